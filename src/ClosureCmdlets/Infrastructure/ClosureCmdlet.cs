@@ -1,0 +1,168 @@
+using System.Management.Automation;
+using ClosureCore.Foundation;
+
+namespace ClosureCmdlets;
+
+/// <summary>What every cmdlet shares: error records, progress, and Ctrl+C.</summary>
+public abstract class ClosureCmdlet : PSCmdlet, IDisposable
+{
+    private const int PollMilliseconds = 100;
+    private readonly CancellationTokenSource _stop = new();
+
+    private protected ClosureCmdlet()
+    {
+    }
+
+    /// <summary>The input that an error record points to.</summary>
+    private protected virtual object? Target => null;
+
+    /// <inheritdoc/>
+    public void Dispose()
+    {
+        _stop.Cancel();
+        GC.SuppressFinalize(this);
+    }
+
+    /// <inheritdoc/>
+    protected sealed override void ProcessRecord() => Attempt(Target, Process);
+
+    /// <inheritdoc/>
+    protected sealed override void StopProcessing() => _stop.Cancel();
+
+    /// <summary>Handles one pipeline item.</summary>
+    private protected abstract void Process();
+
+    /// <summary>Turns a failure into an error record, so that one bad item does not end the pipeline.</summary>
+    private protected void Attempt(object? target, Action action)
+    {
+        try
+        {
+            action();
+        }
+        catch (ClosureException error)
+        {
+            WriteError(new ErrorRecord(error, error.ErrorId, CategoryOf(error.Kind), target));
+        }
+        catch (OperationCanceledException) when (_stop.IsCancellationRequested)
+        {
+            throw new PipelineStoppedException();
+        }
+    }
+
+    /// <summary>
+    /// Runs long work on another thread while this one, the only one allowed to write, relays its progress and notes.
+    /// <paramref name="poll"/> is called on this thread while the work runs and once after it.
+    /// </summary>
+    private protected T Compute<T>(Func<WorkMonitor, T> work, Action? poll = null)
+    {
+        var monitor = new WorkMonitor(_stop.Token);
+        Task<T> task = Task.Factory.StartNew(() => work(monitor), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        ProgressRecord? progress = null;
+        try
+        {
+            for (bool done = false; !done;)
+            {
+                done = Task.WaitAny([task], PollMilliseconds, _stop.Token) >= 0;
+                while (monitor.TakeNote() is { } note)
+                {
+                    WriteVerbose(note);
+                }
+
+                poll?.Invoke();
+                if (!done)
+                {
+                    progress ??= new ProgressRecord(GetHashCode() & int.MaxValue, MyInvocation.MyCommand.Name, monitor.Activity);
+                    progress.StatusDescription = monitor.Activity;
+                    progress.PercentComplete = (int)(100 * monitor.Fraction);
+                    WriteProgress(progress);
+                }
+            }
+        }
+        finally
+        {
+            if (!task.IsCompleted)
+            {
+                // The pipeline is stopping. Give the work a moment to remove its unfinished files.
+                _stop.Cancel();
+                Task.WaitAny([task], 5 * PollMilliseconds);
+            }
+        }
+
+        if (progress is not null)
+        {
+            progress.RecordType = ProgressRecordType.Completed;
+            WriteProgress(progress);
+        }
+
+        return task.GetAwaiter().GetResult();
+    }
+
+    /// <summary>Writes a result after its warnings.</summary>
+    private protected void WriteResult(object result, IEnumerable<string> warnings)
+    {
+        foreach (string warning in warnings)
+        {
+            WriteWarning(warning);
+        }
+
+        WriteObject(result);
+    }
+
+    /// <summary>The object itself, without the wrapper that PowerShell may have put around it.</summary>
+    private protected static object Unwrap(object value) => value is PSObject wrapper ? wrapper.BaseObject : value;
+
+    /// <summary>The error for an input of the wrong type.</summary>
+    private protected static ClosureException WrongInput(object? value, string expected) =>
+        Failure.Argument("WrongInputType", $"The input is {(value is null ? "null" : $"a {Unwrap(value).GetType().Name}")}. Give {expected}.");
+
+    /// <summary>The full path of a file, taken literally and relative to the PowerShell location.</summary>
+    private protected string ResolveLiteral(string path)
+    {
+        try
+        {
+            string resolved = SessionState.Path.GetUnresolvedProviderPathFromPSPath(path, out ProviderInfo provider, out _);
+            return provider.Name == "FileSystem"
+                ? resolved
+                : throw Failure.Argument("NotAFilePath", $"'{path}' belongs to the {provider.Name} provider. Give a path in the file system.");
+        }
+        catch (Exception error) when (error is SessionStateException or ArgumentException)
+        {
+            throw Failure.Unavailable("PathNotFound", $"'{path}' cannot be resolved: {error.Message} Check the path.", error);
+        }
+    }
+
+    /// <summary>The existing files that a path names: itself if it exists, or else its wildcard matches in name order.</summary>
+    private protected string[] ResolveFiles(string path, bool literal)
+    {
+        string exact = ResolveLiteral(path);
+        if (File.Exists(exact))
+        {
+            return [exact];
+        }
+
+        string[] matches = [];
+        if (!literal && WildcardPattern.ContainsWildcardCharacters(path))
+        {
+            try
+            {
+                matches = [.. SessionState.Path.GetResolvedProviderPathFromPSPath(path, out _).Where(File.Exists).Order(StringComparer.Ordinal)];
+            }
+            catch (Exception error) when (error is SessionStateException or WildcardPatternException)
+            {
+                WriteVerbose(error.Message);
+            }
+        }
+
+        return matches.Length > 0 ? matches : throw Failure.Unavailable("FileNotFound", $"No file matches '{exact}'. Check the path and the current location.");
+    }
+
+    private static ErrorCategory CategoryOf(FailureKind kind) => kind switch
+    {
+        FailureKind.InvalidData => ErrorCategory.InvalidData,
+        FailureKind.InvalidEquations => ErrorCategory.ParserError,
+        FailureKind.LimitExceeded => ErrorCategory.LimitsExceeded,
+        FailureKind.InvalidResult => ErrorCategory.InvalidResult,
+        FailureKind.Unavailable => ErrorCategory.ResourceUnavailable,
+        _ => ErrorCategory.InvalidArgument,
+    };
+}

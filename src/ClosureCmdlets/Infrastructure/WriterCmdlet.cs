@@ -1,0 +1,86 @@
+using System.Management.Automation;
+using ClosureCore.Foundation;
+
+namespace ClosureCmdlets;
+
+/// <summary>A cmdlet that gathers its pipeline input and writes one file.</summary>
+public abstract class WriterCmdlet : ClosureCmdlet
+{
+    private readonly List<object> _items = [];
+
+    private protected WriterCmdlet()
+    {
+    }
+
+    /// <summary>The file to write, relative to the current location. Wildcards are not expanded.</summary>
+    [Parameter(Mandatory = true, Position = 0, ParameterSetName = "Path")]
+    public string? Path { get; set; }
+
+    /// <summary>The file to write, taken exactly as typed.</summary>
+    [Parameter(Mandatory = true, ParameterSetName = "LiteralPath")]
+    [Alias("PSPath", "LP")]
+    public string? LiteralPath { get; set; }
+
+    /// <summary>Replaces the file if it exists.</summary>
+    [Parameter]
+    public SwitchParameter Force { get; set; }
+
+    /// <summary>Gives the written file as output.</summary>
+    [Parameter]
+    public SwitchParameter PassThru { get; set; }
+
+    /// <summary>The values bound to the cmdlet's pipeline parameter.</summary>
+    private protected abstract IEnumerable<object> Input { get; }
+
+    /// <summary>Refuses an unusable path before the commands upstream do their long work.</summary>
+    protected sealed override void BeginProcessing()
+    {
+        try
+        {
+            AtomicFile.CheckTarget(ResolveLiteral(LiteralPath ?? Path!), Force);
+        }
+        catch (ClosureException error)
+        {
+            ThrowTerminatingError(new ErrorRecord(error, error.ErrorId, ErrorCategory.WriteError, LiteralPath ?? Path));
+        }
+    }
+
+    /// <inheritdoc/>
+    protected sealed override void EndProcessing() => Attempt(LiteralPath ?? Path, () =>
+    {
+        string path = ResolveLiteral(LiteralPath ?? Path!);
+        if (_items.Count == 0)
+        {
+            throw Failure.Argument("NothingToWrite", $"Nothing came down the pipeline, so '{path}' was not written. Check the commands before this one.");
+        }
+
+        if (ShouldProcess(path, "Write"))
+        {
+            FileInfo file = Compute(monitor =>
+            {
+                Write(_items, path, monitor);
+                return new FileInfo(path);
+            });
+            if (PassThru)
+            {
+                WriteObject(file);
+            }
+        }
+    });
+
+    private protected sealed override void Process()
+    {
+        foreach (object item in Input)
+        {
+            Attempt(item, () => _items.Add(item is not null && Accepts(Unwrap(item)) ? Unwrap(item) : throw WrongInput(item, Expected)));
+        }
+    }
+
+    /// <summary>What the cmdlet writes, as the end of the sentence "Give ...".</summary>
+    private protected abstract string Expected { get; }
+
+    private protected abstract bool Accepts(object item);
+
+    /// <summary>Writes the file through <see cref="AtomicFile"/>. Runs off the pipeline thread.</summary>
+    private protected abstract void Write(IReadOnlyList<object> items, string path, WorkMonitor monitor);
+}

@@ -1,0 +1,18 @@
+namespace ClosureCore.Simulation;
+
+/// <summary>Where a trajectory's values live: in memory, or in a file that is read piece by piece.</summary>
+internal interface ISampleSource
+{
+    /// <summary>
+    /// Fills <paramref name="destination"/> with whole samples from <paramref name="start"/> on, laid out
+    /// <c>[sample][variable]</c>. Every value is finite. Several threads may read at once.
+    /// </summary>
+    void Read(int member, int start, Span<double> destination);
+}
+
+/// <summary>Samples held as one <c>[sample][variable]</c> array per member.</summary>
+internal sealed class MemorySamples(double[][] members, int variableCount) : ISampleSource
+{
+    public void Read(int member, int start, Span<double> destination) =>
+        members[member].AsSpan(start * variableCount, destination.Length).CopyTo(destination);
+}

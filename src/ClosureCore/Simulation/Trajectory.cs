@@ -1,0 +1,145 @@
+using ClosureCore.Foundation;
+
+namespace ClosureCore.Simulation;
+
+/// <summary>Evenly sampled series of several variables, for one or more ensemble members of equal length.</summary>
+public sealed class Trajectory
+{
+    private const int BlockValues = 1 << 17;
+    private readonly ISampleSource _source;
+
+    internal Trajectory(string name, IReadOnlyList<string> names, int members, int sampleCount, double sampleInterval, ISampleSource source)
+    {
+        Name = name;
+        Names = Array.AsReadOnly([.. names]);
+        Members = members;
+        SampleCount = sampleCount;
+        SampleInterval = sampleInterval;
+        _source = source;
+    }
+
+    /// <summary>What the series came from, such as a model or a file. It labels comparisons and plots.</summary>
+    public string Name { get; }
+
+    /// <summary>The variables, with indices from 1: <c>x[1]</c>, <c>y[2,3]</c>.</summary>
+    public IReadOnlyList<string> Names { get; }
+
+    /// <summary>The number of variables.</summary>
+    public int VariableCount => Names.Count;
+
+    /// <summary>The number of ensemble members.</summary>
+    public int Members { get; }
+
+    /// <summary>The number of samples in each member.</summary>
+    public int SampleCount { get; }
+
+    /// <summary>The time between samples.</summary>
+    public double SampleInterval { get; }
+
+    /// <summary>The time covered, in total over all members.</summary>
+    public double Duration => SampleInterval * SampleCount * Members;
+
+    /// <summary>Makes a trajectory from values in memory.</summary>
+    /// <param name="names">The variables.</param>
+    /// <param name="sampleInterval">The time between samples.</param>
+    /// <param name="members">For each member, its samples one after another, each with a value for every variable.</param>
+    public static Trajectory FromSamples(IReadOnlyList<string> names, double sampleInterval, params double[][] members)
+    {
+        Require.Positive(sampleInterval, "SampleInterval");
+        if (names.Count == 0 || members.Length == 0 || members[0].Length == 0 || members[0].Length % names.Count != 0)
+        {
+            throw Failure.Argument("InvalidTrajectory", $"Give at least one name, and at least one member made of whole samples of {names.Count} values.");
+        }
+
+        for (int member = 0; member < members.Length; member++)
+        {
+            Require.State(members[member], members[0].Length, Message.Of($"member {member + 1}"), "as many as the first member has");
+        }
+
+        double[][] copies = [.. members.Select(values => values.ToArray())];
+        return new Trajectory("Data", names, members.Length, members[0].Length / names.Count, sampleInterval, new MemorySamples(copies, names.Count));
+    }
+
+    /// <summary>The series of one variable.</summary>
+    /// <param name="name">One of <see cref="Names"/>.</param>
+    /// <param name="member">The member, counted from 0.</param>
+    public double[] GetSeries(string name, int member = 0)
+    {
+        int variable = Names.ToList().IndexOf(name);
+        if (variable < 0)
+        {
+            throw Failure.Argument("UnknownVariable", $"The trajectory has no variable '{name}'. {Spelling.Suggest(name, Names)}");
+        }
+
+        Require.Between(member, 0, Members - 1, "The member");
+        var series = new double[SampleCount];
+        foreach ((int start, int count, double[] values) in Blocks(member))
+        {
+            for (int sample = 0; sample < count; sample++)
+            {
+                series[start + sample] = values[(sample * VariableCount) + variable];
+            }
+        }
+
+        return series;
+    }
+
+    /// <summary>Every variable at one time.</summary>
+    /// <param name="sample">The sample, counted from 0.</param>
+    /// <param name="member">The member, counted from 0.</param>
+    public double[] GetState(int sample, int member = 0)
+    {
+        Require.Between(sample, 0, SampleCount - 1, "The sample");
+        Require.Between(member, 0, Members - 1, "The member");
+        var state = new double[VariableCount];
+        Read(member, sample, state);
+        return state;
+    }
+
+    /// <inheritdoc/>
+    public override string ToString() => Message.Of($"{VariableCount} variables, {Members} members of {SampleCount} samples every {SampleInterval}");
+
+    /// <inheritdoc cref="ISampleSource.Read"/>
+    internal void Read(int member, int start, Span<double> destination) => _source.Read(member, start, destination);
+
+    /// <summary>Walks one member in pieces of about a megabyte, laid out <c>[sample][variable]</c> in a reused array.</summary>
+    internal IEnumerable<(int Start, int Count, double[] Values)> Blocks(int member)
+    {
+        int most = Math.Clamp(BlockValues / VariableCount, 1, SampleCount);
+        var values = new double[most * VariableCount];
+        for (int start = 0; start < SampleCount; start += most)
+        {
+            int count = Math.Min(most, SampleCount - start);
+            Read(member, start, values.AsSpan(0, count * VariableCount));
+            yield return (start, count, values);
+        }
+    }
+
+    /// <summary>A view of some variables under new names; nothing is copied.</summary>
+    internal Trajectory Select(int[] variables, IReadOnlyList<string> names) =>
+        new(Name, names, Members, SampleCount, SampleInterval, new Selection(this, variables));
+
+    private sealed class Selection(Trajectory whole, int[] variables) : ISampleSource
+    {
+        public void Read(int member, int start, Span<double> destination)
+        {
+            int width = whole.VariableCount, count = destination.Length / variables.Length;
+            int most = Math.Clamp(BlockValues / width, 1, Math.Max(1, count));
+            double[] values = System.Buffers.ArrayPool<double>.Shared.Rent(most * width);
+            for (int done = 0, next = 0; done < count; done += most)
+            {
+                int taken = Math.Min(most, count - done);
+                whole.Read(member, start + done, values.AsSpan(0, taken * width));
+                for (int sample = 0; sample < taken; sample++)
+                {
+                    foreach (int variable in variables)
+                    {
+                        destination[next++] = values[(sample * width) + variable];
+                    }
+                }
+            }
+
+            System.Buffers.ArrayPool<double>.Shared.Return(values);
+        }
+    }
+}
