@@ -1,0 +1,89 @@
+using Microsoft.Win32.SafeHandles;
+
+namespace ClosureCore.Foundation;
+
+/// <summary>An open file that is read by offset, locks nobody out, and fails with messages for users.</summary>
+internal sealed class InputFile : IDisposable
+{
+    private readonly SafeFileHandle _handle;
+
+    private InputFile(string path, SafeFileHandle handle)
+    {
+        Path = path;
+        _handle = handle;
+        Length = RandomAccess.GetLength(handle);
+    }
+
+    public string Path { get; }
+
+    /// <summary>The length in bytes when the file was opened.</summary>
+    public long Length { get; }
+
+    /// <summary>The present length and time of the last write, which tell whether the file has changed.</summary>
+    public (long Length, DateTime Written) Stamp => (RandomAccess.GetLength(_handle), File.GetLastWriteTimeUtc(_handle));
+
+    public static InputFile Open(string path)
+    {
+        if (Directory.Exists(path))
+        {
+            throw Failure.Argument("PathIsFolder", $"'{path}' is a folder. Give the path of a file.");
+        }
+
+        SafeFileHandle? handle = null;
+        try
+        {
+            // Spreadsheets keep a file open for writing while they show it.
+            handle = File.OpenHandle(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+            return new InputFile(path, handle);
+        }
+        catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
+        {
+            throw Failure.Unavailable("FileNotFound", $"'{path}' does not exist. Check the path and the current location.", error);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
+        {
+            handle?.Dispose();
+            throw Unreadable(path, error);
+        }
+    }
+
+    /// <summary>Fills as much of <paramref name="destination"/> as the file has bytes for, and gives their number.</summary>
+    public int ReadSome(long offset, Span<byte> destination)
+    {
+        try
+        {
+            int done = 0;
+            for (int count; done < destination.Length && (count = RandomAccess.Read(_handle, destination[done..], offset + done)) > 0;)
+            {
+                done += count;
+            }
+
+            return done;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw Unreadable(Path, error);
+        }
+    }
+
+    /// <summary>Fills all of <paramref name="destination"/>, or refuses the file as truncated.</summary>
+    public void Read(long offset, Span<byte> destination)
+    {
+        if (ReadSome(offset, destination) < destination.Length)
+        {
+            throw Truncated(offset + (double)destination.Length);
+        }
+    }
+
+    /// <summary>The error for a file whose header claims more than the file holds.</summary>
+    public ClosureException Truncated(double needed) => Failure.Data(
+        "TruncatedFile",
+        $"'{Path}' is truncated or damaged: it should hold at least {needed:0} bytes, and it holds {Length}. Copy or write the file again.");
+
+    public void Dispose() => _handle.Dispose();
+
+    private static ClosureException Unreadable(string path, Exception error) => Failure.Unavailable(
+        "ReadFailed",
+        $"'{path}' could not be read: {error.Message} Check that it is an ordinary file which you may read, and close programs that lock it.",
+        error);
+}
