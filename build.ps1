@@ -1,0 +1,22 @@
+#Requires -Version 7.6
+<#
+.SYNOPSIS
+Runs one of the scripts in build/tasks and hands it the remaining arguments.
+.EXAMPLE
+./build.ps1 test -Filter Trajectory
+#>
+param([string] $Task = 'build')
+
+Set-StrictMode -Version Latest
+$ErrorActionPreference = 'Stop'
+. (Join-Path $PSScriptRoot 'build/Common.ps1')
+
+try {
+    Invoke-Task $Task @args
+}
+catch {
+    [Console]::Error.WriteLine("$Task failed: $_")
+    if ($_.CategoryInfo.Category -ne 'OperationStopped') { [Console]::Error.WriteLine($_.ScriptStackTrace) }
+    $Outcome.ExitCode = 1
+}
+exit $Outcome.ExitCode

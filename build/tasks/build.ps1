@@ -1,0 +1,22 @@
+# Leaves the importable module in artifacts/ClosureModule. -Mkl adds MathNet's MKL provider and its native library.
+[CmdletBinding()]
+param([switch] $Mkl)
+
+$project = Join-Path $Root 'src/ClosureCmdlets'
+$binaries = Join-Path $project 'bin/Release/net10.0'
+Invoke-Dotnet 'build', $project, '--configuration', 'Release', "-property:UseMkl=$([bool]$Mkl)", '--verbosity', 'quiet', '--tl:off'
+
+Reset-Folder $ModuleFolder
+Get-ChildItem -LiteralPath (Join-Path $Root 'module') | Where-Object Name -NE 'views' | Copy-Item -Destination $ModuleFolder -Recurse
+Get-ChildItem -LiteralPath $binaries -Filter *.dll | Copy-Item -Destination $ModuleFolder
+
+# PowerShell looks for native libraries in <module>/<runtime>, not in runtimes/<runtime>/native.
+$runtimes = Join-Path $binaries 'runtimes'
+if (Test-Path -LiteralPath $runtimes) {
+    foreach ($runtime in Get-ChildItem -LiteralPath $runtimes) {
+        Copy-Item -LiteralPath (Join-Path $runtime.FullName 'native') -Destination (Join-Path $ModuleFolder $runtime.Name) -Recurse
+    }
+}
+
+Invoke-Isolated 'build/Write-ModuleFiles.ps1' $binaries, $ModuleFolder
+Write-Host "Built $(Join-Path $ModuleFolder 'ClosureModule.psd1')"

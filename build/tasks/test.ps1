@@ -1,0 +1,10 @@
+# Runs xunit, then Pester against the built module. -Filter keeps the tests, or Pester files, whose name contains the text.
+[CmdletBinding()]
+param([string] $Filter, [ValidateSet('Xunit', 'Pester')] [string] $Only)
+
+if ($Only -ne 'Xunit') { Invoke-Task build }
+$results = @(
+    if ($Only -ne 'Pester') { Invoke-XunitSuite $Filter }
+    if ($Only -ne 'Xunit') { Invoke-PesterSuite Module $Filter }
+)
+Complete-TestRun $results $Filter

@@ -1,0 +1,41 @@
+@{
+    RootModule           = 'ClosureCmdlets.dll'
+    ModuleVersion        = '0.1.0'
+    GUID                 = '2d3b4afc-310e-4ee3-9a47-537e919e146c'
+    Author               = 'ClosureModule contributors'
+    Description          = 'Turns a slow-fast system of differential equations into a cheap model of its slow variables, and shows how far that model can be trusted.'
+    PowerShellVersion    = '7.6'
+    CompatiblePSEditions = @('Core')
+    RequiredAssemblies   = @('ClosureCore.dll')
+    FormatsToProcess     = @('ClosureModule.Format.ps1xml')
+    FunctionsToExport    = @()
+    AliasesToExport      = @()
+    VariablesToExport    = @()
+    CmdletsToExport      = @(
+        'New-TwoScaleSystem'
+        'Get-Tendency'
+        'Invoke-TwoScaleRun'
+        'Get-ResponseOperator'
+        'New-ReducedModel'
+        'Invoke-ReducedRun'
+        'Measure-Statistics'
+        'Compare-Statistics'
+        'Invoke-ClosureExperiment'
+        'Invoke-ClosureSweep'
+        'Measure-LyapunovSpectrum'
+        'Measure-ForecastSkill'
+        'Measure-ForcingResponse'
+        'Import-Trajectory'
+        'Export-ClosureData'
+        'Import-ClosureData'
+        'Export-ReducedModel'
+        'Export-ClosurePlot'
+        'Export-ClosureReport'
+        'Get-ClosureRuntime'
+    )
+    PrivateData          = @{
+        PSData = @{
+            Tags = @('Science', 'Multiscale', 'ModelReduction', 'Closure', 'Lorenz96', 'DynamicalSystems', 'Windows', 'Linux', 'MacOS')
+        }
+    }
+}

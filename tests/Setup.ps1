@@ -1,0 +1,17 @@
+# Every Pester file starts with:  BeforeAll { . "$PSScriptRoot/../Setup.ps1" }
+
+Set-StrictMode -Version Latest
+$ProgressPreference = 'SilentlyContinue'
+
+$RepositoryRoot = Split-Path $PSScriptRoot
+$ModuleManifest = Join-Path $RepositoryRoot 'artifacts/ClosureModule/ClosureModule.psd1'
+Import-Module $ModuleManifest -ErrorAction Stop
+
+# Runs a script in a new PowerShell that has not loaded the module, and gives the lines it prints.
+function Invoke-FreshPowerShell([scriptblock] $Script, [string[]] $Arguments = @()) {
+    $file = Join-Path $TestDrive "$(New-Guid).ps1"
+    Set-Content -LiteralPath $file -Value $Script
+    $lines = dotnet (Join-Path $PSHOME 'pwsh.dll') -NoLogo -NoProfile -NonInteractive -File $file @Arguments 2>&1
+    if ($LASTEXITCODE) { throw "PowerShell ended with code ${LASTEXITCODE}:`n$($lines -join "`n")" }
+    $lines
+}
