@@ -5,7 +5,9 @@ param([string] $Binaries, [string] $ModuleFolder)
 Set-StrictMode -Version Latest
 $ErrorActionPreference = 'Stop'
 
-$types = foreach ($name in 'ClosureCore', 'ClosureCmdlets') {
+$names = 'ClosureCore', 'ClosureCmdlets'
+$types = foreach ($name in $names) {
     [Reflection.Assembly]::LoadFrom((Join-Path $Binaries "$name.dll")).GetExportedTypes()
 }
 & (Join-Path $PSScriptRoot 'Write-FormatFile.ps1') -Types $types -Folder (Join-Path $PSScriptRoot '../module/views') -Path (Join-Path $ModuleFolder 'ClosureModule.Format.ps1xml')
+& (Join-Path $PSScriptRoot 'Write-HelpFile.ps1') -Types $types -CommentFiles $names.ForEach{ Join-Path $Binaries "$_.xml" } -Path (Join-Path $ModuleFolder 'en-US/ClosureCmdlets.dll-Help.xml')
