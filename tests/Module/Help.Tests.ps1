@@ -58,7 +58,7 @@ Describe 'Help for <_>' -ForEach $cmdlets -AllowNullOrEmptyForEach {
         $errors = $null
         $tree = [Management.Automation.Language.Parser]::ParseInput($Code, [ref]$null, [ref]$errors)
         $errors | Should -BeNullOrEmpty
-        $calls = $tree.FindAll({ $args[0] -is [Management.Automation.Language.CommandAst] -and $args[0].GetCommandName() -eq $command.Name }, $true)
+        $calls = @($tree.FindAll({ $args[0] -is [Management.Automation.Language.CommandAst] -and $args[0].GetCommandName() -eq $command.Name }, $true))
         $calls | Should -Not -BeNullOrEmpty
 
         if ($Title -like '*(needs *') {
