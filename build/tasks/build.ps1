@@ -11,11 +11,10 @@ Get-ChildItem -LiteralPath (Join-Path $Root 'module') | Where-Object Name -NE 'v
 Get-ChildItem -LiteralPath $binaries -Filter *.dll | Copy-Item -Destination $ModuleFolder
 
 # PowerShell looks for native libraries in <module>/<runtime>, not in runtimes/<runtime>/native.
-$runtimes = Join-Path $binaries 'runtimes'
-if (Test-Path -LiteralPath $runtimes) {
-    foreach ($runtime in Get-ChildItem -LiteralPath $runtimes) {
-        Copy-Item -LiteralPath (Join-Path $runtime.FullName 'native') -Destination (Join-Path $ModuleFolder $runtime.Name) -Recurse
-    }
+# The macOS library serves both processors, so it goes once, beside the assemblies, where .NET looks first.
+foreach ($runtime in Get-ChildItem -LiteralPath (Join-Path $binaries 'runtimes')) {
+    $target = [IO.Directory]::CreateDirectory((Join-Path $ModuleFolder ($runtime.Name -eq 'osx' ? '' : $runtime.Name)))
+    Get-ChildItem -LiteralPath (Join-Path $runtime.FullName 'native') | Copy-Item -Destination $target.FullName
 }
 
 Invoke-Isolated 'build/Write-ModuleFiles.ps1' $binaries, $ModuleFolder

@@ -1,0 +1,81 @@
+using ScottPlot;
+
+namespace ClosureCore.Reports.Drawing;
+
+/// <summary>Draws a <see cref="CurvePanel"/>.</summary>
+internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks) : Chart(panel.Title, panel.XLabel, panel.YLabel, ScaleAlong(panel), ScaleUp(panel))
+{
+    private protected override void AddData(Plot plot)
+    {
+        Series[] ordered = [.. panel.Series.OrderBy(series => !series.Reference)];
+        foreach (Series series in ordered)
+        {
+            AddBand(plot, series);
+        }
+
+        if (panel.Rule is { } rule && double.IsFinite(Y.Position(rule)))
+        {
+            plot.Add.Line(0, Y.Position(rule), 1, Y.Position(rule)).LineStyle = new LineStyle(1, Color.FromHex("#888888"));
+        }
+
+        foreach (Series series in ordered)
+        {
+            Look look = looks[series.Name];
+            foreach (int[] stretch in Stretches(series, i => double.IsFinite(Y.Position(series.Y[i]))))
+            {
+                var curve = plot.Add.Scatter(stretch.Select(i => new Coordinates(X.Position(series.X[i]), Y.Position(series.Y[i]))).ToArray());
+                curve.LineStyle = look.Line;
+
+                // A point without neighbours has no line to show it.
+                curve.MarkerStyle = series.Markers || stretch.Length == 1 ? new MarkerStyle(look.Marker, Look.MarkerSize, look.Color) : MarkerStyle.None;
+            }
+        }
+    }
+
+    private static Scale ScaleAlong(CurvePanel panel) =>
+        Scale.Linear(panel.Series.SelectMany(series => series.X), padded: panel.Series.Any(series => series.Markers));
+
+    private static Scale ScaleUp(CurvePanel panel)
+    {
+        IEnumerable<double> values = panel.Series
+            .SelectMany(series => series.Y.Concat(series.Lower ?? []).Concat(series.Upper ?? []))
+            .Append(panel.Rule ?? double.NaN);
+        return panel.LogY ? Scale.Logarithmic(values) : Scale.Linear(values, padded: true);
+    }
+
+    /// <summary>The runs of neighbouring points that can be shown.</summary>
+    private static IEnumerable<int[]> Stretches(Series series, Func<int, bool> shown)
+    {
+        for (int start = 0, i = 0; i <= series.X.Count; i++)
+        {
+            if (i == series.X.Count || !double.IsFinite(series.X[i]) || !shown(i))
+            {
+                if (i > start)
+                {
+                    yield return [.. Enumerable.Range(start, i - start)];
+                }
+
+                start = i + 1;
+            }
+        }
+    }
+
+    private void AddBand(Plot plot, Series series)
+    {
+        if (series is not { Lower: { } lower, Upper: { } upper })
+        {
+            return;
+        }
+
+        // A lower edge that a logarithmic axis cannot show runs along its foot.
+        double Low(int i) => panel.LogY && lower[i] <= 0 ? 0 : Y.Position(lower[i]);
+        foreach (int[] stretch in Stretches(series, i => double.IsFinite(Low(i)) && double.IsFinite(Y.Position(upper[i]))))
+        {
+            var band = plot.Add.Polygon([
+                .. stretch.Select(i => new Coordinates(X.Position(series.X[i]), Low(i))),
+                .. Enumerable.Reverse(stretch).Select(i => new Coordinates(X.Position(series.X[i]), Y.Position(upper[i])))]);
+            band.FillColor = looks[series.Name].Color.WithAlpha(0.18);
+            band.LineStyle = stretch.Length == 1 ? new LineStyle(3, band.FillColor) : LineStyle.None;
+        }
+    }
+}

@@ -1,0 +1,66 @@
+namespace ClosureCore.Reports.Drawing;
+
+/// <summary>Panels in a grid, filled row by row, under one title and one legend.</summary>
+internal sealed record Figure(string Title, int Columns, IReadOnlyList<Panel> Panels);
+
+/// <summary>One set of axes in a <see cref="Figure"/>.</summary>
+internal abstract record Panel(string Title);
+
+/// <summary>Curves over a shared x axis.</summary>
+internal sealed record CurvePanel(string Title, string XLabel, string YLabel, IReadOnlyList<Series> Series) : Panel(Title)
+{
+    /// <summary>On a logarithmic axis, values that are not above zero leave a gap.</summary>
+    public bool LogY { get; init; }
+
+    /// <summary>The height of a horizontal line, which is kept in view.</summary>
+    public double? Rule { get; init; }
+}
+
+/// <summary>A curve. Its name fixes its look in the whole figure; an empty name stays out of the legend. Values that are not finite leave a gap.</summary>
+internal sealed record Series(string Name, IReadOnlyList<double> X, IReadOnlyList<double> Y)
+{
+    /// <summary>The lower edge of a shaded band; give both edges or neither.</summary>
+    public IReadOnlyList<double>? Lower { get; init; }
+
+    public IReadOnlyList<double>? Upper { get; init; }
+
+    public bool Markers { get; init; }
+
+    /// <summary>Drawn in black, under the other curves.</summary>
+    public bool Reference { get; init; }
+}
+
+/// <summary>Coloured cells, <c>Values[row, column]</c>, with a colour bar. Cells that are not finite are grey; cells finer than a pixel are averaged.</summary>
+internal sealed record HeatMapPanel(string Title, double[,] Values, CellAxis X, CellAxis Y) : Panel(Title)
+{
+    /// <summary>Blue to red, symmetric about zero, in place of a sequential scale.</summary>
+    public bool Diverging { get; init; }
+
+    /// <summary>Puts the first row at the top, as a matrix is written.</summary>
+    public bool RowsDownward { get; init; }
+
+    public string ColorLabel { get; init; } = "";
+}
+
+/// <summary>An axis of evenly spaced cells whose first and last centres lie at <paramref name="First"/> and <paramref name="Last"/>.</summary>
+internal sealed record CellAxis(string Label, double First, double Last)
+{
+    /// <summary>An axis with a name for each cell.</summary>
+    public CellAxis(string label, IReadOnlyList<string> names)
+        : this(label, 1, names.Count) => Names = names;
+
+    public IReadOnlyList<string>? Names { get; }
+}
+
+/// <summary>Points side by side in named groups, on a logarithmic axis.</summary>
+internal sealed record PointPanel(string Title, string YLabel, IReadOnlyList<string> Groups, IReadOnlyList<PointSeries> Series) : Panel(Title)
+{
+    /// <summary>One level for each group, shaded from below.</summary>
+    public IReadOnlyList<double>? Floors { get; init; }
+
+    /// <summary>What the legend calls the <see cref="Floors"/>.</summary>
+    public string FloorName { get; init; } = "Floor";
+}
+
+/// <summary>One value for each group. A value that is not finite is left out; one that is not above zero shows as an open arrow at the foot of the axis.</summary>
+internal sealed record PointSeries(string Name, IReadOnlyList<double> Values);
