@@ -1,0 +1,68 @@
+using System.Text.RegularExpressions;
+using ClosureCore.Foundation;
+
+namespace ClosureCore.Tests;
+
+/// <summary>Namespaces follow folders, so code can reach another folder only by naming it.</summary>
+public partial class LayeringTests
+{
+    private static readonly string[] Layers =
+    [
+        "Foundation", "Numerics", "Symbolic", "Kernels", "Systems", "Equations", "Simulation",
+        "Response", "Closures", "Statistics", "Experiments", "Storage", "Sweeps", "Reports",
+    ];
+
+    private static readonly Type[] CoreTypes = typeof(ClosureException).Assembly.GetTypes();
+
+    [Fact]
+    public void Folders_depend_only_on_those_before_them()
+    {
+        var root = new DirectoryInfo(AppContext.BaseDirectory);
+        while (!File.Exists(Path.Combine(root.FullName, "ClosureModule.sln")))
+        {
+            root = root.Parent!;
+        }
+
+        string core = Path.Combine(root.FullName, "src", "ClosureCore");
+        string[] files = [.. Directory.EnumerateFiles(core, "*.cs", SearchOption.AllDirectories)
+            .Select(file => Path.GetRelativePath(core, file).Replace('\\', '/'))
+            .Where(file => file.Split('/')[0] is not ("bin" or "obj"))];
+
+        Assert.NotEmpty(files);
+        string[] faults = [.. files.SelectMany(file => Faults(file, File.ReadAllText(Path.Combine(core, file))))];
+        Assert.True(faults.Length == 0, string.Join('\n', faults));
+    }
+
+    [Theory]
+    [InlineData("Numerics/A.cs", "using ClosureCore.Simulation;\nnamespace ClosureCore.Numerics;")]
+    [InlineData("Numerics/A.cs", "namespace ClosureCore.Numerics;\nrecord A(Simulation.Trajectory Run);")]
+    [InlineData("Reports/A.cs", "namespace ClosureCore.Foundation;")]
+    [InlineData("Reports/A.cs", "global using ClosureCore.Reports;\nnamespace ClosureCore.Reports;")]
+    [InlineData("Helpers/A.cs", "namespace ClosureCore.Helpers;")]
+    public void A_breach_is_found(string file, string source) => Assert.Single(Faults(file, source));
+
+    private static IEnumerable<string> Faults(string file, string source)
+    {
+        string folder = file.Split('/')[0], code = Comment().Replace(source, "");
+        int rank = Array.IndexOf(Layers, folder);
+        if (rank < 0)
+        {
+            return [$"{file} is in no known folder."];
+        }
+
+        if (!Regex.IsMatch(code, $@"namespace ClosureCore\.{folder}\b") || code.Contains("global using", StringComparison.Ordinal))
+        {
+            return [$"{file} must be in its folder's namespace, with no global using."];
+        }
+
+        return Layers.Skip(rank + 1).Where(layer => Mentions(code, layer)).Select(layer => $"{file} uses {layer}, which comes after {folder}.");
+    }
+
+    private static bool Mentions(string code, string layer) =>
+        Regex.Matches(code, $@"(?<![\w.])(?:ClosureCore\.{layer}\b|{layer}\.(?<next>\w+))").Any(match =>
+            !match.Groups["next"].Success
+            || CoreTypes.Any(type => Regex.IsMatch(type.FullName!, $@"^ClosureCore\.{layer}\.{match.Groups["next"].Value}\b")));
+
+    [GeneratedRegex(@"^\s*//.*", RegexOptions.Multiline)]
+    private static partial Regex Comment();
+}
