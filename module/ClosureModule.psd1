@@ -35,7 +35,7 @@
     )
     PrivateData          = @{
         PSData = @{
-            Tags = @('Science', 'Multiscale', 'ModelReduction', 'Closure', 'Lorenz96', 'DynamicalSystems', 'Windows', 'Linux', 'MacOS')
+            Tags = @('Science', 'Multiscale', 'ModelReduction', 'Closure', 'Lorenz96', 'DynamicalSystems', 'PSEdition_Core', 'Windows', 'Linux', 'MacOS')
         }
     }
 }

@@ -17,5 +17,6 @@ foreach ($runtime in Get-ChildItem -LiteralPath (Join-Path $binaries 'runtimes')
     Get-ChildItem -LiteralPath (Join-Path $runtime.FullName 'native') | Copy-Item -Destination $target.FullName
 }
 
+& (Join-Path $Root 'build/Write-Notices.ps1') -Assets (Join-Path $project 'obj/project.assets.json') -Path (Join-Path $ModuleFolder 'THIRD-PARTY-NOTICES.txt')
 Invoke-Isolated 'build/Write-ModuleFiles.ps1' $binaries, $ModuleFolder
 Write-Host "Built $(Join-Path $ModuleFolder 'ClosureModule.psd1')"

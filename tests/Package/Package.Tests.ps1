@@ -1,0 +1,125 @@
+BeforeAll {
+    . "$PSScriptRoot/../Setup.ps1"
+
+    $packages = Join-Path $RepositoryRoot 'artifacts/packages'
+    $manifest = Import-PowerShellDataFile -LiteralPath $ModuleManifest
+    $version = $manifest.ModuleVersion
+    $workFolder = [IO.Directory]::CreateDirectory((Join-Path $TestDrive 'résultats [été] 2')).FullName
+
+    # Runs a script in the awkward folder, in a PowerShell that can find modules only in $ModulePath and its own home.
+    function Invoke-Installed($ModulePath, [scriptblock] $Script) {
+        Invoke-FreshPowerShell -Arguments $ModulePath, $workFolder ([scriptblock]::Create(@"
+`$ErrorActionPreference = 'Stop'
+`$env:PSModulePath = `$args[0], (Join-Path `$PSHOME 'Modules') -join [IO.Path]::PathSeparator
+Set-Location -LiteralPath `$args[1]
+$Script
+"@))
+    }
+}
+
+Describe 'The module package' {
+    BeforeAll {
+        $modulePath = [IO.Directory]::CreateDirectory((Join-Path $TestDrive 'mes modules é')).FullName
+        $saved = Join-Path $modulePath "ClosureModule/$version"
+        Invoke-FreshPowerShell -Arguments $packages, $modulePath, $TestDrive {
+            $ErrorActionPreference = 'Stop'
+
+            # This keeps the list of repositories out of the user's home; Windows has no such setting, hence the clean-up.
+            $env:XDG_DATA_HOME = $args[2]
+            $name = "closure-test-$PID"
+            Register-PSResourceRepository -Name $name -Uri $args[0] -Trusted
+            try { Save-PSResource ClosureModule -Repository $name -Path $args[1] -Quiet }
+            finally { Unregister-PSResourceRepository -Name $name }
+        }
+        $files = [IO.Directory]::GetFiles($saved, '*', 'AllDirectories').ForEach{ [IO.Path]::GetRelativePath($saved, $_).Replace('\', '/') }
+    }
+
+    It 'imports by name, with its cmdlets and views' {
+        $base, $cmdlets, $views = Invoke-Installed $modulePath {
+            $module = Import-Module ClosureModule -PassThru
+            $module.ModuleBase
+            "$($module.ExportedCmdlets.Keys | Sort-Object)"
+            @(Get-FormatData 'ClosureCore.*').Count
+        }
+        $base | Should -Be $saved
+        $cmdlets | Should -Be "$((Get-Module ClosureModule).ExportedCmdlets.Keys | Sort-Object)"
+        [int]$views | Should -BeGreaterThan 0
+    }
+
+    It 'finds its native drawing library' {
+        Invoke-Installed $modulePath {
+            Add-Type -LiteralPath (Join-Path (Import-Module ClosureModule -PassThru).ModuleBase 'SkiaSharp.dll')
+            [SkiaSharp.SKBitmap]::new(3, 2).ByteCount
+        } | Should -Be 24
+    }
+
+    It 'holds the native libraries of each platform and no others' {
+        $files -match 'libSkiaSharp|libHarfBuzz|\.so$|\.dylib$' | Sort-Object | Should -Be @(
+            'libSkiaSharp.dylib', 'linux-arm64/libSkiaSharp.so', 'linux-x64/libSkiaSharp.so', 'win-arm64/libSkiaSharp.dll', 'win-x64/libSkiaSharp.dll')
+    }
+
+    It 'holds help, and nothing left over from the build' {
+        $files | Should -Contain 'en-US/ClosureCmdlets.dll-Help.xml'
+        $files -match '\.pdb$|\.json$|^Closure\w+\.xml$|^views/|^runtimes/|System\.Management\.Automation' | Should -BeNullOrEmpty
+    }
+
+    It 'gives notice of every library it carries, and of the font' {
+        $notices = Get-Content -LiteralPath (Join-Path $saved 'THIRD-PARTY-NOTICES.txt') -Raw
+        $libraries = $files -match '^[^/]+\.dll$' -notlike 'Closure*' -replace '\.dll$'
+        $libraries | Should -Contain 'ScottPlot'
+        $libraries.Where{ $notices -notmatch "(?m)^$([regex]::Escape($_)) \d" } | Should -BeNullOrEmpty
+        $notices | Should -Match 'Bitstream'
+    }
+}
+
+Describe 'The install task' {
+    It 'replaces an earlier copy whole' {
+        # PowerShell finds no module at all in a PSModulePath entry that has brackets.
+        $modulePath = Join-Path $TestDrive 'modules installés'
+        $stale = [IO.Directory]::CreateDirectory((Join-Path $modulePath "ClosureModule/$version/stale")).FullName
+
+        # The task rebuilds, and this process holds the built module open, so it runs in a copy of the sources.
+        $checkout = [IO.Directory]::CreateDirectory((Join-Path $TestDrive 'dépôt [1]')).FullName
+        foreach ($file in git -C $RepositoryRoot ls-files --cached --others --exclude-standard) {
+            $source, $copy = (Join-Path $RepositoryRoot $file), (Join-Path $checkout $file)
+            if ([IO.File]::Exists($source)) {
+                $null = [IO.Directory]::CreateDirectory([IO.Path]::GetDirectoryName($copy))
+                [IO.File]::Copy($source, $copy)
+            }
+        }
+        $log = & (Join-Path $checkout ($IsWindows ? 'build.cmd' : 'build.sh')) install -Destination $modulePath 2>&1
+        $LASTEXITCODE | Should -Be 0 -Because "$log"
+
+        [IO.Directory]::Exists($stale) | Should -BeFalse
+        (Get-ChildItem -LiteralPath (Join-Path $modulePath 'ClosureModule') -Force).Name | Should -Be $version
+        Invoke-Installed $modulePath { (Import-Module ClosureModule -PassThru).ModuleBase } | Should -Be (Split-Path $stale)
+    }
+}
+
+Describe 'The library package' {
+    It 'serves a plain .NET program' {
+        $project = [IO.Directory]::CreateDirectory((Join-Path $TestDrive 'program')).FullName
+        $cache = (Get-Content -LiteralPath "$RepositoryRoot/src/ClosureCore/obj/project.assets.json" -Raw | ConvertFrom-Json).project.restore.packagesPath
+
+        # A package folder of its own keeps this build of ClosureCore out of the user's NuGet cache.
+        Set-Content -LiteralPath "$project/program.csproj" -Value @"
+<Project Sdk="Microsoft.NET.Sdk">
+  <PropertyGroup>
+    <OutputType>Exe</OutputType>
+    <TargetFramework>net10.0</TargetFramework>
+    <UseAppHost>false</UseAppHost>
+    <RestoreSources>$packages</RestoreSources>
+    <RestorePackagesPath>$project/packages</RestorePackagesPath>
+    <RestoreFallbackFolders>$cache</RestoreFallbackFolders>
+  </PropertyGroup>
+  <ItemGroup><PackageReference Include="ClosureCore" Version="$version" /></ItemGroup>
+</Project>
+"@
+        Set-Content -LiteralPath "$project/Program.cs" -Value @'
+var run = ClosureCore.Simulation.Trajectory.FromSamples(["x", "y"], 0.5, [1, 2, 3, 4, 5, 6]);
+System.Console.WriteLine($"{run.SampleCount} samples, {new SkiaSharp.SKBitmap(3, 2).ByteCount} bytes");
+'@
+        $output = dotnet run --project $project 2>&1
+        $output | Select-Object -Last 1 | Should -Be '3 samples, 24 bytes' -Because "$output"
+    }
+}
