@@ -1,0 +1,36 @@
+using ClosureCore.Foundation;
+using ClosureCore.Simulation;
+using ClosureCore.Storage;
+
+namespace ClosureCore.Tests.Storage;
+
+/// <summary>What the tests of trajectory files share.</summary>
+public abstract class ImportTest : IDisposable
+{
+    private protected static readonly TrajectoryFileOptions Timed = new() { SampleInterval = 0.5 };
+
+    private protected ScratchFolder Folder { get; } = new();
+
+    private protected List<string> Warnings { get; } = [];
+
+    public void Dispose()
+    {
+        Folder.Dispose();
+        GC.SuppressFinalize(this);
+    }
+
+    /// <summary>Every value, laid out <c>[member][sample][variable]</c>.</summary>
+    private protected static double[] Values(Trajectory trajectory) =>
+        [.. Enumerable.Range(0, trajectory.Members).SelectMany(member => trajectory.Blocks(member).SelectMany(block => block.Values[..(block.Count * trajectory.VariableCount)]))];
+
+    private protected static void Refused(string id, string words, Action action)
+    {
+        ClosureException error = Assert.Throws<ClosureException>(action);
+        Assert.Contains(words, error.Message, StringComparison.Ordinal);
+        Assert.Equal(id, error.ErrorId);
+    }
+
+    private protected Trajectory Import(string text, TrajectoryFileOptions? options = null) => Import(System.Text.Encoding.UTF8.GetBytes(text), options);
+
+    private protected Trajectory Import(byte[] bytes, TrajectoryFileOptions? options = null) => TrajectoryFile.Read([Folder.Write(bytes)], options, warn: Warnings.Add);
+}
