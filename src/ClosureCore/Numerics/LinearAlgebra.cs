@@ -1,0 +1,84 @@
+using ClosureCore.Foundation;
+
+namespace ClosureCore.Numerics;
+
+/// <summary>The three dense operations that the method needs, from whichever library the machine has.</summary>
+internal abstract unsafe class LinearAlgebra
+{
+    public const string Variable = "CLOSURE_LINEAR_ALGEBRA";
+
+    private static readonly Lazy<(LinearAlgebra Backend, string Reason)> Chosen =
+        new(() => Choose(Environment.GetEnvironmentVariable(Variable)), LazyThreadSafetyMode.PublicationOnly);
+
+    public static LinearAlgebra Current => Chosen.Value.Backend;
+
+    /// <summary>Why <see cref="Current"/> was chosen.</summary>
+    public static string Reason => Chosen.Value.Reason;
+
+    public abstract string Name { get; }
+
+    /// <summary>Takes the first library that loads and passes the self-test, or only the forced one.</summary>
+    public static (LinearAlgebra Backend, string Reason) Choose(string? forced)
+    {
+        (string Name, Func<LinearAlgebra?> Load)[] candidates =
+        [
+            ("MathNetMKL", MathNetAlgebra.LoadMkl),
+            ("MKL", () => NativeAlgebra.Load("MKL", NativeAlgebra.MklFiles)),
+            ("OpenBLAS", () => NativeAlgebra.Load("OpenBLAS", NativeAlgebra.OpenBlasFiles)),
+            (EmbeddedAlgebra.Title, () => new EmbeddedAlgebra()),
+        ];
+        forced = forced?.Trim();
+        bool automatic = string.IsNullOrEmpty(forced) || forced.Equals("Auto", StringComparison.OrdinalIgnoreCase);
+        var passedOver = new List<string>();
+        foreach ((string name, Func<LinearAlgebra?> load) in candidates.Where(c => automatic || c.Name.Equals(forced, StringComparison.OrdinalIgnoreCase)))
+        {
+            LinearAlgebra? backend = load();
+            if (backend is EmbeddedAlgebra || backend?.PassesSelfTest() == true)
+            {
+                return (backend, automatic ? string.Join("; ", passedOver.Append($"{name} is the first that works")) : $"{Variable} is {name}");
+            }
+
+            passedOver.Add(backend is null ? $"{name} was not found" : $"{name} failed its self-test");
+        }
+
+        string cause = passedOver.FirstOrDefault() ?? $"the choices are Auto, {string.Join(", ", candidates.Select(c => c.Name))}";
+        throw Failure.Unavailable("LinearAlgebraUnavailable", $"{Variable} is '{forced}', but {cause}. Change the variable, or unset it to choose automatically.");
+    }
+
+    /// <summary><c>sum += a bᵀ</c>.</summary>
+    public abstract void AddOuter(MatrixView a, MatrixView b, MatrixView sum);
+
+    /// <summary><c>product = a b</c>.</summary>
+    public abstract void Multiply(MatrixView a, MatrixView b, MatrixView product);
+
+    /// <summary>The eigenvalues of a symmetric matrix, and its eigenvectors as the rows of a packed matrix.</summary>
+    public abstract (double[] Values, double[] Vectors) Eigen(double[] matrix, int size);
+
+    /// <summary>Checks all three operations against plain loops, at a size that reaches a library's blocked kernels.</summary>
+    public bool PassesSelfTest()
+    {
+        const int Size = 37, Length = 131;
+        using var arena = new Arena();
+        MatrixView data = MatrixView.Padded(arena, Size, Length), gram = new(arena.Take(Size * Size), Size, Size), turned = MatrixView.Padded(arena, Size, Size);
+        var random = RandomStream.For(0, "self-test");
+        for (int i = 0; i < Size * Length; i++)
+        {
+            data[i / Length][i % Length] = random.NextNormal();
+        }
+
+        AddOuter(data, data, gram);
+        (double[] values, double[] vectors) = Eigen(gram.ToArray(), Size);
+        fixed (double* rows = vectors)
+        {
+            Multiply(new MatrixView(rows, Size, Size), gram, turned);
+        }
+
+        return Enumerable.Range(0, Size * Size).All(entry =>
+        {
+            (int i, int j) = Math.DivRem(entry, Size);
+            double product = Enumerable.Range(0, Length).Sum(k => data[i][k] * data[j][k]);
+            double rebuilt = Enumerable.Range(0, Size).Sum(k => values[k] * vectors[(k * Size) + i] * vectors[(k * Size) + j]);
+            return Math.Abs(gram[i][j] - product) + Math.Abs(rebuilt - product) + Math.Abs(turned[i][j] - (values[i] * vectors[entry])) < 1e-9;
+        });
+    }
+}
