@@ -1,0 +1,291 @@
+using System.Reflection.Emit;
+
+namespace ClosureCore.Kernels;
+
+/// <summary>
+/// Emits one loop. Addresses and constants that change from row to row are read from tables, and addresses that move
+/// in step share a column, so a ring needs no halo and no special case at its seam.
+/// </summary>
+internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode, int stride)
+{
+    private const int MostColumnsInRegisters = 3;
+
+    private readonly ILGenerator _il = code.IL;
+    private readonly List<Operation> _operations = rows[0].Operations;
+    private readonly List<int[]> _offsetColumns = [];
+    private readonly List<double[]> _constantColumns = [];
+    private readonly Dictionary<int, int> _offsetColumnOf = [];
+    private readonly Dictionary<int, int> _constantColumnOf = [];
+    private readonly Dictionary<int, LocalBuilder> _columnLocals = [];
+    private readonly Dictionary<double, LocalBuilder> _reaches = [];
+    private readonly Dictionary<int, LocalBuilder> _values = [];
+    private readonly LocalBuilder _offsetRow = code.IL.DeclareLocal(typeof(nint));
+    private readonly LocalBuilder _constantRow = code.IL.DeclareLocal(typeof(nint));
+
+    /// <summary>The arguments of a kernel method, after its unused target.</summary>
+    private enum Argument : short
+    {
+        State = 1,
+        Input,
+        Scratch,
+        Output,
+        First,
+        Second,
+        Reach,
+        Offsets,
+        Constants,
+    }
+
+    /// <summary>Emits the loop and appends its rows to the kernel's tables.</summary>
+    public void Emit(List<int> offsets, List<double> constants)
+    {
+        FindColumns();
+        Point(_offsetRow, Argument.Offsets, offsets.Count * sizeof(int));
+        Point(_constantRow, Argument.Constants, constants.Count * sizeof(double));
+        for (int row = 0; row < rows.Length; row++)
+        {
+            offsets.AddRange(_offsetColumns.Select(column => column[row]));
+            constants.AddRange(_constantColumns.Select(column => column[row]));
+        }
+
+        HoistReaches();
+        LocalBuilder left = _il.DeclareLocal(typeof(int));
+        Label top = _il.DefineLabel();
+        _il.Emit(OpCodes.Ldc_I4, rows.Length);
+        _il.Emit(OpCodes.Stloc, left);
+        _il.MarkLabel(top);
+        foreach (IGrouping<int, int> uses in _offsetColumnOf.Values.GroupBy(column => column).OrderByDescending(uses => uses.Count()).Take(MostColumnsInRegisters))
+        {
+            PushColumn(uses.Key);
+            _il.Emit(OpCodes.Stloc, _columnLocals[uses.Key] = _il.DeclareLocal(typeof(nint)));
+        }
+
+        for (int place = 0; place < _operations.Count; place++)
+        {
+            EmitOperation(place);
+        }
+
+        Increase(_offsetRow, _offsetColumns.Count * sizeof(int));
+        Increase(_constantRow, _constantColumns.Count * sizeof(double));
+        Increase(left, -1);
+        _il.Emit(OpCodes.Ldloc, left);
+        _il.Emit(OpCodes.Brtrue, top);
+    }
+
+    private int ByteOffset(int row, int place) =>
+        checked(rows[row].Slots[place] * sizeof(double) * (_operations[place].Code is Instruction.LoadScratch or Instruction.StoreScratch ? code.Width : stride));
+
+    private void FindColumns()
+    {
+        for (int place = 0; place < _operations.Count; place++)
+        {
+            Instruction operation = _operations[place].Code;
+            if (operation is Instruction.LoadState or Instruction.LoadInput or Instruction.LoadScratch or Instruction.StoreScratch or Instruction.StoreOutput)
+            {
+                Share(_offsetColumns, _offsetColumnOf, place, [.. Enumerable.Range(0, rows.Length).Select(row => ByteOffset(row, place) - ByteOffset(0, place))]);
+            }
+
+            if (operation is Instruction.Constant or Instruction.StoreOutput)
+            {
+                Share(_constantColumns, _constantColumnOf, place, Array.ConvertAll(rows, row => row.Constants[place]));
+            }
+        }
+    }
+
+    private static void Share<T>(List<T[]> columns, Dictionary<int, int> columnOf, int place, T[] values)
+        where T : IEquatable<T>
+    {
+        if (values.AsSpan().ContainsAnyExcept(values[0]))
+        {
+            int column = columns.FindIndex(known => known.AsSpan().SequenceEqual(values));
+            columnOf[place] = column < 0 ? columns.Count : column;
+            if (column < 0)
+            {
+                columns.Add(values);
+            }
+        }
+    }
+
+    /// <summary>An equation's outer factor, such as 1/ε, joins the step length once instead of costing a multiplication in every row.</summary>
+    private void HoistReaches()
+    {
+        for (int place = 0; place < _operations.Count; place++)
+        {
+            double scale = rows[0].Constants[place];
+            if (_operations[place].Code == Instruction.StoreOutput && !_constantColumnOf.ContainsKey(place) && !_reaches.ContainsKey(scale))
+            {
+                _il.Emit(OpCodes.Ldc_R8, scale);
+                MultiplyByReach();
+                _il.Emit(OpCodes.Stloc, _reaches[scale] = _il.DeclareLocal(code.Type));
+            }
+        }
+    }
+
+    private void MultiplyByReach()
+    {
+        _il.Emit(OpCodes.Ldarg, (short)Argument.Reach);
+        _il.Emit(OpCodes.Mul);
+        code.Broadcast();
+    }
+
+    private void EmitOperation(int place)
+    {
+        Operation operation = _operations[place];
+        switch (operation.Code)
+        {
+            case Instruction.Constant or Instruction.Negate:
+                // Emitted where they are used, so that the JIT folds them into the instruction.
+                return;
+            case Instruction.LoadState or Instruction.LoadInput or Instruction.LoadScratch:
+                Load(operation.Code == Instruction.LoadState ? Argument.State : operation.Code == Instruction.LoadInput ? Argument.Input : Argument.Scratch, place);
+                break;
+            case Instruction.StoreScratch:
+                PushAddress(Argument.Scratch, place);
+                Push(operation.A);
+                _il.Emit(OpCodes.Stobj, code.Type);
+                return;
+            case Instruction.StoreOutput:
+                StoreOutput(place);
+                return;
+            default:
+                Array.ForEach([operation.A, operation.B, operation.C], Push);
+                if (operation.Function is { } function)
+                {
+                    code.Call(function);
+                }
+                else
+                {
+                    code.Apply(operation.Code);
+                }
+
+                break;
+        }
+
+        _il.Emit(OpCodes.Stloc, _values[place] = _il.DeclareLocal(code.Type));
+    }
+
+    private void StoreOutput(int place)
+    {
+        PushAddress(Argument.Output, place);
+        Push(_operations[place].A);
+        if (_constantColumnOf.ContainsKey(place))
+        {
+            PushConstant(place);
+            MultiplyByReach();
+        }
+        else
+        {
+            _il.Emit(OpCodes.Ldloc, _reaches[rows[0].Constants[place]]);
+        }
+
+        if (mode == StoreMode.Advance)
+        {
+            Load(Argument.First, place);
+        }
+        else if (mode == StoreMode.Finish)
+        {
+            code.Constant(1.0 / 3);
+            code.Constant(-4);
+            Load(Argument.Output, place);
+            code.Constant(2);
+            Load(Argument.Second, place);
+            Load(Argument.State, place);
+            Load(Argument.First, place);
+            Array.ForEach([Instruction.Add, Instruction.MultiplyAdd, Instruction.MultiplyAdd], code.Apply);
+            Load(Argument.Output, place);
+            code.Apply(Instruction.MultiplyAdd);
+        }
+
+        code.Apply(mode == StoreMode.Assign ? Instruction.Multiply : Instruction.MultiplyAdd);
+        _il.Emit(OpCodes.Stobj, code.Type);
+    }
+
+    private void Push(int place)
+    {
+        if (place < 0)
+        {
+            return;
+        }
+
+        switch (_operations[place].Code)
+        {
+            case Instruction.Constant:
+                PushConstant(place);
+                code.Broadcast();
+                break;
+            case Instruction.Negate:
+                Push(_operations[place].A);
+                code.Apply(Instruction.Negate);
+                break;
+            default:
+                _il.Emit(OpCodes.Ldloc, _values[place]);
+                break;
+        }
+    }
+
+    private void PushConstant(int place)
+    {
+        if (_constantColumnOf.TryGetValue(place, out int column))
+        {
+            _il.Emit(OpCodes.Ldloc, _constantRow);
+            AddBytes(column * sizeof(double));
+            _il.Emit(OpCodes.Ldind_R8);
+        }
+        else
+        {
+            _il.Emit(OpCodes.Ldc_R8, rows[0].Constants[place]);
+        }
+    }
+
+    private void Load(Argument array, int place)
+    {
+        PushAddress(array, place);
+        _il.Emit(OpCodes.Ldobj, code.Type);
+    }
+
+    private void PushAddress(Argument array, int place)
+    {
+        _il.Emit(OpCodes.Ldarg, (short)array);
+        if (_offsetColumnOf.TryGetValue(place, out int column))
+        {
+            PushColumn(column);
+            _il.Emit(OpCodes.Add);
+        }
+
+        AddBytes(ByteOffset(0, place));
+    }
+
+    private void PushColumn(int column)
+    {
+        if (_columnLocals.TryGetValue(column, out LocalBuilder? local))
+        {
+            _il.Emit(OpCodes.Ldloc, local);
+            return;
+        }
+
+        _il.Emit(OpCodes.Ldloc, _offsetRow);
+        AddBytes(column * sizeof(int));
+        _il.Emit(OpCodes.Ldind_I4);
+        _il.Emit(OpCodes.Conv_I);
+    }
+
+    private void Point(LocalBuilder pointer, Argument table, int bytes)
+    {
+        _il.Emit(OpCodes.Ldarg, (short)table);
+        AddBytes(bytes);
+        _il.Emit(OpCodes.Stloc, pointer);
+    }
+
+    private void Increase(LocalBuilder local, int amount)
+    {
+        _il.Emit(OpCodes.Ldloc, local);
+        AddBytes(amount);
+        _il.Emit(OpCodes.Stloc, local);
+    }
+
+    private void AddBytes(int bytes)
+    {
+        _il.Emit(OpCodes.Ldc_I4, bytes);
+        _il.Emit(OpCodes.Add);
+    }
+}

@@ -1,0 +1,117 @@
+using System.Reflection;
+using System.Reflection.Emit;
+using System.Runtime.Intrinsics;
+using ClosureCore.Symbolic;
+
+namespace ClosureCore.Kernels;
+
+/// <summary>Emits arithmetic on vectors of one width, or on plain doubles when the width is 1.</summary>
+internal sealed class VectorCode
+{
+    private readonly Type _statics;
+
+    public VectorCode(ILGenerator il, int width)
+    {
+        (IL, Width) = (il, width);
+        (Type, _statics) = width switch
+        {
+            8 => (typeof(Vector512<double>), typeof(Vector512)),
+            4 => (typeof(Vector256<double>), typeof(Vector256)),
+            2 => (typeof(Vector128<double>), typeof(Vector128)),
+            _ => (typeof(double), typeof(double)),
+        };
+    }
+
+    public ILGenerator IL { get; }
+
+    public int Width { get; }
+
+    public Type Type { get; }
+
+    /// <summary>Turns the double on the stack into a vector.</summary>
+    public void Broadcast()
+    {
+        if (Width > 1)
+        {
+            IL.Emit(OpCodes.Call, _statics.GetMethod("Create", [typeof(double)])!);
+        }
+    }
+
+    public void Constant(double value)
+    {
+        IL.Emit(OpCodes.Ldc_R8, value);
+        Broadcast();
+    }
+
+    /// <summary>Applies an operation to the operands on the stack.</summary>
+    public void Apply(Instruction code)
+    {
+        if (code == Instruction.MultiplyAdd)
+        {
+            IL.Emit(OpCodes.Call, _statics.GetMethod("MultiplyAddEstimate", [Type, Type, Type])!);
+            return;
+        }
+
+        (OpCode scalar, string name) = code switch
+        {
+            Instruction.Add => (OpCodes.Add, "op_Addition"),
+            Instruction.Subtract => (OpCodes.Sub, "op_Subtraction"),
+            Instruction.Multiply => (OpCodes.Mul, "op_Multiply"),
+            Instruction.Divide => (OpCodes.Div, "op_Division"),
+            _ => (OpCodes.Neg, "op_UnaryNegation"),
+        };
+        if (Width == 1)
+        {
+            IL.Emit(scalar);
+        }
+        else
+        {
+            IL.Emit(OpCodes.Call, Type.GetMethod(name, code == Instruction.Negate ? [Type] : [Type, Type])!);
+        }
+    }
+
+    /// <summary>Calls a function on the operands on the stack.</summary>
+    public void Call(Function function)
+    {
+        if (Width == 1)
+        {
+            IL.Emit(OpCodes.Call, function.Method);
+        }
+        else if (function == Function.Sqrt || function == Function.Abs || function == Function.Min || function == Function.Max)
+        {
+            IL.Emit(OpCodes.Call, _statics.GetMethods().Single(m => m.Name == function.Method.Name && m.IsGenericMethod).MakeGenericMethod(typeof(double)));
+        }
+        else
+        {
+            // The library's vector functions choose their method from all lanes, which would make one member's bits depend on another's.
+            IL.Emit(OpCodes.Ldc_I8, (long)function.Method.MethodHandle.GetFunctionPointer());
+            IL.Emit(OpCodes.Conv_I);
+            string helper = function.Arity == 1 ? nameof(EachLane) : nameof(EachLanePair);
+            IL.Emit(OpCodes.Call, typeof(VectorCode).GetMethod(helper, BindingFlags.NonPublic | BindingFlags.Static)!.MakeGenericMethod(Type));
+        }
+    }
+
+    [System.Runtime.CompilerServices.MethodImpl(Numerics.Lanes.Hot)]
+    private static unsafe T EachLane<T>(T x, nint function)
+        where T : unmanaged
+    {
+        for (double* lane = (double*)&x; lane < &x + 1; lane++)
+        {
+            *lane = ((delegate*<double, double>)function)(*lane);
+        }
+
+        return x;
+    }
+
+    [System.Runtime.CompilerServices.MethodImpl(Numerics.Lanes.Hot)]
+    private static unsafe T EachLanePair<T>(T x, T y, nint function)
+        where T : unmanaged
+    {
+        for (double* lane = (double*)&x, other = (double*)&y; lane < &x + 1; lane++, other++)
+        {
+            *lane = ((delegate*<double, double, double>)function)(*lane, *other);
+        }
+
+        return x;
+    }
+}
