@@ -1,0 +1,141 @@
+using ClosureCore.Foundation;
+using ClosureCore.Symbolic;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Equations;
+
+/// <summary>Gives names their meaning.</summary>
+internal sealed partial class Evaluator
+{
+    private readonly List<string> _opened = [];
+    private readonly Dictionary<int, long> _reached = [];
+    private int _inSum;
+
+    /// <summary>The declared variables; empty until their sizes are known.</summary>
+    public Dictionary<string, VariableArray> Arrays { get; } = [];
+
+    public int SlowCount { get; set; }
+
+    /// <summary>A warning, if two neighbours in one equation wrapped round onto the same variable.</summary>
+    public string? Overlap { get; private set; }
+
+    public void BeginEquation() => _reached.Clear();
+
+    /// <summary>Forgets an evaluation that failed part-way.</summary>
+    public void Abandon()
+    {
+        _opened.Clear();
+        (_depth, _inSum) = (0, 0);
+    }
+
+    public ClosureException Unknown(NameSyntax name, IEnumerable<string> known, string what)
+    {
+        string hint = name.Name == "t" ? "Equations cannot depend on time; add an oscillator to the slow variables for a periodic forcing."
+            : Function.ByName.ContainsKey(name.Name) ? $"Call the function as {name.Name}(...)."
+            : Spelling.Suggest(name.Name, known);
+        return _source.Error(name.Span with { End = name.Span.Start + name.Name.Length }, "UnknownName", $"'{name.Name}' is not {what}. {hint}");
+    }
+
+    public void RequireIndexCount(NameSyntax name, NameSyntax? declared)
+    {
+        int count = declared?.Indices.Length ?? 0;
+        if (name.Indices.Length != count)
+        {
+            string form = count == 0 ? name.Name : $"{name.Name}[{string.Join(',', "ijkl"[..count].AsEnumerable())}]";
+            throw _source.Error(
+                name.Span, "WrongIndexCount", $"'{name.Name}' takes {count} {(count == 1 ? "index" : "indices")}, not {name.Indices.Length}. Write it as {form}.");
+        }
+    }
+
+    private static int? Lookup(string name, Scope? scope)
+    {
+        while (scope is not null && scope.Name != name)
+        {
+            scope = scope.Outer;
+        }
+
+        return scope?.Value;
+    }
+
+    private static long Wrap(long index, int size) => ((index % size) + size) % size;
+
+    private Expr Resolve(NameSyntax name, Scope? scope)
+    {
+        int? index = Lookup(name.Name, scope);
+        NameSyntax? declared = index is null ? document.Find(name.Name) : null;
+        if (index is null && declared is null && name.Name is not ("pi" or "π"))
+        {
+            var known = new List<string>([.. document.Parameters.Keys, .. document.Variables.Keys, .. document.Lets.Keys]);
+            for (; scope is not null; scope = scope.Outer)
+            {
+                known.Add(scope.Name);
+            }
+
+            throw Unknown(name, known, "declared");
+        }
+
+        RequireIndexCount(name, declared);
+        if (declared is null)
+        {
+            return index ?? Math.PI;
+        }
+
+        int[] indices = Array.ConvertAll(name.Indices, syntax => Integer(syntax, scope, "An index"));
+        return document.Variables.TryGetValue(name.Name, out Declaration? declaration) ? Element(name, declaration, indices)
+            : overrides.TryGetValue(name.Name, out double given) ? given
+            : Once(declared.Span, indices.Cast<int?>(), () => Open(name, indices));
+    }
+
+    private Expr Open(NameSyntax name, int[] indices)
+    {
+        if (_opened.Contains(name.Name))
+        {
+            string cycle = string.Join(" -> ", _opened.SkipWhile(opened => opened != name.Name).Append(name.Name));
+            throw _source.Error(name.Span, "CircularDefinition", $"'{name.Name}' is defined through itself: {cycle}. Define one of these without the others.");
+        }
+
+        _opened.Add(name.Name);
+        Expr value;
+        if (document.Lets.TryGetValue(name.Name, out Definition? let))
+        {
+            Scope? scope = null;
+            foreach ((Syntax syntax, int index) in let.Target.Indices.Zip(indices))
+            {
+                Repeat(syntax.Span, new Token(TokenKind.Name, ((NameSyntax)syntax).Name, syntax.Span), index, index, scope, inner => scope = inner);
+            }
+
+            value = Evaluate(let.Value, scope);
+        }
+        else
+        {
+            value = Constant(document.Parameters[name.Name].Value, null, "A parameter");
+        }
+
+        _opened.RemoveAt(_opened.Count - 1);
+        return value;
+    }
+
+    private Expr Element(NameSyntax name, Declaration declaration, int[] indices)
+    {
+        if (!Arrays.TryGetValue(name.Name, out VariableArray? array))
+        {
+            throw _source.Error(name.Span, "NotConstant", $"Parameters and sizes cannot depend on a variable. Use 'let' to name an expression in variables.");
+        }
+
+        long unwrapped = 0, element = 0;
+        for (int axis = 0; axis < indices.Length; axis++)
+        {
+            unwrapped = (unwrapped * array.Sizes[axis]) + indices[axis] - 1;
+            element = (element * array.Sizes[axis]) + Wrap(indices[axis] - 1, array.Sizes[axis]);
+        }
+
+        int place = array.First + (int)(declaration.IsRing ? Wrap(unwrapped, array.Count) : element);
+        if (_inSum == 0 && _opened.Count == 0 && (declaration.IsRing || indices.Length == 1) && !_reached.TryAdd(place, unwrapped) && _reached[place] != unwrapped)
+        {
+            Overlap ??= Message.Of(
+                $"'{name.Name}' has only {array.Count} elements, so {_source.Quote(name.Span)} wraps round onto another neighbour in the same equation. Use a larger size unless that is meant.");
+        }
+
+        return declaration.IsSlow ? Expr.Variable(Spaces.Slow, place) : Expr.Variable(Spaces.Fast, place - SlowCount);
+    }
+}

@@ -1,0 +1,157 @@
+using ClosureCore.Foundation;
+
+namespace ClosureCore.Equations;
+
+/// <summary>Reads the statements of an equation text.</summary>
+internal sealed partial class Parser
+{
+    private static readonly string[] Keywords = ["parameter", "slow", "fast", "let", "noise", "start", "separation"];
+    private readonly SourceText _source;
+    private readonly List<Token> _tokens;
+    private readonly Document _document;
+    private int _at;
+
+    private Parser(SourceText source) => (_source, _tokens, _document) = (source, new Lexer(source).Read(), new Document(source));
+
+    private Token Next => _tokens[_at];
+
+    private TextSpan Last => _tokens[_at - 1].Span;
+
+    /// <param name="origin">What errors call the text, usually its file.</param>
+    /// <param name="text">The equations.</param>
+    public static Document Parse(string origin, string text)
+    {
+        RequireLength(origin, text.Length);
+        var parser = new Parser(new SourceText(origin, text));
+        while (parser.Next.Kind != TokenKind.End)
+        {
+            parser.ReadStatement();
+        }
+
+        return parser._document;
+    }
+
+    public static void RequireLength(string origin, long characters)
+    {
+        if (characters > EquationLimits.Characters)
+        {
+            throw Failure.Limit("EquationsTooLarge", $"{origin} is longer than the limit of {EquationLimits.Characters} characters. Use indices instead of one equation per variable.");
+        }
+    }
+
+    private void ReadStatement()
+    {
+        if (Next.Kind == TokenKind.Break)
+        {
+            _at++;
+            return;
+        }
+
+        Token first = TakeName("a statement such as 'slow x' or \"x' = ...\"");
+        if (Next.Is("'") || Next.Is("[") || !Keywords.Contains(first.Text))
+        {
+            ReadEquation(first);
+        }
+        else
+        {
+            do
+            {
+                ReadEntry(first);
+            }
+            while (Take(","));
+        }
+
+        if (Next.Kind is not (TokenKind.Break or TokenKind.End))
+        {
+            throw Unexpected("the end of the statement");
+        }
+    }
+
+    private void ReadEquation(Token name)
+    {
+        NameSyntax target = ReadIndices(name);
+        if (!Take("'"))
+        {
+            string hint = Next.Kind == TokenKind.Name || (Keywords.Contains(name.Text.ToLowerInvariant()) && !Next.Is("="))
+                ? Spelling.Suggest(name.Text, Keywords)
+                : $"Write {_source[target.Span]}' = ... for a time derivative, or begin with 'let' or 'parameter' to name a value.";
+            throw _source.Error(target.Span, "UnknownStatement", $"No statement starts this way. {hint}");
+        }
+
+        _document.Equations.Add(ReadValue(target));
+    }
+
+    private void ReadEntry(Token keyword)
+    {
+        if (keyword.Text == "separation")
+        {
+            _document.Separation = _document.Separation is null
+                ? ReadExpression()
+                : throw _source.Error(keyword.Span, "DuplicateName", $"The separation is already given on line {_source.LineOf(_document.Separation.Span)}. Keep one.");
+            return;
+        }
+
+        NameSyntax target = ReadIndices(TakeName(Next.Kind == TokenKind.Number ? "a name (a decimal mark must be a point, not a comma)" : "a name"));
+        if (keyword.Text is "noise" or "start")
+        {
+            (keyword.Text == "noise" ? _document.Noises : _document.Starts).Add(ReadValue(target));
+            return;
+        }
+
+        if (_document.Find(target.Name) is { } earlier)
+        {
+            throw _source.Error(target.Span, "DuplicateName", $"'{target.Name}' is already declared on line {_source.LineOf(earlier.Span)}. Rename or remove one.");
+        }
+
+        switch (keyword.Text)
+        {
+            case "parameter" when target.Indices.Length > 0:
+                throw _source.Error(target.Span, "WrongIndexCount", $"A parameter is one number. For values that depend on an index, use 'let'.");
+            case "parameter":
+                _document.Parameters.Add(target.Name, ReadValue(target));
+                break;
+            case "let" when Array.Find(target.Indices, index => index is not NameSyntax { Indices: [] }) is { } index:
+                throw _source.Error(index.Span, "SyntaxError", $"The indices of a 'let' are plain names, as in: let q[i] = x[i]^2.");
+            case "let":
+                _document.Lets.Add(target.Name, ReadValue(target));
+                break;
+            default:
+                bool ring = Next is { Kind: TokenKind.Name, Text: "ring" };
+                _at += ring ? 1 : 0;
+                _document.Variables.Add(target.Name, new Declaration(target, keyword.Text == "slow", ring));
+                break;
+        }
+    }
+
+    private Definition ReadValue(NameSyntax target)
+    {
+        Expect("=");
+        return new Definition(target, ReadExpression());
+    }
+
+    private bool Take(string symbol)
+    {
+        bool found = Next.Is(symbol);
+        _at += found ? 1 : 0;
+        return found;
+    }
+
+    private void Expect(string symbol)
+    {
+        if (!Take(symbol))
+        {
+            throw Unexpected($"'{symbol}'");
+        }
+    }
+
+    private Token TakeName(string expected) => Next.Kind == TokenKind.Name ? _tokens[_at++] : throw Unexpected(expected);
+
+    private ClosureException Unexpected(string expected)
+    {
+        bool ended = Next.Kind is TokenKind.Break or TokenKind.End;
+        bool touching = _at > 0 && (Next.Kind is TokenKind.Name or TokenKind.Number || Next.Is("("))
+            && (_tokens[_at - 1].Kind is TokenKind.Name or TokenKind.Number || _tokens[_at - 1].Is(")") || _tokens[_at - 1].Is("]"));
+        string hint = touching ? " Write * for a product, and a comma between entries." : Next.Is("'") ? " A derivative can only stand on the left of an equation." : "";
+        return _source.Error(Next.Span, "SyntaxError", $"Expected {expected}, but found {(ended ? "the end of the line" : $"'{_source[Next.Span]}'")}.{hint}");
+    }
+}

@@ -1,0 +1,54 @@
+namespace ClosureCore.Equations;
+
+/// <summary>An expression as it was written.</summary>
+internal abstract record Syntax(TextSpan Span);
+
+internal sealed record NumberSyntax(TextSpan Span, double Value) : Syntax(Span);
+
+internal sealed record NameSyntax(TextSpan Span, string Name, Syntax[] Indices) : Syntax(Span);
+
+internal sealed record CallSyntax(TextSpan Span, Token Name, Syntax[] Arguments) : Syntax(Span);
+
+internal sealed record PowerSyntax(TextSpan Span, Syntax Base, Syntax Exponent) : Syntax(Span);
+
+/// <summary>Terms added or subtracted. Chains are flat, so a long one does not nest.</summary>
+internal sealed record TermsSyntax(TextSpan Span, (bool Negative, Syntax Term)[] Terms) : Syntax(Span);
+
+/// <summary>Factors multiplied or divided, from left to right.</summary>
+internal sealed record FactorsSyntax(TextSpan Span, (bool Divides, Syntax Factor)[] Factors) : Syntax(Span);
+
+/// <summary><c>i = from..to</c>, in a sum or on the left of a statement.</summary>
+internal sealed record RangeSyntax(TextSpan Span, Token Index, Syntax From, Syntax To) : Syntax(Span);
+
+/// <summary>A sum over a range. <paramref name="Names"/> lists every name inside it.</summary>
+internal sealed record SumSyntax(TextSpan Span, RangeSyntax Range, Syntax Body, string[] Names) : Syntax(Span);
+
+/// <summary>A statement that gives something a value: a parameter, a <c>let</c>, an equation, noise or a start.</summary>
+internal sealed record Definition(NameSyntax Target, Syntax Value);
+
+/// <summary>A slow or fast variable, whose indices are its sizes.</summary>
+internal sealed record Declaration(NameSyntax Target, bool IsSlow, bool IsRing);
+
+/// <summary>The statements of one text, by kind.</summary>
+internal sealed class Document(SourceText source)
+{
+    public SourceText Source => source;
+
+    public OrderedDictionary<string, Definition> Parameters { get; } = [];
+
+    public Dictionary<string, Definition> Lets { get; } = [];
+
+    public OrderedDictionary<string, Declaration> Variables { get; } = [];
+
+    public List<Definition> Equations { get; } = [];
+
+    public List<Definition> Noises { get; } = [];
+
+    public List<Definition> Starts { get; } = [];
+
+    public Syntax? Separation { get; set; }
+
+    /// <summary>Where a name is declared, if it is.</summary>
+    public NameSyntax? Find(string name) =>
+        Parameters.GetValueOrDefault(name)?.Target ?? Lets.GetValueOrDefault(name)?.Target ?? Variables.GetValueOrDefault(name)?.Target;
+}

@@ -1,0 +1,30 @@
+namespace ClosureCore.Systems;
+
+/// <summary>The times of a run when the user gives none.</summary>
+internal sealed record RunDefaults(double TimeStep, double SampleInterval, double SpinUp, double Duration);
+
+/// <summary>What a built-in system knows about itself. A pilot run finds whatever is absent.</summary>
+internal sealed record SystemDefaults
+{
+    public RunDefaults? Full { get; init; }
+
+    /// <summary>For the fast variables with the slow ones frozen, in fast time.</summary>
+    public RunDefaults? Frozen { get; init; }
+
+    public double? ReducedStep { get; init; }
+
+    public double? CorrelationWindow { get; init; }
+
+    public double? MaxLag { get; init; }
+
+    public (double Least, double Most)? Range { get; init; }
+
+    public bool Center { get; init; } = true;
+}
+
+/// <summary>All that is needed to build a system again.</summary>
+/// <param name="Name">The system's name.</param>
+/// <param name="IsBuiltIn">Whether the name is that of a built-in system.</param>
+/// <param name="Text">The equations.</param>
+/// <param name="Overrides">The parameters that the user set, under their declared names.</param>
+internal sealed record SystemRecipe(string Name, bool IsBuiltIn, string Text, IReadOnlyDictionary<string, double> Overrides);
