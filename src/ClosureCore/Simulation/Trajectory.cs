@@ -72,16 +72,7 @@ public sealed class Trajectory
         }
 
         Require.Between(member, 0, Members - 1, "The member");
-        var series = new double[SampleCount];
-        foreach ((int start, int count, double[] values) in Blocks(member))
-        {
-            for (int sample = 0; sample < count; sample++)
-            {
-                series[start + sample] = values[(sample * VariableCount) + variable];
-            }
-        }
-
-        return series;
+        return GetSeries(variable, member);
     }
 
     /// <summary>Every variable at one time.</summary>
@@ -102,6 +93,20 @@ public sealed class Trajectory
     /// <inheritdoc cref="ISampleSource.Read"/>
     internal void Read(int member, int start, Span<double> destination) => _source.Read(member, start, destination);
 
+    internal double[] GetSeries(int variable, int member)
+    {
+        var series = new double[SampleCount];
+        foreach ((int start, int count, double[] values) in Blocks(member))
+        {
+            for (int sample = 0; sample < count; sample++)
+            {
+                series[start + sample] = values[(sample * VariableCount) + variable];
+            }
+        }
+
+        return series;
+    }
+
     /// <summary>Walks one member in pieces of about a megabyte, laid out <c>[sample][variable]</c> in a reused array.</summary>
     internal IEnumerable<(int Start, int Count, double[] Values)> Blocks(int member)
     {
@@ -113,6 +118,36 @@ public sealed class Trajectory
             Read(member, start, values.AsSpan(0, count * VariableCount));
             yield return (start, count, values);
         }
+    }
+
+    /// <summary>Reads samples into the columns of a matrix that has a row for each variable.</summary>
+    [System.Runtime.CompilerServices.MethodImpl(Numerics.Lanes.Hot)]
+    internal unsafe void ReadColumns(int member, int start, Numerics.MatrixView rows)
+    {
+        int width = VariableCount, most = Math.Max(8, 4096 / width);
+        double[] values = System.Buffers.ArrayPool<double>.Shared.Rent(most * width);
+        for (int done = 0; done < rows.Columns; done += most)
+        {
+            int count = Math.Min(most, rows.Columns - done);
+            Read(member, start + done, values.AsSpan(0, count * width));
+            for (int variable = 0; variable < width; variable++)
+            {
+                double* row = rows[variable] + done;
+                for (int sample = 0; sample < count; sample++)
+                {
+                    row[sample] = values[(sample * width) + variable];
+                }
+            }
+        }
+
+        System.Buffers.ArrayPool<double>.Shared.Return(values);
+    }
+
+    /// <summary>About <paramref name="count"/> states, spread evenly over members and time.</summary>
+    internal double[][] Thin(int count)
+    {
+        long total = (long)Members * SampleCount, taken = Math.Min(count, total);
+        return [.. Enumerable.Range(0, (int)taken).Select(i => Math.DivRem(i * total / taken, SampleCount)).Select(at => GetState((int)at.Remainder, (int)at.Quotient))];
     }
 
     /// <summary>A view of some variables under new names; nothing is copied.</summary>

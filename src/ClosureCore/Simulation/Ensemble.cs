@@ -1,0 +1,143 @@
+using System.Runtime.CompilerServices;
+using ClosureCore.Foundation;
+using ClosureCore.Kernels;
+using ClosureCore.Numerics;
+
+namespace ClosureCore.Simulation;
+
+/// <summary>The one integrator: members in lanes, batches on threads, and samples handed to observers.</summary>
+/// <param name="name">What errors call the model.</param>
+/// <param name="dynamics">What to advance.</param>
+/// <param name="schedule">For how long.</param>
+/// <param name="start">Gives a member its state, optionally followed by its inputs, from a random stream of its own.</param>
+/// <param name="threads">The most threads to use.</param>
+internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule schedule, Func<int, RandomStream, double[]> start, int? threads) : SampleStream(threads)
+{
+    public const string BlowUpId = "BlowUp";
+    private const int StepsBetweenChecks = 64;
+
+    private readonly Lock _gate = new();
+    private (long Step, int Member) _blowUp = (long.MaxValue, 0);
+
+    /// <summary>Runs with the same seed and different purposes draw independent numbers.</summary>
+    public required string Purpose { get; init; }
+
+    /// <summary>The steps already taken, when a run is continued.</summary>
+    public long FirstStep { get; init; }
+
+    /// <summary>Whether a closure, and not the user's equations, may be to blame for a blow-up.</summary>
+    public bool IsReduced { get; init; }
+
+    /// <summary>Each member's state and inputs at the end of the last play.</summary>
+    public double[][] Final { get; } = new double[schedule.Members][];
+
+    public override IReadOnlyList<string> Names => dynamics.Names;
+
+    public override int Width => Lanes.Width;
+
+    public override int Members => schedule.Members;
+
+    public override long SampleCount => schedule.SampleCount;
+
+    public override double Interval => schedule.SampleInterval;
+
+    /// <summary>Checks the user's starting states, and gives the rule that starts members from them or else from a draw.</summary>
+    public static Func<int, RandomStream, double[]> Starts(IReadOnlyList<double[]>? states, int count, string layout, Func<int, RandomStream, double[]> draw)
+    {
+        foreach (double[]? state in states ?? [])
+        {
+            Require.State(state ?? [], count, nameof(RunSettings.InitialState), layout);
+        }
+
+        return states is null ? draw : (member, _) => states[member % states.Count];
+    }
+
+    public override T[] Play<T>(string activity, long samples, WorkMonitor monitor, Func<Batch, ISampleObserver<T>> observe)
+    {
+        T[] results = base.Play(activity, samples, monitor, observe);
+        if (_blowUp.Step == long.MaxValue)
+        {
+            return results;
+        }
+
+        bool spinning = _blowUp.Step <= schedule.SpinUpSteps && schedule.SpinUpSteps > 0;
+        double time = (_blowUp.Step - (spinning ? 0 : schedule.SpinUpSteps)) * schedule.TimeStep;
+        string cause = IsReduced ? "the closure is unstable; try another, such as Regression" : "the equations themselves are unstable or undefined there";
+        throw Failure.Result(
+            BlowUpId,
+            $"{name} blew up in member {_blowUp.Member + 1} by time {time}{(spinning ? " of the spin-up" : "")}, with a step of {schedule.TimeStep}. Try -TimeStep {Round.Down(schedule.TimeStep / 2)}. If it recurs, {cause}.");
+    }
+
+    protected override long WorkIn(long samples) => schedule.SpinUpSteps + (samples * schedule.StepsPerSample);
+
+    [MethodImpl(Lanes.Hot)]
+    protected override bool Play<T>(Batch batch, long samples, WorkMonitor monitor, ISampleObserver<T> observer)
+    {
+        Stepper stepper = Begin(batch);
+        long reported = FirstStep;
+        for (long sample = -1; sample <= samples; sample++)
+        {
+            // The spin-up comes first, and last the steps that do not fill a sample.
+            long steps = sample < 0 ? schedule.SpinUpSteps : sample < samples ? schedule.StepsPerSample : samples == SampleCount ? schedule.Steps % schedule.StepsPerSample : 0;
+            for (; steps > 0; steps -= StepsBetweenChecks)
+            {
+                stepper.Advance(Math.Min(steps, StepsBetweenChecks));
+                if (!Survives(stepper, batch))
+                {
+                    return false;
+                }
+
+                if (stepper.Position - reported >= StepsBetweenChecks)
+                {
+                    batch.Cancellation.ThrowIfCancellationRequested();
+                    monitor.Advance(stepper.Position - reported);
+                    reported = stepper.Position;
+                }
+            }
+
+            if (sample >= 0 && sample < samples)
+            {
+                observer.Observe(stepper.State);
+            }
+        }
+
+        for (int lane = 0; lane < batch.Count; lane++)
+        {
+            Final[batch.FirstMember + lane] = [.. LaneLayout.Read(stepper.State, dynamics.Count, Width, lane), .. LaneLayout.Read(stepper.Inputs, dynamics.InputCount, Width, lane)];
+        }
+
+        return true;
+    }
+
+    private Stepper Begin(Batch batch)
+    {
+        var seed = RandomStream.For(schedule.Seed, Purpose);
+        int[] members = [.. Enumerable.Range(0, Width).Select(lane => batch.FirstMember + Math.Min(lane, batch.Count - 1))];
+        var stepper = new Stepper(dynamics, schedule.TimeStep, Array.ConvertAll(members, member => seed.Branch(member).Branch(0)), batch.Arena) { Position = FirstStep };
+        foreach ((int lane, int member) in members.Index())
+        {
+            double[] values = start(member, seed.Branch(member).Branch(1));
+            RandomStream settled = seed.Branch(member).Branch(2);
+            LaneLayout.Write(values.AsSpan(0, dynamics.Count), stepper.State, Width, lane);
+            LaneLayout.Write(values.Length > dynamics.Count ? values[dynamics.Count..] : Array.ConvertAll(dynamics.NoiseTimes, _ => settled.NextNormal()), stepper.Inputs, Width, lane);
+        }
+
+        return stepper;
+    }
+
+    /// <summary>Other batches run on until they pass the earliest blow-up, so the one reported does not depend on the threads.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private bool Survives(Stepper stepper, Batch batch)
+    {
+        long step = stepper.Position - FirstStep;
+        if (stepper.FindBlowUp() is >= 0 and var lane)
+        {
+            lock (_gate)
+            {
+                _blowUp = (step, batch.FirstMember + lane).CompareTo(_blowUp) < 0 ? (step, batch.FirstMember + lane) : _blowUp;
+            }
+        }
+
+        return step < Volatile.Read(ref _blowUp.Step);
+    }
+}

@@ -1,0 +1,80 @@
+using ClosureCore.Foundation;
+using ClosureCore.Numerics;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Simulation;
+
+/// <summary>What closures need to know of the fast side of a two-scale run. Moments are pooled over the symmetry.</summary>
+/// <param name="Variables">The moments of the fast variables.</param>
+/// <param name="FormMeans">The mean of each form.</param>
+/// <param name="DriveMeans">The mean of each drive's strength.</param>
+/// <param name="Forms">The forms at the leading samples of each member, for fitted closures; null when F reads none.</param>
+internal sealed record FastSummary(Moments Variables, double[] FormMeans, double[] DriveMeans, Trajectory? Forms);
+
+/// <summary>Where an integration stopped.</summary>
+/// <param name="Values">Each member's state, followed by its noise.</param>
+/// <param name="Step">The number of steps taken, which selects the next random numbers.</param>
+internal sealed record Checkpoint(double[][] Values, long Step);
+
+/// <summary>An ensemble run of a two-scale system or a reduced model, or data that stands in for one.</summary>
+public sealed class ModelRun
+{
+    internal ModelRun(
+        DynamicalModel model, RunSettings settings, Trajectory slow, Trajectory? fast, Moments slowMoments, FastSummary? fastSummary, Checkpoint end, IEnumerable<string> warnings)
+    {
+        (Model, Settings, Slow, Fast, SlowMoments, FastSummary, End) = (model, settings, slow, fast, slowMoments, fastSummary, end);
+        Warnings = Array.AsReadOnly([.. warnings]);
+    }
+
+    /// <summary>The name that labels the run.</summary>
+    public string Name => Slow.Name;
+
+    /// <summary>What was run: a two-scale system or a reduced model.</summary>
+    public DynamicalModel Model { get; }
+
+    /// <summary>The two-scale system behind the model.</summary>
+    public TwoScaleSystem System => Model.FullSystem;
+
+    /// <summary>The settings that were used. Data has no step, spin-up or seed.</summary>
+    public RunSettings Settings { get; }
+
+    /// <summary>The slow variables. The first sample lies one interval after the spin-up.</summary>
+    public Trajectory Slow { get; }
+
+    /// <summary>The fast variables, if they were kept.</summary>
+    public Trajectory? Fast { get; }
+
+    /// <summary>The time mean, averaged over the slow variables.</summary>
+    public double SlowMean => SlowMoments.Mean.Average();
+
+    /// <summary>The variance, averaged over the slow variables.</summary>
+    public double SlowVariance => SlowMoments.Variance.Average();
+
+    /// <summary>The time mean, averaged over the fast variables; null when the run has none.</summary>
+    public double? FastMean => FastSummary?.Variables.Mean.Average();
+
+    /// <summary>The variance, averaged over the fast variables; null when the run has none.</summary>
+    public double? FastVariance => FastSummary?.Variables.Variance.Average();
+
+    /// <summary>Each member's last state: slow variables, then fast ones.</summary>
+    public double[][] FinalState => Array.ConvertAll(End.Values, values => values[..Math.Min(values.Length, Model.Dynamics.Count)]);
+
+    /// <summary>Doubts about the run, each with its remedy.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>The version of ClosureCore that made the run.</summary>
+    public string Version { get; internal init; } = Product.Version;
+
+    /// <summary>Pooled over the symmetry.</summary>
+    internal Moments SlowMoments { get; }
+
+    internal FastSummary? FastSummary { get; }
+
+    internal Checkpoint End { get; }
+
+    /// <summary>Whether this is imported data, not an integration.</summary>
+    internal bool IsData => Settings.TimeStep is null;
+
+    /// <inheritdoc/>
+    public override string ToString() => Message.Of($"{Name}: {Settings}");
+}

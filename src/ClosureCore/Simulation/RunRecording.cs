@@ -1,0 +1,121 @@
+using System.Runtime.CompilerServices;
+using ClosureCore.Foundation;
+using ClosureCore.Kernels;
+using ClosureCore.Numerics;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Simulation;
+
+/// <summary>Plays a run once and keeps what later steps need: trajectories, moments, and the forms and drives of the coupling.</summary>
+internal sealed unsafe class RunRecording
+{
+    // Fitted closures gain nothing from more values of the forms than this.
+    private const long MostFormValues = 8_000_000;
+
+    private static readonly ConditionalWeakTable<TwoScaleSystem, Kernel> LaneKernels = [];
+    private readonly TwoScaleSystem _system;
+    private readonly SampleStream _stream;
+    private readonly bool _hasFast;
+    private readonly int _forms;
+    private readonly int _drives;
+    private readonly (int First, int Count, int Samples)[] _tracks;
+    private readonly Part[] _parts;
+
+    /// <param name="system">The system behind the stream.</param>
+    /// <param name="stream">Its slow variables, perhaps followed by its fast ones.</param>
+    /// <param name="keepSlow">Whether to store the slow variables.</param>
+    /// <param name="keepFast">Whether to store the fast variables.</param>
+    /// <param name="activity">What progress calls the work.</param>
+    /// <param name="monitor">Cancels the work and reports its progress.</param>
+    public RunRecording(TwoScaleSystem system, SampleStream stream, bool keepSlow, bool keepFast, string activity, WorkMonitor monitor)
+    {
+        (_system, _stream, _hasFast) = (system, stream, stream.Names.Count > system.SlowCount);
+        (_forms, _drives) = _hasFast ? (system.Coupling.Forms.Length, system.Coupling.Drives.Length) : (0, 0);
+        long formSamples = _forms == 0 ? 0 : Math.Min(stream.SampleCount, Math.Max(2, MostFormValues / _forms / stream.Members));
+        RequireRoom(keepSlow ? system.SlowCount : 0, keepFast ? system.FastCount : 0, formSamples * _forms);
+        _tracks = [(0, system.SlowCount, keepSlow ? (int)stream.SampleCount : 0), (system.SlowCount, system.FastCount, keepFast ? (int)stream.SampleCount : 0), (0, _forms, (int)formSamples)];
+        Kernel? kernel = _forms + _drives == 0 ? null : stream.Width == Lanes.Width ? LaneKernels.GetValue(system, _ => Compile()) : Compile();
+        _parts = stream.Play(activity, stream.SampleCount, monitor, batch => new Observer(this, kernel, batch));
+    }
+
+    /// <summary>The moments of each member's state.</summary>
+    public Moments[] MemberMoments => [.. _parts.SelectMany(part => part.State)];
+
+    public Moments SlowMoments => Moments.Merge(MemberMoments).Slice(0, _system.SlowCount).Pooled(_system.Symmetry.Slow);
+
+    public Trajectory Slow(string name) => Track(0, name, _system.SlowNames)!;
+
+    public Trajectory? Fast(string name) => Track(1, name, _system.FastNames);
+
+    public FastSummary? Summarise()
+    {
+        if (!_hasFast)
+        {
+            return null;
+        }
+
+        Coupling coupling = _system.Coupling;
+        double[] means = Moments.Merge([.. _parts.SelectMany(part => part.Coupling)]).Mean;
+        return Array.TrueForAll(means, double.IsFinite)
+            ? new FastSummary(
+                Moments.Merge(MemberMoments).Slice(_system.SlowCount, _system.FastCount).Pooled(_system.Symmetry.Fast),
+                coupling.FormOrbits.Average(means[.._forms]),
+                coupling.DriveOrbits.Average(means[_forms..]),
+                Track(2, "Forms", [.. coupling.Forms.Select(form => _system.Expanded.Label(form.Value))]))
+            : throw Failure.Data("CouplingNotFinite", $"The coupling terms of {_system.Name} are not finite at some samples. Check that the samples lie where the equations are defined.");
+    }
+
+    private Kernel Compile()
+    {
+        Coupling coupling = _system.Coupling;
+        var plan = new KernelPlan([.. coupling.Forms.Select(form => form.Value), .. coupling.Drives.Select(drive => drive.Strength)], _system.SlowCount);
+        return new Kernel(plan, StoreMode.Assign, _stream.Width);
+    }
+
+    private Trajectory? Track(int track, string name, IReadOnlyList<string> names) =>
+        _tracks[track].Samples == 0 ? null : Recorder.ToTrajectory(name, names, _stream.Interval, _parts.Select(part => part.Tracks[track]));
+
+    private void RequireRoom(int slow, int fast, long formValues)
+    {
+        const string Remedy = "Lower -Duration, raise -SampleInterval, or leave out -KeepFast.";
+        const int ValuesPerVariableOfAMember = 8;
+        double perMember = ((double)_stream.SampleCount * (slow + fast)) + formValues + (ValuesPerVariableOfAMember * _stream.Names.Count);
+        Require.Memory(perMember * _stream.Members * sizeof(double), "This run", Remedy);
+        if ((double)_stream.SampleCount * Math.Max(slow, fast) > Array.MaxLength)
+        {
+            throw Failure.Limit("TooLargeForMemory", $"One member can hold at most {Array.MaxLength} values. Raise -Members. {Remedy}");
+        }
+    }
+
+    private sealed record Part(double[][][] Tracks, Moments[] State, Moments[] Coupling);
+
+    private sealed class Observer(RunRecording run, Kernel? kernel, Batch batch) : ISampleObserver<Part>
+    {
+        private readonly Recorder[] _recorders =
+            Array.ConvertAll(run._tracks, track => new Recorder(batch, run._stream.Width, [.. Enumerable.Range(track.First, track.Count)], track.Samples));
+
+        private readonly LaneMoments _state = new(run._stream.Names.Count, run._stream.Width, batch.Arena);
+        private readonly LaneMoments _coupling = new(run._forms + run._drives, run._stream.Width, batch.Arena);
+        private readonly double* _values = batch.Arena.Take((run._forms + run._drives) * run._stream.Width);
+        private readonly double* _scratch = kernel is null ? null : kernel.TakeScratch(batch.Arena);
+
+        [MethodImpl(Lanes.Hot)]
+        public void Observe(double* state)
+        {
+            _state.Add(state);
+            _recorders[0].Observe(state);
+            _recorders[1].Observe(state);
+            if (kernel is not null)
+            {
+                kernel.Run(state, null, _scratch, _values);
+                _coupling.Add(_values);
+                _recorders[2].Observe(_values);
+            }
+        }
+
+        public Part Finish() => new(
+            Array.ConvertAll(_recorders, recorder => recorder.Finish()),
+            [.. Enumerable.Range(0, batch.Count).Select(_state.Of)],
+            [.. Enumerable.Range(0, batch.Count).Select(_coupling.Of)]);
+    }
+}

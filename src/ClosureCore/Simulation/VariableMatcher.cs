@@ -1,0 +1,88 @@
+using System.Text.RegularExpressions;
+using ClosureCore.Foundation;
+
+namespace ClosureCore.Simulation;
+
+/// <summary>Finds a model's variables among the columns of data.</summary>
+internal static partial class VariableMatcher
+{
+    /// <summary>
+    /// The wanted variables in order, or null. Names match whatever their punctuation (<c>x_1</c> is <c>x[1]</c>); an array also
+    /// matches as many columns numbered in sequence under its name. Only data with none of the names is taken by position.
+    /// </summary>
+    public static Trajectory? Find(Trajectory data, IReadOnlyList<string> wanted, List<string> warnings)
+    {
+        if (data.Names.SequenceEqual(wanted))
+        {
+            return data;
+        }
+
+        Column[] have = [.. data.Names.Select(Parse)], want = [.. wanted.Select(Parse)];
+        ILookup<string, Column> exactCase = have.ToLookup(column => column.Stem), anyCase = have.ToLookup(column => column.Stem, StringComparer.OrdinalIgnoreCase);
+        HashSet<string> stems = [.. want.Select(column => column.Stem)];
+        var places = new int[want.Length];
+        bool allFound = true;
+        foreach (IGrouping<string, Column> array in want.GroupBy(column => column.Stem))
+        {
+            Column[] candidates = [.. exactCase.Contains(array.Key) ? exactCase[array.Key] : anyCase[array.Key].Where(column => !stems.Contains(column.Stem))];
+            int[]? found = Match([.. array], candidates);
+            allFound &= found is not null;
+            foreach ((Column column, int place) in array.Zip(found ?? []))
+            {
+                places[column.Place] = place;
+            }
+        }
+
+        if (allFound && places.Distinct().Count() == places.Length)
+        {
+            return data.Select(places, wanted);
+        }
+
+        if (have.Length != want.Length || stems.Any(anyCase.Contains))
+        {
+            return null;
+        }
+
+        warnings.Add($"No column of {data.Name} has the name of a variable, so they are taken in order: {Brief(data.Names)} as {Brief(wanted)}. Name the columns to be sure.");
+        return data.Select([.. Enumerable.Range(0, want.Length)], wanted);
+    }
+
+    public static ClosureException Mismatch(Trajectory data, IReadOnlyList<string> wanted, string owner) => Failure.Data(
+        "VariablesDiffer",
+        $"{data.Name} has {data.VariableCount} variables ({Brief(data.Names)}), which do not match the {wanted.Count} of {owner} ({Brief(wanted)}). Rename the columns, check the order of array dimensions, or select columns with Import-Trajectory -Variable.");
+
+    private static int[]? Match(Column[] array, Column[] candidates)
+    {
+        bool isArray = array[0].IsElement;
+        if (isArray && candidates.Length != array.Length)
+        {
+            return null;
+        }
+
+        ILookup<string, int> byIndex = candidates.ToLookup(column => string.Join(',', column.Indices), column => column.Place);
+        int[][] byName = Array.ConvertAll(array, column => byIndex[string.Join(',', column.Indices)].ToArray());
+        if (Array.TrueForAll(byName, matches => matches.Length == 1))
+        {
+            return Array.ConvertAll(byName, matches => matches[0]);
+        }
+
+        // A flattened array, or one counted from zero. An array of another shape may be transposed, so it does not match.
+        Column[] sorted = [.. candidates.Where(column => column.Indices.Length == 1).OrderBy(column => column.Indices[0])];
+        bool inSequence = isArray && sorted.Length == array.Length && sorted.Index().All(entry => entry.Item.Indices[0] == sorted[0].Indices[0] + entry.Index);
+        return inSequence ? Array.ConvertAll(sorted, column => column.Place) : null;
+    }
+
+    private static Column Parse(string name, int place)
+    {
+        Match parts = Indexed().Match(name.Trim());
+        long[] indices = [.. parts.Groups["index"].Captures.Select(index => long.Parse(index.Value, System.Globalization.CultureInfo.InvariantCulture))];
+        return new Column(place, parts.Success ? parts.Groups["stem"].Value : name.Trim(), indices, name.EndsWith(']'));
+    }
+
+    private static string Brief(IReadOnlyList<string> names) => string.Join(", ", names.Count <= 5 ? names : [names[0], names[1], "...", names[^1]]);
+
+    [GeneratedRegex(@"^(?<stem>.*?[^\[(_,.\s0-9])(?:[\[(_,.\s]*(?<index>(?>[0-9]{1,9})))+[\])]?$")]
+    private static partial Regex Indexed();
+
+    private sealed record Column(int Place, string Stem, long[] Indices, bool IsElement);
+}
