@@ -1,0 +1,96 @@
+using ClosureCore.Foundation;
+using ClosureCore.Kernels;
+using ClosureCore.Numerics;
+using ClosureCore.Simulation;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Response;
+
+/// <summary>A stream of fast variables under steady driving, with the window and the moments that correlations over it need.</summary>
+internal sealed class FastRun
+{
+    private const double MostProducts = 200_000;
+    private const double PilotSpan = 800;
+
+    private FastRun(string name, SampleStream stream, Orbits orbits, RunSettings settings, double window, List<string> warnings)
+    {
+        (Name, Stream, Orbits, Settings, Warnings) = (name, stream, orbits, settings, warnings);
+        double samples = Math.Round(window / stream.Interval), length = stream.SampleCount * stream.Interval;
+        if (samples < 1)
+        {
+            throw Failure.Argument("InvalidSetting", $"CorrelationWindow {window} is shorter than the sample interval {stream.Interval}. Give a longer window, in fast time units.");
+        }
+
+        if (samples + 2 > stream.SampleCount || samples > int.MaxValue)
+        {
+            throw Failure.Argument(
+                "WindowTooLong",
+                $"CorrelationWindow {window} does not fit into a member's run of {length} fast units, which is the duration over {stream.Members} members. Raise -Duration, or lower -CorrelationWindow or -Members.");
+        }
+
+        WindowSamples = (int)samples;
+    }
+
+    public string Name { get; }
+
+    public SampleStream Stream { get; }
+
+    public Orbits Orbits { get; }
+
+    public RunSettings Settings { get; }
+
+    public List<string> Warnings { get; }
+
+    public int WindowSamples { get; }
+
+    public double Window => Round.Clean(WindowSamples * Stream.Interval);
+
+    /// <summary>How the stream was scheduled; null for data.</summary>
+    public Schedule? Schedule { get; private init; }
+
+    /// <summary>Runs a frozen fast system.</summary>
+    public static FastRun Of(TwoScaleSystem system, Dynamics frozen, ResponseSettings settings, WorkMonitor monitor)
+    {
+        string name = $"The fast part of {system.Name}";
+        Func<int, RandomStream, double[]> start = Ensemble.Starts(settings.Run.InitialState, system.FastCount, "one for each fast variable", Starts(system));
+        var pilot = new Lazy<Pilot>(() => PilotOf(system, frozen, monitor, start));
+        var warnings = new List<string>();
+        Schedule schedule = Schedule.Resolve(settings.Run, () => system.Defaults.Frozen ?? pilot.Value.Defaults(Pilot.FrozenRun), frozen.NoiseTimes.Length > 0, warnings);
+        var ensemble = new Ensemble(name, frozen, schedule, start, settings.Run.ThreadCount) { Purpose = "limiting" };
+        double window = settings.CorrelationWindow ?? system.Defaults.CorrelationWindow ?? Math.Max(schedule.SampleInterval, pilot.Value.Scales.CorrelationWindow);
+        var run = new FastRun(system.Name, ensemble, system.Coupling.Symmetry.Fast, schedule.ToSettings(settings.Run.InitialState), window, warnings) { Schedule = schedule };
+        monitor.Note($"{name} runs, in fast time, with {run.Settings}, CorrelationWindow {run.Window}.");
+        return run;
+    }
+
+    /// <summary>Takes data as the stream, with its time in the given unit.</summary>
+    public static FastRun Of(Trajectory data, Orbits orbits, double timeUnit, ResponseSettings settings, List<string> warnings, WorkMonitor monitor)
+    {
+        if (settings.Run with { ThreadCount = null } != new RunSettings())
+        {
+            throw Failure.Argument("InvalidSetting", $"Operators from data use the data as it is, so run settings do not apply. Leave out all but -ThreadCount.");
+        }
+
+        var stream = new TrajectoryStream(data, settings.Run.ThreadCount, timeUnit);
+        double window = settings.CorrelationWindow
+            ?? Math.Max(stream.Interval, Math.Min(TimeScales.Of(stream, TimeScales.Witnesses(orbits), monitor).CorrelationWindow, stream.SampleCount * stream.Interval / 4));
+        var used = new RunSettings { Duration = Round.Clean(data.Duration / timeUnit), Members = data.Members, SampleInterval = stream.Interval };
+        var run = new FastRun(data.Name, stream, orbits, used, window, warnings);
+        monitor.Note($"Correlations of {data.Name} are integrated over a window of {run.Window}.");
+        return run;
+    }
+
+    public static Pilot PilotOf(TwoScaleSystem system, Dynamics frozen, WorkMonitor monitor, Func<int, RandomStream, double[]>? start = null) =>
+        Pilot.Of($"the fast part of {system.Name}", frozen, start ?? Starts(system), system.Coupling.Symmetry.Fast, PilotSpan, monitor);
+
+    /// <summary>Starts the fast variables as a full run would.</summary>
+    public static Func<int, RandomStream, double[]> Starts(TwoScaleSystem system) => (member, random) => system.DrawStart(member, random)[system.SlowCount..];
+
+    /// <summary>Looks at the start of the stream, and chooses the samples between products.</summary>
+    public (int Stride, FastDiagnosis Diagnosis) Examine(WorkMonitor monitor)
+    {
+        var diagnosis = new FastDiagnosis(this, monitor);
+        double most = Math.Min(Stream.SampleCount * Stream.Members / MostProducts, Math.Min(0.8 * diagnosis.Quickest / Stream.Interval, (Stream.SampleCount - WindowSamples) / 2.0));
+        return (Enumerable.Range(1, (int)Math.Clamp(most, 1, WindowSamples)).Last(stride => WindowSamples % stride == 0), diagnosis);
+    }
+}
