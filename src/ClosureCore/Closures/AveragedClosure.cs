@@ -1,0 +1,120 @@
+using ClosureCore.Foundation;
+using ClosureCore.Kernels;
+using ClosureCore.Numerics;
+using ClosureCore.Response;
+using ClosureCore.Simulation;
+using ClosureCore.Symbolic;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Closures;
+
+/// <summary>
+/// Builds the averaged model without the full one. Each round freezes x at some states, averages the forms there, fits them,
+/// and draws the next states from the model so made, until the model stays where it was trained.
+/// </summary>
+internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings settings, WorkMonitor monitor)
+{
+    private const int MostRounds = 12;
+    private const int Members = 16;
+
+    // States in the last round times the shifts of the symmetry, within a budget of variable-steps.
+    private const int WantedRows = 400_000;
+    private const int MostStates = 20_480;
+    private const int LeastStates = 256;
+    private const double MostVariableSteps = 2e9;
+    private const int RoughShare = 8;
+
+    // Training states are scattered by this share of their spread, so that the fit also holds just off the attractor.
+    private const double Scatter = 0.05;
+    private const double SettledChange = 0.05;
+
+    private readonly long _seed = settings.Seed ?? Schedule.DefaultSeed;
+    private readonly Orbits _orbits = system.Coupling.Symmetry.Slow;
+    private readonly RowKernel _drives = new([.. system.Coupling.Drives.Select(drive => drive.Strength)], Lanes.Widest);
+
+    /// <returns>The closure, and states on its attractor.</returns>
+    public (ClosureTerms Terms, double[][] States) Make(List<string> warnings)
+    {
+        var averages = new FrozenAverages(system, _seed, settings.ThreadCount);
+        var starts = RandomStream.For(_seed, "averaged");
+        double[][] states = [.. Enumerable.Range(0, LeastStates).Select(member => system.DrawStart(member, starts.Branch(member))[..system.SlowCount])];
+        bool last = false;
+        for (int round = 1; ; round++)
+        {
+            Moments trained = MomentsOf(states);
+            double[][] drivesAtStates = _drives.Evaluate(states);
+            double[] drives = system.Coupling.DriveOrbits.Average([.. system.Coupling.Drives.Select((_, m) => drivesAtStates.Average(values => values[m]))]);
+            Pilot fast = FastRun.PilotOf(system, system.Frozen(drives, trained.Mean), monitor);
+            var doubts = new List<string>();
+            ClosureTerms terms = Fit(states, averages.At(states, fast, Message.Of($"Frozen fast runs, round {round}"), monitor), trained, rough: round == 1);
+            if (settings.Noise == NoiseKind.White)
+            {
+                var frozen = new RunSettings { Seed = _seed, ThreadCount = settings.ThreadCount };
+                terms = WhiteNoise.AddTo(terms, system, drives, trained.Mean, new ResponseSettings { Run = frozen }, doubts, monitor);
+            }
+
+            Trajectory visited = Explore(terms, states, trained, round);
+            double[][] seen = visited.Thin(MostStates);
+            bool settled = round > 1 && IsSettled(trained, MomentsOf(seen));
+            if (last)
+            {
+                warnings.AddRange(doubts.Concat(ScaleSeparation.Warnings(system, visited, fast.Extremes.Variance.Any(v => v > 0) && fast.Scales.Resolved ? fast.Scales.Slowest : 0, monitor)));
+                warnings.AddRange(settled || round < MostRounds ? [] : [Message.Of($"The Averaged closure had not settled after {round} rounds. Compare it with a full run, or use -Closure Regression.")]);
+                return (terms with { Summary = Message.Of($"{round} rounds, {states.Length} frozen runs; {terms.Summary}") }, visited.Thin(Members + 1)[1..]);
+            }
+
+            last = settled || round == MostRounds - 1;
+            double affordable = Math.Min(MostVariableSteps / (FrozenAverages.StepsFor(fast) * system.FastCount), Math.Min(MostStates, WantedRows / _orbits.Order));
+            states = Scattered(visited.Thin((int)Math.Max(LeastStates, affordable / (last ? 1 : RoughShare)) / Members * Members), trained, starts.Branch(-round));
+        }
+    }
+
+    private static bool IsSettled(Moments before, Moments after) => Enumerable.Range(0, before.Count).All(i =>
+    {
+        double spread = Math.Sqrt(before.Variance[i]), now = Math.Sqrt(after.Variance[i]);
+
+        // A model that comes to rest has no spread of its own to agree on.
+        return Math.Abs(after.Mean[i] - before.Mean[i]) <= 2 * SettledChange * spread && (Math.Abs(now - spread) <= SettledChange * spread || now <= SettledChange * spread);
+    });
+
+    private Moments MomentsOf(double[][] states) =>
+        Moments.Merge([.. states.Select(state => new Moments(state, new double[state.Length], state, state))]).Pooled(_orbits);
+
+    private ClosureTerms Fit(double[][] states, double[][] forms, Moments moments, bool rough)
+    {
+        static Trajectory Table(double[][] rows) =>
+            new("The frozen runs", new string[rows[0].Length], 1, rows.Length, 1, new MemorySamples([[.. rows.SelectMany(row => row)]], rows[0].Length));
+
+        ClosureSettings limited = rough ? settings with { Degree = Math.Min(2, settings.Degree ?? 2) } : settings;
+        return RegressionClosure.Fit(system, Table(states), moments, Table(forms), lag: false, limited, monitor);
+    }
+
+    private double[][] Scattered(double[][] states, Moments before, RandomStream random)
+    {
+        // The spread may shrink only gradually, or a model that comes to rest would leave nothing to fit.
+        double[] spread = [.. MomentsOf(states).Variance.Zip(before.Variance, (now, then) => Math.Sqrt(Math.Max(Scatter * Scatter * now, 0.25 * (then - (4 * now)))))];
+        return Array.ConvertAll(states, state => state.Select((value, i) => value + (spread[i] * random.NextNormal())).ToArray());
+    }
+
+    /// <summary>Runs the model inside a box three times as wide as its training range, so that a poor early fit cannot blow up.</summary>
+    private Trajectory Explore(ClosureTerms terms, double[][] states, Moments trained, int round)
+    {
+        Dynamics free = new ReducedModel(system, settings, terms, null, []).Dynamics;
+        double wall = 4 * StepFinder.Find(settings.Name, free, states[..Members]);
+        Expr[] x = Expr.Variables(Spaces.Slow, system.SlowCount);
+        Expr[] inside = [.. x.Select((value, i) => Expr.Clamp(value, (2 * trained.Least[i]) - trained.Most[i], (2 * trained.Most[i]) - trained.Least[i]))];
+        Func<Expr, Expr> clamp = ExprWalks.Substitution(Spaces.Slow, i => inside[i]);
+        var boxed = new Dynamics(free.Names, free.FastOffset, () => [.. free.Tendency.Select((rate, i) => clamp(rate) + ((inside[i] - x[i]) / wall))], Symmetry.Cells(_orbits))
+        {
+            NoiseTimes = free.NoiseTimes,
+        };
+
+        double[] Start(int member, RandomStream _) => states[member * states.Length / Members];
+        RunDefaults run = system.Defaults is { Full: { } full, ReducedStep: { } step }
+            ? full with { TimeStep = step }
+            : Pilot.Of(settings.Name, boxed, Start, _orbits, Pilot.SlowSpan, monitor, reduced: true).Run;
+        Schedule schedule = Schedule.Resolve(new RunSettings { Members = Members, Seed = _seed }, () => run with { TimeStep = Math.Min(run.TimeStep, wall) }, true, []);
+        var ensemble = new Ensemble(settings.Name, boxed, schedule, Start, settings.ThreadCount) { Purpose = Message.Of($"averaged {round}"), IsReduced = true };
+        return new RunRecording(system, ensemble, keepSlow: true, keepFast: false, Message.Of($"Running the averaged model, round {round}"), monitor).Slow(settings.Name);
+    }
+}
