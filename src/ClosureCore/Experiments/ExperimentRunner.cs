@@ -1,0 +1,97 @@
+using ClosureCore.Closures;
+using ClosureCore.Foundation;
+using ClosureCore.Numerics;
+using ClosureCore.Response;
+using ClosureCore.Simulation;
+using ClosureCore.Statistics;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Experiments;
+
+/// <summary>Takes one experiment through its steps.</summary>
+internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings settings, WorkMonitor monitor)
+{
+    private readonly RunSettings _inherited = new() { ThreadCount = settings.Run.ThreadCount };
+    private readonly List<ClosureFailure> _failures = [];
+    private ResponseOperator? _response;
+    private Reducer? _training;
+
+    public ClosureExperiment Run()
+    {
+        ClosureSettings[] closures = CheckAhead();
+        ModelRun full = Simulator.Run(system, settings.Run, monitor: monitor);
+        StatisticsSettings grids = settings.Statistics with { ThreadCount = _inherited.ThreadCount };
+        SlowStatistics[] reference = [.. Climate.Measure(full, grids, monitor)];
+        var comparer = new Comparer([.. reference], new StatisticsSettings { ThreadCount = _inherited.ThreadCount }, settings.Norm);
+        (List<ReducedModel> models, List<ModelRun> runs, List<StatisticsComparison> comparisons) = ([], [], []);
+        foreach (ClosureSettings closure in closures)
+        {
+            Attempt(closure, () =>
+            {
+                models.Add(SourceFor(closure, full).Make(closure with { ThreadCount = _inherited.ThreadCount }, monitor));
+                runs.Add(Simulator.Run(models[^1], _inherited, monitor: monitor));
+                comparisons.AddRange(comparer.Judge(runs[^1], monitor));
+            });
+        }
+
+        ExperimentSettings used = settings with
+        {
+            Closures = [.. settings.Closures.Select(closure => closure with { ThreadCount = null })],
+            Run = full.Settings,
+            Statistics = grids with { ThreadCount = null },
+        };
+        return new ClosureExperiment(used, full, _response, reference, [.. models], [.. runs], [.. comparisons], [.. _failures]);
+    }
+
+    /// <summary>Finds what can be known to fail before the long work, and gives the closures that are left.</summary>
+    private ClosureSettings[] CheckAhead()
+    {
+        settings.Validate();
+        ClosureSettings[] closures = [.. settings.Closures.Where(closure => Attempt(closure, () => Reducer.Check(system, closure)))];
+        if (closures.Length == 0)
+        {
+            throw _failures[0].Error;
+        }
+
+        Schedule schedule = system.Plan(settings.Run, [], new WorkMonitor(monitor.Cancellation));
+        if ((settings.Statistics.MaxLag ?? system.Defaults.MaxLag) is { } maxLag)
+        {
+            _ = Grid.CountLags(maxLag, Math.Max(schedule.SampleInterval, settings.Statistics.MaxLag is null ? maxLag / Grid.MostLags * 2 : 0), schedule.SampleCount * schedule.SampleInterval, system.Name);
+        }
+
+        Require.Memory(
+            8.0 * schedule.SampleCount * schedule.Members * system.SlowCount * (closures.Length + 2), "This experiment", "Lower -Duration, raise -SampleInterval, or judge fewer closures at once.");
+        return closures;
+    }
+
+    private Reducer SourceFor(ClosureSettings closure, ModelRun full)
+    {
+        if (closure.IsFitted)
+        {
+            // A fit is judged on a run that took no part in it.
+            long seed = (long)(RandomStream.Mix((ulong)full.Settings.Seed!.Value + 1) >> 33);
+            return _training ??= new Reducer(Simulator.Run(system, full.Settings with { Seed = seed, ThreadCount = _inherited.ThreadCount }, monitor: monitor));
+        }
+
+        if (closure.Closure != ClosureKind.Fdt)
+        {
+            return new Reducer(full);
+        }
+
+        return new Reducer(_response ??= ResponseEstimator.FromRun(full, new ResponseSettings { Run = _inherited, CorrelationWindow = settings.CorrelationWindow }, monitor));
+    }
+
+    private bool Attempt(ClosureSettings closure, Action step)
+    {
+        try
+        {
+            step();
+            return true;
+        }
+        catch (ClosureException error)
+        {
+            _failures.Add(new ClosureFailure(closure.Name, error));
+            return false;
+        }
+    }
+}
