@@ -41,7 +41,7 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
         }
         catch (ClosureException error)
         {
-            WriteError(new ErrorRecord(error, error.ErrorId, CategoryOf(error.Kind), target));
+            WriteError(error, target);
         }
         catch (OperationCanceledException) when (_stop.IsCancellationRequested)
         {
@@ -97,6 +97,8 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
         return task.GetAwaiter().GetResult();
     }
 
+    private protected void WriteError(ClosureException error, object? target) => WriteError(new ErrorRecord(error, error.ErrorId, CategoryOf(error.Kind), target));
+
     /// <summary>Writes a result after its warnings.</summary>
     private protected void WriteResult(object result, IEnumerable<string> warnings)
     {
@@ -108,8 +110,7 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
         WriteObject(result);
     }
 
-    /// <summary>The object itself, without the wrapper that PowerShell may have put around it.</summary>
-    private protected static object Unwrap(object value) => value is PSObject wrapper ? wrapper.BaseObject : value;
+    private protected static object Unwrap(object value) => Arguments.Unwrap(value);
 
     /// <summary>The error for an input of the wrong type.</summary>
     private protected static ClosureException WrongInput(object? value, string expected) =>

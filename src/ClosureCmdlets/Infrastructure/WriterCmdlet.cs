@@ -37,7 +37,9 @@ public abstract class WriterCmdlet : ClosureCmdlet
     {
         try
         {
-            AtomicFile.CheckTarget(ResolveLiteral(LiteralPath ?? Path!), Force);
+            string path = ResolveLiteral(LiteralPath ?? Path!);
+            CheckPath(path);
+            AtomicFile.CheckTarget(path, Force);
         }
         catch (ClosureException error)
         {
@@ -80,6 +82,11 @@ public abstract class WriterCmdlet : ClosureCmdlet
     private protected abstract string Expected { get; }
 
     private protected abstract bool Accepts(object item);
+
+    /// <summary>Refuses a path, such as one with the wrong extension, before any input arrives.</summary>
+    private protected virtual void CheckPath(string path)
+    {
+    }
 
     /// <summary>Writes the file through <see cref="AtomicFile"/>. Runs off the pipeline thread.</summary>
     private protected abstract void Write(IReadOnlyList<object> items, string path, WorkMonitor monitor);

@@ -1,0 +1,11 @@
+@{
+    List = @(
+        'Version'
+        'VectorBits'
+        'LaneCount'
+        'ThreadCount'
+        'LinearAlgebra'
+        'Reason'
+        'Platform'
+    )
+}

@@ -1,0 +1,7 @@
+@{
+    Table = @(
+        @{ Property = 'Name'; Width = 17 }
+        @{ Property = 'System'; Width = 17 }
+        'Summary'
+    )
+}

@@ -1,0 +1,11 @@
+@{
+    Table = @(
+        @{ Property = 'Model'; Width = 16 }
+        @{ Property = 'Variable'; Width = 8 }
+        @{ Label = 'Pdf (floor)'; Script = { '{0:0.0000} ({1:0.0000})' -f $_.Pdf, $_.NoiseFloor.Pdf }; Width = 16; Alignment = 'Right' }
+        @{ Label = 'Autocorrelation'; Script = { '{0:0.0000} ({1:0.0000})' -f $_.Autocorrelation, $_.NoiseFloor.Autocorrelation }; Width = 16; Alignment = 'Right' }
+        @{ Label = 'CrossCorrelation'; Script = { '{0:0.0000} ({1:0.0000})' -f $_.CrossCorrelation, $_.NoiseFloor.CrossCorrelation }; Width = 16; Alignment = 'Right' }
+        @{ Label = 'Energy'; Script = { '{0:0.0000} ({1:0.0000})' -f $_.EnergyCorrelation, $_.NoiseFloor.EnergyCorrelation }; Width = 16; Alignment = 'Right' }
+        @{ Label = 'Differs'; Script = { if ($_.Distinguishable) { 'yes' } elseif ($_.SettlingDuration) { "no; run $($_.SettlingDuration)" } else { 'no' } } }
+    )
+}

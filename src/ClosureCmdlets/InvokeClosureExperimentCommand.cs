@@ -1,0 +1,39 @@
+using System.Management.Automation;
+using ClosureCore.Experiments;
+using ClosureCore.Systems;
+
+namespace ClosureCmdlets;
+
+/// <summary>Runs the whole method: full run, operators, reduced models, their runs and the comparisons.</summary>
+/// <remarks>
+/// <para>The run settings apply to the full run, and the reduced runs inherit from it. Polynomial and Regression are fitted to a second,
+/// independent full run, so that they are judged on data they have not seen.</para>
+/// <para>A closure that fails writes an error and is listed in Failures; the others go on.</para>
+/// </remarks>
+/// <example>
+/// <code>(New-TwoScaleSystem -Coupling 1, -0.8, -0.3, -0.3 | Invoke-ClosureExperiment -Duration 1600 -SpinUp 20).Comparisons</code>
+/// <para>A short version of the paper's last experiment.</para>
+/// </example>
+/// <seealso cref="ExportClosurePlotCommand"/>
+[Cmdlet(VerbsLifecycle.Invoke, "ClosureExperiment")]
+[OutputType(typeof(ClosureExperiment))]
+public sealed class InvokeClosureExperimentCommand : ExperimentCmdlet
+{
+    /// <summary>The system.</summary>
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
+    [Alias("System")]
+    public TwoScaleSystem InputObject { get; set; } = null!;
+
+    private protected override object? Target => InputObject;
+
+    private protected override void Process()
+    {
+        ExperimentSettings settings = ExperimentSettings;
+        ClosureExperiment experiment = Compute(monitor => ClosureExperiment.Run(InputObject, settings, monitor));
+        WriteResult(experiment, experiment.Warnings);
+        foreach (ClosureFailure failure in experiment.Failures)
+        {
+            WriteError(failure.Error, failure.Model);
+        }
+    }
+}

@@ -1,0 +1,47 @@
+using System.Management.Automation;
+using ClosureCore.Simulation;
+using ClosureCore.Systems;
+
+namespace ClosureCmdlets;
+
+/// <summary>Runs an ensemble of a two-scale system.</summary>
+/// <remarks>
+/// <para>The run keeps the slow variables, and what closures need to know of the fast ones. Settings that you leave out come from
+/// the system, or for your own equations from a short pilot run; -Verbose shows them, and the result records them.</para>
+/// <para>A run given as input is continued from its final state. The same seed gives the same bits on any number of threads.</para>
+/// </remarks>
+/// <example>
+/// <code>
+/// $run = New-TwoScaleSystem -Coupling 0, 0.8, 0, 0 | Invoke-TwoScaleRun -Duration 800 -SpinUp 20
+/// $run | Invoke-TwoScaleRun -Duration 160 -KeepFast
+/// </code>
+/// <para>Runs 16 members for 50 time units each, then goes on for 10 more and keeps the fast variables too.</para>
+/// </example>
+/// <seealso cref="GetResponseOperatorCommand"/>
+[Cmdlet(VerbsLifecycle.Invoke, "TwoScaleRun")]
+[OutputType(typeof(ModelRun))]
+public sealed class InvokeTwoScaleRunCommand : RunCmdlet
+{
+    /// <summary>A two-scale system, or a run of one to continue.</summary>
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
+    [Alias("System")]
+    public object InputObject { get; set; } = null!;
+
+    /// <summary>Stores the fast variables at every sample as well.</summary>
+    [Parameter]
+    public SwitchParameter KeepFast { get; set; }
+
+    private protected override object? Target => InputObject;
+
+    private protected override void Process()
+    {
+        RunSettings settings = RunSettings;
+        ModelRun run = Compute(monitor => Unwrap(InputObject) switch
+        {
+            TwoScaleSystem system => Simulator.Run(system, settings, KeepFast, monitor),
+            ModelRun { Model: TwoScaleSystem } earlier => Simulator.Continue(earlier, settings, KeepFast, monitor),
+            _ => throw WrongInput(InputObject, "a two-scale system or a run of one; reduced models go to Invoke-ReducedRun"),
+        });
+        WriteResult(run, run.Warnings);
+    }
+}
