@@ -27,6 +27,7 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
     // Training states are scattered by this share of their spread, so that the fit also holds just off the attractor.
     private const double Scatter = 0.05;
     private const double SettledChange = 0.05;
+    private const double NotableShare = 0.01;
 
     private readonly long _seed = settings.Seed ?? Schedule.DefaultSeed;
     private readonly Orbits _orbits = system.Coupling.Symmetry.Slow;
@@ -46,7 +47,10 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
             double[] drives = system.Coupling.DriveOrbits.Average([.. system.Coupling.Drives.Select((_, m) => drivesAtStates.Average(values => values[m]))]);
             Pilot fast = FastRun.PilotOf(system, system.Frozen(drives, trained.Mean), monitor);
             var doubts = new List<string>();
-            ClosureTerms terms = Fit(states, averages.At(states, fast, Message.Of($"Frozen fast runs, round {round}"), monitor), trained, rough: round == 1);
+            (double[][] kept, double[][] forms) = averages.At(states, fast, Message.Of($"Frozen fast runs, round {round}"), monitor);
+            doubts.AddRange(kept.Length >= (1 - NotableShare) * states.Length ? [] : [Message.Of(
+                $"With the slow variables frozen, the fast ones blew up at {states.Length - kept.Length} of {states.Length} states, which the fit leaves out. Compare with -Closure Regression.")]);
+            ClosureTerms terms = Fit(kept, forms, MomentsOf(kept), rough: round == 1);
             if (settings.Noise == NoiseKind.White)
             {
                 var frozen = new RunSettings { Seed = _seed, ThreadCount = settings.ThreadCount };
@@ -55,7 +59,9 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
 
             Trajectory visited = Explore(terms, states, trained, round);
             double[][] seen = visited.Thin(MostStates);
-            bool settled = round > 1 && IsSettled(trained, MomentsOf(seen));
+            Moments reached = MomentsOf(seen);
+            monitor.Note($"Round {round} was trained on {system.SlowNames[0]} from {trained.Least[0]:G3} to {trained.Most[0]:G3}, variance {trained.Variance[0]:G3}; its model gives {reached.Least[0]:G3} to {reached.Most[0]:G3}, variance {reached.Variance[0]:G3}.");
+            bool settled = round > 1 && IsSettled(trained, reached);
             if (last)
             {
                 warnings.AddRange(doubts.Concat(ScaleSeparation.Warnings(system, visited, fast.Extremes.Variance.Any(v => v > 0) && fast.Scales.Resolved ? fast.Scales.Slowest : 0, monitor)));

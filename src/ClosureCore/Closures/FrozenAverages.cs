@@ -10,7 +10,8 @@ namespace ClosureCore.Closures;
 /// <summary>Averages the forms over short fast runs, each member with the slow variables frozen at a state of its own.</summary>
 internal sealed class FrozenAverages(TwoScaleSystem system, long seed, int? threads)
 {
-    private const int MostHalvings = 6;
+    private const int MostHalvings = 4;
+    private const double LargestAverage = 1e50;
 
     private readonly Dynamics _frozen = system.FrozenAtInputs();
     private readonly Kernel _forms = new(
@@ -19,38 +20,45 @@ internal sealed class FrozenAverages(TwoScaleSystem system, long seed, int? thre
     /// <summary>The steps that one state costs.</summary>
     public static double StepsFor(Pilot pilot) => 3 * pilot.Scales.CorrelationWindow / pilot.TimeStep;
 
+    /// <summary>The states at which the fast variables have an average, and the forms' averages there.</summary>
     /// <param name="states">The slow states.</param>
     /// <param name="pilot">A pilot run of the fast variables at a typical state.</param>
     /// <param name="activity">What progress calls the work; it also selects the random numbers.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public double[][] At(double[][] states, Pilot pilot, string activity, WorkMonitor monitor)
+    public (double[][] States, double[][] Forms) At(double[][] states, Pilot pilot, string activity, WorkMonitor monitor)
+    {
+        // Far out, x can make the fast variables locally unstable and much faster, so states that blow up are tried again at half the step.
+        var forms = new double[]?[states.Length];
+        int[] open = [.. Enumerable.Range(0, states.Length)];
+        for (int halvings = 0; halvings <= MostHalvings && open.Length > 0; halvings++)
+        {
+            foreach ((int state, double[] averages) in open.Zip(Run(Array.ConvertAll(open, state => states[state]), pilot, pilot.TimeStep / (1 << halvings), activity, monitor)))
+            {
+                forms[state] = Array.TrueForAll(averages, value => Math.Abs(value) < LargestAverage) ? averages : null;
+            }
+
+            open = Array.FindAll(open, state => forms[state] is null);
+        }
+
+        monitor.Note($"{activity}: {states.Length - open.Length} of {states.Length} states have an average.");
+        return open.Length <= states.Length / 2
+            ? ([.. states.Where((_, state) => forms[state] is not null)], [.. forms.OfType<double[]>()])
+            : throw Failure.Result(
+                Ensemble.BlowUpId, $"With the slow variables frozen, the fast part of {system.Name} blows up at most states, even at a step of {pilot.TimeStep / (1 << MostHalvings)}, so it has no average. Use -Closure Regression.");
+    }
+
+    private IEnumerable<double[]> Run(double[][] states, Pilot pilot, double step, string activity, WorkMonitor monitor)
     {
         double[] Start(int member, RandomStream random) =>
             [.. pilot.States[member % pilot.States.Length].Select(value => value * (1 + (0.01 * random.NextNormal()))), .. _frozen.NoiseTimes, .. states[member]];
 
-        // Far out, x can make the fast variables locally unstable and much faster, so the step is halved until every state survives.
-        for (int halvings = 0; ; halvings++)
+        double window = pilot.Scales.CorrelationWindow;
+        long stride = (long)Math.Max(1, Math.Min(pilot.Scales.Quickest / 4, window / 20) / step), samples = (long)Math.Ceiling(2 * window / step / stride);
+        var ensemble = new Ensemble(system.Name, _frozen, new Schedule(step, stride, (long)(window / step), samples * stride, states.Length, seed), Start, threads)
         {
-            double step = pilot.TimeStep / (1 << halvings), window = pilot.Scales.CorrelationWindow;
-            long stride = (long)Math.Max(1, Math.Min(pilot.Scales.Quickest / 4, window / 20) / step), samples = (long)Math.Ceiling(2 * window / step / stride);
-            var ensemble = new Ensemble($"The fast part of {system.Name}", _frozen, new Schedule(step, stride, (long)(window / step), samples * stride, states.Length, seed), Start, threads)
-            {
-                Purpose = activity,
-            };
-            try
-            {
-                return [.. ensemble.Play(activity, samples, monitor, batch => new Averager(_forms, system.Coupling.Forms.Length, batch, member => states[member])).SelectMany(batch => batch)];
-            }
-            catch (ClosureException error) when (error.ErrorId == Ensemble.BlowUpId)
-            {
-                if (halvings == MostHalvings)
-                {
-                    throw Failure.Result(
-                        Ensemble.BlowUpId, $"With the slow variables frozen, the fast part of {system.Name} blows up at every step down to {step}, so it has no average. Use -Closure Regression.");
-                }
-
-                monitor.Note($"A frozen fast run blew up at a step of {step}; trying half of it.");
-            }
-        }
+            Purpose = activity,
+            ToleratesBlowUp = true,
+        };
+        return ensemble.Play(activity, samples, monitor, batch => new Averager(_forms, system.Coupling.Forms.Length, batch, member => states[member])).SelectMany(batch => batch);
     }
 }

@@ -28,6 +28,9 @@ internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule s
     /// <summary>Whether a closure, and not the user's equations, may be to blame for a blow-up.</summary>
     public bool IsReduced { get; init; }
 
+    /// <summary>Whether members that blow up are carried along, for the observer to sort out, instead of ending the run.</summary>
+    public bool ToleratesBlowUp { get; init; }
+
     /// <summary>Each member's state and inputs at the end of the last play.</summary>
     public double[][] Final { get; } = new double[schedule.Members][];
 
@@ -130,7 +133,7 @@ internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule s
     private bool Survives(Stepper stepper, Batch batch)
     {
         long step = stepper.Position - FirstStep;
-        if (stepper.FindBlowUp() is >= 0 and var lane)
+        if (!ToleratesBlowUp && stepper.FindBlowUp() is >= 0 and var lane)
         {
             lock (_gate)
             {
