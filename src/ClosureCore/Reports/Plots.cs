@@ -35,13 +35,17 @@ public static class Plots
         _ => throw Failure.Argument("UnknownFormat", $"'{path}' does not say which format to write. End it in .png or .svg."),
     };
 
-    internal static bool CanDraw(object result) => result is SlowStatistics or StatisticsComparison or ClosureExperiment or ResponseOperator or ModelRun or Trajectory;
+    internal static bool CanDraw(object result) =>
+        result is SlowStatistics or StatisticsComparison or ClosureExperiment or ResponseOperator or ModelRun or Trajectory or LyapunovSpectrum or ForecastSkill or ForcingResponse;
 
     private static Figure FigureOf(IReadOnlyList<object> results) => results switch
     {
         [ResponseOperator response] => OperatorFigures.HeatMaps(response),
         [_, ..] when results.All(result => result is ModelRun or Trajectory) => RunFigures.SpaceTime([.. results.Select(result => (result as ModelRun)?.Slow ?? (Trajectory)result)]),
         [_, ..] when results.All(result => result is SlowStatistics or StatisticsComparison or ClosureExperiment) => StatisticsFigures.Curves(results),
+        [_, ..] when results.All(result => result is LyapunovSpectrum) => DynamicsFigures.Spectra([.. results.Cast<LyapunovSpectrum>()]),
+        [_, ..] when results.All(result => result is ForecastSkill) => DynamicsFigures.Forecasts([.. results.Cast<ForecastSkill>()]),
+        [_, ..] when results.All(result => result is ForcingResponse) => DynamicsFigures.Responses([.. results.Cast<ForcingResponse>()]),
         _ => throw Failure.Argument("MixedResults", $"These results do not make one figure. Give results of one kind, and response operators one at a time."),
     };
 }

@@ -1,0 +1,11 @@
+@{
+    Table = @(
+        @{ Property = 'Model'; Width = 18 }
+        @{ Property = 'Variable'; Width = 8 }
+        @{ Label = 'Horizon'; Script = { if ($null -eq $_.Horizon) { '> {0:G4}' -f $_.Leads[-1] } else { '{0:G4} ± {1:G2}' -f $_.Horizon, $_.HorizonStandardError } }; Width = 16; Alignment = 'Right' }
+        @{ Label = 'MaxLead'; Script = { $_.Leads[-1] }; Width = 7; Alignment = 'Right' }
+        @{ Label = 'Rmse'; Script = { '{0:G3}' -f $_.Rmse[-1] }; Width = 9; Alignment = 'Right' }
+        @{ Label = 'Spread'; Script = { '{0:G3}' -f $_.Spread[-1] }; Width = 9; Alignment = 'Right' }
+        @{ Label = 'Crps'; Script = { '{0:G3}' -f $_.Crps[-1] }; Width = 9; Alignment = 'Right' }
+    )
+}

@@ -1,0 +1,52 @@
+using ClosureCore.Foundation;
+using ClosureCore.Simulation;
+
+namespace ClosureCore.Statistics;
+
+/// <summary>How to make forecasts. What is left null takes a default; a result records the values that were used.</summary>
+public sealed record ForecastSettings
+{
+    internal const int MostStarts = 10_000_000;
+
+    /// <summary>The longest lead time.</summary>
+    public double? MaxLead { get; init; }
+
+    /// <summary>The time between leads, a whole number of the reference's samples.</summary>
+    public double? SampleInterval { get; init; }
+
+    /// <summary>The number of states of the reference that forecasts start from.</summary>
+    public int? Starts { get; init; }
+
+    /// <summary>The number of members of each forecast.</summary>
+    public int? Members { get; init; }
+
+    /// <summary>The uncertainty of each slow variable at the start, as a share of its standard deviation in the reference.</summary>
+    public double Perturbation { get; init; }
+
+    /// <summary>The Runge-Kutta step.</summary>
+    public double? TimeStep { get; init; }
+
+    /// <summary>Selects the perturbations and the noise.</summary>
+    public long? Seed { get; init; }
+
+    /// <summary>Whether to score all slow variables together.</summary>
+    public bool Pool { get; init; }
+
+    /// <summary>The most threads to use. Results do not depend on it, and do not record it.</summary>
+    public int? ThreadCount { get; init; }
+
+    /// <inheritdoc/>
+    public override string ToString() => string.Join(", ", new (string Name, object? Value)[]
+    {
+        (nameof(MaxLead), MaxLead), (nameof(SampleInterval), SampleInterval), (nameof(Starts), Starts), (nameof(Members), Members),
+        (nameof(Perturbation), Perturbation), (nameof(TimeStep), TimeStep), (nameof(Seed), Seed),
+    }.Where(entry => entry.Value is not null).Select(entry => Message.Of($"{entry.Name} {entry.Value}")));
+
+    internal void Validate()
+    {
+        Require.Positive(MaxLead, nameof(MaxLead));
+        Require.Between(Starts, 4, MostStarts, nameof(Starts));
+        Require.NotNegative(Perturbation, nameof(Perturbation));
+        new RunSettings { Members = Members, TimeStep = TimeStep, SampleInterval = SampleInterval, ThreadCount = ThreadCount }.Validate();
+    }
+}
