@@ -1,6 +1,6 @@
 using CsCheck;
 
-namespace ClosureCore.Tests.Storage;
+namespace ClosureCore.Tests;
 
 internal static class SeededCases
 {
