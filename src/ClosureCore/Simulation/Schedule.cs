@@ -57,11 +57,7 @@ internal sealed record Schedule(double TimeStep, long StepsPerSample, long SpinU
         }
 
         double spinUp = given.SpinUp ?? (states is null ? defaults.Value.SpinUp : 0), steps = (length + spinUp) / step;
-        if (steps * members > MostSteps)
-        {
-            throw Failure.Limit("TooManySteps", $"The run would take {steps * members:G2} steps, and the limit is {MostSteps:G2}. Shorten Duration and SpinUp, or raise TimeStep.");
-        }
-
+        RequireSteps(steps * members);
         var schedule = new Schedule(step, (long)Math.Round(interval / step), (long)Math.Round(spinUp / step), (long)Math.Round(length / step), members, given.Seed ?? DefaultSeed);
         if (Math.Abs(schedule.Duration - (length * members)) > (states is null ? 0.01 : 1e-9) * schedule.Duration)
         {
@@ -69,6 +65,15 @@ internal sealed record Schedule(double TimeStep, long StepsPerSample, long SpinU
         }
 
         return schedule;
+    }
+
+    /// <summary>Refuses work that could never finish, counted over all members.</summary>
+    public static void RequireSteps(double steps)
+    {
+        if (steps > MostSteps)
+        {
+            throw Failure.Limit("TooManySteps", $"The run would take {steps:G2} steps, and the limit is {MostSteps:G2}. Shorten Duration and SpinUp, or raise TimeStep.");
+        }
     }
 
     public RunSettings ToSettings(IReadOnlyList<double[]>? initialState) => new()

@@ -15,12 +15,9 @@ internal static class CurveMeter
     {
         Trajectory series = subject.Series;
         int[] strides = Array.ConvertAll(grids, grid => Stride(series, grid));
-        int reach = grids.Zip(strides, (grid, stride) => (grid.Lags - 1) * stride).Max();
-
-        // Copies of one member are not replicates of it.
-        int[] members = [.. Enumerable.Range(0, series.Members).DistinctBy(member => Fingerprint(series, member))];
-        int wanted = (int)Math.Clamp((long)members.Length * series.SampleCount / (4L * reach), LeastReplicates, WantedReplicates);
-        Stretch[][] replicates = Stretch.Deal(members, series.SampleCount, wanted, MostReplicates);
+        int reach = Reach(series, grids);
+        int[] members = DistinctMembers(series);
+        Stretch[][] replicates = Replicates(series, members, grids);
         if (replicates.Length < LeastReplicates)
         {
             throw Failure.Data("RunTooShort", $"{series.Name} has too few samples for statistics. Give a longer run.");
@@ -40,6 +37,14 @@ internal static class CurveMeter
         StatisticsOrigin origin = subject.Origin with { Duration = Round.Clean(series.Duration * members.Length / series.Members) };
         return [.. groups.Select((group, g) => Summarise(origin, group, plans[g], Array.ConvertAll(sums, replicate => replicate[g]), g == 0 ? shared : []))];
     }
+
+    /// <summary>Copies of one member are not replicates of it.</summary>
+    public static int[] DistinctMembers(Trajectory series) => [.. Enumerable.Range(0, series.Members).DistinctBy(member => Fingerprint(series, member))];
+
+    public static Stretch[][] Replicates(Trajectory series, int[] members, Grid[] grids) => Stretch.Deal(
+        members, series.SampleCount, (int)Math.Clamp((long)members.Length * series.SampleCount / (4L * Reach(series, grids)), LeastReplicates, WantedReplicates), MostReplicates);
+
+    private static int Reach(Trajectory series, Grid[] grids) => grids.Max(grid => (grid.Lags - 1) * Stride(series, grid));
 
     private static int Stride(Trajectory series, Grid grid)
     {

@@ -1,0 +1,100 @@
+using System.Management.Automation;
+using ClosureCore.Simulation;
+using ClosureCore.Statistics;
+using ClosureCore.Systems;
+
+namespace ClosureCmdlets;
+
+/// <summary>Scores a model's ensemble forecasts of a reference against lead time.</summary>
+/// <remarks>
+/// <para>Forecasts start from states spread evenly over the reference. The scores are the RMSE of the ensemble mean, the spread,
+/// the anomaly correlation and the fair CRPS. Horizon is the lead at which that correlation falls to 0.6. Standard errors come from
+/// the spread between the reference's members, or between long stretches of them, so they allow for nearby starts being alike.</para>
+/// <para>Judge a fitted closure on a run other than the one that it was fitted to.</para>
+/// </remarks>
+/// <example>
+/// <code>
+/// $system = New-TwoScaleSystem Lorenz96
+/// $truth = $system | Invoke-TwoScaleRun -Duration 160 -Seed 2
+/// $system | Invoke-TwoScaleRun -Duration 160 | New-ReducedModel -Closure Polynomial -Noise None, AR1 |
+///     Measure-ForecastSkill -Reference $truth -MaxLead 2 -Starts 128
+/// </code>
+/// <para>A polynomial closure with and without red noise, on an independent run.</para>
+/// </example>
+/// <seealso cref="ExportClosurePlotCommand"/>
+[Cmdlet(VerbsDiagnostic.Measure, "ForecastSkill")]
+[OutputType(typeof(ForecastSkill))]
+public sealed class MeasureForecastSkillCommand : ThreadedCmdlet
+{
+    private readonly HashSet<string> _warned = [];
+
+    /// <summary>A reduced model; or a two-scale system, if the reference holds its fast variables.</summary>
+    [Parameter(Mandatory = true, Position = 1, ValueFromPipeline = true)]
+    [Alias("Model")]
+    public object InputObject { get; set; } = null!;
+
+    /// <summary>The truth: a full run, a reduced run or a trajectory.</summary>
+    [Parameter(Mandatory = true, Position = 0)]
+    public object Reference { get; set; } = null!;
+
+    /// <summary>The longest lead time; by default the system's longest lag, or a quarter of a member's run if that is less.</summary>
+    [Parameter]
+    public double? MaxLead { get; set; }
+
+    /// <summary>The time between leads, a whole number of the reference's samples. The default gives up to 125 leads.</summary>
+    [Parameter]
+    public double? SampleInterval { get; set; }
+
+    /// <summary>The number of states of the reference that forecasts start from; 512 by default.</summary>
+    [Parameter]
+    public int? Starts { get; set; }
+
+    /// <summary>The members of each forecast; by default 16 with noise or a perturbation, and otherwise 1.</summary>
+    [Parameter]
+    public int? Members { get; set; }
+
+    /// <summary>The uncertainty of each slow variable at the start, as a share of its standard deviation. Members scatter by this much about a centre that is itself off by as much.</summary>
+    [Parameter]
+    public double Perturbation { get; set; }
+
+    /// <inheritdoc cref="RunCmdlet.TimeStep"/>
+    [Parameter]
+    public double? TimeStep { get; set; }
+
+    /// <summary>Selects the perturbations and the noise. The default is fixed, so results repeat.</summary>
+    [Parameter]
+    public long? Seed { get; set; }
+
+    /// <summary>Scores all slow variables together, not each set of interchangeable ones.</summary>
+    [Parameter]
+    public SwitchParameter Pool { get; set; }
+
+    private protected override object? Target => InputObject;
+
+    private protected override void Process()
+    {
+        DynamicalModel model = Unwrap(InputObject) as DynamicalModel ?? throw WrongInput(InputObject, "a model from New-ReducedModel, or a system");
+        var settings = new ForecastSettings
+        {
+            MaxLead = MaxLead,
+            SampleInterval = SampleInterval,
+            Starts = Starts,
+            Members = Members,
+            Perturbation = Perturbation,
+            TimeStep = TimeStep,
+            Seed = Seed,
+            Pool = Pool,
+            ThreadCount = ThreadCount,
+        };
+        IReadOnlyList<ForecastSkill> skills = Compute(monitor => Unwrap(Reference) switch
+        {
+            ModelRun run => Forecasts.Measure(model, run, settings, monitor),
+            Trajectory data => Forecasts.Measure(model, data, settings, monitor),
+            _ => throw WrongInput(Reference, "a run or a trajectory as -Reference"),
+        });
+        foreach (ForecastSkill skill in skills)
+        {
+            WriteResult(skill, skill.Warnings.Where(_warned.Add));
+        }
+    }
+}
