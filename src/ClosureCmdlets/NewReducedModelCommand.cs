@@ -1,5 +1,6 @@
 using System.Management.Automation;
 using ClosureCore.Closures;
+using ClosureCore.Experiments;
 using ClosureCore.Response;
 using ClosureCore.Simulation;
 using ClosureCore.Systems;

@@ -54,7 +54,7 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
             if (settings.Noise == NoiseKind.White)
             {
                 var frozen = new RunSettings { Seed = _seed, ThreadCount = settings.ThreadCount };
-                terms = WhiteNoise.AddTo(terms, system, drives, trained.Mean, new ResponseSettings { Run = frozen }, doubts, monitor);
+                terms = new WhiteNoise(system, drives, trained.Mean, new ResponseSettings { Run = frozen }, doubts, monitor).AddTo(terms);
             }
 
             Trajectory visited = Explore(terms, states, trained, round);
@@ -92,7 +92,7 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
             new("The frozen runs", new string[rows[0].Length], 1, rows.Length, 1, new MemorySamples([[.. rows.SelectMany(row => row)]], rows[0].Length));
 
         ClosureSettings limited = rough ? settings with { Degree = Math.Min(2, settings.Degree ?? 2) } : settings;
-        return RegressionClosure.Fit(system, Table(states), moments, Table(forms), lag: false, limited, monitor);
+        return new RegressionClosure(system, Table(states), moments, Table(forms), lag: false, limited, monitor).Terms();
     }
 
     private double[][] Scattered(double[][] states, Moments before, RandomStream random)

@@ -19,6 +19,10 @@ internal sealed class FeatureSet
 {
     private const int MostFeatures = 400;
     private const int LargestLagStencil = 16;
+    private const int HighestMixedDegree = 6;
+    private const int CloseRings = 2;
+    private const int MostClose = 4;
+    private static readonly int[] Powers = [1, 2];
     private readonly OrderedDictionary<Expr, FitShape> _features = new() { [Expr.One] = default };
 
     public FeatureSet(Coupling coupling, Neighbourhood neighbourhood, Expr form, Moments slow, int degree, bool lag)
@@ -54,24 +58,42 @@ internal sealed class FeatureSet
             }
         }
 
-        foreach ((int variable, int ring, Expr score) in near.Where(x => lag && x.Ring <= 3 && ExprWalks.IndicesIn(coupling.Resolved[x.Variable], Spaces.Slow).Length <= LargestLagStencil))
+        // The fast variables lag behind their driving by a multiple of its rate of change, for which the resolved tendency stands.
+        foreach (var moving in near.Where(x => lag && x.Ring <= 3 && ExprWalks.IndicesIn(coupling.Resolved[x.Variable], Spaces.Slow).Length <= LargestLagStencil))
         {
-            for (int power = 0; power <= 2; power++)
+            foreach (var x in near.Where(x => x.Variable == moving.Variable || Math.Max(x.Ring, moving.Ring) <= CloseRings).Take(MostClose))
             {
-                Add(Expr.Power(score, power) * clamp(coupling.Resolved[variable]), new FitShape(ring, power + 1, 0, 1));
+                for (int power = 0; power <= 2; power++)
+                {
+                    Add(Expr.Power(x.Score, power) * clamp(coupling.Resolved[moving.Variable]), new FitShape(power == 0 ? moving.Ring : Math.Max(x.Ring, moving.Ring), power + 1, 0, 1));
+                }
             }
         }
 
+        // Products matter most between close neighbours, so the further out a pair lies, the lower its degree.
         var pairs = (from a in near.Index() from b in near.Skip(a.Index + 1) select (A: a.Item, B: b)).Take(MostFeatures)
-            .Select(pair => (pair.A, pair.B, Adjacent: neighbourhood.AreAdjacent(pair.A.Variable, pair.B.Variable))).ToArray();
-        for (int mixed = 2; mixed <= 4; mixed++)
-        {
-            foreach (var (a, b, _) in pairs.Where(pair => pair.Adjacent ? mixed == 2 || pair.B.Ring <= 3 : pair.B.Ring <= 2))
+            .Select(pair => (pair.A, pair.B, Highest: (neighbourhood.AreAdjacent(pair.A.Variable, pair.B.Variable), pair.B.Ring) switch
             {
-                for (int power = 1; power < mixed; power++)
-                {
-                    Add(Expr.Power(a.Score, power) * Expr.Power(b.Score, mixed - power), new FitShape(b.Ring, 1, mixed, 0));
-                }
+                (true, <= CloseRings) => HighestMixedDegree,
+                (_, <= CloseRings + 1) => 4,
+                (true, _) => 2,
+                _ => 0,
+            })).ToArray();
+        var close = near.Where(x => x.Ring <= CloseRings).Take(MostClose).ToArray();
+        for (int mixed = 2; mixed <= HighestMixedDegree; mixed++)
+        {
+            foreach (var (a, b, power) in from pair in pairs where mixed <= pair.Highest from power in Enumerable.Range(1, mixed - 1) select (pair.A, pair.B, power))
+            {
+                Add(Expr.Power(a.Score, power) * Expr.Power(b.Score, mixed - power), new FitShape(b.Ring, 1, mixed, 0));
+            }
+
+            foreach (var (product, ring) in
+                from a in close.Index() from b in close.Index().Skip(a.Index + 1) from c in close.Skip(b.Index + 1)
+                from i in Powers from j in Powers from k in Powers
+                where i + j + k == mixed
+                select (Expr.Power(a.Item.Score, i) * Expr.Power(b.Item.Score, j) * Expr.Power(c.Score, k), c.Ring))
+            {
+                Add(product, new FitShape(ring, 1, mixed, 0));
             }
         }
     }
@@ -79,8 +101,11 @@ internal sealed class FeatureSet
     /// <summary>The features, the constant first.</summary>
     public IReadOnlyList<Expr> Values => _features.Keys;
 
-    public FitShape Largest => new(
-        _features.Values.Max(shape => shape.Rings), _features.Values.Max(shape => shape.Degree), _features.Values.Max(shape => shape.MixedDegree), _features.Values.Max(shape => shape.Lag));
+    public FitShape Largest => Spanning(Enumerable.Range(0, _features.Count));
+
+    /// <summary>The smallest shape that holds the given features.</summary>
+    public FitShape Spanning(IEnumerable<int> features) => features.Select(i => _features.GetAt(i).Value).Aggregate(
+        (a, b) => new FitShape(Math.Max(a.Rings, b.Rings), Math.Max(a.Degree, b.Degree), Math.Max(a.MixedDegree, b.MixedDegree), Math.Max(a.Lag, b.Lag)));
 
     public int[] Within(FitShape shape) => [.. Enumerable.Range(0, _features.Count).Where(i => shape.Contains(_features.GetAt(i).Value))];
 }

@@ -4,6 +4,7 @@ using ClosureCore.Numerics;
 using ClosureCore.Simulation;
 using ClosureCore.Symbolic;
 using ClosureCore.Systems;
+using MathNet.Numerics.Statistics;
 
 namespace ClosureCore.Closures;
 
@@ -11,7 +12,7 @@ namespace ClosureCore.Closures;
 internal sealed class FrozenAverages(TwoScaleSystem system, long seed, int? threads)
 {
     private const int MostHalvings = 4;
-    private const double LargestAverage = 1e50;
+    private const double OutlierFactor = 10;
 
     private readonly Dynamics _frozen = system.FrozenAtInputs();
     private readonly Kernel _forms = new(
@@ -29,12 +30,15 @@ internal sealed class FrozenAverages(TwoScaleSystem system, long seed, int? thre
     {
         // Far out, x can make the fast variables locally unstable and much faster, so states that blow up are tried again at half the step.
         var forms = new double[]?[states.Length];
+        double[]? limits = null;
         int[] open = [.. Enumerable.Range(0, states.Length)];
         for (int halvings = 0; halvings <= MostHalvings && open.Length > 0; halvings++)
         {
-            foreach ((int state, double[] averages) in open.Zip(Run(Array.ConvertAll(open, state => states[state]), pilot, pilot.TimeStep / (1 << halvings), activity, monitor)))
+            double[][] averages = [.. Run(Array.ConvertAll(open, state => states[state]), pilot, pilot.TimeStep / (1 << halvings), activity, monitor)];
+            limits ??= system.Coupling.FormOrbits.Spread(orbit => Limit([.. from row in averages from form in orbit select Math.Abs(row[form])]));
+            foreach ((int state, double[] row) in open.Zip(averages))
             {
-                forms[state] = Array.TrueForAll(averages, value => Math.Abs(value) < LargestAverage) ? averages : null;
+                forms[state] = row.Zip(limits).All(form => Math.Abs(form.First) <= form.Second) ? row : null;
             }
 
             open = Array.FindAll(open, state => forms[state] is null);
@@ -45,6 +49,13 @@ internal sealed class FrozenAverages(TwoScaleSystem system, long seed, int? thre
             ? ([.. states.Where((_, state) => forms[state] is not null)], [.. forms.OfType<double[]>()])
             : throw Failure.Result(
                 Ensemble.BlowUpId, $"With the slow variables frozen, the fast part of {system.Name} blows up at most states, even at a step of {pilot.TimeStep / (1 << MostHalvings)}, so it has no average. Use -Closure Regression.");
+    }
+
+    /// <summary>A run that is on its way to blowing up when it ends would swamp the fit, so sizes far above nearly all others count as blown up.</summary>
+    private static double Limit(double[] sizes)
+    {
+        double[] finite = Array.FindAll(sizes, size => size < 1e50);
+        return finite.Length == 0 ? 1e50 : OutlierFactor * ArrayStatistics.QuantileInplace(finite, 0.98);
     }
 
     private IEnumerable<double[]> Run(double[][] states, Pilot pilot, double step, string activity, WorkMonitor monitor)

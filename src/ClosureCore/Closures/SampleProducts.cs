@@ -82,13 +82,40 @@ internal sealed unsafe record SampleProducts(Matrix<double> Same, Matrix<double>
             : throw Failure.Data("CouplingNotFinite", $"The equations are not finite at some samples of {data.Slow.Name}. Check that the samples lie where they are defined.");
     }
 
-    /// <summary>The least-squares weights of some rows for a target row, with a ridge relative to each row's own size.</summary>
-    public Vector<double> Solve(int[] features, int target, double ridge)
+    /// <summary>The least-squares weights of some rows for a target row.</summary>
+    /// <param name="features">The rows to fit with; row 0 is the constant.</param>
+    /// <param name="target">The row to fit.</param>
+    /// <param name="ridge">The penalty, relative to each row's own size.</param>
+    /// <param name="explained">The part of each feature's mean product with the target that something else accounts for.</param>
+    public Vector<double> Solve(int[] features, int target, double ridge, double[]? explained = null)
     {
-        double[] scale = Array.ConvertAll(features, i => Same[i, i] > 0 ? 1 / Math.Sqrt(Same[i, i]) : 0);
-        Matrix<double> normal = Matrix<double>.Build.Dense(
-            features.Length, features.Length, (i, j) => i == j ? 1 + (features[i] == 0 ? 0 : ridge) : scale[i] * Same[features[i], features[j]] * scale[j]);
-        return normal.Cholesky().Solve(Vector<double>.Build.Dense(features.Length, i => scale[i] * Same[features[i], target])).MapIndexed((i, weight) => weight * scale[i]);
+        (Matrix<double> normal, double[] scale) = Normal(features, ridge);
+        Vector<double> right = Vector<double>.Build.Dense(features.Length, i => scale[i] * (Same[features[i], target] - (Same[0, 0] * (explained?[i] ?? 0))));
+        return normal.Cholesky().Solve(right).MapIndexed((i, weight) => weight * scale[i]);
+    }
+
+    /// <summary>
+    /// Drops, one at a time, the features that the data cannot tell from noise (Schwarz's criterion), and those that
+    /// lower the residual by less than the share <paramref name="tolerance"/>.
+    /// </summary>
+    public int[] Prune(int[] features, int target, double ridge, double tolerance)
+    {
+        (Matrix<double> normal, double[] scale) = Normal(features, ridge);
+        Vector<double> weights = Solve(features, target, ridge);
+        double noise = Math.Max(Residual(features, target, weights), 1e-14 * Same[target, target]) / Same[0, 0], least = Math.Max(Math.Log(Same[0, 0]), tolerance * Same[0, 0]) * noise;
+        Matrix<double> inverse = normal.Cholesky().Solve(Matrix<double>.Build.DenseIdentity(features.Length));
+        weights = weights.MapIndexed((i, weight) => scale[i] > 0 ? weight / scale[i] : 0);
+        List<int> kept = [.. Enumerable.Range(1, features.Length - 1)];
+        double Loss(int i) => weights[i] * weights[i] / inverse[i, i];
+        while (kept.Count > 0 && kept.MinBy(Loss) is var weakest && Loss(weakest) < least)
+        {
+            Vector<double> column = inverse.Column(weakest);
+            weights -= weights[weakest] / column[weakest] * column;
+            inverse -= column.OuterProduct(column / column[weakest]);
+            kept.Remove(weakest);
+        }
+
+        return [0, .. kept.Select(i => features[i])];
     }
 
     /// <summary>The sum of products of the residuals of a fit, at the same time or one sample apart.</summary>
@@ -102,6 +129,12 @@ internal sealed unsafe record SampleProducts(Matrix<double> Same, Matrix<double>
         }
 
         return combination * ((lagged ? Lagged : Same) * combination);
+    }
+
+    private (Matrix<double> Normal, double[] Scale) Normal(int[] features, double ridge)
+    {
+        double[] scale = Array.ConvertAll(features, i => Same[i, i] > 0 ? 1 / Math.Sqrt(Same[i, i]) : 0);
+        return (Matrix<double>.Build.Dense(features.Length, features.Length, (i, j) => i == j ? 1 + (features[i] == 0 ? 0 : ridge) : scale[i] * Same[features[i], features[j]] * scale[j]), scale);
     }
 
     private static Matrix<double> ToMatrix(MatrixView view) => Matrix<double>.Build.DenseOfRowMajor(view.Rows, view.Columns, view.ToArray());

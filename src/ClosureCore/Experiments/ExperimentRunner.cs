@@ -69,7 +69,7 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
         if (closure.IsFitted)
         {
             // A fit is judged on a run that took no part in it.
-            long seed = (long)(RandomStream.Mix((ulong)full.Settings.Seed!.Value + 1) >> 33);
+            long seed = RandomStream.Derive(full.Settings.Seed!.Value, "training");
             return _training ??= new Reducer(Simulator.Run(system, full.Settings with { Seed = seed, ThreadCount = _inherited.ThreadCount }, monitor: monitor));
         }
 

@@ -21,6 +21,9 @@ internal struct RandomStream(ulong key)
     public static RandomStream For(long seed, string purpose) =>
         purpose.Aggregate(new RandomStream(Mix((ulong)seed)), (stream, letter) => stream.Branch(letter));
 
+    /// <summary>A seed for an independent run, short enough to type.</summary>
+    public static long Derive(long seed, string purpose) => (long)(For(seed, purpose).NextBits() >> 33);
+
     /// <summary>Scrambles 64 bits.</summary>
     [MethodImpl(Lanes.Inline)]
     public static ulong Mix(ulong bits)

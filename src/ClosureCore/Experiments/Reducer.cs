@@ -1,9 +1,10 @@
+using ClosureCore.Closures;
 using ClosureCore.Foundation;
 using ClosureCore.Response;
 using ClosureCore.Simulation;
 using ClosureCore.Systems;
 
-namespace ClosureCore.Closures;
+namespace ClosureCore.Experiments;
 
 /// <summary>
 /// Makes reduced models from one source. Whatever a closure needs beyond that source, a full run or response operators,
@@ -49,23 +50,26 @@ public sealed class Reducer
             return new ReducedModel(_system, settings, averaged, Reference, warnings) { OwnStates = states };
         }
 
-        ClosureTerms terms = settings.Closure switch
+        if (settings.Closure == ClosureKind.Regression)
         {
-            ClosureKind.Fdt => FdtClosure.Make(Response(settings, warnings, monitor), Point(settings, monitor)),
-            ClosureKind.ZeroOrder => ConstantClosures.ZeroOrder(_system.Coupling, Point(settings, monitor)),
-            ClosureKind.MeanState => ConstantClosures.MeanState(_system.Coupling, Point(settings, monitor)),
-            ClosureKind.Polynomial => PolynomialClosure.Make(Run(settings, monitor), settings, warnings, monitor),
-            _ => RegressionClosure.Make(Run(settings, monitor), settings, monitor),
-        };
-        if (settings.Noise == NoiseKind.White)
-        {
-            // Operators that the user tuned pass their window and run on to the noise.
-            ResponseSettings frozen = settings.Closure == ClosureKind.Fdt && _response!.Settings.Run.TimeStep is not null ? _response.Settings : new() { Run = new() { Seed = settings.Seed } };
-            frozen = frozen with { Run = frozen.Run with { ThreadCount = settings.ThreadCount } };
-            terms = WhiteNoise.AddTo(terms, _system, Point(settings, monitor).Drives, Reference?.Slow.Mean ?? _response!.SlowState!, frozen, warnings, monitor);
+            ModelRun run = Run(settings, monitor);
+            var fit = new RegressionClosure(_system, run.Slow, run.SlowMoments, BasePoint.RequireFast(run).Forms, lag: true, settings, monitor);
+            WhiteNoise? noise = Noise(settings, warnings, monitor);
+            return ClimateValidation.Choose(tolerance => Model(fit.Terms(tolerance, noise), noise), run, settings, monitor);
         }
 
-        return new ReducedModel(_system, settings, terms, Reference, warnings) { OwnStates = _response?.SlowState is { } state && Reference is null ? [state] : null };
+        return Model(
+            settings.Closure switch
+            {
+                ClosureKind.Fdt => FdtClosure.Make(Response(settings, warnings, monitor), Point(settings, monitor)),
+                ClosureKind.ZeroOrder => ConstantClosures.ZeroOrder(_system.Coupling, Point(settings, monitor)),
+                ClosureKind.MeanState => ConstantClosures.MeanState(_system.Coupling, Point(settings, monitor)),
+                _ => PolynomialClosure.Make(Run(settings, monitor), settings, warnings, monitor),
+            },
+            Noise(settings, warnings, monitor));
+
+        ReducedModel Model(ClosureTerms terms, WhiteNoise? noise) =>
+            new(_system, settings, noise?.AddTo(terms) ?? terms, Reference, warnings) { OwnStates = _response?.SlowState is { } state && Reference is null ? [state] : null };
     }
 
     /// <summary>Refuses a closure that cannot be made, before any long work.</summary>
@@ -100,6 +104,19 @@ public sealed class Reducer
         }
 
         return _response;
+    }
+
+    private WhiteNoise? Noise(ClosureSettings settings, List<string> warnings, WorkMonitor monitor)
+    {
+        if (settings.Noise != NoiseKind.White)
+        {
+            return null;
+        }
+
+        // Operators that the user tuned pass their window and run on to the noise.
+        ResponseSettings frozen = settings.Closure == ClosureKind.Fdt && _response!.Settings.Run.TimeStep is not null ? _response.Settings : new() { Run = new() { Seed = settings.Seed } };
+        frozen = frozen with { Run = frozen.Run with { ThreadCount = settings.ThreadCount } };
+        return new WhiteNoise(_system, Point(settings, monitor).Drives, Reference?.Slow.Mean ?? _response!.SlowState!, frozen, warnings, monitor);
     }
 
     private BasePoint Point(ClosureSettings settings, WorkMonitor monitor)
