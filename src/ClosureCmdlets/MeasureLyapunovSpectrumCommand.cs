@@ -34,7 +34,7 @@ public sealed class MeasureLyapunovSpectrumCommand : RunCmdlet
     [Parameter]
     public int? Count { get; set; }
 
-    /// <summary>The time for which each member's tangent vectors run before averaging; by default a quarter of the time averaged.</summary>
+    /// <summary>The time for which each member's tangent vectors run before averaging; by default as long as the time averaged.</summary>
     [Parameter]
     public double? TangentSpinUp { get; set; }
 

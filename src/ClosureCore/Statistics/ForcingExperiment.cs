@@ -1,5 +1,6 @@
 using ClosureCore.Closures;
 using ClosureCore.Foundation;
+using ClosureCore.Numerics;
 using ClosureCore.Simulation;
 using ClosureCore.Statistics.Meters;
 using ClosureCore.Systems;
@@ -33,7 +34,7 @@ public sealed class ForcingExperiment
             throw Failure.Argument("RunNeeded", $"{reference.Name} is not a run of the two-scale system, so it cannot be repeated with another parameter. Give a run from Invoke-TwoScaleRun, or leave out -Reference.");
         }
 
-        if (reference is not null && _run.SampleInterval is { } interval && !Numerics.Round.IsMultiple(reference.Slow.SampleInterval, interval))
+        if (reference is not null && _run.SampleInterval is { } interval && !Round.IsMultiple(reference.Slow.SampleInterval, interval))
         {
             throw Failure.Argument("GridsDiffer", $"SampleInterval {interval} cannot give the reference's lags in steps of {reference.Slow.SampleInterval}. Leave it out.");
         }
@@ -52,7 +53,7 @@ public sealed class ForcingExperiment
         Baseline baseline = BaselineOf(model, monitor);
         if (!baseline.Changes.TryGetValue((change.Parameter, value), out FullResponse? full))
         {
-            ModelRun changed = Repeat(baseline.Run, change.After, new RunSettings { SpinUp = _reference is null ? _run.SpinUp : null }, monitor);
+            ModelRun changed = Repeat(baseline.Run, change.After, keepStep: false, monitor);
             var meter = new ShiftMeter(baseline.Run, changed, _statistics, monitor);
             full = baseline.Changes[(change.Parameter, value)] = new FullResponse(meter, meter.Measure(baseline.Run, changed, monitor), [.. _reference is null ? baseline.Run.Warnings : [], .. Label(changed.Warnings)]);
         }
@@ -66,7 +67,7 @@ public sealed class ForcingExperiment
         };
         ModelRun before = _latest?.Model == model ? _latest.Value.Run : Simulator.Run(model, settings, monitor: monitor);
         _latest = (model, before);
-        ModelRun after = Repeat(before, model.For(change.After), _run, monitor);
+        ModelRun after = Repeat(before, model.For(change.After), keepStep: _run.TimeStep is not null, monitor);
         string[] shared = [.. change.Doubts(), .. full.Warnings, .. before.Warnings, .. Label(after.Warnings)];
         return [.. full.Meter.Measure(before, after, monitor).Zip(full.Shifts, (own, truth) => new ForcingResponse(
             model.Name, model.System, change.Parameter, value, own, truth, [.. shared, .. truth.Before.Warnings, .. own.Before.Warnings, .. Label([.. truth.After.Warnings, .. own.After.Warnings])]))];
@@ -75,6 +76,20 @@ public sealed class ForcingExperiment
     }
 
     private static bool Same(TwoScaleSystem a, TwoScaleSystem b) => a.Equations == b.Equations && a.Parameters.SequenceEqual(b.Parameters);
+
+    /// <summary>Into how many steps the changed model needs each one cut, as under a stronger forcing.</summary>
+    private static double Refinement(DynamicalModel model, DynamicalModel changed, WorkMonitor monitor)
+    {
+        try
+        {
+            return Math.Max(1, Math.Ceiling((model.FindDefaults(monitor).TimeStep / changed.FindDefaults(monitor).TimeStep) - 1e-6));
+        }
+        catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult)
+        {
+            // A model that runs only from the user's own states has no defaults. The run itself reports any trouble.
+            return 1;
+        }
+    }
 
     private Baseline BaselineOf(ReducedModel model, WorkMonitor monitor)
     {
@@ -93,7 +108,7 @@ public sealed class ForcingExperiment
         {
             Duration = _run.Duration ?? made.Duration,
             Members = _run.Members ?? made.Members,
-            TimeStep = _run.SampleInterval is { } interval && !Numerics.Round.IsMultiple(interval, made.TimeStep ?? interval) ? null : made.TimeStep,
+            TimeStep = _run.SampleInterval is { } interval && !Round.IsMultiple(interval, made.TimeStep ?? interval) ? null : made.TimeStep,
             SampleInterval = _run.SampleInterval ?? made.SampleInterval,
             SpinUp = _run.SpinUp ?? made.SpinUp,
             Seed = _run.Seed ?? made.Seed,
@@ -104,22 +119,20 @@ public sealed class ForcingExperiment
     }
 
     /// <summary>The same run of a changed model, with the same random numbers so that some of their effect cancels.</summary>
-    /// <param name="before">The run to repeat.</param>
-    /// <param name="changed">The changed model.</param>
-    /// <param name="given">The step and the spin-up, if the user chose them.</param>
-    /// <param name="monitor">Cancels the work and reports its progress.</param>
-    private ModelRun Repeat(ModelRun before, DynamicalModel changed, RunSettings given, WorkMonitor monitor)
+    private ModelRun Repeat(ModelRun before, DynamicalModel changed, bool keepStep, WorkMonitor monitor)
     {
-        RunSettings settings = before.Settings with { ThreadCount = _run.ThreadCount };
-        if (given.TimeStep is null)
-        {
-            // A stronger forcing may need a shorter step.
-            settings = settings with { TimeStep = settings.TimeStep / Math.Ceiling((before.Model.FindDefaults(monitor).TimeStep / changed.FindDefaults(monitor).TimeStep) - 1e-6) };
-        }
-
-        // A chosen state lies on the old attractor, not on the new one.
+        RunSettings settings = before.Settings;
         return Simulator.Run(
-            changed, given.SpinUp is null && settings.InitialState is not null ? settings with { SpinUp = Math.Max(settings.SpinUp ?? 0, changed.FindDefaults(monitor).SpinUp) } : settings, monitor: monitor);
+            changed,
+            settings with
+            {
+                TimeStep = settings.TimeStep / (keepStep ? 1 : Refinement(before.Model, changed, monitor)),
+
+                // A chosen state lies on the old attractor, not on the new one.
+                SpinUp = settings.InitialState is null ? settings.SpinUp : Math.Max(settings.SpinUp ?? 0, _run.SpinUp ?? changed.FindDefaults(monitor).SpinUp),
+                ThreadCount = _run.ThreadCount,
+            },
+            monitor: monitor);
     }
 
     private sealed record Baseline(ModelRun Run)

@@ -13,7 +13,6 @@ public static class Lyapunov
     private const int MostForWholeSpectrum = 40;
     private const int DefaultCount = 10;
     private const int LeastReplicates = 8;
-    private const double TangentShare = 0.25;
 
     // A stable step stretches one direction against another by less than about 50, however stiff the system is, so five lose under ten digits.
     private const int DefaultStepsPerSample = 5;
@@ -22,7 +21,7 @@ public static class Lyapunov
     /// <param name="model">A two-scale system or a reduced model.</param>
     /// <param name="count">How many exponents; by default all of them for up to 40 variables, and otherwise 10.</param>
     /// <param name="settings">What to change from the model's defaults. SampleInterval is the time between orthonormalisations.</param>
-    /// <param name="tangentSpinUp">The time for which each member's tangent vectors run before averaging; by default a quarter of the time averaged.</param>
+    /// <param name="tangentSpinUp">The time for which each member's tangent vectors run before averaging; by default as long as the time averaged.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
     public static LyapunovSpectrum Measure(DynamicalModel model, int? count = null, RunSettings? settings = null, double? tangentSpinUp = null, WorkMonitor? monitor = null)
     {
@@ -47,7 +46,9 @@ public static class Lyapunov
         }
 
         plan = plan with { Steps = parts * partLength * plan.StepsPerSample };
-        double skipped = Math.Max(1, Math.Round(tangentSpinUp / plan.SampleInterval ?? TangentShare * plan.SampleCount));
+
+        // Vectors whose exponents lie close together turn slowly, and until they have, those exponents are pushed apart.
+        double skipped = Math.Max(1, Math.Round(tangentSpinUp / plan.SampleInterval ?? plan.SampleCount));
         Schedule.RequireSteps(skipped * plan.StepsPerSample * plan.Members);
         Require.Memory(8.0 * plan.Members * (tangent.Count + (3.0 * parts * vectors)), "This spectrum", "Lower -Count or -Members.");
         double[][][] growth = Grow(model, tangent, plan, settings, (long)skipped, parts, monitor);

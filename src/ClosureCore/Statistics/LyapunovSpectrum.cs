@@ -11,6 +11,8 @@ public sealed class LyapunovSpectrum
     /// <summary>The chance that a check of the exponents goes off for no reason.</summary>
     internal const double FalseAlarm = 0.001;
 
+    private const double NegligibleGrowth = 0.01;
+
     /// <param name="model">The name of the model.</param>
     /// <param name="system">The two-scale system behind it.</param>
     /// <param name="settings">The settings that were used.</param>
@@ -36,7 +38,8 @@ public sealed class LyapunovSpectrum
         // On a cycle or a torus the formula would turn on the sign of a rounding error.
         int neutral = Exponents.Count(exponent => exponent >= -Resolution);
         bool regular = Largest <= Resolution;
-        KaplanYorkeDimension = !regular ? Interpolate(Exponents) : neutral < Exponents.Length || neutral == variableCount ? neutral : null;
+        IsUnresolved = regular && Exponents.Take(neutral).Where((exponent, i) => Math.Abs(exponent) > Math.Max(NegligibleGrowth * Resolution, factor * StandardError[i])).Any();
+        KaplanYorkeDimension = !regular ? Interpolate(Exponents) : IsUnresolved || (neutral == Exponents.Length && neutral < variableCount) ? null : neutral;
         KaplanYorkeStandardError = KaplanYorkeDimension is null ? null : regular ? 0 : errors[^1];
     }
 
@@ -73,7 +76,7 @@ public sealed class LyapunovSpectrum
     /// <summary>The standard error of the sum.</summary>
     public double SumStandardError { get; }
 
-    /// <summary>Where the running sum of the exponents falls through zero; null when too few were measured to reach that point.</summary>
+    /// <summary>Where the running sum of the exponents falls through zero; null when too few were measured, or for too short a time, to find that point.</summary>
     public double? KaplanYorkeDimension { get; }
 
     /// <summary>The standard error of the dimension.</summary>
@@ -93,6 +96,9 @@ public sealed class LyapunovSpectrum
 
     /// <summary>The rate that gives growth by e in one member's run. Nothing smaller can be told from zero.</summary>
     internal double Resolution => Settings.Members!.Value / Settings.Duration!.Value;
+
+    /// <summary>Whether a leading exponent is below the resolution and yet clearly not zero in this run, so that only a longer one can say what it is.</summary>
+    internal bool IsUnresolved { get; }
 
     /// <inheritdoc/>
     public override string ToString() => Message.Of($"{Model}: {Exponents.Length} exponents, the largest {Largest:G4}");

@@ -15,7 +15,12 @@ internal static class SpectrumCheck
     public static IEnumerable<string> Doubts(LyapunovSpectrum spectrum, double[][][] halves)
     {
         int count = spectrum.Exponents.Length, replicates = halves.Length;
-        if (spectrum.KaplanYorkeDimension is null)
+        if (spectrum.IsUnresolved)
+        {
+            yield return Message.Of(
+                $"In a member's run of {1 / spectrum.Resolution}, exponents of {spectrum.Model} smaller than {spectrum.Resolution:G2} cannot be told from zero, so the Kaplan-Yorke dimension is open. Raise -Duration or lower -Members; an exponent that shrinks in proportion is zero.");
+        }
+        else if (spectrum.KaplanYorkeDimension is null)
         {
             yield return Message.Of(
                 $"The running sum of the {count} leading exponents of {spectrum.Model} does not fall below zero, so they do not determine the Kaplan-Yorke dimension. Raise -Count, up to {spectrum.VariableCount}.");
