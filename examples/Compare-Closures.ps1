@@ -3,9 +3,9 @@
 Ranks closures on climate, forecast and response.
 
 .DESCRIPTION
-The closures are made from one full run and judged on an independent one. Every score is an error, so lower is better.
-Climate is the geometric mean of the four relative errors of Compare-Statistics. Forecast is the CRPS at -Lead, in standard
-deviations. Response is the miss in the shifts of the mean and the standard deviation, as a share of the full model's shifts.
+The closures are made from one full run and judged on an independent one. Every score is an error in per cent, so lower is better.
+Climate is the geometric mean of the four relative errors of Compare-Statistics. Forecast is the CRPS at -Lead, against the
+standard deviation. Response is the miss in the shifts of the mean and the standard deviation, against the full model's shifts.
 Each comes with its sampling noise; ranks mean little between scores that lie closer than that.
 
 .EXAMPLE
@@ -65,12 +65,12 @@ $rows = foreach ($name in $models.Name) {
     [pscustomobject]@{
         Model         = $name
         MeanRank      = 0.0
-        Climate       = Get-GeometricMean $climate[0]
-        ClimateNoise  = Get-GeometricMean $climate[0].NoiseFloor
-        Forecast      = $forecast[0].Crps[-1] / $forecast[0].ClimateDeviation
-        ForecastNoise = $forecast[0].StandardError.Crps[-1] / $forecast[0].ClimateDeviation
-        Response      = [double]::Hypot($own.Mean - $full.Mean, $own.Deviation - $full.Deviation) / $size
-        ResponseNoise = [Math]::Sqrt($own.Noise + $full.Noise) / $size
+        Climate       = 100 * (Get-GeometricMean $climate[0])
+        ClimateNoise  = 100 * (Get-GeometricMean $climate[0].NoiseFloor)
+        Forecast      = 100 * $forecast[0].Crps[-1] / $forecast[0].ClimateDeviation
+        ForecastNoise = 100 * $forecast[0].StandardError.Crps[-1] / $forecast[0].ClimateDeviation
+        Response      = 100 * [double]::Hypot($own.Mean - $full.Mean, $own.Deviation - $full.Deviation) / $size
+        ResponseNoise = 100 * [Math]::Sqrt($own.Noise + $full.Noise) / $size
     }
 }
 foreach ($row in $rows) {

@@ -5,7 +5,7 @@ Tests with Lyapunov exponents the paper's claim that d = 0.3 suppresses chaos an
 .DESCRIPTION
 Gives a row for each regime and closure: the largest exponent, the Kaplan-Yorke dimension, and how far that exponent lies above
 those of ZeroOrder and MeanState. A closure is itself an estimate, so the whole chain (full run, closure, exponents) is repeated
-with independent seeds, and each Error is the standard error over those repeats.
+with independent seeds, and the standard errors come from those repeats.
 
 .EXAMPLE
 ./examples/Measure-ChaosSuppression.ps1 | Format-Table
@@ -25,6 +25,19 @@ Set-StrictMode -Version Latest
 $ErrorActionPreference = 'Stop'
 if (-not (Get-Module ClosureModule)) { Import-Module "$PSScriptRoot/../artifacts/ClosureModule/ClosureModule.psd1" }
 
+class Estimate {
+    [double] $Value
+    [double] $StandardError
+
+    Estimate([double[]] $Samples) {
+        $measured = $Samples | Measure-Object -Average -StandardDeviation
+        $this.Value = $measured.Average
+        $this.StandardError = $measured.StandardDeviation / [Math]::Sqrt($Samples.Count)
+    }
+
+    [string] ToString() { return '{0:0.0000} ± {1:0.0000}' -f $this.Value, $this.StandardError }
+}
+
 $baselines = 'ZeroOrder', 'MeanState'
 foreach ($regime in $Coupling) {
     $system = New-TwoScaleSystem -Coupling $regime
@@ -33,18 +46,13 @@ foreach ($regime in $Coupling) {
         $system | Invoke-TwoScaleRun -Duration $Duration -Seed $seed | New-ReducedModel -Closure $names | Measure-LyapunovSpectrum
     }
     $byModel = $spectra | Group-Object Model -AsHashTable -AsString
-    foreach ($name in $byModel.Keys | Sort-Object { $names.IndexOf($_) }) {
+    foreach ($name in $spectra.Model | Select-Object -Unique) {
         $own = $byModel[$name]
-        $samples = [ordered]@{ Largest = $own.Largest; Dimension = $own.KaplanYorkeDimension }
+        $row = [ordered]@{ Coupling = $regime -join ', '; Model = $name; Largest = [Estimate]::new($own.Largest) }
         foreach ($baseline in $baselines) {
-            $samples["Over$baseline"] = 0..($Repeats - 1) | ForEach-Object { $own[$_].Largest - $byModel[$baseline][$_].Largest }
+            $row["Over$baseline"] = [Estimate]::new((0..($Repeats - 1)).ForEach{ $own[$_].Largest - $byModel[$baseline][$_].Largest })
         }
-        $row = [ordered]@{ Coupling = $regime -join ', '; Model = $name }
-        foreach ($key in $samples.Keys) {
-            $measured = $samples[$key] | Measure-Object -Average -StandardDeviation
-            $row[$key] = $measured.Average
-            $row["${key}Error"] = $measured.StandardDeviation / [Math]::Sqrt($measured.Count)
-        }
+        $row.Dimension = ($own.KaplanYorkeDimension -contains $null) ? $null : [Estimate]::new($own.KaplanYorkeDimension)
         [pscustomobject]$row
     }
 }
