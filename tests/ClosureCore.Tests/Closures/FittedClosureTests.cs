@@ -1,0 +1,113 @@
+using ClosureCore.Closures;
+using ClosureCore.Equations;
+using ClosureCore.Experiments;
+using ClosureCore.Simulation;
+using ClosureCore.Systems;
+using MathNet.Numerics;
+using static ClosureCore.Tests.Sampling;
+
+namespace ClosureCore.Tests.Closures;
+
+public class FittedClosureTests
+{
+    private static readonly Lazy<ModelRun> Classic = new(() => Simulator.Run(SystemBuilder.BuiltIn("Lorenz96"), new RunSettings { Duration = 1600 }));
+
+    // Frozen at x, y is Gaussian with the mean sin(x) and the variance 0.02, so y^3 averages to sin(x)^3 + 0.06 sin(x).
+    private static readonly TwoScaleSystem Cubic = SystemBuilder.FromEquations("""
+        parameter e = 0.01
+        slow x
+        fast y
+        separation e
+        x' = -x + 0.5*y^3
+        y' = (sin(x) - y)/e
+        noise x = 1, y = 0.2/sqrt(e)
+        """);
+
+    [Theory]
+    [InlineData(4, true, new[] { 0.262, 1.45, -0.0121, -0.00713, 0.000296 }, 1.99, 0.985)]
+    [InlineData(3, true, new[] { 0.341, 1.30, -0.0136, -0.00235 }, 1.99, 0.985)]
+    [InlineData(3, false, new[] { 0.699, 1.109, 0.0005, -0.00287 }, 1.85, 0.983)]
+    public void Polynomials_reproduce_the_published_fits_of_the_classic_model(int degree, bool differences, double[] published, double deviation, double correlation)
+    {
+        ReducedModel model = new Reducer(Classic.Value).Make(new(ClosureKind.Polynomial, NoiseKind.AR1) { Degree = degree, FiniteDifference = differences });
+
+        // Coefficients trade off against each other, so the curves are compared, over the middle of the range. Rounding the published
+        // ones to three digits alone moves a curve by up to 0.06 at X = 10.
+        Assert.All(Generate.LinearRange(-4, 1, 10), x => Assert.Equal(Polynomial.Evaluate(x, published), -Polynomial.Evaluate(x, model.Coefficients), 0.1));
+        Assert.Equal(deviation, model.ResidualDeviation!.Value, 0.02);
+        Assert.Equal(correlation, model.ResidualCorrelation!.Value, 0.002);
+        double[] state = Classic.Value.Slow.GetState(0);
+        Assert.Equal(state.Select(x => Polynomial.Evaluate(x, model.Coefficients)), model.GetClosureTerm(state), (a, b) => Math.Abs(a - b) < 1e-10);
+    }
+
+    [Fact]
+    public void Red_noise_has_the_fitted_spread_and_memory()
+    {
+        // With x' = -x + AR(1) of spread s and time t, the variance of x is s² t / (1 + t).
+        TwoScaleSystem system = SystemBuilder.FromEquations("slow x\nfast y\nx' = -x + y\ny' = -2*y\nnoise y = 2");
+        ModelRun full = Simulator.Run(system, new RunSettings { Duration = 100_000, TimeStep = 0.02, SampleInterval = 0.1, SpinUp = 10 });
+        ReducedModel model = new Reducer(full).Make(new(ClosureKind.Polynomial, NoiseKind.AR1) { Degree = 0 });
+        double time = -0.1 / Math.Log(model.ResidualCorrelation!.Value);
+        Assert.Equal(0.5, time, 0.02);
+        AssertCentredOn(
+            Math.Pow(model.ResidualDeviation!.Value, 2) * time / (1 + time),
+            Enumerable.Range(0, 10).Select(seed => Simulator.Run(model, new RunSettings { Seed = seed, Duration = 8000, TimeStep = 0.02, SpinUp = 10 }).SlowVariance));
+    }
+
+    [Theory]
+    [InlineData(ClosureKind.Fdt)]
+    [InlineData(ClosureKind.Regression)]
+    [InlineData(ClosureKind.Averaged)]
+    public void White_noise_gives_the_homogenised_equation(ClosureKind closure)
+    {
+        // As e shrinks, x obeys dx = -1.5 x dt + sqrt(2 e) dW, whose variance is 2 e / 3. A fit that ignored the noise it will be given
+        // would find no damping at all, because in the stationary state the mean of dx/dt at each x is zero.
+        TwoScaleSystem system = SystemBuilder.FromEquations("parameter e = 0.01\nslow x\nfast y\nseparation e\nx' = -x + y\ny' = (-y - 0.5*x)/e\nnoise y = sqrt(2/e)");
+        ModelRun full = Simulator.Run(system, new RunSettings { Duration = 6400 });
+        ReducedModel model = new Reducer(full).Make(new(closure, NoiseKind.White));
+
+        // The Green-Kubo integral is good to 2 sqrt(W/T) = 2 %, a fitted damping to 5 %, and the variance of the run to 1 %.
+        Assert.Equal(0.02 / 3, Simulator.Run(model, new RunSettings { Duration = 16_000 }).SlowVariance, 0.2 * 0.02 / 3);
+    }
+
+    [Theory]
+    [InlineData(ClosureKind.Regression)]
+    [InlineData(ClosureKind.Averaged)]
+    public void Fits_find_the_average_of_a_coupling_outside_the_papers_form_and_stay_bounded(ClosureKind closure)
+    {
+        ReducedModel model = (closure == ClosureKind.Averaged ? new Reducer(Cubic) : new Reducer(Simulator.Run(Cubic, new RunSettings { Duration = 3200 }))).Make(new(closure));
+
+        // The lag of y behind x changes the average by a few times e.
+        Assert.All(Generate.LinearRange(-1.5, 0.25, 1.5), x => Assert.Equal(0.5 * (Math.Pow(Math.Sin(x), 3) + (0.06 * Math.Sin(x))), model.GetClosureTerm([x])[0], 0.03));
+        Assert.Equal(model.GetClosureTerm([100]), model.GetClosureTerm([1e6]));
+        AssertWarns(Simulator.Run(model, new RunSettings { InitialState = [[50]], Duration = 32 }).Warnings, "outside the range that it was trained on");
+    }
+
+    [Fact]
+    public void The_averaged_closure_costs_the_same_and_is_the_same_at_any_separation()
+    {
+        // At this separation the full model would need 1e10 steps for one unit of time.
+        double[] Term(double e) => new Reducer(SystemBuilder.WithParameters(Cubic, new Dictionary<string, double> { ["e"] = e })).Make(new(ClosureKind.Averaged)).GetClosureTerm([1]);
+        Assert.Equal(Term(1e-2)[0], Term(1e-9)[0], 0.005);
+    }
+
+    [Fact]
+    public void Options_go_to_the_closures_that_take_them_and_are_refused_if_none_does()
+    {
+        ClosureKind[] three = [ClosureKind.Fdt, ClosureKind.ZeroOrder, ClosureKind.Polynomial];
+        Assert.Equal(["Fdt+White", "ZeroOrder", "Polynomial+AR1, Degree 3"], ClosureSettings.Combine(three, [NoiseKind.White, NoiseKind.AR1], 3, false).Select(settings => settings.ToString()));
+        AssertRefused("InvalidSetting", "-Noise AR1 is for Polynomial", () => ClosureSettings.Combine([ClosureKind.Fdt], [NoiseKind.AR1], null, false));
+        AssertRefused("InvalidSetting", "-Degree is for", () => ClosureSettings.Combine([ClosureKind.Fdt], [NoiseKind.None], 2, false));
+        AssertRefused("InvalidSetting", "-FiniteDifference is for", () => ClosureSettings.Combine([ClosureKind.Regression], [NoiseKind.None], null, true));
+        AssertRefused("InvalidSetting", "from 0 to 10", () => ClosureSettings.Combine([ClosureKind.Polynomial], [NoiseKind.None], -1, false));
+    }
+
+    [Fact]
+    public void Slow_data_alone_fits_differences_and_nothing_else()
+    {
+        var reducer = new Reducer(Simulator.FromData(Classic.Value.System, Classic.Value.Slow));
+        var differences = new ClosureSettings(ClosureKind.Polynomial) { FiniteDifference = true };
+        Assert.Equal(new Reducer(Classic.Value).Make(differences).Coefficients!, reducer.Make(differences).Coefficients!, (a, b) => Math.Abs(a - b) < 1e-9);
+        AssertRefused("NoFastVariables", "-FiniteDifference", () => reducer.Make(new(ClosureKind.Regression)));
+    }
+}
