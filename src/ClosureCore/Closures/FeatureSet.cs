@@ -52,7 +52,7 @@ internal sealed class FeatureSet
         foreach (Expr drive in coupling.Drives.Select(drive => drive.Strength).Where(drive => ExprWalks.Parts(drive).Any(part => part.Kind is ExprKind.Call or ExprKind.Quotient)))
         {
             int[] rings = Array.ConvertAll(ExprWalks.IndicesIn(drive, Spaces.Slow), i => near.FirstOrDefault(x => x.Variable == i).Ring);
-            for (int power = 1; power <= 2 && !rings.Contains(0); power++)
+            for (int power = 1; power <= degree && !rings.Contains(0); power++)
             {
                 Add(Expr.Power(clamp(drive), power), new FitShape(rings.Max(), power, 0, 0));
             }

@@ -49,7 +49,7 @@ internal sealed class FormFit
         FitShape shape = _features.Spanning(chosen);
         return (
             Expr.Sum(weights.Zip(terms)),
-            Message.Of($"{chosen.Length} terms in {ExprWalks.IndicesIn(Expr.Sum(terms), Spaces.Slow).Length} variables, degree {Math.Max(shape.Degree, shape.MixedDegree)}{(shape.Lag > 0 ? ", lag" : "")}, ridge {ridge:0e0}"));
+            Message.Of($"{chosen.Length} terms, stencil {ExprWalks.IndicesIn(Expr.Sum(terms), Spaces.Slow).Length}, degree {Math.Max(shape.Degree, shape.MixedDegree)}{(shape.Lag > 0 ? ", lag" : "")}, ridge {ridge:0e0}"));
     }
 
     private double Error((FitShape Shape, double Ridge) choice)

@@ -90,7 +90,7 @@ public class FdtClosureTests
     }
 
     [Theory]
-    [InlineData("x' = -x + 2*y^3\ny' = x - y", "'2*y^3' (line 3)", "degree at most two")]
+    [InlineData("x' = -x + 2*y^3\ny' = x - y", "'y^3' (line 3)", "degree at most two")]
     [InlineData("x' = -x + y\ny' = -y - x*y^2", "'x*y^2' (line 4)", "G = g(y) + H(x) y + h(x)")]
     public void A_system_outside_the_method_is_refused_with_the_term_at_fault(string equations, string term, string reason)
     {

@@ -1,0 +1,26 @@
+<#
+.SYNOPSIS
+Measures every speed and memory target as a ratio within this run. It needs a C compiler, and an otherwise idle machine.
+
+.EXAMPLE
+./build.sh bench -Case Kernel
+#>
+[CmdletBinding()]
+param(
+    # Which scripts in cases/ to run; wildcards are allowed.
+    [string] $Case = '*',
+    # How many interleaved repeats each median takes.
+    [int] $Repeats = 7
+)
+
+$ErrorActionPreference = 'Stop'
+$ProgressPreference = $WarningPreference = 'SilentlyContinue'
+. (Join-Path $PSScriptRoot 'Common.ps1')
+Import-Module $Manifest
+Get-ClosureRuntime | Out-Host
+
+$rows = foreach ($script in Get-ChildItem -LiteralPath (Join-Path $PSScriptRoot 'cases') -Filter "$Case.ps1") {
+    Write-Host "Measuring $($script.BaseName)"
+    & $script.FullName
+}
+$rows | Format-Table Work, Measured, Target, Met, Detail | Out-String -Width 200
