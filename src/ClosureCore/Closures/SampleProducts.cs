@@ -64,10 +64,10 @@ internal sealed unsafe record SampleProducts(Matrix<double> Same, Matrix<double>
                     }
 
                     kernel.Run(inputs, inputs, scratch, values.Left(count + lag));
-                    LinearAlgebra.Current.AddOuter(values.Left(count), values.Left(count), same);
+                    LinearAlgebra.For(rows.Count, rows.Count).AddOuter(values.Left(count), values.Left(count), same);
                     if (lagged)
                     {
-                        LinearAlgebra.Current.AddOuter(values.Left(count), new MatrixView(values.Values + 1, values.Rows, count, values.Stride), later);
+                        LinearAlgebra.For(rows.Count, rows.Count).AddOuter(values.Left(count), new MatrixView(values.Values + 1, values.Rows, count, values.Stride), later);
                     }
                 }
 

@@ -14,8 +14,8 @@ internal static class ClimateValidation
 {
     private const double MostSamples = 100_000;
 
-    // A simpler fit wins only if it lowers the geometric mean of the errors by more than sampling is likely to.
-    private const double LeastGain = 0.75;
+    // A simpler fit wins only if it lowers the errors by more than sampling is likely to.
+    private const double LeastGain = 0.7;
     private static readonly double[] Tolerances = [0, 1e-4, 3e-4, 1e-3];
 
     /// <param name="prune">Makes the model for a tolerance.</param>
@@ -24,7 +24,7 @@ internal static class ClimateValidation
     /// <param name="monitor">Cancels the work and reports its progress.</param>
     public static ReducedModel Choose(Func<double, ReducedModel> prune, ModelRun training, ClosureSettings settings, WorkMonitor monitor)
     {
-        var comparer = new Comparer([training], new StatisticsSettings { ThreadCount = settings.ThreadCount }, ErrorNorm.Absolute);
+        var comparer = new Comparer([training], new StatisticsSettings { ThreadCount = settings.ThreadCount }, ErrorNorm.Rms);
         var trial = new RunSettings
         {
             Duration = Math.Min(training.Slow.Duration, MostSamples * training.Slow.SampleInterval),
@@ -45,13 +45,17 @@ internal static class ClimateValidation
         return best.Model!;
     }
 
+    /// <summary>An error in units of the training run's own sampling error, which is the same for every fit.</summary>
+    private static double SquaredScore(StatisticsComparison row, int curve) =>
+        row.ReferenceStatistics.StandardError.All[curve].Average(error => error * error) is > 0 and var unit ? Math.Pow(Math.Max(row.Errors.All[curve], row.NoiseFloor.All[curve]), 2) / unit : 0;
+
     private static (double Error, bool Differs) Judge(ReducedModel model, Comparer comparer, RunSettings trial, WorkMonitor monitor)
     {
         try
         {
             StatisticsComparison[] rows = comparer.Judge(Simulator.Run(model, trial, monitor: monitor), monitor);
-            double error = Math.Exp(rows.SelectMany(row => row.Errors.All.Zip(row.NoiseFloor.All, Math.Max)).Average(value => Math.Log(value + double.Epsilon)));
-            monitor.Note($"A trial run of the fit with {model.Summary} has a mean absolute error of {error:G2}.");
+            double error = Math.Sqrt(rows.SelectMany(row => row.Errors.All.Select((_, curve) => SquaredScore(row, curve))).Average());
+            monitor.Note($"A trial run of the fit with {model.Summary} misses the climate by {error:G2} standard errors.");
             return (error, rows.Any(row => row.Distinguishable));
         }
         catch (ClosureException error)

@@ -11,6 +11,8 @@ namespace ClosureCore.Experiments;
 /// <summary>Takes one experiment through its steps.</summary>
 internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings settings, WorkMonitor monitor)
 {
+    private const int MostDistinctVariables = 256;
+
     private readonly RunSettings _inherited = new() { ThreadCount = settings.Run.ThreadCount };
     private readonly List<ClosureFailure> _failures = [];
     private ResponseOperator? _response;
@@ -78,7 +80,10 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
             return new Reducer(full);
         }
 
-        return new Reducer(_response ??= ResponseEstimator.FromRun(full, new ResponseSettings { Run = _inherited, CorrelationWindow = settings.CorrelationWindow }, monitor));
+        // The diagonal operators are worth keeping to look at, unless their cost grows with the square of a large system.
+        Orbits fast = system.Coupling.Symmetry.Fast;
+        OperatorForm form = fast.Members.Length <= MostDistinctVariables ? OperatorForm.Diagonal : OperatorForm.Projected;
+        return new Reducer(_response ??= ResponseEstimator.FromRun(full, new ResponseSettings { Run = _inherited, CorrelationWindow = settings.CorrelationWindow, Form = form }, monitor));
     }
 
     private bool Attempt(ClosureSettings closure, Action step)

@@ -7,10 +7,16 @@ internal abstract unsafe class LinearAlgebra
 {
     public const string Variable = "CLOSURE_LINEAR_ALGEBRA";
 
+    private const int LeastLibraryEntries = 32 * 32;
+
+    private static readonly EmbeddedAlgebra Small = new();
     private static readonly Lazy<(LinearAlgebra Backend, string Reason)> Chosen =
         new(() => Choose(Environment.GetEnvironmentVariable(Variable)), LazyThreadSafetyMode.PublicationOnly);
 
     public static LinearAlgebra Current => Chosen.Value.Backend;
+
+    /// <summary>The library for a product with a result, or a left factor, of this shape. Below it, a library spends longer packing than multiplying.</summary>
+    public static LinearAlgebra For(int rows, int columns) => rows * (long)columns >= LeastLibraryEntries ? Current : Small;
 
     /// <summary>Why <see cref="Current"/> was chosen.</summary>
     public static string Reason => Chosen.Value.Reason;

@@ -21,7 +21,7 @@ internal sealed unsafe class ProductSum(BlockForm form, int rowLength, Arena are
         {
             fixed (double* sum = _blocks[block])
             {
-                LinearAlgebra.Current.AddOuter(_left?[block] ?? a, right?[block] ?? b, new MatrixView(sum, form.Height, form.Width));
+                LinearAlgebra.For(form.Height, form.Width).AddOuter(_left?[block] ?? a, right?[block] ?? b, new MatrixView(sum, form.Height, form.Width));
             }
         }
     }
