@@ -53,12 +53,24 @@ internal sealed unsafe class Dynamics
         return InBatches(states, state, result, () => Stages.Advance(state, zeros, scratch, result, zeros, 1));
     }
 
-    /// <summary>Where each state is after some steps without noise.</summary>
-    public double[][] Drift(double[][] states, double step, int count)
+    /// <summary>Where each state is after some steps, without noise unless a stream is given for it.</summary>
+    public double[][] Drift(double[][] states, double step, int count, RandomStream? noise = null)
     {
         using var arena = new Arena();
-        var stepper = new Stepper(this, step, [], arena);
-        return InBatches(states, stepper.State, stepper.State, () => stepper.Advance(count));
+        var streams = new RandomStream[noise is null ? 0 : Lanes.Width];
+        var stepper = new Stepper(this, step, streams, arena);
+        int next = 0;
+        return InBatches(states, stepper.State, stepper.State, () =>
+        {
+            for (int lane = 0; lane < streams.Length; lane++)
+            {
+                streams[lane] = noise!.Value.Branch(next++);
+            }
+
+            new Span<double>(stepper.Inputs, InputCount * Lanes.Width).Clear();
+            stepper.Position = 0;
+            stepper.Advance(count);
+        });
     }
 
     private double[][] InBatches(double[][] states, double* input, double* output, Action compute) => [.. states.Chunk(Lanes.Width).SelectMany(batch =>

@@ -36,6 +36,9 @@ internal struct RandomStream(ulong key)
     /// <summary>An independent stream that depends only on this one's position and on the index.</summary>
     public readonly RandomStream Branch(long index) => new(Mix(_state ^ Mix(((ulong)index + 1) * Increment)));
 
+    [MethodImpl(Lanes.Inline)]
+    public ulong NextBits() => Mix(_state += Increment);
+
     /// <summary>Uniform on (0, 1].</summary>
     public double NextUniform() => ((NextBits() >> 11) + 1) * (1.0 / (1UL << 53));
 
@@ -62,9 +65,6 @@ internal struct RandomStream(ulong key)
 
         return edges;
     }
-
-    [MethodImpl(Lanes.Inline)]
-    private ulong NextBits() => Mix(_state += Increment);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private double BeyondTheCore(int layer, double x)
