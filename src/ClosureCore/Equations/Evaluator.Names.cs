@@ -16,7 +16,7 @@ internal sealed partial class Evaluator
 
     public int SlowCount { get; set; }
 
-    /// <summary>A warning, if two neighbours in one equation wrapped round onto the same variable.</summary>
+    /// <summary>A warning, if an index wrapped round where that is probably a mistake.</summary>
     public string? Overlap { get; private set; }
 
     public void BeginEquation() => _reached.Clear();
@@ -125,12 +125,18 @@ internal sealed partial class Evaluator
         long unwrapped = 0, element = 0;
         for (int axis = 0; axis < indices.Length; axis++)
         {
+            if (name.Indices[axis] is NumberSyntax && (indices[axis] < 1 || indices[axis] > array.Sizes[axis]))
+            {
+                Overlap ??= Message.Of($"{_source.Quote(name.Span)} lies outside 1..{array.Sizes[axis]}, so it wraps round. Indices start at 1; change it unless that is meant.");
+            }
+
             unwrapped = (unwrapped * array.Sizes[axis]) + indices[axis] - 1;
             element = (element * array.Sizes[axis]) + Wrap(indices[axis] - 1, array.Sizes[axis]);
         }
 
         int place = array.First + (int)(declaration.IsRing ? Wrap(unwrapped, array.Count) : element);
-        if (_inSum == 0 && _opened.Count == 0 && (declaration.IsRing || indices.Length == 1) && !_reached.TryAdd(place, unwrapped) && _reached[place] != unwrapped)
+        bool isFixed = Array.TrueForAll(name.Indices, index => index is NumberSyntax || (index is NameSyntax named && document.Parameters.ContainsKey(named.Name)));
+        if (!isFixed && _inSum == 0 && _opened.Count == 0 && (declaration.IsRing || indices.Length == 1) && !_reached.TryAdd(place, unwrapped) && _reached[place] != unwrapped)
         {
             Overlap ??= Message.Of(
                 $"'{name.Name}' has only {array.Count} elements, so {_source.Quote(name.Span)} wraps round onto another neighbour in the same equation. Use a larger size unless that is meant.");

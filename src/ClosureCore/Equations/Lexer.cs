@@ -22,6 +22,9 @@ internal readonly record struct Token(TokenKind Kind, string Text, TextSpan Span
 internal sealed class Lexer(SourceText source)
 {
     private const string Symbols = "+-*/^()[],='";
+    private const string RaisedDigits = "\u2070\u00B9\u00B2\u00B3\u2074\u2075\u2076\u2077\u2078\u2079";
+    private const char RaisedMinus = '\u207B';
+    private const string Raised = "raised";
     private readonly string _text = source.Text;
     private readonly List<Token> _tokens = [];
     private int _at;
@@ -84,7 +87,16 @@ internal sealed class Lexer(SourceText source)
         }
     }
 
-    private void Add(TokenKind kind, string text, int start, double value = 0) => _tokens.Add(new Token(kind, text, new TextSpan(start, _at), value));
+    private void Add(TokenKind kind, string text, int start, double value = 0)
+    {
+        // Powers group from the right, so a second one would bind to the raised digits and not to the whole.
+        if (text == "^" && _tokens is [.., { Kind: TokenKind.Number, Text: Raised }])
+        {
+            throw source.Error(new TextSpan(start, _at), "SyntaxError", $"A power of a raised power is ambiguous. Add brackets.");
+        }
+
+        _tokens.Add(new Token(kind, text, new TextSpan(start, _at), value));
+    }
 
     private void ReadSymbol(char letter, int start)
     {
@@ -99,10 +111,12 @@ internal sealed class Lexer(SourceText source)
             _at++;
             Add(TokenKind.Symbol, letter == '*' ? "^" : "..", start);
         }
-        else if (letter is '\u00B2' or '\u00B3')
+        else if (RaisedDigits.Contains(letter == RaisedMinus ? Peek(0) : letter, StringComparison.Ordinal))
         {
+            Skip(RaisedDigits.Contains);
+            double exponent = _text[start.._at].TrimStart(RaisedMinus).Aggregate(0.0, (value, digit) => (10 * value) + RaisedDigits.IndexOf(digit, StringComparison.Ordinal));
             Add(TokenKind.Symbol, "^", start);
-            Add(TokenKind.Number, "", start, letter == '\u00B2' ? 2 : 3);
+            Add(TokenKind.Number, Raised, start, letter == RaisedMinus ? -exponent : exponent);
         }
         else
         {

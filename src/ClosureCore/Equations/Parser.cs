@@ -58,7 +58,7 @@ internal sealed partial class Parser
             {
                 ReadEntry(first);
             }
-            while (Take(","));
+            while (first.Text != "separation" && Take(","));
         }
 
         if (Next.Kind is not (TokenKind.Break or TokenKind.End))
@@ -74,6 +74,7 @@ internal sealed partial class Parser
         {
             string hint = Next.Kind == TokenKind.Name || (Keywords.Contains(name.Text.ToLowerInvariant()) && !Next.Is("="))
                 ? Spelling.Suggest(name.Text, Keywords)
+                : Next.Is("/") && name.Text is ['d', _, ..] ? $"Write {_source[target.Span][1..]}' = ... for a time derivative."
                 : $"Write {_source[target.Span]}' = ... for a time derivative, or begin with 'let' or 'parameter' to name a value.";
             throw _source.Error(target.Span, "UnknownStatement", $"No statement starts this way. {hint}");
         }
@@ -85,13 +86,14 @@ internal sealed partial class Parser
     {
         if (keyword.Text == "separation")
         {
+            Take("=");
             _document.Separation = _document.Separation is null
                 ? ReadExpression()
                 : throw _source.Error(keyword.Span, "DuplicateName", $"The separation is already given on line {_source.LineOf(_document.Separation.Span)}. Keep one.");
             return;
         }
 
-        NameSyntax target = ReadIndices(TakeName(Next.Kind == TokenKind.Number ? "a name (a decimal mark must be a point, not a comma)" : "a name"));
+        NameSyntax target = ReadIndices(TakeName("a name"));
         if (keyword.Text is "noise" or "start")
         {
             (keyword.Text == "noise" ? _document.Noises : _document.Starts).Add(ReadValue(target));
@@ -151,7 +153,11 @@ internal sealed partial class Parser
         bool ended = Next.Kind is TokenKind.Break or TokenKind.End;
         bool touching = _at > 0 && (Next.Kind is TokenKind.Name or TokenKind.Number || Next.Is("("))
             && (_tokens[_at - 1].Kind is TokenKind.Name or TokenKind.Number || _tokens[_at - 1].Is(")") || _tokens[_at - 1].Is("]"));
-        string hint = touching ? " Write * for a product, and a comma between entries." : Next.Is("'") ? " A derivative can only stand on the left of an equation." : "";
+        int comma = Next.Is(",") ? _at : _at - 1;
+        bool decimalComma = comma > 0 && _tokens[comma].Is(",") && _tokens[comma - 1].Kind == TokenKind.Number && _tokens[comma + 1].Kind == TokenKind.Number;
+        string hint = decimalComma ? " A decimal mark must be a point, not a comma."
+            : touching ? " Write * for a product, and a comma between entries."
+            : Next.Is("'") ? " A derivative can only stand on the left of an equation." : "";
         return _source.Error(Next.Span, "SyntaxError", $"Expected {expected}, but found {(ended ? "the end of the line" : $"'{_source[Next.Span]}'")}.{hint}");
     }
 }
