@@ -94,17 +94,19 @@ internal sealed class Coupling
         Expr equation = _equations.Tendency[row];
         var resolved = new List<(double, Expr)>();
         var readings = new List<(Expr Factor, int Form)>();
-        foreach (IGrouping<Expr, SplitTerm> like in splitter.Split(equation).GroupBy(term => term.Slow))
+
+        // Many equations may read one long sum, which gets forms of its own and is taken apart only once.
+        IEnumerable<SplitTerm> terms = from term in splitter.Split(equation) from part in splitter.Open(term.Fast) select new SplitTerm(term.Weight * part.Weight, term.Slow, part.Fast);
+        foreach (IGrouping<(Expr Slow, Expr? LongSum), SplitTerm> like in terms.GroupBy(term => (term.Slow, TermSplitter.IsLongSum(term.Fast) ? term.Fast : null)))
         {
-            // Many equations may read one long sum, which is taken apart only once.
             (double outer, Expr inner) = Expr.Sum(like.Select(term => (term.Weight, term.Fast))).Unscaled();
             if (!pieces.TryGetValue(inner, out (double Constant, (double Scale, int Form)[] Forms) piece))
             {
                 piece = pieces[inner] = TakeApart(inner, splitter);
             }
 
-            resolved.Add((outer * piece.Constant, like.Key));
-            readings.AddRange(piece.Forms.Select(part => (outer * part.Scale * like.Key, part.Form)));
+            resolved.Add((outer * piece.Constant, like.Key.Slow));
+            readings.AddRange(piece.Forms.Select(part => (outer * part.Scale * like.Key.Slow, part.Form)));
             if (Array.Exists(piece.Forms, part => _forms.GetAt(part.Form).Value.Degree == 0))
             {
                 SlowObjection ??= Object(row, term => splitter.Split(term).Any(part => splitter.Expand(part.Fast) is null), Message.Of(

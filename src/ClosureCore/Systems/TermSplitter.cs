@@ -11,18 +11,27 @@ internal sealed class TermSplitter
     /// <summary>The most terms that products may be multiplied out into, in all. Later products are left whole.</summary>
     public const int LargestExpansion = 2_000_000;
 
+    // A longer sum may be a mean field, which every equation reads; copying it into each would take quadratic time.
+    private const int LongestCopiedSum = 64;
+
     private long _room = LargestExpansion;
 
     public TermSplitter()
     {
         Split = ExprWalks.Remember<SplitTerm[]>(Separate);
         Expand = ExprWalks.Remember<Expr?>(MultiplyOut);
+        Open = ExprWalks.Remember<SplitTerm[]>((expr, open) => expr.Kind != ExprKind.Sum || IsLongSum(expr) ? [new SplitTerm(1, Expr.One, expr)] : Distribute(expr, open));
     }
 
     public Func<Expr, SplitTerm[]> Split { get; }
 
     /// <summary>An expression in y as a flat sum of 1, <c>y_k</c> and <c>y_k y_l</c>; null if it is anything else.</summary>
     public Func<Expr, Expr?> Expand { get; }
+
+    /// <summary>The terms of a function of y, with short inner sums opened and long ones left whole.</summary>
+    public Func<Expr, SplitTerm[]> Open { get; }
+
+    public static bool IsLongSum(Expr expr) => expr.Operands.Length > LongestCopiedSum;
 
     /// <summary>The degree of a term that <see cref="Expand"/> gave.</summary>
     public static int Degree(Expr monomial) => monomial.Kind switch { ExprKind.Constant => 0, ExprKind.Variable => 1, _ => 2 };
@@ -36,6 +45,8 @@ internal sealed class TermSplitter
         return fits;
     }
 
+    private bool ReserveCopies(IEnumerable<int> lengths) => Reserve(lengths.Sum(length => length > LongestCopiedSum ? length : 0L));
+
     private SplitTerm[] Separate(Expr expr, Func<Expr, SplitTerm[]> split)
     {
         if (!IsMixed(expr))
@@ -44,9 +55,9 @@ internal sealed class TermSplitter
             return expr.IsZero ? [] : [expr.Uses == Spaces.Fast ? new SplitTerm(scale, Expr.One, factor) : new SplitTerm(scale, factor, Expr.One)];
         }
 
-        if (expr.Kind == ExprKind.Sum)
+        if (expr.Kind == ExprKind.Sum && ReserveCopies(expr.Operands.Select(operand => split(operand).Length)))
         {
-            return Merge(expr.Terms().SelectMany(outer => split(outer.Term).Select(inner => inner with { Weight = outer.Weight * inner.Weight })));
+            return Distribute(expr, split);
         }
 
         if (expr.Kind == ExprKind.Product || (expr.Kind == ExprKind.Quotient && !IsMixed(expr.Operands[1])))
@@ -61,6 +72,9 @@ internal sealed class TermSplitter
         return [new SplitTerm(1, Expr.One, expr)];
     }
 
+    private static SplitTerm[] Distribute(Expr sum, Func<Expr, SplitTerm[]> split) =>
+        Merge(sum.Terms().SelectMany(outer => split(outer.Term).Select(inner => inner with { Weight = outer.Weight * inner.Weight })));
+
     private static SplitTerm[] Merge(IEnumerable<SplitTerm> terms) =>
         [.. terms.GroupBy(term => (term.Slow, term.Fast), term => term.Weight)
             .Select(like => new SplitTerm(like.Sum(), like.Key.Slow, like.Key.Fast))
@@ -74,7 +88,7 @@ internal sealed class TermSplitter
         }
 
         Expr?[] operands = Array.ConvertAll(expr.Operands, operand => expand(operand));
-        if (Array.Exists(operands, operand => operand is null))
+        if (Array.Exists(operands, operand => operand is null) || (expr.Kind == ExprKind.Sum && !ReserveCopies(operands.Select(operand => operand!.Operands.Length))))
         {
             return null;
         }
