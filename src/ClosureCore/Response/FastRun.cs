@@ -56,7 +56,7 @@ internal sealed class FastRun
         var pilot = new Lazy<Pilot>(() => PilotOf(system, frozen, monitor, start));
         var warnings = new List<string>();
         Schedule schedule = Schedule.Resolve(settings.Run, () => system.Defaults.Frozen ?? pilot.Value.Defaults(Pilot.FrozenRun), frozen.NoiseTimes.Length > 0, warnings);
-        var ensemble = new Ensemble(name, frozen, schedule, start, settings.Run.ThreadCount) { Purpose = "limiting" };
+        var ensemble = new Ensemble(name, frozen, schedule, start, settings.Run.ThreadCount) { Purpose = "limiting", Approach = Approach.For(system, settings.Run) };
         double window = settings.CorrelationWindow ?? system.Defaults.CorrelationWindow ?? Math.Max(schedule.SampleInterval, pilot.Value.Scales.CorrelationWindow);
         var run = new FastRun(system.Name, ensemble, system.Coupling.Symmetry.Fast, schedule.ToSettings(settings.Run.InitialState), window, warnings) { Schedule = schedule };
         monitor.Note($"{name} runs, in fast time, with {run.Settings}, CorrelationWindow {run.Window}.");
@@ -81,7 +81,7 @@ internal sealed class FastRun
     }
 
     public static Pilot PilotOf(TwoScaleSystem system, Dynamics frozen, WorkMonitor monitor, Func<int, RandomStream, double[]>? start = null) =>
-        Pilot.Of($"the fast part of {system.Name}", frozen, start ?? Starts(system), system.Coupling.Symmetry.Fast, PilotSpan, monitor);
+        Pilot.Of($"the fast part of {system.Name}", frozen, start ?? Starts(system), system.Coupling.Symmetry.Fast, PilotSpan, monitor, positive: system.MakePositive);
 
     /// <summary>Starts the fast variables as a full run would.</summary>
     public static Func<int, RandomStream, double[]> Starts(TwoScaleSystem system) => (member, random) => system.DrawStart(member, random)[system.SlowCount..];

@@ -59,7 +59,7 @@ public static class ResponseEstimator
         (TwoScaleSystem seen, Origin origin) = Freeze(system, slowState);
         OperatorLayout layout = LayoutOf(seen, settings);
         var warnings = new List<string>();
-        Trajectory fast = VariableMatcher.Find(data, system.FastNames, warnings) ?? throw VariableMatcher.Mismatch(data, system.FastNames, $"the fast part of {system.Name}");
+        Trajectory fast = VariableMatcher.Find(data, system.FastNames, warnings, system.SlowNames) ?? throw VariableMatcher.Mismatch(data, system.FastNames, $"the fast part of {system.Name}");
         return Estimate(FastRun.Of(fast, layout.Fast, system.Separation, settings, warnings, monitor), layout, settings, origin, monitor);
     }
 

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using ClosureCore.Foundation;
 using ClosureCore.Kernels;
@@ -17,6 +18,7 @@ internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule s
     private const int StepsBetweenChecks = 64;
 
     private readonly Lock _gate = new();
+    private readonly ConcurrentDictionary<int, double[]> _restarts = [];
     private (long Step, int Member) _blowUp = (long.MaxValue, 0);
 
     /// <summary>Runs with the same seed and different purposes draw independent numbers.</summary>
@@ -30,6 +32,9 @@ internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule s
 
     /// <summary>Whether members that blow up are carried along, for the observer to sort out, instead of ending the run.</summary>
     public bool ToleratesBlowUp { get; init; }
+
+    /// <summary>Gives a second start to a member that blows up in the spin-up; null where starts are the user's or are known to be good.</summary>
+    public Approach? Approach { get; init; }
 
     /// <summary>Each member's state and inputs at the end of the last play.</summary>
     public double[][] Final { get; } = new double[schedule.Members][];
@@ -60,6 +65,11 @@ internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule s
         T[] results = base.Play(activity, samples, monitor, observe);
         if (_blowUp.Step == long.MaxValue)
         {
+            if (!_restarts.IsEmpty)
+            {
+                monitor.Note($"{name}: {_restarts.Count} members blew up from their random starts, and were started again nearer to the attractor.");
+            }
+
             return results;
         }
 
@@ -76,12 +86,18 @@ internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule s
     [MethodImpl(Lanes.Hot)]
     protected override bool Play<T>(Batch batch, long samples, WorkMonitor monitor, ISampleObserver<T> observer)
     {
-        Stepper stepper = Begin(batch);
-        long reported = FirstStep;
+        var stepper = new Stepper(dynamics, schedule.TimeStep, Array.ConvertAll(MembersOf(batch), member => StreamOf(member, 0)), batch.Arena);
+        Load(stepper, batch);
+        long spun = Approach is null ? 0 : SpinUp(Approach, stepper, batch, monitor), reported = stepper.Position;
+        if (spun > 0 && !Survives(stepper, batch))
+        {
+            return false;
+        }
+
         for (long sample = -1; sample <= samples; sample++)
         {
             // The spin-up comes first, and last the steps that do not fill a sample.
-            long steps = sample < 0 ? schedule.SpinUpSteps : sample < samples ? schedule.StepsPerSample : samples == SampleCount ? schedule.Steps % schedule.StepsPerSample : 0;
+            long steps = sample < 0 ? schedule.SpinUpSteps - spun : sample < samples ? schedule.StepsPerSample : samples == SampleCount ? schedule.Steps % schedule.StepsPerSample : 0;
             for (; steps > 0; steps -= StepsBetweenChecks)
             {
                 stepper.Advance(Math.Min(steps, StepsBetweenChecks));
@@ -112,20 +128,49 @@ internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule s
         return true;
     }
 
-    private Stepper Begin(Batch batch)
+    private RandomStream StreamOf(int member, int use) => RandomStream.For(schedule.Seed, Purpose).Branch(member).Branch(use);
+
+    private int[] MembersOf(Batch batch) => [.. Enumerable.Range(0, Width).Select(lane => batch.FirstMember + Math.Min(lane, batch.Count - 1))];
+
+    /// <summary>Spins up, and begins again whenever a member blows up for the first time. The others take the same path again.</summary>
+    /// <returns>The steps taken, which fall short if a member blew up from its second start.</returns>
+    private long SpinUp(Approach approach, Stepper stepper, Batch batch, WorkMonitor monitor)
     {
-        var seed = RandomStream.For(schedule.Seed, Purpose);
-        int[] members = [.. Enumerable.Range(0, Width).Select(lane => batch.FirstMember + Math.Min(lane, batch.Count - 1))];
-        var stepper = new Stepper(dynamics, schedule.TimeStep, Array.ConvertAll(members, member => seed.Branch(member).Branch(0)), batch.Arena) { Position = FirstStep };
-        foreach ((int lane, int member) in members.Index())
+        long done = 0, reported = 0;
+        while (done < schedule.SpinUpSteps)
         {
-            double[] values = start(member, seed.Branch(member).Branch(1));
-            RandomStream settled = seed.Branch(member).Branch(2);
+            stepper.Advance(Math.Min(schedule.SpinUpSteps - done, StepsBetweenChecks));
+            done = stepper.Position - FirstStep;
+            batch.Cancellation.ThrowIfCancellationRequested();
+            monitor.Advance(Math.Max(0, done - reported));
+            reported = Math.Max(done, reported);
+            if (stepper.FindBlowUp() is >= 0 and var lane)
+            {
+                int member = batch.FirstMember + lane;
+                if (_restarts.ContainsKey(member))
+                {
+                    break;
+                }
+
+                _restarts[member] = approach.From(start(member, StreamOf(member, 1)), dynamics, schedule, batch.Cancellation);
+                Load(stepper, batch);
+                done = 0;
+            }
+        }
+
+        return done;
+    }
+
+    private void Load(Stepper stepper, Batch batch)
+    {
+        stepper.Position = FirstStep;
+        foreach ((int lane, int member) in MembersOf(batch).Index())
+        {
+            double[] values = _restarts.GetValueOrDefault(member) ?? start(member, StreamOf(member, 1));
+            RandomStream settled = StreamOf(member, 2);
             LaneLayout.Write(values.AsSpan(0, dynamics.Count), stepper.State, Width, lane);
             LaneLayout.Write(values.Length > dynamics.Count ? values[dynamics.Count..] : Array.ConvertAll(dynamics.NoiseTimes, _ => settled.NextNormal()), stepper.Inputs, Width, lane);
         }
-
-        return stepper;
     }
 
     /// <summary>Other batches run on until they pass the earliest blow-up, so the one reported does not depend on the threads.</summary>

@@ -49,7 +49,12 @@ public static class Simulator
     {
         var warnings = new List<string>();
         Trajectory? whole = VariableMatcher.Find(data, system.Expanded.Names, warnings);
-        Trajectory state = whole ?? VariableMatcher.Find(data, system.SlowNames, warnings) ?? throw VariableMatcher.Mismatch(data, system.Expanded.Names, system.Name);
+        Trajectory state = whole ?? VariableMatcher.Find(data, system.SlowNames, warnings, system.FastNames) ?? throw VariableMatcher.Mismatch(data, system.Expanded.Names, system.Name);
+        if (whole is null && data.VariableCount > system.SlowCount)
+        {
+            warnings.Add($"Only the slow variables of {data.Name} are used. {VariableMatcher.Mismatch(data, system.Expanded.Names, system.Name).Message}");
+        }
+
         var recording = new RunRecording(system, new TrajectoryStream(state, null), keepSlow: false, keepFast: false, $"Reading {data.Name}", monitor ?? new WorkMonitor());
         return new ModelRun(
             system,
@@ -73,6 +78,7 @@ public static class Simulator
             Purpose = reduced is null ? "full" : "reduced",
             FirstStep = from?.Step ?? 0,
             IsReduced = reduced is not null,
+            Approach = reduced is null ? Approach.For(model.FullSystem, settings) : null,
         };
         var recording = new RunRecording(model.FullSystem, ensemble, keepSlow: true, keepFast && reduced is null, $"Running {model.Name}", monitor);
         Trajectory slow = recording.Slow(model.Name);

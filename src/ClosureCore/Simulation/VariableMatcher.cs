@@ -8,9 +8,10 @@ internal static partial class VariableMatcher
 {
     /// <summary>
     /// The wanted variables in order, or null. Names match whatever their punctuation (<c>x_1</c> is <c>x[1]</c>); an array also
-    /// matches as many columns numbered in sequence under its name. Only data with none of the names is taken by position.
+    /// matches as many columns numbered in sequence from 0 or 1 under its name. Only data with none of the names, and none of
+    /// the model's <paramref name="others"/>, is taken by position.
     /// </summary>
-    public static Trajectory? Find(Trajectory data, IReadOnlyList<string> wanted, List<string> warnings)
+    public static Trajectory? Find(Trajectory data, IReadOnlyList<string> wanted, List<string> warnings, IReadOnlyList<string>? others = null)
     {
         if (data.Names.SequenceEqual(wanted))
         {
@@ -19,7 +20,8 @@ internal static partial class VariableMatcher
 
         Column[] have = [.. data.Names.Select(Parse)], want = [.. wanted.Select(Parse)];
         ILookup<string, Column> exactCase = have.ToLookup(column => column.Stem), anyCase = have.ToLookup(column => column.Stem, StringComparer.OrdinalIgnoreCase);
-        HashSet<string> stems = [.. want.Select(column => column.Stem)];
+        HashSet<string> stems = [.. want.Concat(others?.Select(Parse) ?? []).Select(column => column.Stem)];
+        var guesses = new List<string>();
         var places = new int[want.Length];
         bool allFound = true;
         foreach (IGrouping<string, Column> array in want.GroupBy(column => column.Stem))
@@ -27,6 +29,11 @@ internal static partial class VariableMatcher
             Column[] candidates = [.. exactCase.Contains(array.Key) ? exactCase[array.Key] : anyCase[array.Key].Where(column => !stems.Contains(column.Stem))];
             int[]? found = Match([.. array], candidates);
             allFound &= found is not null;
+            if (found is [_, int second, ..] && array.First().Indices.Length > have[second].Indices.Length)
+            {
+                guesses.Add($"The columns of {data.Name} have one index where {array.Key} has several, so its last index is taken to run fastest: {data.Names[second]} is {wanted[array.ElementAt(1).Place]}. Name the columns to be sure.");
+            }
+
             foreach ((Column column, int place) in array.Zip(found ?? []))
             {
                 places[column.Place] = place;
@@ -35,6 +42,7 @@ internal static partial class VariableMatcher
 
         if (allFound && places.Distinct().Count() == places.Length)
         {
+            warnings.AddRange(guesses);
             return data.Select(places, wanted);
         }
 
@@ -60,15 +68,18 @@ internal static partial class VariableMatcher
         }
 
         ILookup<string, int> byIndex = candidates.ToLookup(column => string.Join(',', column.Indices), column => column.Place);
-        int[][] byName = Array.ConvertAll(array, column => byIndex[string.Join(',', column.Indices)].ToArray());
-        if (Array.TrueForAll(byName, matches => matches.Length == 1))
+        for (int shift = 0; shift <= (isArray ? 1 : 0); shift++)
         {
-            return Array.ConvertAll(byName, matches => matches[0]);
+            int[][] byName = Array.ConvertAll(array, column => byIndex[string.Join(',', column.Indices.Select(index => index - shift))].ToArray());
+            if (Array.TrueForAll(byName, matches => matches.Length == 1))
+            {
+                return Array.ConvertAll(byName, matches => matches[0]);
+            }
         }
 
-        // A flattened array, or one counted from zero. An array of another shape may be transposed, so it does not match.
+        // A flattened array. An array of another shape may be transposed, so it does not match.
         Column[] sorted = [.. candidates.Where(column => column.Indices.Length == 1).OrderBy(column => column.Indices[0])];
-        bool inSequence = isArray && sorted.Length == array.Length && sorted.Index().All(entry => entry.Item.Indices[0] == sorted[0].Indices[0] + entry.Index);
+        bool inSequence = isArray && sorted.Length == array.Length && sorted[0].Indices[0] <= 1 && sorted.Index().All(entry => entry.Item.Indices[0] == sorted[0].Indices[0] + entry.Index);
         return inSequence ? Array.ConvertAll(sorted, column => column.Place) : null;
     }
 

@@ -86,6 +86,9 @@ public sealed class TwoScaleSystem : DynamicalModel
         ? given + (GivenStartSpread * (given == 0 ? 1 : given) * random.NextNormal())
         : FreeStartSpread * random.NextNormal());
 
+    /// <summary>A start, of all variables or of the fast ones, with those that have no 'start' line made positive, as populations and concentrations need.</summary>
+    internal double[] MakePositive(double[] start) => [.. start.Zip(Expanded.Start[^start.Length..], (value, given) => given is null ? Math.Abs(value) : value)];
+
     /// <summary>A name for interchangeable slow variables: that of their array if they are all of it.</summary>
     internal string NameOf(int[] orbit)
     {
