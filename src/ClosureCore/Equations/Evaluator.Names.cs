@@ -9,6 +9,7 @@ internal sealed partial class Evaluator
 {
     private readonly List<string> _opened = [];
     private readonly Dictionary<int, long> _reached = [];
+    private readonly Dictionary<string, Expr> _scalars = [];
     private int _inSum;
 
     /// <summary>The declared variables; empty until their sizes are known.</summary>
@@ -62,8 +63,18 @@ internal sealed partial class Evaluator
     private Expr Resolve(NameSyntax name, Scope? scope)
     {
         int? index = Lookup(name.Name, scope);
-        NameSyntax? declared = index is null ? document.Find(name.Name) : null;
-        if (index is null && declared is null && name.Name is not ("pi" or "π"))
+        if (name.Indices is [] && (index is not null || _scalars.ContainsKey(name.Name)))
+        {
+            return index is { } value ? value : _scalars[name.Name];
+        }
+
+        return Resolve(name, scope, isIndex: index is not null);
+    }
+
+    private Expr Resolve(NameSyntax name, Scope? scope, bool isIndex)
+    {
+        NameSyntax? declared = isIndex ? null : document.Find(name.Name);
+        if (!isIndex && declared is null && name.Name is not ("pi" or "π"))
         {
             var known = new List<string>([.. document.Parameters.Keys, .. document.Variables.Keys, .. document.Lets.Keys]);
             for (; scope is not null; scope = scope.Outer)
@@ -77,12 +88,12 @@ internal sealed partial class Evaluator
         RequireIndexCount(name, declared);
         if (declared is null)
         {
-            return index ?? Math.PI;
+            return Math.PI;
         }
 
         int[] indices = Array.ConvertAll(name.Indices, syntax => Integer(syntax, scope, "An index"));
         return document.Variables.TryGetValue(name.Name, out Declaration? declaration) ? Element(name, declaration, indices)
-            : overrides.TryGetValue(name.Name, out double given) ? given
+            : indices is [] ? _scalars[name.Name] = overrides.TryGetValue(name.Name, out double given) ? given : Open(name, indices)
             : Once(declared.Span, indices.Cast<int?>(), () => Open(name, indices));
     }
 

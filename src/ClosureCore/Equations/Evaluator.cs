@@ -60,7 +60,7 @@ internal sealed partial class Evaluator(Document document, IReadOnlyDictionary<s
         {
             NumberSyntax number => number.Value,
             NameSyntax name => Resolve(name, scope),
-            TermsSyntax terms => Expr.Sum(Array.ConvertAll(terms.Terms, term => (term.Negative ? -1.0 : 1, Evaluate(term.Term, scope)))),
+            TermsSyntax terms => Add(terms, scope),
             FactorsSyntax factors => Multiply(factors, scope),
             PowerSyntax power => Expr.Power(Evaluate(power.Base, scope), Evaluate(power.Exponent, scope)),
             CallSyntax call => Call(call, scope),
@@ -97,6 +97,8 @@ internal sealed partial class Evaluator(Document document, IReadOnlyDictionary<s
             throw _source.Limit(syntax.Span, $"Written out, this is more than {EquationLimits.Depth} operations deep. Shorten the product or the chain of definitions.");
         }
     }
+
+    private Expr Add(TermsSyntax terms, Scope? scope) => Expr.Sum(Array.ConvertAll(terms.Terms, term => (term.Negative ? -1.0 : 1, Evaluate(term.Term, scope))));
 
     private Expr Multiply(FactorsSyntax factors, Scope? scope)
     {

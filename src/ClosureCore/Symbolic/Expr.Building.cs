@@ -9,23 +9,23 @@ internal sealed partial class Expr
 
     public static implicit operator Expr(double value) => new(ExprKind.Constant, value, [], []);
 
-    public static Expr operator +(Expr a, Expr b) => Sum([(1, a), (1, b)]);
+    public static Expr operator +(Expr a, Expr b) => Combine([(1, a), (1, b)]);
 
-    public static Expr operator -(Expr a, Expr b) => Sum([(1, a), (-1, b)]);
+    public static Expr operator -(Expr a, Expr b) => Combine([(1, a), (-1, b)]);
 
-    public static Expr operator -(Expr a) => Sum([(-1, a)]);
+    public static Expr operator -(Expr a) => Combine([(-1, a)]);
 
     public static Expr operator *(Expr a, Expr b)
     {
         ((double scaleA, Expr restA), (double scaleB, Expr restB)) = (a.Unscaled(), b.Unscaled());
         Expr rest = a.IsConstant ? restB : b.IsConstant ? restA : new Expr(ExprKind.Product, 0, [restA, restB], []);
-        return scaleA * scaleB == 1 ? rest : Sum([(scaleA * scaleB, rest)]);
+        return scaleA * scaleB == 1 ? rest : Combine([(scaleA * scaleB, rest)]);
     }
 
     public static Expr operator /(Expr a, Expr b)
     {
         ((double scaleA, Expr restA), (double scaleB, Expr restB)) = (a.Unscaled(), b.Unscaled());
-        return Sum([(scaleA / scaleB, b.IsConstant ? restA : new Expr(ExprKind.Quotient, 0, [restA, restB], []))]);
+        return Combine([(scaleA / scaleB, b.IsConstant ? restA : new Expr(ExprKind.Quotient, 0, [restA, restB], []))]);
     }
 
     public static Expr Variable(Spaces space, int index) => new(ExprKind.Variable, 0, [], [], null, space, index);
@@ -35,53 +35,7 @@ internal sealed partial class Expr
     public static Expr Sum(IEnumerable<Expr> terms) => Sum(terms.Select(term => (1.0, term)));
 
     /// <summary>A weighted sum with like terms merged. Inner sums of several terms stay whole, because they may be shared.</summary>
-    public static Expr Sum(IEnumerable<(double Weight, Expr Term)> terms)
-    {
-        double constant = 0;
-        var operands = new List<Expr>();
-        var weights = new List<double>();
-        Dictionary<Expr, int>? places = null;
-        foreach ((double given, Expr whole) in terms)
-        {
-            (double weight, Expr term) = (given, whole);
-            if (term.IsConstant || (term.Kind == ExprKind.Sum && term.Operands.Length == 1))
-            {
-                constant += weight * term.Value;
-                if (term.IsConstant)
-                {
-                    continue;
-                }
-
-                (weight, term) = (weight * term.Weights[0], term.Operands[0]);
-            }
-
-            if (places is null && operands.Count > LongestSearchedSum)
-            {
-                places = operands.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
-            }
-
-            int place = places?.GetValueOrDefault(term, -1) ?? operands.IndexOf(term);
-            if (place >= 0)
-            {
-                weights[place] += weight;
-                continue;
-            }
-
-            places?.Add(term, operands.Count);
-            operands.Add(term);
-            weights.Add(weight);
-        }
-
-        if (weights.Contains(0))
-        {
-            operands = [.. operands.Where((_, place) => weights[place] != 0)];
-            weights.RemoveAll(weight => weight == 0);
-        }
-
-        return operands.Count == 0 ? constant
-            : operands.Count == 1 && weights[0] == 1 && constant == 0 ? operands[0]
-            : new Expr(ExprKind.Sum, constant, [.. operands], [.. weights]);
-    }
+    public static Expr Sum(IEnumerable<(double Weight, Expr Term)> terms) => Combine(terms as (double, Expr)[] ?? [.. terms]);
 
     /// <summary>A power; small whole ones become products, which keeps polynomials recognisable.</summary>
     public static Expr Power(Expr x, Expr exponent)
@@ -116,10 +70,63 @@ internal sealed partial class Expr
     /// <summary>The same operation on other operands.</summary>
     public Expr With(Expr[] operands) => Kind switch
     {
-        ExprKind.Sum => Sum(Weights.Zip(operands).Append((Value, One))),
+        ExprKind.Sum => Combine([.. operands], [.. Weights], Value),
         ExprKind.Product => operands[0] * operands[1],
         ExprKind.Quotient => operands[0] / operands[1],
         ExprKind.Call => Call(Function!, operands),
         _ => this,
     };
+
+    private static Expr Combine(ReadOnlySpan<(double Weight, Expr Term)> terms)
+    {
+        (var operands, var weights) = (new Expr[terms.Length], new double[terms.Length]);
+        for (int i = 0; i < terms.Length; i++)
+        {
+            (weights[i], operands[i]) = terms[i];
+        }
+
+        return Combine(operands, weights, 0);
+    }
+
+    /// <summary>Merges terms in place, so the arrays must be the caller's own. Large systems spend most of their building time here.</summary>
+    private static Expr Combine(Expr[] operands, double[] weights, double constant)
+    {
+        Dictionary<Expr, int>? places = operands.Length > LongestSearchedSum ? new(operands.Length) : null;
+        int count = 0, kept = 0;
+        for (int i = 0; i < operands.Length; i++)
+        {
+            (double weight, Expr term) = (weights[i], operands[i]);
+            if (term.IsConstant || (term.Kind == ExprKind.Sum && term.Operands.Length == 1))
+            {
+                constant += weight * term.Value;
+                if (term.IsConstant)
+                {
+                    continue;
+                }
+
+                (weight, term) = (weight * term.Weights[0], term.Operands[0]);
+            }
+
+            int place = places?.GetValueOrDefault(term, -1) ?? new ReadOnlySpan<Expr>(operands, 0, count).IndexOf(term);
+            if (place >= 0)
+            {
+                weights[place] += weight;
+                continue;
+            }
+
+            places?.Add(term, count);
+            (weights[count], operands[count]) = (weight, term);
+            count++;
+        }
+
+        for (int i = 0; i < count; i++)
+        {
+            (weights[kept], operands[kept]) = (weights[i], operands[i]);
+            kept += weights[i] != 0 ? 1 : 0;
+        }
+
+        return kept == 0 ? constant
+            : kept == 1 && weights[0] == 1 && constant == 0 ? operands[0]
+            : new Expr(ExprKind.Sum, constant, kept == operands.Length ? operands : operands[..kept], kept == weights.Length ? weights : weights[..kept]);
+    }
 }

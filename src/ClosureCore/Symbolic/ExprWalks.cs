@@ -5,7 +5,20 @@ internal static class ExprWalks
 {
     /// <summary>Replaces every variable. With constants for all of them, this evaluates.</summary>
     public static Func<Expr, Expr> Substitution(Func<Expr, Expr> replace) => Remember<Expr>((expr, self) =>
-        expr.Kind == ExprKind.Variable ? replace(expr) : expr.With(Array.ConvertAll(expr.Operands, operand => self(operand))));
+    {
+        if (expr.Kind == ExprKind.Variable)
+        {
+            return replace(expr);
+        }
+
+        var operands = new Expr[expr.Operands.Length];
+        for (int i = 0; i < operands.Length; i++)
+        {
+            operands[i] = self(expr.Operands[i]);
+        }
+
+        return expr.With(operands);
+    });
 
     /// <summary>Replaces the variables of one space by index.</summary>
     public static Func<Expr, Expr> Substitution(Spaces space, Func<int, Expr> replace) =>
@@ -31,7 +44,11 @@ internal static class ExprWalks
         {
             if (seen.Add(expr))
             {
-                Array.ForEach(expr.Operands, Visit);
+                foreach (Expr operand in expr.Operands)
+                {
+                    Visit(operand);
+                }
+
                 parts.Add(expr);
             }
         }

@@ -29,6 +29,24 @@ internal static class Rearranger
         })];
     }
 
+    /// <summary>Tidies one equation of each orbit, and shifts it to the others.</summary>
+    public static Expr[] Tidy(Expr[] tendency, Symmetry symmetry)
+    {
+        int[][] orbits = symmetry.State.Members;
+        Expr[] leaders = Tidy(Array.ConvertAll(orbits, orbit => tendency[orbit[0]]), symmetry.Slow.Members.Length);
+        Func<Expr, Expr> shift = symmetry.Shift();
+        var result = new Expr[tendency.Length];
+        foreach ((int[] orbit, Expr leader) in orbits.Zip(leaders))
+        {
+            for (int phase = 0; phase < orbit.Length; phase++)
+            {
+                result[orbit[phase]] = phase == 0 ? leader : shift(result[orbit[phase - 1]]);
+            }
+        }
+
+        return result;
+    }
+
     /// <summary>Opens the short sums, except those that are computed anyway as a factor.</summary>
     private static List<SplitTerm> Open(SplitTerm[] terms)
     {

@@ -22,7 +22,7 @@ public sealed class TwoScaleSystem : DynamicalModel
         Symmetry = symmetry ?? Symmetry.Find(equations);
         _coupling = new Lazy<Coupling>(() => new Coupling(equations, Symmetry));
         Dynamics = new Dynamics(
-            equations.Names, SlowCount, () => AddNoise(Rearranger.Tidy(equations.Tendency, SlowCount), equations.Noise), Symmetry.Cells(Symmetry.State), stages)
+            equations.Names, SlowCount, () => AddNoise(Rearranger.Tidy(equations.Tendency, Symmetry), equations.Noise), Symmetry.Cells(Symmetry.State), stages)
         {
             NoiseTimes = WhiteSources(equations.Noise),
         };
