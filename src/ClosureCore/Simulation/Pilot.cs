@@ -85,7 +85,7 @@ internal sealed record Pilot(double TimeStep, TimeScales Scales, double Length, 
     public static IEnumerable<string> Doubts(DynamicalModel model, RunSettings settings) =>
         model is TwoScaleSystem { Defaults.Full: null } && (settings.Duration is null || (settings.SpinUp is null && settings.InitialState is null))
             && Known.TryGetValue(model.Dynamics, out Pilot? pilot) && !pilot.Scales.Resolved
-            ? [Message.Of($"The slow variables of {model.Name} did not decorrelate in a pilot run of {pilot.Length:G3}, so the default times are guesses. Give -Duration and -SpinUp.")]
+            ? [Message.Of($"The slow variables of {model.Name} did not decorrelate often enough in a pilot run of {pilot.Length:G3}, so the default times are guesses. Give -Duration and -SpinUp.")]
             : [];
 
     /// <summary>Defaults for a run of some correlation times, or fewer where that would take long or pass the <paramref name="affordable"/> duration.</summary>
@@ -93,10 +93,8 @@ internal sealed record Pilot(double TimeStep, TimeScales Scales, double Length, 
     {
         double wanted = Round.Near(correlationTimes * Scales.Slowest), least = Round.Near(LeastShare * correlationTimes * Scales.Slowest);
         double duration = Math.Clamp(Round.Down(Math.Min(affordable, TimeStep * MostWork / (Extremes.Count + StepOverhead))), least, wanted);
-
-        // A lightly damped oscillation forgets its amplitude long after its correlation first falls.
-        double spinUp = Math.Max(Math.Clamp(Length, 100 * Scales.Slowest, 200 * Scales.Slowest) * duration / wanted, 10 * Scales.Lasting);
-        return new RunDefaults(TimeStep, Math.Max(TimeStep, Scales.SampleInterval), Round.Near(Math.Min(spinUp, duration / Schedule.DefaultMembers)), duration);
+        double spinUp = Math.Max(Math.Clamp(Length, 100 * Scales.Slowest, 200 * Scales.Slowest) * duration / wanted, 20 * Scales.Slowest);
+        return new RunDefaults(TimeStep, Math.Max(TimeStep, Scales.SampleInterval), Round.Near(spinUp), duration);
     }
 
     private Pilot Noted(string name, WorkMonitor monitor)

@@ -28,7 +28,7 @@ internal sealed class PilotFlight(string name, Dynamics dynamics, Func<int, Rand
         double[][] early = _states;
         for (int stride = 1, retries = 0; ;)
         {
-            (Trajectory Record, Moments Extremes, double[][] Visited) round;
+            (Trajectory Record, Moments[] Legs, double[][] Visited) round;
             try
             {
                 round = RunRound(step, stride);
@@ -45,14 +45,16 @@ internal sealed class PilotFlight(string name, Dynamics dynamics, Func<int, Rand
             double interval = round.Record.SampleInterval, spanned = interval * TimeScales.RecordLength;
             bool settled = length > 0 && spanned >= span * scales.Slowest && scales.Resolved;
             quickest = stride > 1 && scales.Quickest < 2 * interval ? Math.Min(quickest, scales.Quickest) : scales.Quickest;
-            bool moving = _witnesses.Any(variable => !round.Extremes.IsConstant(variable));
+
+            // Members may come to rest in different places, if only by rounding.
+            bool moving = _witnesses.Any(variable => round.Legs.Any(leg => !leg.IsConstant(variable)));
             step = Math.Min(ceiling, StepFinder.Find(name, dynamics, round.Visited));
             length += spanned;
             early = stride <= EarlyStride ? _states : early;
             if (settled || !moving || _steps + (2.0 * stride * TimeScales.RecordLength) > budget)
             {
                 step = moving ? StepDamping.Limit(dynamics, early, step, 8 * span * scales.Slowest, monitor) : step;
-                return new Pilot(step, scales with { Quickest = quickest, Resolved = settled || !moving }, length, round.Extremes, round.Visited, watched.Count);
+                return new Pilot(step, scales with { Quickest = quickest, Resolved = settled || !moving }, length, Moments.Merge(round.Legs), round.Visited, watched.Count);
             }
 
             // The first round, which holds the approach to the attractor, is repeated at the corrected step.
@@ -64,7 +66,7 @@ internal sealed class PilotFlight(string name, Dynamics dynamics, Func<int, Rand
         Ensemble.BlowUpId,
         $"{name} blew up in its pilot run at every step down to {step}, so the step is not the cause. {(reduced ? "The closure is unstable; try another, such as Regression." : "Check the signs in the equations, or add 'start' lines nearer to the attractor.")}");
 
-    private (Trajectory Record, Moments Extremes, double[][] Visited) RunRound(double step, int stride)
+    private (Trajectory Record, Moments[] Legs, double[][] Visited) RunRound(double step, int stride)
     {
         double[][] states = _states;
         var legs = new List<(double[][] Record, Moments[] Moments, double[][] End)>();
@@ -84,7 +86,7 @@ internal sealed class PilotFlight(string name, Dynamics dynamics, Func<int, Rand
         double[][] record = [.. Enumerable.Range(0, Members).Select(member => legs.SelectMany(leg => leg.Record[member]).ToArray())];
         return (
             Recorder.ToTrajectory(name, Array.ConvertAll(_witnesses, variable => dynamics.Names[variable]), step * stride, [record]),
-            Moments.Merge([.. legs.SelectMany(leg => leg.Moments)]),
+            [.. legs.SelectMany(leg => leg.Moments)],
             [.. legs.SelectMany(leg => leg.End).Select(values => values[..dynamics.Count])]);
     }
 
