@@ -1,5 +1,6 @@
 using ClosureCore.Closures;
 using ClosureCore.Equations;
+using ClosureCore.Experiments;
 using ClosureCore.Simulation;
 using ClosureCore.Statistics;
 using ClosureCore.Systems;
