@@ -39,79 +39,88 @@ internal sealed unsafe class LorenzStages<T>(LorenzForm form) : IStages
 {
     private interface IStore
     {
-        static abstract void Store(T* target, T here, T* first, T* second, T reach, T rate);
+        /// <summary>Stores one variable's update; <paramref name="at"/> is its place in each array, in bytes.</summary>
+        static abstract void Store(byte* output, byte* first, byte* second, nint at, T here, T reach, T rate);
     }
 
     public double* TakeScratch(Arena arena) => null;
 
     [MethodImpl(Lanes.Hot)]
     public void Advance(double* state, double* input, double* scratch, double* next, double* start, double reach) =>
-        Run<Advancing>((T*)state, (T*)next, (T*)start, null, reach);
+        Run<Advancing>((byte*)state, (byte*)next, (byte*)start, null, reach);
 
     [MethodImpl(Lanes.Hot)]
     public void Finish(double* s3, double* input, double* scratch, double* u, double* s1, double* s2, double reach) =>
-        Run<Finishing>((T*)s3, (T*)u, (T*)s1, (T*)s2, reach);
+        Run<Finishing>((byte*)s3, (byte*)u, (byte*)s1, (byte*)s2, reach);
 
+    [MethodImpl(Lanes.Inline)]
+    private static T Rate(T back, T here, T ahead, T far, T shift, T multiplier, T forcing) => T.MultiplyAdd(ahead + shift, back - far, T.MultiplyAdd(multiplier, here, forcing));
+
+    /// <summary>Places are counted in bytes, because a vector is too long for the processor to scale an index by.</summary>
     [MethodImpl(Lanes.Hot)]
-    private void Run<TStore>(T* state, T* output, T* first, T* second, double reach)
+    private void Run<TStore>(byte* state, byte* output, byte* first, byte* second, double reach)
         where TStore : struct, IStore
     {
-        nint cells = form.Cells, size = form.CellSize, end = cells * (size + 1), k = cells;
+        nint ring = form.Cells * sizeof(T), cell = form.CellSize * sizeof(T), end = ring * (form.CellSize + 1), k = ring;
         (double a, double b, double c, double d) = form.Coupling;
         double drive = form.Drive, feedback = -form.Feedback;
-        T slowReach = T.Of(reach), fastReach = T.Of(reach * form.Speed), slowShift = T.Of(form.Slow.Shift), fastShift = T.Of(form.Fast.Shift);
+        T slowReach = T.Of(reach), fastReach = T.Of(reach * form.Speed), slowShift = T.Of(form.Slow.Shift), shift = T.Of(form.Fast.Shift);
         T h0 = T.Of(form.Fast.Forcing - (drive * b)), h1 = T.Of(drive * a), h2 = T.Of(drive * b);
         T m0 = T.Of(-form.Fast.Damping - (drive * d)), m1 = T.Of(drive * c), m2 = T.Of(drive * d);
-        T f0 = T.Of(form.Slow.Forcing - (feedback * c * size)), f1 = T.Of(-form.Slow.Damping - (feedback * d * size));
+        T f0 = T.Of(form.Slow.Forcing - (feedback * c * form.CellSize)), f1 = T.Of(-form.Slow.Damping - (feedback * d * form.CellSize));
         T l0 = T.Of(feedback * a), l1 = T.Of(feedback * b), q0 = T.Of(feedback * c), q1 = T.Of(feedback * d);
-        T back = state[end - 1], here = state[k], ahead = state[k + 1];
-        for (nint i = 0; i < cells; i++)
+        T back = *(T*)(state + end - sizeof(T)), here = *(T*)(state + k), ahead = *(T*)(state + k + sizeof(T));
+        for (nint i = 0; i < ring; i += sizeof(T))
         {
-            T x = state[i], sum = default, squares = default;
+            T x = *(T*)(state + i), sum = default, squares = default;
             T forcing = T.MultiplyAdd(T.MultiplyAdd(h2, x, h1), x, h0), multiplier = T.MultiplyAdd(T.MultiplyAdd(m2, x, m1), x, m0);
-            nint stop = k + size;
-            for (; k + 1 < stop; k += 2)
+            nint stop = k + cell;
+
+            // Four at a time while no neighbour wraps round the ring, then one at a time.
+            for (nint last = Math.Min(stop, end - (2 * sizeof(T))) - (4 * sizeof(T)); k <= last; k += 4 * sizeof(T))
             {
-                T far = state[k + 2 < end ? k + 2 : k + 2 - end + cells], farther = state[k + 3 < end ? k + 3 : k + 3 - end + cells];
-                TStore.Store(output + k, here, first + k, second + k, fastReach, T.MultiplyAdd(ahead + fastShift, back - far, T.MultiplyAdd(multiplier, here, forcing)));
-                TStore.Store(output + k + 1, ahead, first + k + 1, second + k + 1, fastReach, T.MultiplyAdd(far + fastShift, here - farther, T.MultiplyAdd(multiplier, ahead, forcing)));
-                sum += here + ahead;
-                squares += T.MultiplyAdd(here, here, ahead * ahead);
-                back = ahead;
-                here = far;
-                ahead = farther;
+                T y2 = *(T*)(state + k + (2 * sizeof(T))), y3 = *(T*)(state + k + (3 * sizeof(T))), y4 = *(T*)(state + k + (4 * sizeof(T))), y5 = *(T*)(state + k + (5 * sizeof(T)));
+                TStore.Store(output, first, second, k, here, fastReach, Rate(back, here, ahead, y2, shift, multiplier, forcing));
+                TStore.Store(output, first, second, k + sizeof(T), ahead, fastReach, Rate(here, ahead, y2, y3, shift, multiplier, forcing));
+                TStore.Store(output, first, second, k + (2 * sizeof(T)), y2, fastReach, Rate(ahead, y2, y3, y4, shift, multiplier, forcing));
+                TStore.Store(output, first, second, k + (3 * sizeof(T)), y3, fastReach, Rate(y2, y3, y4, y5, shift, multiplier, forcing));
+                sum += here + ahead + (y2 + y3);
+                squares = T.MultiplyAdd(y3, y3, T.MultiplyAdd(y2, y2, T.MultiplyAdd(ahead, ahead, T.MultiplyAdd(here, here, squares))));
+                back = y3;
+                here = y4;
+                ahead = y5;
             }
 
-            if (k < stop)
+            for (; k < stop; k += sizeof(T))
             {
-                T far = state[k + 2 < end ? k + 2 : k + 2 - end + cells];
-                TStore.Store(output + k, here, first + k, second + k, fastReach, T.MultiplyAdd(ahead + fastShift, back - far, T.MultiplyAdd(multiplier, here, forcing)));
+                T far = *(T*)(state + k + (2 * sizeof(T)) - (k + (2 * sizeof(T)) < end ? 0 : end - ring));
+                TStore.Store(output, first, second, k, here, fastReach, Rate(back, here, ahead, far, shift, multiplier, forcing));
                 sum += here;
                 squares = T.MultiplyAdd(here, here, squares);
-                (back, here, ahead) = (here, ahead, far);
-                k++;
+                back = here;
+                here = ahead;
+                ahead = far;
             }
 
-            T left = state[i > 0 ? i - 1 : cells - 1], farLeft = state[i > 1 ? i - 2 : cells + i - 2], right = state[i + 1 < cells ? i + 1 : 0];
-            T rate = T.MultiplyAdd(left + slowShift, right - farLeft, T.MultiplyAdd(f1, x, f0));
-            rate = T.MultiplyAdd(T.MultiplyAdd(q1, x, q0), squares, T.MultiplyAdd(T.MultiplyAdd(l1, x, l0), sum, rate));
-            TStore.Store(output + i, x, first + i, second + i, slowReach, rate);
+            T left = *(T*)(state + (i > 0 ? i : ring) - sizeof(T)), farLeft = *(T*)(state + (i > sizeof(T) ? i : i + ring) - (2 * sizeof(T)));
+            T rate = Rate(*(T*)(state + (i + sizeof(T) < ring ? i + sizeof(T) : 0)), x, left, farLeft, slowShift, f1, f0);
+            TStore.Store(output, first, second, i, x, slowReach, T.MultiplyAdd(T.MultiplyAdd(q1, x, q0), squares, T.MultiplyAdd(T.MultiplyAdd(l1, x, l0), sum, rate)));
         }
     }
 
     private readonly struct Advancing : IStore
     {
         [MethodImpl(Lanes.Inline)]
-        public static void Store(T* target, T here, T* first, T* second, T reach, T rate) => *target = T.MultiplyAdd(rate, reach, *first);
+        public static void Store(byte* output, byte* first, byte* second, nint at, T here, T reach, T rate) => *(T*)(output + at) = T.MultiplyAdd(rate, reach, *(T*)(first + at));
     }
 
     private readonly struct Finishing : IStore
     {
         [MethodImpl(Lanes.Inline)]
-        public static void Store(T* target, T here, T* first, T* second, T reach, T rate)
+        public static void Store(byte* output, byte* first, byte* second, nint at, T here, T reach, T rate)
         {
-            T start = *target, moves = T.MultiplyAdd(T.Of(-4), start, T.MultiplyAdd(T.Of(2), *second, here + *first));
-            *target = T.MultiplyAdd(rate, reach, T.MultiplyAdd(T.Of(1.0 / 3), moves, start));
+            T start = *(T*)(output + at), moves = T.MultiplyAdd(T.Of(-4), start, T.MultiplyAdd(T.Of(2), *(T*)(second + at), here + *(T*)(first + at)));
+            *(T*)(output + at) = T.MultiplyAdd(rate, reach, T.MultiplyAdd(T.Of(1.0 / 3), moves, start));
         }
     }
 }
