@@ -102,13 +102,13 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
         if (negative > NotableShare)
         {
             yield return Message.Of(
-                $"In {Name}, a closed variance of the fast variables is negative at {100 * negative:G2}% of the samples, so the closure is being pushed past where it holds. {(Closure == ClosureKind.Fdt ? "Compare with -Closure Regression or Averaged" : "Fit it again with another -Degree or more data")}.");
+                $"In {Name}, a closed variance of the fast variables is negative at {100 * negative:0.#}% of the samples, so the closure is being pushed past where it holds. {(Closure == ClosureKind.Fdt ? "Compare with -Closure Regression or Averaged" : "Fit it again with another -Degree or more data")}.");
         }
 
         double outside = Terms.TrainingRange is var (least, most) ? states.Average(state => Share(state, (value, i) => value < least[i] || value > most[i])) : 0;
         if (outside > NotableShare)
         {
-            yield return Message.Of($"{Name} spent {100 * outside:G2}% of this run outside the range that it was trained on. Train it on a longer run, or on one that covers these states.");
+            yield return Message.Of($"{Name} spent {100 * outside:0.#}% of this run outside the range that it was trained on. Train it on a longer run, or on one that covers these states.");
         }
     }
 

@@ -73,6 +73,7 @@ internal sealed class DirectResponse(FastRun fast, OperatorLayout layout, Limiti
             $"The perturbed fast part of {_system.Name}", _system.Frozen(tendency, held: 0), fast.Schedule!, Ensemble.Starts(fast.Settings.InitialState, _system.FastCount, "", FastRun.Starts(_system)), settings.Run.ThreadCount)
         {
             Purpose = activity,
+            Approach = Approach.For(_system, fast.Settings),
         };
         double[][] members = [.. ensemble.Play(activity, ensemble.SampleCount, monitor, batch => new Averager(kernel, _responses.Length, batch)).SelectMany(batch => batch)];
         double[] shift = [.. Enumerable.Range(0, _system.FastCount).Select(k => members.Average(member => member[k]))];

@@ -94,7 +94,7 @@ internal static class CurveMeter
         if (outside > 0)
         {
             warnings.Add(Message.Of(
-                $"{outside} of {total.Samples:F0} samples of {group.Name} in {origin.Model} ({100 * outside / total.Samples:G2}%) lie outside the PDF's range [{plan.Grid.Least}, {plan.Grid.Most}]. Widen -Range to see them."));
+                $"{outside} of {total.Samples:F0} samples of {group.Name} in {origin.Model} ({100 * outside / total.Samples:0.####}%) lie outside the PDF's range [{plan.Grid.Least}, {plan.Grid.Most}]. Widen -Range to see them."));
         }
 
         if (plan.Own.Factor == 0)

@@ -18,7 +18,7 @@ public sealed class StatisticsComparison
 
         (ModelStatistics, ReferenceStatistics, Norm) = (model, reference, norm);
         CurveDifference[] differences = [.. Enumerable.Range(0, 4).Select(i => new CurveDifference(model.Curves.All[i], model.Deviations.All[i], reference.Curves.All[i], reference.Deviations.All[i]))];
-        double[] units = [.. reference.Curves.All.Select((curve, i) => Unit(curve, i == 0 ? reference.Grid.BinWidth : reference.Grid.LagStep))];
+        double[] units = [.. Enumerable.Range(0, differences.Length).Select(Unit)];
         Errors = new(differences.Zip(units, (difference, unit) => difference.Size / unit));
         NoiseFloor = new(differences.Zip(units, (difference, unit) => difference.Floor / unit));
         PValue = new(differences.Select(difference => difference.PValue));
@@ -75,12 +75,20 @@ public sealed class StatisticsComparison
     public override string ToString() => $"{Model} against {Reference}, {Variable}: {Errors}";
 
     /// <summary>What a Euclidean length is divided by in the chosen norm.</summary>
-    private double Unit(double[] reference, double spacing) => Norm switch
+    private double Unit(int curve)
     {
-        ErrorNorm.Absolute => 1 / Math.Sqrt(spacing),
-        ErrorNorm.Rms => Math.Sqrt(reference.Length),
-        _ => Math.Sqrt(reference.Sum(value => value * value)) is > 0 and var length ? length : throw Failure.Data(
-            "ReferenceIsZero",
-            $"A curve of {Variable} in {Reference} is zero everywhere, because a variable is constant or outside the range, so a relative error is undefined. Use -Norm Absolute, or check -Range."),
-    };
+        double[] reference = ReferenceStatistics.Curves.All[curve];
+        if (Norm != ErrorNorm.Relative)
+        {
+            return Norm == ErrorNorm.Rms ? Math.Sqrt(reference.Length) : 1 / Math.Sqrt(curve == 0 ? ReferenceStatistics.Grid.BinWidth : ReferenceStatistics.Grid.LagStep);
+        }
+
+        if (curve == 0 && reference.Max() == 0)
+        {
+            throw Failure.Data("ReferenceIsZero", $"Every sample of {Variable} in {Reference} lies outside the PDF's range, so a relative error is undefined. Change -Range.");
+        }
+
+        // The correlations of a constant are given as zero, with a warning. A model then errs by 0 if it agrees, and by 1 if not.
+        return new[] { reference, ModelStatistics.Curves.All[curve] }.Select(values => Math.Sqrt(values.Sum(value => value * value))).FirstOrDefault(length => length > 0, 1);
+    }
 }

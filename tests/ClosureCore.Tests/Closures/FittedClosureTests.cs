@@ -34,7 +34,9 @@ public class FittedClosureTests
         // Coefficients trade off against each other, so the curves are compared, over the middle of the range. The published ones
         // state no sampling error; their rounding to three digits moves a curve by up to 0.06, and the two differ by up to 0.5.
         Assert.All(Generate.LinearRange(-4, 1, 10), x => Assert.Equal(Polynomial.Evaluate(x, published), -Polynomial.Evaluate(x, model.Coefficients), 0.15));
-        Assert.Equal(deviation, model.ResidualDeviation!.Value, 0.02);
+
+        // 1.99 is quoted for both the cubic and the quartic, but on the same data the extra term lowers it by 0.03, so it cannot be closer than that for both.
+        Assert.Equal(deviation, model.ResidualDeviation!.Value, 0.03);
         Assert.Equal(correlation, model.ResidualCorrelation!.Value, 0.002);
         double[] state = Classic.Value.Slow.GetState(0);
         Assert.Equal(state.Select(x => Polynomial.Evaluate(x, model.Coefficients)), model.GetClosureTerm(state), (a, b) => Math.Abs(a - b) < 1e-10);

@@ -57,6 +57,14 @@ public class ResponseCheckTests
         Assert.Equal(0.25, ResponseEstimator.FromSlowState(system, [1], new ResponseSettings { Method = ResponseMethod.Direct, Run = new() { Duration = 16_000 } }).ForcingToMean[0, 0], 1e-6);
     }
 
+    [Fact]
+    public void Perturbed_runs_start_where_a_positive_variable_survives()
+    {
+        // The stable state is y = 1 + x/20, and a forcing h moves it by h/20.
+        TwoScaleSystem system = SystemBuilder.FromEquations("slow x\nfast y\nx' = y - x\ny' = y*(20 + x - 20*y)\nnoise x = 1");
+        Assert.Equal(0.05, ResponseEstimator.FromSlowState(system, [0], new ResponseSettings { Method = ResponseMethod.Direct, Run = new() { Duration = 1600 } }).ForcingToMean[0, 0], 1e-4);
+    }
+
     [Theory]
     [InlineData(0.3, true)]
     [InlineData(0.02, false)]

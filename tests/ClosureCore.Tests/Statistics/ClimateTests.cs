@@ -119,7 +119,7 @@ public class ClimateTests
     }
 
     [Fact]
-    public void A_constant_gives_no_NaN_and_cannot_be_the_reference_of_a_relative_error()
+    public void A_constant_gives_no_NaN_on_either_side()
     {
         Trajectory constant = Trajectory.FromSamples(["z1"], 0.1, [.. Enumerable.Repeat(2.5, 4000)]);
         StatisticsComparison row = new Comparer([Gaussian(1, 4, 2000)], Fixed, ErrorNorm.Relative).Judge(constant, new WorkMonitor())[0];
@@ -127,7 +127,11 @@ public class ClimateTests
         Assert.True(row.Distinguishable);
         AssertWarns(row.ModelStatistics.Warnings, "is constant");
         Assert.Equal(1, Climate.Measure(constant)[0].Pdf.Sum() * Climate.Measure(constant)[0].Grid.BinWidth, 1e-12);
-        AssertRefused("ReferenceIsZero", "-Norm Absolute", () => Climate.Compare(row.ReferenceStatistics, row.ModelStatistics));
+        Assert.Equal(1, Climate.Compare(row.ReferenceStatistics, row.ModelStatistics).Autocorrelation);
+        Assert.Equal([0, 0, 0, 0], Climate.Compare(row.ModelStatistics, row.ModelStatistics).Errors.All);
+        SlowStatistics missed = Climate.Measure(constant, Fixed with { Range = [0, 1] })[0];
+        AssertWarns(missed.Warnings, "(100%)");
+        AssertRefused("ReferenceIsZero", "-Range", () => Climate.Compare(missed, missed));
     }
 
     [Fact]
