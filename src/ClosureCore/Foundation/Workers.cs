@@ -5,6 +5,14 @@ namespace ClosureCore.Foundation;
 /// <summary>Spreads numbered pieces of work over threads.</summary>
 internal static class Workers
 {
+    private static readonly AsyncLocal<Func<int>?> Share = new();
+
+    /// <summary>
+    /// Replaces "all cores" for the rest of this thread's work, which shares the machine with other work.
+    /// The share is asked for at the start of every loop, so it may grow.
+    /// </summary>
+    public static void UseShare(Func<int> threads) => Share.Value = threads;
+
     /// <summary>
     /// Runs every piece, starting them in order. The first failure cancels the token that the other pieces hold,
     /// and is thrown as itself.
@@ -41,5 +49,5 @@ internal static class Workers
     }
 
     /// <summary>The number of threads that <see cref="For"/> uses.</summary>
-    public static int ThreadsFor(int count, int? threads) => Math.Min(count, threads ?? Environment.ProcessorCount);
+    public static int ThreadsFor(int count, int? threads) => Math.Min(count, threads ?? Share.Value?.Invoke() ?? Environment.ProcessorCount);
 }
