@@ -1,0 +1,29 @@
+namespace ClosureCore.Sweeps;
+
+/// <summary>How one closure did, for one variable. The names are those of the stored format.</summary>
+/// <param name="Closure">The name of the model.</param>
+internal sealed record Outcome(string Closure)
+{
+    public string Variable { get; init; } = "";
+
+    /// <summary>Of the density, autocorrelation, cross-correlation and energy correlation; null when the closure failed.</summary>
+    public IReadOnlyList<double>? Errors { get; init; }
+
+    public IReadOnlyList<double>? Floors { get; init; }
+
+    public bool? Distinguishable { get; init; }
+
+    public string? Error { get; init; }
+
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+}
+
+/// <summary>What a case gave. The names are those of the stored format.</summary>
+/// <param name="Outcomes">At least one for each closure.</param>
+/// <param name="Retry">Whether a failure lay with the machine rather than the case, so that a later sweep tries again.</param>
+/// <param name="Runtime">What computed it. The last digits, and in a chaotic system the sample, depend on this.</param>
+internal sealed record CaseResult(IReadOnlyList<Outcome> Outcomes, bool Retry = false, string? Runtime = null)
+{
+    public static CaseResult WithError(CaseRequest request, string error, bool retry) =>
+        new([.. request.Settings.Closures.Select(closure => new Outcome(closure.Name) { Error = error })], retry);
+}

@@ -1,0 +1,52 @@
+using System.Text.RegularExpressions;
+using ClosureCore.Foundation;
+
+namespace ClosureCore.Sweeps.Slurm;
+
+/// <summary>The user's options for sbatch.</summary>
+internal sealed partial class SlurmOptions
+{
+    private readonly List<string> _passed = [];
+    private readonly string _throttle = "";
+
+    public SlurmOptions(IReadOnlyList<string> options)
+    {
+        foreach ((int index, string option) in options.Index())
+        {
+            if (Throttle().Match(option) is { Success: true } throttle)
+            {
+                _throttle = throttle.Groups[1].Value;
+            }
+            else if (Taken().IsMatch(option))
+            {
+                throw Failure.Argument("InvalidSetting", $"The sweep makes and watches the job array itself, so sbatch cannot be given '{option}'. Leave it out; '--array=%20' runs 20 tasks at a time.");
+            }
+            else if (!option.StartsWith('-') && !(index > 0 && options[index - 1].StartsWith('-') && !options[index - 1].Contains('=')))
+            {
+                throw Failure.Argument("InvalidSetting", $"sbatch would take '{option}' for the job's script. Give each option as one text, such as '--partition=short'.");
+            }
+            else
+            {
+                _passed.Add(option);
+            }
+        }
+    }
+
+    /// <summary>The user's options follow the defaults, and so replace them.</summary>
+    public string[] Arguments(SlurmBatch batch, int? threads) =>
+    [
+        "--job-name=closure-sweep",
+        $"--chdir={batch.Folder}",
+        $"--output={batch.Folder.Replace("%", "%%", StringComparison.Ordinal)}/%a.log",
+        .. threads is null ? Array.Empty<string>() : [Message.Of($"--cpus-per-task={threads}")],
+        .. _passed,
+        Message.Of($"--array=0-{batch.Keys.Count - 1}{_throttle}"),
+        batch.Script,
+    ];
+
+    [GeneratedRegex(@"^--array=(%[1-9][0-9]*)\z")]
+    private static partial Regex Throttle();
+
+    [GeneratedRegex(@"^(-a|-W|--(array|wrap|wait|test-only|quiet)?(=|$)|-Q)")]
+    private static partial Regex Taken();
+}
