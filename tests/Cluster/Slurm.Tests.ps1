@@ -1,0 +1,84 @@
+BeforeAll {
+    . "$PSScriptRoot/../Setup.ps1"
+    . "$PSScriptRoot/../SweepSetup.ps1"
+    . "$PSScriptRoot/Servers.ps1"
+    $daemons = [Collections.Generic.List[Diagnostics.Process]]::new()
+    $savedConfiguration = $env:SLURM_CONF
+
+    # munged refuses a socket that not every user can reach, and a socket's path must be short.
+    $cluster = [IO.Directory]::CreateTempSubdirectory('slurm-')
+    $cluster.UnixFileMode = $cluster.UnixFileMode -bor 'GroupExecute, OtherExecute'
+    Start-SlurmCluster $cluster.FullName $daemons
+
+    function Get-Task($Name, $States = 'all', $Format = '%i') { squeue --noheader --array "--name=$Name" "--states=$States" "--format=$Format" }
+
+    function Get-LocalText($Grid) { ConvertTo-Text ($Pair | Invoke-ClosureSweep -Grid $Grid @Short) }
+}
+
+AfterAll {
+    if ($daemons.Count -eq 3) {
+        scancel --partition=p
+        $null = Wait-Until { -not (squeue --noheader) }
+    }
+    Stop-Daemon $daemons
+    $env:SLURM_CONF = $savedConfiguration
+    $cluster.Delete($true)
+}
+
+Describe 'A sweep on Slurm' {
+    It 'splits arrays at the limit, passes options on, and gives the local rows from an awkward folder' {
+        $folder = Join-Path $TestDrive 'it''s 100%a $HOME [x]'
+        $grid = @{ k = 1, 2, -3, 4, 5 }
+        $rows = $Pair | Invoke-ClosureSweep -Grid $grid @Short -Path $folder -Slurm -SlurmOption '--job-name=split', '--time', '7', '--array=%2'
+        ConvertTo-Text $rows | Should -BeExactly (Get-LocalText $grid)
+        (Get-Task split -Format %F | Group-Object).ForEach('Count') | Should -Be 4, 1
+        Get-Task split -Format %l | Select-Object -Unique | Should -Be '7:00'
+        @(Get-ChildItem -LiteralPath $folder -Filter *.log -Recurse).Count | Should -Be 5
+    }
+
+    It 'can be left and taken up again, and submits only what is missing' {
+        $common = @{ Path = Join-Path $TestDrive left; Slurm = $true } + $Short
+        $rows = $Pair | Invoke-ClosureSweep -Grid @{ k = 1, 2 } @common -SlurmOption '--job-name=left', '--hold' -NoWait
+        $rows.Status | Select-Object -Unique | Should -Be 'Pending'
+
+        $env:SQUEUE_PARTITION = 'another'
+        try { $null = $Pair | Invoke-ClosureSweep -Grid @{ k = 1, 2, 3 } @common -SlurmOption '--job-name=left' -NoWait }
+        finally { $env:SQUEUE_PARTITION = $null }
+        @(Get-Task left).Count | Should -Be 3
+
+        $held = @(Get-Task left | Sort-Object { [int]($_ -replace '_.*') }, { $_ })
+        scancel $held[0]
+        scontrol release $held[1]
+        $rows = $Pair | Invoke-ClosureSweep -Grid @{ k = 1, 2, 3 } @common -SlurmOption '--job-name=again'
+        @(Get-Task again).Count | Should -Be 1
+        ConvertTo-Text $rows | Should -BeExactly (Get-LocalText @{ k = 1, 2, 3 })
+    }
+
+    It 'submits a killed task again' {
+        $killer = Start-ThreadJob {
+            do {
+                Start-Sleep -Milliseconds 20
+                $job = squeue --noheader --name=killed --states=RUNNING --format=%A | Select-Object -First 1
+                $victims = if ($job) { @(scontrol listpids $job 2>$null) -match '^[1-9]\d* ' -replace ' .*' }
+            } until ($victims)
+            Stop-Process -Id $victims -Force
+        }
+        try { $rows = $Pair | Invoke-ClosureSweep -Grid @{ k = 1, 2 } @Short -Path "$TestDrive/killed" -Slurm -SlurmOption '--job-name=killed' -WarningVariable warnings }
+        finally { $killer | Remove-Job -Force }
+        $warnings -like '*submitted again*' | Should -Not -BeNullOrEmpty
+        @(Get-Task killed).Count | Should -Be 3
+        ConvertTo-Text $rows | Should -BeExactly (Get-LocalText @{ k = 1, 2 })
+    }
+
+    It 'does not undo scancel' {
+        $canceller = Start-ThreadJob { while (-not (squeue --noheader --name=unwanted)) { Start-Sleep -Milliseconds 50 }; scancel --name=unwanted }
+        try { $rows = $Pair | Invoke-ClosureSweep -Grid @{ k = 1, 2 } @Short -Path "$TestDrive/unwanted" -Slurm -SlurmOption '--job-name=unwanted', '--hold' -ErrorVariable errors -ErrorAction SilentlyContinue }
+        finally { $canceller | Remove-Job -Force }
+        $errors.FullyQualifiedErrorId | Should -BeLike 'SweepUnfinished,*'
+        $rows.Error | Should -BeLike '*cancelled*'
+    }
+
+    It 'says what sbatch objects to' {
+        { $Pair | Invoke-ClosureSweep @Short -Path "$TestDrive/refused" -Slurm -SlurmOption '--partition=none' -ErrorAction Stop } | Should -Throw '*invalid partition*' -ErrorId 'SlurmFailed,*'
+    }
+}
