@@ -23,11 +23,14 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks) : Chart(pa
             Look look = looks[series.Name];
             foreach (int[] stretch in Stretches(series, i => double.IsFinite(Y.Position(series.Y[i]))))
             {
-                var curve = plot.Add.Scatter(stretch.Select(i => new Coordinates(X.Position(series.X[i]), Y.Position(series.Y[i]))).ToArray());
-                curve.LineStyle = look.Line;
+                Coordinates[] points = [.. stretch.Select(i => new Coordinates(X.Position(series.X[i]), Y.Position(series.Y[i])))];
+                plot.Add.Plottable(new Curve(look, points));
 
                 // A point without neighbours has no line to show it.
-                curve.MarkerStyle = series.Markers || stretch.Length == 1 ? new MarkerStyle(look.Marker, Look.MarkerSize, look.Color) : MarkerStyle.None;
+                if (series.Markers || stretch.Length == 1)
+                {
+                    plot.Add.ScatterPoints(points).MarkerStyle = new MarkerStyle(look.Marker, Look.MarkerSize, look.Color);
+                }
             }
         }
     }
@@ -77,5 +80,18 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks) : Chart(pa
             band.FillColor = looks[series.Name].Color.WithAlpha(0.18);
             band.LineStyle = stretch.Length == 1 ? new LineStyle(3, band.FillColor) : LineStyle.None;
         }
+    }
+
+    private sealed class Curve(Look look, Coordinates[] points) : IPlottable
+    {
+        public bool IsVisible { get; set; } = true;
+
+        public IAxes Axes { get; set; } = new Axes();
+
+        public IEnumerable<LegendItem> LegendItems => [];
+
+        public AxisLimits GetAxisLimits() => AxisLimits.NoLimits;
+
+        public void Render(RenderPack rp) => look.DrawLine(rp.Canvas, [.. points.Select(point => Axes.GetPixel(point).ToSKPoint())]);
     }
 }

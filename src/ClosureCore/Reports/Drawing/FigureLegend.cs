@@ -21,7 +21,7 @@ internal sealed class FigureLegend
             {
                 if (curves.Contains(name))
                 {
-                    looks[name].Line.Render(canvas, new PixelLine(key.Left, key.MidY, key.Right, key.MidY), paint);
+                    looks[name].DrawLine(canvas, [new(key.Left, key.MidY), new(key.Right, key.MidY)]);
                 }
 
                 if (points.Contains(name) || curves[name].Any(series => series.Markers))

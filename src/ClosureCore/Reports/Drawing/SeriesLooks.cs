@@ -1,13 +1,22 @@
 using ScottPlot;
+using SkiaSharp;
 
 namespace ClosureCore.Reports.Drawing;
 
 /// <summary>How a series is drawn.</summary>
-internal sealed record Look(Color Color, LinePattern Dash, MarkerShape Marker, float Width)
+internal sealed record Look(Color Color, float[] Dash, MarkerShape Marker, float Width)
 {
     public const float MarkerSize = 7;
 
-    public LineStyle Line => new(Width, Color, Dash) { AntiAlias = true, StrokeJoin = SkiaSharp.SKStrokeJoin.Round };
+    /// <summary>Uses a pen of its own: ScottPlot leaves dashes on the pen that draws markers, and Skia's SVG writer complains of that on the console.</summary>
+    public void DrawLine(SKCanvas canvas, SKPoint[] points)
+    {
+        using var path = new SKPath();
+        path.AddPoly(points, close: false);
+        using SKPathEffect? dashes = Dash is [] ? null : SKPathEffect.CreateDash(Dash, 0);
+        using var pen = new SKPaint { Color = Color.ToSKColor(), IsAntialias = true, IsStroke = true, StrokeWidth = Width, StrokeJoin = SKStrokeJoin.Round, PathEffect = dashes };
+        canvas.DrawPath(path, pen);
+    }
 }
 
 /// <summary>Gives each series name one look for a whole figure. Dashes and markers differ too, so that the figure survives printing in grey.</summary>
@@ -49,6 +58,5 @@ internal sealed class SeriesLooks
         _ => [],
     };
 
-    private static LinePattern Dash(int index) =>
-        Dashes[index % Dashes.Length] is { Length: > 0 } lengths ? new LinePattern(lengths, 0, "Dashed") : LinePattern.Solid;
+    private static float[] Dash(int index) => Dashes[index % Dashes.Length];
 }
