@@ -1,7 +1,11 @@
 namespace ClosureCore.Reports.Drawing;
 
 /// <summary>Panels in a grid, filled row by row, under one title and one legend.</summary>
-internal sealed record Figure(string Title, int Columns, IReadOnlyList<Panel> Panels);
+internal sealed record Figure(string Title, int Columns, IReadOnlyList<Panel> Panels)
+{
+    /// <summary>Keeps a single column as narrow as one of several, so that its letters can be read on a phone.</summary>
+    public bool Narrow { get; init; }
+}
 
 /// <summary>One set of axes in a <see cref="Figure"/>.</summary>
 internal abstract record Panel(string Title);
@@ -38,6 +42,9 @@ internal sealed record HeatMapPanel(string Title, double[,] Values, CellAxis X, 
 
     /// <summary>Puts the first row at the top, as a matrix is written.</summary>
     public bool RowsDownward { get; init; }
+
+    /// <summary>Values that a logarithmic colour scale covers in place of the cells' own, so that several maps can share one.</summary>
+    public IReadOnlyList<double>? SharedLogScale { get; init; }
 
     public string ColorLabel { get; init; } = "";
 }

@@ -13,7 +13,7 @@ internal sealed class FigureLayout
     public FigureLayout(Figure figure)
     {
         int columns = Math.Min(figure.Columns, figure.Panels.Count);
-        (float cellWidth, float frameHeight) = columns == 1 ? (SingleCellWidth, SingleFrameHeight) : (GridCellWidth, GridFrameHeight);
+        (float cellWidth, float frameHeight) = columns == 1 && !figure.Narrow ? (SingleCellWidth, SingleFrameHeight) : (GridCellWidth, GridFrameHeight);
         float inner = (columns * (cellWidth + Gap)) - Gap;
         var looks = new SeriesLooks(figure.Panels);
         _titleLines = [.. Lettering.FigureTitle.Wrap(figure.Title, inner)];

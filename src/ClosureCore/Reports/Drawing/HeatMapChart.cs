@@ -19,7 +19,7 @@ internal sealed class HeatMapChart(HeatMapPanel panel) : Chart(
 
     // Pure white at zero, which the grey of a missing cell cannot be mistaken for.
     private static readonly string[] BlueToRed = ["#0B3A6E", "#2F7AB8", "#9CC7E0", "#FFFFFF", "#F4AE8C", "#C8473C", "#6E0A20"];
-    private readonly Scale _colors = Scale.Linear(ColorValues(panel), padded: false);
+    private readonly Scale _colors = panel.SharedLogScale is { } shared ? Scale.Logarithmic(shared) : Scale.Linear(ColorValues(panel), padded: false);
 
     public override float RightMargin => BarGap + BarWidth + TickRoom + WidestLabel(_colors) + LabelRoom(panel.ColorLabel);
 
