@@ -3,7 +3,6 @@ using ClosureCore.Equations;
 using ClosureCore.Experiments;
 using ClosureCore.Statistics;
 using ClosureCore.Sweeps;
-using ClosureCore.Tests.Storage;
 using CsCheck;
 
 namespace ClosureCore.Tests.Sweeps;

@@ -1,0 +1,53 @@
+using System.Globalization;
+using System.Management.Automation;
+using ClosureCore.Foundation;
+using ClosureCore.Reports;
+using ClosureCore.Sweeps;
+
+namespace ClosureCmdlets;
+
+/// <summary>Writes an experiment or a sweep as one HTML file that needs no network.</summary>
+/// <remarks>
+/// <para>An experiment gives its errors against the noise floor, the warnings, the four panels with bands, the response operators, the equations,
+/// the settings and a script that computes it again. Lyapunov spectra, forecast skills and forcing responses get sections of their own, with
+/// the experiment or without one.</para>
+/// <para>The rows of a sweep give a summary, curves or heat maps over the swept parameters, a table to sort and filter, and the script.
+/// Rows that went through Export-Csv and Import-Csv give all but the script.</para>
+/// </remarks>
+/// <example>
+/// <code>New-TwoScaleSystem -Parameter @{ Nx = 8 } | Invoke-ClosureExperiment -Duration 800 -SpinUp 10 | Export-ClosureReport experiment.html</code>
+/// <para>The report of a short experiment.</para>
+/// </example>
+/// <example>
+/// <code>
+/// New-TwoScaleSystem -Parameter @{ Nx = 8 } |
+///     Invoke-ClosureSweep -Grid @{ d = -0.3, 0.3 } -Duration 800 -SpinUp 10 |
+///     Export-ClosureReport sweep.html -Title 'Multiplicative coupling'
+/// </code>
+/// <para>The errors of two closures against d.</para>
+/// </example>
+/// <seealso cref="InvokeClosureSweepCommand"/>
+[Cmdlet(VerbsData.Export, "ClosureReport", SupportsShouldProcess = true, DefaultParameterSetName = "Path")]
+[OutputType(typeof(FileInfo))]
+public sealed class ExportClosureReportCommand : WriterCmdlet
+{
+    /// <summary>The rows of a sweep; or one experiment, measures of dynamics, or both.</summary>
+    [Parameter(Mandatory = true, ValueFromPipeline = true)]
+    public object[] InputObject { get; set; } = [];
+
+    /// <summary>The title of the report.</summary>
+    [Parameter]
+    public string? Title { get; set; }
+
+    private protected override IEnumerable<object> Input => InputObject.Select(item => item is PSObject { BaseObject: PSCustomObject } row
+        ? new RowReader([.. Arguments.Entries(row).Select(cell => (cell.Key, Convert.ToString(Arguments.Unwrap(cell.Value), CultureInfo.InvariantCulture) ?? ""))]).Read()
+        : item);
+
+    private protected override string Expected => "an experiment, measures of dynamics, or the rows of a sweep";
+
+    private protected override bool Accepts(object item) => Report.CanHold(item);
+
+    private protected override void CheckPath(string path) => Report.CheckExtension(path);
+
+    private protected override void Write(IReadOnlyList<object> items, string path, WorkMonitor monitor) => Report.Save(items, path, Title, Force, monitor);
+}
