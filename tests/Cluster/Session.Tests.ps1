@@ -69,4 +69,9 @@ Describe 'A sweep over SSH' {
         $warnings -like '*another build*' | Should -Not -BeNullOrEmpty
         $rows.Status | Should -Be 'Completed', 'Completed'
     }
+
+    It 'runs the example' {
+        $rows = & "$RepositoryRoot/examples/Sweep-Ssh.ps1" -Connection $connect -Path "$TestDrive/example" -Duration 800 3>$null
+        $rows.Status | Should -Be (@('Completed') * 8)
+    }
 }

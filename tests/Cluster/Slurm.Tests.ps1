@@ -81,4 +81,10 @@ Describe 'A sweep on Slurm' {
     It 'says what sbatch objects to' {
         { $Pair | Invoke-ClosureSweep @Short -Path "$TestDrive/refused" -Slurm -SlurmOption '--partition=none' -ErrorAction Stop } | Should -Throw '*invalid partition*' -ErrorId 'SlurmFailed,*'
     }
+
+    It 'runs the example' {
+        $counts = & "$RepositoryRoot/examples/Sweep-Slurm.ps1" -Path "$TestDrive/example" -Grid @{ Nx = 8; epsilon = 0.1 } -Duration 800 -SlurmOption '--time=5' 3>$null
+        "$($counts.Count) $($counts.Name)" | Should -Be '2 Completed'
+        "$TestDrive/example/report.html" | Should -Exist
+    }
 }
