@@ -52,7 +52,7 @@ public sealed class ForcingResponse
     public ClimateShift ReferenceShift { get; }
 
     /// <summary>The chance that sampling alone parts the two responses this far, over the mean, the variance and the four curves together.</summary>
-    public double PValue { get; }
+    public double PValue { get; internal init; }
 
     /// <summary>Whether the two responses can be told apart at the 5 % level.</summary>
     public bool Distinguishable => PValue < StatisticsComparison.Significance;

@@ -59,28 +59,28 @@ public sealed class LyapunovSpectrum
     public int VariableCount { get; }
 
     /// <summary>The exponents, largest first.</summary>
-    public double[] Exponents { get; }
+    public double[] Exponents { get; internal init; }
 
     /// <summary>The standard error of each exponent.</summary>
-    public double[] StandardError { get; }
+    public double[] StandardError { get; internal init; }
 
     /// <summary>The largest exponent.</summary>
     public double Largest => Exponents[0];
 
     /// <summary>How many exponents are clearly positive: at the 0.1 % level, and by enough to give growth by e within a member's run.</summary>
-    public int PositiveCount { get; }
+    public int PositiveCount { get; internal init; }
 
     /// <summary>The sum of the exponents. For a whole spectrum it is the mean divergence of the flow.</summary>
     public double Sum => Exponents.Sum();
 
     /// <summary>The standard error of the sum.</summary>
-    public double SumStandardError { get; }
+    public double SumStandardError { get; internal init; }
 
     /// <summary>Where the running sum of the exponents falls through zero; null when too few were measured, or for too short a time, to find that point.</summary>
-    public double? KaplanYorkeDimension { get; }
+    public double? KaplanYorkeDimension { get; internal init; }
 
     /// <summary>The standard error of the dimension.</summary>
-    public double? KaplanYorkeStandardError { get; }
+    public double? KaplanYorkeStandardError { get; internal init; }
 
     /// <summary>The number of independent parts behind the standard errors. Intervals use Student's t with one degree of freedom fewer.</summary>
     public int Replicates => Estimates.Length;

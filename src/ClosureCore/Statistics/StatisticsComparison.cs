@@ -27,6 +27,11 @@ public sealed class StatisticsComparison
         SettlingDuration = Distinguishable || !double.IsFinite(factor) ? null : Numerics.Round.Near(factor * Math.Max(model.Origin.Duration, reference.Origin.Duration));
     }
 
+    /// <summary>A comparison that was made earlier.</summary>
+    internal StatisticsComparison(
+        SlowStatistics model, SlowStatistics reference, ErrorNorm norm, ByStatistic<double> errors, ByStatistic<double> noiseFloor, ByStatistic<double> pValue, bool distinguishable, double? settlingDuration) =>
+        (ModelStatistics, ReferenceStatistics, Norm, Errors, NoiseFloor, PValue, Distinguishable, SettlingDuration) = (model, reference, norm, errors, noiseFloor, pValue, distinguishable, settlingDuration);
+
     /// <summary>The model that is judged.</summary>
     public string Model => ModelStatistics.Model;
 

@@ -43,10 +43,12 @@ internal sealed class FileSamples : ISampleSource
     {
         Span<byte> head = stackalloc byte[8];
         head = head[..file.ReadSome(0, head)];
-        IReadOnlyList<StoredArray>? arrays =
-            head.StartsWith(NpyFile.Magic) ? NpyFile.Arrays(file)
-            : head.StartsWith(NetCdfFormat.Magic) && head.Length > 3 && head[3] < '\t' ? ClassicFile.Arrays(file)
-            : HdfFile.TryOpen(file, context)?.Arrays(file);
+        if (head.StartsWith(NetCdfFormat.Magic) && head.Length > 3 && head[3] < '\t')
+        {
+            return ClassicFile.Inspect(file, context);
+        }
+
+        IReadOnlyList<StoredArray>? arrays = head.StartsWith(NpyFile.Magic) ? NpyFile.Arrays(file) : HdfFile.TryOpen(file, context)?.Arrays(file);
         if (arrays is not null)
         {
             return ArrayImport.Inspect(file, arrays, context);

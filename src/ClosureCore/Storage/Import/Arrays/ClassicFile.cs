@@ -7,10 +7,11 @@ namespace ClosureCore.Storage.Import.Arrays;
 /// <summary>The numeric variables of a classic NetCDF file.</summary>
 internal static class ClassicFile
 {
-    public static IReadOnlyList<StoredArray> Arrays(InputFile file)
+    public static SampleFile Inspect(InputFile file, ImportContext context)
     {
         var header = new NetCdfHeader(file);
-        return [.. header.Variables.Where(variable => variable.Type != NetCdfType.Char).Select(variable => Describe(variable, header.LayoutOf(variable)))];
+        return Saved.SavedSeries.Inspect(file, header, context) ?? ArrayImport.Inspect(
+            file, [.. header.Variables.Where(variable => variable.Type != NetCdfType.Char).Select(variable => Describe(variable, header.LayoutOf(variable)))], context);
     }
 
     private static StoredArray Describe(NetCdfVariable variable, StridedLayout layout) => new(

@@ -1,0 +1,41 @@
+using System.Management.Automation;
+using ClosureCore.Foundation;
+using ClosureCore.Storage;
+using ClosureCore.Storage.Saved.Codecs;
+
+namespace ClosureCmdlets;
+
+/// <summary>Saves results to one NetCDF file, or their curves and tables to a CSV file.</summary>
+/// <remarks>
+/// <para>The NetCDF file holds the numbers under named dimensions, with the equations, parameters, settings, seed and version behind
+/// them, and a checksum. Import-ClosureData gives the same objects back, and xarray and ncdump open it too.</para>
+/// <para>A path that ends in .csv gets a table for spreadsheets and plotting programs. If a write fails or is interrupted,
+/// the file that was there stays whole.</para>
+/// </remarks>
+/// <example>
+/// <code>
+/// $run = New-TwoScaleSystem Lorenz96 -Parameter @{ J = 4 } | Invoke-TwoScaleRun -Duration 80 -SpinUp 2
+/// $run | Export-ClosureData run.nc
+/// $run | Measure-Statistics -MaxLag 1 | Export-ClosureData curves.csv
+/// </code>
+/// <para>Keeps a run, and writes its four curves as a table.</para>
+/// </example>
+/// <seealso cref="ImportClosureDataCommand"/>
+[Cmdlet(VerbsData.Export, "ClosureData", SupportsShouldProcess = true, DefaultParameterSetName = "Path")]
+[OutputType(typeof(FileInfo))]
+public sealed class ExportClosureDataCommand : WriterCmdlet
+{
+    /// <summary>The results to save. A NetCDF file takes any mixture; a CSV file takes results with the same columns.</summary>
+    [Parameter(Mandatory = true, ValueFromPipeline = true)]
+    public object[] InputObject { get; set; } = [];
+
+    private protected override IEnumerable<object> Input => InputObject;
+
+    private protected override string Expected => "a system, trajectory, run, response operator, reduced model, statistics, comparison, experiment or measure of dynamics";
+
+    private protected override bool Accepts(object item) => Codec.Knows(item);
+
+    private protected override void CheckPath(string path) => ResultFile.IsCsv(path);
+
+    private protected override void Write(IReadOnlyList<object> items, string path, WorkMonitor monitor) => ResultFile.Save(items, path, Force, monitor);
+}

@@ -1,0 +1,53 @@
+using ClosureCore.Simulation;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Storage.Saved.Codecs;
+
+/// <summary>A run, with the state, noise and step count from which it goes on.</summary>
+internal static class RunCodec
+{
+    public static void Write(EntryWriter entry, ModelRun run)
+    {
+        entry.Provenance(run.Version, run.Warnings);
+        entry.Part("settings").RunSettings(run.Settings);
+        entry.Result("model", run.Model);
+        TrajectoryCodec.WriteCoordinates(entry, run.Slow);
+        TrajectoryCodec.WriteSeries(entry, "slow", run.Slow, "time", "slow_variable");
+        TrajectoryCodec.WriteSeries(entry, "fast", run.Fast, "time", "fast_variable");
+        entry.Moments("slow", run.SlowMoments);
+        entry.Whole("final_step", run.End.Step);
+        entry.Rows("final_state", run.FinalState, "member", "state_variable");
+        entry.Rows("final_noise", [.. run.End.Values.Select(values => values.Skip(run.Model.Dynamics.Count).ToArray())], "member", "noise_source");
+        if (run.FastSummary is { } fast)
+        {
+            entry.Moments("fast", fast.Variables);
+            entry.Numbers("form_mean", fast.FormMeans, "form");
+            entry.Numbers("drive_mean", fast.DriveMeans, "drive");
+            TrajectoryCodec.WriteSeries(entry, "forms", fast.Forms, "form_sample", "form");
+            CouplingCodec.Write(entry.Part("coupling"), run.System);
+        }
+    }
+
+    public static ModelRun Read(EntryReader entry)
+    {
+        DynamicalModel model = entry.Result<DynamicalModel>("model");
+        TwoScaleSystem system = model.FullSystem;
+        RunSettings settings = entry.Part("settings").RunSettings();
+        Trajectory slow = TrajectoryCodec.ReadSeries(entry, "slow", "slow_variable", settings.Members, variables: system.SlowCount);
+        Trajectory? fast = entry.Has("fast") ? TrajectoryCodec.ReadSeries(entry, "fast", "fast_variable", slow.Members, slow.SampleCount, system.FastCount) : null;
+        FastSummary? summary = null;
+        if (entry.Has("fast_mean"))
+        {
+            Coupling coupling = CouplingCodec.Verify(entry.Part("coupling"), system);
+            Trajectory? forms = coupling.Forms is [] ? null : TrajectoryCodec.ReadSeries(entry, "forms", "form", slow.Members, variables: coupling.Forms.Length);
+            entry.Check(!(forms?.SampleCount > slow.SampleCount), "forms", "is longer than the run");
+            summary = new FastSummary(entry.Moments("fast", system.FastCount), entry.Numbers("form_mean", coupling.Forms.Length), entry.Numbers("drive_mean", coupling.Drives.Length), forms);
+        }
+
+        // Data has no noise values, and may have no fast variables.
+        double[][] states = entry.Rows("final_state", slow.Members, summary is null ? system.SlowCount : model.Dynamics.Count);
+        double[][] noise = entry.Rows("final_noise", slow.Members, settings.TimeStep is null ? 0 : model.Dynamics.InputCount);
+        var end = new Checkpoint(noise is [] ? states : [.. states.Zip(noise, (state, values) => (double[])[.. state, .. values])], entry.Whole("final_step", 0));
+        return new ModelRun(model, settings, slow, fast, entry.Moments("slow", system.SlowCount), summary, end, entry.Texts("warnings")) { Version = entry.Text("version") };
+    }
+}
