@@ -1,0 +1,50 @@
+using System.Management.Automation;
+using ClosureCore.Closures;
+using ClosureCore.Foundation;
+using ClosureCore.Storage;
+
+namespace ClosureCmdlets;
+
+/// <summary>Writes a reduced model as a C, Fortran or Python file that needs no library.</summary>
+/// <remarks>
+/// <para>The file has the function tendency, which matches Get-Tendency, and the function closure, which is the closure term alone.
+/// A model with noise also gets the function noise, and the correlation time of each source. The opening comment records where the
+/// model came from, the order of the state and how to step it.</para>
+/// <para>The file's name gives the prefix of the C functions (fdt.c has fdt_tendency) and the Fortran module (fdt.f90 has fdt_model).</para>
+/// </remarks>
+/// <example>
+/// <code>
+/// $run = New-TwoScaleSystem Lorenz96 -Parameter @{ J = 4 } | Invoke-TwoScaleRun -Duration 80 -SpinUp 2
+/// $run | New-ReducedModel -Closure Polynomial -Noise AR1 | Export-ReducedModel wilks.f90
+/// </code>
+/// <para>A polynomial closure with red noise, as the Fortran module wilks_model.</para>
+/// </example>
+/// <seealso cref="GetTendencyCommand"/>
+[Cmdlet(VerbsData.Export, "ReducedModel", SupportsShouldProcess = true, DefaultParameterSetName = "Path")]
+[OutputType(typeof(FileInfo))]
+public sealed class ExportReducedModelCommand : WriterCmdlet
+{
+    /// <summary>One reduced model.</summary>
+    [Parameter(Mandatory = true, ValueFromPipeline = true)]
+    [Alias("Model")]
+    public object InputObject { get; set; } = null!;
+
+    /// <summary>The language. By default the file's extension decides.</summary>
+    [Parameter]
+    public SourceLanguage? Language { get; set; }
+
+    private protected override IEnumerable<object> Input => [InputObject];
+
+    private protected override string Expected => "a reduced model, as New-ReducedModel makes";
+
+    private protected override bool Accepts(object item) => item is ReducedModel;
+
+    private protected override void CheckPath(string path) => _ = Language ?? ModelSource.LanguageOf(path);
+
+    private protected override void Write(IReadOnlyList<object> items, string path, WorkMonitor monitor) => ModelSource.Save(
+        items is [ReducedModel only] ? only : throw Failure.Argument("TooManyModels", $"A source file holds one model, and {items.Count} were given: {string.Join(", ", items.Take(10))}. Export each to a file of its own."),
+        path,
+        Language,
+        Force,
+        monitor);
+}
