@@ -24,7 +24,7 @@ internal static class DynamicsFigures
             return Banded(names[i], indices, values, Array.ConvertAll(errors, error => error / (spectrum.Replicates - 1)), spectrum.Replicates)
                 with { Markers = values.Length <= MostMarkers, Reference = oneFull && IsFull(spectrum) };
         })])
-        { Rule = 0 };
+        { Rule = 0, WholeX = true };
 
         return new Figure(Title(spectra.Select(spectrum => spectrum.System)), 2, [PanelOf("Lyapunov exponents", "Growth rate", values => values), PanelOf("Running sum", "", RunningSum)]);
     }

@@ -36,7 +36,7 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks) : Chart(pa
     }
 
     private static Scale ScaleAlong(CurvePanel panel) =>
-        Scale.Linear(panel.Series.SelectMany(series => series.X), padded: panel.Series.Any(series => series.Markers));
+        Scale.Linear(panel.Series.SelectMany(series => series.X), padded: panel.Series.Any(series => series.Markers), leastStep: panel.WholeX ? 1 : 0);
 
     private static Scale ScaleUp(CurvePanel panel)
     {

@@ -16,6 +16,9 @@ internal sealed record CurvePanel(string Title, string XLabel, string YLabel, IR
     /// <summary>On a logarithmic axis, values that are not above zero leave a gap.</summary>
     public bool LogY { get; init; }
 
+    /// <summary>Whether x counts things, so that its ticks are whole numbers.</summary>
+    public bool WholeX { get; init; }
+
     /// <summary>The height of a horizontal line, which is kept in view.</summary>
     public double? Rule { get; init; }
 }

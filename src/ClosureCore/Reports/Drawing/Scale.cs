@@ -24,14 +24,14 @@ internal sealed class Scale
     public IReadOnlyList<TickMark> Ticks { get; }
 
     /// <summary>A scale over the finite values, with a margin at each end if <paramref name="padded"/>.</summary>
-    public static Scale Linear(IEnumerable<double> values, bool padded)
+    public static Scale Linear(IEnumerable<double> values, bool padded, double leastStep = 0)
     {
         (double least, double most) = Bounds(values.Where(double.IsFinite));
         double size = Math.Max(Math.Abs(least), Math.Abs(most));
         double margin = size < 1e-290 ? 1
             : most - least < 1e-10 * size ? 0.1 * size
             : padded ? (Margin * most) - (Margin * least) : 0;
-        return Between(Math.Max(least - margin, double.MinValue), Math.Min(most + margin, double.MaxValue), leastStep: 0);
+        return Between(Math.Max(least - margin, double.MinValue), Math.Min(most + margin, double.MaxValue), leastStep);
     }
 
     /// <summary>A logarithmic scale over the finite values above zero.</summary>
