@@ -25,7 +25,7 @@ namespace ClosureCmdlets;
 /// <seealso cref="ExportClosurePlotCommand"/>
 [Cmdlet(VerbsDiagnostic.Measure, "ForcingResponse")]
 [OutputType(typeof(ForcingResponse))]
-public sealed class MeasureForcingResponseCommand : RunCmdlet
+public sealed class MeasureForcingResponseCommand : RunStatisticsCmdlet
 {
     private readonly HashSet<string> _warned = [];
     private ForcingExperiment? _experiment;
@@ -45,22 +45,6 @@ public sealed class MeasureForcingResponseCommand : RunCmdlet
     [ValidateNotNull]
     public ModelRun? Reference { get; set; }
 
-    /// <inheritdoc cref="StatisticsCmdlet.MaxLag"/>
-    [Parameter]
-    public double? MaxLag { get; set; }
-
-    /// <inheritdoc cref="StatisticsCmdlet.Bins"/>
-    [Parameter]
-    public int? Bins { get; set; }
-
-    /// <inheritdoc cref="StatisticsCmdlet.Range"/>
-    [Parameter]
-    public double[]? Range { get; set; }
-
-    /// <inheritdoc cref="StatisticsCmdlet.Center"/>
-    [Parameter]
-    public SwitchParameter Center { get; set; }
-
     /// <summary>Treats all slow variables as interchangeable neighbours on a ring.</summary>
     [Parameter]
     public SwitchParameter Pool { get; set; }
@@ -73,8 +57,7 @@ public sealed class MeasureForcingResponseCommand : RunCmdlet
         (string name, double[] values) = Arguments.Entries(Parameter).ToArray() is [var only] && Arguments.Numbers(only.Value, only.Key) is [_, ..] numbers
             ? (only.Key, numbers)
             : throw Failure.Argument("InvalidSetting", $"-Parameter must name one parameter with one or more new values, such as @{{ Fx = 5, 7 }}.");
-        ForcingExperiment experiment = _experiment ??= new ForcingExperiment(
-            Reference, RunSettings, new StatisticsSettings { MaxLag = MaxLag, Bins = Bins, Range = Range, Center = this.Given(nameof(Center)), Pool = Pool });
+        ForcingExperiment experiment = _experiment ??= new ForcingExperiment(Reference, RunSettings, StatisticsSettings with { Pool = Pool });
         foreach (double value in values.Distinct())
         {
             Attempt(model, () =>

@@ -6,7 +6,7 @@ using ClosureCore.Statistics;
 namespace ClosureCmdlets;
 
 /// <summary>A cmdlet that takes the settings of a whole experiment.</summary>
-public abstract class ExperimentCmdlet : RunCmdlet
+public abstract class ExperimentCmdlet : RunStatisticsCmdlet
 {
     private protected ExperimentCmdlet()
     {
@@ -34,22 +34,6 @@ public abstract class ExperimentCmdlet : RunCmdlet
     [Parameter]
     public double? CorrelationWindow { get; set; }
 
-    /// <inheritdoc cref="StatisticsCmdlet.MaxLag"/>
-    [Parameter]
-    public double? MaxLag { get; set; }
-
-    /// <inheritdoc cref="StatisticsCmdlet.Bins"/>
-    [Parameter]
-    public int? Bins { get; set; }
-
-    /// <inheritdoc cref="StatisticsCmdlet.Range"/>
-    [Parameter]
-    public double[]? Range { get; set; }
-
-    /// <inheritdoc cref="StatisticsCmdlet.Center"/>
-    [Parameter]
-    public SwitchParameter Center { get; set; }
-
     /// <inheritdoc cref="CompareStatisticsCommand.Norm"/>
     [Parameter]
     public ErrorNorm Norm { get; set; }
@@ -59,7 +43,7 @@ public abstract class ExperimentCmdlet : RunCmdlet
         Closures = ClosureSettings.Combine(Closure, Noise, Degree, FiniteDifference),
         Run = RunSettings,
         CorrelationWindow = CorrelationWindow,
-        Statistics = new StatisticsSettings { MaxLag = MaxLag, Bins = Bins, Range = Range, Center = this.Given(nameof(Center)) },
+        Statistics = StatisticsSettings,
         Norm = Norm,
     };
 }
