@@ -57,11 +57,11 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
                 terms = new WhiteNoise(system, drives, trained.Mean, new ResponseSettings { Run = frozen }, doubts, monitor).AddTo(terms);
             }
 
-            Trajectory visited = Explore(terms, states, trained, round);
+            (Trajectory visited, bool confined) = Explore(terms, states, trained, round);
             double[][] seen = visited.Thin(MostStates);
             Moments reached = MomentsOf(seen);
             monitor.Note($"Round {round} was trained on {system.SlowNames[0]} from {trained.Least[0]:G3} to {trained.Most[0]:G3}, variance {trained.Variance[0]:G3}; its model gives {reached.Least[0]:G3} to {reached.Most[0]:G3}, variance {reached.Variance[0]:G3}.");
-            bool settled = round > 1 && IsSettled(trained, reached);
+            bool settled = round > 1 && !confined && IsSettled(trained, reached);
             if (last)
             {
                 warnings.AddRange(doubts.Concat(ScaleSeparation.Warnings(system, visited, fast.Extremes.Variance.Any(v => v > 0) && fast.Scales.Resolved ? fast.Scales.Slowest : 0, monitor)));
@@ -71,7 +71,10 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
 
             last = settled || round == MostRounds - 1;
             double affordable = Math.Min(MostVariableSteps / (FrozenAverages.StepsFor(fast) * system.FastCount), Math.Min(MostStates, WantedRows / _orbits.Order));
-            states = Scattered(visited.Thin((int)Math.Max(LeastStates, affordable / (last ? 1 : RoughShare)) / Members * Members), trained, starts.Branch(-round));
+            double[][] next = visited.Thin((int)Math.Max(LeastStates, affordable / (last ? 1 : RoughShare)) / Members * Members);
+
+            // A model that had to be confined needs a wider range, so the old states stay.
+            states = Scattered(confined ? [.. next.Select((state, i) => i % 2 == 0 ? state : states[i / 2 % states.Length])] : next, trained, starts.Branch(-round));
         }
     }
 
@@ -92,7 +95,7 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
             new("The frozen runs", new string[rows[0].Length], 1, rows.Length, 1, new MemorySamples([[.. rows.SelectMany(row => row)]], rows[0].Length));
 
         ClosureSettings limited = rough ? settings with { Degree = Math.Min(2, settings.Degree ?? 2) } : settings;
-        return new RegressionClosure(system, Table(states), moments, Table(forms), lag: false, limited, monitor).Terms();
+        return new RegressionClosure(system, Table(states), moments, Table(forms), lag: false, noise: null, limited, monitor).Terms();
     }
 
     private double[][] Scattered(double[][] states, Moments before, RandomStream random)
@@ -102,10 +105,19 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
         return Array.ConvertAll(states, state => state.Select((value, i) => value + (spread[i] * random.NextNormal())).ToArray());
     }
 
-    /// <summary>Runs the model inside a box three times as wide as its training range, so that a poor early fit cannot blow up.</summary>
-    private Trajectory Explore(ClosureTerms terms, double[][] states, Moments trained, int round)
+    /// <summary>Runs the model. If a poor early fit blows up, it runs again inside a box three times as wide as its training range.</summary>
+    private (Trajectory Visited, bool Confined) Explore(ClosureTerms terms, double[][] states, Moments trained, int round)
     {
         Dynamics free = new ReducedModel(system, settings, terms, null, []).Dynamics;
+        try
+        {
+            return (Run(free, states, double.PositiveInfinity, round), false);
+        }
+        catch (ClosureException error) when (error.ErrorId == Ensemble.BlowUpId)
+        {
+            monitor.Note($"The model of round {round} blew up, so it is confined near its training range.");
+        }
+
         double wall = 4 * StepFinder.Find(settings.Name, free, states[..Members]);
         Expr[] x = Expr.Variables(Spaces.Slow, system.SlowCount);
         Expr[] inside = [.. x.Select((value, i) => Expr.Clamp(value, (2 * trained.Least[i]) - trained.Most[i], (2 * trained.Most[i]) - trained.Least[i]))];
@@ -114,13 +126,17 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
         {
             NoiseTimes = free.NoiseTimes,
         };
+        return (Run(boxed, states, wall, round), true);
+    }
 
+    private Trajectory Run(Dynamics dynamics, double[][] states, double longestStep, int round)
+    {
         double[] Start(int member, RandomStream _) => states[member * states.Length / Members];
         RunDefaults run = system.Defaults is { Full: { } full, ReducedStep: { } step }
             ? full with { TimeStep = step }
-            : Pilot.Of(settings.Name, boxed, Start, _orbits, Pilot.SlowSpan, monitor, reduced: true).Run;
-        Schedule schedule = Schedule.Resolve(new RunSettings { Members = Members, Seed = _seed }, () => run with { TimeStep = Math.Min(run.TimeStep, wall) }, true, []);
-        var ensemble = new Ensemble(settings.Name, boxed, schedule, Start, settings.ThreadCount) { Purpose = Message.Of($"averaged {round}"), IsReduced = true };
+            : Pilot.Of(settings.Name, dynamics, Start, _orbits, Pilot.SlowSpan, monitor, reduced: true).Run;
+        Schedule schedule = Schedule.Resolve(new RunSettings { Members = Members, Seed = _seed }, () => run with { TimeStep = Math.Min(run.TimeStep, longestStep) }, true, []);
+        var ensemble = new Ensemble(settings.Name, dynamics, schedule, Start, settings.ThreadCount) { Purpose = Message.Of($"averaged {round}"), IsReduced = true };
         return new RunRecording(system, ensemble, keepSlow: true, keepFast: false, Message.Of($"Running the averaged model, round {round}"), monitor).Slow(settings.Name);
     }
 }

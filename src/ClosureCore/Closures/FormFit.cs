@@ -38,14 +38,13 @@ internal sealed class FormFit
 
     /// <summary>The fit to all folds.</summary>
     /// <param name="tolerance">The share of the residual that each term, and a weaker ridge, must be worth.</param>
-    /// <param name="explained">Gives the part of each feature's mean product with the form that added noise will account for.</param>
-    public (Expr Value, string Summary) Solve(double tolerance, Func<Expr[], double[]>? explained)
+    public (Expr Value, string Summary) Solve(double tolerance)
     {
         double ridge = Ridges.Last(candidate => Error((_best.Shape, candidate)) <= Error(_best) + (3 * tolerance * Math.Abs(Error(_best))));
         SampleProducts all = _folds[0] + _others[0];
         int[] chosen = all.Prune(_features.Within(_best.Shape), _target, ridge, tolerance);
         Expr[] terms = Array.ConvertAll(chosen, feature => _features.Values[feature]);
-        Vector<double> weights = all.Solve(chosen, _target, ridge, explained?.Invoke(terms));
+        Vector<double> weights = all.Solve(chosen, _target, ridge);
         FitShape shape = _features.Spanning(chosen);
         return (
             Expr.Sum(weights.Zip(terms)),

@@ -92,6 +92,12 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
 
     IEnumerable<string> IReducedModel.Inspect(Trajectory slow)
     {
+        if (slow.SampleCount > 1 && Reference is { } reference && slow.GetState(slow.SampleCount - 1).Zip(slow.GetState(slow.SampleCount - 2), reference.Slow.Variance)
+            .All(x => Math.Abs(x.First - x.Second) <= 1e-9 * Math.Sqrt(x.Third)) && reference.Slow.Variance.Where((_, i) => !reference.Slow.IsConstant(i)).Any())
+        {
+            yield return $"{Name} comes to rest, but the full model does not. If the fluctuations of the fast variables keep it moving, use -Noise White with Fdt, Regression or Averaged.";
+        }
+
         if (Terms is { Variances: [], TrainingRange: null })
         {
             yield break;

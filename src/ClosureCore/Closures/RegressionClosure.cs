@@ -12,7 +12,7 @@ internal sealed class RegressionClosure
 {
     private const int DefaultDegree = 6;
     private const int Folds = 4;
-    private const int NoiseRows = 20_000;
+    private const int NoiseValues = 6_000_000;
     private const int MostSummaries = 4;
 
     private readonly Coupling _coupling;
@@ -25,9 +25,10 @@ internal sealed class RegressionClosure
     /// <param name="moments">Their moments, pooled over the symmetry.</param>
     /// <param name="forms">The forms at the leading states; null if F reads none.</param>
     /// <param name="lag">Whether the slow variables were moving, so that the forms may lag behind them.</param>
+    /// <param name="noise">The noise that will be added to the forms, if its counterpart in the full system moved the states.</param>
     /// <param name="settings">The highest degree, and the threads.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public RegressionClosure(TwoScaleSystem system, Trajectory slow, Moments moments, Trajectory? forms, bool lag, ClosureSettings settings, WorkMonitor monitor)
+    public RegressionClosure(TwoScaleSystem system, Trajectory slow, Moments moments, Trajectory? forms, bool lag, WhiteNoise? noise, ClosureSettings settings, WorkMonitor monitor)
     {
         (_coupling, _slow, _moments) = (system.Coupling, slow, moments);
         var neighbourhood = new Neighbourhood(system);
@@ -41,20 +42,24 @@ internal sealed class RegressionClosure
             Expr[] rows = [.. features.Values, .. alike.Select(entry => Expr.Variable(Spaces.Input, entry.Orbit[0]))];
             var data = new TrainingData(slow, _coupling.Symmetry.Slow, forms!, _coupling.FormOrbits);
             SampleProducts[] folds = SampleProducts.Collect(data, rows, _coupling.FormOrbits.Order, Folds, lagged: false, settings.ThreadCount, monitor);
-            _fits.AddRange(alike.Select((entry, place) => (entry.Orbit, new FormFit(features, folds, features.Values.Count + place, monitor))));
+            foreach ((int place, int[] orbit) in alike.Select(entry => entry.Orbit).Index())
+            {
+                int target = features.Values.Count + place;
+                double[] ofNoise = noise is null ? [] : Means([.. features.Values.Select(noise.CovarianceWith(orbit[0]))]);
+                _fits.Add((orbit, new FormFit(features, Array.ConvertAll(folds, fold => fold.Without(ofNoise, target)), target, monitor)));
+            }
         }
     }
 
     /// <summary>The closure.</summary>
     /// <param name="tolerance">The share of a form's residual that each term must be worth; zero keeps all that are significant.</param>
-    /// <param name="noise">The noise that will be added to the forms, if its counterpart in the full system moved the states.</param>
-    public ClosureTerms Terms(double tolerance = 0, WhiteNoise? noise = null)
+    public ClosureTerms Terms(double tolerance = 0)
     {
         var closed = new Expr[_coupling.Forms.Length];
         var summaries = new List<string>();
         foreach ((int[] orbit, FormFit fit) in _fits)
         {
-            (Expr value, string summary) = fit.Solve(tolerance, noise is null ? null : features => Means([.. features.Select(noise.CovarianceWith(orbit[0]))]));
+            (Expr value, string summary) = fit.Solve(tolerance);
             summaries.Add(summary);
 
             // A form that some shifts leave unchanged, such as a global mean, takes the average of its fit over them.
@@ -78,7 +83,7 @@ internal sealed class RegressionClosure
         Orbits orbits = _coupling.Symmetry.Slow;
         int shifts = Math.Min(orbits.Order, 16);
         double[][] rows = new RowKernel(values, 64).Evaluate(
-            [.. from state in _slow.Thin(NoiseRows / shifts) from shift in Enumerable.Range(0, shifts) select state.Select((_, i) => state[orbits.Shift(i, shift)]).ToArray()]);
+            [.. from state in _slow.Thin(Math.Max(1, NoiseValues / shifts / (values.Length + orbits.Count))) from shift in Enumerable.Range(0, shifts) select state.Select((_, i) => state[orbits.Shift(i, shift)]).ToArray()]);
         return [.. values.Select((_, i) => rows.Average(row => row[i]))];
     }
 }

@@ -82,17 +82,16 @@ internal sealed unsafe record SampleProducts(Matrix<double> Same, Matrix<double>
             : throw Failure.Data("CouplingNotFinite", $"The equations are not finite at some samples of {data.Slow.Name}. Check that the samples lie where they are defined.");
     }
 
-    /// <summary>The least-squares weights of some rows for a target row.</summary>
-    /// <param name="features">The rows to fit with; row 0 is the constant.</param>
-    /// <param name="target">The row to fit.</param>
-    /// <param name="ridge">The penalty, relative to each row's own size.</param>
-    /// <param name="explained">The part of each feature's mean product with the target that something else accounts for.</param>
-    public Vector<double> Solve(int[] features, int target, double ridge, double[]? explained = null)
+    /// <summary>The least-squares weights of some rows for a target row, with a ridge relative to each row's own size. Row 0 is the constant.</summary>
+    public Vector<double> Solve(int[] features, int target, double ridge)
     {
         (Matrix<double> normal, double[] scale) = Normal(features, ridge);
-        Vector<double> right = Vector<double>.Build.Dense(features.Length, i => scale[i] * (Same[features[i], target] - (Same[0, 0] * (explained?[i] ?? 0))));
-        return normal.Cholesky().Solve(right).MapIndexed((i, weight) => weight * scale[i]);
+        return normal.Cholesky().Solve(Vector<double>.Build.Dense(features.Length, i => scale[i] * Same[features[i], target])).MapIndexed((i, weight) => weight * scale[i]);
     }
+
+    /// <summary>The products without the part of each leading row's mean product with the target that something else accounts for.</summary>
+    public SampleProducts Without(double[] explained, int target) =>
+        this with { Same = Same.MapIndexed((i, j, sum) => Math.Max(i, j) == target && Math.Min(i, j) < explained.Length ? sum - (Same[0, 0] * explained[Math.Min(i, j)]) : sum, Zeros.Include) };
 
     /// <summary>
     /// Drops, one at a time, the features that the data cannot tell from noise (Schwarz's criterion), and those that

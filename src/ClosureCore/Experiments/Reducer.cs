@@ -53,9 +53,9 @@ public sealed class Reducer
         if (settings.Closure == ClosureKind.Regression)
         {
             ModelRun run = Run(settings, monitor);
-            var fit = new RegressionClosure(_system, run.Slow, run.SlowMoments, BasePoint.RequireFast(run).Forms, lag: true, settings, monitor);
             WhiteNoise? noise = Noise(settings, warnings, monitor);
-            return ClimateValidation.Choose(tolerance => Model(fit.Terms(tolerance, noise), noise), run, settings, monitor);
+            var fit = new RegressionClosure(_system, run.Slow, run.SlowMoments, BasePoint.RequireFast(run).Forms, lag: true, noise, settings, monitor);
+            return ClimateValidation.Choose(tolerance => Model(fit.Terms(tolerance), noise), run, settings, monitor);
         }
 
         return Model(

@@ -93,6 +93,24 @@ public class FittedClosureTests
         Assert.Equal(Term(1e-2)[0], Term(1e-9)[0], 0.005);
     }
 
+    [Theory]
+    [InlineData("x' = -x + y\ny' = (10 - 0.25*x - y)/e\nstart x = 0.1", 8)]
+    [InlineData("x' = x + y\ny' = (6 - 3*x - y)/e\nstart x = 2", 3)]
+    public void The_averaged_closure_finds_a_climate_far_from_its_start_even_if_the_resolved_part_is_unstable(string equations, double mean)
+    {
+        TwoScaleSystem system = SystemBuilder.FromEquations($"parameter e = 0.01\nslow x\nfast y\nseparation e\nnoise x = 0.3, y = 0.1/sqrt(e)\n{equations}");
+        ReducedModel model = new Reducer(system).Make(new(ClosureKind.Averaged));
+        Assert.Empty(model.Warnings);
+        Assert.Equal(mean, Simulator.Run(model).SlowMean, 0.02);
+    }
+
+    [Fact]
+    public void A_model_that_comes_to_rest_for_want_of_noise_says_so()
+    {
+        TwoScaleSystem system = SystemBuilder.FromEquations("slow x\nfast y\nx' = 1 - x + y\ny' = -20*y\nnoise y = 5");
+        AssertWarns(Simulator.Run(new Reducer(Simulator.Run(system, new RunSettings { Duration = 320 })).Make(new(ClosureKind.ZeroOrder))).Warnings, "use -Noise White");
+    }
+
     [Fact]
     public void Options_go_to_the_closures_that_take_them_and_are_refused_if_none_does()
     {
