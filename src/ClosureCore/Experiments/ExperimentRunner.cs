@@ -31,7 +31,7 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
             Attempt(closure, () =>
             {
                 models.Add(SourceFor(closure, full).Make(closure with { ThreadCount = _inherited.ThreadCount }, monitor));
-                runs.Add(Simulator.Run(models[^1], _inherited, monitor: monitor));
+                runs.Add(RunReduced(models[^1]));
                 comparisons.AddRange(comparer.Judge(runs[^1], monitor));
             });
         }
@@ -84,6 +84,20 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
         Orbits fast = system.Coupling.Symmetry.Fast;
         OperatorForm form = fast.Members.Length <= MostDistinctVariables ? OperatorForm.Diagonal : OperatorForm.Projected;
         return new Reducer(_response ??= ResponseEstimator.FromRun(full, new ResponseSettings { Run = _inherited, CorrelationWindow = settings.CorrelationWindow, Form = form }, monitor));
+    }
+
+    /// <summary>The experiment's TimeStep belongs to the full run, so the advice to shorten the step is taken here, once.</summary>
+    private ModelRun RunReduced(ReducedModel model)
+    {
+        try
+        {
+            return Simulator.Run(model, _inherited, monitor: monitor);
+        }
+        catch (ClosureException error) when (error.ErrorId == Ensemble.BlowUpId)
+        {
+            Schedule failed = model.Plan(_inherited, [], monitor);
+            return Simulator.Run(model, _inherited with { TimeStep = failed.TimeStep / 4, SampleInterval = failed.SampleInterval }, monitor: monitor);
+        }
     }
 
     private bool Attempt(ClosureSettings closure, Action step)

@@ -10,6 +10,7 @@ namespace ClosureCore.Response;
 internal sealed class FastRun
 {
     private const double MostProducts = 200_000;
+    private const int MostHalvings = 3;
     private const double PilotSpan = 800;
 
     private FastRun(string name, SampleStream stream, Orbits orbits, RunSettings settings, double window, List<string> warnings)
@@ -48,8 +49,28 @@ internal sealed class FastRun
     /// <summary>How the stream was scheduled; null for data.</summary>
     public Schedule? Schedule { get; private init; }
 
-    /// <summary>Runs a frozen fast system.</summary>
-    public static FastRun Of(TwoScaleSystem system, Dynamics frozen, ResponseSettings settings, WorkMonitor monitor)
+    /// <summary>
+    /// Does some work on a run of a frozen fast system. Strong driving can be too much for the default step, and most callers
+    /// give their users no way to change it, so a blow-up halves it.
+    /// </summary>
+    public static T Using<T>(TwoScaleSystem system, Dynamics frozen, ResponseSettings settings, WorkMonitor monitor, Func<FastRun, T> work)
+    {
+        bool given = settings.Run.TimeStep is not null;
+        for (int halvings = 0; ; halvings++)
+        {
+            FastRun run = Of(system, frozen, settings, monitor);
+            try
+            {
+                return work(run);
+            }
+            catch (ClosureException error) when (error.ErrorId == Ensemble.BlowUpId && !given && halvings < MostHalvings)
+            {
+                settings = settings with { Run = settings.Run with { TimeStep = run.Settings.TimeStep / 2, SampleInterval = run.Settings.SampleInterval } };
+            }
+        }
+    }
+
+    private static FastRun Of(TwoScaleSystem system, Dynamics frozen, ResponseSettings settings, WorkMonitor monitor)
     {
         string name = $"The fast part of {system.Name}";
         Func<int, RandomStream, double[]> start = Ensemble.Starts(settings.Run.InitialState, system.FastCount, "one for each fast variable", Starts(system));

@@ -20,13 +20,14 @@ internal static class GreenKubo
     /// <param name="settings">The settings of the limiting run.</param>
     /// <param name="warnings">Receives doubts about that run.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public static InvariantMatrix Root(TwoScaleSystem system, double[] drives, double[] slowState, ResponseSettings settings, List<string> warnings, WorkMonitor monitor)
+    public static InvariantMatrix Root(TwoScaleSystem system, double[] drives, double[] slowState, ResponseSettings settings, List<string> warnings, WorkMonitor monitor) =>
+        FastRun.Using(system, system.Frozen(drives, slowState), settings, monitor, fast => Measure(system, fast, slowState, warnings, monitor));
+
+    private static InvariantMatrix Measure(TwoScaleSystem system, FastRun fast, double[] slowState, List<string> warnings, WorkMonitor monitor)
     {
         Coupling coupling = system.Coupling;
         Orbits orbits = coupling.FormOrbits;
-        FastRun fast = FastRun.Of(system, system.Frozen(drives, slowState), settings, monitor);
         (int stride, FastDiagnosis diagnosis) = fast.Examine(monitor);
-        warnings.AddRange(diagnosis.CorrelationWarnings());
         Require.Memory(WindowedProduct.Bytes(fast.Stream, orbits, orbits, fast.WindowSamples, stride), "The noise covariance", "Use -Noise None, or a smaller system.");
 
         Expr[] forms = [.. coupling.Forms.Select(form => form.Value).Select(ExprWalks.Substitution(Spaces.Slow, i => slowState[i]))];
@@ -35,6 +36,7 @@ internal static class GreenKubo
         double[] means = orbits.Average([.. forms.Select((_, form) => members.Average(member => member[form]))]);
         var channels = new Channels([.. forms.Zip(means, (form, mean) => form - mean)], orbits);
         Estimate half = WindowedProduct.Of(fast.Stream, null, channels, channels, fast.WindowSamples, stride, monitor);
+        warnings.AddRange(diagnosis.CorrelationWarnings());
 
         InvariantMatrix Symmetrised(InvariantMatrix matrix) => InvariantMatrix.Build(orbits, orbits, (i, j) => system.Separation * (matrix[i, j] + matrix[j, i]));
         var covariance = new Estimate(Symmetrised(half.Value), Symmetrised(half.Error));

@@ -19,8 +19,7 @@ public static class ResponseEstimator
         BasePoint point = BasePoint.Of(run);
         OperatorLayout layout = LayoutOf(run.System, settings);
         settings = settings with { Run = settings.Run with { Seed = settings.Run.Seed ?? run.Settings.Seed } };
-        FastRun fast = FastRun.Of(run.System, run.System.Limiting(point.Drives), settings, monitor);
-        return Estimate(fast, layout, settings, new Origin(point.Drives, point, run, null), monitor);
+        return FastRun.Using(run.System, run.System.Limiting(point.Drives), settings, monitor, fast => Estimate(fast, layout, settings, new Origin(point.Drives, point, run, null), monitor));
     }
 
     /// <summary>Finds the operators with the slow variables frozen. With no full run, the limiting run's own moments are the base point.</summary>
@@ -33,7 +32,7 @@ public static class ResponseEstimator
         (settings, monitor) = Begin(settings, monitor);
         (TwoScaleSystem seen, Origin origin) = Freeze(system, slowState);
         OperatorLayout layout = LayoutOf(seen, settings);
-        return Estimate(FastRun.Of(seen, seen.Limiting(origin.Drives), settings, monitor), layout, settings, origin, monitor);
+        return FastRun.Using(seen, seen.Limiting(origin.Drives), settings, monitor, fast => Estimate(fast, layout, settings, origin, monitor));
     }
 
     /// <summary>Finds the operators from data of fast variables under steady driving, in the data's own unit of time.</summary>

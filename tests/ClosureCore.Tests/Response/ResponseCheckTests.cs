@@ -65,6 +65,14 @@ public class ResponseCheckTests
         Assert.Equal(0.05, ResponseEstimator.FromSlowState(system, [0], new ResponseSettings { Method = ResponseMethod.Direct, Run = new() { Duration = 1600 } }).ForcingToMean[0, 0], 1e-4);
     }
 
+    [Fact]
+    public void A_default_step_that_strong_driving_blows_up_is_halved_but_a_given_one_is_not()
+    {
+        ResponseOperator Find(double? step) => ResponseEstimator.FromSlowState(SystemBuilder.BuiltIn(), [12], new ResponseSettings { CorrelationWindow = 5, Run = new() { Duration = 1600, TimeStep = step } });
+        AssertRefused("BlowUp", "-TimeStep", () => Find(0.1));
+        Assert.InRange(Find(null).Settings.Run.TimeStep!.Value, 0.0125, 0.05);
+    }
+
     [Theory]
     [InlineData(0.3, true)]
     [InlineData(0.02, false)]
