@@ -84,6 +84,9 @@ public sealed class InvokeClosureSweepCommand : ExperimentCmdlet
     [Parameter(ParameterSetName = "Slurm")]
     public SwitchParameter NoWait { get; set; }
 
+    /// <summary>Sessions must be told to stop, and be free again, before the user's next command needs them.</summary>
+    private protected override int GraceMilliseconds => Session is null ? base.GraceMilliseconds : 5000;
+
     /// <summary>Refuses what is wrong for every case before any system is made.</summary>
     protected override void BeginProcessing()
     {

@@ -56,8 +56,7 @@ Describe 'A sweep over SSH' {
 
     It 'stops the far end when the pipeline stops' {
         $null = $Pair | Invoke-ClosureSweep -Grid $grid @Short -Session $sessions | Select-Object -First 1
-        $null = Wait-Until { -not $sessions.Where{ $_.Availability -ne 'Available' } }
-        Invoke-Command $sessions { Get-Variable ClosureSweep* } | Should -BeNullOrEmpty
+        Invoke-Command $sessions { Get-Variable ClosureSweep* } -ErrorAction Stop | Should -BeNullOrEmpty
     }
 
     It 'passes over a session that has loaded another build' {

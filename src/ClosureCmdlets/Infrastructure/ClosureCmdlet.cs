@@ -16,6 +16,9 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
     /// <summary>The input that an error record points to.</summary>
     private protected virtual object? Target => null;
 
+    /// <summary>How long cancelled work may take to clean up before the prompt returns.</summary>
+    private protected virtual int GraceMilliseconds => 5 * PollMilliseconds;
+
     /// <inheritdoc/>
     public void Dispose()
     {
@@ -84,7 +87,7 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
             {
                 // The pipeline is stopping. Give the work a moment to remove its unfinished files.
                 _stop.Cancel();
-                Task.WaitAny([task], 5 * PollMilliseconds);
+                Task.WaitAny([task], GraceMilliseconds);
             }
         }
 
