@@ -47,7 +47,9 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
         string told = alike is [] ? $"{(models is [var one] ? one : "Every closure")} can be told from the full system." : $"{Wording.Join(alike)} cannot be told from the full system with runs this long.";
         string[] winners = [.. from variable in comparisons.GroupBy(comparison => comparison.Variable) from i in Enumerable.Range(0, 4) select variable.MinBy(comparison => comparison.Errors.All[i])!.Model];
         KeyValuePair<string, int>[] wins = [.. winners.CountBy(model => model).OrderByDescending(entry => entry.Value)];
-        return models.Length > 1 && 2 * wins[0].Value > winners.Length ? Message.Of($"{wins[0].Key} has the smallest error in {wins[0].Value} of {winners.Length} statistics. {told}") : told;
+
+        // Among models that are all within the noise, the order is chance.
+        return models.Length > 1 && alike.Length < 2 && 2 * wins[0].Value > winners.Length ? Message.Of($"{wins[0].Key} has the smallest error in {wins[0].Value} of {winners.Length} statistics. {told}") : told;
     }
 
     private void Findings(ClosureExperiment done)
@@ -72,7 +74,7 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
                 comparison.Model,
                 comparison.Variable,
                 .. comparison.Errors.All.Zip(comparison.NoiseFloor.All, Cell.OverFloor),
-                Cell.Verdict(comparison.Distinguishable) with { Below = comparison.SettlingDuration is { } duration ? Message.Of($"a duration of {duration} would tell") : null },
+                Cell.Verdict(comparison.Distinguishable) with { Below = comparison.SettlingDuration is { } duration ? Message.Of($"about {duration} time units would tell") : null },
             ]));
         page.Note($"{Wording.Errors(done.Settings.Norm)} {Wording.ReadingErrors}");
         page.Panels(done.Comparisons.GroupBy(comparison => comparison.Variable).Take(MostVariables).Select(variable => new PointPanel(
