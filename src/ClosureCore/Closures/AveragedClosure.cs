@@ -23,8 +23,10 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
     private const int LeastStates = 256;
     private const double MostVariableSteps = 2e9;
     private const int RoughShare = 8;
+    private const int RoughDegree = 2;
 
     // Training states are scattered by this share of their spread, so that the fit also holds just off the attractor.
+    // Much more reaches states where the frozen fast variables are wild, and they spoil the fit.
     private const double Scatter = 0.05;
     private const double SettledChange = 0.05;
     private const double NotableShare = 0.01;
@@ -50,14 +52,10 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
             (double[][] kept, double[][] forms) = averages.At(states, fast, Message.Of($"Frozen fast runs, round {round}"), monitor);
             doubts.AddRange(kept.Length >= (1 - NotableShare) * states.Length ? [] : [Message.Of(
                 $"With the slow variables frozen, the fast ones blew up at {states.Length - kept.Length} of {states.Length} states, which the fit leaves out. Compare with -Closure Regression.")]);
-            ClosureTerms terms = Fit(kept, forms, MomentsOf(kept), rough: round == 1);
-            if (settings.Noise == NoiseKind.White)
-            {
-                var frozen = new RunSettings { Seed = _seed, ThreadCount = settings.ThreadCount };
-                terms = new WhiteNoise(system, drives, trained.Mean, new ResponseSettings { Run = frozen }, doubts, monitor).AddTo(terms);
-            }
-
-            (Trajectory visited, bool confined) = Explore(terms, states, trained, round);
+            WhiteNoise? noise = settings.Noise == NoiseKind.White
+                ? new WhiteNoise(system, drives, trained.Mean, new ResponseSettings { Run = new() { Seed = _seed, ThreadCount = settings.ThreadCount } }, doubts, monitor)
+                : null;
+            (ClosureTerms terms, Trajectory visited, bool confined) = Explore(degree => Fit(kept, forms, degree, noise), states, trained, round);
             double[][] seen = visited.Thin(MostStates);
             Moments reached = MomentsOf(seen);
             monitor.Note($"Round {round} was trained on {system.SlowNames[0]} from {trained.Least[0]:G3} to {trained.Most[0]:G3}, variance {trained.Variance[0]:G3}; its model gives {reached.Least[0]:G3} to {reached.Most[0]:G3}, variance {reached.Variance[0]:G3}.");
@@ -89,13 +87,13 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
     private Moments MomentsOf(double[][] states) =>
         Moments.Merge([.. states.Select(state => new Moments(state, new double[state.Length], state, state))]).Pooled(_orbits);
 
-    private ClosureTerms Fit(double[][] states, double[][] forms, Moments moments, bool rough)
+    private ClosureTerms Fit(double[][] states, double[][] forms, int degree, WhiteNoise? noise)
     {
         static Trajectory Table(double[][] rows) =>
             new("The frozen runs", new string[rows[0].Length], 1, rows.Length, 1, new MemorySamples([[.. rows.SelectMany(row => row)]], rows[0].Length));
 
-        ClosureSettings limited = rough ? settings with { Degree = Math.Min(2, settings.Degree ?? 2) } : settings;
-        return new RegressionClosure(system, Table(states), moments, Table(forms), lag: false, noise: null, limited, monitor).Terms();
+        ClosureTerms terms = new RegressionClosure(system, Table(states), MomentsOf(states), Table(forms), lag: false, noise: null, settings with { Degree = degree }, monitor).Terms();
+        return noise?.AddTo(terms) ?? terms;
     }
 
     private double[][] Scattered(double[][] states, Moments before, RandomStream random)
@@ -105,28 +103,42 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
         return Array.ConvertAll(states, state => state.Select((value, i) => value + (spread[i] * random.NextNormal())).ToArray());
     }
 
-    /// <summary>Runs the model. If a poor early fit blows up, it runs again inside a box three times as wide as its training range.</summary>
-    private (Trajectory Visited, bool Confined) Explore(ClosureTerms terms, double[][] states, Moments trained, int round)
+    /// <summary>
+    /// Runs the fit of the highest degree that does not blow up. If all do, the simplest is run inside a box
+    /// three times as wide as its training range, which shows where the next round must look.
+    /// </summary>
+    private (ClosureTerms Terms, Trajectory Visited, bool Confined) Explore(Func<int, ClosureTerms> fit, double[][] states, Moments trained, int round)
     {
-        Dynamics free = new ReducedModel(system, settings, terms, null, []).Dynamics;
-        try
+        for (int degree = Math.Min(settings.Degree ?? RegressionClosure.DefaultDegree, round == 1 ? RoughDegree : int.MaxValue); ; degree -= 2)
         {
-            return (Run(free, states, double.PositiveInfinity, round), false);
-        }
-        catch (ClosureException error) when (error.ErrorId == Ensemble.BlowUpId)
-        {
-            monitor.Note($"The model of round {round} blew up, so it is confined near its training range.");
-        }
+            ClosureTerms terms = fit(degree);
+            Dynamics free = new ReducedModel(system, settings, terms, null, []).Dynamics;
+            try
+            {
+                return (terms, Run(free, states, double.PositiveInfinity, round), false);
+            }
+            catch (ClosureException error) when (error.ErrorId == Ensemble.BlowUpId)
+            {
+                monitor.Note($"In round {round}, the fit of degree {degree} blew up.");
+            }
 
-        double wall = 4 * StepFinder.Find(settings.Name, free, states[..Members]);
+            if (degree <= RoughDegree)
+            {
+                double wall = 4 * StepFinder.Find(settings.Name, free, states[..Members]);
+                return (terms, Run(Boxed(free, trained, wall), states, wall, round), true);
+            }
+        }
+    }
+
+    private Dynamics Boxed(Dynamics free, Moments trained, double wall)
+    {
         Expr[] x = Expr.Variables(Spaces.Slow, system.SlowCount);
         Expr[] inside = [.. x.Select((value, i) => Expr.Clamp(value, (2 * trained.Least[i]) - trained.Most[i], (2 * trained.Most[i]) - trained.Least[i]))];
         Func<Expr, Expr> clamp = ExprWalks.Substitution(Spaces.Slow, i => inside[i]);
-        var boxed = new Dynamics(free.Names, free.FastOffset, () => [.. free.Tendency.Select((rate, i) => clamp(rate) + ((inside[i] - x[i]) / wall))], Symmetry.Cells(_orbits))
+        return new Dynamics(free.Names, free.FastOffset, () => [.. free.Tendency.Select((rate, i) => clamp(rate) + ((inside[i] - x[i]) / wall))], Symmetry.Cells(_orbits))
         {
             NoiseTimes = free.NoiseTimes,
         };
-        return (Run(boxed, states, wall, round), true);
     }
 
     private Trajectory Run(Dynamics dynamics, double[][] states, double longestStep, int round)

@@ -39,7 +39,7 @@ internal static class FdtClosure
                 : computed.IsSupersetOf(ExprWalks.IndicesIn(form.Value, Spaces.Fast)) ? atMean(form.Value) : direct[f]),
         ];
         string reach = distances is null ? "" : Message.Of($", kept at {distances.Count(kept => kept)} of {distances.Length} distances");
-        return new ClosureTerms(coupling.Close(closed), Message.Of($"{response.Settings.Method} response of {closed.Length} forms to {changes.Length} drives{reach}"))
+        return new ClosureTerms(coupling.Close(closed), Message.Of($"{response.Settings.Method} response; forms: {closed.Length}, drives: {changes.Length}{reach}"))
         {
             Variances = [.. direct.Where((_, f) => coupling.Forms[f].IsSumOfSquares)],
         };

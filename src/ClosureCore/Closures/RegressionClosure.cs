@@ -10,7 +10,8 @@ namespace ClosureCore.Closures;
 /// <summary>Fits each form as a function of neighbouring slow variables, and puts the fits into the known shape of F.</summary>
 internal sealed class RegressionClosure
 {
-    private const int DefaultDegree = 6;
+    public const int DefaultDegree = 6;
+
     private const int Folds = 4;
     private const int NoiseValues = 6_000_000;
     private const int MostSummaries = 4;

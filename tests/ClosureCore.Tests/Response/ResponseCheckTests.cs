@@ -68,7 +68,7 @@ public class ResponseCheckTests
     [Fact]
     public void A_default_step_that_strong_driving_blows_up_is_halved_but_a_given_one_is_not()
     {
-        ResponseOperator Find(double? step) => ResponseEstimator.FromSlowState(SystemBuilder.BuiltIn(), [12], new ResponseSettings { CorrelationWindow = 5, Run = new() { Duration = 1600, TimeStep = step } });
+        ResponseOperator Find(double? step) => ResponseEstimator.FromSlowState(SystemBuilder.BuiltIn(), [50], new ResponseSettings { CorrelationWindow = 5, Run = new() { Duration = 1600, TimeStep = step } });
         AssertRefused("BlowUp", "-TimeStep", () => Find(0.1));
         Assert.InRange(Find(null).Settings.Run.TimeStep!.Value, 0.0125, 0.05);
     }
