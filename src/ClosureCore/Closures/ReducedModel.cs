@@ -26,7 +26,7 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
         }
 
         double[] own = TwoScaleSystem.WhiteSources(system.Expanded.Noise.Take(system.SlowCount));
-        Dynamics = new Dynamics(system.SlowNames, system.SlowCount, () => Assemble(own.Length), Symmetry.Cells(system.Coupling.Symmetry.Slow)) { NoiseTimes = [.. own, .. terms.NoiseTimes] };
+        Dynamics = new Dynamics(system.SlowNames, system.SlowCount, () => Assemble(own.Length), Symmetry.Cells(system.Coupling.Symmetry.Slow, smallest: 1)) { NoiseTimes = [.. own, .. terms.NoiseTimes] };
         (_drift, _variances) = (new(() => new RowKernel(terms.Drift, Lanes.Widest)), new(() => new RowKernel(terms.Variances, Lanes.Widest)));
     }
 

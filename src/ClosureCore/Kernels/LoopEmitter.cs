@@ -10,12 +10,16 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
 {
     private const int MostColumnsInRegisters = 3;
 
+    // The JIT keeps literal constants in registers, and spills when they do not fit. Read from a table, they fold into their instructions.
+    private const int MostLiterals = 16;
+
     private readonly ILGenerator _il = code.IL;
     private readonly List<Operation> _operations = rows[0].Operations;
     private readonly List<int[]> _offsetColumns = [];
     private readonly List<double[]> _constantColumns = [];
     private readonly Dictionary<int, int> _offsetColumnOf = [];
     private readonly Dictionary<int, int> _constantColumnOf = [];
+    private readonly Dictionary<int, int> _tablePlaceOf = [];
     private readonly Dictionary<int, LocalBuilder> _columnLocals = [];
     private readonly Dictionary<double, LocalBuilder> _reaches = [];
     private readonly Dictionary<int, LocalBuilder> _values = [];
@@ -40,6 +44,13 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
     public void Emit(List<int> offsets, List<double> constants)
     {
         FindColumns();
+        int[] steady = [.. Enumerable.Range(0, _operations.Count).Where(place => _operations[place].Code == Instruction.Constant && !_constantColumnOf.ContainsKey(place))];
+        foreach (int place in steady.DistinctBy(place => rows[0].Constants[place]).Count() > MostLiterals ? steady : [])
+        {
+            _tablePlaceOf[place] = constants.Count;
+            constants.Add(rows[0].Constants[place]);
+        }
+
         Point(_offsetRow, Argument.Offsets, offsets.Count * sizeof(int));
         Point(_constantRow, Argument.Constants, constants.Count * sizeof(double));
         for (int row = 0; row < rows.Length; row++)
@@ -229,6 +240,12 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
         {
             _il.Emit(OpCodes.Ldloc, _constantRow);
             AddBytes(column * sizeof(double));
+            _il.Emit(OpCodes.Ldind_R8);
+        }
+        else if (_tablePlaceOf.TryGetValue(place, out int entry))
+        {
+            _il.Emit(OpCodes.Ldarg, (short)Argument.Constants);
+            AddBytes(entry * sizeof(double));
             _il.Emit(OpCodes.Ldind_R8);
         }
         else

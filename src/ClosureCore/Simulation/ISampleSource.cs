@@ -11,8 +11,13 @@ internal interface ISampleSource
 }
 
 /// <summary>Samples held as one <c>[sample][variable]</c> array per member.</summary>
-internal sealed class MemorySamples(double[][] members, int variableCount) : ISampleSource
+internal sealed class MemorySamples(ArraySegment<double>[] members, int variableCount) : ISampleSource
 {
+    public MemorySamples(double[][] members, int variableCount)
+        : this(Array.ConvertAll(members, values => new ArraySegment<double>(values)), variableCount)
+    {
+    }
+
     public void Read(int member, int start, Span<double> destination) =>
         members[member].AsSpan(start * variableCount, destination.Length).CopyTo(destination);
 }

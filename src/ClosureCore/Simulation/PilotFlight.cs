@@ -69,7 +69,7 @@ internal sealed class PilotFlight(string name, Dynamics dynamics, Func<int, Rand
     private (Trajectory Record, Moments[] Legs, double[][] Visited) RunRound(double step, int stride)
     {
         double[][] states = _states;
-        var legs = new List<(double[][] Record, Moments[] Moments, double[][] End)>();
+        var legs = new List<(ArraySegment<double>[] Record, Moments[] Moments, double[][] End)>();
         for (int leg = 0; leg < Legs; leg++)
         {
             double[][] from = states;
@@ -78,19 +78,19 @@ internal sealed class PilotFlight(string name, Dynamics dynamics, Func<int, Rand
                 Purpose = "pilot",
                 FirstStep = _steps + ((long)leg * LegLength * stride),
             };
-            (double[][] Record, Moments[] Moments)[] batches = ensemble.Play($"Pilot run of {name}", LegLength, monitor, batch => new Watcher(batch, _witnesses, dynamics.Count));
+            (ArraySegment<double>[] Record, Moments[] Moments)[] batches = ensemble.Play($"Pilot run of {name}", LegLength, monitor, batch => new Watcher(batch, _witnesses, dynamics.Count));
             legs.Add(([.. batches.SelectMany(batch => batch.Record)], [.. batches.SelectMany(batch => batch.Moments)], states = ensemble.Final));
         }
 
         (_states, _steps) = (states, _steps + ((long)TimeScales.RecordLength * stride));
-        double[][] record = [.. Enumerable.Range(0, Members).Select(member => legs.SelectMany(leg => leg.Record[member]).ToArray())];
+        ArraySegment<double>[] record = [.. Enumerable.Range(0, Members).Select(member => legs.SelectMany(leg => leg.Record[member]).ToArray())];
         return (
             Recorder.ToTrajectory(name, Array.ConvertAll(_witnesses, variable => dynamics.Names[variable]), step * stride, [record]),
             [.. legs.SelectMany(leg => leg.Moments)],
             [.. legs.SelectMany(leg => leg.End).Select(values => values[..dynamics.Count])]);
     }
 
-    private sealed unsafe class Watcher(Batch batch, int[] witnesses, int count) : ISampleObserver<(double[][], Moments[])>
+    private sealed unsafe class Watcher(Batch batch, int[] witnesses, int count) : ISampleObserver<(ArraySegment<double>[], Moments[])>
     {
         private readonly Recorder _recorder = new(batch, Lanes.Width, witnesses, LegLength);
         private readonly LaneMoments _moments = new(count, Lanes.Width, batch.Arena);
@@ -101,6 +101,6 @@ internal sealed class PilotFlight(string name, Dynamics dynamics, Func<int, Rand
             _moments.Add(state);
         }
 
-        public (double[][], Moments[]) Finish() => (_recorder.Finish(), [.. Enumerable.Range(0, batch.Count).Select(_moments.Of)]);
+        public (ArraySegment<double>[], Moments[]) Finish() => (_recorder.Finish(), [.. Enumerable.Range(0, batch.Count).Select(_moments.Of)]);
     }
 }

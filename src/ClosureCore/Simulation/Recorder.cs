@@ -4,16 +4,16 @@ using ClosureCore.Numerics;
 namespace ClosureCore.Simulation;
 
 /// <summary>Stores chosen variables of every <paramref name="stride"/>-th sample, until it has <paramref name="count"/> of them.</summary>
-internal sealed unsafe class Recorder(Batch batch, int width, int[] variables, int count, int stride = 1) : ISampleObserver<double[][]>
+internal sealed unsafe class Recorder(Batch batch, int width, int[] variables, int count, int stride = 1) : ISampleObserver<ArraySegment<double>[]>
 {
-    private readonly double[][] _members = [.. Enumerable.Range(0, batch.Count).Select(_ => GC.AllocateUninitializedArray<double>(count * variables.Length))];
+    private readonly ArraySegment<double>[] _members = LargeArrays.Allocate(batch.Count, count * variables.Length);
     private int _skipped;
     private int _stored;
 
-    public static Trajectory ToTrajectory(string name, IReadOnlyList<string> names, double interval, IEnumerable<double[][]> batches)
+    public static Trajectory ToTrajectory(string name, IReadOnlyList<string> names, double interval, IEnumerable<ArraySegment<double>[]> batches)
     {
-        double[][] members = [.. batches.SelectMany(batch => batch)];
-        return new Trajectory(name, names, members.Length, members[0].Length / names.Count, Round.Clean(interval), new MemorySamples(members, names.Count));
+        ArraySegment<double>[] members = [.. batches.SelectMany(batch => batch)];
+        return new Trajectory(name, names, members.Length, members[0].Count / names.Count, Round.Clean(interval), new MemorySamples(members, names.Count));
     }
 
     [MethodImpl(Lanes.Hot)]
@@ -38,5 +38,5 @@ internal sealed unsafe class Recorder(Batch batch, int width, int[] variables, i
         (_skipped, _stored) = (0, _stored + 1);
     }
 
-    public double[][] Finish() => _members;
+    public ArraySegment<double>[] Finish() => _members;
 }

@@ -87,7 +87,7 @@ internal sealed unsafe class RunRecording
         }
     }
 
-    private sealed record Part(double[][][] Tracks, Moments[] State, Moments[] Coupling);
+    private sealed record Part(ArraySegment<double>[][] Tracks, Moments[] State, Moments[] Coupling);
 
     private sealed class Observer(RunRecording run, Kernel? kernel, Batch batch) : ISampleObserver<Part>
     {

@@ -56,7 +56,7 @@ internal abstract class SampleStream(int? threads)
     /// <summary>Records some variables at every <paramref name="stride"/>-th of the first samples.</summary>
     public Trajectory Excerpt(string activity, int[] variables, int count, int stride, WorkMonitor monitor)
     {
-        double[][][] batches = Play(activity, (long)count * stride, monitor, batch => new Recorder(batch, Width, variables, count, stride));
+        ArraySegment<double>[][] batches = Play(activity, (long)count * stride, monitor, batch => new Recorder(batch, Width, variables, count, stride));
         return Recorder.ToTrajectory("Excerpt", Array.ConvertAll(variables, variable => Names[variable]), Interval * stride, batches);
     }
 

@@ -47,7 +47,7 @@ internal sealed class Symmetry
     }
 
     /// <summary>Groups the items that one shift carries along together, which is how a kernel should bundle them.</summary>
-    public static int[][]? Cells(Orbits orbits)
+    public static int[][]? Cells(Orbits orbits, int smallest = SmallestCell)
     {
         if (orbits.Order == 1)
         {
@@ -57,7 +57,7 @@ internal sealed class Symmetry
         ILookup<bool, int[]> byFreedom = orbits.Members.ToLookup(members => members.Length == orbits.Order);
         int[][] moving = [.. byFreedom[true]];
         IEnumerable<int[]> cells = Enumerable.Range(0, moving.Length == 0 ? 0 : orbits.Order)
-            .Chunk(Math.Max(1, SmallestCell / Math.Max(1, moving.Length)))
+            .Chunk(Math.Max(1, smallest / Math.Max(1, moving.Length)))
             .Select(phases => phases.SelectMany(phase => moving.Select(members => members[phase])).ToArray());
         return [.. cells, .. byFreedom[false].SelectMany(members => members).Chunk(SmallestCell)];
     }

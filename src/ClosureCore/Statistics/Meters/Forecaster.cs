@@ -35,7 +35,7 @@ internal sealed class Forecaster(DynamicalModel model, ModelRun reference, Forec
                 double[][] first = [.. starts.SelectMany((start, i) => Perturb(start, RandomStream.For(plan.Schedule.Seed, purpose).Branch(-1 - i)))];
                 var ensemble = new Ensemble(model.Name, model.Dynamics, plan.Schedule with { Members = first.Length }, (member, _) => first[member], 1) { Purpose = purpose, ToleratesBlowUp = true };
                 int[] recorded = [.. Enumerable.Range(0, _slow)];
-                double[][] paths = [.. ensemble.Play("", plan.Leads, new WorkMonitor(cancellation), batch => new Recorder(batch, Lanes.Width, recorded, plan.Leads)).SelectMany(batch => batch)];
+                double[][] paths = [.. ensemble.Play("", plan.Leads, new WorkMonitor(cancellation), batch => new Recorder(batch, Lanes.Width, recorded, plan.Leads)).SelectMany(batch => batch).Select(path => path.ToArray())];
                 foreach ((int i, (int Member, int Sample) start) in starts.Index())
                 {
                     Range own = (i * _members)..((i + 1) * _members);
