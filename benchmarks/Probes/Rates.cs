@@ -10,7 +10,7 @@ namespace ClosureBenchmarks;
 internal sealed unsafe class Rates(int repeats)
 {
     /// <summary>GFLOP/s of the streamed product: the dense operators of the paper's model, and a larger system's.</summary>
-    public object[] Products() => LinearAlgebra.Choose(null).Backend is not EmbeddedAlgebra and var native ? [Product(native, 200, 256), Product(native, 1000, 128)] : [];
+    public object[] Products() => LinearAlgebra.Choose(null).Backend is not EmbeddedAlgebra and var native ? [Product(native, 200, 512), Product(native, 1000, 512)] : [];
 
     /// <summary>Nanoseconds per member-step, and what the processor's peak arithmetic and its stores alone would take.</summary>
     public object[] Kernels() => [Kernel(20, 4), Kernel(8, 32)];

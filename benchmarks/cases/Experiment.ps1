@@ -11,11 +11,14 @@ $time = Measure-Interleaved ([ordered]@{
         Full       = { $system | Invoke-TwoScaleRun -ThreadCount 2 }
         Operator   = { $full | Get-ResponseOperator -ThreadCount 2 }
         Reduced    = { $model | Invoke-ReducedRun -ThreadCount 2 }
+        FullOne    = { $system | Invoke-TwoScaleRun -ThreadCount 1 }
+        ReducedOne = { $model | Invoke-ReducedRun -ThreadCount 1 }
         Statistics = { $full | Measure-Statistics -ThreadCount 2 }
     })
 New-Row 'Default experiment / B' ($time.Experiment / $time.Baseline) -AtMost 1.5 -Detail (
     '{0:F2} s: full run {1:F2}, operators {2:F2}, each of three statistics {3:F3}' -f $time.Experiment, $time.Full, $time.Operator, $time.Statistics)
-New-Row 'Full run / Fdt run' ($time.Full / $time.Reduced) -AtLeast 25 -Detail ('{0:F0} against {1:F1} ms' -f (1000 * $time.Full), (1000 * $time.Reduced))
+New-Row 'Full run / Fdt run, one thread' ($time.FullOne / $time.ReducedOne) -AtLeast 25 -Detail ('{0:F0} against {1:F1} ms' -f (1000 * $time.FullOne), (1000 * $time.ReducedOne))
+New-Row 'Full run / Fdt run, two threads' ($time.Full / $time.Reduced) -AtLeast 25 -Detail ('{0:F0} against {1:F1} ms' -f (1000 * $time.Full), (1000 * $time.Reduced))
 
 $time = Measure-Interleaved -Count 3 ([ordered]@{
         Experiment   = { $system | Invoke-ClosureExperiment }

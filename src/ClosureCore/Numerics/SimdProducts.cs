@@ -9,9 +9,23 @@ internal static unsafe class SimdProducts<T>
     // A tile of four row pieces of this length stays in the first-level cache while the other matrix streams past.
     private const int Depth = 512;
 
+    // That other matrix is taken in panels that stay in the second-level cache.
+    private const int PanelValues = 48_000;
+
     /// <summary><c>sum += a bᵀ</c>.</summary>
     [MethodImpl(Lanes.Hot)]
     public static void AddOuter(MatrixView a, MatrixView b, MatrixView sum)
+    {
+        int panel = Math.Max(1, PanelValues / Math.Clamp(a.Columns, 1, Depth) / 12) * 12;
+        for (int first = 0; first < b.Rows; first += panel)
+        {
+            int rows = Math.Min(panel, b.Rows - first);
+            AddPanel(a, b.Slice(first, rows), new MatrixView(sum.Values + first, sum.Rows, rows, sum.Stride));
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private static void AddPanel(MatrixView a, MatrixView b, MatrixView sum)
     {
         // Sixteen accumulators need the 32 registers that come with the widest vectors.
         int tileColumns = T.Count == Lanes.Widest ? 4 : 3;

@@ -15,8 +15,8 @@ internal sealed unsafe class Chunk(int rows, int length, int width, Batch batch)
 
     public bool IsFull => Filled + width > length;
 
-    /// <summary>A length that keeps a chunk of this many rows near the second-level cache.</summary>
-    public static int LengthFor(int rows) => rows <= 512 ? 256 : 128;
+    /// <summary>A dense product wants long rows. Transforms want the whole chunk near the second-level cache.</summary>
+    public static int LengthFor(BlockForm form) => !form.IsSpectral ? 512 : form.Rows.Count + form.Columns.Count <= 512 ? 256 : 128;
 
     /// <summary>Appends <c>plus − minus</c>, both laid out <c>[quantity][lane]</c>. The next sample overwrites the lanes that hold no member.</summary>
     [MethodImpl(Lanes.Hot)]

@@ -66,8 +66,8 @@ internal sealed unsafe class LimitingMoments
     {
         private readonly double* _origin = InLanes(origin, width, batch.Arena);
         private readonly LaneMoments _moments = new(orbits.Count, width, batch.Arena);
-        private readonly Chunk _chunk = new(orbits.Count, Chunk.LengthFor(orbits.Count), width, batch);
-        private readonly ProductSum _products = new(BlockForm.For(orbits, orbits), Chunk.LengthFor(orbits.Count), batch.Arena);
+        private readonly Chunk _chunk = new(orbits.Count, Chunk.LengthFor(BlockForm.For(orbits, orbits)), width, batch);
+        private readonly ProductSum _products = new(BlockForm.For(orbits, orbits), Chunk.LengthFor(BlockForm.For(orbits, orbits)), batch.Arena);
         private int _skipped;
 
         [System.Runtime.CompilerServices.MethodImpl(Lanes.Hot)]

@@ -33,7 +33,7 @@ internal sealed unsafe class WindowedProduct
     private WindowedProduct(SampleStream stream, LimitingMoments? moments, Channels later, Channels earlier, int window, int stride)
     {
         (_stream, _centre, _later, _earlier, _stride, _lag) = (stream, moments?.Mean ?? new double[stream.Names.Count], later, earlier, stride, window / stride);
-        _length = Chunk.LengthFor(later.Count + earlier.Count);
+        _length = Chunk.LengthFor(BlockForm.For(later.Orbits, earlier.Orbits));
         if (moments?.Precision is { } precision)
         {
             var form = BlockForm.For(precision.Rows, precision.Columns);

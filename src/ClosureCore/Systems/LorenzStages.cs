@@ -79,16 +79,19 @@ internal sealed unsafe class LorenzStages<T>(LorenzForm form) : IStages
             // Four at a time while no neighbour wraps round the ring, then one at a time.
             for (nint last = Math.Min(stop, end - (2 * sizeof(T))) - (4 * sizeof(T)); k <= last; k += 4 * sizeof(T))
             {
-                T y2 = *(T*)(state + k + (2 * sizeof(T))), y3 = *(T*)(state + k + (3 * sizeof(T))), y4 = *(T*)(state + k + (4 * sizeof(T))), y5 = *(T*)(state + k + (5 * sizeof(T)));
+                // Each value is loaded as late and summed as early as it can be, which fits the loop into sixteen registers.
+                T y2 = *(T*)(state + k + (2 * sizeof(T)));
                 TStore.Store(output, first, second, k, here, fastReach, Rate(back, here, ahead, y2, shift, multiplier, forcing));
-                TStore.Store(output, first, second, k + sizeof(T), ahead, fastReach, Rate(here, ahead, y2, y3, shift, multiplier, forcing));
-                TStore.Store(output, first, second, k + (2 * sizeof(T)), y2, fastReach, Rate(ahead, y2, y3, y4, shift, multiplier, forcing));
-                TStore.Store(output, first, second, k + (3 * sizeof(T)), y3, fastReach, Rate(y2, y3, y4, y5, shift, multiplier, forcing));
-                sum += here + ahead + (y2 + y3);
-                squares = T.MultiplyAdd(y3, y3, T.MultiplyAdd(y2, y2, T.MultiplyAdd(ahead, ahead, T.MultiplyAdd(here, here, squares))));
-                back = y3;
-                here = y4;
-                ahead = y5;
+                sum += here + ahead;
+                squares = T.MultiplyAdd(ahead, ahead, T.MultiplyAdd(here, here, squares));
+                back = *(T*)(state + k + (3 * sizeof(T)));
+                TStore.Store(output, first, second, k + sizeof(T), ahead, fastReach, Rate(here, ahead, y2, back, shift, multiplier, forcing));
+                here = *(T*)(state + k + (4 * sizeof(T)));
+                TStore.Store(output, first, second, k + (2 * sizeof(T)), y2, fastReach, Rate(ahead, y2, back, here, shift, multiplier, forcing));
+                sum += y2 + back;
+                squares = T.MultiplyAdd(back, back, T.MultiplyAdd(y2, y2, squares));
+                ahead = *(T*)(state + k + (5 * sizeof(T)));
+                TStore.Store(output, first, second, k + (3 * sizeof(T)), back, fastReach, Rate(y2, back, here, ahead, shift, multiplier, forcing));
             }
 
             for (; k < stop; k += sizeof(T))
