@@ -30,11 +30,12 @@ internal readonly record struct Operation(Instruction Code, int A = -1, int B = 
 /// </summary>
 internal sealed class Bundle
 {
-    // A value loaded longer ago than this has probably left its register, and loading it again beats spilling it.
-    private const int LoadMemory = 96;
+    // Only so many loaded values can stay in registers, and loading one again beats spilling it.
+    private const int LoadsKept = 12;
     private const int LongestChain = 12;
 
     private readonly Dictionary<Expr, int> _done = [];
+    private readonly List<Expr> _loaded = [];
     private readonly int _fastOffset;
 
     public Bundle(Statement[] statements, int fastOffset)
@@ -80,7 +81,12 @@ internal sealed class Bundle
             return Constant(expr.Value);
         }
 
-        if (_done.TryGetValue(expr, out int place) && (expr.Kind != ExprKind.Variable || Operations.Count - place < LoadMemory))
+        if (expr.Kind == ExprKind.Variable)
+        {
+            Touch(expr);
+        }
+
+        if (_done.TryGetValue(expr, out int place))
         {
             return place;
         }
@@ -94,6 +100,18 @@ internal sealed class Bundle
             ExprKind.Call => Add(new Operation(Instruction.Call, Emit(expr.Operands[0]), expr.Operands.Length > 1 ? Emit(expr.Operands[1]) : -1, Function: expr.Function)),
             _ => Add(new Operation(expr.Kind == ExprKind.Product ? Instruction.Multiply : Instruction.Divide, Emit(expr.Operands[0]), Emit(expr.Operands[1]))),
         };
+    }
+
+    /// <summary>Notes the use of a variable, and forgets the one that has gone unused the longest.</summary>
+    private void Touch(Expr variable)
+    {
+        _loaded.Remove(variable);
+        _loaded.Add(variable);
+        if (_loaded.Count > LoadsKept)
+        {
+            _done.Remove(_loaded[0]);
+            _loaded.RemoveAt(0);
+        }
     }
 
     private int EmitSum(Expr sum)

@@ -24,8 +24,8 @@ internal sealed unsafe class Kernel
 
     private readonly Part[] _parts;
     private readonly int[] _offsets;
-    private readonly double[] _constants;
-    private readonly long _scratchLength;
+    private readonly double[] _constants, _spread;
+    private readonly int _scratchCount, _width;
 
     /// <param name="plan">What to compute.</param>
     /// <param name="mode">How to store it.</param>
@@ -33,8 +33,7 @@ internal sealed unsafe class Kernel
     /// <param name="stride">The distance between the slots of every array but scratch; by default the width.</param>
     public Kernel(KernelPlan plan, StoreMode mode, int width, int? stride = null)
     {
-        var offsets = new List<int>();
-        var constants = new List<double>();
+        var tables = new KernelTables(plan.ScratchCount);
         var parts = new List<Part>();
         for (int next = 0; next < plan.Loops.Length;)
         {
@@ -45,7 +44,7 @@ internal sealed unsafe class Kernel
             var code = new VectorCode(method.GetILGenerator(), width);
             for (int size = 0; next < plan.Loops.Length && (size == 0 || size + plan.Loops[next][0].Operations.Count <= LargestMethod); next++)
             {
-                new LoopEmitter(code, plan.Loops[next], mode, stride ?? width).Emit(offsets, constants);
+                new LoopEmitter(code, plan.Loops[next], mode, stride ?? width).Emit(tables);
                 size += plan.Loops[next][0].Operations.Count;
             }
 
@@ -53,12 +52,23 @@ internal sealed unsafe class Kernel
             parts.Add(method.CreateDelegate<Part>(this));
         }
 
-        (_parts, _offsets, _constants, _scratchLength) = ([.. parts], [.. offsets], [.. constants], (long)plan.ScratchCount * width);
+        (_parts, _offsets, _constants, _spread) = ([.. parts], [.. tables.Offsets], [.. tables.Constants], [.. tables.Spread]);
+        (_scratchCount, _width) = (plan.ScratchCount, width);
     }
 
     private delegate void Part(double* state, double* input, double* scratch, double* output, double* first, double* second, double reach, int* offsets, double* constants);
 
-    public double* TakeScratch(Arena arena) => arena.Take(_scratchLength);
+    /// <summary>Working memory for one thread. Kernels of the same plan and width can share it.</summary>
+    public double* TakeScratch(Arena arena)
+    {
+        double* scratch = arena.Take((long)(_scratchCount + _spread.Length) * _width);
+        for (int i = 0; i < _spread.Length; i++)
+        {
+            new Span<double>(scratch + ((long)(_scratchCount + i) * _width), _width).Fill(_spread[i]);
+        }
+
+        return scratch;
+    }
 
     [System.Runtime.CompilerServices.MethodImpl(Lanes.Hot)]
     public void Run(double* state, double* input, double* scratch, double* output, double* first = null, double* second = null, double reach = 1)

@@ -10,16 +10,14 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
 {
     private const int MostColumnsInRegisters = 3;
 
-    // The JIT keeps literal constants in registers, and spills when they do not fit. Read from a table, they fold into their instructions.
-    private const int MostLiterals = 16;
-
     private readonly ILGenerator _il = code.IL;
     private readonly List<Operation> _operations = rows[0].Operations;
     private readonly List<int[]> _offsetColumns = [];
     private readonly List<double[]> _constantColumns = [];
     private readonly Dictionary<int, int> _offsetColumnOf = [];
     private readonly Dictionary<int, int> _constantColumnOf = [];
-    private readonly Dictionary<int, int> _tablePlaceOf = [];
+    private readonly Dictionary<double, int> _tablePlaceOf = [];
+    private readonly Dictionary<double, int> _spreadSlotOf = [];
     private readonly Dictionary<int, LocalBuilder> _columnLocals = [];
     private readonly Dictionary<double, LocalBuilder> _reaches = [];
     private readonly Dictionary<int, LocalBuilder> _values = [];
@@ -41,22 +39,16 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
     }
 
     /// <summary>Emits the loop and appends its rows to the kernel's tables.</summary>
-    public void Emit(List<int> offsets, List<double> constants)
+    public void Emit(KernelTables tables)
     {
         FindColumns();
-        int[] steady = [.. Enumerable.Range(0, _operations.Count).Where(place => _operations[place].Code == Instruction.Constant && !_constantColumnOf.ContainsKey(place))];
-        foreach (int place in steady.DistinctBy(place => rows[0].Constants[place]).Count() > MostLiterals ? steady : [])
-        {
-            _tablePlaceOf[place] = constants.Count;
-            constants.Add(rows[0].Constants[place]);
-        }
-
-        Point(_offsetRow, Argument.Offsets, offsets.Count * sizeof(int));
-        Point(_constantRow, Argument.Constants, constants.Count * sizeof(double));
+        PlaceSteadyConstants(tables);
+        Point(_offsetRow, Argument.Offsets, tables.Offsets.Count * sizeof(int));
+        Point(_constantRow, Argument.Constants, tables.Constants.Count * sizeof(double));
         for (int row = 0; row < rows.Length; row++)
         {
-            offsets.AddRange(_offsetColumns.Select(column => column[row]));
-            constants.AddRange(_constantColumns.Select(column => column[row]));
+            tables.Offsets.AddRange(_offsetColumns.Select(column => column[row]));
+            tables.Constants.AddRange(_constantColumns.Select(column => column[row]));
         }
 
         HoistReaches();
@@ -81,6 +73,32 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
         Increase(left, -1);
         _il.Emit(OpCodes.Ldloc, left);
         _il.Emit(OpCodes.Brtrue, top);
+    }
+
+    /// <summary>
+    /// The JIT keeps literal constants in registers, and spills when they do not fit. Read from memory, they fold into their instructions:
+    /// as single numbers with AVX-512, and otherwise as whole vectors, which only a loop that repeats is worth.
+    /// </summary>
+    private void PlaceSteadyConstants(KernelTables tables)
+    {
+        double[] steady =
+        [
+            .. Enumerable.Range(0, _operations.Count).Where(place => _operations[place].Code == Instruction.Constant && !_constantColumnOf.ContainsKey(place))
+                .Select(place => rows[0].Constants[place]).Where(value => value != 0).Distinct(),
+        ];
+        bool spread = code.Width is 2 or 4 && rows.Length > 1;
+        foreach (double value in steady.Length > (spread ? 6 : 16) ? steady : [])
+        {
+            if (spread)
+            {
+                _spreadSlotOf[value] = tables.AddSpread(value);
+            }
+            else
+            {
+                _tablePlaceOf[value] = tables.Constants.Count;
+                tables.Constants.Add(value);
+            }
+        }
     }
 
     private int ByteOffset(int row, int place) =>
@@ -221,8 +239,7 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
         switch (_operations[place].Code)
         {
             case Instruction.Constant:
-                PushConstant(place);
-                code.Broadcast();
+                PushVector(place);
                 break;
             case Instruction.Negate:
                 Push(_operations[place].A);
@@ -234,6 +251,20 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
         }
     }
 
+    private void PushVector(int place)
+    {
+        if (!_constantColumnOf.ContainsKey(place) && _spreadSlotOf.TryGetValue(rows[0].Constants[place], out int slot))
+        {
+            _il.Emit(OpCodes.Ldarg, (short)Argument.Scratch);
+            AddBytes(checked(slot * code.Width * sizeof(double)));
+            _il.Emit(OpCodes.Ldobj, code.Type);
+            return;
+        }
+
+        PushConstant(place);
+        code.Broadcast();
+    }
+
     private void PushConstant(int place)
     {
         if (_constantColumnOf.TryGetValue(place, out int column))
@@ -242,7 +273,7 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
             AddBytes(column * sizeof(double));
             _il.Emit(OpCodes.Ldind_R8);
         }
-        else if (_tablePlaceOf.TryGetValue(place, out int entry))
+        else if (_tablePlaceOf.TryGetValue(rows[0].Constants[place], out int entry))
         {
             _il.Emit(OpCodes.Ldarg, (short)Argument.Constants);
             AddBytes(entry * sizeof(double));

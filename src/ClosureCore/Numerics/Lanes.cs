@@ -4,7 +4,7 @@ using System.Runtime.Intrinsics;
 namespace ClosureCore.Numerics;
 
 /// <summary>A vector of doubles. Kernels are written once against this and compiled for each width.</summary>
-internal interface ILanes<T>
+internal unsafe interface ILanes<T>
     where T : unmanaged, ILanes<T>
 {
     static abstract int Count { get; }
@@ -19,6 +19,9 @@ internal interface ILanes<T>
 
     /// <summary><c>a b + c</c>, fused where the processor can.</summary>
     static abstract T MultiplyAdd(T a, T b, T c);
+
+    /// <summary>The same, with the load of <c>c</c> folded into the instruction.</summary>
+    static abstract T MultiplyAdd(T a, T b, T* c);
 
     static abstract double Sum(T a);
 }
@@ -37,7 +40,7 @@ internal static class Lanes
     public static int Width => Vector512.IsHardwareAccelerated ? 8 : Vector256.IsHardwareAccelerated ? 4 : 2;
 }
 
-internal readonly struct Lanes512(Vector512<double> value) : ILanes<Lanes512>
+internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes512>
 {
     private readonly Vector512<double> _value = value;
 
@@ -59,10 +62,13 @@ internal readonly struct Lanes512(Vector512<double> value) : ILanes<Lanes512>
     public static Lanes512 MultiplyAdd(Lanes512 a, Lanes512 b, Lanes512 c) => new(Vector512.MultiplyAddEstimate(a._value, b._value, c._value));
 
     [MethodImpl(Lanes.Inline)]
+    public static Lanes512 MultiplyAdd(Lanes512 a, Lanes512 b, Lanes512* c) => new(Vector512.MultiplyAddEstimate(a._value, b._value, c->_value));
+
+    [MethodImpl(Lanes.Inline)]
     public static double Sum(Lanes512 a) => Vector512.Sum(a._value);
 }
 
-internal readonly struct Lanes256(Vector256<double> value) : ILanes<Lanes256>
+internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes256>
 {
     private readonly Vector256<double> _value = value;
 
@@ -84,10 +90,13 @@ internal readonly struct Lanes256(Vector256<double> value) : ILanes<Lanes256>
     public static Lanes256 MultiplyAdd(Lanes256 a, Lanes256 b, Lanes256 c) => new(Vector256.MultiplyAddEstimate(a._value, b._value, c._value));
 
     [MethodImpl(Lanes.Inline)]
+    public static Lanes256 MultiplyAdd(Lanes256 a, Lanes256 b, Lanes256* c) => new(Vector256.MultiplyAddEstimate(a._value, b._value, c->_value));
+
+    [MethodImpl(Lanes.Inline)]
     public static double Sum(Lanes256 a) => Vector256.Sum(a._value);
 }
 
-internal readonly struct Lanes128(Vector128<double> value) : ILanes<Lanes128>
+internal readonly unsafe struct Lanes128(Vector128<double> value) : ILanes<Lanes128>
 {
     private readonly Vector128<double> _value = value;
 
@@ -107,6 +116,9 @@ internal readonly struct Lanes128(Vector128<double> value) : ILanes<Lanes128>
 
     [MethodImpl(Lanes.Inline)]
     public static Lanes128 MultiplyAdd(Lanes128 a, Lanes128 b, Lanes128 c) => new(Vector128.MultiplyAddEstimate(a._value, b._value, c._value));
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes128 MultiplyAdd(Lanes128 a, Lanes128 b, Lanes128* c) => new(Vector128.MultiplyAddEstimate(a._value, b._value, c->_value));
 
     [MethodImpl(Lanes.Inline)]
     public static double Sum(Lanes128 a) => Vector128.Sum(a._value);

@@ -34,70 +34,92 @@ internal sealed record LorenzForm(int Cells, int CellSize)
 }
 
 /// <summary>The hand-tuned kernel of <see cref="LorenzForm"/>. Neighbours slide through registers, so each value is loaded once.</summary>
+/// <remarks>
+/// The number of instructions bounds it, so it is written to fit sixteen registers with no copies: the constants of a cell
+/// stay in memory, and each value is loaded as late and summed as early as it can be.
+/// </remarks>
 internal sealed unsafe class LorenzStages<T>(LorenzForm form) : IStages
     where T : unmanaged, ILanes<T>
 {
     private interface IStore
     {
-        /// <summary>Stores one variable's update; <paramref name="at"/> is its place in each array, in bytes.</summary>
-        static abstract void Store(byte* output, byte* first, byte* second, nint at, T here, T reach, T rate);
+        static abstract void Store(T* output, T* first, T* second, T here, T reach, T rate);
     }
 
-    public double* TakeScratch(Arena arena) => null;
+    private interface ICell
+    {
+        /// <summary>Whether a cell has four fast variables, as in the paper, and so needs no inner loop.</summary>
+        static abstract bool IsFour { get; }
+    }
+
+    public double* TakeScratch(Arena arena)
+    {
+        (double a, double b, double c, double d) = form.Coupling;
+        double drive = form.Drive, feedback = -form.Feedback;
+        var constants = (Constants*)arena.Take(sizeof(Constants) / sizeof(double));
+        *constants = new Constants
+        {
+            Forcing0 = T.Of(form.Fast.Forcing - (drive * b)),
+            Forcing1 = T.Of(drive * a),
+            Forcing2 = T.Of(drive * b),
+            Multiplier0 = T.Of(-form.Fast.Damping - (drive * d)),
+            Multiplier1 = T.Of(drive * c),
+            Multiplier2 = T.Of(drive * d),
+            Slow0 = T.Of(form.Slow.Forcing - (feedback * c * form.CellSize)),
+            Slow1 = T.Of(-form.Slow.Damping - (feedback * d * form.CellSize)),
+            Sum0 = T.Of(feedback * a),
+            Sum1 = T.Of(feedback * b),
+            Squares0 = T.Of(feedback * c),
+            Squares1 = T.Of(feedback * d),
+        };
+        return (double*)constants;
+    }
 
     [MethodImpl(Lanes.Hot)]
-    public void Advance(double* state, double* input, double* scratch, double* next, double* start, double reach) =>
-        Run<Advancing>((byte*)state, (byte*)next, (byte*)start, null, reach);
+    public void Advance(double* state, double* input, double* scratch, double* next, double* start, double reach) => Run<Advancing>(state, scratch, next, start, null, reach);
 
     [MethodImpl(Lanes.Hot)]
-    public void Finish(double* s3, double* input, double* scratch, double* u, double* s1, double* s2, double reach) =>
-        Run<Finishing>((byte*)s3, (byte*)u, (byte*)s1, (byte*)s2, reach);
+    public void Finish(double* s3, double* input, double* scratch, double* u, double* s1, double* s2, double reach) => Run<Finishing>(s3, scratch, u, s1, s2, reach);
 
     [MethodImpl(Lanes.Inline)]
-    private static T Rate(T back, T here, T ahead, T far, T shift, T multiplier, T forcing) => T.MultiplyAdd(ahead + shift, back - far, T.MultiplyAdd(multiplier, here, forcing));
+    private static T Rate(T back, T here, T ahead, T far, T shift, T multiplier, T forcing) => T.MultiplyAdd(multiplier, here, T.MultiplyAdd(ahead + shift, back - far, forcing));
+
+    [MethodImpl(Lanes.Inline)]
+    private void Run<TStore>(double* state, double* scratch, double* output, double* first, double* second, double reach)
+        where TStore : struct, IStore
+    {
+        if (form.CellSize == 4)
+        {
+            Sweep<TStore, FourCell>((byte*)state, (Constants*)scratch, (byte*)output, (byte*)first, (byte*)second, reach);
+        }
+        else
+        {
+            Sweep<TStore, AnyCell>((byte*)state, (Constants*)scratch, (byte*)output, (byte*)first, (byte*)second, reach);
+        }
+    }
 
     /// <summary>Places are counted in bytes, because a vector is too long for the processor to scale an index by.</summary>
     [MethodImpl(Lanes.Hot)]
-    private void Run<TStore>(byte* state, byte* output, byte* first, byte* second, double reach)
+    private void Sweep<TStore, TCell>(byte* state, Constants* c, byte* output, byte* first, byte* second, double reach)
         where TStore : struct, IStore
+        where TCell : struct, ICell
     {
         nint ring = form.Cells * sizeof(T), cell = form.CellSize * sizeof(T), end = ring * (form.CellSize + 1), k = ring;
-        (double a, double b, double c, double d) = form.Coupling;
-        double drive = form.Drive, feedback = -form.Feedback;
+        nint farLeft = ring - (2 * sizeof(T)), left = ring - sizeof(T), i = 0;
         T slowReach = T.Of(reach), fastReach = T.Of(reach * form.Speed), slowShift = T.Of(form.Slow.Shift), shift = T.Of(form.Fast.Shift);
-        T h0 = T.Of(form.Fast.Forcing - (drive * b)), h1 = T.Of(drive * a), h2 = T.Of(drive * b);
-        T m0 = T.Of(-form.Fast.Damping - (drive * d)), m1 = T.Of(drive * c), m2 = T.Of(drive * d);
-        T f0 = T.Of(form.Slow.Forcing - (feedback * c * form.CellSize)), f1 = T.Of(-form.Slow.Damping - (feedback * d * form.CellSize));
-        T l0 = T.Of(feedback * a), l1 = T.Of(feedback * b), q0 = T.Of(feedback * c), q1 = T.Of(feedback * d);
         T back = *(T*)(state + end - sizeof(T)), here = *(T*)(state + k), ahead = *(T*)(state + k + sizeof(T));
-        for (nint i = 0; i < ring; i += sizeof(T))
+        do
         {
             T x = *(T*)(state + i), sum = default, squares = default;
-            T forcing = T.MultiplyAdd(T.MultiplyAdd(h2, x, h1), x, h0), multiplier = T.MultiplyAdd(T.MultiplyAdd(m2, x, m1), x, m0);
+            T forcing = T.MultiplyAdd(T.MultiplyAdd(c->Forcing2, x, &c->Forcing1), x, &c->Forcing0);
+            T multiplier = T.MultiplyAdd(T.MultiplyAdd(c->Multiplier2, x, &c->Multiplier1), x, &c->Multiplier0);
             nint stop = k + cell;
 
-            // Four at a time while no neighbour wraps round the ring, then one at a time.
-            for (nint last = Math.Min(stop, end - (2 * sizeof(T))) - (4 * sizeof(T)); k <= last; k += 4 * sizeof(T))
-            {
-                // Each value is loaded as late and summed as early as it can be, which fits the loop into sixteen registers.
-                T y2 = *(T*)(state + k + (2 * sizeof(T)));
-                TStore.Store(output, first, second, k, here, fastReach, Rate(back, here, ahead, y2, shift, multiplier, forcing));
-                sum += here + ahead;
-                squares = T.MultiplyAdd(ahead, ahead, T.MultiplyAdd(here, here, squares));
-                back = *(T*)(state + k + (3 * sizeof(T)));
-                TStore.Store(output, first, second, k + sizeof(T), ahead, fastReach, Rate(here, ahead, y2, back, shift, multiplier, forcing));
-                here = *(T*)(state + k + (4 * sizeof(T)));
-                TStore.Store(output, first, second, k + (2 * sizeof(T)), y2, fastReach, Rate(ahead, y2, back, here, shift, multiplier, forcing));
-                sum += y2 + back;
-                squares = T.MultiplyAdd(back, back, T.MultiplyAdd(y2, y2, squares));
-                ahead = *(T*)(state + k + (5 * sizeof(T)));
-                TStore.Store(output, first, second, k + (3 * sizeof(T)), back, fastReach, Rate(y2, back, here, ahead, shift, multiplier, forcing));
-            }
-
-            for (; k < stop; k += sizeof(T))
+            // One at a time until fours are left, so that no four straddles the seam of the ring.
+            for (; !TCell.IsFour && ((stop - k) & (3 * sizeof(T))) != 0; k += sizeof(T))
             {
                 T far = *(T*)(state + k + (2 * sizeof(T)) - (k + (2 * sizeof(T)) < end ? 0 : end - ring));
-                TStore.Store(output, first, second, k, here, fastReach, Rate(back, here, ahead, far, shift, multiplier, forcing));
+                TStore.Store((T*)(output + k), (T*)(first + k), (T*)(second + k), here, fastReach, Rate(back, here, ahead, far, shift, multiplier, forcing));
                 sum += here;
                 squares = T.MultiplyAdd(here, here, squares);
                 back = here;
@@ -105,25 +127,72 @@ internal sealed unsafe class LorenzStages<T>(LorenzForm form) : IStages
                 ahead = far;
             }
 
-            T left = *(T*)(state + (i > 0 ? i : ring) - sizeof(T)), farLeft = *(T*)(state + (i > sizeof(T) ? i : i + ring) - (2 * sizeof(T)));
-            T rate = Rate(*(T*)(state + (i + sizeof(T) < ring ? i + sizeof(T) : 0)), x, left, farLeft, slowShift, f1, f0);
-            TStore.Store(output, first, second, i, x, slowReach, T.MultiplyAdd(T.MultiplyAdd(q1, x, q0), squares, T.MultiplyAdd(T.MultiplyAdd(l1, x, l0), sum, rate)));
+            while (TCell.IsFour || k < stop)
+            {
+                T* y = (T*)(state + k), to = (T*)(output + k), u = (T*)(first + k), v = (T*)(second + k);
+                k += 4 * sizeof(T);
+                T third = y[2];
+                TStore.Store(to, u, v, here, fastReach, Rate(back, here, ahead, third, shift, multiplier, forcing));
+                sum = TCell.IsFour ? here + ahead : sum + (here + ahead);
+                squares = T.MultiplyAdd(ahead, ahead, TCell.IsFour ? here * here : T.MultiplyAdd(here, here, squares));
+                back = y[3];
+                TStore.Store(to + 1, u + 1, v + 1, ahead, fastReach, Rate(here, ahead, third, back, shift, multiplier, forcing));
+                if (k == end)
+                {
+                    y = (T*)(state + ring) - 4;
+                }
+
+                here = y[4];
+                TStore.Store(to + 2, u + 2, v + 2, third, fastReach, Rate(ahead, third, back, here, shift, multiplier, forcing));
+                sum += third + back;
+                squares = T.MultiplyAdd(back, back, T.MultiplyAdd(third, third, squares));
+                ahead = y[5];
+                TStore.Store(to + 3, u + 3, v + 3, back, fastReach, Rate(third, back, here, ahead, shift, multiplier, forcing));
+                if (TCell.IsFour)
+                {
+                    break;
+                }
+            }
+
+            nint right = i + sizeof(T) == ring ? 0 : i + sizeof(T);
+            T rate = T.MultiplyAdd(*(T*)(state + left) + slowShift, *(T*)(state + right) - *(T*)(state + farLeft), T.MultiplyAdd(c->Slow1, x, &c->Slow0));
+            rate = T.MultiplyAdd(T.MultiplyAdd(c->Sum1, x, &c->Sum0), sum, rate);
+            rate = T.MultiplyAdd(T.MultiplyAdd(c->Squares1, x, &c->Squares0), squares, rate);
+            TStore.Store((T*)(output + i), (T*)(first + i), (T*)(second + i), x, slowReach, rate);
+            (farLeft, left, i) = (left, i, right);
         }
+        while (i != 0);
+    }
+
+    /// <summary>The coefficients, by power of x, of the fast forcing and multiplier, of the slow terms, and of the factors of Σy and Σy².</summary>
+    private struct Constants
+    {
+        public T Forcing0, Forcing1, Forcing2, Multiplier0, Multiplier1, Multiplier2, Slow0, Slow1, Sum0, Sum1, Squares0, Squares1;
+    }
+
+    private readonly struct FourCell : ICell
+    {
+        public static bool IsFour => true;
+    }
+
+    private readonly struct AnyCell : ICell
+    {
+        public static bool IsFour => false;
     }
 
     private readonly struct Advancing : IStore
     {
         [MethodImpl(Lanes.Inline)]
-        public static void Store(byte* output, byte* first, byte* second, nint at, T here, T reach, T rate) => *(T*)(output + at) = T.MultiplyAdd(rate, reach, *(T*)(first + at));
+        public static void Store(T* output, T* first, T* second, T here, T reach, T rate) => *output = T.MultiplyAdd(rate, reach, first);
     }
 
     private readonly struct Finishing : IStore
     {
         [MethodImpl(Lanes.Inline)]
-        public static void Store(byte* output, byte* first, byte* second, nint at, T here, T reach, T rate)
+        public static void Store(T* output, T* first, T* second, T here, T reach, T rate)
         {
-            T start = *(T*)(output + at), moves = T.MultiplyAdd(T.Of(-4), start, T.MultiplyAdd(T.Of(2), *(T*)(second + at), here + *(T*)(first + at)));
-            *(T*)(output + at) = T.MultiplyAdd(rate, reach, T.MultiplyAdd(T.Of(1.0 / 3), moves, start));
+            T start = *output, moves = T.MultiplyAdd(T.Of(-4), start, here + T.MultiplyAdd(*second, T.Of(2), first));
+            *output = T.MultiplyAdd(rate, reach, T.MultiplyAdd(moves, T.Of(1.0 / 3), start));
         }
     }
 }
