@@ -34,12 +34,16 @@ function New-Row([string] $Work, [double] $Measured, [Nullable[double]] $AtMost,
     }
 }
 
-# Compiles baseline.c, and gives a block that times it over ten million member-steps.
-function New-Baseline([int] $Cells = 20, [int] $CellSize = 4, [string[]] $Flags = @()) {
+# Compiles baseline.c, and gives a block that times it over ten million member-steps, shared among some copies that run at once.
+function New-Baseline([int] $Cells = 20, [int] $CellSize = 4, [string[]] $Flags = @(), [int] $Copies = 1) {
     $program = Join-Path $Scratch "baseline-$Cells-$CellSize$Flags"
     cc -O3 -march=native @Flags "-DNX=$Cells" "-DJ=$CellSize" -o $program (Join-Path $Benchmarks 'baseline.c')
     if ($LASTEXITCODE) { throw 'baseline.c did not compile.' }
-    { [double](& $program 10000000 2> $null) / 100 }.GetNewClosure()
+    {
+        $start = [Diagnostics.ProcessStartInfo]@{ FileName = $program; Arguments = "$(10000000 / $Copies)"; RedirectStandardOutput = $true; RedirectStandardError = $true }
+        $running = (1..$Copies).ForEach{ [Diagnostics.Process]::Start($start) }
+        ($running.ForEach{ [double]$_.StandardOutput.ReadToEnd() } | Measure-Object -Maximum).Maximum / 100 / $Copies
+    }.GetNewClosure()
 }
 
 # Runs a block with some environment variables changed; a null value removes one.

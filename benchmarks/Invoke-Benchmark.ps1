@@ -7,7 +7,7 @@ Measures every speed and memory target as a ratio within this run. It needs a C 
 #>
 [CmdletBinding()]
 param(
-    # Which scripts in cases/ to run; wildcards are allowed.
+    # Which scripts in cases/ to run, with commas between them; wildcards are allowed.
     [string] $Case = '*',
     # How many interleaved repeats each median takes.
     [int] $Repeats = 7
@@ -16,10 +16,17 @@ param(
 $ErrorActionPreference = 'Stop'
 $ProgressPreference = $WarningPreference = 'SilentlyContinue'
 . (Join-Path $PSScriptRoot 'Common.ps1')
+$all = Get-ChildItem -LiteralPath (Join-Path $PSScriptRoot 'cases')
+$scripts = foreach ($pattern in $Case -split ',') {
+    $found = $all.Where{ $_.BaseName -like $pattern.Trim() }
+    if (-not $found) { throw "There is no case '$pattern'. Choose from $($all.BaseName -join ', ')." }
+    $found
+}
+
 Import-Module $Manifest
 Get-ClosureRuntime | Out-Host
 
-$rows = foreach ($script in Get-ChildItem -LiteralPath (Join-Path $PSScriptRoot 'cases') -Filter "$Case.ps1") {
+$rows = foreach ($script in $scripts) {
     Write-Host "Measuring $($script.BaseName)"
     & $script.FullName
 }
