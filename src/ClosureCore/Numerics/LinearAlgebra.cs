@@ -44,7 +44,7 @@ internal abstract unsafe class LinearAlgebra
                 return (backend, automatic ? string.Join("; ", passedOver.Append($"{name} is the first that works")) : $"{Variable} is {name}");
             }
 
-            passedOver.Add(backend is null ? $"{name} was not found" : $"{name} failed its self-test");
+            passedOver.Add(backend is null ? $"no usable {name} was found" : $"{name} failed its self-test");
         }
 
         string cause = passedOver.FirstOrDefault() ?? $"the choices are Auto, {string.Join(", ", candidates.Select(c => c.Name))}";

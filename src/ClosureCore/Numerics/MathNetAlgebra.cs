@@ -11,13 +11,15 @@ internal class MathNetAlgebra(string name, ILinearAlgebraProvider provider) : Li
 
     public static LinearAlgebra? LoadMkl()
     {
+        // Our own threads already fill the cores, and a library's threads would reorder its sums. The provider reads this as it loads.
+        int before = Control.MaxDegreeOfParallelism;
+        Control.MaxDegreeOfParallelism = 1;
         if (!LinearAlgebraControl.TryUseNativeMKL())
         {
+            Control.MaxDegreeOfParallelism = before;
             return null;
         }
 
-        // Our own threads already fill the cores, and a library's threads would reorder its sums.
-        Control.MaxDegreeOfParallelism = 1;
         return new MathNetAlgebra("MathNetMKL", LinearAlgebraControl.Provider);
     }
 
