@@ -24,6 +24,11 @@ Describe 'Import-Trajectory on files from Python' -ForEach @{ Folder = $folder }
         [Convert]::ToHexString($bytes) | Should -Be ([Convert]::ToHexString([IO.File]::ReadAllBytes("$Folder/$Values")))
     }
 
+    It 'warns that the indices of a MATLAB array are reversed' {
+        $null = Import-Trajectory "$Folder/matlab.mat" -Variable y -WarningVariable warned 3>$null
+        "$warned" | Should -BeLike '*MATLAB stores dimensions in reverse*'
+    }
+
     It 'refuses <File> as <ErrorId>' -ForEach $cases.Where{ $_.ContainsKey('ErrorId') } {
         { Import-Trajectory "$Folder/$File" @Options -ErrorAction Stop } | Should -Throw "*$Words*" -ErrorId "$ErrorId,*"
     }

@@ -1,8 +1,9 @@
-"""Writes trajectories with NumPy, pandas, xarray and netCDF4 into a folder, and lists in cases.json what each should give."""
+"""Writes trajectories with NumPy, pandas, xarray, netCDF4 and h5py into a folder, and lists in cases.json what each should give."""
 import json
 import os
 import sys
 
+import h5py
 import netCDF4
 import numpy as np
 import pandas as pd
@@ -148,9 +149,26 @@ def netcdf4_files():
     refuse("flipped.nc", "DamagedFile", "damaged")
 
 
+def h5py_files():
+    with h5py.File("plain.h5", "w") as root:
+        root["t"], root["x"] = time, x.T
+        layout = h5py.VirtualLayout(x.shape, "f8")
+        layout[:] = h5py.VirtualSource("absent.h5", "x", x.shape)
+        root.create_virtual_dataset("joined", layout)
+    expect("plain.h5", X, x, Variable="x")
+    refuse("plain.h5", "UnsupportedDataset", "virtual", Variable="joined")
+
+    with h5py.File("matlab.mat", "w", userblock_size=512) as root:
+        root["t"], root["x"], root["y"] = time[:, None], x.T, y[0]
+        for array in root.values():
+            array.attrs["MATLAB_class"] = np.bytes_("double")
+    expect("matlab.mat", X, x, Variable="x")
+
+
 numpy_files()
 pandas_files()
 xarray_files()
 netcdf4_files()
+h5py_files()
 with open("cases.json", "w") as listing:
     json.dump(cases, listing)

@@ -1,3 +1,4 @@
+using ClosureCore.Foundation;
 using ClosureCore.Simulation;
 using ClosureCore.Storage.Binary;
 using ClosureCore.Storage.NetCdf;
@@ -137,5 +138,14 @@ public sealed class ArrayTrajectoryTests : ImportTest
         Trajectory trajectory = Import(File.ReadAllBytes(path), new() { MemoryLimit = 0 });
         Assert.Equal(("run/y[11]", 0.25), (trajectory.Names[^1], trajectory.SampleInterval));
         Assert.True(values.SequenceEqual(Values(trajectory)));
+    }
+
+    [Fact]
+    public void A_square_HDF5_dataset_needs_its_time_dimension_named()
+    {
+        string path = Folder.PathOf();
+        new H5File { ["t"] = new[] { 0, 0.5, 1 }, ["y"] = new double[,] { { 1, 2, 3 }, { 4, 5, 6 }, { 7, 8, 9 } } }.Write(path);
+        Assert.Equal("AmbiguousDimension", Assert.Throws<ClosureException>(() => Import(File.ReadAllBytes(path))).ErrorId);
+        Assert.Equal([1, 4, 7, 2, 5, 8, 3, 6, 9], Values(Import(File.ReadAllBytes(path), new() { TimeDimension = "2" })));
     }
 }

@@ -73,6 +73,11 @@ internal sealed class ArrayAxes
 
         int member = axes.FirstOrDefault(axis => _member is "" ? axis == _memberPlace : array.Axes[axis].Name == _member, -1);
         int[] time = [.. axes.Where(axis => IsTime(array.Axes[axis]) && (_time.Name.Length > 0 || (_timePlace is null ? axis != member : axis == _timePlace || axes.Length == 1)))];
+        if (time.Length > 1 && _time.Name.Length == 0)
+        {
+            throw _context.Refuse("AmbiguousDimension", $"Time could run along more than one dimension: {Describe(array)}. Give -TimeDimension, counted from 1, or choose other arrays with -Variable.");
+        }
+
         return time.Contains(member) ? throw Failure.Argument("InvalidSetting", $"Time and members cannot run along the same dimension of '{array.Name}' in '{_context.Path}'. Check -TimeDimension and -MemberDimension.")
             : new PlacedArray(array, time.FirstOrDefault(-1), member);
     }

@@ -90,6 +90,11 @@ internal sealed class ArrayImport(InputFile file, ImportContext context)
             placed = [.. placed.Where(array => array.MemberAxis >= 0 || Named(array.Array))];
         }
 
+        foreach (PlacedArray turned in placed.Where(array => array.Array.Text("MATLAB_class") != "" && array.ElementAxes.Count(axis => array.Array.Axes[axis].Length > 1) > 1))
+        {
+            context.Warn($"MATLAB stores dimensions in reverse, so its {turned.Array.Name}(i,j) is {turned.Array.Name}[j,i] here. If the indices must match your equations, permute the array before saving it.");
+        }
+
         if (wanted.Except(placed.Select(array => array.Array)).Where(array => array != axes.Times).Select(array => array.Name).ToArray() is { Length: > 0 } others)
         {
             context.Note($"These arrays are not series of the state, and are left out: {string.Join(", ", others)}.");

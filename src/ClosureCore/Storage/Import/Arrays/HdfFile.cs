@@ -13,7 +13,7 @@ internal sealed class HdfFile(ImportContext context)
 
     private static readonly string[] UsedAttributes =
     [
-        "CLASS", "NAME", "units", "axis", "standard_name", "bounds", "coordinates", "_Unsigned",
+        "CLASS", "NAME", "units", "axis", "standard_name", "bounds", "coordinates", "_Unsigned", "MATLAB_class",
         "scale_factor", "add_offset", "_FillValue", "missing_value", "valid_range", "valid_min", "valid_max",
     ];
 
@@ -141,7 +141,8 @@ internal sealed class HdfFile(ImportContext context)
         }
 
         long[] shape = [.. dataset.Space.Dimensions.Select(length => checked((long)length))];
-        type = type with { BigEndian = !shape.Contains(0) && HdfDataset.IsBigEndian(dataset) };
+        bool isVirtual = dataset.Layout.Class == H5DataLayoutClass.VirtualStorage;
+        type = type with { BigEndian = !isVirtual && !shape.Contains(0) && HdfDataset.IsBigEndian(dataset) };
         NativeObjectReference1[]?[] scales = stored.GetValueOrDefault("DIMENSION_LIST")?.Read<NativeObjectReference1[][]>() ?? [];
         bool isScale = attributes.GetValueOrDefault("CLASS")?.Text == "DIMENSION_SCALE";
         ArrayAxis Axis(long length, int axis) => new(
@@ -152,8 +153,16 @@ internal sealed class HdfFile(ImportContext context)
         // Zero, the fill value that HDF5 uses unless told otherwise, is also data.
         double? fill = type.Size > 1 && dataset.FillValue.Value is { } bytes && bytes.Length == type.Size && type.Decode(bytes) is not 0 and var value ? value : null;
         var reader = new HdfDataset(path, type, shape, dataset.Layout.Class == H5DataLayoutClass.Chunked ? dataset.Layout.Chunks : null, context.Scratch);
-        return new StoredArray(path.Replace(RenamedPrefix, "", StringComparison.Ordinal), [.. shape.Select(Axis)], type, reader.Read) { Attributes = attributes, DefaultFill = fill };
+        return new StoredArray(path.Replace(RenamedPrefix, "", StringComparison.Ordinal), [.. shape.Select(Axis)], type, isVirtual ? Refusal(path) : reader.Read)
+        {
+            Attributes = attributes,
+            DefaultFill = fill,
+        };
     }
+
+    /// <summary>The parts of a virtual dataset lie in other files, and HDF5 gives fill values for any that are missing.</summary>
+    private BoxReader Refusal(string path) => (_, _, _, _, _) =>
+        throw context.Refuse("UnsupportedDataset", $"'{path}' is a virtual dataset, whose missing parts would read as numbers. Import the files behind it, or copy it to a plain dataset.");
 
     /// <summary>The path of a dimension, which NetCDF puts in the variable's group or in one around it.</summary>
     private string ScaleName(NativeFile root, NativeObjectReference1 scale, string user)
