@@ -30,7 +30,7 @@ param(
 )
 
 Set-StrictMode -Version Latest
-if (-not (Get-Module ClosureModule)) { Import-Module "$PSScriptRoot/../artifacts/ClosureModule/ClosureModule.psd1" -ErrorAction Stop }
+. (Join-Path $PSScriptRoot 'Import.ps1')
 
 function Get-GeometricMean([psobject] $Errors) {
     [Math]::Pow($Errors.Pdf * $Errors.Autocorrelation * $Errors.CrossCorrelation * $Errors.EnergyCorrelation, 0.25)

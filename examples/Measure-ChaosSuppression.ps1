@@ -23,7 +23,7 @@ param(
 
 Set-StrictMode -Version Latest
 $ErrorActionPreference = 'Stop'
-if (-not (Get-Module ClosureModule)) { Import-Module "$PSScriptRoot/../artifacts/ClosureModule/ClosureModule.psd1" }
+. (Join-Path $PSScriptRoot 'Import.ps1')
 
 class Estimate {
     [double] $Value

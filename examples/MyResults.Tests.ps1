@@ -25,7 +25,7 @@ Describe 'My results' {
 
     It 'agree with the pinned ones within the sampling noise' {
         if (-not (Test-Path -LiteralPath $Pinned)) {
-            $rows | Export-Csv -LiteralPath $Pinned
+            $rows | Export-ClosureData -LiteralPath $Pinned
             Set-ItResult -Inconclusive -Because "there was nothing to compare with, so $Pinned was written"
         }
 

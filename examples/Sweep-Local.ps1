@@ -2,7 +2,7 @@
 .SYNOPSIS
 Sweeps the multiplicative coupling and the slow forcing on this machine, and writes a table and a report.
 .DESCRIPTION
-Import ClosureModule first. Stop the script whenever you like: running it again computes only what is missing.
+Stop the script whenever you like: running it again computes only what is missing.
 #>
 param(
     [string] $Path = 'sweep',
@@ -10,8 +10,9 @@ param(
     [double] $Duration = 10000
 )
 
+. (Join-Path $PSScriptRoot 'Import.ps1')
 $rows = New-TwoScaleSystem | Invoke-ClosureSweep -Grid $Grid -Duration $Duration -Path $Path
-$rows | Export-Csv -LiteralPath (Join-Path $Path 'rows.csv')
+$rows | Export-ClosureData -LiteralPath (Join-Path $Path 'rows.csv') -Force
 $rows | Export-ClosureReport -LiteralPath (Join-Path $Path 'report.html') -Force
 
 # The five cases in which the paper's closure misses the density most.

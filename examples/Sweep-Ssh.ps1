@@ -2,7 +2,7 @@
 .SYNOPSIS
 Spreads a table of regimes over other machines through SSH remoting.
 .DESCRIPTION
-Import ClosureModule first. Each machine needs PowerShell 7.6 as the "powershell" subsystem of its sshd; the module is copied for you.
+Each machine needs PowerShell 7.6 as the "powershell" subsystem of its sshd; the module is copied for you.
 The results are kept on this machine, so no shared folder is needed.
 .EXAMPLE
 ./Sweep-Ssh.ps1 -Connection @{ HostName = 'node1', 'node2'; UserName = 'me' }
@@ -14,6 +14,7 @@ param(
     [double] $Duration = 10000
 )
 
+. (Join-Path $PSScriptRoot 'Import.ps1')
 $regimes = @'
 a,b,c,d
 1,0,0,0

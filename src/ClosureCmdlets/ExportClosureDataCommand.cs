@@ -1,7 +1,6 @@
 using System.Management.Automation;
 using ClosureCore.Foundation;
 using ClosureCore.Storage;
-using ClosureCore.Storage.Saved.Codecs;
 
 namespace ClosureCmdlets;
 
@@ -9,8 +8,8 @@ namespace ClosureCmdlets;
 /// <remarks>
 /// <para>The NetCDF file holds the numbers under named dimensions, with the equations, parameters, settings, seed and version behind
 /// them, and a checksum. Import-ClosureData gives the same objects back, and xarray and ncdump open it too.</para>
-/// <para>A path that ends in .csv gets a table for spreadsheets and plotting programs. If a write fails or is interrupted,
-/// the file that was there stays whole.</para>
+/// <para>A path that ends in .csv gets a table for spreadsheets and plotting programs, with decimal points in every culture. The rows of a
+/// sweep can be written that way too. If a write fails or is interrupted, the file that was there stays whole.</para>
 /// </remarks>
 /// <example>
 /// <code>
@@ -31,9 +30,9 @@ public sealed class ExportClosureDataCommand : WriterCmdlet
 
     private protected override IEnumerable<object> Input => InputObject;
 
-    private protected override string Expected => "a system, trajectory, run, response operator, reduced model, statistics, comparison, experiment or measure of dynamics";
+    private protected override string Expected => "a system, trajectory, run, response operator, reduced model, statistics, comparison, experiment, measure of dynamics or row of a sweep";
 
-    private protected override bool Accepts(object item) => Codec.Knows(item);
+    private protected override bool Accepts(object item) => ResultFile.CanHold(item);
 
     private protected override void CheckPath(string path) => ResultFile.IsCsv(path);
 

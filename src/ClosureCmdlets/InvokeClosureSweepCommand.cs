@@ -23,7 +23,7 @@ namespace ClosureCmdlets;
 /// <code>
 /// New-TwoScaleSystem -Parameter @{ Nx = 8 } |
 ///     Invoke-ClosureSweep -Grid @{ d = -0.3, 0.3 } -Duration 800 -SpinUp 10 -Path sweep |
-///     Export-Csv errors.csv
+///     Export-ClosureData errors.csv
 /// </code>
 /// <para>Two short cases, kept in the folder sweep, and their errors as a table.</para>
 /// </example>

@@ -27,6 +27,16 @@ Describe 'Invoke-ClosureSweep' {
         $rows | Out-String -Width 100 | Should -Match 'k=2 g=10 +ZeroOrder +x'
     }
 
+    It 'gives rows that Export-ClosureData writes as a table, and only as that' {
+        $rows = $Pair | Invoke-ClosureSweep -Grid @{ k = 1.5, 2 } @Short
+        $rows | Export-ClosureData "$TestDrive/rows.csv"
+        $read = Import-Csv "$TestDrive/rows.csv"
+        $read.k | Should -Be 1.5, 1.5, 2, 2
+        [double[]]$read.PdfFloor | Should -Be $rows.PdfFloor
+        [long[]]$read.Seed | Should -Be $rows.Seed
+        { $rows | Export-ClosureData "$TestDrive/rows.nc" -ErrorAction Stop } | Should -Throw '*Use a .csv path*'
+    }
+
     It 'gives systems from a table the same columns, with the defaults of empty cells' {
         $rows = 'k,g', '2,', ',5' | ConvertFrom-Csv | New-TwoScaleSystem -Equations $PairEquations | Invoke-ClosureSweep @Short -Closure ZeroOrder
         $rows.ForEach{ "$($_.k) $($_.g)" } | Should -Be '2 10', '1 5'

@@ -15,6 +15,29 @@ Set-Location -LiteralPath `$args[1]
 $Script
 "@))
     }
+
+    # A user's first hour, in two processes: the second has only the files that the first left.
+    function Test-Installation($ModulePath) {
+        Get-ChildItem -LiteralPath $workFolder | Remove-Item -Recurse
+        $tendency, $better = Invoke-Installed $ModulePath {
+            $full = New-TwoScaleSystem -Coupling 0, 0, 0, -0.3 | Invoke-TwoScaleRun -Duration 4000
+            $models = $full | Get-ResponseOperator | New-ReducedModel -Closure Fdt, ZeroOrder
+            $comparisons = $models | Invoke-ReducedRun | Compare-Statistics -Reference $full
+            $comparisons | Export-ClosurePlot 'figure é.png'
+            $full.System | Invoke-ClosureExperiment -Duration 4000 | Export-ClosureReport 'rapport é.html'
+            $models[0] | Export-ClosureData 'modèle.nc'
+            "$($models[0] | Get-Tendency -State (1..20).ForEach{ $_ / 10 })"
+            $comparisons[0].Pdf -lt $comparisons[1].Pdf
+        }
+        $better | Should -Be 'True'
+        $tendency -split ' ' | Should -HaveCount 20
+        Invoke-Installed $ModulePath { "$(Import-ClosureData 'modèle.nc' | Get-Tendency -State (1..20).ForEach{ $_ / 10 })" } | Should -Be $tendency
+
+        $figure = [IO.File]::ReadAllBytes((Join-Path $workFolder 'figure é.png'))
+        [Text.Encoding]::ASCII.GetString($figure, 1, 3) | Should -Be 'PNG'
+        $figure.Length | Should -BeGreaterThan 20000
+        [IO.File]::ReadAllText((Join-Path $workFolder 'rapport é.html')) | Should -Match '(?s)<svg.*ZeroOrder'
+    }
 }
 
 Describe 'The module package' {
@@ -46,11 +69,8 @@ Describe 'The module package' {
         [int]$views | Should -BeGreaterThan 0
     }
 
-    It 'finds its native drawing library' {
-        Invoke-Installed $modulePath {
-            Add-Type -LiteralPath (Join-Path (Import-Module ClosureModule -PassThru).ModuleBase 'SkiaSharp.dll')
-            [SkiaSharp.SKBitmap]::new(3, 2).ByteCount
-        } | Should -Be 24
+    It 'runs the pipeline, writes a plot and a report, and reloads a model' {
+        Test-Installation $modulePath
     }
 
     It 'holds the native libraries of each platform and no others' {
@@ -73,26 +93,31 @@ Describe 'The module package' {
 }
 
 Describe 'The install task' {
-    It 'replaces an earlier copy whole' {
+    It 'works from a clone, and replaces an earlier copy whole' {
         # PowerShell finds no module at all in a PSModulePath entry that has brackets.
         $modulePath = Join-Path $TestDrive 'modules installés'
         $stale = [IO.Directory]::CreateDirectory((Join-Path $modulePath "ClosureModule/$version/stale")).FullName
 
-        # The task rebuilds, and this process holds the built module open, so it runs in a copy of the sources.
-        $checkout = [IO.Directory]::CreateDirectory((Join-Path $TestDrive 'dépôt [1]')).FullName
+        # The clone is of a new repository, so that it holds edits that are not committed yet.
+        $origin, $checkout = (Join-Path $TestDrive 'origin'), (Join-Path $TestDrive 'dépôt [1]')
         foreach ($file in git -C $RepositoryRoot ls-files --cached --others --exclude-standard) {
-            $source, $copy = (Join-Path $RepositoryRoot $file), (Join-Path $checkout $file)
+            $source, $copy = (Join-Path $RepositoryRoot $file), (Join-Path $origin $file)
             if ([IO.File]::Exists($source)) {
                 $null = [IO.Directory]::CreateDirectory([IO.Path]::GetDirectoryName($copy))
                 [IO.File]::Copy($source, $copy)
             }
         }
+        git -C $origin init --quiet
+        git -C $origin add --all
+        git -C $origin -c user.name=test -c user.email=test@example.invalid -c commit.gpgsign=false commit --quiet --message Snapshot
+        git clone --quiet ([uri]::new($origin, 'Absolute').AbsoluteUri) $checkout
         $log = & (Join-Path $checkout ($IsWindows ? 'build.cmd' : 'build.sh')) install -Destination $modulePath 2>&1
         $LASTEXITCODE | Should -Be 0 -Because "$log"
 
         [IO.Directory]::Exists($stale) | Should -BeFalse
         (Get-ChildItem -LiteralPath (Join-Path $modulePath 'ClosureModule') -Force).Name | Should -Be $version
         Invoke-Installed $modulePath { (Import-Module ClosureModule -PassThru).ModuleBase } | Should -Be (Split-Path $stale)
+        Test-Installation $modulePath
     }
 }
 

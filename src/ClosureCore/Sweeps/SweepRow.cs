@@ -1,4 +1,6 @@
+using System.Reflection;
 using ClosureCore.Foundation;
+using ClosureCore.Storage.Csv;
 
 namespace ClosureCore.Sweeps;
 
@@ -16,9 +18,10 @@ public enum SweepStatus
 }
 
 /// <summary>One closure's errors in one case of a sweep, for one variable. In PowerShell each parameter is a property too.</summary>
-public sealed class SweepRow
+public sealed class SweepRow : ITabular
 {
     internal const string WarningSeparator = " | ";
+    private static readonly PropertyInfo[] Properties = typeof(SweepRow).GetProperties();
     private readonly Outcome _outcome;
 
     internal SweepRow(Outcome outcome, SweepStatus status, IReadOnlyList<KeyValuePair<string, double?>> parameters) => (_outcome, Status, Parameters) = (outcome, status, parameters);
@@ -81,7 +84,7 @@ public sealed class SweepRow
     public string Version { get; internal init; } = "";
 
     /// <summary>The names of the properties that every row has.</summary>
-    internal static IReadOnlySet<string> Columns { get; } = typeof(SweepRow).GetProperties().Select(property => property.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);
+    internal static IReadOnlySet<string> Columns { get; } = Properties.Select(property => property.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Under their column names. A value is null where the system lacks the parameter.</summary>
     internal IReadOnlyList<KeyValuePair<string, double?>> Parameters { get; }
@@ -99,4 +102,8 @@ public sealed class SweepRow
         string values = string.Join(' ', Parameters.Where(one => one.Value is not null && Plan?.Varying.Contains(one.Key) != false).Select(one => Message.Of($"{one.Key}={one.Value}")));
         return values == "" || Plan?.MixesSystems == true ? $"{System} {values}".TrimEnd() : values;
     }
+
+    Table ITabular.ToTable() => new(
+        [.. Parameters.Select(one => one.Key), .. Properties.Select(property => property.Name)],
+        [[.. Parameters.Select(one => (object?)one.Value), .. Properties.Select(property => property.GetValue(this))]]);
 }

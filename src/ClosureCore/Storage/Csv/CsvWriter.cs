@@ -7,6 +7,12 @@ namespace ClosureCore.Storage.Csv;
 /// <summary>Rows of numbers, text, flags and nulls under named columns. The rows are made only as they are written.</summary>
 internal sealed record Table(string[] Columns, IEnumerable<object?[]> Rows);
 
+/// <summary>A result that is only ever written as a table.</summary>
+internal interface ITabular
+{
+    Table ToTable();
+}
+
 /// <summary>Writes RFC 4180 text in UTF-8, the same in every culture, with numbers that read back exactly.</summary>
 internal static class CsvWriter
 {

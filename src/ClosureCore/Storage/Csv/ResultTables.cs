@@ -34,6 +34,7 @@ internal static class ResultTables
             spectrum.Exponents.Select((exponent, i) => new object?[] { spectrum.System.Name, spectrum.Model, i + 1, exponent, spectrum.StandardError[i] })),
         ForecastSkill skill => Scores(skill),
         ForcingResponse response => Shifts(response),
+        ITabular row => row.ToTable(),
         _ => throw Failure.Argument("NoTable", $"A {result.GetType().Name} has no table. Use a .nc path."),
     };
 
