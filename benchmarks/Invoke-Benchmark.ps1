@@ -26,8 +26,7 @@ $scripts = foreach ($pattern in $Case -split ',') {
 Import-Module $Manifest
 Get-ClosureRuntime | Out-Host
 
-$rows = foreach ($script in $scripts) {
+foreach ($script in $scripts) {
     Write-Host "Measuring $($script.BaseName)"
-    & $script.FullName
+    & $script.FullName | Format-Table Work, Measured, Target, Met, Detail -AutoSize | Out-String -Width 200
 }
-$rows | Format-Table Work, Measured, Target, Met, Detail | Out-String -Width 200

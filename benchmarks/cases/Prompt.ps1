@@ -17,7 +17,9 @@ $commands = @(
 )
 $waits = foreach ($command in $commands) {
     $shell = [powershell]::Create()
-    $null = $shell.AddCommand('Import-Module').AddArgument($Manifest).AddStatement().AddScript($command).AddArgument($system).AddArgument($full).BeginInvoke()
+    $null = $shell.AddCommand('Import-Module').AddArgument($Manifest).Invoke()
+    $shell.Commands.Clear()
+    $null = $shell.AddScript($command).AddArgument($system).AddArgument($full).BeginInvoke()
     while (-not $shell.Streams.Progress.Count -and $shell.InvocationStateInfo.State -eq 'Running') { Start-Sleep -Milliseconds 10 }
     (Measure-Command { $shell.Stop() }).TotalSeconds
     if ($shell.InvocationStateInfo.State -ne 'Stopped') { throw "It ended before it could be stopped: $command" }
