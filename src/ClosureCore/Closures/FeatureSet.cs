@@ -88,8 +88,12 @@ internal sealed class FeatureSet
             }
 
             foreach (var (product, ring) in
-                from a in close.Index() from b in close.Index().Skip(a.Index + 1) from c in close.Skip(b.Index + 1)
-                from i in Powers from j in Powers from k in Powers
+                from a in close.Index()
+                from b in close.Index().Skip(a.Index + 1)
+                from c in close.Skip(b.Index + 1)
+                from i in Powers
+                from j in Powers
+                from k in Powers
                 where i + j + k == mixed
                 select (Expr.Power(a.Item.Score, i) * Expr.Power(b.Item.Score, j) * Expr.Power(c.Score, k), c.Ring))
             {

@@ -2,137 +2,36 @@ using System.Reflection.Emit;
 
 namespace ClosureCore.Kernels;
 
-/// <summary>
-/// Emits one loop. Addresses and constants that change from row to row are read from tables, and addresses that move
-/// in step share a column, so a ring needs no halo and no special case at its seam.
-/// </summary>
+/// <summary>Emits one loop: the operations of a bundle, repeated for each of its rows.</summary>
 internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode, int stride)
 {
-    private const int MostColumnsInRegisters = 3;
-
     private readonly ILGenerator _il = code.IL;
     private readonly List<Operation> _operations = rows[0].Operations;
-    private readonly List<int[]> _offsetColumns = [];
-    private readonly List<double[]> _constantColumns = [];
-    private readonly Dictionary<int, int> _offsetColumnOf = [];
-    private readonly Dictionary<int, int> _constantColumnOf = [];
-    private readonly Dictionary<double, int> _tablePlaceOf = [];
-    private readonly Dictionary<double, int> _spreadSlotOf = [];
-    private readonly Dictionary<int, LocalBuilder> _columnLocals = [];
+    private readonly LoopOperands _operands = new(code, rows, stride);
     private readonly Dictionary<double, LocalBuilder> _reaches = [];
     private readonly Dictionary<int, LocalBuilder> _values = [];
-    private readonly LocalBuilder _offsetRow = code.IL.DeclareLocal(typeof(nint));
-    private readonly LocalBuilder _constantRow = code.IL.DeclareLocal(typeof(nint));
-
-    /// <summary>The arguments of a kernel method, after its unused target.</summary>
-    private enum Argument : short
-    {
-        State = 1,
-        Input,
-        Scratch,
-        Output,
-        First,
-        Second,
-        Reach,
-        Offsets,
-        Constants,
-    }
+    private readonly HashSet<(Instruction, int)> _mergeable = [];
 
     /// <summary>Emits the loop and appends its rows to the kernel's tables.</summary>
     public void Emit(KernelTables tables)
     {
-        FindColumns();
-        PlaceSteadyConstants(tables);
-        Point(_offsetRow, Argument.Offsets, tables.Offsets.Count * sizeof(int));
-        Point(_constantRow, Argument.Constants, tables.Constants.Count * sizeof(double));
-        for (int row = 0; row < rows.Length; row++)
-        {
-            tables.Offsets.AddRange(_offsetColumns.Select(column => column[row]));
-            tables.Constants.AddRange(_constantColumns.Select(column => column[row]));
-        }
-
+        _operands.Begin(tables);
         HoistReaches();
         LocalBuilder left = _il.DeclareLocal(typeof(int));
         Label top = _il.DefineLabel();
         _il.Emit(OpCodes.Ldc_I4, rows.Length);
         _il.Emit(OpCodes.Stloc, left);
         _il.MarkLabel(top);
-        foreach (IGrouping<int, int> uses in _offsetColumnOf.Values.GroupBy(column => column).OrderByDescending(uses => uses.Count()).Take(MostColumnsInRegisters))
-        {
-            PushColumn(uses.Key);
-            _il.Emit(OpCodes.Stloc, _columnLocals[uses.Key] = _il.DeclareLocal(typeof(nint)));
-        }
-
+        _operands.BeginRow();
         for (int place = 0; place < _operations.Count; place++)
         {
             EmitOperation(place);
         }
 
-        Increase(_offsetRow, _offsetColumns.Count * sizeof(int));
-        Increase(_constantRow, _constantColumns.Count * sizeof(double));
-        Increase(left, -1);
+        _operands.EndRow();
+        _operands.Increase(left, -1);
         _il.Emit(OpCodes.Ldloc, left);
         _il.Emit(OpCodes.Brtrue, top);
-    }
-
-    /// <summary>
-    /// The JIT keeps literal constants in registers, and spills when they do not fit. Read from memory, they fold into their instructions:
-    /// as single numbers with AVX-512, and otherwise as whole vectors, which only a loop that repeats is worth.
-    /// </summary>
-    private void PlaceSteadyConstants(KernelTables tables)
-    {
-        double[] steady =
-        [
-            .. Enumerable.Range(0, _operations.Count).Where(place => _operations[place].Code == Instruction.Constant && !_constantColumnOf.ContainsKey(place))
-                .Select(place => rows[0].Constants[place]).Where(value => value != 0).Distinct(),
-        ];
-        bool spread = code.Width is 2 or 4 && rows.Length > 1;
-        foreach (double value in steady.Length > (spread ? 6 : 16) ? steady : [])
-        {
-            if (spread)
-            {
-                _spreadSlotOf[value] = tables.AddSpread(value);
-            }
-            else
-            {
-                _tablePlaceOf[value] = tables.Constants.Count;
-                tables.Constants.Add(value);
-            }
-        }
-    }
-
-    private int ByteOffset(int row, int place) =>
-        checked(rows[row].Slots[place] * sizeof(double) * (_operations[place].Code is Instruction.LoadScratch or Instruction.StoreScratch ? code.Width : stride));
-
-    private void FindColumns()
-    {
-        for (int place = 0; place < _operations.Count; place++)
-        {
-            Instruction operation = _operations[place].Code;
-            if (operation is Instruction.LoadState or Instruction.LoadInput or Instruction.LoadScratch or Instruction.StoreScratch or Instruction.StoreOutput)
-            {
-                Share(_offsetColumns, _offsetColumnOf, place, [.. Enumerable.Range(0, rows.Length).Select(row => ByteOffset(row, place) - ByteOffset(0, place))]);
-            }
-
-            if (operation is Instruction.Constant or Instruction.StoreOutput)
-            {
-                Share(_constantColumns, _constantColumnOf, place, Array.ConvertAll(rows, row => row.Constants[place]));
-            }
-        }
-    }
-
-    private static void Share<T>(List<T[]> columns, Dictionary<int, int> columnOf, int place, T[] values)
-        where T : IEquatable<T>
-    {
-        if (values.AsSpan().ContainsAnyExcept(values[0]))
-        {
-            int column = columns.FindIndex(known => known.AsSpan().SequenceEqual(values));
-            columnOf[place] = column < 0 ? columns.Count : column;
-            if (column < 0)
-            {
-                columns.Add(values);
-            }
-        }
     }
 
     /// <summary>An equation's outer factor, such as 1/ε, joins the step length once instead of costing a multiplication in every row.</summary>
@@ -141,7 +40,7 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
         for (int place = 0; place < _operations.Count; place++)
         {
             double scale = rows[0].Constants[place];
-            if (_operations[place].Code == Instruction.StoreOutput && !_constantColumnOf.ContainsKey(place) && !_reaches.ContainsKey(scale))
+            if (_operations[place].Code == Instruction.StoreOutput && !_operands.Varies(place) && !_reaches.ContainsKey(scale))
             {
                 _il.Emit(OpCodes.Ldc_R8, scale);
                 MultiplyByReach();
@@ -166,10 +65,11 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
                 // Emitted where they are used, so that the JIT folds them into the instruction.
                 return;
             case Instruction.LoadState or Instruction.LoadInput or Instruction.LoadScratch:
-                Load(operation.Code == Instruction.LoadState ? Argument.State : operation.Code == Instruction.LoadInput ? Argument.Input : Argument.Scratch, place);
+                _operands.PushAddress(operation.Code == Instruction.LoadState ? Argument.State : operation.Code == Instruction.LoadInput ? Argument.Input : Argument.Scratch, place);
+                code.Load(afresh: Repeats(place));
                 break;
             case Instruction.StoreScratch:
-                PushAddress(Argument.Scratch, place);
+                _operands.PushAddress(Argument.Scratch, place);
                 Push(operation.A);
                 _il.Emit(OpCodes.Stobj, code.Type);
                 return;
@@ -193,13 +93,25 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
         _il.Emit(OpCodes.Stloc, _values[place] = _il.DeclareLocal(code.Type));
     }
 
+    /// <summary>Whether a load repeats one that the JIT could still merge it with.</summary>
+    private bool Repeats(int place)
+    {
+        bool repeats = !_mergeable.Add((_operations[place].Code, rows[0].Slots[place]));
+        if (repeats)
+        {
+            _mergeable.Clear();
+        }
+
+        return repeats;
+    }
+
     private void StoreOutput(int place)
     {
-        PushAddress(Argument.Output, place);
+        _operands.PushAddress(Argument.Output, place);
         Push(_operations[place].A);
-        if (_constantColumnOf.ContainsKey(place))
+        if (_operands.Varies(place))
         {
-            PushConstant(place);
+            _operands.PushConstant(place);
             MultiplyByReach();
         }
         else
@@ -239,7 +151,7 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
         switch (_operations[place].Code)
         {
             case Instruction.Constant:
-                PushVector(place);
+                _operands.PushVector(place);
                 break;
             case Instruction.Negate:
                 Push(_operations[place].A);
@@ -251,89 +163,9 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
         }
     }
 
-    private void PushVector(int place)
-    {
-        if (!_constantColumnOf.ContainsKey(place) && _spreadSlotOf.TryGetValue(rows[0].Constants[place], out int slot))
-        {
-            _il.Emit(OpCodes.Ldarg, (short)Argument.Scratch);
-            AddBytes(checked(slot * code.Width * sizeof(double)));
-            _il.Emit(OpCodes.Ldobj, code.Type);
-            return;
-        }
-
-        PushConstant(place);
-        code.Broadcast();
-    }
-
-    private void PushConstant(int place)
-    {
-        if (_constantColumnOf.TryGetValue(place, out int column))
-        {
-            _il.Emit(OpCodes.Ldloc, _constantRow);
-            AddBytes(column * sizeof(double));
-            _il.Emit(OpCodes.Ldind_R8);
-        }
-        else if (_tablePlaceOf.TryGetValue(rows[0].Constants[place], out int entry))
-        {
-            _il.Emit(OpCodes.Ldarg, (short)Argument.Constants);
-            AddBytes(entry * sizeof(double));
-            _il.Emit(OpCodes.Ldind_R8);
-        }
-        else
-        {
-            _il.Emit(OpCodes.Ldc_R8, rows[0].Constants[place]);
-        }
-    }
-
     private void Load(Argument array, int place)
     {
-        PushAddress(array, place);
-        _il.Emit(OpCodes.Ldobj, code.Type);
-    }
-
-    private void PushAddress(Argument array, int place)
-    {
-        _il.Emit(OpCodes.Ldarg, (short)array);
-        if (_offsetColumnOf.TryGetValue(place, out int column))
-        {
-            PushColumn(column);
-            _il.Emit(OpCodes.Add);
-        }
-
-        AddBytes(ByteOffset(0, place));
-    }
-
-    private void PushColumn(int column)
-    {
-        if (_columnLocals.TryGetValue(column, out LocalBuilder? local))
-        {
-            _il.Emit(OpCodes.Ldloc, local);
-            return;
-        }
-
-        _il.Emit(OpCodes.Ldloc, _offsetRow);
-        AddBytes(column * sizeof(int));
-        _il.Emit(OpCodes.Ldind_I4);
-        _il.Emit(OpCodes.Conv_I);
-    }
-
-    private void Point(LocalBuilder pointer, Argument table, int bytes)
-    {
-        _il.Emit(OpCodes.Ldarg, (short)table);
-        AddBytes(bytes);
-        _il.Emit(OpCodes.Stloc, pointer);
-    }
-
-    private void Increase(LocalBuilder local, int amount)
-    {
-        _il.Emit(OpCodes.Ldloc, local);
-        AddBytes(amount);
-        _il.Emit(OpCodes.Stloc, local);
-    }
-
-    private void AddBytes(int bytes)
-    {
-        _il.Emit(OpCodes.Ldc_I4, bytes);
-        _il.Emit(OpCodes.Add);
+        _operands.PushAddress(array, place);
+        code.Load();
     }
 }

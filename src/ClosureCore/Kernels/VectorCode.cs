@@ -1,6 +1,7 @@
 using System.Reflection;
 using System.Reflection.Emit;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using ClosureCore.Symbolic;
 
 namespace ClosureCore.Kernels;
@@ -41,6 +42,18 @@ internal sealed class VectorCode
     {
         IL.Emit(OpCodes.Ldc_R8, value);
         Broadcast();
+    }
+
+    /// <summary>Replaces the address on the stack by its value.</summary>
+    /// <param name="afresh">Keeps the JIT from reusing this or any earlier load, whose values it would spill. That costs no instruction on x86.</param>
+    public void Load(bool afresh = false)
+    {
+        if (afresh && X86Base.IsSupported)
+        {
+            IL.Emit(OpCodes.Volatile);
+        }
+
+        IL.Emit(OpCodes.Ldobj, Type);
     }
 
     /// <summary>Applies an operation to the operands on the stack.</summary>
