@@ -92,7 +92,7 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
         static Trajectory Table(double[][] rows) =>
             new("The frozen runs", new string[rows[0].Length], 1, rows.Length, 1, new MemorySamples([rows.SelectMany(row => row).ToArray()], rows[0].Length));
 
-        ClosureTerms terms = new RegressionClosure(system, Table(states), MomentsOf(states), Table(forms), lag: false, noise: null, settings with { Degree = degree }, monitor).Terms();
+        ClosureTerms terms = new RegressionClosure(system, Table(states), MomentsOf(states), Table(forms), lag: false, noise: null, settings with { Degree = degree }, monitor).Terms(new Restraint());
         return noise?.AddTo(terms) ?? terms;
     }
 

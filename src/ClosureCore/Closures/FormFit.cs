@@ -4,6 +4,11 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace ClosureCore.Closures;
 
+/// <summary>How much simpler than the best predictor a fit must be.</summary>
+/// <param name="Tolerance">The share of the residual that each term, and a weaker ridge, must be worth; zero keeps all that are significant.</param>
+/// <param name="LeastRidge">The weakest ridge allowed.</param>
+internal sealed record Restraint(double Tolerance = 0, double LeastRidge = 0);
+
 /// <summary>The fit of one form, with the stencil, the degrees and the ridge that best predict held-out folds.</summary>
 internal sealed class FormFit
 {
@@ -37,12 +42,12 @@ internal sealed class FormFit
     }
 
     /// <summary>The fit to all folds.</summary>
-    /// <param name="tolerance">The share of the residual that each term, and a weaker ridge, must be worth.</param>
-    public (Expr Value, string Summary) Solve(double tolerance)
+    public (Expr Value, string Summary) Solve(Restraint restraint)
     {
-        double ridge = Ridges.Last(candidate => Error((_best.Shape, candidate)) <= Error(_best) + (3 * tolerance * Math.Abs(Error(_best))));
+        double allowed = Error(_best) + (3 * restraint.Tolerance * Math.Abs(Error(_best)));
+        double ridge = Math.Max(restraint.LeastRidge, Ridges.Last(candidate => Error((_best.Shape, candidate)) <= allowed));
         SampleProducts all = _folds[0] + _others[0];
-        int[] chosen = all.Prune(_features.Within(_best.Shape), _target, ridge, tolerance);
+        int[] chosen = all.Prune(_features.Within(_best.Shape), _target, ridge, restraint.Tolerance);
         Expr[] terms = Array.ConvertAll(chosen, feature => _features.Values[feature]);
         Vector<double> weights = all.Solve(chosen, _target, ridge);
         FitShape shape = _features.Spanning(chosen);

@@ -53,14 +53,13 @@ internal sealed class RegressionClosure
     }
 
     /// <summary>The closure.</summary>
-    /// <param name="tolerance">The share of a form's residual that each term must be worth; zero keeps all that are significant.</param>
-    public ClosureTerms Terms(double tolerance = 0)
+    public ClosureTerms Terms(Restraint restraint)
     {
         var closed = new Expr[_coupling.Forms.Length];
         var summaries = new List<string>();
         foreach ((int[] orbit, FormFit fit) in _fits)
         {
-            (Expr value, string summary) = fit.Solve(tolerance);
+            (Expr value, string summary) = fit.Solve(restraint);
             summaries.Add(summary);
 
             // A form that some shifts leave unchanged, such as a global mean, takes the average of its fit over them.

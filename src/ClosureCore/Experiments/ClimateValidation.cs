@@ -7,7 +7,7 @@ using ClosureCore.Statistics;
 namespace ClosureCore.Experiments;
 
 /// <summary>
-/// Chooses how far to prune a regression by running it. The fit that predicts best need not run best: on a thin attractor its
+/// Chooses how far to restrain a regression by running it. The fit that predicts best need not run best: on a thin attractor its
 /// smallest terms explain the noise that pushes the state off the attractor, and so cancel the force that brings it back.
 /// </summary>
 internal static class ClimateValidation
@@ -16,13 +16,15 @@ internal static class ClimateValidation
 
     // A simpler fit wins only if it lowers the errors by more than sampling is likely to.
     private const double LeastGain = 0.7;
-    private static readonly double[] Tolerances = [0, 1e-4, 3e-4, 1e-3];
 
-    /// <param name="prune">Makes the model for a tolerance.</param>
+    // The strong ridges are for nearly periodic data, which says little about the states around it.
+    private static readonly Restraint[] Restraints = [new(), new(1e-4), new(3e-4), new(1e-3), new(1e-4, 1e-2), new(1e-4, 1e-1)];
+
+    /// <param name="make">Makes the model under a restraint, with some more warnings.</param>
     /// <param name="training">The run whose climate the model should have.</param>
     /// <param name="settings">The seed and the threads.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public static ReducedModel Choose(Func<double, ReducedModel> prune, ModelRun training, ClosureSettings settings, WorkMonitor monitor)
+    public static ReducedModel Choose(Func<Restraint, string[], ReducedModel> make, ModelRun training, ClosureSettings settings, WorkMonitor monitor)
     {
         var comparer = new Comparer([training], new StatisticsSettings { ThreadCount = settings.ThreadCount }, ErrorNorm.Rms);
         var trial = new RunSettings
@@ -32,17 +34,18 @@ internal static class ClimateValidation
             ThreadCount = settings.ThreadCount,
         };
         (ReducedModel? Model, double Error) best = (null, double.PositiveInfinity);
-        foreach (ReducedModel model in Tolerances.Select(prune).DistinctBy(model => model.Summary))
+        foreach (ReducedModel model in Restraints.Select(restraint => make(restraint, [])).DistinctBy(model => model.Summary))
         {
             (double error, bool differs) = Judge(model, comparer, trial, monitor);
             best = best.Model is null || error < LeastGain * best.Error ? (model, error) : best;
             if (!differs)
             {
-                break;
+                return best.Model!;
             }
         }
 
-        return best.Model!;
+        return double.IsFinite(best.Error) ? best.Model!
+            : make(Restraints[^1], ["Every fit of Regression blew up in its trial run, so this one is unstable too. Lower -Degree, or use -Closure Averaged, which also trains off the attractor."]);
     }
 
     /// <summary>An error in units of the training run's own sampling error, which is the same for every fit.</summary>
@@ -62,7 +65,7 @@ internal static class ClimateValidation
         {
             // A run too short to judge says nothing about the fit; a blow-up counts against it.
             monitor.Note($"The fit with {model.Summary} could not be tried: {error.Message}");
-            return (double.PositiveInfinity, error.Kind == FailureKind.InvalidResult);
+            return error.Kind == FailureKind.InvalidResult ? (double.PositiveInfinity, true) : (double.MaxValue, false);
         }
     }
 }

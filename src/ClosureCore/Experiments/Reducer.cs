@@ -55,7 +55,7 @@ public sealed class Reducer
             ModelRun run = Run(settings, monitor);
             WhiteNoise? noise = Noise(settings, warnings, monitor);
             var fit = new RegressionClosure(_system, run.Slow, run.SlowMoments, BasePoint.RequireFast(run).Forms, lag: true, noise, settings, monitor);
-            return ClimateValidation.Choose(tolerance => Model(fit.Terms(tolerance), noise), run, settings, monitor);
+            return ClimateValidation.Choose((restraint, doubts) => Model(fit.Terms(restraint), noise, doubts), run, settings, monitor);
         }
 
         return Model(
@@ -68,8 +68,8 @@ public sealed class Reducer
             },
             Noise(settings, warnings, monitor));
 
-        ReducedModel Model(ClosureTerms terms, WhiteNoise? noise) =>
-            new(_system, settings, noise?.AddTo(terms) ?? terms, Reference, warnings) { OwnStates = _response?.SlowState is { } state && Reference is null ? [state] : null };
+        ReducedModel Model(ClosureTerms terms, WhiteNoise? noise, params string[] doubts) =>
+            new(_system, settings, noise?.AddTo(terms) ?? terms, Reference, [.. warnings, .. doubts]) { OwnStates = _response?.SlowState is { } state && Reference is null ? [state] : null };
     }
 
     /// <summary>Refuses a closure that cannot be made, before any long work.</summary>

@@ -75,7 +75,7 @@ internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule s
 
         bool spinning = _blowUp.Step <= schedule.SpinUpSteps && schedule.SpinUpSteps > 0;
         double time = (_blowUp.Step - (spinning ? 0 : schedule.SpinUpSteps)) * schedule.TimeStep;
-        string cause = IsReduced ? "the closure is unstable; try another, such as Regression" : "the equations themselves are unstable or undefined there";
+        string cause = IsReduced ? "the closure is unstable; try another, or a lower -Degree for a fitted one" : "the equations themselves are unstable or undefined there";
         throw Failure.Result(
             BlowUpId,
             $"{name} blew up in member {_blowUp.Member + 1} by time {time}{(spinning ? " of the spin-up" : "")}, with a step of {schedule.TimeStep}. Try -TimeStep {Round.Down(schedule.TimeStep / 2)}. If it recurs, {cause}.");

@@ -1,7 +1,10 @@
 using ClosureCore.Closures;
 using ClosureCore.Equations;
 using ClosureCore.Experiments;
+using ClosureCore.Foundation;
+using ClosureCore.Response;
 using ClosureCore.Simulation;
+using ClosureCore.Symbolic;
 using ClosureCore.Systems;
 using MathNet.Numerics;
 using static ClosureCore.Tests.Sampling;
@@ -102,6 +105,25 @@ public class FittedClosureTests
         ReducedModel model = new Reducer(system).Make(new(ClosureKind.Averaged));
         Assert.Empty(model.Warnings);
         Assert.Equal(mean, Simulator.Run(model).SlowMean, 0.02);
+    }
+
+    [Fact]
+    public void A_regression_on_nearly_periodic_data_is_restrained_until_it_is_stable()
+    {
+        TwoScaleSystem system = SystemBuilder.BuiltIn(parameters: new Dictionary<string, double> { ["lambdaX"] = 0.5, ["lambdaY"] = 0.5, ["d"] = 0.3 });
+        ModelRun full = Simulator.Run(system, new RunSettings { Duration = 3200 });
+        ModelRun reduced = Simulator.Run(new Reducer(full).Make(new(ClosureKind.Regression) { Noise = NoiseKind.White }));
+        Assert.Equal(1, reduced.SlowVariance / full.SlowVariance, 0.1);
+    }
+
+    [Fact]
+    public void A_regression_that_blows_up_under_every_restraint_says_so()
+    {
+        ModelRun full = Simulator.Run(Cubic, new RunSettings { Duration = 320 });
+        var settings = new ClosureSettings(ClosureKind.Regression) { Seed = 1 };
+        Expr runaway = 100 + (100 * Expr.Power(Expr.Variable(Spaces.Slow, 0), 4));
+        ReducedModel Make(Restraint restraint, string[] doubts) => new(Cubic, settings, new ClosureTerms([runaway], $"{restraint}"), ReferenceClimate.Of(full), [.. doubts]);
+        AssertWarns(ClimateValidation.Choose(Make, full, settings, new WorkMonitor()).Warnings, "blew up in its trial run");
     }
 
     [Fact]
