@@ -56,6 +56,11 @@ Describe 'New-TwoScaleSystem' {
         ($Command | Should -Throw -ErrorId "$Id,*" -PassThru).CategoryInfo.Category | Should -Be $Category
     }
 
+    It 'calls a parameter empty when the command for it gave nothing' {
+        $ErrorActionPreference = 'Stop'
+        { New-TwoScaleSystem -Parameter @{ a = & { } } } | Should -Throw '*a is empty*'
+    }
+
     It 'completes <Line>' -ForEach @(
         @{ Line = 'New-TwoScaleSystem Lo'; Expected = 'Lorenz96' }
         @{ Line = 'New-TwoScaleSystem -Parameter eps'; Expected = '@{ epsilon = 0.01 }' }

@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Globalization;
 using System.Management.Automation;
+using System.Management.Automation.Internal;
 using ClosureCore.Foundation;
 
 namespace ClosureCmdlets;
@@ -18,7 +19,7 @@ internal static class Arguments
         string text when double.TryParse(text.Replace('\u2212', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out double number) => number,
         string text => throw Failure.Argument("NotANumber", $"{name} is '{text}'. Give a number, with a point as its decimal mark."),
         IConvertible number when number.GetTypeCode() is >= TypeCode.SByte and <= TypeCode.Decimal => number.ToDouble(CultureInfo.InvariantCulture),
-        var other => throw Failure.Argument("NotANumber", $"{name} is {(other is null ? "empty" : $"a {other.GetType().Name}")}. Give one number."),
+        var other => throw Failure.Argument("NotANumber", $"{name} is {(other is null || ReferenceEquals(value, AutomationNull.Value) ? "empty" : $"a {other.GetType().Name}")}. Give one number."),
     };
 
     /// <summary>One number, or a list of them.</summary>
