@@ -75,10 +75,10 @@ internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule s
 
         bool spinning = _blowUp.Step <= schedule.SpinUpSteps && schedule.SpinUpSteps > 0;
         double time = (_blowUp.Step - (spinning ? 0 : schedule.SpinUpSteps)) * schedule.TimeStep;
-        string cause = IsReduced ? "the closure is unstable; try another, or a lower -Degree for a fitted one" : "the equations themselves are unstable or undefined there";
+        string cause = IsReduced ? "the closure is unstable; try another, or lower the -Degree of a fitted one if it is above 1" : "the equations themselves are unstable or undefined there";
         throw Failure.Result(
             BlowUpId,
-            $"{name} blew up in member {_blowUp.Member + 1} by time {time}{(spinning ? " of the spin-up" : "")}, with a step of {schedule.TimeStep}. Try -TimeStep {Round.Down(schedule.TimeStep / 2)}. If it recurs, {cause}.");
+            $"{name} blew up in member {_blowUp.Member + 1} by time {time}{(spinning ? " of the spin-up" : "")}, with a step of {schedule.TimeStep}. Try -TimeStep {schedule.SaferStep}. If it recurs, {cause}.");
     }
 
     protected override long WorkIn(long samples) => schedule.SpinUpSteps + (samples * schedule.StepsPerSample);

@@ -11,11 +11,19 @@ internal sealed record Schedule(double TimeStep, long StepsPerSample, long SpinU
     public const long DefaultSeed = 1;
     private const double MostSteps = 1e13;
 
+    // A run of fewer steps is not kept waiting for a pilot that would only check its step.
+    private const double LeastCheckedSteps = 10_000;
+
+    /// <summary>The step to try after a blow-up.</summary>
+    public double SaferStep => Math.Min(Round.Down(TimeStep / 2), DefaultStep ?? double.PositiveInfinity);
+
     public double SampleInterval => Round.Clean(TimeStep * StepsPerSample);
 
     public long SampleCount => Steps / StepsPerSample;
 
     public double Duration => Round.Clean(TimeStep * Steps * Members);
+
+    private double? DefaultStep { get; init; }
 
     /// <summary>Fills in the settings. A default gives way to what the user chose, and is not asked for unless it is needed.</summary>
     /// <param name="given">The user's settings.</param>
@@ -64,7 +72,7 @@ internal sealed record Schedule(double TimeStep, long StepsPerSample, long SpinU
             warnings.Add(Message.Of($"Each member's share of Duration, {length}, is not a whole number of steps of {step}; it runs for {schedule.Steps * step}."));
         }
 
-        return schedule;
+        return given.TimeStep is not null && (defaults.IsValueCreated || steps >= LeastCheckedSteps) ? schedule.WithStepChecked(() => defaults.Value, warnings) : schedule;
     }
 
     /// <summary>Refuses work that could never finish, counted over all members.</summary>
@@ -73,6 +81,26 @@ internal sealed record Schedule(double TimeStep, long StepsPerSample, long SpinU
         if (steps > MostSteps)
         {
             throw Failure.Limit("TooManySteps", $"The run would take {steps:G2} steps, and the limit is {MostSteps:G2}. Shorten Duration and SpinUp, or raise TimeStep.");
+        }
+    }
+
+    /// <summary>Warns of a step longer than the default, because one that is stable can still give the wrong climate.</summary>
+    public Schedule WithStepChecked(Func<RunDefaults> findDefaults, List<string> warnings)
+    {
+        try
+        {
+            double own = DefaultStep ?? findDefaults().TimeStep;
+            if (DefaultStep is null && TimeStep > own * (1 + 1e-6))
+            {
+                warnings.Add(Message.Of($"A step of {TimeStep} is {TimeStep / own:G2} times the default, and can give wrong statistics without blowing up. Compare with -TimeStep {own}."));
+            }
+
+            return this with { DefaultStep = own };
+        }
+        catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult)
+        {
+            // A model that fails its pilot has no default. The run itself reports any trouble.
+            return this;
         }
     }
 

@@ -104,7 +104,7 @@ public class IntegratorTests
             return GC.GetAllocatedBytesForCurrentThread() - before;
         }
 
-        Allocated(10);
+        Allocated(10_000);
         Assert.InRange(Allocated(10_000) - Allocated(10), long.MinValue, 5000);
     }
 

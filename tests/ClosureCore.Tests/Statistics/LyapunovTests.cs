@@ -28,7 +28,7 @@ public class LyapunovTests
         Assert.Equal(-40, spectrum.Sum, 0.005);
         AssertNear(0, spectrum.Exponents[13], spectrum.StandardError[13], spectrum.Replicates, 0.003);
         AssertNear(27.1, spectrum.KaplanYorkeDimension!.Value, spectrum.KaplanYorkeStandardError!.Value, spectrum.Replicates, 0.05, bias: 0.05);
-        Assert.Empty(spectrum.Warnings);
+        Assert.StartsWith("A step of 0.02", Assert.Single(spectrum.Warnings), StringComparison.Ordinal);
     }
 
     [Theory]

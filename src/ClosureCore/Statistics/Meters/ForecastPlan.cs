@@ -97,7 +97,8 @@ internal sealed record ForecastPlan(Schedule Schedule, int Stride, (int Member, 
             SpinUp = 0,
             Seed = settings.Seed,
         };
-        return Schedule.Resolve(model.Inherit(run), () => model.FindDefaults(monitor), random, warnings) with { Members = members };
+        Schedule schedule = Schedule.Resolve(model.Inherit(run), () => model.FindDefaults(monitor), random, warnings) with { Members = members };
+        return settings.TimeStep is null ? schedule : schedule.WithStepChecked(() => model.FindDefaults(monitor), warnings);
     }
 
     /// <summary>Spreads the starts evenly over members and time, and groups them by member, or by stretch when members are few.</summary>

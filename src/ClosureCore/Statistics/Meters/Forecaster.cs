@@ -81,5 +81,5 @@ internal sealed class Forecaster(DynamicalModel model, ModelRun reference, Forec
     /// <summary>Leaving out the forecasts that fail would flatter the model.</summary>
     private ClosureException BlowUp(int lead) => Failure.Result(
         Ensemble.BlowUpId,
-        $"A forecast of {model.Name} blew up by a lead of {lead * plan.Schedule.SampleInterval}, with a step of {plan.Schedule.TimeStep}. Try -TimeStep {plan.Schedule.TimeStep / 2}{(perturbation > 0 ? " or a smaller -Perturbation" : "")}. If it recurs, the model is unstable at states that the reference visits.");
+        $"A forecast of {model.Name} blew up by a lead of {lead * plan.Schedule.SampleInterval}, with a step of {plan.Schedule.TimeStep}. Try -TimeStep {plan.Schedule.SaferStep}{(perturbation > 0 ? " or a smaller -Perturbation" : "")}. If it recurs, the model is unstable at states that the reference visits.");
 }
