@@ -55,7 +55,8 @@ public static class Simulator
             warnings.Add($"Only the slow variables of {data.Name} are used. {VariableMatcher.Mismatch(data, system.Expanded.Names, system.Name).Message}");
         }
 
-        var recording = new RunRecording(system, new TrajectoryStream(state, null), keepSlow: false, keepFast: false, $"Reading {data.Name}", monitor ?? new WorkMonitor());
+        var recording = new RunRecording(system, new TrajectoryStream(state, null), keepSlow: false, keepFast: false, $"Reading {data.Name}", monitor ??= new WorkMonitor());
+        warnings.AddRange(whole is null ? [] : EquationCheck.Warnings(system, whole, monitor));
         return new ModelRun(
             system,
             new RunSettings { Duration = Round.Clean(data.Duration), Members = data.Members, SampleInterval = data.SampleInterval },

@@ -9,7 +9,7 @@ internal static partial class VariableMatcher
     /// <summary>
     /// The wanted variables in order, or null. Names match whatever their punctuation (<c>x_1</c> is <c>x[1]</c>); an array also
     /// matches as many columns numbered in sequence from 0 or 1 under its name. Only data with none of the names, and none of
-    /// the model's <paramref name="others"/>, is taken by position.
+    /// the model's <paramref name="others"/>, is taken by position. So is a file without names, whose columns are called x, unless the model's x would fit it.
     /// </summary>
     public static Trajectory? Find(Trajectory data, IReadOnlyList<string> wanted, List<string> warnings, IReadOnlyList<string>? others = null)
     {
@@ -46,12 +46,14 @@ internal static partial class VariableMatcher
             return data.Select(places, wanted);
         }
 
-        if (have.Length != want.Length || stems.Any(anyCase.Contains))
+        bool unnamed = data.Names.Index().All(column => column.Item == Message.Of($"x[{column.Index + 1}]"))
+            && wanted.Concat(others ?? []).Count(name => Parse(name, 0).Stem is "x" or "X") != have.Length;
+        if (have.Length != want.Length || (stems.Any(anyCase.Contains) && !unnamed))
         {
             return null;
         }
 
-        warnings.Add($"No column of {data.Name} has the name of a variable, so they are taken in order: {Brief(data.Names)} as {Brief(wanted)}. Name the columns to be sure.");
+        warnings.Add($"The columns of {data.Name} are not named after the variables, so they are taken in order: {Brief(data.Names)} as {Brief(wanted)}. Name the columns to be sure.");
         return data.Select([.. Enumerable.Range(0, want.Length)], wanted);
     }
 

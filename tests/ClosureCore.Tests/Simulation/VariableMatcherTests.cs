@@ -21,6 +21,7 @@ public class VariableMatcherTests
     [InlineData(Square, "y[0,0] y[1,0] y[0,1] y[1,1]", "0 2 1 3", false)]
     [InlineData(Square, "y4 y3 y2 y1", "3 2 1 0", true)]
     [InlineData("u v", "a b", "0 1", true)]
+    [InlineData("x[1] x[2] y", "x[1] x[2] x[3]", "0 1 2", true)]
     public void Columns_are_matched_and_every_guess_is_told(string wanted, string columns, string places, bool guessed)
     {
         var warnings = new List<string>();
@@ -69,6 +70,9 @@ public class VariableMatcherTests
         Plain.Refused("VariablesDiffer", "x1, x2", () => Simulator.FromData(system, Numbered("x1 x2".Split())));
         Assert.StartsWith("Only the slow variables", Simulator.FromData(system, Numbered("X1 X2 x1 x2 x3".Split())).Warnings.Single(), StringComparison.Ordinal);
     }
+
+    [Fact]
+    public void Unnamed_columns_that_fit_another_array_are_not_taken_in_order() => Assert.Null(VariableMatcher.Find(Numbered(["x[1]", "x[2]"]), ["y[1]", "y[2]"], [], ["x[1]", "x[2]"]));
 
     private static Trajectory Numbered(string[] columns) => Trajectory.FromSamples(columns, 1, [.. columns.Select((_, place) => (double)place)]);
 }
