@@ -29,6 +29,7 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
     // Much more reaches states where the frozen fast variables are wild, and they spoil the fit.
     private const double Scatter = 0.05;
     private const double SettledChange = 0.05;
+    private const double RestingShare = 1e-3;
     private const double NotableShare = 0.01;
 
     private readonly long _seed = settings.Seed ?? Schedule.DefaultSeed;
@@ -59,11 +60,11 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
             double[][] seen = visited.Thin(MostStates);
             Moments reached = MomentsOf(seen);
             monitor.Note($"Round {round} was trained on {system.SlowNames[0]} from {trained.Least[0]:G3} to {trained.Most[0]:G3}, variance {trained.Variance[0]:G3}; its model gives {reached.Least[0]:G3} to {reached.Most[0]:G3}, variance {reached.Variance[0]:G3}.");
-            bool settled = round > 1 && !confined && IsSettled(trained, reached);
+            bool astray = confined || HasLeft(trained, reached), settled = round > 1 && !astray && IsSettled(trained, reached);
             if (last)
             {
                 warnings.AddRange(doubts.Concat(ScaleSeparation.Warnings(system, visited, fast.Extremes.Variance.Any(v => v > 0) && fast.Scales.Resolved ? fast.Scales.Slowest : 0, monitor)));
-                warnings.AddRange(settled || round < MostRounds ? [] : [Message.Of($"The Averaged closure had not settled after {round} rounds. Compare it with a full run, or use -Closure Regression.")]);
+                warnings.AddRange(settled || (round < MostRounds && !astray) ? [] : [Message.Of($"The Averaged closure had not settled after {round} rounds. Compare it with a full run, or use -Closure Regression.")]);
                 return (terms with { Summary = Message.Of($"{round} rounds, {states.Length} frozen runs; {terms.Summary}") }, visited.Thin(Members + 1)[1..]);
             }
 
@@ -71,17 +72,21 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
             double affordable = Math.Min(MostVariableSteps / (FrozenAverages.StepsFor(fast) * system.FastCount), Math.Min(MostStates, WantedRows / _orbits.Order));
             double[][] next = visited.Thin((int)Math.Max(LeastStates, affordable / (last ? 1 : RoughShare)) / Members * Members);
 
-            // A model that had to be confined needs a wider range, so the old states stay.
-            states = Scattered(confined ? [.. next.Select((state, i) => i % 2 == 0 ? state : states[i / 2 % states.Length])] : next, trained, starts.Branch(-round));
+            // A fit is flat outside its range, so under a strong feedback its model overshoots. The old states then stay, to bracket the answer.
+            states = Scattered(astray ? [.. next.Select((state, i) => i % 2 == 0 ? state : states[i / 2 % states.Length])] : next, trained, starts.Branch(-round));
         }
     }
+
+    private static bool HasLeft(Moments before, Moments after) =>
+        Enumerable.Range(0, before.Count).Any(i => Math.Abs(after.Mean[i] - before.Mean[i]) > 2 * (Math.Sqrt(before.Variance[i]) + Math.Sqrt(after.Variance[i])));
 
     private static bool IsSettled(Moments before, Moments after) => Enumerable.Range(0, before.Count).All(i =>
     {
         double spread = Math.Sqrt(before.Variance[i]), now = Math.Sqrt(after.Variance[i]);
 
-        // A model that comes to rest has no spread of its own to agree on.
-        return Math.Abs(after.Mean[i] - before.Mean[i]) <= 2 * SettledChange * spread && (Math.Abs(now - spread) <= SettledChange * spread || now <= SettledChange * spread);
+        // A model that comes to rest has no spread of its own to agree on. Further rounds would narrow the range until the fit had no slope.
+        double moved = Math.Abs(after.Mean[i] - before.Mean[i]);
+        return now <= RestingShare * spread ? moved <= spread : moved <= 2 * SettledChange * spread && (Math.Abs(now - spread) <= SettledChange * spread || now <= SettledChange * spread);
     });
 
     private Moments MomentsOf(double[][] states) =>

@@ -92,8 +92,7 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
 
     IEnumerable<string> IReducedModel.Inspect(Trajectory slow)
     {
-        if (slow.SampleCount > 1 && Reference is { } reference && slow.GetState(slow.SampleCount - 1).Zip(slow.GetState(slow.SampleCount - 2), reference.Slow.Variance)
-            .All(x => Math.Abs(x.First - x.Second) <= 1e-9 * Math.Sqrt(x.Third)) && reference.Slow.Variance.Where((_, i) => !reference.Slow.IsConstant(i)).Any())
+        if (RestsAlone(slow))
         {
             yield return $"{Name} comes to rest, but the full model does not. If the fluctuations of the fast variables keep it moving, use -Noise White with Fdt, Regression or Averaged.";
         }
@@ -114,9 +113,14 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
         double outside = Terms.TrainingRange is var (least, most) ? states.Average(state => Share(state, (value, i) => value < least[i] || value > most[i])) : 0;
         if (outside > NotableShare)
         {
-            yield return Message.Of($"{Name} spent {100 * outside:0.#}% of this run outside the range that it was trained on. Train it on a longer run, or on one that covers these states.");
+            yield return Message.Of($"{Name} spent {100 * outside:0.#}% of this run outside the range that it was trained on. {(Closure == ClosureKind.Averaged ? "Compare it with a full run" : "Train it on a longer run, or on one that covers these states")}.");
         }
     }
+
+    /// <summary>Whether a run of this model has come to rest although the full model keeps moving.</summary>
+    internal bool RestsAlone(Trajectory slow) =>
+        slow.SampleCount > 1 && Reference is { } reference && reference.Slow.Variance.Where((_, i) => !reference.Slow.IsConstant(i)).Any()
+        && slow.GetState(slow.SampleCount - 1).Zip(slow.GetState(slow.SampleCount - 2), reference.Slow.Variance).All(x => Math.Abs(x.First - x.Second) <= 1e-9 * Math.Sqrt(x.Third));
 
     /// <summary>The same closure term beside the resolved part of another system with the same variables.</summary>
     internal ReducedModel For(TwoScaleSystem system) => new(system, Settings, Terms, Reference, Warnings) { OwnStates = OwnStates };

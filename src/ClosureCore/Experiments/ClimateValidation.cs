@@ -17,6 +17,9 @@ internal static class ClimateValidation
     // A simpler fit wins only if it lowers the errors by more than sampling is likely to.
     private const double LeastGain = 0.7;
 
+    private const string Resting =
+        "Regression comes to rest, but the full model does not. Without noise the fit mistakes the push of the fast fluctuations for drift, which biases its exponents and responses too. Use -Noise White.";
+
     // The strong ridges are for nearly periodic data, which says little about the states around it.
     private static readonly Restraint[] Restraints = [new(), new(1e-4), new(3e-4), new(1e-3), new(1e-4, 1e-2), new(1e-4, 1e-1)];
 
@@ -34,10 +37,10 @@ internal static class ClimateValidation
             ThreadCount = settings.ThreadCount,
         };
         (ReducedModel? Model, double Error) best = (null, double.PositiveInfinity);
-        foreach (ReducedModel model in Restraints.Select(restraint => make(restraint, [])).DistinctBy(model => model.Summary))
+        foreach ((Restraint restraint, ReducedModel model) in Restraints.Select(restraint => (restraint, Model: make(restraint, []))).DistinctBy(fit => fit.Model.Summary))
         {
-            (double error, bool differs) = Judge(model, comparer, trial, monitor);
-            best = best.Model is null || error < LeastGain * best.Error ? (model, error) : best;
+            (double error, bool differs, bool rests) = Judge(model, comparer, trial, monitor);
+            best = best.Model is null || error < LeastGain * best.Error ? (rests ? make(restraint, [Resting]) : model, error) : best;
             if (!differs)
             {
                 return best.Model!;
@@ -52,20 +55,21 @@ internal static class ClimateValidation
     private static double SquaredScore(StatisticsComparison row, int curve) =>
         row.ReferenceStatistics.StandardError.All[curve].Average(error => error * error) is > 0 and var unit ? Math.Pow(Math.Max(row.Errors.All[curve], row.NoiseFloor.All[curve]), 2) / unit : 0;
 
-    private static (double Error, bool Differs) Judge(ReducedModel model, Comparer comparer, RunSettings trial, WorkMonitor monitor)
+    private static (double Error, bool Differs, bool Rests) Judge(ReducedModel model, Comparer comparer, RunSettings trial, WorkMonitor monitor)
     {
         try
         {
-            StatisticsComparison[] rows = comparer.Judge(Simulator.Run(model, trial, monitor: monitor), monitor);
+            ModelRun run = Simulator.Run(model, trial, monitor: monitor);
+            StatisticsComparison[] rows = comparer.Judge(run, monitor);
             double error = Math.Sqrt(rows.SelectMany(row => row.Errors.All.Select((_, curve) => SquaredScore(row, curve))).Average());
             monitor.Note($"A trial run of the fit with {model.Summary} misses the climate by {error:G2} standard errors.");
-            return (error, rows.Any(row => row.Distinguishable));
+            return (error, rows.Any(row => row.Distinguishable), model.RestsAlone(run.Slow));
         }
         catch (ClosureException error)
         {
             // A run too short to judge says nothing about the fit; a blow-up counts against it.
             monitor.Note($"The fit with {model.Summary} could not be tried: {error.Message}");
-            return error.Kind == FailureKind.InvalidResult ? (double.PositiveInfinity, true) : (double.MaxValue, false);
+            return error.Kind == FailureKind.InvalidResult ? (double.PositiveInfinity, true, false) : (double.MaxValue, false, false);
         }
     }
 }

@@ -107,6 +107,31 @@ public class FittedClosureTests
         Assert.Equal(mean, Simulator.Run(model).SlowMean, 0.02);
     }
 
+    [Theory]
+    [InlineData(0.5, NoiseKind.None)]
+    [InlineData(-3, NoiseKind.None)]
+    [InlineData(-3, NoiseKind.White)]
+    public void The_averaged_closure_keeps_its_slope_at_rest_and_converges_under_a_strong_feedback(double slope, NoiseKind noise)
+    {
+        TwoScaleSystem system = SystemBuilder.FromEquations(
+            "parameter k = 0; slow x; fast y; separation 0.01; x' = 1 - x + y; y' = (k*x - y)/0.01; noise y = 10; start x = 5", new Dictionary<string, double> { ["k"] = slope });
+        ReducedModel model = new Reducer(system).Make(new(ClosureKind.Averaged, noise));
+        double rest = 1 / (1 - slope);
+
+        // 20,480 averages, each uncertain by about 0.2, over a spread of at least 0.05: standard errors of 0.0015 and 0.03.
+        Assert.Empty(model.Warnings);
+        Assert.Equal(slope * rest, model.GetClosureTerm([rest])[0], 0.01);
+        Assert.Equal(slope, (model.GetClosureTerm([rest + 0.01])[0] - model.GetClosureTerm([rest - 0.01])[0]) / 0.02, 0.12);
+    }
+
+    [Fact]
+    public void A_regression_that_leaves_out_the_noise_that_drives_it_says_so()
+    {
+        var reducer = new Reducer(Simulator.Run(SystemBuilder.FromEquations("slow x; fast y; separation 0.02; x' = 1 - x + y; y' = (0.5*x - y)/0.02; noise y = 50"), new RunSettings { Duration = 3200 }));
+        AssertWarns(reducer.Make(new(ClosureKind.Regression)).Warnings, "Use -Noise White");
+        Assert.Empty(reducer.Make(new(ClosureKind.Regression, NoiseKind.White)).Warnings);
+    }
+
     [Fact]
     public void A_regression_on_nearly_periodic_data_is_restrained_until_it_is_stable()
     {
