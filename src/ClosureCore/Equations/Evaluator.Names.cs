@@ -32,6 +32,7 @@ internal sealed partial class Evaluator
     public ClosureException Unknown(NameSyntax name, IEnumerable<string> known, string what)
     {
         string hint = name.Name == "t" ? "Equations cannot depend on time; add an oscillator to the slow variables for a periodic forcing."
+            : name.Name is ['d', 'W' or 'B', ..] ? "Noise has a statement of its own, as in: noise y = 0.3."
             : Function.ByName.ContainsKey(name.Name) ? $"Call the function as {name.Name}(...)."
             : Spelling.Suggest(name.Name, known);
         return _source.Error(name.Span with { End = name.Span.Start + name.Name.Length }, "UnknownName", $"'{name.Name}' is not {what}. {hint}");
@@ -57,6 +58,16 @@ internal sealed partial class Evaluator
 
         return scope?.Value;
     }
+
+    /// <summary>Whether an index is the same in every equation of an array.</summary>
+    private static bool IsFixed(Syntax index, Scope? scope) => index switch
+    {
+        NumberSyntax => true,
+        NameSyntax name => name.Indices is [] && Lookup(name.Name, scope) is null,
+        TermsSyntax sum => Array.TrueForAll(sum.Terms, term => IsFixed(term.Term, scope)),
+        FactorsSyntax product => Array.TrueForAll(product.Factors, factor => IsFixed(factor.Factor, scope)),
+        _ => false,
+    };
 
     private static long Wrap(long index, int size) => ((index % size) + size) % size;
 
@@ -92,7 +103,7 @@ internal sealed partial class Evaluator
         }
 
         int[] indices = Array.ConvertAll(name.Indices, syntax => Integer(syntax, scope, "An index"));
-        return document.Variables.TryGetValue(name.Name, out Declaration? declaration) ? Element(name, declaration, indices)
+        return document.Variables.TryGetValue(name.Name, out Declaration? declaration) ? Element(name, declaration, indices, scope)
             : indices is [] ? _scalars[name.Name] = overrides.TryGetValue(name.Name, out double given) ? given : Open(name, indices)
             : Once(declared.Span, indices.Cast<int?>(), () => Open(name, indices));
     }
@@ -126,7 +137,7 @@ internal sealed partial class Evaluator
         return value;
     }
 
-    private Expr Element(NameSyntax name, Declaration declaration, int[] indices)
+    private Expr Element(NameSyntax name, Declaration declaration, int[] indices, Scope? scope)
     {
         if (!Arrays.TryGetValue(name.Name, out VariableArray? array))
         {
@@ -136,7 +147,7 @@ internal sealed partial class Evaluator
         long unwrapped = 0, element = 0;
         for (int axis = 0; axis < indices.Length; axis++)
         {
-            if (name.Indices[axis] is NumberSyntax && (indices[axis] < 1 || indices[axis] > array.Sizes[axis]))
+            if ((indices[axis] < 1 || indices[axis] > array.Sizes[axis]) && IsFixed(name.Indices[axis], scope))
             {
                 Overlap ??= Message.Of($"{_source.Quote(name.Span)} lies outside 1..{array.Sizes[axis]}, so it wraps round. Indices start at 1; change it unless that is meant.");
             }
@@ -146,8 +157,8 @@ internal sealed partial class Evaluator
         }
 
         int place = array.First + (int)(declaration.IsRing ? Wrap(unwrapped, array.Count) : element);
-        bool isFixed = Array.TrueForAll(name.Indices, index => index is NumberSyntax || (index is NameSyntax named && document.Parameters.ContainsKey(named.Name)));
-        if (!isFixed && _inSum == 0 && _opened.Count == 0 && (declaration.IsRing || indices.Length == 1) && !_reached.TryAdd(place, unwrapped) && _reached[place] != unwrapped)
+        if (_inSum == 0 && _opened.Count == 0 && (declaration.IsRing || indices.Length == 1) && !Array.TrueForAll(name.Indices, index => IsFixed(index, scope))
+            && !_reached.TryAdd(place, unwrapped) && _reached[place] != unwrapped)
         {
             Overlap ??= Message.Of(
                 $"'{name.Name}' has only {array.Count} elements, so {_source.Quote(name.Span)} wraps round onto another neighbour in the same equation. Use a larger size unless that is meant.");

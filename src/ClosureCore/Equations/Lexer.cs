@@ -127,9 +127,11 @@ internal sealed class Lexer(SourceText source)
                 {
                     ':' => "Write a range as 1..N.",
                     '{' or '}' => "Use ( ) to group and [ ] for indices.",
+                    '.' => "Call a function by its bare name, as in tanh(x), and write * and ^ without a point.",
+                    '<' or '>' => "There are no comparisons; use min, max or sign.",
                     _ => "The operators are + - * / ^, and # starts a comment.",
                 };
-                throw source.Error(_tokens[^1].Span, "UnexpectedCharacter", $"The character U+{(int)letter:X4} has no meaning in equations. {hint}");
+                throw source.Error(_tokens[^1].Span, "UnexpectedCharacter", $"The character {(letter is > ' ' and <= '~' ? $"'{letter}'" : $"U+{(int)letter:X4}")} has no meaning in equations. {hint}");
             }
         }
     }

@@ -74,6 +74,7 @@ internal sealed partial class Parser
         {
             string hint = Next.Kind == TokenKind.Name || (Keywords.Contains(name.Text.ToLowerInvariant()) && !Next.Is("="))
                 ? Spelling.Suggest(name.Text, Keywords)
+                : Next.Is("*") ? $"The derivative stands alone on the left, so divide the right side by {_source[target.Span]}."
                 : Next.Is("/") && name.Text is ['d', _, ..] ? $"Write {_source[target.Span][1..]}' = ... for a time derivative."
                 : $"Write {_source[target.Span]}' = ... for a time derivative, or begin with 'let' or 'parameter' to name a value.";
             throw _source.Error(target.Span, "UnknownStatement", $"No statement starts this way. {hint}");

@@ -16,7 +16,7 @@ internal static class Spelling
         }
 
         string nearest = names.MinBy(name => Distance(given, name))!;
-        return Distance(given, nearest) <= Math.Max(1, given.Length / 2.5) + 0.5
+        return Distance(given, nearest) <= Math.Min(Math.Max(1, given.Length / 2.5) + 0.5, given.Length - 0.5)
             ? $"Did you mean '{nearest}'?"
             : $"Known names: {string.Join(", ", names.Take(MostListed))}{(names.Length > MostListed ? ", ..." : ".")}";
     }

@@ -63,6 +63,9 @@ public class LanguageTests
     [Theory]
     [InlineData("x[i]' = x[i+1] - x[i-2]", "wraps round onto another neighbour")]
     [InlineData("x[i]' = x[4]", "'x[4]' (line 1) lies outside")]
+    [InlineData("x[i]' = x[-1]", "'x[-1]' (line 1) lies outside")]
+    [InlineData("parameter N = 3; x[i]' = x[N+1]", "'x[N+1]' (line 1) lies outside")]
+    [InlineData("parameter N = 3; x[i]' = x[N-1]*x[i-1]", null)]
     [InlineData("x[i]' = x[0]", "'x[0]' (line 1) lies outside")]
     [InlineData("x[i]' = x[i+1] - x[i-1]*x[3]", null)]
     public void Wrapping_that_is_probably_a_mistake_gets_a_warning(string equation, string? part)
@@ -106,7 +109,12 @@ public class LanguageTests
     [InlineData("dx/dt = 1", "UnknownStatement", "Write x' =")]
     [InlineData("x' = 1; paramter a = 1", "UnknownStatement", "Did you mean 'parameter'?")]
     [InlineData("x' = 1; parameter x = 1", "DuplicateName", "already declared")]
-    [InlineData("x' = $(Remove-Item x)", "UnexpectedCharacter", "U+0024")]
+    [InlineData("x' = $(Remove-Item x)", "UnexpectedCharacter", "'$'")]
+    [InlineData("x' = \u2264", "UnexpectedCharacter", "U+2264")]
+    [InlineData("x' = np.tanh(x)", "UnexpectedCharacter", "bare name")]
+    [InlineData("x' = 0.3*dW", "UnknownName", "noise y = 0.3")]
+    [InlineData("x' = q", "UnknownName", "Known names")]
+    [InlineData("eps*x' = 1", "UnknownStatement", "divide the right side by eps")]
     [InlineData("x' = 1; fast z[1000, 1000]", "EquationsTooLarge", "100000 variables")]
     [InlineData("x' = sum(i = 1..1e9, j = 1..1e9, x)", "EquationsTooLarge", "8000000 parts")]
     public void Mistakes_are_refused_with_their_remedy(string line, string id, string part) =>
