@@ -33,8 +33,8 @@ function ConvertTo-Value([hashtable] $Column, [type] $Type, [string] $View) {
 function ConvertTo-View([IO.FileInfo] $File) {
     $name = $File.BaseName
     $view = Import-PowerShellDataFile -LiteralPath $File.FullName
-    $kind = "$($view.Keys)"
-    if ($kind -notin 'Table', 'List') { throw "View ${name}: give one key, Table or List." }
+    $kind = "$(@($view.Keys) -ne 'Wrap')"
+    if ($kind -notin 'Table', 'List') { throw "View ${name}: give either Table or List, and perhaps Wrap." }
     $type = Find-ViewType $name
     $columns = foreach ($column in $view[$kind]) { $column -is [string] ? @{ Property = $column } : $column }
 
@@ -44,7 +44,7 @@ function ConvertTo-View([IO.FileInfo] $File) {
         foreach ($column in $columns) {
             "<TableColumnHeader>$('Label', 'Width', 'Alignment' | ForEach-Object { ConvertTo-Element $_ $column[$_] })</TableColumnHeader>"
         }
-        '</TableHeaders><TableRowEntries><TableRowEntry><TableColumnItems>'
+        "</TableHeaders><TableRowEntries><TableRowEntry>$($view['Wrap'] ? '<Wrap/>' : '')<TableColumnItems>"
         foreach ($column in $columns) { "<TableColumnItem>$(ConvertTo-Value $column $type $name)</TableColumnItem>" }
         '</TableColumnItems></TableRowEntry></TableRowEntries></TableControl>'
     }

@@ -1,9 +1,9 @@
 @{
     Table = @(
         @{ Property = 'Name'; Width = 18 }
-        @{ Label = 'Duration'; Script = { $_.Settings.Duration }; Width = 9; Alignment = 'Right' }
+        @{ Label = 'Duration'; Script = { $_.Settings.Duration }; Format = 'G7'; Width = 12; Alignment = 'Right' }
         @{ Label = 'Members'; Script = { $_.Settings.Members }; Width = 7; Alignment = 'Right' }
-        @{ Label = 'TimeStep'; Script = { $_.Settings.TimeStep }; Format = 'G4'; Width = 8; Alignment = 'Right' }
+        @{ Label = 'TimeStep'; Script = { $_.Settings.TimeStep }; Format = 'G4'; Width = 9; Alignment = 'Right' }
         @{ Property = 'SlowMean'; Format = 'G4'; Width = 10; Alignment = 'Right' }
         @{ Property = 'SlowVariance'; Format = 'G4'; Width = 12; Alignment = 'Right' }
     )

@@ -1,8 +1,8 @@
 @{
     Table = @(
         @{ Property = 'Variable'; Width = 10 }
-        @{ Property = 'ResidualDeviation'; Label = 'Sigma'; Format = 'G4'; Width = 8; Alignment = 'Right' }
-        @{ Property = 'ResidualCorrelation'; Label = 'Phi'; Format = 'G4'; Width = 8; Alignment = 'Right' }
+        @{ Property = 'ResidualDeviation'; Label = 'Sigma'; Format = 'G4'; Width = 9; Alignment = 'Right' }
+        @{ Property = 'ResidualCorrelation'; Label = 'Phi'; Format = 'G4'; Width = 10; Alignment = 'Right' }
         @{ Label = 'Coefficients'; Script = { ($_.Coefficients | ForEach-Object { $_.ToString('G4', [cultureinfo]::InvariantCulture) }) -join ', ' } }
     )
 }

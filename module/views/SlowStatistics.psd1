@@ -5,7 +5,7 @@
         @{ Property = 'Mean'; Format = 'G4'; Width = 10; Alignment = 'Right' }
         @{ Property = 'Variance'; Format = 'G4'; Width = 10; Alignment = 'Right' }
         @{ Label = 'Bins'; Script = { $_.Pdf.Count }; Width = 5; Alignment = 'Right' }
-        @{ Label = 'MaxLag'; Script = { $_.Lags[-1] }; Width = 7; Alignment = 'Right' }
+        @{ Label = 'MaxLag'; Script = { $_.Lags[-1] }; Format = 'G4'; Width = 9; Alignment = 'Right' }
         @{ Property = 'OutOfRange'; Format = 'D'; Width = 10; Alignment = 'Right' }
     )
 }

@@ -16,6 +16,11 @@ Describe 'Measure-LyapunovSpectrum' {
         $errors.FullyQualifiedErrorId | Should -BeLike 'WrongInputType,*'
         $spectra | Out-String | Should -Match '(?s)Kaplan-Yorke.*±.*8 of 72'
     }
+
+    It 'shows the sign and every digit of a tiny exponent' {
+        $slow = New-TwoScaleSystem -Equations "slow x; fast y; x' = -1.234e-9*x; y' = -5.678e-9*y; noise x = 1, y = 1"
+        $slow | Measure-LyapunovSpectrum 3>$null | Out-String -Width 80 | Should -Match '-1\.234E-09 ±.*-6\.912E-09'
+    }
 }
 
 Describe 'Measure-ForecastSkill' {
