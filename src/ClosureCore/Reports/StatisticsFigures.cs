@@ -32,12 +32,15 @@ internal static class StatisticsFigures
             string[] names = Captions.Distinct(variable.Select(statistics => statistics.Model));
             bool oneReference = variable.Count(references.Contains) == 1;
             panels.AddRange(Titles.Select((title, curve) => new CurvePanel(
-                variables.Length > 1 ? $"{variable.Key}: {title}" : title,
+                (variables.Length > 1 ? $"{variable.Key}: {title}" : title) + (curve == 2 && variable.First().Group.Partners is [var partner] && variables.Length > 1 ? $" with {partner}" : ""),
                 curve == 0 ? variable.Key : "Lag",
                 "",
                 [.. variable.Select((statistics, i) => Curve(names[i], statistics, curve, curve == 0 ? Occupied(variable) : default) with { Reference = oneReference && i == 0 })])
             {
                 Rule = curve == 0 ? null : curve == 3 ? 1 : 0,
+
+                // A model at rest has a spike that would flatten every other density.
+                Ceiling = curve == 0 && oneReference ? 3 * variable.First().Pdf.Max() : double.PositiveInfinity,
             }));
         }
 

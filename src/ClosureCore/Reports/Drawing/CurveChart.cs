@@ -42,6 +42,7 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks) : Chart(pa
     {
         IEnumerable<double> values = panel.Series
             .SelectMany(series => series.Y.Concat(series.Lower ?? []).Concat(series.Upper ?? []))
+            .Select(value => double.IsFinite(value) ? Math.Min(value, panel.Ceiling) : value)
             .Append(panel.Rule ?? double.NaN);
         return panel.LogY ? Scale.Logarithmic(values) : Scale.Linear(values, padded: true);
     }

@@ -21,6 +21,9 @@ internal sealed record CurvePanel(string Title, string XLabel, string YLabel, IR
 
     /// <summary>The height of a horizontal line, which is kept in view.</summary>
     public double? Rule { get; init; }
+
+    /// <summary>Curves that rise above this height run out of view.</summary>
+    public double Ceiling { get; init; } = double.PositiveInfinity;
 }
 
 /// <summary>A curve. Its name fixes its look in the whole figure; an empty name stays out of the legend. Values that are not finite leave a gap.</summary>
