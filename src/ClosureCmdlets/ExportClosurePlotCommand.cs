@@ -28,7 +28,7 @@ public sealed class ExportClosurePlotCommand : WriterCmdlet
 
     private protected override IEnumerable<object> Input => InputObject;
 
-    private protected override string Expected => "statistics, comparisons, an experiment, response operators, a run, a trajectory or a measure of dynamics";
+    private protected override string Expected => "statistics, comparisons, an experiment, response operators, a run, a trajectory or a measure of dynamics; Export-ClosureReport draws the rows of a sweep";
 
     private protected override bool Accepts(object item) => Plots.CanDraw(item);
 

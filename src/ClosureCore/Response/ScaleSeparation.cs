@@ -19,7 +19,7 @@ internal static class ScaleSeparation
         TimeScales scales = TimeScales.Of(new TrajectoryStream(slow, 1).Excerpt("Comparing the time scales", TimeScales.Witnesses(system.Symmetry.Slow), count, 1, monitor));
         double ratio = scales.Quickest / (fastTime * system.Separation);
         return scales.Resolved && count * slow.SampleInterval > 10 * scales.Quickest && ratio < LeastRatio
-            ? [Message.Of($"The scale separation is weak: the slow variables decorrelate in {scales.Quickest:G2}, only {ratio:G2} times slower than the fast ones. Averaging assumes a large ratio, so compare with -Closure Regression, or Polynomial with -Noise AR1.")]
+            ? [Message.Of($"The scale separation is weak: the slow variables decorrelate in {scales.Quickest:G2} and the fast ones in {fastTime * system.Separation:G2}. Averaging assumes a large ratio, so compare with -Closure Regression, or Polynomial with -Noise AR1.")]
             : [];
     }
 }

@@ -99,7 +99,7 @@ internal static class CurveMeter
 
         if (plan.Own.Factor == 0)
         {
-            warnings.Add($"{group.Name} in {origin.Model} is constant, so its correlations are undefined and are given as zero. A reduced model that comes to rest may need -Noise White.");
+            warnings.Add($"{group.Name} in {origin.Model} is constant, so its correlations are undefined and are given as zero. To keep a reduced model moving, use Fdt, Regression or Averaged with -Noise White.");
         }
 
         return new SlowStatistics(origin, group, plan.Grid, new(total.ToCurves()), deviations, plan.Pooled.Mean, plan.Pooled.Variance, outside, warnings);

@@ -117,6 +117,14 @@ public class ForcingTests
     }
 
     [Fact]
+    public void A_blow_up_from_a_parameter_of_the_coupling_names_that_cause()
+    {
+        TwoScaleSystem system = SystemBuilder.FromEquations("parameter k = 1; slow x; fast y; x' = k*(x - y) - 2*x; y' = 50*(x - y); noise x = 1, y = 1");
+        var experiment = new ForcingExperiment(run: Brief(160, 0.002));
+        Sampling.AssertRefused("BlowUp", "also acts through the coupling", () => experiment.Measure(new Reducer(system).Make(new(ClosureKind.Fdt)), "k", 9));
+    }
+
+    [Fact]
     public void Bad_settings_are_refused()
     {
         var experiment = new ForcingExperiment(Coupled);

@@ -33,7 +33,7 @@ internal sealed record ParameterChange(TwoScaleSystem Before, TwoScaleSystem Aft
         bool coupling = Differs(Unresolved), fast = Differs(system => system.Expanded.Tendency[slow..]) || Differs(system => system.Expanded.Noise[slow..]);
         string where = coupling && fast ? "the coupling and the fast equations" : coupling ? "the coupling" : "the fast equations";
         return coupling || fast
-            ? [$"{Parameter} {(resolved ? "also acts" : "acts only")} through {where}, which a closure that is kept as fitted cannot see, so the reduced model {(resolved ? "misses that part of the response" : "does not respond")}. Make the closure again at the new value to include it."]
+            ? [$"{Parameter} {(resolved ? "also acts" : "acts only")} through {where}, which a closure that is kept as fitted cannot see, so the reduced model {(resolved ? "may respond very differently, even where the full model does not respond at all" : "does not respond")}. Make the closure again at the new value to include it."]
             : resolved ? [] : [$"{Parameter} does not enter the equations of {Before.Name}, so nothing responds to it. Change another parameter."];
     }
 }
