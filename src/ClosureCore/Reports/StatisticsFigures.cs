@@ -30,9 +30,10 @@ internal static class StatisticsFigures
         foreach (IGrouping<string, SlowStatistics> variable in variables)
         {
             string[] names = Captions.Distinct(variable.Select(statistics => statistics.Model));
+            string withPartner = variable.First().Group.Partners is [var partner] ? $" with {partner}" : "";
             bool oneReference = variable.Count(references.Contains) == 1;
             panels.AddRange(Titles.Select((title, curve) => new CurvePanel(
-                (variables.Length > 1 ? $"{variable.Key}: {title}" : title) + (curve == 2 && variable.First().Group.Partners is [var partner] && variables.Length > 1 ? $" with {partner}" : ""),
+                variables.Length > 1 ? $"{variable.Key}: {title}{(curve == 2 ? withPartner : "")}" : title,
                 curve == 0 ? variable.Key : "Lag",
                 "",
                 [.. variable.Select((statistics, i) => Curve(names[i], statistics, curve, curve == 0 ? Occupied(variable) : default) with { Reference = oneReference && i == 0 })])

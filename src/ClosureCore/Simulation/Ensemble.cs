@@ -15,6 +15,7 @@ namespace ClosureCore.Simulation;
 internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule schedule, Func<int, RandomStream, double[]> start, int? threads) : SampleStream(threads)
 {
     public const string BlowUpId = "BlowUp";
+    public const string UnstableRemedy = "try another, or lower the -Degree of a fitted one if it is above 1";
     private const int StepsBetweenChecks = 64;
 
     private readonly Lock _gate = new();
@@ -75,7 +76,7 @@ internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule s
 
         bool spinning = _blowUp.Step <= schedule.SpinUpSteps && schedule.SpinUpSteps > 0;
         double time = (_blowUp.Step - (spinning ? 0 : schedule.SpinUpSteps)) * schedule.TimeStep;
-        string cause = IsReduced ? "the closure is unstable; try another, or lower the -Degree of a fitted one if it is above 1" : "the equations themselves are unstable or undefined there";
+        string cause = IsReduced ? $"the closure is unstable; {UnstableRemedy}" : "the equations themselves are unstable or undefined there";
         throw Failure.Result(
             BlowUpId,
             $"{name} blew up in member {_blowUp.Member + 1} by time {time}{(spinning ? " of the spin-up" : "")}, with a step of {schedule.TimeStep}. Try -TimeStep {schedule.SaferStep}. If it recurs, {cause}.");

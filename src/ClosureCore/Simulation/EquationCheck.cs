@@ -65,14 +65,14 @@ internal static class EquationCheck
         double seen = Math.Sqrt(Mean((pair, i) => Math.Pow(Seen(pair, i), 2))), made = Math.Sqrt(Mean((pair, i) => Math.Pow(Made(pair, i), 2)));
 
         // The digits of a variable at rest differ by rounding alone.
-        double size = Math.Max(Math.Max(seen, made), 1e-5 * Math.Abs(centre)), miss = Math.Sqrt(Mean((pair, i) => Math.Pow(Made(pair, i) - Seen(pair, i), 2)));
+        double size = Math.Max(Math.Max(seen, made), 1e-5 * Math.Abs(centre));
         bool Follows(Func<int, int, double> weight)
         {
             double[] terms = [.. Enumerable.Range(0, before.Length).Select(pair => orbit.Average(i => (Made(pair, i) - Seen(pair, i)) / size * weight(pair, i)))];
             return Math.Abs(terms.Average()) > Tolerance && Math.Abs(terms.Sum()) > limit * Math.Sqrt(terms.Sum(term => term * term));
         }
 
-        return !double.IsFinite(miss) ? null
+        return !double.IsFinite(size) ? null
             : Follows((pair, i) => (Made(pair, i) + Seen(pair, i)) / (2 * size)) ? Message.Of($"from one sample to the next, {name} changes by about {seen:G2} in the data and by {made:G2} under the equations")
             : Follows((_, _) => 1) || Follows((pair, i) => (before[pair][i] - centre) / spread) ? $"the equations drive {name} another way than the data goes"
             : null;

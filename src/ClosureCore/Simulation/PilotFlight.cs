@@ -64,7 +64,7 @@ internal sealed class PilotFlight(string name, Dynamics dynamics, Func<int, Rand
 
     private ClosureException Hopeless(double step) => Failure.Result(
         Ensemble.BlowUpId,
-        $"{name} blew up in its pilot run at every step down to {step}, so the step is not the cause. {(reduced ? "The closure is unstable; try another, or lower the -Degree of a fitted one if it is above 1." : "Check the signs in the equations, or add 'start' lines nearer to the attractor.")}");
+        $"{name} blew up in its pilot run at every step down to {step}, so the step is not the cause. {(reduced ? $"The closure is unstable; {Ensemble.UnstableRemedy}." : "Check the signs in the equations, or add 'start' lines nearer to the attractor.")}");
 
     private (Trajectory Record, Moments[] Legs, double[][] Visited) RunRound(double step, int stride)
     {

@@ -87,10 +87,15 @@ internal sealed record Schedule(double TimeStep, long StepsPerSample, long SpinU
     /// <summary>Warns of a step longer than the default, because one that is stable can still give the wrong climate.</summary>
     public Schedule WithStepChecked(Func<RunDefaults> findDefaults, List<string> warnings)
     {
+        if (DefaultStep is not null)
+        {
+            return this;
+        }
+
         try
         {
-            double own = DefaultStep ?? findDefaults().TimeStep;
-            if (DefaultStep is null && TimeStep > own * (1 + 1e-6))
+            double own = findDefaults().TimeStep;
+            if (TimeStep > own * (1 + 1e-6))
             {
                 warnings.Add(Message.Of($"A step of {TimeStep} is {TimeStep / own:G2} times the default, and can give wrong statistics without blowing up. Compare with -TimeStep {own}."));
             }

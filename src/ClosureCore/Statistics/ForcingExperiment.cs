@@ -67,17 +67,18 @@ public sealed class ForcingExperiment
         };
         ModelRun before = _latest?.Model == model ? _latest.Value.Run : Simulator.Run(model, settings, monitor: monitor);
         _latest = (model, before);
+        string[] doubts = [.. change.Doubts()];
         ModelRun after;
         try
         {
             after = Repeat(before, model.For(change.After), keepStep: _run.TimeStep is not null, monitor);
         }
-        catch (ClosureException error) when (error.ErrorId == Ensemble.BlowUpId && change.Doubts().Any())
+        catch (ClosureException error) when (error.ErrorId == Ensemble.BlowUpId && doubts is [var doubt, ..])
         {
-            throw Failure.Result(Ensemble.BlowUpId, $"{model.Name} blew up with {change.Parameter} = {value}. {change.Doubts().First()}");
+            throw Failure.Result(Ensemble.BlowUpId, $"{model.Name} blew up with {change.Parameter} = {value}. {doubt}");
         }
 
-        string[] shared = [.. change.Doubts(), .. full.Warnings, .. before.Warnings, .. Label(after.Warnings)];
+        string[] shared = [.. doubts, .. full.Warnings, .. before.Warnings, .. Label(after.Warnings)];
         return [.. full.Meter.Measure(before, after, monitor).Zip(full.Shifts, (own, truth) => new ForcingResponse(
             model.Name, model.System, change.Parameter, value, own, truth, [.. shared, .. truth.Before.Warnings, .. own.Before.Warnings, .. Label([.. truth.After.Warnings, .. own.After.Warnings])]))];
 
