@@ -13,9 +13,13 @@ if (args is ["rates", var repeats])
 else
 {
     // A gigabyte of 80 independent red-noise series, as a NumPy file.
-    const int Variables = 80, Samples = 1_562_500;
+    const int Variables = 80,
+        Samples = 1_562_500;
     using FileStream file = File.Create(args[1]);
-    string header = FormattableString.Invariant($"{{'descr': '<f8', 'fortran_order': False, 'shape': ({Samples}, {Variables}), }}").PadRight(117) + "\n";
+    string header =
+        FormattableString
+            .Invariant($"{{'descr': '<f8', 'fortran_order': False, 'shape': ({Samples}, {Variables}), }}")
+            .PadRight(117) + "\n";
     file.Write([0x93, .. "NUMPY"u8, 1, 0, (byte)header.Length, 0, .. Encoding.ASCII.GetBytes(header)]);
     var random = RandomStream.For(1, "file");
     var state = new double[Variables];

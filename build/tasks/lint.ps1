@@ -25,5 +25,5 @@ if ($problems) { throw "`n$($problems -join "`n")" }
 
 # The analyzers run in the compiler, where every warning is an error.
 Invoke-Dotnet 'build', $Solution, '--configuration', 'Release', '--verbosity', 'quiet', '--tl:off'
-Invoke-Dotnet 'format', $Solution, '--verify-no-changes', '--no-restore'
+Invoke-Dotnet 'csharpier', 'check', $Root
 Write-Host 'Lint found nothing.'

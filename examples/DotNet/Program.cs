@@ -24,8 +24,5 @@ internal sealed class Relaxation(double epsilon) : ISystemDefinition
     public IReadOnlyList<double> Noise => [1, Math.Sqrt(1 / epsilon)];
 
     public IEnumerable<Term> Tendency(IReadOnlyList<Term> x, IReadOnlyList<Term> y) =>
-    [
-        -(x[0] * x[0] * x[0]) - y[0],
-        (x[0] - y[0]) / epsilon,
-    ];
+        [-(x[0] * x[0] * x[0]) - y[0], (x[0] - y[0]) / epsilon];
 }

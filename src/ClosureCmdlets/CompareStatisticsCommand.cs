@@ -6,10 +6,11 @@ namespace ClosureCmdlets;
 
 /// <summary>Measures how far a model's statistics lie from a reference's.</summary>
 /// <remarks>
-/// <para>Each of the four errors comes with its noise floor: the error that a perfect model would show with runs of these lengths.
-/// Distinguishable says whether the model can be told from the reference at the 5 % level. When it cannot, SettlingDuration says
-/// about how long the runs must be to decide.</para>
-/// <para>Runs and trajectories are measured on the reference's grid. Statistics that are already measured must share one grid.</para>
+/// <para>Each of the four errors comes with its noise floor: the error that a perfect model would show with runs of
+/// these lengths. Distinguishable says whether the model can be told from the reference at the 5 % level. When it
+/// cannot, SettlingDuration says about how long the runs must be to decide.</para>
+/// <para>Runs and trajectories are measured on the reference's grid. Statistics that are already measured must share
+/// one grid.</para>
 /// </remarks>
 /// <example>
 /// <code>
@@ -45,11 +46,18 @@ public sealed class CompareStatisticsCommand : StatisticsCmdlet
     {
         object[] reference = Array.ConvertAll(Reference, Unwrap);
         Comparer comparer = _comparer ??= new Comparer(reference, StatisticsSettings, Norm);
-        object model = Unwrap(InputObject) is ModelRun or Trajectory or SlowStatistics ? Unwrap(InputObject) : throw WrongInput(InputObject, "a run, a trajectory or statistics");
+        object model = Unwrap(InputObject) is ModelRun or Trajectory or SlowStatistics
+            ? Unwrap(InputObject)
+            : throw WrongInput(InputObject, "a run, a trajectory or statistics");
         foreach (StatisticsComparison comparison in Compute(monitor => comparer.Judge(model, monitor)))
         {
             // Statistics that were passed in have already given their warnings.
-            SlowStatistics[] fresh = [.. new[] { comparison.ReferenceStatistics, comparison.ModelStatistics }.Except(reference.Append(model).OfType<SlowStatistics>())];
+            SlowStatistics[] fresh =
+            [
+                .. new[] { comparison.ReferenceStatistics, comparison.ModelStatistics }.Except(
+                    reference.Append(model).OfType<SlowStatistics>()
+                ),
+            ];
             WriteResult(comparison, fresh.SelectMany(statistics => statistics.Warnings).Where(_warned.Add));
         }
     }

@@ -6,10 +6,12 @@ namespace ClosureCmdlets;
 
 /// <summary>Saves results to one NetCDF file, or their curves and tables to a CSV file.</summary>
 /// <remarks>
-/// <para>The NetCDF file holds the numbers under named dimensions, with the equations, parameters, settings, seed and version behind
-/// them, and a checksum. Import-ClosureData gives the same objects back, and xarray and ncdump open it too.</para>
-/// <para>A path that ends in .csv gets a table for spreadsheets and plotting programs, with decimal points in every culture. The rows of a
-/// sweep can be written that way too. If a write fails or is interrupted, the file that was there stays whole.</para>
+/// <para>The NetCDF file holds the numbers under named dimensions, with the equations, parameters, settings, seed and
+/// version behind them, and a checksum. Import-ClosureData gives the same objects back, and xarray and ncdump open it
+/// too.</para>
+/// <para>A path that ends in .csv gets a table for spreadsheets and plotting programs, with decimal points in every
+/// culture. The rows of a sweep can be written that way too. If a write fails or is interrupted, the file that was
+/// there stays whole.</para>
 /// </remarks>
 /// <example>
 /// <code>
@@ -24,17 +26,21 @@ namespace ClosureCmdlets;
 [OutputType(typeof(FileInfo))]
 public sealed class ExportClosureDataCommand : WriterCmdlet
 {
-    /// <summary>The results to save. A NetCDF file takes any mixture; a CSV file takes results with the same columns.</summary>
+    /// <summary>
+    /// The results to save. A NetCDF file takes any mixture; a CSV file takes results with the same columns.
+    /// </summary>
     [Parameter(Mandatory = true, ValueFromPipeline = true)]
     public object[] InputObject { get; set; } = [];
 
     private protected override IEnumerable<object> Input => InputObject;
 
-    private protected override string Expected => "a system, trajectory, run, response operator, reduced model, statistics, comparison, experiment, measure of dynamics or row of a sweep";
+    private protected override string Expected =>
+        "a system, trajectory, run, response operator, reduced model, statistics, comparison, experiment, measure of dynamics or row of a sweep";
 
     private protected override bool Accepts(object item) => ResultFile.CanHold(item);
 
     private protected override void CheckPath(string path) => ResultFile.IsCsv(path);
 
-    private protected override void Write(IReadOnlyList<object> items, string path, WorkMonitor monitor) => ResultFile.Save(items, path, Force, monitor);
+    private protected override void Write(IReadOnlyList<object> items, string path, WorkMonitor monitor) =>
+        ResultFile.Save(items, path, Force, monitor);
 }

@@ -7,10 +7,11 @@ namespace ClosureCmdlets;
 
 /// <summary>Writes a reduced model as a C, Fortran or Python file that needs no library.</summary>
 /// <remarks>
-/// <para>The file has the function tendency, which matches Get-Tendency, and the function closure, which is the closure term alone.
-/// A model with noise also gets the function noise, and the correlation time of each source. The opening comment records where the
-/// model came from, the order of the state and how to step it.</para>
-/// <para>The file's name gives the prefix of the C functions (fdt.c has fdt_tendency) and the Fortran module (fdt.f90 has fdt_model).</para>
+/// <para>The file has the function tendency, which matches Get-Tendency, and the function closure, which is the closure
+/// term alone. A model with noise also gets the function noise, and the correlation time of each source. The opening
+/// comment records where the model came from, the order of the state and how to step it.</para>
+/// <para>The file's name gives the prefix of the C functions (fdt.c has fdt_tendency) and the Fortran module (fdt.f90
+/// has fdt_model).</para>
 /// </remarks>
 /// <example>
 /// <code>
@@ -41,10 +42,17 @@ public sealed class ExportReducedModelCommand : WriterCmdlet
 
     private protected override void CheckPath(string path) => _ = Language ?? ModelSource.LanguageOf(path);
 
-    private protected override void Write(IReadOnlyList<object> items, string path, WorkMonitor monitor) => ModelSource.Save(
-        items is [ReducedModel only] ? only : throw Failure.Argument("TooManyModels", $"A source file holds one model, and {items.Count} were given: {string.Join(", ", items.Take(10))}. Export each to a file of its own."),
-        path,
-        Language,
-        Force,
-        monitor);
+    private protected override void Write(IReadOnlyList<object> items, string path, WorkMonitor monitor) =>
+        ModelSource.Save(
+            items is [ReducedModel only]
+                ? only
+                : throw Failure.Argument(
+                    "TooManyModels",
+                    $"A source file holds one model, and {items.Count} were given: {string.Join(", ", items.Take(10))}. Export each to a file of its own."
+                ),
+            path,
+            Language,
+            Force,
+            monitor
+        );
 }

@@ -3,11 +3,13 @@ using ClosureCore.Numerics;
 
 namespace ClosureCmdlets;
 
-/// <summary>Shows the vector width, the threads and the linear algebra library in use, and why that library was chosen.</summary>
+/// <summary>
+/// Shows the vector width, the threads and the linear algebra library in use, and why that library was chosen.
+/// </summary>
 /// <remarks>
-/// <para>The first library that loads and passes a self-test is used: MathNet's MKL provider, an installed oneMKL, an installed OpenBLAS,
-/// or the embedded code. To force one, set the environment variable CLOSURE_LINEAR_ALGEBRA to MathNetMKL, MKL, OpenBLAS or Embedded
-/// before the first computation of the process.</para>
+/// <para>The first library that loads and passes a self-test is used: MathNet's MKL provider, an installed oneMKL, an
+/// installed OpenBLAS, or the embedded code. To force one, set the environment variable CLOSURE_LINEAR_ALGEBRA to
+/// MathNetMKL, MKL, OpenBLAS or Embedded before the first computation of the process.</para>
 /// </remarks>
 /// <example>
 /// <code>Get-ClosureRuntime</code>

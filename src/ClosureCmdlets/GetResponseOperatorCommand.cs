@@ -8,11 +8,12 @@ namespace ClosureCmdlets;
 
 /// <summary>Finds how the mean and covariance of the fast variables respond to their driving.</summary>
 /// <remarks>
-/// <para>Given a full run, the fast variables are run alone under that run's mean driving, and the run supplies the base point of the closure.
-/// Given a system and -SlowState, they are run with the slow variables frozen there. The limiting run's own moments are then
-/// all there is for a base point, which can make a closure markedly worse.</para>
-/// <para>A bare trajectory is taken as fast variables under steady driving. With -System, a trajectory of slow and fast variables
-/// stands in for a full run; with -SlowState as well, it holds fast variables recorded at that frozen state.</para>
+/// <para>Given a full run, the fast variables are run alone under that run's mean driving, and the run supplies the
+/// base point of the closure. Given a system and -SlowState, they are run with the slow variables frozen there. The
+/// limiting run's own moments are then all there is for a base point, which can make a closure markedly worse.</para>
+/// <para>A bare trajectory is taken as fast variables under steady driving. With -System, a trajectory of slow and fast
+/// variables stands in for a full run; with -SlowState as well, it holds fast variables recorded at that frozen
+/// state.</para>
 /// <para>The run settings and the window are in fast time units, and apply to the run of the fast variables.</para>
 /// </remarks>
 /// <example>
@@ -43,7 +44,9 @@ public sealed class GetResponseOperatorCommand : RunCmdlet
     [ValidateNotNullOrEmpty]
     public double[]? SlowState { get; set; }
 
-    /// <summary>The lag up to which correlations are integrated. Beyond their decay, a longer window only adds noise.</summary>
+    /// <summary>
+    /// The lag up to which correlations are integrated. Beyond their decay, a longer window only adds noise.
+    /// </summary>
     [Parameter]
     public double? CorrelationWindow { get; set; }
 
@@ -55,7 +58,10 @@ public sealed class GetResponseOperatorCommand : RunCmdlet
     [Parameter]
     public ResponseMethod Method { get; set; }
 
-    /// <summary>For -Method Direct: how far a perturbation pushes a variable in one correlation time, in standard deviations; 0.1 by default.</summary>
+    /// <summary>
+    /// For -Method Direct: how far a perturbation pushes a variable in one correlation time, in standard deviations;
+    /// 0.1 by default.
+    /// </summary>
     [Parameter]
     public double? Amplitude { get; set; }
 
@@ -63,20 +69,49 @@ public sealed class GetResponseOperatorCommand : RunCmdlet
 
     private protected override void Process()
     {
-        var settings = new ResponseSettings { Run = RunSettings, CorrelationWindow = CorrelationWindow, Form = Form, Method = Method, Amplitude = Amplitude };
-        settings.Validate();
-        ResponseOperator response = Compute(monitor => (Arguments.Unwrap(InputObject), System, SlowState) switch
+        var settings = new ResponseSettings
         {
-            (ModelRun run, null, null) => ResponseEstimator.FromRun(run, settings, monitor),
-            (TwoScaleSystem system, null, { } state) => ResponseEstimator.FromSlowState(system, state, settings, monitor),
-            (null, { } system, { } state) => ResponseEstimator.FromSlowState(system, state, settings, monitor),
-            (Trajectory data, null, null) => ResponseEstimator.FromData(data, settings, monitor),
-            (Trajectory data, { } system, null) => ResponseEstimator.FromRun(Simulator.FromData(system, data, monitor), settings, monitor),
-            (Trajectory data, { } system, { } state) => ResponseEstimator.FromData(data, system, state, settings, monitor),
-            (TwoScaleSystem, null, null) or (null, not null, null) =>
-                throw Failure.Argument("SlowStateNeeded", $"A system alone does not say where to freeze the slow variables. Give -SlowState, or pipe it through Invoke-TwoScaleRun first."),
-            _ => throw WrongInput(InputObject, "a run alone, a system with -SlowState, or a trajectory with or without -System and -SlowState"),
-        });
+            Run = RunSettings,
+            CorrelationWindow = CorrelationWindow,
+            Form = Form,
+            Method = Method,
+            Amplitude = Amplitude,
+        };
+        settings.Validate();
+        ResponseOperator response = Compute(monitor =>
+            (Arguments.Unwrap(InputObject), System, SlowState) switch
+            {
+                (ModelRun run, null, null) => ResponseEstimator.FromRun(run, settings, monitor),
+                (TwoScaleSystem system, null, { } state) => ResponseEstimator.FromSlowState(
+                    system,
+                    state,
+                    settings,
+                    monitor
+                ),
+                (null, { } system, { } state) => ResponseEstimator.FromSlowState(system, state, settings, monitor),
+                (Trajectory data, null, null) => ResponseEstimator.FromData(data, settings, monitor),
+                (Trajectory data, { } system, null) => ResponseEstimator.FromRun(
+                    Simulator.FromData(system, data, monitor),
+                    settings,
+                    monitor
+                ),
+                (Trajectory data, { } system, { } state) => ResponseEstimator.FromData(
+                    data,
+                    system,
+                    state,
+                    settings,
+                    monitor
+                ),
+                (TwoScaleSystem, null, null) or (null, not null, null) => throw Failure.Argument(
+                    "SlowStateNeeded",
+                    $"A system alone does not say where to freeze the slow variables. Give -SlowState, or pipe it through Invoke-TwoScaleRun first."
+                ),
+                _ => throw WrongInput(
+                    InputObject,
+                    "a run alone, a system with -SlowState, or a trajectory with or without -System and -SlowState"
+                ),
+            }
+        );
         WriteResult(response, response.Warnings);
     }
 }

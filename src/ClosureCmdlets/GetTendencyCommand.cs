@@ -5,7 +5,9 @@ using ClosureCore.Systems;
 namespace ClosureCmdlets;
 
 /// <summary>Gives the time derivative of a system or a reduced model at one state.</summary>
-/// <remarks><para>The derivative comes from the same kernel that runs the model, and leaves out any noise.</para></remarks>
+/// <remarks>
+/// <para>The derivative comes from the same kernel that runs the model, and leaves out any noise.</para>
+/// </remarks>
 /// <example>
 /// <code>
 /// $system = New-TwoScaleSystem Lorenz96 -Parameter @{ K = 4; J = 1 }
@@ -26,13 +28,20 @@ public sealed class GetTendencyCommand : ClosureCmdlet
     [Parameter(Mandatory = true, Position = 0)]
     public double[] State { get; set; } = [];
 
-    /// <summary>For a reduced model: gives the closure term alone, without the resolved part of the slow equations.</summary>
+    /// <summary>
+    /// For a reduced model: gives the closure term alone, without the resolved part of the slow equations.
+    /// </summary>
     [Parameter]
     public SwitchParameter ClosureOnly { get; set; }
 
     private protected override object? Target => InputObject;
 
-    private protected override void Process() => WriteObject(!ClosureOnly
-        ? InputObject.GetTendency(State)
-        : (InputObject as ReducedModel ?? throw WrongInput(InputObject, "a reduced model with -ClosureOnly")).GetClosureTerm(State));
+    private protected override void Process() =>
+        WriteObject(
+            !ClosureOnly
+                ? InputObject.GetTendency(State)
+                : (
+                    InputObject as ReducedModel ?? throw WrongInput(InputObject, "a reduced model with -ClosureOnly")
+                ).GetClosureTerm(State)
+        );
 }

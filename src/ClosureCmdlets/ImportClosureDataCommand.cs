@@ -11,8 +11,9 @@ namespace ClosureCmdlets;
 
 /// <summary>Loads the results that Export-ClosureData saved.</summary>
 /// <remarks>
-/// <para>Each result comes back with the same bits and goes on down the pipeline like the original, so a saved run can be continued.
-/// Files from every earlier release load. One that is truncated, damaged or of a newer format is refused.</para>
+/// <para>Each result comes back with the same bits and goes on down the pipeline like the original, so a saved run can
+/// be continued. Files from every earlier release load. One that is truncated, damaged or of a newer format is
+/// refused.</para>
 /// </remarks>
 /// <example>
 /// <code>
@@ -25,8 +26,18 @@ namespace ClosureCmdlets;
 /// <seealso cref="ImportTrajectoryCommand"/>
 [Cmdlet(VerbsData.Import, "ClosureData", DefaultParameterSetName = "Path")]
 [OutputType(
-    typeof(TwoScaleSystem), typeof(Trajectory), typeof(ModelRun), typeof(ResponseOperator), typeof(ReducedModel), typeof(SlowStatistics),
-    typeof(StatisticsComparison), typeof(ClosureExperiment), typeof(LyapunovSpectrum), typeof(ForecastSkill), typeof(ForcingResponse))]
+    typeof(TwoScaleSystem),
+    typeof(Trajectory),
+    typeof(ModelRun),
+    typeof(ResponseOperator),
+    typeof(ReducedModel),
+    typeof(SlowStatistics),
+    typeof(StatisticsComparison),
+    typeof(ClosureExperiment),
+    typeof(LyapunovSpectrum),
+    typeof(ForecastSkill),
+    typeof(ForcingResponse)
+)]
 public sealed class ImportClosureDataCommand : ClosureCmdlet
 {
     /// <summary>The files. Wildcards are expanded in name order.</summary>
@@ -47,5 +58,6 @@ public sealed class ImportClosureDataCommand : ClosureCmdlet
         }
     }
 
-    private void Load(string file) => Attempt(file, () => WriteObject(Compute(monitor => ResultFile.Load(file, monitor)), enumerateCollection: true));
+    private void Load(string file) =>
+        Attempt(file, () => WriteObject(Compute(monitor => ResultFile.Load(file, monitor)), enumerateCollection: true));
 }

@@ -7,9 +7,9 @@ namespace ClosureCmdlets;
 
 /// <summary>Reads a trajectory from delimited text, NumPy, NetCDF or HDF5 files.</summary>
 /// <remarks>
-/// The format is told from the contents, and a time column or coordinate gives the sample interval. Several files become
-/// the members of one trajectory. Every value is checked: gaps, NaNs, uneven times and ragged rows are reported with
-/// their place. Large data stays in its files, which must not change while the trajectory is in use.
+/// The format is told from the contents, and a time column or coordinate gives the sample interval. Several files
+/// become the members of one trajectory. Every value is checked: gaps, NaNs, uneven times and ragged rows are reported
+/// with their place. Large data stays in its files, which must not change while the trajectory is in use.
 /// </remarks>
 /// <example>
 /// <code>
@@ -42,13 +42,17 @@ public sealed class ImportTrajectoryCommand : ClosureCmdlet
     [Alias("PSPath", "LP")]
     public string[]? LiteralPath { get; set; }
 
-    /// <summary>The variables to take, in order: x is the whole array, x[1] one element, and * and ? are wildcards.</summary>
+    /// <summary>
+    /// The variables to take, in order: x is the whole array, x[1] one element, and * and ? are wildcards.
+    /// </summary>
     [Parameter(Position = 1)]
     [SupportsWildcards]
     [ValidateNotNullOrEmpty]
     public string[]? Variable { get; set; }
 
-    /// <summary>The time between samples. It is needed when the file has no times, and overrides them when it has.</summary>
+    /// <summary>
+    /// The time between samples. It is needed when the file has no times, and overrides them when it has.
+    /// </summary>
     [Parameter]
     public double? SampleInterval { get; set; }
 
@@ -67,7 +71,9 @@ public sealed class ImportTrajectoryCommand : ClosureCmdlet
     [ValidateNotNullOrEmpty]
     public string? TimeColumn { get; set; }
 
-    /// <summary>Leaves the file's times unchecked, as when they were written with too few digits. Needs -SampleInterval.</summary>
+    /// <summary>
+    /// Leaves the file's times unchecked, as when they were written with too few digits. Needs -SampleInterval.
+    /// </summary>
     [Parameter]
     public SwitchParameter IgnoreTime { get; set; }
 
@@ -81,7 +87,9 @@ public sealed class ImportTrajectoryCommand : ClosureCmdlet
     [ValidateNotNullOrEmpty]
     public string? MemberDimension { get; set; }
 
-    /// <summary>The character between the columns of a text file. A space stands for any run of spaces and tabs.</summary>
+    /// <summary>
+    /// The character between the columns of a text file. A space stands for any run of spaces and tabs.
+    /// </summary>
     [Parameter]
     public char? Delimiter { get; set; }
 
@@ -98,7 +106,9 @@ public sealed class ImportTrajectoryCommand : ClosureCmdlet
     [Parameter]
     public int SkipLines { get; set; }
 
-    /// <summary>Reads the files as one trajectory. An ensemble that lacks a member would mislead, so one bad file gives none.</summary>
+    /// <summary>
+    /// Reads the files as one trajectory. An ensemble that lacks a member would mislead, so one bad file gives none.
+    /// </summary>
     protected override void EndProcessing()
     {
         if (_incomplete)
@@ -130,7 +140,9 @@ public sealed class ImportTrajectoryCommand : ClosureCmdlet
             }
         }
 
-        Attempt(_files is [var only] ? only : _files.ToArray(), () => WriteObject(Compute(monitor => TrajectoryFile.Read(_files, options, monitor, warnings.Enqueue), Relay)));
+        Attempt(_files is [var only] ? only : _files.ToArray(), () =>
+            WriteObject(Compute(monitor => TrajectoryFile.Read(_files, options, monitor, warnings.Enqueue), Relay))
+        );
     }
 
     private protected override void Process()

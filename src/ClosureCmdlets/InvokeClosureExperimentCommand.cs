@@ -6,8 +6,8 @@ namespace ClosureCmdlets;
 
 /// <summary>Runs the whole method: full run, operators, reduced models, their runs and the comparisons.</summary>
 /// <remarks>
-/// <para>The run settings apply to the full run, and the reduced runs inherit from it. Polynomial and Regression are fitted to a second,
-/// independent full run, so that they are judged on data they have not seen.</para>
+/// <para>The run settings apply to the full run, and the reduced runs inherit from it. Polynomial and Regression are
+/// fitted to a second, independent full run, so that they are judged on data they have not seen.</para>
 /// <para>A closure that fails writes an error and is listed in Failures; the others go on.</para>
 /// </remarks>
 /// <example>

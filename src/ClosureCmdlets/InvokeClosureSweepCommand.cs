@@ -10,14 +10,18 @@ using ClosureCore.Systems;
 
 namespace ClosureCmdlets;
 
-/// <summary>Runs an experiment for each of many parameter values, on this machine, over remoting sessions or on a Slurm cluster.</summary>
+/// <summary>
+/// Runs an experiment for each of many parameter values, on this machine, over remoting sessions or on a Slurm cluster.
+/// </summary>
 /// <remarks>
-/// <para>The cases are each system at each point of the grid. They give one flat row for each closure and slow variable, in the order of the
-/// cases, with every parameter that was set as a property. A case that fails gives rows with Status Failed, and the rest go on.</para>
-/// <para>A case's seed comes from -Seed and its parameter values, never from its place or its worker. Invoke-ClosureExperiment with a
-/// row's parameters and Seed gives that row's numbers.</para>
-/// <para>With -Path each result is stored as it arrives, under a key made from all that determines it. Running the command again computes
-/// only what is missing. -ThreadCount is for this machine, for each session, or for each Slurm task.</para>
+/// <para>The cases are each system at each point of the grid. They give one flat row for each closure and slow
+/// variable, in the order of the cases, with every parameter that was set as a property. A case that fails gives rows
+/// with Status Failed, and the rest go on.</para>
+/// <para>A case's seed comes from -Seed and its parameter values, never from its place or its worker.
+/// Invoke-ClosureExperiment with a row's parameters and Seed gives that row's numbers.</para>
+/// <para>With -Path each result is stored as it arrives, under a key made from all that determines it. Running the
+/// command again computes only what is missing. -ThreadCount is for this machine, for each session, or for each Slurm
+/// task.</para>
 /// </remarks>
 /// <example>
 /// <code>
@@ -53,13 +57,19 @@ public sealed class InvokeClosureSweepCommand : ExperimentCmdlet
     [Alias("System")]
     public TwoScaleSystem[] InputObject { get; set; } = [];
 
-    /// <summary>The values of each parameter to sweep; every combination is a case. Keys are taken in alphabetical order unless the table is [ordered], and the last changes fastest.</summary>
+    /// <summary>
+    /// The values of each parameter to sweep; every combination is a case. Keys are taken in alphabetical order unless
+    /// the table is [ordered], and the last changes fastest.
+    /// </summary>
     [Parameter]
     [ValidateNotNull]
     [ArgumentCompleter(typeof(ParameterKeyCompleter))]
     public IDictionary? Grid { get; set; }
 
-    /// <summary>The folder that keeps the results; it is created if need be. Wildcards are not expanded. With -Slurm the nodes must see it under the same path.</summary>
+    /// <summary>
+    /// The folder that keeps the results; it is created if need be. Wildcards are not expanded. With -Slurm the nodes
+    /// must see it under the same path.
+    /// </summary>
     [Parameter(ParameterSetName = "Local")]
     [Parameter(ParameterSetName = "Session")]
     [Parameter(ParameterSetName = "Slurm", Mandatory = true)]
@@ -67,20 +77,29 @@ public sealed class InvokeClosureSweepCommand : ExperimentCmdlet
     [ValidateNotNullOrEmpty]
     public string? Path { get; set; }
 
-    /// <summary>Remoting sessions that compute the cases. The module is copied to those that lack this build of it.</summary>
+    /// <summary>
+    /// Remoting sessions that compute the cases. The module is copied to those that lack this build of it.
+    /// </summary>
     [Parameter(ParameterSetName = "Session", Mandatory = true)]
     public PSSession[]? Session { get; set; }
 
-    /// <summary>Submits the cases that are neither stored nor queued as job arrays. Ctrl+C leaves the jobs running.</summary>
+    /// <summary>
+    /// Submits the cases that are neither stored nor queued as job arrays. Ctrl+C leaves the jobs running.
+    /// </summary>
     [Parameter(ParameterSetName = "Slurm", Mandatory = true)]
     public SwitchParameter Slurm { get; set; }
 
-    /// <summary>Options for sbatch, such as '--partition=short', '--time=30'. '--array=%20' runs at most 20 tasks of an array at a time.</summary>
+    /// <summary>
+    /// Options for sbatch, such as '--partition=short', '--time=30'. '--array=%20' runs at most 20 tasks of an array at
+    /// a time.
+    /// </summary>
     [Parameter(ParameterSetName = "Slurm")]
     [ValidateNotNullOrEmpty]
     public string[]? SlurmOption { get; set; }
 
-    /// <summary>Returns once the jobs are submitted. Cases that are not finished give rows with Status Pending.</summary>
+    /// <summary>
+    /// Returns once the jobs are submitted. Cases that are not finished give rows with Status Pending.
+    /// </summary>
     [Parameter(ParameterSetName = "Slurm")]
     public SwitchParameter NoWait { get; set; }
 
@@ -95,8 +114,14 @@ public sealed class InvokeClosureSweepCommand : ExperimentCmdlet
             IEnumerable<KeyValuePair<string, object?>> axes = Grid is null ? [] : Arguments.Entries(Grid);
 
             // A hashtable's own order differs from one process to the next.
-            _grid = new SweepGrid((Grid is IOrderedDictionary ? axes : axes.OrderBy(axis => axis.Key, StringComparer.OrdinalIgnoreCase).ThenBy(axis => axis.Key, StringComparer.Ordinal))
-                .Select(axis => (axis.Key, Arguments.Numbers(axis.Value, axis.Key))));
+            _grid = new SweepGrid(
+                (
+                    Grid is IOrderedDictionary
+                        ? axes
+                        : axes.OrderBy(axis => axis.Key, StringComparer.OrdinalIgnoreCase)
+                            .ThenBy(axis => axis.Key, StringComparer.Ordinal)
+                ).Select(axis => (axis.Key, Arguments.Numbers(axis.Value, axis.Key)))
+            );
             _settings = ExperimentSettings;
             _settings.Validate();
             _slurmOptions = new SlurmOptions(SlurmOption ?? []);
@@ -110,19 +135,28 @@ public sealed class InvokeClosureSweepCommand : ExperimentCmdlet
 
     /// <summary>Runs the sweep. It waits for all the systems, because they decide the columns of every row.</summary>
     protected override void EndProcessing() => Attempt(Path, () =>
-    {
-        if (_systems.Count == 0)
         {
-            return;
-        }
+            if (_systems.Count == 0)
+            {
+                return;
+            }
 
-        Sweep sweep = Compute(monitor => new Sweep(new SweepPlan(_systems, _grid, _settings, monitor), _folder, monitor));
-        if (ShouldProcess(_folder?.Root ?? "this sweep", Message.Of($"Compute {sweep.Missing.Length} of {sweep.Count} cases")))
-        {
-            Compute(monitor => ComputeMissing(sweep, monitor), () => Relay(sweep));
-            Summarise();
-        }
-    });
+            Sweep sweep = Compute(monitor => new Sweep(
+                new SweepPlan(_systems, _grid, _settings, monitor),
+                _folder,
+                monitor
+            ));
+            if (
+                ShouldProcess(
+                    _folder?.Root ?? "this sweep",
+                    Message.Of($"Compute {sweep.Missing.Length} of {sweep.Count} cases")
+                )
+            )
+            {
+                Compute(monitor => ComputeMissing(sweep, monitor), () => Relay(sweep));
+                Summarise();
+            }
+        });
 
     private protected override void Process()
     {
@@ -147,11 +181,23 @@ public sealed class InvokeClosureSweepCommand : ExperimentCmdlet
         _folder?.Create();
         if (Slurm)
         {
-            new SlurmSweep(sweep, _slurmOptions, ThreadCount, () => ModuleFiles.TaskCommand(SlurmBatch.HomeOf(_folder!)), monitor).Run(wait: !NoWait);
+            new SlurmSweep(
+                sweep,
+                _slurmOptions,
+                ThreadCount,
+                () => ModuleFiles.TaskCommand(SlurmBatch.HomeOf(_folder!)),
+                monitor
+            ).Run(wait: !NoWait);
         }
         else
         {
-            Dispatcher.Run(sweep, Session is null ? [new CasePool(ThreadCount ?? Environment.ProcessorCount)] : SessionWorker.Connect(Session, ThreadCount, sweep, monitor), monitor);
+            Dispatcher.Run(
+                sweep,
+                Session is null
+                    ? [new CasePool(ThreadCount ?? Environment.ProcessorCount)]
+                    : SessionWorker.Connect(Session, ThreadCount, sweep, monitor),
+                monitor
+            );
         }
 
         return sweep;
@@ -194,7 +240,9 @@ public sealed class InvokeClosureSweepCommand : ExperimentCmdlet
         if (_counts.TryGetValue(SweepStatus.Pending, out int pending) && !NoWait)
         {
             throw Failure.Unavailable(
-                "SweepUnfinished", $"{pending} of {rows} rows were not computed; their Error property says why. Mend that and run the sweep again{(_folder is null ? ", with -Path to keep what finishes" : "")}.");
+                "SweepUnfinished",
+                $"{pending} of {rows} rows were not computed; their Error property says why. Mend that and run the sweep again{(_folder is null ? ", with -Path to keep what finishes" : "")}."
+            );
         }
     }
 }

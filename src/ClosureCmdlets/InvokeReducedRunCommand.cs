@@ -6,8 +6,9 @@ namespace ClosureCmdlets;
 
 /// <summary>Runs an ensemble of a reduced model.</summary>
 /// <remarks>
-/// <para>The run inherits the duration, members, sampling and seed of the full run behind the model, and draws random numbers of its own.
-/// Members start near that run's final states and are spun up. A run given as input is continued from its final state.</para>
+/// <para>The run inherits the duration, members, sampling and seed of the full run behind the model, and draws random
+/// numbers of its own. Members start near that run's final states and are spun up. A run given as input is continued
+/// from its final state.</para>
 /// </remarks>
 /// <example>
 /// <code>New-TwoScaleSystem | Invoke-TwoScaleRun -Duration 800 -SpinUp 20 | New-ReducedModel -Closure ZeroOrder | Invoke-ReducedRun -Duration 8000</code>
@@ -28,12 +29,14 @@ public sealed class InvokeReducedRunCommand : RunCmdlet
     private protected override void Process()
     {
         RunSettings settings = RunSettings;
-        ModelRun run = Compute(monitor => Unwrap(InputObject) switch
-        {
-            ReducedModel model => Simulator.Run(model, settings, monitor: monitor),
-            ModelRun { Model: ReducedModel } earlier => Simulator.Continue(earlier, settings, monitor: monitor),
-            _ => throw WrongInput(InputObject, "a model from New-ReducedModel, or a run of one"),
-        });
+        ModelRun run = Compute(monitor =>
+            Unwrap(InputObject) switch
+            {
+                ReducedModel model => Simulator.Run(model, settings, monitor: monitor),
+                ModelRun { Model: ReducedModel } earlier => Simulator.Continue(earlier, settings, monitor: monitor),
+                _ => throw WrongInput(InputObject, "a model from New-ReducedModel, or a run of one"),
+            }
+        );
         WriteResult(run, run.Warnings);
     }
 }

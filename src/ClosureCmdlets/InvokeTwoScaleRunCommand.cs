@@ -6,9 +6,11 @@ namespace ClosureCmdlets;
 
 /// <summary>Runs an ensemble of a two-scale system.</summary>
 /// <remarks>
-/// <para>The run keeps the slow variables, and what closures need to know of the fast ones. Settings that you leave out come from
-/// the system, or for your own equations from a short pilot run; -Verbose shows them, and the result records them.</para>
-/// <para>A run given as input is continued from its final state. The same seed gives the same bits on any number of threads.</para>
+/// <para>The run keeps the slow variables, and what closures need to know of the fast ones. Settings that you leave out
+/// come from the system, or for your own equations from a short pilot run; -Verbose shows them, and the result records
+/// them.</para>
+/// <para>A run given as input is continued from its final state. The same seed gives the same bits on any number of
+/// threads.</para>
 /// </remarks>
 /// <example>
 /// <code>
@@ -36,12 +38,17 @@ public sealed class InvokeTwoScaleRunCommand : RunCmdlet
     private protected override void Process()
     {
         RunSettings settings = RunSettings;
-        ModelRun run = Compute(monitor => Unwrap(InputObject) switch
-        {
-            TwoScaleSystem system => Simulator.Run(system, settings, KeepFast, monitor),
-            ModelRun { Model: TwoScaleSystem } earlier => Simulator.Continue(earlier, settings, KeepFast, monitor),
-            _ => throw WrongInput(InputObject, "a two-scale system or a run of one; reduced models go to Invoke-ReducedRun"),
-        });
+        ModelRun run = Compute(monitor =>
+            Unwrap(InputObject) switch
+            {
+                TwoScaleSystem system => Simulator.Run(system, settings, KeepFast, monitor),
+                ModelRun { Model: TwoScaleSystem } earlier => Simulator.Continue(earlier, settings, KeepFast, monitor),
+                _ => throw WrongInput(
+                    InputObject,
+                    "a two-scale system or a run of one; reduced models go to Invoke-ReducedRun"
+                ),
+            }
+        );
         WriteResult(run, run.Warnings);
     }
 }

@@ -7,13 +7,17 @@ using ClosureCore.Statistics;
 
 namespace ClosureCmdlets;
 
-/// <summary>Changes a parameter, keeps the closure as it was fitted, and compares the shift in the slow statistics with the full model's.</summary>
+/// <summary>
+/// Changes a parameter, keeps the closure as it was fitted, and compares the shift in the slow statistics with the full
+/// model's.
+/// </summary>
 /// <remarks>
-/// <para>ModelShift and ReferenceShift hold the shifts in the mean, the variance and the four curves, with standard errors.
-/// Distinguishable says whether the two responses differ at the 5 % level. The full model is run once for all models of one system.</para>
-/// <para>The run settings are those of the reduced runs. Without -Reference, all but -TimeStep and -InitialState also apply to the
-/// full runs, which otherwise repeat the run that the first model was made from. RescaledLorenz96 keeps its meanX, stdX, meanY and stdY,
-/// so that its variables keep their units.</para>
+/// <para>ModelShift and ReferenceShift hold the shifts in the mean, the variance and the four curves, with standard
+/// errors. Distinguishable says whether the two responses differ at the 5 % level. The full model is run once for all
+/// models of one system.</para>
+/// <para>The run settings are those of the reduced runs. Without -Reference, all but -TimeStep and -InitialState also
+/// apply to the full runs, which otherwise repeat the run that the first model was made from. RescaledLorenz96 keeps
+/// its meanX, stdX, meanY and stdY, so that its variables keep their units.</para>
 /// </remarks>
 /// <example>
 /// <code>
@@ -35,12 +39,17 @@ public sealed class MeasureForcingResponseCommand : RunStatisticsCmdlet
     [Alias("Model")]
     public object InputObject { get; set; } = null!;
 
-    /// <summary>One parameter with its new value, or with several values that each give a result: @{ Fx = 5, 7 }.</summary>
+    /// <summary>
+    /// One parameter with its new value, or with several values that each give a result: @{ Fx = 5, 7 }.
+    /// </summary>
     [Parameter(Mandatory = true, Position = 0)]
     [ArgumentCompleter(typeof(ParameterKeyCompleter))]
     public IDictionary Parameter { get; set; } = null!;
 
-    /// <summary>A full run at the parameters as they are. It serves as the run before the change, and gives its settings to the others.</summary>
+    /// <summary>
+    /// A full run at the parameters as they are. It serves as the run before the change, and gives its settings to the
+    /// others.
+    /// </summary>
     [Parameter]
     [ValidateNotNull]
     public ModelRun? Reference { get; set; }
@@ -53,16 +62,31 @@ public sealed class MeasureForcingResponseCommand : RunStatisticsCmdlet
 
     private protected override void Process()
     {
-        ReducedModel model = Unwrap(InputObject) as ReducedModel ?? throw WrongInput(InputObject, "a model from New-ReducedModel");
-        (string name, double[] values) = Arguments.Entries(Parameter).ToArray() is [var only] && Arguments.Numbers(only.Value, only.Key) is [_, ..] numbers
-            ? (only.Key, numbers)
-            : throw Failure.Argument("InvalidSetting", $"-Parameter must name one parameter with one or more new values, such as @{{ Fx = 5, 7 }}.");
-        ForcingExperiment experiment = _experiment ??= new ForcingExperiment(Reference, RunSettings, StatisticsSettings with { Pool = Pool });
+        ReducedModel model =
+            Unwrap(InputObject) as ReducedModel ?? throw WrongInput(InputObject, "a model from New-ReducedModel");
+        (string name, double[] values) =
+            Arguments.Entries(Parameter).ToArray() is [var only]
+            && Arguments.Numbers(only.Value, only.Key) is [_, ..] numbers
+                ? (only.Key, numbers)
+                : throw Failure.Argument(
+                    "InvalidSetting",
+                    $"-Parameter must name one parameter with one or more new values, such as @{{ Fx = 5, 7 }}."
+                );
+        ForcingExperiment experiment = _experiment ??= new ForcingExperiment(
+            Reference,
+            RunSettings,
+            StatisticsSettings with
+            {
+                Pool = Pool,
+            }
+        );
         foreach (double value in values.Distinct())
         {
             Attempt(model, () =>
             {
-                foreach (ForcingResponse response in Compute(monitor => experiment.Measure(model, name, value, monitor)))
+                foreach (
+                    ForcingResponse response in Compute(monitor => experiment.Measure(model, name, value, monitor))
+                )
                 {
                     WriteResult(response, response.Warnings.Where(_warned.Add));
                 }

@@ -7,9 +7,10 @@ namespace ClosureCmdlets;
 
 /// <summary>Scores a model's ensemble forecasts of a reference against lead time.</summary>
 /// <remarks>
-/// <para>Forecasts start from states spread evenly over the reference. The scores are the RMSE of the ensemble mean, the spread,
-/// the anomaly correlation and the fair CRPS. Horizon is the lead at which that correlation falls to 0.6. Standard errors come from
-/// the spread between the reference's members, or between long stretches of them, so they allow for nearby starts being alike.</para>
+/// <para>Forecasts start from states spread evenly over the reference. The scores are the RMSE of the ensemble mean,
+/// the spread, the anomaly correlation and the fair CRPS. Horizon is the lead at which that correlation falls to 0.6.
+/// Standard errors come from the spread between the reference's members, or between long stretches of them, so they
+/// allow for nearby starts being alike.</para>
 /// <para>Judge a fitted closure on a run other than the one that it was fitted to.</para>
 /// </remarks>
 /// <example>
@@ -37,11 +38,15 @@ public sealed class MeasureForecastSkillCommand : ThreadedCmdlet
     [Parameter(Mandatory = true, Position = 0)]
     public object Reference { get; set; } = null!;
 
-    /// <summary>The longest lead time; by default the system's longest lag, or a quarter of a member's run if that is less.</summary>
+    /// <summary>
+    /// The longest lead time; by default the system's longest lag, or a quarter of a member's run if that is less.
+    /// </summary>
     [Parameter]
     public double? MaxLead { get; set; }
 
-    /// <summary>The time between leads, a whole number of the reference's samples. The default gives up to 125 leads.</summary>
+    /// <summary>
+    /// The time between leads, a whole number of the reference's samples. The default gives up to 125 leads.
+    /// </summary>
     [Parameter]
     public double? SampleInterval { get; set; }
 
@@ -53,7 +58,10 @@ public sealed class MeasureForecastSkillCommand : ThreadedCmdlet
     [Parameter]
     public int? Members { get; set; }
 
-    /// <summary>The uncertainty of each slow variable at the start, as a share of its standard deviation. Members scatter by this much about a centre that is itself off by as much.</summary>
+    /// <summary>
+    /// The uncertainty of each slow variable at the start, as a share of its standard deviation. Members scatter by
+    /// this much about a centre that is itself off by as much.
+    /// </summary>
     [Parameter]
     public double Perturbation { get; set; }
 
@@ -73,7 +81,9 @@ public sealed class MeasureForecastSkillCommand : ThreadedCmdlet
 
     private protected override void Process()
     {
-        DynamicalModel model = Unwrap(InputObject) as DynamicalModel ?? throw WrongInput(InputObject, "a model from New-ReducedModel, or a system");
+        DynamicalModel model =
+            Unwrap(InputObject) as DynamicalModel
+            ?? throw WrongInput(InputObject, "a model from New-ReducedModel, or a system");
         var settings = new ForecastSettings
         {
             MaxLead = MaxLead,
@@ -86,12 +96,14 @@ public sealed class MeasureForecastSkillCommand : ThreadedCmdlet
             Pool = Pool,
             ThreadCount = ThreadCount,
         };
-        IReadOnlyList<ForecastSkill> skills = Compute(monitor => Unwrap(Reference) switch
-        {
-            ModelRun run => Forecasts.Measure(model, run, settings, monitor),
-            Trajectory data => Forecasts.Measure(model, data, settings, monitor),
-            _ => throw WrongInput(Reference, "a run or a trajectory as -Reference"),
-        });
+        IReadOnlyList<ForecastSkill> skills = Compute(monitor =>
+            Unwrap(Reference) switch
+            {
+                ModelRun run => Forecasts.Measure(model, run, settings, monitor),
+                Trajectory data => Forecasts.Measure(model, data, settings, monitor),
+                _ => throw WrongInput(Reference, "a run or a trajectory as -Reference"),
+            }
+        );
         foreach (ForecastSkill skill in skills)
         {
             WriteResult(skill, skill.Warnings.Where(_warned.Add));

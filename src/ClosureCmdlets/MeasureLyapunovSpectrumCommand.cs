@@ -5,13 +5,15 @@ using ClosureCore.Systems;
 
 namespace ClosureCmdlets;
 
-/// <summary>Measures the leading Lyapunov exponents and the Kaplan-Yorke dimension of a system or a reduced model.</summary>
+/// <summary>
+/// Measures the leading Lyapunov exponents and the Kaplan-Yorke dimension of a system or a reduced model.
+/// </summary>
 /// <remarks>
-/// <para>Exact tangent equations run beside the model. Each member is spun up alone, then with its tangent vectors, and only then is
-/// their growth averaged. Standard errors come from the spread between members. -SampleInterval is the time between
-/// orthonormalisations, five steps by default.</para>
-/// <para>With noise, the exponents describe two nearby paths that feel the same noise. The leading exponents of a two-scale
-/// system usually belong to its fast variables, so they do not compare with those of a reduced model.</para>
+/// <para>Exact tangent equations run beside the model. Each member is spun up alone, then with its tangent vectors, and
+/// only then is their growth averaged. Standard errors come from the spread between members. -SampleInterval is the
+/// time between orthonormalisations, five steps by default.</para>
+/// <para>With noise, the exponents describe two nearby paths that feel the same noise. The leading exponents of a
+/// two-scale system usually belong to its fast variables, so they do not compare with those of a reduced model.</para>
 /// </remarks>
 /// <example>
 /// <code>
@@ -30,11 +32,15 @@ public sealed class MeasureLyapunovSpectrumCommand : RunCmdlet
     [Alias("Model", "System")]
     public object InputObject { get; set; } = null!;
 
-    /// <summary>How many exponents to measure; by default all of them for up to 40 variables, and otherwise 10.</summary>
+    /// <summary>
+    /// How many exponents to measure; by default all of them for up to 40 variables, and otherwise 10.
+    /// </summary>
     [Parameter]
     public int? Count { get; set; }
 
-    /// <summary>The time for which each member's tangent vectors run before averaging; by default as long as the time averaged.</summary>
+    /// <summary>
+    /// The time for which each member's tangent vectors run before averaging; by default as long as the time averaged.
+    /// </summary>
     [Parameter]
     public double? TangentSpinUp { get; set; }
 
@@ -42,9 +48,12 @@ public sealed class MeasureLyapunovSpectrumCommand : RunCmdlet
 
     private protected override void Process()
     {
-        DynamicalModel model = Unwrap(InputObject) as DynamicalModel ?? throw WrongInput(InputObject, "a system or a reduced model");
+        DynamicalModel model =
+            Unwrap(InputObject) as DynamicalModel ?? throw WrongInput(InputObject, "a system or a reduced model");
         RunSettings settings = RunSettings;
-        LyapunovSpectrum spectrum = Compute(monitor => Lyapunov.Measure(model, Count, settings, TangentSpinUp, monitor));
+        LyapunovSpectrum spectrum = Compute(monitor =>
+            Lyapunov.Measure(model, Count, settings, TangentSpinUp, monitor)
+        );
         WriteResult(spectrum, spectrum.Warnings);
     }
 }

@@ -6,8 +6,9 @@ namespace ClosureCmdlets;
 
 /// <summary>Measures the PDF, autocorrelation, cross-correlation and energy correlation of slow variables.</summary>
 /// <remarks>
-/// <para>Variables that the system's symmetry makes interchangeable are pooled; every other variable gets a result of its own.
-/// Each curve comes with standard errors from the spread between members, or between stretches of time when there are few members.</para>
+/// <para>Variables that the system's symmetry makes interchangeable are pooled; every other variable gets a result of
+/// its own. Each curve comes with standard errors from the spread between members, or between stretches of time when
+/// there are few members.</para>
 /// </remarks>
 /// <example>
 /// <code>
@@ -31,12 +32,16 @@ public sealed class MeasureStatisticsCommand : StatisticsCmdlet
     private protected override void Process()
     {
         StatisticsSettings settings = StatisticsSettings;
-        foreach (SlowStatistics statistics in Compute(monitor => Unwrap(InputObject) switch
-        {
-            ModelRun run => Climate.Measure(run, settings, monitor),
-            Trajectory data => Climate.Measure(data, settings, monitor),
-            _ => throw WrongInput(InputObject, "a run or a trajectory"),
-        }))
+        foreach (
+            SlowStatistics statistics in Compute(monitor =>
+                Unwrap(InputObject) switch
+                {
+                    ModelRun run => Climate.Measure(run, settings, monitor),
+                    Trajectory data => Climate.Measure(data, settings, monitor),
+                    _ => throw WrongInput(InputObject, "a run or a trajectory"),
+                }
+            )
+        )
         {
             WriteResult(statistics, statistics.Warnings);
         }

@@ -9,9 +9,10 @@ namespace ClosureCmdlets;
 
 /// <summary>Makes closed models of the slow variables alone.</summary>
 /// <remarks>
-/// <para>Each closure gives one model. What a closure needs beyond the input, a full run or response operators, is computed with
-/// default settings. Averaged takes only the system, and never runs the full model.</para>
-/// <para>-Noise, -Degree and -FiniteDifference go to the closures that they apply to. A model with noise is named like Regression+White.</para>
+/// <para>Each closure gives one model. What a closure needs beyond the input, a full run or response operators, is
+/// computed with default settings. Averaged takes only the system, and never runs the full model.</para>
+/// <para>-Noise, -Degree and -FiniteDifference go to the closures that they apply to. A model with noise is named like
+/// Regression+White.</para>
 /// </remarks>
 /// <example>
 /// <code>
@@ -49,7 +50,10 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
     [ValidateNotNullOrEmpty]
     public NoiseKind[] Noise { get; set; } = [NoiseKind.None];
 
-    /// <summary>For Polynomial, the degree (4 by default). For Regression and Averaged, the highest degree to try (6 by default).</summary>
+    /// <summary>
+    /// For Polynomial, the degree (4 by default). For Regression and Averaged, the highest degree to try (6 by
+    /// default).
+    /// </summary>
     [Parameter]
     public int? Degree { get; set; }
 
@@ -73,13 +77,18 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
             (TwoScaleSystem system, null) => new Reducer(system),
             (null, { } system) => new Reducer(system),
             (Trajectory data, { } system) => new Reducer(Compute(monitor => Simulator.FromData(system, data, monitor))),
-            _ => throw WrongInput(InputObject, "response operators, a full run, a system, or a trajectory with -System"),
+            _ => throw WrongInput(
+                InputObject,
+                "response operators, a full run, a system, or a trajectory with -System"
+            ),
         };
         foreach (ClosureSettings closure in closures)
         {
             Attempt(closure.Name, () =>
             {
-                ReducedModel model = Compute(monitor => reducer.Make(closure with { Seed = Seed, ThreadCount = ThreadCount }, monitor));
+                ReducedModel model = Compute(monitor =>
+                    reducer.Make(closure with { Seed = Seed, ThreadCount = ThreadCount }, monitor)
+                );
                 WriteResult(model, model.Warnings);
             });
         }

@@ -8,10 +8,12 @@ namespace ClosureCmdlets;
 
 /// <summary>Makes a slow-fast system: a built-in Lorenz 96 model, or your own equations.</summary>
 /// <remarks>
-/// <para>RescaledLorenz96, the default, is the paper's model. Its parameters are Nx, J, Fx, Fy, epsilon, lambdaX, lambdaY and a, b, c, d;
-/// meanX, stdX, meanY and stdY are measured unless given. Lorenz96 is the classic two-scale model, with K, J, F, h, b and c.</para>
+/// <para>RescaledLorenz96, the default, is the paper's model. Its parameters are Nx, J, Fx, Fy, epsilon, lambdaX,
+/// lambdaY and a, b, c, d; meanX, stdX, meanY and stdY are measured unless given. Lorenz96 is the classic two-scale
+/// model, with K, J, F, h, b and c.</para>
 /// <para>Your own equations are only ever parsed, never run as code; about_ClosureModule shows the language.
-/// Each object from the pipeline, such as a row from Import-Csv, gives one system with its properties as parameters.</para>
+/// Each object from the pipeline, such as a row from Import-Csv, gives one system with its properties as
+/// parameters.</para>
 /// </remarks>
 /// <example>
 /// <code>New-TwoScaleSystem -Coupling 1, -0.8, -0.3, -0.3 -Parameter @{ epsilon = 0.02 }</code>
@@ -34,7 +36,9 @@ namespace ClosureCmdlets;
 [OutputType(typeof(TwoScaleSystem))]
 public sealed class NewTwoScaleSystemCommand : ClosureCmdlet
 {
-    /// <summary>The built-in system, RescaledLorenz96 or Lorenz96. With your own equations, the name that labels results.</summary>
+    /// <summary>
+    /// The built-in system, RescaledLorenz96 or Lorenz96. With your own equations, the name that labels results.
+    /// </summary>
     [Parameter(Position = 0)]
     [ArgumentCompleter(typeof(SystemNameCompleter))]
     [ValidateNotNullOrEmpty]
@@ -55,7 +59,10 @@ public sealed class NewTwoScaleSystemCommand : ClosureCmdlet
     [AllowEmptyString]
     public string[]? Equations { get; set; }
 
-    /// <summary>Values that replace the defaults, sizes included. A key matches exactly, or else ignoring case where that is unambiguous.</summary>
+    /// <summary>
+    /// Values that replace the defaults, sizes included. A key matches exactly, or else ignoring case where that is
+    /// unambiguous.
+    /// </summary>
     [Parameter]
     [ArgumentCompleter(typeof(ParameterKeyCompleter))]
     public IDictionary? Parameter { get; set; }
@@ -65,7 +72,10 @@ public sealed class NewTwoScaleSystemCommand : ClosureCmdlet
     [ValidateNotNull]
     public double[]? Coupling { get; set; }
 
-    /// <summary>A row or hashtable of parameters, in which an empty cell keeps the default; or an equation file from Get-ChildItem.</summary>
+    /// <summary>
+    /// A row or hashtable of parameters, in which an empty cell keeps the default; or an equation file from
+    /// Get-ChildItem.
+    /// </summary>
     [Parameter(ValueFromPipeline = true)]
     public PSObject? InputObject { get; set; }
 
@@ -75,7 +85,10 @@ public sealed class NewTwoScaleSystemCommand : ClosureCmdlet
     {
         var file = InputObject?.BaseObject as FileInfo;
         Dictionary<string, double> parameters = Parameters(file is null ? InputObject : null);
-        string[] paths = file is not null ? [file.FullName] : (Path ?? LiteralPath) is { } path ? ResolveFiles(path, literal: Path is null) : [];
+        string[] paths =
+            file is not null ? [file.FullName]
+            : (Path ?? LiteralPath) is { } path ? ResolveFiles(path, literal: Path is null)
+            : [];
         foreach (string source in paths)
         {
             Attempt(source, () => Write(monitor => SystemBuilder.FromFile(source, parameters, Name, monitor)));
@@ -83,9 +96,16 @@ public sealed class NewTwoScaleSystemCommand : ClosureCmdlet
 
         if (paths is [])
         {
-            Write(monitor => Equations is null
-                ? SystemBuilder.BuiltIn(Name ?? BuiltInSystems.Rescaled, parameters, monitor)
-                : SystemBuilder.FromEquations(string.Join('\n', Equations), parameters, Name ?? nameof(Equations), monitor));
+            Write(monitor =>
+                Equations is null
+                    ? SystemBuilder.BuiltIn(Name ?? BuiltInSystems.Rescaled, parameters, monitor)
+                    : SystemBuilder.FromEquations(
+                        string.Join('\n', Equations),
+                        parameters,
+                        Name ?? nameof(Equations),
+                        monitor
+                    )
+            );
         }
     }
 
@@ -112,13 +132,20 @@ public sealed class NewTwoScaleSystemCommand : ClosureCmdlet
         [
             .. Coupling?.Zip("abcd", (value, name) => KeyValuePair.Create(name.ToString(), (object?)value)) ?? [],
             .. Parameter is null ? [] : Arguments.Entries(Parameter),
-            .. row is null ? [] : Arguments.Entries(row).Where(cell => cell.Value is not null && (Arguments.Unwrap(cell.Value) as string)?.Trim() != ""),
+            .. row is null
+                ? []
+                : Arguments
+                    .Entries(row)
+                    .Where(cell => cell.Value is not null && (Arguments.Unwrap(cell.Value) as string)?.Trim() != ""),
         ];
         foreach ((string key, object? value) in entries)
         {
             if (!parameters.TryAdd(key, Arguments.Number(value, key)))
             {
-                throw Failure.Argument("DuplicateParameter", $"The parameter {key} is given twice, among -Coupling, -Parameter and the pipeline. Keep one value.");
+                throw Failure.Argument(
+                    "DuplicateParameter",
+                    $"The parameter {key} is given twice, among -Coupling, -Parameter and the pipeline. Keep one value."
+                );
             }
         }
 

@@ -8,8 +8,20 @@ public partial class LayeringTests
 {
     private static readonly string[] Layers =
     [
-        "Foundation", "Numerics", "Symbolic", "Kernels", "Systems", "Equations", "Simulation",
-        "Response", "Closures", "Statistics", "Experiments", "Storage", "Sweeps", "Reports",
+        "Foundation",
+        "Numerics",
+        "Symbolic",
+        "Kernels",
+        "Systems",
+        "Equations",
+        "Simulation",
+        "Response",
+        "Closures",
+        "Statistics",
+        "Experiments",
+        "Storage",
+        "Sweeps",
+        "Reports",
     ];
 
     private static readonly Type[] CoreTypes = typeof(ClosureException).Assembly.GetTypes();
@@ -24,9 +36,13 @@ public partial class LayeringTests
         }
 
         string core = Path.Combine(root.FullName, "src", "ClosureCore");
-        string[] files = [.. Directory.EnumerateFiles(core, "*.cs", SearchOption.AllDirectories)
-            .Select(file => Path.GetRelativePath(core, file).Replace('\\', '/'))
-            .Where(file => file.Split('/')[0] is not ("bin" or "obj"))];
+        string[] files =
+        [
+            .. Directory
+                .EnumerateFiles(core, "*.cs", SearchOption.AllDirectories)
+                .Select(file => Path.GetRelativePath(core, file).Replace('\\', '/'))
+                .Where(file => file.Split('/')[0] is not ("bin" or "obj")),
+        ];
 
         Assert.NotEmpty(files);
         string[] faults = [.. files.SelectMany(file => Faults(file, File.ReadAllText(Path.Combine(core, file))))];
@@ -43,25 +59,37 @@ public partial class LayeringTests
 
     private static IEnumerable<string> Faults(string file, string source)
     {
-        string folder = file.Split('/')[0], code = Comment().Replace(source, "");
+        string folder = file.Split('/')[0],
+            code = Comment().Replace(source, "");
         int rank = Array.IndexOf(Layers, folder);
         if (rank < 0)
         {
             return [$"{file} is in no known folder."];
         }
 
-        if (!Regex.IsMatch(code, $@"namespace ClosureCore\.{folder}\b") || code.Contains("global using", StringComparison.Ordinal))
+        if (
+            !Regex.IsMatch(code, $@"namespace ClosureCore\.{folder}\b")
+            || code.Contains("global using", StringComparison.Ordinal)
+        )
         {
             return [$"{file} must be in its folder's namespace, with no global using."];
         }
 
-        return Layers.Skip(rank + 1).Where(layer => Mentions(code, layer)).Select(layer => $"{file} uses {layer}, which comes after {folder}.");
+        return Layers
+            .Skip(rank + 1)
+            .Where(layer => Mentions(code, layer))
+            .Select(layer => $"{file} uses {layer}, which comes after {folder}.");
     }
 
     private static bool Mentions(string code, string layer) =>
-        Regex.Matches(code, $@"(?<![\w.])(?:ClosureCore\.{layer}\b|{layer}\.(?<next>\w+))").Any(match =>
-            !match.Groups["next"].Success
-            || CoreTypes.Any(type => Regex.IsMatch(type.FullName!, $@"^ClosureCore\.{layer}\.{match.Groups["next"].Value}\b")));
+        Regex
+            .Matches(code, $@"(?<![\w.])(?:ClosureCore\.{layer}\b|{layer}\.(?<next>\w+))")
+            .Any(match =>
+                !match.Groups["next"].Success
+                || CoreTypes.Any(type =>
+                    Regex.IsMatch(type.FullName!, $@"^ClosureCore\.{layer}\.{match.Groups["next"].Value}\b")
+                )
+            );
 
     [GeneratedRegex(@"^\s*//.*", RegexOptions.Multiline)]
     private static partial Regex Comment();

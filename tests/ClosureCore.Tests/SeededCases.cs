@@ -4,7 +4,9 @@ namespace ClosureCore.Tests;
 
 internal static class SeededCases
 {
-    /// <summary>Checks the same cases on every run. The seed that CsCheck's Sample takes fixes only its first case.</summary>
+    /// <summary>
+    /// Checks the same cases on every run. The seed that CsCheck's Sample takes fixes only its first case.
+    /// </summary>
     public static void ForSeededCases<T>(this Gen<T> generator, Action<T> check, int cases, int threads = 1)
     {
         var random = new PCG(1, 1);

@@ -14,29 +14,53 @@ internal static class Arguments
     public static object? Unwrap(object? value) => value is PSObject wrapper ? wrapper.BaseObject : value;
 
     /// <summary>PowerShell would read the text "0,3" as 3, and an empty value as 0.</summary>
-    public static double Number(object? value, string name) => Unwrap(value) switch
-    {
-        string text when double.TryParse(text.Replace('\u2212', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out double number) => number,
-        string text => throw Failure.Argument("NotANumber", $"{name} is '{text}'. Give a number, with a point as its decimal mark."),
-        IConvertible number when number.GetTypeCode() is >= TypeCode.SByte and <= TypeCode.Decimal => number.ToDouble(CultureInfo.InvariantCulture),
-        var other => throw Failure.Argument("NotANumber", $"{name} is {(other is null || ReferenceEquals(value, AutomationNull.Value) ? "empty" : $"a {other.GetType().Name}")}. Give one number."),
-    };
+    public static double Number(object? value, string name) =>
+        Unwrap(value) switch
+        {
+            string text
+                when double.TryParse(
+                    text.Replace('\u2212', '-'),
+                    NumberStyles.Float,
+                    CultureInfo.InvariantCulture,
+                    out double number
+                ) => number,
+            string text => throw Failure.Argument(
+                "NotANumber",
+                $"{name} is '{text}'. Give a number, with a point as its decimal mark."
+            ),
+            IConvertible number when number.GetTypeCode() is >= TypeCode.SByte and <= TypeCode.Decimal =>
+                number.ToDouble(CultureInfo.InvariantCulture),
+            var other => throw Failure.Argument(
+                "NotANumber",
+                $"{name} is {(other is null || ReferenceEquals(value, AutomationNull.Value) ? "empty" : $"a {other.GetType().Name}")}. Give one number."
+            ),
+        };
 
     /// <summary>One number, or a list of them.</summary>
-    public static double[] Numbers(object? values, string name) => Unwrap(values) is IEnumerable list and not string
-        ? [.. list.Cast<object>().Select(value => Number(value, $"A value of {name}"))]
-        : [Number(values, name)];
+    public static double[] Numbers(object? values, string name) =>
+        Unwrap(values) is IEnumerable list and not string
+            ? [.. list.Cast<object>().Select(value => Number(value, $"A value of {name}"))]
+            : [Number(values, name)];
 
     /// <summary>One state, or a list of states.</summary>
     public static double[][] States(object[] values, string name) =>
-        Unwrap(values[0]) is IEnumerable and not string ? Array.ConvertAll(values, state => Numbers(state, name)) : [Numbers(values, name)];
+        Unwrap(values[0]) is IEnumerable and not string
+            ? Array.ConvertAll(values, state => Numbers(state, name))
+            : [Numbers(values, name)];
 
     /// <summary>The entries of a hashtable, or the properties of an object such as a CSV row.</summary>
-    public static IEnumerable<KeyValuePair<string, object?>> Entries(object source) => Unwrap(source) is IDictionary table
-        ? table.Keys.Cast<object>().Select(key => KeyValuePair.Create(Convert.ToString(key, CultureInfo.InvariantCulture)!, table[key]))
-        : PSObject.AsPSObject(source).Properties.Select(property => KeyValuePair.Create(property.Name, (object?)property.Value));
+    public static IEnumerable<KeyValuePair<string, object?>> Entries(object source) =>
+        Unwrap(source) is IDictionary table
+            ? table
+                .Keys.Cast<object>()
+                .Select(key => KeyValuePair.Create(Convert.ToString(key, CultureInfo.InvariantCulture)!, table[key]))
+            : PSObject
+                .AsPSObject(source)
+                .Properties.Select(property => KeyValuePair.Create(property.Name, (object?)property.Value));
 
     /// <summary>Whether a switch was given, and as what.</summary>
     public static bool? Given(this PSCmdlet cmdlet, string name) =>
-        cmdlet.MyInvocation.BoundParameters.TryGetValue(name, out object? value) ? ((SwitchParameter)value).IsPresent : null;
+        cmdlet.MyInvocation.BoundParameters.TryGetValue(name, out object? value)
+            ? ((SwitchParameter)value).IsPresent
+            : null;
 }

@@ -9,9 +9,7 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
     private const int PollMilliseconds = 100;
     private readonly CancellationTokenSource _stop = new();
 
-    private protected ClosureCmdlet()
-    {
-    }
+    private protected ClosureCmdlet() { }
 
     /// <summary>The input that an error record points to.</summary>
     private protected virtual object? Target => null;
@@ -59,11 +57,16 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
     private protected T Compute<T>(Func<WorkMonitor, T> work, Action? poll = null)
     {
         var monitor = new WorkMonitor(_stop.Token);
-        Task<T> task = Task.Factory.StartNew(() => work(monitor), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task<T> task = Task.Factory.StartNew(
+            () => work(monitor),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         ProgressRecord? progress = null;
         try
         {
-            for (bool done = false; !done;)
+            for (bool done = false; !done; )
             {
                 done = Task.WaitAny([task], PollMilliseconds, _stop.Token) >= 0;
                 while (monitor.TakeNote() is { } note)
@@ -74,7 +77,11 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
                 poll?.Invoke();
                 if (!done)
                 {
-                    progress ??= new ProgressRecord(GetHashCode() & int.MaxValue, MyInvocation.MyCommand.Name, monitor.Activity);
+                    progress ??= new ProgressRecord(
+                        GetHashCode() & int.MaxValue,
+                        MyInvocation.MyCommand.Name,
+                        monitor.Activity
+                    );
                     progress.StatusDescription = monitor.Activity;
                     progress.PercentComplete = (int)(100 * monitor.Fraction);
                     WriteProgress(progress);
@@ -100,7 +107,8 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
         return task.GetAwaiter().GetResult();
     }
 
-    private protected void WriteError(ClosureException error, object? target) => WriteError(new ErrorRecord(error, error.ErrorId, CategoryOf(error.Kind), target));
+    private protected void WriteError(ClosureException error, object? target) =>
+        WriteError(new ErrorRecord(error, error.ErrorId, CategoryOf(error.Kind), target));
 
     /// <summary>Writes a result after its warnings.</summary>
     private protected void WriteResult(object result, IEnumerable<string> warnings)
@@ -117,25 +125,41 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
 
     /// <summary>The error for an input of the wrong type.</summary>
     private protected static ClosureException WrongInput(object? value, string expected) =>
-        Failure.Argument("WrongInputType", $"The input is {(value is null ? "null" : $"a {Unwrap(value).GetType().Name}")}. Give {expected}.");
+        Failure.Argument(
+            "WrongInputType",
+            $"The input is {(value is null ? "null" : $"a {Unwrap(value).GetType().Name}")}. Give {expected}."
+        );
 
     /// <summary>The full path of a file, taken literally and relative to the PowerShell location.</summary>
     private protected string ResolveLiteral(string path)
     {
         try
         {
-            string resolved = SessionState.Path.GetUnresolvedProviderPathFromPSPath(path, out ProviderInfo provider, out _);
+            string resolved = SessionState.Path.GetUnresolvedProviderPathFromPSPath(
+                path,
+                out ProviderInfo provider,
+                out _
+            );
             return provider.Name == "FileSystem"
                 ? resolved
-                : throw Failure.Argument("NotAFilePath", $"'{path}' belongs to the {provider.Name} provider. Give a path in the file system.");
+                : throw Failure.Argument(
+                    "NotAFilePath",
+                    $"'{path}' belongs to the {provider.Name} provider. Give a path in the file system."
+                );
         }
         catch (Exception error) when (error is SessionStateException or ArgumentException)
         {
-            throw Failure.Unavailable("PathNotFound", $"'{path}' cannot be resolved: {error.Message} Check the path.", error);
+            throw Failure.Unavailable(
+                "PathNotFound",
+                $"'{path}' cannot be resolved: {error.Message} Check the path.",
+                error
+            );
         }
     }
 
-    /// <summary>The existing files that a path names: itself if it exists, or else its wildcard matches in name order.</summary>
+    /// <summary>
+    /// The existing files that a path names: itself if it exists, or else its wildcard matches in name order.
+    /// </summary>
     private protected string[] ResolveFiles(string path, bool literal)
     {
         string exact = ResolveLiteral(path);
@@ -149,7 +173,13 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
         {
             try
             {
-                matches = [.. SessionState.Path.GetResolvedProviderPathFromPSPath(path, out _).Where(File.Exists).Order(StringComparer.Ordinal)];
+                matches =
+                [
+                    .. SessionState
+                        .Path.GetResolvedProviderPathFromPSPath(path, out _)
+                        .Where(File.Exists)
+                        .Order(StringComparer.Ordinal),
+                ];
             }
             catch (Exception error) when (error is SessionStateException or WildcardPatternException)
             {
@@ -157,16 +187,22 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
             }
         }
 
-        return matches.Length > 0 ? matches : throw Failure.Unavailable("FileNotFound", $"No file matches '{exact}'. Check the path and the current location.");
+        return matches.Length > 0
+            ? matches
+            : throw Failure.Unavailable(
+                "FileNotFound",
+                $"No file matches '{exact}'. Check the path and the current location."
+            );
     }
 
-    private static ErrorCategory CategoryOf(FailureKind kind) => kind switch
-    {
-        FailureKind.InvalidData => ErrorCategory.InvalidData,
-        FailureKind.InvalidEquations => ErrorCategory.ParserError,
-        FailureKind.LimitExceeded => ErrorCategory.LimitsExceeded,
-        FailureKind.InvalidResult => ErrorCategory.InvalidResult,
-        FailureKind.Unavailable => ErrorCategory.ResourceUnavailable,
-        _ => ErrorCategory.InvalidArgument,
-    };
+    private static ErrorCategory CategoryOf(FailureKind kind) =>
+        kind switch
+        {
+            FailureKind.InvalidData => ErrorCategory.InvalidData,
+            FailureKind.InvalidEquations => ErrorCategory.ParserError,
+            FailureKind.LimitExceeded => ErrorCategory.LimitsExceeded,
+            FailureKind.InvalidResult => ErrorCategory.InvalidResult,
+            FailureKind.Unavailable => ErrorCategory.ResourceUnavailable,
+            _ => ErrorCategory.InvalidArgument,
+        };
 }

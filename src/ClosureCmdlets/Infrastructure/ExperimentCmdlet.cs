@@ -8,9 +8,7 @@ namespace ClosureCmdlets;
 /// <summary>A cmdlet that takes the settings of a whole experiment.</summary>
 public abstract class ExperimentCmdlet : RunStatisticsCmdlet
 {
-    private protected ExperimentCmdlet()
-    {
-    }
+    private protected ExperimentCmdlet() { }
 
     /// <summary>The closures to make and judge; Fdt and ZeroOrder by default.</summary>
     [Parameter]
@@ -38,12 +36,13 @@ public abstract class ExperimentCmdlet : RunStatisticsCmdlet
     [Parameter]
     public ErrorNorm Norm { get; set; }
 
-    private protected ExperimentSettings ExperimentSettings => new()
-    {
-        Closures = ClosureSettings.Combine(Closure, Noise, Degree, FiniteDifference),
-        Run = RunSettings,
-        CorrelationWindow = CorrelationWindow,
-        Statistics = StatisticsSettings,
-        Norm = Norm,
-    };
+    private protected ExperimentSettings ExperimentSettings =>
+        new()
+        {
+            Closures = ClosureSettings.Combine(Closure, Noise, Degree, FiniteDifference),
+            Run = RunSettings,
+            CorrelationWindow = CorrelationWindow,
+            Statistics = StatisticsSettings,
+            Norm = Norm,
+        };
 }

@@ -6,9 +6,7 @@ namespace ClosureCmdlets;
 /// <summary>A cmdlet that takes the run settings.</summary>
 public abstract class RunCmdlet : ThreadedCmdlet
 {
-    private protected RunCmdlet()
-    {
-    }
+    private protected RunCmdlet() { }
 
     /// <summary>The time sampled, in total over all members.</summary>
     [Parameter]
@@ -34,20 +32,24 @@ public abstract class RunCmdlet : ThreadedCmdlet
     [Parameter]
     public long? Seed { get; set; }
 
-    /// <summary>Where to start: one state, or a list with a state for each member. One state without noise means one member unless -Members says otherwise.</summary>
+    /// <summary>
+    /// Where to start: one state, or a list with a state for each member. One state without noise means one member
+    /// unless -Members says otherwise.
+    /// </summary>
     [Parameter]
     [ValidateNotNullOrEmpty]
     public object[]? InitialState { get; set; }
 
-    private protected RunSettings RunSettings => new()
-    {
-        Duration = Duration,
-        Members = Members,
-        TimeStep = TimeStep,
-        SampleInterval = SampleInterval,
-        SpinUp = SpinUp,
-        Seed = Seed,
-        InitialState = InitialState is null ? null : Arguments.States(InitialState, nameof(InitialState)),
-        ThreadCount = ThreadCount,
-    };
+    private protected RunSettings RunSettings =>
+        new()
+        {
+            Duration = Duration,
+            Members = Members,
+            TimeStep = TimeStep,
+            SampleInterval = SampleInterval,
+            SpinUp = SpinUp,
+            Seed = Seed,
+            InitialState = InitialState is null ? null : Arguments.States(InitialState, nameof(InitialState)),
+            ThreadCount = ThreadCount,
+        };
 }

@@ -6,9 +6,7 @@ namespace ClosureCmdlets;
 /// <summary>A cmdlet that takes the run settings and the grids of the statistics.</summary>
 public abstract class RunStatisticsCmdlet : RunCmdlet
 {
-    private protected RunStatisticsCmdlet()
-    {
-    }
+    private protected RunStatisticsCmdlet() { }
 
     /// <inheritdoc cref="StatisticsCmdlet.MaxLag"/>
     [Parameter]
@@ -26,5 +24,12 @@ public abstract class RunStatisticsCmdlet : RunCmdlet
     [Parameter]
     public SwitchParameter Center { get; set; }
 
-    private protected StatisticsSettings StatisticsSettings => new() { MaxLag = MaxLag, Bins = Bins, Range = Range, Center = this.Given(nameof(Center)) };
+    private protected StatisticsSettings StatisticsSettings =>
+        new()
+        {
+            MaxLag = MaxLag,
+            Bins = Bins,
+            Range = Range,
+            Center = this.Given(nameof(Center)),
+        };
 }

@@ -8,9 +8,7 @@ public abstract class WriterCmdlet : ClosureCmdlet
 {
     private readonly List<object> _items = [];
 
-    private protected WriterCmdlet()
-    {
-    }
+    private protected WriterCmdlet() { }
 
     /// <summary>The file to write, relative to the current location. Wildcards are not expanded.</summary>
     [Parameter(Mandatory = true, Position = 0, ParameterSetName = "Path")]
@@ -49,32 +47,37 @@ public abstract class WriterCmdlet : ClosureCmdlet
 
     /// <inheritdoc/>
     protected sealed override void EndProcessing() => Attempt(LiteralPath ?? Path, () =>
-    {
-        string path = ResolveLiteral(LiteralPath ?? Path!);
-        if (_items.Count == 0)
         {
-            throw Failure.Argument("NothingToWrite", $"Nothing came down the pipeline, so '{path}' was not written. Check the commands before this one.");
-        }
-
-        if (ShouldProcess(path, "Write"))
-        {
-            FileInfo file = Compute(monitor =>
+            string path = ResolveLiteral(LiteralPath ?? Path!);
+            if (_items.Count == 0)
             {
-                Write(_items, path, monitor);
-                return new FileInfo(path);
-            });
-            if (PassThru)
-            {
-                WriteObject(file);
+                throw Failure.Argument(
+                    "NothingToWrite",
+                    $"Nothing came down the pipeline, so '{path}' was not written. Check the commands before this one."
+                );
             }
-        }
-    });
+
+            if (ShouldProcess(path, "Write"))
+            {
+                FileInfo file = Compute(monitor =>
+                {
+                    Write(_items, path, monitor);
+                    return new FileInfo(path);
+                });
+                if (PassThru)
+                {
+                    WriteObject(file);
+                }
+            }
+        });
 
     private protected sealed override void Process()
     {
         foreach (object item in Input)
         {
-            Attempt(item, () => _items.Add(item is not null && Accepts(Unwrap(item)) ? Unwrap(item) : throw WrongInput(item, Expected)));
+            Attempt(item, () =>
+                _items.Add(item is not null && Accepts(Unwrap(item)) ? Unwrap(item) : throw WrongInput(item, Expected))
+            );
         }
     }
 
@@ -84,9 +87,7 @@ public abstract class WriterCmdlet : ClosureCmdlet
     private protected abstract bool Accepts(object item);
 
     /// <summary>Refuses a path, such as one with the wrong extension, before any input arrives.</summary>
-    private protected virtual void CheckPath(string path)
-    {
-    }
+    private protected virtual void CheckPath(string path) { }
 
     /// <summary>Writes the file through <see cref="AtomicFile"/>. Runs off the pipeline thread.</summary>
     private protected abstract void Write(IReadOnlyList<object> items, string path, WorkMonitor monitor);

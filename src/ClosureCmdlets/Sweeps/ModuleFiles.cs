@@ -11,7 +11,8 @@ internal static class ModuleFiles
     private static readonly string Root = Path.GetDirectoryName(typeof(ModuleFiles).Assembly.Location)!;
 
     private static readonly Lazy<string> Fingerprint = new(() =>
-        Convert.ToHexStringLower(SHA256.HashData([.. Code.SelectMany(name => SHA256.HashData(Read(name)))]), 0, 8));
+        Convert.ToHexStringLower(SHA256.HashData([.. Code.SelectMany(name => SHA256.HashData(Read(name)))]), 0, 8)
+    );
 
     /// <summary>The files that tell one build from another.</summary>
     public static string[] Code => ["ClosureCore.dll", "ClosureCmdlets.dll"];
@@ -27,7 +28,11 @@ internal static class ModuleFiles
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw Failure.Unavailable("ModuleIncomplete", $"The module's file '{name}' cannot be read: {error.Message} Install the module again.", error);
+            throw Failure.Unavailable(
+                "ModuleIncomplete",
+                $"The module's file '{name}' cannot be read: {error.Message} Install the module again.",
+                error
+            );
         }
     }
 
@@ -39,7 +44,11 @@ internal static class ModuleFiles
         from path in Directory.EnumerateFiles(Root, "*", SearchOption.AllDirectories)
         let name = Path.GetRelativePath(Root, path).Replace('\\', '/')
         let folder = name.Split('/')[0]
-        where folder.Split('-') is ["win" or "linux", _] ? folder == platform : !name.EndsWith(".dylib", StringComparison.Ordinal) || platform.StartsWith("osx", StringComparison.Ordinal)
+        where
+            folder.Split('-') is ["win" or "linux", _]
+                ? folder == platform
+                : !name.EndsWith(".dylib", StringComparison.Ordinal)
+                    || platform.StartsWith("osx", StringComparison.Ordinal)
         select name;
 
     /// <summary>
@@ -51,7 +60,9 @@ internal static class ModuleFiles
         string copy = Path.Combine(folder, $"module-{Build}");
         SweepFolder.Use(folder, () =>
         {
-            foreach (string name in For($"linux-{RuntimeInformation.ProcessArchitecture.ToString().ToLowerInvariant()}"))
+            foreach (
+                string name in For($"linux-{RuntimeInformation.ProcessArchitecture.ToString().ToLowerInvariant()}")
+            )
             {
                 var target = new FileInfo(Path.Combine(copy, name));
                 if (!target.Exists)
@@ -70,6 +81,14 @@ internal static class ModuleFiles
             "pwsh" => [Environment.ProcessPath!],
             _ => [Path.Combine(home, "pwsh")],
         };
-        return [.. shell, "-NoLogo", "-NoProfile", "-NonInteractive", "-File", Path.Combine(copy, "workers", "Invoke-SlurmTask.ps1")];
+        return
+        [
+            .. shell,
+            "-NoLogo",
+            "-NoProfile",
+            "-NonInteractive",
+            "-File",
+            Path.Combine(copy, "workers", "Invoke-SlurmTask.ps1"),
+        ];
     }
 }

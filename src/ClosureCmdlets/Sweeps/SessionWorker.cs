@@ -13,7 +13,8 @@ internal sealed class SessionWorker : ICaseWorker
 {
     // Remoting endpoints limit the size of one object, by default to 10 MB.
     private const int PieceBytes = 1 << 20;
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2), Farewell = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2),
+        Farewell = TimeSpan.FromSeconds(2);
     private readonly PSSession _session;
     private readonly string _script = ModuleFiles.Script("Invoke-SessionStep");
     private string _machine = "";
@@ -27,7 +28,10 @@ internal sealed class SessionWorker : ICaseWorker
     /// <summary>Readies the sessions side by side. One that cannot be used is passed over with a warning.</summary>
     public static SessionWorker[] Connect(PSSession[] sessions, int? threads, Sweep sweep, WorkMonitor monitor)
     {
-        SessionWorker[] workers = [.. sessions.DistinctBy(session => session.InstanceId).Select(session => new SessionWorker(session))];
+        SessionWorker[] workers =
+        [
+            .. sessions.DistinctBy(session => session.InstanceId).Select(session => new SessionWorker(session)),
+        ];
         void ForEach(Action<SessionWorker, CancellationToken> step)
         {
             Workers.For(workers.Length, workers.Length, monitor, (index, cancellation) =>
@@ -45,14 +49,16 @@ internal sealed class SessionWorker : ICaseWorker
         }
 
         ForEach((worker, cancellation) => worker.Load(monitor, cancellation));
-        ForEach((worker, cancellation) =>
-        {
-            // Sessions on one machine share its cores.
-            SessionWorker[] sharing = [.. workers.Where(other => other._machine == worker._machine)];
-            worker.Free = threads ?? Math.Max(1, (worker._cores + Array.IndexOf(sharing, worker)) / sharing.Length);
-            worker.Call("Start", new() { ["Threads"] = worker.Free }, Patience, cancellation);
-            monitor.Note($"{worker} computes on {worker.Free} of its {worker._cores} cores.");
-        });
+        ForEach(
+            (worker, cancellation) =>
+            {
+                // Sessions on one machine share its cores.
+                SessionWorker[] sharing = [.. workers.Where(other => other._machine == worker._machine)];
+                worker.Free = threads ?? Math.Max(1, (worker._cores + Array.IndexOf(sharing, worker)) / sharing.Length);
+                worker.Call("Start", new() { ["Threads"] = worker.Free }, Patience, cancellation);
+                monitor.Note($"{worker} computes on {worker.Free} of its {worker._cores} cores.");
+            }
+        );
         return workers;
     }
 
@@ -82,8 +88,18 @@ internal sealed class SessionWorker : ICaseWorker
 
     private void Load(WorkMonitor monitor, CancellationToken cancellation)
     {
-        object[] found = Call("Find", new() { ["Build"] = ModuleFiles.Build, ["Code"] = ModuleFiles.Code }, Patience, cancellation);
-        (_machine, _cores, string platform, string folder) = ((string)found[0], (int)found[1], (string)found[2], (string)found[3]);
+        object[] found = Call(
+            "Find",
+            new() { ["Build"] = ModuleFiles.Build, ["Code"] = ModuleFiles.Code },
+            Patience,
+            cancellation
+        );
+        (_machine, _cores, string platform, string folder) = (
+            (string)found[0],
+            (int)found[1],
+            (string)found[2],
+            (string)found[3]
+        );
         if (!(bool)found[4])
         {
             monitor.Note($"Copying the module to '{folder}' for {this}.");
@@ -99,10 +115,25 @@ internal sealed class SessionWorker : ICaseWorker
             Call("Install", new() { ["Draft"] = draft, ["Path"] = folder }, Patience, cancellation);
         }
 
-        Call("Import", new() { ["Path"] = folder, ["Build"] = ModuleFiles.Build, ["Code"] = ModuleFiles.Code }, Patience, cancellation);
+        Call(
+            "Import",
+            new()
+            {
+                ["Path"] = folder,
+                ["Build"] = ModuleFiles.Build,
+                ["Code"] = ModuleFiles.Code,
+            },
+            Patience,
+            cancellation
+        );
     }
 
-    private object[] Call(string step, Dictionary<string, object> arguments, TimeSpan patience, CancellationToken cancellation)
+    private object[] Call(
+        string step,
+        Dictionary<string, object> arguments,
+        TimeSpan patience,
+        CancellationToken cancellation
+    )
     {
         cancellation.ThrowIfCancellationRequested();
         Task<object[]> call = Task.Factory.StartNew(
@@ -110,12 +141,21 @@ internal sealed class SessionWorker : ICaseWorker
             {
                 using var shell = PowerShell.Create();
                 shell.Runspace = _session.Runspace;
-                object[] reply = [.. shell.AddScript(_script, useLocalScope: true).AddParameter("Step", step).AddParameters(arguments).Invoke().Select(item => item.BaseObject)];
+                object[] reply =
+                [
+                    .. shell
+                        .AddScript(_script, useLocalScope: true)
+                        .AddParameter("Step", step)
+                        .AddParameters(arguments)
+                        .Invoke()
+                        .Select(item => item.BaseObject),
+                ];
                 return shell.Streams.Error.Count > 0 ? throw shell.Streams.Error[0].Exception : reply;
             },
             CancellationToken.None,
             TaskCreationOptions.LongRunning,
-            TaskScheduler.Default);
+            TaskScheduler.Default
+        );
         try
         {
             return call.WaitAsync(patience, cancellation).GetAwaiter().GetResult();
@@ -129,7 +169,10 @@ internal sealed class SessionWorker : ICaseWorker
         catch (Exception error)
         {
             _lost = true;
-            string cause = error is TimeoutException ? Message.Of($"It has not answered for {patience.TotalSeconds} seconds.") : error.Message.Trim();
+            string cause =
+                error is TimeoutException
+                    ? Message.Of($"It has not answered for {patience.TotalSeconds} seconds.")
+                    : error.Message.Trim();
             throw Failure.Unavailable("SessionLost", $"{this} is given no more cases. {cause}", error);
         }
     }

@@ -4,7 +4,10 @@ using ClosureCore.Sweeps.Slurm;
 
 namespace ClosureCmdlets;
 
-/// <summary>What a sweep's scripts call on another machine. Both ends are always the same build, so none of this is a promise to users.</summary>
+/// <summary>
+/// What a sweep's scripts call on another machine. Both ends are always the same build, so none of this is a promise to
+/// users.
+/// </summary>
 /// <param name="threads">The threads that this worker may use.</param>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class SweepWorker(int threads) : IDisposable

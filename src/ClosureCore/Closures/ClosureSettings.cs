@@ -5,7 +5,9 @@ namespace ClosureCore.Closures;
 /// <summary>How a reduced model stands in for the fast variables.</summary>
 public enum ClosureKind
 {
-    /// <summary>The paper's closure: the mean and covariance of the fast variables respond linearly to their driving.</summary>
+    /// <summary>
+    /// The paper's closure: the mean and covariance of the fast variables respond linearly to their driving.
+    /// </summary>
     Fdt,
 
     /// <summary>The mean and covariance are fixed at their long-term values.</summary>
@@ -44,7 +46,10 @@ public sealed record ClosureSettings(ClosureKind Closure = ClosureKind.Fdt, Nois
 {
     internal const int HighestDegree = 10;
 
-    /// <summary>For Polynomial, the degree (4 by default). For Regression and Averaged, the highest degree to try (6 by default).</summary>
+    /// <summary>
+    /// For Polynomial, the degree (4 by default). For Regression and Averaged, the highest degree to try (6 by
+    /// default).
+    /// </summary>
     public int? Degree { get; init; }
 
     /// <summary>For Polynomial: fit to forward differences of the slow samples, not to the exact coupling.</summary>
@@ -64,32 +69,53 @@ public sealed record ClosureSettings(ClosureKind Closure = ClosureKind.Fdt, Nois
 
     private bool TakesDegree => IsFitted || Closure == ClosureKind.Averaged;
 
-    private bool TakesNoise => Noise switch
-    {
-        NoiseKind.White => Closure is ClosureKind.Fdt or ClosureKind.Regression or ClosureKind.Averaged,
-        NoiseKind.AR1 => Closure == ClosureKind.Polynomial,
-        _ => true,
-    };
+    private bool TakesNoise =>
+        Noise switch
+        {
+            NoiseKind.White => Closure is ClosureKind.Fdt or ClosureKind.Regression or ClosureKind.Averaged,
+            NoiseKind.AR1 => Closure == ClosureKind.Polynomial,
+            _ => true,
+        };
 
     /// <inheritdoc/>
-    public override string ToString() => Message.Of($"{Name}{(Degree is null ? "" : ", Degree ")}{Degree}{(FiniteDifference ? ", FiniteDifference" : "")}");
+    public override string ToString() =>
+        Message.Of(
+            $"{Name}{(Degree is null ? "" : ", Degree ")}{Degree}{(FiniteDifference ? ", FiniteDifference" : "")}"
+        );
 
-    /// <summary>Gives each closure those of the options that apply to it. An option that applies to none is refused.</summary>
-    internal static ClosureSettings[] Combine(IReadOnlyList<ClosureKind> closures, IReadOnlyList<NoiseKind> noises, int? degree, bool finiteDifference)
+    /// <summary>
+    /// Gives each closure those of the options that apply to it. An option that applies to none is refused.
+    /// </summary>
+    internal static ClosureSettings[] Combine(
+        IReadOnlyList<ClosureKind> closures,
+        IReadOnlyList<NoiseKind> noises,
+        int? degree,
+        bool finiteDifference
+    )
     {
         ClosureSettings[] all =
         [
             .. from closure in closures.Distinct()
-               from settings in noises.Distinct().Select(noise => new ClosureSettings(closure, noise)).Where(candidate => candidate.TakesNoise).DefaultIfEmpty(new ClosureSettings(closure))
-               select settings with { Degree = settings.TakesDegree ? degree : null, FiniteDifference = finiteDifference && closure == ClosureKind.Polynomial },
+            from settings in noises
+                .Distinct()
+                .Select(noise => new ClosureSettings(closure, noise))
+                .Where(candidate => candidate.TakesNoise)
+                .DefaultIfEmpty(new ClosureSettings(closure))
+            select settings with
+            {
+                Degree = settings.TakesDegree ? degree : null,
+                FiniteDifference = finiteDifference && closure == ClosureKind.Polynomial,
+            },
         ];
         Array.ForEach(all, settings => settings.Validate());
-        (all[0] with
-        {
-            Noise = noises.FirstOrDefault(noise => all.All(settings => settings.Noise != noise)),
-            Degree = all.Any(settings => settings.TakesDegree) ? null : degree,
-            FiniteDifference = finiteDifference && !all.Any(settings => settings.FiniteDifference),
-        }).Validate();
+        (
+            all[0] with
+            {
+                Noise = noises.FirstOrDefault(noise => all.All(settings => settings.Noise != noise)),
+                Degree = all.Any(settings => settings.TakesDegree) ? null : degree,
+                FiniteDifference = finiteDifference && !all.Any(settings => settings.FiniteDifference),
+            }
+        ).Validate();
         return all;
     }
 
@@ -99,13 +125,18 @@ public sealed record ClosureSettings(ClosureKind Closure = ClosureKind.Fdt, Nois
         Require.Defined(Noise, nameof(Noise));
         Require.Between(Degree, 0, HighestDegree, nameof(Degree));
         Require.Between(ThreadCount, 1, Simulation.RunSettings.MostThreads, nameof(ThreadCount));
-        string? misfit = !TakesNoise ? $"-Noise {Noise} is for {(Noise == NoiseKind.AR1 ? "Polynomial" : "Fdt, Regression and Averaged")}"
+        string? misfit =
+            !TakesNoise
+                ? $"-Noise {Noise} is for {(Noise == NoiseKind.AR1 ? "Polynomial" : "Fdt, Regression and Averaged")}"
             : Degree is not null && !TakesDegree ? "-Degree is for Polynomial, Regression and Averaged"
             : FiniteDifference && Closure != ClosureKind.Polynomial ? "-FiniteDifference is for Polynomial"
             : null;
         if (misfit is not null)
         {
-            throw Failure.Argument("InvalidSetting", $"{misfit}, not for {Closure}. Leave it out, or choose such a closure.");
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"{misfit}, not for {Closure}. Leave it out, or choose such a closure."
+            );
         }
     }
 }

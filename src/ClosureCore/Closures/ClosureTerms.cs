@@ -7,7 +7,9 @@ namespace ClosureCore.Closures;
 /// <param name="Summary">One line for the user on what was made.</param>
 internal sealed record ClosureTerms(Expr[] Drift, string Summary)
 {
-    /// <summary>The random term of each equation, linear in the closure's own noise sources, which are inputs from 0; or empty.</summary>
+    /// <summary>
+    /// The random term of each equation, linear in the closure's own noise sources, which are inputs from 0; or empty.
+    /// </summary>
     public Expr[] Noise { get; init; } = [];
 
     /// <summary>The correlation time of each of those sources; zero for white noise.</summary>
@@ -26,12 +28,20 @@ internal sealed record ClosureTerms(Expr[] Drift, string Summary)
 public sealed class PolynomialFit
 {
     internal PolynomialFit(string variable, double[] coefficients, double deviation, double correlation) =>
-        (Variable, Coefficients, ResidualDeviation, ResidualCorrelation) = (variable, coefficients, deviation, correlation);
+        (Variable, Coefficients, ResidualDeviation, ResidualCorrelation) = (
+            variable,
+            coefficients,
+            deviation,
+            correlation
+        );
 
     /// <summary>The variables.</summary>
     public string Variable { get; }
 
-    /// <summary>The coefficients, constant first, of the term added to the tendency. The literature's U(X) has the opposite sign.</summary>
+    /// <summary>
+    /// The coefficients, constant first, of the term added to the tendency. The literature's U(X) has the opposite
+    /// sign.
+    /// </summary>
     public double[] Coefficients { get; }
 
     /// <summary>σ, the standard deviation of the residual.</summary>

@@ -13,5 +13,12 @@ internal static class ConstantClosures
 
     /// <summary><c>F(x, z̄*)</c>, which is what the paper's zero-order figures resemble.</summary>
     public static ClosureTerms MeanState(Coupling coupling, BasePoint point) =>
-        new(coupling.Close([.. coupling.Forms.Select(form => form.Value).Select(ExprWalks.Substitution(Spaces.Fast, k => point.Mean[k]))]), "The fast variables fixed at their long-term mean");
+        new(
+            coupling.Close([
+                .. coupling
+                    .Forms.Select(form => form.Value)
+                    .Select(ExprWalks.Substitution(Spaces.Fast, k => point.Mean[k])),
+            ]),
+            "The fast variables fixed at their long-term mean"
+        );
 }

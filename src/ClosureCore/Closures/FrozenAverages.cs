@@ -8,7 +8,9 @@ using MathNet.Numerics.Statistics;
 
 namespace ClosureCore.Closures;
 
-/// <summary>Averages the forms over short fast runs, each member with the slow variables frozen at a state of its own.</summary>
+/// <summary>
+/// Averages the forms over short fast runs, each member with the slow variables frozen at a state of its own.
+/// </summary>
 internal sealed class FrozenAverages(TwoScaleSystem system, long seed, int? threads)
 {
     private const int MostHalvings = 4;
@@ -16,7 +18,17 @@ internal sealed class FrozenAverages(TwoScaleSystem system, long seed, int? thre
 
     private readonly Dynamics _frozen = system.FrozenAtInputs();
     private readonly Kernel _forms = new(
-        new KernelPlan([.. system.Coupling.Forms.Select(form => form.Value).Select(ExprWalks.Substitution(Spaces.Slow, i => Expr.Variable(Spaces.Input, i)))], 0), StoreMode.Advance, Lanes.Width);
+        new KernelPlan(
+            [
+                .. system
+                    .Coupling.Forms.Select(form => form.Value)
+                    .Select(ExprWalks.Substitution(Spaces.Slow, i => Expr.Variable(Spaces.Input, i))),
+            ],
+            0
+        ),
+        StoreMode.Advance,
+        Lanes.Width
+    );
 
     /// <summary>The steps that one state costs.</summary>
     public static double StepsFor(Pilot pilot) => 3 * pilot.Scales.CorrelationWindow / pilot.TimeStep;
@@ -26,16 +38,33 @@ internal sealed class FrozenAverages(TwoScaleSystem system, long seed, int? thre
     /// <param name="pilot">A pilot run of the fast variables at a typical state.</param>
     /// <param name="activity">What progress calls the work; it also selects the random numbers.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public (double[][] States, double[][] Forms) At(double[][] states, Pilot pilot, string activity, WorkMonitor monitor)
+    public (double[][] States, double[][] Forms) At(
+        double[][] states,
+        Pilot pilot,
+        string activity,
+        WorkMonitor monitor
+    )
     {
-        // Far out, x can make the fast variables locally unstable and much faster, so states that blow up are tried again at half the step.
+        // Far out, x can make the fast variables locally unstable and much faster, so states that blow up are tried
+        // again at half the step.
         var forms = new double[]?[states.Length];
         double[]? limits = null;
         int[] open = [.. Enumerable.Range(0, states.Length)];
         for (int halvings = 0; halvings <= MostHalvings && open.Length > 0; halvings++)
         {
-            double[][] averages = [.. Run(Array.ConvertAll(open, state => states[state]), pilot, pilot.TimeStep / (1 << halvings), activity, monitor)];
-            limits ??= system.Coupling.FormOrbits.Spread(orbit => Limit([.. from row in averages from form in orbit select Math.Abs(row[form])]));
+            double[][] averages =
+            [
+                .. Run(
+                    Array.ConvertAll(open, state => states[state]),
+                    pilot,
+                    pilot.TimeStep / (1 << halvings),
+                    activity,
+                    monitor
+                ),
+            ];
+            limits ??= system.Coupling.FormOrbits.Spread(orbit =>
+                Limit([.. from row in averages from form in orbit select Math.Abs(row[form])])
+            );
             foreach ((int state, double[] row) in open.Zip(averages))
             {
                 forms[state] = row.Zip(limits).All(form => Math.Abs(form.First) <= form.Second) ? row : null;
@@ -48,10 +77,15 @@ internal sealed class FrozenAverages(TwoScaleSystem system, long seed, int? thre
         return open.Length <= states.Length / 2
             ? ([.. states.Where((_, state) => forms[state] is not null)], [.. forms.OfType<double[]>()])
             : throw Failure.Result(
-                Ensemble.BlowUpId, $"With the slow variables frozen, the fast part of {system.Name} blows up at most states, even at a step of {pilot.TimeStep / (1 << MostHalvings)}, so it has no average. Use -Closure Regression.");
+                Ensemble.BlowUpId,
+                $"With the slow variables frozen, the fast part of {system.Name} blows up at most states, even at a step of {pilot.TimeStep / (1 << MostHalvings)}, so it has no average. Use -Closure Regression."
+            );
     }
 
-    /// <summary>A run that is on its way to blowing up when it ends would swamp the fit, so sizes far above nearly all others count as blown up.</summary>
+    /// <summary>
+    /// A run that is on its way to blowing up when it ends would swamp the fit, so sizes far above nearly all others
+    /// count as blown up.
+    /// </summary>
     private static double Limit(double[] sizes)
     {
         double[] finite = Array.FindAll(sizes, size => size < 1e50);
@@ -61,15 +95,35 @@ internal sealed class FrozenAverages(TwoScaleSystem system, long seed, int? thre
     private IEnumerable<double[]> Run(double[][] states, Pilot pilot, double step, string activity, WorkMonitor monitor)
     {
         double[] Start(int member, RandomStream random) =>
-            [.. pilot.States[member % pilot.States.Length].Select(value => value * (1 + (0.01 * random.NextNormal()))), .. _frozen.NoiseTimes, .. states[member]];
+            [
+                .. pilot
+                    .States[member % pilot.States.Length]
+                    .Select(value => value * (1 + (0.01 * random.NextNormal()))),
+                .. _frozen.NoiseTimes,
+                .. states[member],
+            ];
 
         double window = pilot.Scales.CorrelationWindow;
-        long stride = (long)Math.Max(1, Math.Min(pilot.Scales.Quickest / 4, window / 20) / step), samples = (long)Math.Ceiling(2 * window / step / stride);
-        var ensemble = new Ensemble(system.Name, _frozen, new Schedule(step, stride, (long)(window / step), samples * stride, states.Length, seed), Start, threads)
+        long stride = (long)Math.Max(1, Math.Min(pilot.Scales.Quickest / 4, window / 20) / step),
+            samples = (long)Math.Ceiling(2 * window / step / stride);
+        var ensemble = new Ensemble(
+            system.Name,
+            _frozen,
+            new Schedule(step, stride, (long)(window / step), samples * stride, states.Length, seed),
+            Start,
+            threads
+        )
         {
             Purpose = activity,
             ToleratesBlowUp = true,
         };
-        return ensemble.Play(activity, samples, monitor, batch => new Averager(_forms, system.Coupling.Forms.Length, batch, member => states[member])).SelectMany(batch => batch);
+        return ensemble
+            .Play(activity, samples, monitor, batch => new Averager(
+                _forms,
+                system.Coupling.Forms.Length,
+                batch,
+                member => states[member]
+            ))
+            .SelectMany(batch => batch);
     }
 }

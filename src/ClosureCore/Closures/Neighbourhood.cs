@@ -3,13 +3,16 @@ using ClosureCore.Systems;
 
 namespace ClosureCore.Closures;
 
-/// <summary>Ranks slow variables by how directly they reach a form: through how many links between fast variables.</summary>
+/// <summary>
+/// Ranks slow variables by how directly they reach a form: through how many links between fast variables.
+/// </summary>
 internal sealed class Neighbourhood
 {
     private const int MostRings = 5;
     private const int MostNeighbours = 9;
 
-    // The nearest ring is never cut, because that would treat equal variables unequally; past this size it is fitted linearly.
+    // The nearest ring is never cut, because that would treat equal variables unequally; past this size it is fitted
+    // linearly.
     private const int LargestFirstRing = 256;
 
     private readonly int[][] _drivers;
@@ -30,10 +33,18 @@ internal sealed class Neighbourhood
     public List<int[]> Rings(Expr form)
     {
         var rings = new List<int[]>();
-        HashSet<int> reached = [.. ExprWalks.IndicesIn(form, Spaces.Fast)], found = [];
-        for (int[] front = [.. reached]; front.Length > 0 && rings.Count < MostRings; front = [.. front.SelectMany(k => _links[k]).Where(reached.Add)])
+        HashSet<int> reached = [.. ExprWalks.IndicesIn(form, Spaces.Fast)],
+            found = [];
+        for (
+            int[] front = [.. reached];
+            front.Length > 0 && rings.Count < MostRings;
+            front = [.. front.SelectMany(k => _links[k]).Where(reached.Add)]
+        )
         {
-            int[] ring = [.. ExprWalks.IndicesIn(form, Spaces.Slow).Concat(front.SelectMany(k => _drivers[k])).Where(found.Add)];
+            int[] ring =
+            [
+                .. ExprWalks.IndicesIn(form, Spaces.Slow).Concat(front.SelectMany(k => _drivers[k])).Where(found.Add),
+            ];
             if (found.Count > (rings.Count == 0 ? LargestFirstRing : MostNeighbours))
             {
                 break;
@@ -47,5 +58,9 @@ internal sealed class Neighbourhood
 
     /// <summary>Whether two slow variables drive the same fast variable or two linked ones.</summary>
     public bool AreAdjacent(int a, int b) =>
-        _drivers.Index().Any(k => k.Item.Contains(a) && (k.Item.Contains(b) || _links[k.Index].Any(other => _drivers[other].Contains(b))));
+        _drivers
+            .Index()
+            .Any(k =>
+                k.Item.Contains(a) && (k.Item.Contains(b) || _links[k.Index].Any(other => _drivers[other].Contains(b)))
+            );
 }

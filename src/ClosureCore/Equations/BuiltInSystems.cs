@@ -4,7 +4,9 @@ using ClosureCore.Systems;
 
 namespace ClosureCore.Equations;
 
-/// <summary>What the two Lorenz 96 models have beyond their equations: checks, computed parameters, defaults and a tuned kernel.</summary>
+/// <summary>
+/// What the two Lorenz 96 models have beyond their equations: checks, computed parameters, defaults and a tuned kernel.
+/// </summary>
 internal static class BuiltInSystems
 {
     public const string Rescaled = "RescaledLorenz96";
@@ -25,38 +27,63 @@ internal static class BuiltInSystems
 
     /// <summary>Checks the parameters, and measures into them those that were not given.</summary>
     public static (LorenzForm Form, SystemDefaults Defaults) Complete(
-        string name, IDictionary<string, double> parameters, Func<string, bool> isGiven, WorkMonitor monitor)
+        string name,
+        IDictionary<string, double> parameters,
+        Func<string, bool> isGiven,
+        WorkMonitor monitor
+    )
     {
-        int cells = Size(parameters, name == Rescaled ? "Nx" : "K", SmallestRing), cellSize = Size(parameters, "J", 1);
+        int cells = Size(parameters, name == Rescaled ? "Nx" : "K", SmallestRing),
+            cellSize = Size(parameters, "J", 1);
         if ((long)cells * (cellSize + 1) > EquationLimits.Variables)
         {
-            throw Failure.Limit("EquationsTooLarge", $"The system would have {(long)cells * (cellSize + 1)} variables, and the limit is {EquationLimits.Variables}. Use smaller sizes.");
+            throw Failure.Limit(
+                "EquationsTooLarge",
+                $"The system would have {(long)cells * (cellSize + 1)} variables, and the limit is {EquationLimits.Variables}. Use smaller sizes."
+            );
         }
 
         var form = new LorenzForm(cells, cellSize);
-        return name == Rescaled ? CompleteRescaled(form, parameters, isGiven, monitor) : CompleteClassic(form, parameters);
+        return name == Rescaled
+            ? CompleteRescaled(form, parameters, isGiven, monitor)
+            : CompleteClassic(form, parameters);
     }
 
     private static int Size(IDictionary<string, double> parameters, string name, int least) =>
         parameters[name] is var size && double.IsInteger(size) && size >= least
             ? (int)Math.Min(size, 1e9)
             : throw Failure.Argument(
-                "InvalidSetting", $"{name} is {size}. Give a whole number of at least {least}{(least > 1 ? ": a smaller ring cannot hold the stencil from i-2 to i+1" : "")}.");
+                "InvalidSetting",
+                $"{name} is {size}. Give a whole number of at least {least}{(least > 1 ? ": a smaller ring cannot hold the stencil from i-2 to i+1" : "")}."
+            );
 
-    private static (LorenzForm, SystemDefaults) CompleteRescaled(LorenzForm form, IDictionary<string, double> p, Func<string, bool> isGiven, WorkMonitor monitor)
+    private static (LorenzForm, SystemDefaults) CompleteRescaled(
+        LorenzForm form,
+        IDictionary<string, double> p,
+        Func<string, bool> isGiven,
+        WorkMonitor monitor
+    )
     {
         Require.Positive(p["epsilon"], "epsilon");
         (double, double, double) Rescale(string forcing, string mean, string deviation, int size)
         {
             if (!isGiven(mean) || !isGiven(deviation))
             {
-                (double Mean, double Deviation) climate = Math.Abs(p[forcing]) <= LargestRescaledForcing
-                    ? LorenzClimate.Of(p[forcing], size, monitor)
-                    : throw Failure.Argument("InvalidSetting", $"{forcing} is {p[forcing]}, and {mean} and {deviation} are measured only up to {LargestRescaledForcing}. Give them both.");
+                (double Mean, double Deviation) climate =
+                    Math.Abs(p[forcing]) <= LargestRescaledForcing
+                        ? LorenzClimate.Of(p[forcing], size, monitor)
+                        : throw Failure.Argument(
+                            "InvalidSetting",
+                            $"{forcing} is {p[forcing]}, and {mean} and {deviation} are measured only up to {LargestRescaledForcing}. Give them both."
+                        );
                 p[mean] = isGiven(mean) ? p[mean] : climate.Mean;
-                p[deviation] = isGiven(deviation) ? p[deviation] : climate.Deviation > 1e-3
-                    ? climate.Deviation
-                    : throw Failure.Argument("InvalidSetting", $"With {forcing} = {p[forcing]} the uncoupled ring comes to rest, so it has no spread to rescale by. Raise {forcing}, or give {deviation}.");
+                p[deviation] =
+                    isGiven(deviation) ? p[deviation]
+                    : climate.Deviation > 1e-3 ? climate.Deviation
+                    : throw Failure.Argument(
+                        "InvalidSetting",
+                        $"With {forcing} = {p[forcing]} the uncoupled ring comes to rest, so it has no spread to rescale by. Raise {forcing}, or give {deviation}."
+                    );
             }
 
             Require.Positive(p[deviation], deviation);
@@ -72,16 +99,24 @@ internal static class BuiltInSystems
             Drive = p["lambdaX"],
             Speed = 1 / p["epsilon"],
         };
-        return (form, new SystemDefaults
-        {
-            Full = new RunDefaults(TimeStep: Round.Clean(0.1 * Math.Min(1, p["epsilon"])), SampleInterval: 0.1, SpinUp: 200, Duration: 10_000),
-            Frozen = new RunDefaults(TimeStep: 0.1, SampleInterval: 0.1, SpinUp: 100, Duration: 100_000),
-            ReducedStep = 0.1,
-            CorrelationWindow = 50,
-            MaxLag = 20,
-            Range = (-5, 5),
-            Center = false,
-        });
+        return (
+            form,
+            new SystemDefaults
+            {
+                Full = new RunDefaults(
+                    TimeStep: Round.Clean(0.1 * Math.Min(1, p["epsilon"])),
+                    SampleInterval: 0.1,
+                    SpinUp: 200,
+                    Duration: 10_000
+                ),
+                Frozen = new RunDefaults(TimeStep: 0.1, SampleInterval: 0.1, SpinUp: 100, Duration: 100_000),
+                ReducedStep = 0.1,
+                CorrelationWindow = 50,
+                MaxLag = 20,
+                Range = (-5, 5),
+                Center = false,
+            }
+        );
     }
 
     private static (LorenzForm, SystemDefaults) CompleteClassic(LorenzForm form, IDictionary<string, double> p)
@@ -91,13 +126,30 @@ internal static class BuiltInSystems
         Require.Positive(c, "c");
 
         // The literature's steps suit its parameters; stronger forcing or faster rings need them in proportion.
-        double slowRate = Math.Max(1, Math.Abs(forcing) / 20), fastRate = slowRate * Math.Max(1, c / 10) * Math.Max(1, h * h);
-        form = form with { Slow = (0, 1, forcing), Fast = (0, 1 / b, 0), Coupling = (1, 0, 0, 0), Feedback = h * c / b, Drive = h / (b * b), Speed = c * b };
-        return (form, new SystemDefaults
+        double slowRate = Math.Max(1, Math.Abs(forcing) / 20),
+            fastRate = slowRate * Math.Max(1, c / 10) * Math.Max(1, h * h);
+        form = form with
         {
-            Full = new RunDefaults(TimeStep: Round.Down(0.001 / fastRate), SampleInterval: 0.005, SpinUp: 10, Duration: 2000),
-            ReducedStep = Round.Down(0.005 / slowRate),
-            MaxLag = 4,
-        });
+            Slow = (0, 1, forcing),
+            Fast = (0, 1 / b, 0),
+            Coupling = (1, 0, 0, 0),
+            Feedback = h * c / b,
+            Drive = h / (b * b),
+            Speed = c * b,
+        };
+        return (
+            form,
+            new SystemDefaults
+            {
+                Full = new RunDefaults(
+                    TimeStep: Round.Down(0.001 / fastRate),
+                    SampleInterval: 0.005,
+                    SpinUp: 10,
+                    Duration: 2000
+                ),
+                ReducedStep = Round.Down(0.005 / slowRate),
+                MaxLag = 4,
+            }
+        );
     }
 }

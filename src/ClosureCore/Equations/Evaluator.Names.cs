@@ -31,11 +31,20 @@ internal sealed partial class Evaluator
 
     public ClosureException Unknown(NameSyntax name, IEnumerable<string> known, string what)
     {
-        string hint = name.Name == "t" ? "Equations cannot depend on time; add an oscillator to the slow variables for a periodic forcing."
+        string hint =
+            name.Name == "t"
+                ? "Equations cannot depend on time; add an oscillator to the slow variables for a periodic forcing."
             : name.Name is ['d', 'W' or 'B', ..] ? "Noise has a statement of its own, as in: noise y = 0.3."
             : Function.ByName.ContainsKey(name.Name) ? $"Call the function as {name.Name}(...)."
             : Spelling.Suggest(name.Name, known);
-        return _source.Error(name.Span with { End = name.Span.Start + name.Name.Length }, "UnknownName", $"'{name.Name}' is not {what}. {hint}");
+        return _source.Error(
+            name.Span with
+            {
+                End = name.Span.Start + name.Name.Length,
+            },
+            "UnknownName",
+            $"'{name.Name}' is not {what}. {hint}"
+        );
     }
 
     public void RequireIndexCount(NameSyntax name, NameSyntax? declared)
@@ -45,7 +54,10 @@ internal sealed partial class Evaluator
         {
             string form = count == 0 ? name.Name : $"{name.Name}[{string.Join(',', "ijkl"[..count].AsEnumerable())}]";
             throw _source.Error(
-                name.Span, "WrongIndexCount", $"'{name.Name}' takes {count} {(count == 1 ? "index" : "indices")}, not {name.Indices.Length}. Write it as {form}.");
+                name.Span,
+                "WrongIndexCount",
+                $"'{name.Name}' takes {count} {(count == 1 ? "index" : "indices")}, not {name.Indices.Length}. Write it as {form}."
+            );
         }
     }
 
@@ -60,14 +72,15 @@ internal sealed partial class Evaluator
     }
 
     /// <summary>Whether an index is the same in every equation of an array.</summary>
-    private static bool IsFixed(Syntax index, Scope? scope) => index switch
-    {
-        NumberSyntax => true,
-        NameSyntax name => name.Indices is [] && Lookup(name.Name, scope) is null,
-        TermsSyntax sum => Array.TrueForAll(sum.Terms, term => IsFixed(term.Term, scope)),
-        FactorsSyntax product => Array.TrueForAll(product.Factors, factor => IsFixed(factor.Factor, scope)),
-        _ => false,
-    };
+    private static bool IsFixed(Syntax index, Scope? scope) =>
+        index switch
+        {
+            NumberSyntax => true,
+            NameSyntax name => name.Indices is [] && Lookup(name.Name, scope) is null,
+            TermsSyntax sum => Array.TrueForAll(sum.Terms, term => IsFixed(term.Term, scope)),
+            FactorsSyntax product => Array.TrueForAll(product.Factors, factor => IsFixed(factor.Factor, scope)),
+            _ => false,
+        };
 
     private static long Wrap(long index, int size) => ((index % size) + size) % size;
 
@@ -87,7 +100,11 @@ internal sealed partial class Evaluator
         NameSyntax? declared = isIndex ? null : document.Find(name.Name);
         if (!isIndex && declared is null && name.Name is not ("pi" or "π"))
         {
-            var known = new List<string>([.. document.Parameters.Keys, .. document.Variables.Keys, .. document.Lets.Keys]);
+            var known = new List<string>([
+                .. document.Parameters.Keys,
+                .. document.Variables.Keys,
+                .. document.Lets.Keys,
+            ]);
             for (; scope is not null; scope = scope.Outer)
             {
                 known.Add(scope.Name);
@@ -103,8 +120,10 @@ internal sealed partial class Evaluator
         }
 
         int[] indices = Array.ConvertAll(name.Indices, syntax => Integer(syntax, scope, "An index"));
-        return document.Variables.TryGetValue(name.Name, out Declaration? declaration) ? Element(name, declaration, indices, scope)
-            : indices is [] ? _scalars[name.Name] = overrides.TryGetValue(name.Name, out double given) ? given : Open(name, indices)
+        return document.Variables.TryGetValue(name.Name, out Declaration? declaration)
+                ? Element(name, declaration, indices, scope)
+            : indices is []
+                ? _scalars[name.Name] = overrides.TryGetValue(name.Name, out double given) ? given : Open(name, indices)
             : Once(declared.Span, indices.Cast<int?>(), () => Open(name, indices));
     }
 
@@ -113,7 +132,11 @@ internal sealed partial class Evaluator
         if (_opened.Contains(name.Name))
         {
             string cycle = string.Join(" -> ", _opened.SkipWhile(opened => opened != name.Name).Append(name.Name));
-            throw _source.Error(name.Span, "CircularDefinition", $"'{name.Name}' is defined through itself: {cycle}. Define one of these without the others.");
+            throw _source.Error(
+                name.Span,
+                "CircularDefinition",
+                $"'{name.Name}' is defined through itself: {cycle}. Define one of these without the others."
+            );
         }
 
         _opened.Add(name.Name);
@@ -123,7 +146,14 @@ internal sealed partial class Evaluator
             Scope? scope = null;
             foreach ((Syntax syntax, int index) in let.Target.Indices.Zip(indices))
             {
-                Repeat(syntax.Span, new Token(TokenKind.Name, ((NameSyntax)syntax).Name, syntax.Span), index, index, scope, inner => scope = inner);
+                Repeat(
+                    syntax.Span,
+                    new Token(TokenKind.Name, ((NameSyntax)syntax).Name, syntax.Span),
+                    index,
+                    index,
+                    scope,
+                    inner => scope = inner
+                );
             }
 
             value = Evaluate(let.Value, scope);
@@ -141,15 +171,22 @@ internal sealed partial class Evaluator
     {
         if (!Arrays.TryGetValue(name.Name, out VariableArray? array))
         {
-            throw _source.Error(name.Span, "NotConstant", $"Parameters and sizes cannot depend on a variable. Use 'let' to name an expression in variables.");
+            throw _source.Error(
+                name.Span,
+                "NotConstant",
+                $"Parameters and sizes cannot depend on a variable. Use 'let' to name an expression in variables."
+            );
         }
 
-        long unwrapped = 0, element = 0;
+        long unwrapped = 0,
+            element = 0;
         for (int axis = 0; axis < indices.Length; axis++)
         {
             if ((indices[axis] < 1 || indices[axis] > array.Sizes[axis]) && IsFixed(name.Indices[axis], scope))
             {
-                Overlap ??= Message.Of($"{_source.Quote(name.Span)} lies outside 1..{array.Sizes[axis]}, so it wraps round. Indices start at 1; change it unless that is meant.");
+                Overlap ??= Message.Of(
+                    $"{_source.Quote(name.Span)} lies outside 1..{array.Sizes[axis]}, so it wraps round. Indices start at 1; change it unless that is meant."
+                );
             }
 
             unwrapped = (unwrapped * array.Sizes[axis]) + indices[axis] - 1;
@@ -157,11 +194,18 @@ internal sealed partial class Evaluator
         }
 
         int place = array.First + (int)(declaration.IsRing ? Wrap(unwrapped, array.Count) : element);
-        if (_inSum == 0 && _opened.Count == 0 && (declaration.IsRing || indices.Length == 1) && !Array.TrueForAll(name.Indices, index => IsFixed(index, scope))
-            && !_reached.TryAdd(place, unwrapped) && _reached[place] != unwrapped)
+        if (
+            _inSum == 0
+            && _opened.Count == 0
+            && (declaration.IsRing || indices.Length == 1)
+            && !Array.TrueForAll(name.Indices, index => IsFixed(index, scope))
+            && !_reached.TryAdd(place, unwrapped)
+            && _reached[place] != unwrapped
+        )
         {
             Overlap ??= Message.Of(
-                $"'{name.Name}' has only {array.Count} elements, so {_source.Quote(name.Span)} wraps round onto another neighbour in the same equation. Use a larger size unless that is meant.");
+                $"'{name.Name}' has only {array.Count} elements, so {_source.Quote(name.Span)} wraps round onto another neighbour in the same equation. Use a larger size unless that is meant."
+            );
         }
 
         return declaration.IsSlow ? Expr.Variable(Spaces.Slow, place) : Expr.Variable(Spaces.Fast, place - SlowCount);

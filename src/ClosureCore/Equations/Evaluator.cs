@@ -6,8 +6,14 @@ namespace ClosureCore.Equations;
 /// <summary>The index names in force, innermost first.</summary>
 internal sealed record Scope(string Name, int Value, Scope? Outer);
 
-/// <summary>Turns syntax into expressions over single variables, with indices, sums, parameters and <c>let</c> written out.</summary>
-internal sealed partial class Evaluator(Document document, IReadOnlyDictionary<string, double> overrides, WorkMonitor monitor)
+/// <summary>
+/// Turns syntax into expressions over single variables, with indices, sums, parameters and <c>let</c> written out.
+/// </summary>
+internal sealed partial class Evaluator(
+    Document document,
+    IReadOnlyDictionary<string, double> overrides,
+    WorkMonitor monitor
+)
 {
     private readonly SourceText _source = document.Source;
     private readonly Dictionary<(int Place, string Indices), Expr> _known = [];
@@ -20,15 +26,26 @@ internal sealed partial class Evaluator(Document document, IReadOnlyDictionary<s
     public double Constant(Syntax syntax, Scope? scope, string what)
     {
         Expr value = Evaluate(syntax, scope);
-        return value.IsConstant ? value.Value : throw _source.Error(syntax.Span, "NotConstant", $"{what} cannot depend on a variable. Use numbers, parameters and indices.");
+        return value.IsConstant
+            ? value.Value
+            : throw _source.Error(
+                syntax.Span,
+                "NotConstant",
+                $"{what} cannot depend on a variable. Use numbers, parameters and indices."
+            );
     }
 
     public int Integer(Syntax syntax, Scope? scope, string what)
     {
-        double value = Constant(syntax, scope, what), whole = Math.Round(value);
+        double value = Constant(syntax, scope, what),
+            whole = Math.Round(value);
         return Math.Abs(value - whole) <= 1e-9 && Math.Abs(whole) <= 1e9
             ? (int)whole
-            : throw _source.Error(syntax.Span, "NotWhole", $"{what} must be a whole number within ±1e9, but this is {value:G12}. Change it, or round it with floor or ceil.");
+            : throw _source.Error(
+                syntax.Span,
+                "NotWhole",
+                $"{what} must be a whole number within ±1e9, but this is {value:G12}. Change it, or round it with floor or ceil."
+            );
     }
 
     /// <summary>
@@ -39,7 +56,11 @@ internal sealed partial class Evaluator(Document document, IReadOnlyDictionary<s
     {
         if (document.Find(index.Text) is not null || Lookup(index.Text, scope) is not null)
         {
-            throw _source.Error(index.Span, "DuplicateName", $"'{index.Text}' is already in use, so it cannot be an index here. Choose another name.");
+            throw _source.Error(
+                index.Span,
+                "DuplicateName",
+                $"'{index.Text}' is already in use, so it cannot be an index here. Choose another name."
+            );
         }
 
         for (int value = from; value <= to; value++)
@@ -65,13 +86,21 @@ internal sealed partial class Evaluator(Document document, IReadOnlyDictionary<s
             PowerSyntax power => Expr.Power(Evaluate(power.Base, scope), Evaluate(power.Exponent, scope)),
             CallSyntax call => Call(call, scope),
             SumSyntax sum => Add(sum, scope),
-            _ => throw _source.Error(syntax.Span, "SyntaxError", $"A range can only stand in a sum or on the left of a statement. Write sum({_source[syntax.Span]}, ...)."),
+            _ => throw _source.Error(
+                syntax.Span,
+                "SyntaxError",
+                $"A range can only stand in a sum or on the left of a statement. Write sum({_source[syntax.Span]}, ...)."
+            ),
         };
         _depth--;
         RequireShallow(syntax, result.Depth);
         if (!result.IsFinite)
         {
-            throw _source.Error(syntax.Span, "NotFinite", $"This is not a finite number with these parameters. Look for a division by zero, or a root or logarithm of a negative number.");
+            throw _source.Error(
+                syntax.Span,
+                "NotFinite",
+                $"This is not a finite number with these parameters. Look for a division by zero, or a root or logarithm of a negative number."
+            );
         }
 
         if (syntax is FactorsSyntax or PowerSyntax or CallSyntax && result.Uses.HasFlag(Spaces.Fast))
@@ -86,7 +115,10 @@ internal sealed partial class Evaluator(Document document, IReadOnlyDictionary<s
     {
         if (_work + more > EquationLimits.Expansion)
         {
-            throw _source.Limit(span, $"Written out, the equations would have more than {EquationLimits.Expansion} parts. Use smaller sizes or shorter sums.");
+            throw _source.Limit(
+                span,
+                $"Written out, the equations would have more than {EquationLimits.Expansion} parts. Use smaller sizes or shorter sums."
+            );
         }
     }
 
@@ -94,11 +126,15 @@ internal sealed partial class Evaluator(Document document, IReadOnlyDictionary<s
     {
         if (depth > EquationLimits.Depth)
         {
-            throw _source.Limit(syntax.Span, $"Written out, this is more than {EquationLimits.Depth} operations deep. Shorten the product or the chain of definitions.");
+            throw _source.Limit(
+                syntax.Span,
+                $"Written out, this is more than {EquationLimits.Depth} operations deep. Shorten the product or the chain of definitions."
+            );
         }
     }
 
-    private Expr Add(TermsSyntax terms, Scope? scope) => Expr.Sum(Array.ConvertAll(terms.Terms, term => (term.Negative ? -1.0 : 1, Evaluate(term.Term, scope))));
+    private Expr Add(TermsSyntax terms, Scope? scope) =>
+        Expr.Sum(Array.ConvertAll(terms.Terms, term => (term.Negative ? -1.0 : 1, Evaluate(term.Term, scope))));
 
     private Expr Multiply(FactorsSyntax factors, Scope? scope)
     {
@@ -118,26 +154,36 @@ internal sealed partial class Evaluator(Document document, IReadOnlyDictionary<s
         if (!Function.ByName.TryGetValue(name, out Function? function))
         {
             string hint = document.Find(name) is { } declared
-                ? declared.Indices.Length > 0 ? $"Indices go in square brackets: {name}[...]." : $"Write {name}*(...) for a product."
+                ? declared.Indices.Length > 0
+                    ? $"Indices go in square brackets: {name}[...]."
+                    : $"Write {name}*(...) for a product."
                 : Spelling.Suggest(name, Function.ByName.Keys.Append("sum"));
             throw _source.Error(call.Name.Span, "UnknownName", $"There is no function '{name}'. {hint}");
         }
 
         return call.Arguments.Length == function.Arity
             ? function.Of(Array.ConvertAll(call.Arguments, argument => Evaluate(argument, scope)))
-            : throw _source.Error(call.Span, "WrongArgumentCount", $"{name} takes {(function.Arity == 1 ? "one argument" : "two arguments")}, not {call.Arguments.Length}.");
+            : throw _source.Error(
+                call.Span,
+                "WrongArgumentCount",
+                $"{name} takes {(function.Arity == 1 ? "one argument" : "two arguments")}, not {call.Arguments.Length}."
+            );
     }
 
-    /// <summary>A sum is kept under the indices that it reads, so one that every equation repeats is written out once.</summary>
-    private Expr Add(SumSyntax sum, Scope? scope) => Once(sum.Range.Span, sum.Names.Select(name => Lookup(name, scope)), () =>
-    {
-        var terms = new List<Expr>();
-        int from = Integer(sum.Range.From, scope, "A bound"), to = Integer(sum.Range.To, scope, "A bound");
-        _inSum++;
-        Repeat(sum.Span, sum.Range.Index, from, to, scope, inner => terms.Add(Evaluate(sum.Body, inner)));
-        _inSum--;
-        return Expr.Sum(terms);
-    });
+    /// <summary>
+    /// A sum is kept under the indices that it reads, so one that every equation repeats is written out once.
+    /// </summary>
+    private Expr Add(SumSyntax sum, Scope? scope) =>
+        Once(sum.Range.Span, sum.Names.Select(name => Lookup(name, scope)), () =>
+        {
+            var terms = new List<Expr>();
+            int from = Integer(sum.Range.From, scope, "A bound"),
+                to = Integer(sum.Range.To, scope, "A bound");
+            _inSum++;
+            Repeat(sum.Span, sum.Range.Index, from, to, scope, inner => terms.Add(Evaluate(sum.Body, inner)));
+            _inSum--;
+            return Expr.Sum(terms);
+        });
 
     private Expr Once(TextSpan place, IEnumerable<int?> indices, Func<Expr> compute)
     {

@@ -1,6 +1,8 @@
 namespace ClosureCore.Equations;
 
-/// <summary>A two-scale system written in .NET code. Its variables are named <c>x[1]</c>, <c>y[1]</c> and so on.</summary>
+/// <summary>
+/// A two-scale system written in .NET code. Its variables are named <c>x[1]</c>, <c>y[1]</c> and so on.
+/// </summary>
 public interface ISystemDefinition
 {
     /// <summary>The name that labels results.</summary>

@@ -18,7 +18,9 @@ internal readonly record struct Token(TokenKind Kind, string Text, TextSpan Span
     public bool Is(string symbol) => Kind == TokenKind.Symbol && Text == symbol;
 }
 
-/// <summary>Cuts equation text into tokens, reading the characters that papers and word processors use as their plain forms.</summary>
+/// <summary>
+/// Cuts equation text into tokens, reading the characters that papers and word processors use as their plain forms.
+/// </summary>
 internal sealed class Lexer(SourceText source)
 {
     private const string Symbols = "+-*/^()[],='";
@@ -30,7 +32,8 @@ internal sealed class Lexer(SourceText source)
     private int _at;
 
     /// <summary>Spells the Greek letters that have two code points in one way.</summary>
-    public static string Canonical(string name) => name.Replace('\u00B5', '\u03BC').Replace('\u03F5', '\u03B5').Replace('\u03D5', '\u03C6');
+    public static string Canonical(string name) =>
+        name.Replace('\u00B5', '\u03BC').Replace('\u03F5', '\u03B5').Replace('\u03D5', '\u03C6');
 
     public List<Token> Read()
     {
@@ -56,7 +59,11 @@ internal sealed class Lexer(SourceText source)
             }
             else if (char.IsLetter(letter) || letter == '_')
             {
-                Skip(next => char.IsLetterOrDigit(next) || next is '_' or (>= '\u2080' and <= '\u2089') || char.GetUnicodeCategory(next) == UnicodeCategory.NonSpacingMark);
+                Skip(next =>
+                    char.IsLetterOrDigit(next)
+                    || next is '_' or (>= '\u2080' and <= '\u2089')
+                    || char.GetUnicodeCategory(next) == UnicodeCategory.NonSpacingMark
+                );
                 Add(TokenKind.Name, Canonical(_text[start.._at]), start);
             }
             else if (!char.IsWhiteSpace(letter) && letter is not ('\u200B' or '\uFEFF'))
@@ -69,13 +76,14 @@ internal sealed class Lexer(SourceText source)
         return _tokens;
     }
 
-    private static char Plain(char letter) => letter switch
-    {
-        '\u2212' or '\u2013' or '\u2010' or '\u2011' => '-',
-        '\u00D7' or '\u00B7' or '\u22C5' or '\u2217' => '*',
-        '\u2032' or '\u2019' or '\u2018' or '\u00B4' => '\'',
-        _ => letter,
-    };
+    private static char Plain(char letter) =>
+        letter switch
+        {
+            '\u2212' or '\u2013' or '\u2010' or '\u2011' => '-',
+            '\u00D7' or '\u00B7' or '\u22C5' or '\u2217' => '*',
+            '\u2032' or '\u2019' or '\u2018' or '\u00B4' => '\'',
+            _ => letter,
+        };
 
     private char Peek(int ahead) => _at + ahead < _text.Length ? Plain(_text[_at + ahead]) : '\0';
 
@@ -92,7 +100,11 @@ internal sealed class Lexer(SourceText source)
         // Powers group from the right, so a second one would bind to the raised digits and not to the whole.
         if (text == "^" && _tokens is [.., { Kind: TokenKind.Number, Text: Raised }])
         {
-            throw source.Error(new TextSpan(start, _at), "SyntaxError", $"A power of a raised power is ambiguous. Add brackets.");
+            throw source.Error(
+                new TextSpan(start, _at),
+                "SyntaxError",
+                $"A power of a raised power is ambiguous. Add brackets."
+            );
         }
 
         _tokens.Add(new Token(kind, text, new TextSpan(start, _at), value));
@@ -101,7 +113,11 @@ internal sealed class Lexer(SourceText source)
     private void ReadSymbol(char letter, int start)
     {
         // A line that starts with an operator or a closing bracket continues the one before.
-        while (letter is not ('(' or '[') && _tokens is [.., { Kind: TokenKind.Break } last] && _text[last.Span.Start] == '\n')
+        while (
+            letter is not ('(' or '[')
+            && _tokens is [.., { Kind: TokenKind.Break } last]
+            && _text[last.Span.Start] == '\n'
+        )
         {
             _tokens.RemoveAt(_tokens.Count - 1);
         }
@@ -114,7 +130,9 @@ internal sealed class Lexer(SourceText source)
         else if (RaisedDigits.Contains(letter == RaisedMinus ? Peek(0) : letter, StringComparison.Ordinal))
         {
             Skip(RaisedDigits.Contains);
-            double exponent = _text[start.._at].TrimStart(RaisedMinus).Aggregate(0.0, (value, digit) => (10 * value) + RaisedDigits.IndexOf(digit, StringComparison.Ordinal));
+            double exponent = _text[start.._at]
+                .TrimStart(RaisedMinus)
+                .Aggregate(0.0, (value, digit) => (10 * value) + RaisedDigits.IndexOf(digit, StringComparison.Ordinal));
             Add(TokenKind.Symbol, "^", start);
             Add(TokenKind.Number, Raised, start, letter == RaisedMinus ? -exponent : exponent);
         }
@@ -131,7 +149,11 @@ internal sealed class Lexer(SourceText source)
                     '<' or '>' => "There are no comparisons; use min, max or sign.",
                     _ => "The operators are + - * / ^, and # starts a comment.",
                 };
-                throw source.Error(_tokens[^1].Span, "UnexpectedCharacter", $"The character {(letter is > ' ' and <= '~' ? $"'{letter}'" : $"U+{(int)letter:X4}")} has no meaning in equations. {hint}");
+                throw source.Error(
+                    _tokens[^1].Span,
+                    "UnexpectedCharacter",
+                    $"The character {(letter is > ' ' and <= '~' ? $"'{letter}'" : $"U+{(int)letter:X4}")} has no meaning in equations. {hint}"
+                );
             }
         }
     }
@@ -146,7 +168,11 @@ internal sealed class Lexer(SourceText source)
         }
 
         int sign = Peek(1) is '+' or '-' ? 1 : 0;
-        if (Peek(0) is 'e' or 'E' or 'd' or 'D' && char.IsAsciiDigit(Peek(1 + sign)) && (sign == 0 || Peek(0) != 'd' || _text.AsSpan(start, _at - start).Contains('.')))
+        if (
+            Peek(0) is 'e' or 'E' or 'd' or 'D'
+            && char.IsAsciiDigit(Peek(1 + sign))
+            && (sign == 0 || Peek(0) != 'd' || _text.AsSpan(start, _at - start).Contains('.'))
+        )
         {
             _at += 1 + sign;
             Skip(char.IsAsciiDigit);
@@ -156,7 +182,11 @@ internal sealed class Lexer(SourceText source)
         Add(TokenKind.Number, digits, start, double.Parse(digits, NumberStyles.Float, CultureInfo.InvariantCulture));
         if (!double.IsFinite(_tokens[^1].Value))
         {
-            throw source.Error(_tokens[^1].Span, "NotFinite", $"This number is too large for double precision. Rescale the equations.");
+            throw source.Error(
+                _tokens[^1].Span,
+                "NotFinite",
+                $"This number is too large for double precision. Rescale the equations."
+            );
         }
     }
 }

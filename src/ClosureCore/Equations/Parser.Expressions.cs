@@ -57,7 +57,10 @@ internal sealed partial class Parser
     {
         if (++_nesting > EquationLimits.Nesting)
         {
-            throw _source.Limit(Next.Span, $"This is nested more than {EquationLimits.Nesting} deep. Name inner parts with 'let'.");
+            throw _source.Limit(
+                Next.Span,
+                $"This is nested more than {EquationLimits.Nesting} deep. Name inner parts with 'let'."
+            );
         }
     }
 
@@ -102,7 +105,10 @@ internal sealed partial class Parser
         Expect(",");
         Syntax body = AtRange ? ReadSum(keyword) : ReadExpression();
         _nesting--;
-        string[] names = [.. _tokens[first.._at].Where(token => token.Kind == TokenKind.Name).Select(token => token.Text).Distinct()];
+        string[] names =
+        [
+            .. _tokens[first.._at].Where(token => token.Kind == TokenKind.Name).Select(token => token.Text).Distinct(),
+        ];
         return new SumSyntax(keyword.Span.Through(Next.Span), range, body, names);
     }
 
@@ -121,7 +127,10 @@ internal sealed partial class Parser
         Syntax[] indices = Take("[") ? ReadList("]", () => AtRange ? ReadRange() : ReadExpression()) : [];
         return indices.Length <= EquationLimits.Indices
             ? new NameSyntax(name.Span.Through(Last), name.Text, indices)
-            : throw _source.Limit(name.Span.Through(Last), $"A name takes at most {EquationLimits.Indices} indices. Merge some of them.");
+            : throw _source.Limit(
+                name.Span.Through(Last),
+                $"A name takes at most {EquationLimits.Indices} indices. Merge some of them."
+            );
     }
 
     private Syntax[] ReadList(string close, Func<Syntax> read)

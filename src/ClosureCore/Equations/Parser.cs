@@ -11,7 +11,8 @@ internal sealed partial class Parser
     private readonly Document _document;
     private int _at;
 
-    private Parser(SourceText source) => (_source, _tokens, _document) = (source, new Lexer(source).Read(), new Document(source));
+    private Parser(SourceText source) =>
+        (_source, _tokens, _document) = (source, new Lexer(source).Read(), new Document(source));
 
     private Token Next => _tokens[_at];
 
@@ -35,7 +36,10 @@ internal sealed partial class Parser
     {
         if (characters > EquationLimits.Characters)
         {
-            throw Failure.Limit("EquationsTooLarge", $"{origin} is longer than the limit of {EquationLimits.Characters} characters. Use indices instead of one equation per variable.");
+            throw Failure.Limit(
+                "EquationsTooLarge",
+                $"{origin} is longer than the limit of {EquationLimits.Characters} characters. Use indices instead of one equation per variable."
+            );
         }
     }
 
@@ -57,8 +61,7 @@ internal sealed partial class Parser
             do
             {
                 ReadEntry(first);
-            }
-            while (first.Text != "separation" && Take(","));
+            } while (first.Text != "separation" && Take(","));
         }
 
         if (Next.Kind is not (TokenKind.Break or TokenKind.End))
@@ -72,10 +75,13 @@ internal sealed partial class Parser
         NameSyntax target = ReadIndices(name);
         if (!Take("'"))
         {
-            string hint = Next.Kind == TokenKind.Name || (Keywords.Contains(name.Text.ToLowerInvariant()) && !Next.Is("="))
-                ? Spelling.Suggest(name.Text, Keywords)
-                : Next.Is("*") ? $"The derivative stands alone on the left, so divide the right side by {_source[target.Span]}."
-                : Next.Is("/") && name.Text is ['d', _, ..] ? $"Write {_source[target.Span][1..]}' = ... for a time derivative."
+            string hint =
+                Next.Kind == TokenKind.Name || (Keywords.Contains(name.Text.ToLowerInvariant()) && !Next.Is("="))
+                    ? Spelling.Suggest(name.Text, Keywords)
+                : Next.Is("*")
+                    ? $"The derivative stands alone on the left, so divide the right side by {_source[target.Span]}."
+                : Next.Is("/") && name.Text is ['d', _, ..]
+                    ? $"Write {_source[target.Span][1..]}' = ... for a time derivative."
                 : $"Write {_source[target.Span]}' = ... for a time derivative, or begin with 'let' or 'parameter' to name a value.";
             throw _source.Error(target.Span, "UnknownStatement", $"No statement starts this way. {hint}");
         }
@@ -90,7 +96,11 @@ internal sealed partial class Parser
             Take("=");
             _document.Separation = _document.Separation is null
                 ? ReadExpression()
-                : throw _source.Error(keyword.Span, "DuplicateName", $"The separation is already given on line {_source.LineOf(_document.Separation.Span)}. Keep one.");
+                : throw _source.Error(
+                    keyword.Span,
+                    "DuplicateName",
+                    $"The separation is already given on line {_source.LineOf(_document.Separation.Span)}. Keep one."
+                );
             return;
         }
 
@@ -103,18 +113,30 @@ internal sealed partial class Parser
 
         if (_document.Find(target.Name) is { } earlier)
         {
-            throw _source.Error(target.Span, "DuplicateName", $"'{target.Name}' is already declared on line {_source.LineOf(earlier.Span)}. Rename or remove one.");
+            throw _source.Error(
+                target.Span,
+                "DuplicateName",
+                $"'{target.Name}' is already declared on line {_source.LineOf(earlier.Span)}. Rename or remove one."
+            );
         }
 
         switch (keyword.Text)
         {
             case "parameter" when target.Indices.Length > 0:
-                throw _source.Error(target.Span, "WrongIndexCount", $"A parameter is one number. For values that depend on an index, use 'let'.");
+                throw _source.Error(
+                    target.Span,
+                    "WrongIndexCount",
+                    $"A parameter is one number. For values that depend on an index, use 'let'."
+                );
             case "parameter":
                 _document.Parameters.Add(target.Name, ReadValue(target));
                 break;
             case "let" when Array.Find(target.Indices, index => index is not NameSyntax { Indices: [] }) is { } index:
-                throw _source.Error(index.Span, "SyntaxError", $"The indices of a 'let' are plain names, as in: let q[i] = x[i]^2.");
+                throw _source.Error(
+                    index.Span,
+                    "SyntaxError",
+                    $"The indices of a 'let' are plain names, as in: let q[i] = x[i]^2."
+                );
             case "let":
                 _document.Lets.Add(target.Name, ReadValue(target));
                 break;
@@ -147,18 +169,35 @@ internal sealed partial class Parser
         }
     }
 
-    private Token TakeName(string expected) => Next.Kind == TokenKind.Name ? _tokens[_at++] : throw Unexpected(expected);
+    private Token TakeName(string expected) =>
+        Next.Kind == TokenKind.Name ? _tokens[_at++] : throw Unexpected(expected);
 
     private ClosureException Unexpected(string expected)
     {
         bool ended = Next.Kind is TokenKind.Break or TokenKind.End;
-        bool touching = _at > 0 && (Next.Kind is TokenKind.Name or TokenKind.Number || Next.Is("("))
-            && (_tokens[_at - 1].Kind is TokenKind.Name or TokenKind.Number || _tokens[_at - 1].Is(")") || _tokens[_at - 1].Is("]"));
+        bool touching =
+            _at > 0
+            && (Next.Kind is TokenKind.Name or TokenKind.Number || Next.Is("("))
+            && (
+                _tokens[_at - 1].Kind is TokenKind.Name or TokenKind.Number
+                || _tokens[_at - 1].Is(")")
+                || _tokens[_at - 1].Is("]")
+            );
         int comma = Next.Is(",") ? _at : _at - 1;
-        bool decimalComma = comma > 0 && _tokens[comma].Is(",") && _tokens[comma - 1].Kind == TokenKind.Number && _tokens[comma + 1].Kind == TokenKind.Number;
-        string hint = decimalComma ? " A decimal mark must be a point, not a comma."
+        bool decimalComma =
+            comma > 0
+            && _tokens[comma].Is(",")
+            && _tokens[comma - 1].Kind == TokenKind.Number
+            && _tokens[comma + 1].Kind == TokenKind.Number;
+        string hint =
+            decimalComma ? " A decimal mark must be a point, not a comma."
             : touching ? " Write * for a product, and a comma between entries."
-            : Next.Is("'") ? " A derivative can only stand on the left of an equation." : "";
-        return _source.Error(Next.Span, "SyntaxError", $"Expected {expected}, but found {(ended ? "the end of the line" : $"'{_source[Next.Span]}'")}.{hint}");
+            : Next.Is("'") ? " A derivative can only stand on the left of an equation."
+            : "";
+        return _source.Error(
+            Next.Span,
+            "SyntaxError",
+            $"Expected {expected}, but found {(ended ? "the end of the line" : $"'{_source[Next.Span]}'")}.{hint}"
+        );
     }
 }

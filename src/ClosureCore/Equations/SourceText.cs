@@ -23,18 +23,34 @@ internal sealed class SourceText(string origin, string text)
     public string Quote(TextSpan span)
     {
         string term = string.Join(' ', this[span].Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
-        return Message.Of($"'{(term.Length > WidestExcerpt ? term[..WidestExcerpt] + "..." : term)}' (line {LineOf(span)})");
+        return Message.Of(
+            $"'{(term.Length > WidestExcerpt ? term[..WidestExcerpt] + "..." : term)}' (line {LineOf(span)})"
+        );
     }
 
-    public ClosureException Error(TextSpan span, string id, Message problem, FailureKind kind = FailureKind.InvalidEquations)
+    public ClosureException Error(
+        TextSpan span,
+        string id,
+        Message problem,
+        FailureKind kind = FailureKind.InvalidEquations
+    )
     {
-        int lineStart = Text.AsSpan(0, span.Start).LastIndexOf('\n') + 1, lineEnd = Text.IndexOf('\n', span.Start) is >= 0 and var end ? end : Text.Length;
-        int from = Math.Max(lineStart, span.Start - (WidestExcerpt * 2 / 3)), to = Math.Min(lineEnd, from + WidestExcerpt);
+        int lineStart = Text.AsSpan(0, span.Start).LastIndexOf('\n') + 1,
+            lineEnd = Text.IndexOf('\n', span.Start) is >= 0 and var end ? end : Text.Length;
+        int from = Math.Max(lineStart, span.Start - (WidestExcerpt * 2 / 3)),
+            to = Math.Min(lineEnd, from + WidestExcerpt);
         string excerpt = string.Concat(Text[from..to].Select(letter => char.IsControl(letter) ? ' ' : letter));
-        string carets = new string(' ', span.Start - from) + new string('^', Math.Max(1, Math.Min(to, span.End) - span.Start));
+        string carets =
+            new string(' ', span.Start - from) + new string('^', Math.Max(1, Math.Min(to, span.End) - span.Start));
         return new ClosureException(
-            kind, id, Message.Of($"{origin}:{LineOf(span)}:{span.Start - lineStart + 1}: {problem.ToString()}\n  {excerpt}\n  {carets}"));
+            kind,
+            id,
+            Message.Of(
+                $"{origin}:{LineOf(span)}:{span.Start - lineStart + 1}: {problem.ToString()}\n  {excerpt}\n  {carets}"
+            )
+        );
     }
 
-    public ClosureException Limit(TextSpan span, Message problem) => Error(span, "EquationsTooLarge", problem, FailureKind.LimitExceeded);
+    public ClosureException Limit(TextSpan span, Message problem) =>
+        Error(span, "EquationsTooLarge", problem, FailureKind.LimitExceeded);
 }

@@ -23,7 +23,9 @@ internal sealed record RangeSyntax(TextSpan Span, Token Index, Syntax From, Synt
 /// <summary>A sum over a range. <paramref name="Names"/> lists every name inside it.</summary>
 internal sealed record SumSyntax(TextSpan Span, RangeSyntax Range, Syntax Body, string[] Names) : Syntax(Span);
 
-/// <summary>A statement that gives something a value: a parameter, a <c>let</c>, an equation, noise or a start.</summary>
+/// <summary>
+/// A statement that gives something a value: a parameter, a <c>let</c>, an equation, noise or a start.
+/// </summary>
 internal sealed record Definition(NameSyntax Target, Syntax Value);
 
 /// <summary>A slow or fast variable, whose indices are its sizes.</summary>
@@ -50,5 +52,7 @@ internal sealed class Document(SourceText source)
 
     /// <summary>Where a name is declared, if it is.</summary>
     public NameSyntax? Find(string name) =>
-        Parameters.GetValueOrDefault(name)?.Target ?? Lets.GetValueOrDefault(name)?.Target ?? Variables.GetValueOrDefault(name)?.Target;
+        Parameters.GetValueOrDefault(name)?.Target
+        ?? Lets.GetValueOrDefault(name)?.Target
+        ?? Variables.GetValueOrDefault(name)?.Target;
 }

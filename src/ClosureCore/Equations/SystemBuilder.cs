@@ -3,49 +3,80 @@ using ClosureCore.Systems;
 
 namespace ClosureCore.Equations;
 
-/// <summary>Makes two-scale systems. A parameter key matches exactly, or else ignoring case where that is unambiguous.</summary>
+/// <summary>
+/// Makes two-scale systems. A parameter key matches exactly, or else ignoring case where that is unambiguous.
+/// </summary>
 public static class SystemBuilder
 {
     /// <summary>Makes <c>RescaledLorenz96</c> or <c>Lorenz96</c>.</summary>
     /// <param name="name">The system.</param>
     /// <param name="parameters">Values that replace the defaults.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public static TwoScaleSystem BuiltIn(string name = BuiltInSystems.Rescaled, IReadOnlyDictionary<string, double>? parameters = null, WorkMonitor? monitor = null) =>
-        Build(BuiltInRecipe(name), parameters, monitor);
+    public static TwoScaleSystem BuiltIn(
+        string name = BuiltInSystems.Rescaled,
+        IReadOnlyDictionary<string, double>? parameters = null,
+        WorkMonitor? monitor = null
+    ) => Build(BuiltInRecipe(name), parameters, monitor);
 
     /// <summary>Makes a system from equation text.</summary>
     /// <param name="equations">The text.</param>
     /// <param name="parameters">Values that replace those in the text.</param>
     /// <param name="name">The name that labels results.</param>
     /// <param name="monitor">Cancels the work.</param>
-    public static TwoScaleSystem FromEquations(string equations, IReadOnlyDictionary<string, double>? parameters = null, string name = "Equations", WorkMonitor? monitor = null) =>
-        Build(TextRecipe(name, equations), parameters, monitor);
+    public static TwoScaleSystem FromEquations(
+        string equations,
+        IReadOnlyDictionary<string, double>? parameters = null,
+        string name = "Equations",
+        WorkMonitor? monitor = null
+    ) => Build(TextRecipe(name, equations), parameters, monitor);
 
     /// <summary>Makes a system from an equation file.</summary>
     /// <param name="path">The file.</param>
     /// <param name="parameters">Values that replace those in the file.</param>
     /// <param name="name">The name that labels results; by default the file's.</param>
     /// <param name="monitor">Cancels the work.</param>
-    public static TwoScaleSystem FromFile(string path, IReadOnlyDictionary<string, double>? parameters = null, string? name = null, WorkMonitor? monitor = null) =>
-        Build(TextRecipe(name ?? Path.GetFileNameWithoutExtension(path), ReadFile(path)), parameters, monitor, origin: path);
+    public static TwoScaleSystem FromFile(
+        string path,
+        IReadOnlyDictionary<string, double>? parameters = null,
+        string? name = null,
+        WorkMonitor? monitor = null
+    ) =>
+        Build(
+            TextRecipe(name ?? Path.GetFileNameWithoutExtension(path), ReadFile(path)),
+            parameters,
+            monitor,
+            origin: path
+        );
 
-    /// <summary>Makes a system from a definition in code. It is analysed, compiled and saved exactly as equations are.</summary>
+    /// <summary>
+    /// Makes a system from a definition in code. It is analysed, compiled and saved exactly as equations are.
+    /// </summary>
     /// <param name="definition">The system.</param>
     /// <param name="monitor">Cancels the work.</param>
     public static TwoScaleSystem FromDefinition(ISystemDefinition definition, WorkMonitor? monitor = null) =>
         Build(TextRecipe(definition.Name, DefinitionText.Of(definition)), null, monitor);
 
-    /// <summary>Makes a system like another, with some parameters changed and those that depend on them found again.</summary>
+    /// <summary>
+    /// Makes a system like another, with some parameters changed and those that depend on them found again.
+    /// </summary>
     /// <param name="system">The system to start from.</param>
     /// <param name="parameters">The changes.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public static TwoScaleSystem WithParameters(TwoScaleSystem system, IReadOnlyDictionary<string, double> parameters, WorkMonitor? monitor = null) =>
-        Build(system.Recipe, parameters, monitor);
+    public static TwoScaleSystem WithParameters(
+        TwoScaleSystem system,
+        IReadOnlyDictionary<string, double> parameters,
+        WorkMonitor? monitor = null
+    ) => Build(system.Recipe, parameters, monitor);
 
     internal static SystemRecipe BuiltInRecipe(string name)
     {
-        string known = BuiltInSystems.Names.FirstOrDefault(candidate => candidate.Equals(name, StringComparison.OrdinalIgnoreCase))
-            ?? throw Failure.Argument("UnknownSystem", $"There is no built-in system '{name}'. {Spelling.Suggest(name, BuiltInSystems.Names)} For your own, use -Path or -Equations.");
+        string known = BuiltInSystems.Names.FirstOrDefault(candidate =>
+            candidate.Equals(name, StringComparison.OrdinalIgnoreCase)
+        )
+            ?? throw Failure.Argument(
+                "UnknownSystem",
+                $"There is no built-in system '{name}'. {Spelling.Suggest(name, BuiltInSystems.Names)} For your own, use -Path or -Equations."
+            );
         return TextRecipe(known, BuiltInSystems.TextOf(known)) with { IsBuiltIn = true };
     }
 
@@ -54,7 +85,7 @@ public static class SystemBuilder
         using TextReader reader = TextFile.Open(path);
         var text = new System.Text.StringBuilder();
         var block = new char[1 << 14];
-        for (int read; (read = reader.Read(block)) > 0;)
+        for (int read; (read = reader.Read(block)) > 0; )
         {
             Parser.RequireLength(path, text.Append(block, 0, read).Length);
         }
@@ -66,12 +97,20 @@ public static class SystemBuilder
     internal static string MatchParameter(IEnumerable<string> declared, string key, string system)
     {
         string wanted = Lexer.Canonical(key.Trim());
-        string[] matches = declared.Contains(wanted) ? [wanted] : [.. declared.Where(name => name.Equals(wanted, StringComparison.OrdinalIgnoreCase))];
+        string[] matches = declared.Contains(wanted)
+            ? [wanted]
+            : [.. declared.Where(name => name.Equals(wanted, StringComparison.OrdinalIgnoreCase))];
         return matches switch
         {
             [string only] => only,
-            [] => throw Failure.Argument("UnknownParameter", $"{system} has no parameter '{key}'. {Spelling.Suggest(wanted, declared)}"),
-            _ => throw Failure.Argument("AmbiguousParameter", $"'{key}' could mean {string.Join(" or ", matches)}. Write it in the declared case."),
+            [] => throw Failure.Argument(
+                "UnknownParameter",
+                $"{system} has no parameter '{key}'. {Spelling.Suggest(wanted, declared)}"
+            ),
+            _ => throw Failure.Argument(
+                "AmbiguousParameter",
+                $"'{key}' could mean {string.Join(" or ", matches)}. Write it in the declared case."
+            ),
         };
     }
 
@@ -80,9 +119,16 @@ public static class SystemBuilder
     /// <param name="changes">More overrides, under the keys that the user typed.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
     /// <param name="origin">What errors call the text.</param>
-    /// <param name="measured">Earlier parameters, from which a built-in system takes those that it would otherwise measure.</param>
+    /// <param name="measured">
+    /// Earlier parameters, from which a built-in system takes those that it would otherwise measure.
+    /// </param>
     internal static TwoScaleSystem Build(
-        SystemRecipe recipe, IReadOnlyDictionary<string, double>? changes, WorkMonitor? monitor, string? origin = null, IReadOnlyDictionary<string, double>? measured = null)
+        SystemRecipe recipe,
+        IReadOnlyDictionary<string, double>? changes,
+        WorkMonitor? monitor,
+        string? origin = null,
+        IReadOnlyDictionary<string, double>? measured = null
+    )
     {
         monitor ??= new WorkMonitor();
         Document document = Parser.Parse(origin ?? recipe.Name, recipe.Text);
@@ -91,25 +137,59 @@ public static class SystemBuilder
         OrderedDictionary<string, double> parameters = expander.Parameters();
         if (!recipe.IsBuiltIn)
         {
-            return new TwoScaleSystem(recipe, parameters, expander.Expand(), expander.Warnings, new SystemDefaults(), null);
+            return new TwoScaleSystem(
+                recipe,
+                parameters,
+                expander.Expand(),
+                expander.Warnings,
+                new SystemDefaults(),
+                null
+            );
         }
 
-        string[] kept = [.. BuiltInSystems.Measured.Where(name => measured?.ContainsKey(name) == true && !recipe.Overrides.ContainsKey(name))];
+        string[] kept =
+        [
+            .. BuiltInSystems.Measured.Where(name =>
+                measured?.ContainsKey(name) == true && !recipe.Overrides.ContainsKey(name)
+            ),
+        ];
         Array.ForEach(kept, name => parameters[name] = measured![name]);
-        (LorenzForm form, SystemDefaults defaults) = BuiltInSystems.Complete(recipe.Name, parameters, name => recipe.Overrides.ContainsKey(name) || kept.Contains(name), monitor);
-        return new TwoScaleSystem(recipe, parameters, new Expander(document, parameters, monitor).Expand(), [], defaults, form.ToStages());
+        (LorenzForm form, SystemDefaults defaults) = BuiltInSystems.Complete(
+            recipe.Name,
+            parameters,
+            name => recipe.Overrides.ContainsKey(name) || kept.Contains(name),
+            monitor
+        );
+        return new TwoScaleSystem(
+            recipe,
+            parameters,
+            new Expander(document, parameters, monitor).Expand(),
+            [],
+            defaults,
+            form.ToStages()
+        );
     }
 
-    private static SystemRecipe TextRecipe(string name, string text) => new(name, IsBuiltIn: false, text, new Dictionary<string, double>());
+    private static SystemRecipe TextRecipe(string name, string text) =>
+        new(name, IsBuiltIn: false, text, new Dictionary<string, double>());
 
-    private static Dictionary<string, double> Override(SystemRecipe recipe, Document document, IReadOnlyDictionary<string, double>? changes)
+    private static Dictionary<string, double> Override(
+        SystemRecipe recipe,
+        Document document,
+        IReadOnlyDictionary<string, double>? changes
+    )
     {
         var overrides = new Dictionary<string, double>(recipe.Overrides);
         var changed = new HashSet<string>();
         foreach ((string key, double value) in changes ?? new Dictionary<string, double>())
         {
             string name = MatchParameter(document.Parameters.Keys, key, recipe.Name);
-            overrides[name] = !changed.Add(name) ? throw Failure.Argument("DuplicateParameter", $"The parameter {name} is given twice. Keep one value.")
+            overrides[name] =
+                !changed.Add(name)
+                    ? throw Failure.Argument(
+                        "DuplicateParameter",
+                        $"The parameter {name} is given twice. Keep one value."
+                    )
                 : double.IsFinite(value) ? value
                 : throw Failure.Argument("InvalidSetting", $"{name} is {value}. Give a finite number.");
         }

@@ -3,14 +3,21 @@ using ClosureCore.Symbolic;
 
 namespace ClosureCore.Equations;
 
-/// <summary>A symbolic value in an <see cref="ISystemDefinition"/>. Numbers convert to it, and the default is zero.</summary>
+/// <summary>
+/// A symbolic value in an <see cref="ISystemDefinition"/>. Numbers convert to it, and the default is zero.
+/// </summary>
 public readonly struct Term
 {
     private readonly Expr? _value;
 
-    internal Term(Expr value) => _value = value.Depth <= EquationLimits.Depth
-        ? value
-        : throw Failure.Limit("EquationsTooLarge", $"A term is more than {EquationLimits.Depth} operations deep. Add many terms with Term.Sum, not one at a time.");
+    internal Term(Expr value) =>
+        _value =
+            value.Depth <= EquationLimits.Depth
+                ? value
+                : throw Failure.Limit(
+                    "EquationsTooLarge",
+                    $"A term is more than {EquationLimits.Depth} operations deep. Add many terms with Term.Sum, not one at a time."
+                );
 
     internal Expr Value => _value ?? 0;
 
@@ -37,7 +44,15 @@ public readonly struct Term
 
     /// <summary>Calls a function of the equation language, such as <c>sin</c> or <c>pow</c>.</summary>
     public static Term Call(string function, params Term[] arguments) =>
-        !Function.ByName.TryGetValue(function, out Function? known) ? throw Failure.Argument("UnknownName", $"There is no function '{function}'. {Spelling.Suggest(function, Function.ByName.Keys)}")
-        : known.Arity != arguments.Length ? throw Failure.Argument("WrongArgumentCount", $"{function} takes {known.Arity} arguments, not {arguments.Length}.")
+        !Function.ByName.TryGetValue(function, out Function? known)
+            ? throw Failure.Argument(
+                "UnknownName",
+                $"There is no function '{function}'. {Spelling.Suggest(function, Function.ByName.Keys)}"
+            )
+        : known.Arity != arguments.Length
+            ? throw Failure.Argument(
+                "WrongArgumentCount",
+                $"{function} takes {known.Arity} arguments, not {arguments.Length}."
+            )
         : new Term(known.Of(Array.ConvertAll(arguments, argument => argument.Value)));
 }

@@ -7,8 +7,9 @@ using ClosureCore.Statistics;
 namespace ClosureCore.Experiments;
 
 /// <summary>
-/// Chooses how far to restrain a regression by running it. The fit that predicts best need not run best: on a thin attractor its
-/// smallest terms explain the noise that pushes the state off the attractor, and so cancel the force that brings it back.
+/// Chooses how far to restrain a regression by running it. The fit that predicts best need not run best: on a thin
+/// attractor its smallest terms explain the noise that pushes the state off the attractor, and so cancel the force that
+/// brings it back.
 /// </summary>
 internal static class ClimateValidation
 {
@@ -21,15 +22,32 @@ internal static class ClimateValidation
         "Regression comes to rest, but the full model does not. Without noise the fit mistakes the push of the fast fluctuations for drift, which biases its exponents and responses too. Use -Noise White.";
 
     // The strong ridges are for nearly periodic data, which says little about the states around it.
-    private static readonly Restraint[] Restraints = [new(), new(1e-4), new(3e-4), new(1e-3), new(1e-4, 1e-2), new(1e-4, 1e-1)];
+    private static readonly Restraint[] Restraints =
+    [
+        new(),
+        new(1e-4),
+        new(3e-4),
+        new(1e-3),
+        new(1e-4, 1e-2),
+        new(1e-4, 1e-1),
+    ];
 
     /// <param name="make">Makes the model under a restraint, with some more warnings.</param>
     /// <param name="training">The run whose climate the model should have.</param>
     /// <param name="settings">The seed and the threads.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public static ReducedModel Choose(Func<Restraint, string[], ReducedModel> make, ModelRun training, ClosureSettings settings, WorkMonitor monitor)
+    public static ReducedModel Choose(
+        Func<Restraint, string[], ReducedModel> make,
+        ModelRun training,
+        ClosureSettings settings,
+        WorkMonitor monitor
+    )
     {
-        var comparer = new Comparer([training], new StatisticsSettings { ThreadCount = settings.ThreadCount }, ErrorNorm.Rms);
+        var comparer = new Comparer(
+            [training],
+            new StatisticsSettings { ThreadCount = settings.ThreadCount },
+            ErrorNorm.Rms
+        );
         var trial = new RunSettings
         {
             Duration = Math.Min(training.Slow.Duration, MostSamples * training.Slow.SampleInterval),
@@ -37,39 +55,65 @@ internal static class ClimateValidation
             ThreadCount = settings.ThreadCount,
         };
         (ReducedModel? Model, double Error) best = (null, double.PositiveInfinity);
-        foreach ((Restraint restraint, ReducedModel model) in Restraints.Select(restraint => (restraint, Model: make(restraint, []))).DistinctBy(fit => fit.Model.Summary))
+        foreach (
+            (Restraint restraint, ReducedModel model) in Restraints
+                .Select(restraint => (restraint, Model: make(restraint, [])))
+                .DistinctBy(fit => fit.Model.Summary)
+        )
         {
             (double error, bool differs, bool rests) = Judge(model, comparer, trial, monitor);
-            best = best.Model is null || error < LeastGain * best.Error ? (rests ? make(restraint, [Resting]) : model, error) : best;
+            best =
+                best.Model is null || error < LeastGain * best.Error
+                    ? (rests ? make(restraint, [Resting]) : model, error)
+                    : best;
             if (!differs)
             {
                 return best.Model!;
             }
         }
 
-        return double.IsFinite(best.Error) ? best.Model!
-            : make(Restraints[^1], ["Every fit of Regression blew up in its trial run, so this one is unstable too. Lower -Degree, or use -Closure Averaged, which also trains off the attractor."]);
+        return double.IsFinite(best.Error)
+            ? best.Model!
+            : make(
+                Restraints[^1],
+                [
+                    "Every fit of Regression blew up in its trial run, so this one is unstable too. Lower -Degree, or use -Closure Averaged, which also trains off the attractor.",
+                ]
+            );
     }
 
     /// <summary>An error in units of the training run's own sampling error, which is the same for every fit.</summary>
     private static double SquaredScore(StatisticsComparison row, int curve) =>
-        row.ReferenceStatistics.StandardError.All[curve].Average(error => error * error) is > 0 and var unit ? Math.Pow(Math.Max(row.Errors.All[curve], row.NoiseFloor.All[curve]), 2) / unit : 0;
+        row.ReferenceStatistics.StandardError.All[curve].Average(error => error * error) is > 0 and var unit
+            ? Math.Pow(Math.Max(row.Errors.All[curve], row.NoiseFloor.All[curve]), 2) / unit
+            : 0;
 
-    private static (double Error, bool Differs, bool Rests) Judge(ReducedModel model, Comparer comparer, RunSettings trial, WorkMonitor monitor)
+    private static (double Error, bool Differs, bool Rests) Judge(
+        ReducedModel model,
+        Comparer comparer,
+        RunSettings trial,
+        WorkMonitor monitor
+    )
     {
         try
         {
             ModelRun run = Simulator.Run(model, trial, monitor: monitor);
             StatisticsComparison[] rows = comparer.Judge(run, monitor);
-            double error = Math.Sqrt(rows.SelectMany(row => row.Errors.All.Select((_, curve) => SquaredScore(row, curve))).Average());
-            monitor.Note($"A trial run of the fit with {model.Summary} misses the climate by {error:G2} standard errors.");
+            double error = Math.Sqrt(
+                rows.SelectMany(row => row.Errors.All.Select((_, curve) => SquaredScore(row, curve))).Average()
+            );
+            monitor.Note(
+                $"A trial run of the fit with {model.Summary} misses the climate by {error:G2} standard errors."
+            );
             return (error, rows.Any(row => row.Distinguishable), model.RestsAlone(run.Slow));
         }
         catch (ClosureException error)
         {
             // A run too short to judge says nothing about the fit; a blow-up counts against it.
             monitor.Note($"The fit with {model.Summary} could not be tried: {error.Message}");
-            return error.Kind == FailureKind.InvalidResult ? (double.PositiveInfinity, true, false) : (double.MaxValue, false, false);
+            return error.Kind == FailureKind.InvalidResult
+                ? (double.PositiveInfinity, true, false)
+                : (double.MaxValue, false, false);
         }
     }
 }

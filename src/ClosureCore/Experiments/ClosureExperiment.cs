@@ -26,11 +26,22 @@ public sealed class ClosureFailure
 public sealed class ClosureExperiment
 {
     internal ClosureExperiment(
-        ExperimentSettings settings, ModelRun fullRun, ResponseOperator? response, SlowStatistics[] statistics,
-        ReducedModel[] models, ModelRun[] reducedRuns, StatisticsComparison[] comparisons, ClosureFailure[] failures)
+        ExperimentSettings settings,
+        ModelRun fullRun,
+        ResponseOperator? response,
+        SlowStatistics[] statistics,
+        ReducedModel[] models,
+        ModelRun[] reducedRuns,
+        StatisticsComparison[] comparisons,
+        ClosureFailure[] failures
+    )
     {
         (Settings, FullRun, ResponseOperator) = (settings, fullRun, response);
-        (Statistics, ReducedModels, ReducedRuns) = (Array.AsReadOnly(statistics), Array.AsReadOnly(models), Array.AsReadOnly(reducedRuns));
+        (Statistics, ReducedModels, ReducedRuns) = (
+            Array.AsReadOnly(statistics),
+            Array.AsReadOnly(models),
+            Array.AsReadOnly(reducedRuns)
+        );
         (Comparisons, Failures) = (Array.AsReadOnly(comparisons), Array.AsReadOnly(failures));
     }
 
@@ -40,7 +51,9 @@ public sealed class ClosureExperiment
     /// <summary>The settings, with those of the full run filled in.</summary>
     public ExperimentSettings Settings { get; }
 
-    /// <summary>The reference. Polynomial and Regression are fitted to a second, independent run, which is not kept.</summary>
+    /// <summary>
+    /// The reference. Polynomial and Regression are fitted to a second, independent run, which is not kept.
+    /// </summary>
     public ModelRun FullRun { get; }
 
     /// <summary>The response operators, if a closure needed them.</summary>
@@ -63,21 +76,31 @@ public sealed class ClosureExperiment
 
     /// <summary>The warnings of every step.</summary>
     public IReadOnlyList<string> Warnings =>
-    [
-        .. FullRun.Warnings.Concat(ResponseOperator?.Warnings ?? []).Concat(Statistics.SelectMany(statistics => statistics.Warnings))
-            .Concat(ReducedModels.SelectMany(model => model.Warnings)).Concat(ReducedRuns.SelectMany(run => run.Warnings))
-            .Concat(Comparisons.SelectMany(comparison => comparison.ModelStatistics.Warnings)).Distinct(),
-    ];
+        [
+            .. FullRun
+                .Warnings.Concat(ResponseOperator?.Warnings ?? [])
+                .Concat(Statistics.SelectMany(statistics => statistics.Warnings))
+                .Concat(ReducedModels.SelectMany(model => model.Warnings))
+                .Concat(ReducedRuns.SelectMany(run => run.Warnings))
+                .Concat(Comparisons.SelectMany(comparison => comparison.ModelStatistics.Warnings))
+                .Distinct(),
+        ];
 
     /// <summary>The version of ClosureCore that ran the experiment.</summary>
     public string Version => FullRun.Version;
 
-    /// <summary>Runs the full model, makes and runs each closure, and compares. A closure that fails is recorded, and the rest go on.</summary>
+    /// <summary>
+    /// Runs the full model, makes and runs each closure, and compares. A closure that fails is recorded, and the rest
+    /// go on.
+    /// </summary>
     /// <param name="system">The system.</param>
     /// <param name="settings">What to change from the defaults.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public static ClosureExperiment Run(TwoScaleSystem system, ExperimentSettings? settings = null, WorkMonitor? monitor = null) =>
-        new ExperimentRunner(system, settings ?? new ExperimentSettings(), monitor ?? new WorkMonitor()).Run();
+    public static ClosureExperiment Run(
+        TwoScaleSystem system,
+        ExperimentSettings? settings = null,
+        WorkMonitor? monitor = null
+    ) => new ExperimentRunner(system, settings ?? new ExperimentSettings(), monitor ?? new WorkMonitor()).Run();
 
     /// <inheritdoc/>
     public override string ToString() => $"{System.Name}: {Settings}";

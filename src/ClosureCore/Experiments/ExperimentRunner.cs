@@ -24,13 +24,19 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
         ModelRun full = Simulator.Run(system, settings.Run, monitor: monitor);
         StatisticsSettings grids = settings.Statistics with { ThreadCount = _inherited.ThreadCount };
         SlowStatistics[] reference = [.. Climate.Measure(full, grids, monitor)];
-        var comparer = new Comparer([.. reference], new StatisticsSettings { ThreadCount = _inherited.ThreadCount }, settings.Norm);
+        var comparer = new Comparer(
+            [.. reference],
+            new StatisticsSettings { ThreadCount = _inherited.ThreadCount },
+            settings.Norm
+        );
         (List<ReducedModel> models, List<ModelRun> runs, List<StatisticsComparison> comparisons) = ([], [], []);
         foreach (ClosureSettings closure in closures)
         {
             Attempt(closure, () =>
             {
-                models.Add(SourceFor(closure, full).Make(closure with { ThreadCount = _inherited.ThreadCount }, monitor));
+                models.Add(
+                    SourceFor(closure, full).Make(closure with { ThreadCount = _inherited.ThreadCount }, monitor)
+                );
                 runs.Add(RunReduced(models[^1]));
                 comparisons.AddRange(comparer.Judge(runs[^1], monitor));
             });
@@ -42,14 +48,26 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
             Run = full.Settings,
             Statistics = grids with { ThreadCount = null },
         };
-        return new ClosureExperiment(used, full, _response, reference, [.. models], [.. runs], [.. comparisons], [.. _failures]);
+        return new ClosureExperiment(
+            used,
+            full,
+            _response,
+            reference,
+            [.. models],
+            [.. runs],
+            [.. comparisons],
+            [.. _failures]
+        );
     }
 
     /// <summary>Finds what can be known to fail before the long work, and gives the closures that are left.</summary>
     private ClosureSettings[] CheckAhead()
     {
         settings.Validate();
-        ClosureSettings[] closures = [.. settings.Closures.Where(closure => Attempt(closure, () => Reducer.Check(system, closure)))];
+        ClosureSettings[] closures =
+        [
+            .. settings.Closures.Where(closure => Attempt(closure, () => Reducer.Check(system, closure))),
+        ];
         if (closures.Length == 0)
         {
             throw _failures[0].Error;
@@ -58,11 +76,19 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
         Schedule schedule = system.Plan(settings.Run, [], new WorkMonitor(monitor.Cancellation));
         if ((settings.Statistics.MaxLag ?? system.Defaults.MaxLag) is { } maxLag)
         {
-            _ = Grid.CountLags(maxLag, Math.Max(schedule.SampleInterval, settings.Statistics.MaxLag is null ? maxLag / Grid.MostLags * 2 : 0), schedule.SampleCount * schedule.SampleInterval, system.Name);
+            _ = Grid.CountLags(
+                maxLag,
+                Math.Max(schedule.SampleInterval, settings.Statistics.MaxLag is null ? maxLag / Grid.MostLags * 2 : 0),
+                schedule.SampleCount * schedule.SampleInterval,
+                system.Name
+            );
         }
 
         Require.Memory(
-            8.0 * schedule.SampleCount * schedule.Members * system.SlowCount * (closures.Length + 2), "This experiment", "Lower -Duration, raise -SampleInterval, or judge fewer closures at once.");
+            8.0 * schedule.SampleCount * schedule.Members * system.SlowCount * (closures.Length + 2),
+            "This experiment",
+            "Lower -Duration, raise -SampleInterval, or judge fewer closures at once."
+        );
         return closures;
     }
 
@@ -72,7 +98,17 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
         {
             // A fit is judged on a run that took no part in it.
             long seed = RandomStream.Derive(full.Settings.Seed!.Value, "training");
-            return _training ??= new Reducer(Simulator.Run(system, full.Settings with { Seed = seed, ThreadCount = _inherited.ThreadCount }, monitor: monitor));
+            return _training ??= new Reducer(
+                Simulator.Run(
+                    system,
+                    full.Settings with
+                    {
+                        Seed = seed,
+                        ThreadCount = _inherited.ThreadCount,
+                    },
+                    monitor: monitor
+                )
+            );
         }
 
         if (closure.Closure != ClosureKind.Fdt)
@@ -80,13 +116,28 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
             return new Reducer(full);
         }
 
-        // The diagonal operators are worth keeping to look at, unless their cost grows with the square of a large system.
+        // The diagonal operators are worth keeping to look at, unless their cost grows with the square of a large
+        // system.
         Orbits fast = system.Coupling.Symmetry.Fast;
-        OperatorForm form = fast.Members.Length <= MostDistinctVariables ? OperatorForm.Diagonal : OperatorForm.Projected;
-        return new Reducer(_response ??= ResponseEstimator.FromRun(full, new ResponseSettings { Run = _inherited, CorrelationWindow = settings.CorrelationWindow, Form = form }, monitor));
+        OperatorForm form =
+            fast.Members.Length <= MostDistinctVariables ? OperatorForm.Diagonal : OperatorForm.Projected;
+        return new Reducer(
+            _response ??= ResponseEstimator.FromRun(
+                full,
+                new ResponseSettings
+                {
+                    Run = _inherited,
+                    CorrelationWindow = settings.CorrelationWindow,
+                    Form = form,
+                },
+                monitor
+            )
+        );
     }
 
-    /// <summary>The experiment's TimeStep belongs to the full run, so the advice to shorten the step is taken here, once.</summary>
+    /// <summary>
+    /// The experiment's TimeStep belongs to the full run, so the advice to shorten the step is taken here, once.
+    /// </summary>
     private ModelRun RunReduced(ReducedModel model)
     {
         try
@@ -96,7 +147,15 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
         catch (ClosureException error) when (error.ErrorId == Ensemble.BlowUpId)
         {
             Schedule failed = model.Plan(_inherited, [], monitor);
-            return Simulator.Run(model, _inherited with { TimeStep = failed.TimeStep / 4, SampleInterval = failed.SampleInterval }, monitor: monitor);
+            return Simulator.Run(
+                model,
+                _inherited with
+                {
+                    TimeStep = failed.TimeStep / 4,
+                    SampleInterval = failed.SampleInterval,
+                },
+                monitor: monitor
+            );
         }
     }
 

@@ -11,7 +11,10 @@ public sealed record ExperimentSettings
     /// <summary>The closures to make and judge.</summary>
     public IReadOnlyList<ClosureSettings> Closures { get; init; } = [new(ClosureKind.Fdt), new(ClosureKind.ZeroOrder)];
 
-    /// <summary>The settings of the full run. Every other step inherits its seed and threads, and reduced runs its duration, members and sampling.</summary>
+    /// <summary>
+    /// The settings of the full run. Every other step inherits its seed and threads, and reduced runs its duration,
+    /// members and sampling.
+    /// </summary>
     public RunSettings Run { get; init; } = new();
 
     /// <summary>The correlation window of the response operators, in fast time units.</summary>
@@ -40,7 +43,10 @@ public sealed record ExperimentSettings
 
         if (Closures.CountBy(closure => closure.Name).FirstOrDefault(name => name.Value > 1).Key is { } repeated)
         {
-            throw Failure.Argument("InvalidSetting", $"{repeated} is listed twice, so its results could not be told apart. Put the two in separate experiments.");
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"{repeated} is listed twice, so its results could not be told apart. Put the two in separate experiments."
+            );
         }
     }
 }

@@ -22,15 +22,23 @@ public sealed class Reducer
 
     /// <summary>Starts from a run of a two-scale system, or data that stands in for one.</summary>
     /// <param name="run">The run.</param>
-    public Reducer(ModelRun run) => (_system, _run) = run.Model is TwoScaleSystem system
-        ? (system, run)
-        : throw Failure.Argument("NoFastVariables", $"{run.Name} is a run of a reduced model. Give a run of the two-scale system.");
+    public Reducer(ModelRun run) =>
+        (_system, _run) = run.Model is TwoScaleSystem system
+            ? (system, run)
+            : throw Failure.Argument(
+                "NoFastVariables",
+                $"{run.Name} is a run of a reduced model. Give a run of the two-scale system."
+            );
 
     /// <summary>Starts from response operators.</summary>
     /// <param name="response">The operators.</param>
-    public Reducer(ResponseOperator response) => (_system, _run, _response) = response.System is { } system
-        ? (system, response.Run, response)
-        : throw Failure.Argument("SystemNeeded", $"These operators come from bare data, so there are no slow equations to close. Find them again with -System and -SlowState.");
+    public Reducer(ResponseOperator response) =>
+        (_system, _run, _response) = response.System is { } system
+            ? (system, response.Run, response)
+            : throw Failure.Argument(
+                "SystemNeeded",
+                $"These operators come from bare data, so there are no slow equations to close. Find them again with -System and -SlowState."
+            );
 
     private ReferenceClimate? Reference => _run is null ? _response?.Reference : ReferenceClimate.Of(_run);
 
@@ -42,7 +50,10 @@ public sealed class Reducer
         monitor ??= new WorkMonitor();
         settings ??= new ClosureSettings();
         Check(_system, settings);
-        settings = settings with { Seed = settings.Seed ?? Reference?.Settings.Seed ?? _response?.Settings.Run.Seed ?? Schedule.DefaultSeed };
+        settings = settings with
+        {
+            Seed = settings.Seed ?? Reference?.Settings.Seed ?? _response?.Settings.Run.Seed ?? Schedule.DefaultSeed,
+        };
         List<string> warnings = [.. _run is { IsData: true } && _response is null ? _run.Warnings : []];
         if (settings.Closure == ClosureKind.Averaged)
         {
@@ -54,8 +65,22 @@ public sealed class Reducer
         {
             ModelRun run = Run(settings, monitor);
             WhiteNoise? noise = Noise(settings, warnings, monitor);
-            var fit = new RegressionClosure(_system, run.Slow, run.SlowMoments, BasePoint.RequireFast(run).Forms, lag: true, noise, settings, monitor);
-            return ClimateValidation.Choose((restraint, doubts) => Model(fit.Terms(restraint), noise, doubts), run, settings, monitor);
+            var fit = new RegressionClosure(
+                _system,
+                run.Slow,
+                run.SlowMoments,
+                BasePoint.RequireFast(run).Forms,
+                lag: true,
+                noise,
+                settings,
+                monitor
+            );
+            return ClimateValidation.Choose(
+                (restraint, doubts) => Model(fit.Terms(restraint), noise, doubts),
+                run,
+                settings,
+                monitor
+            );
         }
 
         return Model(
@@ -66,10 +91,14 @@ public sealed class Reducer
                 ClosureKind.MeanState => ConstantClosures.MeanState(_system.Coupling, Point(settings, monitor)),
                 _ => PolynomialClosure.Make(Run(settings, monitor), settings, warnings, monitor),
             },
-            Noise(settings, warnings, monitor));
+            Noise(settings, warnings, monitor)
+        );
 
         ReducedModel Model(ClosureTerms terms, WhiteNoise? noise, params string[] doubts) =>
-            new(_system, settings, noise?.AddTo(terms) ?? terms, Reference, [.. warnings, .. doubts]) { OwnStates = _response?.SlowState is { } state && Reference is null ? [state] : null };
+            new(_system, settings, noise?.AddTo(terms) ?? terms, Reference, [.. warnings, .. doubts])
+            {
+                OwnStates = _response?.SlowState is { } state && Reference is null ? [state] : null,
+            };
     }
 
     /// <summary>Refuses a closure that cannot be made, before any long work.</summary>
@@ -78,7 +107,10 @@ public sealed class Reducer
         settings.Validate();
         if (settings.Closure == ClosureKind.Fdt)
         {
-            ResponseEstimator.RequireForm(system.Coupling.SlowObjection ?? system.Coupling.FastObjection, "The Fdt closure");
+            ResponseEstimator.RequireForm(
+                system.Coupling.SlowObjection ?? system.Coupling.FastObjection,
+                "The Fdt closure"
+            );
         }
     }
 
@@ -86,7 +118,10 @@ public sealed class Reducer
     {
         if (_run is null && _response is { Reference: null or { Settings.TimeStep: null } })
         {
-            throw Failure.Argument("RunNeeded", $"{settings.Closure} is fitted to a full run, which these operators do not hold. Give New-ReducedModel the run or the system.");
+            throw Failure.Argument(
+                "RunNeeded",
+                $"{settings.Closure} is fitted to a full run, which these operators do not hold. Give New-ReducedModel the run or the system."
+            );
         }
 
         // Saved operators leave their run behind, but their settings repeat it.
@@ -98,7 +133,11 @@ public sealed class Reducer
     {
         if (_response is null)
         {
-            var projected = new ResponseSettings { Form = OperatorForm.Projected, Run = new RunSettings { Seed = settings.Seed, ThreadCount = settings.ThreadCount } };
+            var projected = new ResponseSettings
+            {
+                Form = OperatorForm.Projected,
+                Run = new RunSettings { Seed = settings.Seed, ThreadCount = settings.ThreadCount },
+            };
             _response = ResponseEstimator.FromRun(Run(settings, monitor), projected, monitor);
             warnings.AddRange(_response.Warnings);
         }
@@ -114,16 +153,33 @@ public sealed class Reducer
         }
 
         // Operators that the user tuned pass their window and run on to the noise.
-        ResponseSettings frozen = settings.Closure == ClosureKind.Fdt && _response!.Settings.Run.TimeStep is not null ? _response.Settings : new() { Run = new() { Seed = settings.Seed } };
+        ResponseSettings frozen =
+            settings.Closure == ClosureKind.Fdt && _response!.Settings.Run.TimeStep is not null
+                ? _response.Settings
+                : new() { Run = new() { Seed = settings.Seed } };
         frozen = frozen with { Run = frozen.Run with { ThreadCount = settings.ThreadCount } };
-        return new WhiteNoise(_system, Point(settings, monitor).Drives, Reference?.Slow.Mean ?? _response!.SlowState!, frozen, warnings, monitor);
+        return new WhiteNoise(
+            _system,
+            Point(settings, monitor).Drives,
+            Reference?.Slow.Mean ?? _response!.SlowState!,
+            frozen,
+            warnings,
+            monitor
+        );
     }
 
     private BasePoint Point(ClosureSettings settings, WorkMonitor monitor)
     {
-        if (_response is { Reference: null } && settings.Closure == ClosureKind.ZeroOrder && _system.Coupling.SlowObjection is { } objection)
+        if (
+            _response is { Reference: null }
+            && settings.Closure == ClosureKind.ZeroOrder
+            && _system.Coupling.SlowObjection is { } objection
+        )
         {
-            throw Failure.Argument("RunNeeded", $"ZeroOrder needs a full run for this system, because the fast mean and covariance do not determine its coupling. {objection}");
+            throw Failure.Argument(
+                "RunNeeded",
+                $"ZeroOrder needs a full run for this system, because the fast mean and covariance do not determine its coupling. {objection}"
+            );
         }
 
         return _response?.BasePoint ?? BasePoint.Of(Run(settings, monitor));

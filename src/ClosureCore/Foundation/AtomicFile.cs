@@ -12,7 +12,9 @@ internal static class AtomicFile
         string draft = Path.Combine(Path.GetDirectoryName(path)!, $".{Guid.NewGuid():N}.tmp");
         try
         {
-            using (var stream = new FileStream(draft, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, 1 << 16))
+            using (
+                var stream = new FileStream(draft, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, 1 << 16)
+            )
             {
                 write(stream);
                 stream.Flush(flushToDisk: true);
@@ -25,7 +27,8 @@ internal static class AtomicFile
             throw Failure.Unavailable(
                 "WriteFailed",
                 $"'{path}' could not be written: {error.Message} Check the folder's permissions and free space, and close programs that hold the file open.",
-                error);
+                error
+            );
         }
         finally
         {
@@ -40,7 +43,9 @@ internal static class AtomicFile
     public static void WriteText(string path, bool overwrite, string text) =>
         Write(path, overwrite, stream => stream.Write(System.Text.Encoding.UTF8.GetBytes(text)));
 
-    /// <summary>Refuses a path that <see cref="Write"/> would refuse, so that callers can fail before long work.</summary>
+    /// <summary>
+    /// Refuses a path that <see cref="Write"/> would refuse, so that callers can fail before long work.
+    /// </summary>
     public static void CheckTarget(string path, bool overwrite)
     {
         if (Directory.Exists(path))
@@ -55,7 +60,10 @@ internal static class AtomicFile
 
         if (!overwrite && File.Exists(path))
         {
-            throw Failure.Argument("FileExists", $"'{path}' already exists. Use -Force to replace it, or give another path.");
+            throw Failure.Argument(
+                "FileExists",
+                $"'{path}' already exists. Use -Force to replace it, or give another path."
+            );
         }
     }
 
@@ -68,7 +76,11 @@ internal static class AtomicFile
                 File.Move(draft, path, overwrite);
                 return;
             }
-            catch (Exception error) when (error is IOException or UnauthorizedAccessException && attempt < MoveAttempts && OperatingSystem.IsWindows())
+            catch (Exception error)
+                when (error is IOException or UnauthorizedAccessException
+                    && attempt < MoveAttempts
+                    && OperatingSystem.IsWindows()
+                )
             {
                 // Virus scanners and indexers hold a new file open for a moment.
                 Thread.Sleep(50 * attempt);

@@ -20,7 +20,8 @@ internal sealed class InputFile : IDisposable
     public long Length { get; }
 
     /// <summary>The present length and time of the last write, which tell whether the file has changed.</summary>
-    public (long Length, DateTime Written) Stamp => (RandomAccess.GetLength(_handle), File.GetLastWriteTimeUtc(_handle));
+    public (long Length, DateTime Written) Stamp =>
+        (RandomAccess.GetLength(_handle), File.GetLastWriteTimeUtc(_handle));
 
     public static InputFile Open(string path)
     {
@@ -38,22 +39,34 @@ internal sealed class InputFile : IDisposable
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
-            throw Failure.Unavailable("FileNotFound", $"'{path}' does not exist. Check the path and the current location.", error);
+            throw Failure.Unavailable(
+                "FileNotFound",
+                $"'{path}' does not exist. Check the path and the current location.",
+                error
+            );
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
         {
             handle?.Dispose();
             throw Unreadable(path, error);
         }
     }
 
-    /// <summary>Fills as much of <paramref name="destination"/> as the file has bytes for, and gives their number.</summary>
+    /// <summary>
+    /// Fills as much of <paramref name="destination"/> as the file has bytes for, and gives their number.
+    /// </summary>
     public int ReadSome(long offset, Span<byte> destination)
     {
         try
         {
             int done = 0;
-            for (int count; done < destination.Length && (count = RandomAccess.Read(_handle, destination[done..], offset + done)) > 0;)
+            for (
+                int count;
+                done < destination.Length
+                    && (count = RandomAccess.Read(_handle, destination[done..], offset + done)) > 0;
+
+            )
             {
                 done += count;
             }
@@ -76,14 +89,18 @@ internal sealed class InputFile : IDisposable
     }
 
     /// <summary>The error for a file whose header claims more than the file holds.</summary>
-    public ClosureException Truncated(double needed) => Failure.Data(
-        "TruncatedFile",
-        $"'{Path}' is truncated or damaged: it should hold at least {needed:0} bytes, and it holds {Length}. Copy or write the file again.");
+    public ClosureException Truncated(double needed) =>
+        Failure.Data(
+            "TruncatedFile",
+            $"'{Path}' is truncated or damaged: it should hold at least {needed:0} bytes, and it holds {Length}. Copy or write the file again."
+        );
 
     public void Dispose() => _handle.Dispose();
 
-    private static ClosureException Unreadable(string path, Exception error) => Failure.Unavailable(
-        "ReadFailed",
-        $"'{path}' could not be read: {error.Message} Check that it is an ordinary file which you may read, and close programs that lock it.",
-        error);
+    private static ClosureException Unreadable(string path, Exception error) =>
+        Failure.Unavailable(
+            "ReadFailed",
+            $"'{path}' could not be read: {error.Message} Check that it is an ordinary file which you may read, and close programs that lock it.",
+            error
+        );
 }

@@ -4,7 +4,9 @@ using System.Text;
 
 namespace ClosureCore.Foundation;
 
-/// <summary>An interpolated string that ignores the culture and gives doubles six digits unless told otherwise.</summary>
+/// <summary>
+/// An interpolated string that ignores the culture and gives doubles six digits unless told otherwise.
+/// </summary>
 [InterpolatedStringHandler]
 internal readonly struct Message(int literalLength, int formattedCount)
 {
@@ -14,12 +16,15 @@ internal readonly struct Message(int literalLength, int formattedCount)
 
     public void AppendLiteral(string text) => _text.Append(text);
 
-    public void AppendFormatted<T>(T value, string? format = null) => _text.Append(value switch
-    {
-        double number => number.ToString(format ?? "G6", CultureInfo.InvariantCulture),
-        IFormattable formattable => formattable.ToString(format, CultureInfo.InvariantCulture),
-        _ => value?.ToString(),
-    });
+    public void AppendFormatted<T>(T value, string? format = null) =>
+        _text.Append(
+            value switch
+            {
+                double number => number.ToString(format ?? "G6", CultureInfo.InvariantCulture),
+                IFormattable formattable => formattable.ToString(format, CultureInfo.InvariantCulture),
+                _ => value?.ToString(),
+            }
+        );
 
     public override string ToString() => _text.ToString();
 }

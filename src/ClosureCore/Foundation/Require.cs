@@ -32,11 +32,16 @@ internal static class Require
     {
         if (!Enum.IsDefined(value))
         {
-            throw Failure.Argument("InvalidSetting", $"{name} is {value}. Give one of {string.Join(", ", Enum.GetNames<T>())}.");
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"{name} is {value}. Give one of {string.Join(", ", Enum.GetNames<T>())}."
+            );
         }
     }
 
-    /// <summary>Checks that a state has one finite value for each of the variables that <paramref name="layout"/> describes.</summary>
+    /// <summary>
+    /// Checks that a state has one finite value for each of the variables that <paramref name="layout"/> describes.
+    /// </summary>
     public static void State(IReadOnlyList<double> values, int count, string name, string layout)
     {
         if (values.Count != count)
@@ -62,7 +67,8 @@ internal static class Require
         {
             throw Failure.Limit(
                 "TooLargeForMemory",
-                $"{work} needs {bytes / Gigabyte:G3} GB of memory, and the limit on this machine is {allowed / Gigabyte:G3} GB. {remedy}");
+                $"{work} needs {bytes / Gigabyte:G3} GB of memory, and the limit on this machine is {allowed / Gigabyte:G3} GB. {remedy}"
+            );
         }
     }
 }

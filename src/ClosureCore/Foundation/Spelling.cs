@@ -21,10 +21,13 @@ internal static class Spelling
             : $"Known names: {string.Join(", ", names.Take(MostListed))}{(names.Length > MostListed ? ", ..." : ".")}";
     }
 
-    /// <summary>Edit distance in which a swap of neighbours is one edit and a change of case a small part of one.</summary>
+    /// <summary>
+    /// Edit distance in which a swap of neighbours is one edit and a change of case a small part of one.
+    /// </summary>
     private static double Distance(string a, string b)
     {
-        int rows = Math.Min(a.Length, LongestCompared), columns = Math.Min(b.Length, LongestCompared);
+        int rows = Math.Min(a.Length, LongestCompared),
+            columns = Math.Min(b.Length, LongestCompared);
         var cost = new double[rows + 1, columns + 1];
         for (int i = 0; i <= rows; i++)
         {
@@ -36,7 +39,10 @@ internal static class Spelling
                     continue;
                 }
 
-                double change = a[i - 1] == b[j - 1] ? 0 : char.ToUpperInvariant(a[i - 1]) == char.ToUpperInvariant(b[j - 1]) ? 0.1 : 1;
+                double change =
+                    a[i - 1] == b[j - 1] ? 0
+                    : char.ToUpperInvariant(a[i - 1]) == char.ToUpperInvariant(b[j - 1]) ? 0.1
+                    : 1;
                 cost[i, j] = Math.Min(cost[i - 1, j - 1] + change, Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1);
                 if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                 {

@@ -15,24 +15,31 @@ internal sealed class TextFile : TextReader
     private const int SniffedBytes = 4096;
     private const char EndOfFileMark = '\u001A';
     private static readonly Encoding Legacy = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
-    private static readonly Encoding[] Marked = [Encoding.UTF32, new UTF32Encoding(true, true), Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode];
+    private static readonly Encoding[] Marked =
+    [
+        Encoding.UTF32,
+        new UTF32Encoding(true, true),
+        Encoding.UTF8,
+        Encoding.Unicode,
+        Encoding.BigEndianUnicode,
+    ];
 
     private readonly InputFile _file;
     private readonly bool _ownsFile;
     private readonly Encoding _encoding;
-    private readonly byte[] _lineFeed, _carriageReturn;
+    private readonly byte[] _lineFeed,
+        _carriageReturn;
     private byte[] _bytes = new byte[1 << 16];
     private char[] _chars = new char[256];
     private long _bufferStart;
-    private int _next, _filled;
+    private int _next,
+        _filled;
     private string _pending = "";
     private int _pendingNext;
 
     /// <summary>Reads a file that the caller keeps and closes.</summary>
     public TextFile(InputFile file)
-        : this(file, ownsFile: false)
-    {
-    }
+        : this(file, ownsFile: false) { }
 
     private TextFile(InputFile file, bool ownsFile)
     {
@@ -72,7 +79,8 @@ internal sealed class TextFile : TextReader
     /// <summary>Takes the next line without allocating. The span is valid until the next call.</summary>
     public bool TryReadLine(out ReadOnlySpan<char> line)
     {
-        int unit = _lineFeed.Length, end = FindBreak();
+        int unit = _lineFeed.Length,
+            end = FindBreak();
 
         // A break at the very end of the buffer may be the first half of a CRLF.
         while ((end < 0 || end + (2 * unit) > _filled) && Fill())
@@ -82,7 +90,9 @@ internal sealed class TextFile : TextReader
 
         LineEnded = end >= 0;
         ReadOnlySpan<byte> bytes = _bytes.AsSpan(_next, (LineEnded ? end : _filled) - _next);
-        _next = !LineEnded ? _filled : end + (Holds(end, _carriageReturn) && Holds(end + unit, _lineFeed) ? 2 * unit : unit);
+        _next = !LineEnded
+            ? _filled
+            : end + (Holds(end, _carriageReturn) && Holds(end + unit, _lineFeed) ? 2 * unit : unit);
         if (_chars.Length < bytes.Length + 1)
         {
             _chars = new char[2 * bytes.Length];
@@ -135,7 +145,9 @@ internal sealed class TextFile : TextReader
             zeros[i % 4] += head[i] == 0 ? 1 : 0;
         }
 
-        int even = zeros[0] + zeros[2], odd = zeros[1] + zeros[3], quads = head.Length / 4;
+        int even = zeros[0] + zeros[2],
+            odd = zeros[1] + zeros[3],
+            quads = head.Length / 4;
         return quads > 0 && zeros[3] == quads && zeros[2] > quads / 2 && zeros[0] < quads / 2.0 ? Marked[0]
             : quads > 0 && zeros[0] == quads && zeros[1] > quads / 2 && zeros[3] < quads / 2.0 ? Marked[1]
             : odd > quads / 2 && odd > 4 * even ? Encoding.Unicode
@@ -148,7 +160,11 @@ internal sealed class TextFile : TextReader
     /// <summary>The index of the next line break in the buffer, or -1.</summary>
     private int FindBreak()
     {
-        for (int from = _next, found; (found = _bytes.AsSpan(from, _filled - from).IndexOfAny((byte)'\n', (byte)'\r')) >= 0; from += found + 1)
+        for (
+            int from = _next, found;
+            (found = _bytes.AsSpan(from, _filled - from).IndexOfAny((byte)'\n', (byte)'\r')) >= 0;
+            from += found + 1
+        )
         {
             int start = from + found - ((from + found - _next) % _lineFeed.Length);
             if (Holds(start, _lineFeed) || Holds(start, _carriageReturn))
@@ -171,10 +187,14 @@ internal sealed class TextFile : TextReader
         int kept = _filled - _next;
         if (kept > LongestLine)
         {
-            throw Failure.Limit("LineTooLong", $"'{_file.Path}' has a line of more than {LongestLine >> 20} MB. Check that it is a text file.");
+            throw Failure.Limit(
+                "LineTooLong",
+                $"'{_file.Path}' has a line of more than {LongestLine >> 20} MB. Check that it is a text file."
+            );
         }
 
-        byte[] target = kept > _bytes.Length / 2 ? new byte[Math.Min(2 * _bytes.Length, LongestLine + SniffedBytes)] : _bytes;
+        byte[] target =
+            kept > _bytes.Length / 2 ? new byte[Math.Min(2 * _bytes.Length, LongestLine + SniffedBytes)] : _bytes;
         _bytes.AsSpan(_next, kept).CopyTo(target);
         (_bytes, _bufferStart, _next) = (target, _bufferStart + _next, 0);
         _filled = kept + _file.ReadSome(_bufferStart + kept, _bytes.AsSpan(kept));

@@ -27,7 +27,7 @@ internal static class Workers
         {
             try
             {
-                for (int piece; (piece = Interlocked.Increment(ref next)) < count;)
+                for (int piece; (piece = Interlocked.Increment(ref next)) < count; )
                 {
                     stop.Token.ThrowIfCancellationRequested();
                     work(piece, stop.Token);
@@ -41,7 +41,12 @@ internal static class Workers
         }
 
         // Own threads start at once; the pool adds threads slowly while a host keeps it busy.
-        Thread[] helpers = [.. Enumerable.Range(0, Math.Max(0, ThreadsFor(count, threads) - 1)).Select(_ => new Thread(Drain) { IsBackground = true })];
+        Thread[] helpers =
+        [
+            .. Enumerable
+                .Range(0, Math.Max(0, ThreadsFor(count, threads) - 1))
+                .Select(_ => new Thread(Drain) { IsBackground = true }),
+        ];
         Array.ForEach(helpers, helper => helper.Start());
         Drain();
         Array.ForEach(helpers, helper => helper.Join());
@@ -49,5 +54,6 @@ internal static class Workers
     }
 
     /// <summary>The number of threads that <see cref="For"/> uses.</summary>
-    public static int ThreadsFor(int count, int? threads) => Math.Min(count, threads ?? Share.Value?.Invoke() ?? Environment.ProcessorCount);
+    public static int ThreadsFor(int count, int? threads) =>
+        Math.Min(count, threads ?? Share.Value?.Invoke() ?? Environment.ProcessorCount);
 }

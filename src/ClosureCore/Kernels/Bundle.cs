@@ -22,7 +22,13 @@ internal enum Instruction
 }
 
 /// <summary>One operation. A, B and C are the places of earlier operations, or −1.</summary>
-internal readonly record struct Operation(Instruction Code, int A = -1, int B = -1, int C = -1, Function? Function = null);
+internal readonly record struct Operation(
+    Instruction Code,
+    int A = -1,
+    int B = -1,
+    int C = -1,
+    Function? Function = null
+);
 
 /// <summary>
 /// Statements as a straight line of operations. Slots and constants are kept apart from the operations,
@@ -60,9 +66,14 @@ internal sealed class Bundle
     public List<double> Constants { get; } = [];
 
     /// <summary>Treats bundles with the same operations as equal.</summary>
-    public static IEqualityComparer<Bundle> ByShape { get; } = EqualityComparer<Bundle>.Create(
-        (a, b) => a!.Operations.SequenceEqual(b!.Operations),
-        bundle => bundle.Operations.Aggregate(0, (hash, operation) => HashCode.Combine(hash, operation.Code, operation.A, operation.B)));
+    public static IEqualityComparer<Bundle> ByShape { get; } =
+        EqualityComparer<Bundle>.Create(
+            (a, b) => a!.Operations.SequenceEqual(b!.Operations),
+            bundle =>
+                bundle.Operations.Aggregate(0, (hash, operation) =>
+                    HashCode.Combine(hash, operation.Code, operation.A, operation.B)
+                )
+        );
 
     private int Add(Operation operation, int slot = 0, double constant = 0)
     {
@@ -94,11 +105,32 @@ internal sealed class Bundle
         return _done[expr] = expr.Kind switch
         {
             ExprKind.Variable => Add(
-                new Operation(expr.Uses switch { Spaces.Input => Instruction.LoadInput, Spaces.Scratch => Instruction.LoadScratch, _ => Instruction.LoadState }),
-                expr.Index + (expr.Uses == Spaces.Fast ? _fastOffset : 0)),
+                new Operation(
+                    expr.Uses switch
+                    {
+                        Spaces.Input => Instruction.LoadInput,
+                        Spaces.Scratch => Instruction.LoadScratch,
+                        _ => Instruction.LoadState,
+                    }
+                ),
+                expr.Index + (expr.Uses == Spaces.Fast ? _fastOffset : 0)
+            ),
             ExprKind.Sum => EmitSum(expr),
-            ExprKind.Call => Add(new Operation(Instruction.Call, Emit(expr.Operands[0]), expr.Operands.Length > 1 ? Emit(expr.Operands[1]) : -1, Function: expr.Function)),
-            _ => Add(new Operation(expr.Kind == ExprKind.Product ? Instruction.Multiply : Instruction.Divide, Emit(expr.Operands[0]), Emit(expr.Operands[1]))),
+            ExprKind.Call => Add(
+                new Operation(
+                    Instruction.Call,
+                    Emit(expr.Operands[0]),
+                    expr.Operands.Length > 1 ? Emit(expr.Operands[1]) : -1,
+                    Function: expr.Function
+                )
+            ),
+            _ => Add(
+                new Operation(
+                    expr.Kind == ExprKind.Product ? Instruction.Multiply : Instruction.Divide,
+                    Emit(expr.Operands[0]),
+                    Emit(expr.Operands[1])
+                )
+            ),
         };
     }
 
@@ -117,14 +149,20 @@ internal sealed class Bundle
     private int EmitSum(Expr sum)
     {
         // A chain best starts from a term that needs no multiplication; the rest then fuse into it.
-        List<(double Weight, Expr Term)> terms = [.. sum.Terms().OrderBy(entry => entry.Term.IsConstant || (entry.Weight == 1 && !Fuses(entry.Term)) ? 0 : 1)];
+        List<(double Weight, Expr Term)> terms =
+        [
+            .. sum.Terms().OrderBy(entry => entry.Term.IsConstant || (entry.Weight == 1 && !Fuses(entry.Term)) ? 0 : 1),
+        ];
 
         // Long sums run as several chains, because each addition must wait for the one before it.
         var chains = new int[Math.Min(4, 1 + ((terms.Count - 1) / LongestChain))];
         for (int i = 0; i < terms.Count; i++)
         {
             ref int chain = ref chains[i % chains.Length];
-            chain = i < chains.Length ? Start(terms[i].Weight, terms[i].Term) : Extend(chain, terms[i].Weight, terms[i].Term);
+            chain =
+                i < chains.Length
+                    ? Start(terms[i].Weight, terms[i].Term)
+                    : Extend(chain, terms[i].Weight, terms[i].Term);
         }
 
         return chains.Aggregate((a, b) => Add(new Operation(Instruction.Add, a, b)));
@@ -133,7 +171,9 @@ internal sealed class Bundle
     private bool Fuses(Expr term) => term.Kind == ExprKind.Product && !_done.ContainsKey(term);
 
     private int Start(double weight, Expr term) =>
-        term.IsConstant ? Constant(weight) : weight == 1 ? Emit(term) : Add(new Operation(Instruction.Multiply, Emit(term), Constant(weight)));
+        term.IsConstant ? Constant(weight)
+        : weight == 1 ? Emit(term)
+        : Add(new Operation(Instruction.Multiply, Emit(term), Constant(weight)));
 
     private int Extend(int total, double weight, Expr term)
     {
@@ -152,7 +192,15 @@ internal sealed class Bundle
             return Add(new Operation(weight > 0 ? Instruction.Add : Instruction.Subtract, total, Emit(term)));
         }
 
-        int left = Emit(term.Operands[0]), right = Emit(term.Operands[1]);
-        return Add(new Operation(Instruction.MultiplyAdd, weight > 0 ? left : Add(new Operation(Instruction.Negate, left)), right, total));
+        int left = Emit(term.Operands[0]),
+            right = Emit(term.Operands[1]);
+        return Add(
+            new Operation(
+                Instruction.MultiplyAdd,
+                weight > 0 ? left : Add(new Operation(Instruction.Negate, left)),
+                right,
+                total
+            )
+        );
     }
 }

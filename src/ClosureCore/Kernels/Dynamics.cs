@@ -17,11 +17,19 @@ internal sealed unsafe class Dynamics
     /// <param name="tendency">Makes the right-hand side; it is called at most once, when first needed.</param>
     /// <param name="cells">Groups of equations that repeat, if any are known.</param>
     /// <param name="stages">A hand-written kernel to use instead of compiling.</param>
-    public Dynamics(IReadOnlyList<string> names, int fastOffset, Func<Expr[]> tendency, int[][]? cells = null, IStages? stages = null)
+    public Dynamics(
+        IReadOnlyList<string> names,
+        int fastOffset,
+        Func<Expr[]> tendency,
+        int[][]? cells = null,
+        IStages? stages = null
+    )
     {
         (Names, FastOffset) = (names, fastOffset);
         _tendency = new Lazy<Expr[]>(tendency);
-        _stages = new Lazy<IStages>(() => stages ?? new CompiledStages(new KernelPlan(Tendency, fastOffset, cells), Lanes.Width));
+        _stages = new Lazy<IStages>(() =>
+            stages ?? new CompiledStages(new KernelPlan(Tendency, fastOffset, cells), Lanes.Width)
+        );
     }
 
     public IReadOnlyList<string> Names { get; }
@@ -49,7 +57,10 @@ internal sealed unsafe class Dynamics
     {
         using var arena = new Arena();
         int length = Math.Max(Count, InputCount) * Lanes.Width;
-        double* state = arena.Take(length), result = arena.Take(length), zeros = arena.Take(length), scratch = Stages.TakeScratch(arena);
+        double* state = arena.Take(length),
+            result = arena.Take(length),
+            zeros = arena.Take(length),
+            scratch = Stages.TakeScratch(arena);
         return InBatches(states, state, result, () => Stages.Advance(state, zeros, scratch, result, zeros, 1));
     }
 
@@ -73,14 +84,19 @@ internal sealed unsafe class Dynamics
         });
     }
 
-    private double[][] InBatches(double[][] states, double* input, double* output, Action compute) => [.. states.Chunk(Lanes.Width).SelectMany(batch =>
-    {
-        for (int lane = 0; lane < Lanes.Width; lane++)
-        {
-            LaneLayout.Write(batch[Math.Min(lane, batch.Length - 1)], input, Lanes.Width, lane);
-        }
+    private double[][] InBatches(double[][] states, double* input, double* output, Action compute) =>
+        [
+            .. states
+                .Chunk(Lanes.Width)
+                .SelectMany(batch =>
+                {
+                    for (int lane = 0; lane < Lanes.Width; lane++)
+                    {
+                        LaneLayout.Write(batch[Math.Min(lane, batch.Length - 1)], input, Lanes.Width, lane);
+                    }
 
-        compute();
-        return batch.Select((_, lane) => LaneLayout.Read(output, Count, Lanes.Width, lane)).ToArray();
-    })];
+                    compute();
+                    return batch.Select((_, lane) => LaneLayout.Read(output, Count, Lanes.Width, lane)).ToArray();
+                }),
+        ];
 }

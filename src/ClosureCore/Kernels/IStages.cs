@@ -2,10 +2,13 @@ using ClosureCore.Numerics;
 
 namespace ClosureCore.Kernels;
 
-/// <summary>A right-hand side <c>f</c> with the Runge-Kutta update fused in, on arrays laid out <c>[variable][lane]</c>.</summary>
+/// <summary>
+/// A right-hand side <c>f</c> with the Runge-Kutta update fused in, on arrays laid out <c>[variable][lane]</c>.
+/// </summary>
 /// <remarks>
 /// The classical scheme is arranged to store only its stage states: with s₁ = u + h f(u)/2, s₂ = u + h f(s₁)/2 and
-/// s₃ = u + h f(s₂), the step ends at u + (s₁ + 2 s₂ + s₃ − 4 u)/3 + h f(s₃)/6. That is four stores a variable, not seven.
+/// s₃ = u + h f(s₂), the step ends at u + (s₁ + 2 s₂ + s₃ − 4 u)/3 + h f(s₃)/6. That is four stores a variable, not
+/// seven.
 /// </remarks>
 internal unsafe interface IStages
 {

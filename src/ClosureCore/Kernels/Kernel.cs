@@ -12,7 +12,9 @@ internal enum StoreMode
     /// <summary><c>output = first + reach f</c>.</summary>
     Advance,
 
-    /// <summary>The last Runge-Kutta stage: <c>output += (first + 2 second + state − 4 output) / 3 + reach f</c>.</summary>
+    /// <summary>
+    /// The last Runge-Kutta stage: <c>output += (first + 2 second + state − 4 output) / 3 + reach f</c>.
+    /// </summary>
     Finish,
 }
 
@@ -24,8 +26,10 @@ internal sealed unsafe class Kernel
 
     private readonly Part[] _parts;
     private readonly int[] _offsets;
-    private readonly double[] _constants, _spread;
-    private readonly int _scratchCount, _width;
+    private readonly double[] _constants,
+        _spread;
+    private readonly int _scratchCount,
+        _width;
 
     /// <param name="plan">What to compute.</param>
     /// <param name="mode">How to store it.</param>
@@ -35,14 +39,30 @@ internal sealed unsafe class Kernel
     {
         var tables = new KernelTables(plan.ScratchCount);
         var parts = new List<Part>();
-        for (int next = 0; next < plan.Loops.Length;)
+        for (int next = 0; next < plan.Loops.Length; )
         {
-            var method = new DynamicMethod("Kernel", null, [typeof(object), .. Enumerable.Repeat(typeof(double*), 6), typeof(double), typeof(int*), typeof(double*)], typeof(Kernel), skipVisibility: true)
+            var method = new DynamicMethod(
+                "Kernel",
+                null,
+                [
+                    typeof(object),
+                    .. Enumerable.Repeat(typeof(double*), 6),
+                    typeof(double),
+                    typeof(int*),
+                    typeof(double*),
+                ],
+                typeof(Kernel),
+                skipVisibility: true
+            )
             {
                 InitLocals = false,
             };
             var code = new VectorCode(method.GetILGenerator(), width);
-            for (int size = 0; next < plan.Loops.Length && (size == 0 || size + plan.Loops[next][0].Operations.Count <= LargestMethod); next++)
+            for (
+                int size = 0;
+                next < plan.Loops.Length && (size == 0 || size + plan.Loops[next][0].Operations.Count <= LargestMethod);
+                next++
+            )
             {
                 new LoopEmitter(code, plan.Loops[next], mode, stride ?? width).Emit(tables);
                 size += plan.Loops[next][0].Operations.Count;
@@ -52,11 +72,26 @@ internal sealed unsafe class Kernel
             parts.Add(method.CreateDelegate<Part>(this));
         }
 
-        (_parts, _offsets, _constants, _spread) = ([.. parts], [.. tables.Offsets], [.. tables.Constants], [.. tables.Spread]);
+        (_parts, _offsets, _constants, _spread) = (
+            [.. parts],
+            [.. tables.Offsets],
+            [.. tables.Constants],
+            [.. tables.Spread]
+        );
         (_scratchCount, _width) = (plan.ScratchCount, width);
     }
 
-    private delegate void Part(double* state, double* input, double* scratch, double* output, double* first, double* second, double reach, int* offsets, double* constants);
+    private delegate void Part(
+        double* state,
+        double* input,
+        double* scratch,
+        double* output,
+        double* first,
+        double* second,
+        double reach,
+        int* offsets,
+        double* constants
+    );
 
     /// <summary>Working memory for one thread. Kernels of the same plan and width can share it.</summary>
     public double* TakeScratch(Arena arena)
@@ -71,7 +106,15 @@ internal sealed unsafe class Kernel
     }
 
     [System.Runtime.CompilerServices.MethodImpl(Lanes.Hot)]
-    public void Run(double* state, double* input, double* scratch, double* output, double* first = null, double* second = null, double reach = 1)
+    public void Run(
+        double* state,
+        double* input,
+        double* scratch,
+        double* output,
+        double* first = null,
+        double* second = null,
+        double reach = 1
+    )
     {
         fixed (int* offsets = _offsets)
         fixed (double* constants = _constants)

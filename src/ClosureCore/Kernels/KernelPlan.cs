@@ -2,7 +2,9 @@ using ClosureCore.Symbolic;
 
 namespace ClosureCore.Kernels;
 
-/// <summary>Outputs rolled back into loops: each loop is one shape of bundle, with a row for every bundle of that shape.</summary>
+/// <summary>
+/// Outputs rolled back into loops: each loop is one shape of bundle, with a row for every bundle of that shape.
+/// </summary>
 internal sealed class KernelPlan
 {
     /// <param name="outputs">The value of each output slot.</param>
@@ -12,10 +14,15 @@ internal sealed class KernelPlan
     {
         (List<Statement[][]> phases, ScratchCount) = Scheduler.Schedule(outputs, cells);
         OutputCount = outputs.Count;
-        Loops = [.. phases.SelectMany(phase => phase
-            .Select(statements => new Bundle(statements, fastOffset))
-            .GroupBy(bundle => bundle, Bundle.ByShape)
-            .Select(rows => rows.ToArray()))];
+        Loops =
+        [
+            .. phases.SelectMany(phase =>
+                phase
+                    .Select(statements => new Bundle(statements, fastOffset))
+                    .GroupBy(bundle => bundle, Bundle.ByShape)
+                    .Select(rows => rows.ToArray())
+            ),
+        ];
     }
 
     /// <summary>The loops in the order in which they must run.</summary>

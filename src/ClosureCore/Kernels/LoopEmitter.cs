@@ -34,13 +34,20 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
         _il.Emit(OpCodes.Brtrue, top);
     }
 
-    /// <summary>An equation's outer factor, such as 1/ε, joins the step length once instead of costing a multiplication in every row.</summary>
+    /// <summary>
+    /// An equation's outer factor, such as 1/ε, joins the step length once instead of costing a multiplication in every
+    /// row.
+    /// </summary>
     private void HoistReaches()
     {
         for (int place = 0; place < _operations.Count; place++)
         {
             double scale = rows[0].Constants[place];
-            if (_operations[place].Code == Instruction.StoreOutput && !_operands.Varies(place) && !_reaches.ContainsKey(scale))
+            if (
+                _operations[place].Code == Instruction.StoreOutput
+                && !_operands.Varies(place)
+                && !_reaches.ContainsKey(scale)
+            )
             {
                 _il.Emit(OpCodes.Ldc_R8, scale);
                 MultiplyByReach();
@@ -65,7 +72,12 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
                 // Emitted where they are used, so that the JIT folds them into the instruction.
                 return;
             case Instruction.LoadState or Instruction.LoadInput or Instruction.LoadScratch:
-                _operands.PushAddress(operation.Code == Instruction.LoadState ? Argument.State : operation.Code == Instruction.LoadInput ? Argument.Input : Argument.Scratch, place);
+                _operands.PushAddress(
+                    operation.Code == Instruction.LoadState ? Argument.State
+                        : operation.Code == Instruction.LoadInput ? Argument.Input
+                        : Argument.Scratch,
+                    place
+                );
                 code.Load(afresh: Repeats(place));
                 break;
             case Instruction.StoreScratch:

@@ -17,8 +17,8 @@ internal enum Argument : short
 }
 
 /// <summary>
-/// Emits the addresses and constants of one loop. Those that change from row to row are read from tables, and addresses that move
-/// in step share a column, so a ring needs no halo and no special case at its seam.
+/// Emits the addresses and constants of one loop. Those that change from row to row are read from tables, and addresses
+/// that move in step share a column, so a ring needs no halo and no special case at its seam.
 /// </summary>
 internal sealed class LoopOperands(VectorCode code, Bundle[] rows, int stride)
 {
@@ -52,7 +52,12 @@ internal sealed class LoopOperands(VectorCode code, Bundle[] rows, int stride)
 
     public void BeginRow()
     {
-        foreach (IGrouping<int, int> uses in _offsetColumnOf.Values.GroupBy(column => column).OrderByDescending(uses => uses.Count()).Take(MostColumnsInRegisters))
+        foreach (
+            IGrouping<int, int> uses in _offsetColumnOf
+                .Values.GroupBy(column => column)
+                .OrderByDescending(uses => uses.Count())
+                .Take(MostColumnsInRegisters)
+        )
         {
             PushColumn(uses.Key);
             _il.Emit(OpCodes.Stloc, _columnLocals[uses.Key] = _il.DeclareLocal(typeof(nint)));
@@ -136,15 +141,20 @@ internal sealed class LoopOperands(VectorCode code, Bundle[] rows, int stride)
     }
 
     /// <summary>
-    /// The JIT keeps literal constants in registers, and spills when they do not fit. Read from memory, they fold into their instructions:
-    /// as single numbers with AVX-512, and otherwise as whole vectors, which only a loop that repeats is worth.
+    /// The JIT keeps literal constants in registers, and spills when they do not fit. Read from memory, they fold into
+    /// their instructions: as single numbers with AVX-512, and otherwise as whole vectors, which only a loop that
+    /// repeats is worth.
     /// </summary>
     private void PlaceSteadyConstants(KernelTables tables)
     {
         double[] steady =
         [
-            .. Enumerable.Range(0, _operations.Count).Where(place => _operations[place].Code == Instruction.Constant && !Varies(place))
-                .Select(place => rows[0].Constants[place]).Where(value => value != 0).Distinct(),
+            .. Enumerable
+                .Range(0, _operations.Count)
+                .Where(place => _operations[place].Code == Instruction.Constant && !Varies(place))
+                .Select(place => rows[0].Constants[place])
+                .Where(value => value != 0)
+                .Distinct(),
         ];
         bool spread = code.Width is 2 or 4 && rows.Length > 1;
         foreach (double value in steady.Length > (spread ? 6 : 16) ? steady : [])
@@ -162,16 +172,32 @@ internal sealed class LoopOperands(VectorCode code, Bundle[] rows, int stride)
     }
 
     private int ByteOffset(int row, int place) =>
-        checked(rows[row].Slots[place] * sizeof(double) * (_operations[place].Code is Instruction.LoadScratch or Instruction.StoreScratch ? code.Width : stride));
+        checked(
+            rows[row].Slots[place]
+            * sizeof(double)
+            * (_operations[place].Code is Instruction.LoadScratch or Instruction.StoreScratch ? code.Width : stride)
+        );
 
     private void FindColumns()
     {
         for (int place = 0; place < _operations.Count; place++)
         {
             Instruction operation = _operations[place].Code;
-            if (operation is Instruction.LoadState or Instruction.LoadInput or Instruction.LoadScratch or Instruction.StoreScratch or Instruction.StoreOutput)
+            if (
+                operation
+                is Instruction.LoadState
+                    or Instruction.LoadInput
+                    or Instruction.LoadScratch
+                    or Instruction.StoreScratch
+                    or Instruction.StoreOutput
+            )
             {
-                Share(_offsetColumns, _offsetColumnOf, place, [.. Enumerable.Range(0, rows.Length).Select(row => ByteOffset(row, place) - ByteOffset(0, place))]);
+                Share(
+                    _offsetColumns,
+                    _offsetColumnOf,
+                    place,
+                    [.. Enumerable.Range(0, rows.Length).Select(row => ByteOffset(row, place) - ByteOffset(0, place))]
+                );
             }
 
             if (operation is Instruction.Constant or Instruction.StoreOutput)

@@ -3,10 +3,18 @@ using ClosureCore.Symbolic;
 
 namespace ClosureCore.Kernels;
 
-/// <summary>Evaluates expressions at many samples at once, on padded matrices with a row for each quantity and a column for each sample.</summary>
+/// <summary>
+/// Evaluates expressions at many samples at once, on padded matrices with a row for each quantity and a column for each
+/// sample.
+/// </summary>
 internal sealed unsafe class RowKernel(IReadOnlyList<Expr> outputs, int length, int[][]? cells = null)
 {
-    private readonly Kernel _kernel = new(new KernelPlan(outputs, 0, cells), StoreMode.Assign, Lanes.Width, MatrixView.PaddedStride(length));
+    private readonly Kernel _kernel = new(
+        new KernelPlan(outputs, 0, cells),
+        StoreMode.Assign,
+        Lanes.Width,
+        MatrixView.PaddedStride(length)
+    );
 
     public int OutputCount { get; } = outputs.Count;
 
@@ -25,17 +33,25 @@ internal sealed unsafe class RowKernel(IReadOnlyList<Expr> outputs, int length, 
     public double[][] Evaluate(IReadOnlyList<double[]> states)
     {
         using var arena = new Arena();
-        MatrixView state = MatrixView.Padded(arena, states[0].Length, length), output = MatrixView.Padded(arena, OutputCount, length);
+        MatrixView state = MatrixView.Padded(arena, states[0].Length, length),
+            output = MatrixView.Padded(arena, OutputCount, length);
         double* scratch = TakeScratch(arena);
-        return [.. states.Chunk(length).SelectMany(chunk =>
-        {
-            for (int column = 0; column < chunk.Length; column++)
-            {
-                LaneLayout.Write(chunk[column], state.Values, state.Stride, column);
-            }
+        return
+        [
+            .. states
+                .Chunk(length)
+                .SelectMany(chunk =>
+                {
+                    for (int column = 0; column < chunk.Length; column++)
+                    {
+                        LaneLayout.Write(chunk[column], state.Values, state.Stride, column);
+                    }
 
-            Run(state, state, scratch, output.Left(chunk.Length));
-            return chunk.Select((_, column) => LaneLayout.Read(output.Values, OutputCount, output.Stride, column)).ToArray();
-        })];
+                    Run(state, state, scratch, output.Left(chunk.Length));
+                    return chunk
+                        .Select((_, column) => LaneLayout.Read(output.Values, OutputCount, output.Stride, column))
+                        .ToArray();
+                }),
+        ];
     }
 }

@@ -5,10 +5,11 @@ namespace ClosureCore.Kernels;
 
 /// <summary>Advances one batch of members, one to a lane, by fourth-order Runge-Kutta steps.</summary>
 /// <remarks>
-/// White noise enters every stage as ΔW/h. That alone is a straight path, which lacks the variance of the Brownian bridge and so
-/// biases any square that another equation reads, at first order. The first stage therefore adds ±√(2/h), with a random sign, and
-/// the last takes it back. For additive noise this has weak order two and strong order one; noise with a factor that depends on
-/// the state is read in Stratonovich's sense. Red noise is held constant through each step.
+/// White noise enters every stage as ΔW/h. That alone is a straight path, which lacks the variance of the Brownian
+/// bridge and so biases any square that another equation reads, at first order. The first stage therefore adds ±√(2/h),
+/// with a random sign, and the last takes it back. For additive noise this has weak order two and strong order one;
+/// noise with a factor that depends on the state is read in Stratonovich's sense. Red noise is held constant through
+/// each step.
 /// </remarks>
 internal sealed unsafe class Stepper
 {
@@ -22,7 +23,12 @@ internal sealed unsafe class Stepper
     private readonly RandomStream[] _streams;
     private readonly (double Memory, double Gain, double Bridge)[] _noise;
     private readonly int _inputLength;
-    private readonly double* _s1, _s2, _s3, _scratch, _firstInputs, _lastInputs;
+    private readonly double* _s1,
+        _s2,
+        _s3,
+        _scratch,
+        _firstInputs,
+        _lastInputs;
 
     /// <param name="dynamics">What to advance.</param>
     /// <param name="step">The time step.</param>
@@ -31,11 +37,14 @@ internal sealed unsafe class Stepper
     public Stepper(Dynamics dynamics, double step, RandomStream[] streams, Arena arena)
     {
         (_count, _step, _stages, _streams) = (dynamics.Count, step, dynamics.Stages, streams);
-        _noise = Array.ConvertAll(
-            streams.Length == 0 ? [] : dynamics.NoiseTimes,
-            time => time == 0 ? (0.0, 1 / Math.Sqrt(step), Math.Sqrt(2 / step)) : (Math.Exp(-step / time), Math.Sqrt(1 - Math.Exp(-2 * step / time)), 0.0));
+        _noise = Array.ConvertAll(streams.Length == 0 ? [] : dynamics.NoiseTimes, time =>
+            time == 0
+                ? (0.0, 1 / Math.Sqrt(step), Math.Sqrt(2 / step))
+                : (Math.Exp(-step / time), Math.Sqrt(1 - Math.Exp(-2 * step / time)), 0.0)
+        );
 
-        // The arrays start a quarter of a page apart, so that a load is not mistaken for a pending store to another one.
+        // The arrays start a quarter of a page apart, so that a load is not mistaken for a pending store to another
+        // one.
         const int Page = 512;
         long length = ((((long)_count * _width) + Page - 1) / Page * Page) + (Page / 4);
         State = arena.Take(4 * length);
@@ -59,7 +68,8 @@ internal sealed unsafe class Stepper
     [MethodImpl(Lanes.Hot)]
     public void Advance(long steps)
     {
-        double* u = State, inputs = Inputs;
+        double* u = State,
+            inputs = Inputs;
         if (_noise.Length > 0 && _inputLength > _noise.Length * _width)
         {
             // The held values follow the noise, and every stage reads them.
@@ -82,12 +92,13 @@ internal sealed unsafe class Stepper
     }
 
     /// <summary>The first lane that has blown up, or −1.</summary>
-    public int FindBlowUp() => _width switch
-    {
-        8 => FindBlowUp<Lanes512>(),
-        4 => FindBlowUp<Lanes256>(),
-        _ => FindBlowUp<Lanes128>(),
-    };
+    public int FindBlowUp() =>
+        _width switch
+        {
+            8 => FindBlowUp<Lanes512>(),
+            4 => FindBlowUp<Lanes256>(),
+            _ => FindBlowUp<Lanes128>(),
+        };
 
     [MethodImpl(Lanes.Hot)]
     private int FindBlowUp<T>()
@@ -122,7 +133,8 @@ internal sealed unsafe class Stepper
             {
                 (double memory, double gain, double bridge) = _noise[source];
                 signs = source % 64 == 0 ? random.NextBits() : signs << 1;
-                double value = (memory * Inputs[place]) + (gain * random.NextNormal()), detour = Math.CopySign(bridge, (long)signs);
+                double value = (memory * Inputs[place]) + (gain * random.NextNormal()),
+                    detour = Math.CopySign(bridge, (long)signs);
                 (Inputs[place], _firstInputs[place], _lastInputs[place]) = (value, value + detour, value - detour);
             }
         }

@@ -45,7 +45,10 @@ internal sealed class VectorCode
     }
 
     /// <summary>Replaces the address on the stack by its value.</summary>
-    /// <param name="afresh">Keeps the JIT from reusing this or any earlier load, whose values it would spill. That costs no instruction on x86.</param>
+    /// <param name="afresh">
+    /// Keeps the JIT from reusing this or any earlier load, whose values it would spill. That costs no instruction on
+    /// x86.
+    /// </param>
     public void Load(bool afresh = false)
     {
         if (afresh && X86Base.IsSupported)
@@ -90,17 +93,34 @@ internal sealed class VectorCode
         {
             IL.Emit(OpCodes.Call, function.Method);
         }
-        else if (function == Function.Sqrt || function == Function.Abs || function == Function.Min || function == Function.Max)
+        else if (
+            function == Function.Sqrt
+            || function == Function.Abs
+            || function == Function.Min
+            || function == Function.Max
+        )
         {
-            IL.Emit(OpCodes.Call, _statics.GetMethods().Single(m => m.Name == function.Method.Name && m.IsGenericMethod).MakeGenericMethod(typeof(double)));
+            IL.Emit(
+                OpCodes.Call,
+                _statics
+                    .GetMethods()
+                    .Single(m => m.Name == function.Method.Name && m.IsGenericMethod)
+                    .MakeGenericMethod(typeof(double))
+            );
         }
         else
         {
-            // The library's vector functions choose their method from all lanes, which would make one member's bits depend on another's.
+            // The library's vector functions choose their method from all lanes, which would make one member's bits
+            // depend on another's.
             IL.Emit(OpCodes.Ldc_I8, (long)function.Method.MethodHandle.GetFunctionPointer());
             IL.Emit(OpCodes.Conv_I);
             string helper = function.Arity == 1 ? nameof(EachLane) : nameof(EachLanePair);
-            IL.Emit(OpCodes.Call, typeof(VectorCode).GetMethod(helper, BindingFlags.NonPublic | BindingFlags.Static)!.MakeGenericMethod(Type));
+            IL.Emit(
+                OpCodes.Call,
+                typeof(VectorCode)
+                    .GetMethod(helper, BindingFlags.NonPublic | BindingFlags.Static)!
+                    .MakeGenericMethod(Type)
+            );
         }
     }
 
@@ -110,7 +130,7 @@ internal sealed class VectorCode
     {
         for (double* lane = (double*)&x; lane < &x + 1; lane++)
         {
-            *lane = ((delegate*<double, double>)function)(*lane);
+            *lane = ((delegate* <double, double>)function)(*lane);
         }
 
         return x;
@@ -122,7 +142,7 @@ internal sealed class VectorCode
     {
         for (double* lane = (double*)&x, other = (double*)&y; lane < &x + 1; lane++, other++)
         {
-            *lane = ((delegate*<double, double, double>)function)(*lane, *other);
+            *lane = ((delegate* <double, double, double>)function)(*lane, *other);
         }
 
         return x;

@@ -24,7 +24,8 @@ internal sealed class BlockForm(Orbits rows, Orbits columns, bool spectral)
 
     public int Width => spectral ? 2 * columns.Members.Length : columns.Count;
 
-    public static BlockForm For(Orbits rows, Orbits columns) => new(rows, columns, rows.Order >= LeastSpectralOrder && rows.IsFree && columns.IsFree);
+    public static BlockForm For(Orbits rows, Orbits columns) =>
+        new(rows, columns, rows.Order >= LeastSpectralOrder && rows.IsFree && columns.IsFree);
 
     public double[][] Split(InvariantMatrix matrix)
     {
@@ -41,7 +42,10 @@ internal sealed class BlockForm(Orbits rows, Orbits columns, bool spectral)
 
         foreach ((int row, int[] ring, int corner) in Rings())
         {
-            Complex[] symbol = Array.ConvertAll(ring, column => new Complex(matrix.Values[(row * columns.Count) + column], 0));
+            Complex[] symbol = Array.ConvertAll(ring, column => new Complex(
+                matrix.Values[(row * columns.Count) + column],
+                0
+            ));
             Fourier.Inverse(symbol, FourierOptions.NoScaling);
             for (int k = 0; k < Count; k++)
             {
@@ -73,7 +77,10 @@ internal sealed class BlockForm(Orbits rows, Orbits columns, bool spectral)
         var values = new double[rows.Members.Length * columns.Count];
         foreach ((int row, int[] ring, int corner) in Rings())
         {
-            Complex[] symbol = Array.ConvertAll(blocks, b => new Complex(b[corner] + b[corner + Width + 1], b[corner + Width] - b[corner + 1]));
+            Complex[] symbol = Array.ConvertAll(blocks, b => new Complex(
+                b[corner] + b[corner + Width + 1],
+                b[corner + Width] - b[corner + 1]
+            ));
             Fourier.Forward(symbol, FourierOptions.NoScaling);
             for (int offset = 0; offset < Count; offset++)
             {

@@ -6,9 +6,7 @@ namespace ClosureCore.Numerics;
 /// <summary>What this process computes with.</summary>
 public sealed class ClosureRuntime
 {
-    private ClosureRuntime()
-    {
-    }
+    private ClosureRuntime() { }
 
     /// <summary>The version of ClosureCore.</summary>
     public string Version { get; } = Product.Version;
@@ -29,7 +27,8 @@ public sealed class ClosureRuntime
     public string Reason { get; } = Numerics.LinearAlgebra.Reason;
 
     /// <summary>The .NET runtime and the platform.</summary>
-    public string Platform { get; } = $"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}";
+    public string Platform { get; } =
+        $"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}";
 
     /// <summary>Describes this process, choosing the linear algebra library if that is still to do.</summary>
     public static ClosureRuntime Describe() => new();

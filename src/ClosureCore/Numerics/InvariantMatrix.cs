@@ -12,7 +12,8 @@ internal sealed class InvariantMatrix(Orbits rows, Orbits columns, double[] valu
     /// <summary>The rows of the representatives, packed.</summary>
     public double[] Values => values;
 
-    public double this[int row, int column] => values[(rows.OrbitOf(row) * columns.Count) + columns.Shift(column, -rows.PhaseOf(row))];
+    public double this[int row, int column] =>
+        values[(rows.OrbitOf(row) * columns.Count) + columns.Shift(column, -rows.PhaseOf(row))];
 
     /// <summary>Builds a matrix from an invariant rule, which is asked only about representative rows.</summary>
     public static InvariantMatrix Build(Orbits rows, Orbits columns, Func<int, int, double> entry)
@@ -33,10 +34,32 @@ internal sealed class InvariantMatrix(Orbits rows, Orbits columns, double[] valu
     /// <summary>The entries of each row that are not zero, in an order that shifts with the row.</summary>
     public IEnumerable<(double Value, int Column)>[] Entries()
     {
-        int[][] used = [.. rows.Members.Select((_, orbit) => Enumerable.Range(0, columns.Count).Where(column => values[(orbit * columns.Count) + column] != 0).ToArray())];
-        return [.. Enumerable.Range(0, rows.Count).Select(row =>
-            used[rows.OrbitOf(row)].Select(column => (values[(rows.OrbitOf(row) * columns.Count) + column], columns.Shift(column, rows.PhaseOf(row)))))];
+        int[][] used =
+        [
+            .. rows.Members.Select(
+                (_, orbit) =>
+                    Enumerable
+                        .Range(0, columns.Count)
+                        .Where(column => values[(orbit * columns.Count) + column] != 0)
+                        .ToArray()
+            ),
+        ];
+        return
+        [
+            .. Enumerable
+                .Range(0, rows.Count)
+                .Select(row =>
+                    used[rows.OrbitOf(row)]
+                        .Select(column =>
+                            (
+                                values[(rows.OrbitOf(row) * columns.Count) + column],
+                                columns.Shift(column, rows.PhaseOf(row))
+                            )
+                        )
+                ),
+        ];
     }
 
-    public Matrix<double> ToDense() => Matrix<double>.Build.Dense(rows.Count, columns.Count, (row, column) => this[row, column]);
+    public Matrix<double> ToDense() =>
+        Matrix<double>.Build.Dense(rows.Count, columns.Count, (row, column) => this[row, column]);
 }

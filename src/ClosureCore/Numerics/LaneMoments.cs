@@ -9,8 +9,11 @@ internal sealed unsafe class LaneMoments(int count, int width, Arena arena)
     private const int Step = 4;
 
     // Sums are taken about the first sample, so a large mean costs the variance no digits.
-    private readonly double* _origin = arena.Take((count * width) + Step), _sum = arena.Take((count * width) + Step), _squares = arena.Take((count * width) + Step);
-    private readonly double* _least = arena.Take((count * width) + Step), _most = arena.Take((count * width) + Step);
+    private readonly double* _origin = arena.Take((count * width) + Step),
+        _sum = arena.Take((count * width) + Step),
+        _squares = arena.Take((count * width) + Step);
+    private readonly double* _least = arena.Take((count * width) + Step),
+        _most = arena.Take((count * width) + Step);
     private long _samples;
 
     /// <summary>Adds a sample, which must come from an <see cref="Arena"/> so that whole vectors can be read.</summary>
@@ -18,7 +21,11 @@ internal sealed unsafe class LaneMoments(int count, int width, Arena arena)
     public void Add(double* values)
     {
         nint length = count * width;
-        double* origin = _origin, sum = _sum, squares = _squares, least = _least, most = _most;
+        double* origin = _origin,
+            sum = _sum,
+            squares = _squares,
+            least = _least,
+            most = _most;
         if (_samples++ == 0)
         {
             new Span<double>(values, (int)length).CopyTo(new Span<double>(origin, (int)length));
@@ -36,11 +43,13 @@ internal sealed unsafe class LaneMoments(int count, int width, Arena arena)
 
     public Moments Of(int lane)
     {
-        double[] Each(Func<int, double> value) => [.. Enumerable.Range(0, count).Select(i => value((i * width) + lane))];
+        double[] Each(Func<int, double> value) =>
+            [.. Enumerable.Range(0, count).Select(i => value((i * width) + lane))];
         return new Moments(
             Each(i => _origin[i] + (_sum[i] / _samples)),
             Each(i => Math.Max(0, (_squares[i] - (_sum[i] * _sum[i] / _samples)) / _samples)),
             Each(i => _origin[i] + _least[i]),
-            Each(i => _origin[i] + _most[i]));
+            Each(i => _origin[i] + _most[i])
+        );
     }
 }

@@ -37,7 +37,10 @@ internal static class Lanes
     /// <summary>For kernels, which must not start life as slow first-tier code.</summary>
     public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
 
-    public static int Width => Vector512.IsHardwareAccelerated ? 8 : Vector256.IsHardwareAccelerated ? 4 : 2;
+    public static int Width =>
+        Vector512.IsHardwareAccelerated ? 8
+        : Vector256.IsHardwareAccelerated ? 4
+        : 2;
 }
 
 internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes512>
@@ -59,10 +62,12 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
     public static Lanes512 Of(double value) => new(Vector512.Create(value));
 
     [MethodImpl(Lanes.Inline)]
-    public static Lanes512 MultiplyAdd(Lanes512 a, Lanes512 b, Lanes512 c) => new(Vector512.MultiplyAddEstimate(a._value, b._value, c._value));
+    public static Lanes512 MultiplyAdd(Lanes512 a, Lanes512 b, Lanes512 c) =>
+        new(Vector512.MultiplyAddEstimate(a._value, b._value, c._value));
 
     [MethodImpl(Lanes.Inline)]
-    public static Lanes512 MultiplyAdd(Lanes512 a, Lanes512 b, Lanes512* c) => new(Vector512.MultiplyAddEstimate(a._value, b._value, c->_value));
+    public static Lanes512 MultiplyAdd(Lanes512 a, Lanes512 b, Lanes512* c) =>
+        new(Vector512.MultiplyAddEstimate(a._value, b._value, c->_value));
 
     [MethodImpl(Lanes.Inline)]
     public static double Sum(Lanes512 a) => Vector512.Sum(a._value);
@@ -87,10 +92,12 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes
     public static Lanes256 Of(double value) => new(Vector256.Create(value));
 
     [MethodImpl(Lanes.Inline)]
-    public static Lanes256 MultiplyAdd(Lanes256 a, Lanes256 b, Lanes256 c) => new(Vector256.MultiplyAddEstimate(a._value, b._value, c._value));
+    public static Lanes256 MultiplyAdd(Lanes256 a, Lanes256 b, Lanes256 c) =>
+        new(Vector256.MultiplyAddEstimate(a._value, b._value, c._value));
 
     [MethodImpl(Lanes.Inline)]
-    public static Lanes256 MultiplyAdd(Lanes256 a, Lanes256 b, Lanes256* c) => new(Vector256.MultiplyAddEstimate(a._value, b._value, c->_value));
+    public static Lanes256 MultiplyAdd(Lanes256 a, Lanes256 b, Lanes256* c) =>
+        new(Vector256.MultiplyAddEstimate(a._value, b._value, c->_value));
 
     [MethodImpl(Lanes.Inline)]
     public static double Sum(Lanes256 a) => Vector256.Sum(a._value);
@@ -115,10 +122,12 @@ internal readonly unsafe struct Lanes128(Vector128<double> value) : ILanes<Lanes
     public static Lanes128 Of(double value) => new(Vector128.Create(value));
 
     [MethodImpl(Lanes.Inline)]
-    public static Lanes128 MultiplyAdd(Lanes128 a, Lanes128 b, Lanes128 c) => new(Vector128.MultiplyAddEstimate(a._value, b._value, c._value));
+    public static Lanes128 MultiplyAdd(Lanes128 a, Lanes128 b, Lanes128 c) =>
+        new(Vector128.MultiplyAddEstimate(a._value, b._value, c._value));
 
     [MethodImpl(Lanes.Inline)]
-    public static Lanes128 MultiplyAdd(Lanes128 a, Lanes128 b, Lanes128* c) => new(Vector128.MultiplyAddEstimate(a._value, b._value, c->_value));
+    public static Lanes128 MultiplyAdd(Lanes128 a, Lanes128 b, Lanes128* c) =>
+        new(Vector128.MultiplyAddEstimate(a._value, b._value, c->_value));
 
     [MethodImpl(Lanes.Inline)]
     public static double Sum(Lanes128 a) => Vector128.Sum(a._value);

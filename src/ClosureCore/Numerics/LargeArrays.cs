@@ -3,8 +3,8 @@ using System.Runtime.InteropServices;
 namespace ClosureCore.Numerics;
 
 /// <summary>
-/// Allocates the arrays that hold a run's samples. Touching fresh memory page by page can cost a reduced run more than its
-/// arithmetic, above all in a virtual machine, so where the system offers huge pages on request they are requested.
+/// Allocates the arrays that hold a run's samples. Touching fresh memory page by page can cost a reduced run more than
+/// its arithmetic, above all in a virtual machine, so where the system offers huge pages on request they are requested.
 /// </summary>
 internal static unsafe class LargeArrays
 {
@@ -12,9 +12,15 @@ internal static unsafe class LargeArrays
     private const int PageValues = HugePage / sizeof(double);
     private const int AdviseHugePages = 14;
 
-    private static readonly nint Advise = OperatingSystem.IsLinux() && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint address) ? address : 0;
+    private static readonly nint Advise =
+        OperatingSystem.IsLinux()
+        && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint address)
+            ? address
+            : 0;
 
-    /// <summary>Several arrays of one length, with undefined contents. They share an allocation where they fit into one.</summary>
+    /// <summary>
+    /// Several arrays of one length, with undefined contents. They share an allocation where they fit into one.
+    /// </summary>
     public static ArraySegment<double>[] Allocate(int count, int length)
     {
         long total = (long)count * length;
@@ -32,10 +38,17 @@ internal static unsafe class LargeArrays
             fixed (double* start = values)
             {
                 first = (int)(-(nint)start & (HugePage - 1)) / sizeof(double);
-                _ = ((delegate* unmanaged<void*, nuint, int, int>)Advise)(start + first, (nuint)((total + PageValues - 1) / PageValues * HugePage), AdviseHugePages);
+                _ = ((delegate* unmanaged<void*, nuint, int, int>)Advise)(
+                    start + first,
+                    (nuint)((total + PageValues - 1) / PageValues * HugePage),
+                    AdviseHugePages
+                );
             }
         }
 
-        return [.. Enumerable.Range(0, count).Select(i => new ArraySegment<double>(values, first + (i * length), length))];
+        return
+        [
+            .. Enumerable.Range(0, count).Select(i => new ArraySegment<double>(values, first + (i * length), length)),
+        ];
     }
 }

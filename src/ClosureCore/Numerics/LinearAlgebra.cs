@@ -10,13 +10,19 @@ internal abstract unsafe class LinearAlgebra
     private const int LeastLibraryEntries = 32 * 32;
 
     private static readonly EmbeddedAlgebra Small = new();
-    private static readonly Lazy<(LinearAlgebra Backend, string Reason)> Chosen =
-        new(() => Choose(Environment.GetEnvironmentVariable(Variable)), LazyThreadSafetyMode.PublicationOnly);
+    private static readonly Lazy<(LinearAlgebra Backend, string Reason)> Chosen = new(
+        () => Choose(Environment.GetEnvironmentVariable(Variable)),
+        LazyThreadSafetyMode.PublicationOnly
+    );
 
     public static LinearAlgebra Current => Chosen.Value.Backend;
 
-    /// <summary>The library for a product with a result, or a left factor, of this shape. Below it, a library spends longer packing than multiplying.</summary>
-    public static LinearAlgebra For(int rows, int columns) => rows * (long)columns >= LeastLibraryEntries ? Current : Small;
+    /// <summary>
+    /// The library for a product with a result, or a left factor, of this shape. Below it, a library spends longer
+    /// packing than multiplying.
+    /// </summary>
+    public static LinearAlgebra For(int rows, int columns) =>
+        rows * (long)columns >= LeastLibraryEntries ? Current : Small;
 
     /// <summary>Why <see cref="Current"/> was chosen.</summary>
     public static string Reason => Chosen.Value.Reason;
@@ -36,19 +42,32 @@ internal abstract unsafe class LinearAlgebra
         forced = forced?.Trim();
         bool automatic = string.IsNullOrEmpty(forced) || forced.Equals("Auto", StringComparison.OrdinalIgnoreCase);
         var passedOver = new List<string>();
-        foreach ((string name, Func<LinearAlgebra?> load) in candidates.Where(c => automatic || c.Name.Equals(forced, StringComparison.OrdinalIgnoreCase)))
+        foreach (
+            (string name, Func<LinearAlgebra?> load) in candidates.Where(c =>
+                automatic || c.Name.Equals(forced, StringComparison.OrdinalIgnoreCase)
+            )
+        )
         {
             LinearAlgebra? backend = load();
             if (backend is EmbeddedAlgebra || backend?.PassesSelfTest() == true)
             {
-                return (backend, automatic ? string.Join("; ", passedOver.Append($"{name} is the first that works")) : $"{Variable} is {name}");
+                return (
+                    backend,
+                    automatic
+                        ? string.Join("; ", passedOver.Append($"{name} is the first that works"))
+                        : $"{Variable} is {name}"
+                );
             }
 
             passedOver.Add(backend is null ? $"no usable {name} was found" : $"{name} failed its self-test");
         }
 
-        string cause = passedOver.FirstOrDefault() ?? $"the choices are Auto, {string.Join(", ", candidates.Select(c => c.Name))}";
-        throw Failure.Unavailable("LinearAlgebraUnavailable", $"{Variable} is '{forced}', but {cause}. Change the variable, or unset it to choose automatically.");
+        string cause = passedOver.FirstOrDefault()
+            ?? $"the choices are Auto, {string.Join(", ", candidates.Select(c => c.Name))}";
+        throw Failure.Unavailable(
+            "LinearAlgebraUnavailable",
+            $"{Variable} is '{forced}', but {cause}. Change the variable, or unset it to choose automatically."
+        );
     }
 
     /// <summary><c>sum += a bᵀ</c>.</summary>
@@ -60,12 +79,17 @@ internal abstract unsafe class LinearAlgebra
     /// <summary>The eigenvalues of a symmetric matrix, and its eigenvectors as the rows of a packed matrix.</summary>
     public abstract (double[] Values, double[] Vectors) Eigen(double[] matrix, int size);
 
-    /// <summary>Checks all three operations against plain loops, at a size that reaches a library's blocked kernels.</summary>
+    /// <summary>
+    /// Checks all three operations against plain loops, at a size that reaches a library's blocked kernels.
+    /// </summary>
     public bool PassesSelfTest()
     {
-        const int Size = 37, Length = 131;
+        const int Size = 37,
+            Length = 131;
         using var arena = new Arena();
-        MatrixView data = MatrixView.Padded(arena, Size, Length), gram = new(arena.Take(Size * Size), Size, Size), turned = MatrixView.Padded(arena, Size, Size);
+        MatrixView data = MatrixView.Padded(arena, Size, Length),
+            gram = new(arena.Take(Size * Size), Size, Size),
+            turned = MatrixView.Padded(arena, Size, Size);
         var random = RandomStream.For(0, "self-test");
         for (int i = 0; i < Size * Length; i++)
         {
@@ -79,12 +103,19 @@ internal abstract unsafe class LinearAlgebra
             Multiply(new MatrixView(rows, Size, Size), gram, turned);
         }
 
-        return Enumerable.Range(0, Size * Size).All(entry =>
-        {
-            (int i, int j) = Math.DivRem(entry, Size);
-            double product = Enumerable.Range(0, Length).Sum(k => data[i][k] * data[j][k]);
-            double rebuilt = Enumerable.Range(0, Size).Sum(k => values[k] * vectors[(k * Size) + i] * vectors[(k * Size) + j]);
-            return Math.Abs(gram[i][j] - product) + Math.Abs(rebuilt - product) + Math.Abs(turned[i][j] - (values[i] * vectors[entry])) < 1e-9;
-        });
+        return Enumerable
+            .Range(0, Size * Size)
+            .All(entry =>
+            {
+                (int i, int j) = Math.DivRem(entry, Size);
+                double product = Enumerable.Range(0, Length).Sum(k => data[i][k] * data[j][k]);
+                double rebuilt = Enumerable
+                    .Range(0, Size)
+                    .Sum(k => values[k] * vectors[(k * Size) + i] * vectors[(k * Size) + j]);
+                return Math.Abs(gram[i][j] - product)
+                        + Math.Abs(rebuilt - product)
+                        + Math.Abs(turned[i][j] - (values[i] * vectors[entry]))
+                    < 1e-9;
+            });
     }
 }

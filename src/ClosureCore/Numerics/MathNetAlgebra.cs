@@ -4,14 +4,17 @@ using MathNet.Numerics.Providers.LinearAlgebra;
 
 namespace ClosureCore.Numerics;
 
-/// <summary>Linear algebra through a MathNet provider, which reads our row-major matrices as their column-major transposes.</summary>
+/// <summary>
+/// Linear algebra through a MathNet provider, which reads our row-major matrices as their column-major transposes.
+/// </summary>
 internal class MathNetAlgebra(string name, ILinearAlgebraProvider provider) : LinearAlgebra
 {
     public override string Name => name;
 
     public static LinearAlgebra? LoadMkl()
     {
-        // Our own threads already fill the cores, and a library's threads would reorder its sums. The provider reads this as it loads.
+        // Our own threads already fill the cores, and a library's threads would reorder its sums. The provider reads
+        // this as it loads.
         int before = Control.MaxDegreeOfParallelism;
         Control.MaxDegreeOfParallelism = 1;
         if (!LinearAlgebraControl.TryUseNativeMKL())
@@ -26,7 +29,19 @@ internal class MathNetAlgebra(string name, ILinearAlgebraProvider provider) : Li
     public override void AddOuter(MatrixView a, MatrixView b, MatrixView sum)
     {
         double[] packed = sum.ToArray();
-        provider.MatrixMultiplyWithUpdate(Transpose.Transpose, Transpose.DontTranspose, 1, b.ToArray(), b.Columns, b.Rows, a.ToArray(), a.Columns, a.Rows, 1, packed);
+        provider.MatrixMultiplyWithUpdate(
+            Transpose.Transpose,
+            Transpose.DontTranspose,
+            1,
+            b.ToArray(),
+            b.Columns,
+            b.Rows,
+            a.ToArray(),
+            a.Columns,
+            a.Rows,
+            1,
+            packed
+        );
         Unpack(packed, sum);
     }
 

@@ -13,7 +13,13 @@ internal sealed unsafe class MatrixAction(BlockForm form, double[][] blocks, int
         {
             fixed (double* matrix = blocks[block])
             {
-                LinearAlgebra.For(form.Height, form.Width).Multiply(new MatrixView(matrix, form.Height, form.Width), _input?[block] ?? input, _output?[block] ?? output);
+                LinearAlgebra
+                    .For(form.Height, form.Width)
+                    .Multiply(
+                        new MatrixView(matrix, form.Height, form.Width),
+                        _input?[block] ?? input,
+                        _output?[block] ?? output
+                    );
             }
         }
 

@@ -11,9 +11,7 @@ internal readonly unsafe struct MatrixView(double* values, int rows, int columns
     public readonly int Stride = stride;
 
     public MatrixView(double* values, int rows, int columns)
-        : this(values, rows, columns, columns)
-    {
-    }
+        : this(values, rows, columns, columns) { }
 
     public double* this[int row] => Values + ((long)row * Stride);
 

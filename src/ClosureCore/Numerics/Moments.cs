@@ -14,7 +14,8 @@ internal sealed record Moments(double[] Mean, double[] Variance, double[] Least,
             mean,
             Each(i => parts.Average(part => part.Variance[i] + Square(part.Mean[i] - mean[i]))),
             Each(i => parts.Min(part => part.Least[i])),
-            Each(i => parts.Max(part => part.Most[i])));
+            Each(i => parts.Max(part => part.Most[i]))
+        );
     }
 
     public Moments Slice(int first, int count)
@@ -31,7 +32,8 @@ internal sealed record Moments(double[] Mean, double[] Variance, double[] Least,
             mean,
             orbits.Spread(members => members.Average(i => Variance[i] + Square(Mean[i] - mean[i]))),
             orbits.Spread(members => members.Min(i => Least[i])),
-            orbits.Spread(members => members.Max(i => Most[i])));
+            orbits.Spread(members => members.Max(i => Most[i]))
+        );
     }
 
     /// <summary>Whether a quantity varies by no more than rounding does.</summary>

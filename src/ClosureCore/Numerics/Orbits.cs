@@ -1,6 +1,8 @@
 namespace ClosureCore.Numerics;
 
-/// <summary>How a translation symmetry moves a family of numbered things. Things on one orbit are interchangeable.</summary>
+/// <summary>
+/// How a translation symmetry moves a family of numbered things. Things on one orbit are interchangeable.
+/// </summary>
 internal sealed class Orbits
 {
     private readonly int[] _orbit;
@@ -71,7 +73,15 @@ internal sealed class Orbits
     }
 
     /// <summary>The ordered pairs, with pair (i, j) numbered <c>i Count + j</c>.</summary>
-    public Orbits Pairs() => new([.. Enumerable.Range(0, Count * Count).Select(pair => (Shift(pair / Count, 1) * Count) + Shift(pair % Count, 1))], Order);
+    public Orbits Pairs() =>
+        new(
+            [
+                .. Enumerable
+                    .Range(0, Count * Count)
+                    .Select(pair => (Shift(pair / Count, 1) * Count) + Shift(pair % Count, 1)),
+            ],
+            Order
+        );
 
     /// <summary>Gives every item the mean of its orbit.</summary>
     public double[] Average(IReadOnlyList<double> values) => Spread(members => members.Average(item => values[item]));

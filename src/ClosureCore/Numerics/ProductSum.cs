@@ -3,7 +3,10 @@ namespace ClosureCore.Numerics;
 /// <summary>Accumulates <c>Σ a bᵀ</c> over chunks of samples, averaged over the symmetry.</summary>
 internal sealed unsafe class ProductSum(BlockForm form, int rowLength, Arena arena)
 {
-    private readonly double[][] _blocks = [.. Enumerable.Range(0, form.Count).Select(_ => new double[form.Height * form.Width])];
+    private readonly double[][] _blocks =
+    [
+        .. Enumerable.Range(0, form.Count).Select(_ => new double[form.Height * form.Width]),
+    ];
     private readonly RingTransform? _left = form.IsSpectral ? new(form.Rows, rowLength, arena) : null;
     private RingTransform? _right;
 
@@ -11,7 +14,10 @@ internal sealed unsafe class ProductSum(BlockForm form, int rowLength, Arena are
     public void Add(MatrixView a, MatrixView b)
     {
         _left?.Forward(a);
-        RingTransform? right = _left is null || a.Values == b.Values ? _left : _right ??= new RingTransform(form.Columns, rowLength, arena);
+        RingTransform? right =
+            _left is null || a.Values == b.Values
+                ? _left
+                : _right ??= new RingTransform(form.Columns, rowLength, arena);
         if (right != _left)
         {
             right!.Forward(b);
@@ -21,7 +27,9 @@ internal sealed unsafe class ProductSum(BlockForm form, int rowLength, Arena are
         {
             fixed (double* sum = _blocks[block])
             {
-                LinearAlgebra.For(form.Height, form.Width).AddOuter(_left?[block] ?? a, right?[block] ?? b, new MatrixView(sum, form.Height, form.Width));
+                LinearAlgebra
+                    .For(form.Height, form.Width)
+                    .AddOuter(_left?[block] ?? a, right?[block] ?? b, new MatrixView(sum, form.Height, form.Width));
             }
         }
     }

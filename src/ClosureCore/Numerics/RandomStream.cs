@@ -71,7 +71,8 @@ internal struct RandomStream(ulong key)
     {
         if (layer > 0)
         {
-            double low = Density(Edges[layer]), high = Density(Edges[layer + 1]);
+            double low = Density(Edges[layer]),
+                high = Density(Edges[layer + 1]);
             return low + (NextUniform() * (high - low)) < Density(x) ? x : NextNormal();
         }
 

@@ -24,11 +24,14 @@ internal sealed unsafe class RingTransform
         Spectra = MatrixView.Padded(arena, 2 * orbits.Count, rowLength / 2);
 
         // Stockham passes as tables: each output is a short weighted sum of inputs, so one loop serves every radix.
-        List<int> radices = [], sources = [];
+        List<int> radices = [],
+            sources = [];
         var twiddles = new List<double>();
         for (int done = 1; done < _size; done *= radices[^1])
         {
-            int left = _size / done, radix = left % 4 == 0 ? 4 : Enumerable.Range(2, left).First(factor => left % factor == 0), rest = left / radix;
+            int left = _size / done,
+                radix = left % 4 == 0 ? 4 : Enumerable.Range(2, left).First(factor => left % factor == 0),
+                rest = left / radix;
             radices.Add(radix);
             for (int output = 0; output < _size; output++)
             {
@@ -36,7 +39,9 @@ internal sealed unsafe class RingTransform
                 sources.Add((wavenumber % done * left) + series);
                 for (int term = 1; term < radix; term++)
                 {
-                    (double sine, double cosine) = double.SinCosPi(-2.0 * ((long)wavenumber * term % (done * radix)) / (done * radix));
+                    (double sine, double cosine) = double.SinCosPi(
+                        -2.0 * ((long)wavenumber * term % (done * radix)) / (done * radix)
+                    );
                     twiddles.AddRange([cosine, sine]);
                 }
             }
@@ -49,7 +54,8 @@ internal sealed unsafe class RingTransform
     public MatrixView Spectra { get; }
 
     /// <summary>The rows of <see cref="Spectra"/> for one wavenumber.</summary>
-    public MatrixView this[int wavenumber] => Spectra.Slice(wavenumber * 2 * _orbits.Members.Length, 2 * _orbits.Members.Length);
+    public MatrixView this[int wavenumber] =>
+        Spectra.Slice(wavenumber * 2 * _orbits.Members.Length, 2 * _orbits.Members.Length);
 
     public void Forward(MatrixView rows) => Dispatch(rows, inverse: false);
 
@@ -62,9 +68,15 @@ internal sealed unsafe class RingTransform
         {
             switch (Lanes.Width)
             {
-                case 8: Run<Lanes512>(rows, orbit, inverse); break;
-                case 4: Run<Lanes256>(rows, orbit, inverse); break;
-                default: Run<Lanes128>(rows, orbit, inverse); break;
+                case 8:
+                    Run<Lanes512>(rows, orbit, inverse);
+                    break;
+                case 4:
+                    Run<Lanes256>(rows, orbit, inverse);
+                    break;
+                default:
+                    Run<Lanes128>(rows, orbit, inverse);
+                    break;
             }
         }
     }
@@ -74,7 +86,9 @@ internal sealed unsafe class RingTransform
         where T : unmanaged, ILanes<T>
     {
         int[] ring = _orbits.Members[orbit];
-        nint half = Spectra.Columns, imaginary = Spectra.Stride, wavenumberStride = 2 * _orbits.Members.Length * imaginary;
+        nint half = Spectra.Columns,
+            imaginary = Spectra.Stride,
+            wavenumberStride = 2 * _orbits.Members.Length * imaginary;
         T scale = T.Of(1.0 / _size);
         for (nint column = 0; column < half; column += T.Count)
         {
@@ -120,11 +134,17 @@ internal sealed unsafe class RingTransform
                 for (T* output = to, end = to + (2 * _size); output < end; output += 2)
                 {
                     T* input = from + (2 * *source++);
-                    T real = input[0], imaginary = input[1], lost = default, gained = default;
+                    T real = input[0],
+                        imaginary = input[1],
+                        lost = default,
+                        gained = default;
                     for (int term = 1; term < radix; term++, twiddle += 2)
                     {
                         input += 2 * rest;
-                        T cosine = T.Of(twiddle[0]), sine = T.Of(twiddle[1]), a = input[0], b = input[1];
+                        T cosine = T.Of(twiddle[0]),
+                            sine = T.Of(twiddle[1]),
+                            a = input[0],
+                            b = input[1];
                         (real, imaginary) = (T.MultiplyAdd(cosine, a, real), T.MultiplyAdd(cosine, b, imaginary));
                         (lost, gained) = (T.MultiplyAdd(sine, b, lost), T.MultiplyAdd(sine, a, gained));
                     }

@@ -38,7 +38,8 @@ internal static unsafe class SimdProducts<T>
                 for (int column = 0; column < b.Rows; column += tileColumns)
                 {
                     OuterTile(in a, row, in b, column, start, Math.Min(whole, start + Depth), tile);
-                    int height = Math.Min(4, a.Rows - row), width = Math.Min(tileColumns, b.Rows - column);
+                    int height = Math.Min(4, a.Rows - row),
+                        width = Math.Min(tileColumns, b.Rows - column);
                     for (int i = 0; i < height; i++)
                     {
                         double* target = sum[row + i] + column;
@@ -72,12 +73,27 @@ internal static unsafe class SimdProducts<T>
         {
             for (int row = 0; row < a.Rows; row += 4)
             {
-                int row1 = Math.Min(row + 1, a.Rows - 1), row2 = Math.Min(row + 2, a.Rows - 1), row3 = Math.Min(row + 3, a.Rows - 1);
-                double* a0 = a[row], a1 = a[row1], a2 = a[row2], a3 = a[row3], source = b.Values + column;
-                T l0 = default, l1 = default, l2 = default, l3 = default, r0 = default, r1 = default, r2 = default, r3 = default;
+                int row1 = Math.Min(row + 1, a.Rows - 1),
+                    row2 = Math.Min(row + 2, a.Rows - 1),
+                    row3 = Math.Min(row + 3, a.Rows - 1);
+                double* a0 = a[row],
+                    a1 = a[row1],
+                    a2 = a[row2],
+                    a3 = a[row3],
+                    source = b.Values + column;
+                T l0 = default,
+                    l1 = default,
+                    l2 = default,
+                    l3 = default,
+                    r0 = default,
+                    r1 = default,
+                    r2 = default,
+                    r3 = default;
                 for (nint k = 0; k < a.Columns; k++, source += b.Stride)
                 {
-                    T left = *(T*)source, right = ((T*)source)[1], w = T.Of(a0[k]);
+                    T left = *(T*)source,
+                        right = ((T*)source)[1],
+                        w = T.Of(a0[k]);
                     (l0, r0, w) = (T.MultiplyAdd(w, left, l0), T.MultiplyAdd(w, right, r0), T.Of(a1[k]));
                     (l1, r1, w) = (T.MultiplyAdd(w, left, l1), T.MultiplyAdd(w, right, r1), T.Of(a2[k]));
                     (l2, r2, w) = (T.MultiplyAdd(w, left, l2), T.MultiplyAdd(w, right, r2), T.Of(a3[k]));
@@ -109,17 +125,50 @@ internal static unsafe class SimdProducts<T>
     [MethodImpl(Lanes.Inline)]
     private static void Store(double* target, T left, T right) => (*(T*)target, ((T*)target)[1]) = (left, right);
 
-    /// <summary>Dot products of four rows with three or four. Past an edge the last row is repeated, and the caller ignores it.</summary>
+    /// <summary>
+    /// Dot products of four rows with three or four. Past an edge the last row is repeated, and the caller ignores it.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
-    private static void OuterTile(in MatrixView a, int row, in MatrixView b, int column, nint start, nint end, double* tile)
+    private static void OuterTile(
+        in MatrixView a,
+        int row,
+        in MatrixView b,
+        int column,
+        nint start,
+        nint end,
+        double* tile
+    )
     {
-        double* a0 = a[row], a1 = a[Math.Min(row + 1, a.Rows - 1)], a2 = a[Math.Min(row + 2, a.Rows - 1)], a3 = a[Math.Min(row + 3, a.Rows - 1)];
-        double* b0 = b[column], b1 = b[Math.Min(column + 1, b.Rows - 1)], b2 = b[Math.Min(column + 2, b.Rows - 1)], b3 = b[Math.Min(column + 3, b.Rows - 1)];
-        T p0 = default, p1 = default, p2 = default, p3 = default, q0 = default, q1 = default, q2 = default, q3 = default;
-        T r0 = default, r1 = default, r2 = default, r3 = default, s0 = default, s1 = default, s2 = default, s3 = default;
+        double* a0 = a[row],
+            a1 = a[Math.Min(row + 1, a.Rows - 1)],
+            a2 = a[Math.Min(row + 2, a.Rows - 1)],
+            a3 = a[Math.Min(row + 3, a.Rows - 1)];
+        double* b0 = b[column],
+            b1 = b[Math.Min(column + 1, b.Rows - 1)],
+            b2 = b[Math.Min(column + 2, b.Rows - 1)],
+            b3 = b[Math.Min(column + 3, b.Rows - 1)];
+        T p0 = default,
+            p1 = default,
+            p2 = default,
+            p3 = default,
+            q0 = default,
+            q1 = default,
+            q2 = default,
+            q3 = default;
+        T r0 = default,
+            r1 = default,
+            r2 = default,
+            r3 = default,
+            s0 = default,
+            s1 = default,
+            s2 = default,
+            s3 = default;
         for (nint k = start; k < end; k += T.Count)
         {
-            T p = *(T*)(b0 + k), q = *(T*)(b1 + k), r = *(T*)(b2 + k), s = T.Count == Lanes.Widest ? *(T*)(b3 + k) : default;
+            T p = *(T*)(b0 + k),
+                q = *(T*)(b1 + k),
+                r = *(T*)(b2 + k),
+                s = T.Count == Lanes.Widest ? *(T*)(b3 + k) : default;
             Accumulate(*(T*)(a0 + k), p, q, r, s, ref p0, ref q0, ref r0, ref s0);
             Accumulate(*(T*)(a1 + k), p, q, r, s, ref p1, ref q1, ref r1, ref s1);
             Accumulate(*(T*)(a2 + k), p, q, r, s, ref p2, ref q2, ref r2, ref s2);

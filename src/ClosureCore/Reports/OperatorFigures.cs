@@ -17,21 +17,48 @@ internal static class OperatorFigures
         InvariantMatrix all = response.Estimate.Value;
         Panel[] panels =
         [
-            .. from rows in new[] { (Title: "mean", First: 0, response.Names), (Title: layout.Form == OperatorForm.Full ? "covariance" : "variance", First: layout.Fast.Count, Names: response.VarianceNames) }
-               from columns in new[] { (Title: "Forcing", First: 0, Names: response.ForcingNames), (Title: "Multiplier", First: layout.Forcings.Count, Names: response.MultiplierNames) }
-               where rows.Names.Count > 0 && columns.Names.Count > 0
-               select new HeatMapPanel($"{columns.Title} to {rows.Title}", Corner(all, rows.First, rows.Names.Count, columns.First, columns.Names.Count), Axis("Perturbation", columns.Names), Axis("Response", rows.Names))
-               {
-                   Diverging = true,
-                   RowsDownward = true,
-               },
+            .. from rows in new[]
+            {
+                (Title: "mean", First: 0, response.Names),
+                (
+                    Title: layout.Form == OperatorForm.Full ? "covariance" : "variance",
+                    First: layout.Fast.Count,
+                    Names: response.VarianceNames
+                ),
+            }
+            from columns in new[]
+            {
+                (Title: "Forcing", First: 0, Names: response.ForcingNames),
+                (Title: "Multiplier", First: layout.Forcings.Count, Names: response.MultiplierNames),
+            }
+            where rows.Names.Count > 0 && columns.Names.Count > 0
+            select new HeatMapPanel(
+                $"{columns.Title} to {rows.Title}",
+                Corner(all, rows.First, rows.Names.Count, columns.First, columns.Names.Count),
+                Axis("Perturbation", columns.Names),
+                Axis("Response", rows.Names)
+            )
+            {
+                Diverging = true,
+                RowsDownward = true,
+            },
         ];
         return panels.Length > 0
-            ? new Figure($"{response.Settings.Method} response of {(response.System is { } system ? Captions.Of(system) : response.Name)}", 2, panels)
-            : throw Foundation.Failure.Argument("NothingToWrite", $"The slow variables do not drive the fast ones, so the projected operators are empty. Use -Form Diagonal.");
+            ? new Figure(
+                $"{response.Settings.Method} response of {(response.System is { } system ? Captions.Of(system) : response.Name)}",
+                2,
+                panels
+            )
+            : throw Foundation.Failure.Argument(
+                "NothingToWrite",
+                $"The slow variables do not drive the fast ones, so the projected operators are empty. Use -Form Diagonal."
+            );
     }
 
-    private static CellAxis Axis(string label, IReadOnlyList<string> names) => names.Count <= MostNamed ? new CellAxis(label, names) : new CellAxis(label, 1, Math.Min(MostCells, names.Count));
+    private static CellAxis Axis(string label, IReadOnlyList<string> names) =>
+        names.Count <= MostNamed
+            ? new CellAxis(label, names)
+            : new CellAxis(label, 1, Math.Min(MostCells, names.Count));
 
     private static double[,] Corner(InvariantMatrix matrix, int firstRow, int rows, int firstColumn, int columns)
     {

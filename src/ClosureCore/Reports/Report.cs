@@ -10,12 +10,20 @@ namespace ClosureCore.Reports;
 public static class Report
 {
     /// <summary>Writes the report atomically.</summary>
-    /// <param name="results">The rows of sweeps; or at most one experiment, with any Lyapunov spectra, forecast skills and forcing responses.</param>
+    /// <param name="results">
+    /// The rows of sweeps; or at most one experiment, with any Lyapunov spectra, forecast skills and forcing responses.
+    /// </param>
     /// <param name="path">A file that ends in .html.</param>
     /// <param name="title">The title; by default one that describes the results.</param>
     /// <param name="overwrite">Whether to replace a file that exists.</param>
     /// <param name="monitor">Cancels the work.</param>
-    public static void Save(IReadOnlyList<object> results, string path, string? title = null, bool overwrite = false, WorkMonitor? monitor = null)
+    public static void Save(
+        IReadOnlyList<object> results,
+        string path,
+        string? title = null,
+        bool overwrite = false,
+        WorkMonitor? monitor = null
+    )
     {
         CheckExtension(path);
         AtomicFile.CheckTarget(path, overwrite);
@@ -24,25 +32,40 @@ public static class Report
         {
             new SweepReport(page, new SweepTable([.. results.Cast<SweepRow>()])).Write();
         }
-        else if (results is [_, ..] && results.All(result => CanHold(result) && result is not SweepRow) && results.Count(result => result is ClosureExperiment) <= 1)
+        else if (
+            results is [_, ..]
+            && results.All(result => CanHold(result) && result is not SweepRow)
+            && results.Count(result => result is ClosureExperiment) <= 1
+        )
         {
-            new ExperimentReport(page, results.OfType<ClosureExperiment>().SingleOrDefault(), new DynamicsReport(page, results)).Write();
+            new ExperimentReport(
+                page,
+                results.OfType<ClosureExperiment>().SingleOrDefault(),
+                new DynamicsReport(page, results)
+            ).Write();
         }
         else
         {
-            throw Failure.Argument("MixedResults", $"These results do not make one report. Give the rows of a sweep, or one experiment with its measures of dynamics.");
+            throw Failure.Argument(
+                "MixedResults",
+                $"These results do not make one report. Give the rows of a sweep, or one experiment with its measures of dynamics."
+            );
         }
 
         AtomicFile.WriteText(path, overwrite, page.Finish(title));
     }
 
-    internal static bool CanHold(object result) => result is SweepRow or ClosureExperiment or LyapunovSpectrum or ForecastSkill or ForcingResponse;
+    internal static bool CanHold(object result) =>
+        result is SweepRow or ClosureExperiment or LyapunovSpectrum or ForecastSkill or ForcingResponse;
 
     internal static void CheckExtension(string path)
     {
         if (Path.GetExtension(path).ToUpperInvariant() is not (".HTML" or ".HTM"))
         {
-            throw Failure.Argument("UnknownFormat", $"A report is a web page, but '{path}' would not open as one. End it in .html.");
+            throw Failure.Argument(
+                "UnknownFormat",
+                $"A report is a web page, but '{path}' would not open as one. End it in .html."
+            );
         }
     }
 }

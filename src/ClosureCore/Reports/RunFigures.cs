@@ -15,19 +15,37 @@ internal static class RunFigures
     /// <summary>A panel for each trajectory, all over the same stretch of time.</summary>
     public static Figure SpaceTime(Trajectory[] runs)
     {
-        TimeScales scales = TimeScales.Of(new TrajectoryStream(runs[0], null), TimeScales.Witnesses(Orbits.None(runs[0].VariableCount)), new WorkMonitor());
+        TimeScales scales = TimeScales.Of(
+            new TrajectoryStream(runs[0], null),
+            TimeScales.Witnesses(Orbits.None(runs[0].VariableCount)),
+            new WorkMonitor()
+        );
         double length = scales.Resolved ? CorrelationTimes * scales.Slowest : double.PositiveInfinity;
-        return new Figure("The first member", Math.Min(2, runs.Length), Array.ConvertAll(runs, run => PanelOf(run, length)));
+        return new Figure(
+            "The first member",
+            Math.Min(2, runs.Length),
+            Array.ConvertAll(runs, run => PanelOf(run, length))
+        );
     }
 
     private static Panel PanelOf(Trajectory run, double length)
     {
-        int covered = (int)Math.Min(run.SampleCount, Math.Max(MostSamples / 4, length / run.SampleInterval)), stride = (covered + MostSamples - 1) / MostSamples;
+        int covered = (int)Math.Min(run.SampleCount, Math.Max(MostSamples / 4, length / run.SampleInterval)),
+            stride = (covered + MostSamples - 1) / MostSamples;
         double[][] states = [.. Enumerable.Range(0, covered / stride).Select(sample => run.GetState(sample * stride))];
         double[] times = [.. states.Select((_, sample) => ((sample * stride) + 1) * run.SampleInterval)];
         if (run.VariableCount <= MostCurves)
         {
-            return new CurvePanel(run.Name, "Time", "", [.. run.Names.Select((name, variable) => new Series(name, times, Array.ConvertAll(states, state => state[variable])))]);
+            return new CurvePanel(
+                run.Name,
+                "Time",
+                "",
+                [
+                    .. run.Names.Select(
+                        (name, variable) => new Series(name, times, Array.ConvertAll(states, state => state[variable]))
+                    ),
+                ]
+            );
         }
 
         var values = new double[run.VariableCount, states.Length];
@@ -37,6 +55,11 @@ internal static class RunFigures
             values[variable, sample] = states[sample][variable];
         }
 
-        return new HeatMapPanel(run.Name, values, new CellAxis("Time", times[0], times[^1]), new CellAxis("Variable", 1, run.VariableCount));
+        return new HeatMapPanel(
+            run.Name,
+            values,
+            new CellAxis("Time", times[0], times[^1]),
+            new CellAxis("Variable", 1, run.VariableCount)
+        );
     }
 }

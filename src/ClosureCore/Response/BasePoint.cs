@@ -28,7 +28,10 @@ internal sealed record BasePoint(double[] Drives, double[] Mean, double[] Forms)
         return new BasePoint(fast.DriveMeans, fast.Variables.Mean, fast.FormMeans);
     }
 
-    public static FastSummary RequireFast(ModelRun run) => run.FastSummary ?? throw Failure.Argument(
-        "NoFastVariables",
-        $"{run.Name} has no fast variables. {(run.Model is TwoScaleSystem ? "Import them too, or use -Closure Polynomial -FiniteDifference, which needs only the slow ones" : "Give a run of the two-scale system, not of a reduced model")}.");
+    public static FastSummary RequireFast(ModelRun run) =>
+        run.FastSummary
+        ?? throw Failure.Argument(
+            "NoFastVariables",
+            $"{run.Name} has no fast variables. {(run.Model is TwoScaleSystem ? "Import them too, or use -Closure Polynomial -FiniteDifference, which needs only the slow ones" : "Give a run of the two-scale system, not of a reduced model")}."
+        );
 }

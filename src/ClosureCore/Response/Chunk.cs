@@ -5,7 +5,9 @@ using ClosureCore.Simulation;
 
 namespace ClosureCore.Response;
 
-/// <summary>Gathers samples side by side, a row for each quantity, until there are enough for a matrix product.</summary>
+/// <summary>
+/// Gathers samples side by side, a row for each quantity, until there are enough for a matrix product.
+/// </summary>
 internal sealed unsafe class Chunk(int rows, int length, int width, Batch batch)
 {
     public MatrixView Values { get; } = MatrixView.Padded(batch.Arena, rows, length);
@@ -16,9 +18,15 @@ internal sealed unsafe class Chunk(int rows, int length, int width, Batch batch)
     public bool IsFull => Filled + width > length;
 
     /// <summary>A dense product wants long rows. Transforms want the whole chunk near the second-level cache.</summary>
-    public static int LengthFor(BlockForm form) => !form.IsSpectral ? 512 : form.Rows.Count + form.Columns.Count <= 512 ? 256 : 128;
+    public static int LengthFor(BlockForm form) =>
+        !form.IsSpectral ? 512
+        : form.Rows.Count + form.Columns.Count <= 512 ? 256
+        : 128;
 
-    /// <summary>Appends <c>plus − minus</c>, both laid out <c>[quantity][lane]</c>. The next sample overwrites the lanes that hold no member.</summary>
+    /// <summary>
+    /// Appends <c>plus − minus</c>, both laid out <c>[quantity][lane]</c>. The next sample overwrites the lanes that
+    /// hold no member.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     public void Append(double* plus, double* minus)
     {

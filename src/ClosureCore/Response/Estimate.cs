@@ -9,7 +9,9 @@ internal sealed record Estimate(InvariantMatrix Value, InvariantMatrix Error)
         new(Value.Part(firstRow, rows, firstColumn, columns), Error.Part(firstRow, rows, firstColumn, columns));
 }
 
-/// <summary>The weighted mean of independent estimates of one matrix, and its standard error from their spread.</summary>
+/// <summary>
+/// The weighted mean of independent estimates of one matrix, and its standard error from their spread.
+/// </summary>
 internal sealed class Replicates(Orbits rows, Orbits columns)
 {
     /// <summary>How many replicates to aim for.</summary>
@@ -24,9 +26,15 @@ internal sealed class Replicates(Orbits rows, Orbits columns)
 
     public void Add(Replicates other) => Add(other._mean, other._scatter, other._weight, other._count);
 
-    public Estimate ToEstimate() => new(
-        new InvariantMatrix(rows, columns, _mean),
-        new InvariantMatrix(rows, columns, Array.ConvertAll(_scatter, scatter => Math.Sqrt(scatter / ((_count - 1) * _weight)))));
+    public Estimate ToEstimate() =>
+        new(
+            new InvariantMatrix(rows, columns, _mean),
+            new InvariantMatrix(
+                rows,
+                columns,
+                Array.ConvertAll(_scatter, scatter => Math.Sqrt(scatter / ((_count - 1) * _weight)))
+            )
+        );
 
     private void Add(double[] mean, double[]? scatter, double weight, int count)
     {

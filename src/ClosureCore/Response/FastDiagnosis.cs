@@ -19,10 +19,24 @@ internal sealed class FastDiagnosis
     public FastDiagnosis(FastRun run, WorkMonitor monitor)
     {
         _run = run;
-        int stride = Math.Max(1, run.WindowSamples / LagsInWindow), lags = run.WindowSamples / stride;
-        int count = (int)Math.Min(run.Stream.SampleCount / stride, Math.Max(4 * lags, WantedSamples / run.Stream.Members));
-        _record = run.Stream.Excerpt("Examining the fast variables", TimeScales.Witnesses(run.Orbits), count, stride, monitor);
-        _memories = [.. from variable in _record.Names.Index() let memory = SeriesMemory.Of(_record, variable.Index, lags) where memory is not null select (variable.Item, memory)];
+        int stride = Math.Max(1, run.WindowSamples / LagsInWindow),
+            lags = run.WindowSamples / stride;
+        int count = (int)
+            Math.Min(run.Stream.SampleCount / stride, Math.Max(4 * lags, WantedSamples / run.Stream.Members));
+        _record = run.Stream.Excerpt(
+            "Examining the fast variables",
+            TimeScales.Witnesses(run.Orbits),
+            count,
+            stride,
+            monitor
+        );
+        _memories =
+        [
+            .. from variable in _record.Names.Index()
+            let memory = SeriesMemory.Of(_record, variable.Index, lags)
+            where memory is not null
+            select (variable.Item, memory),
+        ];
         double[] times = [.. _memories.Select(entry => entry.Memory.Short ?? run.Window).DefaultIfEmpty(run.Window)];
         (Quickest, Slowest) = (times.Min(), times.Max());
     }
@@ -45,24 +59,36 @@ internal sealed class FastDiagnosis
             yield break;
         }
 
-        (string name, double tail) = _memories.Select(entry => (entry.Name, Tail: Tail(entry.Memory))).MaxBy(entry => entry.Tail);
+        (string name, double tail) = _memories
+            .Select(entry => (entry.Name, Tail: Tail(entry.Memory)))
+            .MaxBy(entry => entry.Tail);
         if (tail > 0)
         {
             yield return tail > 0.8
-                ? Message.Of($"The correlation of {name} is still {tail:F2} at the end of the window of {_run.Window}. Raise -CorrelationWindow; if it stays high, the fast variables are periodic or do not mix. {Instead}")
-                : Message.Of($"The correlation of {name} has not decayed within the window of {_run.Window}: it is still {tail:F2}. Raise -CorrelationWindow, and -Duration with it.");
+                ? Message.Of(
+                    $"The correlation of {name} is still {tail:F2} at the end of the window of {_run.Window}. Raise -CorrelationWindow; if it stays high, the fast variables are periodic or do not mix. {Instead}"
+                )
+                : Message.Of(
+                    $"The correlation of {name} has not decayed within the window of {_run.Window}: it is still {tail:F2}. Raise -CorrelationWindow, and -Duration with it."
+                );
         }
 
         if (Quickest < 2 * _run.Stream.Interval)
         {
             yield return Message.Of(
-                $"The fast variables decorrelate in about {Quickest:G2} fast units, but are sampled only every {_run.Stream.Interval}, so the correlation integrals are too coarse. Sample at least four times per correlation time.");
+                $"The fast variables decorrelate in about {Quickest:G2} fast units, but are sampled only every {_run.Stream.Interval}, so the correlation integrals are too coarse. Sample at least four times per correlation time."
+            );
         }
     }
 
     /// <summary>Doubts about treating the fast variables as Gaussian.</summary>
-    public IEnumerable<string> ShapeWarnings() => Enumerable.Range(0, _record.VariableCount).Select(Shape).OfType<string>().Take(1)
-        .Select(warning => $"{warning} The quasi-Gaussian operators may be badly biased. {Instead}");
+    public IEnumerable<string> ShapeWarnings() =>
+        Enumerable
+            .Range(0, _record.VariableCount)
+            .Select(Shape)
+            .OfType<string>()
+            .Take(1)
+            .Select(warning => $"{warning} The quasi-Gaussian operators may be badly biased. {Instead}");
 
     /// <summary>The largest correlation in the last fifth of the window, or zero if it is within noise.</summary>
     private static double Tail(SeriesMemory memory)
@@ -76,21 +102,30 @@ internal sealed class FastDiagnosis
     {
         double[] series = _record.GetSeries(variable, 0);
         int half = series.Length / 2;
-        return half >= 50 && series[half..].Max() - series[half..].Min() < 1e-3 * (series[..half].Max() - series[..half].Min());
+        return half >= 50
+            && series[half..].Max() - series[half..].Min() < 1e-3 * (series[..half].Max() - series[..half].Min());
     }
 
     private string? Shape(int variable)
     {
-        double[][] members = [.. Enumerable.Range(0, _record.Members).Select(member => _record.GetSeries(variable, member))];
+        double[][] members =
+        [
+            .. Enumerable.Range(0, _record.Members).Select(member => _record.GetSeries(variable, member)),
+        ];
         double independent = _record.Duration / Math.Max(Slowest, _record.SampleInterval);
         if (!SeriesMemory.Standardise(members))
         {
             return null;
         }
 
-        double skewness = members.Average(values => values.Average(z => z * z * z)), excess = members.Average(values => values.Average(z => z * z * z * z)) - 3;
-        return Math.Abs(skewness) > Math.Max(LargestSkewness, 4 * Math.Sqrt(6 / independent)) || Math.Abs(excess) > Math.Max(LargestExcessKurtosis, 4 * Math.Sqrt(24 / independent))
-            ? Message.Of($"{_record.Names[variable]} is far from Gaussian: its skewness is {skewness:F2} and its excess kurtosis {excess:F2}.")
+        double skewness = members.Average(values => values.Average(z => z * z * z)),
+            excess = members.Average(values => values.Average(z => z * z * z * z)) - 3;
+        return
+            Math.Abs(skewness) > Math.Max(LargestSkewness, 4 * Math.Sqrt(6 / independent))
+            || Math.Abs(excess) > Math.Max(LargestExcessKurtosis, 4 * Math.Sqrt(24 / independent))
+            ? Message.Of(
+                $"{_record.Names[variable]} is far from Gaussian: its skewness is {skewness:F2} and its excess kurtosis {excess:F2}."
+            )
             : null;
     }
 }

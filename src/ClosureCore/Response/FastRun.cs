@@ -6,27 +6,41 @@ using ClosureCore.Systems;
 
 namespace ClosureCore.Response;
 
-/// <summary>A stream of fast variables under steady driving, with the window and the moments that correlations over it need.</summary>
+/// <summary>
+/// A stream of fast variables under steady driving, with the window and the moments that correlations over it need.
+/// </summary>
 internal sealed class FastRun
 {
     private const double MostProducts = 200_000;
     private const int MostHalvings = 3;
     private const double PilotSpan = 800;
 
-    private FastRun(string name, SampleStream stream, Orbits orbits, RunSettings settings, double window, List<string> warnings)
+    private FastRun(
+        string name,
+        SampleStream stream,
+        Orbits orbits,
+        RunSettings settings,
+        double window,
+        List<string> warnings
+    )
     {
         (Name, Stream, Orbits, Settings, Warnings) = (name, stream, orbits, settings, warnings);
-        double samples = Math.Round(window / stream.Interval), length = stream.SampleCount * stream.Interval;
+        double samples = Math.Round(window / stream.Interval),
+            length = stream.SampleCount * stream.Interval;
         if (samples < 1)
         {
-            throw Failure.Argument("InvalidSetting", $"CorrelationWindow {window} is shorter than the sample interval {stream.Interval}. Give a longer window, in fast time units.");
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"CorrelationWindow {window} is shorter than the sample interval {stream.Interval}. Give a longer window, in fast time units."
+            );
         }
 
         if (samples + 2 > stream.SampleCount || samples > int.MaxValue)
         {
             throw Failure.Argument(
                 "WindowTooLong",
-                $"CorrelationWindow {window} does not fit into a member's run of {length} fast units, which is the duration over {stream.Members} members. Raise -Duration, or lower -CorrelationWindow or -Members.");
+                $"CorrelationWindow {window} does not fit into a member's run of {length} fast units, which is the duration over {stream.Members} members. Raise -Duration, or lower -CorrelationWindow or -Members."
+            );
         }
 
         WindowSamples = (int)samples;
@@ -50,10 +64,16 @@ internal sealed class FastRun
     public Schedule? Schedule { get; private init; }
 
     /// <summary>
-    /// Does some work on a run of a frozen fast system. Strong driving can be too much for the default step, and most callers
-    /// give their users no way to change it, so a blow-up halves it.
+    /// Does some work on a run of a frozen fast system. Strong driving can be too much for the default step, and most
+    /// callers give their users no way to change it, so a blow-up halves it.
     /// </summary>
-    public static T Using<T>(TwoScaleSystem system, Dynamics frozen, ResponseSettings settings, WorkMonitor monitor, Func<FastRun, T> work)
+    public static T Using<T>(
+        TwoScaleSystem system,
+        Dynamics frozen,
+        ResponseSettings settings,
+        WorkMonitor monitor,
+        Func<FastRun, T> work
+    )
     {
         bool given = settings.Run.TimeStep is not null;
         for (int halvings = 0; ; halvings++)
@@ -63,9 +83,17 @@ internal sealed class FastRun
             {
                 return work(run);
             }
-            catch (ClosureException error) when (error.ErrorId == Ensemble.BlowUpId && !given && halvings < MostHalvings)
+            catch (ClosureException error)
+                when (error.ErrorId == Ensemble.BlowUpId && !given && halvings < MostHalvings)
             {
-                settings = settings with { Run = settings.Run with { TimeStep = run.Settings.TimeStep / 2, SampleInterval = run.Settings.SampleInterval } };
+                settings = settings with
+                {
+                    Run = settings.Run with
+                    {
+                        TimeStep = run.Settings.TimeStep / 2,
+                        SampleInterval = run.Settings.SampleInterval,
+                    },
+                };
             }
         }
     }
@@ -73,45 +101,112 @@ internal sealed class FastRun
     private static FastRun Of(TwoScaleSystem system, Dynamics frozen, ResponseSettings settings, WorkMonitor monitor)
     {
         string name = $"The fast part of {system.Name}";
-        Func<int, RandomStream, double[]> start = Ensemble.Starts(settings.Run.InitialState, system.FastCount, "one for each fast variable", Starts(system));
+        Func<int, RandomStream, double[]> start = Ensemble.Starts(
+            settings.Run.InitialState,
+            system.FastCount,
+            "one for each fast variable",
+            Starts(system)
+        );
         var pilot = new Lazy<Pilot>(() => PilotOf(system, frozen, monitor, start));
         var warnings = new List<string>();
-        Schedule schedule = Schedule.Resolve(settings.Run, () => system.Defaults.Frozen ?? pilot.Value.Defaults(Pilot.FrozenRun), frozen.NoiseTimes.Length > 0, warnings);
-        var ensemble = new Ensemble(name, frozen, schedule, start, settings.Run.ThreadCount) { Purpose = "limiting", Approach = Approach.For(system, settings.Run) };
-        double window = settings.CorrelationWindow ?? system.Defaults.CorrelationWindow ?? Math.Max(schedule.SampleInterval, pilot.Value.Scales.CorrelationWindow);
-        var run = new FastRun(system.Name, ensemble, system.Coupling.Symmetry.Fast, schedule.ToSettings(settings.Run.InitialState), window, warnings) { Schedule = schedule };
+        Schedule schedule = Schedule.Resolve(
+            settings.Run,
+            () => system.Defaults.Frozen ?? pilot.Value.Defaults(Pilot.FrozenRun),
+            frozen.NoiseTimes.Length > 0,
+            warnings
+        );
+        var ensemble = new Ensemble(name, frozen, schedule, start, settings.Run.ThreadCount)
+        {
+            Purpose = "limiting",
+            Approach = Approach.For(system, settings.Run),
+        };
+        double window = settings.CorrelationWindow
+            ?? system.Defaults.CorrelationWindow
+            ?? Math.Max(schedule.SampleInterval, pilot.Value.Scales.CorrelationWindow);
+        var run = new FastRun(
+            system.Name,
+            ensemble,
+            system.Coupling.Symmetry.Fast,
+            schedule.ToSettings(settings.Run.InitialState),
+            window,
+            warnings
+        )
+        {
+            Schedule = schedule,
+        };
         monitor.Note($"{name} runs, in fast time, with {run.Settings}, CorrelationWindow {run.Window}.");
         return run;
     }
 
     /// <summary>Takes data as the stream, with its time in the given unit.</summary>
-    public static FastRun Of(Trajectory data, Orbits orbits, double timeUnit, ResponseSettings settings, List<string> warnings, WorkMonitor monitor)
+    public static FastRun Of(
+        Trajectory data,
+        Orbits orbits,
+        double timeUnit,
+        ResponseSettings settings,
+        List<string> warnings,
+        WorkMonitor monitor
+    )
     {
         if (settings.Run with { ThreadCount = null } != new RunSettings())
         {
-            throw Failure.Argument("InvalidSetting", $"Operators from data use the data as it is, so run settings do not apply. Leave out all but -ThreadCount.");
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"Operators from data use the data as it is, so run settings do not apply. Leave out all but -ThreadCount."
+            );
         }
 
         var stream = new TrajectoryStream(data, settings.Run.ThreadCount, timeUnit);
         double window = settings.CorrelationWindow
-            ?? Math.Max(stream.Interval, Math.Min(TimeScales.Of(stream, TimeScales.Witnesses(orbits), monitor).CorrelationWindow, stream.SampleCount * stream.Interval / 4));
-        var used = new RunSettings { Duration = Round.Clean(data.Duration / timeUnit), Members = data.Members, SampleInterval = stream.Interval };
+            ?? Math.Max(
+                stream.Interval,
+                Math.Min(
+                    TimeScales.Of(stream, TimeScales.Witnesses(orbits), monitor).CorrelationWindow,
+                    stream.SampleCount * stream.Interval / 4
+                )
+            );
+        var used = new RunSettings
+        {
+            Duration = Round.Clean(data.Duration / timeUnit),
+            Members = data.Members,
+            SampleInterval = stream.Interval,
+        };
         var run = new FastRun(data.Name, stream, orbits, used, window, warnings);
         monitor.Note($"Correlations of {data.Name} are integrated over a window of {run.Window}.");
         return run;
     }
 
-    public static Pilot PilotOf(TwoScaleSystem system, Dynamics frozen, WorkMonitor monitor, Func<int, RandomStream, double[]>? start = null) =>
-        Pilot.Of($"the fast part of {system.Name}", frozen, start ?? Starts(system), system.Coupling.Symmetry.Fast, PilotSpan, monitor, positive: system.MakePositive);
+    public static Pilot PilotOf(
+        TwoScaleSystem system,
+        Dynamics frozen,
+        WorkMonitor monitor,
+        Func<int, RandomStream, double[]>? start = null
+    ) =>
+        Pilot.Of(
+            $"the fast part of {system.Name}",
+            frozen,
+            start ?? Starts(system),
+            system.Coupling.Symmetry.Fast,
+            PilotSpan,
+            monitor,
+            positive: system.MakePositive
+        );
 
     /// <summary>Starts the fast variables as a full run would.</summary>
-    public static Func<int, RandomStream, double[]> Starts(TwoScaleSystem system) => (member, random) => system.DrawStart(member, random)[system.SlowCount..];
+    public static Func<int, RandomStream, double[]> Starts(TwoScaleSystem system) =>
+        (member, random) => system.DrawStart(member, random)[system.SlowCount..];
 
     /// <summary>Looks at the start of the stream, and chooses the samples between products.</summary>
     public (int Stride, FastDiagnosis Diagnosis) Examine(WorkMonitor monitor)
     {
         var diagnosis = new FastDiagnosis(this, monitor);
-        double most = Math.Min(Stream.SampleCount * Stream.Members / MostProducts, Math.Min(0.8 * diagnosis.Quickest / Stream.Interval, (Stream.SampleCount - WindowSamples) / 2.0));
-        return (Enumerable.Range(1, (int)Math.Clamp(most, 1, WindowSamples)).Last(stride => WindowSamples % stride == 0), diagnosis);
+        double most = Math.Min(
+            Stream.SampleCount * Stream.Members / MostProducts,
+            Math.Min(0.8 * diagnosis.Quickest / Stream.Interval, (Stream.SampleCount - WindowSamples) / 2.0)
+        );
+        return (
+            Enumerable.Range(1, (int)Math.Clamp(most, 1, WindowSamples)).Last(stride => WindowSamples % stride == 0),
+            diagnosis
+        );
     }
 }

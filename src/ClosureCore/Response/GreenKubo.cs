@@ -8,8 +8,8 @@ using ClosureCore.Systems;
 namespace ClosureCore.Response;
 
 /// <summary>
-/// On the slow time scale, the fluctuations of the forms act as white noise with the covariance <c>ε ∫₀^W (C(s) + C(s)ᵀ) ds</c>,
-/// where C is their lagged covariance in the limiting fast run.
+/// On the slow time scale, the fluctuations of the forms act as white noise with the covariance <c>ε ∫₀^W (C(s) +
+/// C(s)ᵀ) ds</c>, where C is their lagged covariance in the limiting fast run.
 /// </summary>
 internal static class GreenKubo
 {
@@ -20,25 +20,57 @@ internal static class GreenKubo
     /// <param name="settings">The settings of the limiting run.</param>
     /// <param name="warnings">Receives doubts about that run.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public static InvariantMatrix Root(TwoScaleSystem system, double[] drives, double[] slowState, ResponseSettings settings, List<string> warnings, WorkMonitor monitor) =>
-        FastRun.Using(system, system.Frozen(drives, slowState), settings, monitor, fast => Measure(system, fast, slowState, warnings, monitor));
+    public static InvariantMatrix Root(
+        TwoScaleSystem system,
+        double[] drives,
+        double[] slowState,
+        ResponseSettings settings,
+        List<string> warnings,
+        WorkMonitor monitor
+    ) =>
+        FastRun.Using(system, system.Frozen(drives, slowState), settings, monitor, fast =>
+            Measure(system, fast, slowState, warnings, monitor)
+        );
 
-    private static InvariantMatrix Measure(TwoScaleSystem system, FastRun fast, double[] slowState, List<string> warnings, WorkMonitor monitor)
+    private static InvariantMatrix Measure(
+        TwoScaleSystem system,
+        FastRun fast,
+        double[] slowState,
+        List<string> warnings,
+        WorkMonitor monitor
+    )
     {
         Coupling coupling = system.Coupling;
         Orbits orbits = coupling.FormOrbits;
         (int stride, FastDiagnosis diagnosis) = fast.Examine(monitor);
-        Require.Memory(WindowedProduct.Bytes(fast.Stream, orbits, orbits, fast.WindowSamples, stride), "The noise covariance", "Use -Noise None, or a smaller system.");
+        Require.Memory(
+            WindowedProduct.Bytes(fast.Stream, orbits, orbits, fast.WindowSamples, stride),
+            "The noise covariance",
+            "Use -Noise None, or a smaller system."
+        );
 
-        Expr[] forms = [.. coupling.Forms.Select(form => form.Value).Select(ExprWalks.Substitution(Spaces.Slow, i => slowState[i]))];
+        Expr[] forms =
+        [
+            .. coupling.Forms.Select(form => form.Value).Select(ExprWalks.Substitution(Spaces.Slow, i => slowState[i])),
+        ];
         var kernel = new Kernel(new KernelPlan(forms, 0), StoreMode.Advance, Lanes.Width);
-        double[][] members = [.. fast.Stream.Play("Averaging the forms", fast.Stream.SampleCount, monitor, batch => new Averager(kernel, forms.Length, batch)).SelectMany(batch => batch)];
+        double[][] members =
+        [
+            .. fast
+                .Stream.Play("Averaging the forms", fast.Stream.SampleCount, monitor, batch => new Averager(
+                    kernel,
+                    forms.Length,
+                    batch
+                ))
+                .SelectMany(batch => batch),
+        ];
         double[] means = orbits.Average([.. forms.Select((_, form) => members.Average(member => member[form]))]);
         var channels = new Channels([.. forms.Zip(means, (form, mean) => form - mean)], orbits);
         Estimate half = WindowedProduct.Of(fast.Stream, null, channels, channels, fast.WindowSamples, stride, monitor);
         warnings.AddRange(diagnosis.CorrelationWarnings());
 
-        InvariantMatrix Symmetrised(InvariantMatrix matrix) => InvariantMatrix.Build(orbits, orbits, (i, j) => system.Separation * (matrix[i, j] + matrix[j, i]));
+        InvariantMatrix Symmetrised(InvariantMatrix matrix) =>
+            InvariantMatrix.Build(orbits, orbits, (i, j) => system.Separation * (matrix[i, j] + matrix[j, i]));
         var covariance = new Estimate(Symmetrised(half.Value), Symmetrised(half.Error));
         bool[]? distances = Truncation.Distances(covariance);
         return Truncation.Keep(new Spectrum(Truncation.Keep(covariance.Value, distances)).Root(), distances);

@@ -5,7 +5,9 @@ using ClosureCore.Simulation;
 
 namespace ClosureCore.Response;
 
-/// <summary>The mean and covariance of a stream of fast variables, averaged over the symmetry, with the inverse that whitens it.</summary>
+/// <summary>
+/// The mean and covariance of a stream of fast variables, averaged over the symmetry, with the inverse that whitens it.
+/// </summary>
 internal sealed unsafe class LimitingMoments
 {
     /// <summary>Directions whose share of the largest variance is below this are left out of the inverse.</summary>
@@ -14,24 +16,46 @@ internal sealed unsafe class LimitingMoments
     public LimitingMoments(SampleStream stream, Orbits orbits, int stride, WorkMonitor monitor)
     {
         // Products are taken about a typical value, so that a large mean costs the covariance no digits.
-        double[] origin = orbits.Average(stream.Excerpt("Starting the fast variables", [.. Enumerable.Range(0, orbits.Count)], 1, 1, monitor).GetState(0));
-        (InvariantMatrix Products, Moments[] Members)[] batches =
-            stream.Play("Measuring the fast covariance", stream.SampleCount, monitor, batch => new Observer(orbits, origin, stride, stream.Width, batch));
+        double[] origin = orbits.Average(
+            stream
+                .Excerpt("Starting the fast variables", [.. Enumerable.Range(0, orbits.Count)], 1, 1, monitor)
+                .GetState(0)
+        );
+        (InvariantMatrix Products, Moments[] Members)[] batches = stream.Play(
+            "Measuring the fast covariance",
+            stream.SampleCount,
+            monitor,
+            batch => new Observer(orbits, origin, stride, stream.Width, batch)
+        );
         Members = [.. batches.SelectMany(batch => batch.Members)];
         Pooled = Moments.Merge(Members).Pooled(orbits);
         double samples = (double)(stream.SampleCount / stride) * stream.Members;
-        Covariance = InvariantMatrix.Build(orbits, orbits, (i, j) => Pooled.IsConstant(i) || Pooled.IsConstant(j)
-            ? 0
-            : (batches.Sum(batch => batch.Products[i, j]) / samples) - ((Mean[i] - origin[i]) * (Mean[j] - origin[j])));
+        Covariance = InvariantMatrix.Build(orbits, orbits, (i, j) =>
+            Pooled.IsConstant(i) || Pooled.IsConstant(j)
+                ? 0
+                : (batches.Sum(batch => batch.Products[i, j]) / samples)
+                    - ((Mean[i] - origin[i]) * (Mean[j] - origin[j]))
+        );
 
-        // The rank is judged on the correlation matrix, so that variables in different units are not mistaken for a singularity.
-        double[] scale = [.. Enumerable.Range(0, orbits.Count).Select(i => Pooled.IsConstant(i) ? 0 : 1 / Math.Sqrt(Pooled.Variance[i]))];
-        var spectrum = new Spectrum(InvariantMatrix.Build(orbits, orbits, (i, j) => scale[i] * Covariance[i, j] * scale[j]));
+        // The rank is judged on the correlation matrix, so that variables in different units are not mistaken for a
+        // singularity.
+        double[] scale =
+        [
+            .. Enumerable
+                .Range(0, orbits.Count)
+                .Select(i => Pooled.IsConstant(i) ? 0 : 1 / Math.Sqrt(Pooled.Variance[i])),
+        ];
+        var spectrum = new Spectrum(
+            InvariantMatrix.Build(orbits, orbits, (i, j) => scale[i] * Covariance[i, j] * scale[j])
+        );
         double floor = SmallestEigenvalue * spectrum.Largest;
-        InvariantMatrix inverse = spectrum.Map(value => value > floor ? 1 / value : 0), kept = spectrum.Map(value => value > floor ? 1 : 0);
+        InvariantMatrix inverse = spectrum.Map(value => value > floor ? 1 / value : 0),
+            kept = spectrum.Map(value => value > floor ? 1 : 0);
         Rank = spectrum.CountAbove(floor);
         Precision = InvariantMatrix.Build(orbits, orbits, (i, j) => scale[i] * inverse[i, j] * scale[j]);
-        Identity = InvariantMatrix.Build(orbits, orbits, (i, j) => Rank == orbits.Count ? (i == j ? 1 : 0) : scale[j] == 0 ? 0 : scale[i] * kept[i, j] / scale[j]);
+        Identity = InvariantMatrix.Build(orbits, orbits, (i, j) => Rank == orbits.Count ? (i == j ? 1 : 0)
+            : scale[j] == 0 ? 0
+            : scale[i] * kept[i, j] / scale[j]);
     }
 
     public Moments[] Members { get; }
@@ -62,12 +86,17 @@ internal sealed unsafe class LimitingMoments
         return lanes;
     }
 
-    private sealed class Observer(Orbits orbits, double[] origin, int stride, int width, Batch batch) : ISampleObserver<(InvariantMatrix, Moments[])>
+    private sealed class Observer(Orbits orbits, double[] origin, int stride, int width, Batch batch)
+        : ISampleObserver<(InvariantMatrix, Moments[])>
     {
         private readonly double* _origin = InLanes(origin, width, batch.Arena);
         private readonly LaneMoments _moments = new(orbits.Count, width, batch.Arena);
         private readonly Chunk _chunk = new(orbits.Count, Chunk.LengthFor(BlockForm.For(orbits, orbits)), width, batch);
-        private readonly ProductSum _products = new(BlockForm.For(orbits, orbits), Chunk.LengthFor(BlockForm.For(orbits, orbits)), batch.Arena);
+        private readonly ProductSum _products = new(
+            BlockForm.For(orbits, orbits),
+            Chunk.LengthFor(BlockForm.For(orbits, orbits)),
+            batch.Arena
+        );
         private int _skipped;
 
         [System.Runtime.CompilerServices.MethodImpl(Lanes.Hot)]

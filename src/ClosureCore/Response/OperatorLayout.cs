@@ -6,17 +6,23 @@ using ClosureCore.Systems;
 namespace ClosureCore.Response;
 
 /// <summary>A term <c>v + B z′</c> added to the fast equations, in fast time.</summary>
-internal sealed record Perturbation((int Row, double Weight)[] Forcing, (int Row, int Column, double Weight)[] Multiplier);
+internal sealed record Perturbation(
+    (int Row, double Weight)[] Forcing,
+    (int Row, int Column, double Weight)[] Multiplier
+);
 
 /// <summary>
-/// The rows and columns of the one matrix that holds all operators. Its rows are the mean, the variances of the chosen form and the
-/// system's forms. Its columns are the forcings and multipliers of the chosen form, then the system's drives.
+/// The rows and columns of the one matrix that holds all operators. Its rows are the mean, the variances of the chosen
+/// form and the system's forms. Its columns are the forcings and multipliers of the chosen form, then the system's
+/// drives.
 /// </summary>
 internal sealed class OperatorLayout
 {
     public const int LargestFull = 64;
 
-    /// <summary>The most fast variables of a system without a usable symmetry, and of a matrix that is handed out.</summary>
+    /// <summary>
+    /// The most fast variables of a system without a usable symmetry, and of a matrix that is handed out.
+    /// </summary>
     public const int LargestDense = 4000;
 
     private readonly Expr[] _variances;
@@ -31,7 +37,13 @@ internal sealed class OperatorLayout
         RequireSize(form, fast, system);
         Coupling? coupling = system?.Coupling;
         var none = new Orbits([], fast.Order);
-        (Form, System, Fast, Forms, Drives) = (form, system, fast, coupling?.FormOrbits ?? none, coupling?.DriveOrbits ?? none);
+        (Form, System, Fast, Forms, Drives) = (
+            form,
+            system,
+            fast,
+            coupling?.FormOrbits ?? none,
+            coupling?.DriveOrbits ?? none
+        );
         _forms = [.. coupling?.Forms.Select(part => part.Degree == 0 ? 0 : part.Value) ?? []];
         Expr[] z = Expr.Variables(Spaces.Fast, fast.Count);
         switch (form)
@@ -39,17 +51,32 @@ internal sealed class OperatorLayout
             case OperatorForm.Projected:
                 int[] quadratic = [.. Enumerable.Range(0, _forms.Length).Where(i => coupling!.Forms[i].Degree == 2)];
                 Dictionary<int, int> places = quadratic.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
-                (_variances, Variances) = (Array.ConvertAll(quadratic, i => _forms[i]), new Orbits(Array.ConvertAll(quadratic, i => places[Forms.Shift(i, 1)]), fast.Order));
+                (_variances, Variances) = (
+                    Array.ConvertAll(quadratic, i => _forms[i]),
+                    new Orbits(Array.ConvertAll(quadratic, i => places[Forms.Shift(i, 1)]), fast.Order)
+                );
                 (Forcings, Multipliers) = (Drives, Drives);
                 VarianceNames = Array.ConvertAll(_variances, system!.Expanded.Label);
-                ForcingNames = MultiplierNames = Array.ConvertAll(coupling!.Drives, drive => system.Expanded.Label(drive.Strength));
+                ForcingNames = MultiplierNames = Array.ConvertAll(coupling!.Drives, drive =>
+                    system.Expanded.Label(drive.Strength)
+                );
                 break;
             case OperatorForm.Diagonal:
-                (_variances, Variances, Forcings, Multipliers) = (Array.ConvertAll(z, value => value * value), fast, fast, fast);
+                (_variances, Variances, Forcings, Multipliers) = (
+                    Array.ConvertAll(z, value => value * value),
+                    fast,
+                    fast,
+                    fast
+                );
                 VarianceNames = ForcingNames = MultiplierNames = names;
                 break;
             default:
-                (_variances, Variances, Forcings, Multipliers) = ([.. from a in z from b in z select a * b], fast.Pairs(), fast, fast.Pairs());
+                (_variances, Variances, Forcings, Multipliers) = (
+                    [.. from a in z from b in z select a * b],
+                    fast.Pairs(),
+                    fast,
+                    fast.Pairs()
+                );
                 ForcingNames = names;
                 VarianceNames = MultiplierNames = [.. from a in names from b in names select $"{a}, {b}"];
                 break;
@@ -88,23 +115,47 @@ internal sealed class OperatorLayout
     public Expr[] Responses => [.. Expr.Variables(Spaces.Fast, Fast.Count), .. _variances, .. _forms];
 
     /// <summary>The mean of a linear or quadratic form, given the first and second moments of its argument.</summary>
-    public static double MeanOf(Expr form, Func<int, double> first, Func<int, int, double> second) => form.Terms().Sum(part =>
-        part.Weight * (part.Term.Kind == ExprKind.Variable ? first(part.Term.Index) : second(part.Term.Operands[0].Index, part.Term.Operands[1].Index)));
+    public static double MeanOf(Expr form, Func<int, double> first, Func<int, int, double> second) =>
+        form.Terms()
+            .Sum(part =>
+                part.Weight
+                * (
+                    part.Term.Kind == ExprKind.Variable
+                        ? first(part.Term.Index)
+                        : second(part.Term.Operands[0].Index, part.Term.Operands[1].Index)
+                )
+            );
 
-    /// <summary>The perturbation of each column. A drive acts on the fluctuation through B, and as the forcing <c>v + B z̄*</c>.</summary>
+    /// <summary>
+    /// The perturbation of each column. A drive acts on the fluctuation through B, and as the forcing <c>v + B z̄*</c>.
+    /// </summary>
     public Perturbation[] Perturbations(IReadOnlyList<double> baseMean)
     {
         double unit = System?.Separation ?? 1;
         Perturbation[] drives = Array.ConvertAll(System?.Coupling.Drives ?? [], drive => new Perturbation(
-            [.. drive.Forcing.Select(v => (v.Row, unit * v.Weight)), .. drive.Multiplier.Select(b => (b.Row, unit * b.Weight * baseMean[b.Column]))],
-            [.. drive.Multiplier.Select(b => (b.Row, b.Column, unit * b.Weight))]));
+            [
+                .. drive.Forcing.Select(v => (v.Row, unit * v.Weight)),
+                .. drive.Multiplier.Select(b => (b.Row, unit * b.Weight * baseMean[b.Column])),
+            ],
+            [.. drive.Multiplier.Select(b => (b.Row, b.Column, unit * b.Weight))]
+        ));
         int count = Fast.Count;
         return Form == OperatorForm.Projected
-            ? [.. drives.Select(drive => drive with { Multiplier = [] }), .. drives.Select(drive => drive with { Forcing = [] }), .. drives]
+            ?
+            [
+                .. drives.Select(drive => drive with { Multiplier = [] }),
+                .. drives.Select(drive => drive with { Forcing = [] }),
+                .. drives,
+            ]
             :
             [
                 .. Enumerable.Range(0, count).Select(k => new Perturbation([(k, 1)], [])),
-                .. Enumerable.Range(0, Multipliers.Count).Select(k => new Perturbation([], [Form == OperatorForm.Full ? (k / count, k % count, 1) : (k, k, 1)])),
+                .. Enumerable
+                    .Range(0, Multipliers.Count)
+                    .Select(k => new Perturbation(
+                        [],
+                        [Form == OperatorForm.Full ? (k / count, k % count, 1) : (k, k, 1)]
+                    )),
                 .. drives,
             ];
     }
@@ -113,18 +164,26 @@ internal sealed class OperatorLayout
     {
         if (form == OperatorForm.Projected && system is null)
         {
-            throw Failure.Argument("SystemNeeded", $"-Form Projected needs the coupling of a system. Give -System and -SlowState, or use -Form Diagonal.");
+            throw Failure.Argument(
+                "SystemNeeded",
+                $"-Form Projected needs the coupling of a system. Give -System and -SlowState, or use -Form Diagonal."
+            );
         }
 
         if (form == OperatorForm.Full && fast.Count > LargestFull)
         {
-            throw Failure.Limit("OperatorTooLarge", $"-Form Full is limited to {LargestFull} fast variables, and there are {fast.Count}. Use Diagonal or Projected; they close a model equally well.");
+            throw Failure.Limit(
+                "OperatorTooLarge",
+                $"-Form Full is limited to {LargestFull} fast variables, and there are {fast.Count}. Use Diagonal or Projected; they close a model equally well."
+            );
         }
 
         if (fast.Count > LargestDense && !BlockForm.For(fast, fast).IsSpectral)
         {
             throw Failure.Limit(
-                "OperatorTooLarge", $"Without a translation symmetry, operators are limited to {LargestDense} fast variables, and there are {fast.Count}. Use -Closure Regression, which needs none.");
+                "OperatorTooLarge",
+                $"Without a translation symmetry, operators are limited to {LargestDense} fast variables, and there are {fast.Count}. Use -Closure Regression, which needs none."
+            );
         }
     }
 }

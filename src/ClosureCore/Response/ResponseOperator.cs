@@ -6,21 +6,42 @@ using MathNet.Numerics.LinearAlgebra;
 namespace ClosureCore.Response;
 
 /// <summary>
-/// How the mean and covariance of the fast variables answer a steady forcing δh and a multiplier δH acting on their fluctuation,
-/// in fast time. Every matrix is indexed <c>[response, perturbation]</c>.
+/// How the mean and covariance of the fast variables answer a steady forcing δh and a multiplier δH acting on their
+/// fluctuation, in fast time. Every matrix is indexed <c>[response, perturbation]</c>.
 /// </summary>
 public sealed class ResponseOperator
 {
-    private readonly Lazy<Matrix<double>> _covariance, _root;
+    private readonly Lazy<Matrix<double>> _covariance,
+        _root;
     private readonly Operators _values;
 
     internal ResponseOperator(
-        string name, IReadOnlyList<string> names, OperatorLayout layout, ResponseSettings settings, double[] mean, InvariantMatrix covariance, int rank, Estimate estimate, IEnumerable<string> warnings)
+        string name,
+        IReadOnlyList<string> names,
+        OperatorLayout layout,
+        ResponseSettings settings,
+        double[] mean,
+        InvariantMatrix covariance,
+        int rank,
+        Estimate estimate,
+        IEnumerable<string> warnings
+    )
     {
-        (Name, Names, Layout, Settings, LimitingCovariance, Rank, Estimate) = (name, names, layout, settings, covariance, rank, estimate);
+        (Name, Names, Layout, Settings, LimitingCovariance, Rank, Estimate) = (
+            name,
+            names,
+            layout,
+            settings,
+            covariance,
+            rank,
+            estimate
+        );
         Mean = Vector<double>.Build.DenseOfArray(mean);
         Warnings = Array.AsReadOnly([.. warnings]);
-        (_covariance, _root) = (new(() => Operators.Dense(covariance)), new(() => Operators.Dense(new Spectrum(covariance).Root())));
+        (_covariance, _root) = (
+            new(() => Operators.Dense(covariance)),
+            new(() => Operators.Dense(new Spectrum(covariance).Root()))
+        );
         (_values, StandardError) = (new Operators(layout, estimate.Value), new Operators(layout, estimate.Error));
     }
 
@@ -69,7 +90,9 @@ public sealed class ResponseOperator
     /// <inheritdoc cref="Operators.MultiplierToVariance"/>
     public Matrix<double> MultiplierToVariance => _values.MultiplierToVariance;
 
-    /// <summary>The standard error of every entry of the four operators. It measures sampling, not the bias of the method.</summary>
+    /// <summary>
+    /// The standard error of every entry of the four operators. It measures sampling, not the bias of the method.
+    /// </summary>
     public Operators StandardError { get; }
 
     /// <summary>Doubts about the operators, each with its remedy.</summary>
@@ -94,7 +117,9 @@ public sealed class ResponseOperator
     /// <summary>The full run itself, which fitted closures need. It is not saved with the operators.</summary>
     internal Simulation.ModelRun? Run { get; init; }
 
-    /// <summary>The slow state at which the fast variables were frozen; null when a full run gave the base point.</summary>
+    /// <summary>
+    /// The slow state at which the fast variables were frozen; null when a full run gave the base point.
+    /// </summary>
     internal double[]? SlowState { get; init; }
 
     /// <inheritdoc/>

@@ -6,10 +6,14 @@ namespace ClosureCore.Response;
 /// <summary>Which perturbations and responses the four operators hold. Every form can close a model.</summary>
 public enum OperatorForm
 {
-    /// <summary>The response to each of the system's drives, of the mean and of the quadratic forms that F reads. The cheapest.</summary>
+    /// <summary>
+    /// The response to each of the system's drives, of the mean and of the quadratic forms that F reads. The cheapest.
+    /// </summary>
     Projected,
 
-    /// <summary>The response of each mean and variance to a forcing of each variable and to each diagonal entry of H.</summary>
+    /// <summary>
+    /// The response of each mean and variance to a forcing of each variable and to each diagonal entry of H.
+    /// </summary>
     Diagonal,
 
     /// <summary>The paper's three- and four-index operators, with the pair (i, j) at place <c>i N + j</c>.</summary>
@@ -41,7 +45,10 @@ public sealed record ResponseSettings
     /// <summary>How to find them.</summary>
     public ResponseMethod Method { get; init; } = ResponseMethod.QuasiGaussian;
 
-    /// <summary>For <see cref="ResponseMethod.Direct"/>: the size of each perturbation, as a share of the fast variables' own rate.</summary>
+    /// <summary>
+    /// For <see cref="ResponseMethod.Direct"/>: the size of each perturbation, as a share of the fast variables' own
+    /// rate.
+    /// </summary>
     public double? Amplitude { get; init; }
 
     /// <inheritdoc/>
@@ -56,7 +63,10 @@ public sealed record ResponseSettings
         Require.Defined(Method, nameof(Method));
         if (Amplitude is not null && Method != ResponseMethod.Direct)
         {
-            throw Failure.Argument("InvalidSetting", $"Amplitude is the size of the perturbations of -Method Direct. Choose that method, or leave Amplitude out.");
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"Amplitude is the size of the perturbations of -Method Direct. Choose that method, or leave Amplitude out."
+            );
         }
     }
 }

@@ -3,7 +3,9 @@ using ClosureCore.Simulation;
 
 namespace ClosureCore.Response;
 
-/// <summary>Checks that the fast variables forget their past before the slow ones have moved, as averaging assumes.</summary>
+/// <summary>
+/// Checks that the fast variables forget their past before the slow ones have moved, as averaging assumes.
+/// </summary>
 internal static class ScaleSeparation
 {
     private const double LeastRatio = 10;
@@ -12,14 +14,32 @@ internal static class ScaleSeparation
     /// <param name="slow">A run of its slow variables.</param>
     /// <param name="fastTime">The correlation time of its fast variables, in fast units.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public static IEnumerable<string> Warnings(Systems.TwoScaleSystem system, Trajectory slow, double fastTime, WorkMonitor monitor)
+    public static IEnumerable<string> Warnings(
+        Systems.TwoScaleSystem system,
+        Trajectory slow,
+        double fastTime,
+        WorkMonitor monitor
+    )
     {
         const int Samples = 1000;
         int count = Math.Min(Samples, slow.SampleCount);
-        TimeScales scales = TimeScales.Of(new TrajectoryStream(slow, 1).Excerpt("Comparing the time scales", TimeScales.Witnesses(system.Symmetry.Slow), count, 1, monitor));
+        TimeScales scales = TimeScales.Of(
+            new TrajectoryStream(slow, 1).Excerpt(
+                "Comparing the time scales",
+                TimeScales.Witnesses(system.Symmetry.Slow),
+                count,
+                1,
+                monitor
+            )
+        );
         double ratio = scales.Quickest / (fastTime * system.Separation);
         return scales.Resolved && count * slow.SampleInterval > 10 * scales.Quickest && ratio < LeastRatio
-            ? [Message.Of($"The scale separation is weak: the slow variables decorrelate in {scales.Quickest:G2} and the fast ones in {fastTime * system.Separation:G2}. Averaging assumes a large ratio, so compare with -Closure Regression, or Polynomial with -Noise AR1.")]
+            ?
+            [
+                Message.Of(
+                    $"The scale separation is weak: the slow variables decorrelate in {scales.Quickest:G2} and the fast ones in {fastTime * system.Separation:G2}. Averaging assumes a large ratio, so compare with -Closure Regression, or Polynomial with -Noise AR1."
+                ),
+            ]
             : [];
     }
 }

@@ -7,32 +7,56 @@ using ClosureCore.Symbolic;
 
 namespace ClosureCore.Response;
 
-/// <summary>Quantities computed from the fast fluctuation z′ (as fast variables) and Σ⁻¹z′ (as inputs), and how the symmetry moves them.</summary>
+/// <summary>
+/// Quantities computed from the fast fluctuation z′ (as fast variables) and Σ⁻¹z′ (as inputs), and how the symmetry
+/// moves them.
+/// </summary>
 internal sealed record Channels(Expr[] Values, Orbits Orbits)
 {
     public int Count => Values.Length;
 
     public static Channels Join(params Channels[] families) =>
-        new([.. families.SelectMany(family => family.Values)], Orbits.Join([.. families.Select(family => family.Orbits)]));
+        new(
+            [.. families.SelectMany(family => family.Values)],
+            Orbits.Join([.. families.Select(family => family.Orbits)])
+        );
 }
 
 /// <summary>
-/// Estimates <c>∫₀^W ⟨a(t + s) b(t)ᵀ⟩ ds</c>. With the two integrals exchanged this is <c>⟨A bᵀ⟩</c>, where A is a sliding
-/// trapezoid sum of a: one streamed matrix product, whose cost does not depend on the window nor its memory on the duration.
+/// Estimates <c>∫₀^W ⟨a(t + s) b(t)ᵀ⟩ ds</c>. With the two integrals exchanged this is <c>⟨A bᵀ⟩</c>, where A is a
+/// sliding trapezoid sum of a: one streamed matrix product, whose cost does not depend on the window nor its memory on
+/// the duration.
 /// </summary>
 internal sealed unsafe class WindowedProduct
 {
     private readonly SampleStream _stream;
     private readonly double[] _centre;
-    private readonly Channels _later, _earlier;
-    private readonly int _stride, _lag, _length;
+    private readonly Channels _later,
+        _earlier;
+    private readonly int _stride,
+        _lag,
+        _length;
     private readonly Kernel _accumulate;
     private readonly RowKernel _conjugate;
     private readonly (BlockForm Form, double[][] Blocks)? _precision;
 
-    private WindowedProduct(SampleStream stream, LimitingMoments? moments, Channels later, Channels earlier, int window, int stride)
+    private WindowedProduct(
+        SampleStream stream,
+        LimitingMoments? moments,
+        Channels later,
+        Channels earlier,
+        int window,
+        int stride
+    )
     {
-        (_stream, _centre, _later, _earlier, _stride, _lag) = (stream, moments?.Mean ?? new double[stream.Names.Count], later, earlier, stride, window / stride);
+        (_stream, _centre, _later, _earlier, _stride, _lag) = (
+            stream,
+            moments?.Mean ?? new double[stream.Names.Count],
+            later,
+            earlier,
+            stride,
+            window / stride
+        );
         _length = Chunk.LengthFor(BlockForm.For(later.Orbits, earlier.Orbits));
         if (moments?.Precision is { } precision)
         {
@@ -41,7 +65,11 @@ internal sealed unsafe class WindowedProduct
         }
 
         Func<Expr, Expr> centre = ExprWalks.Substitution(Spaces.Fast, k => Expr.Variable(Spaces.Fast, k) - _centre[k]);
-        _accumulate = new Kernel(new KernelPlan([.. later.Values.Select(centre)], 0, Systems.Symmetry.Cells(later.Orbits)), StoreMode.Advance, stream.Width);
+        _accumulate = new Kernel(
+            new KernelPlan([.. later.Values.Select(centre)], 0, Systems.Symmetry.Cells(later.Orbits)),
+            StoreMode.Advance,
+            stream.Width
+        );
         _conjugate = new RowKernel(earlier.Values, _length, Systems.Symmetry.Cells(earlier.Orbits));
     }
 
@@ -50,13 +78,26 @@ internal sealed unsafe class WindowedProduct
     /// <param name="later">The responding quantities a, each with zero mean.</param>
     /// <param name="earlier">The conjugate quantities b.</param>
     /// <param name="window">W, in samples.</param>
-    /// <param name="stride">The samples between products, which divides the window. Products closer than a correlation time add little.</param>
+    /// <param name="stride">
+    /// The samples between products, which divides the window. Products closer than a correlation time add little.
+    /// </param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public static Estimate Of(SampleStream stream, LimitingMoments? moments, Channels later, Channels earlier, int window, int stride, WorkMonitor monitor)
+    public static Estimate Of(
+        SampleStream stream,
+        LimitingMoments? moments,
+        Channels later,
+        Channels earlier,
+        int window,
+        int stride,
+        WorkMonitor monitor
+    )
     {
         var product = new WindowedProduct(stream, moments, later, earlier, window, stride);
         var all = new Replicates(later.Orbits, earlier.Orbits);
-        Array.ForEach(stream.Play("Integrating correlations", stream.SampleCount, monitor, batch => new Observer(product, batch)), all.Add);
+        Array.ForEach(
+            stream.Play("Integrating correlations", stream.SampleCount, monitor, batch => new Observer(product, batch)),
+            all.Add
+        );
         return all.ToEstimate();
     }
 
@@ -64,24 +105,40 @@ internal sealed unsafe class WindowedProduct
     public static double Bytes(SampleStream stream, Orbits later, Orbits earlier, int window, int stride)
     {
         BlockForm form = BlockForm.For(later, earlier);
-        double ring = (1.0 + (window / stride)) * (later.Count + stream.Names.Count) * stream.Width, sums = (double)form.Count * form.Height * form.Width;
-        return sizeof(double) * ((stream.Threads * (ring + sums)) + (3.0 * (stream.BatchCount + 1) * later.Members.Length * earlier.Count));
+        double ring = (1.0 + (window / stride)) * (later.Count + stream.Names.Count) * stream.Width,
+            sums = (double)form.Count * form.Height * form.Width;
+        return sizeof(double)
+            * (
+                (stream.Threads * (ring + sums))
+                + (3.0 * (stream.BatchCount + 1) * later.Members.Length * earlier.Count)
+            );
     }
 
     private sealed class Observer : ISampleObserver<Replicates>
     {
         private readonly WindowedProduct _job;
         private readonly Batch _batch;
-        private readonly int _sumLength, _stateLength, _blocks;
+        private readonly int _sumLength,
+            _stateLength,
+            _blocks;
         private readonly long _pairs;
-        private readonly double* _sum, _sums, _states, _mean, _scratch, _conjugateScratch;
-        private readonly Chunk _integrals, _fluctuations;
-        private readonly MatrixView _whitened, _conjugates;
+        private readonly double* _sum,
+            _sums,
+            _states,
+            _mean,
+            _scratch,
+            _conjugateScratch;
+        private readonly Chunk _integrals,
+            _fluctuations;
+        private readonly MatrixView _whitened,
+            _conjugates;
         private readonly MatrixAction? _whiten;
         private readonly ProductSum _products;
         private readonly Replicates _replicates;
-        private long _marks, _inBlock;
-        private int _skipped, _block;
+        private long _marks,
+            _inBlock;
+        private int _skipped,
+            _block;
 
         public Observer(WindowedProduct job, Batch batch)
         {
@@ -99,9 +156,17 @@ internal sealed unsafe class WindowedProduct
             _mean = LimitingMoments.InLanes(job._centre, width, arena);
             _scratch = job._accumulate.TakeScratch(arena);
             _conjugateScratch = job._conjugate.TakeScratch(arena);
-            (_integrals, _fluctuations) = (new Chunk(job._later.Count, job._length, width, batch), new Chunk(count, job._length, width, batch));
-            (_whitened, _conjugates) = (MatrixView.Padded(arena, count, job._length), MatrixView.Padded(arena, job._earlier.Count, job._length));
-            _whiten = job._precision is (var form, var blocks) ? new MatrixAction(form, blocks, job._length, arena) : null;
+            (_integrals, _fluctuations) = (
+                new Chunk(job._later.Count, job._length, width, batch),
+                new Chunk(count, job._length, width, batch)
+            );
+            (_whitened, _conjugates) = (
+                MatrixView.Padded(arena, count, job._length),
+                MatrixView.Padded(arena, job._earlier.Count, job._length)
+            );
+            _whiten = job._precision is (var form, var blocks)
+                ? new MatrixAction(form, blocks, job._length, arena)
+                : null;
             _products = new ProductSum(BlockForm.For(job._later.Orbits, job._earlier.Orbits), job._length, arena);
             _replicates = new Replicates(job._later.Orbits, job._earlier.Orbits);
         }
@@ -117,11 +182,14 @@ internal sealed unsafe class WindowedProduct
             }
 
             // A mark holds the running sum with half of this sample, so that two marks differ by a trapezoid sum.
-            long now = _marks % (job._lag + 1), then = (_marks + 1) % (job._lag + 1);
+            long now = _marks % (job._lag + 1),
+                then = (_marks + 1) % (job._lag + 1);
             double* mark = _sums + (now * _sumLength);
             job._accumulate.Run(state, null, _scratch, mark, _sum, reach: 0.5);
             job._accumulate.Run(state, null, _scratch, _sum, _sum);
-            new Span<double>(state, _stateLength).CopyTo(new Span<double>(_states + (now * _stateLength), _stateLength));
+            new Span<double>(state, _stateLength).CopyTo(
+                new Span<double>(_states + (now * _stateLength), _stateLength)
+            );
             _skipped = 0;
             if (_marks++ < job._lag)
             {

@@ -4,8 +4,9 @@ using ClosureCore.Systems;
 namespace ClosureCore.Simulation;
 
 /// <summary>
-/// Carries a random start towards the attractor with steps that adapt. A start knows nothing of the variables' units or signs,
-/// so a step that suits the attractor may fail there. This needs no pilot run, so recorded settings repeat a run exactly.
+/// Carries a random start towards the attractor with steps that adapt. A start knows nothing of the variables' units or
+/// signs, so a step that suits the attractor may fail there. This needs no pilot run, so recorded settings repeat a run
+/// exactly.
 /// </summary>
 internal sealed class Approach(TwoScaleSystem system)
 {
@@ -14,21 +15,40 @@ internal sealed class Approach(TwoScaleSystem system)
     private const double Tolerance = 0.01;
 
     /// <summary>Null where the starts are the user's, or those of a built-in system.</summary>
-    public static Approach? For(TwoScaleSystem system, RunSettings settings) => settings.InitialState is null && !system.Recipe.IsBuiltIn ? new Approach(system) : null;
+    public static Approach? For(TwoScaleSystem system, RunSettings settings) =>
+        settings.InitialState is null && !system.Recipe.IsBuiltIn ? new Approach(system) : null;
 
-    /// <summary>Where the start leads without noise, or else the start made positive; the start itself if both blow up.</summary>
+    /// <summary>
+    /// Where the start leads without noise, or else the start made positive; the start itself if both blow up.
+    /// </summary>
     public double[] From(double[] start, Dynamics dynamics, Schedule schedule, CancellationToken cancellation) =>
-        Follow(start, dynamics, schedule, cancellation) ?? Follow(system.MakePositive(start), dynamics, schedule, cancellation) ?? start;
+        Follow(start, dynamics, schedule, cancellation)
+        ?? Follow(system.MakePositive(start), dynamics, schedule, cancellation)
+        ?? start;
 
-    private static double[]? Follow(double[] start, Dynamics dynamics, Schedule schedule, CancellationToken cancellation)
+    private static double[]? Follow(
+        double[] start,
+        Dynamics dynamics,
+        Schedule schedule,
+        CancellationToken cancellation
+    )
     {
         double[] state = start;
-        double step = schedule.TimeStep, left = step * schedule.SpinUpSteps;
+        double step = schedule.TimeStep,
+            left = step * schedule.SpinUpSteps;
         for (int leg = 0; leg < MostLegs && left > 0; leg++)
         {
             cancellation.ThrowIfCancellationRequested();
-            double[] coarse = dynamics.Drift([state], step, LegSteps)[0], fine = dynamics.Drift([state], step / 2, 2 * LegSteps)[0];
-            if (fine.Index().All(end => double.IsFinite(end.Item) && Math.Abs(coarse[end.Index] - end.Item) <= Tolerance * (Math.Abs(state[end.Index]) + Math.Abs(end.Item) + 1e-12)))
+            double[] coarse = dynamics.Drift([state], step, LegSteps)[0],
+                fine = dynamics.Drift([state], step / 2, 2 * LegSteps)[0];
+            if (
+                fine.Index()
+                    .All(end =>
+                        double.IsFinite(end.Item)
+                        && Math.Abs(coarse[end.Index] - end.Item)
+                            <= Tolerance * (Math.Abs(state[end.Index]) + Math.Abs(end.Item) + 1e-12)
+                    )
+            )
             {
                 (state, left, step) = (fine, left - (LegSteps * step), Math.Min(schedule.TimeStep, 1.5 * step));
             }
@@ -39,6 +59,8 @@ internal sealed class Approach(TwoScaleSystem system)
         }
 
         // Steps that are still tiny are closing in on a singularity, or on the edge of where the equations are defined.
-        return step > schedule.TimeStep / 100 && Array.TrueForAll(state, value => Math.Abs(value) < 1e40) ? state : null;
+        return step > schedule.TimeStep / 100 && Array.TrueForAll(state, value => Math.Abs(value) < 1e40)
+            ? state
+            : null;
     }
 }

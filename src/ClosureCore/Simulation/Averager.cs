@@ -9,9 +9,12 @@ namespace ClosureCore.Simulation;
 /// <param name="count">The number of quantities.</param>
 /// <param name="batch">The members.</param>
 /// <param name="held">Each member's held values, if the kernel reads any.</param>
-internal sealed unsafe class Averager(Kernel kernel, int count, Batch batch, Func<int, double[]>? held = null) : ISampleObserver<double[][]>
+internal sealed unsafe class Averager(Kernel kernel, int count, Batch batch, Func<int, double[]>? held = null)
+    : ISampleObserver<double[][]>
 {
-    private readonly double* _sum = batch.Arena.Take((long)count * Lanes.Width), _scratch = kernel.TakeScratch(batch.Arena), _inputs = Hold(held, batch);
+    private readonly double* _sum = batch.Arena.Take((long)count * Lanes.Width),
+        _scratch = kernel.TakeScratch(batch.Arena),
+        _inputs = Hold(held, batch);
     private long _samples;
 
     [MethodImpl(Lanes.Hot)]
@@ -21,7 +24,14 @@ internal sealed unsafe class Averager(Kernel kernel, int count, Batch batch, Fun
         _samples++;
     }
 
-    public double[][] Finish() => [.. Enumerable.Range(0, batch.Count).Select(lane => Array.ConvertAll(LaneLayout.Read(_sum, count, Lanes.Width, lane), sum => sum / _samples))];
+    public double[][] Finish() =>
+        [
+            .. Enumerable
+                .Range(0, batch.Count)
+                .Select(lane =>
+                    Array.ConvertAll(LaneLayout.Read(_sum, count, Lanes.Width, lane), sum => sum / _samples)
+                ),
+        ];
 
     private static double* Hold(Func<int, double[]>? held, Batch batch)
     {

@@ -10,9 +10,17 @@ namespace ClosureCore.Simulation;
 /// <param name="name">What errors call the model.</param>
 /// <param name="dynamics">What to advance.</param>
 /// <param name="schedule">For how long.</param>
-/// <param name="start">Gives a member its state, optionally followed by its inputs, from a random stream of its own.</param>
+/// <param name="start">
+/// Gives a member its state, optionally followed by its inputs, from a random stream of its own.
+/// </param>
 /// <param name="threads">The most threads to use.</param>
-internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule schedule, Func<int, RandomStream, double[]> start, int? threads) : SampleStream(threads)
+internal sealed unsafe class Ensemble(
+    string name,
+    Dynamics dynamics,
+    Schedule schedule,
+    Func<int, RandomStream, double[]> start,
+    int? threads
+) : SampleStream(threads)
 {
     public const string BlowUpId = "BlowUp";
     public const string UnstableRemedy = "try another, or lower the -Degree of a fitted one if it is above 1";
@@ -31,10 +39,15 @@ internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule s
     /// <summary>Whether a closure, and not the user's equations, may be to blame for a blow-up.</summary>
     public bool IsReduced { get; init; }
 
-    /// <summary>Whether members that blow up are carried along, for the observer to sort out, instead of ending the run.</summary>
+    /// <summary>
+    /// Whether members that blow up are carried along, for the observer to sort out, instead of ending the run.
+    /// </summary>
     public bool ToleratesBlowUp { get; init; }
 
-    /// <summary>Gives a second start to a member that blows up in the spin-up; null where starts are the user's or are known to be good.</summary>
+    /// <summary>
+    /// Gives a second start to a member that blows up in the spin-up; null where starts are the user's or are known to
+    /// be good.
+    /// </summary>
     public Approach? Approach { get; init; }
 
     /// <summary>Each member's state and inputs at the end of the last play.</summary>
@@ -50,8 +63,15 @@ internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule s
 
     public override double Interval => schedule.SampleInterval;
 
-    /// <summary>Checks the user's starting states, and gives the rule that starts members from them or else from a draw.</summary>
-    public static Func<int, RandomStream, double[]> Starts(IReadOnlyList<double[]>? states, int count, string layout, Func<int, RandomStream, double[]> draw)
+    /// <summary>
+    /// Checks the user's starting states, and gives the rule that starts members from them or else from a draw.
+    /// </summary>
+    public static Func<int, RandomStream, double[]> Starts(
+        IReadOnlyList<double[]>? states,
+        int count,
+        string layout,
+        Func<int, RandomStream, double[]> draw
+    )
     {
         foreach (double[]? state in states ?? [])
         {
@@ -61,14 +81,21 @@ internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule s
         return states is null ? draw : (member, _) => states[member % states.Count];
     }
 
-    public override T[] Play<T>(string activity, long samples, WorkMonitor monitor, Func<Batch, ISampleObserver<T>> observe)
+    public override T[] Play<T>(
+        string activity,
+        long samples,
+        WorkMonitor monitor,
+        Func<Batch, ISampleObserver<T>> observe
+    )
     {
         T[] results = base.Play(activity, samples, monitor, observe);
         if (_blowUp.Step == long.MaxValue)
         {
             if (!_restarts.IsEmpty)
             {
-                monitor.Note($"{name}: {_restarts.Count} members blew up from their random starts, and were started again nearer to the attractor.");
+                monitor.Note(
+                    $"{name}: {_restarts.Count} members blew up from their random starts, and were started again nearer to the attractor."
+                );
             }
 
             return results;
@@ -76,10 +103,13 @@ internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule s
 
         bool spinning = _blowUp.Step <= schedule.SpinUpSteps && schedule.SpinUpSteps > 0;
         double time = (_blowUp.Step - (spinning ? 0 : schedule.SpinUpSteps)) * schedule.TimeStep;
-        string cause = IsReduced ? $"the closure is unstable; {UnstableRemedy}" : "the equations themselves are unstable or undefined there";
+        string cause = IsReduced
+            ? $"the closure is unstable; {UnstableRemedy}"
+            : "the equations themselves are unstable or undefined there";
         throw Failure.Result(
             BlowUpId,
-            $"{name} blew up in member {_blowUp.Member + 1} by time {time}{(spinning ? " of the spin-up" : "")}, with a step of {schedule.TimeStep}. Try -TimeStep {schedule.SaferStep}. If it recurs, {cause}.");
+            $"{name} blew up in member {_blowUp.Member + 1} by time {time}{(spinning ? " of the spin-up" : "")}, with a step of {schedule.TimeStep}. Try -TimeStep {schedule.SaferStep}. If it recurs, {cause}."
+        );
     }
 
     protected override long WorkIn(long samples) => schedule.SpinUpSteps + (samples * schedule.StepsPerSample);
@@ -87,9 +117,15 @@ internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule s
     [MethodImpl(Lanes.Hot)]
     protected override bool Play<T>(Batch batch, long samples, WorkMonitor monitor, ISampleObserver<T> observer)
     {
-        var stepper = new Stepper(dynamics, schedule.TimeStep, Array.ConvertAll(MembersOf(batch), member => StreamOf(member, 0)), batch.Arena);
+        var stepper = new Stepper(
+            dynamics,
+            schedule.TimeStep,
+            Array.ConvertAll(MembersOf(batch), member => StreamOf(member, 0)),
+            batch.Arena
+        );
         Load(stepper, batch);
-        long spun = Approach is null ? 0 : SpinUp(Approach, stepper, batch, monitor), reported = stepper.Position;
+        long spun = Approach is null ? 0 : SpinUp(Approach, stepper, batch, monitor),
+            reported = stepper.Position;
         if (spun > 0 && !Survives(stepper, batch))
         {
             return false;
@@ -98,7 +134,11 @@ internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule s
         for (long sample = -1; sample <= samples; sample++)
         {
             // The spin-up comes first, and last the steps that do not fill a sample.
-            long steps = sample < 0 ? schedule.SpinUpSteps - spun : sample < samples ? schedule.StepsPerSample : samples == SampleCount ? schedule.Steps % schedule.StepsPerSample : 0;
+            long steps =
+                sample < 0 ? schedule.SpinUpSteps - spun
+                : sample < samples ? schedule.StepsPerSample
+                : samples == SampleCount ? schedule.Steps % schedule.StepsPerSample
+                : 0;
             for (; steps > 0; steps -= StepsBetweenChecks)
             {
                 stepper.Advance(Math.Min(steps, StepsBetweenChecks));
@@ -123,21 +163,30 @@ internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule s
 
         for (int lane = 0; lane < batch.Count; lane++)
         {
-            Final[batch.FirstMember + lane] = [.. LaneLayout.Read(stepper.State, dynamics.Count, Width, lane), .. LaneLayout.Read(stepper.Inputs, dynamics.InputCount, Width, lane)];
+            Final[batch.FirstMember + lane] =
+            [
+                .. LaneLayout.Read(stepper.State, dynamics.Count, Width, lane),
+                .. LaneLayout.Read(stepper.Inputs, dynamics.InputCount, Width, lane),
+            ];
         }
 
         return true;
     }
 
-    private RandomStream StreamOf(int member, int use) => RandomStream.For(schedule.Seed, Purpose).Branch(member).Branch(use);
+    private RandomStream StreamOf(int member, int use) =>
+        RandomStream.For(schedule.Seed, Purpose).Branch(member).Branch(use);
 
-    private int[] MembersOf(Batch batch) => [.. Enumerable.Range(0, Width).Select(lane => batch.FirstMember + Math.Min(lane, batch.Count - 1))];
+    private int[] MembersOf(Batch batch) =>
+        [.. Enumerable.Range(0, Width).Select(lane => batch.FirstMember + Math.Min(lane, batch.Count - 1))];
 
-    /// <summary>Spins up, and begins again whenever a member blows up for the first time. The others take the same path again.</summary>
+    /// <summary>
+    /// Spins up, and begins again whenever a member blows up for the first time. The others take the same path again.
+    /// </summary>
     /// <returns>The steps taken, which fall short if a member blew up from its second start.</returns>
     private long SpinUp(Approach approach, Stepper stepper, Batch batch, WorkMonitor monitor)
     {
-        long done = 0, reported = 0;
+        long done = 0,
+            reported = 0;
         while (done < schedule.SpinUpSteps)
         {
             stepper.Advance(Math.Min(schedule.SpinUpSteps - done, StepsBetweenChecks));
@@ -153,7 +202,12 @@ internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule s
                     break;
                 }
 
-                _restarts[member] = approach.From(start(member, StreamOf(member, 1)), dynamics, schedule, batch.Cancellation);
+                _restarts[member] = approach.From(
+                    start(member, StreamOf(member, 1)),
+                    dynamics,
+                    schedule,
+                    batch.Cancellation
+                );
                 Load(stepper, batch);
                 done = 0;
             }
@@ -170,11 +224,20 @@ internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule s
             double[] values = _restarts.GetValueOrDefault(member) ?? start(member, StreamOf(member, 1));
             RandomStream settled = StreamOf(member, 2);
             LaneLayout.Write(values.AsSpan(0, dynamics.Count), stepper.State, Width, lane);
-            LaneLayout.Write(values.Length > dynamics.Count ? values[dynamics.Count..] : Array.ConvertAll(dynamics.NoiseTimes, _ => settled.NextNormal()), stepper.Inputs, Width, lane);
+            LaneLayout.Write(
+                values.Length > dynamics.Count
+                    ? values[dynamics.Count..]
+                    : Array.ConvertAll(dynamics.NoiseTimes, _ => settled.NextNormal()),
+                stepper.Inputs,
+                Width,
+                lane
+            );
         }
     }
 
-    /// <summary>Other batches run on until they pass the earliest blow-up, so the one reported does not depend on the threads.</summary>
+    /// <summary>
+    /// Other batches run on until they pass the earliest blow-up, so the one reported does not depend on the threads.
+    /// </summary>
     [MethodImpl(Lanes.Inline)]
     private bool Survives(Stepper stepper, Batch batch)
     {
@@ -183,7 +246,10 @@ internal sealed unsafe class Ensemble(string name, Dynamics dynamics, Schedule s
         {
             lock (_gate)
             {
-                _blowUp = (step, batch.FirstMember + lane).CompareTo(_blowUp) < 0 ? (step, batch.FirstMember + lane) : _blowUp;
+                _blowUp =
+                    (step, batch.FirstMember + lane).CompareTo(_blowUp) < 0
+                        ? (step, batch.FirstMember + lane)
+                        : _blowUp;
             }
         }
 

@@ -14,9 +14,7 @@ internal interface ISampleSource
 internal sealed class MemorySamples(ArraySegment<double>[] members, int variableCount) : ISampleSource
 {
     public MemorySamples(double[][] members, int variableCount)
-        : this(Array.ConvertAll(members, values => new ArraySegment<double>(values)), variableCount)
-    {
-    }
+        : this(Array.ConvertAll(members, values => new ArraySegment<double>(values)), variableCount) { }
 
     public void Read(int member, int start, Span<double> destination) =>
         members[member].AsSpan(start * variableCount, destination.Length).CopyTo(destination);

@@ -4,11 +4,15 @@ using ClosureCore.Systems;
 
 namespace ClosureCore.Simulation;
 
-/// <summary>What closures need to know of the fast side of a two-scale run. Moments are pooled over the symmetry.</summary>
+/// <summary>
+/// What closures need to know of the fast side of a two-scale run. Moments are pooled over the symmetry.
+/// </summary>
 /// <param name="Variables">The moments of the fast variables.</param>
 /// <param name="FormMeans">The mean of each form.</param>
 /// <param name="DriveMeans">The mean of each drive's strength.</param>
-/// <param name="Forms">The forms at the leading samples of each member, for fitted closures; null when F reads none.</param>
+/// <param name="Forms">
+/// The forms at the leading samples of each member, for fitted closures; null when F reads none.
+/// </param>
 internal sealed record FastSummary(Moments Variables, double[] FormMeans, double[] DriveMeans, Trajectory? Forms);
 
 /// <summary>Where an integration stopped.</summary>
@@ -20,9 +24,25 @@ internal sealed record Checkpoint(double[][] Values, long Step);
 public sealed class ModelRun
 {
     internal ModelRun(
-        DynamicalModel model, RunSettings settings, Trajectory slow, Trajectory? fast, Moments slowMoments, FastSummary? fastSummary, Checkpoint end, IEnumerable<string> warnings)
+        DynamicalModel model,
+        RunSettings settings,
+        Trajectory slow,
+        Trajectory? fast,
+        Moments slowMoments,
+        FastSummary? fastSummary,
+        Checkpoint end,
+        IEnumerable<string> warnings
+    )
     {
-        (Model, Settings, Slow, Fast, SlowMoments, FastSummary, End) = (model, settings, slow, fast, slowMoments, fastSummary, end);
+        (Model, Settings, Slow, Fast, SlowMoments, FastSummary, End) = (
+            model,
+            settings,
+            slow,
+            fast,
+            slowMoments,
+            fastSummary,
+            end
+        );
         Warnings = Array.AsReadOnly([.. warnings]);
     }
 
@@ -57,7 +77,8 @@ public sealed class ModelRun
     public double? FastVariance => FastSummary?.Variables.Variance.Average();
 
     /// <summary>Each member's last state: slow variables, then fast ones.</summary>
-    public double[][] FinalState => Array.ConvertAll(End.Values, values => values[..Math.Min(values.Length, Model.Dynamics.Count)]);
+    public double[][] FinalState =>
+        Array.ConvertAll(End.Values, values => values[..Math.Min(values.Length, Model.Dynamics.Count)]);
 
     /// <summary>Doubts about the run, each with its remedy.</summary>
     public IReadOnlyList<string> Warnings { get; }

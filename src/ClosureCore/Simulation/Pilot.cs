@@ -16,7 +16,14 @@ namespace ClosureCore.Simulation;
 /// <param name="Extremes">The moments of every variable over the last round.</param>
 /// <param name="States">Some states that the last round visited.</param>
 /// <param name="Watched">The number of variables that a run will store.</param>
-internal sealed record Pilot(double TimeStep, TimeScales Scales, double Length, Moments Extremes, double[][] States, int Watched)
+internal sealed record Pilot(
+    double TimeStep,
+    TimeScales Scales,
+    double Length,
+    Moments Extremes,
+    double[][] States,
+    int Watched
+)
 {
     /// <summary>The correlation times in a default run of slow variables.</summary>
     public const double SlowRun = 10_000;
@@ -29,7 +36,8 @@ internal sealed record Pilot(double TimeStep, TimeScales Scales, double Length, 
 
     private const double MostStoredValues = 2e7;
 
-    // Steps of all members times variables, with a step's fixed cost counted as some variables more: a few seconds' work.
+    // Steps of all members times variables, with a step's fixed cost counted as some variables more: a few seconds'
+    // work.
     private const double MostWork = 3e9;
     private const int StepOverhead = 12;
 
@@ -49,57 +57,119 @@ internal sealed record Pilot(double TimeStep, TimeScales Scales, double Length, 
         }
     }
 
-    /// <summary>The pilot of a model. If it fails from the model's own starts, one from the user's <paramref name="states"/> stands in, and is not kept.</summary>
+    /// <summary>
+    /// The pilot of a model. If it fails from the model's own starts, one from the user's <paramref name="states"/>
+    /// stands in, and is not kept.
+    /// </summary>
     public static Pilot Of(DynamicalModel model, WorkMonitor monitor, IReadOnlyList<double[]>? states = null)
     {
         (Orbits watched, bool reduced) = (model.FullSystem.Symmetry.Slow, model is IReducedModel);
         try
         {
-            return Of(model.Name, model.Dynamics, model.DrawStart, watched, SlowSpan, monitor, reduced, reduced ? null : model.FullSystem.MakePositive);
+            return Of(
+                model.Name,
+                model.Dynamics,
+                model.DrawStart,
+                watched,
+                SlowSpan,
+                monitor,
+                reduced,
+                reduced ? null : model.FullSystem.MakePositive
+            );
         }
         catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult && states is not null)
         {
-            return new PilotFlight(model.Name, model.Dynamics, (member, _) => states[member % states.Count], watched, monitor, reduced).Fly(SlowSpan).Noted(model.Name, monitor);
+            return new PilotFlight(
+                model.Name,
+                model.Dynamics,
+                (member, _) => states[member % states.Count],
+                watched,
+                monitor,
+                reduced
+            )
+                .Fly(SlowSpan)
+                .Noted(model.Name, monitor);
         }
     }
 
-    /// <summary>A pilot that spans <paramref name="span"/> correlation times. If it fails, <paramref name="positive"/> changes the starts for a second try.</summary>
+    /// <summary>
+    /// A pilot that spans <paramref name="span"/> correlation times. If it fails, <paramref name="positive"/> changes
+    /// the starts for a second try.
+    /// </summary>
     public static Pilot Of(
-        string name, Dynamics dynamics, Func<int, RandomStream, double[]> start, Orbits watched, double span, WorkMonitor monitor, bool reduced = false, Func<double[], double[]>? positive = null)
+        string name,
+        Dynamics dynamics,
+        Func<int, RandomStream, double[]> start,
+        Orbits watched,
+        double span,
+        WorkMonitor monitor,
+        bool reduced = false,
+        Func<double[], double[]>? positive = null
+    )
     {
-        Pilot Fly(Func<double[], double[]> change) => new PilotFlight(name, dynamics, (member, random) => change(start(member, random)), watched, monitor, reduced).Fly(span);
-        return Known.GetValue(dynamics, _ =>
-        {
-            try
+        Pilot Fly(Func<double[], double[]> change) =>
+            new PilotFlight(
+                name,
+                dynamics,
+                (member, random) => change(start(member, random)),
+                watched,
+                monitor,
+                reduced
+            ).Fly(span);
+        return Known
+            .GetValue(dynamics, _ =>
             {
-                return Fly(state => state);
-            }
-            catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult && positive is not null)
-            {
-                return Fly(positive);
-            }
-        }).Noted(name, monitor);
+                try
+                {
+                    return Fly(state => state);
+                }
+                catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult && positive is not null)
+                {
+                    return Fly(positive);
+                }
+            })
+            .Noted(name, monitor);
     }
 
     /// <summary>A warning if defaults for the run came from a pilot that never saw the variables decorrelate.</summary>
     public static IEnumerable<string> Doubts(DynamicalModel model, RunSettings settings) =>
-        model is TwoScaleSystem { Defaults.Full: null } && (settings.Duration is null || (settings.SpinUp is null && settings.InitialState is null))
-            && Known.TryGetValue(model.Dynamics, out Pilot? pilot) && !pilot.Scales.Resolved
-            ? [Message.Of($"The slow variables of {model.Name} did not decorrelate often enough in a pilot run of {pilot.Length:G3}, so the default times are guesses. Give -Duration and -SpinUp.")]
+        model is TwoScaleSystem { Defaults.Full: null }
+        && (settings.Duration is null || (settings.SpinUp is null && settings.InitialState is null))
+        && Known.TryGetValue(model.Dynamics, out Pilot? pilot)
+        && !pilot.Scales.Resolved
+            ?
+            [
+                Message.Of(
+                    $"The slow variables of {model.Name} did not decorrelate often enough in a pilot run of {pilot.Length:G3}, so the default times are guesses. Give -Duration and -SpinUp."
+                ),
+            ]
             : [];
 
-    /// <summary>Defaults for a run of some correlation times, or fewer where that would take long or pass the <paramref name="affordable"/> duration.</summary>
+    /// <summary>
+    /// Defaults for a run of some correlation times, or fewer where that would take long or pass the
+    /// <paramref name="affordable"/> duration.
+    /// </summary>
     public RunDefaults Defaults(double correlationTimes, double affordable = double.PositiveInfinity)
     {
-        double wanted = Round.Near(correlationTimes * Scales.Slowest), least = Round.Near(LeastShare * correlationTimes * Scales.Slowest);
-        double duration = Math.Clamp(Round.Down(Math.Min(affordable, TimeStep * MostWork / (Extremes.Count + StepOverhead))), least, wanted);
-        double spinUp = Math.Max(Math.Clamp(Length, 100 * Scales.Slowest, 200 * Scales.Slowest) * duration / wanted, 20 * Scales.Slowest);
+        double wanted = Round.Near(correlationTimes * Scales.Slowest),
+            least = Round.Near(LeastShare * correlationTimes * Scales.Slowest);
+        double duration = Math.Clamp(
+            Round.Down(Math.Min(affordable, TimeStep * MostWork / (Extremes.Count + StepOverhead))),
+            least,
+            wanted
+        );
+        double spinUp = Math.Max(
+            Math.Clamp(Length, 100 * Scales.Slowest, 200 * Scales.Slowest) * duration / wanted,
+            20 * Scales.Slowest
+        );
         return new RunDefaults(TimeStep, Math.Max(TimeStep, Scales.SampleInterval), Round.Near(spinUp), duration);
     }
 
     private Pilot Noted(string name, WorkMonitor monitor)
     {
-        monitor.Note($"A pilot run of {name} found a step of {TimeStep} and correlation times from {Scales.Quickest:G2} to {Scales.Slowest:G2}.");
+        monitor.Note(
+            $"A pilot run of {name} found a step of {TimeStep} and correlation times from {Scales.Quickest:G2} to {Scales.Slowest:G2}."
+        );
         return this;
     }
 }

@@ -4,8 +4,18 @@ using ClosureCore.Numerics;
 
 namespace ClosureCore.Simulation;
 
-/// <summary>Makes a <see cref="Pilot"/>: doubles the length of a run until it spans enough correlation times, correcting the step as it goes.</summary>
-internal sealed class PilotFlight(string name, Dynamics dynamics, Func<int, RandomStream, double[]> start, Orbits watched, WorkMonitor monitor, bool reduced)
+/// <summary>
+/// Makes a <see cref="Pilot"/>: doubles the length of a run until it spans enough correlation times, correcting the
+/// step as it goes.
+/// </summary>
+internal sealed class PilotFlight(
+    string name,
+    Dynamics dynamics,
+    Func<int, RandomStream, double[]> start,
+    Orbits watched,
+    WorkMonitor monitor,
+    bool reduced
+)
 {
     private const int Members = 8;
     private const int Legs = 4;
@@ -18,15 +28,21 @@ internal sealed class PilotFlight(string name, Dynamics dynamics, Func<int, Rand
     private const int EarlyStride = 4;
 
     private readonly int[] _witnesses = TimeScales.Witnesses(watched);
-    private double[][] _states = [.. Enumerable.Range(0, Members).Select(member => start(member, RandomStream.For(0, "pilot").Branch(member)))];
+    private double[][] _states =
+    [
+        .. Enumerable.Range(0, Members).Select(member => start(member, RandomStream.For(0, "pilot").Branch(member))),
+    ];
     private long _steps;
 
     public Pilot Fly(double span)
     {
-        double step = StepFinder.Find(name, dynamics, _states) / 2, ceiling = double.PositiveInfinity, length = 0, quickest = double.PositiveInfinity;
+        double step = StepFinder.Find(name, dynamics, _states) / 2,
+            ceiling = double.PositiveInfinity,
+            length = 0,
+            quickest = double.PositiveInfinity;
         double budget = Math.Min(MostSteps, MostVariableSteps / dynamics.Count);
         double[][] early = _states;
-        for (int stride = 1, retries = 0; ;)
+        for (int stride = 1, retries = 0; ; )
         {
             (Trajectory Record, Moments[] Legs, double[][] Visited) round;
             try
@@ -42,9 +58,11 @@ internal sealed class PilotFlight(string name, Dynamics dynamics, Func<int, Rand
             }
 
             TimeScales scales = TimeScales.Of(round.Record);
-            double interval = round.Record.SampleInterval, spanned = interval * TimeScales.RecordLength;
+            double interval = round.Record.SampleInterval,
+                spanned = interval * TimeScales.RecordLength;
             bool settled = length > 0 && spanned >= span * scales.Slowest && scales.Resolved;
-            quickest = stride > 1 && scales.Quickest < 2 * interval ? Math.Min(quickest, scales.Quickest) : scales.Quickest;
+            quickest =
+                stride > 1 && scales.Quickest < 2 * interval ? Math.Min(quickest, scales.Quickest) : scales.Quickest;
 
             // Members may come to rest in different places, if only by rounding.
             bool moving = _witnesses.Any(variable => round.Legs.Any(leg => !leg.IsConstant(variable)));
@@ -54,7 +72,18 @@ internal sealed class PilotFlight(string name, Dynamics dynamics, Func<int, Rand
             if (settled || !moving || _steps + (2.0 * stride * TimeScales.RecordLength) > budget)
             {
                 step = moving ? StepDamping.Limit(dynamics, early, step, 8 * span * scales.Slowest, monitor) : step;
-                return new Pilot(step, scales with { Quickest = quickest, Resolved = settled || !moving }, length, Moments.Merge(round.Legs), round.Visited, watched.Count);
+                return new Pilot(
+                    step,
+                    scales with
+                    {
+                        Quickest = quickest,
+                        Resolved = settled || !moving,
+                    },
+                    length,
+                    Moments.Merge(round.Legs),
+                    round.Visited,
+                    watched.Count
+                );
             }
 
             // The first round, which holds the approach to the attractor, is repeated at the corrected step.
@@ -62,9 +91,11 @@ internal sealed class PilotFlight(string name, Dynamics dynamics, Func<int, Rand
         }
     }
 
-    private ClosureException Hopeless(double step) => Failure.Result(
-        Ensemble.BlowUpId,
-        $"{name} blew up in its pilot run at every step down to {step}, so the step is not the cause. {(reduced ? $"The closure is unstable; {Ensemble.UnstableRemedy}." : "Check the signs in the equations, or add 'start' lines nearer to the attractor.")}");
+    private ClosureException Hopeless(double step) =>
+        Failure.Result(
+            Ensemble.BlowUpId,
+            $"{name} blew up in its pilot run at every step down to {step}, so the step is not the cause. {(reduced ? $"The closure is unstable; {Ensemble.UnstableRemedy}." : "Check the signs in the equations, or add 'start' lines nearer to the attractor.")}"
+        );
 
     private (Trajectory Record, Moments[] Legs, double[][] Visited) RunRound(double step, int stride)
     {
@@ -73,24 +104,51 @@ internal sealed class PilotFlight(string name, Dynamics dynamics, Func<int, Rand
         for (int leg = 0; leg < Legs; leg++)
         {
             double[][] from = states;
-            var ensemble = new Ensemble(name, dynamics, new Schedule(step, stride, 0, (long)LegLength * stride, Members, 0), (member, _) => from[member], 1)
+            var ensemble = new Ensemble(
+                name,
+                dynamics,
+                new Schedule(step, stride, 0, (long)LegLength * stride, Members, 0),
+                (member, _) => from[member],
+                1
+            )
             {
                 Purpose = "pilot",
                 FirstStep = _steps + ((long)leg * LegLength * stride),
             };
-            (ArraySegment<double>[] Record, Moments[] Moments)[] batches = ensemble.Play($"Pilot run of {name}", LegLength, monitor, batch => new Watcher(batch, _witnesses, dynamics.Count));
-            legs.Add(([.. batches.SelectMany(batch => batch.Record)], [.. batches.SelectMany(batch => batch.Moments)], states = ensemble.Final));
+            (ArraySegment<double>[] Record, Moments[] Moments)[] batches = ensemble.Play(
+                $"Pilot run of {name}",
+                LegLength,
+                monitor,
+                batch => new Watcher(batch, _witnesses, dynamics.Count)
+            );
+            legs.Add(
+                (
+                    [.. batches.SelectMany(batch => batch.Record)],
+                    [.. batches.SelectMany(batch => batch.Moments)],
+                    states = ensemble.Final
+                )
+            );
         }
 
         (_states, _steps) = (states, _steps + ((long)TimeScales.RecordLength * stride));
-        ArraySegment<double>[] record = [.. Enumerable.Range(0, Members).Select(member => legs.SelectMany(leg => leg.Record[member]).ToArray())];
+        ArraySegment<double>[] record =
+        [
+            .. Enumerable.Range(0, Members).Select(member => legs.SelectMany(leg => leg.Record[member]).ToArray()),
+        ];
         return (
-            Recorder.ToTrajectory(name, Array.ConvertAll(_witnesses, variable => dynamics.Names[variable]), step * stride, [record]),
+            Recorder.ToTrajectory(
+                name,
+                Array.ConvertAll(_witnesses, variable => dynamics.Names[variable]),
+                step * stride,
+                [record]
+            ),
             [.. legs.SelectMany(leg => leg.Moments)],
-            [.. legs.SelectMany(leg => leg.End).Select(values => values[..dynamics.Count])]);
+            [.. legs.SelectMany(leg => leg.End).Select(values => values[..dynamics.Count])]
+        );
     }
 
-    private sealed unsafe class Watcher(Batch batch, int[] witnesses, int count) : ISampleObserver<(ArraySegment<double>[], Moments[])>
+    private sealed unsafe class Watcher(Batch batch, int[] witnesses, int count)
+        : ISampleObserver<(ArraySegment<double>[], Moments[])>
     {
         private readonly Recorder _recorder = new(batch, Lanes.Width, witnesses, LegLength);
         private readonly LaneMoments _moments = new(count, Lanes.Width, batch.Arena);
@@ -101,6 +159,7 @@ internal sealed class PilotFlight(string name, Dynamics dynamics, Func<int, Rand
             _moments.Add(state);
         }
 
-        public (ArraySegment<double>[], Moments[]) Finish() => (_recorder.Finish(), [.. Enumerable.Range(0, batch.Count).Select(_moments.Of)]);
+        public (ArraySegment<double>[], Moments[]) Finish() =>
+            (_recorder.Finish(), [.. Enumerable.Range(0, batch.Count).Select(_moments.Of)]);
     }
 }

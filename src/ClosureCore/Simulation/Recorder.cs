@@ -3,17 +3,32 @@ using ClosureCore.Numerics;
 
 namespace ClosureCore.Simulation;
 
-/// <summary>Stores chosen variables of every <paramref name="stride"/>-th sample, until it has <paramref name="count"/> of them.</summary>
-internal sealed unsafe class Recorder(Batch batch, int width, int[] variables, int count, int stride = 1) : ISampleObserver<ArraySegment<double>[]>
+/// <summary>
+/// Stores chosen variables of every <paramref name="stride"/>-th sample, until it has <paramref name="count"/> of them.
+/// </summary>
+internal sealed unsafe class Recorder(Batch batch, int width, int[] variables, int count, int stride = 1)
+    : ISampleObserver<ArraySegment<double>[]>
 {
     private readonly ArraySegment<double>[] _members = LargeArrays.Allocate(batch.Count, count * variables.Length);
     private int _skipped;
     private int _stored;
 
-    public static Trajectory ToTrajectory(string name, IReadOnlyList<string> names, double interval, IEnumerable<ArraySegment<double>[]> batches)
+    public static Trajectory ToTrajectory(
+        string name,
+        IReadOnlyList<string> names,
+        double interval,
+        IEnumerable<ArraySegment<double>[]> batches
+    )
     {
         ArraySegment<double>[] members = [.. batches.SelectMany(batch => batch)];
-        return new Trajectory(name, names, members.Length, members[0].Count / names.Count, Round.Clean(interval), new MemorySamples(members, names.Count));
+        return new Trajectory(
+            name,
+            names,
+            members.Length,
+            members[0].Count / names.Count,
+            Round.Clean(interval),
+            new MemorySamples(members, names.Count)
+        );
     }
 
     [MethodImpl(Lanes.Hot)]

@@ -6,7 +6,9 @@ using ClosureCore.Systems;
 
 namespace ClosureCore.Simulation;
 
-/// <summary>Plays a run once and keeps what later steps need: trajectories, moments, and the forms and drives of the coupling.</summary>
+/// <summary>
+/// Plays a run once and keeps what later steps need: trajectories, moments, and the forms and drives of the coupling.
+/// </summary>
 internal sealed unsafe class RunRecording
 {
     // Fitted closures gain nothing from more values of the forms than this.
@@ -27,21 +29,38 @@ internal sealed unsafe class RunRecording
     /// <param name="keepFast">Whether to store the fast variables.</param>
     /// <param name="activity">What progress calls the work.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public RunRecording(TwoScaleSystem system, SampleStream stream, bool keepSlow, bool keepFast, string activity, WorkMonitor monitor)
+    public RunRecording(
+        TwoScaleSystem system,
+        SampleStream stream,
+        bool keepSlow,
+        bool keepFast,
+        string activity,
+        WorkMonitor monitor
+    )
     {
         (_system, _stream, _hasFast) = (system, stream, stream.Names.Count > system.SlowCount);
         (_forms, _drives) = _hasFast ? (system.Coupling.Forms.Length, system.Coupling.Drives.Length) : (0, 0);
-        long formSamples = _forms == 0 ? 0 : Math.Min(stream.SampleCount, Math.Max(2, MostFormValues / _forms / stream.Members));
+        long formSamples =
+            _forms == 0 ? 0 : Math.Min(stream.SampleCount, Math.Max(2, MostFormValues / _forms / stream.Members));
         RequireRoom(keepSlow ? system.SlowCount : 0, keepFast ? system.FastCount : 0, formSamples * _forms);
-        _tracks = [(0, system.SlowCount, keepSlow ? (int)stream.SampleCount : 0), (system.SlowCount, system.FastCount, keepFast ? (int)stream.SampleCount : 0), (0, _forms, (int)formSamples)];
-        Kernel? kernel = _forms + _drives == 0 ? null : stream.Width == Lanes.Width ? LaneKernels.GetValue(system, _ => Compile()) : Compile();
+        _tracks =
+        [
+            (0, system.SlowCount, keepSlow ? (int)stream.SampleCount : 0),
+            (system.SlowCount, system.FastCount, keepFast ? (int)stream.SampleCount : 0),
+            (0, _forms, (int)formSamples),
+        ];
+        Kernel? kernel =
+            _forms + _drives == 0 ? null
+            : stream.Width == Lanes.Width ? LaneKernels.GetValue(system, _ => Compile())
+            : Compile();
         _parts = stream.Play(activity, stream.SampleCount, monitor, batch => new Observer(this, kernel, batch));
     }
 
     /// <summary>The moments of each member's state.</summary>
     public Moments[] MemberMoments => [.. _parts.SelectMany(part => part.State)];
 
-    public Moments SlowMoments => Moments.Merge(MemberMoments).Slice(0, _system.SlowCount).Pooled(_system.Symmetry.Slow);
+    public Moments SlowMoments =>
+        Moments.Merge(MemberMoments).Slice(0, _system.SlowCount).Pooled(_system.Symmetry.Slow);
 
     public Trajectory Slow(string name) => Track(0, name, _system.SlowNames)!;
 
@@ -61,29 +80,44 @@ internal sealed unsafe class RunRecording
                 Moments.Merge(MemberMoments).Slice(_system.SlowCount, _system.FastCount).Pooled(_system.Symmetry.Fast),
                 coupling.FormOrbits.Average(means[.._forms]),
                 coupling.DriveOrbits.Average(means[_forms..]),
-                Track(2, "Forms", [.. coupling.Forms.Select(form => _system.Expanded.Label(form.Value))]))
-            : throw Failure.Data("CouplingNotFinite", $"The coupling terms of {_system.Name} are not finite at some samples. Check that the samples lie where the equations are defined.");
+                Track(2, "Forms", [.. coupling.Forms.Select(form => _system.Expanded.Label(form.Value))])
+            )
+            : throw Failure.Data(
+                "CouplingNotFinite",
+                $"The coupling terms of {_system.Name} are not finite at some samples. Check that the samples lie where the equations are defined."
+            );
     }
 
     private Kernel Compile()
     {
         Coupling coupling = _system.Coupling;
-        var plan = new KernelPlan([.. coupling.Forms.Select(form => form.Value), .. coupling.Drives.Select(drive => drive.Strength)], _system.SlowCount);
+        var plan = new KernelPlan(
+            [.. coupling.Forms.Select(form => form.Value), .. coupling.Drives.Select(drive => drive.Strength)],
+            _system.SlowCount
+        );
         return new Kernel(plan, StoreMode.Assign, _stream.Width);
     }
 
     private Trajectory? Track(int track, string name, IReadOnlyList<string> names) =>
-        _tracks[track].Samples == 0 ? null : Recorder.ToTrajectory(name, names, _stream.Interval, _parts.Select(part => part.Tracks[track]));
+        _tracks[track].Samples == 0
+            ? null
+            : Recorder.ToTrajectory(name, names, _stream.Interval, _parts.Select(part => part.Tracks[track]));
 
     private void RequireRoom(int slow, int fast, long formValues)
     {
         const string Remedy = "Lower -Duration, raise -SampleInterval, or leave out -KeepFast.";
         const int ValuesPerVariableOfAMember = 8;
-        double perMember = ((double)_stream.SampleCount * (slow + fast)) + formValues + (ValuesPerVariableOfAMember * _stream.Names.Count);
+        double perMember =
+            ((double)_stream.SampleCount * (slow + fast))
+            + formValues
+            + (ValuesPerVariableOfAMember * _stream.Names.Count);
         Require.Memory(perMember * _stream.Members * sizeof(double), "This run", Remedy);
         if ((double)_stream.SampleCount * Math.Max(slow, fast) > Array.MaxLength)
         {
-            throw Failure.Limit("TooLargeForMemory", $"One member can hold at most {Array.MaxLength} values. Raise -Members. {Remedy}");
+            throw Failure.Limit(
+                "TooLargeForMemory",
+                $"One member can hold at most {Array.MaxLength} values. Raise -Members. {Remedy}"
+            );
         }
     }
 
@@ -91,8 +125,12 @@ internal sealed unsafe class RunRecording
 
     private sealed class Observer(RunRecording run, Kernel? kernel, Batch batch) : ISampleObserver<Part>
     {
-        private readonly Recorder[] _recorders =
-            Array.ConvertAll(run._tracks, track => new Recorder(batch, run._stream.Width, [.. Enumerable.Range(track.First, track.Count)], track.Samples));
+        private readonly Recorder[] _recorders = Array.ConvertAll(run._tracks, track => new Recorder(
+            batch,
+            run._stream.Width,
+            [.. Enumerable.Range(track.First, track.Count)],
+            track.Samples
+        ));
 
         private readonly LaneMoments _state = new(run._stream.Names.Count, run._stream.Width, batch.Arena);
         private readonly LaneMoments _coupling = new(run._forms + run._drives, run._stream.Width, batch.Arena);
@@ -113,9 +151,11 @@ internal sealed unsafe class RunRecording
             }
         }
 
-        public Part Finish() => new(
-            Array.ConvertAll(_recorders, recorder => recorder.Finish()),
-            [.. Enumerable.Range(0, batch.Count).Select(_state.Of)],
-            [.. Enumerable.Range(0, batch.Count).Select(_coupling.Of)]);
+        public Part Finish() =>
+            new(
+                Array.ConvertAll(_recorders, recorder => recorder.Finish()),
+                [.. Enumerable.Range(0, batch.Count).Select(_state.Of)],
+                [.. Enumerable.Range(0, batch.Count).Select(_coupling.Of)]
+            );
     }
 }

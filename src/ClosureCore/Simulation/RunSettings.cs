@@ -2,7 +2,9 @@ using ClosureCore.Foundation;
 
 namespace ClosureCore.Simulation;
 
-/// <summary>How to run a model. What is left null takes the model's default; a result records the values that were used.</summary>
+/// <summary>
+/// How to run a model. What is left null takes the model's default; a result records the values that were used.
+/// </summary>
 public sealed record RunSettings
 {
     internal const int MostMembers = 100_000;
@@ -33,11 +35,21 @@ public sealed record RunSettings
     public int? ThreadCount { get; init; }
 
     /// <inheritdoc/>
-    public override string ToString() => string.Join(", ", new (string Name, object? Value)[]
-    {
-        (nameof(Duration), Duration), (nameof(Members), Members), (nameof(TimeStep), TimeStep),
-        (nameof(SampleInterval), SampleInterval), (nameof(SpinUp), SpinUp), (nameof(Seed), Seed),
-    }.Where(entry => entry.Value is not null).Select(entry => Message.Of($"{entry.Name} {entry.Value}")));
+    public override string ToString() =>
+        string.Join(
+            ", ",
+            new (string Name, object? Value)[]
+            {
+                (nameof(Duration), Duration),
+                (nameof(Members), Members),
+                (nameof(TimeStep), TimeStep),
+                (nameof(SampleInterval), SampleInterval),
+                (nameof(SpinUp), SpinUp),
+                (nameof(Seed), Seed),
+            }
+                .Where(entry => entry.Value is not null)
+                .Select(entry => Message.Of($"{entry.Name} {entry.Value}"))
+        );
 
     internal void Validate()
     {

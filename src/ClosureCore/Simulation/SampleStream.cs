@@ -13,7 +13,9 @@ internal unsafe interface ISampleObserver<out TResult>
     TResult Finish();
 }
 
-/// <summary>The members that share one set of lanes. Lanes past <paramref name="Count"/> repeat the last member.</summary>
+/// <summary>
+/// The members that share one set of lanes. Lanes past <paramref name="Count"/> repeat the last member.
+/// </summary>
 internal sealed record Batch(int FirstMember, int Count, Arena Arena, CancellationToken Cancellation);
 
 /// <summary>Samples that can be played any number of times, the same each time, without being stored.</summary>
@@ -35,8 +37,16 @@ internal abstract class SampleStream(int? threads)
     /// <summary>How many batches are played at once.</summary>
     public int Threads => Workers.ThreadsFor(BatchCount, threads);
 
-    /// <summary>Plays the first <paramref name="samples"/> of every batch to an observer, and gives their results in batch order.</summary>
-    public virtual T[] Play<T>(string activity, long samples, WorkMonitor monitor, Func<Batch, ISampleObserver<T>> observe)
+    /// <summary>
+    /// Plays the first <paramref name="samples"/> of every batch to an observer, and gives their results in batch
+    /// order.
+    /// </summary>
+    public virtual T[] Play<T>(
+        string activity,
+        long samples,
+        WorkMonitor monitor,
+        Func<Batch, ISampleObserver<T>> observe
+    )
     {
         var results = new T[BatchCount];
         monitor.Begin(activity, WorkIn(samples) * BatchCount);
@@ -56,8 +66,19 @@ internal abstract class SampleStream(int? threads)
     /// <summary>Records some variables at every <paramref name="stride"/>-th of the first samples.</summary>
     public Trajectory Excerpt(string activity, int[] variables, int count, int stride, WorkMonitor monitor)
     {
-        ArraySegment<double>[][] batches = Play(activity, (long)count * stride, monitor, batch => new Recorder(batch, Width, variables, count, stride));
-        return Recorder.ToTrajectory("Excerpt", Array.ConvertAll(variables, variable => Names[variable]), Interval * stride, batches);
+        ArraySegment<double>[][] batches = Play(activity, (long)count * stride, monitor, batch => new Recorder(
+            batch,
+            Width,
+            variables,
+            count,
+            stride
+        ));
+        return Recorder.ToTrajectory(
+            "Excerpt",
+            Array.ConvertAll(variables, variable => Names[variable]),
+            Interval * stride,
+            batches
+        );
     }
 
     /// <summary>The units of progress in playing one batch.</summary>
@@ -68,7 +89,8 @@ internal abstract class SampleStream(int? threads)
 }
 
 /// <summary>A stored trajectory as a stream, one member at a time, with time measured in the given unit.</summary>
-internal sealed unsafe class TrajectoryStream(Trajectory trajectory, int? threads, double timeUnit = 1) : SampleStream(threads)
+internal sealed unsafe class TrajectoryStream(Trajectory trajectory, int? threads, double timeUnit = 1)
+    : SampleStream(threads)
 {
     public override IReadOnlyList<string> Names => trajectory.Names;
 
@@ -84,7 +106,11 @@ internal sealed unsafe class TrajectoryStream(Trajectory trajectory, int? thread
     {
         int width = trajectory.VariableCount;
         double* state = batch.Arena.Take(width);
-        foreach ((int start, int count, double[] values) in trajectory.Blocks(batch.FirstMember).TakeWhile(block => block.Start < samples))
+        foreach (
+            (int start, int count, double[] values) in trajectory
+                .Blocks(batch.FirstMember)
+                .TakeWhile(block => block.Start < samples)
+        )
         {
             for (int sample = 0; sample < count && start + sample < samples; sample++)
             {

@@ -5,7 +5,14 @@ using ClosureCore.Systems;
 namespace ClosureCore.Simulation;
 
 /// <summary>Run settings with every default filled in and every time counted in steps, for one member.</summary>
-internal sealed record Schedule(double TimeStep, long StepsPerSample, long SpinUpSteps, long Steps, int Members, long Seed)
+internal sealed record Schedule(
+    double TimeStep,
+    long StepsPerSample,
+    long SpinUpSteps,
+    long Steps,
+    int Members,
+    long Seed
+)
 {
     public const int DefaultMembers = 16;
     public const long DefaultSeed = 1;
@@ -25,7 +32,9 @@ internal sealed record Schedule(double TimeStep, long StepsPerSample, long SpinU
 
     private double? DefaultStep { get; init; }
 
-    /// <summary>Fills in the settings. A default gives way to what the user chose, and is not asked for unless it is needed.</summary>
+    /// <summary>
+    /// Fills in the settings. A default gives way to what the user chose, and is not asked for unless it is needed.
+    /// </summary>
     /// <param name="given">The user's settings.</param>
     /// <param name="findDefaults">Finds the defaults, which may take a pilot run.</param>
     /// <param name="noisy">Whether members that start alike will part.</param>
@@ -38,41 +47,77 @@ internal sealed record Schedule(double TimeStep, long StepsPerSample, long SpinU
         int members = given.Members ?? (states is null || (states == 1 && noisy) ? DefaultMembers : states.Value);
         if (states > 1 && states != members)
         {
-            throw Failure.Argument("InvalidState", $"InitialState has {states} states for {members} members. Give one state, or one for each member.");
+            throw Failure.Argument(
+                "InvalidState",
+                $"InitialState has {states} states for {members} members. Give one state, or one for each member."
+            );
         }
 
         if (states == 1 && members > 1 && !noisy)
         {
-            warnings.Add(Message.Of($"All {members} members start from one state without noise, so they are copies of one path. Give a state for each member, or -Members 1."));
+            warnings.Add(
+                Message.Of(
+                    $"All {members} members start from one state without noise, so they are copies of one path. Give a state for each member, or -Members 1."
+                )
+            );
         }
 
         double length = (given.Duration ?? defaults.Value.Duration) / members;
         (double step, double interval) = (given.TimeStep, given.SampleInterval) switch
         {
             ({ } h, { } every) => (h, every),
-            ({ } h, null) => (h, h * Math.Max(1, Math.Min(Math.Round(defaults.Value.SampleInterval / h), Math.Floor((length / h) + 1e-6)))),
-            (null, var every) => FitStep(every ?? Math.Min(length, defaults.Value.SampleInterval), defaults.Value.TimeStep),
+            ({ } h, null) => (
+                h,
+                h
+                    * Math.Max(
+                        1,
+                        Math.Min(Math.Round(defaults.Value.SampleInterval / h), Math.Floor((length / h) + 1e-6))
+                    )
+            ),
+            (null, var every) => FitStep(
+                every ?? Math.Min(length, defaults.Value.SampleInterval),
+                defaults.Value.TimeStep
+            ),
         };
         if (!Round.IsMultiple(interval, step))
         {
-            throw Failure.Argument("InvalidSetting", $"SampleInterval {interval} is not a whole number of steps of {step}. Change one of them, or leave one out.");
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"SampleInterval {interval} is not a whole number of steps of {step}. Change one of them, or leave one out."
+            );
         }
 
         if (length < interval * (1 - 1e-9))
         {
             throw Failure.Argument(
-                "RunTooShort", $"Duration is the total over {members} members, so each runs for {length}, less than one sample of {interval}. Raise -Duration or lower -Members.");
+                "RunTooShort",
+                $"Duration is the total over {members} members, so each runs for {length}, less than one sample of {interval}. Raise -Duration or lower -Members."
+            );
         }
 
-        double spinUp = given.SpinUp ?? (states is null ? defaults.Value.SpinUp : 0), steps = (length + spinUp) / step;
+        double spinUp = given.SpinUp ?? (states is null ? defaults.Value.SpinUp : 0),
+            steps = (length + spinUp) / step;
         RequireSteps(steps * members);
-        var schedule = new Schedule(step, (long)Math.Round(interval / step), (long)Math.Round(spinUp / step), (long)Math.Round(length / step), members, given.Seed ?? DefaultSeed);
+        var schedule = new Schedule(
+            step,
+            (long)Math.Round(interval / step),
+            (long)Math.Round(spinUp / step),
+            (long)Math.Round(length / step),
+            members,
+            given.Seed ?? DefaultSeed
+        );
         if (Math.Abs(schedule.Duration - (length * members)) > (states is null ? 0.01 : 1e-9) * schedule.Duration)
         {
-            warnings.Add(Message.Of($"Each member's share of Duration, {length}, is not a whole number of steps of {step}; it runs for {schedule.Steps * step}."));
+            warnings.Add(
+                Message.Of(
+                    $"Each member's share of Duration, {length}, is not a whole number of steps of {step}; it runs for {schedule.Steps * step}."
+                )
+            );
         }
 
-        return given.TimeStep is not null && (defaults.IsValueCreated || steps >= LeastCheckedSteps) ? schedule.WithStepChecked(() => defaults.Value, warnings) : schedule;
+        return given.TimeStep is not null && (defaults.IsValueCreated || steps >= LeastCheckedSteps)
+            ? schedule.WithStepChecked(() => defaults.Value, warnings)
+            : schedule;
     }
 
     /// <summary>Refuses work that could never finish, counted over all members.</summary>
@@ -80,11 +125,16 @@ internal sealed record Schedule(double TimeStep, long StepsPerSample, long SpinU
     {
         if (steps > MostSteps)
         {
-            throw Failure.Limit("TooManySteps", $"The run would take {steps:G2} steps, and the limit is {MostSteps:G2}. Shorten Duration and SpinUp, or raise TimeStep.");
+            throw Failure.Limit(
+                "TooManySteps",
+                $"The run would take {steps:G2} steps, and the limit is {MostSteps:G2}. Shorten Duration and SpinUp, or raise TimeStep."
+            );
         }
     }
 
-    /// <summary>Warns of a step longer than the default, because one that is stable can still give the wrong climate.</summary>
+    /// <summary>
+    /// Warns of a step longer than the default, because one that is stable can still give the wrong climate.
+    /// </summary>
     public Schedule WithStepChecked(Func<RunDefaults> findDefaults, List<string> warnings)
     {
         if (DefaultStep is not null)
@@ -97,10 +147,17 @@ internal sealed record Schedule(double TimeStep, long StepsPerSample, long SpinU
             double own = findDefaults().TimeStep;
             if (TimeStep > own * (1 + 1e-6))
             {
-                warnings.Add(Message.Of($"A step of {TimeStep} is {TimeStep / own:G2} times the default, and can give wrong statistics without blowing up. Compare with -TimeStep {own}."));
+                warnings.Add(
+                    Message.Of(
+                        $"A step of {TimeStep} is {TimeStep / own:G2} times the default, and can give wrong statistics without blowing up. Compare with -TimeStep {own}."
+                    )
+                );
             }
 
-            return this with { DefaultStep = own };
+            return this with
+            {
+                DefaultStep = own,
+            };
         }
         catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult)
         {
@@ -109,17 +166,21 @@ internal sealed record Schedule(double TimeStep, long StepsPerSample, long SpinU
         }
     }
 
-    public RunSettings ToSettings(IReadOnlyList<double[]>? initialState) => new()
-    {
-        Duration = Duration,
-        Members = Members,
-        TimeStep = TimeStep,
-        SampleInterval = SampleInterval,
-        SpinUp = Round.Clean(SpinUpSteps * TimeStep),
-        Seed = Seed,
-        InitialState = initialState?.Select(state => state.ToArray()).ToArray(),
-    };
+    public RunSettings ToSettings(IReadOnlyList<double[]>? initialState) =>
+        new()
+        {
+            Duration = Duration,
+            Members = Members,
+            TimeStep = TimeStep,
+            SampleInterval = SampleInterval,
+            SpinUp = Round.Clean(SpinUpSteps * TimeStep),
+            Seed = Seed,
+            InitialState = initialState?.Select(state => state.ToArray()).ToArray(),
+        };
 
     private static (double Step, double Interval) FitStep(double interval, double longestStep) =>
-        (Round.IsMultiple(interval, longestStep) ? longestStep : interval / Math.Ceiling(interval / longestStep), interval);
+        (
+            Round.IsMultiple(interval, longestStep) ? longestStep : interval / Math.Ceiling(interval / longestStep),
+            interval
+        );
 }

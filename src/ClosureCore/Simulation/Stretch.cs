@@ -3,7 +3,9 @@ namespace ClosureCore.Simulation;
 /// <summary>Consecutive samples of one member.</summary>
 internal readonly record struct Stretch(int Member, int Start, int Count)
 {
-    /// <summary>Deals members into nearly equal, independent groups. With too few members, each is cut up in time.</summary>
+    /// <summary>
+    /// Deals members into nearly equal, independent groups. With too few members, each is cut up in time.
+    /// </summary>
     /// <param name="members">The members to use.</param>
     /// <param name="samples">The samples in each.</param>
     /// <param name="least">The fewest groups wanted.</param>
@@ -14,12 +16,17 @@ internal readonly record struct Stretch(int Member, int Start, int Count)
         Stretch[] all =
         [
             .. from member in members
-               from cut in Enumerable.Range(0, cuts)
-               let start = (int)((long)cut * samples / cuts)
-               select new Stretch(member, start, (int)((cut + 1L) * samples / cuts) - start),
+            from cut in Enumerable.Range(0, cuts)
+            let start = (int)((long)cut * samples / cuts)
+            select new Stretch(member, start, (int)((cut + 1L) * samples / cuts) - start),
         ];
         int groups = Math.Min(most, all.Length);
-        return [.. all.Index().GroupBy(entry => (long)entry.Index * groups / all.Length, entry => entry.Item).Select(group => group.ToArray())];
+        return
+        [
+            .. all.Index()
+                .GroupBy(entry => (long)entry.Index * groups / all.Length, entry => entry.Item)
+                .Select(group => group.ToArray()),
+        ];
     }
 
     /// <summary>The stretch in pieces of at most the given length.</summary>

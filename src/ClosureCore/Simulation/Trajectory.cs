@@ -8,7 +8,14 @@ public sealed class Trajectory
     private const int BlockValues = 1 << 17;
     private readonly ISampleSource _source;
 
-    internal Trajectory(string name, IReadOnlyList<string> names, int members, int sampleCount, double sampleInterval, ISampleSource source)
+    internal Trajectory(
+        string name,
+        IReadOnlyList<string> names,
+        int members,
+        int sampleCount,
+        double sampleInterval,
+        ISampleSource source
+    )
     {
         Name = name;
         Names = Array.AsReadOnly([.. names]);
@@ -42,22 +49,39 @@ public sealed class Trajectory
     /// <summary>Makes a trajectory from values in memory.</summary>
     /// <param name="names">The variables.</param>
     /// <param name="sampleInterval">The time between samples.</param>
-    /// <param name="members">For each member, its samples one after another, each with a value for every variable.</param>
+    /// <param name="members">
+    /// For each member, its samples one after another, each with a value for every variable.
+    /// </param>
     public static Trajectory FromSamples(IReadOnlyList<string> names, double sampleInterval, params double[][] members)
     {
         Require.Positive(sampleInterval, "SampleInterval");
         if (names.Count == 0 || members.Length == 0 || members[0].Length == 0 || members[0].Length % names.Count != 0)
         {
-            throw Failure.Argument("InvalidTrajectory", $"Give at least one name, and at least one member made of whole samples of {names.Count} values.");
+            throw Failure.Argument(
+                "InvalidTrajectory",
+                $"Give at least one name, and at least one member made of whole samples of {names.Count} values."
+            );
         }
 
         for (int member = 0; member < members.Length; member++)
         {
-            Require.State(members[member], members[0].Length, Message.Of($"member {member + 1}"), "as many as the first member has");
+            Require.State(
+                members[member],
+                members[0].Length,
+                Message.Of($"member {member + 1}"),
+                "as many as the first member has"
+            );
         }
 
         double[][] copies = [.. members.Select(values => values.ToArray())];
-        return new Trajectory("Data", names, members.Length, members[0].Length / names.Count, sampleInterval, new MemorySamples(copies, names.Count));
+        return new Trajectory(
+            "Data",
+            names,
+            members.Length,
+            members[0].Length / names.Count,
+            sampleInterval,
+            new MemorySamples(copies, names.Count)
+        );
     }
 
     /// <summary>The series of one variable.</summary>
@@ -68,7 +92,10 @@ public sealed class Trajectory
         int variable = Names.ToList().IndexOf(name);
         if (variable < 0)
         {
-            throw Failure.Argument("UnknownVariable", $"The trajectory has no variable '{name}'. {Spelling.Suggest(name, Names)}");
+            throw Failure.Argument(
+                "UnknownVariable",
+                $"The trajectory has no variable '{name}'. {Spelling.Suggest(name, Names)}"
+            );
         }
 
         Require.Between(member, 0, Members - 1, "The member");
@@ -88,7 +115,8 @@ public sealed class Trajectory
     }
 
     /// <inheritdoc/>
-    public override string ToString() => Message.Of($"{VariableCount} variables, {Members} members of {SampleCount} samples every {SampleInterval}");
+    public override string ToString() =>
+        Message.Of($"{VariableCount} variables, {Members} members of {SampleCount} samples every {SampleInterval}");
 
     /// <inheritdoc cref="ISampleSource.Read"/>
     internal void Read(int member, int start, Span<double> destination) => _source.Read(member, start, destination);
@@ -107,7 +135,9 @@ public sealed class Trajectory
         return series;
     }
 
-    /// <summary>Walks one member in pieces of about a megabyte, laid out <c>[sample][variable]</c> in a reused array.</summary>
+    /// <summary>
+    /// Walks one member in pieces of about a megabyte, laid out <c>[sample][variable]</c> in a reused array.
+    /// </summary>
     internal IEnumerable<(int Start, int Count, double[] Values)> Blocks(int member)
     {
         int most = Math.Clamp(BlockValues / VariableCount, 1, SampleCount);
@@ -124,7 +154,8 @@ public sealed class Trajectory
     [System.Runtime.CompilerServices.MethodImpl(Numerics.Lanes.Hot)]
     internal unsafe void ReadColumns(int member, int start, Numerics.MatrixView rows)
     {
-        int width = VariableCount, most = Math.Max(8, 4096 / width);
+        int width = VariableCount,
+            most = Math.Max(8, 4096 / width);
         double[] values = System.Buffers.ArrayPool<double>.Shared.Rent(most * width);
         for (int done = 0; done < rows.Columns; done += most)
         {
@@ -146,8 +177,15 @@ public sealed class Trajectory
     /// <summary>About <paramref name="count"/> states, spread evenly over members and time.</summary>
     internal double[][] Thin(int count)
     {
-        long total = (long)Members * SampleCount, taken = Math.Min(count, total);
-        return [.. Enumerable.Range(0, (int)taken).Select(i => Math.DivRem(i * total / taken, SampleCount)).Select(at => GetState((int)at.Remainder, (int)at.Quotient))];
+        long total = (long)Members * SampleCount,
+            taken = Math.Min(count, total);
+        return
+        [
+            .. Enumerable
+                .Range(0, (int)taken)
+                .Select(i => Math.DivRem(i * total / taken, SampleCount))
+                .Select(at => GetState((int)at.Remainder, (int)at.Quotient)),
+        ];
     }
 
     /// <summary>A view of some variables under new names; nothing is copied.</summary>
@@ -158,7 +196,8 @@ public sealed class Trajectory
     {
         public void Read(int member, int start, Span<double> destination)
         {
-            int width = whole.VariableCount, count = destination.Length / variables.Length;
+            int width = whole.VariableCount,
+                count = destination.Length / variables.Length;
             int most = Math.Clamp(BlockValues / width, 1, Math.Max(1, count));
             double[] values = System.Buffers.ArrayPool<double>.Shared.Rent(most * width);
             for (int done = 0, next = 0; done < count; done += most)

@@ -7,31 +7,46 @@ namespace ClosureCore.Simulation;
 internal static partial class VariableMatcher
 {
     /// <summary>
-    /// The wanted variables in order, or null. Names match whatever their punctuation (<c>x_1</c> is <c>x[1]</c>); an array also
-    /// matches as many columns numbered in sequence from 0 or 1 under its name. Only data with none of the names, and none of
-    /// the model's <paramref name="others"/>, is taken by position. So is a file without names, whose columns are called x, unless the model's x would fit it.
+    /// The wanted variables in order, or null. Names match whatever their punctuation (<c>x_1</c> is <c>x[1]</c>); an
+    /// array also matches as many columns numbered in sequence from 0 or 1 under its name. Only data with none of the
+    /// names, and none of the model's <paramref name="others"/>, is taken by position. So is a file without names,
+    /// whose columns are called x, unless the model's x would fit it.
     /// </summary>
-    public static Trajectory? Find(Trajectory data, IReadOnlyList<string> wanted, List<string> warnings, IReadOnlyList<string>? others = null)
+    public static Trajectory? Find(
+        Trajectory data,
+        IReadOnlyList<string> wanted,
+        List<string> warnings,
+        IReadOnlyList<string>? others = null
+    )
     {
         if (data.Names.SequenceEqual(wanted))
         {
             return data;
         }
 
-        Column[] have = [.. data.Names.Select(Parse)], want = [.. wanted.Select(Parse)];
-        ILookup<string, Column> exactCase = have.ToLookup(column => column.Stem), anyCase = have.ToLookup(column => column.Stem, StringComparer.OrdinalIgnoreCase);
+        Column[] have = [.. data.Names.Select(Parse)],
+            want = [.. wanted.Select(Parse)];
+        ILookup<string, Column> exactCase = have.ToLookup(column => column.Stem),
+            anyCase = have.ToLookup(column => column.Stem, StringComparer.OrdinalIgnoreCase);
         HashSet<string> stems = [.. want.Concat(others?.Select(Parse) ?? []).Select(column => column.Stem)];
         var guesses = new List<string>();
         var places = new int[want.Length];
         bool allFound = true;
         foreach (IGrouping<string, Column> array in want.GroupBy(column => column.Stem))
         {
-            Column[] candidates = [.. exactCase.Contains(array.Key) ? exactCase[array.Key] : anyCase[array.Key].Where(column => !stems.Contains(column.Stem))];
+            Column[] candidates =
+            [
+                .. exactCase.Contains(array.Key)
+                    ? exactCase[array.Key]
+                    : anyCase[array.Key].Where(column => !stems.Contains(column.Stem)),
+            ];
             int[]? found = Match([.. array], candidates);
             allFound &= found is not null;
             if (found is [_, int second, ..] && array.First().Indices.Length > have[second].Indices.Length)
             {
-                guesses.Add($"The columns of {data.Name} have one index where {array.Key} has several, so its last index is taken to run fastest: {data.Names[second]} is {wanted[array.ElementAt(1).Place]}. Name the columns to be sure.");
+                guesses.Add(
+                    $"The columns of {data.Name} have one index where {array.Key} has several, so its last index is taken to run fastest: {data.Names[second]} is {wanted[array.ElementAt(1).Place]}. Name the columns to be sure."
+                );
             }
 
             foreach ((Column column, int place) in array.Zip(found ?? []))
@@ -46,20 +61,25 @@ internal static partial class VariableMatcher
             return data.Select(places, wanted);
         }
 
-        bool unnamed = data.Names.Index().All(column => column.Item == Message.Of($"x[{column.Index + 1}]"))
+        bool unnamed =
+            data.Names.Index().All(column => column.Item == Message.Of($"x[{column.Index + 1}]"))
             && wanted.Concat(others ?? []).Count(name => Parse(name, 0).Stem is "x" or "X") != have.Length;
         if (have.Length != want.Length || (stems.Any(anyCase.Contains) && !unnamed))
         {
             return null;
         }
 
-        warnings.Add($"The columns of {data.Name} are not named after the variables, so they are taken in order: {Brief(data.Names)} as {Brief(wanted)}. Name the columns to be sure.");
+        warnings.Add(
+            $"The columns of {data.Name} are not named after the variables, so they are taken in order: {Brief(data.Names)} as {Brief(wanted)}. Name the columns to be sure."
+        );
         return data.Select([.. Enumerable.Range(0, want.Length)], wanted);
     }
 
-    public static ClosureException Mismatch(Trajectory data, IReadOnlyList<string> wanted, string owner) => Failure.Data(
-        "VariablesDiffer",
-        $"{data.Name} has {data.VariableCount} variables ({Brief(data.Names)}), which do not match the {wanted.Count} of {owner} ({Brief(wanted)}). Rename the columns, check the order of array dimensions, or select columns with Import-Trajectory -Variable.");
+    public static ClosureException Mismatch(Trajectory data, IReadOnlyList<string> wanted, string owner) =>
+        Failure.Data(
+            "VariablesDiffer",
+            $"{data.Name} has {data.VariableCount} variables ({Brief(data.Names)}), which do not match the {wanted.Count} of {owner} ({Brief(wanted)}). Rename the columns, check the order of array dimensions, or select columns with Import-Trajectory -Variable."
+        );
 
     private static int[]? Match(Column[] array, Column[] candidates)
     {
@@ -69,10 +89,15 @@ internal static partial class VariableMatcher
             return null;
         }
 
-        ILookup<string, int> byIndex = candidates.ToLookup(column => string.Join(',', column.Indices), column => column.Place);
+        ILookup<string, int> byIndex = candidates.ToLookup(
+            column => string.Join(',', column.Indices),
+            column => column.Place
+        );
         for (int shift = 0; shift <= (isArray ? 1 : 0); shift++)
         {
-            int[][] byName = Array.ConvertAll(array, column => byIndex[string.Join(',', column.Indices.Select(index => index - shift))].ToArray());
+            int[][] byName = Array.ConvertAll(array, column =>
+                byIndex[string.Join(',', column.Indices.Select(index => index - shift))].ToArray()
+            );
             if (Array.TrueForAll(byName, matches => matches.Length == 1))
             {
                 return Array.ConvertAll(byName, matches => matches[0]);
@@ -80,19 +105,32 @@ internal static partial class VariableMatcher
         }
 
         // A flattened array. An array of another shape may be transposed, so it does not match.
-        Column[] sorted = [.. candidates.Where(column => column.Indices.Length == 1).OrderBy(column => column.Indices[0])];
-        bool inSequence = isArray && sorted.Length == array.Length && sorted[0].Indices[0] <= 1 && sorted.Index().All(entry => entry.Item.Indices[0] == sorted[0].Indices[0] + entry.Index);
+        Column[] sorted =
+        [
+            .. candidates.Where(column => column.Indices.Length == 1).OrderBy(column => column.Indices[0]),
+        ];
+        bool inSequence =
+            isArray
+            && sorted.Length == array.Length
+            && sorted[0].Indices[0] <= 1
+            && sorted.Index().All(entry => entry.Item.Indices[0] == sorted[0].Indices[0] + entry.Index);
         return inSequence ? Array.ConvertAll(sorted, column => column.Place) : null;
     }
 
     private static Column Parse(string name, int place)
     {
         Match parts = Indexed().Match(name.Trim());
-        long[] indices = [.. parts.Groups["index"].Captures.Select(index => long.Parse(index.Value, System.Globalization.CultureInfo.InvariantCulture))];
+        long[] indices =
+        [
+            .. parts
+                .Groups["index"]
+                .Captures.Select(index => long.Parse(index.Value, System.Globalization.CultureInfo.InvariantCulture)),
+        ];
         return new Column(place, parts.Success ? parts.Groups["stem"].Value : name.Trim(), indices, name.EndsWith(']'));
     }
 
-    private static string Brief(IReadOnlyList<string> names) => string.Join(", ", names.Count <= 5 ? names : [names[0], names[1], "...", names[^1]]);
+    private static string Brief(IReadOnlyList<string> names) =>
+        string.Join(", ", names.Count <= 5 ? names : [names[0], names[1], "...", names[^1]]);
 
     [GeneratedRegex(@"^(?<stem>.*?[^\[(_,.\s0-9])(?:[\[(_,.\s]*(?<index>(?>[0-9]{1,9})))+[\])]?$")]
     private static partial Regex Indexed();

@@ -3,20 +3,30 @@ using ClosureCore.Simulation;
 
 namespace ClosureCore.Statistics;
 
-/// <summary>Measures the long-term statistics of slow variables, with one result for each set of interchangeable ones.</summary>
+/// <summary>
+/// Measures the long-term statistics of slow variables, with one result for each set of interchangeable ones.
+/// </summary>
 public static class Climate
 {
     /// <summary>Measures a run.</summary>
     /// <param name="run">The run.</param>
     /// <param name="settings">What to change from the system's defaults.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public static IReadOnlyList<SlowStatistics> Measure(ModelRun run, StatisticsSettings? settings = null, WorkMonitor? monitor = null) => Measure(run.Slow, run, settings, monitor);
+    public static IReadOnlyList<SlowStatistics> Measure(
+        ModelRun run,
+        StatisticsSettings? settings = null,
+        WorkMonitor? monitor = null
+    ) => Measure(run.Slow, run, settings, monitor);
 
     /// <summary>Measures bare data.</summary>
     /// <param name="data">The data.</param>
     /// <param name="settings">What to change from the defaults that the data suggests.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public static IReadOnlyList<SlowStatistics> Measure(Trajectory data, StatisticsSettings? settings = null, WorkMonitor? monitor = null) => Measure(data, null, settings, monitor);
+    public static IReadOnlyList<SlowStatistics> Measure(
+        Trajectory data,
+        StatisticsSettings? settings = null,
+        WorkMonitor? monitor = null
+    ) => Measure(data, null, settings, monitor);
 
     /// <summary>Compares two runs on the reference's grid.</summary>
     /// <param name="model">The run to judge.</param>
@@ -25,21 +35,44 @@ public static class Climate
     /// <param name="norm">The norm of the errors.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
     public static IReadOnlyList<StatisticsComparison> Compare(
-        ModelRun model, ModelRun reference, StatisticsSettings? settings = null, ErrorNorm norm = ErrorNorm.Relative, WorkMonitor? monitor = null) =>
-        new Comparer([reference], settings ?? new StatisticsSettings(), norm).Judge(model, monitor ?? new WorkMonitor());
+        ModelRun model,
+        ModelRun reference,
+        StatisticsSettings? settings = null,
+        ErrorNorm norm = ErrorNorm.Relative,
+        WorkMonitor? monitor = null
+    ) =>
+        new Comparer([reference], settings ?? new StatisticsSettings(), norm).Judge(
+            model,
+            monitor ?? new WorkMonitor()
+        );
 
     /// <summary>Compares statistics that were measured on the same grid.</summary>
     /// <param name="model">The statistics to judge.</param>
     /// <param name="reference">The statistics to judge them against.</param>
     /// <param name="norm">The norm of the errors.</param>
-    public static StatisticsComparison Compare(SlowStatistics model, SlowStatistics reference, ErrorNorm norm = ErrorNorm.Relative) => new(model, reference, norm);
+    public static StatisticsComparison Compare(
+        SlowStatistics model,
+        SlowStatistics reference,
+        ErrorNorm norm = ErrorNorm.Relative
+    ) => new(model, reference, norm);
 
-    private static SlowStatistics[] Measure(Trajectory series, ModelRun? run, StatisticsSettings? settings, WorkMonitor? monitor)
+    private static SlowStatistics[] Measure(
+        Trajectory series,
+        ModelRun? run,
+        StatisticsSettings? settings,
+        WorkMonitor? monitor
+    )
     {
         (settings, monitor) = (settings ?? new StatisticsSettings(), monitor ?? new WorkMonitor());
         settings.Validate();
         var subject = new Subject(series, run, settings.ThreadCount, monitor);
         VariableGroup[] groups = subject.Groups(settings.Pool);
-        return CurveMeter.Measure(subject, groups, subject.Grids(groups, settings, series.SampleInterval), settings.ThreadCount, monitor);
+        return CurveMeter.Measure(
+            subject,
+            groups,
+            subject.Grids(groups, settings, series.SampleInterval),
+            settings.ThreadCount,
+            monitor
+        );
     }
 }

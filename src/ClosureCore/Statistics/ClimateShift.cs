@@ -2,12 +2,16 @@ using ClosureCore.Foundation;
 
 namespace ClosureCore.Statistics;
 
-/// <summary>How one model's slow statistics move when a parameter changes. Every value is the one after, less the one before.</summary>
+/// <summary>
+/// How one model's slow statistics move when a parameter changes. Every value is the one after, less the one before.
+/// </summary>
 public sealed class ClimateShift
 {
     /// <param name="before">The statistics before the change.</param>
     /// <param name="after">The statistics after it, on the same grid.</param>
-    /// <param name="momentDeviations">For each replicate, the jackknife deviations of the shifts in the mean and in the variance.</param>
+    /// <param name="momentDeviations">
+    /// For each replicate, the jackknife deviations of the shifts in the mean and in the variance.
+    /// </param>
     internal ClimateShift(SlowStatistics before, SlowStatistics after, double[][] momentDeviations)
     {
         (Before, After, MomentDeviations) = (before, after, momentDeviations);
@@ -42,7 +46,10 @@ public sealed class ClimateShift
     /// <summary>The statistics after the change.</summary>
     public SlowStatistics After { get; }
 
-    /// <summary>The number of independent parts behind the standard errors. Intervals use Student's t with one degree of freedom fewer.</summary>
+    /// <summary>
+    /// The number of independent parts behind the standard errors. Intervals use Student's t with one degree of freedom
+    /// fewer.
+    /// </summary>
     public int Replicates => Math.Min(Before.Replicates, After.Replicates);
 
     internal double[][] MomentDeviations { get; }
@@ -50,10 +57,15 @@ public sealed class ClimateShift
     internal ByStatistic<double[][]> Deviations { get; }
 
     /// <inheritdoc/>
-    public override string ToString() => Message.Of($"mean {Mean:G4} ± {MeanStandardError:G2}, variance {Variance:G4} ± {VarianceStandardError:G2}");
+    public override string ToString() =>
+        Message.Of($"mean {Mean:G4} ± {MeanStandardError:G2}, variance {Variance:G4} ± {VarianceStandardError:G2}");
 
-    /// <summary>The two runs share their random numbers, so their replicates go in pairs. They differ in number only when one run has come to rest.</summary>
-    internal static double[][] Pair(double[][] before, double[][] after) => before.Length == after.Length ? [.. before.Zip(after, Subtract)] : [.. before, .. after];
+    /// <summary>
+    /// The two runs share their random numbers, so their replicates go in pairs. They differ in number only when one
+    /// run has come to rest.
+    /// </summary>
+    internal static double[][] Pair(double[][] before, double[][] after) =>
+        before.Length == after.Length ? [.. before.Zip(after, Subtract)] : [.. before, .. after];
 
     private static double[] Subtract(double[] before, double[] after) => [.. after.Zip(before, (a, b) => a - b)];
 }

@@ -5,8 +5,8 @@ using ClosureCore.Simulation;
 namespace ClosureCore.Statistics;
 
 /// <summary>
-/// Judges runs, data or statistics against one reference, which is measured once. A side that is already measured fixes the grid;
-/// otherwise the reference does, with the variable groups of whichever side knows its system.
+/// Judges runs, data or statistics against one reference, which is measured once. A side that is already measured fixes
+/// the grid; otherwise the reference does, with the variable groups of whichever side knows its system.
 /// </summary>
 internal sealed class Comparer
 {
@@ -23,9 +23,15 @@ internal sealed class Comparer
         settings.Validate();
         Require.Defined(norm, "Norm");
         (_reference, _settings, _norm) = (reference, settings, norm);
-        if (reference is not [ModelRun or Trajectory] && !(reference.Length > 0 && reference.All(item => item is SlowStatistics)))
+        if (
+            reference is not [ModelRun or Trajectory]
+            && !(reference.Length > 0 && reference.All(item => item is SlowStatistics))
+        )
         {
-            throw Failure.Argument("WrongInputType", $"The reference must be one run, one trajectory, or the statistics of one of them.");
+            throw Failure.Argument(
+                "WrongInputType",
+                $"The reference must be one run, one trajectory, or the statistics of one of them."
+            );
         }
     }
 
@@ -35,29 +41,60 @@ internal sealed class Comparer
         if (model is SlowStatistics measured)
         {
             RequireSettings(measured);
-            return [new StatisticsComparison(measured, references is [] ? MeasureLike([measured], SubjectOf(_reference[0], monitor), monitor)[0] : Counterpart(measured, references), _norm)];
+            return
+            [
+                new StatisticsComparison(
+                    measured,
+                    references is []
+                        ? MeasureLike([measured], SubjectOf(_reference[0], monitor), monitor)[0]
+                        : Counterpart(measured, references),
+                    _norm
+                ),
+            ];
         }
 
         Subject subject = SubjectOf(model, monitor);
         Array.ForEach(references, RequireSettings);
         references = references is [] ? MeasureReference(subject, monitor) : references;
-        return [.. MeasureLike(references, subject, monitor).Zip(references, (ours, theirs) => new StatisticsComparison(ours, theirs, _norm))];
+        return
+        [
+            .. MeasureLike(references, subject, monitor)
+                .Zip(references, (ours, theirs) => new StatisticsComparison(ours, theirs, _norm)),
+        ];
     }
 
     private static SlowStatistics Counterpart(SlowStatistics model, SlowStatistics[] references) =>
         references.Where(reference => reference.Variable == model.Variable).ToArray() is [var only] ? only
-        : references is [var single] && (single.System is null || model.System is null || single.System.SlowCount == single.Group.Variables.Length) ? single
+        : references is [var single]
+        && (single.System is null || model.System is null || single.System.SlowCount == single.Group.Variables.Length)
+            ? single
         : throw Failure.Argument(
-            "VariablesDiffer", $"The reference must hold exactly one set of statistics of {model.Variable}, but it has {string.Join(", ", references.Take(10).Select(reference => reference.Variable))}.");
+            "VariablesDiffer",
+            $"The reference must hold exactly one set of statistics of {model.Variable}, but it has {string.Join(", ", references.Take(10).Select(reference => reference.Variable))}."
+        );
 
     private Subject SubjectOf(object source, WorkMonitor monitor) =>
-        source is ModelRun run ? new Subject(run, _settings.ThreadCount, monitor) : new Subject((Trajectory)source, null, _settings.ThreadCount, monitor);
+        source is ModelRun run
+            ? new Subject(run, _settings.ThreadCount, monitor)
+            : new Subject((Trajectory)source, null, _settings.ThreadCount, monitor);
 
     private SlowStatistics[] MeasureLike(SlowStatistics[] others, Subject subject, WorkMonitor monitor)
     {
-        IReadOnlyList<string> names = others[0].System?.SlowNames ?? [.. others.SelectMany(other => other.Group.Variables).Concat(others.SelectMany(other => other.Group.Partners)).Distinct()];
+        IReadOnlyList<string> names = others[0].System?.SlowNames
+            ??
+            [
+                .. others
+                    .SelectMany(other => other.Group.Variables)
+                    .Concat(others.SelectMany(other => other.Group.Partners))
+                    .Distinct(),
+            ];
         return CurveMeter.Measure(
-            subject.Matching(names, others[0].Model), Array.ConvertAll(others, other => other.Group), Array.ConvertAll(others, other => other.Grid), _settings.ThreadCount, monitor);
+            subject.Matching(names, others[0].Model),
+            Array.ConvertAll(others, other => other.Group),
+            Array.ConvertAll(others, other => other.Grid),
+            _settings.ThreadCount,
+            monitor
+        );
     }
 
     private SlowStatistics[] MeasureReference(Subject model, WorkMonitor monitor)
@@ -79,7 +116,13 @@ internal sealed class Comparer
                 Range = _settings.Range ?? (known?.Range is var (least, most) ? [least, most] : null),
                 Center = _settings.Center ?? known?.Center,
             };
-            _measured[key] = measured = CurveMeter.Measure(reference, groups, reference.Grids(groups, settings, step), _settings.ThreadCount, monitor);
+            _measured[key] = measured = CurveMeter.Measure(
+                reference,
+                groups,
+                reference.Grids(groups, settings, step),
+                _settings.ThreadCount,
+                monitor
+            );
         }
 
         return measured;
@@ -89,12 +132,20 @@ internal sealed class Comparer
     private void RequireSettings(SlowStatistics measured)
     {
         Grid grid = measured.Grid;
-        bool agrees = (_settings.Bins ?? grid.Bins) == grid.Bins && (_settings.Center ?? grid.Center) == grid.Center
+        bool agrees =
+            (_settings.Bins ?? grid.Bins) == grid.Bins
+            && (_settings.Center ?? grid.Center) == grid.Center
             && Math.Floor(((_settings.MaxLag ?? grid.MaxLag) / grid.LagStep) + 1e-6) == grid.Lags - 1
-            && (_settings.Range is null || (Round.Same(_settings.Range[0], grid.Least) && Round.Same(_settings.Range[1], grid.Most)));
+            && (
+                _settings.Range is null
+                || (Round.Same(_settings.Range[0], grid.Least) && Round.Same(_settings.Range[1], grid.Most))
+            );
         if (!agrees)
         {
-            throw Failure.Argument("GridsDiffer", $"{measured.Model} is already measured with {grid}, which the settings contradict. Leave them out, or compare the runs themselves.");
+            throw Failure.Argument(
+                "GridsDiffer",
+                $"{measured.Model} is already measured with {grid}, which the settings contradict. Leave them out, or compare the runs themselves."
+            );
         }
     }
 }

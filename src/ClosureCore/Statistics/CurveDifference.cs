@@ -3,12 +3,14 @@ using MathNet.Numerics.Distributions;
 namespace ClosureCore.Statistics;
 
 /// <summary>
-/// The distance between two estimated curves, tested against their sampling noise. The squared distance and its estimated
-/// expectation are both sums of correlated squares; matching each to a chi-square (Satterthwaite) makes their ratio an F statistic.
+/// The distance between two estimated curves, tested against their sampling noise. The squared distance and its
+/// estimated expectation are both sums of correlated squares; matching each to a chi-square (Satterthwaite) makes their
+/// ratio an F statistic.
 /// </summary>
 internal sealed class CurveDifference
 {
-    private readonly double _freedom, _noiseFreedom;
+    private readonly double _freedom,
+        _noiseFreedom;
 
     public CurveDifference(double[] a, double[][] deviationsA, double[] b, double[][] deviationsB)
     {
@@ -19,7 +21,10 @@ internal sealed class CurveDifference
         double ofSquare = ofA.TraceOfSquare + ofB.TraceOfSquare + (2 * TraceOfProduct(deviationsA, deviationsB));
         static double Bounded(double freedom) => double.IsNaN(freedom) ? 1 : Math.Clamp(freedom, 1, 1e5);
         _freedom = Math.Min(a.Length, Bounded(traceSquared / ofSquare));
-        _noiseFreedom = Bounded(traceSquared / ((ofA.TraceOfSquare / (deviationsA.Length - 1)) + (ofB.TraceOfSquare / (deviationsB.Length - 1))));
+        _noiseFreedom = Bounded(
+            traceSquared
+                / ((ofA.TraceOfSquare / (deviationsA.Length - 1)) + (ofB.TraceOfSquare / (deviationsB.Length - 1)))
+        );
     }
 
     /// <summary>The Euclidean distance between the curves.</summary>
@@ -28,14 +33,23 @@ internal sealed class CurveDifference
     /// <summary>The root mean square of that distance if they estimated the same curve.</summary>
     public double Floor { get; }
 
-    public double PValue => Size == 0 ? 1 : Floor < 1e-12 * Size ? 0 : Beta.CDF(_noiseFreedom / 2, _freedom / 2, _noiseFreedom / (_noiseFreedom + (_freedom * Math.Pow(Size / Floor, 2))));
+    public double PValue =>
+        Size == 0 ? 1
+        : Floor < 1e-12 * Size ? 0
+        : Beta.CDF(
+            _noiseFreedom / 2,
+            _freedom / 2,
+            _noiseFreedom / (_noiseFreedom + (_freedom * Math.Pow(Size / Floor, 2)))
+        );
 
     /// <summary>
-    /// By what factor the runs must grow for a true difference of this size to be found nearly always: until it alone is twice
-    /// the critical value of the squared ratio.
+    /// By what factor the runs must grow for a true difference of this size to be found nearly always: until it alone
+    /// is twice the critical value of the squared ratio.
     /// </summary>
     public double LengthToDetect(double significance) =>
-        Size == 0 ? double.PositiveInfinity : 2 * ChiSquared.InvCDF(_freedom, 1 - significance) / _freedom * Math.Pow(Floor / Size, 2);
+        Size == 0
+            ? double.PositiveInfinity
+            : 2 * ChiSquared.InvCDF(_freedom, 1 - significance) / _freedom * Math.Pow(Floor / Size, 2);
 
     private static double TraceOfProduct(double[][] a, double[][] b)
     {
@@ -62,9 +76,15 @@ internal sealed class CurveDifference
     {
         public static Traces Of(double[][] deviations)
         {
-            double n = deviations.Length, trace = deviations.Sum(row => row.Sum(value => value * value)), ofSquare = TraceOfProduct(deviations, deviations);
+            double n = deviations.Length,
+                trace = deviations.Sum(row => row.Sum(value => value * value)),
+                ofSquare = TraceOfProduct(deviations, deviations);
             double factor = (n - 1) / ((n - 2) * (n + 1));
-            return new Traces(trace, n * factor * ((trace * trace) - (2 * ofSquare / n)), Math.Max(0, (n - 1) * factor * (ofSquare - (trace * trace / (n - 1)))));
+            return new Traces(
+                trace,
+                n * factor * ((trace * trace) - (2 * ofSquare / n)),
+                Math.Max(0, (n - 1) * factor * (ofSquare - (trace * trace / (n - 1))))
+            );
         }
     }
 }

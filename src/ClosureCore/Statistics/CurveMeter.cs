@@ -4,14 +4,22 @@ using ClosureCore.Simulation;
 
 namespace ClosureCore.Statistics;
 
-/// <summary>Measures the four curves in one streamed pass, keeping the sums of each replicate apart for the jackknife.</summary>
+/// <summary>
+/// Measures the four curves in one streamed pass, keeping the sums of each replicate apart for the jackknife.
+/// </summary>
 internal static class CurveMeter
 {
     private const int WantedReplicates = 16;
     private const int MostReplicates = 32;
     private const int LeastReplicates = 4;
 
-    public static SlowStatistics[] Measure(Subject subject, VariableGroup[] groups, Grid[] grids, int? threads, WorkMonitor monitor)
+    public static SlowStatistics[] Measure(
+        Subject subject,
+        VariableGroup[] groups,
+        Grid[] grids,
+        int? threads,
+        WorkMonitor monitor
+    )
     {
         Trajectory series = subject.Series;
         int[] strides = Array.ConvertAll(grids, grid => Stride(series, grid));
@@ -25,41 +33,114 @@ internal static class CurveMeter
 
         int length = Math.Max(reach, Math.Clamp(2_000_000 / series.VariableCount, 128, 1024));
         double rows = 8.0 * Workers.ThreadsFor(replicates.Length, threads) * series.VariableCount * (length + reach);
-        Require.Memory(rows + (8.0 * replicates.Length * grids.Sum(grid => (2.0 * grid.Bins) + (8.0 * grid.Lags))), "These statistics", "Lower -MaxLag or -Bins, select fewer variables, or use -Pool.");
+        Require.Memory(
+            rows + (8.0 * replicates.Length * grids.Sum(grid => (2.0 * grid.Bins) + (8.0 * grid.Lags))),
+            "These statistics",
+            "Lower -MaxLag or -Bins, select fewer variables, or use -Pool."
+        );
         Dictionary<string, int> places = subject.Places();
-        Plan[] plans = [.. groups.Select((group, g) => new Plan(subject.Moments, grids[g], strides[g], [.. group.Variables.Select(name => places[name])], [.. group.Partners.Select(name => places[name])]))];
+        Plan[] plans =
+        [
+            .. groups.Select(
+                (group, g) =>
+                    new Plan(
+                        subject.Moments,
+                        grids[g],
+                        strides[g],
+                        [.. group.Variables.Select(name => places[name])],
+                        [.. group.Partners.Select(name => places[name])]
+                    )
+            ),
+        ];
         var sums = new CurveSums[replicates.Length][];
-        monitor.Begin($"Measuring {series.Name}", (long)members.Length * series.SampleCount * groups.Sum(group => group.Variables.Length));
-        Workers.For(replicates.Length, threads, monitor, (index, _) => sums[index] = Sum(series, replicates[index], plans, length, reach, monitor));
+        monitor.Begin(
+            $"Measuring {series.Name}",
+            (long)members.Length * series.SampleCount * groups.Sum(group => group.Variables.Length)
+        );
+        Workers.For(replicates.Length, threads, monitor, (index, _) =>
+            sums[index] = Sum(series, replicates[index], plans, length, reach, monitor)
+        );
 
         bool tooShort = replicates[0].Sum(stretch => stretch.Count) < 2 * reach && replicates.Length > members.Length;
-        string[] shared = [.. subject.Warnings, .. tooShort ? [Message.Of($"{series.Name} is only a few times as long as MaxLag, so its error bars are rough. Give a longer run or a shorter -MaxLag.")] : Array.Empty<string>()];
-        StatisticsOrigin origin = subject.Origin with { Duration = Round.Clean(series.Duration * members.Length / series.Members) };
-        return [.. groups.Select((group, g) => Summarise(origin, group, plans[g], Array.ConvertAll(sums, replicate => replicate[g]), g == 0 ? shared : []))];
+        string[] shared =
+        [
+            .. subject.Warnings,
+            .. tooShort
+                ?
+                [
+                    Message.Of(
+                        $"{series.Name} is only a few times as long as MaxLag, so its error bars are rough. Give a longer run or a shorter -MaxLag."
+                    ),
+                ]
+                : Array.Empty<string>(),
+        ];
+        StatisticsOrigin origin = subject.Origin with
+        {
+            Duration = Round.Clean(series.Duration * members.Length / series.Members),
+        };
+        return
+        [
+            .. groups.Select(
+                (group, g) =>
+                    Summarise(
+                        origin,
+                        group,
+                        plans[g],
+                        Array.ConvertAll(sums, replicate => replicate[g]),
+                        g == 0 ? shared : []
+                    )
+            ),
+        ];
     }
 
     /// <summary>Copies of one member are not replicates of it.</summary>
-    public static int[] DistinctMembers(Trajectory series) => [.. Enumerable.Range(0, series.Members).DistinctBy(member => Fingerprint(series, member))];
+    public static int[] DistinctMembers(Trajectory series) =>
+        [.. Enumerable.Range(0, series.Members).DistinctBy(member => Fingerprint(series, member))];
 
-    public static Stretch[][] Replicates(Trajectory series, int[] members, Grid[] grids) => Stretch.Deal(
-        members, series.SampleCount, (int)Math.Clamp((long)members.Length * series.SampleCount / (4L * Reach(series, grids)), LeastReplicates, WantedReplicates), MostReplicates);
+    public static Stretch[][] Replicates(Trajectory series, int[] members, Grid[] grids) =>
+        Stretch.Deal(
+            members,
+            series.SampleCount,
+            (int)
+                Math.Clamp(
+                    (long)members.Length * series.SampleCount / (4L * Reach(series, grids)),
+                    LeastReplicates,
+                    WantedReplicates
+                ),
+            MostReplicates
+        );
 
-    private static int Reach(Trajectory series, Grid[] grids) => grids.Max(grid => (grid.Lags - 1) * Stride(series, grid));
+    private static int Reach(Trajectory series, Grid[] grids) =>
+        grids.Max(grid => (grid.Lags - 1) * Stride(series, grid));
 
     private static int Stride(Trajectory series, Grid grid)
     {
         _ = Grid.CountLags(grid.MaxLag, grid.LagStep, series.SampleCount * series.SampleInterval, series.Name);
-        return Round.IsMultiple(grid.LagStep, series.SampleInterval) ? (int)Math.Round(grid.LagStep / series.SampleInterval) : throw Failure.Argument(
-            "GridsDiffer", $"{series.Name} is sampled every {series.SampleInterval}, which cannot give the other side's lags in steps of {grid.LagStep}. Use the same -SampleInterval on both sides, or a multiple.");
+        return Round.IsMultiple(grid.LagStep, series.SampleInterval)
+            ? (int)Math.Round(grid.LagStep / series.SampleInterval)
+            : throw Failure.Argument(
+                "GridsDiffer",
+                $"{series.Name} is sampled every {series.SampleInterval}, which cannot give the other side's lags in steps of {grid.LagStep}. Use the same -SampleInterval on both sides, or a multiple."
+            );
     }
 
-    private static ulong Fingerprint(Trajectory series, int member) => new[] { 0, series.SampleCount / 3, series.SampleCount / 2, series.SampleCount - 1 }
-        .SelectMany(sample => series.GetState(sample, member)).Aggregate(0UL, (hash, value) => RandomStream.Mix(hash + BitConverter.DoubleToUInt64Bits(value) + 1));
+    private static ulong Fingerprint(Trajectory series, int member) =>
+        new[] { 0, series.SampleCount / 3, series.SampleCount / 2, series.SampleCount - 1 }
+            .SelectMany(sample => series.GetState(sample, member))
+            .Aggregate(0UL, (hash, value) => RandomStream.Mix(hash + BitConverter.DoubleToUInt64Bits(value) + 1));
 
-    private static CurveSums[] Sum(Trajectory series, Stretch[] stretches, Plan[] plans, int length, int reach, WorkMonitor monitor)
+    private static CurveSums[] Sum(
+        Trajectory series,
+        Stretch[] stretches,
+        Plan[] plans,
+        int length,
+        int reach,
+        WorkMonitor monitor
+    )
     {
         using var arena = new Arena();
-        MatrixView rows = MatrixView.Padded(arena, series.VariableCount, length + reach), work = MatrixView.Padded(arena, 3, length + reach + LagProducts.Padding);
+        MatrixView rows = MatrixView.Padded(arena, series.VariableCount, length + reach),
+            work = MatrixView.Padded(arena, 3, length + reach + LagProducts.Padding);
         CurveSums[] sums = Array.ConvertAll(plans, plan => new CurveSums(plan.Grid));
         foreach ((int member, int start, int count) in stretches.SelectMany(stretch => stretch.Pieces(length)))
         {
@@ -69,7 +150,14 @@ internal static class CurveMeter
             {
                 foreach ((int variable, int partner) in plan.Variables.Zip(plan.Partners))
                 {
-                    sum.Add(piece.Row(variable), piece.Row(partner), count, plan.Stride, (plan.Own, plan.Partner), work);
+                    sum.Add(
+                        piece.Row(variable),
+                        piece.Row(partner),
+                        count,
+                        plan.Stride,
+                        (plan.Own, plan.Partner),
+                        work
+                    );
                     monitor.Advance(count);
                 }
             }
@@ -78,31 +166,61 @@ internal static class CurveMeter
         return sums;
     }
 
-    private static SlowStatistics Summarise(StatisticsOrigin origin, VariableGroup group, Plan plan, CurveSums[] replicates, IEnumerable<string> shared)
+    private static SlowStatistics Summarise(
+        StatisticsOrigin origin,
+        VariableGroup group,
+        Plan plan,
+        CurveSums[] replicates,
+        IEnumerable<string> shared
+    )
     {
         CurveSums total = replicates.Aggregate((a, b) => a.Plus(b));
         double[][][] without = Array.ConvertAll(replicates, replicate => total.Plus(replicate, -1).ToCurves());
         double scale = Math.Sqrt((replicates.Length - 1.0) / replicates.Length);
-        var deviations = new ByStatistic<double[][]>(Enumerable.Range(0, 4).Select(curve =>
-        {
-            double[] centre = [.. without[0][curve].Select((_, i) => without.Average(curves => curves[curve][i]))];
-            return Array.ConvertAll(without, curves => centre.Zip(curves[curve], (mean, value) => scale * (mean - value)).ToArray());
-        }));
+        var deviations = new ByStatistic<double[][]>(
+            Enumerable
+                .Range(0, 4)
+                .Select(curve =>
+                {
+                    double[] centre =
+                    [
+                        .. without[0][curve].Select((_, i) => without.Average(curves => curves[curve][i])),
+                    ];
+                    return Array.ConvertAll(without, curves =>
+                        centre.Zip(curves[curve], (mean, value) => scale * (mean - value)).ToArray()
+                    );
+                })
+        );
 
         List<string> warnings = [.. shared];
         long outside = (long)(total.Samples - total.InRange);
         if (outside > 0)
         {
-            warnings.Add(Message.Of(
-                $"{outside} of {total.Samples:F0} samples of {group.Name} in {origin.Model} ({100 * outside / total.Samples:0.####}%) lie outside the PDF's range [{plan.Grid.Least}, {plan.Grid.Most}]. Widen -Range to see them."));
+            warnings.Add(
+                Message.Of(
+                    $"{outside} of {total.Samples:F0} samples of {group.Name} in {origin.Model} ({100 * outside / total.Samples:0.####}%) lie outside the PDF's range [{plan.Grid.Least}, {plan.Grid.Most}]. Widen -Range to see them."
+                )
+            );
         }
 
         if (plan.Own.Factor == 0)
         {
-            warnings.Add($"{group.Name} in {origin.Model} is constant, so its correlations are undefined and are given as zero. To keep a reduced model moving, use Fdt, Regression or Averaged with -Noise White.");
+            warnings.Add(
+                $"{group.Name} in {origin.Model} is constant, so its correlations are undefined and are given as zero. To keep a reduced model moving, use Fdt, Regression or Averaged with -Noise White."
+            );
         }
 
-        return new SlowStatistics(origin, group, plan.Grid, new(total.ToCurves()), deviations, plan.Pooled.Mean, plan.Pooled.Variance, outside, warnings);
+        return new SlowStatistics(
+            origin,
+            group,
+            plan.Grid,
+            new(total.ToCurves()),
+            deviations,
+            plan.Pooled.Mean,
+            plan.Pooled.Variance,
+            outside,
+            warnings
+        );
     }
 
     /// <summary>What the inner loop needs for one group.</summary>
@@ -120,11 +238,15 @@ internal static class CurveMeter
             return (mean, variables.Average(i => moments.Variance[i] + Math.Pow(moments.Mean[i] - mean, 2)));
         }
 
-        /// <summary>A variable that is dying away never becomes exactly constant, so its spread is also held against the width of a bin.</summary>
+        /// <summary>
+        /// A variable that is dying away never becomes exactly constant, so its spread is also held against the width
+        /// of a bin.
+        /// </summary>
         private static Scaling Standardise((double Mean, double Variance) of, Grid grid, double binWidth)
         {
             double square = of.Variance + (grid.Center ? 0 : of.Mean * of.Mean);
-            bool constant = Moments.IsConstant(grid.Center ? of.Mean : 0, square) || square < 1e-16 * binWidth * binWidth;
+            bool constant =
+                Moments.IsConstant(grid.Center ? of.Mean : 0, square) || square < 1e-16 * binWidth * binWidth;
             return new Scaling(grid.Center ? of.Mean : 0, constant ? 0 : 1 / Math.Sqrt(square));
         }
     }

@@ -3,10 +3,16 @@ using ClosureCore.Numerics;
 
 namespace ClosureCore.Statistics;
 
-/// <summary>The sums behind the four curves, over part of a trajectory. Values enter shifted and scaled, so fourth powers cannot overflow.</summary>
+/// <summary>
+/// The sums behind the four curves, over part of a trajectory. Values enter shifted and scaled, so fourth powers cannot
+/// overflow.
+/// </summary>
 internal sealed unsafe class CurveSums(Grid grid)
 {
-    private const int Count = 0, Sum = 1, PartnerSquares = 2, Scalars = 3;
+    private const int Count = 0,
+        Sum = 1,
+        PartnerSquares = 2,
+        Scalars = 3;
 
     // One array, so that parts are added and taken away in one loop.
     private readonly double[] _all = new double[Scalars + grid.Bins + (5 * grid.Lags)];
@@ -36,12 +42,22 @@ internal sealed unsafe class CurveSums(Grid grid)
     /// <param name="scaling">The shift and factor of the variable and of its partner.</param>
     /// <param name="work">Three rows, each with room for the values and their padding.</param>
     [MethodImpl(Lanes.Hot)]
-    public void Add(ReadOnlySpan<double> values, ReadOnlySpan<double> partner, int count, int stride, (Scaling Own, Scaling Partner) scaling, MatrixView work)
+    public void Add(
+        ReadOnlySpan<double> values,
+        ReadOnlySpan<double> partner,
+        int count,
+        int stride,
+        (Scaling Own, Scaling Partner) scaling,
+        MatrixView work
+    )
     {
-        double* now = work[0], later = work[1], other = work[2];
+        double* now = work[0],
+            later = work[1],
+            other = work[2];
         Span<double> histogram = Histogram;
         (double least, double most, double perBin) = (grid.Least, grid.Most, 1 / grid.BinWidth);
-        double sum = 0, partnerSquares = 0;
+        double sum = 0,
+            partnerSquares = 0;
         for (int t = 0; t < values.Length; t++)
         {
             (later[t], other[t]) = (scaling.Own.Apply(values[t]), scaling.Partner.Apply(partner[t]));
@@ -52,11 +68,17 @@ internal sealed unsafe class CurveSums(Grid grid)
             (sum, partnerSquares) = (sum + later[t], partnerSquares + (other[t] * other[t]));
             if (values[t] >= least && values[t] <= most)
             {
-                histogram[Math.Min(histogram.Length - 1, double.ConvertToIntegerNative<int>((values[t] - least) * perBin))]++;
+                histogram[
+                    Math.Min(histogram.Length - 1, double.ConvertToIntegerNative<int>((values[t] - least) * perBin))
+                ]++;
             }
         }
 
-        (_all[Count], _all[Sum], _all[PartnerSquares]) = (_all[Count] + count, _all[Sum] + sum, _all[PartnerSquares] + partnerSquares);
+        (_all[Count], _all[Sum], _all[PartnerSquares]) = (
+            _all[Count] + count,
+            _all[Sum] + sum,
+            _all[PartnerSquares] + partnerSquares
+        );
         Span<double> pairs = Pairs;
         for (int lag = 0; lag < pairs.Length; lag++)
         {
@@ -95,8 +117,12 @@ internal sealed unsafe class CurveSums(Grid grid)
     /// <summary>The four curves. Correlations of a variable that does not vary are zero.</summary>
     public double[][] ToCurves()
     {
-        double[] pdf = new double[grid.Bins], auto = new double[grid.Lags], cross = new double[grid.Lags], energy = new double[grid.Lags];
-        double square = Products[0] / Samples, both = Math.Sqrt(square * _all[PartnerSquares] / Samples);
+        double[] pdf = new double[grid.Bins],
+            auto = new double[grid.Lags],
+            cross = new double[grid.Lags],
+            energy = new double[grid.Lags];
+        double square = Products[0] / Samples,
+            both = Math.Sqrt(square * _all[PartnerSquares] / Samples);
         for (int bin = 0; bin < pdf.Length; bin++)
         {
             pdf[bin] = Histogram[bin] / (Samples * grid.BinWidth);
@@ -106,10 +132,12 @@ internal sealed unsafe class CurveSums(Grid grid)
         double mean = grid.Center ? _all[Sum] / Samples : 0;
         for (int lag = 0; lag < auto.Length && square > 1e-30 && Pairs[lag] > 0; lag++)
         {
-            double product = Products[lag] / Pairs[lag], third = MixedProducts[lag] - Products[lag] - SquareProducts[lag];
+            double product = Products[lag] / Pairs[lag],
+                third = MixedProducts[lag] - Products[lag] - SquareProducts[lag];
             auto[lag] = product / square;
             cross[lag] = both > 1e-30 ? CrossProducts[lag] / Pairs[lag] / both : 0;
-            energy[lag] = (SquareProducts[lag] - (2 * mean * third)) / Pairs[lag] / ((square * square) + (2 * product * product));
+            energy[lag] =
+                (SquareProducts[lag] - (2 * mean * third)) / Pairs[lag] / ((square * square) + (2 * product * product));
         }
 
         return [pdf, auto, cross, energy];

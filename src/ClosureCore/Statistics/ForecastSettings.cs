@@ -3,7 +3,9 @@ using ClosureCore.Simulation;
 
 namespace ClosureCore.Statistics;
 
-/// <summary>How to make forecasts. What is left null takes a default; a result records the values that were used.</summary>
+/// <summary>
+/// How to make forecasts. What is left null takes a default; a result records the values that were used.
+/// </summary>
 public sealed record ForecastSettings
 {
     internal const int MostStarts = 10_000_000;
@@ -20,7 +22,9 @@ public sealed record ForecastSettings
     /// <summary>The number of members of each forecast.</summary>
     public int? Members { get; init; }
 
-    /// <summary>The uncertainty of each slow variable at the start, as a share of its standard deviation in the reference.</summary>
+    /// <summary>
+    /// The uncertainty of each slow variable at the start, as a share of its standard deviation in the reference.
+    /// </summary>
     public double Perturbation { get; init; }
 
     /// <summary>The Runge-Kutta step.</summary>
@@ -36,17 +40,34 @@ public sealed record ForecastSettings
     public int? ThreadCount { get; init; }
 
     /// <inheritdoc/>
-    public override string ToString() => string.Join(", ", new (string Name, object? Value)[]
-    {
-        (nameof(MaxLead), MaxLead), (nameof(SampleInterval), SampleInterval), (nameof(Starts), Starts), (nameof(Members), Members),
-        (nameof(Perturbation), Perturbation), (nameof(TimeStep), TimeStep), (nameof(Seed), Seed),
-    }.Where(entry => entry.Value is not null).Select(entry => Message.Of($"{entry.Name} {entry.Value}")));
+    public override string ToString() =>
+        string.Join(
+            ", ",
+            new (string Name, object? Value)[]
+            {
+                (nameof(MaxLead), MaxLead),
+                (nameof(SampleInterval), SampleInterval),
+                (nameof(Starts), Starts),
+                (nameof(Members), Members),
+                (nameof(Perturbation), Perturbation),
+                (nameof(TimeStep), TimeStep),
+                (nameof(Seed), Seed),
+            }
+                .Where(entry => entry.Value is not null)
+                .Select(entry => Message.Of($"{entry.Name} {entry.Value}"))
+        );
 
     internal void Validate()
     {
         Require.Positive(MaxLead, nameof(MaxLead));
         Require.Between(Starts, 4, MostStarts, nameof(Starts));
         Require.NotNegative(Perturbation, nameof(Perturbation));
-        new RunSettings { Members = Members, TimeStep = TimeStep, SampleInterval = SampleInterval, ThreadCount = ThreadCount }.Validate();
+        new RunSettings
+        {
+            Members = Members,
+            TimeStep = TimeStep,
+            SampleInterval = SampleInterval,
+            ThreadCount = ThreadCount,
+        }.Validate();
     }
 }

@@ -46,10 +46,24 @@ public sealed class ForecastSkill
         (double Value, double StandardError)? horizon,
         double climateDeviation,
         int replicates,
-        IEnumerable<string> warnings)
+        IEnumerable<string> warnings
+    )
     {
-        (Model, Reference, System, Variable, Settings, Scores, StandardError) = (model, reference, system, variable, settings, scores, standardError);
-        (Horizon, HorizonStandardError, ClimateDeviation, Replicates) = (horizon?.Value, horizon?.StandardError, climateDeviation, replicates);
+        (Model, Reference, System, Variable, Settings, Scores, StandardError) = (
+            model,
+            reference,
+            system,
+            variable,
+            settings,
+            scores,
+            standardError
+        );
+        (Horizon, HorizonStandardError, ClimateDeviation, Replicates) = (
+            horizon?.Value,
+            horizon?.StandardError,
+            climateDeviation,
+            replicates
+        );
         Warnings = Array.AsReadOnly([.. warnings]);
         Leads = [.. scores.Rmse.Select((_, lead) => Round.Clean(lead * settings.SampleInterval!.Value))];
     }
@@ -72,7 +86,10 @@ public sealed class ForecastSkill
     /// <summary>The lead times, from zero.</summary>
     public double[] Leads { get; }
 
-    /// <summary>The root mean square error of the ensemble mean. For a reliable ensemble of M members it is √(1 + 1/M) times the spread.</summary>
+    /// <summary>
+    /// The root mean square error of the ensemble mean. For a reliable ensemble of M members it is √(1 + 1/M) times the
+    /// spread.
+    /// </summary>
     public double[] Rmse => Scores.Rmse;
 
     /// <summary>The root of the mean unbiased variance of the members; zero for one member.</summary>
@@ -81,7 +98,10 @@ public sealed class ForecastSkill
     /// <summary>The correlation of the ensemble mean with the truth, both taken about the reference's mean.</summary>
     public double[] AnomalyCorrelation => Scores.AnomalyCorrelation;
 
-    /// <summary>The fair continuous ranked probability score, whose expectation does not depend on the number of members. For one member, the mean absolute error.</summary>
+    /// <summary>
+    /// The fair continuous ranked probability score, whose expectation does not depend on the number of members. For
+    /// one member, the mean absolute error.
+    /// </summary>
     public double[] Crps => Scores.Crps;
 
     /// <summary>The standard error of every point of the four curves.</summary>
@@ -96,7 +116,10 @@ public sealed class ForecastSkill
     /// <summary>The reference's standard deviation, which is the error of always forecasting its mean.</summary>
     public double ClimateDeviation { get; }
 
-    /// <summary>The number of independent parts behind the standard errors. Intervals use Student's t with one degree of freedom fewer.</summary>
+    /// <summary>
+    /// The number of independent parts behind the standard errors. Intervals use Student's t with one degree of freedom
+    /// fewer.
+    /// </summary>
     public int Replicates { get; }
 
     /// <summary>Doubts about the scores, each with its remedy.</summary>

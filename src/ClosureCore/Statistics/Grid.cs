@@ -3,7 +3,9 @@ using ClosureCore.Numerics;
 
 namespace ClosureCore.Statistics;
 
-/// <summary>Variables whose statistics are pooled, and for each the neighbour with which it is cross-correlated.</summary>
+/// <summary>
+/// Variables whose statistics are pooled, and for each the neighbour with which it is cross-correlated.
+/// </summary>
 internal sealed record VariableGroup(string Name, string[] Variables, string[] Partners);
 
 /// <summary>The bins and lags of a set of curves. Only curves on the same grid can be compared.</summary>
@@ -27,19 +29,35 @@ internal sealed record Grid(double Least, double Most, int Bins, double LagStep,
         double steps = Math.Floor((maxLag / step) + 1e-6);
         if (steps < 1)
         {
-            throw Failure.Argument("InvalidSetting", $"MaxLag {maxLag} is shorter than the sample interval {step}. Give a longer lag.");
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"MaxLag {maxLag} is shorter than the sample interval {step}. Give a longer lag."
+            );
         }
 
         if (steps * step > memberLength - (0.5 * step))
         {
-            throw Failure.Argument("LagTooLong", $"MaxLag {maxLag} does not fit into a member's run of {memberLength} in {name}. Lower -MaxLag, or raise -Duration, which the members share.");
+            throw Failure.Argument(
+                "LagTooLong",
+                $"MaxLag {maxLag} does not fit into a member's run of {memberLength} in {name}. Lower -MaxLag, or raise -Duration, which the members share."
+            );
         }
 
-        return steps < MostLags ? (int)steps + 1 : throw Failure.Limit("TooManyLags", $"MaxLag {maxLag} is {steps} samples, and the limit is {MostLags}. Lower -MaxLag, or sample less often.");
+        return steps < MostLags
+            ? (int)steps + 1
+            : throw Failure.Limit(
+                "TooManyLags",
+                $"MaxLag {maxLag} is {steps} samples, and the limit is {MostLags}. Lower -MaxLag, or sample less often."
+            );
     }
 
-    public bool Matches(Grid other) => (Bins, Lags, Center) == (other.Bins, other.Lags, other.Center)
-        && Round.Same(LagStep, other.LagStep) && Math.Abs(Least - other.Least) + Math.Abs(Most - other.Most) < 1e-9 * BinWidth;
+    public bool Matches(Grid other) =>
+        (Bins, Lags, Center) == (other.Bins, other.Lags, other.Center)
+        && Round.Same(LagStep, other.LagStep)
+        && Math.Abs(Least - other.Least) + Math.Abs(Most - other.Most) < 1e-9 * BinWidth;
 
-    public override string ToString() => Message.Of($"{Bins} bins on [{Least}, {Most}] and {(Center ? "centred" : "uncentred")} lags to {MaxLag} in steps of {LagStep}");
+    public override string ToString() =>
+        Message.Of(
+            $"{Bins} bins on [{Least}, {Most}] and {(Center ? "centred" : "uncentred")} lags to {MaxLag} in steps of {LagStep}"
+        );
 }

@@ -20,27 +20,58 @@ public sealed class LyapunovSpectrum
     /// <param name="variableCount">The number of variables of the model.</param>
     /// <param name="estimates">The exponents from each independent part of the run.</param>
     /// <param name="warnings">Doubts about the exponents.</param>
-    internal LyapunovSpectrum(string model, TwoScaleSystem system, RunSettings settings, double tangentSpinUp, int variableCount, double[][] estimates, IEnumerable<string> warnings)
+    internal LyapunovSpectrum(
+        string model,
+        TwoScaleSystem system,
+        RunSettings settings,
+        double tangentSpinUp,
+        int variableCount,
+        double[][] estimates,
+        IEnumerable<string> warnings
+    )
     {
-        (Model, System, Settings, TangentSpinUp, VariableCount, Estimates) = (model, system, settings, tangentSpinUp, variableCount, estimates);
+        (Model, System, Settings, TangentSpinUp, VariableCount, Estimates) = (
+            model,
+            system,
+            settings,
+            tangentSpinUp,
+            variableCount,
+            estimates
+        );
         Warnings = Array.AsReadOnly([.. warnings]);
         Exponents = Array.ConvertAll(Jackknife.Total(estimates), sum => sum / Replicates);
         double[] errors = Jackknife.StandardErrors(Jackknife.Deviations(estimates, sums =>
-        {
-            double[] exponents = Array.ConvertAll(sums, sum => sum / (Replicates - 1));
-            return [.. exponents, exponents.Sum(), Interpolate(exponents) ?? exponents.Length];
-        }));
+            {
+                double[] exponents = Array.ConvertAll(sums, sum => sum / (Replicates - 1));
+                return [.. exponents, exponents.Sum(), Interpolate(exponents) ?? exponents.Length];
+            }));
         (StandardError, SumStandardError) = (errors[..^2], errors[^2]);
 
         double factor = StudentT.InvCDF(0, 1, Replicates - 1, 1 - FalseAlarm);
-        PositiveCount = Exponents.Where((exponent, i) => exponent > Math.Max(Resolution, factor * StandardError[i])).Count();
+        PositiveCount = Exponents
+            .Where((exponent, i) => exponent > Math.Max(Resolution, factor * StandardError[i]))
+            .Count();
 
         // On a cycle or a torus the formula would turn on the sign of a rounding error.
         int neutral = Exponents.Count(exponent => exponent >= -Resolution);
         bool regular = Largest <= Resolution;
-        IsUnresolved = regular && Exponents.Take(neutral).Where((exponent, i) => Math.Abs(exponent) > Math.Max(NegligibleGrowth * Resolution, factor * StandardError[i])).Any();
-        KaplanYorkeDimension = !regular ? Interpolate(Exponents) : IsUnresolved || (neutral == Exponents.Length && neutral < variableCount) ? null : neutral;
-        KaplanYorkeStandardError = KaplanYorkeDimension is null ? null : regular ? 0 : errors[^1];
+        IsUnresolved =
+            regular
+            && Exponents
+                .Take(neutral)
+                .Where(
+                    (exponent, i) =>
+                        Math.Abs(exponent) > Math.Max(NegligibleGrowth * Resolution, factor * StandardError[i])
+                )
+                .Any();
+        KaplanYorkeDimension =
+            !regular ? Interpolate(Exponents)
+            : IsUnresolved || (neutral == Exponents.Length && neutral < variableCount) ? null
+            : neutral;
+        KaplanYorkeStandardError =
+            KaplanYorkeDimension is null ? null
+            : regular ? 0
+            : errors[^1];
     }
 
     /// <summary>The name of the model.</summary>
@@ -67,7 +98,10 @@ public sealed class LyapunovSpectrum
     /// <summary>The largest exponent.</summary>
     public double Largest => Exponents[0];
 
-    /// <summary>How many exponents are clearly positive: at the 0.1 % level, and by enough to give growth by e within a member's run.</summary>
+    /// <summary>
+    /// How many exponents are clearly positive: at the 0.1 % level, and by enough to give growth by e within a member's
+    /// run.
+    /// </summary>
     public int PositiveCount { get; internal init; }
 
     /// <summary>The sum of the exponents. For a whole spectrum it is the mean divergence of the flow.</summary>
@@ -76,13 +110,19 @@ public sealed class LyapunovSpectrum
     /// <summary>The standard error of the sum.</summary>
     public double SumStandardError { get; internal init; }
 
-    /// <summary>Where the running sum of the exponents falls through zero; null when too few were measured, or for too short a time, to find that point.</summary>
+    /// <summary>
+    /// Where the running sum of the exponents falls through zero; null when too few were measured, or for too short a
+    /// time, to find that point.
+    /// </summary>
     public double? KaplanYorkeDimension { get; internal init; }
 
     /// <summary>The standard error of the dimension.</summary>
     public double? KaplanYorkeStandardError { get; internal init; }
 
-    /// <summary>The number of independent parts behind the standard errors. Intervals use Student's t with one degree of freedom fewer.</summary>
+    /// <summary>
+    /// The number of independent parts behind the standard errors. Intervals use Student's t with one degree of freedom
+    /// fewer.
+    /// </summary>
     public int Replicates => Estimates.Length;
 
     /// <summary>Doubts about the exponents, each with its remedy.</summary>
@@ -97,7 +137,10 @@ public sealed class LyapunovSpectrum
     /// <summary>The rate that gives growth by e in one member's run. Nothing smaller can be told from zero.</summary>
     internal double Resolution => Settings.Members!.Value / Settings.Duration!.Value;
 
-    /// <summary>Whether a leading exponent is below the resolution and yet clearly not zero in this run, so that only a longer one can say what it is.</summary>
+    /// <summary>
+    /// Whether a leading exponent is below the resolution and yet clearly not zero in this run, so that only a longer
+    /// one can say what it is.
+    /// </summary>
     internal bool IsUnresolved { get; }
 
     /// <inheritdoc/>

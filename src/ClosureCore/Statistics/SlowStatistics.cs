@@ -27,7 +27,13 @@ public sealed class ByStatistic<T>
     internal IReadOnlyList<T> All => _values;
 
     /// <inheritdoc/>
-    public override string ToString() => string.Join(", ", _values.Select(value => value is double[] curve ? Message.Of($"{curve.Length} values") : Message.Of($"{value:G3}")));
+    public override string ToString() =>
+        string.Join(
+            ", ",
+            _values.Select(value =>
+                value is double[] curve ? Message.Of($"{curve.Length} values") : Message.Of($"{value:G3}")
+            )
+        );
 }
 
 /// <summary>Where statistics came from.</summary>
@@ -35,19 +41,53 @@ public sealed class ByStatistic<T>
 /// <param name="Duration">The time behind them, over all members.</param>
 /// <param name="System">The two-scale system behind the run; null for bare data.</param>
 /// <param name="Settings">The settings of the run; null for bare data.</param>
-internal sealed record StatisticsOrigin(string Model, double Duration, Systems.TwoScaleSystem? System, RunSettings? Settings);
+internal sealed record StatisticsOrigin(
+    string Model,
+    double Duration,
+    Systems.TwoScaleSystem? System,
+    RunSettings? Settings
+);
 
 /// <summary>The paper's four curves for one set of interchangeable slow variables.</summary>
 public sealed class SlowStatistics
 {
     internal SlowStatistics(
-        StatisticsOrigin origin, VariableGroup group, Grid grid, ByStatistic<double[]> curves, ByStatistic<double[][]> deviations, double mean, double variance, long outOfRange, IEnumerable<string> warnings)
+        StatisticsOrigin origin,
+        VariableGroup group,
+        Grid grid,
+        ByStatistic<double[]> curves,
+        ByStatistic<double[][]> deviations,
+        double mean,
+        double variance,
+        long outOfRange,
+        IEnumerable<string> warnings
+    )
     {
-        (Origin, Group, Grid, Curves, Deviations, Mean, Variance, OutOfRange) = (origin, group, grid, curves, deviations, mean, variance, outOfRange);
+        (Origin, Group, Grid, Curves, Deviations, Mean, Variance, OutOfRange) = (
+            origin,
+            group,
+            grid,
+            curves,
+            deviations,
+            mean,
+            variance,
+            outOfRange
+        );
         Warnings = Array.AsReadOnly([.. warnings]);
-        BinCenters = [.. Enumerable.Range(0, grid.Bins).Select(bin => ((grid.Least * (grid.Bins - bin - 0.5)) + (grid.Most * (bin + 0.5))) / grid.Bins)];
+        BinCenters =
+        [
+            .. Enumerable
+                .Range(0, grid.Bins)
+                .Select(bin => ((grid.Least * (grid.Bins - bin - 0.5)) + (grid.Most * (bin + 0.5))) / grid.Bins),
+        ];
         Lags = [.. Enumerable.Range(0, grid.Lags).Select(lag => Round.Clean(lag * grid.LagStep))];
-        StandardError = new(deviations.All.Select(replicates => replicates[0].Select((_, i) => Math.Sqrt(replicates.Sum(replicate => replicate[i] * replicate[i]))).ToArray()));
+        StandardError = new(
+            deviations.All.Select(replicates =>
+                replicates[0]
+                    .Select((_, i) => Math.Sqrt(replicates.Sum(replicate => replicate[i] * replicate[i])))
+                    .ToArray()
+            )
+        );
     }
 
     /// <summary>The run or data that was measured.</summary>
@@ -74,10 +114,15 @@ public sealed class SlowStatistics
     /// <summary>⟨x_i(t) x_i(t+s)⟩ / ⟨x_i²⟩.</summary>
     public double[] Autocorrelation => Curves.Autocorrelation;
 
-    /// <summary>⟨x_i(t) x_{i+1}(t+s)⟩ over the root of both mean squares; x_{i+1} is the next element of the array, or the next slow variable.</summary>
+    /// <summary>
+    /// ⟨x_i(t) x_{i+1}(t+s)⟩ over the root of both mean squares; x_{i+1} is the next element of the array, or the next
+    /// slow variable.
+    /// </summary>
     public double[] CrossCorrelation => Curves.CrossCorrelation;
 
-    /// <summary>K(s) = ⟨x_i²(t) x_i²(t+s)⟩ / (⟨x_i²⟩² + 2 ⟨x_i(t) x_i(t+s)⟩²), which is 1 for a centred Gaussian process.</summary>
+    /// <summary>
+    /// K(s) = ⟨x_i²(t) x_i²(t+s)⟩ / (⟨x_i²⟩² + 2 ⟨x_i(t) x_i(t+s)⟩²), which is 1 for a centred Gaussian process.
+    /// </summary>
     public double[] EnergyCorrelation => Curves.EnergyCorrelation;
 
     /// <summary>The standard error of every point of the four curves, from the spread between members.</summary>
@@ -95,7 +140,10 @@ public sealed class SlowStatistics
     /// <summary>The number of samples outside the range of the PDF.</summary>
     public long OutOfRange { get; }
 
-    /// <summary>The number of independent parts behind the standard errors. Intervals use Student's t with one degree of freedom fewer.</summary>
+    /// <summary>
+    /// The number of independent parts behind the standard errors. Intervals use Student's t with one degree of freedom
+    /// fewer.
+    /// </summary>
     public int Replicates => Deviations.Pdf.Length;
 
     /// <summary>Doubts about the curves, each with its remedy.</summary>
@@ -112,7 +160,9 @@ public sealed class SlowStatistics
 
     internal ByStatistic<double[]> Curves { get; }
 
-    /// <summary>Jackknife deviations, scaled so that the sum of their outer products is the covariance of the curve.</summary>
+    /// <summary>
+    /// Jackknife deviations, scaled so that the sum of their outer products is the covariance of the curve.
+    /// </summary>
     internal ByStatistic<double[][]> Deviations { get; }
 
     /// <inheritdoc/>

@@ -15,7 +15,9 @@ public enum ErrorNorm
     Rms,
 }
 
-/// <summary>On which grids statistics are measured. What is left null comes from the reference, the system or the data.</summary>
+/// <summary>
+/// On which grids statistics are measured. What is left null comes from the reference, the system or the data.
+/// </summary>
 public sealed record StatisticsSettings
 {
     internal const int MostBins = 100_000;
@@ -32,7 +34,9 @@ public sealed record StatisticsSettings
     /// <summary>Whether correlations are taken about the mean.</summary>
     public bool? Center { get; init; }
 
-    /// <summary>Whether to treat all variables as interchangeable neighbours on a ring, which bare data cannot say of itself.</summary>
+    /// <summary>
+    /// Whether to treat all variables as interchangeable neighbours on a ring, which bare data cannot say of itself.
+    /// </summary>
     public bool Pool { get; init; }
 
     /// <summary>The most threads to use. Results do not depend on it.</summary>
@@ -43,9 +47,19 @@ public sealed record StatisticsSettings
         Require.Positive(MaxLag, nameof(MaxLag));
         Require.Between(Bins, 2, MostBins, nameof(Bins));
         Require.Between(ThreadCount, 1, Simulation.RunSettings.MostThreads, nameof(ThreadCount));
-        if (Range is not null && !(Range is [var least, var most] && double.IsFinite(most - least) && most - least > 1e-12 * Math.Max(1e-200, Math.Abs(most))))
+        if (
+            Range is not null
+            && !(
+                Range is [var least, var most]
+                && double.IsFinite(most - least)
+                && most - least > 1e-12 * Math.Max(1e-200, Math.Abs(most))
+            )
+        )
         {
-            throw Failure.Argument("InvalidSetting", $"Range must be two finite numbers, the lower first, such as -5, 5.");
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"Range must be two finite numbers, the lower first, such as -5, 5."
+            );
         }
     }
 }

@@ -5,7 +5,9 @@ using ClosureCore.Systems;
 
 namespace ClosureCore.Statistics;
 
-/// <summary>A run or bare data that is to be measured, with the groups and grids that it would choose for itself.</summary>
+/// <summary>
+/// A run or bare data that is to be measured, with the groups and grids that it would choose for itself.
+/// </summary>
 internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, WorkMonitor monitor)
 {
     private const int DefaultBins = 100;
@@ -13,9 +15,7 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
     private Moments? _moments;
 
     public Subject(ModelRun run, int? threads, WorkMonitor monitor)
-        : this(run.Slow, run, threads, monitor)
-    {
-    }
+        : this(run.Slow, run, threads, monitor) { }
 
     public Trajectory Series => series;
 
@@ -25,8 +25,16 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
 
     public List<string> Warnings { get; private init; } = [];
 
-    public Moments Moments => _moments ??= run?.SlowMoments ?? Moments.Merge(
-        new TrajectoryStream(series, threads).Play($"Reading {series.Name}", series.SampleCount, monitor, batch => new MomentObserver(series.VariableCount, batch)));
+    public Moments Moments =>
+        _moments ??= run?.SlowMoments
+            ?? Moments.Merge(
+                new TrajectoryStream(series, threads).Play(
+                    $"Reading {series.Name}",
+                    series.SampleCount,
+                    monitor,
+                    batch => new MomentObserver(series.VariableCount, batch)
+                )
+            );
 
     /// <summary>The same data with the given variables, in that order.</summary>
     public Subject Matching(IReadOnlyList<string> names, string owner)
@@ -37,18 +45,32 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
         }
 
         var warnings = new List<string>();
-        Trajectory matched = VariableMatcher.Find(series, names, warnings) ?? throw VariableMatcher.Mismatch(series, names, owner);
+        Trajectory matched = VariableMatcher.Find(series, names, warnings)
+            ?? throw VariableMatcher.Mismatch(series, names, owner);
         return new Subject(matched, null, threads, monitor) { Warnings = warnings };
     }
 
-    /// <summary>The orbits of the system's symmetry; for bare data, each variable alone unless all are pooled.</summary>
+    /// <summary>
+    /// The orbits of the system's symmetry; for bare data, each variable alone unless all are pooled.
+    /// </summary>
     public VariableGroup[] Groups(bool pool)
     {
         int count = series.VariableCount;
-        int Partner(int i) => !pool && run?.System.Expanded.Arrays.Last(array => array.First <= i) is { Count: > 1 } array ? array.First + ((i - array.First + 1) % array.Count) : (i + 1) % count;
-        int[][] groups = pool ? [[.. Enumerable.Range(0, count)]] : (run?.System.Symmetry.Slow ?? Orbits.None(count)).Members;
+        int Partner(int i) =>
+            !pool && run?.System.Expanded.Arrays.Last(array => array.First <= i) is { Count: > 1 } array
+                ? array.First + ((i - array.First + 1) % array.Count)
+                : (i + 1) % count;
+        int[][] groups = pool
+            ?
+            [
+                [.. Enumerable.Range(0, count)],
+            ]
+            : (run?.System.Symmetry.Slow ?? Orbits.None(count)).Members;
         return Array.ConvertAll(groups, group => new VariableGroup(
-            pool ? "All" : run?.System.NameOf(group) ?? series.Names[group[0]], Array.ConvertAll(group, i => series.Names[i]), Array.ConvertAll(group, i => series.Names[Partner(i)])));
+            pool ? "All" : run?.System.NameOf(group) ?? series.Names[group[0]],
+            Array.ConvertAll(group, i => series.Names[i]),
+            Array.ConvertAll(group, i => series.Names[Partner(i)])
+        ));
     }
 
     /// <summary>A grid for each group, with lags in multiples of <paramref name="step"/>.</summary>
@@ -57,28 +79,49 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
         SystemDefaults known = run?.System.Defaults ?? new SystemDefaults();
         var pilot = new Lazy<Pilot?>(FindPilot);
         double length = series.SampleCount * series.SampleInterval;
-        double maxLag = settings.MaxLag ?? known.MaxLag ?? Math.Max(step, Math.Min(length / 4, (pilot.Value?.Scales ?? OwnScales()).MaxLag));
-        step = settings.MaxLag is null ? Round.Clean(step * Math.Max(1, Math.Ceiling((maxLag / step / MostDefaultLags) - 1e-6))) : step;
+        double maxLag = settings.MaxLag
+            ?? known.MaxLag
+            ?? Math.Max(step, Math.Min(length / 4, (pilot.Value?.Scales ?? OwnScales()).MaxLag));
+        step = settings.MaxLag is null
+            ? Round.Clean(step * Math.Max(1, Math.Ceiling((maxLag / step / MostDefaultLags) - 1e-6)))
+            : step;
         int lags = Grid.CountLags(maxLag, step, length, series.Name);
         Dictionary<string, int> places = Places();
         Grid[] grids = Array.ConvertAll(groups, group =>
         {
-            (double least, double most) = settings.Range is { } given ? (given[0], given[1]) : known.Range ?? Cover(pilot.Value, [.. group.Variables.Select(name => places[name])]);
+            (double least, double most) = settings.Range is { } given
+                ? (given[0], given[1])
+                : known.Range ?? Cover(pilot.Value, [.. group.Variables.Select(name => places[name])]);
             return new Grid(least, most, settings.Bins ?? DefaultBins, step, lags, settings.Center ?? known.Center);
         });
-        monitor.Note($"Statistics of {series.Name} use {grids[0]}{(grids.Length > 1 ? " for the first variable" : "")}.");
+        monitor.Note(
+            $"Statistics of {series.Name} use {grids[0]}{(grids.Length > 1 ? " for the first variable" : "")}."
+        );
         return grids;
     }
 
-    public Dictionary<string, int> Places() => series.Names.Index().DistinctBy(entry => entry.Item).ToDictionary(entry => entry.Item, entry => entry.Index);
+    public Dictionary<string, int> Places() =>
+        series.Names.Index().DistinctBy(entry => entry.Item).ToDictionary(entry => entry.Item, entry => entry.Index);
 
     private TimeScales OwnScales() =>
-        TimeScales.Of(new TrajectoryStream(series, threads), TimeScales.Witnesses(run?.System.Symmetry.Slow ?? Orbits.None(series.VariableCount)), monitor);
+        TimeScales.Of(
+            new TrajectoryStream(series, threads),
+            TimeScales.Witnesses(run?.System.Symmetry.Slow ?? Orbits.None(series.VariableCount)),
+            monitor
+        );
 
-    /// <summary>The system's pilot gives all its runs one grid. Data, runs from a chosen state and models made without a full run speak for themselves.</summary>
+    /// <summary>
+    /// The system's pilot gives all its runs one grid. Data, runs from a chosen state and models made without a full
+    /// run speak for themselves.
+    /// </summary>
     private Pilot? FindPilot()
     {
-        if (run is null || run.IsData || run.Settings.InitialState is not null || run.Model is IReducedModel { Reference: null or { TimeStep: null } or { InitialState: not null } })
+        if (
+            run is null
+            || run.IsData
+            || run.Settings.InitialState is not null
+            || run.Model is IReducedModel { Reference: null or { TimeStep: null } or { InitialState: not null } }
+        )
         {
             return null;
         }
@@ -97,9 +140,16 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
     private (double Least, double Most) Cover(Pilot? pilot, int[] variables)
     {
         Moments moments = pilot?.Extremes ?? Moments;
-        double least = variables.Min(i => moments.Least[i]), most = variables.Max(i => moments.Most[i]), size = Math.Max(Math.Abs(least), Math.Abs(most));
-        double width = most - least > 1e-9 * size && size > 1e-30 ? most - least : Math.Max(size, 1), margin = (pilot is null ? 0.1 : 0.25) * width, unit = Round.Down(width / 8);
-        return (Round.Clean(Math.Floor((least - margin) / unit) * unit), Round.Clean(Math.Ceiling((most + margin) / unit) * unit));
+        double least = variables.Min(i => moments.Least[i]),
+            most = variables.Max(i => moments.Most[i]),
+            size = Math.Max(Math.Abs(least), Math.Abs(most));
+        double width = most - least > 1e-9 * size && size > 1e-30 ? most - least : Math.Max(size, 1),
+            margin = (pilot is null ? 0.1 : 0.25) * width,
+            unit = Round.Down(width / 8);
+        return (
+            Round.Clean(Math.Floor((least - margin) / unit) * unit),
+            Round.Clean(Math.Ceiling((most + margin) / unit) * unit)
+        );
     }
 
     private sealed unsafe class MomentObserver(int count, Batch batch) : ISampleObserver<Moments>

@@ -7,7 +7,9 @@ namespace ClosureCore.Storage;
 /// <summary>Reads trajectories from delimited text, NumPy, NetCDF and HDF5 files.</summary>
 public static class TrajectoryFile
 {
-    /// <summary>Members' intervals may differ by this share, which covers times that were rounded when written.</summary>
+    /// <summary>
+    /// Members' intervals may differ by this share, which covers times that were rounded when written.
+    /// </summary>
     private const double IntervalTolerance = 1e-4;
 
     /// <summary>
@@ -17,8 +19,15 @@ public static class TrajectoryFile
     /// <param name="paths">The files. Their members become the members of one trajectory, in order.</param>
     /// <param name="options">What to take, and answers to what the files leave open.</param>
     /// <param name="monitor">Cancels and watches the work, and receives notes on what was detected.</param>
-    /// <param name="warn">Receives guesses that the user should check. By default they join the monitor's notes.</param>
-    public static Trajectory Read(IReadOnlyList<string> paths, TrajectoryFileOptions? options = null, WorkMonitor? monitor = null, Action<string>? warn = null)
+    /// <param name="warn">
+    /// Receives guesses that the user should check. By default they join the monitor's notes.
+    /// </param>
+    public static Trajectory Read(
+        IReadOnlyList<string> paths,
+        TrajectoryFileOptions? options = null,
+        WorkMonitor? monitor = null,
+        Action<string>? warn = null
+    )
     {
         options ??= new TrajectoryFileOptions();
         monitor ??= new WorkMonitor();
@@ -32,8 +41,12 @@ public static class TrajectoryFile
         }
 
         SampleFile first = files[0].Contents;
-        var source = new JoinedSamples([.. files.SelectMany(file => Enumerable.Range(0, file.Contents.Members).Select(member => (file, member)))]);
-        bool small = (double)sizeof(double) * source.Members.Length * first.SampleCount * first.Names.Count <= options.MemoryLimit;
+        var source = new JoinedSamples([
+            .. files.SelectMany(file => Enumerable.Range(0, file.Contents.Members).Select(member => (file, member))),
+        ]);
+        bool small =
+            (double)sizeof(double) * source.Members.Length * first.SampleCount * first.Names.Count
+            <= options.MemoryLimit;
         if (!small)
         {
             monitor.Note($"The values stay in their files, which must not change while the trajectory is in use.");
@@ -45,7 +58,8 @@ public static class TrajectoryFile
             source.Members.Length,
             first.SampleCount,
             first.SampleInterval,
-            small ? Load(source, first, monitor) : source);
+            small ? Load(source, first, monitor) : source
+        );
     }
 
     private static string[] Distinct(IReadOnlyList<string> paths)
@@ -56,8 +70,18 @@ public static class TrajectoryFile
         }
 
         string[] full = [.. paths.Select(path => Path.GetFullPath(path))];
-        return full.CountBy(path => path, OperatingSystem.IsWindows() ? StringComparer.OrdinalIgnoreCase : StringComparer.Ordinal).FirstOrDefault(path => path.Value > 1).Key is { } twice
-            ? throw Failure.Argument("RepeatedFile", $"'{twice}' is given twice, and equal members would make errors look smaller than they are. Give each file once.")
+        return
+            full.CountBy(
+                    path => path,
+                    OperatingSystem.IsWindows() ? StringComparer.OrdinalIgnoreCase : StringComparer.Ordinal
+                )
+                .FirstOrDefault(path => path.Value > 1)
+                .Key
+                is { } twice
+            ? throw Failure.Argument(
+                "RepeatedFile",
+                $"'{twice}' is given twice, and equal members would make errors look smaller than they are. Give each file once."
+            )
             : full;
     }
 
@@ -68,14 +92,16 @@ public static class TrajectoryFile
         {
             throw Failure.Data(
                 "MembersDiffer",
-                $"'{other.Path}' has {b.SampleCount} samples and '{first.Path}' has {a.SampleCount}, but members must be equally long. Give -SampleCount {Math.Min(a.SampleCount, b.SampleCount)} to take the start of each.");
+                $"'{other.Path}' has {b.SampleCount} samples and '{first.Path}' has {a.SampleCount}, but members must be equally long. Give -SampleCount {Math.Min(a.SampleCount, b.SampleCount)} to take the start of each."
+            );
         }
 
         if (Math.Abs(a.SampleInterval - b.SampleInterval) > IntervalTolerance * a.SampleInterval)
         {
             throw Failure.Data(
                 "MembersDiffer",
-                $"'{other.Path}' is sampled every {b.SampleInterval} and '{first.Path}' every {a.SampleInterval}, but members must share one interval. Import them apart.");
+                $"'{other.Path}' is sampled every {b.SampleInterval} and '{first.Path}' every {a.SampleInterval}, but members must share one interval. Import them apart."
+            );
         }
     }
 
@@ -95,6 +121,7 @@ public static class TrajectoryFile
 
     private sealed record JoinedSamples((FileSamples File, int Member)[] Members) : ISampleSource
     {
-        public void Read(int member, int start, Span<double> destination) => Members[member].File.Read(Members[member].Member, start, destination);
+        public void Read(int member, int start, Span<double> destination) =>
+            Members[member].File.Read(Members[member].Member, start, destination);
     }
 }

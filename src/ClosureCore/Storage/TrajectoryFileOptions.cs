@@ -2,13 +2,17 @@ using ClosureCore.Foundation;
 
 namespace ClosureCore.Storage;
 
-/// <summary>What to take from a data file, and answers to what the file leaves open. Whatever is not given is detected.</summary>
+/// <summary>
+/// What to take from a data file, and answers to what the file leaves open. Whatever is not given is detected.
+/// </summary>
 public sealed record TrajectoryFileOptions
 {
     /// <summary>The label of the trajectory. By default it is the first file's name.</summary>
     public string? Name { get; init; }
 
-    /// <summary>The variables to take, in order. <c>*</c> and <c>?</c> are wildcards, and <c>x</c> stands for every <c>x[i]</c>.</summary>
+    /// <summary>
+    /// The variables to take, in order. <c>*</c> and <c>?</c> are wildcards, and <c>x</c> stands for every <c>x[i]</c>.
+    /// </summary>
     public IReadOnlyList<string>? Variables { get; init; }
 
     /// <summary>The time between samples. It takes the place of the interval that the file's times give.</summary>
@@ -26,10 +30,14 @@ public sealed record TrajectoryFileOptions
     /// <summary>The dimension of an array along which time runs: a name, or a number from 1.</summary>
     public string? TimeDimension { get; init; }
 
-    /// <summary>The dimension of an array that counts ensemble members: a name, a number from 1, or <c>None</c>.</summary>
+    /// <summary>
+    /// The dimension of an array that counts ensemble members: a name, a number from 1, or <c>None</c>.
+    /// </summary>
     public string? MemberDimension { get; init; }
 
-    /// <summary>The character between the columns of a text file. A space stands for any run of spaces and tabs.</summary>
+    /// <summary>
+    /// The character between the columns of a text file. A space stands for any run of spaces and tabs.
+    /// </summary>
     public char? Delimiter { get; init; }
 
     /// <summary>The decimal separator of a text file: a point or a comma.</summary>
@@ -54,10 +62,14 @@ public sealed record TrajectoryFileOptions
         Require.Between(SkipLines, 0, int.MaxValue, nameof(SkipLines));
         string? fault =
             DecimalSeparator is not (null or '.' or ',') ? $"DecimalSeparator is '{DecimalSeparator}'. Give '.' or ','."
-            : Delimiter is { } mark && (char.IsLetterOrDigit(mark) || "\".+-\r\n".Contains(mark)) ? $"Delimiter is '{mark}', which cannot part numbers. Give a character such as ',', ';', a tab or a space."
-            : IgnoreTime && SampleInterval is null ? "With -IgnoreTime nothing tells the time between samples. Give -SampleInterval too."
-            : HeaderLine > 0 && HeaderLine <= SkipLines ? "HeaderLine lies among the lines that SkipLines passes over. Count both from the top of the file."
-            : Variables is { } names && (names.Count == 0 || names.Any(string.IsNullOrWhiteSpace)) ? "Variable is empty. Give names, or leave it out to take every variable."
+            : Delimiter is { } mark && (char.IsLetterOrDigit(mark) || "\".+-\r\n".Contains(mark))
+                ? $"Delimiter is '{mark}', which cannot part numbers. Give a character such as ',', ';', a tab or a space."
+            : IgnoreTime && SampleInterval is null
+                ? "With -IgnoreTime nothing tells the time between samples. Give -SampleInterval too."
+            : HeaderLine > 0 && HeaderLine <= SkipLines
+                ? "HeaderLine lies among the lines that SkipLines passes over. Count both from the top of the file."
+            : Variables is { } names && (names.Count == 0 || names.Any(string.IsNullOrWhiteSpace))
+                ? "Variable is empty. Give names, or leave it out to take every variable."
             : null;
         if (fault is not null)
         {

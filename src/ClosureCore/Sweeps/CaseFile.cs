@@ -7,8 +7,8 @@ using ClosureCore.Foundation;
 namespace ClosureCore.Sweeps;
 
 /// <summary>
-/// The form in which a finished case is sent and stored: <c>{"format":1,"sha256":"…","case":{…},"result":{…}}</c> on one line of ASCII.
-/// The checksum covers the text of the case followed by that of the result.
+/// The form in which a finished case is sent and stored: <c>{"format":1,"sha256":"…","case":{…},"result":{…}}</c> on
+/// one line of ASCII. The checksum covers the text of the case followed by that of the result.
 /// </summary>
 internal static class CaseFile
 {
@@ -33,7 +33,9 @@ internal static class CaseFile
     public static string Write(string request, CaseResult result)
     {
         string text = JsonSerializer.Serialize(result, Options);
-        return Message.Of($"{{\"format\":{Format},\"sha256\":\"{Hash(request + text)}\",\"case\":{request},\"result\":{text}}}\n");
+        return Message.Of(
+            $"{{\"format\":{Format},\"sha256\":\"{Hash(request + text)}\",\"case\":{request},\"result\":{text}}}\n"
+        );
     }
 
     /// <summary>The key of the case and its result, or null if the text is damaged.</summary>
@@ -43,13 +45,19 @@ internal static class CaseFile
         {
             using var document = JsonDocument.Parse(text);
             JsonElement root = document.RootElement;
-            (string request, string result) = (root.GetProperty("case").GetRawText(), root.GetProperty("result").GetRawText());
-            return root.GetProperty("format").GetInt32() == Format && root.GetProperty("sha256").ValueEquals(Hash(request + result))
+            (string request, string result) = (
+                root.GetProperty("case").GetRawText(),
+                root.GetProperty("result").GetRawText()
+            );
+            return
+                root.GetProperty("format").GetInt32() == Format
+                && root.GetProperty("sha256").ValueEquals(Hash(request + result))
                 && JsonSerializer.Deserialize<CaseResult>(result, Options) is { Outcomes.Count: > 0 } read
                 ? (KeyOf(request), read)
                 : null;
         }
-        catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
+        catch (Exception error)
+            when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
             return null;
         }

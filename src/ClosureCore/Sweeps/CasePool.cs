@@ -2,7 +2,9 @@ using ClosureCore.Foundation;
 
 namespace ClosureCore.Sweeps;
 
-/// <summary>Somewhere that computes cases. A <see cref="ClosureException"/> means that it is lost, with the cases it holds.</summary>
+/// <summary>
+/// Somewhere that computes cases. A <see cref="ClosureException"/> means that it is lost, with the cases it holds.
+/// </summary>
 internal interface ICaseWorker : IDisposable
 {
     /// <summary>How many more cases it can start.</summary>
@@ -28,7 +30,11 @@ internal sealed class CasePool(int threads, Func<string, CancellationToken, stri
 
     public string[] Exchange(string[] requests, bool last, CancellationToken cancellation)
     {
-        Running[] started = Array.ConvertAll(requests, request => new Running(request, compute ?? CaseRunner.Run, _stop.Token));
+        Running[] started = Array.ConvertAll(requests, request => new Running(
+            request,
+            compute ?? CaseRunner.Run,
+            _stop.Token
+        ));
         _running.AddRange(started);
         for (int free = Free; last && free > 0 && _running.Count > 0; free--)
         {
@@ -50,13 +56,19 @@ internal sealed class CasePool(int threads, Func<string, CancellationToken, stri
 
     private sealed class Running
     {
-        public Running(string request, Func<string, CancellationToken, string> compute, CancellationToken cancellation) => Work = new Task<string>(
-            () =>
-            {
-                Workers.UseShare(() => Threads);
-                return compute(request, cancellation);
-            },
-            TaskCreationOptions.LongRunning);
+        public Running(
+            string request,
+            Func<string, CancellationToken, string> compute,
+            CancellationToken cancellation
+        ) =>
+            Work = new Task<string>(
+                () =>
+                {
+                    Workers.UseShare(() => Threads);
+                    return compute(request, cancellation);
+                },
+                TaskCreationOptions.LongRunning
+            );
 
         public Task<string> Work { get; }
 

@@ -6,7 +6,9 @@ internal sealed record Outcome(string Closure)
 {
     public string Variable { get; init; } = "";
 
-    /// <summary>Of the density, autocorrelation, cross-correlation and energy correlation; null when the closure failed.</summary>
+    /// <summary>
+    /// Of the density, autocorrelation, cross-correlation and energy correlation; null when the closure failed.
+    /// </summary>
     public IReadOnlyList<double>? Errors { get; init; }
 
     public IReadOnlyList<double>? Floors { get; init; }
@@ -20,7 +22,9 @@ internal sealed record Outcome(string Closure)
 
 /// <summary>What a case gave. The names are those of the stored format.</summary>
 /// <param name="Outcomes">At least one for each closure.</param>
-/// <param name="Retry">Whether a failure lay with the machine rather than the case, so that a later sweep tries again.</param>
+/// <param name="Retry">
+/// Whether a failure lay with the machine rather than the case, so that a later sweep tries again.
+/// </param>
 /// <param name="Runtime">What computed it. The last digits, and in a chaotic system the sample, depend on this.</param>
 internal sealed record CaseResult(IReadOnlyList<Outcome> Outcomes, bool Retry = false, string? Runtime = null)
 {

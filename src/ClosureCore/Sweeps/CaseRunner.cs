@@ -19,27 +19,40 @@ internal static class CaseRunner
         {
             if (request.Version != Product.Version)
             {
-                throw Failure.Unavailable("VersionsDiffer", $"The sweep runs version {request.Version}, but its worker has {Product.Version}. Start a new PowerShell after upgrading the module.");
+                throw Failure.Unavailable(
+                    "VersionsDiffer",
+                    $"The sweep runs version {request.Version}, but its worker has {Product.Version}. Start a new PowerShell after upgrading the module."
+                );
             }
 
             var monitor = new WorkMonitor(cancellation);
             ClosureRuntime runtime = ClosureRuntime.Describe();
-            TwoScaleSystem system = SystemBuilder.Build(new SystemRecipe(request.System, request.BuiltIn, request.Equations, request.Parameters), null, monitor);
+            TwoScaleSystem system = SystemBuilder.Build(
+                new SystemRecipe(request.System, request.BuiltIn, request.Equations, request.Parameters),
+                null,
+                monitor
+            );
             ClosureExperiment experiment = ClosureExperiment.Run(system, request.Settings, monitor);
             result = new CaseResult(
                 [.. request.Settings.Closures.SelectMany(closure => Outcomes(experiment, closure))],
                 experiment.Failures.Any(failure => MayPassElsewhere(failure.Error)),
-                Message.Of($"{runtime.Platform}, {runtime.VectorBits}-bit vectors, {runtime.LinearAlgebra}"));
+                Message.Of($"{runtime.Platform}, {runtime.VectorBits}-bit vectors, {runtime.LinearAlgebra}")
+            );
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {
-            result = CaseResult.WithError(request, error is ClosureException ? error.Message : $"{error.GetType().Name}: {error.Message}", MayPassElsewhere(error));
+            result = CaseResult.WithError(
+                request,
+                error is ClosureException ? error.Message : $"{error.GetType().Name}: {error.Message}",
+                MayPassElsewhere(error)
+            );
         }
 
         return CaseFile.Write(text, result);
     }
 
-    private static bool MayPassElsewhere(Exception error) => error is not ClosureException known || known.Kind is FailureKind.LimitExceeded or FailureKind.Unavailable;
+    private static bool MayPassElsewhere(Exception error) =>
+        error is not ClosureException known || known.Kind is FailureKind.LimitExceeded or FailureKind.Unavailable;
 
     private static IEnumerable<Outcome> Outcomes(ClosureExperiment experiment, ClosureSettings closure)
     {
@@ -53,13 +66,20 @@ internal static class CaseRunner
         ];
         return experiment.Failures.FirstOrDefault(failure => failure.Model == closure.Name) is { } failed
             ? [new Outcome(closure.Name) { Error = failed.Error.Message, Warnings = [.. warnings.Distinct()] }]
-            : experiment.Comparisons.Where(comparison => comparison.Model == closure.Name).Select(comparison => new Outcome(closure.Name)
-            {
-                Variable = comparison.Variable,
-                Errors = comparison.Errors.All,
-                Floors = comparison.NoiseFloor.All,
-                Distinguishable = comparison.Distinguishable,
-                Warnings = [.. warnings.Union(comparison.ReferenceStatistics.Warnings).Union(comparison.ModelStatistics.Warnings)],
-            });
+            : experiment
+                .Comparisons.Where(comparison => comparison.Model == closure.Name)
+                .Select(comparison => new Outcome(closure.Name)
+                {
+                    Variable = comparison.Variable,
+                    Errors = comparison.Errors.All,
+                    Floors = comparison.NoiseFloor.All,
+                    Distinguishable = comparison.Distinguishable,
+                    Warnings =
+                    [
+                        .. warnings
+                            .Union(comparison.ReferenceStatistics.Warnings)
+                            .Union(comparison.ModelStatistics.Warnings),
+                    ],
+                });
     }
 }

@@ -20,7 +20,9 @@ internal sealed class Dispatcher
         try
         {
             var dispatcher = new Dispatcher(sweep, workers.Count);
-            Workers.For(workers.Count, workers.Count, monitor, (index, cancellation) => dispatcher.Drive(workers[index], cancellation));
+            Workers.For(workers.Count, workers.Count, monitor, (index, cancellation) =>
+                dispatcher.Drive(workers[index], cancellation)
+            );
         }
         finally
         {
@@ -89,11 +91,18 @@ internal sealed class Dispatcher
         lock (_gate)
         {
             _alive--;
-            ILookup<bool, SweepCase> again = held.ToLookup(lost => (_losses[lost] = _losses.GetValueOrDefault(lost) + 1) < Sweep.MostAttempts);
+            ILookup<bool, SweepCase> again = held.ToLookup(lost =>
+                (_losses[lost] = _losses.GetValueOrDefault(lost) + 1) < Sweep.MostAttempts
+            );
             _waiting = new([.. again[true], .. _waiting]);
             foreach (SweepCase suspect in again[false])
             {
-                _sweep.Leave(suspect, Message.Of($"{Sweep.MostAttempts} workers were lost while they held this case, so it may be what ends them. {cause}"));
+                _sweep.Leave(
+                    suspect,
+                    Message.Of(
+                        $"{Sweep.MostAttempts} workers were lost while they held this case, so it may be what ends them. {cause}"
+                    )
+                );
             }
         }
     }

@@ -7,14 +7,26 @@ namespace ClosureCore.Sweeps;
 /// <summary>Makes a <see cref="SweepRow"/> again from its columns as text, such as a line of a CSV file.</summary>
 internal sealed class RowReader(IReadOnlyList<(string Name, string Text)> cells)
 {
-    private static readonly string[] Errors = [nameof(SweepRow.Pdf), nameof(SweepRow.Autocorrelation), nameof(SweepRow.CrossCorrelation), nameof(SweepRow.EnergyCorrelation)];
+    private static readonly string[] Errors =
+    [
+        nameof(SweepRow.Pdf),
+        nameof(SweepRow.Autocorrelation),
+        nameof(SweepRow.CrossCorrelation),
+        nameof(SweepRow.EnergyCorrelation),
+    ];
     private static readonly string[] Floors = [.. Errors.Select(name => name + "Floor")];
 
     public SweepRow Read()
     {
-        if (Errors.Concat(Floors).Prepend(nameof(SweepRow.Closure)).FirstOrDefault(name => Find(name) is null) is { } absent)
+        if (
+            Errors.Concat(Floors).Prepend(nameof(SweepRow.Closure)).FirstOrDefault(name => Find(name) is null) is
+            { } absent
+        )
         {
-            throw Failure.Argument("WrongInputType", $"The input has no {absent}, so it is not a row of a sweep. Give the rows with all their columns.");
+            throw Failure.Argument(
+                "WrongInputType",
+                $"The input has no {absent}, so it is not a row of a sweep. Give the rows with all their columns."
+            );
         }
 
         bool judged = Text(Errors[0]) is not null;
@@ -33,10 +45,13 @@ internal sealed class RowReader(IReadOnlyList<(string Name, string Text)> cells)
         KeyValuePair<string, double?>[] parameters =
         [
             .. from cell in leading is [] ? cells.Where(cell => !SweepRow.Columns.Contains(cell.Name)) : leading
-               where cell.Text == "" || Number(cell.Text) is not null
-               select KeyValuePair.Create(cell.Name, Number(cell.Text)),
+            where cell.Text == "" || Number(cell.Text) is not null
+            select KeyValuePair.Create(cell.Name, Number(cell.Text)),
         ];
-        SweepStatus status = judged ? SweepStatus.Completed : Choice<SweepStatus>(nameof(SweepRow.Status)) == SweepStatus.Pending ? SweepStatus.Pending : SweepStatus.Failed;
+        SweepStatus status =
+            judged ? SweepStatus.Completed
+            : Choice<SweepStatus>(nameof(SweepRow.Status)) == SweepStatus.Pending ? SweepStatus.Pending
+            : SweepStatus.Failed;
         return new SweepRow(outcome, status, parameters)
         {
             System = Text(nameof(SweepRow.System)) ?? "",
@@ -48,9 +63,17 @@ internal sealed class RowReader(IReadOnlyList<(string Name, string Text)> cells)
 
     /// <summary>Export-Csv writes the decimal mark of the user's culture, and never a thousands mark.</summary>
     private static double? Number(string? text) =>
-        double.TryParse(text?.Replace(',', '.').Replace('\u2212', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number) ? number : null;
+        double.TryParse(
+            text?.Replace(',', '.').Replace('\u2212', '-'),
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out double number
+        ) && double.IsFinite(number)
+            ? number
+            : null;
 
-    private string? Find(string name) => cells.FirstOrDefault(cell => cell.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).Text;
+    private string? Find(string name) =>
+        cells.FirstOrDefault(cell => cell.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).Text;
 
     private string? Text(string name) => Find(name) is { Length: > 0 } text ? text : null;
 
@@ -58,7 +81,10 @@ internal sealed class RowReader(IReadOnlyList<(string Name, string Text)> cells)
 
     private T Choice<T>(string name)
         where T : struct, Enum =>
-        Text(name) is not { } text ? default : Enum.TryParse(text, ignoreCase: true, out T value) && Enum.IsDefined(value) ? value : throw Damaged(name);
+        Text(name) is not { } text ? default
+        : Enum.TryParse(text, ignoreCase: true, out T value) && Enum.IsDefined(value) ? value
+        : throw Damaged(name);
 
-    private ClosureException Damaged(string name) => Failure.Data("InvalidRow", $"{name} is '{Find(name)}' in a row, which no sweep gives. Export the rows again.");
+    private ClosureException Damaged(string name) =>
+        Failure.Data("InvalidRow", $"{name} is '{Find(name)}' in a row, which no sweep gives. Export the rows again.");
 }

@@ -4,7 +4,10 @@ using ClosureCore.Foundation;
 
 namespace ClosureCore.Sweeps;
 
-/// <summary>A sweep under way: which cases are missing, and the rows of the others, which come out in the order of the plan. Safe from any thread.</summary>
+/// <summary>
+/// A sweep under way: which cases are missing, and the rows of the others, which come out in the order of the plan.
+/// Safe from any thread.
+/// </summary>
 internal sealed class Sweep
 {
     /// <summary>How many workers a case may be lost with before it is left.</summary>
@@ -30,7 +33,9 @@ internal sealed class Sweep
         _early = new SweepRow[]?[plan.Cases.Count];
         foreach ((string parameter, string name) in plan.Columns.Where(column => column.Name != column.Parameter))
         {
-            Warn($"The parameter {parameter} is in the column {name}, because its own name is taken and property names ignore case.");
+            Warn(
+                $"The parameter {parameter} is in the column {name}, because its own name is taken and property names ignore case."
+            );
         }
 
         int damaged = 0;
@@ -49,7 +54,9 @@ internal sealed class Sweep
 
         if (damaged > 0)
         {
-            Warn(Message.Of($"{damaged} of the results in '{folder!.Root}' cannot be read, and will be computed again."));
+            Warn(
+                Message.Of($"{damaged} of the results in '{folder!.Root}' cannot be read, and will be computed again.")
+            );
         }
     }
 
@@ -65,7 +72,10 @@ internal sealed class Sweep
         {
             lock (_gate)
             {
-                return [.. _places.Where(place => _missing.Contains(place.Key)).Select(place => _plan.Cases[place.First()])];
+                return
+                [
+                    .. _places.Where(place => _missing.Contains(place.Key)).Select(place => _plan.Cases[place.First()]),
+                ];
             }
         }
     }
@@ -100,9 +110,10 @@ internal sealed class Sweep
     /// <summary>Stores the file that a worker made, finishes its case, and gives the key.</summary>
     public string Accept(string file)
     {
-        (string key, CaseResult result) = CaseFile.Read(file) is { } read && _places.Contains(read.Key)
-            ? read
-            : throw Failure.Data("ResultDamaged", $"A worker sent a damaged result, and is given no more cases.");
+        (string key, CaseResult result) =
+            CaseFile.Read(file) is { } read && _places.Contains(read.Key)
+                ? read
+                : throw Failure.Data("ResultDamaged", $"A worker sent a damaged result, and is given no more cases.");
         try
         {
             Folder?.Save(key, file);
@@ -111,7 +122,9 @@ internal sealed class Sweep
         {
             if (!Interlocked.Exchange(ref _saveFailed, true))
             {
-                Warn($"The sweep goes on, but results that cannot be stored will be computed again next time. {error.Message}");
+                Warn(
+                    $"The sweep goes on, but results that cannot be stored will be computed again next time. {error.Message}"
+                );
             }
         }
 
@@ -120,7 +133,8 @@ internal sealed class Sweep
     }
 
     /// <summary>Gives a case pending rows.</summary>
-    public void Leave(SweepCase one, string reason) => Finish(one.Key, CaseResult.WithError(one.Request, reason, retry: true), pending: true);
+    public void Leave(SweepCase one, string reason) =>
+        Finish(one.Key, CaseResult.WithError(one.Request, reason, retry: true), pending: true);
 
     public void Finish(string key, CaseResult result, bool pending = false)
     {
@@ -148,12 +162,15 @@ internal sealed class Sweep
         }
 
         int computed = missing - _missing.Count;
-        string left = computed == 0 ? "" : (Stopwatch.GetElapsedTime(started) * _missing.Count / computed) switch
-        {
-            { TotalSeconds: < 90 } time => Message.Of($", about {Math.Ceiling(time.TotalSeconds)} s left"),
-            { TotalMinutes: < 90 } time => Message.Of($", about {time.TotalMinutes:0} min left"),
-            var time => Message.Of($", about {time.TotalHours:0.#} h left"),
-        };
+        string left =
+            computed == 0
+                ? ""
+                : (Stopwatch.GetElapsedTime(started) * _missing.Count / computed) switch
+                {
+                    { TotalSeconds: < 90 } time => Message.Of($", about {Math.Ceiling(time.TotalSeconds)} s left"),
+                    { TotalMinutes: < 90 } time => Message.Of($", about {time.TotalMinutes:0} min left"),
+                    var time => Message.Of($", about {time.TotalHours:0.#} h left"),
+                };
         monitor.Begin(Message.Of($"{Count - _missing.Count} of {Count} cases{left}"), Count);
         monitor.Advance(Count - _missing.Count);
     }

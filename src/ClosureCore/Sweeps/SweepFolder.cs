@@ -2,7 +2,9 @@ using ClosureCore.Foundation;
 
 namespace ClosureCore.Sweeps;
 
-/// <summary>A sweep's durable state: one file for each finished case, named by its key. Any number of processes may share it.</summary>
+/// <summary>
+/// A sweep's durable state: one file for each finished case, named by its key. Any number of processes may share it.
+/// </summary>
 internal sealed class SweepFolder(string root)
 {
     private const string Extension = ".json";
@@ -23,7 +25,11 @@ internal sealed class SweepFolder(string root)
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw Failure.Unavailable("SweepFolderUnusable", $"'{path}' cannot hold a sweep: {error.Message} Give a folder that you can write to.", error);
+            throw Failure.Unavailable(
+                "SweepFolderUnusable",
+                $"'{path}' cannot hold a sweep: {error.Message} Give a folder that you can write to.",
+                error
+            );
         }
     }
 
@@ -35,7 +41,11 @@ internal sealed class SweepFolder(string root)
     public HashSet<string> Keys()
     {
         HashSet<string> keys = [];
-        Use(Root, () => keys.UnionWith(Directory.EnumerateFiles(Cases, "*" + Extension).Select(file => Path.GetFileNameWithoutExtension(file))));
+        Use(Root, () =>
+            keys.UnionWith(
+                Directory.EnumerateFiles(Cases, "*" + Extension).Select(file => Path.GetFileNameWithoutExtension(file))
+            )
+        );
         return keys;
     }
 
@@ -51,7 +61,9 @@ internal sealed class SweepFolder(string root)
             }
 
             // On Windows a plain reader would keep another sweep from replacing the file.
-            using var reader = new StreamReader(file.Open(FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete));
+            using var reader = new StreamReader(
+                file.Open(FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete)
+            );
             return CaseFile.Read(reader.ReadToEnd()) is { } stored && stored.Key == key ? stored.Result : null;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)

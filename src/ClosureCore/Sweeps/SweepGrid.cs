@@ -16,7 +16,10 @@ internal sealed class SweepGrid
         {
             if (values.Length == 0 || !values.All(double.IsFinite))
             {
-                throw Failure.Argument("InvalidSetting", $"The grid gives {key} {(values.Length == 0 ? "no values" : "a value that is not finite")}. Give one or more finite numbers.");
+                throw Failure.Argument(
+                    "InvalidSetting",
+                    $"The grid gives {key} {(values.Length == 0 ? "no values" : "a value that is not finite")}. Give one or more finite numbers."
+                );
             }
         }
 
@@ -27,16 +30,23 @@ internal sealed class SweepGrid
 
     public int Count { get; }
 
-    public static int RequireCount(double cases) => cases <= MostCases
-        ? (int)cases
-        : throw Failure.Limit("SweepTooLarge", $"The sweep would have {cases} cases, and the limit is {MostCases}. Use fewer values, or split it into several sweeps on one folder.");
+    public static int RequireCount(double cases) =>
+        cases <= MostCases
+            ? (int)cases
+            : throw Failure.Limit(
+                "SweepTooLarge",
+                $"The sweep would have {cases} cases, and the limit is {MostCases}. Use fewer values, or split it into several sweeps on one folder."
+            );
 
     /// <summary>The declared name that each key means in a system. An unknown key is refused.</summary>
     public string[] NamesIn(SystemRecipe system, IEnumerable<string> declared)
     {
         string[] names = [.. Axes.Select(axis => SystemBuilder.MatchParameter(declared, axis.Key, system.Name))];
         return names.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is { } repeated
-            ? throw Failure.Argument("DuplicateParameter", $"The grid names the parameter {repeated} twice. Keep one list of values.")
+            ? throw Failure.Argument(
+                "DuplicateParameter",
+                $"The grid names the parameter {repeated} twice. Keep one list of values."
+            )
             : names;
     }
 

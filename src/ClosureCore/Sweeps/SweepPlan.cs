@@ -5,13 +5,29 @@ using ClosureCore.Systems;
 
 namespace ClosureCore.Sweeps;
 
-/// <summary>The cases of a sweep, which are each system at each point of a grid, and the columns that describe them.</summary>
+/// <summary>
+/// The cases of a sweep, which are each system at each point of a grid, and the columns that describe them.
+/// </summary>
 internal sealed class SweepPlan
 {
     // PowerShell keeps these member names for itself.
-    private static readonly string[] Reserved = ["PSObject", "PSBase", "PSAdapted", "PSExtended", "PSTypeNames", "PSStandardMembers", "ToString"];
+    private static readonly string[] Reserved =
+    [
+        "PSObject",
+        "PSBase",
+        "PSAdapted",
+        "PSExtended",
+        "PSTypeNames",
+        "PSStandardMembers",
+        "ToString",
+    ];
 
-    public SweepPlan(IReadOnlyList<SystemRecipe> systems, SweepGrid grid, ExperimentSettings settings, WorkMonitor monitor)
+    public SweepPlan(
+        IReadOnlyList<SystemRecipe> systems,
+        SweepGrid grid,
+        ExperimentSettings settings,
+        WorkMonitor monitor
+    )
     {
         settings.Validate();
         (Systems, Grid, Settings) = (systems, grid, settings);
@@ -32,14 +48,19 @@ internal sealed class SweepPlan
                     values[name] = value;
                 }
 
-                cases.Add(new SweepCase(system with { Overrides = Complete(system, document, values, monitor) }, settings));
+                cases.Add(
+                    new SweepCase(system with { Overrides = Complete(system, document, values, monitor) }, settings)
+                );
                 monitor.Advance(1);
             }
         }
 
         Cases = cases;
         Columns = NameColumns([.. swept.Union(set)]);
-        Varying = Columns.Where(column => cases.Select(one => ValueOf(one, column.Parameter)).Distinct().Skip(1).Any()).Select(column => column.Name).ToHashSet();
+        Varying = Columns
+            .Where(column => cases.Select(one => ValueOf(one, column.Parameter)).Distinct().Skip(1).Any())
+            .Select(column => column.Name)
+            .ToHashSet();
         MixesSystems = systems.DistinctBy(system => system.Name).Skip(1).Any();
     }
 
@@ -61,8 +82,17 @@ internal sealed class SweepPlan
 
     public IEnumerable<SweepRow> Rows(SweepCase one, CaseResult result, bool pending)
     {
-        KeyValuePair<string, double?>[] parameters = [.. Columns.Select(column => KeyValuePair.Create(column.Name, ValueOf(one, column.Parameter)))];
-        return result.Outcomes.Select(outcome => new SweepRow(outcome, pending ? SweepStatus.Pending : outcome.Errors is null ? SweepStatus.Failed : SweepStatus.Completed, parameters)
+        KeyValuePair<string, double?>[] parameters =
+        [
+            .. Columns.Select(column => KeyValuePair.Create(column.Name, ValueOf(one, column.Parameter))),
+        ];
+        return result.Outcomes.Select(outcome => new SweepRow(
+            outcome,
+            pending ? SweepStatus.Pending
+                : outcome.Errors is null ? SweepStatus.Failed
+                : SweepStatus.Completed,
+            parameters
+        )
         {
             System = one.Request.System,
             Norm = Settings.Norm,
@@ -73,15 +103,29 @@ internal sealed class SweepPlan
         });
     }
 
-    private static double? ValueOf(SweepCase one, string parameter) => one.Request.Parameters.TryGetValue(parameter, out double value) ? value : null;
+    private static double? ValueOf(SweepCase one, string parameter) =>
+        one.Request.Parameters.TryGetValue(parameter, out double value) ? value : null;
 
-    /// <summary>Adds the parameters that follow from the equations, so that a case is the same whether or not it names a default.</summary>
-    private static Dictionary<string, double> Complete(SystemRecipe system, Document document, Dictionary<string, double> given, WorkMonitor monitor)
+    /// <summary>
+    /// Adds the parameters that follow from the equations, so that a case is the same whether or not it names a
+    /// default.
+    /// </summary>
+    private static Dictionary<string, double> Complete(
+        SystemRecipe system,
+        Document document,
+        Dictionary<string, double> given,
+        WorkMonitor monitor
+    )
     {
         try
         {
-            return new Expander(document, given, monitor).Parameters()
-                .Where(parameter => given.ContainsKey(parameter.Key) || !(system.IsBuiltIn && BuiltInSystems.Measured.Contains(parameter.Key))).ToDictionary();
+            return new Expander(document, given, monitor)
+                .Parameters()
+                .Where(parameter =>
+                    given.ContainsKey(parameter.Key)
+                    || !(system.IsBuiltIn && BuiltInSystems.Measured.Contains(parameter.Key))
+                )
+                .ToDictionary();
         }
         catch (ClosureException)
         {
@@ -96,6 +140,15 @@ internal sealed class SweepPlan
         var taken = new HashSet<string>([.. SweepRow.Columns, .. Reserved], StringComparer.OrdinalIgnoreCase);
         string[] plain = [.. parameters.Where(taken.Add)];
         return Array.ConvertAll(parameters, parameter =>
-            (parameter, plain.Contains(parameter) ? parameter : Enumerable.Range(2, taken.Count + 1).Select(number => Message.Of($"{parameter}_{number}")).First(taken.Add)));
+            (
+                parameter,
+                plain.Contains(parameter)
+                    ? parameter
+                    : Enumerable
+                        .Range(2, taken.Count + 1)
+                        .Select(number => Message.Of($"{parameter}_{number}"))
+                        .First(taken.Add)
+            )
+        );
     }
 }

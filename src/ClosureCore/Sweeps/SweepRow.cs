@@ -17,14 +17,17 @@ public enum SweepStatus
     Pending,
 }
 
-/// <summary>One closure's errors in one case of a sweep, for one variable. In PowerShell each parameter is a property too.</summary>
+/// <summary>
+/// One closure's errors in one case of a sweep, for one variable. In PowerShell each parameter is a property too.
+/// </summary>
 public sealed class SweepRow : ITabular
 {
     internal const string WarningSeparator = " | ";
     private static readonly PropertyInfo[] Properties = typeof(SweepRow).GetProperties();
     private readonly Outcome _outcome;
 
-    internal SweepRow(Outcome outcome, SweepStatus status, IReadOnlyList<KeyValuePair<string, double?>> parameters) => (_outcome, Status, Parameters) = (outcome, status, parameters);
+    internal SweepRow(Outcome outcome, SweepStatus status, IReadOnlyList<KeyValuePair<string, double?>> parameters) =>
+        (_outcome, Status, Parameters) = (outcome, status, parameters);
 
     /// <summary>The name of the system.</summary>
     public string System { get; internal init; } = "";
@@ -59,7 +62,9 @@ public sealed class SweepRow : ITabular
     /// <summary>The same for the energy correlation.</summary>
     public double? EnergyCorrelationFloor => Floors?[3];
 
-    /// <summary>Whether the model can be told from the full system, at the 5 % level over the four statistics together.</summary>
+    /// <summary>
+    /// Whether the model can be told from the full system, at the 5 % level over the four statistics together.
+    /// </summary>
     public bool? Distinguishable => _outcome.Distinguishable;
 
     /// <summary>How far the row got.</summary>
@@ -84,7 +89,8 @@ public sealed class SweepRow : ITabular
     public string Version { get; internal init; } = "";
 
     /// <summary>The names of the properties that every row has.</summary>
-    internal static IReadOnlySet<string> Columns { get; } = Properties.Select(property => property.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);
+    internal static IReadOnlySet<string> Columns { get; } =
+        Properties.Select(property => property.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Under their column names. A value is null where the system lacks the parameter.</summary>
     internal IReadOnlyList<KeyValuePair<string, double?>> Parameters { get; }
@@ -99,11 +105,23 @@ public sealed class SweepRow : ITabular
     /// <summary>The values that tell this case from the others of its sweep.</summary>
     public override string ToString()
     {
-        string values = string.Join(' ', Parameters.Where(one => one.Value is not null && Plan?.Varying.Contains(one.Key) != false).Select(one => Message.Of($"{one.Key}={one.Value}")));
+        string values = string.Join(
+            ' ',
+            Parameters
+                .Where(one => one.Value is not null && Plan?.Varying.Contains(one.Key) != false)
+                .Select(one => Message.Of($"{one.Key}={one.Value}"))
+        );
         return values == "" || Plan?.MixesSystems == true ? $"{System} {values}".TrimEnd() : values;
     }
 
-    Table ITabular.ToTable() => new(
-        [.. Parameters.Select(one => one.Key), .. Properties.Select(property => property.Name)],
-        [[.. Parameters.Select(one => (object?)one.Value), .. Properties.Select(property => property.GetValue(this))]]);
+    Table ITabular.ToTable() =>
+        new(
+            [.. Parameters.Select(one => one.Key), .. Properties.Select(property => property.Name)],
+            [
+                [
+                    .. Parameters.Select(one => (object?)one.Value),
+                    .. Properties.Select(property => property.GetValue(this)),
+                ],
+            ]
+        );
 }

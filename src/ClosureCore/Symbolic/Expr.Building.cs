@@ -18,7 +18,10 @@ internal sealed partial class Expr
     public static Expr operator *(Expr a, Expr b)
     {
         ((double scaleA, Expr restA), (double scaleB, Expr restB)) = (a.Unscaled(), b.Unscaled());
-        Expr rest = a.IsConstant ? restB : b.IsConstant ? restA : new Expr(ExprKind.Product, 0, [restA, restB], []);
+        Expr rest =
+            a.IsConstant ? restB
+            : b.IsConstant ? restA
+            : new Expr(ExprKind.Product, 0, [restA, restB], []);
         return scaleA * scaleB == 1 ? rest : Combine([(scaleA * scaleB, rest)]);
     }
 
@@ -30,12 +33,16 @@ internal sealed partial class Expr
 
     public static Expr Variable(Spaces space, int index) => new(ExprKind.Variable, 0, [], [], null, space, index);
 
-    public static Expr[] Variables(Spaces space, int count) => [.. Enumerable.Range(0, count).Select(index => Variable(space, index))];
+    public static Expr[] Variables(Spaces space, int count) =>
+        [.. Enumerable.Range(0, count).Select(index => Variable(space, index))];
 
     public static Expr Sum(IEnumerable<Expr> terms) => Sum(terms.Select(term => (1.0, term)));
 
-    /// <summary>A weighted sum with like terms merged. Inner sums of several terms stay whole, because they may be shared.</summary>
-    public static Expr Sum(IEnumerable<(double Weight, Expr Term)> terms) => Combine(terms as (double, Expr)[] ?? [.. terms]);
+    /// <summary>
+    /// A weighted sum with like terms merged. Inner sums of several terms stay whole, because they may be shared.
+    /// </summary>
+    public static Expr Sum(IEnumerable<(double Weight, Expr Term)> terms) =>
+        Combine(terms as (double, Expr)[] ?? [.. terms]);
 
     /// <summary>A power; small whole ones become products, which keeps polynomials recognisable.</summary>
     public static Expr Power(Expr x, Expr exponent)
@@ -45,15 +52,23 @@ internal sealed partial class Expr
             return Math.Pow(x.Value, exponent.Value);
         }
 
-        if (!exponent.IsConstant || !double.IsInteger(exponent.Value) || Math.Abs(exponent.Value) > LargestExpandedPower)
+        if (
+            !exponent.IsConstant
+            || !double.IsInteger(exponent.Value)
+            || Math.Abs(exponent.Value) > LargestExpandedPower
+        )
         {
-            return exponent.IsConstant && exponent.Value == 0.5 ? Function.Sqrt.Of(x) : new Expr(ExprKind.Call, 0, [x, exponent], [], Function.Pow);
+            return exponent.IsConstant && exponent.Value == 0.5
+                ? Function.Sqrt.Of(x)
+                : new Expr(ExprKind.Call, 0, [x, exponent], [], Function.Pow);
         }
 
         int n = (int)exponent.Value;
         if (n < 2)
         {
-            return n == 1 ? x : n == 0 ? One : 1 / Power(x, -n);
+            return n == 1 ? x
+                : n == 0 ? One
+                : 1 / Power(x, -n);
         }
 
         Expr half = Power(x, n / 2);
@@ -62,20 +77,22 @@ internal sealed partial class Expr
 
     public static Expr Call(Function function, Expr[] arguments) =>
         function == Function.Pow ? Power(arguments[0], arguments[1])
-        : Array.TrueForAll(arguments, argument => argument.IsConstant) ? function.Evaluate(arguments[0].Value, arguments[^1].Value)
+        : Array.TrueForAll(arguments, argument => argument.IsConstant)
+            ? function.Evaluate(arguments[0].Value, arguments[^1].Value)
         : new Expr(ExprKind.Call, 0, arguments, [], function);
 
     public static Expr Clamp(Expr x, double least, double most) => Function.Min.Of(Function.Max.Of(x, least), most);
 
     /// <summary>The same operation on other operands.</summary>
-    public Expr With(Expr[] operands) => Kind switch
-    {
-        ExprKind.Sum => Combine([.. operands], [.. Weights], Value),
-        ExprKind.Product => operands[0] * operands[1],
-        ExprKind.Quotient => operands[0] / operands[1],
-        ExprKind.Call => Call(Function!, operands),
-        _ => this,
-    };
+    public Expr With(Expr[] operands) =>
+        Kind switch
+        {
+            ExprKind.Sum => Combine([.. operands], [.. Weights], Value),
+            ExprKind.Product => operands[0] * operands[1],
+            ExprKind.Quotient => operands[0] / operands[1],
+            ExprKind.Call => Call(Function!, operands),
+            _ => this,
+        };
 
     private static Expr Combine(ReadOnlySpan<(double Weight, Expr Term)> terms)
     {
@@ -88,11 +105,15 @@ internal sealed partial class Expr
         return Combine(operands, weights, 0);
     }
 
-    /// <summary>Merges terms in place, so the arrays must be the caller's own. Large systems spend most of their building time here.</summary>
+    /// <summary>
+    /// Merges terms in place, so the arrays must be the caller's own. Large systems spend most of their building time
+    /// here.
+    /// </summary>
     private static Expr Combine(Expr[] operands, double[] weights, double constant)
     {
         Dictionary<Expr, int>? places = operands.Length > LongestSearchedSum ? new(operands.Length) : null;
-        int count = 0, kept = 0;
+        int count = 0,
+            kept = 0;
         for (int i = 0; i < operands.Length; i++)
         {
             (double weight, Expr term) = (weights[i], operands[i]);
@@ -127,6 +148,11 @@ internal sealed partial class Expr
 
         return kept == 0 ? constant
             : kept == 1 && weights[0] == 1 && constant == 0 ? operands[0]
-            : new Expr(ExprKind.Sum, constant, kept == operands.Length ? operands : operands[..kept], kept == weights.Length ? weights : weights[..kept]);
+            : new Expr(
+                ExprKind.Sum,
+                constant,
+                kept == operands.Length ? operands : operands[..kept],
+                kept == weights.Length ? weights : weights[..kept]
+            );
     }
 }

@@ -38,9 +38,25 @@ internal sealed partial class Expr : IEquatable<Expr>
     private readonly ulong _low;
     private readonly ulong _high;
 
-    private Expr(ExprKind kind, double value, Expr[] operands, double[] weights, Function? function = null, Spaces space = Spaces.None, int index = 0)
+    private Expr(
+        ExprKind kind,
+        double value,
+        Expr[] operands,
+        double[] weights,
+        Function? function = null,
+        Spaces space = Spaces.None,
+        int index = 0
+    )
     {
-        (Kind, Value, Operands, Weights, Function, Uses, Index) = (kind, value + 0.0, operands, weights, function, space, index);
+        (Kind, Value, Operands, Weights, Function, Uses, Index) = (
+            kind,
+            value + 0.0,
+            operands,
+            weights,
+            function,
+            space,
+            index
+        );
         ulong own = RandomStream.Mix(Bits(Value) + 1) + ((ulong)kind << 56) + ((ulong)space << 48) + (ulong)index;
         foreach (char letter in function?.Name ?? "")
         {
@@ -52,7 +68,11 @@ internal sealed partial class Expr : IEquatable<Expr>
         for (int i = 0; i < operands.Length; i++)
         {
             Expr operand = operands[i];
-            ulong place = RandomStream.Mix(kind == ExprKind.Sum ? Bits(weights[i]) : kind == ExprKind.Product ? 1 : (ulong)i + 2);
+            ulong place = RandomStream.Mix(
+                kind == ExprKind.Sum ? Bits(weights[i])
+                : kind == ExprKind.Product ? 1
+                : (ulong)i + 2
+            );
             low += RandomStream.Mix(operand._low + place);
             high += RandomStream.Mix(operand._high ^ place);
             Uses |= operand.Uses;
@@ -97,11 +117,15 @@ internal sealed partial class Expr : IEquatable<Expr>
 
     /// <summary>The expression as a number times the rest.</summary>
     public (double Scale, Expr Factor) Unscaled() =>
-        IsConstant ? (Value, One) : Kind == ExprKind.Sum && Operands.Length == 1 && Value == 0 ? (Weights[0], Operands[0]) : (1, this);
+        IsConstant ? (Value, One)
+        : Kind == ExprKind.Sum && Operands.Length == 1 && Value == 0 ? (Weights[0], Operands[0])
+        : (1, this);
 
     /// <summary>The weighted terms of a sum, its constant last; any other expression is its own only term.</summary>
     public IEnumerable<(double Weight, Expr Term)> Terms() =>
-        Kind == ExprKind.Sum ? Weights.Zip(Operands).Concat(Value == 0 ? [] : [(Value, One)]) : IsZero ? [] : [Unscaled()];
+        Kind == ExprKind.Sum ? Weights.Zip(Operands).Concat(Value == 0 ? [] : [(Value, One)])
+        : IsZero ? []
+        : [Unscaled()];
 
     private static ulong Bits(double value) => BitConverter.DoubleToUInt64Bits(value);
 }

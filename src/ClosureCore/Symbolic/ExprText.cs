@@ -77,7 +77,11 @@ internal static class ExprText
         {
             foreach ((int place, (double weight, Expr term)) in sum.Terms().Index())
             {
-                _text.Append(place == 0 ? (weight < 0 ? "-" : "") : weight < 0 ? " - " : " + ");
+                _text.Append(
+                    place == 0 ? (weight < 0 ? "-" : "")
+                    : weight < 0 ? " - "
+                    : " + "
+                );
                 if (term.IsConstant || Math.Abs(weight) != 1)
                 {
                     Append(Math.Abs(weight), bracket: false);

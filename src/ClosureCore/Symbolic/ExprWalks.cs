@@ -1,39 +1,54 @@
 namespace ClosureCore.Symbolic;
 
-/// <summary>Walks over expressions. Each returns a function that remembers its results, so shared parts are visited once.</summary>
+/// <summary>
+/// Walks over expressions. Each returns a function that remembers its results, so shared parts are visited once.
+/// </summary>
 internal static class ExprWalks
 {
     /// <summary>Replaces every variable. With constants for all of them, this evaluates.</summary>
-    public static Func<Expr, Expr> Substitution(Func<Expr, Expr> replace) => Remember<Expr>((expr, self) =>
-    {
-        if (expr.Kind == ExprKind.Variable)
-        {
-            return replace(expr);
-        }
+    public static Func<Expr, Expr> Substitution(Func<Expr, Expr> replace) =>
+        Remember<Expr>(
+            (expr, self) =>
+            {
+                if (expr.Kind == ExprKind.Variable)
+                {
+                    return replace(expr);
+                }
 
-        var operands = new Expr[expr.Operands.Length];
-        for (int i = 0; i < operands.Length; i++)
-        {
-            operands[i] = self(expr.Operands[i]);
-        }
+                var operands = new Expr[expr.Operands.Length];
+                for (int i = 0; i < operands.Length; i++)
+                {
+                    operands[i] = self(expr.Operands[i]);
+                }
 
-        return expr.With(operands);
-    });
+                return expr.With(operands);
+            }
+        );
 
     /// <summary>Replaces the variables of one space by index.</summary>
     public static Func<Expr, Expr> Substitution(Spaces space, Func<int, Expr> replace) =>
         Substitution(variable => variable.Uses == space ? replace(variable.Index) : variable);
 
     /// <summary>The derivative along the direction that gives each variable's rate of change.</summary>
-    public static Func<Expr, Expr> Derivative(Func<Expr, Expr> direction) => Remember<Expr>((expr, self) => expr.Kind switch
-    {
-        ExprKind.Constant => 0,
-        ExprKind.Variable => direction(expr),
-        ExprKind.Sum => Expr.Sum(expr.Weights.Zip(expr.Operands.Select(self))),
-        ExprKind.Product => (self(expr.Operands[0]) * expr.Operands[1]) + (expr.Operands[0] * self(expr.Operands[1])),
-        ExprKind.Quotient => (self(expr.Operands[0]) - (expr * self(expr.Operands[1]))) / expr.Operands[1],
-        _ => Expr.Sum(expr.Function!.Partials(expr).Zip(expr.Operands, (partial, operand) => self(operand).IsZero ? 0 : partial * self(operand))),
-    });
+    public static Func<Expr, Expr> Derivative(Func<Expr, Expr> direction) =>
+        Remember<Expr>(
+            (expr, self) =>
+                expr.Kind switch
+                {
+                    ExprKind.Constant => 0,
+                    ExprKind.Variable => direction(expr),
+                    ExprKind.Sum => Expr.Sum(expr.Weights.Zip(expr.Operands.Select(self))),
+                    ExprKind.Product => (self(expr.Operands[0]) * expr.Operands[1])
+                        + (expr.Operands[0] * self(expr.Operands[1])),
+                    ExprKind.Quotient => (self(expr.Operands[0]) - (expr * self(expr.Operands[1]))) / expr.Operands[1],
+                    _ => Expr.Sum(
+                        expr.Function!.Partials(expr)
+                            .Zip(expr.Operands, (partial, operand) =>
+                                self(operand).IsZero ? 0 : partial * self(operand)
+                            )
+                    ),
+                }
+        );
 
     /// <summary>Every distinct part of the roots, operands before their users.</summary>
     public static List<Expr> Parts(params IEnumerable<Expr> roots)

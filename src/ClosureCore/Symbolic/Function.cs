@@ -17,11 +17,25 @@ internal sealed class Function
     public static readonly Function Floor = new("floor", Math.Floor, (_, _) => 0);
     public static readonly Function Min = new("min", Math.Min, (a, b, _) => (Step(b - a), Step(a - b)));
     public static readonly Function Max = new("max", Math.Max, (a, b, _) => (Step(a - b), Step(b - a)));
-    public static readonly Function Pow = new("pow", Math.Pow, (a, b, value) => (b * Expr.Power(a, b - 1), b.IsConstant ? 0 : value * Log.Of(a)));
+    public static readonly Function Pow = new("pow", Math.Pow, (a, b, value) =>
+        (b * Expr.Power(a, b - 1), b.IsConstant ? 0 : value * Log.Of(a))
+    );
 
     public static readonly IReadOnlyDictionary<string, Function> ByName = new[]
     {
-        Sqrt, Exp, Log, Sin, Cos, Sinh, Cosh, Sign, Abs, Floor, Min, Max, Pow,
+        Sqrt,
+        Exp,
+        Log,
+        Sin,
+        Cos,
+        Sinh,
+        Cosh,
+        Sign,
+        Abs,
+        Floor,
+        Min,
+        Max,
+        Pow,
         new("tan", Math.Tan, (_, value) => 1 + (value * value)),
         new("tanh", Math.Tanh, (_, value) => 1 - (value * value)),
         new("asin", Math.Asin, (x, _) => 1 / Sqrt.Of(1 - (x * x))),
@@ -64,7 +78,10 @@ internal sealed class Function
     /// <summary>The derivative of a call to this function with respect to each argument.</summary>
     public Expr[] Partials(Expr call) => _partials(call);
 
-    private static double SignOf(double x) => x > 0 ? 1 : x < 0 ? -1 : x;
+    private static double SignOf(double x) =>
+        x > 0 ? 1
+        : x < 0 ? -1
+        : x;
 
     private static double Modulo(double a, double b) => a - (b * Math.Floor(a / b));
 

@@ -10,14 +10,20 @@ namespace ClosureCore.Systems;
 internal sealed record Form(Expr Value, int Degree)
 {
     /// <summary>Whether the form can never be negative.</summary>
-    public bool IsSumOfSquares => Degree == 2 && Value.Terms().All(part => part.Weight > 0 && part.Term.Operands[0].Equals(part.Term.Operands[1]));
+    public bool IsSumOfSquares =>
+        Degree == 2
+        && Value.Terms().All(part => part.Weight > 0 && part.Term.Operands[0].Equals(part.Term.Operands[1]));
 }
 
 /// <summary>One way in which x drives the fast variables: the term <c>u(x) (B y + v)</c> of G, in slow time.</summary>
 /// <param name="Strength">u(x).</param>
 /// <param name="Forcing">The entries of v.</param>
 /// <param name="Multiplier">The entries of B.</param>
-internal sealed record Drive(Expr Strength, List<(int Row, double Weight)> Forcing, List<(int Row, int Column, double Weight)> Multiplier);
+internal sealed record Drive(
+    Expr Strength,
+    List<(int Row, double Weight)> Forcing,
+    List<(int Row, int Column, double Weight)> Multiplier
+);
 
 /// <summary>
 /// How a system's two halves meet: <c>F = F(x, 0) + Σ c(x) form(y)</c> and <c>G = g(y) + Σ u(x) (B y + v)</c>.
@@ -37,11 +43,17 @@ internal sealed class Coupling
         var pieces = new Dictionary<Expr, (double Constant, (double Scale, int Form)[] Forms)>();
         Resolved = new Expr[equations.SlowCount];
         Readings = [.. Enumerable.Range(0, equations.SlowCount).Select(row => ReadSlow(row, splitter, pieces))];
-        _undriven = [.. equations.Tendency.Skip(equations.SlowCount).Select((equation, row) => ReadFast(row, equation, splitter))];
+        _undriven =
+        [
+            .. equations
+                .Tendency.Skip(equations.SlowCount)
+                .Select((equation, row) => ReadFast(row, equation, splitter)),
+        ];
         (Forms, Drives) = ([.. _forms.Values], [.. _drives.Values]);
 
         Func<Expr, Expr> shift = symmetry.Shift();
-        int[] nextForm = [.. _forms.Keys.Select(form => _forms.IndexOf(shift(form)))], nextDrive = [.. _drives.Keys.Select(drive => _drives.IndexOf(shift(drive)))];
+        int[] nextForm = [.. _forms.Keys.Select(form => _forms.IndexOf(shift(form)))],
+            nextDrive = [.. _drives.Keys.Select(drive => _drives.IndexOf(shift(drive)))];
 
         // Weights summed in another order may differ in their last bit. Closures then do without the symmetry.
         bool carries = !nextForm.Contains(-1) && !nextDrive.Contains(-1);
@@ -74,7 +86,10 @@ internal sealed class Coupling
     public string? FastObjection { get; private set; }
 
     /// <summary>The unresolved part of each slow equation, with a stand-in for each form.</summary>
-    public Expr[] Close(IReadOnlyList<Expr> forms) => Array.ConvertAll(Readings, readings => Expr.Sum(readings.Select(reading => reading.Factor * forms[reading.Form])));
+    public Expr[] Close(IReadOnlyList<Expr> forms) =>
+        Array.ConvertAll(Readings, readings =>
+            Expr.Sum(readings.Select(reading => reading.Factor * forms[reading.Form]))
+        );
 
     /// <summary>G with each drive's strength replaced by a number.</summary>
     public Expr[] Driven(IReadOnlyList<double> strengths)
@@ -83,21 +98,34 @@ internal sealed class Coupling
         foreach ((Drive drive, double strength) in Drives.Zip(strengths))
         {
             drive.Forcing.ForEach(entry => terms[entry.Row].Add((strength * entry.Weight, Expr.One)));
-            drive.Multiplier.ForEach(entry => terms[entry.Row].Add((strength * entry.Weight, Expr.Variable(Spaces.Fast, entry.Column))));
+            drive.Multiplier.ForEach(entry =>
+                terms[entry.Row].Add((strength * entry.Weight, Expr.Variable(Spaces.Fast, entry.Column)))
+            );
         }
 
         return Rearranger.Tidy(Array.ConvertAll(terms, Expr.Sum), 0);
     }
 
-    private (Expr Factor, int Form)[] ReadSlow(int row, TermSplitter splitter, Dictionary<Expr, (double Constant, (double Scale, int Form)[] Forms)> pieces)
+    private (Expr Factor, int Form)[] ReadSlow(
+        int row,
+        TermSplitter splitter,
+        Dictionary<Expr, (double Constant, (double Scale, int Form)[] Forms)> pieces
+    )
     {
         Expr equation = _equations.Tendency[row];
         var resolved = new List<(double, Expr)>();
         var readings = new List<(Expr Factor, int Form)>();
 
         // Many equations may read one long sum, which gets forms of its own and is taken apart only once.
-        IEnumerable<SplitTerm> terms = from term in splitter.Split(equation) from part in splitter.Open(term.Fast) select new SplitTerm(term.Weight * part.Weight, term.Slow, part.Fast);
-        foreach (IGrouping<(Expr Slow, Expr? LongSum), SplitTerm> like in terms.GroupBy(term => (term.Slow, TermSplitter.IsLongSum(term.Fast) ? term.Fast : null)))
+        IEnumerable<SplitTerm> terms =
+            from term in splitter.Split(equation)
+            from part in splitter.Open(term.Fast)
+            select new SplitTerm(term.Weight * part.Weight, term.Slow, part.Fast);
+        foreach (
+            IGrouping<(Expr Slow, Expr? LongSum), SplitTerm> like in terms.GroupBy(term =>
+                (term.Slow, TermSplitter.IsLongSum(term.Fast) ? term.Fast : null)
+            )
+        )
         {
             (double outer, Expr inner) = Expr.Sum(like.Select(term => (term.Weight, term.Fast))).Unscaled();
             if (!pieces.TryGetValue(inner, out (double Constant, (double Scale, int Form)[] Forms) piece))
@@ -109,19 +137,35 @@ internal sealed class Coupling
             readings.AddRange(piece.Forms.Select(part => (outer * part.Scale * like.Key.Slow, part.Form)));
             if (Array.Exists(piece.Forms, part => _forms.GetAt(part.Form).Value.Degree == 0))
             {
-                SlowObjection ??= Object(row, term => splitter.Split(term).Any(part => splitter.Expand(part.Fast) is null), Message.Of(
-                    $"The slow equations must be polynomials of degree at most two in the fast variables, with at most {TermSplitter.LargestExpansion} terms once products are multiplied out."));
+                SlowObjection ??= Object(
+                    row,
+                    term => splitter.Split(term).Any(part => splitter.Expand(part.Fast) is null),
+                    Message.Of(
+                        $"The slow equations must be polynomials of degree at most two in the fast variables, with at most {TermSplitter.LargestExpansion} terms once products are multiplied out."
+                    )
+                );
             }
         }
 
         Resolved[row] = Expr.Sum(resolved);
-        return [.. readings.GroupBy(reading => reading.Form, reading => reading.Factor).Select(factors => (Expr.Sum(factors), factors.Key))];
+        return
+        [
+            .. readings
+                .GroupBy(reading => reading.Form, reading => reading.Factor)
+                .Select(factors => (Expr.Sum(factors), factors.Key)),
+        ];
     }
 
     private (double Constant, (double Scale, int Form)[] Forms) TakeApart(Expr sum, TermSplitter splitter)
     {
         const int Other = 3;
-        List<(double Weight, Expr Term)>[] byDegree = [[], [], [], []];
+        List<(double Weight, Expr Term)>[] byDegree =
+        [
+            [],
+            [],
+            [],
+            [],
+        ];
         foreach ((double weight, Expr term) in sum.Terms())
         {
             Expr? expanded = splitter.Expand(term);
@@ -138,7 +182,9 @@ internal sealed class Coupling
             if (terms.Length > 0)
             {
                 // The scale must not depend on the order of the terms, or shifted forms would not match.
-                double scale = terms.Max(term => Math.Abs(term.Weight)) * (terms.Select(term => term.Weight).Order().Sum() < 0 ? -1 : 1);
+                double scale =
+                    terms.Max(term => Math.Abs(term.Weight))
+                    * (terms.Select(term => term.Weight).Order().Sum() < 0 ? -1 : 1);
                 Expr value = Expr.Sum(terms.Select(term => (term.Weight / scale, term.Term)));
                 _forms.TryAdd(value, new Form(value, degree % Other));
                 forms.Add((scale, _forms.IndexOf(value)));
@@ -150,7 +196,8 @@ internal sealed class Coupling
 
     private Expr ReadFast(int row, Expr equation, TermSplitter splitter)
     {
-        bool Offends(SplitTerm term) => !(term.Slow.IsConstant && !term.Fast.Uses.HasFlag(Spaces.Slow))
+        bool Offends(SplitTerm term) =>
+            !(term.Slow.IsConstant && !term.Fast.Uses.HasFlag(Spaces.Slow))
             && splitter.Expand(term.Fast)?.Terms().All(part => TermSplitter.Degree(part.Term) < 2) != true;
 
         var undriven = new List<(double, Expr)>();
@@ -161,7 +208,8 @@ internal sealed class Coupling
                 FastObjection ??= Object(
                     _equations.SlowCount + row,
                     part => splitter.Split(part).Any(Offends),
-                    "In the fast equations, slow variables may only add a forcing or multiply a fast variable to the first power: G = g(y) + H(x) y + h(x).");
+                    "In the fast equations, slow variables may only add a forcing or multiply a fast variable to the first power: G = g(y) + H(x) y + h(x)."
+                );
             }
             else if (term.Slow.IsConstant)
             {

@@ -7,9 +7,7 @@ namespace ClosureCore.Systems;
 /// <summary>A model that can be run: a two-scale system, or a reduced model of one.</summary>
 public abstract class DynamicalModel
 {
-    private protected DynamicalModel()
-    {
-    }
+    private protected DynamicalModel() { }
 
     /// <summary>The name that labels the model's results.</summary>
     public abstract string Name { get; }
@@ -20,9 +18,10 @@ public abstract class DynamicalModel
     internal abstract Dynamics Dynamics { get; }
 
     /// <summary>What a state of this model holds, for error messages.</summary>
-    internal string StateLayout => Dynamics.Count > FullSystem.SlowCount
-        ? Message.Of($"the {FullSystem.SlowCount} slow variables, then the {FullSystem.FastCount} fast ones")
-        : "one for each slow variable";
+    internal string StateLayout =>
+        Dynamics.Count > FullSystem.SlowCount
+            ? Message.Of($"the {FullSystem.SlowCount} slow variables, then the {FullSystem.FastCount} fast ones")
+            : "one for each slow variable";
 
     /// <summary>The time derivative at a state, without noise.</summary>
     /// <param name="state">The slow variables, then the fast ones if the model has any.</param>
@@ -33,7 +32,10 @@ public abstract class DynamicalModel
         int broken = Array.FindIndex(tendency, value => !double.IsFinite(value));
         return broken < 0
             ? tendency
-            : throw Failure.Result("TendencyNotFinite", $"The tendency of {Dynamics.Names[broken]} is {tendency[broken]} at this state. Give a state where the equations are defined.");
+            : throw Failure.Result(
+                "TendencyNotFinite",
+                $"The tendency of {Dynamics.Names[broken]} is {tendency[broken]} at this state. Give a state where the equations are defined."
+            );
     }
 
     /// <inheritdoc/>

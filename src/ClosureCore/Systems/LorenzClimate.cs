@@ -6,7 +6,9 @@ using ClosureCore.Symbolic;
 
 namespace ClosureCore.Systems;
 
-/// <summary>The mean and standard deviation of the single-scale Lorenz 96 model, by which the paper rescales it.</summary>
+/// <summary>
+/// The mean and standard deviation of the single-scale Lorenz 96 model, by which the paper rescales it.
+/// </summary>
 internal static unsafe class LorenzClimate
 {
     private const int Members = 16;
@@ -27,11 +29,24 @@ internal static unsafe class LorenzClimate
     private static (double Mean, double Deviation) Measure(double forcing, int size, WorkMonitor monitor)
     {
         Expr[] x = Expr.Variables(Spaces.Slow, size);
-        var ring = new Dynamics(new string[size], size, () => [.. x.Select((here, i) => (x[(i + size - 1) % size] * (x[(i + 1) % size] - x[(i + size - 2) % size])) + (forcing - here))]);
+        var ring = new Dynamics(new string[size], size, () =>
+            [
+                .. x.Select(
+                    (here, i) =>
+                        (x[(i + size - 1) % size] * (x[(i + 1) % size] - x[(i + size - 2) % size])) + (forcing - here)
+                ),
+            ]
+        );
         double step = 0.12 / Math.Max(6, Math.Abs(forcing));
-        int width = Lanes.Width, skipped = (int)(SpinUp / step / StepsPerSample), samples = (int)(Effort / size / Members / step / StepsPerSample);
-        double[] sums = new double[Members], squares = new double[Members];
-        monitor.Begin(Message.Of($"Measuring the uncoupled ring with forcing {forcing}"), (long)(skipped + samples) * Members / width);
+        int width = Lanes.Width,
+            skipped = (int)(SpinUp / step / StepsPerSample),
+            samples = (int)(Effort / size / Members / step / StepsPerSample);
+        double[] sums = new double[Members],
+            squares = new double[Members];
+        monitor.Begin(
+            Message.Of($"Measuring the uncoupled ring with forcing {forcing}"),
+            (long)(skipped + samples) * Members / width
+        );
         Workers.For(Members / width, null, monitor, (batch, _) =>
         {
             using var arena = new Arena();
@@ -55,8 +70,13 @@ internal static unsafe class LorenzClimate
 
             for (int lane = 0; lane < width; lane++)
             {
-                Moments member = moments.Of(lane).Pooled(new Orbits([.. Enumerable.Range(1, size).Select(next => next % size)], size));
-                (sums[(batch * width) + lane], squares[(batch * width) + lane]) = (member.Mean[0], member.Variance[0] + (member.Mean[0] * member.Mean[0]));
+                Moments member = moments
+                    .Of(lane)
+                    .Pooled(new Orbits([.. Enumerable.Range(1, size).Select(next => next % size)], size));
+                (sums[(batch * width) + lane], squares[(batch * width) + lane]) = (
+                    member.Mean[0],
+                    member.Variance[0] + (member.Mean[0] * member.Mean[0])
+                );
             }
         });
 

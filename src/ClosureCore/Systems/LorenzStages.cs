@@ -25,18 +25,21 @@ internal sealed record LorenzForm(int Cells, int CellSize)
 
     public double Speed { get; init; }
 
-    public IStages ToStages() => Lanes.Width switch
-    {
-        8 => new LorenzStages<Lanes512>(this),
-        4 => new LorenzStages<Lanes256>(this),
-        _ => new LorenzStages<Lanes128>(this),
-    };
+    public IStages ToStages() =>
+        Lanes.Width switch
+        {
+            8 => new LorenzStages<Lanes512>(this),
+            4 => new LorenzStages<Lanes256>(this),
+            _ => new LorenzStages<Lanes128>(this),
+        };
 }
 
-/// <summary>The hand-tuned kernel of <see cref="LorenzForm"/>. Neighbours slide through registers, so each value is loaded once.</summary>
+/// <summary>
+/// The hand-tuned kernel of <see cref="LorenzForm"/>. Neighbours slide through registers, so each value is loaded once.
+/// </summary>
 /// <remarks>
-/// The number of instructions bounds it, so it is written to fit sixteen registers with no copies: the constants of a cell
-/// stay in memory, and each value is loaded as late and summed as early as it can be.
+/// The number of instructions bounds it, so it is written to fit sixteen registers with no copies: the constants of a
+/// cell stay in memory, and each value is loaded as late and summed as early as it can be.
 /// </remarks>
 internal sealed unsafe class LorenzStages<T>(LorenzForm form) : IStages
     where T : unmanaged, ILanes<T>
@@ -55,7 +58,8 @@ internal sealed unsafe class LorenzStages<T>(LorenzForm form) : IStages
     public double* TakeScratch(Arena arena)
     {
         (double a, double b, double c, double d) = form.Coupling;
-        double drive = form.Drive, feedback = -form.Feedback;
+        double drive = form.Drive,
+            feedback = -form.Feedback;
         var constants = (Constants*)arena.Take(sizeof(Constants) / sizeof(double));
         *constants = new Constants
         {
@@ -76,41 +80,79 @@ internal sealed unsafe class LorenzStages<T>(LorenzForm form) : IStages
     }
 
     [MethodImpl(Lanes.Hot)]
-    public void Advance(double* state, double* input, double* scratch, double* next, double* start, double reach) => Run<Advancing>(state, scratch, next, start, null, reach);
+    public void Advance(double* state, double* input, double* scratch, double* next, double* start, double reach) =>
+        Run<Advancing>(state, scratch, next, start, null, reach);
 
     [MethodImpl(Lanes.Hot)]
-    public void Finish(double* s3, double* input, double* scratch, double* u, double* s1, double* s2, double reach) => Run<Finishing>(s3, scratch, u, s1, s2, reach);
+    public void Finish(double* s3, double* input, double* scratch, double* u, double* s1, double* s2, double reach) =>
+        Run<Finishing>(s3, scratch, u, s1, s2, reach);
 
     [MethodImpl(Lanes.Inline)]
-    private static T Rate(T back, T here, T ahead, T far, T shift, T multiplier, T forcing) => T.MultiplyAdd(multiplier, here, T.MultiplyAdd(ahead + shift, back - far, forcing));
+    private static T Rate(T back, T here, T ahead, T far, T shift, T multiplier, T forcing) =>
+        T.MultiplyAdd(multiplier, here, T.MultiplyAdd(ahead + shift, back - far, forcing));
 
     [MethodImpl(Lanes.Inline)]
-    private void Run<TStore>(double* state, double* scratch, double* output, double* first, double* second, double reach)
+    private void Run<TStore>(
+        double* state,
+        double* scratch,
+        double* output,
+        double* first,
+        double* second,
+        double reach
+    )
         where TStore : struct, IStore
     {
         if (form.CellSize == 4)
         {
-            Sweep<TStore, FourCell>((byte*)state, (Constants*)scratch, (byte*)output, (byte*)first, (byte*)second, reach);
+            Sweep<TStore, FourCell>(
+                (byte*)state,
+                (Constants*)scratch,
+                (byte*)output,
+                (byte*)first,
+                (byte*)second,
+                reach
+            );
         }
         else
         {
-            Sweep<TStore, AnyCell>((byte*)state, (Constants*)scratch, (byte*)output, (byte*)first, (byte*)second, reach);
+            Sweep<TStore, AnyCell>(
+                (byte*)state,
+                (Constants*)scratch,
+                (byte*)output,
+                (byte*)first,
+                (byte*)second,
+                reach
+            );
         }
     }
 
-    /// <summary>Places are counted in bytes, because a vector is too long for the processor to scale an index by.</summary>
+    /// <summary>
+    /// Places are counted in bytes, because a vector is too long for the processor to scale an index by.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     private void Sweep<TStore, TCell>(byte* state, Constants* c, byte* output, byte* first, byte* second, double reach)
         where TStore : struct, IStore
         where TCell : struct, ICell
     {
-        nint ring = form.Cells * sizeof(T), cell = form.CellSize * sizeof(T), end = ring * (form.CellSize + 1), k = ring;
-        nint farLeft = ring - (2 * sizeof(T)), left = ring - sizeof(T), i = 0;
-        T slowReach = T.Of(reach), fastReach = T.Of(reach * form.Speed), slowShift = T.Of(form.Slow.Shift), shift = T.Of(form.Fast.Shift);
-        T back = *(T*)(state + end - sizeof(T)), here = *(T*)(state + k), ahead = *(T*)(state + k + sizeof(T));
+        nint ring = form.Cells * sizeof(T),
+            cell = form.CellSize * sizeof(T),
+            end = ring * (form.CellSize + 1),
+            k = ring;
+        nint farLeft = ring - (2 * sizeof(T)),
+            left = ring - sizeof(T),
+            i = 0;
+        T slowReach = T.Of(reach),
+            fastReach = T.Of(reach * form.Speed),
+            slowShift = T.Of(form.Slow.Shift),
+            shift = T.Of(form.Fast.Shift);
+        T back = *(T*)(state + end - sizeof(T)),
+            here = *(T*)(state + k),
+            ahead = *(T*)(state + k + sizeof(T));
         do
         {
-            T x = *(T*)(state + i), sum = default, squares = default;
+            T x = *(T*)(state + i),
+                sum = default,
+                squares = default;
             T forcing = T.MultiplyAdd(T.MultiplyAdd(c->Forcing2, x, &c->Forcing1), x, &c->Forcing0);
             T multiplier = T.MultiplyAdd(T.MultiplyAdd(c->Multiplier2, x, &c->Multiplier1), x, &c->Multiplier0);
             nint stop = k + cell;
@@ -119,7 +161,14 @@ internal sealed unsafe class LorenzStages<T>(LorenzForm form) : IStages
             for (; !TCell.IsFour && ((stop - k) & (3 * sizeof(T))) != 0; k += sizeof(T))
             {
                 T far = *(T*)(state + k + (2 * sizeof(T)) - (k + (2 * sizeof(T)) < end ? 0 : end - ring));
-                TStore.Store((T*)(output + k), (T*)(first + k), (T*)(second + k), here, fastReach, Rate(back, here, ahead, far, shift, multiplier, forcing));
+                TStore.Store(
+                    (T*)(output + k),
+                    (T*)(first + k),
+                    (T*)(second + k),
+                    here,
+                    fastReach,
+                    Rate(back, here, ahead, far, shift, multiplier, forcing)
+                );
                 sum += here;
                 squares = T.MultiplyAdd(here, here, squares);
                 back = here;
@@ -129,25 +178,49 @@ internal sealed unsafe class LorenzStages<T>(LorenzForm form) : IStages
 
             while (TCell.IsFour || k < stop)
             {
-                T* y = (T*)(state + k), to = (T*)(output + k), u = (T*)(first + k), v = (T*)(second + k);
+                T* y = (T*)(state + k),
+                    to = (T*)(output + k),
+                    u = (T*)(first + k),
+                    v = (T*)(second + k);
                 k += 4 * sizeof(T);
                 T third = y[2];
                 TStore.Store(to, u, v, here, fastReach, Rate(back, here, ahead, third, shift, multiplier, forcing));
                 sum = TCell.IsFour ? here + ahead : sum + (here + ahead);
                 squares = T.MultiplyAdd(ahead, ahead, TCell.IsFour ? here * here : T.MultiplyAdd(here, here, squares));
                 back = y[3];
-                TStore.Store(to + 1, u + 1, v + 1, ahead, fastReach, Rate(here, ahead, third, back, shift, multiplier, forcing));
+                TStore.Store(
+                    to + 1,
+                    u + 1,
+                    v + 1,
+                    ahead,
+                    fastReach,
+                    Rate(here, ahead, third, back, shift, multiplier, forcing)
+                );
                 if (k == end)
                 {
                     y = (T*)(state + ring) - 4;
                 }
 
                 here = y[4];
-                TStore.Store(to + 2, u + 2, v + 2, third, fastReach, Rate(ahead, third, back, here, shift, multiplier, forcing));
+                TStore.Store(
+                    to + 2,
+                    u + 2,
+                    v + 2,
+                    third,
+                    fastReach,
+                    Rate(ahead, third, back, here, shift, multiplier, forcing)
+                );
                 sum += third + back;
                 squares = T.MultiplyAdd(back, back, T.MultiplyAdd(third, third, squares));
                 ahead = y[5];
-                TStore.Store(to + 3, u + 3, v + 3, back, fastReach, Rate(third, back, here, ahead, shift, multiplier, forcing));
+                TStore.Store(
+                    to + 3,
+                    u + 3,
+                    v + 3,
+                    back,
+                    fastReach,
+                    Rate(third, back, here, ahead, shift, multiplier, forcing)
+                );
                 if (TCell.IsFour)
                 {
                     break;
@@ -155,19 +228,36 @@ internal sealed unsafe class LorenzStages<T>(LorenzForm form) : IStages
             }
 
             nint right = i + sizeof(T) == ring ? 0 : i + sizeof(T);
-            T rate = T.MultiplyAdd(*(T*)(state + left) + slowShift, *(T*)(state + right) - *(T*)(state + farLeft), T.MultiplyAdd(c->Slow1, x, &c->Slow0));
+            T rate = T.MultiplyAdd(
+                *(T*)(state + left) + slowShift,
+                *(T*)(state + right) - *(T*)(state + farLeft),
+                T.MultiplyAdd(c->Slow1, x, &c->Slow0)
+            );
             rate = T.MultiplyAdd(T.MultiplyAdd(c->Sum1, x, &c->Sum0), sum, rate);
             rate = T.MultiplyAdd(T.MultiplyAdd(c->Squares1, x, &c->Squares0), squares, rate);
             TStore.Store((T*)(output + i), (T*)(first + i), (T*)(second + i), x, slowReach, rate);
             (farLeft, left, i) = (left, i, right);
-        }
-        while (i != 0);
+        } while (i != 0);
     }
 
-    /// <summary>The coefficients, by power of x, of the fast forcing and multiplier, of the slow terms, and of the factors of Σy and Σy².</summary>
+    /// <summary>
+    /// The coefficients, by power of x, of the fast forcing and multiplier, of the slow terms, and of the factors of Σy
+    /// and Σy².
+    /// </summary>
     private struct Constants
     {
-        public T Forcing0, Forcing1, Forcing2, Multiplier0, Multiplier1, Multiplier2, Slow0, Slow1, Sum0, Sum1, Squares0, Squares1;
+        public T Forcing0,
+            Forcing1,
+            Forcing2,
+            Multiplier0,
+            Multiplier1,
+            Multiplier2,
+            Slow0,
+            Slow1,
+            Sum0,
+            Sum1,
+            Squares0,
+            Squares1;
     }
 
     private readonly struct FourCell : ICell
@@ -183,7 +273,8 @@ internal sealed unsafe class LorenzStages<T>(LorenzForm form) : IStages
     private readonly struct Advancing : IStore
     {
         [MethodImpl(Lanes.Inline)]
-        public static void Store(T* output, T* first, T* second, T here, T reach, T rate) => *output = T.MultiplyAdd(rate, reach, first);
+        public static void Store(T* output, T* first, T* second, T here, T reach, T rate) =>
+            *output = T.MultiplyAdd(rate, reach, first);
     }
 
     private readonly struct Finishing : IStore
@@ -191,7 +282,8 @@ internal sealed unsafe class LorenzStages<T>(LorenzForm form) : IStages
         [MethodImpl(Lanes.Inline)]
         public static void Store(T* output, T* first, T* second, T here, T reach, T rate)
         {
-            T start = *output, moves = T.MultiplyAdd(T.Of(-4), start, here + T.MultiplyAdd(*second, T.Of(2), first));
+            T start = *output,
+                moves = T.MultiplyAdd(T.Of(-4), start, here + T.MultiplyAdd(*second, T.Of(2), first));
             *output = T.MultiplyAdd(rate, reach, T.MultiplyAdd(moves, T.Of(1.0 / 3), start));
         }
     }

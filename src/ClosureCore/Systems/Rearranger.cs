@@ -17,16 +17,23 @@ internal static class Rearranger
     {
         var splitter = new TermSplitter();
         Func<Expr, double> size = ExprWalks.Remember<double>((expr, self) => 1 + expr.Operands.Sum(self));
-        return [.. tendency.Select((equation, place) =>
-        {
-            if (size(equation) > LargestRewritten || splitter.Split(equation).Length > LargestRewritten)
-            {
-                return equation;
-            }
+        return
+        [
+            .. tendency.Select(
+                (equation, place) =>
+                {
+                    if (size(equation) > LargestRewritten || splitter.Split(equation).Length > LargestRewritten)
+                    {
+                        return equation;
+                    }
 
-            Expr rewritten = Rewrite(Open(splitter.Split(equation)), bySlowFactor: place < slowCount);
-            return rewritten.IsFinite && Cost(rewritten, place < slowCount) < Cost(equation, place < slowCount) ? rewritten : equation;
-        })];
+                    Expr rewritten = Rewrite(Open(splitter.Split(equation)), bySlowFactor: place < slowCount);
+                    return rewritten.IsFinite && Cost(rewritten, place < slowCount) < Cost(equation, place < slowCount)
+                        ? rewritten
+                        : equation;
+                }
+            ),
+        ];
     }
 
     /// <summary>Tidies one equation of each orbit, and shifts it to the others.</summary>
@@ -50,13 +57,26 @@ internal static class Rearranger
     /// <summary>Opens the short sums, except those that are computed anyway as a factor.</summary>
     private static List<SplitTerm> Open(SplitTerm[] terms)
     {
-        HashSet<Expr> factors = [.. ExprWalks.Parts(terms.SelectMany(term => new[] { term.Slow, term.Fast }))
-            .Where(part => part.Kind == ExprKind.Product).SelectMany(product => product.Operands)];
-        bool Opens(Expr expr) => expr.Kind == ExprKind.Sum && expr.Operands.Length <= LargestOpenedSum && !factors.Contains(expr);
+        HashSet<Expr> factors =
+        [
+            .. ExprWalks
+                .Parts(terms.SelectMany(term => new[] { term.Slow, term.Fast }))
+                .Where(part => part.Kind == ExprKind.Product)
+                .SelectMany(product => product.Operands),
+        ];
+        bool Opens(Expr expr) =>
+            expr.Kind == ExprKind.Sum && expr.Operands.Length <= LargestOpenedSum && !factors.Contains(expr);
         IEnumerable<SplitTerm> Flatten(SplitTerm term) =>
-            Opens(term.Fast) ? term.Fast.Terms().SelectMany(inner => Flatten(new SplitTerm(term.Weight * inner.Weight, term.Slow, inner.Term)))
-            : term.Fast.IsConstant && Opens(term.Slow) && !Array.Exists(terms, other => !other.Fast.IsConstant && other.Slow.Equals(term.Slow))
-                ? term.Slow.Terms().SelectMany(inner => Flatten(new SplitTerm(term.Weight * inner.Weight, inner.Term, term.Fast)))
+            Opens(term.Fast)
+                ? term
+                    .Fast.Terms()
+                    .SelectMany(inner => Flatten(new SplitTerm(term.Weight * inner.Weight, term.Slow, inner.Term)))
+            : term.Fast.IsConstant
+            && Opens(term.Slow)
+            && !Array.Exists(terms, other => !other.Fast.IsConstant && other.Slow.Equals(term.Slow))
+                ? term
+                    .Slow.Terms()
+                    .SelectMany(inner => Flatten(new SplitTerm(term.Weight * inner.Weight, inner.Term, term.Fast)))
             : [term];
         return [.. terms.SelectMany(Flatten)];
     }
@@ -64,13 +84,19 @@ internal static class Rearranger
     private static Expr Rewrite(List<SplitTerm> terms, bool bySlowFactor)
     {
         // With the leading product's weight taken outside, that product needs no multiplication of its own.
-        double scale = terms.Where(term => (term.Slow * term.Fast).Kind == ExprKind.Product && (bySlowFactor ? term.Fast : term.Slow).IsConstant)
-            .Select(term => term.Weight).FirstOrDefault(1);
+        double scale = terms
+            .Where(term =>
+                (term.Slow * term.Fast).Kind == ExprKind.Product && (bySlowFactor ? term.Fast : term.Slow).IsConstant
+            )
+            .Select(term => term.Weight)
+            .FirstOrDefault(1);
         var parts = new List<(double Weight, Expr Term)>();
         foreach (IGrouping<Expr, SplitTerm> like in terms.GroupBy(term => bySlowFactor ? term.Slow : term.Fast))
         {
             double lead = bySlowFactor ? like.First().Weight : scale;
-            (double weight, Expr whole) = (like.Key * Expr.Sum(like.Select(term => (term.Weight / lead, bySlowFactor ? term.Fast : term.Slow)))).Unscaled();
+            (double weight, Expr whole) = (
+                like.Key * Expr.Sum(like.Select(term => (term.Weight / lead, bySlowFactor ? term.Fast : term.Slow)))
+            ).Unscaled();
             parts.Add((weight * (lead / scale), whole));
         }
 
@@ -83,7 +109,10 @@ internal static class Rearranger
                 int alone = parts.FindIndex(part => part.Weight != 0 && part.Term.Equals(product.Operands[side]));
                 if (alone >= 0)
                 {
-                    parts[i] = (weight, (product.Operands[1 - side] + (parts[alone].Weight / weight)) * product.Operands[side]);
+                    parts[i] = (
+                        weight,
+                        (product.Operands[1 - side] + (parts[alone].Weight / weight)) * product.Operands[side]
+                    );
                     parts[alone] = (0, Expr.One);
                     break;
                 }
@@ -93,10 +122,19 @@ internal static class Rearranger
         return scale * Expr.Sum(parts);
     }
 
-    /// <summary>Counts operations. In a fast equation, what depends on x alone is shared and counts for nothing.</summary>
-    private static int Cost(Expr equation, bool slow) => ExprWalks.Parts(equation.Unscaled().Factor)
-        .Where(part => slow || part.Uses.HasFlag(Spaces.Fast))
-        .Sum(part => part.Kind == ExprKind.Sum
-            ? part.Terms().Count() - 1 + part.Terms().Count(term => term.Term.Kind == ExprKind.Product && Math.Abs(term.Weight) != 1)
-            : part.Kind == ExprKind.Product ? 1 : 8 * part.Operands.Length);
+    /// <summary>
+    /// Counts operations. In a fast equation, what depends on x alone is shared and counts for nothing.
+    /// </summary>
+    private static int Cost(Expr equation, bool slow) =>
+        ExprWalks
+            .Parts(equation.Unscaled().Factor)
+            .Where(part => slow || part.Uses.HasFlag(Spaces.Fast))
+            .Sum(part =>
+                part.Kind == ExprKind.Sum
+                    ? part.Terms().Count()
+                        - 1
+                        + part.Terms().Count(term => term.Term.Kind == ExprKind.Product && Math.Abs(term.Weight) != 1)
+                : part.Kind == ExprKind.Product ? 1
+                : 8 * part.Operands.Length
+            );
 }

@@ -21,22 +21,43 @@ internal sealed class Symmetry
 
     public Orbits State { get; }
 
-    public static Symmetry None(SystemEquations equations) => new([.. Enumerable.Range(0, equations.Tendency.Length)], equations.SlowCount, 1);
+    public static Symmetry None(SystemEquations equations) =>
+        new([.. Enumerable.Range(0, equations.Tendency.Length)], equations.SlowCount, 1);
 
     public static Symmetry Find(SystemEquations equations)
     {
-        IEnumerable<int> orders = equations.Arrays.SelectMany(array => array.Sizes).Distinct()
-            .SelectMany(size => Enumerable.Range(2, size - 1).Where(order => size % order == 0)).Distinct().OrderDescending();
+        IEnumerable<int> orders = equations
+            .Arrays.SelectMany(array => array.Sizes)
+            .Distinct()
+            .SelectMany(size => Enumerable.Range(2, size - 1).Where(order => size % order == 0))
+            .Distinct()
+            .OrderDescending();
         foreach (int order in orders)
         {
-            foreach (bool lastAxis in (bool[])(equations.Arrays.Any(array => array.Sizes.Length > 1) ? [false, true] : [false]))
+            foreach (
+                bool lastAxis in (bool[])(
+                    equations.Arrays.Any(array => array.Sizes.Length > 1) ? [false, true] : [false]
+                )
+            )
             {
                 Dictionary<VariableArray, int> axes = equations.Arrays.ToDictionary(
                     array => array,
-                    array => lastAxis ? Array.FindLastIndex(array.Sizes, size => size % order == 0) : Array.FindIndex(array.Sizes, size => size % order == 0));
+                    array =>
+                        lastAxis
+                            ? Array.FindLastIndex(array.Sizes, size => size % order == 0)
+                            : Array.FindIndex(array.Sizes, size => size % order == 0)
+                );
                 int[] next = [.. equations.Arrays.SelectMany(array => Shifted(array, axes[array], order))];
-                Func<Expr, Expr> shift = ExprWalks.Substitution(variable => equations.VariableAt(next[equations.PlaceOf(variable)]));
-                if (next.Index().All(move => equations.Noise[move.Index] == equations.Noise[move.Item] && shift(equations.Tendency[move.Index]).Equals(equations.Tendency[move.Item])))
+                Func<Expr, Expr> shift = ExprWalks.Substitution(variable =>
+                    equations.VariableAt(next[equations.PlaceOf(variable)])
+                );
+                if (
+                    next.Index()
+                        .All(move =>
+                            equations.Noise[move.Index] == equations.Noise[move.Item]
+                            && shift(equations.Tendency[move.Index]).Equals(equations.Tendency[move.Item])
+                        )
+                )
                 {
                     return new Symmetry(next, equations.SlowCount, order);
                 }
@@ -46,7 +67,9 @@ internal sealed class Symmetry
         return None(equations);
     }
 
-    /// <summary>Groups the items that one shift carries along together, which is how a kernel should bundle them.</summary>
+    /// <summary>
+    /// Groups the items that one shift carries along together, which is how a kernel should bundle them.
+    /// </summary>
     public static int[][]? Cells(Orbits orbits, int smallest = SmallestCell)
     {
         if (orbits.Order == 1)
@@ -56,7 +79,8 @@ internal sealed class Symmetry
 
         ILookup<bool, int[]> byFreedom = orbits.Members.ToLookup(members => members.Length == orbits.Order);
         int[][] moving = [.. byFreedom[true]];
-        IEnumerable<int[]> cells = Enumerable.Range(0, moving.Length == 0 ? 0 : orbits.Order)
+        IEnumerable<int[]> cells = Enumerable
+            .Range(0, moving.Length == 0 ? 0 : orbits.Order)
             .Chunk(Math.Max(1, smallest / Math.Max(1, moving.Length)))
             .Select(phases => phases.SelectMany(phase => moving.Select(members => members[phase])).ToArray());
         return [.. cells, .. byFreedom[false].SelectMany(members => members).Chunk(SmallestCell)];
@@ -64,11 +88,15 @@ internal sealed class Symmetry
 
     /// <summary>Applies shifts to the variables of expressions.</summary>
     public Func<Expr, Expr> Shift(int shifts = 1) =>
-        ExprWalks.Substitution(variable => Expr.Variable(variable.Uses, (variable.Uses == Spaces.Slow ? Slow : Fast).Shift(variable.Index, shifts)));
+        ExprWalks.Substitution(variable =>
+            Expr.Variable(variable.Uses, (variable.Uses == Spaces.Slow ? Slow : Fast).Shift(variable.Index, shifts))
+        );
 
     private static IEnumerable<int> Shifted(VariableArray array, int axis, int order)
     {
         int span = axis < 0 ? 1 : array.Sizes[axis..].Aggregate(1, (product, size) => product * size);
-        return Enumerable.Range(0, array.Count).Select(element => array.First + (element / span * span) + ((element + (span / order)) % span));
+        return Enumerable
+            .Range(0, array.Count)
+            .Select(element => array.First + (element / span * span) + ((element + (span / order)) % span));
     }
 }

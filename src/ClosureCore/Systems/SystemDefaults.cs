@@ -27,4 +27,9 @@ internal sealed record SystemDefaults
 /// <param name="IsBuiltIn">Whether the name is that of a built-in system.</param>
 /// <param name="Text">The equations.</param>
 /// <param name="Overrides">The parameters that the user set, under their declared names.</param>
-internal sealed record SystemRecipe(string Name, bool IsBuiltIn, string Text, IReadOnlyDictionary<string, double> Overrides);
+internal sealed record SystemRecipe(
+    string Name,
+    bool IsBuiltIn,
+    string Text,
+    IReadOnlyDictionary<string, double> Overrides
+);

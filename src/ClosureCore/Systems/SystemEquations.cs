@@ -4,7 +4,9 @@ namespace ClosureCore.Systems;
 
 /// <summary>A declared variable: a scalar, or an array stored with its last index running fastest.</summary>
 /// <param name="Name">The name without indices.</param>
-/// <param name="First">The place of its first element in the state, which holds slow variables and then fast ones.</param>
+/// <param name="First">
+/// The place of its first element in the state, which holds slow variables and then fast ones.
+/// </param>
 /// <param name="Sizes">The size along each index; none for a scalar.</param>
 internal sealed record VariableArray(string Name, int First, int[] Sizes)
 {
@@ -32,13 +34,23 @@ internal sealed record VariableArray(string Name, int First, int[] Sizes)
 /// <param name="Separation">ε, the fast time unit.</param>
 /// <param name="Quote">The source text and place of a term, where it is known.</param>
 internal sealed record SystemEquations(
-    VariableArray[] Arrays, int SlowCount, Expr[] Tendency, double[] Noise, double?[] Start, double Separation, Func<Expr, string?> Quote)
+    VariableArray[] Arrays,
+    int SlowCount,
+    Expr[] Tendency,
+    double[] Noise,
+    double?[] Start,
+    double Separation,
+    Func<Expr, string?> Quote
+)
 {
-    public string[] Names { get; } = [.. Arrays.SelectMany(array => Enumerable.Range(0, array.Count).Select(array.NameOf))];
+    public string[] Names { get; } =
+    [.. Arrays.SelectMany(array => Enumerable.Range(0, array.Count).Select(array.NameOf))];
 
     public int PlaceOf(Expr variable) => variable.Index + (variable.Uses == Spaces.Fast ? SlowCount : 0);
 
-    public Expr VariableAt(int place) => place < SlowCount ? Expr.Variable(Spaces.Slow, place) : Expr.Variable(Spaces.Fast, place - SlowCount);
+    public Expr VariableAt(int place) =>
+        place < SlowCount ? Expr.Variable(Spaces.Slow, place) : Expr.Variable(Spaces.Fast, place - SlowCount);
 
-    public string Label(Expr expr) => ExprText.Label(expr, part => part.Kind == ExprKind.Variable ? Names[PlaceOf(part)] : null);
+    public string Label(Expr expr) =>
+        ExprText.Label(expr, part => part.Kind == ExprKind.Variable ? Names[PlaceOf(part)] : null);
 }

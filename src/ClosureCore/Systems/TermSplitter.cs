@@ -2,13 +2,19 @@ using ClosureCore.Symbolic;
 
 namespace ClosureCore.Systems;
 
-/// <summary>A number times a function of x times a function of y. In a term that cannot be separated, Fast holds all of it.</summary>
+/// <summary>
+/// A number times a function of x times a function of y. In a term that cannot be separated, Fast holds all of it.
+/// </summary>
 internal readonly record struct SplitTerm(double Weight, Expr Slow, Expr Fast);
 
-/// <summary>Multiplies expressions out just far enough to separate slow from fast variables, and to recognise polynomials in y.</summary>
+/// <summary>
+/// Multiplies expressions out just far enough to separate slow from fast variables, and to recognise polynomials in y.
+/// </summary>
 internal sealed class TermSplitter
 {
-    /// <summary>The most terms that products may be multiplied out into, in all. Later products are left whole.</summary>
+    /// <summary>
+    /// The most terms that products may be multiplied out into, in all. Later products are left whole.
+    /// </summary>
     public const int LargestExpansion = 2_000_000;
 
     // A longer sum may be a mean field, which every equation reads; copying it into each would take quadratic time.
@@ -20,12 +26,19 @@ internal sealed class TermSplitter
     {
         Split = ExprWalks.Remember<SplitTerm[]>(Separate);
         Expand = ExprWalks.Remember<Expr?>(MultiplyOut);
-        Open = ExprWalks.Remember<SplitTerm[]>((expr, open) => expr.Kind != ExprKind.Sum || IsLongSum(expr) ? [new SplitTerm(1, Expr.One, expr)] : Distribute(expr, open));
+        Open = ExprWalks.Remember<SplitTerm[]>(
+            (expr, open) =>
+                expr.Kind != ExprKind.Sum || IsLongSum(expr)
+                    ? [new SplitTerm(1, Expr.One, expr)]
+                    : Distribute(expr, open)
+        );
     }
 
     public Func<Expr, SplitTerm[]> Split { get; }
 
-    /// <summary>An expression in y as a flat sum of 1, <c>y_k</c> and <c>y_k y_l</c>; null if it is anything else.</summary>
+    /// <summary>
+    /// An expression in y as a flat sum of 1, <c>y_k</c> and <c>y_k y_l</c>; null if it is anything else.
+    /// </summary>
     public Func<Expr, Expr?> Expand { get; }
 
     /// <summary>The terms of a function of y, with short inner sums opened and long ones left whole.</summary>
@@ -34,7 +47,13 @@ internal sealed class TermSplitter
     public static bool IsLongSum(Expr expr) => expr.Operands.Length > LongestCopiedSum;
 
     /// <summary>The degree of a term that <see cref="Expand"/> gave.</summary>
-    public static int Degree(Expr monomial) => monomial.Kind switch { ExprKind.Constant => 0, ExprKind.Variable => 1, _ => 2 };
+    public static int Degree(Expr monomial) =>
+        monomial.Kind switch
+        {
+            ExprKind.Constant => 0,
+            ExprKind.Variable => 1,
+            _ => 2,
+        };
 
     private static bool IsMixed(Expr expr) => expr.Uses.HasFlag(Spaces.Fast) && expr.Uses != Spaces.Fast;
 
@@ -45,14 +64,22 @@ internal sealed class TermSplitter
         return fits;
     }
 
-    private bool ReserveCopies(IEnumerable<int> lengths) => Reserve(lengths.Sum(length => length > LongestCopiedSum ? length : 0L));
+    private bool ReserveCopies(IEnumerable<int> lengths) =>
+        Reserve(lengths.Sum(length => length > LongestCopiedSum ? length : 0L));
 
     private SplitTerm[] Separate(Expr expr, Func<Expr, SplitTerm[]> split)
     {
         if (!IsMixed(expr))
         {
             (double scale, Expr factor) = expr.Unscaled();
-            return expr.IsZero ? [] : [expr.Uses == Spaces.Fast ? new SplitTerm(scale, Expr.One, factor) : new SplitTerm(scale, factor, Expr.One)];
+            return expr.IsZero
+                ? []
+                :
+                [
+                    expr.Uses == Spaces.Fast
+                        ? new SplitTerm(scale, Expr.One, factor)
+                        : new SplitTerm(scale, factor, Expr.One),
+                ];
         }
 
         if (expr.Kind == ExprKind.Sum && ReserveCopies(expr.Operands.Select(operand => split(operand).Length)))
@@ -62,10 +89,15 @@ internal sealed class TermSplitter
 
         if (expr.Kind == ExprKind.Product || (expr.Kind == ExprKind.Quotient && !IsMixed(expr.Operands[1])))
         {
-            SplitTerm[] left = split(expr.Operands[0]), right = split(expr.Kind == ExprKind.Product ? expr.Operands[1] : 1 / expr.Operands[1]);
+            SplitTerm[] left = split(expr.Operands[0]),
+                right = split(expr.Kind == ExprKind.Product ? expr.Operands[1] : 1 / expr.Operands[1]);
             if (Reserve((long)left.Length * right.Length))
             {
-                return Merge(from a in left from b in right select new SplitTerm(a.Weight * b.Weight, a.Slow * b.Slow, a.Fast * b.Fast));
+                return Merge(
+                    from a in left
+                    from b in right
+                    select new SplitTerm(a.Weight * b.Weight, a.Slow * b.Slow, a.Fast * b.Fast)
+                );
             }
         }
 
@@ -73,12 +105,20 @@ internal sealed class TermSplitter
     }
 
     private static SplitTerm[] Distribute(Expr sum, Func<Expr, SplitTerm[]> split) =>
-        Merge(sum.Terms().SelectMany(outer => split(outer.Term).Select(inner => inner with { Weight = outer.Weight * inner.Weight })));
+        Merge(
+            sum.Terms()
+                .SelectMany(outer =>
+                    split(outer.Term).Select(inner => inner with { Weight = outer.Weight * inner.Weight })
+                )
+        );
 
     private static SplitTerm[] Merge(IEnumerable<SplitTerm> terms) =>
-        [.. terms.GroupBy(term => (term.Slow, term.Fast), term => term.Weight)
-            .Select(like => new SplitTerm(like.Sum(), like.Key.Slow, like.Key.Fast))
-            .Where(term => term.Weight != 0)];
+        [
+            .. terms
+                .GroupBy(term => (term.Slow, term.Fast), term => term.Weight)
+                .Select(like => new SplitTerm(like.Sum(), like.Key.Slow, like.Key.Fast))
+                .Where(term => term.Weight != 0),
+        ];
 
     private Expr? MultiplyOut(Expr expr, Func<Expr, Expr?> expand)
     {
@@ -88,18 +128,30 @@ internal sealed class TermSplitter
         }
 
         Expr?[] operands = Array.ConvertAll(expr.Operands, operand => expand(operand));
-        if (Array.Exists(operands, operand => operand is null) || (expr.Kind == ExprKind.Sum && !ReserveCopies(operands.Select(operand => operand!.Operands.Length))))
+        if (
+            Array.Exists(operands, operand => operand is null)
+            || (expr.Kind == ExprKind.Sum && !ReserveCopies(operands.Select(operand => operand!.Operands.Length)))
+        )
         {
             return null;
         }
 
         if (expr.Kind == ExprKind.Sum)
         {
-            return Expr.Sum(operands.SelectMany((operand, i) => operand!.Terms().Select(inner => (expr.Weights[i] * inner.Weight, inner.Term))).Append((expr.Value, Expr.One)));
+            return Expr.Sum(
+                operands
+                    .SelectMany(
+                        (operand, i) => operand!.Terms().Select(inner => (expr.Weights[i] * inner.Weight, inner.Term))
+                    )
+                    .Append((expr.Value, Expr.One))
+            );
         }
 
-        (double Weight, Expr Term)[] left = [.. operands[0]!.Terms()], right = [.. operands[1]!.Terms()];
-        int degree = left.Select(a => Degree(a.Term)).DefaultIfEmpty().Max() + right.Select(b => Degree(b.Term)).DefaultIfEmpty().Max();
+        (double Weight, Expr Term)[] left = [.. operands[0]!.Terms()],
+            right = [.. operands[1]!.Terms()];
+        int degree =
+            left.Select(a => Degree(a.Term)).DefaultIfEmpty().Max()
+            + right.Select(b => Degree(b.Term)).DefaultIfEmpty().Max();
         return degree > 2 || !Reserve((long)left.Length * right.Length)
             ? null
             : Expr.Sum(from a in left from b in right select (a.Weight * b.Weight, a.Term * b.Term));

@@ -13,7 +13,14 @@ public sealed class TwoScaleSystem : DynamicalModel
     private readonly Lazy<Coupling> _coupling;
 
     internal TwoScaleSystem(
-        SystemRecipe recipe, OrderedDictionary<string, double> parameters, SystemEquations equations, string[] warnings, SystemDefaults defaults, IStages? stages, Symmetry? symmetry = null)
+        SystemRecipe recipe,
+        OrderedDictionary<string, double> parameters,
+        SystemEquations equations,
+        string[] warnings,
+        SystemDefaults defaults,
+        IStages? stages,
+        Symmetry? symmetry = null
+    )
     {
         (Recipe, Expanded, Defaults, Warnings) = (recipe, equations, defaults, Array.AsReadOnly(warnings));
         Parameters = new ReadOnlyDictionary<string, double>(parameters);
@@ -22,7 +29,12 @@ public sealed class TwoScaleSystem : DynamicalModel
         Symmetry = symmetry ?? Symmetry.Find(equations);
         _coupling = new Lazy<Coupling>(() => new Coupling(equations, Symmetry));
         Dynamics = new Dynamics(
-            equations.Names, SlowCount, () => AddNoise(Rearranger.Tidy(equations.Tendency, Symmetry), equations.Noise), Symmetry.Cells(Symmetry.State), stages)
+            equations.Names,
+            SlowCount,
+            () => AddNoise(Rearranger.Tidy(equations.Tendency, Symmetry), equations.Noise),
+            Symmetry.Cells(Symmetry.State),
+            stages
+        )
         {
             NoiseTimes = WhiteSources(equations.Noise),
         };
@@ -79,15 +91,27 @@ public sealed class TwoScaleSystem : DynamicalModel
     internal static Expr[] AddNoise(IEnumerable<Expr> tendency, IEnumerable<double> noise)
     {
         int source = 0;
-        return [.. tendency.Zip(noise, (rate, factor) => factor == 0 ? rate : rate + (factor * Expr.Variable(Spaces.Input, source++)))];
+        return
+        [
+            .. tendency.Zip(noise, (rate, factor) =>
+                factor == 0 ? rate : rate + (factor * Expr.Variable(Spaces.Input, source++))
+            ),
+        ];
     }
 
-    internal override double[] DrawStart(int member, RandomStream random) => Array.ConvertAll(Expanded.Start, start => start is { } given
-        ? given + (GivenStartSpread * (given == 0 ? 1 : given) * random.NextNormal())
-        : FreeStartSpread * random.NextNormal());
+    internal override double[] DrawStart(int member, RandomStream random) =>
+        Array.ConvertAll(Expanded.Start, start =>
+            start is { } given
+                ? given + (GivenStartSpread * (given == 0 ? 1 : given) * random.NextNormal())
+                : FreeStartSpread * random.NextNormal()
+        );
 
-    /// <summary>A start, of all variables or of the fast ones, with those that have no 'start' line made positive, as populations and concentrations need.</summary>
-    internal double[] MakePositive(double[] start) => [.. start.Zip(Expanded.Start[^start.Length..], (value, given) => given is null ? Math.Abs(value) : value)];
+    /// <summary>
+    /// A start, of all variables or of the fast ones, with those that have no 'start' line made positive, as
+    /// populations and concentrations need.
+    /// </summary>
+    internal double[] MakePositive(double[] start) =>
+        [.. start.Zip(Expanded.Start[^start.Length..], (value, given) => given is null ? Math.Abs(value) : value)];
 
     /// <summary>A name for interchangeable slow variables: that of their array if they are all of it.</summary>
     internal string NameOf(int[] orbit)
@@ -97,26 +121,54 @@ public sealed class TwoScaleSystem : DynamicalModel
     }
 
     /// <summary>The same system, with no two variables treated as interchangeable.</summary>
-    internal TwoScaleSystem WithoutSymmetry() => new(Recipe, new(Parameters), Expanded, [.. Warnings], Defaults, Dynamics.Stages, Symmetry.None(Expanded));
+    internal TwoScaleSystem WithoutSymmetry() =>
+        new(Recipe, new(Parameters), Expanded, [.. Warnings], Defaults, Dynamics.Stages, Symmetry.None(Expanded));
 
     /// <summary>The fast system in fast time, with the drives <c>u(x)</c> held at the given values.</summary>
     internal Dynamics Limiting(IReadOnlyList<double> drives) => Frozen(Coupling.Driven(drives), held: 0);
 
     /// <summary>The fast system in fast time, with the slow variables as held inputs.</summary>
     internal Dynamics FrozenAtInputs() =>
-        Frozen([.. Rearranger.Tidy(Expanded.Tendency[SlowCount..], 0).Select(ExprWalks.Substitution(Spaces.Slow, HeldInput))], SlowCount);
+        Frozen(
+            [
+                .. Rearranger
+                    .Tidy(Expanded.Tendency[SlowCount..], 0)
+                    .Select(ExprWalks.Substitution(Spaces.Slow, HeldInput)),
+            ],
+            SlowCount
+        );
 
-    /// <summary>The limiting fast system; where drives do not describe G, the fast system at the given slow state.</summary>
-    internal Dynamics Frozen(IReadOnlyList<double> drives, IReadOnlyList<double> slow) => Coupling.FastObjection is null
-        ? Limiting(drives)
-        : Frozen(Rearranger.Tidy([.. Expanded.Tendency[SlowCount..].Select(ExprWalks.Substitution(Spaces.Slow, i => slow[i]))], 0), held: 0);
+    /// <summary>
+    /// The limiting fast system; where drives do not describe G, the fast system at the given slow state.
+    /// </summary>
+    internal Dynamics Frozen(IReadOnlyList<double> drives, IReadOnlyList<double> slow) =>
+        Coupling.FastObjection is null
+            ? Limiting(drives)
+            : Frozen(
+                Rearranger.Tidy(
+                    [.. Expanded.Tendency[SlowCount..].Select(ExprWalks.Substitution(Spaces.Slow, i => slow[i]))],
+                    0
+                ),
+                held: 0
+            );
 
     /// <summary>The input of a frozen fast system that holds the given value; it follows the noise sources.</summary>
     internal Expr HeldInput(int index) => Expr.Variable(Spaces.Input, FastSources + index);
 
-    /// <summary>Changes fast equations from slow to fast time, in which noise gains only the root of the factor.</summary>
+    /// <summary>
+    /// Changes fast equations from slow to fast time, in which noise gains only the root of the factor.
+    /// </summary>
     internal Dynamics Frozen(Expr[] tendency, int held) =>
-        new(FastNames, 0, () => AddNoise(tendency.Select(rate => Separation * rate), FastNoise.Select(factor => Math.Sqrt(Separation) * factor)), Symmetry.Cells(Symmetry.Fast))
+        new(
+            FastNames,
+            0,
+            () =>
+                AddNoise(
+                    tendency.Select(rate => Separation * rate),
+                    FastNoise.Select(factor => Math.Sqrt(Separation) * factor)
+                ),
+            Symmetry.Cells(Symmetry.Fast)
+        )
         {
             NoiseTimes = new double[FastSources],
             HeldCount = held,

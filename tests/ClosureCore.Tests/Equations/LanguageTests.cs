@@ -26,23 +26,36 @@ public class LanguageTests
     [InlineData("sum(i = 1..3, j = i..3, i*j)", 25)]
     [InlineData("sum(i = 1..0, x) + 1", 1)]
     public void Expressions_mean_what_they_do_on_paper(string text, double value) =>
-        Assert.Equal(value, SystemBuilder.FromEquations($"slow x\nfast y\nx' = {text}\ny' = 0").GetTendency([3, 2])[0], 1e-12);
+        Assert.Equal(
+            value,
+            SystemBuilder.FromEquations($"slow x\nfast y\nx' = {text}\ny' = 0").GetTendency([3, 2])[0],
+            1e-12
+        );
 
     [Theory]
     [InlineData("", new double[] { 2, 3, 1, 5, 6, 4 })]
     [InlineData("ring", new double[] { 2, 3, 4, 5, 6, 1 })]
     public void Indices_wrap_on_their_own_or_carry_round_a_ring(string ring, double[] next) =>
-        Assert.Equal(next, SystemBuilder.FromEquations($"fast y[2, 3] {ring}; slow x; x' = 0; y[i, j]' = y[i, j+1]").GetTendency([0, 1, 2, 3, 4, 5, 6])[1..]);
+        Assert.Equal(
+            next,
+            SystemBuilder
+                .FromEquations($"fast y[2, 3] {ring}; slow x; x' = 0; y[i, j]' = y[i, j+1]")
+                .GetTendency([0, 1, 2, 3, 4, 5, 6])[1..]
+        );
 
     [Fact]
     public void Statements_may_come_in_any_order_and_cover_ranges()
     {
         TwoScaleSystem system = SystemBuilder.FromEquations(
             "y[1]' = -1; y[i = 2..N-1]' = q[i+1]; y[N]' = M; let q[k] = k*y[k]; x' = 0; fast y[N]; slow x; parameter M = 2*N, N = 9; separation = 1/M",
-            new Dictionary<string, double> { ["n"] = 4 });
+            new Dictionary<string, double> { ["n"] = 4 }
+        );
         Assert.Equal([0, -1, 90, 160, 8], system.GetTendency([0, 10, 20, 30, 40]));
         Assert.Equal((0.125, "y[4]"), (system.Separation, system.FastNames[^1]));
-        Assert.Equal(10, SystemBuilder.WithParameters(system, new Dictionary<string, double> { ["N"] = 5 }).Parameters["M"]);
+        Assert.Equal(
+            10,
+            SystemBuilder.WithParameters(system, new Dictionary<string, double> { ["N"] = 5 }).Parameters["M"]
+        );
     }
 
     [Theory]
@@ -54,7 +67,15 @@ public class LanguageTests
     {
         string path = Path.GetTempFileName();
         Encoding encoding = Encoding.GetEncoding(name);
-        File.WriteAllBytes(path, [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes("parameter \u00B5 = 2\r\nslow \u03BE\r\nfast y\r\n\u03BE\u2032 = \u2212\u03BC*\u03BE\r\ny' = 1\r\n")]);
+        File.WriteAllBytes(
+            path,
+            [
+                .. marked ? encoding.GetPreamble() : [],
+                .. encoding.GetBytes(
+                    "parameter \u00B5 = 2\r\nslow \u03BE\r\nfast y\r\n\u03BE\u2032 = \u2212\u03BC*\u03BE\r\ny' = 1\r\n"
+                ),
+            ]
+        );
         double[] tendency = SystemBuilder.FromFile(path).GetTendency([3, 0]);
         File.Delete(path);
         Assert.Equal([-6, 1], tendency);
@@ -71,13 +92,25 @@ public class LanguageTests
     public void Wrapping_that_is_probably_a_mistake_gets_a_warning(string equation, string? part)
     {
         IReadOnlyList<string> warnings = SystemBuilder.FromEquations($"slow x[3]; fast y; y' = 0; {equation}").Warnings;
-        Assert.Equal(part is null ? [] : [true], warnings.Select(warning => warning.Contains(part ?? warning, StringComparison.Ordinal)));
+        Assert.Equal(
+            part is null ? [] : [true],
+            warnings.Select(warning => warning.Contains(part ?? warning, StringComparison.Ordinal))
+        );
     }
 
     [Fact]
-    public void An_error_gives_file_line_column_caret_and_suggestion() => Assert.Equal(
-        "model:3:11: 'gama' is not declared. Did you mean 'gamma'?\n  x' = -x + gama*y\n            ^^^^",
-        Plain.Refused("UnknownName", "", () => SystemBuilder.FromEquations("parameter gamma = 1\r\nslow x; fast y\r\nx' = -x + gama*y\r\ny' = 0", name: "model")).Message);
+    public void An_error_gives_file_line_column_caret_and_suggestion() =>
+        Assert.Equal(
+            "model:3:11: 'gama' is not declared. Did you mean 'gamma'?\n  x' = -x + gama*y\n            ^^^^",
+            Plain
+                .Refused("UnknownName", "", () =>
+                    SystemBuilder.FromEquations(
+                        "parameter gamma = 1\r\nslow x; fast y\r\nx' = -x + gama*y\r\ny' = 0",
+                        name: "model"
+                    )
+                )
+                .Message
+        );
 
     [Theory]
     [InlineData("x' = y", "WrongIndexCount", "Write it as y[i]")]
@@ -118,13 +151,20 @@ public class LanguageTests
     [InlineData("x' = 1; fast z[1000, 1000]", "EquationsTooLarge", "100000 variables")]
     [InlineData("x' = sum(i = 1..1e9, j = 1..1e9, x)", "EquationsTooLarge", "8000000 parts")]
     public void Mistakes_are_refused_with_their_remedy(string line, string id, string part) =>
-        Assert.StartsWith("Equations:", Plain.Refused(id, part, () => SystemBuilder.FromEquations($"slow x; fast y[3]; y[i]' = 0\n{line}")).Message, StringComparison.Ordinal);
+        Assert.StartsWith(
+            "Equations:",
+            Plain.Refused(id, part, () => SystemBuilder.FromEquations($"slow x; fast y[3]; y[i]' = 0\n{line}")).Message,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void A_key_that_could_mean_two_parameters_is_refused()
     {
         static TwoScaleSystem With(params string[] keys) =>
-            SystemBuilder.FromEquations("parameter aB = 1, Ab = 2, c = 3; slow x; fast y; x' = aB; y' = Ab", keys.ToDictionary(key => key, _ => 7.0));
+            SystemBuilder.FromEquations(
+                "parameter aB = 1, Ab = 2, c = 3; slow x; fast y; x' = aB; y' = Ab",
+                keys.ToDictionary(key => key, _ => 7.0)
+            );
         Assert.Equal([1, 7], With("Ab").GetTendency([0, 0]));
         Plain.Refused("AmbiguousParameter", "aB or Ab", () => With("ab"));
         Plain.Refused("DuplicateParameter", "c is given twice", () => With("c", "C"));

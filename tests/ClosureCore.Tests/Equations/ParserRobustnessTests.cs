@@ -24,25 +24,50 @@ public partial class ParserRobustnessTests
         """;
 
     private static readonly string[] Words =
-        [.. "slow fast let parameter noise start separation ring sum sin pow x y u q i j N a 0 1 2 .5 1e9 1e-320 .. . ( ) [ ] , = ' + - * / ^ ** ; # \n \r \t \0 \u00B2 \u207B \u2212 \uFEFF \u2028".Split(' '), " ", "\uD835"];
+    [
+        .. "slow fast let parameter noise start separation ring sum sin pow x y u q i j N a 0 1 2 .5 1e9 1e-320 .. . ( ) [ ] , = ' + - * / ^ ** ; # \n \r \t \0 \u00B2 \u207B \u2212 \uFEFF \u2028".Split(
+            ' '
+        ),
+        " ",
+        "\uD835",
+    ];
 
     private static readonly Gen<string> Word = Gen.Int[0, Words.Length - 1].Select(place => Words[place]);
 
     [Fact]
-    public void Arbitrary_text_is_refused_with_its_place() => Plain.OnSmallStack(() =>
-        Gen.OneOf(Gen.String, Word.Array[0, 12].Select(words => string.Concat(words)), Word.Array[0, 8].Select(words => $"slow x; fast y; y' = 0; x' = {string.Join(' ', words)}"))
-            .ForSeededCases(text => Survives(text), cases: 3000));
+    public void Arbitrary_text_is_refused_with_its_place() =>
+        Plain.OnSmallStack(() =>
+            Gen.OneOf(
+                    Gen.String,
+                    Word.Array[0, 12].Select(words => string.Concat(words)),
+                    Word.Array[0, 8].Select(words => $"slow x; fast y; y' = 0; x' = {string.Join(' ', words)}")
+                )
+                .ForSeededCases(text => Survives(text), cases: 3000)
+        );
 
     [Fact]
-    public void Mutated_equations_work_or_are_refused_with_their_place() => Plain.OnSmallStack(() =>
-    {
-        int accepted = 0;
-        Gen.Select(Gen.Int[0, Sample.Length], Gen.Int[0, 3], Word).Array[1, 2].ForSeededCases(
-            edits => accepted += Survives(edits.Aggregate(Sample, (text, edit) =>
-                text[..Math.Min(edit.Item1, text.Length)] + edit.Item3 + text[Math.Min(edit.Item1 + edit.Item2, text.Length)..])) is null ? 0 : 1,
-            cases: 3000);
-        Assert.InRange(accepted, 50, 2500);
-    });
+    public void Mutated_equations_work_or_are_refused_with_their_place() =>
+        Plain.OnSmallStack(() =>
+        {
+            int accepted = 0;
+            Gen.Select(Gen.Int[0, Sample.Length], Gen.Int[0, 3], Word)
+                .Array[1, 2]
+                .ForSeededCases(
+                    edits =>
+                        accepted += Survives(
+                            edits.Aggregate(Sample, (text, edit) =>
+                                text[..Math.Min(edit.Item1, text.Length)]
+                                + edit.Item3
+                                + text[Math.Min(edit.Item1 + edit.Item2, text.Length)..]
+                            )
+                        )
+                            is null
+                            ? 0
+                            : 1,
+                    cases: 3000
+                );
+            Assert.InRange(accepted, 50, 2500);
+        });
 
     [Theory]
     [InlineData("(", ")")]
@@ -54,8 +79,14 @@ public partial class ParserRobustnessTests
     [InlineData("y[", "]")]
     [InlineData("sum(i = 1..", ", 1)")]
     [InlineData("sum(i = 1..1, ", ")")]
-    public void Deep_nesting_is_refused(string open, string close) => Plain.OnSmallStack(() => Plain.Refused("EquationsTooLarge", "deep", () =>
-        SystemBuilder.FromEquations($"slow x; fast y[1]; y[1]' = 0; x' = {string.Concat(Enumerable.Repeat(open, 20_000))}x{string.Concat(Enumerable.Repeat(close, 20_000))}")));
+    public void Deep_nesting_is_refused(string open, string close) =>
+        Plain.OnSmallStack(() =>
+            Plain.Refused("EquationsTooLarge", "deep", () =>
+                SystemBuilder.FromEquations(
+                    $"slow x; fast y[1]; y[1]' = 0; x' = {string.Concat(Enumerable.Repeat(open, 20_000))}x{string.Concat(Enumerable.Repeat(close, 20_000))}"
+                )
+            )
+        );
 
     [Theory]
     [InlineData("@")]
@@ -65,20 +96,38 @@ public partial class ParserRobustnessTests
     [InlineData("y/(@ + @*x)")]
     [InlineData("@^31")]
     [InlineData("sum(i = 1..2, @*x + i)")]
-    public void The_longest_chain_of_definitions_that_is_accepted_also_compiles(string link) => Plain.OnSmallStack(() =>
-    {
-        string Chain(int length) => $"slow x; fast y; let a0 = x*y; x' = a{length}; y' = a{length};"
-            + string.Concat(Enumerable.Range(1, length).Select(i => $"let a{i} = {link.Replace("@", $"a{i - 1}", StringComparison.Ordinal)};"));
-        Plain.Refused("EquationsTooLarge", "deep", () => SystemBuilder.FromEquations(Chain(2000)));
-        TwoScaleSystem system = Survives(Chain(((int[])[128, 64, 32, 16, 8, 4, 2, 1]).Aggregate(0, (length, more) => Survives(Chain(length + more)) is null ? length : length + more)))!;
-        double[] state = [0.5, 0.25];
-        Assert.Equal(system.Value(system.Expanded.Tendency[0], state), system.GetTendency(state)[0], 1e-9 * Math.Abs(system.GetTendency(state)[0]));
-        Assert.True(ExprWalks.Derivative(_ => 1)(system.Expanded.Tendency[0]).IsFinite);
-    });
+    public void The_longest_chain_of_definitions_that_is_accepted_also_compiles(string link) =>
+        Plain.OnSmallStack(() =>
+        {
+            string Chain(int length) =>
+                $"slow x; fast y; let a0 = x*y; x' = a{length}; y' = a{length};"
+                + string.Concat(
+                    Enumerable
+                        .Range(1, length)
+                        .Select(i => $"let a{i} = {link.Replace("@", $"a{i - 1}", StringComparison.Ordinal)};")
+                );
+            Plain.Refused("EquationsTooLarge", "deep", () => SystemBuilder.FromEquations(Chain(2000)));
+            TwoScaleSystem system = Survives(
+                Chain(
+                    ((int[])[128, 64, 32, 16, 8, 4, 2, 1]).Aggregate(0, (length, more) =>
+                        Survives(Chain(length + more)) is null ? length : length + more
+                    )
+                )
+            )!;
+            double[] state = [0.5, 0.25];
+            Assert.Equal(
+                system.Value(system.Expanded.Tendency[0], state),
+                system.GetTendency(state)[0],
+                1e-9 * Math.Abs(system.GetTendency(state)[0])
+            );
+            Assert.True(ExprWalks.Derivative(_ => 1)(system.Expanded.Tendency[0]).IsFinite);
+        });
 
     [Fact]
     public void Overlong_text_is_refused_before_it_is_read() =>
-        Plain.Refused("EquationsTooLarge", "characters", () => SystemBuilder.FromEquations(new string('(', EquationLimits.Characters + 1)));
+        Plain.Refused("EquationsTooLarge", "characters", () =>
+            SystemBuilder.FromEquations(new string('(', EquationLimits.Characters + 1))
+        );
 
     private static TwoScaleSystem? Survives(string text)
     {

@@ -19,7 +19,12 @@ public sealed class TextFileTests : IDisposable
     public void Every_encoding_mark_and_line_ending_gives_the_same_text(string name)
     {
         // U+010A and U+0D0A hold the bytes of line breaks, and the lines cross several buffers.
-        string text = "x' = \u03B5 \u010A \u0D0A\n\n" + string.Join('\n', Enumerable.Range(0, 30_000)) + "\n" + new string('a', 100_000) + "\nend";
+        string text =
+            "x' = \u03B5 \u010A \u0D0A\n\n"
+            + string.Join('\n', Enumerable.Range(0, 30_000))
+            + "\n"
+            + new string('a', 100_000)
+            + "\nend";
         Encoding encoding = Encoding.GetEncoding(name);
         foreach (string ending in new[] { "\n", "\r\n", "\r" })
         {
@@ -36,7 +41,10 @@ public sealed class TextFileTests : IDisposable
     [Fact]
     public void A_missing_file_and_a_folder_are_named_as_such()
     {
-        Assert.Equal("FileNotFound", Assert.Throws<ClosureException>(() => TextFile.Open(_folder.PathOf("absent"))).ErrorId);
+        Assert.Equal(
+            "FileNotFound",
+            Assert.Throws<ClosureException>(() => TextFile.Open(_folder.PathOf("absent"))).ErrorId
+        );
         Assert.Equal("PathIsFolder", Assert.Throws<ClosureException>(() => TextFile.Open(_folder.PathOf(""))).ErrorId);
     }
 

@@ -14,7 +14,10 @@ public unsafe class LinearAlgebraTests
     [MemberData(nameof(Backends))]
     public void Products_match_plain_loops_at_every_shape(string backend)
     {
-        LinearAlgebra algebra = backend == "current" ? LinearAlgebra.Current : new MathNetAlgebra("Managed", ManagedLinearAlgebraProvider.Instance);
+        LinearAlgebra algebra =
+            backend == "current"
+                ? LinearAlgebra.Current
+                : new MathNetAlgebra("Managed", ManagedLinearAlgebraProvider.Instance);
         (Operation addOuter, Operation multiply) = backend switch
         {
             "512 bits" => (SimdProducts<Lanes512>.AddOuter, SimdProducts<Lanes512>.Multiply),
@@ -22,19 +25,36 @@ public unsafe class LinearAlgebraTests
             "128 bits" => (SimdProducts<Lanes128>.AddOuter, SimdProducts<Lanes128>.Multiply),
             _ => ((Operation)algebra.AddOuter, (Operation)algebra.Multiply),
         };
-        Gen.Select(Gen.Int[1, 14], Gen.Int[1, 14], Gen.Int[1, 700]).ForSeededCases(
-            shape =>
-            {
-                (int m, int n, int k) = shape;
-                using var arena = new Arena();
-                MatrixView a = Random(arena, m, k), b = Random(arena, n, k), sum = Random(arena, m, n), product = Random(arena, m, k);
-                double[] before = sum.ToArray();
-                addOuter(a, b, sum);
-                multiply(sum, b, product);
-                Assert.All(Enumerable.Range(0, m * n), e => Assert.Equal(before[e] + Enumerable.Range(0, k).Sum(t => a[e / n][t] * b[e % n][t]), sum[e / n][e % n], 1e-10));
-                Assert.All(Enumerable.Range(0, m * k), e => Assert.Equal(Enumerable.Range(0, n).Sum(j => sum[e / k][j] * b[j][e % k]), product[e / k][e % k], 1e-9));
-            },
-            25);
+        Gen.Select(Gen.Int[1, 14], Gen.Int[1, 14], Gen.Int[1, 700])
+            .ForSeededCases(
+                shape =>
+                {
+                    (int m, int n, int k) = shape;
+                    using var arena = new Arena();
+                    MatrixView a = Random(arena, m, k),
+                        b = Random(arena, n, k),
+                        sum = Random(arena, m, n),
+                        product = Random(arena, m, k);
+                    double[] before = sum.ToArray();
+                    addOuter(a, b, sum);
+                    multiply(sum, b, product);
+                    Assert.All(Enumerable.Range(0, m * n), e =>
+                        Assert.Equal(
+                            before[e] + Enumerable.Range(0, k).Sum(t => a[e / n][t] * b[e % n][t]),
+                            sum[e / n][e % n],
+                            1e-10
+                        )
+                    );
+                    Assert.All(Enumerable.Range(0, m * k), e =>
+                        Assert.Equal(
+                            Enumerable.Range(0, n).Sum(j => sum[e / k][j] * b[j][e % k]),
+                            product[e / k][e % k],
+                            1e-9
+                        )
+                    );
+                },
+                25
+            );
     }
 
     [Fact]
@@ -59,7 +79,11 @@ public unsafe class LinearAlgebraTests
 
     [Fact]
     public void Vectors_are_no_wider_than_the_run_was_limited_to() =>
-        Assert.InRange(ClosureRuntime.Describe().VectorBits, 128, int.TryParse(Environment.GetEnvironmentVariable("CLOSURE_EXPECTED_VECTOR_BITS"), out int bits) ? bits : 512);
+        Assert.InRange(
+            ClosureRuntime.Describe().VectorBits,
+            128,
+            int.TryParse(Environment.GetEnvironmentVariable("CLOSURE_EXPECTED_VECTOR_BITS"), out int bits) ? bits : 512
+        );
 
     internal static MatrixView Random(Arena arena, int rows, int columns)
     {
@@ -75,6 +99,7 @@ public unsafe class LinearAlgebraTests
 
     private sealed class DropsLastColumn() : MathNetAlgebra("Faulty", ManagedLinearAlgebraProvider.Instance)
     {
-        public override void AddOuter(MatrixView a, MatrixView b, MatrixView sum) => base.AddOuter(a.Left(a.Columns - 1), b.Left(b.Columns - 1), sum);
+        public override void AddOuter(MatrixView a, MatrixView b, MatrixView sum) =>
+            base.AddOuter(a.Left(a.Columns - 1), b.Left(b.Columns - 1), sum);
     }
 }

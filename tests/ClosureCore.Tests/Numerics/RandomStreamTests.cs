@@ -22,8 +22,17 @@ public class RandomStreamTests
             counts[Math.Clamp((int)Math.Floor(20 * value) + Half + 1, 0, counts.Length - 1)]++;
         }
 
-        double Below(int bin) => bin == 0 ? 0 : bin == counts.Length ? 1 : Normal.CDF(0, 1, (bin - Half - 1) / 20.0);
-        double chiSquare = counts.Index().Sum(bin => Draws * (Below(bin.Index + 1) - Below(bin.Index)) is var expected ? Math.Pow(bin.Item - expected, 2) / expected : 0);
+        double Below(int bin) =>
+            bin == 0 ? 0
+            : bin == counts.Length ? 1
+            : Normal.CDF(0, 1, (bin - Half - 1) / 20.0);
+        double chiSquare = counts
+            .Index()
+            .Sum(bin =>
+                Draws * (Below(bin.Index + 1) - Below(bin.Index)) is var expected
+                    ? Math.Pow(bin.Item - expected, 2) / expected
+                    : 0
+            );
         Assert.InRange(ChiSquared.CDF(counts.Length - 1, chiSquare), 1e-4, 1 - 1e-4);
         double beyondFour = 2 * Draws * Normal.CDF(0, 1, -4);
         Assert.Equal(beyondFour, counts[..11].Sum() + counts[^11..].Sum(), 4 * Math.Sqrt(beyondFour));
@@ -34,11 +43,16 @@ public class RandomStreamTests
     {
         const int Steps = 100_000;
         static double[] Series(long seed, string purpose, int member, int first = 0) =>
-            [.. Enumerable.Range(first, Steps).Select(step => RandomStream.For(seed, purpose).Branch(member).Branch(step).NextNormal())];
+            [
+                .. Enumerable
+                    .Range(first, Steps)
+                    .Select(step => RandomStream.For(seed, purpose).Branch(member).Branch(step).NextNormal()),
+            ];
         double[] series = Series(1, "a", 0);
         Assert.Equal(series, Series(1, "a", 0));
         Assert.All(
             [Series(2, "a", 0), Series(0, "a", 1), Series(1, "b", 0), Series(1, "a", 1), Series(1, "a", 0, first: 1)],
-            other => Assert.Equal(0, series.Zip(other, (a, b) => a * b).Average(), 4 / Math.Sqrt(Steps)));
+            other => Assert.Equal(0, series.Zip(other, (a, b) => a * b).Average(), 4 / Math.Sqrt(Steps))
+        );
     }
 }

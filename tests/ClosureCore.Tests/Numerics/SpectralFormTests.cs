@@ -15,12 +15,17 @@ public unsafe class SpectralFormTests
     public void Products_are_the_dense_ones_averaged_over_shifts(int cells)
     {
         using var arena = new Arena();
-        Orbits rows = Orbits.Join(Ring(cells, 2), Ring(cells, 1)), columns = Ring(cells, 4);
-        MatrixView a = LinearAlgebraTests.Random(arena, rows.Count, Samples), b = LinearAlgebraTests.Random(arena, columns.Count, Samples);
+        Orbits rows = Orbits.Join(Ring(cells, 2), Ring(cells, 1)),
+            columns = Ring(cells, 4);
+        MatrixView a = LinearAlgebraTests.Random(arena, rows.Count, Samples),
+            b = LinearAlgebraTests.Random(arena, columns.Count, Samples);
         var sum = new ProductSum(BlockForm.For(rows, columns), Samples, arena);
         sum.Add(a, b);
         Matrix<double> dense = Dense(a) * Dense(b).Transpose();
-        Matrix<double> averaged = dense.MapIndexed((i, j, _) => Enumerable.Range(0, cells).Average(shift => dense[rows.Shift(i, shift), columns.Shift(j, shift)]));
+        Matrix<double> averaged = dense.MapIndexed(
+            (i, j, _) =>
+                Enumerable.Range(0, cells).Average(shift => dense[rows.Shift(i, shift), columns.Shift(j, shift)])
+        );
         Assert.InRange((sum.Take(0.5).ToDense() - (0.5 * averaged)).InfinityNorm(), 0, 1e-10);
         Assert.Equal(0, sum.Take(1).ToDense().InfinityNorm());
     }
@@ -32,7 +37,8 @@ public unsafe class SpectralFormTests
         using var arena = new Arena();
         Orbits ring = Ring(cells, 3);
         BlockForm form = BlockForm.For(ring, ring);
-        MatrixView data = LinearAlgebraTests.Random(arena, ring.Count, Samples), image = MatrixView.Padded(arena, ring.Count, Samples);
+        MatrixView data = LinearAlgebraTests.Random(arena, ring.Count, Samples),
+            image = MatrixView.Padded(arena, ring.Count, Samples);
         var sum = new ProductSum(form, Samples, arena);
         sum.Add(data, data);
         InvariantMatrix covariance = sum.Take(1.0 / Samples);
@@ -43,7 +49,9 @@ public unsafe class SpectralFormTests
         Assert.InRange((Dense(image) - covariance.ToDense().Solve(Dense(data))).InfinityNorm(), 0, 1e-9);
     }
 
-    internal static Orbits Ring(int cells, int size) => new([.. Enumerable.Range(0, cells * size).Select(i => (i + size) % (cells * size))], cells);
+    internal static Orbits Ring(int cells, int size) =>
+        new([.. Enumerable.Range(0, cells * size).Select(i => (i + size) % (cells * size))], cells);
 
-    private static Matrix<double> Dense(MatrixView view) => Matrix<double>.Build.DenseOfRowMajor(view.Rows, view.Columns, view.ToArray());
+    private static Matrix<double> Dense(MatrixView view) =>
+        Matrix<double>.Build.DenseOfRowMajor(view.Rows, view.Columns, view.ToArray());
 }

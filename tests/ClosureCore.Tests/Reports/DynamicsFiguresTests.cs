@@ -18,8 +18,19 @@ public class DynamicsFiguresTests
     [Fact]
     public void Spectra_show_their_intervals_and_what_sets_their_systems_apart()
     {
-        LyapunovSpectrum[] spectra = [.. new[] { 1.0, 2 }.Select(depth => Lyapunov.Measure(
-            SystemBuilder.FromEquations("parameter a = 0\nslow x\nfast y\nx' = a*x - x^3\ny' = -9*y + x\nnoise x = 1", new Dictionary<string, double> { ["a"] = depth }, "Well"), settings: Brief(64, 0.01)))];
+        LyapunovSpectrum[] spectra =
+        [
+            .. new[] { 1.0, 2 }.Select(depth =>
+                Lyapunov.Measure(
+                    SystemBuilder.FromEquations(
+                        "parameter a = 0\nslow x\nfast y\nx' = a*x - x^3\ny' = -9*y + x\nnoise x = 1",
+                        new Dictionary<string, double> { ["a"] = depth },
+                        "Well"
+                    ),
+                    settings: Brief(64, 0.01)
+                )
+            ),
+        ];
 
         Figure figure = DynamicsFigures.Spectra(spectra);
 
@@ -32,7 +43,11 @@ public class DynamicsFiguresTests
     public void Forecasts_have_four_panels_for_each_variable()
     {
         ReducedModel model = Alone("slow a, b\na' = -a\nb' = -2*b\nnoise a = 1\nnoise b = 1");
-        IReadOnlyList<ForecastSkill> skills = Forecasts.Measure(model, Simulator.Run(model, Brief(64, 0.1)), new ForecastSettings { MaxLead = 1, Starts = 32 });
+        IReadOnlyList<ForecastSkill> skills = Forecasts.Measure(
+            model,
+            Simulator.Run(model, Brief(64, 0.1)),
+            new ForecastSettings { MaxLead = 1, Starts = 32 }
+        );
 
         Figure figure = DynamicsFigures.Forecasts([.. skills, .. skills]);
 
@@ -44,15 +59,29 @@ public class DynamicsFiguresTests
     [Fact]
     public void Responses_run_through_the_unchanged_value_beside_the_full_model()
     {
-        var experiment = new ForcingExperiment(run: Brief(160, 0.05) with { SpinUp = 40 }, statistics: new StatisticsSettings { MaxLag = 1 });
-        ForcingResponse[] responses = [.. new[] { 3, 0.5 }.SelectMany(value => experiment.Measure(OrnsteinUhlenbeck, "F", value))];
+        var experiment = new ForcingExperiment(
+            run: Brief(160, 0.05) with
+            {
+                SpinUp = 40,
+            },
+            statistics: new StatisticsSettings { MaxLag = 1 }
+        );
+        ForcingResponse[] responses =
+        [
+            .. new[] { 3, 0.5 }.SelectMany(value => experiment.Measure(OrnsteinUhlenbeck, "F", value)),
+        ];
 
         Figure figure = DynamicsFigures.Responses(responses);
 
-        Assert.Equal([("Equations", true), ("ZeroOrder", false)], Curves(figure, 0).Select(series => (series.Name, series.Reference)));
+        Assert.Equal(
+            [("Equations", true), ("ZeroOrder", false)],
+            Curves(figure, 0).Select(series => (series.Name, series.Reference))
+        );
         Assert.Equal([0.5, 1, 3], Curves(figure, 0)[1].X);
         Assert.Equal([-1, 0, 4], Curves(figure, 0)[1].Y.Select(shift => Math.Round(shift, 6)));
         Assert.Equal(responses[0].ModelShift.Curves.Pdf, Curves(figure, 2)[1].Y);
-        AssertRefused("MixedResults", () => DynamicsFigures.Responses([responses[0], .. experiment.Measure(OrnsteinUhlenbeck, "rate", 1)]));
+        AssertRefused("MixedResults", () =>
+            DynamicsFigures.Responses([responses[0], .. experiment.Measure(OrnsteinUhlenbeck, "rate", 1)])
+        );
     }
 }

@@ -14,12 +14,20 @@ public class StatisticsFiguresTests
     {
         ClosureExperiment experiment = ClosureExperiment.Run(
             SystemBuilder.FromEquations("slow u, v; fast y; u' = y - u; v' = u - 2*v; y' = -10*y; noise y = 10"),
-            new ExperimentSettings { Closures = [new(ClosureKind.ZeroOrder)], Run = new RunSettings { Duration = 1600 } });
+            new ExperimentSettings
+            {
+                Closures = [new(ClosureKind.ZeroOrder)],
+                Run = new RunSettings { Duration = 1600 },
+            }
+        );
 
         Figure figure = StatisticsFigures.Curves([experiment]);
 
         var density = (CurvePanel)figure.Panels[0];
         Assert.InRange(density.Ceiling, density.Series[0].Y.Max(), density.Series[1].Y.Max() / 2);
-        Assert.Equal(["u: Cross-correlation with v", "v: Cross-correlation with u"], new[] { figure.Panels[2].Title, figure.Panels[6].Title });
+        Assert.Equal(
+            ["u: Cross-correlation with v", "v: Cross-correlation with u"],
+            new[] { figure.Panels[2].Title, figure.Panels[6].Title }
+        );
     }
 }

@@ -18,11 +18,21 @@ public class IntegratorTests
     {
         const double H = 0.002;
         var sizes = new Dictionary<string, double> { ["K"] = 5, ["J"] = 3 };
-        TwoScaleSystem system = builtIn ? SystemBuilder.BuiltIn("Lorenz96", sizes) : SystemBuilder.FromEquations(BuiltInSystems.TextOf("Lorenz96"), sizes);
+        TwoScaleSystem system = builtIn
+            ? SystemBuilder.BuiltIn("Lorenz96", sizes)
+            : SystemBuilder.FromEquations(BuiltInSystems.TextOf("Lorenz96"), sizes);
         double[] u = Plain.State(20);
-        double[] Slope(double reach, double[] k) => system.GetTendency([.. u.Zip(k, (value, rate) => value + (reach * rate))]);
-        double[] k1 = system.GetTendency(u), k2 = Slope(H / 2, k1), k3 = Slope(H / 2, k2), k4 = Slope(H, k3);
-        Plain.Close([.. u.Select((value, i) => value + (H / 6 * (k1[i] + (2 * k2[i]) + (2 * k3[i]) + k4[i])))], End(system, u, H, H), 1e-14);
+        double[] Slope(double reach, double[] k) =>
+            system.GetTendency([.. u.Zip(k, (value, rate) => value + (reach * rate))]);
+        double[] k1 = system.GetTendency(u),
+            k2 = Slope(H / 2, k1),
+            k3 = Slope(H / 2, k2),
+            k4 = Slope(H, k3);
+        Plain.Close(
+            [.. u.Select((value, i) => value + (H / 6 * (k1[i] + (2 * k2[i]) + (2 * k3[i]) + k4[i])))],
+            End(system, u, H, H),
+            1e-14
+        );
     }
 
     [Fact]
@@ -49,12 +59,34 @@ public class IntegratorTests
     {
         // The step is linear in the noise, so the variance follows from the mean square of single steps from zero.
         Dynamics dynamics = SystemBuilder.FromEquations("slow x; fast y; x' = 0; y' = -y; noise y = 1").Dynamics;
-        double[][] Step(Dynamics of, double step) => of.Drift([.. Enumerable.Repeat(new double[2], 200_000)], step, 1, RandomStream.For(1, "test"));
-        double increments = Step(SystemBuilder.FromEquations("slow x; fast y; x' = 0; y' = 0; noise y = 1").Dynamics, 1).Average(state => state[1] * state[1]);
-        double Bias(double step) => (2 * Step(dynamics, step).Average(state => state[1] * state[1]) / increments / (1 - Math.Pow(dynamics.Drift([[0, 1]], step, 1)[0][1], 2))) - 1;
+        double[][] Step(Dynamics of, double step) =>
+            of.Drift([.. Enumerable.Repeat(new double[2], 200_000)], step, 1, RandomStream.For(1, "test"));
+        double increments = Step(SystemBuilder.FromEquations("slow x; fast y; x' = 0; y' = 0; noise y = 1").Dynamics, 1)
+            .Average(state => state[1] * state[1]);
+        double Bias(double step) =>
+            (
+                2
+                * Step(dynamics, step).Average(state => state[1] * state[1])
+                / increments
+                / (
+                    1
+                    - Math.Pow(
+                        dynamics.Drift(
+                            [
+                                [0, 1],
+                            ],
+                            step,
+                            1
+                        )[0][1],
+                        2
+                    )
+                )
+            ) - 1;
 
         // Dividing by the increments' own mean square leaves a sampling error of 0.0015 times the step.
-        Assert.All([0.8, 0.4, 0.2], step => Assert.InRange(Math.Abs(Bias(step)), 0, (step * step / 12) + (0.005 * step)));
+        Assert.All([0.8, 0.4, 0.2], step =>
+            Assert.InRange(Math.Abs(Bias(step)), 0, (step * step / 12) + (0.005 * step))
+        );
     }
 
     [Fact]
@@ -62,15 +94,34 @@ public class IntegratorTests
     {
         // Noise that is merely held through the step would give 0.92.
         const double Duration = 400_000;
-        Assert.Equal(1, Run("slow x; fast y; x' = y^2 - x; y' = -y; noise y = sqrt(2)", 0.25, Duration).SlowMean, (0.25 * 0.25 / 6) + (4 * Math.Sqrt(2 / Duration)));
+        Assert.Equal(
+            1,
+            Run("slow x; fast y; x' = y^2 - x; y' = -y; noise y = sqrt(2)", 0.25, Duration).SlowMean,
+            (0.25 * 0.25 / 6) + (4 * Math.Sqrt(2 / Duration))
+        );
     }
 
     [Fact]
     public void Each_source_and_each_member_has_noise_of_its_own()
     {
-        const int Members = 2000, Sources = 70;
-        TwoScaleSystem system = SystemBuilder.FromEquations($"slow x; fast y[{Sources}]; x' = y[1]*y[2] + y[1]*y[65]; y[i]' = 0; noise y[i] = 1");
-        double[][] ends = Simulator.Run(system, new RunSettings { InitialState = [new double[Sources + 1]], Members = Members, Duration = Members, TimeStep = 1, SampleInterval = 1 }).FinalState;
+        const int Members = 2000,
+            Sources = 70;
+        TwoScaleSystem system = SystemBuilder.FromEquations(
+            $"slow x; fast y[{Sources}]; x' = y[1]*y[2] + y[1]*y[65]; y[i]' = 0; noise y[i] = 1"
+        );
+        double[][] ends = Simulator
+            .Run(
+                system,
+                new RunSettings
+                {
+                    InitialState = [new double[Sources + 1]],
+                    Members = Members,
+                    Duration = Members,
+                    TimeStep = 1,
+                    SampleInterval = 1,
+                }
+            )
+            .FinalState;
         Assert.Equal(Members * Sources, ends.SelectMany(end => end.Skip(1)).Distinct().Count());
         Assert.Equal(0, ends.Average(end => end[0]), 4 / Math.Sqrt(Members));
     }
@@ -80,8 +131,21 @@ public class IntegratorTests
     {
         // x' = x dW gives log x = W, and y' is the held value.
         var (x, noise, held) = (Expr.Variable(Spaces.Slow, 0), Input(0), Input(1));
-        var dynamics = new Dynamics(["x", "w", "y"], 3, () => [x * noise, noise, held]) { NoiseTimes = [0], HeldCount = 1 };
-        var ensemble = new Ensemble("", dynamics, new Schedule(0.001, 1000, 0, 1000, 64, 1), (_, _) => [1, 0, 0, 0, 7], 1) { Purpose = "test" };
+        var dynamics = new Dynamics(["x", "w", "y"], 3, () => [x * noise, noise, held])
+        {
+            NoiseTimes = [0],
+            HeldCount = 1,
+        };
+        var ensemble = new Ensemble(
+            "",
+            dynamics,
+            new Schedule(0.001, 1000, 0, 1000, 64, 1),
+            (_, _) => [1, 0, 0, 0, 7],
+            1
+        )
+        {
+            Purpose = "test",
+        };
         ensemble.Excerpt("", [0], 1, 1, new());
 
         // Itô's reading would be off by a half.
@@ -96,11 +160,24 @@ public class IntegratorTests
     [InlineData(false)]
     public void Steps_allocate_nothing(bool builtIn)
     {
-        TwoScaleSystem system = builtIn ? SystemBuilder.BuiltIn("Lorenz96") : SystemBuilder.FromEquations("slow x; fast y; x' = sin(y) - x; y' = x - y; noise y = 1");
+        TwoScaleSystem system = builtIn
+            ? SystemBuilder.BuiltIn("Lorenz96")
+            : SystemBuilder.FromEquations("slow x; fast y; x' = sin(y) - x; y' = x - y; noise y = 1");
         long Allocated(int steps)
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
-            Simulator.Run(system, new RunSettings { Members = 1, ThreadCount = 1, TimeStep = 0.001, SampleInterval = steps * 0.001, Duration = steps * 0.002, SpinUp = steps * 0.001 });
+            Simulator.Run(
+                system,
+                new RunSettings
+                {
+                    Members = 1,
+                    ThreadCount = 1,
+                    TimeStep = 0.001,
+                    SampleInterval = steps * 0.001,
+                    Duration = steps * 0.002,
+                    SpinUp = steps * 0.001,
+                }
+            );
             return GC.GetAllocatedBytesForCurrentThread() - before;
         }
 
@@ -109,8 +186,28 @@ public class IntegratorTests
     }
 
     private static ModelRun Run(string text, double step, double duration) =>
-        Simulator.Run(SystemBuilder.FromEquations(text), new RunSettings { TimeStep = step, SampleInterval = 1, Duration = duration, SpinUp = 20 });
+        Simulator.Run(
+            SystemBuilder.FromEquations(text),
+            new RunSettings
+            {
+                TimeStep = step,
+                SampleInterval = 1,
+                Duration = duration,
+                SpinUp = 20,
+            }
+        );
 
     private static double[] End(TwoScaleSystem system, double[] start, double step, double time) =>
-        Simulator.Run(system, new RunSettings { InitialState = [start], TimeStep = step, SampleInterval = time, Duration = time }).FinalState[0];
+        Simulator
+            .Run(
+                system,
+                new RunSettings
+                {
+                    InitialState = [start],
+                    TimeStep = step,
+                    SampleInterval = time,
+                    Duration = time,
+                }
+            )
+            .FinalState[0];
 }

@@ -49,15 +49,36 @@ public class VariableMatcherTests
     [Fact]
     public void Any_order_and_punctuation_gives_the_same_variables()
     {
-        string[] wanted = ["T", .. Enumerable.Range(1, 12).Select(i => $"x[{i}]"), .. Enumerable.Range(0, 22).Select(k => $"y[{(k / 11) + 1},{(k % 11) + 1}]")];
-        Gen.Select(Gen.Shuffle(Enumerable.Range(0, wanted.Length).ToArray()), Gen.Int[0, 3].Select(style => "[,](,)__ .. ".Substring(3 * style, 3))).ForSeededCases(
-            drawn =>
-            {
-                (int[] order, string marks) = drawn;
-                Trajectory data = Trajectory.FromSamples([.. order.Select(i => wanted[i].Replace('[', marks[0]).Replace(',', marks[1]).Replace(']', marks[2]))], 1, [.. order.Select(i => (double)i)]);
-                Assert.Equal(Enumerable.Range(0, wanted.Length).Select(i => (double)i), VariableMatcher.Find(data, wanted, [])!.GetState(0));
-            },
-            cases: 50);
+        string[] wanted =
+        [
+            "T",
+            .. Enumerable.Range(1, 12).Select(i => $"x[{i}]"),
+            .. Enumerable.Range(0, 22).Select(k => $"y[{(k / 11) + 1},{(k % 11) + 1}]"),
+        ];
+        Gen.Select(
+                Gen.Shuffle(Enumerable.Range(0, wanted.Length).ToArray()),
+                Gen.Int[0, 3].Select(style => "[,](,)__ .. ".Substring(3 * style, 3))
+            )
+            .ForSeededCases(
+                drawn =>
+                {
+                    (int[] order, string marks) = drawn;
+                    Trajectory data = Trajectory.FromSamples(
+                        [
+                            .. order.Select(i =>
+                                wanted[i].Replace('[', marks[0]).Replace(',', marks[1]).Replace(']', marks[2])
+                            ),
+                        ],
+                        1,
+                        [.. order.Select(i => (double)i)]
+                    );
+                    Assert.Equal(
+                        Enumerable.Range(0, wanted.Length).Select(i => (double)i),
+                        VariableMatcher.Find(data, wanted, [])!.GetState(0)
+                    );
+                },
+                cases: 50
+            );
     }
 
     [Fact]
@@ -68,11 +89,17 @@ public class VariableMatcherTests
         Assert.Equal([3, 2, 1, 0], run.FinalState[0]);
         Assert.Empty(run.Warnings);
         Plain.Refused("VariablesDiffer", "x1, x2", () => Simulator.FromData(system, Numbered("x1 x2".Split())));
-        Assert.StartsWith("Only the slow variables", Simulator.FromData(system, Numbered("X1 X2 x1 x2 x3".Split())).Warnings.Single(), StringComparison.Ordinal);
+        Assert.StartsWith(
+            "Only the slow variables",
+            Simulator.FromData(system, Numbered("X1 X2 x1 x2 x3".Split())).Warnings.Single(),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
-    public void Unnamed_columns_that_fit_another_array_are_not_taken_in_order() => Assert.Null(VariableMatcher.Find(Numbered(["x[1]", "x[2]"]), ["y[1]", "y[2]"], [], ["x[1]", "x[2]"]));
+    public void Unnamed_columns_that_fit_another_array_are_not_taken_in_order() =>
+        Assert.Null(VariableMatcher.Find(Numbered(["x[1]", "x[2]"]), ["y[1]", "y[2]"], [], ["x[1]", "x[2]"]));
 
-    private static Trajectory Numbered(string[] columns) => Trajectory.FromSamples(columns, 1, [.. columns.Select((_, place) => (double)place)]);
+    private static Trajectory Numbered(string[] columns) =>
+        Trajectory.FromSamples(columns, 1, [.. columns.Select((_, place) => (double)place)]);
 }

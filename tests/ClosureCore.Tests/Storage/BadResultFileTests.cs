@@ -19,15 +19,17 @@ public sealed class BadResultFileTests : ImportTest
     public void A_file_that_is_cut_grown_or_changed_anywhere_is_refused()
     {
         byte[] bytes = Bytes("run");
-        Gen.Select(Gen.Int[0, bytes.Length - 1], Gen.Int[0, 7]).ForSeededCases(
-            change =>
-            {
-                byte[] changed = [.. bytes];
-                changed[change.Item1] ^= (byte)(1 << change.Item2);
-                Assert.Equal(FailureKind.InvalidData, Assert.Throws<ClosureException>(() => Load(changed)).Kind);
-                Refused("TruncatedFile", "truncated", () => Load(bytes[..change.Item1]));
-            },
-            200);
+        Gen.Select(Gen.Int[0, bytes.Length - 1], Gen.Int[0, 7])
+            .ForSeededCases(
+                change =>
+                {
+                    byte[] changed = [.. bytes];
+                    changed[change.Item1] ^= (byte)(1 << change.Item2);
+                    Assert.Equal(FailureKind.InvalidData, Assert.Throws<ClosureException>(() => Load(changed)).Kind);
+                    Refused("TruncatedFile", "truncated", () => Load(bytes[..change.Item1]));
+                },
+                200
+            );
         Refused("ChecksumMismatch", "checksum", () => Load([.. bytes, 0]));
         Refused("ChecksumMismatch", "checksum", () => Import([.. bytes[..^1], (byte)~bytes[^1]]));
     }
@@ -37,7 +39,9 @@ public sealed class BadResultFileTests : ImportTest
     {
         using var stream = new MemoryStream();
         new NetCdfWriter(stream, [NetCdfAttribute.Of("format", "other")], []).Complete();
-        Assert.All([stream.ToArray(), "t,x\n0,1\n"u8.ToArray(), [0x89, .. "HDF\r\n"u8]], bytes => Refused("NotClosureData", "Import-Trajectory", () => Load(bytes)));
+        Assert.All([stream.ToArray(), "t,x\n0,1\n"u8.ToArray(), [0x89, .. "HDF\r\n"u8]], bytes =>
+            Refused("NotClosureData", "Import-Trajectory", () => Load(bytes))
+        );
     }
 
     [Fact]
@@ -76,7 +80,11 @@ public sealed class BadResultFileTests : ImportTest
         Assert.True(((TwoScaleSystem)Load(Replaced("built-in-system", "The mean", "THE MEAN"))).Recipe.IsBuiltIn);
         var changed = (TwoScaleSystem)Load(Replaced("built-in-system", "(y[i,j]^2 - 1)", "(y[i,j]^2 - 2)"));
         var state = new double[15];
-        Assert.Equal(SampleResults.Get<TwoScaleSystem>("built-in-system").GetTendency(state)[0] + (0.3 * -0.3), changed.GetTendency(state)[0], 1e-12);
+        Assert.Equal(
+            SampleResults.Get<TwoScaleSystem>("built-in-system").GetTendency(state)[0] + (0.3 * -0.3),
+            changed.GetTendency(state)[0],
+            1e-12
+        );
     }
 
     [Theory]
@@ -97,8 +105,12 @@ public sealed class BadResultFileTests : ImportTest
     [Fact]
     public void An_expression_too_deep_to_load_is_not_saved()
     {
-        Expr deep = Enumerable.Range(0, 501).Aggregate(Expr.Variable(Spaces.Slow, 0), (inner, _) => Function.Sin.Of(inner));
-        Refused("ExpressionTooDeep", "500", () => ExpressionCodec.Write(new EntryWriter(new FileDraft(new WorkMonitor()), ""), [deep]));
+        Expr deep = Enumerable
+            .Range(0, 501)
+            .Aggregate(Expr.Variable(Spaces.Slow, 0), (inner, _) => Function.Sin.Of(inner));
+        Refused("ExpressionTooDeep", "500", () =>
+            ExpressionCodec.Write(new EntryWriter(new FileDraft(new WorkMonitor()), ""), [deep])
+        );
     }
 
     [Fact]
@@ -122,23 +134,41 @@ public sealed class BadResultFileTests : ImportTest
         byte[] bytes = Bytes(name);
         using InputFile input = InputFile.Open(Folder.Write(bytes));
         var header = new NetCdfHeader(input);
-        string[] fields = [.. header.Attributes.Select(attribute => attribute.Name).Concat(header.Variables.Select(variable => variable.Name)).Where(field => field != "checksum")];
+        string[] fields =
+        [
+            .. header
+                .Attributes.Select(attribute => attribute.Name)
+                .Concat(header.Variables.Select(variable => variable.Name))
+                .Where(field => field != "checksum"),
+        ];
         int checksum = Places(bytes)["checksum"];
-        Gen.Int[0, fields.Length - 1].Select(i => fields[i]).ForSeededCases(
-            field =>
-            {
-                byte[] changed = [.. bytes];
-                changed[bytes.AsSpan(0, checksum).LastIndexOf((byte[])[0, (byte)field.Length, .. Encoding.ASCII.GetBytes(field)]) + 2] = (byte)'Z';
-                Assert.True(Record.Exception(() => Load(Resealed(changed, checksum))) is null or ClosureException, field);
-            },
-            60);
+        Gen.Int[0, fields.Length - 1]
+            .Select(i => fields[i])
+            .ForSeededCases(
+                field =>
+                {
+                    byte[] changed = [.. bytes];
+                    changed[
+                        bytes
+                            .AsSpan(0, checksum)
+                            .LastIndexOf((byte[])[0, (byte)field.Length, .. Encoding.ASCII.GetBytes(field)]) + 2
+                    ] = (byte)'Z';
+                    Assert.True(
+                        Record.Exception(() => Load(Resealed(changed, checksum))) is null or ClosureException,
+                        field
+                    );
+                },
+                60
+            );
     }
 
     /// <summary>Gives changed bytes a right checksum, as the format's description says.</summary>
     private byte[] Resealed(byte[] bytes, int? place = null)
     {
         int start = place ?? Places(bytes)["checksum"];
-        Encoding.ASCII.GetBytes(Convert.ToHexStringLower(SHA256.HashData([.. bytes[..start], .. bytes[(start + 64)..]]))).CopyTo(bytes, start);
+        Encoding
+            .ASCII.GetBytes(Convert.ToHexStringLower(SHA256.HashData([.. bytes[..start], .. bytes[(start + 64)..]])))
+            .CopyTo(bytes, start);
         return bytes;
     }
 
@@ -154,7 +184,10 @@ public sealed class BadResultFileTests : ImportTest
     {
         using InputFile input = InputFile.Open(Folder.Write(bytes));
         var header = new NetCdfHeader(input);
-        return header.Variables.ToDictionary(variable => variable.Name, variable => (int)header.LayoutOf(variable).Offset);
+        return header.Variables.ToDictionary(
+            variable => variable.Name,
+            variable => (int)header.LayoutOf(variable).Offset
+        );
     }
 
     private byte[] Bytes(string name)

@@ -11,7 +11,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace ClosureCore.Tests.Storage;
 
-/// <summary>Lists every value in a result by reflection, so that a property which no codec saves shows as a difference.</summary>
+/// <summary>
+/// Lists every value in a result by reflection, so that a property which no codec saves shows as a difference.
+/// </summary>
 internal static class Contents
 {
     /// <summary>Each value with its path, doubles with all their digits.</summary>
@@ -24,17 +26,28 @@ internal static class Contents
         {
             if (value is null or IConvertible or Expr)
             {
-                lines.Add($"{path} = {Convert.ToString(value is Expr expr ? structure(expr) : value, CultureInfo.InvariantCulture)?.ReplaceLineEndings("\\n")}");
+                lines.Add(
+                    $"{path} = {Convert.ToString(value is Expr expr ? structure(expr) : value, CultureInfo.InvariantCulture)?.ReplaceLineEndings("\\n")}"
+                );
                 return;
             }
 
             IEnumerable<(string Name, object? Value)> parts = value switch
             {
-                ClosureException error => [("Kind", error.Kind), ("ErrorId", error.ErrorId), ("Message", error.Message)],
+                ClosureException error =>
+                [
+                    ("Kind", error.Kind),
+                    ("ErrorId", error.ErrorId),
+                    ("Message", error.Message),
+                ],
                 Matrix<double> matrix => [("Rows", matrix.ToRowArrays())],
-                IReadOnlyDictionary<string, double> table => table.OrderBy(entry => entry.Key, StringComparer.Ordinal).Select(entry => (entry.Key, (object?)entry.Value)),
+                IReadOnlyDictionary<string, double> table => table
+                    .OrderBy(entry => entry.Key, StringComparer.Ordinal)
+                    .Select(entry => (entry.Key, (object?)entry.Value)),
                 IEnumerable list => list.Cast<object?>().Select((item, i) => ($"{i}", item)),
-                System.Runtime.CompilerServices.ITuple tuple => Enumerable.Range(0, tuple.Length).Select(i => ($"{i}", tuple[i])),
+                System.Runtime.CompilerServices.ITuple tuple => Enumerable
+                    .Range(0, tuple.Length)
+                    .Select(i => ($"{i}", tuple[i])),
                 Trajectory series => Properties(value, flags).Append(("Samples", series.Thin(int.MaxValue))),
                 _ => Properties(value, flags),
             };
@@ -51,7 +64,12 @@ internal static class Contents
     public static void AssertSame(object? expected, object? actual)
     {
         (List<string> ours, List<string> theirs) = (Of(expected), Of(actual));
-        Assert.Empty(ours.Zip(theirs).Where(pair => pair.First != pair.Second).Take(3).Select(pair => $"{pair.First} became {pair.Second}"));
+        Assert.Empty(
+            ours.Zip(theirs)
+                .Where(pair => pair.First != pair.Second)
+                .Take(3)
+                .Select(pair => $"{pair.First} became {pair.Second}")
+        );
         Assert.Equal(ours.Count, theirs.Count);
     }
 
@@ -59,14 +77,26 @@ internal static class Contents
     private static Func<Expr, int> Structure()
     {
         var known = new Dictionary<Expr, int>(ReferenceEqualityComparer.Instance);
-        int Hash(Expr expr) => known.TryGetValue(expr, out int hash) ? hash : known[expr] = expr.Operands.Select(Hash).Aggregate(expr.GetHashCode(), HashCode.Combine);
+        int Hash(Expr expr) =>
+            known.TryGetValue(expr, out int hash)
+                ? hash
+                : known[expr] = expr.Operands.Select(Hash).Aggregate(expr.GetHashCode(), HashCode.Combine);
         return Hash;
     }
 
-    /// <summary>What is compiled or analysed from a system's equations is left out, as is the run behind operators, which is not always saved.</summary>
+    /// <summary>
+    /// What is compiled or analysed from a system's equations is left out, as is the run behind operators, which is not
+    /// always saved.
+    /// </summary>
     private static IEnumerable<(string, object?)> Properties(object value, BindingFlags flags) =>
         from property in value.GetType().GetProperties(flags)
-        where property.GetIndexParameters() is [] && property.Name is not ("EqualityContract" or "FullSystem") && !(value is ResponseOperator && property.Name == "Run")
-        where !new[] { typeof(Dynamics), typeof(Coupling), typeof(SystemEquations), typeof(Symmetry) }.Contains(property.PropertyType)
+        where
+            property.GetIndexParameters() is []
+            && property.Name is not ("EqualityContract" or "FullSystem")
+            && !(value is ResponseOperator && property.Name == "Run")
+        where
+            !new[] { typeof(Dynamics), typeof(Coupling), typeof(SystemEquations), typeof(Symmetry) }.Contains(
+                property.PropertyType
+            )
         select (property.Name, property.GetValue(value));
 }

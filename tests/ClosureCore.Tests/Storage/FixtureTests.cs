@@ -9,21 +9,28 @@ using ClosureCore.Systems;
 namespace ClosureCore.Tests.Storage;
 
 /// <summary>
-/// Files that earlier releases wrote, each beside the values that it held. They are never written again: if one fails, mend the reader.
-/// With CLOSURE_ADD_FIXTURES=1, samples that have no file in the present format get one.
+/// Files that earlier releases wrote, each beside the values that it held. They are never written again: if one fails,
+/// mend the reader. With CLOSURE_ADD_FIXTURES=1, samples that have no file in the present format get one.
 /// </summary>
 public sealed partial class FixtureTests
 {
     private static readonly string Folder = FindFolder();
 
-    public static TheoryData<string> Files => [.. Directory.GetFiles(Folder, "*.nc", SearchOption.AllDirectories).Select(path => Path.GetRelativePath(Folder, path))];
+    public static TheoryData<string> Files =>
+        [
+            .. Directory
+                .GetFiles(Folder, "*.nc", SearchOption.AllDirectories)
+                .Select(path => Path.GetRelativePath(Folder, path)),
+        ];
 
     [Theory]
     [MemberData(nameof(Files))]
     public void A_file_of_any_release_opens_with_its_recorded_values(string file)
     {
         string path = Path.Combine(Folder, file);
-        Dictionary<string, string> found = Values(Assert.Single(ResultFile.Load(path))).Select(line => line.Split(" =", 2)).ToDictionary(parts => parts[0], parts => parts[1].TrimEnd());
+        Dictionary<string, string> found = Values(Assert.Single(ResultFile.Load(path)))
+            .Select(line => line.Split(" =", 2))
+            .ToDictionary(parts => parts[0], parts => parts[1].TrimEnd());
         string[] recorded = File.ReadAllLines(Path.ChangeExtension(path, "txt"));
         Assert.NotEmpty(recorded);
         Assert.All(recorded.Select(line => line.Split(" =", 2)), parts =>
@@ -31,7 +38,11 @@ public sealed partial class FixtureTests
             // What is computed from the stored numbers, such as a tendency, may round otherwise on another machine.
             if (double.TryParse(parts[1], CultureInfo.InvariantCulture, out double expected))
             {
-                Assert.Equal(expected, double.Parse(found[parts[0]], CultureInfo.InvariantCulture), 1e-11 * Math.Max(1e-2, Math.Abs(expected)));
+                Assert.Equal(
+                    expected,
+                    double.Parse(found[parts[0]], CultureInfo.InvariantCulture),
+                    1e-11 * Math.Max(1e-2, Math.Abs(expected))
+                );
             }
             else
             {
@@ -44,25 +55,55 @@ public sealed partial class FixtureTests
     public void Every_type_has_a_file_in_the_present_format()
     {
         string folder = Path.Combine(Folder, $"format-{FileFormat.Version}");
-        foreach (string name in Environment.GetEnvironmentVariable("CLOSURE_ADD_FIXTURES") == "1" ? SampleResults.Names : [])
+        foreach (
+            string name in Environment.GetEnvironmentVariable("CLOSURE_ADD_FIXTURES") == "1" ? SampleResults.Names : []
+        )
         {
-            if (Path.Combine(Directory.CreateDirectory(folder).FullName, name + ".nc") is var path && !File.Exists(path))
+            if (
+                Path.Combine(Directory.CreateDirectory(folder).FullName, name + ".nc") is var path
+                && !File.Exists(path)
+            )
             {
                 ResultFile.Save([SampleResults.Get<object>(name)], path);
-                File.WriteAllLines(Path.ChangeExtension(path, "txt"), Values(SampleResults.Get<object>(name)).Where(line => !Repetitive().IsMatch(line.Split(" =")[0])).Select(line => line.TrimEnd()));
+                File.WriteAllLines(
+                    Path.ChangeExtension(path, "txt"),
+                    Values(SampleResults.Get<object>(name))
+                        .Where(line => !Repetitive().IsMatch(line.Split(" =")[0]))
+                        .Select(line => line.TrimEnd())
+                );
             }
         }
 
-        Assert.Equal(Codec.All.Select(codec => codec.Name).Order(), Directory.GetFiles(folder, "*.txt").Select(path => File.ReadLines(path).First().Split('.')[0]).Distinct().Order());
+        Assert.Equal(
+            Codec.All.Select(codec => codec.Name).Order(),
+            Directory
+                .GetFiles(folder, "*.txt")
+                .Select(path => File.ReadLines(path).First().Split('.')[0])
+                .Distinct()
+                .Order()
+        );
     }
 
     /// <summary>The public values, and what a model or a run without noise does next.</summary>
-    private static IEnumerable<string> Values(object result) => Contents.Of(result, publicOnly: true).Concat(Contents.Of(result switch
-    {
-        DynamicalModel model => model.GetTendency([.. Enumerable.Range(1, model.Dynamics.Count).Select(i => 1.5 - (0.3 * i))]),
-        ModelRun { IsData: false, Model.Dynamics.NoiseTimes: [] } run => Simulator.Continue(run, new() { Duration = 0.2 }).FinalState[1],
-        _ => [],
-    }).Select(line => line.Replace("Double[]", "Next", StringComparison.Ordinal)));
+    private static IEnumerable<string> Values(object result) =>
+        Contents
+            .Of(result, publicOnly: true)
+            .Concat(
+                Contents
+                    .Of(
+                        result switch
+                        {
+                            DynamicalModel model => model.GetTendency([
+                                .. Enumerable.Range(1, model.Dynamics.Count).Select(i => 1.5 - (0.3 * i)),
+                            ]),
+                            ModelRun { IsData: false, Model.Dynamics.NoiseTimes: [] } run => Simulator
+                                .Continue(run, new() { Duration = 0.2 })
+                                .FinalState[1],
+                            _ => [],
+                        }
+                    )
+                    .Select(line => line.Replace("Double[]", "Next", StringComparison.Ordinal))
+            );
 
     private static string FindFolder()
     {
@@ -75,7 +116,11 @@ public sealed partial class FixtureTests
         return Path.Combine(folder.FullName, "tests", "fixtures");
     }
 
-    /// <summary>Leaves out all but the start of each list, and the details of a system that a result refers to.</summary>
-    [GeneratedRegex(@"\.([2-9]|\d\d+)(\.|$)|\.System\.(?!Name)|\.(Model|Before|After|\w+Statistics)\.(Settings|StandardError|Equations)")]
+    /// <summary>
+    /// Leaves out all but the start of each list, and the details of a system that a result refers to.
+    /// </summary>
+    [GeneratedRegex(
+        @"\.([2-9]|\d\d+)(\.|$)|\.System\.(?!Name)|\.(Model|Before|After|\w+Statistics)\.(Settings|StandardError|Equations)"
+    )]
     private static partial Regex Repetitive();
 }

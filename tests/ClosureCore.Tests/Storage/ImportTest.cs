@@ -21,7 +21,15 @@ public abstract class ImportTest : IDisposable
 
     /// <summary>Every value, laid out <c>[member][sample][variable]</c>.</summary>
     private protected static double[] Values(Trajectory trajectory) =>
-        [.. Enumerable.Range(0, trajectory.Members).SelectMany(member => trajectory.Blocks(member).SelectMany(block => block.Values[..(block.Count * trajectory.VariableCount)]))];
+        [
+            .. Enumerable
+                .Range(0, trajectory.Members)
+                .SelectMany(member =>
+                    trajectory
+                        .Blocks(member)
+                        .SelectMany(block => block.Values[..(block.Count * trajectory.VariableCount)])
+                ),
+        ];
 
     private protected static void Refused(string id, string words, Action action)
     {
@@ -30,7 +38,9 @@ public abstract class ImportTest : IDisposable
         Assert.Equal(id, error.ErrorId);
     }
 
-    private protected Trajectory Import(string text, TrajectoryFileOptions? options = null) => Import(System.Text.Encoding.UTF8.GetBytes(text), options);
+    private protected Trajectory Import(string text, TrajectoryFileOptions? options = null) =>
+        Import(System.Text.Encoding.UTF8.GetBytes(text), options);
 
-    private protected Trajectory Import(byte[] bytes, TrajectoryFileOptions? options = null) => TrajectoryFile.Read([Folder.Write(bytes)], options, warn: Warnings.Add);
+    private protected Trajectory Import(byte[] bytes, TrajectoryFileOptions? options = null) =>
+        TrajectoryFile.Read([Folder.Write(bytes)], options, warn: Warnings.Add);
 }

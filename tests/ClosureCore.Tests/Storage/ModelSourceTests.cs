@@ -20,19 +20,37 @@ public sealed class ModelSourceTests : ImportTest
         {
             // Neighbouring cells share products, with their factors in either order.
             Expr X(int i) => Expr.Variable(Spaces.Slow, (i + size) % size);
-            return Model(
-                $"slow x[{size}]\nfast y\ny' = -y\nx[i]' = x[i-1]*(x[i+1] - x[i-2]) + y",
-                i => Expr.Sum(Enumerable.Range(-4, 9).SelectMany(k => new[] { (k + 0.5, X(i + k)), (k + 0.25, X(i) * X(i + k)), (k + 0.125, X(i) * X(i + k) * X(i + 1)) })));
+            return Model($"slow x[{size}]\nfast y\ny' = -y\nx[i]' = x[i-1]*(x[i+1] - x[i-2]) + y", i =>
+                Expr.Sum(
+                    Enumerable
+                        .Range(-4, 9)
+                        .SelectMany(k =>
+                            new[]
+                            {
+                                (k + 0.5, X(i + k)),
+                                (k + 0.25, X(i) * X(i + k)),
+                                (k + 0.125, X(i) * X(i + k) * X(i + 1)),
+                            }
+                        )
+                )
+            );
         }
 
-        Assert.All(Languages, language => Assert.InRange(Source(Ring(200), language).Length, 1, 1.05 * Source(Ring(20), language).Length));
+        Assert.All(Languages, language =>
+            Assert.InRange(Source(Ring(200), language).Length, 1, 1.05 * Source(Ring(20), language).Length)
+        );
     }
 
     [Fact]
     public void A_shared_part_is_computed_once()
     {
         ReducedModel model = Model("slow a, b\nfast y\ny' = -y\na' = y\nb' = y", i =>
-            Enumerable.Range(0, 40).Aggregate(Function.ByName["tanh"].Of(Expr.Variable(Spaces.Slow, 0)), (part, _) => part * Function.Sin.Of(part)) + i);
+            Enumerable
+                .Range(0, 40)
+                .Aggregate(Function.ByName["tanh"].Of(Expr.Variable(Spaces.Slow, 0)), (part, _) =>
+                    part * Function.Sin.Of(part)
+                ) + i
+        );
         string source = Source(model, SourceLanguage.C);
         Assert.Equal((1, 40), (source.AsSpan().Count("tanh("), source.AsSpan().Count("sin(")));
     }
@@ -41,10 +59,23 @@ public sealed class ModelSourceTests : ImportTest
     public void Fortran_keeps_within_its_line_and_continuation_limits()
     {
         var random = new Random(1);
-        Expr Deep(int depth) => depth == 0 ? Expr.Variable(Spaces.Slow, random.Next(150))
-            : Function.Cos.Of(Expr.Sum(Enumerable.Range(0, 1 + random.Next(depth == 1 ? 12 : 3)).Select(_ => (-random.NextDouble() * 1e-100, Deep(depth - 1)))));
-        ReducedModel model = Model("slow x[150]\nfast y\ny' = -y\nx[i]' = y", i => Expr.Sum(
-            Expr.Variables(Spaces.Slow, 150).Select(x => (random.NextDouble(), x)).Concat(Enumerable.Range(0, i < 2 ? 60 * (i + 1) : 0).Select(_ => (0.1, Deep(4))))));
+        Expr Deep(int depth) =>
+            depth == 0
+                ? Expr.Variable(Spaces.Slow, random.Next(150))
+                : Function.Cos.Of(
+                    Expr.Sum(
+                        Enumerable
+                            .Range(0, 1 + random.Next(depth == 1 ? 12 : 3))
+                            .Select(_ => (-random.NextDouble() * 1e-100, Deep(depth - 1)))
+                    )
+                );
+        ReducedModel model = Model("slow x[150]\nfast y\ny' = -y\nx[i]' = y", i =>
+            Expr.Sum(
+                Expr.Variables(Spaces.Slow, 150)
+                    .Select(x => (random.NextDouble(), x))
+                    .Concat(Enumerable.Range(0, i < 2 ? 60 * (i + 1) : 0).Select(_ => (0.1, Deep(4))))
+            )
+        );
         string[] lines = Source(model, SourceLanguage.Fortran).Split('\n');
         int run = 0;
         Assert.InRange(lines.Max(line => line.Length), 100, 132);
@@ -55,16 +86,41 @@ public sealed class ModelSourceTests : ImportTest
     public void Any_name_stays_inside_its_comment()
     {
         const string Equations = "slow x\nfast y\ny' = -y\nx' = y";
-        static string[] Code(string source) => [.. source.Split('\n').Where(line => line is not (['/', '/'] or ['/', '/', ' ', ..] or "!" or ['!', ' ', ..] or "#" or ['#', ' ', ..]))];
-        string[] parts = ["\n", "\r", "\\", "??/", "/*", "*/", "\"\"\"", "\u2028", "\0", "ξ", "\ud800", " ", "coding: x", new string('a', 60)];
-        Gen.Int[0, parts.Length - 1].Select(i => parts[i]).Array[1, 12].ForSeededCases(
-            pieces => Assert.All(Languages, language =>
-            {
-                string source = Source(Model(Equations, _ => 1, string.Concat(pieces)), language);
-                Assert.Equal(Code(Source(Model(Equations, _ => 1), language)), Code(source));
-                Assert.DoesNotMatch(@"[^ -~\n]|\\|\?\?/|/\*|.{133}|\A(.*\n)?.*coding", source);
-            }),
-            60);
+        static string[] Code(string source) =>
+            [
+                .. source
+                    .Split('\n')
+                    .Where(line =>
+                        line
+                            is not (['/', '/'] or ['/', '/', ' ', ..] or "!" or ['!', ' ', ..] or "#" or ['#', ' ', ..])
+                    ),
+            ];
+        string[] parts =
+        [
+            "\n",
+            "\r",
+            "\\",
+            "??/",
+            "/*",
+            "*/",
+            "\"\"\"",
+            "\u2028",
+            "\0",
+            "ξ",
+            "\ud800",
+            " ",
+            "coding: x",
+            new string('a', 60),
+        ];
+        Gen.Int[0, parts.Length - 1]
+            .Select(i => parts[i])
+            .Array[1, 12]
+            .ForSeededCases(pieces => Assert.All(Languages, language =>
+                    {
+                        string source = Source(Model(Equations, _ => 1, string.Concat(pieces)), language);
+                        Assert.Equal(Code(Source(Model(Equations, _ => 1), language)), Code(source));
+                        Assert.DoesNotMatch(@"[^ -~\n]|\\|\?\?/|/\*|.{133}|\A(.*\n)?.*coding", source);
+                    }), 60);
     }
 
     [Theory]
@@ -79,13 +135,23 @@ public sealed class ModelSourceTests : ImportTest
     }
 
     [Fact]
-    public void Fixed_form_Fortran_is_not_guessed() => Refused("UnknownLanguage", ".f90", () => ModelSource.Save(SampleResults.Get<ReducedModel>("fdt"), Folder.PathOf("m.f")));
+    public void Fixed_form_Fortran_is_not_guessed() =>
+        Refused("UnknownLanguage", ".f90", () =>
+            ModelSource.Save(SampleResults.Get<ReducedModel>("fdt"), Folder.PathOf("m.f"))
+        );
 
     private static ReducedModel Model(string equations, Func<int, Expr> closure, string name = "Test")
     {
         TwoScaleSystem system = SystemBuilder.FromEquations(equations, name: name);
-        return new ReducedModel(system, new ClosureSettings(), new ClosureTerms([.. Enumerable.Range(0, system.SlowCount).Select(closure)], name), null, [name]);
+        return new ReducedModel(
+            system,
+            new ClosureSettings(),
+            new ClosureTerms([.. Enumerable.Range(0, system.SlowCount).Select(closure)], name),
+            null,
+            [name]
+        );
     }
 
-    private static string Source(ReducedModel model, SourceLanguage language) => ModelSource.Generate(model, language, "m", new WorkMonitor());
+    private static string Source(ReducedModel model, SourceLanguage language) =>
+        ModelSource.Generate(model, language, "m", new WorkMonitor());
 }

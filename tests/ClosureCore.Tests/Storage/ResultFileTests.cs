@@ -30,7 +30,10 @@ public sealed class ResultFileTests : ImportTest
         object[] results = [.. All.Reverse(), Run];
         IReadOnlyList<object> loaded = ResultFile.Load(Save(results));
         Contents.AssertSame(results, loaded.ToArray());
-        Assert.Equal(Codec.All.Select(codec => codec.Name).Order(), loaded.Select(result => result.GetType().Name).Distinct().Order());
+        Assert.Equal(
+            Codec.All.Select(codec => codec.Name).Order(),
+            loaded.Select(result => result.GetType().Name).Distinct().Order()
+        );
 
         T Copy<T>(string name) => (T)loaded[Array.IndexOf(results, Get<object>(name))];
         Assert.Same(Copy<ModelRun>("run"), loaded[^1]);
@@ -45,7 +48,8 @@ public sealed class ResultFileTests : ImportTest
     [InlineData("reduced-run")]
     public void A_saved_run_goes_on_along_the_path_of_a_longer_one(string name)
     {
-        ModelRun run = Get<ModelRun>(name), whole = Simulator.Run(run.Model, Short with { Duration = 2 * Short.Duration });
+        ModelRun run = Get<ModelRun>(name),
+            whole = Simulator.Run(run.Model, Short with { Duration = 2 * Short.Duration });
         Assert.Equal(whole.FinalState, Simulator.Continue(Reloaded(run)).FinalState);
     }
 
@@ -55,7 +59,8 @@ public sealed class ResultFileTests : ImportTest
     [InlineData("uneven-fdt")]
     [InlineData("polynomial")]
     [InlineData("regression")]
-    public void A_saved_model_runs_with_the_same_bits(string name) => AssertSameNextStep<ReducedModel>(name, model => Simulator.Run(model, Short));
+    public void A_saved_model_runs_with_the_same_bits(string name) =>
+        AssertSameNextStep<ReducedModel>(name, model => Simulator.Run(model, Short));
 
     [Theory]
     [InlineData("operator", ClosureKind.Fdt, NoiseKind.White)]
@@ -70,22 +75,44 @@ public sealed class ResultFileTests : ImportTest
     [Theory]
     [InlineData("run")]
     [InlineData("data-run")]
-    public void A_saved_run_gives_the_same_operators_fit_and_statistics(string name) => AssertSameNextStep<ModelRun>(
-        name, run => new object[] { ResponseEstimator.FromRun(run, Frozen), new Reducer(run).Make(new(ClosureKind.Polynomial)), Climate.Measure(run, Coarse) });
+    public void A_saved_run_gives_the_same_operators_fit_and_statistics(string name) =>
+        AssertSameNextStep<ModelRun>(name, run =>
+            new object[]
+            {
+                ResponseEstimator.FromRun(run, Frozen),
+                new Reducer(run).Make(new(ClosureKind.Polynomial)),
+                Climate.Measure(run, Coarse),
+            }
+        );
 
     [Fact]
     public void Saved_statistics_give_the_same_comparison() =>
-        AssertSameNextStep<SlowStatistics>("statistics", statistics => Climate.Compare(Get<StatisticsComparison>("comparison").ModelStatistics, statistics));
+        AssertSameNextStep<SlowStatistics>("statistics", statistics =>
+            Climate.Compare(Get<StatisticsComparison>("comparison").ModelStatistics, statistics)
+        );
 
     [Fact]
     public void A_parameter_that_follows_another_still_does() =>
-        Assert.Equal(1.5, SystemBuilder.WithParameters(Reloaded(SampleResults.System), new Dictionary<string, double> { ["gain"] = 3 }).Parameters["half"]);
+        Assert.Equal(
+            1.5,
+            SystemBuilder
+                .WithParameters(Reloaded(SampleResults.System), new Dictionary<string, double> { ["gain"] = 3 })
+                .Parameters["half"]
+        );
 
     [Fact]
     public void Measured_parameters_are_kept_and_not_measured_again()
     {
-        var measured = new Dictionary<string, double> { ["meanX"] = 2.5, ["stdX"] = 3.5, ["meanY"] = 1.5, ["stdY"] = 4.5 };
-        TwoScaleSystem loaded = Reloaded(SystemBuilder.Build(SystemBuilder.BuiltInRecipe("RescaledLorenz96"), null, null, measured: measured));
+        var measured = new Dictionary<string, double>
+        {
+            ["meanX"] = 2.5,
+            ["stdX"] = 3.5,
+            ["meanY"] = 1.5,
+            ["stdY"] = 4.5,
+        };
+        TwoScaleSystem loaded = Reloaded(
+            SystemBuilder.Build(SystemBuilder.BuiltInRecipe("RescaledLorenz96"), null, null, measured: measured)
+        );
         Assert.All(measured, entry => Assert.Equal(entry.Value, loaded.Parameters[entry.Key]));
         Assert.Empty(loaded.Recipe.Overrides);
     }
@@ -98,7 +125,9 @@ public sealed class ResultFileTests : ImportTest
         using var stop = new CancellationTokenSource();
         var source = new WatchedSamples(stop);
         var endless = new Trajectory("Long", ["x"], 1000, 200_000, 1, source);
-        Assert.Throws<OperationCanceledException>(() => ResultFile.Save([endless], path, overwrite: true, new WorkMonitor(stop.Token)));
+        Assert.Throws<OperationCanceledException>(() =>
+            ResultFile.Save([endless], path, overwrite: true, new WorkMonitor(stop.Token))
+        );
         Assert.InRange(source.Fetched, 1, 199_999);
         Assert.Equal(before, File.ReadAllBytes(path));
         Assert.Equal([path], Directory.GetFiles(Path.GetDirectoryName(path)!));
@@ -118,7 +147,8 @@ public sealed class ResultFileTests : ImportTest
     public void A_saved_run_opens_as_a_trajectory_under_its_own_names(long memory)
     {
         string path = Save(Run);
-        Trajectory whole = TrajectoryFile.Read([path], new() { MemoryLimit = memory }), some = TrajectoryFile.Read([path], new() { MemoryLimit = memory, Variables = ["y[2]", "x"] });
+        Trajectory whole = TrajectoryFile.Read([path], new() { MemoryLimit = memory }),
+            some = TrajectoryFile.Read([path], new() { MemoryLimit = memory, Variables = ["y[2]", "x"] });
         Assert.Equal(Joined(Run).Names, whole.Names);
         Assert.Equal(Values(Joined(Run)), Values(whole));
         Assert.Equal(0.1, whole.SampleInterval);

@@ -6,7 +6,13 @@ namespace ClosureCore.Tests.Storage;
 /// <summary>Builds small binary files.</summary>
 internal static class SampleFiles
 {
-    public static byte[] Npy(string type, int[] shape, IEnumerable<double> values, bool fortran = false, byte version = 1)
+    public static byte[] Npy(
+        string type,
+        int[] shape,
+        IEnumerable<double> values,
+        bool fortran = false,
+        byte version = 1
+    )
     {
         byte[] Bytes(double value)
         {
@@ -21,8 +27,19 @@ internal static class SampleFiles
             return type[0] == '>' ? [.. bytes.Reverse()] : bytes;
         }
 
-        byte[] header = Encoding.ASCII.GetBytes($"{{'descr': '{type}', 'fortran_order': {fortran}, 'shape': ({string.Join(", ", shape)},), }}  \n");
-        return [0x93, .. "NUMPY"u8, version, 0, .. BitConverter.GetBytes(header.Length)[..(version == 1 ? 2 : 4)], .. header, .. values.SelectMany(Bytes)];
+        byte[] header = Encoding.ASCII.GetBytes(
+            $"{{'descr': '{type}', 'fortran_order': {fortran}, 'shape': ({string.Join(", ", shape)},), }}  \n"
+        );
+        return
+        [
+            0x93,
+            .. "NUMPY"u8,
+            version,
+            0,
+            .. BitConverter.GetBytes(header.Length)[..(version == 1 ? 2 : 4)],
+            .. header,
+            .. values.SelectMany(Bytes),
+        ];
     }
 
     public static byte[] NetCdf(params (NetCdfVariable Variable, double[] Values)[] contents)
@@ -38,9 +55,14 @@ internal static class SampleFiles
         return stream.ToArray();
     }
 
-    public static (NetCdfVariable, double[]) Variable(string name, NetCdfDimension[] dimensions, double[] values, params NetCdfAttribute[] attributes) =>
-        (new NetCdfVariable(name, NetCdfType.Double, dimensions, attributes), values);
+    public static (NetCdfVariable, double[]) Variable(
+        string name,
+        NetCdfDimension[] dimensions,
+        double[] values,
+        params NetCdfAttribute[] attributes
+    ) => (new NetCdfVariable(name, NetCdfType.Double, dimensions, attributes), values);
 
     /// <summary>Values that never rise evenly and that every float width holds exactly.</summary>
-    public static double[] Jumble(int count) => [.. Enumerable.Range(0, count).Select(i => (double)((37L * i * i + 11 * i) % 1009) - 500)];
+    public static double[] Jumble(int count) =>
+        [.. Enumerable.Range(0, count).Select(i => (double)((37L * i * i + 11 * i) % 1009) - 500)];
 }

@@ -11,9 +11,33 @@ namespace ClosureCore.Tests.Storage;
 /// <summary>A tiny result of every type and variety, each made when it is first asked for.</summary>
 internal static class SampleResults
 {
-    public static readonly RunSettings Short = new() { Duration = 4, Members = 2, TimeStep = 0.005, SampleInterval = 0.1, SpinUp = 1, Seed = 5_000_000_000 };
-    public static readonly StatisticsSettings Coarse = new() { MaxLag = 0.3, Bins = 5, Range = [-4, 4] };
-    public static readonly ResponseSettings Frozen = new() { Run = new() { Duration = 200, Members = 2, TimeStep = 0.1, SampleInterval = 0.1, SpinUp = 5 }, CorrelationWindow = 2 };
+    public static readonly RunSettings Short = new()
+    {
+        Duration = 4,
+        Members = 2,
+        TimeStep = 0.005,
+        SampleInterval = 0.1,
+        SpinUp = 1,
+        Seed = 5_000_000_000,
+    };
+    public static readonly StatisticsSettings Coarse = new()
+    {
+        MaxLag = 0.3,
+        Bins = 5,
+        Range = [-4, 4],
+    };
+    public static readonly ResponseSettings Frozen = new()
+    {
+        Run = new()
+        {
+            Duration = 200,
+            Members = 2,
+            TimeStep = 0.1,
+            SampleInterval = 0.1,
+            SpinUp = 5,
+        },
+        CorrelationWindow = 2,
+    };
 
     private const string Equations = """
         # Ω, "quotes" and a parameter that follows another
@@ -29,38 +53,87 @@ internal static class SampleResults
 
     private static readonly Dictionary<string, Lazy<object>> Made = new Dictionary<string, Func<object>>
     {
-        ["system"] = () => SystemBuilder.FromEquations(Equations, new Dictionary<string, double> { ["gain"] = 0.4 }, "Noisy Ω"),
-        ["built-in-system"] = () => SystemBuilder.BuiltIn(parameters: new Dictionary<string, double> { ["Nx"] = 5, ["J"] = 2, ["epsilon"] = 0.1, ["b"] = -0.8, ["c"] = -0.3, ["d"] = -0.3 }),
-        ["trajectory"] = () => Trajectory.FromSamples(["a", "β[1,2]"], 0.1, [1, -0.0, 5e-324, double.MaxValue, 0.1, 1.0 / 3], [7, 8, 9, 10, 11, 12]),
+        ["system"] = () =>
+            SystemBuilder.FromEquations(Equations, new Dictionary<string, double> { ["gain"] = 0.4 }, "Noisy Ω"),
+        ["built-in-system"] = () =>
+            SystemBuilder.BuiltIn(
+                parameters: new Dictionary<string, double>
+                {
+                    ["Nx"] = 5,
+                    ["J"] = 2,
+                    ["epsilon"] = 0.1,
+                    ["b"] = -0.8,
+                    ["c"] = -0.3,
+                    ["d"] = -0.3,
+                }
+            ),
+        ["trajectory"] = () =>
+            Trajectory.FromSamples(
+                ["a", "β[1,2]"],
+                0.1,
+                [1, -0.0, 5e-324, double.MaxValue, 0.1, 1.0 / 3],
+                [7, 8, 9, 10, 11, 12]
+            ),
         ["run"] = () => Simulator.Run(System, Short, keepFast: true),
         ["built-in-run"] = () => Simulator.Run(Get<TwoScaleSystem>("built-in-system"), Short),
-        ["mean-field-run"] = () => Simulator.Run(
-            SystemBuilder.FromEquations("slow x[4]\nfast y[4]\nlet m = sum(k = 1..4, y[k])/4\nx[i]' = 1 - x[i] + y[i] - m - m^2 + tanh(x[i]*y[i])\ny[i]' = 5*(x[i] - y[i] - sum(k = 1..4, x[k])/8)"), Short),
+        ["mean-field-run"] = () =>
+            Simulator.Run(
+                SystemBuilder.FromEquations(
+                    "slow x[4]\nfast y[4]\nlet m = sum(k = 1..4, y[k])/4\nx[i]' = 1 - x[i] + y[i] - m - m^2 + tanh(x[i]*y[i])\ny[i]' = 5*(x[i] - y[i] - sum(k = 1..4, x[k])/8)"
+                ),
+                Short
+            ),
         ["continued-run"] = () => Simulator.Continue(Run),
         ["reduced-run"] = () => Simulator.Run(Get<ReducedModel>("polynomial"), Short),
         ["data-run"] = () => Simulator.FromData(System, Joined(Run)),
         ["slow-data-run"] = () => Simulator.FromData(System, Run.Slow),
         ["operator"] = () => ResponseEstimator.FromRun(Run, Frozen),
-        ["projected-operator"] = () => ResponseEstimator.FromRun(Get<ModelRun>("built-in-run"), Frozen with { Form = OperatorForm.Projected }),
-        ["full-operator"] = () => ResponseEstimator.FromSlowState(System, [0.3], Frozen with { Form = OperatorForm.Full }),
-        ["direct-operator"] = () => ResponseEstimator.FromRun(Get<ModelRun>("continued-run"), Frozen with { Method = ResponseMethod.Direct }),
+        ["projected-operator"] = () =>
+            ResponseEstimator.FromRun(Get<ModelRun>("built-in-run"), Frozen with { Form = OperatorForm.Projected }),
+        ["full-operator"] = () =>
+            ResponseEstimator.FromSlowState(System, [0.3], Frozen with { Form = OperatorForm.Full }),
+        ["direct-operator"] = () =>
+            ResponseEstimator.FromRun(Get<ModelRun>("continued-run"), Frozen with { Method = ResponseMethod.Direct }),
         ["uneven-operator"] = () => ResponseEstimator.FromSlowState(System, [0.1, 0.2, 0.3, 0.4], Frozen),
         ["data-operator"] = () => ResponseEstimator.FromData(Run.Fast!, new() { CorrelationWindow = 0.2 }),
         ["fdt"] = () => new Reducer(Get<ResponseOperator>("operator")).Make(new(ClosureKind.Fdt, NoiseKind.White)),
         ["built-in-fdt"] = () => new Reducer(Get<ResponseOperator>("projected-operator")).Make(),
         ["uneven-fdt"] = () => new Reducer(Get<ResponseOperator>("uneven-operator")).Make(),
         ["zero-order"] = () => new Reducer(Run).Make(new(ClosureKind.ZeroOrder)),
-        ["polynomial"] = () => new Reducer(Get<ModelRun>("built-in-run")).Make(new(ClosureKind.Polynomial, NoiseKind.AR1) { Degree = 1 }),
-        ["regression"] = () => new Reducer(Simulator.Run(System, Short with { Duration = 40 })).Make(new(ClosureKind.Regression)),
+        ["polynomial"] = () =>
+            new Reducer(Get<ModelRun>("built-in-run")).Make(new(ClosureKind.Polynomial, NoiseKind.AR1) { Degree = 1 }),
+        ["regression"] = () =>
+            new Reducer(Simulator.Run(System, Short with { Duration = 40 })).Make(new(ClosureKind.Regression)),
         ["statistics"] = () => Climate.Measure(Run, Coarse)[0],
         ["data-statistics"] = () => Climate.Measure(Run.Slow, Coarse with { Pool = true })[0],
         ["comparison"] = () => Climate.Compare(Get<ModelRun>("continued-run"), Run, Coarse, ErrorNorm.Rms)[0],
-        ["experiment"] = () => ClosureExperiment.Run(
-            SystemBuilder.FromEquations("slow x\nfast y\nnoise y = 3\nx' = -5*x + sin(y)\ny' = 10*(x - y)"),
-            new() { Run = Short, Statistics = Coarse with { Center = false }, Closures = [new(ClosureKind.Fdt), new(ClosureKind.Polynomial, NoiseKind.AR1) { Degree = 1 }] }),
+        ["experiment"] = () =>
+            ClosureExperiment.Run(
+                SystemBuilder.FromEquations("slow x\nfast y\nnoise y = 3\nx' = -5*x + sin(y)\ny' = 10*(x - y)"),
+                new()
+                {
+                    Run = Short,
+                    Statistics = Coarse with { Center = false },
+                    Closures = [new(ClosureKind.Fdt), new(ClosureKind.Polynomial, NoiseKind.AR1) { Degree = 1 }],
+                }
+            ),
         ["lyapunov"] = () => Lyapunov.Measure(Get<TwoScaleSystem>("built-in-system"), 15, Short, 0.5),
-        ["forecast"] = () => Forecasts.Measure(Get<ReducedModel>("zero-order"), Simulator.Run(System, Short with { Duration = 80 }), new() { MaxLead = 2, SampleInterval = 0.5, Starts = 8, Members = 2, TimeStep = 0.05, Perturbation = 0.1 })[0],
-        ["forcing"] = () => new ForcingExperiment(Run, Short, Coarse).Measure(Get<ReducedModel>("zero-order"), "half", 0.3)[0],
+        ["forecast"] = () =>
+            Forecasts.Measure(
+                Get<ReducedModel>("zero-order"),
+                Simulator.Run(System, Short with { Duration = 80 }),
+                new()
+                {
+                    MaxLead = 2,
+                    SampleInterval = 0.5,
+                    Starts = 8,
+                    Members = 2,
+                    TimeStep = 0.05,
+                    Perturbation = 0.1,
+                }
+            )[0],
+        ["forcing"] = () =>
+            new ForcingExperiment(Run, Short, Coarse).Measure(Get<ReducedModel>("zero-order"), "half", 0.3)[0],
     }.ToDictionary(entry => entry.Key, entry => new Lazy<object>(entry.Value));
 
     public static TheoryData<string> Names => [.. Made.Keys];
@@ -74,9 +147,21 @@ internal static class SampleResults
     public static T Get<T>(string name) => (T)Made[name].Value;
 
     /// <summary>The slow and fast variables of a run as one series.</summary>
-    public static Trajectory Joined(ModelRun run) => Trajectory.FromSamples(
-        [.. run.Slow.Names, .. run.Fast!.Names],
-        run.Slow.SampleInterval,
-        [.. Enumerable.Range(0, run.Slow.Members).Select(member =>
-            Enumerable.Range(0, run.Slow.SampleCount).SelectMany(sample => run.Slow.GetState(sample, member).Concat(run.Fast.GetState(sample, member))).ToArray())]);
+    public static Trajectory Joined(ModelRun run) =>
+        Trajectory.FromSamples(
+            [.. run.Slow.Names, .. run.Fast!.Names],
+            run.Slow.SampleInterval,
+            [
+                .. Enumerable
+                    .Range(0, run.Slow.Members)
+                    .Select(member =>
+                        Enumerable
+                            .Range(0, run.Slow.SampleCount)
+                            .SelectMany(sample =>
+                                run.Slow.GetState(sample, member).Concat(run.Fast.GetState(sample, member))
+                            )
+                            .ToArray()
+                    ),
+            ]
+        );
 }

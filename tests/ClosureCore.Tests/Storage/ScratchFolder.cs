@@ -8,7 +8,8 @@ internal sealed class ScratchFolder : IDisposable
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("closure-");
     private int _count;
 
-    public string PathOf(string? name = null) => Path.Combine(_folder.FullName, name ?? $"file{Interlocked.Increment(ref _count)}");
+    public string PathOf(string? name = null) =>
+        Path.Combine(_folder.FullName, name ?? $"file{Interlocked.Increment(ref _count)}");
 
     public string Write(byte[] bytes, string? name = null)
     {

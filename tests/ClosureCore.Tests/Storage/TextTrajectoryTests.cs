@@ -23,7 +23,9 @@ public sealed class TextTrajectoryTests : ImportTest
     [InlineData(",t,a,b\n0,0,1.5,-2\n1,0.1,0.25,1234.5\n2,0.2,-3,0.001\n")]
     [InlineData("t a b\n\"1\" 0 1.5 -2\n\"2\" 0.1 0.25 1234.5\n\"3\" 0.2 -3 0.001\n")]
     [InlineData("step,a,b,time,case\n10,1.5,-2,0,run 1\n20,0.25,1234.5,0.1,run 1\n30,-3,0.001,0.2,run 1\n")]
-    [InlineData(" Model output here\n N = 2\n time (s)  a  b\n ---- -- --\n 0.0D0 1.5d+00-0.2D+01\n .1 25.0-002 0.12345+004 # note\n 0.2-3.0 1.Q-3\n")]
+    [InlineData(
+        " Model output here\n N = 2\n time (s)  a  b\n ---- -- --\n 0.0D0 1.5d+00-0.2D+01\n .1 25.0-002 0.12345+004 # note\n 0.2-3.0 1.Q-3\n"
+    )]
     public void A_table_as_people_save_it_reads_like_a_clean_one(string text)
     {
         Trajectory trajectory = Import(text);
@@ -42,7 +44,10 @@ public sealed class TextTrajectoryTests : ImportTest
         Assert.Equal(Expected, Values(trajectory));
         Assert.Equal(0.1, trajectory.SampleInterval);
         Assert.Contains(Warnings, warning => warning.Contains("-TimeColumn None", StringComparison.Ordinal));
-        Assert.Equal(Expected.Length + (text == Rows ? 3 : 6), Values(Import(text, Timed with { TimeColumn = "None" })).Length);
+        Assert.Equal(
+            Expected.Length + (text == Rows ? 3 : 6),
+            Values(Import(text, Timed with { TimeColumn = "None" })).Length
+        );
     }
 
     [Theory]
@@ -78,7 +83,8 @@ public sealed class TextTrajectoryTests : ImportTest
     [InlineData("", "NoSamples", "No rows")]
     [InlineData("PK\u0003\u0004", "UnknownFormat", "zip")]
     [InlineData("\u0010\0\0\0abcdefghijklmnop\u0010\0\0\0", "UnknownFormat", "unformatted Fortran")]
-    public void A_fault_is_reported_with_its_place(string text, string id, string words) => Refused(id, words, () => Import(text, Timed));
+    public void A_fault_is_reported_with_its_place(string text, string id, string words) =>
+        Refused(id, words, () => Import(text, Timed));
 
     [Fact]
     public void Options_settle_what_a_file_leaves_open()
@@ -91,7 +97,10 @@ public sealed class TextTrajectoryTests : ImportTest
         Assert.Equal([0, 1, 5.5, 1, 1.5, 2], Values(Import("0,1\n5.5,1\n1.5,2\n", Timed with { HeaderLine = 0 })));
         Assert.Equal([5.5, 1, 2], Values(Import("2 3\n5.5 1 2\n", Timed with { SkipLines = 1 })));
         Assert.Equal([1, 2, 3], Values(Import("t,a\n0,1\n0,2\n1,3\n", Timed with { IgnoreTime = true })));
-        Assert.Equal([1, 2], Values(Import("t,a,b\n0,1,NaN\n1,2,1\n2,NaN,1\n", new() { Variables = ["a"], SampleCount = 2 })));
+        Assert.Equal(
+            [1, 2],
+            Values(Import("t,a,b\n0,1,NaN\n1,2,1\n2,NaN,1\n", new() { Variables = ["a"], SampleCount = 2 }))
+        );
         Assert.Equal(2, Import("a,day\n5,0\n1,2\n", new() { TimeColumn = "day" }).SampleInterval);
         Assert.Empty(Warnings);
     }
@@ -101,13 +110,16 @@ public sealed class TextTrajectoryTests : ImportTest
     {
         Refused("MissingSampleInterval", "-SampleInterval", () => Import("a,b\n5,1\n2,3\n"));
         Refused("MissingSampleInterval", "only a count", () => Import(",a\n0,5.5\n1,3\n2,4\n"));
-        Refused("MissingSampleInterval", "21600 seconds", () => Import("date,a\n2020-01-01 00:00,5\n2020-01-01 06:00,1\n2020-01-01T12:00:00Z,2\n"));
+        Refused("MissingSampleInterval", "21600 seconds", () =>
+            Import("date,a\n2020-01-01 00:00,5\n2020-01-01 06:00,1\n2020-01-01T12:00:00Z,2\n")
+        );
         Assert.Equal(0.5, Import("t,a,b\n" + Rows, Timed).SampleInterval);
         Assert.Contains("0.1 apart", Assert.Single(Warnings), StringComparison.Ordinal);
     }
 
     [Fact]
-    public void A_temperature_called_T_stays_a_variable() => Assert.Equal(["T", "S"], Import("T,S\n281,1\n280,2\n283,5\n", Timed).Names);
+    public void A_temperature_called_T_stays_a_variable() =>
+        Assert.Equal(["T", "S"], Import("T,S\n281,1\n280,2\n283,5\n", Timed).Names);
 
     [Fact]
     public void A_blank_row_that_no_clock_vouches_for_is_reported()
@@ -123,7 +135,9 @@ public sealed class TextTrajectoryTests : ImportTest
     public void Rounded_times_give_the_interval_to_within_their_rounding(string format, double step)
     {
         const int Count = 3000;
-        string text = string.Concat(Enumerable.Range(0, Count).Select(i => $"{(i * step).ToString(format, CultureInfo.InvariantCulture)},1\n"));
+        string text = string.Concat(
+            Enumerable.Range(0, Count).Select(i => $"{(i * step).ToString(format, CultureInfo.InvariantCulture)},1\n")
+        );
         Assert.Equal(step, Import("t,a\n" + text).SampleInterval, format == "R" ? 0 : 2e-3 / (Count - 1));
     }
 
@@ -133,7 +147,10 @@ public sealed class TextTrajectoryTests : ImportTest
     [InlineData("0 0.000244140625 0.00048828125", 0.000244140625)]
     [InlineData("0 0.10000000149011612", 0.1)]
     public void The_interval_is_shortened_only_as_far_as_the_times_allow(string times, double interval) =>
-        Assert.Equal(interval, Import("t,a\n" + string.Concat(times.Split(' ').Select(time => time + ",1\n"))).SampleInterval);
+        Assert.Equal(
+            interval,
+            Import("t,a\n" + string.Concat(times.Split(' ').Select(time => time + ",1\n"))).SampleInterval
+        );
 
     [Theory]
     [InlineData("x", "x[1] x[2]")]
@@ -143,32 +160,87 @@ public sealed class TextTrajectoryTests : ImportTest
     [InlineData("Y[2,*]", "y[2,1]")]
     [InlineData("x[1] x", "x[1] x[2]")]
     public void Patterns_choose_variables_in_their_order(string patterns, string names) =>
-        Assert.Equal(names.Split(' '), Import("t,x[1],x[2],X,y[1,1],y[2,1]\n0,1,2,3,4,5\n1,1,2,3,4,5\n", new() { Variables = patterns.Split(' ') }).Names);
+        Assert.Equal(
+            names.Split(' '),
+            Import(
+                "t,x[1],x[2],X,y[1,1],y[2,1]\n0,1,2,3,4,5\n1,1,2,3,4,5\n",
+                new() { Variables = patterns.Split(' ') }
+            ).Names
+        );
 
     [Fact]
     public void Any_numbers_survive_any_spelling_bit_for_bit() =>
-        Gen.Select(Gen.Double.Where(double.IsFinite).Array[12], Gen.OneOf(",", ";", "\t", "  ", " | "), Gen.OneOf("E", "D", "e"), Gen.Bool, Gen.Bool).ForSeededCases(
-            drawn =>
-            {
-                var (values, delimiter, letter, comma, streamed) = drawn;
-                string Spell(double value) => value.ToString("E16", CultureInfo.InvariantCulture).Replace("E", letter).Replace('.', comma && delimiter != "," ? ',' : '.');
-                string text = string.Join(delimiter, "a", "b", "c") + "\n" + string.Concat(values.Chunk(3).Select(row => string.Join(delimiter, row.Select(Spell)) + "\n"));
-                Assert.Equal(values.Select(BitConverter.DoubleToInt64Bits), Values(Import(text, Timed with { MemoryLimit = streamed ? 0 : 1000 })).Select(BitConverter.DoubleToInt64Bits));
-            },
-            cases: 200);
+        Gen.Select(
+                Gen.Double.Where(double.IsFinite).Array[12],
+                Gen.OneOf(",", ";", "\t", "  ", " | "),
+                Gen.OneOf("E", "D", "e"),
+                Gen.Bool,
+                Gen.Bool
+            )
+            .ForSeededCases(
+                drawn =>
+                {
+                    var (values, delimiter, letter, comma, streamed) = drawn;
+                    string Spell(double value) =>
+                        value
+                            .ToString("E16", CultureInfo.InvariantCulture)
+                            .Replace("E", letter)
+                            .Replace('.', comma && delimiter != "," ? ',' : '.');
+                    string text =
+                        string.Join(delimiter, "a", "b", "c")
+                        + "\n"
+                        + string.Concat(
+                            values.Chunk(3).Select(row => string.Join(delimiter, row.Select(Spell)) + "\n")
+                        );
+                    Assert.Equal(
+                        values.Select(BitConverter.DoubleToInt64Bits),
+                        Values(Import(text, Timed with { MemoryLimit = streamed ? 0 : 1000 }))
+                            .Select(BitConverter.DoubleToInt64Bits)
+                    );
+                },
+                cases: 200
+            );
 
     [Fact]
     public void A_fault_in_any_one_cell_is_never_passed_over()
     {
-        string[][] table = [["0", "1.5", "-2"], ["0.1", "0.25", "7.5"], ["0.2", "-3", "0.5"], ["0.3", "4", "2.5"]];
-        foreach ((string header, string delimiter) in new[] { ("t,a,b\n", ","), ("", ","), ("# t a b\n", " "), ("", " "), ("Title\n\nt;a;b\n", ";") })
+        string[][] table =
+        [
+            ["0", "1.5", "-2"],
+            ["0.1", "0.25", "7.5"],
+            ["0.2", "-3", "0.5"],
+            ["0.3", "4", "2.5"],
+        ];
+        foreach (
+            (string header, string delimiter) in new[]
+            {
+                ("t,a,b\n", ","),
+                ("", ","),
+                ("# t a b\n", " "),
+                ("", " "),
+                ("Title\n\nt;a;b\n", ";"),
+            }
+        )
         {
             foreach (string fault in new[] { "", "NaN", "-inf", "#N/A", "****", "x1.5", "1.5.2", "1 2" })
             {
                 for (int cell = 0; cell < 12; cell++)
                 {
-                    string text = header + string.Concat(table.Select((row, r) => string.Join(delimiter, row.Select((value, c) => (3 * r) + c == cell ? fault : value)) + "\n"));
-                    Assert.True(Record.Exception(() => Import(text, Timed)) is ClosureCore.Foundation.ClosureException, text);
+                    string text =
+                        header
+                        + string.Concat(
+                            table.Select(
+                                (row, r) =>
+                                    string.Join(
+                                        delimiter,
+                                        row.Select((value, c) => (3 * r) + c == cell ? fault : value)
+                                    ) + "\n"
+                            )
+                        );
+                    Assert.True(
+                        Record.Exception(() => Import(text, Timed)) is ClosureCore.Foundation.ClosureException,
+                        text
+                    );
                 }
             }
         }
@@ -178,9 +250,13 @@ public sealed class TextTrajectoryTests : ImportTest
     public void Settings_that_cannot_work_are_refused()
     {
         Refused("InvalidSetting", "SampleInterval", () => Import(Rows, new() { SampleInterval = double.NaN }));
-        Refused("InvalidSetting", "-SampleInterval", () => Import(Rows, new TrajectoryFileOptions { IgnoreTime = true }));
+        Refused("InvalidSetting", "-SampleInterval", () =>
+            Import(Rows, new TrajectoryFileOptions { IgnoreTime = true })
+        );
         Refused("TooFewSamples", "3 samples", () => Import(Rows, new() { SampleCount = 4 }));
-        Refused("UnknownVariable", "Did you mean 'alpha'", () => Import("t,alpha,b\n" + Rows, new() { Variables = ["alpah"] }));
+        Refused("UnknownVariable", "Did you mean 'alpha'", () =>
+            Import("t,alpha,b\n" + Rows, new() { Variables = ["alpah"] })
+        );
         Refused("UnknownColumn", "from 1 to 3", () => Import(Rows, new() { TimeColumn = "4" }));
     }
 }

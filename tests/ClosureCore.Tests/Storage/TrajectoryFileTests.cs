@@ -23,7 +23,9 @@ public sealed class TrajectoryFileTests : ImportTest
         Assert.Equal(("first", 2), (trajectory.Name, trajectory.Members));
         Assert.Equal([1, 2, 3, 4, 5, 6, 7, 8], Values(trajectory));
         Refused("RepeatedFile", "twice", () => TrajectoryFile.Read([first, first]));
-        Refused("MembersDiffer", "-SampleCount 2", () => TrajectoryFile.Read([first, Folder.Write("t,a,b\n0,1,2\n1,3,4\n2,5,6\n")]));
+        Refused("MembersDiffer", "-SampleCount 2", () =>
+            TrajectoryFile.Read([first, Folder.Write("t,a,b\n0,1,2\n1,3,4\n2,5,6\n")])
+        );
         Refused("MembersDiffer", "every 2", () => TrajectoryFile.Read([first, Folder.Write("t,a,b\n0,1,2\n2,3,4\n")]));
         Refused("MembersDiffer", "'b'", () => TrajectoryFile.Read([first, Folder.Write("t,a,c\n0,1,2\n1,3,4\n")]));
     }
@@ -40,23 +42,26 @@ public sealed class TrajectoryFileTests : ImportTest
         double[] values = Jumble(Samples * Width);
         Trajectory trajectory = Import(Build(format, values), Streamed);
         Assert.True(values.SequenceEqual(Values(trajectory)));
-        Gen.Select(Gen.Int[0, Samples - 1], Gen.Int[1, 3000]).ForSeededCases(
-            drawn =>
-            {
-                var (start, count) = drawn;
-                var block = new double[Math.Min(count, Samples - start) * Width];
-                trajectory.Read(0, start, block);
-                Assert.True(block.AsSpan().SequenceEqual(values.AsSpan(start * Width, block.Length)));
-            },
-            cases: 40,
-            threads: 4);
+        Gen.Select(Gen.Int[0, Samples - 1], Gen.Int[1, 3000])
+            .ForSeededCases(
+                drawn =>
+                {
+                    var (start, count) = drawn;
+                    var block = new double[Math.Min(count, Samples - start) * Width];
+                    trajectory.Read(0, start, block);
+                    Assert.True(block.AsSpan().SequenceEqual(values.AsSpan(start * Width, block.Length)));
+                },
+                cases: 40,
+                threads: 4
+            );
     }
 
     [Fact]
     public void A_streamed_file_is_not_held_open_and_is_refused_once_it_changes()
     {
         string path = Folder.Write("a\n5\n1\n");
-        Trajectory streamed = TrajectoryFile.Read([path], Streamed), loaded = TrajectoryFile.Read([path], Timed);
+        Trajectory streamed = TrajectoryFile.Read([path], Streamed),
+            loaded = TrajectoryFile.Read([path], Timed);
         Assert.Equal([5, 1], Values(streamed));
         File.Open(path, FileMode.Open, FileAccess.ReadWrite, FileShare.None).Dispose();
         File.WriteAllText(path, "a\n6\n2\n");
@@ -69,7 +74,13 @@ public sealed class TrajectoryFileTests : ImportTest
 
     [Fact]
     public void An_import_can_be_cancelled() =>
-        Assert.Throws<OperationCanceledException>(() => TrajectoryFile.Read([Folder.Write("a\n5\n1\n")], Timed, new WorkMonitor(new CancellationToken(canceled: true))));
+        Assert.Throws<OperationCanceledException>(() =>
+            TrajectoryFile.Read(
+                [Folder.Write("a\n5\n1\n")],
+                Timed,
+                new WorkMonitor(new CancellationToken(canceled: true))
+            )
+        );
 
     [Theory]
     [InlineData("npy")]
@@ -94,29 +105,42 @@ public sealed class TrajectoryFileTests : ImportTest
     {
         byte[] file = Build(format, Jumble(8 * Width));
         int refused = 0;
-        Gen.Select(Gen.Int[0, file.Length - 1], Gen.OneOf(Gen.Byte, Gen.OneOf<byte>(0, 0x7F, 0xFF))).Array[1, 3].ForSeededCases(
-            changes =>
-            {
-                byte[] damaged = [.. file];
-                Array.ForEach(changes, change => damaged[change.Item1] = change.Item2);
-                try
+        Gen.Select(Gen.Int[0, file.Length - 1], Gen.OneOf(Gen.Byte, Gen.OneOf<byte>(0, 0x7F, 0xFF)))
+            .Array[1, 3]
+            .ForSeededCases(
+                changes =>
                 {
-                    Assert.All(Values(Import(damaged, Streamed)), value => Assert.True(double.IsFinite(value)));
-                }
-                catch (ClosureException)
-                {
-                    refused++;
-                }
-            },
-            cases: 400);
+                    byte[] damaged = [.. file];
+                    Array.ForEach(changes, change => damaged[change.Item1] = change.Item2);
+                    try
+                    {
+                        Assert.All(Values(Import(damaged, Streamed)), value => Assert.True(double.IsFinite(value)));
+                    }
+                    catch (ClosureException)
+                    {
+                        refused++;
+                    }
+                },
+                cases: 400
+            );
         Assert.NotEqual(0, refused);
     }
 
     private byte[] Build(string format, double[] values)
     {
         int samples = values.Length / Width;
-        string Text() => "a,b,c,d,e\r\n" + string.Concat(values.Chunk(Width).Select((row, i) =>
-            (i % 7 == 3 ? "# checkpoint\r\n" : "") + string.Join(',', row.Select(value => value.ToString(CultureInfo.InvariantCulture))) + "\r\n"));
+        string Text() =>
+            "a,b,c,d,e\r\n"
+            + string.Concat(
+                values
+                    .Chunk(Width)
+                    .Select(
+                        (row, i) =>
+                            (i % 7 == 3 ? "# checkpoint\r\n" : "")
+                            + string.Join(',', row.Select(value => value.ToString(CultureInfo.InvariantCulture)))
+                            + "\r\n"
+                    )
+            );
         byte[] Hdf()
         {
             string path = Folder.PathOf();
@@ -129,8 +153,15 @@ public sealed class TrajectoryFileTests : ImportTest
             "text" => Encoding.UTF8.GetBytes(Text()),
             "utf-16" => Encoding.Unicode.GetBytes(Text()),
             "npy" => Npy("<f8", [samples, Width], values),
-            "fortran" => Npy(">f4", [samples, Width], Enumerable.Range(0, values.Length).Select(i => values[(i % samples * Width) + (i / samples)]), fortran: true),
-            "netcdf" => NetCdf(Variable("x", [new("time", samples), new("k", Width)], values, NetCdfAttribute.Of("units", "m"))),
+            "fortran" => Npy(
+                ">f4",
+                [samples, Width],
+                Enumerable.Range(0, values.Length).Select(i => values[(i % samples * Width) + (i / samples)]),
+                fortran: true
+            ),
+            "netcdf" => NetCdf(
+                Variable("x", [new("time", samples), new("k", Width)], values, NetCdfAttribute.Of("units", "m"))
+            ),
             _ => Hdf(),
         };
     }

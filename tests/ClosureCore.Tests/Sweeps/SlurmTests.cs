@@ -8,11 +8,15 @@ public class SlurmTests
     [Theory]
     [InlineData("MaxArraySize            = 1001\nMaxJobCount             = 10\n", 1001)]
     [InlineData("MaxArraySize            = 100001\nSchedulerParameters     = bf_continue,max_array_tasks=500\n", 500)]
-    public void An_array_keeps_within_both_limits(string configuration, int limit) => Assert.Equal(limit, SlurmClient.ReadArrayLimit(configuration));
+    public void An_array_keeps_within_both_limits(string configuration, int limit) =>
+        Assert.Equal(limit, SlurmClient.ReadArrayLimit(configuration));
 
     [Fact]
     public void A_cluster_without_arrays_is_refused() =>
-        Assert.Equal("SlurmArraysDisabled", Assert.Throws<ClosureException>(() => SlurmClient.ReadArrayLimit("MaxArraySize = 0")).ErrorId);
+        Assert.Equal(
+            "SlurmArraysDisabled",
+            Assert.Throws<ClosureException>(() => SlurmClient.ReadArrayLimit("MaxArraySize = 0")).ErrorId
+        );
 
     [Theory]
     [InlineData("--array=0-3")]
@@ -28,8 +32,15 @@ public class SlurmTests
     public void Options_follow_the_defaults_that_they_may_replace()
     {
         using var scratch = new Storage.ScratchFolder();
-        var batch = SlurmBatch.Create(new ClosureCore.Sweeps.SweepFolder(scratch.PathOf()), [.. Sample.Plan(1, 2, 3).Cases], ["true"]);
+        var batch = SlurmBatch.Create(
+            new ClosureCore.Sweeps.SweepFolder(scratch.PathOf()),
+            [.. Sample.Plan(1, 2, 3).Cases],
+            ["true"]
+        );
         string[] arguments = new SlurmOptions(["-A", "lab", "--array=%2", "--wait-all-nodes=1"]).Arguments(batch, 4);
-        Assert.Equal(["--cpus-per-task=4", "-A", "lab", "--wait-all-nodes=1", "--array=0-2%2", batch.Script], arguments[^6..]);
+        Assert.Equal(
+            ["--cpus-per-task=4", "-A", "lab", "--wait-all-nodes=1", "--array=0-2%2", batch.Script],
+            arguments[^6..]
+        );
     }
 }

@@ -35,8 +35,14 @@ public sealed class SweepTests : IDisposable
         string[] files = [.. plan.Cases.Select(one => folder.PathOf(one.Key))];
         File.WriteAllText(files[0], File.ReadAllText(files[0]).Replace("[1,", "[7,", StringComparison.Ordinal));
         File.Copy(files[4], files[1], overwrite: true);
-        File.WriteAllText(files[2], CaseFile.Write(plan.Cases[2].Text, CaseResult.WithError(plan.Cases[2].Request, "No memory.", retry: true)));
-        File.WriteAllText(files[3], CaseFile.Write(plan.Cases[3].Text, CaseResult.WithError(plan.Cases[3].Request, "Blew up.", retry: false)));
+        File.WriteAllText(
+            files[2],
+            CaseFile.Write(plan.Cases[2].Text, CaseResult.WithError(plan.Cases[2].Request, "No memory.", retry: true))
+        );
+        File.WriteAllText(
+            files[3],
+            CaseFile.Write(plan.Cases[3].Text, CaseResult.WithError(plan.Cases[3].Request, "Blew up.", retry: false))
+        );
         _computed.Clear();
         (SweepRow[] rows, string[] warnings) = Sample.Run(plan, Folder, Counting());
         Assert.Equal([1, 2, 3], _computed.Order());
@@ -47,16 +53,35 @@ public sealed class SweepTests : IDisposable
     [Fact]
     public void Only_failures_that_lie_with_the_machine_are_marked_for_another_try()
     {
-        static bool Retry(SweepPlan plan) => CaseFile.Read(CaseRunner.Run(plan.Cases[0].Text, default))!.Value.Result.Retry;
+        static bool Retry(SweepPlan plan) =>
+            CaseFile.Read(CaseRunner.Run(plan.Cases[0].Text, default))!.Value.Result.Retry;
         Assert.False(Retry(Sample.Plan(-30)));
-        Assert.True(Retry(Sample.Plan(Sample.Pair, Sample.Short with { Run = new() { Duration = 1e12, TimeStep = 1, SampleInterval = 1, SpinUp = 0 } })));
+        Assert.True(
+            Retry(
+                Sample.Plan(
+                    Sample.Pair,
+                    Sample.Short with
+                    {
+                        Run = new()
+                        {
+                            Duration = 1e12,
+                            TimeStep = 1,
+                            SampleInterval = 1,
+                            SpinUp = 0,
+                        },
+                    }
+                )
+            )
+        );
     }
 
     [Fact]
     public void Sweeps_that_share_a_folder_all_finish_and_leave_it_whole()
     {
         double[] values = [.. Enumerable.Range(1, 40).Select(k => (double)k)];
-        Workers.For(3, 3, new WorkMonitor(), (_, _) => Assert.Equal(values, Sample.Run(Sample.Plan(values), Folder, Counting()).Rows.Select(row => row.Pdf!.Value)));
+        Workers.For(3, 3, new WorkMonitor(), (_, _) =>
+            Assert.Equal(values, Sample.Run(Sample.Plan(values), Folder, Counting()).Rows.Select(row => row.Pdf!.Value))
+        );
         _computed.Clear();
         Assert.Empty(Sample.Run(Sample.Plan(values), Folder, Counting()).Warnings);
         Assert.Empty(_computed);
@@ -81,12 +106,16 @@ public sealed class SweepTests : IDisposable
     {
         using var together = new Barrier(cases);
         var shares = new ConcurrentBag<int>();
-        Sample.Run(Sample.Plan([.. Enumerable.Range(1, cases).Select(k => (double)k)]), null, new CasePool(threads, (request, cancellation) =>
-        {
-            shares.Add(Workers.ThreadsFor(1000, null));
-            Assert.True(together.SignalAndWait(Patience, cancellation));
-            return Sample.Echo(request, cancellation);
-        }));
+        Sample.Run(
+            Sample.Plan([.. Enumerable.Range(1, cases).Select(k => (double)k)]),
+            null,
+            new CasePool(threads, (request, cancellation) =>
+            {
+                shares.Add(Workers.ThreadsFor(1000, null));
+                Assert.True(together.SignalAndWait(Patience, cancellation));
+                return Sample.Echo(request, cancellation);
+            })
+        );
         Assert.Equal(threads, shares.Sum());
         Assert.InRange(shares.Max() - shares.Min(), 0, 1);
         Assert.Equal(Environment.ProcessorCount, Workers.ThreadsFor(100_000, null));
@@ -95,19 +124,33 @@ public sealed class SweepTests : IDisposable
     [Fact]
     public void The_last_case_inherits_the_threads_of_the_others_and_rows_keep_their_order()
     {
-        (SweepRow[] rows, _) = Sample.Run(Sample.Plan(1, 2, 3, 4, 5, 6), null, new CasePool(3, (request, cancellation) =>
-        {
-            Assert.True(CaseFile.ReadRequest(request).Parameters["k"] != 1 || SpinWait.SpinUntil(() => Workers.ThreadsFor(1000, null) == 3, Patience));
-            return Sample.Echo(request, cancellation);
-        }));
+        (SweepRow[] rows, _) = Sample.Run(
+            Sample.Plan(1, 2, 3, 4, 5, 6),
+            null,
+            new CasePool(3, (request, cancellation) =>
+            {
+                Assert.True(
+                    CaseFile.ReadRequest(request).Parameters["k"] != 1
+                        || SpinWait.SpinUntil(() => Workers.ThreadsFor(1000, null) == 3, Patience)
+                );
+                return Sample.Echo(request, cancellation);
+            })
+        );
         Assert.Equal([1, 2, 3, 4, 5, 6], rows.Select(row => row.Pdf));
     }
 
     [Fact]
     public void A_case_that_ends_its_workers_is_left_after_three_and_the_rest_finish()
     {
-        (SweepRow[] rows, string[] warnings) = Sample.Run(Sample.Plan(1, 2, 3, 4), Folder, [.. Enumerable.Range(0, 4).Select(_ => Fragile(k: 2))]);
-        Assert.Equal([SweepStatus.Completed, SweepStatus.Pending, SweepStatus.Completed, SweepStatus.Completed], rows.Select(row => row.Status));
+        (SweepRow[] rows, string[] warnings) = Sample.Run(
+            Sample.Plan(1, 2, 3, 4),
+            Folder,
+            [.. Enumerable.Range(0, 4).Select(_ => Fragile(k: 2))]
+        );
+        Assert.Equal(
+            [SweepStatus.Completed, SweepStatus.Pending, SweepStatus.Completed, SweepStatus.Completed],
+            rows.Select(row => row.Status)
+        );
         Assert.Equal(3, warnings.Length);
         Sample.Run(Sample.Plan(1, 2, 3, 4), Folder, Counting());
         Assert.Equal([2], _computed);
@@ -115,7 +158,17 @@ public sealed class SweepTests : IDisposable
 
     [Fact]
     public void A_worker_that_sends_a_damaged_result_is_dropped() =>
-        Assert.Equal(SweepStatus.Pending, Sample.Run(Sample.Plan(1), null, new CasePool(1, (request, cancellation) => Sample.Echo(request, cancellation)[..^9])).Rows.Single().Status);
+        Assert.Equal(
+            SweepStatus.Pending,
+            Sample
+                .Run(
+                    Sample.Plan(1),
+                    null,
+                    new CasePool(1, (request, cancellation) => Sample.Echo(request, cancellation)[..^9])
+                )
+                .Rows.Single()
+                .Status
+        );
 
     [Fact]
     public void Progress_counts_stored_cases_and_gives_the_time_left()
@@ -130,12 +183,16 @@ public sealed class SweepTests : IDisposable
         Assert.Equal(0.5, monitor.Fraction);
     }
 
-    private static CasePool Fragile(double k) => new(1, (request, cancellation) =>
-        CaseFile.ReadRequest(request).Parameters["k"] == k ? throw Failure.Unavailable("Lost", $"Lost.") : Sample.Echo(request, cancellation));
+    private static CasePool Fragile(double k) =>
+        new(1, (request, cancellation) =>
+            CaseFile.ReadRequest(request).Parameters["k"] == k
+                ? throw Failure.Unavailable("Lost", $"Lost.")
+                : Sample.Echo(request, cancellation)
+        );
 
     private CasePool Counting() => new(2, (request, cancellation) =>
-    {
-        _computed.Add(CaseFile.ReadRequest(request).Parameters["k"]);
-        return Sample.Echo(request, cancellation);
-    });
+        {
+            _computed.Add(CaseFile.ReadRequest(request).Parameters["k"]);
+            return Sample.Echo(request, cancellation);
+        });
 }

@@ -27,7 +27,10 @@ internal static class Plain
     public static ClosureException Refused(string id, string part, Func<object> action)
     {
         ClosureException error = Assert.Throws<ClosureException>(action);
-        Assert.True(error.ErrorId == id && error.Message.Contains(part, StringComparison.Ordinal), $"Expected {id} with \"{part}\", but got {error.ErrorId}: {error.Message}");
+        Assert.True(
+            error.ErrorId == id && error.Message.Contains(part, StringComparison.Ordinal),
+            $"Expected {id} with \"{part}\", but got {error.ErrorId}: {error.Message}"
+        );
         return error;
     }
 

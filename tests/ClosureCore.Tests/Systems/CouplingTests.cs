@@ -13,29 +13,54 @@ public class CouplingTests
     public void The_parts_add_up_to_the_equations(bool polynomial)
     {
         int inForm = 0;
-        RandomSystem.Any(2, 2, depth: 3, polynomial).ForSeededCases(
-            random =>
-            {
-                TwoScaleSystem system = random.Build();
-                double[] state = random.State();
-                inForm += system.Coupling is { FastObjection: null, Drives.Length: > 0 } ? 1 : 0;
-                Assert.All(Rebuild(system, state).Zip(random.Equations), pair => pair.Second.Check(state, pair.First));
-                foreach (Form form in system.Coupling.Forms.Where(form => form.Degree > 0))
+        RandomSystem
+            .Any(2, 2, depth: 3, polynomial)
+            .ForSeededCases(
+                random =>
                 {
-                    double[] doubled = [0, 0, 2 * state[2], 2 * state[3]];
-                    Assert.Equal(Math.Pow(2, form.Degree) * system.Value(form.Value, state), system.Value(form.Value, doubled), 1e-12);
-                }
-            },
-            cases: 600);
+                    TwoScaleSystem system = random.Build();
+                    double[] state = random.State();
+                    inForm += system.Coupling is { FastObjection: null, Drives.Length: > 0 } ? 1 : 0;
+                    Assert.All(Rebuild(system, state).Zip(random.Equations), pair =>
+                        pair.Second.Check(state, pair.First)
+                    );
+                    foreach (Form form in system.Coupling.Forms.Where(form => form.Degree > 0))
+                    {
+                        double[] doubled = [0, 0, 2 * state[2], 2 * state[3]];
+                        Assert.Equal(
+                            Math.Pow(2, form.Degree) * system.Value(form.Value, state),
+                            system.Value(form.Value, doubled),
+                            1e-12
+                        );
+                    }
+                },
+                cases: 600
+            );
         Assert.InRange(inForm, 50, 550);
     }
 
     [Fact]
     public void The_papers_model_has_two_drives_and_two_forms_to_a_cell()
     {
-        TwoScaleSystem system = SystemBuilder.FromEquations(BuiltInSystems.TextOf("RescaledLorenz96"), new Dictionary<string, double> { ["b"] = -0.8, ["c"] = 0.3, ["d"] = -0.2 });
+        TwoScaleSystem system = SystemBuilder.FromEquations(
+            BuiltInSystems.TextOf("RescaledLorenz96"),
+            new Dictionary<string, double>
+            {
+                ["b"] = -0.8,
+                ["c"] = 0.3,
+                ["d"] = -0.2,
+            }
+        );
         Coupling coupling = system.Coupling;
-        Assert.Equal((40, 40, 2, 2), (coupling.Drives.Length, coupling.Forms.Length, coupling.DriveOrbits.Members.Length, coupling.FormOrbits.Members.Length));
+        Assert.Equal(
+            (40, 40, 2, 2),
+            (
+                coupling.Drives.Length,
+                coupling.Forms.Length,
+                coupling.DriveOrbits.Members.Length,
+                coupling.FormOrbits.Members.Length
+            )
+        );
         Assert.Equal(20, coupling.Forms.Count(form => form.IsSumOfSquares));
         Plain.Close(system.GetTendency(Plain.State(100)), Rebuild(system, Plain.State(100)));
     }
@@ -43,7 +68,11 @@ public class CouplingTests
     [Fact]
     public void Off_diagonal_terms_and_any_dependence_on_x_are_within_the_method()
     {
-        Coupling coupling = SystemBuilder.FromEquations("slow x; fast p, q; x' = cos(x)*(p - q)*p; p' = tanh(p*q) + 3*q/(1 + x^2); q' = 2*exp(x) - q^3").Coupling;
+        Coupling coupling = SystemBuilder
+            .FromEquations(
+                "slow x; fast p, q; x' = cos(x)*(p - q)*p; p' = tanh(p*q) + 3*q/(1 + x^2); q' = 2*exp(x) - q^3"
+            )
+            .Coupling;
         Assert.Equal((null, null), (coupling.SlowObjection, coupling.FastObjection));
         Assert.Equal([(0, 1, 3.0)], coupling.Drives[0].Multiplier);
         Assert.Equal([(1, 2.0)], coupling.Drives[1].Forcing);
@@ -59,7 +88,11 @@ public class CouplingTests
     public void A_term_outside_the_method_is_quoted(string slow, string fast, string? slowQuote, string? fastQuote)
     {
         Coupling coupling = SystemBuilder.FromEquations($"slow x; fast y\nx' = {slow}\ny' = {fast}").Coupling;
-        Assert.Contains(slowQuote ?? fastQuote!, slowQuote is null ? coupling.FastObjection : coupling.SlowObjection, StringComparison.Ordinal);
+        Assert.Contains(
+            slowQuote ?? fastQuote!,
+            slowQuote is null ? coupling.FastObjection : coupling.SlowObjection,
+            StringComparison.Ordinal
+        );
         Assert.Null(slowQuote is null ? coupling.SlowObjection : coupling.FastObjection);
     }
 
@@ -68,7 +101,9 @@ public class CouplingTests
     [InlineData("x[i]*(y[i]^2 - sum(j = 1..N, y[j]^2 + y[j])/N)")]
     public void A_mean_field_is_one_form_and_not_a_part_of_every_form(string reading)
     {
-        TwoScaleSystem system = SystemBuilder.FromEquations($"parameter N = 300; slow x[N]; fast y[N]; x[i]' = {reading} - x[i]; y[i]' = x[i] - y[i]");
+        TwoScaleSystem system = SystemBuilder.FromEquations(
+            $"parameter N = 300; slow x[N]; fast y[N]; x[i]' = {reading} - x[i]; y[i]' = x[i] - y[i]"
+        );
         Assert.InRange(system.Coupling.Forms.Sum(form => form.Value.Terms().Count()), 600, 900);
         Assert.Equal(300, system.Coupling.Symmetry.State.Order);
         Plain.Close(system.GetTendency(Plain.State(600)), Rebuild(system, Plain.State(600)));
@@ -77,9 +112,17 @@ public class CouplingTests
     [Fact]
     public void Frozen_fast_equations_run_in_fast_time()
     {
-        TwoScaleSystem system = SystemBuilder.FromEquations("slow x; fast y; separation 0.01; x' = y; y' = (x^2*y - y^3)/0.01; noise x = 5, y = 30");
+        TwoScaleSystem system = SystemBuilder.FromEquations(
+            "slow x; fast y; separation 0.01; x' = y; y' = (x^2*y - y^3)/0.01; noise x = 5, y = 30"
+        );
         Assert.Equal(2 * (9 - 4), system.Limiting([9]).Evaluate([2])[0][0], 1e-12);
-        Assert.Equal(3, ExprWalks.Substitution(variable => variable.Uses == Spaces.Input ? 1 : 0)(system.Limiting([9]).Tendency[0]).Value, 1e-12);
+        Assert.Equal(
+            3,
+            ExprWalks
+                .Substitution(variable => variable.Uses == Spaces.Input ? 1 : 0)(system.Limiting([9]).Tendency[0])
+                .Value,
+            1e-12
+        );
     }
 
     [Theory]
@@ -98,7 +141,8 @@ public class CouplingTests
     {
         TwoScaleSystem system = SystemBuilder.FromEquations(text);
         Assert.Equal(order, system.SymmetryOrder);
-        double[] Shifted(double[] values) => [.. values.Select((_, place) => values[system.Symmetry.State.Shift(place, 1)])];
+        double[] Shifted(double[] values) =>
+            [.. values.Select((_, place) => values[system.Symmetry.State.Shift(place, 1)])];
         double[] state = Plain.State(system.SlowCount + system.FastCount);
         Plain.Close(Shifted(system.GetTendency(state)), system.GetTendency(Shifted(state)));
     }
@@ -107,9 +151,19 @@ public class CouplingTests
     private static double[] Rebuild(TwoScaleSystem system, double[] state)
     {
         Coupling coupling = system.Coupling;
-        Assert.DoesNotContain(coupling.Resolved.Concat(coupling.Drives.Select(drive => drive.Strength)), part => part.Uses.HasFlag(Spaces.Fast));
-        Expr[] slow = [.. coupling.Resolved.Zip(coupling.Close([.. coupling.Forms.Select(form => (Expr)system.Value(form.Value, state))]), (a, b) => a + b)];
-        Expr[] fast = coupling.FastObjection is null ? coupling.Driven([.. coupling.Drives.Select(drive => system.Value(drive.Strength, state))]) : [];
+        Assert.DoesNotContain(coupling.Resolved.Concat(coupling.Drives.Select(drive => drive.Strength)), part =>
+            part.Uses.HasFlag(Spaces.Fast)
+        );
+        Expr[] slow =
+        [
+            .. coupling.Resolved.Zip(
+                coupling.Close([.. coupling.Forms.Select(form => (Expr)system.Value(form.Value, state))]),
+                (a, b) => a + b
+            ),
+        ];
+        Expr[] fast = coupling.FastObjection is null
+            ? coupling.Driven([.. coupling.Drives.Select(drive => system.Value(drive.Strength, state))])
+            : [];
         Assert.DoesNotContain(fast, rate => rate.Uses.HasFlag(Spaces.Slow));
         return [.. slow.Concat(fast).Select(rate => system.Value(rate, state))];
     }

@@ -9,28 +9,91 @@ namespace ClosureCore.Tests.Systems;
 /// <summary>The built-in models against the formulas of arXiv:1203.4252, section 3, and of Lorenz (1996).</summary>
 public class LorenzTests
 {
-    public static TheoryData<int, int> Sizes { get; } = new() { { 4, 1 }, { 4, 2 }, { 5, 1 }, { 5, 3 }, { 7, 5 }, { 20, 4 }, { 8, 32 }, { 6, 67 } };
+    public static TheoryData<int, int> Sizes { get; } =
+        new()
+        {
+            { 4, 1 },
+            { 4, 2 },
+            { 5, 1 },
+            { 5, 3 },
+            { 7, 5 },
+            { 20, 4 },
+            { 8, 32 },
+            { 6, 67 },
+        };
 
     [Theory]
     [MemberData(nameof(Sizes))]
     public void The_rescaled_model_follows_the_paper(int cells, int cellSize)
     {
         Dictionary<string, double> p = Rescaled(cells, cellSize);
-        CheckBothWays("RescaledLorenz96", p, cells, cellSize, (x, y) => (
-            i => (x(i - 1) * (x(i + 1) - x(i - 2))) + (((p["meanX"] * (x(i + 1) - x(i - 2))) - x(i)) / p["stdX"]) + ((p["Fx"] - p["meanX"]) / Math.Pow(p["stdX"], 2))
-                - (p["lambdaY"] / cellSize * Enumerable.Range(0, cellSize).Sum(j => ((p["a"] + (p["b"] * x(i))) * y(i, j)) + ((p["c"] + (p["d"] * x(i))) * ((y(i, j) * y(i, j)) - 1)))),
-            (i, j) => (((y(i, j + 1) * (y(i, j - 1) - y(i, j + 2))) + (((p["meanY"] * (y(i, j - 1) - y(i, j + 2))) - y(i, j)) / p["stdY"]) + ((p["Fy"] - p["meanY"]) / Math.Pow(p["stdY"], 2))) / p["epsilon"])
-                + (p["lambdaX"] / p["epsilon"] * (((p["a"] + (p["c"] * y(i, j))) * x(i)) + ((p["b"] + (p["d"] * y(i, j))) * ((x(i) * x(i)) - 1))))));
+        CheckBothWays("RescaledLorenz96", p, cells, cellSize, (x, y) =>
+            (
+                i =>
+                    (x(i - 1) * (x(i + 1) - x(i - 2)))
+                    + (((p["meanX"] * (x(i + 1) - x(i - 2))) - x(i)) / p["stdX"])
+                    + ((p["Fx"] - p["meanX"]) / Math.Pow(p["stdX"], 2))
+                    - (
+                        p["lambdaY"]
+                        / cellSize
+                        * Enumerable
+                            .Range(0, cellSize)
+                            .Sum(j =>
+                                ((p["a"] + (p["b"] * x(i))) * y(i, j))
+                                + ((p["c"] + (p["d"] * x(i))) * ((y(i, j) * y(i, j)) - 1))
+                            )
+                    ),
+                (i, j) =>
+                    (
+                        (
+                            (y(i, j + 1) * (y(i, j - 1) - y(i, j + 2)))
+                            + (((p["meanY"] * (y(i, j - 1) - y(i, j + 2))) - y(i, j)) / p["stdY"])
+                            + ((p["Fy"] - p["meanY"]) / Math.Pow(p["stdY"], 2))
+                        ) / p["epsilon"]
+                    )
+                    + (
+                        p["lambdaX"]
+                        / p["epsilon"]
+                        * (
+                            ((p["a"] + (p["c"] * y(i, j))) * x(i))
+                            + ((p["b"] + (p["d"] * y(i, j))) * ((x(i) * x(i)) - 1))
+                        )
+                    )
+            )
+        );
     }
 
     [Theory]
     [MemberData(nameof(Sizes))]
     public void The_classic_model_follows_Lorenz(int cells, int cellSize)
     {
-        const double F = 17, H = 0.9, B = 7, C = 4;
-        CheckBothWays("Lorenz96", new() { ["K"] = cells, ["J"] = cellSize, ["F"] = F, ["h"] = H, ["b"] = B, ["c"] = C }, cells, cellSize, (x, y) => (
-            i => (-x(i - 1) * (x(i - 2) - x(i + 1))) - x(i) + F - (H * C / B * Enumerable.Range(0, cellSize).Sum(j => y(i, j))),
-            (i, j) => (-C * B * y(i, j + 1) * (y(i, j + 2) - y(i, j - 1))) - (C * y(i, j)) + (H * C / B * x(i))));
+        const double F = 17,
+            H = 0.9,
+            B = 7,
+            C = 4;
+        CheckBothWays(
+            "Lorenz96",
+            new()
+            {
+                ["K"] = cells,
+                ["J"] = cellSize,
+                ["F"] = F,
+                ["h"] = H,
+                ["b"] = B,
+                ["c"] = C,
+            },
+            cells,
+            cellSize,
+            (x, y) =>
+                (
+                    i =>
+                        (-x(i - 1) * (x(i - 2) - x(i + 1)))
+                        - x(i)
+                        + F
+                        - (H * C / B * Enumerable.Range(0, cellSize).Sum(j => y(i, j))),
+                    (i, j) => (-C * B * y(i, j + 1) * (y(i, j + 2) - y(i, j - 1))) - (C * y(i, j)) + (H * C / B * x(i))
+                )
+        );
     }
 
     [Theory]
@@ -39,13 +102,24 @@ public class LorenzTests
     {
         Dictionary<string, double> p = Rescaled(cells, cellSize);
         double[] state = Plain.State(cells * (cellSize + 1));
-        double[] coupled = SystemBuilder.BuiltIn(parameters: p).GetTendency(state), free = SystemBuilder.BuiltIn(parameters: new Dictionary<string, double>(p) { ["lambdaX"] = 0, ["lambdaY"] = 0 }).GetTendency(state);
-        double Power(bool withOffsets) => state.Index().Sum(entry =>
-        {
-            (int k, double value) = entry;
-            double offset = k < cells ? p["lambdaY"] * (p["c"] + (p["d"] * value)) : -p["lambdaX"] / p["epsilon"] * (p["b"] + (p["d"] * value));
-            return (k < cells ? p["lambdaX"] / p["epsilon"] : p["lambdaY"] / cellSize) * value * (coupled[k] - free[k] - (withOffsets ? 0 : offset));
-        });
+        double[] coupled = SystemBuilder.BuiltIn(parameters: p).GetTendency(state),
+            free = SystemBuilder
+                .BuiltIn(parameters: new Dictionary<string, double>(p) { ["lambdaX"] = 0, ["lambdaY"] = 0 })
+                .GetTendency(state);
+        double Power(bool withOffsets) =>
+            state
+                .Index()
+                .Sum(entry =>
+                {
+                    (int k, double value) = entry;
+                    double offset =
+                        k < cells
+                            ? p["lambdaY"] * (p["c"] + (p["d"] * value))
+                            : -p["lambdaX"] / p["epsilon"] * (p["b"] + (p["d"] * value));
+                    return (k < cells ? p["lambdaX"] / p["epsilon"] : p["lambdaY"] / cellSize)
+                        * value
+                        * (coupled[k] - free[k] - (withOffsets ? 0 : offset));
+                });
 
         Assert.Equal(0, Power(withOffsets: false), 1e-11);
         Assert.NotEqual(0, Power(withOffsets: true), 0.01);
@@ -64,17 +138,40 @@ public class LorenzTests
         // Four standard errors of the difference of two estimates, each good to about 0.001.
         Assert.Equal(mean, found.Mean, 0.006);
         Assert.Equal(deviation, found.Deviation, 0.006);
-        Assert.Equal(1, ((found.Mean * found.Mean) + (found.Deviation * found.Deviation)) / (forcing * found.Mean), 0.001);
+        Assert.Equal(
+            1,
+            ((found.Mean * found.Mean) + (found.Deviation * found.Deviation)) / (forcing * found.Mean),
+            0.001
+        );
     }
 
     [Fact]
     public void Uncoupled_rescaled_rings_have_zero_mean_and_unit_variance()
     {
-        TwoScaleSystem system = SystemBuilder.BuiltIn(parameters: new Dictionary<string, double> { ["lambdaX"] = 0, ["lambdaY"] = 0, ["epsilon"] = 1 });
-        ModelRun run = Simulator.Run(system, new RunSettings { Duration = 40_000, SampleInterval = 1, TimeStep = 0.05 });
+        TwoScaleSystem system = SystemBuilder.BuiltIn(
+            parameters: new Dictionary<string, double>
+            {
+                ["lambdaX"] = 0,
+                ["lambdaY"] = 0,
+                ["epsilon"] = 1,
+            }
+        );
+        ModelRun run = Simulator.Run(
+            system,
+            new RunSettings
+            {
+                Duration = 40_000,
+                SampleInterval = 1,
+                TimeStep = 0.05,
+            }
+        );
 
         // 20 variables over 40,000 units, with a correlation time near 2, leave standard errors near 0.003.
-        Assert.Equal([0, 1, 0, 1], [run.SlowMean, run.SlowVariance, run.FastMean!.Value, run.FastVariance!.Value], (a, b) => Math.Abs(a - b) < 0.012);
+        Assert.Equal(
+            [0, 1, 0, 1],
+            [run.SlowMean, run.SlowVariance, run.FastMean!.Value, run.FastVariance!.Value],
+            (a, b) => Math.Abs(a - b) < 0.012
+        );
     }
 
     [Theory]
@@ -96,17 +193,32 @@ public class LorenzTests
         Plain.Refused(id, part, () => SystemBuilder.BuiltIn(name, new Dictionary<string, double> { [key] = value }));
 
     private static Dictionary<string, double> Rescaled(int cells, int cellSize) =>
-        "Nx J Fx Fy epsilon lambdaX lambdaY a b c d meanX stdX meanY stdY".Split()
-            .Zip([cells, cellSize, 7, 11, 0.02, 0.35, 0.25, 0.9, -0.8, 0.3, -0.4, 2.1, 2.9, 2.7, 4.8]).ToDictionary();
+        "Nx J Fx Fy epsilon lambdaX lambdaY a b c d meanX stdX meanY stdY"
+            .Split()
+            .Zip([cells, cellSize, 7, 11, 0.02, 0.35, 0.25, 0.9, -0.8, 0.3, -0.4, 2.1, 2.9, 2.7, 4.8])
+            .ToDictionary();
 
     private static void CheckBothWays(
-        string name, Dictionary<string, double> parameters, int cells, int cellSize, Func<Func<int, double>, Func<int, int, double>, (Func<int, double> Slow, Func<int, int, double> Fast)> naive)
+        string name,
+        Dictionary<string, double> parameters,
+        int cells,
+        int cellSize,
+        Func<Func<int, double>, Func<int, int, double>, (Func<int, double> Slow, Func<int, int, double> Fast)> naive
+    )
     {
         int ring = cells * cellSize;
         double[] state = Plain.State(cells + ring);
-        (Func<int, double> slow, Func<int, int, double> fast) = naive(i => state[(i + cells) % cells], (i, j) => state[cells + (((i * cellSize) + j + ring) % ring)]);
-        double[] slowRates = [.. Enumerable.Range(0, cells).Select(slow)], fastRates = [.. Enumerable.Range(0, ring).Select(k => fast(k / cellSize, k % cellSize))];
-        TwoScaleSystem[] systems = [SystemBuilder.BuiltIn(name, parameters), SystemBuilder.FromEquations(BuiltInSystems.TextOf(name), parameters)];
+        (Func<int, double> slow, Func<int, int, double> fast) = naive(
+            i => state[(i + cells) % cells],
+            (i, j) => state[cells + (((i * cellSize) + j + ring) % ring)]
+        );
+        double[] slowRates = [.. Enumerable.Range(0, cells).Select(slow)],
+            fastRates = [.. Enumerable.Range(0, ring).Select(k => fast(k / cellSize, k % cellSize))];
+        TwoScaleSystem[] systems =
+        [
+            SystemBuilder.BuiltIn(name, parameters),
+            SystemBuilder.FromEquations(BuiltInSystems.TextOf(name), parameters),
+        ];
         foreach (TwoScaleSystem system in systems)
         {
             Plain.Close(slowRates, system.GetTendency(state)[..cells]);

@@ -3,7 +3,8 @@ using ScottPlot;
 namespace ClosureCore.Reports.Drawing;
 
 /// <summary>Draws a <see cref="CurvePanel"/>.</summary>
-internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks) : Chart(panel.Title, panel.XLabel, panel.YLabel, ScaleAlong(panel), ScaleUp(panel))
+internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks)
+    : Chart(panel.Title, panel.XLabel, panel.YLabel, ScaleAlong(panel), ScaleUp(panel))
 {
     private protected override void AddData(Plot plot)
     {
@@ -15,7 +16,10 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks) : Chart(pa
 
         if (panel.Rule is { } rule && double.IsFinite(Y.Position(rule)))
         {
-            plot.Add.Line(0, Y.Position(rule), 1, Y.Position(rule)).LineStyle = new LineStyle(1, Color.FromHex("#888888"));
+            plot.Add.Line(0, Y.Position(rule), 1, Y.Position(rule)).LineStyle = new LineStyle(
+                1,
+                Color.FromHex("#888888")
+            );
         }
 
         foreach (Series series in ordered)
@@ -23,25 +27,36 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks) : Chart(pa
             Look look = looks[series.Name];
             foreach (int[] stretch in Stretches(series, i => double.IsFinite(Y.Position(series.Y[i]))))
             {
-                Coordinates[] points = [.. stretch.Select(i => new Coordinates(X.Position(series.X[i]), Y.Position(series.Y[i])))];
+                Coordinates[] points =
+                [
+                    .. stretch.Select(i => new Coordinates(X.Position(series.X[i]), Y.Position(series.Y[i]))),
+                ];
                 plot.Add.Plottable(new Curve(look, points));
 
                 // A point without neighbours has no line to show it.
                 if (series.Markers || stretch.Length == 1)
                 {
-                    plot.Add.ScatterPoints(points).MarkerStyle = new MarkerStyle(look.Marker, Look.MarkerSize, look.Color);
+                    plot.Add.ScatterPoints(points).MarkerStyle = new MarkerStyle(
+                        look.Marker,
+                        Look.MarkerSize,
+                        look.Color
+                    );
                 }
             }
         }
     }
 
     private static Scale ScaleAlong(CurvePanel panel) =>
-        Scale.Linear(panel.Series.SelectMany(series => series.X), padded: panel.Series.Any(series => series.Markers), leastStep: panel.WholeX ? 1 : 0);
+        Scale.Linear(
+            panel.Series.SelectMany(series => series.X),
+            padded: panel.Series.Any(series => series.Markers),
+            leastStep: panel.WholeX ? 1 : 0
+        );
 
     private static Scale ScaleUp(CurvePanel panel)
     {
-        IEnumerable<double> values = panel.Series
-            .SelectMany(series => series.Y.Concat(series.Lower ?? []).Concat(series.Upper ?? []))
+        IEnumerable<double> values = panel
+            .Series.SelectMany(series => series.Y.Concat(series.Lower ?? []).Concat(series.Upper ?? []))
             .Select(value => double.IsFinite(value) ? Math.Min(value, panel.Ceiling) : value)
             .Append(panel.Rule ?? double.NaN);
         return panel.LogY ? Scale.Logarithmic(values) : Scale.Linear(values, padded: true);
@@ -73,11 +88,16 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks) : Chart(pa
 
         // A lower edge that a logarithmic axis cannot show runs along its foot.
         double Low(int i) => panel.LogY && lower[i] <= 0 ? 0 : Y.Position(lower[i]);
-        foreach (int[] stretch in Stretches(series, i => double.IsFinite(Low(i)) && double.IsFinite(Y.Position(upper[i]))))
+        foreach (
+            int[] stretch in Stretches(series, i => double.IsFinite(Low(i)) && double.IsFinite(Y.Position(upper[i])))
+        )
         {
             var band = plot.Add.Polygon([
                 .. stretch.Select(i => new Coordinates(X.Position(series.X[i]), Low(i))),
-                .. Enumerable.Reverse(stretch).Select(i => new Coordinates(X.Position(series.X[i]), Y.Position(upper[i])))]);
+                .. Enumerable
+                    .Reverse(stretch)
+                    .Select(i => new Coordinates(X.Position(series.X[i]), Y.Position(upper[i]))),
+            ]);
             band.FillColor = looks[series.Name].Color.WithAlpha(0.18);
             band.LineStyle = stretch.Length == 1 ? new LineStyle(3, band.FillColor) : LineStyle.None;
         }
@@ -93,6 +113,7 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks) : Chart(pa
 
         public AxisLimits GetAxisLimits() => AxisLimits.NoLimits;
 
-        public void Render(RenderPack rp) => look.DrawLine(rp.Canvas, [.. points.Select(point => Axes.GetPixel(point).ToSKPoint())]);
+        public void Render(RenderPack rp) =>
+            look.DrawLine(rp.Canvas, [.. points.Select(point => Axes.GetPixel(point).ToSKPoint())]);
     }
 }

@@ -3,7 +3,9 @@ namespace ClosureCore.Reports.Drawing;
 /// <summary>Panels in a grid, filled row by row, under one title and one legend.</summary>
 internal sealed record Figure(string Title, int Columns, IReadOnlyList<Panel> Panels)
 {
-    /// <summary>Keeps a single column as narrow as one of several, so that its letters can be read on a phone.</summary>
+    /// <summary>
+    /// Keeps a single column as narrow as one of several, so that its letters can be read on a phone.
+    /// </summary>
     public bool Narrow { get; init; }
 }
 
@@ -11,7 +13,8 @@ internal sealed record Figure(string Title, int Columns, IReadOnlyList<Panel> Pa
 internal abstract record Panel(string Title);
 
 /// <summary>Curves over a shared x axis.</summary>
-internal sealed record CurvePanel(string Title, string XLabel, string YLabel, IReadOnlyList<Series> Series) : Panel(Title)
+internal sealed record CurvePanel(string Title, string XLabel, string YLabel, IReadOnlyList<Series> Series)
+    : Panel(Title)
 {
     /// <summary>On a logarithmic axis, values that are not above zero leave a gap.</summary>
     public bool LogY { get; init; }
@@ -26,7 +29,10 @@ internal sealed record CurvePanel(string Title, string XLabel, string YLabel, IR
     public double Ceiling { get; init; } = double.PositiveInfinity;
 }
 
-/// <summary>A curve. Its name fixes its look in the whole figure; an empty name stays out of the legend. Values that are not finite leave a gap.</summary>
+/// <summary>
+/// A curve. Its name fixes its look in the whole figure; an empty name stays out of the legend. Values that are not
+/// finite leave a gap.
+/// </summary>
 internal sealed record Series(string Name, IReadOnlyList<double> X, IReadOnlyList<double> Y)
 {
     /// <summary>The lower edge of a shaded band; give both edges or neither.</summary>
@@ -40,7 +46,10 @@ internal sealed record Series(string Name, IReadOnlyList<double> X, IReadOnlyLis
     public bool Reference { get; init; }
 }
 
-/// <summary>Coloured cells, <c>Values[row, column]</c>, with a colour bar. Cells that are not finite are grey; cells finer than a pixel are averaged.</summary>
+/// <summary>
+/// Coloured cells, <c>Values[row, column]</c>, with a colour bar. Cells that are not finite are grey; cells finer than
+/// a pixel are averaged.
+/// </summary>
 internal sealed record HeatMapPanel(string Title, double[,] Values, CellAxis X, CellAxis Y) : Panel(Title)
 {
     /// <summary>Blue to red, symmetric about zero, in place of a sequential scale.</summary>
@@ -49,13 +58,18 @@ internal sealed record HeatMapPanel(string Title, double[,] Values, CellAxis X, 
     /// <summary>Puts the first row at the top, as a matrix is written.</summary>
     public bool RowsDownward { get; init; }
 
-    /// <summary>Values that a logarithmic colour scale covers in place of the cells' own, so that several maps can share one.</summary>
+    /// <summary>
+    /// Values that a logarithmic colour scale covers in place of the cells' own, so that several maps can share one.
+    /// </summary>
     public IReadOnlyList<double>? SharedLogScale { get; init; }
 
     public string ColorLabel { get; init; } = "";
 }
 
-/// <summary>An axis of evenly spaced cells whose first and last centres lie at <paramref name="First"/> and <paramref name="Last"/>.</summary>
+/// <summary>
+/// An axis of evenly spaced cells whose first and last centres lie at <paramref name="First"/> and
+/// <paramref name="Last"/>.
+/// </summary>
 internal sealed record CellAxis(string Label, double First, double Last)
 {
     /// <summary>An axis with a name for each cell.</summary>
@@ -66,7 +80,12 @@ internal sealed record CellAxis(string Label, double First, double Last)
 }
 
 /// <summary>Points side by side in named groups, on a logarithmic axis.</summary>
-internal sealed record PointPanel(string Title, string YLabel, IReadOnlyList<string> Groups, IReadOnlyList<PointSeries> Series) : Panel(Title)
+internal sealed record PointPanel(
+    string Title,
+    string YLabel,
+    IReadOnlyList<string> Groups,
+    IReadOnlyList<PointSeries> Series
+) : Panel(Title)
 {
     /// <summary>One level for each group, shaded from below.</summary>
     public IReadOnlyList<double>? Floors { get; init; }
@@ -75,5 +94,8 @@ internal sealed record PointPanel(string Title, string YLabel, IReadOnlyList<str
     public string FloorName { get; init; } = "Floor";
 }
 
-/// <summary>One value for each group. A value that is not finite is left out; one that is not above zero shows as an open arrow at the foot of the axis.</summary>
+/// <summary>
+/// One value for each group. A value that is not finite is left out; one that is not above zero shows as an open arrow
+/// at the foot of the axis.
+/// </summary>
 internal sealed record PointSeries(string Name, IReadOnlyList<double> Values);

@@ -3,18 +3,29 @@ using SkiaSharp;
 
 namespace ClosureCore.Reports.Drawing;
 
-/// <summary>The one legend of a figure, in centred rows of its own above the panels, where it can cover nothing.</summary>
+/// <summary>
+/// The one legend of a figure, in centred rows of its own above the panels, where it can cover nothing.
+/// </summary>
 internal sealed class FigureLegend
 {
-    private const float KeyWidth = 30, KeyGap = 6, EntryGap = 20, RowHeight = 20;
+    private const float KeyWidth = 30,
+        KeyGap = 6,
+        EntryGap = 20,
+        RowHeight = 20;
     private readonly List<List<Entry>> _rows = [];
     private readonly float _width;
 
     public FigureLegend(IReadOnlyList<Panel> panels, SeriesLooks looks, float width)
     {
         _width = width;
-        ILookup<string, Series> curves = panels.OfType<CurvePanel>().SelectMany(panel => panel.Series).ToLookup(series => series.Name);
-        HashSet<string> points = [.. panels.OfType<PointPanel>().SelectMany(panel => panel.Series).Select(series => series.Name)];
+        ILookup<string, Series> curves = panels
+            .OfType<CurvePanel>()
+            .SelectMany(panel => panel.Series)
+            .ToLookup(series => series.Name);
+        HashSet<string> points =
+        [
+            .. panels.OfType<PointPanel>().SelectMany(panel => panel.Series).Select(series => series.Name),
+        ];
         foreach (string name in looks.Names)
         {
             Add(name, (canvas, paint, key) =>
@@ -26,12 +37,22 @@ internal sealed class FigureLegend
 
                 if (points.Contains(name) || curves[name].Any(series => series.Markers))
                 {
-                    new MarkerStyle(looks[name].Marker, Look.MarkerSize, looks[name].Color).Render(canvas, new Pixel(key.MidX, key.MidY), paint);
+                    new MarkerStyle(looks[name].Marker, Look.MarkerSize, looks[name].Color).Render(
+                        canvas,
+                        new Pixel(key.MidX, key.MidY),
+                        paint
+                    );
                 }
             });
         }
 
-        foreach (string name in panels.OfType<PointPanel>().Where(panel => panel.Floors is not null).Select(panel => panel.FloorName).Distinct())
+        foreach (
+            string name in panels
+                .OfType<PointPanel>()
+                .Where(panel => panel.Floors is not null)
+                .Select(panel => panel.FloorName)
+                .Distinct()
+        )
         {
             Add(name, (canvas, paint, key) =>
             {
@@ -49,11 +70,18 @@ internal sealed class FigureLegend
         using Paint paint = Paint.NewDisposablePaint();
         foreach ((int index, List<Entry> row) in _rows.Index())
         {
-            float x = left + ((_width - WidthOf(row)) / 2), y = top + ((index + 0.5f) * RowHeight);
+            float x = left + ((_width - WidthOf(row)) / 2),
+                y = top + ((index + 0.5f) * RowHeight);
             foreach (Entry entry in row)
             {
                 entry.DrawKey(canvas, paint, new SKRect(x, y - 5, x + KeyWidth, y + 5));
-                Lettering.Label.Draw(canvas, entry.Name, new SKPoint(x + KeyWidth + KeyGap, y), SKTextAlign.Left, _width - KeyWidth - KeyGap);
+                Lettering.Label.Draw(
+                    canvas,
+                    entry.Name,
+                    new SKPoint(x + KeyWidth + KeyGap, y),
+                    SKTextAlign.Left,
+                    _width - KeyWidth - KeyGap
+                );
                 x += entry.Width + EntryGap;
             }
         }

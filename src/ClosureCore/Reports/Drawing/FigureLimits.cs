@@ -5,7 +5,10 @@ namespace ClosureCore.Reports.Drawing;
 /// <summary>Refuses a figure that is too large to draw or whose parts do not fit together.</summary>
 internal static class FigureLimits
 {
-    public const int MostPanels = 64, MostSeries = 200, MostPoints = 1_000_000, MostCells = 16_000_000;
+    public const int MostPanels = 64,
+        MostSeries = 200,
+        MostPoints = 1_000_000,
+        MostCells = 16_000_000;
 
     public static void Check(Figure figure)
     {
@@ -33,7 +36,11 @@ internal static class FigureLimits
                 case PointPanel points:
                     CheckCount(points.Groups.Count, MostSeries, name, "groups");
                     CheckCount(points.Series.Count, MostSeries, name, "series");
-                    CheckLengths(points.Groups.Count, name, [points.Floors?.Count, .. points.Series.Select(series => series.Values.Count)]);
+                    CheckLengths(
+                        points.Groups.Count,
+                        name,
+                        [points.Floors?.Count, .. points.Series.Select(series => series.Values.Count)]
+                    );
                     break;
             }
         }
@@ -48,7 +55,10 @@ internal static class FigureLimits
 
         if (count > most)
         {
-            throw Failure.Limit("FigureTooLarge", $"{owner} has {count} {things}, and the limit is {most}. Draw fewer at a time.");
+            throw Failure.Limit(
+                "FigureTooLarge",
+                $"{owner} has {count} {things}, and the limit is {most}. Draw fewer at a time."
+            );
         }
     }
 
@@ -56,7 +66,10 @@ internal static class FigureLimits
     {
         if (Array.Find(lengths, length => length is not null && length != expected) is { } wrong)
         {
-            throw Failure.Argument("UnequalLengths", $"{owner} pairs {wrong} values with {expected} positions. Give one value for each position.");
+            throw Failure.Argument(
+                "UnequalLengths",
+                $"{owner} pairs {wrong} values with {expected} positions. Give one value for each position."
+            );
         }
     }
 }

@@ -4,24 +4,39 @@ using SkiaSharp;
 namespace ClosureCore.Reports.Drawing;
 
 /// <summary>Draws a <see cref="HeatMapPanel"/> and its colour bar.</summary>
-internal sealed class HeatMapChart(HeatMapPanel panel) : Chart(
-    panel.Title,
-    panel.X.Label,
-    panel.Y.Label,
-    Scale.Cells(panel.X, panel.Values.GetLength(1), reversed: false),
-    Scale.Cells(panel.Y, panel.Values.GetLength(0), panel.RowsDownward))
+internal sealed class HeatMapChart(HeatMapPanel panel)
+    : Chart(
+        panel.Title,
+        panel.X.Label,
+        panel.Y.Label,
+        Scale.Cells(panel.X, panel.Values.GetLength(1), reversed: false),
+        Scale.Cells(panel.Y, panel.Values.GetLength(0), panel.RowsDownward)
+    )
 {
-    private const float BarGap = 10, BarWidth = 12;
+    private const float BarGap = 10,
+        BarWidth = 12;
     private const int BarSteps = 256;
 
     // About the pixels across the widest frame. Past this, neighbouring cells are averaged.
     private const int MostDrawn = 1200;
 
     // Pure white at zero, which the grey of a missing cell cannot be mistaken for.
-    private static readonly string[] BlueToRed = ["#0B3A6E", "#2F7AB8", "#9CC7E0", "#FFFFFF", "#F4AE8C", "#C8473C", "#6E0A20"];
-    private readonly Scale _colors = panel.SharedLogScale is { } shared ? Scale.Logarithmic(shared) : Scale.Linear(ColorValues(panel), padded: false);
+    private static readonly string[] BlueToRed =
+    [
+        "#0B3A6E",
+        "#2F7AB8",
+        "#9CC7E0",
+        "#FFFFFF",
+        "#F4AE8C",
+        "#C8473C",
+        "#6E0A20",
+    ];
+    private readonly Scale _colors = panel.SharedLogScale is { } shared
+        ? Scale.Logarithmic(shared)
+        : Scale.Linear(ColorValues(panel), padded: false);
 
-    public override float RightMargin => BarGap + BarWidth + TickRoom + WidestLabel(_colors) + LabelRoom(panel.ColorLabel);
+    public override float RightMargin =>
+        BarGap + BarWidth + TickRoom + WidestLabel(_colors) + LabelRoom(panel.ColorLabel);
 
     public override void Draw(SKCanvas canvas, SKRect cell, SKRect frame)
     {
@@ -39,7 +54,9 @@ internal sealed class HeatMapChart(HeatMapPanel panel) : Chart(
     private protected override void AddData(Plot plot)
     {
         int rows = panel.Values.GetLength(0);
-        AddCells(plot, rows, panel.Values.GetLength(1), (row, column) => _colors.Position(panel.Values[panel.RowsDownward ? row : rows - 1 - row, column]));
+        AddCells(plot, rows, panel.Values.GetLength(1), (row, column) =>
+            _colors.Position(panel.Values[panel.RowsDownward ? row : rows - 1 - row, column])
+        );
     }
 
     private static IEnumerable<double> ColorValues(HeatMapPanel panel)
@@ -61,7 +78,11 @@ internal sealed class HeatMapChart(HeatMapPanel panel) : Chart(
         return (first, Math.Max(first + 1, (int)((index + 1L) * count / drawn)));
     }
 
-    private static double FiniteMean((int First, int End) rows, (int First, int End) columns, Func<int, int, double> position)
+    private static double FiniteMean(
+        (int First, int End) rows,
+        (int First, int End) columns,
+        Func<int, int, double> position
+    )
     {
         (double sum, int count) = (0, 0);
         for (int row = rows.First; row < rows.End; row++)
@@ -85,7 +106,11 @@ internal sealed class HeatMapChart(HeatMapPanel panel) : Chart(
         {
             for (int column = 0; column < cells.GetLength(1); column++)
             {
-                cells[row, column] = FiniteMean(Block(row, cells.GetLength(0), rows), Block(column, cells.GetLength(1), columns), position);
+                cells[row, column] = FiniteMean(
+                    Block(row, cells.GetLength(0), rows),
+                    Block(column, cells.GetLength(1), columns),
+                    position
+                );
             }
         }
 
@@ -99,7 +124,9 @@ internal sealed class HeatMapChart(HeatMapPanel panel) : Chart(
 
         var map = plot.Add.Heatmap(cells);
         map.ManualRange = new ScottPlot.Range(0, 1);
-        map.Colormap = panel.Diverging ? new ScottPlot.Colormaps.CustomInterpolated([.. BlueToRed.Select(Color.FromHex)]) : new ScottPlot.Colormaps.Viridis();
+        map.Colormap = panel.Diverging
+            ? new ScottPlot.Colormaps.CustomInterpolated([.. BlueToRed.Select(Color.FromHex)])
+            : new ScottPlot.Colormaps.Viridis();
         map.NaNCellColor = Colors.Transparent;
         map.Rectangle = new CoordinateRect(0, 1, 0, 1);
         map.Update();

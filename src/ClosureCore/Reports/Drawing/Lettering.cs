@@ -3,10 +3,14 @@ using SkiaSharp;
 
 namespace ClosureCore.Reports.Drawing;
 
-/// <summary>Measures and draws one line of text in the bundled font, so that a figure is the same on every machine.</summary>
+/// <summary>
+/// Measures and draws one line of text in the bundled font, so that a figure is the same on every machine.
+/// </summary>
 internal readonly record struct Lettering(float Size)
 {
-    private static readonly SKTypeface Typeface = SKTypeface.FromStream(typeof(Lettering).Assembly.GetManifestResourceStream("DejaVuSans.ttf"));
+    private static readonly SKTypeface Typeface = SKTypeface.FromStream(
+        typeof(Lettering).Assembly.GetManifestResourceStream("DejaVuSans.ttf")
+    );
 
     public static Lettering FigureTitle => new(16);
 
@@ -26,14 +30,20 @@ internal readonly record struct Lettering(float Size)
 
     /// <summary>
     /// Draws text whose vertical middle is at <paramref name="at"/>, turned anticlockwise about that point.
-    /// Text wider than <paramref name="room"/> shrinks a little and then loses its middle, since names often differ only at the end.
+    /// Text wider than <paramref name="room"/> shrinks a little and then loses its middle, since names often differ
+    /// only at the end.
     /// </summary>
     public void Draw(SKCanvas canvas, string text, SKPoint at, SKTextAlign align, float room, float degrees = 0)
     {
         using SKFont font = Font();
-        string whole = Printable(text, font), shown = whole;
+        string whole = Printable(text, font),
+            shown = whole;
         font.Size = Size * Math.Clamp(room / Math.Max(font.MeasureText(whole), 1), 0.8f, 1);
-        for (int kept = Math.Min(whole.Length / 2, (int)room); kept >= 0 && font.MeasureText(shown) > room + 0.5f; kept--)
+        for (
+            int kept = Math.Min(whole.Length / 2, (int)room);
+            kept >= 0 && font.MeasureText(shown) > room + 0.5f;
+            kept--
+        )
         {
             shown = Printable(whole[..kept] + "…" + whole[^kept..], font);
         }
@@ -68,8 +78,21 @@ internal readonly record struct Lettering(float Size)
     }
 
     // SVG text is recovered from the glyphs, and a missing glyph would come back as a character that XML forbids.
-    private static string Printable(string text, SKFont font) => string.Concat(text.EnumerateRunes().Select(rune =>
-        Rune.IsControl(rune) ? " " : font.ContainsGlyph(rune.Value) ? rune.ToString() : "\uFFFD"));
+    private static string Printable(string text, SKFont font) =>
+        string.Concat(
+            text.EnumerateRunes()
+                .Select(rune =>
+                    Rune.IsControl(rune) ? " "
+                    : font.ContainsGlyph(rune.Value) ? rune.ToString()
+                    : "\uFFFD"
+                )
+        );
 
-    private SKFont Font() => new(Typeface, Size) { Subpixel = true, LinearMetrics = true, Hinting = SKFontHinting.None };
+    private SKFont Font() =>
+        new(Typeface, Size)
+        {
+            Subpixel = true,
+            LinearMetrics = true,
+            Hinting = SKFontHinting.None,
+        };
 }

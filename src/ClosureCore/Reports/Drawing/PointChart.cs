@@ -3,14 +3,17 @@ using ScottPlot;
 namespace ClosureCore.Reports.Drawing;
 
 /// <summary>Draws a <see cref="PointPanel"/>.</summary>
-internal sealed class PointChart(PointPanel panel, SeriesLooks looks) : Chart(
-    panel.Title,
-    "",
-    panel.YLabel,
-    Scale.Cells(new CellAxis("", panel.Groups), panel.Groups.Count, reversed: false),
-    Scale.Logarithmic(panel.Series.SelectMany(series => series.Values).Concat(panel.Floors ?? [])))
+internal sealed class PointChart(PointPanel panel, SeriesLooks looks)
+    : Chart(
+        panel.Title,
+        "",
+        panel.YLabel,
+        Scale.Cells(new CellAxis("", panel.Groups), panel.Groups.Count, reversed: false),
+        Scale.Logarithmic(panel.Series.SelectMany(series => series.Values).Concat(panel.Floors ?? []))
+    )
 {
-    private const double GroupWidth = 0.8, Foot = 0.025;
+    private const double GroupWidth = 0.8,
+        Foot = 0.025;
 
     public static Color FloorShade => Color.FromHex("#E0E0E0");
 
@@ -21,7 +24,8 @@ internal sealed class PointChart(PointPanel panel, SeriesLooks looks) : Chart(
         plot.Grid.XAxisStyle.IsVisible = false;
         for (int group = 0; group < panel.Groups.Count; group++)
         {
-            double left = X.Position(group + 1 - (GroupWidth / 2)), right = X.Position(group + 1 + (GroupWidth / 2));
+            double left = X.Position(group + 1 - (GroupWidth / 2)),
+                right = X.Position(group + 1 + (GroupWidth / 2));
             double floor = Y.Position(panel.Floors?[group] ?? double.NaN);
             if (double.IsFinite(floor))
             {
@@ -31,11 +35,22 @@ internal sealed class PointChart(PointPanel panel, SeriesLooks looks) : Chart(
                 plot.Add.Line(left, floor, right, floor).LineStyle = FloorLine;
             }
 
-            foreach ((int i, PointSeries series) in panel.Series.Index().Where(pair => double.IsFinite(pair.Item.Values[group])))
+            foreach (
+                (int i, PointSeries series) in panel
+                    .Series.Index()
+                    .Where(pair => double.IsFinite(pair.Item.Values[group]))
+            )
             {
-                double value = series.Values[group], x = left + ((right - left) * (i + 1) / (panel.Series.Count + 1));
+                double value = series.Values[group],
+                    x = left + ((right - left) * (i + 1) / (panel.Series.Count + 1));
                 Look look = looks[series.Name];
-                plot.Add.Marker(x, value > 0 ? Y.Position(value) : Foot, value > 0 ? look.Marker : MarkerShape.OpenTriangleDown, Look.MarkerSize + 1, look.Color);
+                plot.Add.Marker(
+                    x,
+                    value > 0 ? Y.Position(value) : Foot,
+                    value > 0 ? look.Marker : MarkerShape.OpenTriangleDown,
+                    Look.MarkerSize + 1,
+                    look.Color
+                );
             }
         }
     }

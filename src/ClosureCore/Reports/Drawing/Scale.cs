@@ -18,7 +18,12 @@ internal sealed class Scale
     private Scale(double start, double end, bool logarithmic, IEnumerable<(double Value, string? Label)> ticks)
     {
         (_start, _end, _logarithmic) = (start, end, logarithmic);
-        Ticks = [.. ticks.Select(tick => new TickMark(Position(tick.Value), tick.Label)).Where(tick => tick.Position is > -1e-9 and < 1 + 1e-9)];
+        Ticks =
+        [
+            .. ticks
+                .Select(tick => new TickMark(Position(tick.Value), tick.Label))
+                .Where(tick => tick.Position is > -1e-9 and < 1 + 1e-9),
+        ];
     }
 
     public IReadOnlyList<TickMark> Ticks { get; }
@@ -28,16 +33,20 @@ internal sealed class Scale
     {
         (double least, double most) = Bounds(values.Where(double.IsFinite));
         double size = Math.Max(Math.Abs(least), Math.Abs(most));
-        double margin = size < 1e-290 ? 1
+        double margin =
+            size < 1e-290 ? 1
             : most - least < 1e-10 * size ? 0.1 * size
-            : padded ? (Margin * most) - (Margin * least) : 0;
+            : padded ? (Margin * most) - (Margin * least)
+            : 0;
         return Between(Math.Max(least - margin, double.MinValue), Math.Min(most + margin, double.MaxValue), leastStep);
     }
 
     /// <summary>A logarithmic scale over the finite values above zero.</summary>
     public static Scale Logarithmic(IEnumerable<double> values)
     {
-        (double least, double most) = Bounds(values.Where(value => double.IsFinite(value) && value > 0).Select(Math.Log10));
+        (double least, double most) = Bounds(
+            values.Where(value => double.IsFinite(value) && value > 0).Select(Math.Log10)
+        );
 
         // A whole decade is always in view, so that there are ticks to read.
         double margin = Math.Max(1.5 * Margin * (most - least), (1.05 - (most - least)) / 2);
@@ -48,7 +57,8 @@ internal sealed class Scale
     public static Scale Cells(CellAxis axis, int count, bool reversed)
     {
         double step = count > 1 && axis.Last != axis.First ? (axis.Last - axis.First) / (count - 1) : 1;
-        double start = axis.First - (step / 2), end = start + (count * step);
+        double start = axis.First - (step / 2),
+            end = start + (count * step);
         if (reversed)
         {
             (start, end) = (end, start);
@@ -57,14 +67,23 @@ internal sealed class Scale
         if (axis.Names is { } names)
         {
             int stride = (int)Math.Ceiling(count / (double)MostNames);
-            return new Scale(start, end, logarithmic: false, names.Select((name, i) => (i + 1.0, (string?)name)).Where((_, i) => i % stride == 0));
+            return new Scale(
+                start,
+                end,
+                logarithmic: false,
+                names.Select((name, i) => (i + 1.0, (string?)name)).Where((_, i) => i % stride == 0)
+            );
         }
 
         return Between(start, end, leastStep: Math.Abs(step) == 1 && double.IsInteger(axis.First) ? 1 : 0);
     }
 
-    /// <summary>The position of a value; not finite if the scale has no place for it. Halving first keeps the widest range from overflowing.</summary>
-    public double Position(double value) => (((_logarithmic ? Math.Log10(value) : value) / 2) - (_start / 2)) / ((_end / 2) - (_start / 2));
+    /// <summary>
+    /// The position of a value; not finite if the scale has no place for it. Halving first keeps the widest range from
+    /// overflowing.
+    /// </summary>
+    public double Position(double value) =>
+        (((_logarithmic ? Math.Log10(value) : value) / 2) - (_start / 2)) / ((_end / 2) - (_start / 2));
 
     private static (double Least, double Most) Bounds(IEnumerable<double> values)
     {
@@ -108,7 +127,10 @@ internal sealed class Scale
         }
     }
 
-    /// <summary>Writes <paramref name="digits"/> × 10^<paramref name="power"/> from whole numbers, so that no rounding error shows.</summary>
+    /// <summary>
+    /// Writes <paramref name="digits"/> × 10^<paramref name="power"/> from whole numbers, so that no rounding error
+    /// shows.
+    /// </summary>
     private static string Format(long digits, int power, bool scientific)
     {
         if (digits == 0)
@@ -116,7 +138,8 @@ internal sealed class Scale
             return "0";
         }
 
-        string sign = digits < 0 ? "−" : "", text = Math.Abs(digits).ToString(CultureInfo.InvariantCulture);
+        string sign = digits < 0 ? "−" : "",
+            text = Math.Abs(digits).ToString(CultureInfo.InvariantCulture);
         if (!scientific)
         {
             string padded = text.PadLeft(Math.Max(1 - power, 0), '0');
@@ -124,7 +147,11 @@ internal sealed class Scale
         }
 
         string mantissa = text.Insert(1, ".").TrimEnd('0').TrimEnd('.');
-        string exponent = string.Concat((power + text.Length - 1).ToString(CultureInfo.InvariantCulture).Select(c => c == '-' ? '⁻' : "⁰¹²³⁴⁵⁶⁷⁸⁹"[c - '0']));
+        string exponent = string.Concat(
+            (power + text.Length - 1)
+                .ToString(CultureInfo.InvariantCulture)
+                .Select(c => c == '-' ? '⁻' : "⁰¹²³⁴⁵⁶⁷⁸⁹"[c - '0'])
+        );
         return sign + (mantissa == "1" ? "" : mantissa + "×") + "10" + exponent;
     }
 }

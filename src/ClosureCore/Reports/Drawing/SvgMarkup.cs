@@ -34,7 +34,8 @@ internal static class SvgMarkup
 
         svg.AddFirst(new XElement(svg.Name.Namespace + "title", string.Concat(title.Where(XmlConvert.IsXmlChar))));
 
-        // Skia numbers its ids from a counter that outlives the figure, so they are made repeatable before they are hashed.
+        // Skia numbers its ids from a counter that outlives the figure, so they are made repeatable before they are
+        // hashed.
         RenameIds(svg, "i");
         string hash = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(svg.ToString())), 0, 5);
         RenameIds(svg, Message.Of($"f{hash}-{copy}-"));

@@ -20,18 +20,28 @@ internal sealed record Cell(string Text, double? Number = null)
 
     public static Cell Rounded(double value) => new(Digits(value, 3), value);
 
-    public static Cell WithError(double value, double? standardError) => new(Digits(value, 4), value) { Below = standardError is { } error ? $"± {Digits(error, 2)}" : null };
+    public static Cell WithError(double value, double? standardError) =>
+        new(Digits(value, 4), value) { Below = standardError is { } error ? $"± {Digits(error, 2)}" : null };
 
     /// <summary>An error over its noise floor, faint when it is no larger.</summary>
-    public static Cell OverFloor(double error, double floor) => Rounded(error) with { Below = Digits(floor, 2), Style = error <= floor ? "faint" : null };
+    public static Cell OverFloor(double error, double floor) =>
+        Rounded(error) with
+        {
+            Below = Digits(floor, 2),
+            Style = error <= floor ? "faint" : null,
+        };
 
-    public static Cell Verdict(bool distinguishable) => distinguishable ? new("differs") { Style = "tag differs" } : new("within noise") { Style = "tag alike" };
+    public static Cell Verdict(bool distinguishable) =>
+        distinguishable ? new("differs") { Style = "tag differs" } : new("within noise") { Style = "tag alike" };
 
     /// <summary>Keeps trailing zeros, so that a column shows one precision.</summary>
     private static string Digits(double value, int digits)
     {
         double size = Math.Abs(value);
-        string format = value == 0 ? "0" : size is < 1e-4 or >= 1e6 ? $"0.{new string('0', digits - 1)}e0" : Message.Of($"F{Math.Max(0, digits - 1 - (int)Math.Floor(Math.Log10(size)))}");
+        string format =
+            value == 0 ? "0"
+            : size is < 1e-4 or >= 1e6 ? $"0.{new string('0', digits - 1)}e0"
+            : Message.Of($"F{Math.Max(0, digits - 1 - (int)Math.Floor(Math.Log10(size)))}");
         return value.ToString(format, System.Globalization.CultureInfo.InvariantCulture);
     }
 }

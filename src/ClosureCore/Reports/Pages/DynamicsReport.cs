@@ -4,7 +4,10 @@ using ClosureCore.Systems;
 
 namespace ClosureCore.Reports.Pages;
 
-/// <summary>The sections on Lyapunov spectra, forecast skill and forcing responses, for those of them that are among the results.</summary>
+/// <summary>
+/// The sections on Lyapunov spectra, forecast skill and forcing responses, for those of them that are among the
+/// results.
+/// </summary>
 internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
 {
     private const string Uncertainty = "Tables give one standard error, and bands 95\u00A0% intervals.";
@@ -12,16 +15,28 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
     private readonly ForecastSkill[] _skills = [.. results.OfType<ForecastSkill>()];
     private readonly ForcingResponse[] _responses = [.. results.OfType<ForcingResponse>()];
 
-    public IEnumerable<TwoScaleSystem> Systems => [.. _spectra.Select(one => one.System), .. _skills.Select(one => one.System), .. _responses.Select(one => one.System)];
+    public IEnumerable<TwoScaleSystem> Systems =>
+        [
+            .. _spectra.Select(one => one.System),
+            .. _skills.Select(one => one.System),
+            .. _responses.Select(one => one.System),
+        ];
 
     public (string Source, IEnumerable<string> Texts)[] Warnings =>
-        [("Spectra.", _spectra.SelectMany(one => one.Warnings)), ("Forecasts.", _skills.SelectMany(one => one.Warnings)), ("Response to forcing.", _responses.SelectMany(one => one.Warnings))];
+        [
+            ("Spectra.", _spectra.SelectMany(one => one.Warnings)),
+            ("Forecasts.", _skills.SelectMany(one => one.Warnings)),
+            ("Response to forcing.", _responses.SelectMany(one => one.Warnings)),
+        ];
 
     /// <summary>Writes the sections.</summary>
-    /// <param name="labelSystems">Whether the report holds several systems, so that each model must name its own.</param>
+    /// <param name="labelSystems">
+    /// Whether the report holds several systems, so that each model must name its own.
+    /// </param>
     public void Write(bool labelSystems)
     {
-        Cell Model(string name, TwoScaleSystem system) => new(name) { Below = labelSystems ? Captions.Of(system) : null };
+        Cell Model(string name, TwoScaleSystem system) =>
+            new(name) { Below = labelSystems ? Captions.Of(system) : null };
         if (_spectra is not [])
         {
             Spectra(Model);
@@ -38,61 +53,115 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
         }
     }
 
-    private static string? VariableHeading(IEnumerable<string> variables) => variables.Distinct().Skip(1).Any() ? "Variable" : null;
+    private static string? VariableHeading(IEnumerable<string> variables) =>
+        variables.Distinct().Skip(1).Any() ? "Variable" : null;
 
     private void Spectra(Func<string, TwoScaleSystem, Cell> model)
     {
         page.Section("Lyapunov spectra");
-        page.Table(["Model", "Largest exponent", "Positive", "Kaplan-Yorke dimension", "Measured"], _spectra.Select(Cell[] (spectrum) =>
-        [
-            model(spectrum.Model, spectrum.System),
-            Cell.WithError(spectrum.Largest, spectrum.StandardError[0]),
-            Cell.Exact(spectrum.PositiveCount),
-            spectrum.KaplanYorkeDimension is { } dimension ? Cell.WithError(dimension, spectrum.KaplanYorkeStandardError) : "not reached",
-            new(Message.Of($"{spectrum.Exponents.Length} of {spectrum.VariableCount}"), spectrum.Exponents.Length),
-        ]));
+        page.Table(
+            ["Model", "Largest exponent", "Positive", "Kaplan-Yorke dimension", "Measured"],
+            _spectra.Select(
+                Cell[] (spectrum) =>
+                    [
+                        model(spectrum.Model, spectrum.System),
+                        Cell.WithError(spectrum.Largest, spectrum.StandardError[0]),
+                        Cell.Exact(spectrum.PositiveCount),
+                        spectrum.KaplanYorkeDimension is { } dimension
+                            ? Cell.WithError(dimension, spectrum.KaplanYorkeStandardError)
+                            : "not reached",
+                        new(
+                            Message.Of($"{spectrum.Exponents.Length} of {spectrum.VariableCount}"),
+                            spectrum.Exponents.Length
+                        ),
+                    ]
+            )
+        );
         page.Panels(DynamicsFigures.Spectra(_spectra).Panels);
-        Settings("Exponents are per unit of slow time.", _spectra.Select(spectrum => (spectrum.Model, Message.Of($"{spectrum.Settings}, TangentSpinUp {spectrum.TangentSpinUp}"))));
+        Settings(
+            "Exponents are per unit of slow time.",
+            _spectra.Select(spectrum =>
+                (spectrum.Model, Message.Of($"{spectrum.Settings}, TangentSpinUp {spectrum.TangentSpinUp}"))
+            )
+        );
     }
 
     private void Forecasts(Func<string, TwoScaleSystem, Cell> model)
     {
         page.Section("Forecast skill");
-        page.Table(["Model", VariableHeading(_skills.Select(skill => skill.Variable)), "Horizon", "Last lead", "RMSE there", "Spread there"], _skills.Select(Cell[] (skill) =>
-        [
-            model(skill.Model, skill.System),
-            skill.Variable,
-            skill.Horizon is { } horizon ? Cell.WithError(horizon, skill.HorizonStandardError) : new Cell(Message.Of($"> {skill.Leads[^1]}"), skill.Leads[^1]),
-            Cell.Exact(skill.Leads[^1]),
-            Cell.WithError(skill.Rmse[^1], skill.StandardError.Rmse[^1]),
-            Cell.WithError(skill.Spread[^1], skill.StandardError.Spread[^1]),
-        ]));
+        page.Table(
+            [
+                "Model",
+                VariableHeading(_skills.Select(skill => skill.Variable)),
+                "Horizon",
+                "Last lead",
+                "RMSE there",
+                "Spread there",
+            ],
+            _skills.Select(
+                Cell[] (skill) =>
+                    [
+                        model(skill.Model, skill.System),
+                        skill.Variable,
+                        skill.Horizon is { } horizon
+                            ? Cell.WithError(horizon, skill.HorizonStandardError)
+                            : new Cell(Message.Of($"> {skill.Leads[^1]}"), skill.Leads[^1]),
+                        Cell.Exact(skill.Leads[^1]),
+                        Cell.WithError(skill.Rmse[^1], skill.StandardError.Rmse[^1]),
+                        Cell.WithError(skill.Spread[^1], skill.StandardError.Spread[^1]),
+                    ]
+            )
+        );
         page.Panels(DynamicsFigures.Forecasts(Drawn(_skills, skill => skill.Variable)).Panels);
         Settings(
-            Message.Of($"The horizon is the lead at which the anomaly correlation falls to {ForecastSkill.UsefulCorrelation}. The line in the first two panels is the error of always forecasting the mean."),
-            _skills.Select(skill => (skill.Model, skill.Settings.ToString())));
+            Message.Of(
+                $"The horizon is the lead at which the anomaly correlation falls to {ForecastSkill.UsefulCorrelation}. The line in the first two panels is the error of always forecasting the mean."
+            ),
+            _skills.Select(skill => (skill.Model, skill.Settings.ToString()))
+        );
     }
 
     private void Responses(Func<string, TwoScaleSystem, Cell> model)
     {
         page.Section("Response to forcing");
-        page.Table(["Model", VariableHeading(_responses.Select(response => response.Variable)), "Change", "Shift in mean", "Full system", "Shift in variance", "Full system", "Verdict"], _responses.Select(Cell[] (response) =>
-        [
-            model(response.Model, response.System),
-            response.Variable,
-            Message.Of($"{response.Parameter}:\u00A0{response.BaseValue}\u00A0→\u00A0{response.Value}"),
-            Cell.WithError(response.ModelShift.Mean, response.ModelShift.MeanStandardError),
-            Cell.WithError(response.ReferenceShift.Mean, response.ReferenceShift.MeanStandardError),
-            Cell.WithError(response.ModelShift.Variance, response.ModelShift.VarianceStandardError),
-            Cell.WithError(response.ReferenceShift.Variance, response.ReferenceShift.VarianceStandardError),
-            Cell.Verdict(response.Distinguishable),
-        ]));
-        foreach (IGrouping<(string, string), ForcingResponse> alike in _responses.GroupBy(response => (response.Parameter, Captions.Of(response.System))))
+        page.Table(
+            [
+                "Model",
+                VariableHeading(_responses.Select(response => response.Variable)),
+                "Change",
+                "Shift in mean",
+                "Full system",
+                "Shift in variance",
+                "Full system",
+                "Verdict",
+            ],
+            _responses.Select(
+                Cell[] (response) =>
+                    [
+                        model(response.Model, response.System),
+                        response.Variable,
+                        Message.Of($"{response.Parameter}:\u00A0{response.BaseValue}\u00A0→\u00A0{response.Value}"),
+                        Cell.WithError(response.ModelShift.Mean, response.ModelShift.MeanStandardError),
+                        Cell.WithError(response.ReferenceShift.Mean, response.ReferenceShift.MeanStandardError),
+                        Cell.WithError(response.ModelShift.Variance, response.ModelShift.VarianceStandardError),
+                        Cell.WithError(response.ReferenceShift.Variance, response.ReferenceShift.VarianceStandardError),
+                        Cell.Verdict(response.Distinguishable),
+                    ]
+            )
+        );
+        foreach (
+            IGrouping<(string, string), ForcingResponse> alike in _responses.GroupBy(response =>
+                (response.Parameter, Captions.Of(response.System))
+            )
+        )
         {
             page.Panels(DynamicsFigures.Responses(Drawn([.. alike], response => response.Variable)).Panels);
         }
 
-        Settings("Each closure stays as it was made, while the parameter changes.", _responses.Select(response => (response.Model, $"{response.ModelShift.After.Settings}")));
+        Settings(
+            "Each closure stays as it was made, while the parameter changes.",
+            _responses.Select(response => (response.Model, $"{response.ModelShift.After.Settings}"))
+        );
     }
 
     private T[] Drawn<T>(T[] all, Func<T, string> variable)
@@ -100,12 +169,28 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
         IGrouping<string, T>[] variables = [.. all.GroupBy(variable)];
         if (variables.Length > ExperimentReport.MostVariables)
         {
-            page.Note(Message.Of($"Only the first {ExperimentReport.MostVariables} of {variables.Length} variables are drawn."));
+            page.Note(
+                Message.Of(
+                    $"Only the first {ExperimentReport.MostVariables} of {variables.Length} variables are drawn."
+                )
+            );
         }
 
         return [.. variables.Take(ExperimentReport.MostVariables).SelectMany(group => group)];
     }
 
-    private void Settings(string reading, IEnumerable<(string Model, string Settings)> settings) => page.Note(string.Join(
-        ' ', [reading, Uncertainty, .. settings.Distinct().GroupBy(entry => entry.Settings, entry => entry.Model).Select(models => $"{Wording.Join(models)}: {models.Key}.")]));
+    private void Settings(string reading, IEnumerable<(string Model, string Settings)> settings) =>
+        page.Note(
+            string.Join(
+                ' ',
+                [
+                    reading,
+                    Uncertainty,
+                    .. settings
+                        .Distinct()
+                        .GroupBy(entry => entry.Settings, entry => entry.Model)
+                        .Select(models => $"{Wording.Join(models)}: {models.Key}."),
+                ]
+            )
+        );
 }

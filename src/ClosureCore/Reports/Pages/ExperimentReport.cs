@@ -6,22 +6,38 @@ using ClosureCore.Systems;
 
 namespace ClosureCore.Reports.Pages;
 
-/// <summary>The report of one experiment, of measures of dynamics, or of both: first what was found, then how.</summary>
+/// <summary>
+/// The report of one experiment, of measures of dynamics, or of both: first what was found, then how.
+/// </summary>
 internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment, DynamicsReport dynamics)
 {
     public const int MostVariables = 8;
 
     public void Write()
     {
-        TwoScaleSystem[] systems = [.. (experiment is null ? [] : new[] { experiment.System }).Concat(dynamics.Systems).DistinctBy(system => (Captions.Of(system), system.Equations))];
-        page.Title = $"{(experiment is null ? "Dynamics" : "Closures")} of {Wording.Join(systems.Select(system => system.Name).Distinct(), 3)}";
-        page.Subtitle = systems is [var only] ? Message.Of($"{Captions.Of(only)} · {only.SlowCount} slow and {Wording.Count(only.FastCount, "fast variable")}") : Wording.Count(systems.Length, "system");
+        TwoScaleSystem[] systems =
+        [
+            .. (experiment is null ? [] : new[] { experiment.System })
+                .Concat(dynamics.Systems)
+                .DistinctBy(system => (Captions.Of(system), system.Equations)),
+        ];
+        page.Title =
+            $"{(experiment is null ? "Dynamics" : "Closures")} of {Wording.Join(systems.Select(system => system.Name).Distinct(), 3)}";
+        page.Subtitle = systems is [var only]
+            ? Message.Of(
+                $"{Captions.Of(only)} · {only.SlowCount} slow and {Wording.Count(only.FastCount, "fast variable")}"
+            )
+            : Wording.Count(systems.Length, "system");
         if (experiment is not null)
         {
             Findings(experiment);
         }
 
-        Warnings([("Equations.", systems.SelectMany(system => system.Warnings)), ("Experiment.", experiment?.Warnings ?? []), .. dynamics.Warnings]);
+        Warnings([
+            ("Equations.", systems.SelectMany(system => system.Warnings)),
+            ("Experiment.", experiment?.Warnings ?? []),
+            .. dynamics.Warnings,
+        ]);
         if (experiment is not null)
         {
             Curves(experiment);
@@ -43,13 +59,29 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
     private static string Verdict(IReadOnlyList<StatisticsComparison> comparisons)
     {
         string[] models = [.. comparisons.Select(comparison => comparison.Model).Distinct()];
-        string[] alike = [.. models.Where(model => !comparisons.Any(comparison => comparison.Model == model && comparison.Distinguishable))];
-        string told = alike is [] ? $"{(models is [var one] ? one : "Every closure")} can be told from the full system." : $"{Wording.Join(alike)} cannot be told from the full system with runs this long.";
-        string[] winners = [.. from variable in comparisons.GroupBy(comparison => comparison.Variable) from i in Enumerable.Range(0, 4) select variable.MinBy(comparison => comparison.Errors.All[i])!.Model];
+        string[] alike =
+        [
+            .. models.Where(model =>
+                !comparisons.Any(comparison => comparison.Model == model && comparison.Distinguishable)
+            ),
+        ];
+        string told = alike is []
+            ? $"{(models is [var one] ? one : "Every closure")} can be told from the full system."
+            : $"{Wording.Join(alike)} cannot be told from the full system with runs this long.";
+        string[] winners =
+        [
+            .. from variable in comparisons.GroupBy(comparison => comparison.Variable)
+            from i in Enumerable.Range(0, 4)
+            select variable.MinBy(comparison => comparison.Errors.All[i])!.Model,
+        ];
         KeyValuePair<string, int>[] wins = [.. winners.CountBy(model => model).OrderByDescending(entry => entry.Value)];
 
         // Among models that are all within the noise, the order is chance.
-        return models.Length > 1 && alike.Length < 2 && 2 * wins[0].Value > winners.Length ? Message.Of($"{wins[0].Key} has the smallest error in {wins[0].Value} of {winners.Length} statistics. {told}") : told;
+        return models.Length > 1 && alike.Length < 2 && 2 * wins[0].Value > winners.Length
+            ? Message.Of(
+                $"{wins[0].Key} has the smallest error in {wins[0].Value} of {winners.Length} statistics. {told}"
+            )
+            : told;
     }
 
     private void Findings(ClosureExperiment done)
@@ -69,25 +101,49 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
         bool several = done.Statistics.Count > 1;
         page.Table(
             ["Closure", several ? "Variable" : null, .. Wording.Statistics, "Verdict"],
-            done.Comparisons.Select(Cell[] (comparison) =>
-            [
-                comparison.Model,
-                comparison.Variable,
-                .. comparison.Errors.All.Zip(comparison.NoiseFloor.All, Cell.OverFloor),
-                Cell.Verdict(comparison.Distinguishable) with { Below = comparison.SettlingDuration is { } duration ? Message.Of($"about {duration} time units would tell") : null },
-            ]));
+            done.Comparisons.Select(
+                Cell[] (comparison) =>
+                    [
+                        comparison.Model,
+                        comparison.Variable,
+                        .. comparison.Errors.All.Zip(comparison.NoiseFloor.All, Cell.OverFloor),
+                        Cell.Verdict(comparison.Distinguishable) with
+                        {
+                            Below = comparison.SettlingDuration is { } duration
+                                ? Message.Of($"about {duration} time units would tell")
+                                : null,
+                        },
+                    ]
+            )
+        );
         page.Note($"{Wording.Errors(done.Settings.Norm)} {Wording.ReadingErrors}");
-        page.Panels(done.Comparisons.GroupBy(comparison => comparison.Variable).Take(MostVariables).Select(variable => new PointPanel(
-            several ? $"{variable.Key}: errors against the floor" : "Errors against the floor", "Error", Wording.Statistics, [.. variable.Select(comparison => new PointSeries(comparison.Model, comparison.Errors.All))])
-        {
-            Floors = [.. Enumerable.Range(0, 4).Select(i => variable.Max(comparison => comparison.NoiseFloor.All[i]))],
-            FloorName = variable.Count() > 1 ? "Highest floor" : Wording.Floor,
-        }));
+        page.Panels(
+            done.Comparisons.GroupBy(comparison => comparison.Variable)
+                .Take(MostVariables)
+                .Select(variable => new PointPanel(
+                    several ? $"{variable.Key}: errors against the floor" : "Errors against the floor",
+                    "Error",
+                    Wording.Statistics,
+                    [.. variable.Select(comparison => new PointSeries(comparison.Model, comparison.Errors.All))]
+                )
+                {
+                    Floors =
+                    [
+                        .. Enumerable.Range(0, 4).Select(i => variable.Max(comparison => comparison.NoiseFloor.All[i])),
+                    ],
+                    FloorName = variable.Count() > 1 ? "Highest floor" : Wording.Floor,
+                })
+        );
     }
 
     private void Warnings((string Source, IEnumerable<string> Texts)[] sources)
     {
-        (string Source, string Text)[] warnings = [.. sources.SelectMany(source => source.Texts.Select(text => (source.Source, Text: text))).DistinctBy(warning => warning.Text)];
+        (string Source, string Text)[] warnings =
+        [
+            .. sources
+                .SelectMany(source => source.Texts.Select(text => (source.Source, Text: text)))
+                .DistinctBy(warning => warning.Text),
+        ];
         if (warnings is not [])
         {
             page.Section("Warnings");
@@ -98,8 +154,14 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
     private void Curves(ClosureExperiment done)
     {
         page.Section("Statistics");
-        page.Note($"The slow variables in the full system and in each reduced model, with 95\u00A0% bands. Correlations are taken about {(done.Statistics[0].Centered ? "the mean" : "zero")}."
-            + (done.Statistics.Count > MostVariables ? Message.Of($" Only the first {MostVariables} of {done.Statistics.Count} variables are drawn.") : ""));
+        page.Note(
+            $"The slow variables in the full system and in each reduced model, with 95\u00A0% bands. Correlations are taken about {(done.Statistics[0].Centered ? "the mean" : "zero")}."
+                + (
+                    done.Statistics.Count > MostVariables
+                        ? Message.Of($" Only the first {MostVariables} of {done.Statistics.Count} variables are drawn.")
+                        : ""
+                )
+        );
         foreach (SlowStatistics reference in done.Statistics.Take(MostVariables))
         {
             if (done.Statistics.Count > 1)
@@ -107,7 +169,14 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
                 page.Heading(reference.Variable);
             }
 
-            page.Panels(StatisticsFigures.Curves([reference, .. done.Comparisons.Where(comparison => comparison.Variable == reference.Variable)]).Panels);
+            page.Panels(
+                StatisticsFigures
+                    .Curves([
+                        reference,
+                        .. done.Comparisons.Where(comparison => comparison.Variable == reference.Variable),
+                    ])
+                    .Panels
+            );
         }
     }
 
@@ -116,13 +185,18 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
         if (done.ReducedModels is not [])
         {
             page.Section("Closures");
-            page.Table(["Closure", "What was made"], done.ReducedModels.Select(Cell[] (model) => [model.Name, model.Summary]));
+            page.Table(
+                ["Closure", "What was made"],
+                done.ReducedModels.Select(Cell[] (model) => [model.Name, model.Summary])
+            );
         }
 
         if (done.ResponseOperator is { } response && response.ForcingNames.Count + response.MultiplierNames.Count > 0)
         {
             page.Heading("Response operators");
-            page.Note($"How the mean and variance of the fast variables respond to a constant forcing and to a multiplier. In fast time: {response.Settings}.");
+            page.Note(
+                $"How the mean and variance of the fast variables respond to a constant forcing and to a multiplier. In fast time: {response.Settings}."
+            );
             page.Panels(OperatorFigures.HeatMaps(response).Panels);
         }
     }
@@ -157,7 +231,9 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
         page.Facts([.. Reproduction.Numbers(done.Settings), ("Norm", done.Settings.Norm), ("Version", done.Version)]);
         if (Reproduction.Of(done) is { } script)
         {
-            page.Note($"This script gives the experiment’s numbers again{(dynamics.Systems.Any() ? "; the settings of the measures of dynamics stand beside them" : "")}. {Reproduction.Caveat}");
+            page.Note(
+                $"This script gives the experiment’s numbers again{(dynamics.Systems.Any() ? "; the settings of the measures of dynamics stand beside them" : "")}. {Reproduction.Caveat}"
+            );
             page.Code(script, "script");
         }
         else

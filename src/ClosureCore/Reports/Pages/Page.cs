@@ -33,16 +33,34 @@ internal sealed class Page(WorkMonitor monitor)
     public void Note(string text) => Element("p", text, "note");
 
     public void Warning(string label, string text, bool failure = false) =>
-        _body.Append("<p class=\"").Append(failure ? "alert failure" : "alert").Append("\"><b>").Append(Escape(label)).Append("</b> ").Append(Escape(text)).Append("</p>\n");
+        _body
+            .Append("<p class=\"")
+            .Append(failure ? "alert failure" : "alert")
+            .Append("\"><b>")
+            .Append(Escape(label))
+            .Append("</b> ")
+            .Append(Escape(text))
+            .Append("</p>\n");
 
-    public void Code(string text, string style) => _body.Append("<pre tabindex=\"0\" class=\"").Append(style).Append("\"><code>").Append(Escape(text)).Append("</code></pre>\n");
+    public void Code(string text, string style) =>
+        _body
+            .Append("<pre tabindex=\"0\" class=\"")
+            .Append(style)
+            .Append("\"><code>")
+            .Append(Escape(text))
+            .Append("</code></pre>\n");
 
     public void Facts(IEnumerable<(string Name, object? Value)> facts)
     {
         _body.Append("<dl>");
         foreach ((string name, object? value) in facts.Where(fact => fact.Value is not null))
         {
-            _body.Append("<div><dt>").Append(Escape(name)).Append("</dt><dd>").Append(Escape(value is double number ? Cell.Exact(number).Text : Message.Of($"{value}"))).Append("</dd></div>");
+            _body
+                .Append("<div><dt>")
+                .Append(Escape(name))
+                .Append("</dt><dd>")
+                .Append(Escape(value is double number ? Cell.Exact(number).Text : Message.Of($"{value}")))
+                .Append("</dd></div>");
         }
 
         _body.Append("</dl>\n");
@@ -54,8 +72,15 @@ internal sealed class Page(WorkMonitor monitor)
         Cell[][] cells = [.. rows];
         int[] columns = [.. Enumerable.Range(0, headings.Count).Where(column => headings[column] is not null)];
         bool[] numeric = [.. headings.Select((_, column) => cells.Any(row => row[column].Number is not null))];
-        _body.Append(sortable ? "<div class=\"table sortable\"" : "<div class=\"table\"").Append(" tabindex=\"0\"><table><thead><tr>");
-        Array.ForEach(columns, column => _body.Append(numeric[column] ? "<th class=\"n\">" : "<th>").Append(Escape(headings[column]!)).Append("</th>"));
+        _body
+            .Append(sortable ? "<div class=\"table sortable\"" : "<div class=\"table\"")
+            .Append(" tabindex=\"0\"><table><thead><tr>");
+        Array.ForEach(columns, column =>
+            _body
+                .Append(numeric[column] ? "<th class=\"n\">" : "<th>")
+                .Append(Escape(headings[column]!))
+                .Append("</th>")
+        );
         _body.Append("</tr></thead><tbody>\n");
         foreach (Cell[] row in cells)
         {
@@ -74,7 +99,14 @@ internal sealed class Page(WorkMonitor monitor)
         foreach (Panel panel in panels)
         {
             monitor.Cancellation.ThrowIfCancellationRequested();
-            _body.Append(FigureRenderer.ToSvg(new Figure(panel.Title, 1, [panel with { Title = "" }]) { Narrow = true }, _figures++)).Append('\n');
+            _body
+                .Append(
+                    FigureRenderer.ToSvg(
+                        new Figure(panel.Title, 1, [panel with { Title = "" }]) { Narrow = true },
+                        _figures++
+                    )
+                )
+                .Append('\n');
         }
 
         _body.Append("</div>\n");
@@ -82,8 +114,11 @@ internal sealed class Page(WorkMonitor monitor)
 
     public string Finish(string? title)
     {
-        string script = Resource("report.js"), heading = Escape(title ?? Title);
-        string links = string.Concat(_sections.Select((section, i) => Message.Of($"<a href=\"#s{i + 1}\">{Escape(section)}</a>")));
+        string script = Resource("report.js"),
+            heading = Escape(title ?? Title);
+        string links = string.Concat(
+            _sections.Select((section, i) => Message.Of($"<a href=\"#s{i + 1}\">{Escape(section)}</a>"))
+        );
 
         // The policy keeps the page off the network and lets only its own script run.
         return $"""
@@ -92,7 +127,9 @@ internal sealed class Page(WorkMonitor monitor)
             <head>
             <meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(script)))}'">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{Convert.ToBase64String(
+                SHA256.HashData(Encoding.UTF8.GetBytes(script))
+            )}'">
             <title>{heading}</title>
             <style>{Resource("report.css")}</style>
             </head>
@@ -121,7 +158,9 @@ internal sealed class Page(WorkMonitor monitor)
 
     private void AppendCell(Cell cell, bool numeric, bool sortable)
     {
-        _body.Append(numeric ? "<td class=\"n\"" : "<td").Append(sortable && cell.Number is { } number ? Message.Of($" data-value=\"{number:R}\">") : ">");
+        _body
+            .Append(numeric ? "<td class=\"n\"" : "<td")
+            .Append(sortable && cell.Number is { } number ? Message.Of($" data-value=\"{number:R}\">") : ">");
         Element("span", cell.Text, cell.Style);
         if (cell.Below is not null)
         {

@@ -14,13 +14,24 @@ internal static partial class ScriptText
     public static string Quote(string text)
     {
         // A page would drop, change or hide these characters.
-        if (text.EnumerateRunes().Any(rune => rune.Value is not ('\n' or '\t')
-            && Rune.GetUnicodeCategory(rune) is UnicodeCategory.Control or UnicodeCategory.Format or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator))
+        if (
+            text.EnumerateRunes()
+                .Any(rune =>
+                    rune.Value is not ('\n' or '\t')
+                    && Rune.GetUnicodeCategory(rune)
+                        is UnicodeCategory.Control
+                            or UnicodeCategory.Format
+                            or UnicodeCategory.LineSeparator
+                            or UnicodeCategory.ParagraphSeparator
+                )
+        )
         {
             return $"\"{string.Concat(text.EnumerateRunes().Select(rune => rune.Value is >= ' ' and <= '~' and not ('"' or '$' or '`') ? rune.ToString() : Message.Of($"`u{{{rune.Value:X}}}")))}\"";
         }
 
-        return text.Contains('\n') && !EndOfHereString().IsMatch(text) ? $"@'\n{text}\n'@" : $"'{SingleQuote().Replace(text, "$0$0")}'";
+        return text.Contains('\n') && !EndOfHereString().IsMatch(text)
+            ? $"@'\n{text}\n'@"
+            : $"'{SingleQuote().Replace(text, "$0$0")}'";
     }
 
     public static string Number(double value) => Message.Of($"{value:R}");

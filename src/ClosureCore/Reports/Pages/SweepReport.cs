@@ -9,7 +9,8 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
 {
     // A longer table makes a browser sluggish.
     private const int MostRows = 5000;
-    private const int MostMessages = 20, MostDrawn = 4;
+    private const int MostMessages = 20,
+        MostDrawn = 4;
     private readonly SweepRow[] _rows = table.Rows;
     private readonly SweepRow[] _done = [.. table.Rows.Where(row => row.Errors is not null)];
     private readonly string[] _varying = SweepTable.Varying(table.Rows);
@@ -18,8 +19,17 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
     public void Write()
     {
         page.Title = _systems is [""] ? "Sweep" : $"Sweep of {Wording.Join(_systems, 3)}";
-        string[] held = [.. SweepTable.Parameters(_rows).Except(_varying).Select(parameter => Message.Of($"{parameter} = {SweepTable.ValueOf(_rows[0], parameter)}"))];
-        page.Subtitle = Wording.Count(table.CaseCount, "case") + (_varying is [] ? "" : $" over {Wording.Join(_varying)}") + (held is [] ? "" : $", with {Wording.Join(held)}");
+        string[] held =
+        [
+            .. SweepTable
+                .Parameters(_rows)
+                .Except(_varying)
+                .Select(parameter => Message.Of($"{parameter} = {SweepTable.ValueOf(_rows[0], parameter)}")),
+        ];
+        page.Subtitle =
+            Wording.Count(table.CaseCount, "case")
+            + (_varying is [] ? "" : $" over {Wording.Join(_varying)}")
+            + (held is [] ? "" : $", with {Wording.Join(held)}");
         Findings();
         Figures();
         Cases();
@@ -30,35 +40,79 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
     private void Findings()
     {
         page.Section("Findings");
-        int CasesThat(SweepStatus status) => _rows.Where(row => row.Status == status).DistinctBy(table.NumberOf).Count();
+        int CasesThat(SweepStatus status) =>
+            _rows.Where(row => row.Status == status).DistinctBy(table.NumberOf).Count();
         (int failed, int pending) = (CasesThat(SweepStatus.Failed), CasesThat(SweepStatus.Pending));
         int doubted = _done.Where(row => row.Warnings is not null).DistinctBy(table.NumberOf).Count();
 
         // Closures are ranked only where all of them have a result, so that one that fails in hard cases gains nothing.
         IGrouping<string, SweepRow>[] closures = [.. _done.GroupBy(row => row.Closure)];
-        IGrouping<(int, string), SweepRow>[] contests = [.. _done.GroupBy(row => (table.NumberOf(row), row.Variable)).Where(rows => rows.DistinctBy(row => row.Closure).Count() == closures.Length)];
-        ILookup<string, int> wins = (from contest in contests from i in Enumerable.Range(0, 4) select (contest.MinBy(row => row.Errors![i])!.Closure, i)).ToLookup(win => win.Closure, win => win.i);
+        IGrouping<(int, string), SweepRow>[] contests =
+        [
+            .. _done
+                .GroupBy(row => (table.NumberOf(row), row.Variable))
+                .Where(rows => rows.DistinctBy(row => row.Closure).Count() == closures.Length),
+        ];
+        ILookup<string, int> wins = (
+            from contest in contests
+            from i in Enumerable.Range(0, 4)
+            select (contest.MinBy(row => row.Errors![i])!.Closure, i)
+        ).ToLookup(win => win.Closure, win => win.i);
         IGrouping<string, int>? best = closures.Length > 1 ? wins.MaxBy(closure => closure.Count()) : null;
-        page.Lead(string.Join(' ', new[]
-        {
-            best is null ? null : Message.Of($"{best.Key} has the smallest error in {best.Count()} of the {4 * contests.Length} comparisons{(contests.Length * closures.Length < _done.Length ? " in which every closure has a result" : "")}."),
-            failed + pending == 0 ? "Every case was computed." : null,
-            failed == 0 ? null : $"{Wording.Count(failed, "case")} failed, for one closure or all.",
-            pending == 0 ? null : $"{Wording.Count(pending, "case")} {(pending == 1 ? "is" : "are")} still to be computed.",
-            doubted == 0 ? null : $"{Wording.Count(doubted, "case")} {(doubted == 1 ? "has" : "have")} warnings.",
-        }.OfType<string>()));
+        page.Lead(
+            string.Join(
+                ' ',
+                new[]
+                {
+                    best is null
+                        ? null
+                        : Message.Of(
+                            $"{best.Key} has the smallest error in {best.Count()} of the {4 * contests.Length} comparisons{(contests.Length * closures.Length < _done.Length ? " in which every closure has a result" : "")}."
+                        ),
+                    failed + pending == 0 ? "Every case was computed." : null,
+                    failed == 0 ? null : $"{Wording.Count(failed, "case")} failed, for one closure or all.",
+                    pending == 0
+                        ? null
+                        : $"{Wording.Count(pending, "case")} {(pending == 1 ? "is" : "are")} still to be computed.",
+                    doubted == 0
+                        ? null
+                        : $"{Wording.Count(doubted, "case")} {(doubted == 1 ? "has" : "have")} warnings.",
+                }.OfType<string>()
+            )
+        );
         if (closures is [])
         {
             return;
         }
 
-        page.Table(["Closure", .. Wording.Statistics, "Within noise"], closures.Select(Cell[] (closure) =>
-        [
-            closure.Key,
-            .. Enumerable.Range(0, 4).Select(i => Cell.Rounded(SweepTable.Median(closure.Select(row => (double?)row.Errors![i]))) with { Below = Cell.Rounded(closure.Max(row => row.Errors![i])).Text }),
-            closure.Any(row => row.Distinguishable is null) ? "" : new Cell(Message.Of($"{closure.Count(row => row.Distinguishable == false)} of {closure.Count()}"), 0),
-        ]));
-        page.Note($"{Wording.Errors(_rows[0].Norm)} Each is the median over the closure’s rows that have a result, with the worst below it. A comparison is one statistic of one variable in one case.");
+        page.Table(
+            ["Closure", .. Wording.Statistics, "Within noise"],
+            closures.Select(
+                Cell[] (closure) =>
+                    [
+                        closure.Key,
+                        .. Enumerable
+                            .Range(0, 4)
+                            .Select(i =>
+                                Cell.Rounded(SweepTable.Median(closure.Select(row => (double?)row.Errors![i]))) with
+                                {
+                                    Below = Cell.Rounded(closure.Max(row => row.Errors![i])).Text,
+                                }
+                            ),
+                        closure.Any(row => row.Distinguishable is null)
+                            ? ""
+                            : new Cell(
+                                Message.Of(
+                                    $"{closure.Count(row => row.Distinguishable == false)} of {closure.Count()}"
+                                ),
+                                0
+                            ),
+                    ]
+            )
+        );
+        page.Note(
+            $"{Wording.Errors(_rows[0].Norm)} Each is the median over the closure’s rows that have a result, with the worst below it. A comparison is one statistic of one variable in one case."
+        );
     }
 
     private void Figures()
@@ -70,51 +124,105 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
 
         // Systems that were each run once are cases of one comparison.
         bool apart = _rows.GroupBy(row => row.System).Any(system => SweepTable.Varying([.. system]) is not []);
-        (string System, string Variable)[] groups = [.. _done.Select(row => (apart ? row.System : "", row.Variable)).Distinct()];
+        (string System, string Variable)[] groups =
+        [
+            .. _done.Select(row => (apart ? row.System : "", row.Variable)).Distinct(),
+        ];
         foreach ((string system, string variable) in groups.Take(MostDrawn))
         {
-            page.Section(groups.Length == 1 ? "Errors" : $"Errors of {variable}{(apart && _systems.Length > 1 ? $" in {system}" : "")}");
-            new SweepFigures(page, table, [.. _rows.Where(row => (!apart || row.System == system) && (row.Variable == variable || row.Errors is null))]).Write();
+            page.Section(
+                groups.Length == 1
+                    ? "Errors"
+                    : $"Errors of {variable}{(apart && _systems.Length > 1 ? $" in {system}" : "")}"
+            );
+            new SweepFigures(
+                page,
+                table,
+                [
+                    .. _rows.Where(row =>
+                        (!apart || row.System == system) && (row.Variable == variable || row.Errors is null)
+                    ),
+                ]
+            ).Write();
         }
 
         if (groups.Length > MostDrawn)
         {
-            page.Note(Message.Of($"Only the first {MostDrawn} of {groups.Length} variables and systems are drawn. Choose others with Where-Object."));
+            page.Note(
+                Message.Of(
+                    $"Only the first {MostDrawn} of {groups.Length} variables and systems are drawn. Choose others with Where-Object."
+                )
+            );
         }
     }
 
     private void Cases()
     {
         page.Section("Cases");
-        page.Note($"{Wording.ReadingErrors} A heading sorts the table." + (_rows.Length > MostRows ? Message.Of($" Only the first {MostRows} of {_rows.Length} rows are listed; Export-Csv keeps them all.") : ""));
+        page.Note(
+            $"{Wording.ReadingErrors} A heading sorts the table."
+                + (
+                    _rows.Length > MostRows
+                        ? Message.Of(
+                            $" Only the first {MostRows} of {_rows.Length} rows are listed; Export-Csv keeps them all."
+                        )
+                        : ""
+                )
+        );
         page.Table(
-            ["#", _systems.Length > 1 ? "System" : null, .. _varying, "Closure", _done.DistinctBy(row => row.Variable).Skip(1).Any() ? "Variable" : null, .. Wording.Statistics, "Verdict", _rows.All(row => row.Case == "") ? null : "Seed"],
-            _rows.Take(MostRows).Select(Cell[] (row) =>
             [
-                Cell.Exact(table.NumberOf(row)),
-                row.System,
-                .. _varying.Select(parameter => Cell.Exact(SweepTable.ValueOf(row, parameter))),
-                row.Closure,
-                row.Variable,
-                .. row.Errors?.Zip(row.Floors!, Cell.OverFloor) ?? Enumerable.Repeat<Cell>("", 4),
-                row switch
-                {
-                    { Status: SweepStatus.Failed } => new Cell("failed") { Style = "tag failed" },
-                    { Status: SweepStatus.Pending } => new Cell("pending") { Style = "tag pending" },
-                    _ => (row.Distinguishable is { } differs ? Cell.Verdict(differs) : "") with { Below = row.Warnings is null ? null : "has warnings" },
-                },
-                Cell.Exact(row.Seed),
-            ]),
-            sortable: true);
+                "#",
+                _systems.Length > 1 ? "System" : null,
+                .. _varying,
+                "Closure",
+                _done.DistinctBy(row => row.Variable).Skip(1).Any() ? "Variable" : null,
+                .. Wording.Statistics,
+                "Verdict",
+                _rows.All(row => row.Case == "") ? null : "Seed",
+            ],
+            _rows
+                .Take(MostRows)
+                .Select(
+                    Cell[] (row) =>
+                        [
+                            Cell.Exact(table.NumberOf(row)),
+                            row.System,
+                            .. _varying.Select(parameter => Cell.Exact(SweepTable.ValueOf(row, parameter))),
+                            row.Closure,
+                            row.Variable,
+                            .. row.Errors?.Zip(row.Floors!, Cell.OverFloor) ?? Enumerable.Repeat<Cell>("", 4),
+                            row switch
+                            {
+                                { Status: SweepStatus.Failed } => new Cell("failed") { Style = "tag failed" },
+                                { Status: SweepStatus.Pending } => new Cell("pending") { Style = "tag pending" },
+                                _ => (row.Distinguishable is { } differs ? Cell.Verdict(differs) : "") with
+                                {
+                                    Below = row.Warnings is null ? null : "has warnings",
+                                },
+                            },
+                            Cell.Exact(row.Seed),
+                        ]
+                ),
+            sortable: true
+        );
     }
 
     private void Messages()
     {
         (SweepRow, string)[] errors = [.. from row in _rows where row.Error is not null select (row, row.Error)];
-        (SweepRow, string)[] warnings = [.. from row in _rows from warning in row.Warnings?.Split(SweepRow.WarningSeparator) ?? [] select (row, warning)];
+        (SweepRow, string)[] warnings =
+        [
+            .. from row in _rows
+            from warning in row.Warnings?.Split(SweepRow.WarningSeparator) ?? []
+            select (row, warning),
+        ];
         if (errors.Length + warnings.Length > 0)
         {
-            page.Section(errors is [] ? "Warnings" : warnings is [] ? "Failures" : "Failures and warnings");
+            page.Section(
+                errors is [] ? "Warnings"
+                : warnings is [] ? "Failures"
+                : "Failures and warnings"
+            );
             List(errors, nameof(SweepRow.Error));
             List(warnings, nameof(SweepRow.Warnings));
         }
@@ -123,7 +231,13 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
     /// <summary>Messages that differ only in their numbers are shown once, the commonest first.</summary>
     private void List((SweepRow Row, string Text)[] messages, string property)
     {
-        (SweepRow Row, string Text)[][] kinds = [.. messages.GroupBy(message => Number().Replace(message.Text, "")).Select(kind => kind.ToArray()).OrderByDescending(kind => kind.Length)];
+        (SweepRow Row, string Text)[][] kinds =
+        [
+            .. messages
+                .GroupBy(message => Number().Replace(message.Text, ""))
+                .Select(kind => kind.ToArray())
+                .OrderByDescending(kind => kind.Length),
+        ];
         foreach ((SweepRow Row, string Text)[] kind in kinds.Take(MostMessages))
         {
             string[] cases = [.. kind.Select(message => Message.Of($"{table.NumberOf(message.Row)}")).Distinct()];
@@ -131,7 +245,8 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
             page.Warning(
                 $"{(cases.Length == 1 ? "Case" : "Cases")} {Wording.Join(cases)} ({Wording.Join(kind.Select(message => message.Row.Closure).Distinct())}).{example}",
                 kind[0].Text,
-                failure: property == nameof(SweepRow.Error) && kind[0].Row.Status == SweepStatus.Failed);
+                failure: property == nameof(SweepRow.Error) && kind[0].Row.Status == SweepStatus.Failed
+            );
         }
 
         if (kinds.Length > MostMessages)
@@ -147,12 +262,16 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
         string[] scripts = [.. plans.Select(Reproduction.Of).OfType<string>().Distinct()];
         if (_rows.Any(row => row.Plan is null))
         {
-            page.Note("Rows that were copied or read back from a file carry neither equations nor settings, so they have no script. Run their sweep again with the same -Path, which computes nothing, and pipe it straight to the report.");
+            page.Note(
+                "Rows that were copied or read back from a file carry neither equations nor settings, so they have no script. Run their sweep again with the same -Path, which computes nothing, and pipe it straight to the report."
+            );
         }
 
         if (scripts is not [])
         {
-            page.Note($"{(scripts.Length == 1 ? "This script gives" : "These scripts give")} the rows again. For one case alone, give Invoke-ClosureExperiment the same settings and the row’s seed. {Reproduction.Caveat}");
+            page.Note(
+                $"{(scripts.Length == 1 ? "This script gives" : "These scripts give")} the rows again. For one case alone, give Invoke-ClosureExperiment the same settings and the row’s seed. {Reproduction.Caveat}"
+            );
             Array.ForEach(scripts, script => page.Code(script, "script"));
         }
     }

@@ -11,9 +11,18 @@ internal sealed class SweepTable
     public SweepTable(SweepRow[] rows)
     {
         Rows = rows.DistinctBy(row => row.Norm).Skip(1).Any()
-            ? throw Failure.Argument("MixedResults", $"These rows measure their errors in different norms, so they cannot be compared. Choose one with Where-Object Norm.")
+            ? throw Failure.Argument(
+                "MixedResults",
+                $"These rows measure their errors in different norms, so they cannot be compared. Choose one with Where-Object Norm."
+            )
             : rows;
-        foreach (IGrouping<string, SweepRow> one in rows.GroupBy(row => row.Case == "" ? $"{row.System} {string.Join(' ', row.Parameters.Select(entry => Message.Of($"{entry.Value:R}")))}" : row.Case))
+        foreach (
+            IGrouping<string, SweepRow> one in rows.GroupBy(row =>
+                row.Case == ""
+                    ? $"{row.System} {string.Join(' ', row.Parameters.Select(entry => Message.Of($"{entry.Value:R}")))}"
+                    : row.Case
+            )
+        )
         {
             CaseCount++;
             Array.ForEach([.. one], row => _numbers[row] = CaseCount);
@@ -24,15 +33,21 @@ internal sealed class SweepTable
 
     public int CaseCount { get; }
 
-    public static double? ValueOf(SweepRow row, string parameter) => row.Parameters.FirstOrDefault(entry => entry.Key == parameter).Value;
+    public static double? ValueOf(SweepRow row, string parameter) =>
+        row.Parameters.FirstOrDefault(entry => entry.Key == parameter).Value;
 
-    public static string[] Parameters(IEnumerable<SweepRow> rows) => [.. rows.SelectMany(row => row.Parameters.Select(entry => entry.Key)).Distinct()];
+    public static string[] Parameters(IEnumerable<SweepRow> rows) =>
+        [.. rows.SelectMany(row => row.Parameters.Select(entry => entry.Key)).Distinct()];
 
     /// <summary>The parameters that are not the same in all the rows.</summary>
-    public static string[] Varying(SweepRow[] rows) => [.. Parameters(rows).Where(parameter => rows.DistinctBy(row => ValueOf(row, parameter)).Skip(1).Any())];
+    public static string[] Varying(SweepRow[] rows) =>
+        [.. Parameters(rows).Where(parameter => rows.DistinctBy(row => ValueOf(row, parameter)).Skip(1).Any())];
 
     /// <summary>NaN, which figures leave as a gap, when no row has a result.</summary>
-    public static double Median(IEnumerable<double?> values) => values.OfType<double>().Order().ToArray() is [_, ..] sorted ? (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2 : double.NaN;
+    public static double Median(IEnumerable<double?> values) =>
+        values.OfType<double>().Order().ToArray() is [_, ..] sorted
+            ? (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2
+            : double.NaN;
 
     /// <summary>The number of a row's case, from 1.</summary>
     public int NumberOf(SweepRow row) => _numbers[row];

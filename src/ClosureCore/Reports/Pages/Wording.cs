@@ -8,27 +8,33 @@ internal static class Wording
 {
     public const string Floor = "Noise floor";
 
-    public const string ReadingErrors = "The small number is the noise floor: the error that a perfect model would show with runs this short. Errors at or below it are in italics. "
+    public const string ReadingErrors =
+        "The small number is the noise floor: the error that a perfect model would show with runs this short. Errors at or below it are in italics. "
         + "“Differs” means that the model can be told from the full system at the 5\u00A0% level; “within noise” is not proof that it is right.";
 
     /// <summary>The four statistics, short enough for a column or an axis.</summary>
     public static string[] Statistics => ["Density", "Auto", "Cross", "Energy"];
 
-    public static string Errors(ErrorNorm norm) => "Errors of the probability density and of the auto-, cross- and energy correlations, as " + norm switch
-    {
-        ErrorNorm.Absolute => "the L2 norm of the difference from the full system.",
-        ErrorNorm.Rms => "the root mean square difference from the full system.",
-        _ => "a share of the full system’s curve in the L2 norm.",
-    };
+    public static string Errors(ErrorNorm norm) =>
+        "Errors of the probability density and of the auto-, cross- and energy correlations, as "
+        + norm switch
+        {
+            ErrorNorm.Absolute => "the L2 norm of the difference from the full system.",
+            ErrorNorm.Rms => "the root mean square difference from the full system.",
+            _ => "a share of the full system’s curve in the L2 norm.",
+        };
 
     public static string Count(int count, string thing) => Message.Of($"{count} {thing}{(count == 1 ? "" : "s")}");
 
     /// <summary>"a, b and c", or the first few and how many more.</summary>
-    public static string Join(IEnumerable<string> items, int most = 12) => items.ToArray() switch
-    {
-        [] => "",
-        [var only] => only,
-        var all when all.Length > most => Message.Of($"{string.Join(", ", all[..most])} and {all.Length - most} more"),
-        var all => $"{string.Join(", ", all[..^1])} and {all[^1]}",
-    };
+    public static string Join(IEnumerable<string> items, int most = 12) =>
+        items.ToArray() switch
+        {
+            [] => "",
+            [var only] => only,
+            var all when all.Length > most => Message.Of(
+                $"{string.Join(", ", all[..most])} and {all.Length - most} more"
+            ),
+            var all => $"{string.Join(", ", all[..^1])} and {all[^1]}",
+        };
 }

@@ -6,14 +6,18 @@ using ClosureCore.Simulation;
 
 namespace ClosureCore.Statistics.Meters;
 
-/// <summary>Makes the tangent vectors orthonormal again at every sample (modified Gram-Schmidt), and adds up the logarithms of their growth.</summary>
+/// <summary>
+/// Makes the tangent vectors orthonormal again at every sample (modified Gram-Schmidt), and adds up the logarithms of
+/// their growth.
+/// </summary>
 /// <param name="batch">The members.</param>
 /// <param name="size">The number of variables of the model, which the vectors follow in the state.</param>
 /// <param name="count">The number of vectors.</param>
 /// <param name="skipped">The samples of spin-up, which are not counted.</param>
 /// <param name="partLength">The samples in each part of the run that has sums of its own.</param>
 /// <param name="parts">The number of parts.</param>
-internal sealed unsafe class Orthonormaliser(Batch batch, int size, int count, long skipped, long partLength, int parts) : ISampleObserver<double[][][]>
+internal sealed unsafe class Orthonormaliser(Batch batch, int size, int count, long skipped, long partLength, int parts)
+    : ISampleObserver<double[][][]>
 {
     // What is left of a vector keeps about six digits when its squared length has fallen by this much.
     private const double LeastShare = 1e-20;
@@ -37,19 +41,33 @@ internal sealed unsafe class Orthonormaliser(Batch batch, int size, int count, l
         if (_sample++ > -skipped && !precise)
         {
             throw Failure.Result(
-                "PrecisionLost", $"Between two orthonormalisations the tangent vectors shrank or fell together by more than double precision can hold. Lower -SampleInterval, or leave it out.");
+                "PrecisionLost",
+                $"Between two orthonormalisations the tangent vectors shrank or fell together by more than double precision can hold. Lower -SampleInterval, or leave it out."
+            );
         }
     }
 
     /// <summary>For each member and each part, the logarithm of the growth of each vector.</summary>
-    public double[][][] Finish() => [.. Enumerable.Range(0, batch.Count).Select(lane =>
-        Enumerable.Range(0, parts).Select(part => LaneLayout.Read(_sums + ((long)part * count * Lanes.Width), count, Lanes.Width, lane)).ToArray())];
+    public double[][][] Finish() =>
+        [
+            .. Enumerable
+                .Range(0, batch.Count)
+                .Select(lane =>
+                    Enumerable
+                        .Range(0, parts)
+                        .Select(part =>
+                            LaneLayout.Read(_sums + ((long)part * count * Lanes.Width), count, Lanes.Width, lane)
+                        )
+                        .ToArray()
+                ),
+        ];
 
     [MethodImpl(Lanes.Inline)]
     private static T Dot<T>(T* a, T* b, int length)
         where T : unmanaged, ILanes<T>
     {
-        T even = default, odd = default;
+        T even = default,
+            odd = default;
         int i = 0;
         for (; i + 1 < length; i += 2)
         {
@@ -66,7 +84,11 @@ internal sealed unsafe class Orthonormaliser(Batch batch, int size, int count, l
     {
         int length = size;
         bool precise = true;
-        for (T* first = state + length, vector = first, end = first + ((long)count * length); vector < end; vector += length, sums += T.Count)
+        for (
+            T* first = state + length, vector = first, end = first + ((long)count * length);
+            vector < end;
+            vector += length, sums += T.Count
+        )
         {
             T before = Dot(vector, vector, length);
             for (T* earlier = first; earlier < vector; earlier += length)
@@ -78,7 +100,8 @@ internal sealed unsafe class Orthonormaliser(Batch batch, int size, int count, l
                 }
             }
 
-            T after = Dot(vector, vector, length), inverse = default;
+            T after = Dot(vector, vector, length),
+                inverse = default;
             for (int lane = 0; lane < T.Count; lane++)
             {
                 double square = ((double*)&after)[lane];

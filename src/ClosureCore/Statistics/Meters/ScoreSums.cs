@@ -3,11 +3,20 @@ using ClosureCore.Numerics;
 
 namespace ClosureCore.Statistics.Meters;
 
-/// <summary>The sums behind the forecast scores, laid out <c>[lead][sum]</c> in one array so that replicates can be added and taken away.</summary>
+/// <summary>
+/// The sums behind the forecast scores, laid out <c>[lead][sum]</c> in one array so that replicates can be added and
+/// taken away.
+/// </summary>
 internal static class ScoreSums
 {
     public const int PerLead = 7;
-    private const int Count = 0, Errors = 1, Variances = 2, Products = 3, Forecasts = 4, Truths = 5, Crps = 6;
+    private const int Count = 0,
+        Errors = 1,
+        Variances = 2,
+        Products = 3,
+        Forecasts = 4,
+        Truths = 5,
+        Crps = 6;
 
     /// <summary>Adds the forecast of one value.</summary>
     /// <param name="sums">The sums of its lead.</param>
@@ -19,10 +28,17 @@ internal static class ScoreSums
         // In sorted order, the sum over pairs of |a − b| is a weighted sum of the members.
         errors.Sort();
         int members = errors.Length;
-        double mean = 0, absolute = 0, pairs = 0, squares = 0;
+        double mean = 0,
+            absolute = 0,
+            pairs = 0,
+            squares = 0;
         for (int i = 0; i < members; i++)
         {
-            (mean, absolute, pairs) = (mean + errors[i], absolute + Math.Abs(errors[i]), pairs + (((2 * i) + 1 - members) * errors[i]));
+            (mean, absolute, pairs) = (
+                mean + errors[i],
+                absolute + Math.Abs(errors[i]),
+                pairs + (((2 * i) + 1 - members) * errors[i])
+            );
         }
 
         mean /= members;
@@ -31,7 +47,8 @@ internal static class ScoreSums
             squares += (error - mean) * (error - mean);
         }
 
-        double others = Math.Max(1, members - 1), forecast = anomaly + mean;
+        double others = Math.Max(1, members - 1),
+            forecast = anomaly + mean;
         sums[Count]++;
         sums[Errors] += mean * mean;
         sums[Variances] += squares / others;
@@ -42,18 +59,28 @@ internal static class ScoreSums
     }
 
     /// <summary>The four scores and the horizon, with jackknife errors.</summary>
-    public static (ForecastScores Scores, ForecastScores StandardError, (double, double)? Horizon) Summarise(double[][] replicates, double interval)
+    public static (ForecastScores Scores, ForecastScores StandardError, (double, double)? Horizon) Summarise(
+        double[][] replicates,
+        double interval
+    )
     {
         int leads = replicates[0].Length / PerLead;
-        double[] values = Scores(Jackknife.Total(replicates)), errors = Jackknife.StandardErrors(Jackknife.Deviations(replicates, sums =>
-        {
-            double[] scores = Scores(sums);
-            return [.. scores, Horizon(scores) ?? leads - 1];
-        }));
-        return (new(values.Chunk(leads)), new(errors[..^1].Chunk(leads)), Horizon(values) is { } horizon ? (interval * horizon, interval * errors[^1]) : null);
+        double[] values = Scores(Jackknife.Total(replicates)),
+            errors = Jackknife.StandardErrors(Jackknife.Deviations(replicates, sums =>
+                {
+                    double[] scores = Scores(sums);
+                    return [.. scores, Horizon(scores) ?? leads - 1];
+                }));
+        return (
+            new(values.Chunk(leads)),
+            new(errors[..^1].Chunk(leads)),
+            Horizon(values) is { } horizon ? (interval * horizon, interval * errors[^1]) : null
+        );
     }
 
-    /// <summary>The four curves, one after another. Where either side has no anomaly, the correlation is zero.</summary>
+    /// <summary>
+    /// The four curves, one after another. Where either side has no anomaly, the correlation is zero.
+    /// </summary>
     private static double[] Scores(double[] sums)
     {
         static double Root(double value) => Math.Sqrt(Math.Max(0, value));
@@ -62,7 +89,11 @@ internal static class ScoreSums
         [
             .. leads.Select(sum => Root(sum[Errors] / sum[Count])),
             .. leads.Select(sum => Root(sum[Variances] / sum[Count])),
-            .. leads.Select(sum => Root(sum[Forecasts]) * Root(sum[Truths]) is > 0 and var both ? Math.Clamp(sum[Products] / both, -1, 1) : 0),
+            .. leads.Select(sum =>
+                Root(sum[Forecasts]) * Root(sum[Truths]) is > 0 and var both
+                    ? Math.Clamp(sum[Products] / both, -1, 1)
+                    : 0
+            ),
             .. leads.Select(sum => sum[Crps] / sum[Count]),
         ];
     }
@@ -72,6 +103,9 @@ internal static class ScoreSums
     {
         double[] correlation = scores[(scores.Length / 2)..(3 * scores.Length / 4)];
         int lead = Array.FindIndex(correlation, value => value <= ForecastSkill.UsefulCorrelation);
-        return lead < 0 ? null : lead == 0 ? 0 : lead - ((ForecastSkill.UsefulCorrelation - correlation[lead]) / (correlation[lead - 1] - correlation[lead]));
+        return lead < 0 ? null
+            : lead == 0 ? 0
+            : lead
+                - ((ForecastSkill.UsefulCorrelation - correlation[lead]) / (correlation[lead - 1] - correlation[lead]));
     }
 }

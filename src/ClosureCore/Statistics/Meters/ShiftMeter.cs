@@ -13,12 +13,24 @@ internal sealed class ShiftMeter
     public ShiftMeter(ModelRun before, ModelRun after, StatisticsSettings settings, WorkMonitor monitor)
     {
         _threads = settings.ThreadCount;
-        Subject first = new(before, _threads, monitor), second = new(after, _threads, monitor);
+        Subject first = new(before, _threads, monitor),
+            second = new(after, _threads, monitor);
 
         // A change may break the symmetry, and then its variables respond each in their own way.
         _groups = (after.System.SymmetryOrder < before.System.SymmetryOrder ? second : first).Groups(settings.Pool);
         double interval = before.Slow.SampleInterval;
-        _grids = [.. first.Grids(_groups, settings, interval).Zip(second.Grids(_groups, settings, interval), (a, b) => a with { Least = Math.Min(a.Least, b.Least), Most = Math.Max(a.Most, b.Most) })];
+        _grids =
+        [
+            .. first
+                .Grids(_groups, settings, interval)
+                .Zip(second.Grids(_groups, settings, interval), (a, b) =>
+                    a with
+                    {
+                        Least = Math.Min(a.Least, b.Least),
+                        Most = Math.Max(a.Most, b.Most),
+                    }
+                ),
+        ];
     }
 
     public ClimateShift[] Measure(ModelRun before, ModelRun after, WorkMonitor monitor)
@@ -26,10 +38,21 @@ internal sealed class ShiftMeter
         (SlowStatistics Statistics, double[][] Deviations)[] Of(ModelRun run)
         {
             var subject = new Subject(run, _threads, monitor);
-            return [.. CurveMeter.Measure(subject, _groups, _grids, _threads, monitor).Zip(MomentDeviations(subject, monitor))];
+            return
+            [
+                .. CurveMeter
+                    .Measure(subject, _groups, _grids, _threads, monitor)
+                    .Zip(MomentDeviations(subject, monitor)),
+            ];
         }
 
-        return [.. Of(before).Zip(Of(after), (a, b) => new ClimateShift(a.Statistics, b.Statistics, ClimateShift.Pair(a.Deviations, b.Deviations)))];
+        return
+        [
+            .. Of(before)
+                .Zip(Of(after), (a, b) =>
+                    new ClimateShift(a.Statistics, b.Statistics, ClimateShift.Pair(a.Deviations, b.Deviations))
+                ),
+        ];
     }
 
     /// <summary>For each group and each replicate, the jackknife deviations of the mean and the variance.</summary>
@@ -67,6 +90,14 @@ internal sealed class ShiftMeter
 
             monitor.Advance(1);
         });
-        return [.. variables.Select((_, group) => Jackknife.Deviations(Array.ConvertAll(sums, replicate => replicate[group]), sum => [sum[1] / sum[0], (sum[2] / sum[0]) - Math.Pow(sum[1] / sum[0], 2)]))];
+        return
+        [
+            .. variables.Select(
+                (_, group) =>
+                    Jackknife.Deviations(Array.ConvertAll(sums, replicate => replicate[group]), sum =>
+                        [sum[1] / sum[0], (sum[2] / sum[0]) - Math.Pow(sum[1] / sum[0], 2)]
+                    )
+            ),
+        ];
     }
 }

@@ -1,6 +1,8 @@
 namespace ClosureCore.Storage.Binary;
 
-/// <summary>A rectangular part of an array: the first index, from 0, and the number of indices along each axis.</summary>
+/// <summary>
+/// A rectangular part of an array: the first index, from 0, and the number of indices along each axis.
+/// </summary>
 internal sealed record Box(long[] Start, long[] Count)
 {
     public long Size => Count.Aggregate(1L, (size, count) => size * count);
@@ -18,7 +20,8 @@ internal sealed record Box(long[] Start, long[] Count)
     }
 
     /// <summary>The position of an index under the given strides.</summary>
-    public static long Offset(IEnumerable<long> index, long[] strides) => index.Zip(strides, (i, stride) => i * stride).Sum();
+    public static long Offset(IEnumerable<long> index, long[] strides) =>
+        index.Zip(strides, (i, stride) => i * stride).Sum();
 
     /// <summary>Every index in the box, the last axis running fastest.</summary>
     public IEnumerable<long[]> Indices()

@@ -5,7 +5,9 @@ namespace ClosureCore.Storage.Binary;
 /// <summary>Fills <paramref name="destination"/> with the bytes from <paramref name="offset"/> on.</summary>
 internal delegate void ByteReader(long offset, Span<byte> destination);
 
-/// <summary>The stretch of a file that was read last, so that interleaved arrays share one read. For one thread.</summary>
+/// <summary>
+/// The stretch of a file that was read last, so that interleaved arrays share one read. For one thread.
+/// </summary>
 internal sealed class ByteWindow(ByteReader read, long length) : IDisposable
 {
     /// <summary>The most bytes that one call may ask for.</summary>

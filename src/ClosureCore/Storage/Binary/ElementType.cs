@@ -13,7 +13,8 @@ internal enum ElementKind
 /// <summary>How one number is stored: its kind, its size in bytes and its byte order.</summary>
 internal readonly record struct ElementType(ElementKind Kind, int Size, bool BigEndian)
 {
-    public bool IsSupported => Kind == ElementKind.Float ? Size is 2 or 4 or 8 || (Size is 12 or 16 && !BigEndian) : Size is 1 or 2 or 4 or 8;
+    public bool IsSupported =>
+        Kind == ElementKind.Float ? Size is 2 or 4 or 8 || (Size is 12 or 16 && !BigEndian) : Size is 1 or 2 or 4 or 8;
 
     /// <summary>The number that <paramref name="bytes"/> starts with.</summary>
     public double Decode(ReadOnlySpan<byte> bytes)
@@ -60,16 +61,21 @@ internal readonly record struct ElementType(ElementKind Kind, int Size, bool Big
     /// </summary>
     private double DecodeExtended(ReadOnlySpan<byte> bytes)
     {
-        const int Bias = 16383, DoubleRange = 1075;
+        const int Bias = 16383,
+            DoubleRange = 1075;
         ulong mantissa = BinaryPrimitives.ReadUInt64LittleEndian(bytes);
         short top = BinaryPrimitives.ReadInt16LittleEndian(bytes[8..]);
         int exponent = (top & 0x7FFF) - Bias;
         if (mantissa == 0 && exponent == -Bias)
         {
-            bool quadruple = Size == 16 && Math.Abs((BinaryPrimitives.ReadInt16LittleEndian(bytes[14..]) & 0x7FFF) - Bias) < DoubleRange;
+            bool quadruple =
+                Size == 16
+                && Math.Abs((BinaryPrimitives.ReadInt16LittleEndian(bytes[14..]) & 0x7FFF) - Bias) < DoubleRange;
             return quadruple ? double.NaN : 0;
         }
 
-        return mantissa >> 63 == 0 || Math.Abs(exponent) > DoubleRange ? double.NaN : Math.CopySign(Math.ScaleB(mantissa, exponent - 63), top);
+        return mantissa >> 63 == 0 || Math.Abs(exponent) > DoubleRange
+            ? double.NaN
+            : Math.CopySign(Math.ScaleB(mantissa, exponent - 63), top);
     }
 }

@@ -2,19 +2,26 @@ using System.Runtime.InteropServices;
 
 namespace ClosureCore.Storage.Binary;
 
-/// <summary>Where an array's elements lie: the byte offset of the first, and the bytes between neighbours along each axis.</summary>
+/// <summary>
+/// Where an array's elements lie: the byte offset of the first, and the bytes between neighbours along each axis.
+/// </summary>
 internal sealed record StridedLayout(ElementType Type, long Offset, long[] Strides)
 {
     /// <summary>Reading past a gap of this many bytes costs about as much as another call to the system.</summary>
     private const int WidestGapRead = 4096;
 
-    /// <summary>Decodes a box into <paramref name="destination"/>, where neighbours lie <paramref name="steps"/> apart.</summary>
+    /// <summary>
+    /// Decodes a box into <paramref name="destination"/>, where neighbours lie <paramref name="steps"/> apart.
+    /// </summary>
     public void Read(ByteWindow bytes, Box box, Span<double> destination, long[] steps)
     {
         Axis[] axes =
         [
-            .. box.Count.Select((count, axis) => new Axis((int)count, Strides[axis], (int)steps[axis]))
-                .Where(axis => axis.Count > 1).OrderByDescending(axis => axis.Stride).DefaultIfEmpty(new Axis(1, Type.Size, 1)),
+            .. box
+                .Count.Select((count, axis) => new Axis((int)count, Strides[axis], (int)steps[axis]))
+                .Where(axis => axis.Count > 1)
+                .OrderByDescending(axis => axis.Stride)
+                .DefaultIfEmpty(new Axis(1, Type.Size, 1)),
         ];
         Fetch(bytes, axes, Offset + Box.Offset(box.Start, Strides), destination);
     }
@@ -39,7 +46,10 @@ internal sealed record StridedLayout(ElementType Type, long Offset, long[] Strid
             }
 
             count = Math.Min(most, outer.Count - done);
-            ReadOnlySpan<byte> source = bytes.Get(offset + (done * outer.Stride), (int)(((count - 1) * outer.Stride) + inner));
+            ReadOnlySpan<byte> source = bytes.Get(
+                offset + (done * outer.Stride),
+                (int)(((count - 1) * outer.Stride) + inner)
+            );
             Decode(source, outer with { Count = count }, axes[1..], destination[(done * outer.Step)..]);
         }
     }
@@ -54,7 +64,11 @@ internal sealed record StridedLayout(ElementType Type, long Offset, long[] Strid
                 Decode(source[(int)(i * outer.Stride)..], inner[0], inner[1..], destination[(i * outer.Step)..]);
             }
         }
-        else if (type is { Kind: ElementKind.Float, Size: 8 } && type.BigEndian != BitConverter.IsLittleEndian && outer is { Stride: 8, Step: 1 })
+        else if (
+            type is { Kind: ElementKind.Float, Size: 8 }
+            && type.BigEndian != BitConverter.IsLittleEndian
+            && outer is { Stride: 8, Step: 1 }
+        )
         {
             MemoryMarshal.Cast<byte, double>(source)[..outer.Count].CopyTo(destination);
         }

@@ -2,7 +2,9 @@ using ClosureCore.Foundation;
 
 namespace ClosureCore.Storage.Code;
 
-/// <summary>C99. Every external name starts with the prefix, so that several models can be linked into one program.</summary>
+/// <summary>
+/// C99. Every external name starts with the prefix, so that several models can be linked into one program.
+/// </summary>
 internal sealed class CFile(string prefix, int count, double[] noiseTimes) : SourceFile(count, noiseTimes)
 {
     protected override string CommentMark => "//";
@@ -10,17 +12,19 @@ internal sealed class CFile(string prefix, int count, double[] noiseTimes) : Sou
     public override void Assign(string target, string value) => Line($"{target} = {value};");
 
     // The library's fmin and fmax would hide a NaN, and its fmod takes the sign of the dividend.
-    protected override (string Name, string? Definition) Spell(string function) => function switch
-    {
-        "abs" => ("fabs", null),
-        "sign" => ("sign_of", "static double sign_of(double a) { return a > 0 ? 1 : a < 0 ? -1 : a; }"),
-        "min" => ("min_of", "static double min_of(double a, double b) { return a <= b ? a : b < a ? b : a + b; }"),
-        "max" => ("max_of", "static double max_of(double a, double b) { return a >= b ? a : b > a ? b : a + b; }"),
-        "mod" => ("mod_of", "static double mod_of(double a, double b) { return a - b * floor(a / b); }"),
-        _ => (function, null),
-    };
+    protected override (string Name, string? Definition) Spell(string function) =>
+        function switch
+        {
+            "abs" => ("fabs", null),
+            "sign" => ("sign_of", "static double sign_of(double a) { return a > 0 ? 1 : a < 0 ? -1 : a; }"),
+            "min" => ("min_of", "static double min_of(double a, double b) { return a <= b ? a : b < a ? b : a + b; }"),
+            "max" => ("max_of", "static double max_of(double a, double b) { return a >= b ? a : b > a ? b : a + b; }"),
+            "mod" => ("mod_of", "static double mod_of(double a, double b) { return a - b * floor(a / b); }"),
+            _ => (function, null),
+        };
 
-    protected override (string Open, string? Close) LoopLines(string counter, int turns) => (Message.Of($"for (int {counter} = 0; {counter} < {turns}; {counter}++) {{"), "}");
+    protected override (string Open, string? Close) LoopLines(string counter, int turns) =>
+        (Message.Of($"for (int {counter} = 0; {counter} < {turns}; {counter}++) {{"), "}");
 
     protected override string Continuation(bool inBrackets) => "";
 
@@ -32,7 +36,11 @@ internal sealed class CFile(string prefix, int count, double[] noiseTimes) : Sou
         Line(Message.Of($"const int {prefix}_noise_count = {NoiseTimes.Length};"));
         if (NoiseTimes.Length > 0)
         {
-            Line(Message.Of($"const double {prefix}_noise_times[{NoiseTimes.Length}] = {{{(IsAllWhite ? "0" : List(NoiseTimes))}}};"));
+            Line(
+                Message.Of(
+                    $"const double {prefix}_noise_times[{NoiseTimes.Length}] = {{{(IsAllWhite ? "0" : List(NoiseTimes))}}};"
+                )
+            );
         }
 
         Line();
@@ -40,7 +48,11 @@ internal sealed class CFile(string prefix, int count, double[] noiseTimes) : Sou
         foreach ((string name, double[] values, bool whole) in tables)
         {
             Line();
-            Line(Message.Of($"static const {(whole ? "int" : "double")} {name}[{values.Length}] = {{{List(values, whole)}}};"));
+            Line(
+                Message.Of(
+                    $"static const {(whole ? "int" : "double")} {name}[{values.Length}] = {{{List(values, whole)}}};"
+                )
+            );
         }
     }
 
@@ -48,26 +60,37 @@ internal sealed class CFile(string prefix, int count, double[] noiseTimes) : Sou
     {
         Comment(routine.Purpose);
         Line(Signature(routine));
-        Nest("{", () =>
-        {
-            string[] locals = [.. routine.Locals.Concat(routine.StartsFrom is null ? [] : [new Block("g", 0, Count)]).Select(local => local.IsScalar ? local.Array : Message.Of($"{local.Array}[{local.Length}]"))];
-            if (locals.Length > 0)
+        Nest(
+            "{",
+            () =>
             {
-                Line($"double {string.Join(", ", locals)};");
-            }
-
-            foreach (string argument in (string[])(routine.TakesNoise ? ["x", "w"] : ["x"]))
-            {
-                if (!routine.Loops.Any(loop => loop.Rows[0].Places.Any(place => place.Block.Array == argument)))
+                string[] locals =
+                [
+                    .. routine
+                        .Locals.Concat(routine.StartsFrom is null ? [] : [new Block("g", 0, Count)])
+                        .Select(local => local.IsScalar ? local.Array : Message.Of($"{local.Array}[{local.Length}]")),
+                ];
+                if (locals.Length > 0)
                 {
-                    Line($"(void){argument};");
+                    Line($"double {string.Join(", ", locals)};");
                 }
-            }
 
-            Body(routine, () => Line($"{prefix}_{routine.StartsFrom}(x, g);"));
-        }, "}");
+                foreach (string argument in (string[])(routine.TakesNoise ? ["x", "w"] : ["x"]))
+                {
+                    if (!routine.Loops.Any(loop => loop.Rows[0].Places.Any(place => place.Block.Array == argument)))
+                    {
+                        Line($"(void){argument};");
+                    }
+                }
+
+                Body(routine, () => Line($"{prefix}_{routine.StartsFrom}(x, g);"));
+            },
+            "}"
+        );
     }
 
     private string Signature(Routine routine) =>
-        Message.Of($"void {prefix}_{routine.Name}(const double x[{Count}], {(routine.TakesNoise ? Message.Of($"const double w[{NoiseTimes.Length}], ") : "")}double f[{Count}])");
+        Message.Of(
+            $"void {prefix}_{routine.Name}(const double x[{Count}], {(routine.TakesNoise ? Message.Of($"const double w[{NoiseTimes.Length}], ") : "")}double f[{Count}])"
+        );
 }

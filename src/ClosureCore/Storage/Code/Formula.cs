@@ -9,7 +9,9 @@ namespace ClosureCore.Storage.Code;
 /// <param name="IsScalar">Whether the name is that of a single number.</param>
 internal sealed record Block(string Array, int First, int Length, bool IsScalar = false);
 
-/// <summary>The shape of a right-hand side. Its numbers and indices are kept in the columns of a <see cref="Row"/>.</summary>
+/// <summary>
+/// The shape of a right-hand side. Its numbers and indices are kept in the columns of a <see cref="Row"/>.
+/// </summary>
 internal abstract record Formula
 {
     internal sealed record Number(int Column) : Formula;
@@ -78,27 +80,47 @@ internal sealed class Row
         {
             ExprKind.Constant => new Formula.Number(Keep(expr.Value)),
             ExprKind.Sum => ReadSum([.. expr.Terms()]),
-            ExprKind.Product when Precedes(expr.Operands[1], expr.Operands[0]) => new Formula.Operation(expr.Kind, null, [Read(expr.Operands[1]), Read(expr.Operands[0])]),
+            ExprKind.Product when Precedes(expr.Operands[1], expr.Operands[0]) => new Formula.Operation(
+                expr.Kind,
+                null,
+                [Read(expr.Operands[1]), Read(expr.Operands[0])]
+            ),
             _ => new Formula.Operation(expr.Kind, expr.Function, Array.ConvertAll(expr.Operands, Read)),
         };
         _shape.Append(')');
         return formula;
     }
 
-    /// <summary>A product that two cells share has its factors in the order of whichever came first, so at the seam of a ring they must be put in order.</summary>
-    private bool Precedes(Expr factor, Expr other) => _placeOf(factor) is var (block, index) && _placeOf(other) is var (otherBlock, otherIndex) && (block == otherBlock
-        ? 2 * ((index - otherIndex + block.Length) % block.Length) > block.Length
-        : block.Array == otherBlock.Array ? block.First < otherBlock.First : string.CompareOrdinal(block.Array, otherBlock.Array) > 0);
+    /// <summary>
+    /// A product that two cells share has its factors in the order of whichever came first, so at the seam of a ring
+    /// they must be put in order.
+    /// </summary>
+    private bool Precedes(Expr factor, Expr other) =>
+        _placeOf(factor) is var (block, index)
+        && _placeOf(other) is var (otherBlock, otherIndex)
+        && (
+            block == otherBlock ? 2 * ((index - otherIndex + block.Length) % block.Length) > block.Length
+            : block.Array == otherBlock.Array ? block.First < otherBlock.First
+            : string.CompareOrdinal(block.Array, otherBlock.Array) > 0
+        );
 
     private Formula.Sum ReadSum((double Weight, Expr Term)[] terms)
     {
         var parts = new List<(int, Formula?)>();
-        ILookup<Block?, (double Weight, Expr Term)> byBlock = terms.ToLookup(term => terms.Length > LongestSum ? _placeOf(term.Term)?.Block : null);
+        ILookup<Block?, (double Weight, Expr Term)> byBlock = terms.ToLookup(term =>
+            terms.Length > LongestSum ? _placeOf(term.Term)?.Block : null
+        );
         foreach (IGrouping<Block?, (double Weight, Expr Term)> like in byBlock)
         {
             if (like.Key is { } block && like.Count() >= ShortestDot)
             {
-                _shape.Append("Dot ").Append(like.Count()).Append(block.Array).Append('@').Append(block.First).Append(' ');
+                _shape
+                    .Append("Dot ")
+                    .Append(like.Count())
+                    .Append(block.Array)
+                    .Append('@')
+                    .Append(block.First)
+                    .Append(' ');
                 parts.Add((Keep(1), new Formula.Dot(block, like.Count(), Places.Count, Numbers.Count)));
                 Places.AddRange(like.Select(term => _placeOf(term.Term)!.Value));
                 Numbers.AddRange(like.Select(term => term.Weight));

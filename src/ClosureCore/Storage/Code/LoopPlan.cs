@@ -3,18 +3,22 @@ using ClosureCore.Symbolic;
 
 namespace ClosureCore.Storage.Code;
 
-/// <summary>Assignments of one shape. They fill <paramref name="Local"/> in order, or else the outputs that they name.</summary>
+/// <summary>
+/// Assignments of one shape. They fill <paramref name="Local"/> in order, or else the outputs that they name.
+/// </summary>
 internal sealed record Loop(Row[] Rows, Block? Local);
 
 /// <summary>
-/// Rolls expressions back into loops that a person can read. Each shared part is named once, and assignments of one shape become
-/// one loop. It goes by shape and not by symmetry, so a ring whose cells have different coefficients is rolled up too.
+/// Rolls expressions back into loops that a person can read. Each shared part is named once, and assignments of one
+/// shape become one loop. It goes by shape and not by symmetry, so a ring whose cells have different coefficients is
+/// rolled up too.
 /// </summary>
 internal sealed class LoopPlan
 {
     private const int ShortestLoop = 4;
 
-    // With Row.LongestSum, this keeps a statement within Fortran's 255 continuation lines and Python's 200 nested brackets.
+    // With Row.LongestSum, this keeps a statement within Fortran's 255 continuation lines and Python's 200 nested
+    // brackets.
     private const int LargestInlinePart = 32;
 
     // The terms of a sum longer than this are named, so that an inner loop can add them.
@@ -45,7 +49,12 @@ internal sealed class LoopPlan
             }
         }
 
-        Row[] results = [.. outputs.Select((output, i) => new Row(output, (state[i] with { Array = "f" }, i - state[i].First), PlaceOf))];
+        Row[] results =
+        [
+            .. outputs.Select(
+                (output, i) => new Row(output, (state[i] with { Array = "f" }, i - state[i].First), PlaceOf)
+            ),
+        ];
         Loops.AddRange(Gather(results).Select(rows => new Loop(rows, null)));
     }
 
@@ -56,15 +65,24 @@ internal sealed class LoopPlan
     private static IEnumerable<IEnumerable<Expr>> PartsToName(Expr[] outputs)
     {
         List<Expr> parts = ExprWalks.Parts(outputs);
-        Dictionary<Expr, int> uses = parts.SelectMany(part => part.Operands).Concat(outputs).CountBy(part => part).ToDictionary();
-        HashSet<Expr> summed = [.. parts.Where(part => part.Operands.Length > LongestWrittenSum).SelectMany(part => part.Operands)], roots = [.. outputs];
+        Dictionary<Expr, int> uses = parts
+            .SelectMany(part => part.Operands)
+            .Concat(outputs)
+            .CountBy(part => part)
+            .ToDictionary();
+        HashSet<Expr> summed =
+            [.. parts.Where(part => part.Operands.Length > LongestWrittenSum).SelectMany(part => part.Operands)],
+            roots = [.. outputs];
         var seen = new Dictionary<Expr, (int Size, int Level)>();
         var named = new List<(Expr Part, int Level)>();
         foreach (Expr part in parts)
         {
-            int size = 1 + part.Weights.Length + part.Operands.Sum(operand => seen[operand].Size), level = part.Operands.Select(operand => seen[operand].Level).DefaultIfEmpty().Max();
+            int size = 1 + part.Weights.Length + part.Operands.Sum(operand => seen[operand].Size),
+                level = part.Operands.Select(operand => seen[operand].Level).DefaultIfEmpty().Max();
             bool large = size > LargestInlinePart || part.Terms().Count() > Row.LongestSum;
-            bool name = part.Operands.Length > 0 && (uses[part] > 1 || summed.Contains(part) || (large && !roots.Contains(part)));
+            bool name =
+                part.Operands.Length > 0
+                && (uses[part] > 1 || summed.Contains(part) || (large && !roots.Contains(part)));
             seen[part] = name ? (1, level + 1) : (size, level);
             named.AddRange(name ? [(part, level)] : []);
         }
@@ -72,7 +90,10 @@ internal sealed class LoopPlan
         return named.GroupBy(entry => entry.Level, entry => entry.Part).OrderBy(level => level.Key);
     }
 
-    /// <summary>Groups rows by shape and, where that still leaves loops, by their numbers and their stencil, which then need no tables.</summary>
+    /// <summary>
+    /// Groups rows by shape and, where that still leaves loops, by their numbers and their stencil, which then need no
+    /// tables.
+    /// </summary>
     private static IEnumerable<Row[]> Gather(Row[] rows) =>
         from like in rows.GroupBy(row => row.Shape)
         from equal in Split([.. like], row => row.Numbers)
@@ -82,7 +103,10 @@ internal sealed class LoopPlan
 
     private static Row[][] Split<T>(Row[] rows, Func<Row, List<T>> key)
     {
-        var comparer = EqualityComparer<List<T>>.Create((a, b) => a!.SequenceEqual(b!), list => list.Aggregate(0, HashCode.Combine));
+        var comparer = EqualityComparer<List<T>>.Create(
+            (a, b) => a!.SequenceEqual(b!),
+            list => list.Aggregate(0, HashCode.Combine)
+        );
         Row[][] groups = [.. rows.GroupBy(key, comparer).Select(group => group.ToArray())];
         return groups.Length * ShortestLoop <= rows.Length ? groups : [rows];
     }
@@ -91,7 +115,12 @@ internal sealed class LoopPlan
     private static List<int> Stencil(Row row)
     {
         (Block block, int anchor) = row.Places.Find(place => place.Block.Length > 1);
-        return [.. row.Places.Where(place => place.Block.Length == block?.Length).Select(place => (place.Index - anchor + block.Length) % block.Length)];
+        return
+        [
+            .. row
+                .Places.Where(place => place.Block.Length == block?.Length)
+                .Select(place => (place.Index - anchor + block.Length) % block.Length),
+        ];
     }
 
     private (Block, int)? PlaceOf(Expr expr) =>

@@ -10,18 +10,32 @@ namespace ClosureCore.Storage.Code;
 /// <param name="Loops">Its work.</param>
 /// <param name="TakesNoise">Whether it has the argument <c>w</c>.</param>
 /// <param name="StartsFrom">The function whose result its own is added to, if any.</param>
-internal sealed record Routine(string Name, string Purpose, List<Loop> Loops, bool TakesNoise = false, string? StartsFrom = null)
+internal sealed record Routine(
+    string Name,
+    string Purpose,
+    List<Loop> Loops,
+    bool TakesNoise = false,
+    string? StartsFrom = null
+)
 {
     public IEnumerable<Block> Locals => Loops.Select(loop => loop.Local).OfType<Block>();
 }
 
-/// <summary>A source file being written. Each language supplies its syntax; tables and helpers are written only if they are used.</summary>
+/// <summary>
+/// A source file being written. Each language supplies its syntax; tables and helpers are written only if they are
+/// used.
+/// </summary>
 internal abstract class SourceFile(int count, double[] noiseTimes)
 {
     // Fortran allows 132 characters in a line.
-    private const int Width = 110, CommentWidth = 128;
-    private readonly OrderedDictionary<(double[] Values, bool Whole), string> _tables = new(EqualityComparer<(double[] Values, bool Whole)>.Create(
-        (a, b) => a.Whole == b.Whole && a.Values.SequenceEqual(b.Values), table => table.Values.Aggregate(0, HashCode.Combine)));
+    private const int Width = 110,
+        CommentWidth = 128;
+    private readonly OrderedDictionary<(double[] Values, bool Whole), string> _tables = new(
+        EqualityComparer<(double[] Values, bool Whole)>.Create(
+            (a, b) => a.Whole == b.Whole && a.Values.SequenceEqual(b.Values),
+            table => table.Values.Aggregate(0, HashCode.Combine)
+        )
+    );
 
     private readonly List<string> _helpers = [];
     private readonly StringBuilder _text = new();
@@ -36,7 +50,9 @@ internal abstract class SourceFile(int count, double[] noiseTimes)
 
     protected abstract string CommentMark { get; }
 
-    /// <summary>How a function is called, where that is not by its own name, and its definition if it needs one.</summary>
+    /// <summary>
+    /// How a function is called, where that is not by its own name, and its definition if it needs one.
+    /// </summary>
     protected abstract (string Name, string? Definition) Spell(string function);
 
     /// <summary>The whole file.</summary>
@@ -121,11 +137,11 @@ internal abstract class SourceFile(int count, double[] noiseTimes)
     /// <summary>What ends a line whose statement goes on.</summary>
     protected abstract string Continuation(bool inBrackets);
 
-    protected virtual void Finish()
-    {
-    }
+    protected virtual void Finish() { }
 
-    /// <summary>Writes a routine's loops, then adds <c>g</c>, in which the caller puts the result that it starts from.</summary>
+    /// <summary>
+    /// Writes a routine's loops, then adds <c>g</c>, in which the caller puts the result that it starts from.
+    /// </summary>
     protected void Body(Routine routine, Action start)
     {
         routine.Loops.ForEach(loop => new LoopWriter(loop, this).Write());
@@ -137,7 +153,8 @@ internal abstract class SourceFile(int count, double[] noiseTimes)
         }
     }
 
-    protected string List(IEnumerable<double> values, bool whole = false) => string.Join(", ", values.Select(value => whole ? Message.Of($"{(int)value}") : Number(value)));
+    protected string List(IEnumerable<double> values, bool whole = false) =>
+        string.Join(", ", values.Select(value => whole ? Message.Of($"{(int)value}") : Number(value)));
 
     protected void Nest(string open, Action body, string? close)
     {
@@ -154,11 +171,13 @@ internal abstract class SourceFile(int count, double[] noiseTimes)
     /// <summary>Writes a statement, broken before a sign if possible, and never inside a name or a number.</summary>
     protected void Line(ReadOnlySpan<char> text = default)
     {
-        int indent = text.IsEmpty ? 0 : 4 * _depth, brackets = 0;
+        int indent = text.IsEmpty ? 0 : 4 * _depth,
+            brackets = 0;
         while (indent + text.Length > Width)
         {
             ReadOnlySpan<char> fits = text[..(Width - indent)];
-            int sign = Math.Max(fits.LastIndexOf(" + "), fits.LastIndexOf(" - ")), cut = sign > fits.Length / 2 ? sign : fits.LastIndexOfAny(" ()[]") + 1;
+            int sign = Math.Max(fits.LastIndexOf(" + "), fits.LastIndexOf(" - ")),
+                cut = sign > fits.Length / 2 ? sign : fits.LastIndexOfAny(" ()[]") + 1;
             ReadOnlySpan<char> piece = text[..cut];
             brackets += piece.Count('(') + piece.Count('[') - piece.Count(')') - piece.Count(']');
             _text.Append(' ', indent).Append(piece.TrimEnd()).Append(Continuation(brackets > 0)).Append('\n');
@@ -169,17 +188,32 @@ internal abstract class SourceFile(int count, double[] noiseTimes)
         _text.Append(' ', indent).Append(text).Append('\n');
     }
 
-    /// <summary>Writes any text as line comments in printable ASCII, with nothing left that a compiler or preprocessor would act on.</summary>
+    /// <summary>
+    /// Writes any text as line comments in printable ASCII, with nothing left that a compiler or preprocessor would act
+    /// on.
+    /// </summary>
     protected void Comment(string paragraph)
     {
-        string safe = string.Concat(paragraph.EnumerateRunes().Select(letter => letter.Value is >= ' ' and <= '~' and not '\\' ? letter.ToString() : Message.Of($"<U+{letter.Value:X4}>")));
-        ReadOnlySpan<char> text = safe.Replace("??/", "?? /", StringComparison.Ordinal).Replace("/*", "/ *", StringComparison.Ordinal).TrimEnd();
+        string safe = string.Concat(
+            paragraph
+                .EnumerateRunes()
+                .Select(letter =>
+                    letter.Value is >= ' ' and <= '~' and not '\\'
+                        ? letter.ToString()
+                        : Message.Of($"<U+{letter.Value:X4}>")
+                )
+        );
+        ReadOnlySpan<char> text = safe.Replace("??/", "?? /", StringComparison.Ordinal)
+            .Replace("/*", "/ *", StringComparison.Ordinal)
+            .TrimEnd();
         do
         {
-            int cut = text.Length <= CommentWidth ? text.Length : text[..CommentWidth].LastIndexOf(' ') is > CommentWidth / 2 and var blank ? blank : CommentWidth;
+            int cut =
+                text.Length <= CommentWidth ? text.Length
+                : text[..CommentWidth].LastIndexOf(' ') is > CommentWidth / 2 and var blank ? blank
+                : CommentWidth;
             _text.Append($"{CommentMark} {text[..cut]}".TrimEnd()).Append('\n');
             text = text[cut..].TrimStart();
-        }
-        while (!text.IsEmpty);
+        } while (!text.IsEmpty);
     }
 }

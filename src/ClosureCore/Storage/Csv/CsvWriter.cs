@@ -4,7 +4,9 @@ using ClosureCore.Foundation;
 
 namespace ClosureCore.Storage.Csv;
 
-/// <summary>Rows of numbers, text, flags and nulls under named columns. The rows are made only as they are written.</summary>
+/// <summary>
+/// Rows of numbers, text, flags and nulls under named columns. The rows are made only as they are written.
+/// </summary>
 internal sealed record Table(string[] Columns, IEnumerable<object?[]> Rows);
 
 /// <summary>A result that is only ever written as a table.</summary>
@@ -21,7 +23,10 @@ internal static class CsvWriter
     {
         if (tables.Any(table => !table.Columns.SequenceEqual(tables[0].Columns)))
         {
-            throw Failure.Argument("ColumnsDiffer", $"These results have different columns, so they do not fit into one CSV table. Write each kind to a file of its own, or use a .nc path.");
+            throw Failure.Argument(
+                "ColumnsDiffer",
+                $"These results have different columns, so they do not fit into one CSV table. Write each kind to a file of its own, or use a .nc path."
+            );
         }
 
         monitor.Begin("Writing the table", tables.Count);
@@ -40,15 +45,22 @@ internal static class CsvWriter
         }
     }
 
-    private static string Cell(object? value) => value switch
-    {
-        double number => number.ToString("R", CultureInfo.InvariantCulture),
-        string text => Quoted(Defused(text)),
-        _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
-    };
+    private static string Cell(object? value) =>
+        value switch
+        {
+            double number => number.ToString("R", CultureInfo.InvariantCulture),
+            string text => Quoted(Defused(text)),
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
+        };
 
-    /// <summary>A spreadsheet runs text that starts like a formula, even in quotes, unless an apostrophe comes first.</summary>
-    private static string Defused(string text) => text.TrimStart() is ['=' or '+' or '-' or '@', ..] || text is ['\t' or '\r', ..] ? "'" + text : text;
+    /// <summary>
+    /// A spreadsheet runs text that starts like a formula, even in quotes, unless an apostrophe comes first.
+    /// </summary>
+    private static string Defused(string text) =>
+        text.TrimStart() is ['=' or '+' or '-' or '@', ..] || text is ['\t' or '\r', ..] ? "'" + text : text;
 
-    private static string Quoted(string text) => text.Any(letter => letter is ',' or ';' or '"' or < ' ') || text != text.Trim() ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+    private static string Quoted(string text) =>
+        text.Any(letter => letter is ',' or ';' or '"' or < ' ') || text != text.Trim()
+            ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : text;
 }

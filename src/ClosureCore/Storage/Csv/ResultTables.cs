@@ -18,36 +18,72 @@ internal static class ResultTables
 
     /// <param name="result">The result.</param>
     /// <param name="several">Whether other results share the file, so that series must say whose they are.</param>
-    public static Table Of(object result, bool several) => result switch
-    {
-        TwoScaleSystem system => system.Parameters.Count > 0 ? new([.. system.Parameters.Keys], [[.. system.Parameters.Values.Cast<object>()]])
-            : throw Failure.Argument("NoTable", $"{system.Name} has no parameters to put in a table. Use a .nc path."),
-        Trajectory trajectory => Series([trajectory], several),
-        ModelRun run => Series(run.Fast is null ? [run.Slow] : [run.Slow, run.Fast], several),
-        ResponseOperator response => new(["System", "Operator", "Response", "Perturbation", "Value", "StandardError"], Entries(response)),
-        ReducedModel model => Fits(model),
-        SlowStatistics statistics => Curves(statistics),
-        StatisticsComparison comparison => Errors([comparison]),
-        ClosureExperiment experiment => Errors(experiment.Comparisons),
-        LyapunovSpectrum spectrum => new(
-            ["System", "Model", "Index", "Exponent", "StandardError"],
-            spectrum.Exponents.Select((exponent, i) => new object?[] { spectrum.System.Name, spectrum.Model, i + 1, exponent, spectrum.StandardError[i] })),
-        ForecastSkill skill => Scores(skill),
-        ForcingResponse response => Shifts(response),
-        ITabular row => row.ToTable(),
-        _ => throw Failure.Argument("NoTable", $"A {result.GetType().Name} has no table. Use a .nc path."),
-    };
+    public static Table Of(object result, bool several) =>
+        result switch
+        {
+            TwoScaleSystem system => system.Parameters.Count > 0
+                ? new(
+                    [.. system.Parameters.Keys],
+                    [
+                        [.. system.Parameters.Values.Cast<object>()],
+                    ]
+                )
+                : throw Failure.Argument(
+                    "NoTable",
+                    $"{system.Name} has no parameters to put in a table. Use a .nc path."
+                ),
+            Trajectory trajectory => Series([trajectory], several),
+            ModelRun run => Series(run.Fast is null ? [run.Slow] : [run.Slow, run.Fast], several),
+            ResponseOperator response => new(
+                ["System", "Operator", "Response", "Perturbation", "Value", "StandardError"],
+                Entries(response)
+            ),
+            ReducedModel model => Fits(model),
+            SlowStatistics statistics => Curves(statistics),
+            StatisticsComparison comparison => Errors([comparison]),
+            ClosureExperiment experiment => Errors(experiment.Comparisons),
+            LyapunovSpectrum spectrum => new(
+                ["System", "Model", "Index", "Exponent", "StandardError"],
+                spectrum.Exponents.Select(
+                    (exponent, i) =>
+                        new object?[]
+                        {
+                            spectrum.System.Name,
+                            spectrum.Model,
+                            i + 1,
+                            exponent,
+                            spectrum.StandardError[i],
+                        }
+                )
+            ),
+            ForecastSkill skill => Scores(skill),
+            ForcingResponse response => Shifts(response),
+            ITabular row => row.ToTable(),
+            _ => throw Failure.Argument("NoTable", $"A {result.GetType().Name} has no table. Use a .nc path."),
+        };
 
-    /// <summary>One series of one member has only a time column beside its variables, so it can be imported again.</summary>
+    /// <summary>
+    /// One series of one member has only a time column beside its variables, so it can be imported again.
+    /// </summary>
     private static Table Series(Trajectory[] parts, bool several)
     {
         Trajectory first = parts[0];
-        int skipped = several ? 0 : first.Members > 1 ? 1 : 2;
+        int skipped =
+            several ? 0
+            : first.Members > 1 ? 1
+            : 2;
         return new Table(
             [.. ((string[])["Model", "Member", "Time"])[skipped..], .. parts.SelectMany(part => part.Names)],
             from member in Enumerable.Range(0, first.Members)
-            from sample in TrajectoryCodec.Times(first).Zip(parts.Select(part => Samples(part, member)).Aggregate((left, right) => left.Zip(right, Enumerable.Concat)))
-            select (object?[])[.. ((object[])[first.Name, member + 1, sample.First])[skipped..], .. sample.Second]);
+            from sample in TrajectoryCodec
+                .Times(first)
+                .Zip(
+                    parts
+                        .Select(part => Samples(part, member))
+                        .Aggregate((left, right) => left.Zip(right, Enumerable.Concat))
+                )
+            select (object?[])[.. ((object[])[first.Name, member + 1, sample.First])[skipped..], .. sample.Second]
+        );
     }
 
     private static IEnumerable<IEnumerable<double>> Samples(Trajectory series, int member) =>
@@ -55,67 +91,204 @@ internal static class ResultTables
 
     private static IEnumerable<object?[]> Entries(ResponseOperator response)
     {
-        IEnumerable<object?[]> Matrix(string name, InvariantMatrix values, InvariantMatrix? errors, IReadOnlyList<string> rows, int firstRow, IReadOnlyList<string> columns, int firstColumn) =>
+        IEnumerable<object?[]> Matrix(
+            string name,
+            InvariantMatrix values,
+            InvariantMatrix? errors,
+            IReadOnlyList<string> rows,
+            int firstRow,
+            IReadOnlyList<string> columns,
+            int firstColumn
+        ) =>
             from row in rows.Index()
             from column in columns.Index()
-            select new object?[] { response.Name, name, row.Item, column.Item, values[firstRow + row.Index, firstColumn + column.Index], errors?[firstRow + row.Index, firstColumn + column.Index] };
+            select new object?[]
+            {
+                response.Name,
+                name,
+                row.Item,
+                column.Item,
+                values[firstRow + row.Index, firstColumn + column.Index],
+                errors?[firstRow + row.Index, firstColumn + column.Index],
+            };
 
-        return response.Names.Select((name, i) => new object?[] { response.Name, "Mean", name, null, response.Mean[i], null })
+        return response
+            .Names.Select((name, i) => new object?[] { response.Name, "Mean", name, null, response.Mean[i], null })
             .Concat(Matrix("Covariance", response.LimitingCovariance, null, response.Names, 0, response.Names, 0))
             .Concat(
-                from rows in new[] { (Kind: "Mean", response.Names, First: 0), (Kind: "Variance", Names: response.VarianceNames, First: response.Names.Count) }
-                from columns in new[] { (Kind: "Forcing", Names: response.ForcingNames, First: 0), (Kind: "Multiplier", Names: response.MultiplierNames, First: response.ForcingNames.Count) }
-                from entry in Matrix($"{columns.Kind}To{rows.Kind}", response.Estimate.Value, response.Estimate.Error, rows.Names, rows.First, columns.Names, columns.First)
-                select entry);
+                from rows in new[]
+                {
+                    (Kind: "Mean", response.Names, First: 0),
+                    (Kind: "Variance", Names: response.VarianceNames, First: response.Names.Count),
+                }
+                from columns in new[]
+                {
+                    (Kind: "Forcing", Names: response.ForcingNames, First: 0),
+                    (Kind: "Multiplier", Names: response.MultiplierNames, First: response.ForcingNames.Count),
+                }
+                from entry in Matrix(
+                    $"{columns.Kind}To{rows.Kind}",
+                    response.Estimate.Value,
+                    response.Estimate.Error,
+                    rows.Names,
+                    rows.First,
+                    columns.Names,
+                    columns.First
+                )
+                select entry
+            );
     }
 
-    private static Table Fits(ReducedModel model) => model.Fits.Count == 0
-        ? throw Failure.Argument("NoTable", $"{model.Name} has no table of coefficients; only Polynomial has. Use a .nc path, or Export-ReducedModel.")
-        : new Table(
-            ["Model", "Variable", "Power", "Coefficient", "ResidualDeviation", "ResidualCorrelation"],
-            from fit in model.Fits
-            from term in fit.Coefficients.Index()
-            select new object?[] { model.Name, fit.Variable, term.Index, term.Item, fit.ResidualDeviation, fit.ResidualCorrelation });
+    private static Table Fits(ReducedModel model) =>
+        model.Fits.Count == 0
+            ? throw Failure.Argument(
+                "NoTable",
+                $"{model.Name} has no table of coefficients; only Polynomial has. Use a .nc path, or Export-ReducedModel."
+            )
+            : new Table(
+                ["Model", "Variable", "Power", "Coefficient", "ResidualDeviation", "ResidualCorrelation"],
+                from fit in model.Fits
+                from term in fit.Coefficients.Index()
+                select new object?[]
+                {
+                    model.Name,
+                    fit.Variable,
+                    term.Index,
+                    term.Item,
+                    fit.ResidualDeviation,
+                    fit.ResidualCorrelation,
+                }
+            );
 
-    private static Table Curves(SlowStatistics statistics) => new(
-        ["System", "Model", "Variable", "Statistic", "At", "Value", "StandardError"],
-        from point in Points(statistics, statistics.Curves, statistics.StandardError)
-        select new object?[] { statistics.System?.Name, statistics.Model, statistics.Variable, point.Statistic, point.At, point.Value, point.Error });
+    private static Table Curves(SlowStatistics statistics) =>
+        new(
+            ["System", "Model", "Variable", "Statistic", "At", "Value", "StandardError"],
+            from point in Points(statistics, statistics.Curves, statistics.StandardError)
+            select new object?[]
+            {
+                statistics.System?.Name,
+                statistics.Model,
+                statistics.Variable,
+                point.Statistic,
+                point.At,
+                point.Value,
+                point.Error,
+            }
+        );
 
-    private static Table Errors(IEnumerable<StatisticsComparison> comparisons) => new(
-        ["System", "Model", "Reference", "Variable", "Norm", .. Statistics, .. Statistics.Select(name => name + "NoiseFloor"), .. Statistics.Select(name => name + "PValue"), "Distinguishable", "SettlingDuration"],
-        comparisons.Select(comparison => (object?[])
-        [
-            (comparison.ModelStatistics.System ?? comparison.ReferenceStatistics.System)?.Name, comparison.Model, comparison.Reference, comparison.Variable, comparison.Norm,
-            .. comparison.Errors.All, .. comparison.NoiseFloor.All, .. comparison.PValue.All, comparison.Distinguishable, comparison.SettlingDuration,
-        ]));
+    private static Table Errors(IEnumerable<StatisticsComparison> comparisons) =>
+        new(
+            [
+                "System",
+                "Model",
+                "Reference",
+                "Variable",
+                "Norm",
+                .. Statistics,
+                .. Statistics.Select(name => name + "NoiseFloor"),
+                .. Statistics.Select(name => name + "PValue"),
+                "Distinguishable",
+                "SettlingDuration",
+            ],
+            comparisons.Select(comparison =>
+                (object?[])
+                    [
+                        (comparison.ModelStatistics.System ?? comparison.ReferenceStatistics.System)?.Name,
+                        comparison.Model,
+                        comparison.Reference,
+                        comparison.Variable,
+                        comparison.Norm,
+                        .. comparison.Errors.All,
+                        .. comparison.NoiseFloor.All,
+                        .. comparison.PValue.All,
+                        comparison.Distinguishable,
+                        comparison.SettlingDuration,
+                    ]
+            )
+        );
 
-    private static Table Scores(ForecastSkill skill) => new(
-        ["System", "Model", "Reference", "Variable", "Lead", .. ScoreNames, .. ScoreNames.Select(name => name + "StandardError")],
-        skill.Leads.Select((lead, i) => (object?[])
-            [skill.System.Name, skill.Model, skill.Reference, skill.Variable, lead, .. skill.Scores.All.Concat(skill.StandardError.All).Select(curve => curve[i])]));
+    private static Table Scores(ForecastSkill skill) =>
+        new(
+            [
+                "System",
+                "Model",
+                "Reference",
+                "Variable",
+                "Lead",
+                .. ScoreNames,
+                .. ScoreNames.Select(name => name + "StandardError"),
+            ],
+            skill.Leads.Select(
+                (lead, i) =>
+                    (object?[])
+                        [
+                            skill.System.Name,
+                            skill.Model,
+                            skill.Reference,
+                            skill.Variable,
+                            lead,
+                            .. skill.Scores.All.Concat(skill.StandardError.All).Select(curve => curve[i]),
+                        ]
+            )
+        );
 
     private static Table Shifts(ForcingResponse response)
     {
         static IEnumerable<(string Statistic, double? At, double Value, double Error)> Points(ClimateShift shift) =>
-        [
-            ("Mean", null, shift.Mean, shift.MeanStandardError),
-            ("Variance", null, shift.Variance, shift.VarianceStandardError),
-            .. ResultTables.Points(shift.Before, shift.Curves, shift.StandardError),
-        ];
+            [
+                ("Mean", null, shift.Mean, shift.MeanStandardError),
+                ("Variance", null, shift.Variance, shift.VarianceStandardError),
+                .. ResultTables.Points(shift.Before, shift.Curves, shift.StandardError),
+            ];
 
         return new Table(
-            ["System", "Model", "Variable", "Parameter", "BaseValue", "Value", "Statistic", "At", "ModelShift", "ModelStandardError", "ReferenceShift", "ReferenceStandardError"],
-            Points(response.ModelShift).Zip(Points(response.ReferenceShift), (model, reference) => new object?[]
-            {
-                response.System.Name, response.Model, response.Variable, response.Parameter, response.BaseValue, response.Value,
-                model.Statistic, model.At, model.Value, model.Error, reference.Value, reference.Error,
-            }));
+            [
+                "System",
+                "Model",
+                "Variable",
+                "Parameter",
+                "BaseValue",
+                "Value",
+                "Statistic",
+                "At",
+                "ModelShift",
+                "ModelStandardError",
+                "ReferenceShift",
+                "ReferenceStandardError",
+            ],
+            Points(response.ModelShift)
+                .Zip(Points(response.ReferenceShift), (model, reference) =>
+                    new object?[]
+                    {
+                        response.System.Name,
+                        response.Model,
+                        response.Variable,
+                        response.Parameter,
+                        response.BaseValue,
+                        response.Value,
+                        model.Statistic,
+                        model.At,
+                        model.Value,
+                        model.Error,
+                        reference.Value,
+                        reference.Error,
+                    }
+                )
+        );
     }
 
     /// <summary>Each point of four curves, with its bin centre or lag.</summary>
-    private static IEnumerable<(string Statistic, double? At, double Value, double Error)> Points(SlowStatistics grid, ByStatistic<double[]> curves, ByStatistic<double[]> errors) =>
+    private static IEnumerable<(string Statistic, double? At, double Value, double Error)> Points(
+        SlowStatistics grid,
+        ByStatistic<double[]> curves,
+        ByStatistic<double[]> errors
+    ) =>
         from curve in curves.All.Index()
         from point in curve.Item.Index()
-        select (Statistics[curve.Index], (double?)(curve.Index == 0 ? grid.BinCenters : grid.Lags)[point.Index], point.Item, errors.All[curve.Index][point.Index]);
+        select (
+            Statistics[curve.Index],
+            (double?)(curve.Index == 0 ? grid.BinCenters : grid.Lags)[point.Index],
+            point.Item,
+            errors.All[curve.Index][point.Index]
+        );
 }

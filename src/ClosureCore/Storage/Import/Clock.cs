@@ -19,15 +19,25 @@ internal enum ClockKind
 /// <summary>Checks, one value at a time, that samples are evenly spaced, and finds their interval.</summary>
 internal sealed class Clock(string name, ClockKind kind, ImportContext context)
 {
-    /// <summary>The share by which any step may differ, which covers times that were summed in floating point.</summary>
+    /// <summary>
+    /// The share by which any step may differ, which covers times that were summed in floating point.
+    /// </summary>
     private const double Jitter = 1e-3;
 
-    /// <summary>The largest shares of a step that rounding to few digits, or to single precision, may explain.</summary>
-    private const double DecimalRounding = 0.05, SingleRounding = 0.25;
+    /// <summary>
+    /// The largest shares of a step that rounding to few digits, or to single precision, may explain.
+    /// </summary>
+    private const double DecimalRounding = 0.05,
+        SingleRounding = 0.25;
 
     private long _count;
-    private double _first, _beforeLast, _last, _leastStep = double.MaxValue, _greatestStep;
-    private bool _rounded, _single = true;
+    private double _first,
+        _beforeLast,
+        _last,
+        _leastStep = double.MaxValue,
+        _greatestStep;
+    private bool _rounded,
+        _single = true;
 
     private double MeanStep => (_last - _first) / (_count - 1);
 
@@ -37,7 +47,11 @@ internal sealed class Clock(string name, ClockKind kind, ImportContext context)
         double? found = clock?.Found();
         if (context.Options.SampleInterval is not { } given)
         {
-            return found ?? throw context.Refuse("MissingSampleInterval", $"{clock?.WhyNoInterval() ?? "No times were found"}. Give -SampleInterval, or name the times with -TimeColumn.");
+            return found
+                ?? throw context.Refuse(
+                    "MissingSampleInterval",
+                    $"{clock?.WhyNoInterval() ?? "No times were found"}. Give -SampleInterval, or name the times with -TimeColumn."
+                );
         }
 
         if (Math.Abs(given - (found ?? given)) > Jitter * given)
@@ -48,7 +62,9 @@ internal sealed class Clock(string name, ClockKind kind, ImportContext context)
         return given;
     }
 
-    /// <summary>Takes the next value; <paramref name="place"/> and <paramref name="number"/> say where it stands.</summary>
+    /// <summary>
+    /// Takes the next value; <paramref name="place"/> and <paramref name="number"/> say where it stands.
+    /// </summary>
     public void Add(double time, string place, long number)
     {
         double step = time - _last;
@@ -63,11 +79,15 @@ internal sealed class Clock(string name, ClockKind kind, ImportContext context)
         }
         else
         {
-            string change = kind == ClockKind.Dates ? Message.Of($"moves by {step:G10} seconds") : Message.Of($"goes from {_last:G12} to {time:G12}");
+            string change =
+                kind == ClockKind.Dates
+                    ? Message.Of($"moves by {step:G10} seconds")
+                    : Message.Of($"goes from {_last:G12} to {time:G12}");
             string expected = step > 0 && _count > 1 ? Message.Of($"the steps before were {MeanStep}") : "it must rise";
             throw context.Refuse(
                 "UnevenTimes",
-                $"At {place} {number}, {name} {change}, but {expected}. Samples must be evenly spaced, with each run in its own file or member. If they are, give -IgnoreTime with -SampleInterval; if this is not the time, give -TimeColumn another column or None.");
+                $"At {place} {number}, {name} {change}, but {expected}. Samples must be evenly spaced, with each run in its own file or member. If they are, give -IgnoreTime with -SampleInterval; if this is not the time, give -TimeColumn another column or None."
+            );
         }
 
         (_beforeLast, _last) = (_last, time);
@@ -86,7 +106,8 @@ internal sealed class Clock(string name, ClockKind kind, ImportContext context)
 
     private bool IsEven(double time, double step)
     {
-        double mean = MeanStep, excess = Math.Abs(step - mean) - (Jitter * mean);
+        double mean = MeanStep,
+            excess = Math.Abs(step - mean) - (Jitter * mean);
         if (excess <= 0)
         {
             return true;
@@ -99,7 +120,10 @@ internal sealed class Clock(string name, ClockKind kind, ImportContext context)
         }
 
         // Rounding moves a step by at most one unit of the last digit written.
-        double unit = Math.Pow(10, Math.Floor(Math.Log10(size)) + 1 - Math.Max(Digits(time), Math.Max(Digits(_last), Digits(_beforeLast))));
+        double unit = Math.Pow(
+            10,
+            Math.Floor(Math.Log10(size)) + 1 - Math.Max(Digits(time), Math.Max(Digits(_last), Digits(_beforeLast)))
+        );
         _rounded = true;
         return kind == ClockKind.Time && excess <= Math.Min(unit, DecimalRounding * mean);
     }
@@ -112,15 +136,21 @@ internal sealed class Clock(string name, ClockKind kind, ImportContext context)
             return null;
         }
 
-        double size = Math.Max(Math.Abs(_first), Math.Abs(_last)), mean = MeanStep;
+        double size = Math.Max(Math.Abs(_first), Math.Abs(_last)),
+            mean = MeanStep;
 
         // The spread of the steps shows how the times were rounded, except when there are too few to show any.
         double spread = _greatestStep - _leastStep + Math.Min(1e-15 * size, Jitter * mean);
         double doubt = Math.Max(spread / (_count - 1), (_single && _count <= 3 ? 2e-7 : 1e-10) * mean);
-        double interval = Enumerable.Range(1, 6).Select(digits => Round(mean, digits)).FirstOrDefault(near => Math.Abs(near - mean) <= doubt, mean);
+        double interval = Enumerable
+            .Range(1, 6)
+            .Select(digits => Round(mean, digits))
+            .FirstOrDefault(near => Math.Abs(near - mean) <= doubt, mean);
         if (_rounded && context.Options.SampleInterval is null)
         {
-            context.Warn($"The steps of {name} range from {_leastStep} to {_greatestStep}, as rounding would make them, and the interval is taken as {interval:G10}. Give -SampleInterval if you know it better.");
+            context.Warn(
+                $"The steps of {name} range from {_leastStep} to {_greatestStep}, as rounding would make them, and the interval is taken as {interval:G10}. Give -SampleInterval if you know it better."
+            );
         }
 
         context.Note($"The times in {name} are {interval:G10} apart.");
@@ -129,6 +159,9 @@ internal sealed class Clock(string name, ClockKind kind, ImportContext context)
 
     private string WhyNoInterval() =>
         _count < 2 ? "One sample gives no interval"
-        : kind == ClockKind.Dates ? Message.Of($"The dates in {name} are {MeanStep:G10} seconds apart, but the model's unit of time is not known")
+        : kind == ClockKind.Dates
+            ? Message.Of(
+                $"The dates in {name} are {MeanStep:G10} seconds apart, but the model's unit of time is not known"
+            )
         : $"No times were found, only a count in {name}";
 }

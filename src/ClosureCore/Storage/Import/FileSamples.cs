@@ -6,7 +6,9 @@ using ClosureCore.Storage.NetCdf;
 
 namespace ClosureCore.Storage.Import;
 
-/// <summary>The samples of one file, which is open only during a read and must stay as it was when it was checked.</summary>
+/// <summary>
+/// The samples of one file, which is open only during a read and must stay as it was when it was checked.
+/// </summary>
 internal sealed class FileSamples : ISampleSource
 {
     private readonly (long Length, DateTime Written) _stamp;
@@ -48,7 +50,9 @@ internal sealed class FileSamples : ISampleSource
             return ClassicFile.Inspect(file, context);
         }
 
-        IReadOnlyList<StoredArray>? arrays = head.StartsWith(NpyFile.Magic) ? NpyFile.Arrays(file) : HdfFile.TryOpen(file, context)?.Arrays(file);
+        IReadOnlyList<StoredArray>? arrays = head.StartsWith(NpyFile.Magic)
+            ? NpyFile.Arrays(file)
+            : HdfFile.TryOpen(file, context)?.Arrays(file);
         if (arrays is not null)
         {
             return ArrayImport.Inspect(file, arrays, context);
@@ -56,20 +60,26 @@ internal sealed class FileSamples : ISampleSource
 
         string? other = head switch
         {
-            [(byte)'P', (byte)'K', 3, 4, ..] => "a zip archive, as .npz and .xlsx files are. Unpack the .npy files from it, or save the sheet as CSV",
+            [(byte)'P', (byte)'K', 3, 4, ..] =>
+                "a zip archive, as .npz and .xlsx files are. Unpack the .npy files from it, or save the sheet as CSV",
             [0x1F, 0x8B, ..] => "compressed with gzip. Unpack it first",
             [0xD0, 0xCF, 0x11, 0xE0, ..] => "an Office document. Save the sheet as CSV",
             [0x0E, 3, 0x13, 1, ..] => "an HDF4 file. Convert it to NetCDF",
             _ => null,
         };
-        return other is null ? TableImport.Inspect(file, context) : throw Failure.Data("UnknownFormat", $"'{file.Path}' is {other}.");
+        return other is null
+            ? TableImport.Inspect(file, context)
+            : throw Failure.Data("UnknownFormat", $"'{file.Path}' is {other}.");
     }
 
     private void CheckUnchanged(InputFile file)
     {
         if (file.Stamp != _stamp)
         {
-            throw Failure.Data("FileChanged", $"'{Path}' has changed since its import began. Import it again once nothing is writing to it.");
+            throw Failure.Data(
+                "FileChanged",
+                $"'{Path}' has changed since its import began. Import it again once nothing is writing to it."
+            );
         }
     }
 }

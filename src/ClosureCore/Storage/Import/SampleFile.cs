@@ -6,4 +6,10 @@ namespace ClosureCore.Storage.Import;
 internal delegate void SampleReader(InputFile file, int member, int start, Span<double> destination);
 
 /// <summary>What one file was found to hold once all of it had been checked, and how to read it again.</summary>
-internal sealed record SampleFile(IReadOnlyList<string> Names, int Members, int SampleCount, double SampleInterval, SampleReader Read);
+internal sealed record SampleFile(
+    IReadOnlyList<string> Names,
+    int Members,
+    int SampleCount,
+    double SampleInterval,
+    SampleReader Read
+);

@@ -5,7 +5,9 @@ using ClosureCore.Storage.Binary;
 
 namespace ClosureCore.Storage.NetCdf;
 
-/// <summary>The header of a CDF-1, CDF-2 or CDF-5 file, checked against the file's length before anything large is allocated.</summary>
+/// <summary>
+/// The header of a CDF-1, CDF-2 or CDF-5 file, checked against the file's length before anything large is allocated.
+/// </summary>
 internal sealed class NetCdfHeader
 {
     private const int MostDimensions = 1024;
@@ -19,15 +21,23 @@ internal sealed class NetCdfHeader
     {
         _file = file;
         ReadOnlySpan<byte> magic = Take(4);
-        _version = magic.StartsWith(NetCdfFormat.Magic) ? magic[3]
+        _version = magic.StartsWith(NetCdfFormat.Magic)
+            ? magic[3]
             : throw Failure.Data("NotNetCdf", $"'{file.Path}' is not a classic NetCDF file. Check the path.");
         if (_version is not (1 or 2 or 5))
         {
-            throw Failure.Data("UnsupportedVersion", $"'{file.Path}' has NetCDF format version {_version}, and this release reads 1, 2 and 5. Update the module, or convert the file with 'nccopy -k cdf5'.");
+            throw Failure.Data(
+                "UnsupportedVersion",
+                $"'{file.Path}' has NetCDF format version {_version}, and this release reads 1, 2 and 5. Update the module, or convert the file with 'nccopy -k cdf5'."
+            );
         }
 
         long records = Integer(_version == 5);
-        NetCdfDimension[] dimensions = List(NetCdfFormat.DimensionTag, () => new NetCdfDimension(Name(), Count()), dimension => dimension.Name);
+        NetCdfDimension[] dimensions = List(
+            NetCdfFormat.DimensionTag,
+            () => new NetCdfDimension(Name(), Count()),
+            dimension => dimension.Name
+        );
         dimensions = [.. dimensions.Select(dimension => dimension with { IsRecord = dimension.Length == 0 })];
         Check(dimensions.Count(dimension => dimension.IsRecord) <= 1, "it has more than one record dimension");
         Attributes = ReadAttributes();
@@ -35,23 +45,42 @@ internal sealed class NetCdfHeader
 
         // Records are padded to four bytes for each variable, unless there is only one.
         Entry[] growing = [.. entries.Where(entry => entry.Variable.IsRecord)];
-        double recordBytes = growing is [var only] ? only.Bytes : growing.Sum(entry => 4 * Math.Ceiling(entry.Bytes / 4));
+        double recordBytes = growing is [var only]
+            ? only.Bytes
+            : growing.Sum(entry => 4 * Math.Ceiling(entry.Bytes / 4));
         if (records == (_version == 5 ? -1 : uint.MaxValue))
         {
-            // A file written as a stream leaves the count to its length. Part of a record counts, so that it is found wanting.
-            records = growing.Length == 0 ? 0 : (long)Math.Max(0, Math.Ceiling((file.Length - growing[0].Begin) / recordBytes));
+            // A file written as a stream leaves the count to its length. Part of a record counts, so that it is found
+            // wanting.
+            records =
+                growing.Length == 0
+                    ? 0
+                    : (long)Math.Max(0, Math.Ceiling((file.Length - growing[0].Begin) / recordBytes));
         }
 
         Check(records >= 0, "the number of records is negative");
         CheckPlaces([.. entries.Where(entry => !entry.Variable.IsRecord), .. growing], records, recordBytes);
-        NetCdfDimension Sized(NetCdfDimension dimension) => dimension.IsRecord ? dimension with { Length = records } : dimension;
+        NetCdfDimension Sized(NetCdfDimension dimension) =>
+            dimension.IsRecord ? dimension with { Length = records } : dimension;
         Dimensions = [.. dimensions.Select(Sized)];
-        Variables = [.. entries.Select(entry => entry.Variable with { Dimensions = [.. entry.Variable.Dimensions.Select(Sized)] })];
+        Variables =
+        [
+            .. entries.Select(entry =>
+                entry.Variable with
+                {
+                    Dimensions = [.. entry.Variable.Dimensions.Select(Sized)],
+                }
+            ),
+        ];
         foreach ((NetCdfVariable variable, long begin, _) in entries)
         {
             ElementType type = variable.Type.Element();
             long[] strides = Box.Strides([.. variable.Dimensions.Select(dimension => dimension.Length)], type.Size);
-            _layouts[variable.Name] = new StridedLayout(type, begin, variable.IsRecord ? [(long)recordBytes, .. strides[1..]] : strides);
+            _layouts[variable.Name] = new StridedLayout(
+                type,
+                begin,
+                variable.IsRecord ? [(long)recordBytes, .. strides[1..]] : strides
+            );
         }
     }
 
@@ -71,7 +100,10 @@ internal sealed class NetCdfHeader
         {
             Check(begin >= end, $"the values of '{variable.Name}' overlap what comes before them");
             end = begin + bytes;
-            double last = !variable.IsRecord ? end : records == 0 ? 0 : end + ((records - 1) * recordBytes);
+            double last =
+                !variable.IsRecord ? end
+                : records == 0 ? 0
+                : end + ((records - 1) * recordBytes);
             if (last > _file.Length)
             {
                 throw _file.Truncated(last);
@@ -88,21 +120,30 @@ internal sealed class NetCdfHeader
         for (int axis = 0; axis < rank; axis++)
         {
             long id = Count();
-            Check(id < known.Length && (axis == 0 || !known[id].IsRecord), $"'{name}' has a dimension that it cannot have");
+            Check(
+                id < known.Length && (axis == 0 || !known[id].IsRecord),
+                $"'{name}' has a dimension that it cannot have"
+            );
             dimensions[axis] = known[id];
         }
 
         NetCdfAttribute[] attributes = ReadAttributes();
         NetCdfType type = ReadType();
-        double bytes = dimensions.Where(dimension => !dimension.IsRecord).Aggregate((double)type.Element().Size, (size, dimension) => size * dimension.Length);
+        double bytes = dimensions
+            .Where(dimension => !dimension.IsRecord)
+            .Aggregate((double)type.Element().Size, (size, dimension) => size * dimension.Length);
 
         // The stated size repeats what the shape says, which exposes damage to either. It overflows at 4 GiB.
         long stated = Integer(_version == 5);
-        Check(bytes >= int.MaxValue || stated == 0 || NetCdfFormat.Padded(stated) == NetCdfFormat.Padded((long)bytes), $"the size of '{name}' does not match its shape");
+        Check(
+            bytes >= int.MaxValue || stated == 0 || NetCdfFormat.Padded(stated) == NetCdfFormat.Padded((long)bytes),
+            $"the size of '{name}' does not match its shape"
+        );
         return new Entry(new NetCdfVariable(name, type, dimensions, attributes), Integer(_version > 1), bytes);
     }
 
-    private NetCdfAttribute[] ReadAttributes() => List(NetCdfFormat.AttributeTag, ReadAttribute, attribute => attribute.Name);
+    private NetCdfAttribute[] ReadAttributes() =>
+        List(NetCdfFormat.AttributeTag, ReadAttribute, attribute => attribute.Name);
 
     private NetCdfAttribute ReadAttribute()
     {
@@ -116,7 +157,8 @@ internal sealed class NetCdfHeader
 
     private T[] List<T>(int tag, Func<T> read, Func<T, string> nameOf)
     {
-        long found = Integer(wide: false), count = Count();
+        long found = Integer(wide: false),
+            count = Count();
         Check(found == tag || (found == 0 && count == 0), "a list does not start as it should");
         var items = new List<T>();
         var names = new HashSet<string>();
@@ -132,7 +174,10 @@ internal sealed class NetCdfHeader
     private NetCdfType ReadType()
     {
         long code = Integer(wide: false);
-        Check(code >= 1 && code <= (long)(_version == 5 ? NetCdfType.UnsignedLong : NetCdfType.Double), $"there is no type {code}");
+        Check(
+            code >= 1 && code <= (long)(_version == 5 ? NetCdfType.UnsignedLong : NetCdfType.Double),
+            $"there is no type {code}"
+        );
         return (NetCdfType)code;
     }
 
@@ -150,7 +195,8 @@ internal sealed class NetCdfHeader
         return count;
     }
 
-    private long Integer(bool wide) => wide ? BinaryPrimitives.ReadInt64BigEndian(Take(8)) : BinaryPrimitives.ReadUInt32BigEndian(Take(4));
+    private long Integer(bool wide) =>
+        wide ? BinaryPrimitives.ReadInt64BigEndian(Take(8)) : BinaryPrimitives.ReadUInt32BigEndian(Take(4));
 
     /// <summary>The next bytes, after which the position moves to a multiple of four.</summary>
     private ReadOnlySpan<byte> Take(double count)
@@ -177,7 +223,10 @@ internal sealed class NetCdfHeader
     {
         if (!sound)
         {
-            throw Failure.Data("DamagedFile", $"The NetCDF header of '{_file.Path}' is damaged: {fault}. Copy or write the file again.");
+            throw Failure.Data(
+                "DamagedFile",
+                $"The NetCDF header of '{_file.Path}' is damaged: {fault}. Copy or write the file again."
+            );
         }
     }
 

@@ -4,12 +4,16 @@ using ClosureCore.Storage.Binary;
 
 namespace ClosureCore.Storage.NetCdf;
 
-/// <summary>Reads doubles, ints and bytes from a classic NetCDF file exactly as they are stored. Safe from any thread.</summary>
+/// <summary>
+/// Reads doubles, ints and bytes from a classic NetCDF file exactly as they are stored. Safe from any thread.
+/// </summary>
 /// <param name="file">The file, which the caller closes.</param>
 /// <param name="header">The file's header. It may be kept from an earlier opening of the same file.</param>
 internal sealed class NetCdfReader(InputFile file, NetCdfHeader header)
 {
-    /// <summary>Fills <paramref name="destination"/> with a variable's values from number <paramref name="first"/> on.</summary>
+    /// <summary>
+    /// Fills <paramref name="destination"/> with a variable's values from number <paramref name="first"/> on.
+    /// </summary>
     public void Read<T>(NetCdfVariable variable, long first, Span<T> destination)
         where T : unmanaged
     {
@@ -17,7 +21,8 @@ internal sealed class NetCdfReader(InputFile file, NetCdfHeader header)
         {
             throw Failure.Data(
                 "DamagedFile",
-                $"'{variable.Name}' in '{file.Path}' holds {variable.Count} values of type {variable.Type}, where {first + destination.Length} of type {typeof(T).Name} were expected. Write the file again.");
+                $"'{variable.Name}' in '{file.Path}' holds {variable.Count} values of type {variable.Type}, where {first + destination.Length} of type {typeof(T).Name} were expected. Write the file again."
+            );
         }
 
         StridedLayout layout = header.LayoutOf(variable);
@@ -41,10 +46,17 @@ internal sealed class NetCdfReader(InputFile file, NetCdfHeader header)
     {
         if (variable.Count > Array.MaxLength)
         {
-            throw Failure.Limit("TooLargeForMemory", $"'{variable.Name}' in '{file.Path}' holds {variable.Count} values, and one array can hold {Array.MaxLength}. Save less in one file.");
+            throw Failure.Limit(
+                "TooLargeForMemory",
+                $"'{variable.Name}' in '{file.Path}' holds {variable.Count} values, and one array can hold {Array.MaxLength}. Save less in one file."
+            );
         }
 
-        Require.Memory((double)variable.Count * variable.Type.Element().Size, $"'{variable.Name}' in '{file.Path}'", "Use a machine with more memory.");
+        Require.Memory(
+            (double)variable.Count * variable.Type.Element().Size,
+            $"'{variable.Name}' in '{file.Path}'",
+            "Use a machine with more memory."
+        );
         var values = new T[variable.Count];
         Read(variable, 0, values.AsSpan());
         return values;

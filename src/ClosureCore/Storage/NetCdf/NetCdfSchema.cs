@@ -1,6 +1,8 @@
 namespace ClosureCore.Storage.NetCdf;
 
-/// <summary>The types of classic NetCDF, with their codes in the file. Those after <see cref="Double"/> belong to CDF-5.</summary>
+/// <summary>
+/// The types of classic NetCDF, with their codes in the file. Those after <see cref="Double"/> belong to CDF-5.
+/// </summary>
 internal enum NetCdfType
 {
     Byte = 1,
@@ -24,13 +26,20 @@ internal sealed record NetCdfAttribute(string Name, NetCdfType Type, string? Tex
 {
     public static NetCdfAttribute Of(string name, string text) => new(name, NetCdfType.Char, text, []);
 
-    public static NetCdfAttribute Of(string name, params double[] numbers) => new(name, NetCdfType.Double, null, numbers);
+    public static NetCdfAttribute Of(string name, params double[] numbers) =>
+        new(name, NetCdfType.Double, null, numbers);
 
-    public static NetCdfAttribute Of(string name, params int[] numbers) => new(name, NetCdfType.Int, null, [.. numbers.Select(number => (double)number)]);
+    public static NetCdfAttribute Of(string name, params int[] numbers) =>
+        new(name, NetCdfType.Int, null, [.. numbers.Select(number => (double)number)]);
 }
 
 /// <summary>A named array whose last dimension runs fastest. With no dimensions it holds one value.</summary>
-internal sealed record NetCdfVariable(string Name, NetCdfType Type, IReadOnlyList<NetCdfDimension> Dimensions, params IReadOnlyList<NetCdfAttribute> Attributes)
+internal sealed record NetCdfVariable(
+    string Name,
+    NetCdfType Type,
+    IReadOnlyList<NetCdfDimension> Dimensions,
+    params IReadOnlyList<NetCdfAttribute> Attributes
+)
 {
     public bool IsRecord => Dimensions is [{ IsRecord: true }, ..];
 

@@ -23,7 +23,11 @@ internal sealed partial class NetCdfWriter
     /// <param name="variables">
     /// The variables, which bring their dimensions. No dimension may be empty. Only the last variable may pass 4 GiB.
     /// </param>
-    public NetCdfWriter(Stream stream, IReadOnlyList<NetCdfAttribute> attributes, IReadOnlyList<NetCdfVariable> variables)
+    public NetCdfWriter(
+        Stream stream,
+        IReadOnlyList<NetCdfAttribute> attributes,
+        IReadOnlyList<NetCdfVariable> variables
+    )
     {
         _stream = stream;
         List<NetCdfDimension> dimensions = [.. variables.SelectMany(variable => variable.Dimensions).Distinct()];
@@ -32,22 +36,33 @@ internal sealed partial class NetCdfWriter
         PutList(NetCdfFormat.DimensionTag, dimensions, dimension => dimension.Name, PutDimension);
         PutAttributes(attributes);
         var offsetPlaces = new List<long>();
-        PutList(NetCdfFormat.VariableTag, variables, variable => variable.Name, variable =>
-        {
-            Expect(variable.Type is NetCdfType.Double or NetCdfType.Int or NetCdfType.Byte or NetCdfType.Char, $"'{variable.Name}' has a type that is not written.");
-            Put(variable.Dimensions.Count);
-            variable.Dimensions.ToList().ForEach(dimension => Put(dimensions.IndexOf(dimension)));
-            PutAttributes(variable.Attributes);
-            Put((int)variable.Type);
-            Put(unchecked((int)Math.Min(NetCdfFormat.Padded(BytesOf(variable)), uint.MaxValue)));
-            offsetPlaces.Add(stream.Position);
-            PutLong(0);
-        });
+        PutList(
+            NetCdfFormat.VariableTag,
+            variables,
+            variable => variable.Name,
+            variable =>
+            {
+                Expect(
+                    variable.Type is NetCdfType.Double or NetCdfType.Int or NetCdfType.Byte or NetCdfType.Char,
+                    $"'{variable.Name}' has a type that is not written."
+                );
+                Put(variable.Dimensions.Count);
+                variable.Dimensions.ToList().ForEach(dimension => Put(dimensions.IndexOf(dimension)));
+                PutAttributes(variable.Attributes);
+                Put((int)variable.Type);
+                Put(unchecked((int)Math.Min(NetCdfFormat.Padded(BytesOf(variable)), uint.MaxValue)));
+                offsetPlaces.Add(stream.Position);
+                PutLong(0);
+            }
+        );
 
         _length = stream.Position;
         if (_length > NetCdfFormat.LargestHeader)
         {
-            throw Failure.Limit("FileTooLarge", $"The names and attributes take {_length} bytes, and the limit is {NetCdfFormat.LargestHeader}. Save less in one file.");
+            throw Failure.Limit(
+                "FileTooLarge",
+                $"The names and attributes take {_length} bytes, and the limit is {NetCdfFormat.LargestHeader}. Save less in one file."
+            );
         }
 
         for (int i = 0; i < variables.Count; i++)
@@ -55,7 +70,10 @@ internal sealed partial class NetCdfWriter
             long bytes = BytesOf(variables[i]);
             if (bytes > LargestInnerVariable && i < variables.Count - 1)
             {
-                throw Failure.Limit("FileTooLarge", $"'{variables[i].Name}' takes {bytes / 1e9:G3} GB, and only the last variable of a NetCDF file may pass 4 GiB. Save less in one file.");
+                throw Failure.Limit(
+                    "FileTooLarge",
+                    $"'{variables[i].Name}' takes {bytes / 1e9:G3} GB, and only the last variable of a NetCDF file may pass 4 GiB. Save less in one file."
+                );
             }
 
             stream.Position = offsetPlaces[i];
@@ -101,7 +119,9 @@ internal sealed partial class NetCdfWriter
 
     private static long BytesOf(NetCdfVariable variable) => checked(variable.Count * variable.Type.Element().Size);
 
-    /// <summary>Callers choose names and shapes, so a fault in them is a fault in the program and not in users' input.</summary>
+    /// <summary>
+    /// Callers choose names and shapes, so a fault in them is a fault in the program and not in users' input.
+    /// </summary>
     private static void Expect(bool sound, string fault)
     {
         if (!sound)
@@ -115,33 +135,45 @@ internal sealed partial class NetCdfWriter
 
     private void PutDimension(NetCdfDimension dimension)
     {
-        Expect(dimension is { IsRecord: false, Length: > 0 and <= int.MaxValue }, $"'{dimension.Name}' needs a fixed length from 1 to {int.MaxValue}.");
+        Expect(
+            dimension is { IsRecord: false, Length: > 0 and <= int.MaxValue },
+            $"'{dimension.Name}' needs a fixed length from 1 to {int.MaxValue}."
+        );
         Put((int)dimension.Length);
     }
 
-    private void PutAttributes(IReadOnlyList<NetCdfAttribute> attributes) => PutList(NetCdfFormat.AttributeTag, attributes, attribute => attribute.Name, attribute =>
-    {
-        Expect(attribute.Type is NetCdfType.Double or NetCdfType.Int or NetCdfType.Char, $"'{attribute.Name}' has a type that is not written.");
-        Put((int)attribute.Type);
-        if (attribute.Text is { } text)
-        {
-            PutText(text);
-            return;
-        }
+    private void PutAttributes(IReadOnlyList<NetCdfAttribute> attributes) =>
+        PutList(
+            NetCdfFormat.AttributeTag,
+            attributes,
+            attribute => attribute.Name,
+            attribute =>
+            {
+                Expect(
+                    attribute.Type is NetCdfType.Double or NetCdfType.Int or NetCdfType.Char,
+                    $"'{attribute.Name}' has a type that is not written."
+                );
+                Put((int)attribute.Type);
+                if (attribute.Text is { } text)
+                {
+                    PutText(text);
+                    return;
+                }
 
-        Put(attribute.Numbers.Count);
-        foreach (double number in attribute.Numbers)
-        {
-            if (attribute.Type == NetCdfType.Int)
-            {
-                Put((int)number);
+                Put(attribute.Numbers.Count);
+                foreach (double number in attribute.Numbers)
+                {
+                    if (attribute.Type == NetCdfType.Int)
+                    {
+                        Put((int)number);
+                    }
+                    else
+                    {
+                        PutLong(BitConverter.DoubleToInt64Bits(number));
+                    }
+                }
             }
-            else
-            {
-                PutLong(BitConverter.DoubleToInt64Bits(number));
-            }
-        }
-    });
+        );
 
     private void PutList<T>(int tag, IReadOnlyList<T> items, Func<T, string> nameOf, Action<T> putRest)
     {

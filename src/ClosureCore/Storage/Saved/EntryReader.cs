@@ -7,7 +7,9 @@ using ClosureCore.Storage.Saved.Codecs;
 
 namespace ClosureCore.Storage.Saved;
 
-/// <summary>Reads what <see cref="EntryWriter"/> wrote, checking each field's type and shape. An array that is absent is empty.</summary>
+/// <summary>
+/// Reads what <see cref="EntryWriter"/> wrote, checking each field's type and shape. An array that is absent is empty.
+/// </summary>
 internal sealed class EntryReader(SavedFile file, string path)
 {
     public SavedFile File => file;
@@ -16,20 +18,33 @@ internal sealed class EntryReader(SavedFile file, string path)
 
     public string Text(string key) => Attribute(key).Text ?? throw Fault(key, "should be text");
 
-    public double Number(string key) => Attribute(key).Numbers is [var only] && !double.IsNaN(only) ? only : throw Fault(key, "should be one number");
+    public double Number(string key) =>
+        Attribute(key).Numbers is [var only] && !double.IsNaN(only) ? only : throw Fault(key, "should be one number");
 
     public double? NumberOrNull(string key) => Has(key) ? Number(key) : null;
 
-    public double Positive(string key) => Number(key) is > 0 and < double.PositiveInfinity and var number ? number : throw Fault(key, "should be above zero");
+    public double Positive(string key) =>
+        Number(key) is > 0 and < double.PositiveInfinity and var number
+            ? number
+            : throw Fault(key, "should be above zero");
 
     public long Whole(string key, long least = long.MinValue, long most = long.MaxValue)
     {
         long? number = Attribute(key) switch
         {
             { Type: NetCdfType.Int, Numbers: [var only] } => (long)only,
-            { Text: var digits } => long.TryParse(digits, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out long parsed) ? parsed : null,
+            { Text: var digits } => long.TryParse(
+                digits,
+                NumberStyles.AllowLeadingSign,
+                CultureInfo.InvariantCulture,
+                out long parsed
+            )
+                ? parsed
+                : null,
         };
-        return number >= least && number <= most ? number.Value : throw Fault(key, "is not a whole number in its range");
+        return number >= least && number <= most
+            ? number.Value
+            : throw Fault(key, "is not a whole number in its range");
     }
 
     public long? WholeOrNull(string key) => Has(key) ? Whole(key) : null;
@@ -41,13 +56,17 @@ internal sealed class EntryReader(SavedFile file, string path)
     public bool Flag(string key) => Whole(key, 0, 1) == 1;
 
     public T Choice<T>(string key)
-        where T : struct, Enum => Enum.GetNames<T>().Contains(Text(key)) ? Enum.Parse<T>(Text(key)) : throw file.Newer($"has a '{NameOf(key)}' that this release does not know");
+        where T : struct, Enum =>
+        Enum.GetNames<T>().Contains(Text(key))
+            ? Enum.Parse<T>(Text(key))
+            : throw file.Newer($"has a '{NameOf(key)}' that this release does not know");
 
     public double[] Numbers(string key, long? length = null) => Values<double>(key, NetCdfType.Double, length);
 
     public int[] Wholes(string key, long? length = null) => Values<int>(key, NetCdfType.Int, length);
 
-    public double[][] Rows(string key, long? rows, long? columns) => Slices<double>(key, NetCdfType.Double, rows, columns);
+    public double[][] Rows(string key, long? rows, long? columns) =>
+        Slices<double>(key, NetCdfType.Double, rows, columns);
 
     /// <summary>An array of any rank, cut along its first axis. A length that is null may be anything.</summary>
     public T[][] Slices<T>(string key, NetCdfType type, params long?[] shape)
@@ -59,8 +78,13 @@ internal sealed class EntryReader(SavedFile file, string path)
         }
 
         const int ArrayOverhead = 32;
-        long count = shape.Length == 1 ? 1 : variable.Dimensions[0].Length, size = variable.Count / count;
-        file.Claim(size > Array.MaxLength || count > Array.MaxLength ? double.PositiveInfinity : count * (((double)size * Unsafe.SizeOf<T>()) + ArrayOverhead));
+        long count = shape.Length == 1 ? 1 : variable.Dimensions[0].Length,
+            size = variable.Count / count;
+        file.Claim(
+            size > Array.MaxLength || count > Array.MaxLength
+                ? double.PositiveInfinity
+                : count * (((double)size * Unsafe.SizeOf<T>()) + ArrayOverhead)
+        );
         var slices = new T[count][];
         for (int i = 0; i < count; i++)
         {
@@ -72,14 +96,20 @@ internal sealed class EntryReader(SavedFile file, string path)
     }
 
     /// <summary>The variable of a field, checked against its shape; null if it is absent and may be empty.</summary>
-    public NetCdfVariable? Variable(string key, NetCdfType type, params long?[] shape) => !file.Variables.TryGetValue(NameOf(key), out NetCdfVariable? variable)
-        ? (shape[0] is null || shape.Contains(0) ? null : throw Fault(key, "is missing"))
-        : variable.Type == type && !variable.IsRecord && variable.Dimensions.Count == shape.Length && variable.Dimensions.Zip(shape).All(axis => (axis.Second ?? axis.First.Length) == axis.First.Length)
+    public NetCdfVariable? Variable(string key, NetCdfType type, params long?[] shape) =>
+        !file.Variables.TryGetValue(NameOf(key), out NetCdfVariable? variable)
+            ? (shape[0] is null || shape.Contains(0) ? null : throw Fault(key, "is missing"))
+        : variable.Type == type
+        && !variable.IsRecord
+        && variable.Dimensions.Count == shape.Length
+        && variable.Dimensions.Zip(shape).All(axis => (axis.Second ?? axis.First.Length) == axis.First.Length)
             ? variable
-            : throw Fault(key, "has the wrong type or shape");
+        : throw Fault(key, "has the wrong type or shape");
 
     public string[] Texts(string key, long? length = null) =>
-        Array.ConvertAll(Slices<byte>(key, NetCdfType.Char, length, null), bytes => Encoding.UTF8.GetString(bytes.AsSpan().TrimEnd((byte)0)));
+        Array.ConvertAll(Slices<byte>(key, NetCdfType.Char, length, null), bytes =>
+            Encoding.UTF8.GetString(bytes.AsSpan().TrimEnd((byte)0))
+        );
 
     public EntryReader Part(string key) => new(file, NameOf(key));
 
@@ -98,13 +128,17 @@ internal sealed class EntryReader(SavedFile file, string path)
     public T[] Results<T>(string key)
         where T : class => Parts(key, part => part.Held<T>());
 
-    /// <summary>The object at this path, read once. Its type is checked first, and no type can hold its own kind, so pointers cannot loop.</summary>
+    /// <summary>
+    /// The object at this path, read once. Its type is checked first, and no type can hold its own kind, so pointers
+    /// cannot loop.
+    /// </summary>
     public T Held<T>()
         where T : class
     {
         string home = Has("same_as") ? Text("same_as") : path;
         var entry = new EntryReader(file, home);
-        Codec codec = Codec.Named(entry.Text("type")) ?? throw file.Newer($"has a '{entry.NameOf("type")}' that this release does not know");
+        Codec codec = Codec.Named(entry.Text("type"))
+            ?? throw file.Newer($"has a '{entry.NameOf("type")}' that this release does not know");
         Check(codec.Type.IsAssignableTo(typeof(T)), "type", $"cannot be {codec.Name}");
         return (T)(file.Objects.TryGetValue(home, out object? known) ? known : file.Objects[home] = codec.Read(entry));
     }
@@ -117,7 +151,9 @@ internal sealed class EntryReader(SavedFile file, string path)
         }
     }
 
-    /// <summary>Refuses a field that records how the equations were analysed, unless this release finds the same.</summary>
+    /// <summary>
+    /// Refuses a field that records how the equations were analysed, unless this release finds the same.
+    /// </summary>
     public void CheckAnalysis(bool same, string key)
     {
         if (!same)
@@ -131,7 +167,8 @@ internal sealed class EntryReader(SavedFile file, string path)
 
     private string NameOf(string key) => FileFormat.Join(path, key);
 
-    private NetCdfAttribute Attribute(string key) => file.Attributes.GetValueOrDefault(NameOf(key)) ?? throw Fault(key, "is missing");
+    private NetCdfAttribute Attribute(string key) =>
+        file.Attributes.GetValueOrDefault(NameOf(key)) ?? throw Fault(key, "is missing");
 
     private ClosureException Fault(string key, string fault) => file.Damaged($"'{NameOf(key)}' {fault}");
 }

@@ -12,15 +12,32 @@ namespace ClosureCore.Storage.Saved;
 /// </summary>
 internal sealed class EntryWriter(FileDraft file, string path)
 {
-    public void Text(string key, string? value) => file.Attributes.AddRange(value is null ? [] : [NetCdfAttribute.Of(NameOf(key), value)]);
+    public void Text(string key, string? value) =>
+        file.Attributes.AddRange(value is null ? [] : [NetCdfAttribute.Of(NameOf(key), value)]);
 
-    public void Number(string key, double? value) => file.Attributes.AddRange(value is { } number ? [NetCdfAttribute.Of(NameOf(key), number)] : []);
+    public void Number(string key, double? value) =>
+        file.Attributes.AddRange(value is { } number ? [NetCdfAttribute.Of(NameOf(key), number)] : []);
 
     /// <summary>Classic NetCDF has no 64-bit integer, so a number past 32 bits goes as its digits.</summary>
-    public void Whole(string key, long? value) => file.Attributes.AddRange(value is not { } number ? []
-        : [number == (int)number ? NetCdfAttribute.Of(NameOf(key), (int)number) : NetCdfAttribute.Of(NameOf(key), number.ToString(CultureInfo.InvariantCulture))]);
+    public void Whole(string key, long? value) =>
+        file.Attributes.AddRange(
+            value is not { } number
+                ? []
+                :
+                [
+                    number == (int)number
+                        ? NetCdfAttribute.Of(NameOf(key), (int)number)
+                        : NetCdfAttribute.Of(NameOf(key), number.ToString(CultureInfo.InvariantCulture)),
+                ]
+        );
 
-    public void Flag(string key, bool? value) => Whole(key, value is null ? null : value.Value ? 1 : 0);
+    public void Flag(string key, bool? value) =>
+        Whole(
+            key,
+            value is null ? null
+                : value.Value ? 1
+                : 0
+        );
 
     public void Choice<T>(string key, T value)
         where T : struct, Enum => Text(key, value.ToString());
@@ -32,11 +49,21 @@ internal sealed class EntryWriter(FileDraft file, string path)
         Values<int>(key, NetCdfType.Int, [Axis(axis, values.Count)], [values.ToArray()], attributes);
 
     public void Rows(string key, IReadOnlyList<double[]>? rows, string rowAxis, string columnAxis) =>
-        Grid(key, [(rowAxis, rows?.Count ?? 0), (columnAxis, rows is [var first, ..] ? first.Length : 0)], (rows ?? []).Select(row => new ArraySegment<double>(row)));
+        Grid(
+            key,
+            [(rowAxis, rows?.Count ?? 0), (columnAxis, rows is [var first, ..] ? first.Length : 0)],
+            (rows ?? []).Select(row => new ArraySegment<double>(row))
+        );
 
-    /// <summary>Numbers along any axes, the last running fastest. The pieces are not asked for until the file is written.</summary>
-    public void Grid(string key, (string Name, int Length)[] axes, IEnumerable<ArraySegment<double>> pieces, params NetCdfAttribute[] attributes) =>
-        Values(key, NetCdfType.Double, [.. axes.Select(axis => Axis(axis.Name, axis.Length))], pieces, attributes);
+    /// <summary>
+    /// Numbers along any axes, the last running fastest. The pieces are not asked for until the file is written.
+    /// </summary>
+    public void Grid(
+        string key,
+        (string Name, int Length)[] axes,
+        IEnumerable<ArraySegment<double>> pieces,
+        params NetCdfAttribute[] attributes
+    ) => Values(key, NetCdfType.Double, [.. axes.Select(axis => Axis(axis.Name, axis.Length))], pieces, attributes);
 
     /// <summary>Texts along an axis; by default one of the same name, which they then label.</summary>
     public void Texts(string key, IReadOnlyList<string> values, string? axis = null)
@@ -49,7 +76,13 @@ internal sealed class EntryWriter(FileDraft file, string path)
             return bytes;
         }
 
-        Values(key, NetCdfType.Char, [Axis(axis ?? key, values.Count), Axis(key + "_length", width)], values.Select(Padded), NetCdfAttribute.Of("_Encoding", "utf-8"));
+        Values(
+            key,
+            NetCdfType.Char,
+            [Axis(axis ?? key, values.Count), Axis(key + "_length", width)],
+            values.Select(Padded),
+            NetCdfAttribute.Of("_Encoding", "utf-8")
+        );
     }
 
     /// <summary>The fields of a member that belongs to this object alone.</summary>
@@ -76,7 +109,8 @@ internal sealed class EntryWriter(FileDraft file, string path)
     /// <summary>A result that this one refers to.</summary>
     public void Result(string key, object? result) => Part(key, result, (part, value) => part.Hold(value));
 
-    public void Results(string key, IReadOnlyList<object> results) => Parts(key, results, (part, value) => part.Hold(value));
+    public void Results(string key, IReadOnlyList<object> results) =>
+        Parts(key, results, (part, value) => part.Hold(value));
 
     /// <summary>Refers to a result only if the file holds it for another reason.</summary>
     public void Link(string key, object? result) => Part(key, result, (part, value) => file.Links.Add((part, value)));
@@ -99,7 +133,13 @@ internal sealed class EntryWriter(FileDraft file, string path)
 
     private NetCdfDimension Axis(string name, int length) => new(NameOf(name), length);
 
-    private void Values<T>(string key, NetCdfType type, NetCdfDimension[] axes, IEnumerable<ArraySegment<T>> pieces, params NetCdfAttribute[] attributes)
+    private void Values<T>(
+        string key,
+        NetCdfType type,
+        NetCdfDimension[] axes,
+        IEnumerable<ArraySegment<T>> pieces,
+        params NetCdfAttribute[] attributes
+    )
         where T : unmanaged
     {
         if (Array.TrueForAll(axes, axis => axis.Length > 0))

@@ -3,7 +3,9 @@ using ClosureCore.Storage.NetCdf;
 
 namespace ClosureCore.Storage.Saved;
 
-/// <summary>The names and shapes of a file that is to be written. Values are fetched, piece by piece, only as they go out.</summary>
+/// <summary>
+/// The names and shapes of a file that is to be written. Values are fetched, piece by piece, only as they go out.
+/// </summary>
 internal sealed class FileDraft(WorkMonitor monitor)
 {
     private readonly List<(NetCdfVariable Variable, Action<NetCdfWriter> Write)> _variables = [];
@@ -55,10 +57,16 @@ internal sealed class FileDraft(WorkMonitor monitor)
 
     private void Write(Stream stream)
     {
-        var checksum = new NetCdfVariable(FileFormat.Checksum, NetCdfType.Char, [new NetCdfDimension("checksum_length", FileFormat.ChecksumLength)]);
+        var checksum = new NetCdfVariable(
+            FileFormat.Checksum,
+            NetCdfType.Char,
+            [new NetCdfDimension("checksum_length", FileFormat.ChecksumLength)]
+        );
 
         // Only the last variable may pass 4 GiB.
-        var ordered = _variables.OrderBy(entry => entry.Variable.Count > int.MaxValue / sizeof(double) ? entry.Variable.Count : 0).ToList();
+        var ordered = _variables
+            .OrderBy(entry => entry.Variable.Count > int.MaxValue / sizeof(double) ? entry.Variable.Count : 0)
+            .ToList();
         var writer = new NetCdfWriter(stream, Attributes, [checksum, .. ordered.Select(entry => entry.Variable)]);
         writer.Write<byte>(checksum, new byte[FileFormat.ChecksumLength]);
         long place = stream.Position - FileFormat.ChecksumLength;

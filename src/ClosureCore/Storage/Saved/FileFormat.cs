@@ -8,7 +8,9 @@ internal static class FileFormat
 {
     public const string Name = "ClosureModule";
 
-    /// <summary>Rises only when an earlier release would misread a file. A field that it can ignore needs no new version.</summary>
+    /// <summary>
+    /// Rises only when an earlier release would misread a file. A field that it can ignore needs no new version.
+    /// </summary>
     public const int Version = 1;
 
     public const string Checksum = "checksum";

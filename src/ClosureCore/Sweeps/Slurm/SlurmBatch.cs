@@ -3,8 +3,8 @@ using ClosureCore.Foundation;
 namespace ClosureCore.Sweeps.Slurm;
 
 /// <summary>
-/// The folder of one job array: its script, one request on each line of <c>cases.jsonl</c>, and the logs. The script's path shows in the
-/// queue, so a later sweep finds the array even if this one died before it heard the job's id.
+/// The folder of one job array: its script, one request on each line of <c>cases.jsonl</c>, and the logs. The script's
+/// path shows in the queue, so a later sweep finds the array even if this one died before it heard the job's id.
 /// </summary>
 internal sealed class SlurmBatch(string folder)
 {
@@ -32,7 +32,10 @@ internal sealed class SlurmBatch(string folder)
     public static string HomeOf(SweepFolder sweep) => Path.Combine(sweep.Root, "slurm");
 
     public static IEnumerable<SlurmBatch> In(SweepFolder sweep) =>
-        Directory.EnumerateDirectories(HomeOf(sweep), Prefix + "*").Select(path => new SlurmBatch(path)).Where(batch => File.Exists(batch.Requests));
+        Directory
+            .EnumerateDirectories(HomeOf(sweep), Prefix + "*")
+            .Select(path => new SlurmBatch(path))
+            .Where(batch => File.Exists(batch.Requests));
 
     /// <summary>Writes a new array's folder.</summary>
     /// <param name="sweep">Where.</param>
@@ -42,21 +45,34 @@ internal sealed class SlurmBatch(string folder)
     {
         var batch = new SlurmBatch(Path.Combine(HomeOf(sweep), $"{Prefix}{Guid.CreateVersion7():N}"));
         Directory.CreateDirectory(batch.Folder);
-        AtomicFile.Write(batch.Requests, overwrite: false, stream => Array.ForEach(cases, one => stream.Write(System.Text.Encoding.UTF8.GetBytes(one.Text + "\n"))));
+        AtomicFile.Write(batch.Requests, overwrite: false, stream =>
+            Array.ForEach(cases, one => stream.Write(System.Text.Encoding.UTF8.GetBytes(one.Text + "\n")))
+        );
 
         // Without cgroups a task sees every core of its node, so it is told how many are its own.
-        string words = string.Join(' ', command.Append(batch.Folder).Select(word => $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'"));
-        AtomicFile.WriteText(batch.Script, overwrite: false, $"#!/bin/sh\nexec {words} \"$SLURM_ARRAY_TASK_ID\" \"${{SLURM_CPUS_PER_TASK:-${{SLURM_CPUS_ON_NODE:-1}}}}\"\n");
+        string words = string.Join(
+            ' ',
+            command.Append(batch.Folder).Select(word => $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'")
+        );
+        AtomicFile.WriteText(
+            batch.Script,
+            overwrite: false,
+            $"#!/bin/sh\nexec {words} \"$SLURM_ARRAY_TASK_ID\" \"${{SLURM_CPUS_PER_TASK:-${{SLURM_CPUS_ON_NODE:-1}}}}\"\n"
+        );
         return batch;
     }
 
-    /// <summary>Whether a path from the queue is this array's script. Only the unique part counts, because a folder may have several paths.</summary>
+    /// <summary>
+    /// Whether a path from the queue is this array's script. Only the unique part counts, because a folder may have
+    /// several paths.
+    /// </summary>
     public bool Owns(string script) => script.Contains(Path.GetFileName(folder), StringComparison.Ordinal);
 
     /// <summary>What one task does on its node.</summary>
     public void RunTask(int index, int threads)
     {
-        string request = File.ReadLines(Requests).ElementAt(index), key = CaseFile.KeyOf(request);
+        string request = File.ReadLines(Requests).ElementAt(index),
+            key = CaseFile.KeyOf(request);
         var sweep = new SweepFolder(Path.Combine(folder, "..", ".."));
         if (sweep.Load(key) is not { Retry: false })
         {

@@ -19,11 +19,20 @@ internal sealed partial class SlurmOptions
             }
             else if (Taken().IsMatch(option))
             {
-                throw Failure.Argument("InvalidSetting", $"The sweep makes and watches the job array itself, so sbatch cannot be given '{option}'. Leave it out; '--array=%20' runs 20 tasks at a time.");
+                throw Failure.Argument(
+                    "InvalidSetting",
+                    $"The sweep makes and watches the job array itself, so sbatch cannot be given '{option}'. Leave it out; '--array=%20' runs 20 tasks at a time."
+                );
             }
-            else if (!option.StartsWith('-') && !(index > 0 && options[index - 1].StartsWith('-') && !options[index - 1].Contains('=')))
+            else if (
+                !option.StartsWith('-')
+                && !(index > 0 && options[index - 1].StartsWith('-') && !options[index - 1].Contains('='))
+            )
             {
-                throw Failure.Argument("InvalidSetting", $"sbatch would take '{option}' for the job's script. Give each option as one text, such as '--partition=short'.");
+                throw Failure.Argument(
+                    "InvalidSetting",
+                    $"sbatch would take '{option}' for the job's script. Give each option as one text, such as '--partition=short'."
+                );
             }
             else
             {
@@ -34,15 +43,15 @@ internal sealed partial class SlurmOptions
 
     /// <summary>The user's options follow the defaults, and so replace them.</summary>
     public string[] Arguments(SlurmBatch batch, int? threads) =>
-    [
-        "--job-name=closure-sweep",
-        $"--chdir={batch.Folder}",
-        $"--output={batch.Folder.Replace("%", "%%", StringComparison.Ordinal)}/%a.log",
-        .. threads is null ? Array.Empty<string>() : [Message.Of($"--cpus-per-task={threads}")],
-        .. _passed,
-        Message.Of($"--array=0-{batch.Keys.Count - 1}{_throttle}"),
-        batch.Script,
-    ];
+        [
+            "--job-name=closure-sweep",
+            $"--chdir={batch.Folder}",
+            $"--output={batch.Folder.Replace("%", "%%", StringComparison.Ordinal)}/%a.log",
+            .. threads is null ? Array.Empty<string>() : [Message.Of($"--cpus-per-task={threads}")],
+            .. _passed,
+            Message.Of($"--array=0-{batch.Keys.Count - 1}{_throttle}"),
+            batch.Script,
+        ];
 
     [GeneratedRegex(@"^--array=(%[1-9][0-9]*)\z")]
     private static partial Regex Throttle();

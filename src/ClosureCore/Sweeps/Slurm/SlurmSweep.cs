@@ -3,16 +3,28 @@ using ClosureCore.Foundation;
 
 namespace ClosureCore.Sweeps.Slurm;
 
-/// <summary>Gets a sweep's missing cases computed by job arrays. All its state is in the folder and the queue, so it can be left at any moment.</summary>
+/// <summary>
+/// Gets a sweep's missing cases computed by job arrays. All its state is in the folder and the queue, so it can be left
+/// at any moment.
+/// </summary>
 /// <param name="sweep">A sweep whose folder the nodes share.</param>
 /// <param name="options">The user's options.</param>
 /// <param name="threads">The cores to ask for, for each task.</param>
 /// <param name="command">Readies the command that <see cref="SlurmBatch.Create"/> takes.</param>
 /// <param name="monitor">Ends the waiting, but not the jobs.</param>
-internal sealed class SlurmSweep(Sweep sweep, SlurmOptions options, int? threads, Func<string[]> command, WorkMonitor monitor)
+internal sealed class SlurmSweep(
+    Sweep sweep,
+    SlurmOptions options,
+    int? threads,
+    Func<string[]> command,
+    WorkMonitor monitor
+)
 {
     // Slurm's manual asks programs to call squeue sparingly, so the pause grows. The folder is cheaper to look at.
-    private const double FirstPause = 1, LongestPause = 60, Growth = 1.3, LooksPerPause = 6;
+    private const double FirstPause = 1,
+        LongestPause = 60,
+        Growth = 1.3,
+        LooksPerPause = 6;
     private readonly SweepFolder _folder = sweep.Folder!;
     private readonly Dictionary<string, int> _attempts = [];
     private readonly Dictionary<string, SlurmTask?> _latest = [];
@@ -21,25 +33,28 @@ internal sealed class SlurmSweep(Sweep sweep, SlurmOptions options, int? threads
     private readonly SortedDictionary<string, SlurmBatch> _batches = new(StringComparer.Ordinal);
     private int? _arrayLimit;
 
-    /// <summary>Submits the cases that are neither finished nor queued. Without <paramref name="wait"/> they get pending rows.</summary>
+    /// <summary>
+    /// Submits the cases that are neither finished nor queued. Without <paramref name="wait"/> they get pending rows.
+    /// </summary>
     public void Run(bool wait) => SweepFolder.Use(_folder.Root, () =>
-    {
-        Directory.CreateDirectory(SlurmBatch.HomeOf(_folder));
-        HashSet<string> queued = ReadQueue();
-
-        // A task may have ended between the first look at the folder and the look at the queue.
-        SweepCase[] missing = [.. sweep.Missing.Where(one => !sweep.TryReuse(one))];
-
-        // What is left under these keys is damaged or is to be tried again, and must not be taken for a task's answer.
-        Array.ForEach(missing, one => Discard(one.Key));
-        Submit([.. missing.Where(one => !queued.Contains(one.Key))]);
-        if (wait)
         {
-            Wait();
-        }
+            Directory.CreateDirectory(SlurmBatch.HomeOf(_folder));
+            HashSet<string> queued = ReadQueue();
 
-        Array.ForEach(sweep.Missing, one => sweep.Leave(one, "The case is in Slurm's queue."));
-    });
+            // A task may have ended between the first look at the folder and the look at the queue.
+            SweepCase[] missing = [.. sweep.Missing.Where(one => !sweep.TryReuse(one))];
+
+            // What is left under these keys is damaged or is to be tried again, and must not be taken for a task's
+            // answer.
+            Array.ForEach(missing, one => Discard(one.Key));
+            Submit([.. missing.Where(one => !queued.Contains(one.Key))]);
+            if (wait)
+            {
+                Wait();
+            }
+
+            Array.ForEach(sweep.Missing, one => sweep.Leave(one, "The case is in Slurm's queue."));
+        });
 
     private void Discard(string key)
     {
@@ -84,7 +99,11 @@ internal sealed class SlurmSweep(Sweep sweep, SlurmOptions options, int? threads
     /// <summary>Takes in results for some seconds, and says whether any are still missing.</summary>
     private bool Watch(double seconds)
     {
-        for (long start = Stopwatch.GetTimestamp(); !sweep.IsOver && Stopwatch.GetElapsedTime(start).TotalSeconds < seconds; Collect())
+        for (
+            long start = Stopwatch.GetTimestamp();
+            !sweep.IsOver && Stopwatch.GetElapsedTime(start).TotalSeconds < seconds;
+            Collect()
+        )
         {
             monitor.Cancellation.WaitHandle.WaitOne(TimeSpan.FromSeconds(seconds / LooksPerPause));
             monitor.Cancellation.ThrowIfCancellationRequested();
@@ -125,7 +144,9 @@ internal sealed class SlurmSweep(Sweep sweep, SlurmOptions options, int? threads
         return true;
     }
 
-    /// <summary>The keys of the cases that are waiting or running. Notes each case's task in the newest array that holds it.</summary>
+    /// <summary>
+    /// The keys of the cases that are waiting or running. Notes each case's task in the newest array that holds it.
+    /// </summary>
     private HashSet<string> ReadQueue()
     {
         foreach (SlurmBatch found in SlurmBatch.In(_folder))
@@ -138,8 +159,11 @@ internal sealed class SlurmSweep(Sweep sweep, SlurmOptions options, int? threads
         foreach (SlurmBatch batch in _batches.Values)
         {
             string cluster = batch.Cluster;
-            ILookup<string, SlurmTask> jobs = clusters.GetValueOrDefault(cluster) ?? (clusters[cluster] = SlurmClient.Queue(cluster, monitor.Cancellation).ToLookup(task => task.Script));
-            ILookup<int, SlurmTask> tasks = jobs.Where(job => batch.Owns(job.Key)).SelectMany(job => job).ToLookup(task => task.Index);
+            ILookup<string, SlurmTask> jobs = clusters.GetValueOrDefault(cluster)
+                ?? (clusters[cluster] = SlurmClient.Queue(cluster, monitor.Cancellation).ToLookup(task => task.Script));
+            ILookup<int, SlurmTask> tasks = jobs.Where(job => batch.Owns(job.Key))
+                .SelectMany(job => job)
+                .ToLookup(task => task.Index);
             foreach ((int index, string key) in batch.Keys.Index())
             {
                 _latest[key] = tasks[index].FirstOrDefault();
@@ -155,7 +179,11 @@ internal sealed class SlurmSweep(Sweep sweep, SlurmOptions options, int? threads
 
     private void Submit(SweepCase[] cases)
     {
-        foreach (SweepCase[] array in cases is [] ? [] : cases.Chunk(_arrayLimit ??= SlurmClient.ArrayLimit(monitor.Cancellation)))
+        foreach (
+            SweepCase[] array in cases is []
+                ? []
+                : cases.Chunk(_arrayLimit ??= SlurmClient.ArrayLimit(monitor.Cancellation))
+        )
         {
             var batch = SlurmBatch.Create(_folder, array, command());
             (string id, string cluster) = SlurmClient.Submit(options.Arguments(batch, threads), monitor.Cancellation);

@@ -4,11 +4,14 @@ using ClosureCore.Storage.Binary;
 
 namespace ClosureCore.Storage.Import.Arrays;
 
-/// <summary>An array with the axes along which time and members run; each is -1 if the array has no such axis.</summary>
+/// <summary>
+/// An array with the axes along which time and members run; each is -1 if the array has no such axis.
+/// </summary>
 internal sealed record PlacedArray(StoredArray Array, int TimeAxis, int MemberAxis)
 {
     /// <summary>The axes that tell one variable from another.</summary>
-    public int[] ElementAxes { get; } = [.. Enumerable.Range(0, Array.Axes.Count).Where(axis => axis != TimeAxis && axis != MemberAxis)];
+    public int[] ElementAxes { get; } =
+    [.. Enumerable.Range(0, Array.Axes.Count).Where(axis => axis != TimeAxis && axis != MemberAxis)];
 
     public long Samples => Array.Axes[TimeAxis].Length;
 
@@ -18,7 +21,8 @@ internal sealed record PlacedArray(StoredArray Array, int TimeAxis, int MemberAx
     public double Width => ElementAxes.Aggregate(1.0, (width, axis) => width * Array.Axes[axis].Length);
 
     /// <summary>The indices of the variables, the last running fastest.</summary>
-    public IEnumerable<long[]> Elements() => new Box(new long[ElementAxes.Length], [.. ElementAxes.Select(axis => Array.Axes[axis].Length)]).Indices();
+    public IEnumerable<long[]> Elements() =>
+        new Box(new long[ElementAxes.Length], [.. ElementAxes.Select(axis => Array.Axes[axis].Length)]).Indices();
 }
 
 /// <summary>Reads some elements of one array, as time goes on, into columns of a block of samples.</summary>
@@ -47,16 +51,33 @@ internal sealed class ArraySeries
 
         _steps = Box.Strides(_bounds.Count);
         _steps[placed.TimeAxis] = _bounds.Size;
-        _moves = [.. elements.Select(element => ((int)placed.ElementAxes.Select((axis, place) => (element.Index[place] - _bounds.Start[axis]) * _steps[axis]).Sum(), element.Column))];
+        _moves =
+        [
+            .. elements.Select(element =>
+                (
+                    (int)
+                        placed
+                            .ElementAxes.Select(
+                                (axis, place) => (element.Index[place] - _bounds.Start[axis]) * _steps[axis]
+                            )
+                            .Sum(),
+                    element.Column
+                )
+            ),
+        ];
     }
 
-    /// <summary>The number of samples of <paramref name="width"/> values that make a block of about a megabyte.</summary>
+    /// <summary>
+    /// The number of samples of <paramref name="width"/> values that make a block of about a megabyte.
+    /// </summary>
     public static int BlockSamples(int width) => Math.Max(1, BlockValues / width);
 
     /// <summary>Fills this array's columns of samples that are <paramref name="width"/> values long.</summary>
     public void Read(InputFile file, ByteWindow bytes, int member, int start, Span<double> destination, int width)
     {
-        int size = (int)_bounds.Size, total = destination.Length / width, most = Math.Min(BlockSamples(size), total);
+        int size = (int)_bounds.Size,
+            total = destination.Length / width,
+            most = Math.Min(BlockSamples(size), total);
         double[] stored = ArrayPool<double>.Shared.Rent(most * size);
         for (int done = 0; done < total; done += most)
         {
@@ -93,11 +114,21 @@ internal sealed class ArraySeries
 
     private ClosureException Missing(InputFile file, int member, int sample, int column, double stored)
     {
-        string name = NamePattern.Element(_placed.Array.Name, _elements.First(element => element.Column == column).Index);
-        string place = _placed.MemberAxis < 0 ? Message.Of($"sample {sample + 1}") : Message.Of($"sample {sample + 1} of member {member + 1}");
-        string remedy = _placed.Array.Type.Size > sizeof(double) ? " Long doubles are read only in the format of x86 processors; save others as float64." : "";
+        string name = NamePattern.Element(
+            _placed.Array.Name,
+            _elements.First(element => element.Column == column).Index
+        );
+        string place =
+            _placed.MemberAxis < 0
+                ? Message.Of($"sample {sample + 1}")
+                : Message.Of($"sample {sample + 1} of member {member + 1}");
+        string remedy =
+            _placed.Array.Type.Size > sizeof(double)
+                ? " Long doubles are read only in the format of x86 processors; save others as float64."
+                : "";
         return Failure.Data(
             "MissingValue",
-            $"'{file.Path}': At {place}, {name} {_packing.Explain(stored)}. Mend the data, leave the variable out with -Variable, or stop before it with -SampleCount.{remedy}");
+            $"'{file.Path}': At {place}, {name} {_packing.Explain(stored)}. Mend the data, leave the variable out with -Variable, or stop before it with -SampleCount.{remedy}"
+        );
     }
 }

@@ -10,19 +10,40 @@ internal static class ClassicFile
     public static SampleFile Inspect(InputFile file, ImportContext context)
     {
         var header = new NetCdfHeader(file);
-        return Saved.SavedSeries.Inspect(file, header, context) ?? ArrayImport.Inspect(
-            file, [.. header.Variables.Where(variable => variable.Type != NetCdfType.Char).Select(variable => Describe(variable, header.LayoutOf(variable)))], context);
+        return Saved.SavedSeries.Inspect(file, header, context)
+            ?? ArrayImport.Inspect(
+                file,
+                [
+                    .. header
+                        .Variables.Where(variable => variable.Type != NetCdfType.Char)
+                        .Select(variable => Describe(variable, header.LayoutOf(variable))),
+                ],
+                context
+            );
     }
 
-    private static StoredArray Describe(NetCdfVariable variable, StridedLayout layout) => new(
-        variable.Name,
-        [.. variable.Dimensions.Select(dimension => new ArrayAxis(dimension.Name, dimension.Length, dimension.IsRecord))],
-        layout.Type,
-        StoredArray.InPlace(layout))
-    {
-        Attributes = variable.Attributes.ToDictionary(
-            attribute => attribute.Name,
-            attribute => new ArrayAttribute(attribute.Text, attribute.Numbers, attribute.Type.Element().Kind == ElementKind.Float)),
-        DefaultFill = variable.Type.DefaultFill(),
-    };
+    private static StoredArray Describe(NetCdfVariable variable, StridedLayout layout) =>
+        new(
+            variable.Name,
+            [
+                .. variable.Dimensions.Select(dimension => new ArrayAxis(
+                    dimension.Name,
+                    dimension.Length,
+                    dimension.IsRecord
+                )),
+            ],
+            layout.Type,
+            StoredArray.InPlace(layout)
+        )
+        {
+            Attributes = variable.Attributes.ToDictionary(
+                attribute => attribute.Name,
+                attribute => new ArrayAttribute(
+                    attribute.Text,
+                    attribute.Numbers,
+                    attribute.Type.Element().Kind == ElementKind.Float
+                )
+            ),
+            DefaultFill = variable.Type.DefaultFill(),
+        };
 }

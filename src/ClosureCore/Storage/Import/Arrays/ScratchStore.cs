@@ -11,10 +11,14 @@ namespace ClosureCore.Storage.Import.Arrays;
 internal sealed class ScratchStore(long memoryLimit)
 {
     private readonly Lock _lock = new();
-    private long _inMemory, _onDisk;
+    private long _inMemory,
+        _onDisk;
     private SafeFileHandle? _file;
 
-    /// <summary>Keeps a piece of an array of <paramref name="arrayBytes"/>, and gives the way to read it. The caller may reuse the bytes.</summary>
+    /// <summary>
+    /// Keeps a piece of an array of <paramref name="arrayBytes"/>, and gives the way to read it. The caller may reuse
+    /// the bytes.
+    /// </summary>
     public ByteReader Keep(ReadOnlySpan<byte> bytes, double arrayBytes)
     {
         lock (_lock)
@@ -45,7 +49,13 @@ internal sealed class ScratchStore(long memoryLimit)
     {
         // This call makes a file that only its owner can read.
         string path = Path.GetTempFileName();
-        SafeFileHandle file = File.OpenHandle(path, FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None);
+        SafeFileHandle file = File.OpenHandle(
+            path,
+            FileMode.Open,
+            FileAccess.ReadWrite,
+            FileShare.Delete,
+            OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None
+        );
         if (!OperatingSystem.IsWindows())
         {
             File.Delete(path);
@@ -54,10 +64,12 @@ internal sealed class ScratchStore(long memoryLimit)
         return file;
     }
 
-    private static ClosureException Unusable(Exception error) => Failure.Unavailable(
-        "ScratchFailed",
-        $"Chunked data could not be unpacked into '{Path.GetTempPath()}': {error.Message} Free some space there, or point TMPDIR (TMP on Windows) at a larger disk.",
-        error);
+    private static ClosureException Unusable(Exception error) =>
+        Failure.Unavailable(
+            "ScratchFailed",
+            $"Chunked data could not be unpacked into '{Path.GetTempPath()}': {error.Message} Free some space there, or point TMPDIR (TMP on Windows) at a larger disk.",
+            error
+        );
 
     private void Read(long offset, Span<byte> destination)
     {

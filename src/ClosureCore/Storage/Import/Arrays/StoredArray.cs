@@ -3,7 +3,9 @@ using ClosureCore.Storage.Binary;
 
 namespace ClosureCore.Storage.Import.Arrays;
 
-/// <summary>Decodes a box of an array into <paramref name="destination"/>, where neighbours lie <paramref name="steps"/> apart.</summary>
+/// <summary>
+/// Decodes a box of an array into <paramref name="destination"/>, where neighbours lie <paramref name="steps"/> apart.
+/// </summary>
 internal delegate void BoxReader(InputFile file, ByteWindow bytes, Box box, Span<double> destination, long[] steps);
 
 /// <summary>An axis of an array. Its name is empty when the format keeps none.</summary>
@@ -15,7 +17,8 @@ internal sealed record ArrayAttribute(string? Text, IReadOnlyList<double> Number
 /// <summary>An array of numbers in a binary file, as every such format describes it.</summary>
 internal sealed record StoredArray(string Name, IReadOnlyList<ArrayAxis> Axes, ElementType Type, BoxReader Read)
 {
-    public IReadOnlyDictionary<string, ArrayAttribute> Attributes { get; init; } = new Dictionary<string, ArrayAttribute>();
+    public IReadOnlyDictionary<string, ArrayAttribute> Attributes { get; init; } =
+        new Dictionary<string, ArrayAttribute>();
 
     /// <summary>What stands in places that were never written, unless an attribute says otherwise.</summary>
     public double? DefaultFill { get; init; }
@@ -30,7 +33,8 @@ internal sealed record StoredArray(string Name, IReadOnlyList<ArrayAxis> Axes, E
     public static string Leaf(string name) => name[(name.LastIndexOf('/') + 1)..];
 
     /// <summary>Reads an array that lies uncompressed in the file.</summary>
-    public static BoxReader InPlace(StridedLayout layout) => (_, bytes, box, destination, steps) => layout.Read(bytes, box, destination, steps);
+    public static BoxReader InPlace(StridedLayout layout) =>
+        (_, bytes, box, destination, steps) => layout.Read(bytes, box, destination, steps);
 
     public string Text(string attribute) => Attributes.GetValueOrDefault(attribute)?.Text?.Trim() ?? "";
 }

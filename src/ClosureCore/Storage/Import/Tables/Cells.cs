@@ -20,7 +20,9 @@ internal sealed partial class Cells(char delimiter)
     /// <summary>Where a cell lies in the line, without its quotes and the blanks around it.</summary>
     public Range this[int column] => _cells[column];
 
-    /// <summary>The length of the mark that makes a line a comment, or 0. A spreadsheet's #N/A starts a row of data.</summary>
+    /// <summary>
+    /// The length of the mark that makes a line a comment, or 0. A spreadsheet's #N/A starts a row of data.
+    /// </summary>
     public static int CommentMark(ReadOnlySpan<char> line)
     {
         if (line.TrimStart() is ['#' or '!' or '%' or '/' or '`' or '@', ..])
@@ -34,16 +36,22 @@ internal sealed partial class Cells(char delimiter)
         return 0;
     }
 
-    /// <summary>Splits a line. In names, what stands in brackets is kept whole, as in <c>y[2,3]</c> and <c>time (s)</c>.</summary>
+    /// <summary>
+    /// Splits a line. In names, what stands in brackets is kept whole, as in <c>y[2,3]</c> and <c>time (s)</c>.
+    /// </summary>
     public void Split(ReadOnlySpan<char> line, bool names = false)
     {
         _cells.Clear();
         Width = 0;
         line = !names && line.IndexOf(" # ") is > 0 and int remark && !line.Contains('"') ? line[..remark] : line;
-        for (int next = 0; next <= line.Length && _cells.Count <= ImportContext.MostVariables;)
+        for (int next = 0; next <= line.Length && _cells.Count <= ImportContext.MostVariables; )
         {
             int start = next;
-            while (start < line.Length && char.IsWhiteSpace(line[start]) && (delimiter == Blanks || line[start] != delimiter))
+            while (
+                start < line.Length
+                && char.IsWhiteSpace(line[start])
+                && (delimiter == Blanks || line[start] != delimiter)
+            )
             {
                 start++;
             }
@@ -53,7 +61,8 @@ internal sealed partial class Cells(char delimiter)
                 return;
             }
 
-            int quoted = QuotedLength(line[start..]), end = start + quoted;
+            int quoted = QuotedLength(line[start..]),
+                end = start + quoted;
             end += names ? NameLength(line[end..]) : CellLength(line[end..]);
             int length = line[start..end].TrimEnd().Length;
             next = delimiter == Blanks ? end : end + 1;
@@ -88,7 +97,9 @@ internal sealed partial class Cells(char delimiter)
         return 0;
     }
 
-    [GeneratedRegex(@"^\s*(?!#(N/A|NV|[A-Z/0]+[!?])([\s,;|]|$)|##+[\s,;|]+[-+.0-9][-+.,;|0-9eE#\s]*$)(#+|!+|%+|//|```|@)")]
+    [GeneratedRegex(
+        @"^\s*(?!#(N/A|NV|[A-Z/0]+[!?])([\s,;|]|$)|##+[\s,;|]+[-+.0-9][-+.,;|0-9eE#\s]*$)(#+|!+|%+|//|```|@)"
+    )]
     private static partial Regex Comment();
 
     private int CellLength(ReadOnlySpan<char> text)
@@ -103,7 +114,10 @@ internal sealed partial class Cells(char delimiter)
         // In fixed-width columns a sign may touch the number before it. A point tells a new number from an exponent.
         for (int sign = 1, found; (found = text[sign..].IndexOfAny('-', '+')) >= 0; sign += found + 1)
         {
-            if (text[sign + found - 1] is (>= '0' and <= '9') or '.' && text[(sign + found + 1)..].TrimStart("0123456789") is ['.', ..])
+            if (
+                text[sign + found - 1] is (>= '0' and <= '9') or '.'
+                && text[(sign + found + 1)..].TrimStart("0123456789") is ['.', ..]
+            )
             {
                 return sign + found;
             }
@@ -121,7 +135,12 @@ internal sealed partial class Cells(char delimiter)
             {
                 i += Math.Max(0, text[i..Math.Min(text.Length, i + LongestBracket)].IndexOfAny(']', ')'));
             }
-            else if (delimiter != Blanks ? text[i] == delimiter : text[i] is ' ' or '\t' && !(i > 0 && text[0] is not ('[' or '(') && text[i..] is [' ', '[' or '(', ..]))
+            else if (
+                delimiter != Blanks
+                    ? text[i] == delimiter
+                    : text[i] is ' ' or '\t'
+                        && !(i > 0 && text[0] is not ('[' or '(') && text[i..] is [' ', '[' or '(', ..])
+            )
             {
                 return i;
             }

@@ -19,7 +19,11 @@ internal sealed record TableRow(long Line, long Offset, string Text, bool IsComm
 /// <summary>The leading lines of a text file, split by the delimiter that makes the most numbers of them.</summary>
 internal sealed record TableHead(char Delimiter, IReadOnlyList<TableRow> Rows)
 {
-    private const int MostLines = 10_000, EnoughCharacters = 1 << 18, MostCharacters = 1 << 26, LeastRows = 8, VotingCharacters = 2000;
+    private const int MostLines = 10_000,
+        EnoughCharacters = 1 << 18,
+        MostCharacters = 1 << 26,
+        LeastRows = 8,
+        VotingCharacters = 2000;
     private static readonly char[] Delimiters = ['\t', ';', ',', '|', Cells.Blanks];
 
     public static TableHead Read(InputFile file, ImportContext context)
@@ -27,10 +31,17 @@ internal sealed record TableHead(char Delimiter, IReadOnlyList<TableRow> Rows)
         using var text = new TextFile(file);
         var lines = new List<(long Line, long Offset, string Text, bool IsComment)>();
         char? delimiter = context.Options.Delimiter;
-        long characters = 0, numeric = 0;
-        bool Enough() => lines.Count >= MostLines || characters > MostCharacters
+        long characters = 0,
+            numeric = 0;
+        bool Enough() =>
+            lines.Count >= MostLines
+            || characters > MostCharacters
             || numeric >= (characters > EnoughCharacters ? LeastRows : Conventions.SniffedSamples);
-        for (long number = 1, offset = 0; !Enough() && text.TryReadLine(out ReadOnlySpan<char> line); number++, offset = text.Position)
+        for (
+            long number = 1, offset = 0;
+            !Enough() && text.TryReadLine(out ReadOnlySpan<char> line);
+            number++, offset = text.Position
+        )
         {
             context.Monitor.Advance(0);
             if (line.IsWhiteSpace() || number <= context.Options.SkipLines || number < context.Options.HeaderLine)
@@ -40,7 +51,10 @@ internal sealed record TableHead(char Delimiter, IReadOnlyList<TableRow> Rows)
 
             if (line.ContainsAnyInRange('\0', '\b'))
             {
-                throw context.Refuse("UnknownFormat", $"Line {number} is not text, and the file does not start as .npy, NetCDF and HDF5 files do. It is damaged, or in a format that is not read, such as unformatted Fortran. Save the data in one of those forms.");
+                throw context.Refuse(
+                    "UnknownFormat",
+                    $"Line {number} is not text, and the file does not start as .npy, NetCDF and HDF5 files do. It is damaged, or in a format that is not read, such as unformatted Fortran. Save the data in one of those forms."
+                );
             }
 
             if (lines.Count == 0 && line.Trim('"') is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', var declared])
@@ -55,8 +69,23 @@ internal sealed record TableHead(char Delimiter, IReadOnlyList<TableRow> Rows)
             numeric += mark == 0 && 3 * Digits(line) > line.Length - line.Count(' ') ? 1 : 0;
         }
 
-        var cells = new Cells(delimiter ??= Detect([.. lines.Where(line => !line.IsComment).Select(line => line.Text).TakeLast(Conventions.SniffedSamples)], context.Options));
-        TableRow[] rows = [.. lines.Select(line => new TableRow(line.Line, line.Offset, line.Text, line.IsComment, cells.Texts(line.Text))).Where(row => row.Width > 0)];
+        var cells = new Cells(
+            delimiter ??= Detect(
+                [
+                    .. lines
+                        .Where(line => !line.IsComment)
+                        .Select(line => line.Text)
+                        .TakeLast(Conventions.SniffedSamples),
+                ],
+                context.Options
+            )
+        );
+        TableRow[] rows =
+        [
+            .. lines
+                .Select(line => new TableRow(line.Line, line.Offset, line.Text, line.IsComment, cells.Texts(line.Text)))
+                .Where(row => row.Width > 0),
+        ];
         context.CheckVariableCount(rows.Select(row => row.Cells.Length).DefaultIfEmpty().Max());
         return new TableHead(delimiter.Value, rows);
     }
@@ -72,7 +101,9 @@ internal sealed record TableHead(char Delimiter, IReadOnlyList<TableRow> Rows)
         return count;
     }
 
-    /// <summary>Each line votes for the delimiters that put most of its digits into numbers, and then make the most numbers.</summary>
+    /// <summary>
+    /// Each line votes for the delimiters that put most of its digits into numbers, and then make the most numbers.
+    /// </summary>
     private static char Detect(string[] lines, TrajectoryFileOptions options)
     {
         var votes = new int[Delimiters.Length];
@@ -81,7 +112,10 @@ internal sealed record TableHead(char Delimiter, IReadOnlyList<TableRow> Rows)
             string line = whole[..Math.Min(whole.Length, VotingCharacters)];
             (int Digits, int Numbers) Score(char delimiter)
             {
-                string[] numbers = delimiter == options.DecimalSeparator && !line.Contains('"') ? [] : [.. new Cells(delimiter).Texts(line).Where(NumberStyle.IsValue)];
+                string[] numbers =
+                    delimiter == options.DecimalSeparator && !line.Contains('"')
+                        ? []
+                        : [.. new Cells(delimiter).Texts(line).Where(NumberStyle.IsValue)];
                 return (numbers.Sum(number => Digits(number)), numbers.Length);
             }
 
@@ -89,7 +123,10 @@ internal sealed record TableHead(char Delimiter, IReadOnlyList<TableRow> Rows)
             for (int i = 0; i < votes.Length; i++)
             {
                 // A delimiter that is in the line beats one that only leaves a lone number whole.
-                votes[i] += scores[i].Numbers == 0 || scores[i] != scores.Max() ? 0 : Delimiters[i] != Cells.Blanks && line.Contains(Delimiters[i]) ? 3 : 2;
+                votes[i] +=
+                    scores[i].Numbers == 0 || scores[i] != scores.Max() ? 0
+                    : Delimiters[i] != Cells.Blanks && line.Contains(Delimiters[i]) ? 3
+                    : 2;
             }
         }
 

@@ -1,8 +1,8 @@
 namespace ClosureCore.Storage.Saved.Codecs;
 
 /// <summary>
-/// How one type is stored. Its name, its keys and the names of its enum values are in users' files, so they never change.
-/// To add a field, write it always and read it only if the entry has it, because earlier files do not.
+/// How one type is stored. Its name, its keys and the names of its enum values are in users' files, so they never
+/// change. To add a field, write it always and read it only if the entry has it, because earlier files do not.
 /// </summary>
 internal sealed record Codec(string Name, Type Type, Action<EntryWriter, object> Write, Func<EntryReader, object> Read)
 {

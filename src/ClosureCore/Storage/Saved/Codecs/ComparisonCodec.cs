@@ -20,10 +20,21 @@ internal static class ComparisonCodec
 
     public static StatisticsComparison Read(EntryReader entry)
     {
-        (SlowStatistics model, SlowStatistics reference) = (entry.Result<SlowStatistics>("model"), entry.Result<SlowStatistics>("reference"));
+        (SlowStatistics model, SlowStatistics reference) = (
+            entry.Result<SlowStatistics>("model"),
+            entry.Result<SlowStatistics>("reference")
+        );
         entry.Check(model.Grid.Matches(reference.Grid), "model", "is not on the grid of the reference");
         ByStatistic<double> Four(string key) => new(entry.Numbers(key, StatisticsCodec.Keys.Length));
         return new StatisticsComparison(
-            model, reference, entry.Choice<ErrorNorm>("norm"), Four("error"), Four("noise_floor"), Four("p_value"), entry.Flag("distinguishable"), entry.NumberOrNull("settling_duration"));
+            model,
+            reference,
+            entry.Choice<ErrorNorm>("norm"),
+            Four("error"),
+            Four("noise_floor"),
+            Four("p_value"),
+            entry.Flag("distinguishable"),
+            entry.NumberOrNull("settling_duration")
+        );
     }
 }

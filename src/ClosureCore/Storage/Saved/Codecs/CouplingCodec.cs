@@ -21,21 +21,38 @@ internal static class CouplingCodec
     {
         foreach ((string key, Expr[] expressions) in Identity(system.Coupling))
         {
-            ExpressionCodec.Verify(entry, key, expressions, system.SlowCount, system.FastCount, inputs: system.FastCount);
+            ExpressionCodec.Verify(
+                entry,
+                key,
+                expressions,
+                system.SlowCount,
+                system.FastCount,
+                inputs: system.FastCount
+            );
         }
 
         return system.Coupling;
     }
 
-    /// <summary>A drive's pattern is <c>Σ input[row] (B y + v)[row]</c>, in which the inputs only mark the rows.</summary>
+    /// <summary>
+    /// A drive's pattern is <c>Σ input[row] (B y + v)[row]</c>, in which the inputs only mark the rows.
+    /// </summary>
     private static (string Key, Expr[] Expressions)[] Identity(Coupling coupling) =>
-    [
-        ("forms", [.. coupling.Forms.Select(form => form.Value)]),
-        ("drives", [.. coupling.Drives.Select(drive => drive.Strength)]),
-        ("patterns", [.. coupling.Drives.Select(drive => Expr.Sum(
         [
-            .. drive.Forcing.Select(v => (v.Weight, Expr.Variable(Spaces.Input, v.Row))),
-            .. drive.Multiplier.Select(b => (b.Weight, Expr.Variable(Spaces.Input, b.Row) * Expr.Variable(Spaces.Fast, b.Column))),
-        ]))]),
-    ];
+            ("forms", [.. coupling.Forms.Select(form => form.Value)]),
+            ("drives", [.. coupling.Drives.Select(drive => drive.Strength)]),
+            (
+                "patterns",
+                [
+                    .. coupling.Drives.Select(drive =>
+                        Expr.Sum([
+                            .. drive.Forcing.Select(v => (v.Weight, Expr.Variable(Spaces.Input, v.Row))),
+                            .. drive.Multiplier.Select(b =>
+                                (b.Weight, Expr.Variable(Spaces.Input, b.Row) * Expr.Variable(Spaces.Fast, b.Column))
+                            ),
+                        ])
+                    ),
+                ]
+            ),
+        ];
 }

@@ -28,15 +28,20 @@ internal static class ExperimentCodec
         });
     }
 
-    public static ClosureExperiment Read(EntryReader entry) => new(
-        ReadSettings(entry.Part("settings")),
-        entry.Result<ModelRun>("full_run"),
-        entry.ResultOrNull<ResponseOperator>("operator"),
-        entry.Results<SlowStatistics>("statistics"),
-        entry.Results<ReducedModel>("reduced_model"),
-        entry.Results<ModelRun>("reduced_run"),
-        entry.Results<StatisticsComparison>("comparison"),
-        entry.Parts("failure", part => new ClosureFailure(part.Text("model"), new ClosureException(part.Choice<FailureKind>("kind"), part.Text("id"), part.Text("message")))));
+    public static ClosureExperiment Read(EntryReader entry) =>
+        new(
+            ReadSettings(entry.Part("settings")),
+            entry.Result<ModelRun>("full_run"),
+            entry.ResultOrNull<ResponseOperator>("operator"),
+            entry.Results<SlowStatistics>("statistics"),
+            entry.Results<ReducedModel>("reduced_model"),
+            entry.Results<ModelRun>("reduced_run"),
+            entry.Results<StatisticsComparison>("comparison"),
+            entry.Parts("failure", part => new ClosureFailure(
+                part.Text("model"),
+                new ClosureException(part.Choice<FailureKind>("kind"), part.Text("id"), part.Text("message"))
+            ))
+        );
 
     private static void WriteSettings(EntryWriter entry, ExperimentSettings settings)
     {
@@ -51,19 +56,20 @@ internal static class ExperimentCodec
         entry.Flag("pool", settings.Statistics.Pool);
     }
 
-    private static ExperimentSettings ReadSettings(EntryReader entry) => new()
-    {
-        Closures = entry.Parts("closure", ModelCodec.ReadSettings),
-        Run = entry.RunSettings(),
-        CorrelationWindow = entry.NumberOrNull("correlation_window"),
-        Norm = entry.Choice<ErrorNorm>("norm"),
-        Statistics = new StatisticsSettings
+    private static ExperimentSettings ReadSettings(EntryReader entry) =>
+        new()
         {
-            MaxLag = entry.NumberOrNull("max_lag"),
-            Bins = entry.CountOrNull("bins"),
-            Range = entry.Has("range") ? entry.Numbers("range", 2) : null,
-            Center = entry.Has("center") ? entry.Flag("center") : null,
-            Pool = entry.Flag("pool"),
-        },
-    };
+            Closures = entry.Parts("closure", ModelCodec.ReadSettings),
+            Run = entry.RunSettings(),
+            CorrelationWindow = entry.NumberOrNull("correlation_window"),
+            Norm = entry.Choice<ErrorNorm>("norm"),
+            Statistics = new StatisticsSettings
+            {
+                MaxLag = entry.NumberOrNull("max_lag"),
+                Bins = entry.CountOrNull("bins"),
+                Range = entry.Has("range") ? entry.Numbers("range", 2) : null,
+                Center = entry.Has("center") ? entry.Flag("center") : null,
+                Pool = entry.Flag("pool"),
+            },
+        };
 }

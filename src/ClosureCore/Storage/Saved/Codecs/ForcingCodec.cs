@@ -3,7 +3,9 @@ using ClosureCore.Systems;
 
 namespace ClosureCore.Storage.Saved.Codecs;
 
-/// <summary>The statistics of both models before and after a change. Their differences are written out for other programs.</summary>
+/// <summary>
+/// The statistics of both models before and after a change. Their differences are written out for other programs.
+/// </summary>
 internal static class ForcingCodec
 {
     public static void Write(EntryWriter entry, ForcingResponse response)
@@ -16,7 +18,13 @@ internal static class ForcingCodec
         entry.Result("system", response.System);
         entry.Numbers("bin", response.ReferenceShift.Before.BinCenters, "bin");
         entry.Numbers("lag", response.ReferenceShift.Before.Lags, "lag");
-        foreach ((string side, ClimateShift shift) in new[] { ("model_shift", response.ModelShift), ("reference_shift", response.ReferenceShift) })
+        foreach (
+            (string side, ClimateShift shift) in new[]
+            {
+                ("model_shift", response.ModelShift),
+                ("reference_shift", response.ReferenceShift),
+            }
+        )
         {
             EntryWriter part = entry.Part(side);
             part.Result("before", shift.Before);
@@ -29,7 +37,11 @@ internal static class ForcingCodec
             foreach ((int i, string key) in StatisticsCodec.Keys.Index())
             {
                 entry.Numbers(FileFormat.Join(side, key), shift.Curves.All[i], StatisticsCodec.AxisOf(i));
-                entry.Numbers(FileFormat.Join(side, key + "_error"), shift.StandardError.All[i], StatisticsCodec.AxisOf(i));
+                entry.Numbers(
+                    FileFormat.Join(side, key + "_error"),
+                    shift.StandardError.All[i],
+                    StatisticsCodec.AxisOf(i)
+                );
             }
         }
     }
@@ -41,15 +53,29 @@ internal static class ForcingCodec
         Grid grid = entry.Part("reference_shift").Result<SlowStatistics>("before").Grid;
         ClimateShift Shift(EntryReader part)
         {
-            (SlowStatistics before, SlowStatistics after) = (part.Result<SlowStatistics>("before"), part.Result<SlowStatistics>("after"));
+            (SlowStatistics before, SlowStatistics after) = (
+                part.Result<SlowStatistics>("before"),
+                part.Result<SlowStatistics>("after")
+            );
             double[][] deviations = part.Rows("moment_deviation", null, 2);
-            part.Check(before.Grid.Matches(grid) && after.Grid.Matches(grid), "after", "is not on the grid of the reference");
+            part.Check(
+                before.Grid.Matches(grid) && after.Grid.Matches(grid),
+                "after",
+                "is not on the grid of the reference"
+            );
             part.Check(deviations.Length > 0, "moment_deviation", "is missing");
             return new ClimateShift(before, after, deviations);
         }
 
         return new ForcingResponse(
-            entry.Text("model"), system, entry.Text("parameter"), entry.Number("value"), Shift(entry.Part("model_shift")), Shift(entry.Part("reference_shift")), entry.Texts("warnings"))
+            entry.Text("model"),
+            system,
+            entry.Text("parameter"),
+            entry.Number("value"),
+            Shift(entry.Part("model_shift")),
+            Shift(entry.Part("reference_shift")),
+            entry.Texts("warnings")
+        )
         {
             Version = entry.Text("version"),
             PValue = entry.Number("p_value"),

@@ -64,7 +64,8 @@ internal static class ForecastCodec
             entry.Has("horizon") ? (entry.Number("horizon"), entry.Number("horizon_error")) : null,
             entry.Number("climate_deviation"),
             entry.Count("replicates", 1),
-            entry.Texts("warnings"))
+            entry.Texts("warnings")
+        )
         {
             Version = entry.Text("version"),
         };

@@ -29,9 +29,20 @@ internal static class LyapunovCodec
         RunSettings settings = entry.Part("settings").RunSettings();
         double[] exponents = entry.Numbers("exponent");
         double[][] estimates = entry.Rows("estimate", null, exponents.Length);
-        entry.Check(estimates.Length > 1 && settings is { Members: not null, Duration: not null }, "estimate", "needs two replicates and the settings of its run");
+        entry.Check(
+            estimates.Length > 1 && settings is { Members: not null, Duration: not null },
+            "estimate",
+            "needs two replicates and the settings of its run"
+        );
         return new LyapunovSpectrum(
-            entry.Text("model"), entry.Result<TwoScaleSystem>("system"), settings, entry.Part("settings").Number("tangent_spin_up"), entry.Count("variable_count", 1), estimates, entry.Texts("warnings"))
+            entry.Text("model"),
+            entry.Result<TwoScaleSystem>("system"),
+            settings,
+            entry.Part("settings").Number("tangent_spin_up"),
+            entry.Count("variable_count", 1),
+            estimates,
+            entry.Texts("warnings")
+        )
         {
             Version = entry.Text("version"),
             Exponents = exponents,

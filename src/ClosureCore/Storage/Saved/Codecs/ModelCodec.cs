@@ -3,7 +3,9 @@ using ClosureCore.Systems;
 
 namespace ClosureCore.Storage.Saved.Codecs;
 
-/// <summary>A reduced model as its finished expressions, so that it does not depend on how its closure is made.</summary>
+/// <summary>
+/// A reduced model as its finished expressions, so that it does not depend on how its closure is made.
+/// </summary>
 internal static class ModelCodec
 {
     public static void Write(EntryWriter entry, ReducedModel model)
@@ -37,17 +39,30 @@ internal static class ModelCodec
         ExpressionCodec.Verify(entry, "resolved", system.Coupling.Resolved, count);
         string[] fits = entry.Texts("fit");
         double[][] coefficients = entry.Rows("coefficients", fits.Length, null);
-        double[] deviations = entry.Numbers("residual_deviation", fits.Length), correlations = entry.Numbers("residual_correlation", fits.Length), times = entry.Numbers("noise_time");
+        double[] deviations = entry.Numbers("residual_deviation", fits.Length),
+            correlations = entry.Numbers("residual_correlation", fits.Length),
+            times = entry.Numbers("noise_time");
         entry.Check(times.All(time => time >= 0), "noise_time", "is negative");
         var terms = new ClosureTerms(ExpressionCodec.Read(entry.Part("drift"), count, count), entry.Text("summary"))
         {
             Noise = ExpressionCodec.Read(entry.Part("noise"), times is [] ? 0 : count, count, inputs: times.Length),
             NoiseTimes = times,
             Variances = ExpressionCodec.Read(entry.Part("variances"), null, count),
-            TrainingRange = entry.Has("training_least") ? (entry.Numbers("training_least", count), entry.Numbers("training_most", count)) : null,
-            Fits = [.. fits.Select((name, i) => new PolynomialFit(name, coefficients[i], deviations[i], correlations[i]))],
+            TrainingRange = entry.Has("training_least")
+                ? (entry.Numbers("training_least", count), entry.Numbers("training_most", count))
+                : null,
+            Fits =
+            [
+                .. fits.Select((name, i) => new PolynomialFit(name, coefficients[i], deviations[i], correlations[i])),
+            ],
         };
-        return new ReducedModel(system, ReadSettings(entry.Part("settings")), terms, entry.Reference(count), entry.Texts("warnings"))
+        return new ReducedModel(
+            system,
+            ReadSettings(entry.Part("settings")),
+            terms,
+            entry.Reference(count),
+            entry.Texts("warnings")
+        )
         {
             Version = entry.Text("version"),
             OwnStates = entry.Has("start_state") ? entry.Rows("start_state", null, count) : null,
@@ -63,10 +78,11 @@ internal static class ModelCodec
         entry.Whole("seed", settings.Seed);
     }
 
-    public static ClosureSettings ReadSettings(EntryReader entry) => new(entry.Choice<ClosureKind>("closure"), entry.Choice<NoiseKind>("noise"))
-    {
-        Degree = entry.CountOrNull("degree"),
-        FiniteDifference = entry.Flag("finite_difference"),
-        Seed = entry.WholeOrNull("seed"),
-    };
+    public static ClosureSettings ReadSettings(EntryReader entry) =>
+        new(entry.Choice<ClosureKind>("closure"), entry.Choice<NoiseKind>("noise"))
+        {
+            Degree = entry.CountOrNull("degree"),
+            FiniteDifference = entry.Flag("finite_difference"),
+            Seed = entry.WholeOrNull("seed"),
+        };
 }

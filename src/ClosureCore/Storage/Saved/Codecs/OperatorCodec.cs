@@ -5,7 +5,9 @@ using ClosureCore.Systems;
 
 namespace ClosureCore.Storage.Saved.Codecs;
 
-/// <summary>Operators packed as one row for each orbit, which is what is read back, and written out in full for other programs.</summary>
+/// <summary>
+/// Operators packed as one row for each orbit, which is what is read back, and written out in full for other programs.
+/// </summary>
 internal static class OperatorCodec
 {
     /// <summary>The most entries of a matrix that is also written out in full.</summary>
@@ -31,9 +33,21 @@ internal static class OperatorCodec
         EntryWriter packed = entry.Part("packed");
         packed.Wholes("row_shift", ShiftOf(layout.Rows), "row");
         packed.Wholes("column_shift", ShiftOf(layout.Columns), "column");
-        packed.Grid("value", [("row_orbit", layout.Rows.Members.Length), ("column", layout.Columns.Count)], [response.Estimate.Value.Values]);
-        packed.Grid("error", [("row_orbit", layout.Rows.Members.Length), ("column", layout.Columns.Count)], [response.Estimate.Error.Values]);
-        packed.Grid("covariance", [("variable_orbit", layout.Fast.Members.Length), ("variable", layout.Fast.Count)], [response.LimitingCovariance.Values]);
+        packed.Grid(
+            "value",
+            [("row_orbit", layout.Rows.Members.Length), ("column", layout.Columns.Count)],
+            [response.Estimate.Value.Values]
+        );
+        packed.Grid(
+            "error",
+            [("row_orbit", layout.Rows.Members.Length), ("column", layout.Columns.Count)],
+            [response.Estimate.Error.Values]
+        );
+        packed.Grid(
+            "covariance",
+            [("variable_orbit", layout.Fast.Members.Length), ("variable", layout.Fast.Count)],
+            [response.LimitingCovariance.Values]
+        );
 
         entry.Part("coupling", response.System, CouplingCodec.Write);
         entry.Numbers("base_drives", response.BasePoint?.Drives, "drive");
@@ -42,7 +56,8 @@ internal static class OperatorCodec
         entry.Numbers("slow_state", response.SlowState, "slow_variable");
         entry.Reference(response.Reference);
 
-        // The full run is far larger than the operators, and its settings repeat it, unless it went on from another run's noise.
+        // The full run is far larger than the operators, and its settings repeat it, unless it went on from another
+        // run's noise.
         if (response.Run is { Settings.InitialState: not null, Model.Dynamics.InputCount: > 0 })
         {
             entry.Result("run", response.Run);
@@ -55,7 +70,8 @@ internal static class OperatorCodec
 
     public static ResponseOperator Read(EntryReader entry)
     {
-        EntryReader given = entry.Part("settings"), packed = entry.Part("packed");
+        EntryReader given = entry.Part("settings"),
+            packed = entry.Part("packed");
         var settings = new ResponseSettings
         {
             Run = given.RunSettings(),
@@ -69,35 +85,69 @@ internal static class OperatorCodec
         Coupling? coupling = system is null ? null : CouplingCodec.Verify(entry.Part("coupling"), system);
         string[] names = entry.Texts("variable", system?.FastCount);
         entry.Check(names.Length > 0, "variable", "is missing");
-        OperatorLayout layout = system is null ? new OperatorLayout(settings.Form, names, Orbits.None(names.Length), null) : ResponseEstimator.LayoutOf(system, settings);
+        OperatorLayout layout = system is null
+            ? new OperatorLayout(settings.Form, names, Orbits.None(names.Length), null)
+            : ResponseEstimator.LayoutOf(system, settings);
         packed.CheckAnalysis(packed.Wholes("row_shift").SequenceEqual(ShiftOf(layout.Rows)), "row_shift");
         packed.CheckAnalysis(packed.Wholes("column_shift").SequenceEqual(ShiftOf(layout.Columns)), "column_shift");
-        InvariantMatrix Matrix(string key, Orbits rows, Orbits columns) => new(rows, columns, [.. packed.Rows(key, rows.Members.Length, columns.Count).SelectMany(row => row)]);
+        InvariantMatrix Matrix(string key, Orbits rows, Orbits columns) =>
+            new(rows, columns, [.. packed.Rows(key, rows.Members.Length, columns.Count).SelectMany(row => row)]);
 
-        var estimate = new Estimate(Matrix("value", layout.Rows, layout.Columns), Matrix("error", layout.Rows, layout.Columns));
+        var estimate = new Estimate(
+            Matrix("value", layout.Rows, layout.Columns),
+            Matrix("error", layout.Rows, layout.Columns)
+        );
         return new ResponseOperator(
-            entry.Text("name"), names, layout, settings, entry.Numbers("mean", names.Length), Matrix("covariance", layout.Fast, layout.Fast), entry.Count("rank"), estimate, entry.Texts("warnings"))
+            entry.Text("name"),
+            names,
+            layout,
+            settings,
+            entry.Numbers("mean", names.Length),
+            Matrix("covariance", layout.Fast, layout.Fast),
+            entry.Count("rank"),
+            estimate,
+            entry.Texts("warnings")
+        )
         {
             Version = entry.Text("version"),
-            BasePoint = coupling is null ? null : new BasePoint(entry.Numbers("base_drives", coupling.Drives.Length), entry.Numbers("base_mean", names.Length), entry.Numbers("base_forms", coupling.Forms.Length)),
+            BasePoint = coupling is null
+                ? null
+                : new BasePoint(
+                    entry.Numbers("base_drives", coupling.Drives.Length),
+                    entry.Numbers("base_mean", names.Length),
+                    entry.Numbers("base_forms", coupling.Forms.Length)
+                ),
             Reference = system is null ? null : entry.Reference(system.SlowCount),
-            SlowState = system is null || entry.Part("reference").Has("final_state") ? null : entry.Numbers("slow_state", system.SlowCount),
+            SlowState =
+                system is null || entry.Part("reference").Has("final_state")
+                    ? null
+                    : entry.Numbers("slow_state", system.SlowCount),
             Run = entry.ResultOrNull<ModelRun>("run"),
         };
     }
 
-    private static int[] ShiftOf(Orbits orbits) => [.. Enumerable.Range(0, orbits.Count).Select(item => orbits.Shift(item, 1))];
+    private static int[] ShiftOf(Orbits orbits) =>
+        [.. Enumerable.Range(0, orbits.Count).Select(item => orbits.Shift(item, 1))];
 
     private static void WritePlain(EntryWriter entry, ResponseOperator response)
     {
         int count = response.Names.Count;
-        Side mean = new("variable", 0, response.Names), variance = new("variance", count, response.VarianceNames), other = mean with { Axis = "other_variable" };
-        Side forcing = new("forcing", 0, response.ForcingNames), multiplier = new("multiplier", response.ForcingNames.Count, response.MultiplierNames);
+        Side mean = new("variable", 0, response.Names),
+            variance = new("variance", count, response.VarianceNames),
+            other = mean with { Axis = "other_variable" };
+        Side forcing = new("forcing", 0, response.ForcingNames),
+            multiplier = new("multiplier", response.ForcingNames.Count, response.MultiplierNames);
         void Plain(string key, InvariantMatrix matrix, Side rows, Side columns)
         {
             if ((long)rows.Names.Count * columns.Names.Count <= LargestPlainMatrix)
             {
-                entry.Grid(key, [(rows.Axis, rows.Names.Count), (columns.Axis, columns.Names.Count)], rows.Places.Select(row => new ArraySegment<double>([.. columns.Places.Select(column => matrix[row, column])])));
+                entry.Grid(
+                    key,
+                    [(rows.Axis, rows.Names.Count), (columns.Axis, columns.Names.Count)],
+                    rows.Places.Select(row => new ArraySegment<double>([
+                        .. columns.Places.Select(column => matrix[row, column]),
+                    ]))
+                );
             }
         }
 

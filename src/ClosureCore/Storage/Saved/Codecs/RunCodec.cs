@@ -17,7 +17,12 @@ internal static class RunCodec
         entry.Moments("slow", run.SlowMoments);
         entry.Whole("final_step", run.End.Step);
         entry.Rows("final_state", run.FinalState, "member", "state_variable");
-        entry.Rows("final_noise", [.. run.End.Values.Select(values => values.Skip(run.Model.Dynamics.Count).ToArray())], "member", "noise_source");
+        entry.Rows(
+            "final_noise",
+            [.. run.End.Values.Select(values => values.Skip(run.Model.Dynamics.Count).ToArray())],
+            "member",
+            "noise_source"
+        );
         if (run.FastSummary is { } fast)
         {
             entry.Moments("fast", fast.Variables);
@@ -33,21 +38,66 @@ internal static class RunCodec
         DynamicalModel model = entry.Result<DynamicalModel>("model");
         TwoScaleSystem system = model.FullSystem;
         RunSettings settings = entry.Part("settings").RunSettings();
-        Trajectory slow = TrajectoryCodec.ReadSeries(entry, "slow", "slow_variable", settings.Members, variables: system.SlowCount);
-        Trajectory? fast = entry.Has("fast") ? TrajectoryCodec.ReadSeries(entry, "fast", "fast_variable", slow.Members, slow.SampleCount, system.FastCount) : null;
+        Trajectory slow = TrajectoryCodec.ReadSeries(
+            entry,
+            "slow",
+            "slow_variable",
+            settings.Members,
+            variables: system.SlowCount
+        );
+        Trajectory? fast = entry.Has("fast")
+            ? TrajectoryCodec.ReadSeries(
+                entry,
+                "fast",
+                "fast_variable",
+                slow.Members,
+                slow.SampleCount,
+                system.FastCount
+            )
+            : null;
         FastSummary? summary = null;
         if (entry.Has("fast_mean"))
         {
             Coupling coupling = CouplingCodec.Verify(entry.Part("coupling"), system);
-            Trajectory? forms = coupling.Forms is [] ? null : TrajectoryCodec.ReadSeries(entry, "forms", "form", slow.Members, variables: coupling.Forms.Length);
+            Trajectory? forms = coupling.Forms is []
+                ? null
+                : TrajectoryCodec.ReadSeries(entry, "forms", "form", slow.Members, variables: coupling.Forms.Length);
             entry.Check(!(forms?.SampleCount > slow.SampleCount), "forms", "is longer than the run");
-            summary = new FastSummary(entry.Moments("fast", system.FastCount), entry.Numbers("form_mean", coupling.Forms.Length), entry.Numbers("drive_mean", coupling.Drives.Length), forms);
+            summary = new FastSummary(
+                entry.Moments("fast", system.FastCount),
+                entry.Numbers("form_mean", coupling.Forms.Length),
+                entry.Numbers("drive_mean", coupling.Drives.Length),
+                forms
+            );
         }
 
         // Data has no noise values, and may have no fast variables.
-        double[][] states = entry.Rows("final_state", slow.Members, summary is null ? system.SlowCount : model.Dynamics.Count);
-        double[][] noise = entry.Rows("final_noise", slow.Members, settings.TimeStep is null ? 0 : model.Dynamics.InputCount);
-        var end = new Checkpoint(noise is [] ? states : [.. states.Zip(noise, (state, values) => (double[])[.. state, .. values])], entry.Whole("final_step", 0));
-        return new ModelRun(model, settings, slow, fast, entry.Moments("slow", system.SlowCount), summary, end, entry.Texts("warnings")) { Version = entry.Text("version") };
+        double[][] states = entry.Rows(
+            "final_state",
+            slow.Members,
+            summary is null ? system.SlowCount : model.Dynamics.Count
+        );
+        double[][] noise = entry.Rows(
+            "final_noise",
+            slow.Members,
+            settings.TimeStep is null ? 0 : model.Dynamics.InputCount
+        );
+        var end = new Checkpoint(
+            noise is [] ? states : [.. states.Zip(noise, (state, values) => (double[])[.. state, .. values])],
+            entry.Whole("final_step", 0)
+        );
+        return new ModelRun(
+            model,
+            settings,
+            slow,
+            fast,
+            entry.Moments("slow", system.SlowCount),
+            summary,
+            end,
+            entry.Texts("warnings")
+        )
+        {
+            Version = entry.Text("version"),
+        };
     }
 }

@@ -50,16 +50,27 @@ internal static class SharedFields
     }
 
     public static Moments Moments(this EntryReader entry, string side, int count) =>
-        new(entry.Numbers(side + "_mean", count), entry.Numbers(side + "_variance", count), entry.Numbers(side + "_least", count), entry.Numbers(side + "_most", count));
+        new(
+            entry.Numbers(side + "_mean", count),
+            entry.Numbers(side + "_variance", count),
+            entry.Numbers(side + "_least", count),
+            entry.Numbers(side + "_most", count)
+        );
 
-    public static void Reference(this EntryWriter owner, ReferenceClimate? reference) => owner.Part("reference", reference, (entry, climate) =>
-    {
-        entry.Part("settings").RunSettings(climate.Settings);
-        entry.Moments("slow", climate.Slow);
-        entry.Rows("final_state", climate.States, "member", "slow_variable");
-    });
+    public static void Reference(this EntryWriter owner, ReferenceClimate? reference) =>
+        owner.Part("reference", reference, (entry, climate) =>
+        {
+            entry.Part("settings").RunSettings(climate.Settings);
+            entry.Moments("slow", climate.Slow);
+            entry.Rows("final_state", climate.States, "member", "slow_variable");
+        });
 
-    public static ReferenceClimate? Reference(this EntryReader owner, int slowCount) => owner.Part("reference") is var entry && entry.Has("final_state")
-        ? new ReferenceClimate(entry.Part("settings").RunSettings(), entry.Moments("slow", slowCount), entry.Rows("final_state", null, slowCount))
-        : null;
+    public static ReferenceClimate? Reference(this EntryReader owner, int slowCount) =>
+        owner.Part("reference") is var entry && entry.Has("final_state")
+            ? new ReferenceClimate(
+                entry.Part("settings").RunSettings(),
+                entry.Moments("slow", slowCount),
+                entry.Rows("final_state", null, slowCount)
+            )
+            : null;
 }

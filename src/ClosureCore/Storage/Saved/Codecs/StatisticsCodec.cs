@@ -42,13 +42,31 @@ internal static class StatisticsCodec
 
     public static SlowStatistics Read(EntryReader entry)
     {
-        var grid = new Grid(entry.Number("range_least"), entry.Number("range_most"), entry.Numbers("bin").Length, entry.Positive("lag_step"), entry.Numbers("lag").Length, entry.Flag("centered"));
+        var grid = new Grid(
+            entry.Number("range_least"),
+            entry.Number("range_most"),
+            entry.Numbers("bin").Length,
+            entry.Positive("lag_step"),
+            entry.Numbers("lag").Length,
+            entry.Flag("centered")
+        );
         string[] variables = entry.Texts("pooled_variable");
         int replicates = entry.Rows("pdf_deviation", null, grid.Bins).Length;
-        entry.Check(grid is { Bins: > 0, Lags: > 0, BinWidth: > 0 and < double.PositiveInfinity } && replicates > 0 && variables.Length > 0, "pdf", "has an empty axis");
+        entry.Check(
+            grid is { Bins: > 0, Lags: > 0, BinWidth: > 0 and < double.PositiveInfinity }
+                && replicates > 0
+                && variables.Length > 0,
+            "pdf",
+            "has an empty axis"
+        );
         int Length(int statistic) => statistic == 0 ? grid.Bins : grid.Lags;
         return new SlowStatistics(
-            new StatisticsOrigin(entry.Text("model"), entry.Positive("duration"), entry.ResultOrNull<TwoScaleSystem>("system"), entry.Part("settings").Has("duration") ? entry.Part("settings").RunSettings() : null),
+            new StatisticsOrigin(
+                entry.Text("model"),
+                entry.Positive("duration"),
+                entry.ResultOrNull<TwoScaleSystem>("system"),
+                entry.Part("settings").Has("duration") ? entry.Part("settings").RunSettings() : null
+            ),
             new VariableGroup(entry.Text("variable"), variables, entry.Texts("partner", variables.Length)),
             grid,
             new(Keys.Select((key, i) => entry.Numbers(key, Length(i)))),
@@ -56,7 +74,8 @@ internal static class StatisticsCodec
             entry.Number("mean"),
             entry.Number("variance"),
             entry.Whole("out_of_range", 0),
-            entry.Texts("warnings"))
+            entry.Texts("warnings")
+        )
         {
             Version = entry.Text("version"),
         };

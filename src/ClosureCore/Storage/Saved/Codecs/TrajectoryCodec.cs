@@ -18,16 +18,35 @@ internal static class TrajectoryCodec
     public static Trajectory Read(EntryReader entry) => ReadSeries(entry, "samples", "variable");
 
     /// <summary>The first sample lies one interval after the start.</summary>
-    public static IEnumerable<double> Times(Trajectory series) => Enumerable.Range(0, series.SampleCount).Select(sample => Round.Clean((sample + 1.0) * series.SampleInterval));
+    public static IEnumerable<double> Times(Trajectory series) =>
+        Enumerable.Range(0, series.SampleCount).Select(sample => Round.Clean((sample + 1.0) * series.SampleInterval));
 
-    /// <summary>The attributes are those by which the CF conventions mark members and time, whatever a dimension is called.</summary>
+    /// <summary>
+    /// The attributes are those by which the CF conventions mark members and time, whatever a dimension is called.
+    /// </summary>
     public static void WriteCoordinates(EntryWriter entry, Trajectory series)
     {
-        entry.Wholes("member", [.. Enumerable.Range(1, series.Members)], "member", NetCdfAttribute.Of("standard_name", "realization"));
-        entry.Grid("time", [("time", series.SampleCount)], Times(series).Chunk(TimesInAPiece).Select(piece => new ArraySegment<double>(piece)), NetCdfAttribute.Of("axis", "T"));
+        entry.Wholes(
+            "member",
+            [.. Enumerable.Range(1, series.Members)],
+            "member",
+            NetCdfAttribute.Of("standard_name", "realization")
+        );
+        entry.Grid(
+            "time",
+            [("time", series.SampleCount)],
+            Times(series).Chunk(TimesInAPiece).Select(piece => new ArraySegment<double>(piece)),
+            NetCdfAttribute.Of("axis", "T")
+        );
     }
 
-    public static void WriteSeries(EntryWriter entry, string key, Trajectory? series, string timeAxis, string variableAxis)
+    public static void WriteSeries(
+        EntryWriter entry,
+        string key,
+        Trajectory? series,
+        string timeAxis,
+        string variableAxis
+    )
     {
         if (series is null)
         {
@@ -40,17 +59,39 @@ internal static class TrajectoryCodec
         entry.Grid(
             key,
             [("member", series.Members), (timeAxis, series.SampleCount), (variableAxis, series.VariableCount)],
-            Enumerable.Range(0, series.Members).SelectMany(series.Blocks).Select(block => new ArraySegment<double>(block.Values, 0, block.Count * series.VariableCount)));
+            Enumerable
+                .Range(0, series.Members)
+                .SelectMany(series.Blocks)
+                .Select(block => new ArraySegment<double>(block.Values, 0, block.Count * series.VariableCount))
+        );
     }
 
     /// <summary>Reads a series, which must have whichever of its three lengths are given.</summary>
-    public static Trajectory ReadSeries(EntryReader entry, string key, string variableAxis, int? members = null, int? samples = null, int? variables = null)
+    public static Trajectory ReadSeries(
+        EntryReader entry,
+        string key,
+        string variableAxis,
+        int? members = null,
+        int? samples = null,
+        int? variables = null
+    )
     {
         string[] names = entry.Texts(variableAxis, variables);
         double[][] values = entry.Slices<double>(key, NetCdfType.Double, members, samples, names.Length);
         entry.Check(values.Length > 0, key, "is missing");
-        entry.Check(Array.TrueForAll(values, member => Array.TrueForAll(member, double.IsFinite)), key, "has a sample that is not finite");
+        entry.Check(
+            Array.TrueForAll(values, member => Array.TrueForAll(member, double.IsFinite)),
+            key,
+            "has a sample that is not finite"
+        );
         EntryReader about = entry.Part(key);
-        return new Trajectory(about.Text("name"), names, values.Length, values[0].Length / names.Length, about.Positive("sample_interval"), new MemorySamples(values, names.Length));
+        return new Trajectory(
+            about.Text("name"),
+            names,
+            values.Length,
+            values[0].Length / names.Length,
+            about.Positive("sample_interval"),
+            new MemorySamples(values, names.Length)
+        );
     }
 }
