@@ -3,7 +3,10 @@ using ClosureCore.Foundation;
 
 namespace ClosureCore.Tests;
 
-/// <summary>Namespaces follow folders, so code can reach another folder only by naming it.</summary>
+/// <summary>
+/// Namespaces follow folders, so code can reach another folder only by naming it. A released public type keeps its
+/// namespace wherever it lives, so it is looked for by its own name.
+/// </summary>
 public partial class LayeringTests
 {
     private static readonly string[] Layers =
@@ -15,14 +18,33 @@ public partial class LayeringTests
         "Systems",
         "Equations",
         "Simulation",
+        "Pilot",
         "Response",
-        "Closures",
         "Statistics",
+        "Dynamics",
+        "Fitting",
+        "Closures",
         "Experiments",
+        "Import",
         "Storage",
         "Sweeps",
         "Reports",
     ];
+
+    /// <summary>The folder of each public type whose namespace is another folder's.</summary>
+    private static readonly Dictionary<string, string> Moved = new()
+    {
+        ["Simulator"] = "Pilot",
+        ["Lyapunov"] = "Dynamics",
+        ["LyapunovSpectrum"] = "Dynamics",
+        ["Forecasts"] = "Dynamics",
+        ["ForecastSettings"] = "Dynamics",
+        ["ForecastSkill"] = "Dynamics",
+        ["ForcingResponse"] = "Dynamics",
+        ["ClimateShift"] = "Dynamics",
+        ["ForcingExperiment"] = "Experiments",
+        ["TrajectoryFileOptions"] = "Import",
+    };
 
     private static readonly Type[] CoreTypes = typeof(ClosureException).Assembly.GetTypes();
 
@@ -54,6 +76,7 @@ public partial class LayeringTests
     [InlineData("Numerics/A.cs", "namespace ClosureCore.Numerics;\nrecord A(Simulation.Trajectory Run);")]
     [InlineData("Reports/A.cs", "namespace ClosureCore.Foundation;")]
     [InlineData("Reports/A.cs", "global using ClosureCore.Reports;\nnamespace ClosureCore.Reports;")]
+    [InlineData("Statistics/A.cs", "namespace ClosureCore.Statistics;\nrecord A(ForecastSkill Skill);")]
     [InlineData("Helpers/A.cs", "namespace ClosureCore.Helpers;")]
     public void A_breach_is_found(string file, string source) => Assert.Single(Faults(file, source));
 
@@ -68,8 +91,10 @@ public partial class LayeringTests
         }
 
         if (
-            !Regex.IsMatch(code, $@"namespace ClosureCore\.{folder}\b")
-            || code.Contains("global using", StringComparison.Ordinal)
+            !(
+                Regex.IsMatch(code, $@"namespace ClosureCore\.{folder}\b")
+                || Moved.GetValueOrDefault(Path.GetFileNameWithoutExtension(file)) == folder
+            ) || code.Contains("global using", StringComparison.Ordinal)
         )
         {
             return [$"{file} must be in its folder's namespace, with no global using."];
@@ -81,15 +106,26 @@ public partial class LayeringTests
             .Select(layer => $"{file} uses {layer}, which comes after {folder}.");
     }
 
-    private static bool Mentions(string code, string layer) =>
-        Regex
-            .Matches(code, $@"(?<![\w.])(?:ClosureCore\.{layer}\b|{layer}\.(?<next>\w+))")
-            .Any(match =>
-                !match.Groups["next"].Success
-                || CoreTypes.Any(type =>
-                    Regex.IsMatch(type.FullName!, $@"^ClosureCore\.{layer}\.{match.Groups["next"].Value}\b")
-                )
-            );
+    private static bool Mentions(string code, string layer)
+    {
+        // Import uses the namespace of Storage only for the options, which live in Import.
+        code = code.Replace(
+            layer == "Storage" && code.Contains("TrajectoryFileOptions", StringComparison.Ordinal)
+                ? "ClosureCore.Storage;"
+                : "\0",
+            "",
+            StringComparison.Ordinal
+        );
+        return Moved.Any(type => type.Value == layer && Regex.IsMatch(code, $@"\b{type.Key}\b"))
+            || Regex
+                .Matches(code, $@"(?<![\w.])(?:ClosureCore\.{layer}\b|{layer}\.(?<next>\w+))")
+                .Any(match =>
+                    !match.Groups["next"].Success
+                    || CoreTypes.Any(type =>
+                        Regex.IsMatch(type.FullName!, $@"^ClosureCore\.{layer}\.{match.Groups["next"].Value}\b")
+                    )
+                );
+    }
 
     [GeneratedRegex(@"^\s*//.*", RegexOptions.Multiline)]
     private static partial Regex Comment();

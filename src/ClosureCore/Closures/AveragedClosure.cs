@@ -1,6 +1,8 @@
+using ClosureCore.Fitting;
 using ClosureCore.Foundation;
 using ClosureCore.Kernels;
 using ClosureCore.Numerics;
+using ClosureCore.Pilot;
 using ClosureCore.Response;
 using ClosureCore.Simulation;
 using ClosureCore.Symbolic;
@@ -55,7 +57,7 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
             double[] drives = system.Coupling.DriveOrbits.Average([
                 .. system.Coupling.Drives.Select((_, m) => drivesAtStates.Average(values => values[m])),
             ]);
-            Pilot fast = FastRun.PilotOf(system, system.Frozen(drives, trained.Mean), monitor);
+            PilotRun fast = FastRun.PilotOf(system, system.Frozen(drives, trained.Mean), monitor);
             var doubts = new List<string>();
             (double[][] kept, double[][] forms) = averages.At(
                 states,
@@ -204,7 +206,7 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
                 Degree = degree,
             },
             monitor
-        ).Terms(new Restraint());
+        ).Terms(new Regularisation());
         return noise?.AddTo(terms) ?? terms;
     }
 
@@ -244,7 +246,7 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
         )
         {
             ClosureTerms terms = fit(degree);
-            Dynamics free = new ReducedModel(system, settings, terms, null, []).Dynamics;
+            VectorField free = new ReducedModel(system, settings, terms, null, []).Dynamics;
             try
             {
                 return (terms, Run(free, states, double.PositiveInfinity, round), false);
@@ -262,7 +264,7 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
         }
     }
 
-    private Dynamics Boxed(Dynamics free, Moments trained, double wall)
+    private VectorField Boxed(VectorField free, Moments trained, double wall)
     {
         Expr[] x = Expr.Variables(Spaces.Slow, system.SlowCount);
         Expr[] inside =
@@ -277,7 +279,7 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
             ),
         ];
         Func<Expr, Expr> clamp = ExprWalks.Substitution(Spaces.Slow, i => inside[i]);
-        return new Dynamics(
+        return new VectorField(
             free.Names,
             free.FastOffset,
             () => [.. free.Tendency.Select((rate, i) => clamp(rate) + ((inside[i] - x[i]) / wall))],
@@ -288,7 +290,7 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
         };
     }
 
-    private Trajectory Run(Dynamics dynamics, double[][] states, double longestStep, int round)
+    private Trajectory Run(VectorField dynamics, double[][] states, double longestStep, int round)
     {
         double[] Start(int member, RandomStream _) => states[member * states.Length / Members];
         RunDefaults run = system.Defaults is { Full: { } full, ReducedStep: { } step }
@@ -296,7 +298,7 @@ internal sealed class AveragedClosure(TwoScaleSystem system, ClosureSettings set
             {
                 TimeStep = step,
             }
-            : Pilot.Of(settings.Name, dynamics, Start, _orbits, Pilot.SlowSpan, monitor, reduced: true).Run;
+            : PilotRun.Of(settings.Name, dynamics, Start, _orbits, PilotRun.SlowSpan, monitor, reduced: true).Run;
         Schedule schedule = Schedule.Resolve(
             new RunSettings { Members = Members, Seed = _seed },
             () => run with { TimeStep = Math.Min(run.TimeStep, longestStep) },

@@ -18,7 +18,7 @@ internal static class FdtClosure
     {
         OperatorLayout layout = response.Layout;
         Coupling coupling = layout.System!.Coupling;
-        ResponseEstimator.RequireForm(coupling.SlowObjection, "The Fdt closure");
+        ResponseEstimator.RequireForm(coupling.SlowFormViolation, "The Fdt closure");
         int firstDrive = layout.Columns.Count - layout.Drives.Count;
         Estimate toMean = response.Estimate.Part(0, layout.Fast, firstDrive, layout.Drives);
         Estimate toForms = response.Estimate.Part(

@@ -1,6 +1,7 @@
 using ClosureCore.Foundation;
 using ClosureCore.Kernels;
 using ClosureCore.Numerics;
+using ClosureCore.Pilot;
 using ClosureCore.Simulation;
 using ClosureCore.Symbolic;
 using ClosureCore.Systems;
@@ -16,7 +17,7 @@ internal sealed class FrozenAverages(TwoScaleSystem system, long seed, int? thre
     private const int MostHalvings = 4;
     private const double OutlierFactor = 10;
 
-    private readonly Dynamics _frozen = system.FrozenAtInputs();
+    private readonly VectorField _frozen = system.FrozenAtInputs();
     private readonly Kernel _forms = new(
         new KernelPlan(
             [
@@ -31,7 +32,7 @@ internal sealed class FrozenAverages(TwoScaleSystem system, long seed, int? thre
     );
 
     /// <summary>The steps that one state costs.</summary>
-    public static double StepsFor(Pilot pilot) => 3 * pilot.Scales.CorrelationWindow / pilot.TimeStep;
+    public static double StepsFor(PilotRun pilot) => 3 * pilot.Scales.CorrelationWindow / pilot.TimeStep;
 
     /// <summary>The states at which the fast variables have an average, and the forms' averages there.</summary>
     /// <param name="states">The slow states.</param>
@@ -40,7 +41,7 @@ internal sealed class FrozenAverages(TwoScaleSystem system, long seed, int? thre
     /// <param name="monitor">Cancels the work and reports its progress.</param>
     public (double[][] States, double[][] Forms) At(
         double[][] states,
-        Pilot pilot,
+        PilotRun pilot,
         string activity,
         WorkMonitor monitor
     )
@@ -92,7 +93,13 @@ internal sealed class FrozenAverages(TwoScaleSystem system, long seed, int? thre
         return finite.Length == 0 ? 1e50 : OutlierFactor * ArrayStatistics.QuantileInplace(finite, 0.98);
     }
 
-    private IEnumerable<double[]> Run(double[][] states, Pilot pilot, double step, string activity, WorkMonitor monitor)
+    private IEnumerable<double[]> Run(
+        double[][] states,
+        PilotRun pilot,
+        double step,
+        string activity,
+        WorkMonitor monitor
+    )
     {
         double[] Start(int member, RandomStream random) =>
             [

@@ -1,5 +1,7 @@
+using ClosureCore.Fitting;
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
+using ClosureCore.Pilot;
 using ClosureCore.Response;
 using ClosureCore.Simulation;
 using ClosureCore.Symbolic;
@@ -126,7 +128,7 @@ internal static class PolynomialClosure
     /// </summary>
     private static IEnumerable<string> CoarseDifferences(ModelRun run) =>
         (
-            from variable in TimeScales.Witnesses(run.System.Symmetry.Slow)
+            from variable in TimeScales.Representatives(run.System.Symmetry.Slow)
             let correlation = SeriesMemory.Of(run.Slow, variable, 1)?.Correlation[^1]
             where correlation < 0.95
             select Message.Of(

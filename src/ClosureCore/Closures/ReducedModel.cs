@@ -1,6 +1,7 @@
 using ClosureCore.Foundation;
 using ClosureCore.Kernels;
 using ClosureCore.Numerics;
+using ClosureCore.Pilot;
 using ClosureCore.Response;
 using ClosureCore.Simulation;
 using ClosureCore.Symbolic;
@@ -38,7 +39,7 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
         }
 
         double[] own = TwoScaleSystem.WhiteSources(system.Expanded.Noise.Take(system.SlowCount));
-        Dynamics = new Dynamics(
+        Dynamics = new VectorField(
             system.SlowNames,
             system.SlowCount,
             () => Assemble(own.Length),
@@ -87,7 +88,7 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
     /// </summary>
     public double? ResidualCorrelation => OnlyFit?.ResidualCorrelation;
 
-    /// <summary>Doubts about the closure, each with its remedy.</summary>
+    /// <summary>Warnings about the closure, each with its remedy.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>The version of ClosureCore that made the model.</summary>
@@ -105,7 +106,7 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
 
     internal override TwoScaleSystem FullSystem => System;
 
-    internal override Dynamics Dynamics { get; }
+    internal override VectorField Dynamics { get; }
 
     private PolynomialFit? OnlyFit => Terms.Fits is [var only] ? only : null;
 

@@ -1,3 +1,4 @@
+using ClosureCore.Fitting;
 using ClosureCore.Foundation;
 using ClosureCore.Kernels;
 using ClosureCore.Numerics;
@@ -101,13 +102,13 @@ internal sealed class RegressionClosure
     }
 
     /// <summary>The closure.</summary>
-    public ClosureTerms Terms(Restraint restraint)
+    public ClosureTerms Terms(Regularisation regularisation)
     {
         var closed = new Expr[_coupling.Forms.Length];
         var summaries = new List<string>();
         foreach ((int[] orbit, FormFit fit) in _fits)
         {
-            (Expr value, string summary) = fit.Solve(restraint);
+            (Expr value, string summary) = fit.Solve(regularisation);
             summaries.Add(summary);
 
             // A form that some shifts leave unchanged, such as a global mean, takes the average of its fit over them.

@@ -1,4 +1,5 @@
 using ClosureCore.Closures;
+using ClosureCore.Fitting;
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
 using ClosureCore.Simulation;
@@ -22,7 +23,7 @@ internal static class ClimateValidation
         "Regression comes to rest, but the full model does not. Without noise the fit mistakes the push of the fast fluctuations for drift, which biases its exponents and responses too. Use -Noise White.";
 
     // The strong ridges are for nearly periodic data, which says little about the states around it.
-    private static readonly Restraint[] Restraints =
+    private static readonly Regularisation[] Regularisations =
     [
         new(),
         new(1e-4),
@@ -32,12 +33,12 @@ internal static class ClimateValidation
         new(1e-4, 1e-1),
     ];
 
-    /// <param name="make">Makes the model under a restraint, with some more warnings.</param>
+    /// <param name="make">Makes the model under a regularisation, with some more warnings.</param>
     /// <param name="training">The run whose climate the model should have.</param>
     /// <param name="settings">The seed and the threads.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
     public static ReducedModel Choose(
-        Func<Restraint, string[], ReducedModel> make,
+        Func<Regularisation, string[], ReducedModel> make,
         ModelRun training,
         ClosureSettings settings,
         WorkMonitor monitor
@@ -56,15 +57,15 @@ internal static class ClimateValidation
         };
         (ReducedModel? Model, double Error) best = (null, double.PositiveInfinity);
         foreach (
-            (Restraint restraint, ReducedModel model) in Restraints
-                .Select(restraint => (restraint, Model: make(restraint, [])))
+            (Regularisation regularisation, ReducedModel model) in Regularisations
+                .Select(regularisation => (regularisation, Model: make(regularisation, [])))
                 .DistinctBy(fit => fit.Model.Summary)
         )
         {
             (double error, bool differs, bool rests) = Judge(model, comparer, trial, monitor);
             best =
                 best.Model is null || error < LeastGain * best.Error
-                    ? (rests ? make(restraint, [Resting]) : model, error)
+                    ? (rests ? make(regularisation, [Resting]) : model, error)
                     : best;
             if (!differs)
             {
@@ -75,7 +76,7 @@ internal static class ClimateValidation
         return double.IsFinite(best.Error)
             ? best.Model!
             : make(
-                Restraints[^1],
+                Regularisations[^1],
                 [
                     "Every fit of Regression blew up in its trial run, so this one is unstable too. Lower -Degree, or use -Closure Averaged, which also trains off the attractor.",
                 ]

@@ -1,6 +1,7 @@
 using ClosureCore.Closures;
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
+using ClosureCore.Pilot;
 using ClosureCore.Response;
 using ClosureCore.Simulation;
 using ClosureCore.Statistics;

@@ -76,7 +76,7 @@ public sealed class Reducer
                 monitor
             );
             return ClimateValidation.Choose(
-                (restraint, doubts) => Model(fit.Terms(restraint), noise, doubts),
+                (regularisation, doubts) => Model(fit.Terms(regularisation), noise, doubts),
                 run,
                 settings,
                 monitor
@@ -108,7 +108,7 @@ public sealed class Reducer
         if (settings.Closure == ClosureKind.Fdt)
         {
             ResponseEstimator.RequireForm(
-                system.Coupling.SlowObjection ?? system.Coupling.FastObjection,
+                system.Coupling.SlowFormViolation ?? system.Coupling.FastFormViolation,
                 "The Fdt closure"
             );
         }
@@ -173,12 +173,12 @@ public sealed class Reducer
         if (
             _response is { Reference: null }
             && settings.Closure == ClosureKind.ZeroOrder
-            && _system.Coupling.SlowObjection is { } objection
+            && _system.Coupling.SlowFormViolation is { } violation
         )
         {
             throw Failure.Argument(
                 "RunNeeded",
-                $"ZeroOrder needs a full run for this system, because the fast mean and covariance do not determine its coupling. {objection}"
+                $"ZeroOrder needs a full run for this system, because the fast mean and covariance do not determine its coupling. {violation}"
             );
         }
 

@@ -34,7 +34,7 @@ internal sealed unsafe class Stepper
     /// <param name="step">The time step.</param>
     /// <param name="streams">The noise stream of each lane; none to leave the noise out.</param>
     /// <param name="arena">Holds the working arrays.</param>
-    public Stepper(Dynamics dynamics, double step, RandomStream[] streams, Arena arena)
+    public Stepper(VectorField dynamics, double step, RandomStream[] streams, Arena arena)
     {
         (_count, _step, _stages, _streams) = (dynamics.Count, step, dynamics.Stages, streams);
         _noise = Array.ConvertAll(streams.Length == 0 ? [] : dynamics.NoiseTimes, time =>

@@ -1,5 +1,6 @@
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
+using ClosureCore.Pilot;
 using ClosureCore.Reports.Drawing;
 using ClosureCore.Simulation;
 
@@ -17,7 +18,7 @@ internal static class RunFigures
     {
         TimeScales scales = TimeScales.Of(
             new TrajectoryStream(runs[0], null),
-            TimeScales.Witnesses(Orbits.None(runs[0].VariableCount)),
+            TimeScales.Representatives(Orbits.None(runs[0].VariableCount)),
             new WorkMonitor()
         );
         double length = scales.Resolved ? CorrelationTimes * scales.Slowest : double.PositiveInfinity;

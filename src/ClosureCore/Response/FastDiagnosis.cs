@@ -1,4 +1,5 @@
 using ClosureCore.Foundation;
+using ClosureCore.Pilot;
 using ClosureCore.Simulation;
 
 namespace ClosureCore.Response;
@@ -25,7 +26,7 @@ internal sealed class FastDiagnosis
             Math.Min(run.Stream.SampleCount / stride, Math.Max(4 * lags, WantedSamples / run.Stream.Members));
         _record = run.Stream.Excerpt(
             "Examining the fast variables",
-            TimeScales.Witnesses(run.Orbits),
+            TimeScales.Representatives(run.Orbits),
             count,
             stride,
             monitor
@@ -50,7 +51,7 @@ internal sealed class FastDiagnosis
     /// <summary>Whether any variable fluctuates at all.</summary>
     public bool Moves => _memories.Length > 0;
 
-    /// <summary>Doubts about integrals of correlations over the window.</summary>
+    /// <summary>Warnings about integrals of correlations over the window.</summary>
     public IEnumerable<string> CorrelationWarnings()
     {
         if (!Moves || Enumerable.Range(0, _record.VariableCount).Any(Fades))
@@ -81,7 +82,7 @@ internal sealed class FastDiagnosis
         }
     }
 
-    /// <summary>Doubts about treating the fast variables as Gaussian.</summary>
+    /// <summary>Warnings about treating the fast variables as Gaussian.</summary>
     public IEnumerable<string> ShapeWarnings() =>
         Enumerable
             .Range(0, _record.VariableCount)

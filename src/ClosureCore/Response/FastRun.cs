@@ -1,6 +1,7 @@
 using ClosureCore.Foundation;
 using ClosureCore.Kernels;
 using ClosureCore.Numerics;
+using ClosureCore.Pilot;
 using ClosureCore.Simulation;
 using ClosureCore.Systems;
 
@@ -69,7 +70,7 @@ internal sealed class FastRun
     /// </summary>
     public static T Using<T>(
         TwoScaleSystem system,
-        Dynamics frozen,
+        VectorField frozen,
         ResponseSettings settings,
         WorkMonitor monitor,
         Func<FastRun, T> work
@@ -98,7 +99,7 @@ internal sealed class FastRun
         }
     }
 
-    private static FastRun Of(TwoScaleSystem system, Dynamics frozen, ResponseSettings settings, WorkMonitor monitor)
+    private static FastRun Of(TwoScaleSystem system, VectorField frozen, ResponseSettings settings, WorkMonitor monitor)
     {
         string name = $"The fast part of {system.Name}";
         Func<int, RandomStream, double[]> start = Ensemble.Starts(
@@ -107,11 +108,11 @@ internal sealed class FastRun
             "one for each fast variable",
             Starts(system)
         );
-        var pilot = new Lazy<Pilot>(() => PilotOf(system, frozen, monitor, start));
+        var pilot = new Lazy<PilotRun>(() => PilotOf(system, frozen, monitor, start));
         var warnings = new List<string>();
         Schedule schedule = Schedule.Resolve(
             settings.Run,
-            () => system.Defaults.Frozen ?? pilot.Value.Defaults(Pilot.FrozenRun),
+            () => system.Defaults.Frozen ?? pilot.Value.Defaults(PilotRun.FrozenRun),
             frozen.NoiseTimes.Length > 0,
             warnings
         );
@@ -161,7 +162,7 @@ internal sealed class FastRun
             ?? Math.Max(
                 stream.Interval,
                 Math.Min(
-                    TimeScales.Of(stream, TimeScales.Witnesses(orbits), monitor).CorrelationWindow,
+                    TimeScales.Of(stream, TimeScales.Representatives(orbits), monitor).CorrelationWindow,
                     stream.SampleCount * stream.Interval / 4
                 )
             );
@@ -176,13 +177,13 @@ internal sealed class FastRun
         return run;
     }
 
-    public static Pilot PilotOf(
+    public static PilotRun PilotOf(
         TwoScaleSystem system,
-        Dynamics frozen,
+        VectorField frozen,
         WorkMonitor monitor,
         Func<int, RandomStream, double[]>? start = null
     ) =>
-        Pilot.Of(
+        PilotRun.Of(
             $"the fast part of {system.Name}",
             frozen,
             start ?? Starts(system),

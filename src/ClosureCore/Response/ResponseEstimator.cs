@@ -98,13 +98,13 @@ public static class ResponseEstimator
     }
 
     /// <summary>Refuses a system that is outside the method's form, quoting the term at fault.</summary>
-    internal static void RequireForm(string? objection, string what)
+    internal static void RequireForm(string? violation, string what)
     {
-        if (objection is not null)
+        if (violation is not null)
         {
             throw Failure.Argument(
                 "OutsideTheMethod",
-                $"{what} cannot be made for this system. {objection} The closures ZeroOrder, Polynomial, Regression and Averaged have no such limit."
+                $"{what} cannot be made for this system. {violation} The closures ZeroOrder, Polynomial, Regression and Averaged have no such limit."
             );
         }
     }
@@ -112,7 +112,7 @@ public static class ResponseEstimator
     /// <summary>The layout of a system's operators.</summary>
     internal static OperatorLayout LayoutOf(TwoScaleSystem system, ResponseSettings settings)
     {
-        RequireForm(system.Coupling.FastObjection, "Response operators, and so the Fdt closure,");
+        RequireForm(system.Coupling.FastFormViolation, "Response operators, and so the Fdt closure,");
         return new OperatorLayout(settings.Form, system.FastNames, system.Coupling.Symmetry.Fast, system);
     }
 

@@ -95,7 +95,7 @@ public sealed class ResponseOperator
     /// </summary>
     public Operators StandardError { get; }
 
-    /// <summary>Doubts about the operators, each with its remedy.</summary>
+    /// <summary>Warnings about the operators, each with its remedy.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>The version of ClosureCore that made the operators.</summary>

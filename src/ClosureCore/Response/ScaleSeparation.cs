@@ -1,4 +1,5 @@
 using ClosureCore.Foundation;
+using ClosureCore.Pilot;
 using ClosureCore.Simulation;
 
 namespace ClosureCore.Response;
@@ -26,7 +27,7 @@ internal static class ScaleSeparation
         TimeScales scales = TimeScales.Of(
             new TrajectoryStream(slow, 1).Excerpt(
                 "Comparing the time scales",
-                TimeScales.Witnesses(system.Symmetry.Slow),
+                TimeScales.Representatives(system.Symmetry.Slow),
                 count,
                 1,
                 monitor

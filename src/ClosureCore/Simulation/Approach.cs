@@ -21,14 +21,14 @@ internal sealed class Approach(TwoScaleSystem system)
     /// <summary>
     /// Where the start leads without noise, or else the start made positive; the start itself if both blow up.
     /// </summary>
-    public double[] From(double[] start, Dynamics dynamics, Schedule schedule, CancellationToken cancellation) =>
+    public double[] From(double[] start, VectorField dynamics, Schedule schedule, CancellationToken cancellation) =>
         Follow(start, dynamics, schedule, cancellation)
         ?? Follow(system.MakePositive(start), dynamics, schedule, cancellation)
         ?? start;
 
     private static double[]? Follow(
         double[] start,
-        Dynamics dynamics,
+        VectorField dynamics,
         Schedule schedule,
         CancellationToken cancellation
     )

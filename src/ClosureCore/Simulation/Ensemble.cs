@@ -16,7 +16,7 @@ namespace ClosureCore.Simulation;
 /// <param name="threads">The most threads to use.</param>
 internal sealed unsafe class Ensemble(
     string name,
-    Dynamics dynamics,
+    VectorField dynamics,
     Schedule schedule,
     Func<int, RandomStream, double[]> start,
     int? threads

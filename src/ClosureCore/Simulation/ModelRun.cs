@@ -80,7 +80,7 @@ public sealed class ModelRun
     public double[][] FinalState =>
         Array.ConvertAll(End.Values, values => values[..Math.Min(values.Length, Model.Dynamics.Count)]);
 
-    /// <summary>Doubts about the run, each with its remedy.</summary>
+    /// <summary>Warnings about the run, each with its remedy.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>The version of ClosureCore that made the run.</summary>

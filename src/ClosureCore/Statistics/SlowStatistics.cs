@@ -146,7 +146,7 @@ public sealed class SlowStatistics
     /// </summary>
     public int Replicates => Deviations.Pdf.Length;
 
-    /// <summary>Doubts about the curves, each with its remedy.</summary>
+    /// <summary>Warnings about the curves, each with its remedy.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>The version of ClosureCore that measured the curves.</summary>

@@ -1,5 +1,6 @@
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
+using ClosureCore.Pilot;
 using ClosureCore.Simulation;
 using ClosureCore.Systems;
 
@@ -77,7 +78,7 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
     public Grid[] Grids(VariableGroup[] groups, StatisticsSettings settings, double step)
     {
         SystemDefaults known = run?.System.Defaults ?? new SystemDefaults();
-        var pilot = new Lazy<Pilot?>(FindPilot);
+        var pilot = new Lazy<PilotRun?>(FindPilot);
         double length = series.SampleCount * series.SampleInterval;
         double maxLag = settings.MaxLag
             ?? known.MaxLag
@@ -106,7 +107,7 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
     private TimeScales OwnScales() =>
         TimeScales.Of(
             new TrajectoryStream(series, threads),
-            TimeScales.Witnesses(run?.System.Symmetry.Slow ?? Orbits.None(series.VariableCount)),
+            TimeScales.Representatives(run?.System.Symmetry.Slow ?? Orbits.None(series.VariableCount)),
             monitor
         );
 
@@ -114,7 +115,7 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
     /// The system's pilot gives all its runs one grid. Data, runs from a chosen state and models made without a full
     /// run speak for themselves.
     /// </summary>
-    private Pilot? FindPilot()
+    private PilotRun? FindPilot()
     {
         if (
             run is null
@@ -128,7 +129,7 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
 
         try
         {
-            return Pilot.Of(run.System, monitor) is { Scales.Resolved: true } pilot ? pilot : null;
+            return PilotRun.Of(run.System, monitor) is { Scales.Resolved: true } pilot ? pilot : null;
         }
         catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult)
         {
@@ -137,7 +138,7 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
     }
 
     /// <summary>A round range that holds the extremes, with room for the rarer ones of a longer run.</summary>
-    private (double Least, double Most) Cover(Pilot? pilot, int[] variables)
+    private (double Least, double Most) Cover(PilotRun? pilot, int[] variables)
     {
         Moments moments = pilot?.Extremes ?? Moments;
         double least = variables.Min(i => moments.Least[i]),

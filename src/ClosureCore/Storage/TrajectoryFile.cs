@@ -1,6 +1,7 @@
 using ClosureCore.Foundation;
+using ClosureCore.Import;
 using ClosureCore.Simulation;
-using ClosureCore.Storage.Import;
+using ClosureCore.Storage.Saved;
 
 namespace ClosureCore.Storage;
 
@@ -32,7 +33,12 @@ public static class TrajectoryFile
         options ??= new TrajectoryFileOptions();
         monitor ??= new WorkMonitor();
         options.Validate();
-        var context = new ImportContext(options, monitor, warn ?? (warning => monitor.Note($"{warning}")));
+        var context = new ImportContext(
+            options,
+            monitor,
+            warn ?? (warning => monitor.Note($"{warning}")),
+            SavedSeries.Inspect
+        );
         var files = new List<FileSamples>();
         foreach (string path in Distinct(paths))
         {

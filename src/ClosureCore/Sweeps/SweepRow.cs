@@ -73,7 +73,7 @@ public sealed class SweepRow : ITabular
     /// <summary>Why there is no result; null when there is one.</summary>
     public string? Error => _outcome.Error;
 
-    /// <summary>Doubts about the result, joined by <c> | </c>; null when there are none.</summary>
+    /// <summary>Warnings about the result, joined by <c> | </c>; null when there are none.</summary>
     public string? Warnings => _outcome.Warnings is [] ? null : string.Join(WarningSeparator, _outcome.Warnings);
 
     /// <summary>The norm of the errors and floors.</summary>

@@ -80,10 +80,10 @@ internal sealed class Coupling
     public Orbits DriveOrbits { get; }
 
     /// <summary>Why F is not quadratic in y, or null if it is.</summary>
-    public string? SlowObjection { get; private set; }
+    public string? SlowFormViolation { get; private set; }
 
     /// <summary>Why G is not <c>g(y) + H(x) y + h(x)</c>, or null if it is.</summary>
-    public string? FastObjection { get; private set; }
+    public string? FastFormViolation { get; private set; }
 
     /// <summary>The unresolved part of each slow equation, with a stand-in for each form.</summary>
     public Expr[] Close(IReadOnlyList<Expr> forms) =>
@@ -137,7 +137,7 @@ internal sealed class Coupling
             readings.AddRange(piece.Forms.Select(part => (outer * part.Scale * like.Key.Slow, part.Form)));
             if (Array.Exists(piece.Forms, part => _forms.GetAt(part.Form).Value.Degree == 0))
             {
-                SlowObjection ??= Object(
+                SlowFormViolation ??= Describe(
                     row,
                     term => splitter.Split(term).Any(part => splitter.Expand(part.Fast) is null),
                     Message.Of(
@@ -205,7 +205,7 @@ internal sealed class Coupling
         {
             if (Offends(term))
             {
-                FastObjection ??= Object(
+                FastFormViolation ??= Describe(
                     _equations.SlowCount + row,
                     part => splitter.Split(part).Any(Offends),
                     "In the fast equations, slow variables may only add a forcing or multiply a fast variable to the first power: G = g(y) + H(x) y + h(x)."
@@ -241,7 +241,7 @@ internal sealed class Coupling
     }
 
     /// <summary>Quotes the term of an equation that breaks a rule.</summary>
-    private string Object(int place, Func<Expr, bool> offends, string rule)
+    private string Describe(int place, Func<Expr, bool> offends, string rule)
     {
         Expr culprit = _equations.Tendency[place];
         while (culprit.Kind == ExprKind.Sum && Array.Find(culprit.Operands, operand => offends(operand)) is { } inner)

@@ -15,7 +15,7 @@ public abstract class DynamicalModel
     /// <summary>The full system: this model itself, or the one that it reduces.</summary>
     internal abstract TwoScaleSystem FullSystem { get; }
 
-    internal abstract Dynamics Dynamics { get; }
+    internal abstract VectorField Dynamics { get; }
 
     /// <summary>What a state of this model holds, for error messages.</summary>
     internal string StateLayout =>

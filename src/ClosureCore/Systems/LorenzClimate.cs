@@ -29,7 +29,7 @@ internal static unsafe class LorenzClimate
     private static (double Mean, double Deviation) Measure(double forcing, int size, WorkMonitor monitor)
     {
         Expr[] x = Expr.Variables(Spaces.Slow, size);
-        var ring = new Dynamics(new string[size], size, () =>
+        var ring = new VectorField(new string[size], size, () =>
             [
                 .. x.Select(
                     (here, i) =>

@@ -28,7 +28,7 @@ public sealed class TwoScaleSystem : DynamicalModel
         FastNames = Array.AsReadOnly(equations.Names[SlowCount..]);
         Symmetry = symmetry ?? Symmetry.Find(equations);
         _coupling = new Lazy<Coupling>(() => new Coupling(equations, Symmetry));
-        Dynamics = new Dynamics(
+        Dynamics = new VectorField(
             equations.Names,
             SlowCount,
             () => AddNoise(Rearranger.Tidy(equations.Tendency, Symmetry), equations.Noise),
@@ -67,7 +67,7 @@ public sealed class TwoScaleSystem : DynamicalModel
     /// <summary>The equations as text. <see cref="Parameters"/> overrides the values written in them.</summary>
     public string Equations => Recipe.Text;
 
-    /// <summary>Doubts about the equations.</summary>
+    /// <summary>Warnings about the equations.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
     internal SystemRecipe Recipe { get; }
@@ -82,7 +82,7 @@ public sealed class TwoScaleSystem : DynamicalModel
 
     internal override TwoScaleSystem FullSystem => this;
 
-    internal override Dynamics Dynamics { get; }
+    internal override VectorField Dynamics { get; }
 
     /// <summary>One white source for each equation that has noise.</summary>
     internal static double[] WhiteSources(IEnumerable<double> noise) => new double[noise.Count(factor => factor != 0)];
@@ -125,10 +125,10 @@ public sealed class TwoScaleSystem : DynamicalModel
         new(Recipe, new(Parameters), Expanded, [.. Warnings], Defaults, Dynamics.Stages, Symmetry.None(Expanded));
 
     /// <summary>The fast system in fast time, with the drives <c>u(x)</c> held at the given values.</summary>
-    internal Dynamics Limiting(IReadOnlyList<double> drives) => Frozen(Coupling.Driven(drives), held: 0);
+    internal VectorField Limiting(IReadOnlyList<double> drives) => Frozen(Coupling.Driven(drives), held: 0);
 
     /// <summary>The fast system in fast time, with the slow variables as held inputs.</summary>
-    internal Dynamics FrozenAtInputs() =>
+    internal VectorField FrozenAtInputs() =>
         Frozen(
             [
                 .. Rearranger
@@ -141,8 +141,8 @@ public sealed class TwoScaleSystem : DynamicalModel
     /// <summary>
     /// The limiting fast system; where drives do not describe G, the fast system at the given slow state.
     /// </summary>
-    internal Dynamics Frozen(IReadOnlyList<double> drives, IReadOnlyList<double> slow) =>
-        Coupling.FastObjection is null
+    internal VectorField Frozen(IReadOnlyList<double> drives, IReadOnlyList<double> slow) =>
+        Coupling.FastFormViolation is null
             ? Limiting(drives)
             : Frozen(
                 Rearranger.Tidy(
@@ -158,7 +158,7 @@ public sealed class TwoScaleSystem : DynamicalModel
     /// <summary>
     /// Changes fast equations from slow to fast time, in which noise gains only the root of the factor.
     /// </summary>
-    internal Dynamics Frozen(Expr[] tendency, int held) =>
+    internal VectorField Frozen(Expr[] tendency, int held) =>
         new(
             FastNames,
             0,

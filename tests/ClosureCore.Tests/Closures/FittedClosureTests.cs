@@ -1,6 +1,7 @@
 using ClosureCore.Closures;
 using ClosureCore.Equations;
 using ClosureCore.Experiments;
+using ClosureCore.Fitting;
 using ClosureCore.Foundation;
 using ClosureCore.Response;
 using ClosureCore.Simulation;
@@ -250,13 +251,19 @@ public class FittedClosureTests
     }
 
     [Fact]
-    public void A_regression_that_blows_up_under_every_restraint_says_so()
+    public void A_regression_that_blows_up_under_every_regularisation_says_so()
     {
         ModelRun full = Simulator.Run(Cubic, new RunSettings { Duration = 320 });
         var settings = new ClosureSettings(ClosureKind.Regression) { Seed = 1 };
         Expr runaway = 100 + (100 * Expr.Power(Expr.Variable(Spaces.Slow, 0), 4));
-        ReducedModel Make(Restraint restraint, string[] doubts) =>
-            new(Cubic, settings, new ClosureTerms([runaway], $"{restraint}"), ReferenceClimate.Of(full), [.. doubts]);
+        ReducedModel Make(Regularisation regularisation, string[] doubts) =>
+            new(
+                Cubic,
+                settings,
+                new ClosureTerms([runaway], $"{regularisation}"),
+                ReferenceClimate.Of(full),
+                [.. doubts]
+            );
         AssertWarns(
             ClimateValidation.Choose(Make, full, settings, new WorkMonitor()).Warnings,
             "blew up in its trial run"

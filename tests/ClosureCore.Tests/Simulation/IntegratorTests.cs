@@ -1,6 +1,7 @@
 using ClosureCore.Equations;
 using ClosureCore.Kernels;
 using ClosureCore.Numerics;
+using ClosureCore.Pilot;
 using ClosureCore.Simulation;
 using ClosureCore.Symbolic;
 using ClosureCore.Systems;
@@ -58,8 +59,8 @@ public class IntegratorTests
     public void The_bias_of_the_variance_falls_at_second_order()
     {
         // The step is linear in the noise, so the variance follows from the mean square of single steps from zero.
-        Dynamics dynamics = SystemBuilder.FromEquations("slow x; fast y; x' = 0; y' = -y; noise y = 1").Dynamics;
-        double[][] Step(Dynamics of, double step) =>
+        VectorField dynamics = SystemBuilder.FromEquations("slow x; fast y; x' = 0; y' = -y; noise y = 1").Dynamics;
+        double[][] Step(VectorField of, double step) =>
             of.Drift([.. Enumerable.Repeat(new double[2], 200_000)], step, 1, RandomStream.For(1, "test"));
         double increments = Step(SystemBuilder.FromEquations("slow x; fast y; x' = 0; y' = 0; noise y = 1").Dynamics, 1)
             .Average(state => state[1] * state[1]);
@@ -131,7 +132,7 @@ public class IntegratorTests
     {
         // x' = x dW gives log x = W, and y' is the held value.
         var (x, noise, held) = (Expr.Variable(Spaces.Slow, 0), Input(0), Input(1));
-        var dynamics = new Dynamics(["x", "w", "y"], 3, () => [x * noise, noise, held])
+        var dynamics = new VectorField(["x", "w", "y"], 3, () => [x * noise, noise, held])
         {
             NoiseTimes = [0],
             HeldCount = 1,

@@ -1,7 +1,7 @@
 using ClosureCore.Foundation;
+using ClosureCore.Import.Binary;
+using ClosureCore.Import.NetCdf;
 using ClosureCore.Simulation;
-using ClosureCore.Storage.Binary;
-using ClosureCore.Storage.NetCdf;
 using CsCheck;
 using PureHDF;
 using static ClosureCore.Tests.Storage.SampleFiles;

@@ -95,7 +95,7 @@ internal static class Contents
             && property.Name is not ("EqualityContract" or "FullSystem")
             && !(value is ResponseOperator && property.Name == "Run")
         where
-            !new[] { typeof(Dynamics), typeof(Coupling), typeof(SystemEquations), typeof(Symmetry) }.Contains(
+            !new[] { typeof(VectorField), typeof(Coupling), typeof(SystemEquations), typeof(Symmetry) }.Contains(
                 property.PropertyType
             )
         select (property.Name, property.GetValue(value));

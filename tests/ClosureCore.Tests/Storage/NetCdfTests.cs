@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using ClosureCore.Foundation;
-using ClosureCore.Storage.NetCdf;
+using ClosureCore.Import.NetCdf;
+using ClosureCore.Storage.Saved;
 using CsCheck;
 
 namespace ClosureCore.Tests.Storage;

@@ -1,5 +1,6 @@
 using System.Text;
-using ClosureCore.Storage.NetCdf;
+using ClosureCore.Import.NetCdf;
+using ClosureCore.Storage.Saved;
 
 namespace ClosureCore.Tests.Storage;
 

@@ -1,9 +1,9 @@
 using System.Globalization;
 using System.Text;
 using ClosureCore.Foundation;
+using ClosureCore.Import.NetCdf;
 using ClosureCore.Simulation;
 using ClosureCore.Storage;
-using ClosureCore.Storage.NetCdf;
 using CsCheck;
 using PureHDF;
 using static ClosureCore.Tests.Storage.SampleFiles;

@@ -20,7 +20,7 @@ public class CouplingTests
                 {
                     TwoScaleSystem system = random.Build();
                     double[] state = random.State();
-                    inForm += system.Coupling is { FastObjection: null, Drives.Length: > 0 } ? 1 : 0;
+                    inForm += system.Coupling is { FastFormViolation: null, Drives.Length: > 0 } ? 1 : 0;
                     Assert.All(Rebuild(system, state).Zip(random.Equations), pair =>
                         pair.Second.Check(state, pair.First)
                     );
@@ -73,7 +73,7 @@ public class CouplingTests
                 "slow x; fast p, q; x' = cos(x)*(p - q)*p; p' = tanh(p*q) + 3*q/(1 + x^2); q' = 2*exp(x) - q^3"
             )
             .Coupling;
-        Assert.Equal((null, null), (coupling.SlowObjection, coupling.FastObjection));
+        Assert.Equal((null, null), (coupling.SlowFormViolation, coupling.FastFormViolation));
         Assert.Equal([(0, 1, 3.0)], coupling.Drives[0].Multiplier);
         Assert.Equal([(1, 2.0)], coupling.Drives[1].Forcing);
         Assert.Equal((2, false), (coupling.Forms.Single().Degree, coupling.Forms[0].IsSumOfSquares));
@@ -90,10 +90,10 @@ public class CouplingTests
         Coupling coupling = SystemBuilder.FromEquations($"slow x; fast y\nx' = {slow}\ny' = {fast}").Coupling;
         Assert.Contains(
             slowQuote ?? fastQuote!,
-            slowQuote is null ? coupling.FastObjection : coupling.SlowObjection,
+            slowQuote is null ? coupling.FastFormViolation : coupling.SlowFormViolation,
             StringComparison.Ordinal
         );
-        Assert.Null(slowQuote is null ? coupling.SlowObjection : coupling.FastObjection);
+        Assert.Null(slowQuote is null ? coupling.SlowFormViolation : coupling.FastFormViolation);
     }
 
     [Theory]
@@ -161,7 +161,7 @@ public class CouplingTests
                 (a, b) => a + b
             ),
         ];
-        Expr[] fast = coupling.FastObjection is null
+        Expr[] fast = coupling.FastFormViolation is null
             ? coupling.Driven([.. coupling.Drives.Select(drive => system.Value(drive.Strength, state))])
             : [];
         Assert.DoesNotContain(fast, rate => rate.Uses.HasFlag(Spaces.Slow));

@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Runtime.CompilerServices;
 using System.Text;
 using ClosureCore.Foundation;
-using ClosureCore.Storage.NetCdf;
+using ClosureCore.Import.NetCdf;
 using ClosureCore.Storage.Saved.Codecs;
 
 namespace ClosureCore.Storage.Saved;

@@ -1,5 +1,5 @@
 using ClosureCore.Foundation;
-using ClosureCore.Storage.NetCdf;
+using ClosureCore.Import.NetCdf;
 
 namespace ClosureCore.Storage.Saved;
 

@@ -1,7 +1,7 @@
 using ClosureCore.Foundation;
+using ClosureCore.Import;
+using ClosureCore.Import.NetCdf;
 using ClosureCore.Simulation;
-using ClosureCore.Storage.Import;
-using ClosureCore.Storage.NetCdf;
 
 namespace ClosureCore.Storage.Saved;
 

@@ -1,6 +1,6 @@
+using ClosureCore.Import.NetCdf;
 using ClosureCore.Numerics;
 using ClosureCore.Simulation;
-using ClosureCore.Storage.NetCdf;
 
 namespace ClosureCore.Storage.Saved.Codecs;
 

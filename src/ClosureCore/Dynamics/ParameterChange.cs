@@ -1,0 +1,65 @@
+using ClosureCore.Equations;
+using ClosureCore.Foundation;
+using ClosureCore.Symbolic;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Dynamics;
+
+/// <summary>A system before and after one parameter changes.</summary>
+internal sealed record ParameterChange(TwoScaleSystem Before, TwoScaleSystem After, string Parameter)
+{
+    /// <summary>
+    /// What a built-in system measured stays as it was, or the variables would change their units with the forcing.
+    /// </summary>
+    public static ParameterChange Of(TwoScaleSystem system, string key, double value, WorkMonitor monitor)
+    {
+        string name = SystemBuilder.MatchParameter(system.Parameters.Keys, key, system.Name);
+        if (value == system.Parameters[name])
+        {
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"{name} is already {value} in {system.Name}. Give the new value, not the size of the change."
+            );
+        }
+
+        TwoScaleSystem after = SystemBuilder.Build(
+            system.Recipe,
+            new Dictionary<string, double> { [name] = value },
+            monitor,
+            measured: system.Parameters
+        );
+        return after.Expanded.Names.SequenceEqual(system.Expanded.Names)
+            ? new ParameterChange(system, after, name)
+            : throw Failure.Argument(
+                "SizeChanged",
+                $"{name} sets the number of variables, and a closure fits only those that it was made for. Change another parameter."
+            );
+    }
+
+    /// <summary>A warning if the parameter acts where a closure that is kept as fitted cannot see it.</summary>
+    public IEnumerable<string> Warnings()
+    {
+        int slow = Before.SlowCount;
+        bool Differs<T>(Func<TwoScaleSystem, IEnumerable<T>> part) => !part(Before).SequenceEqual(part(After));
+        static Expr[] Unresolved(TwoScaleSystem system) =>
+            system.Coupling.Close([.. system.Coupling.Forms.Select(form => form.Value)]);
+        bool resolved = Differs(system => system.Coupling.Resolved) || Differs(system => system.Expanded.Noise[..slow]);
+        bool coupling = Differs(Unresolved),
+            fast =
+                Differs(system => system.Expanded.Tendency[slow..]) || Differs(system => system.Expanded.Noise[slow..]);
+        string where =
+            coupling && fast ? "the coupling and the fast equations"
+            : coupling ? "the coupling"
+            : "the fast equations";
+        return coupling || fast
+                ?
+                [
+                    $"{Parameter} {(resolved ? "also acts" : "acts only")} through {where}, which a closure that is kept as fitted cannot see, so the reduced model {(resolved ? "may respond very differently, even where the full model does not respond at all" : "does not respond")}. Make the closure again at the new value to include it.",
+                ]
+            : resolved ? []
+            :
+            [
+                $"{Parameter} does not enter the equations of {Before.Name}, so nothing responds to it. Change another parameter.",
+            ];
+    }
+}

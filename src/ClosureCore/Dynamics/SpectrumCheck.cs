@@ -1,0 +1,74 @@
+using ClosureCore.Foundation;
+using ClosureCore.Numerics;
+using ClosureCore.Statistics;
+using MathNet.Numerics.Distributions;
+
+namespace ClosureCore.Dynamics;
+
+/// <summary>Notices errors in a spectrum that its error bars do not hold.</summary>
+internal static class SpectrumCheck
+{
+    // A Runge-Kutta step gets a rate wrong by about (rate × step)⁴ / 120 of itself, which is 0.1 % here.
+    private const double LargestRateTimesStep = 0.55;
+
+    /// <param name="spectrum">The exponents.</param>
+    /// <param name="halves">For each replicate, the exponents of its first and of its second half.</param>
+    public static IEnumerable<string> Warnings(LyapunovSpectrum spectrum, double[][][] halves)
+    {
+        int count = spectrum.Exponents.Length,
+            replicates = halves.Length;
+        if (spectrum.IsUnresolved)
+        {
+            yield return Message.Of(
+                $"In a member's run of {1 / spectrum.Resolution}, exponents of {spectrum.Model} smaller than {spectrum.Resolution:G2} cannot be told from zero, so the Kaplan-Yorke dimension is open. Raise -Duration or lower -Members; an exponent that shrinks in proportion is zero."
+            );
+        }
+        else if (spectrum.KaplanYorkeDimension is null)
+        {
+            yield return Message.Of(
+                $"The running sum of the {count} leading exponents of {spectrum.Model} does not fall below zero, so they do not determine the Kaplan-Yorke dimension. Raise -Count, up to {spectrum.VariableCount}."
+            );
+        }
+
+        double step = spectrum.Settings.TimeStep!.Value,
+            fastest = spectrum.Exponents.MaxBy(Math.Abs);
+        if (Math.Abs(fastest) * step > LargestRateTimesStep)
+        {
+            yield return Message.Of(
+                $"A step of {step} is too long to give the exponent {fastest:G3} of {spectrum.Model} accurately. Try -TimeStep {Round.Down(step / 4)}."
+            );
+        }
+
+        double critical = StudentT.InvCDF(0, 1, replicates - 1, 1 - (LyapunovSpectrum.FalseAlarm / 2 / count));
+        for (int i = 0; i < count; i++)
+        {
+            double[] changes = Array.ConvertAll(halves, half => half[1][i] - half[0][i]);
+            double drift = changes.Average(),
+                error = Math.Sqrt(changes.Sum(change => Math.Pow(change - drift, 2)) / (replicates - 1) / replicates);
+            if (Math.Abs(drift) > Math.Max(critical * error, 2 * spectrum.Resolution))
+            {
+                yield return Message.Of(
+                    $"Exponent {i + 1} of {spectrum.Model} moves by {drift:G2} from the first half of the run to the second, so it has not settled. Raise -SpinUp, -TangentSpinUp and -Duration."
+                );
+                break;
+            }
+        }
+
+        // On one attractor, replicates differ no more than the halves of one replicate suggest.
+        double[] largest = Array.ConvertAll(spectrum.Estimates, estimate => estimate[0]);
+        double between = replicates * Math.Pow(spectrum.StandardError[0], 2),
+            within = halves.Average(half => Math.Pow((half[1][0] - half[0][0]) / 2, 2));
+        if (
+            between
+            > Math.Max(
+                Math.Pow(spectrum.Resolution, 2),
+                within * FisherSnedecor.InvCDF(replicates - 1, replicates, 1 - LyapunovSpectrum.FalseAlarm)
+            )
+        )
+        {
+            yield return Message.Of(
+                $"Parts of the run of {spectrum.Model} disagree about the largest exponent, from {largest.Min():G3} to {largest.Max():G3}. Raise -SpinUp and -Duration; if that does not help, there are several attractors, and -InitialState chooses one."
+            );
+        }
+    }
+}

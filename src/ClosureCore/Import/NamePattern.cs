@@ -1,0 +1,49 @@
+using System.Globalization;
+using System.IO.Enumeration;
+
+namespace ClosureCore.Import;
+
+/// <summary>
+/// Matches names that carry indices. Only <c>*</c> and <c>?</c> are wildcards; brackets stand for themselves.
+/// </summary>
+internal static class NamePattern
+{
+    /// <summary>The name of an element, from its indices counted from 0.</summary>
+    public static string Element(string array, params long[] index) =>
+        index.Length == 0
+            ? array
+            : $"{array}[{string.Join(',', index.Select(i => (i + 1).ToString(CultureInfo.InvariantCulture)))}]";
+
+    /// <summary>
+    /// The places of the names that match, or are elements of an array that does. Case counts unless nothing matches
+    /// then.
+    /// </summary>
+    public static int[] Find(string pattern, IReadOnlyList<string> names)
+    {
+        // PowerShell users escape brackets by habit, and may put a space after a comma.
+        static string Plain(string text) =>
+            text.Replace("`", "", StringComparison.Ordinal).Replace(", ", ",", StringComparison.Ordinal);
+        string expression = Plain(pattern.Trim()).Replace(@"\", @"\\", StringComparison.Ordinal);
+        int[] Search(bool ignoreCase) =>
+            [
+                .. Enumerable
+                    .Range(0, names.Count)
+                    .Where(place =>
+                        FileSystemName.MatchesSimpleExpression(expression, Plain(names[place]), ignoreCase)
+                        || FileSystemName.MatchesSimpleExpression(expression, Stem(names[place]), ignoreCase)
+                    ),
+            ];
+        return Search(ignoreCase: false) is { Length: > 0 } exact ? exact : Search(ignoreCase: true);
+    }
+
+    /// <summary>A name without its indices, which Fortran programs put in round brackets, or its units.</summary>
+    public static string Stem(string name) =>
+        name.AsSpan().IndexOfAny('[', '(') is > 0 and int bracket ? name[..bracket].TrimEnd('`', ' ') : name;
+
+    /// <summary>The place that a name, or else a number from 1, picks among <paramref name="names"/>, or -1.</summary>
+    public static int Pick(string choice, IReadOnlyList<string> names) =>
+        Find(choice, names) is [int only] ? only
+        : int.TryParse(choice, CultureInfo.InvariantCulture, out int number) && number >= 1 && number <= names.Count
+            ? number - 1
+        : -1;
+}

@@ -1,0 +1,136 @@
+using ClosureCore.Foundation;
+using ClosureCore.Storage;
+
+namespace ClosureCore.Import.Tables;
+
+/// <summary>A line near the top of a table, without its comment mark if it has one.</summary>
+internal sealed record TableRow(long Line, long Offset, string Text, bool IsComment, string[] Cells)
+{
+    /// <summary>The number of cells without the empty ones at the end.</summary>
+    public int Width { get; } = Array.FindLastIndex(Cells, cell => cell.Length > 0) + 1;
+
+    /// <summary>Which cells are numbers or dates.</summary>
+    public bool[] IsValue { get; } = [.. Cells.Select(cell => !IsComment && NumberStyle.IsValue(cell))];
+
+    public int Values => IsValue.Count(value => value);
+
+    public string Cell(int column) => column < Cells.Length ? Cells[column] : "";
+}
+
+/// <summary>The leading lines of a text file, split by the delimiter that makes the most numbers of them.</summary>
+internal sealed record TableHead(char Delimiter, IReadOnlyList<TableRow> Rows)
+{
+    private const int MostLines = 10_000,
+        EnoughCharacters = 1 << 18,
+        MostCharacters = 1 << 26,
+        LeastRows = 8,
+        VotingCharacters = 2000;
+    private static readonly char[] Delimiters = ['\t', ';', ',', '|', Cells.Blanks];
+
+    public static TableHead Read(InputFile file, ImportContext context)
+    {
+        using var text = new TextFile(file);
+        var lines = new List<(long Line, long Offset, string Text, bool IsComment)>();
+        char? delimiter = context.Options.Delimiter;
+        long characters = 0,
+            numeric = 0;
+        bool Enough() =>
+            lines.Count >= MostLines
+            || characters > MostCharacters
+            || numeric >= (characters > EnoughCharacters ? LeastRows : Conventions.SniffedSamples);
+        for (
+            long number = 1, offset = 0;
+            !Enough() && text.TryReadLine(out ReadOnlySpan<char> line);
+            number++, offset = text.Position
+        )
+        {
+            context.Monitor.Advance(0);
+            if (line.IsWhiteSpace() || number <= context.Options.SkipLines || number < context.Options.HeaderLine)
+            {
+                continue;
+            }
+
+            if (line.ContainsAnyInRange('\0', '\b'))
+            {
+                throw context.Refuse(
+                    "UnknownFormat",
+                    $"Line {number} is not text, and the file does not start as .npy, NetCDF and HDF5 files do. It is damaged, or in a format that is not read, such as unformatted Fortran. Save the data in one of those forms."
+                );
+            }
+
+            if (lines.Count == 0 && line.Trim('"') is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', var declared])
+            {
+                delimiter ??= declared;
+                continue;
+            }
+
+            int mark = Cells.CommentMark(line);
+            lines.Add((number, offset, line[mark..].ToString(), mark > 0));
+            characters += line.Length;
+            numeric += mark == 0 && 3 * Digits(line) > line.Length - line.Count(' ') ? 1 : 0;
+        }
+
+        var cells = new Cells(
+            delimiter ??= Detect(
+                [
+                    .. lines
+                        .Where(line => !line.IsComment)
+                        .Select(line => line.Text)
+                        .TakeLast(Conventions.SniffedSamples),
+                ],
+                context.Options
+            )
+        );
+        TableRow[] rows =
+        [
+            .. lines
+                .Select(line => new TableRow(line.Line, line.Offset, line.Text, line.IsComment, cells.Texts(line.Text)))
+                .Where(row => row.Width > 0),
+        ];
+        context.CheckVariableCount(rows.Select(row => row.Cells.Length).DefaultIfEmpty().Max());
+        return new TableHead(delimiter.Value, rows);
+    }
+
+    private static int Digits(ReadOnlySpan<char> text)
+    {
+        int count = 0;
+        foreach (char c in text)
+        {
+            count += char.IsAsciiDigit(c) ? 1 : 0;
+        }
+
+        return count;
+    }
+
+    /// <summary>
+    /// Each line votes for the delimiters that put most of its digits into numbers, and then make the most numbers.
+    /// </summary>
+    private static char Detect(string[] lines, TrajectoryFileOptions options)
+    {
+        var votes = new int[Delimiters.Length];
+        foreach (string whole in lines)
+        {
+            string line = whole[..Math.Min(whole.Length, VotingCharacters)];
+            (int Digits, int Numbers) Score(char delimiter)
+            {
+                string[] numbers =
+                    delimiter == options.DecimalSeparator && !line.Contains('"')
+                        ? []
+                        : [.. new Cells(delimiter).Texts(line).Where(NumberStyle.IsValue)];
+                return (numbers.Sum(number => Digits(number)), numbers.Length);
+            }
+
+            (int Digits, int Numbers)[] scores = [.. Delimiters.Select(Score)];
+            for (int i = 0; i < votes.Length; i++)
+            {
+                // A delimiter that is in the line beats one that only leaves a lone number whole.
+                votes[i] +=
+                    scores[i].Numbers == 0 || scores[i] != scores.Max() ? 0
+                    : Delimiters[i] != Cells.Blanks && line.Contains(Delimiters[i]) ? 3
+                    : 2;
+            }
+        }
+
+        return Delimiters[Array.IndexOf(votes, votes.Max())];
+    }
+}

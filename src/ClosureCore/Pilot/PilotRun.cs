@@ -1,0 +1,176 @@
+using System.Runtime.CompilerServices;
+using ClosureCore.Foundation;
+using ClosureCore.Kernels;
+using ClosureCore.Numerics;
+using ClosureCore.Simulation;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Pilot;
+
+/// <summary>
+/// What a short run tells about a model that brings no defaults. The run has a seed and members of its own,
+/// so a model's defaults are the same whatever is then asked of it.
+/// </summary>
+/// <param name="TimeStep">A stable and accurate step.</param>
+/// <param name="Scales">The time scales of the variables that were watched.</param>
+/// <param name="Length">The time that each member ran for.</param>
+/// <param name="Extremes">The moments of every variable over the last round.</param>
+/// <param name="States">Some states that the last round visited.</param>
+/// <param name="Watched">The number of variables that a run will store.</param>
+internal sealed record PilotRun(
+    double TimeStep,
+    TimeScales Scales,
+    double Length,
+    Moments Extremes,
+    double[][] States,
+    int Watched
+)
+{
+    /// <summary>The correlation times in a default run of slow variables.</summary>
+    public const double SlowRun = 10_000;
+
+    /// <summary>The correlation times in a default run of frozen fast variables, which is not stored.</summary>
+    public const double FrozenRun = 100_000;
+
+    /// <summary>The correlation times that a pilot of slow variables spans.</summary>
+    public const double SlowSpan = 100;
+
+    private const double MostStoredValues = 2e7;
+
+    // Steps of all members times variables, with a step's fixed cost counted as some variables more: a few seconds'
+    // work.
+    private const double MostWork = 3e9;
+    private const int StepOverhead = 12;
+
+    // No budget cuts a run below this share of its length, which leaves each member room for the longest lags.
+    private const double LeastShare = 0.16;
+
+    private static readonly ConditionalWeakTable<VectorField, PilotRun> Known = [];
+
+    /// <summary>Defaults for a run whose slow variables are stored.</summary>
+    public RunDefaults Run
+    {
+        get
+        {
+            RunDefaults run = Defaults(SlowRun, affordable: Scales.SampleInterval * MostStoredValues / Watched);
+            double coarsest = Round.Down(Math.Min(Scales.Slowest / 8, run.Duration * Watched / MostStoredValues));
+            return run with { SampleInterval = Math.Max(run.SampleInterval, coarsest) };
+        }
+    }
+
+    /// <summary>
+    /// The pilot of a model. If it fails from the model's own starts, one from the user's <paramref name="states"/>
+    /// stands in, and is not kept.
+    /// </summary>
+    public static PilotRun Of(DynamicalModel model, WorkMonitor monitor, IReadOnlyList<double[]>? states = null)
+    {
+        (Orbits watched, bool reduced) = (model.FullSystem.Symmetry.Slow, model is IReducedModel);
+        try
+        {
+            return Of(
+                model.Name,
+                model.Dynamics,
+                model.DrawStart,
+                watched,
+                SlowSpan,
+                monitor,
+                reduced,
+                reduced ? null : model.FullSystem.MakePositive
+            );
+        }
+        catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult && states is not null)
+        {
+            return new PilotSearch(
+                model.Name,
+                model.Dynamics,
+                (member, _) => states[member % states.Count],
+                watched,
+                monitor,
+                reduced
+            )
+                .Run(SlowSpan)
+                .Noted(model.Name, monitor);
+        }
+    }
+
+    /// <summary>
+    /// A pilot that spans <paramref name="span"/> correlation times. If it fails, <paramref name="positive"/> changes
+    /// the starts for a second try.
+    /// </summary>
+    public static PilotRun Of(
+        string name,
+        VectorField dynamics,
+        Func<int, RandomStream, double[]> start,
+        Orbits watched,
+        double span,
+        WorkMonitor monitor,
+        bool reduced = false,
+        Func<double[], double[]>? positive = null
+    )
+    {
+        PilotRun Search(Func<double[], double[]> change) =>
+            new PilotSearch(
+                name,
+                dynamics,
+                (member, random) => change(start(member, random)),
+                watched,
+                monitor,
+                reduced
+            ).Run(span);
+        return Known
+            .GetValue(dynamics, _ =>
+            {
+                try
+                {
+                    return Search(state => state);
+                }
+                catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult && positive is not null)
+                {
+                    return Search(positive);
+                }
+            })
+            .Noted(name, monitor);
+    }
+
+    /// <summary>A warning if defaults for the run came from a pilot that never saw the variables decorrelate.</summary>
+    public static IEnumerable<string> Warnings(DynamicalModel model, RunSettings settings) =>
+        model is TwoScaleSystem { Defaults.Full: null }
+        && (settings.Duration is null || (settings.SpinUp is null && settings.InitialState is null))
+        && Known.TryGetValue(model.Dynamics, out PilotRun? pilot)
+        && !pilot.Scales.Resolved
+            ?
+            [
+                Message.Of(
+                    $"The slow variables of {model.Name} did not decorrelate often enough in a pilot run of {pilot.Length:G3}, so the default times are guesses. Give -Duration and -SpinUp."
+                ),
+            ]
+            : [];
+
+    /// <summary>
+    /// Defaults for a run of some correlation times, or fewer where that would take long or pass the
+    /// <paramref name="affordable"/> duration.
+    /// </summary>
+    public RunDefaults Defaults(double correlationTimes, double affordable = double.PositiveInfinity)
+    {
+        double wanted = Round.Near(correlationTimes * Scales.Slowest),
+            least = Round.Near(LeastShare * correlationTimes * Scales.Slowest);
+        double duration = Math.Clamp(
+            Round.Down(Math.Min(affordable, TimeStep * MostWork / (Extremes.Count + StepOverhead))),
+            least,
+            wanted
+        );
+        double spinUp = Math.Max(
+            Math.Clamp(Length, 100 * Scales.Slowest, 200 * Scales.Slowest) * duration / wanted,
+            20 * Scales.Slowest
+        );
+        return new RunDefaults(TimeStep, Math.Max(TimeStep, Scales.SampleInterval), Round.Near(spinUp), duration);
+    }
+
+    private PilotRun Noted(string name, WorkMonitor monitor)
+    {
+        monitor.Note(
+            $"A pilot run of {name} found a step of {TimeStep} and correlation times from {Scales.Quickest:G2} to {Scales.Slowest:G2}."
+        );
+        return this;
+    }
+}
