@@ -30,11 +30,15 @@ function ConvertTo-Value([hashtable] $Column, [type] $Type, [string] $View) {
     if ($Column['Format']) { ConvertTo-Element 'FormatString' "{0:$($Column.Format)}" }
 }
 
-function ConvertTo-View([IO.FileInfo] $File) {
-    $name = $File.BaseName
+# A table comes first, so that it is the default.
+function ConvertTo-Views([IO.FileInfo] $File) {
     $view = Import-PowerShellDataFile -LiteralPath $File.FullName
-    $kind = "$(@($view.Keys) -ne 'Wrap')"
-    if ($kind -notin 'Table', 'List') { throw "View ${name}: give either Table or List, and perhaps Wrap." }
+    $kinds = ('Table', 'List').Where{ $view.ContainsKey($_) }
+    if (-not $kinds -or @($view.Keys).Where{ $_ -notin 'Table', 'List', 'Wrap' }) { throw "View $($File.BaseName): give Table, List or both, and perhaps Wrap." }
+    foreach ($kind in $kinds) { ConvertTo-View $File.BaseName $view $kind }
+}
+
+function ConvertTo-View([string] $Name, [hashtable] $View, [string] $Kind) {
     $type = Find-ViewType $name
     $columns = foreach ($column in $view[$kind]) { $column -is [string] ? @{ Property = $column } : $column }
 
@@ -56,5 +60,5 @@ function ConvertTo-View([IO.FileInfo] $File) {
     '</View>'
 }
 
-$views = Get-ChildItem -LiteralPath $Folder -Filter *.psd1 | Sort-Object Name | ForEach-Object { ConvertTo-View $_ }
+$views = Get-ChildItem -LiteralPath $Folder -Filter *.psd1 | Sort-Object Name | ForEach-Object { ConvertTo-Views $_ }
 ([xml]"<Configuration><ViewDefinitions>$views</ViewDefinitions></Configuration>").Save($Path)

@@ -4,4 +4,9 @@
         @{ Property = 'System'; Width = 17 }
         'Summary'
     )
+    List  = @(
+        'Name', 'System', 'Summary', 'Settings', 'ClosureTerm'
+        @{ Label = 'Warnings'; Script = { $_.Warnings -join "`n" } }
+        'Version'
+    )
 }

@@ -5,13 +5,16 @@ using ClosureCore.Storage;
 
 namespace ClosureCmdlets;
 
-/// <summary>Writes a reduced model as a C, Fortran or Python file that needs no library.</summary>
+/// <summary>Writes a reduced model as a C, Fortran or Python file that needs no library, as equations or as LaTeX.</summary>
 /// <remarks>
-/// <para>The file has the function tendency, which matches Get-Tendency, and the function closure, which is the closure
+/// <para>Code has the function tendency, which matches Get-Tendency, and the function closure, which is the closure
 /// term alone. A model with noise also gets the function noise, and the correlation time of each source. The opening
 /// comment records where the model came from, the order of the state and how to step it.</para>
 /// <para>The file's name gives the prefix of the C functions (fdt.c has fdt_tendency) and the Fortran module (fdt.f90
 /// has fdt_model).</para>
+/// <para>Hidden variables follow the slow ones in the state, and the function start sets them. Noise in Ito's sense
+/// that depends on the state brings the function ito_correction. A model that depends on time takes t first.</para>
+/// <para>An .eqs file holds the model's Equations, which New-ReducedModel -Path reads. A .tex file typesets them.</para>
 /// </remarks>
 /// <example>
 /// <code>

@@ -6,7 +6,7 @@ namespace ClosureCmdlets;
 
 /// <summary>Gives the time derivative of a system or a reduced model at one state.</summary>
 /// <remarks>
-/// <para>The derivative comes from the same kernel that runs the model, and leaves out any noise.</para>
+/// <para>The derivative is the drift as the equations write it, and leaves out any noise.</para>
 /// </remarks>
 /// <example>
 /// <code>
@@ -24,9 +24,16 @@ public sealed class GetTendencyCommand : ClosureCmdlet
     [Alias("System", "Model")]
     public DynamicalModel InputObject { get; set; } = null!;
 
-    /// <summary>The slow variables, followed for a two-scale system by the fast ones.</summary>
+    /// <summary>
+    /// The slow variables, then the fast or hidden ones. Hidden ones may be left out: they then take their starting
+    /// values, and only the slow derivatives are given.
+    /// </summary>
     [Parameter(Mandatory = true, Position = 0)]
     public double[] State { get; set; } = [];
+
+    /// <summary>The time, for equations that depend on it; zero by default.</summary>
+    [Parameter]
+    public double Time { get; set; }
 
     /// <summary>
     /// For a reduced model: gives the closure term alone, without the resolved part of the slow equations.
@@ -39,9 +46,9 @@ public sealed class GetTendencyCommand : ClosureCmdlet
     private protected override void Process() =>
         WriteObject(
             !ClosureOnly
-                ? InputObject.GetTendency(State)
+                ? InputObject.GetTendency(State, Time)
                 : (
                     InputObject as ReducedModel ?? throw WrongInput(InputObject, "a reduced model with -ClosureOnly")
-                ).GetClosureTerm(State)
+                ).GetClosureTerm(State, Time)
         );
 }

@@ -5,15 +5,17 @@ using ClosureCore.Response;
 using ClosureCore.Simulation;
 using ClosureCore.Statistics;
 using ClosureCore.Storage;
+using ClosureCore.Sweeps;
 using ClosureCore.Systems;
 
 namespace ClosureCmdlets;
 
-/// <summary>Loads the results that Export-ClosureData saved.</summary>
+/// <summary>Loads the results that Export-ClosureData saved, or the rows in a sweep's folder.</summary>
 /// <remarks>
 /// <para>Each result comes back with the same bits and goes on down the pipeline like the original, so a saved run can
 /// be continued. Files from every earlier release load. One that is truncated, damaged or of a newer format is
 /// refused.</para>
+/// <para>The folder of a sweep gives its finished rows, whichever version made them, with all their parameters.</para>
 /// </remarks>
 /// <example>
 /// <code>
@@ -36,11 +38,12 @@ namespace ClosureCmdlets;
     typeof(ClosureExperiment),
     typeof(LyapunovSpectrum),
     typeof(ForecastSkill),
-    typeof(ForcingResponse)
+    typeof(ForcingResponse),
+    typeof(SweepRow)
 )]
 public sealed class ImportClosureDataCommand : ClosureCmdlet
 {
-    /// <summary>The files. Wildcards are expanded in name order.</summary>
+    /// <summary>The files, or sweep folders. Wildcards are expanded to files, in name order.</summary>
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true, ParameterSetName = "Path")]
     [SupportsWildcards]
     public string[]? Path { get; set; }
@@ -54,8 +57,25 @@ public sealed class ImportClosureDataCommand : ClosureCmdlet
     {
         foreach (string path in LiteralPath ?? Path!)
         {
-            Attempt(path, () => Array.ForEach(ResolveFiles(path, literal: LiteralPath is not null), Load));
+            Attempt(path, () =>
+            {
+                if (ResolveLiteral(path) is var folder && Directory.Exists(folder))
+                {
+                    LoadRows(folder);
+                    return;
+                }
+
+                Array.ForEach(ResolveFiles(path, literal: LiteralPath is not null), Load);
+            });
         }
+    }
+
+    private void LoadRows(string folder)
+    {
+        var warnings = new List<string>();
+        SweepRow[] rows = Compute(monitor => StoredRows.Read(folder, warnings, monitor));
+        warnings.ForEach(WriteWarning);
+        Array.ForEach(rows, WriteRow);
     }
 
     private void Load(string file) =>

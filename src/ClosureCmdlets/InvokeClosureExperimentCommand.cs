@@ -28,7 +28,7 @@ public sealed class InvokeClosureExperimentCommand : ExperimentCmdlet
 
     private protected override void Process()
     {
-        ExperimentSettings settings = ExperimentSettings;
+        ExperimentSettings settings = ExperimentSettings();
         ClosureExperiment experiment = Compute(monitor => ClosureExperiment.Run(InputObject, settings, monitor));
         WriteResult(experiment, experiment.Warnings);
         foreach (ClosureFailure failure in experiment.Failures)

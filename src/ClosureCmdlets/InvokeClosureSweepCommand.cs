@@ -122,7 +122,7 @@ public sealed class InvokeClosureSweepCommand : ExperimentCmdlet
                             .ThenBy(axis => axis.Key, StringComparer.Ordinal)
                 ).Select(axis => (axis.Key, Arguments.Numbers(axis.Value, axis.Key)))
             );
-            _settings = ExperimentSettings;
+            _settings = ExperimentSettings();
             _settings.Validate();
             _slurmOptions = new SlurmOptions(SlurmOption ?? []);
             _folder = Path is null ? null : new SweepFolder(ResolveLiteral(Path));
@@ -212,15 +212,9 @@ public sealed class InvokeClosureSweepCommand : ExperimentCmdlet
 
         while (sweep.TakeRow() is { } row)
         {
-            var output = new PSObject(row);
-            foreach ((string name, double? value) in row.Parameters)
-            {
-                output.Properties.Add(new PSNoteProperty(name, value));
-            }
-
             _counts[row.Status] = _counts.GetValueOrDefault(row.Status) + 1;
             _doubted += row.Warnings is null ? 0 : 1;
-            WriteObject(output);
+            WriteRow(row);
         }
     }
 

@@ -1,5 +1,6 @@
 using System.Management.Automation;
 using ClosureCore.Closures;
+using ClosureCore.Equations;
 using ClosureCore.Experiments;
 using ClosureCore.Response;
 using ClosureCore.Simulation;
@@ -12,7 +13,10 @@ namespace ClosureCmdlets;
 /// <para>Each closure gives one model. What a closure needs beyond the input, a full run or response operators, is
 /// computed with default settings. Averaged takes only the system, and never runs the full model.</para>
 /// <para>-Noise, -Degree and -FiniteDifference go to the closures that they apply to. A model with noise is named like
-/// Regression+White.</para>
+/// Regression+White, and -Closure takes that name too.</para>
+/// <para>-Equations and -Path make a model that you wrote. Beside a system, x' += ... adds to the part of its equation
+/// that needs no fast variable, and the text may use its parameters. With no system, the text is the whole model.
+/// Any model's Equations can be read in this way.</para>
 /// </remarks>
 /// <example>
 /// <code>
@@ -25,8 +29,15 @@ namespace ClosureCmdlets;
 /// <code>(New-TwoScaleSystem Lorenz96 | Invoke-TwoScaleRun -Duration 160 | New-ReducedModel -Closure Polynomial -FiniteDifference -Noise AR1).Fits</code>
 /// <para>The quartic fit with red noise of Wilks (2005).</para>
 /// </example>
+/// <example>
+/// <code>
+/// $model = New-ReducedModel -System (New-TwoScaleSystem Lorenz96) -Name Linear -Equations "x[i]' += -0.74 - 0.82*x[i]"
+/// $model.Equations
+/// </code>
+/// <para>A closure of your own, and the whole model that it makes.</para>
+/// </example>
 /// <seealso cref="InvokeReducedRunCommand"/>
-[Cmdlet(VerbsCommon.New, "ReducedModel")]
+[Cmdlet(VerbsCommon.New, "ReducedModel", DefaultParameterSetName = "Closure")]
 [OutputType(typeof(ReducedModel))]
 public sealed class NewReducedModelCommand : ThreadedCmdlet
 {
@@ -35,17 +46,40 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
     [Alias("Operator", "Run")]
     public object? InputObject { get; set; }
 
-    /// <summary>The system, when it is not the input: the equations behind a trajectory.</summary>
+    /// <summary>The system, when it is not the input: the equations behind a trajectory, or those that yours close.</summary>
     [Parameter]
     [ValidateNotNull]
     public TwoScaleSystem? System { get; set; }
 
-    /// <summary>The closures to make; Fdt by default.</summary>
+    /// <summary>The equations of your own model, as one text or as lines.</summary>
+    [Parameter(Mandatory = true, ParameterSetName = "Equations")]
+    [AllowEmptyString]
+    public string[]? Equations { get; set; }
+
+    /// <summary>Files with the equations of your own models. Wildcards are expanded, and each file gives a model.</summary>
+    [Parameter(Mandatory = true, ParameterSetName = "Path")]
+    [SupportsWildcards]
+    public string? Path { get; set; }
+
+    /// <summary>Such a file, taken exactly as typed.</summary>
+    [Parameter(Mandatory = true, ParameterSetName = "LiteralPath")]
+    [Alias("LP")]
+    public string? LiteralPath { get; set; }
+
+    /// <summary>The name that labels the results of your own model; by default its file's, or else Custom.</summary>
+    [Parameter(ParameterSetName = "Equations")]
+    [Parameter(ParameterSetName = "Path")]
+    [Parameter(ParameterSetName = "LiteralPath")]
+    [ValidateNotNullOrEmpty]
+    public string? Name { get; set; }
+
+    /// <summary>The closures to make; Fdt by default. A name may bring its noise, as Fdt+White does.</summary>
     [Parameter]
+    [ClosureNames]
     [ValidateNotNullOrEmpty]
     public ClosureKind[] Closure { get; set; } = [ClosureKind.Fdt];
 
-    /// <summary>The noise to add. Several kinds give a model for each that applies.</summary>
+    /// <summary>The noise to add. Several kinds give a model for each that applies; a warning names the closures that go without.</summary>
     [Parameter]
     [ValidateNotNullOrEmpty]
     public NoiseKind[] Noise { get; set; } = [NoiseKind.None];
@@ -69,12 +103,13 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
 
     private protected override void Process()
     {
-        ClosureSettings[] closures = ClosureSettings.Combine(Closure, Noise, Degree, FiniteDifference);
+        ClosureSettings[] closures = ChooseClosures(Closure, OwnModels(), Noise, Degree, FiniteDifference);
         Reducer reducer = (Arguments.Unwrap(InputObject), System) switch
         {
             (ResponseOperator response, null) => new Reducer(response),
             (ModelRun run, null) => new Reducer(run),
             (TwoScaleSystem system, null) => new Reducer(system),
+            (null, null) when Array.TrueForAll(closures, closure => closure.Equations is not null) => new Reducer(),
             (null, { } system) => new Reducer(system),
             (Trajectory data, { } system) => new Reducer(Compute(monitor => Simulator.FromData(system, data, monitor))),
             _ => throw WrongInput(
@@ -92,5 +127,23 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
                 WriteResult(model, model.Warnings);
             });
         }
+    }
+
+    private ClosureSettings[] OwnModels()
+    {
+        if ((Path ?? LiteralPath) is not { } path)
+        {
+            return Equations is null ? [] : [ClosureSettings.Written(string.Join('\n', Equations), Name)];
+        }
+
+        return Array.ConvertAll(ResolveFiles(path, literal: Path is null), file =>
+            ClosureSettings.Written(
+                SystemBuilder.ReadFile(file),
+                Name ?? global::System.IO.Path.GetFileNameWithoutExtension(file)
+            ) with
+            {
+                Origin = file,
+            }
+        );
     }
 }

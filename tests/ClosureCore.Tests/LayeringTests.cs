@@ -51,13 +51,7 @@ public partial class LayeringTests
     [Fact]
     public void Folders_depend_only_on_those_before_them()
     {
-        var root = new DirectoryInfo(AppContext.BaseDirectory);
-        while (!File.Exists(Path.Combine(root.FullName, "ClosureModule.sln")))
-        {
-            root = root.Parent!;
-        }
-
-        string core = Path.Combine(root.FullName, "src", "ClosureCore");
+        string core = Path.Combine(Repository.Root, "src", "ClosureCore");
         string[] files =
         [
             .. Directory

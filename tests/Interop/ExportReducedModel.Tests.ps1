@@ -34,10 +34,10 @@ BeforeAll {
         @{ End = $run.FinalState[0]; Noise = [double[]](Invoke-Python -c $script "$TestDrive/step.nc" | ConvertFrom-Json) }
     }
 
-    function Invoke-Exported($Model, $Extension, $States, [double[]] $Noise) {
+    function Invoke-Exported($Model, $Extension, $States, [double[]] $Noise, [string[]] $TimeAndOthers = @()) {
         $Model | Export-ReducedModel "$TestDrive/model.$Extension" -Force
         $States | ForEach-Object { (@($_) + $Noise).ForEach{ $_.ToString('R', [cultureinfo]::InvariantCulture) } -join ' ' } | Set-Content "$TestDrive/cases.txt"
-        Invoke-Python "$PSScriptRoot/run_exported.py" "$TestDrive/model.$Extension" "$TestDrive/cases.txt" $Noise.Count | ConvertFrom-Json -NoEnumerate
+        Invoke-Python "$PSScriptRoot/run_exported.py" "$TestDrive/model.$Extension" "$TestDrive/cases.txt" $Noise.Count @TimeAndOthers | ConvertFrom-Json -NoEnumerate
     }
 
     function Assert-Close([double[]] $Actual, [double[]] $Expected) {
@@ -80,15 +80,30 @@ import itertools, json, runpy, sys, numpy
 m, h = runpy.run_path(sys.argv[1]), 0.001
 x, w, end = (numpy.array(json.loads(text)) for text in sys.argv[2:])
 f = lambda x, w: numpy.add(m["tendency"](x), m["noise"](x, w))
-def step(b):
+def runge_kutta(x, h, w, b):
     k1 = f(x, w + b); k2 = f(x + h / 2 * k1, w); k3 = f(x + h / 2 * k2, w); k4 = f(x + h * k3, w - b)
     return x + h / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
+halves = "steps of h/2" in open(sys.argv[1]).read()
+step = lambda b: runge_kutta(runge_kutta(x, h / 2, w + b, 0), h / 2, w - b, 0) if halves else runge_kutta(x, h, w, b)
 # The signs are not saved, so one of their combinations must give the step.
 choices = itertools.product(*([0] if time else [(2 / h)**0.5, -(2 / h)**0.5] for time in m["noise_times"]))
 print(min(map(step, choices), key=lambda state: abs(state - end).max()).tolist())
 '@
         $arguments = $state, $step.Noise, $step.End | ForEach-Object { ConvertTo-Json $_ }
         Assert-Close (Invoke-Python -c $script "$TestDrive/model.py" @arguments | ConvertFrom-Json) $step.End
+    }
+
+    It 'carries hidden states, time and Ito noise that depends on the state in <_>' -ForEach 'py', 'c', 'f90' {
+        $model = New-ReducedModel -Equations 'time t', 'slow x[4]', 'hidden m[4]', 'wiener v[4]', 'start m[i] = x[i+1]^2',
+            "x[i]' = m[i] - x[i] + sin(t) + t*x[i]*v[i]", "m[i]' = x[i] - 2*m[i] + x[i]*v[i]"
+        $t, $x, $m, $v = 0.75, (0.5, -1, 2, 3), (4, 0.25, -2, 1), (1, -3, 0.5, 2)
+        $rows = Invoke-Exported $model $_ (, ($x + $m)) $v ('0.75', 'ito_correction', 'start')
+        $tendency, $noise, $correction, $start = $rows[1, 3, 4, 5]
+        function Get-Each([scriptblock] $Slow, [scriptblock] $Hidden) { (0..3).ForEach($Slow) + (0..3).ForEach($Hidden) }
+        Assert-Close $tendency (Get-Each { $m[$_] - $x[$_] + [Math]::Sin($t) } { $x[$_] - 2 * $m[$_] })
+        Assert-Close $noise (Get-Each { $t * $x[$_] * $v[$_] } { $x[$_] * $v[$_] })
+        Assert-Close $correction (Get-Each { -0.5 * $t * $t * $x[$_] } { -0.5 * $t * $x[$_] })
+        Assert-Close $start (Get-Each { $x[$_] } { [Math]::Pow($x[($_ + 1) % 4], 2) })
     }
 
     It 'gives red noise the correlation time of its fit' {

@@ -1,6 +1,6 @@
-"""Evaluates an exported model: run_exported.py SOURCE CASES NOISE_COUNT, where CASES has a line of x and then w for each case.
+"""Evaluates an exported model: run_exported.py SOURCE CASES NOISE_COUNT [TIME [FUNCTION ...]], where CASES has a line of x and then w for each case.
 
-Prints the correlation times, then the tendency, the closure term and the noise for each case. C and Fortran are compiled
+Prints the correlation times, then the tendency, the closure term, the noise and any other functions for each case. C and Fortran are compiled
 to their standards with warnings as errors, together with a main program as a user would write it.
 """
 import json
@@ -15,14 +15,15 @@ C_MAIN = """
 static void show(const double *v, int n) {{ for (int i = 0; i < n; i++) printf("%.17g ", v[i]); printf("\\n"); }}
 int main(void) {{
     static double x[4000], f[4000];
-    int n = {name}_slow_count, read = 0;
+    int n = {name}_state_count, read = 0;
     {times}
     while (scanf("%lf", &x[read]) == 1) {{
         if (++read < n + {name}_noise_count) continue;
         read = 0;
-        {name}_tendency(x, f); show(f, n);
-        {name}_closure(x, f); show(f, n);
+        {name}_tendency({t}x, f); show(f, n);
+        {name}_closure({t}x, f); show(f, n);
         {noise}
+        {others}
     }}
 }}
 """
@@ -31,16 +32,17 @@ FORTRAN_MAIN = """
 program main
     use {name}_model
     implicit none
-    double precision :: x(slow_count), w(noise_count), f(slow_count)
+    double precision :: x(state_count), w(noise_count), f(state_count)
     integer :: status
     character(*), parameter :: row = '(*(es26.17e3))'
     {times}
     do
         read (*, *, iostat=status) x, w
         if (status /= 0) exit
-        call tendency(x, f); print row, f
-        call closure(x, f); print row, f
+        call tendency({t}x, f); print row, f
+        call closure({t}x, f); print row, f
         {noise}
+        {others}
     end do
 end program
 """
@@ -49,14 +51,17 @@ end program
 def compile_and_run(source, cases, noisy):
     name, main, program = source.stem, source.with_name("main" + source.suffix), source.with_name("program")
     if source.suffix == ".c":
+        t = "".join(f"{value}, " for value in time)
         main.write_text(C_MAIN.format(
-            source=source.name, name=name,
+            source=source.name, name=name, t=t, others=" ".join(f"{name}_{other}({t}x, f); show(f, n);" for other in others),
             times=f"show({name}_noise_times, {name}_noise_count);" if noisy else "show(x, 0);",
-            noise=f"{name}_noise(x, x + n, f); show(f, n);" if noisy else ""))
+            noise=f"{name}_noise({t}x, x + n, f); show(f, n);" if noisy else ""))
         command = ["gcc", "-std=c99", "-pedantic", "-Wextra", main, "-lm"]
     else:
+        t = "".join(f"{value}d0, " for value in time)
         main.write_text(FORTRAN_MAIN.format(
-            name=name, times="print row, noise_times" if noisy else "print *", noise="call noise(x, w, f); print row, f" if noisy else ""))
+            t=t, others="; ".join(f"call {other}({t}x, f); print row, f" for other in others),
+            name=name, times="print row, noise_times" if noisy else "print *", noise=f"call noise({t}x, w, f); print row, f" if noisy else ""))
         command = ["gfortran", "-std=f2008", "-pedantic", "-cpp", "-fcheck=all", "-Wno-unused-dummy-argument", source, main]
     subprocess.run([*command, "-O1", "-Wall", "-Werror", "-o", program], check=True, cwd=source.parent)
     lines = subprocess.run([program], input=cases, text=True, capture_output=True, check=True).stdout.splitlines()
@@ -65,13 +70,15 @@ def compile_and_run(source, cases, noisy):
 
 def interpret(source, cases):
     model = runpy.run_path(str(source))
-    rows, n = [model["noise_times"]], model["slow_count"]
+    rows, n = [model["noise_times"]], model["state_count"]
     for line in cases.splitlines():
         values = [float(word) for word in line.split()]
-        rows += [model["tendency"](values[:n]), model["closure"](values[:n])]
-        rows += [model["noise"](values[:n], values[n:])] if model["noise_count"] else []
+        rows += [model["tendency"](*time, values[:n]), model["closure"](*time, values[:n])]
+        rows += [model["noise"](*time, values[:n], values[n:])] if model["noise_count"] else []
+        rows += [model[other](*time, values[:n]) for other in others]
     return rows
 
 
 source, cases = pathlib.Path(sys.argv[1]), pathlib.Path(sys.argv[2]).read_text()
+time, others = [float(value) for value in sys.argv[4:5]], sys.argv[5:]
 print(json.dumps(interpret(source, cases) if source.suffix == ".py" else compile_and_run(source, cases, sys.argv[3] != "0")))

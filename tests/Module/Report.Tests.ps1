@@ -42,7 +42,7 @@ Describe 'The report of an experiment' {
         }
     ) {
         if ($Name -like 'every setting*') {
-            $others = 'InputObject', 'ThreadCount' + [Management.Automation.Cmdlet]::CommonParameters
+            $others = 'Equations', 'InputObject', 'ThreadCount' + [Management.Automation.Cmdlet]::CommonParameters
             (Get-Command Invoke-ClosureExperiment).Parameters.Keys.Where{ $_ -notin $others -and $_ -notin $Settings.Keys } | Should -BeNullOrEmpty
         }
         $original = & $System | Invoke-ClosureExperiment @Settings -WarningAction Ignore

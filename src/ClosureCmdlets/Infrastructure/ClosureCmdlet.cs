@@ -1,5 +1,7 @@
 using System.Management.Automation;
+using ClosureCore.Closures;
 using ClosureCore.Foundation;
+using ClosureCore.Sweeps;
 
 namespace ClosureCmdlets;
 
@@ -119,6 +121,37 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
         }
 
         WriteObject(result);
+    }
+
+    /// <summary>Writes a row of a sweep, with each parameter as a property.</summary>
+    private protected void WriteRow(SweepRow row)
+    {
+        var output = new PSObject(row);
+        foreach ((string name, double? value) in row.Parameters)
+        {
+            output.Properties.Add(new PSNoteProperty(name, value));
+        }
+
+        WriteObject(output);
+    }
+
+    /// <summary>The models that the command line asks for. The user's own replace the default closures.</summary>
+    private protected ClosureSettings[] ChooseClosures(
+        ClosureKind[] closures,
+        ClosureSettings[] own,
+        NoiseKind[] noises,
+        int? degree,
+        bool finiteDifference
+    )
+    {
+        bool named = own is [] || MyInvocation.BoundParameters.ContainsKey("Closure");
+        IEnumerable<ClosureSettings> asked = (named ? ClosureNamesAttribute.MeaningOf(closures) : []).Where(closure =>
+            own is [] || closure != new ClosureSettings(ClosureKind.Custom)
+        );
+        var warnings = new List<string>();
+        ClosureSettings[] all = ClosureChoice.Combine([.. asked, .. own], noises, degree, finiteDifference, warnings);
+        warnings.ForEach(WriteWarning);
+        return all;
     }
 
     private protected static object Unwrap(object value) => Arguments.Unwrap(value);

@@ -10,10 +10,20 @@ public abstract class ExperimentCmdlet : RunStatisticsCmdlet
 {
     private protected ExperimentCmdlet() { }
 
-    /// <summary>The closures to make and judge; Fdt and ZeroOrder by default.</summary>
+    /// <summary>
+    /// The closures to make and judge; Fdt and ZeroOrder by default. A name may bring its noise, as Fdt+White does.
+    /// A reduced model is judged as it is, with its closure term added to each system.
+    /// </summary>
     [Parameter]
+    [ClosureNames]
     [ValidateNotNullOrEmpty]
     public ClosureKind[] Closure { get; set; } = [ClosureKind.Fdt, ClosureKind.ZeroOrder];
+
+    /// <summary>A model of your own, as one text or as lines. It is named Custom, and follows any -Closure that you give.</summary>
+    [Parameter]
+    [AllowEmptyString]
+    [ValidateNotNull]
+    public string[]? Equations { get; set; }
 
     /// <inheritdoc cref="NewReducedModelCommand.Noise"/>
     [Parameter]
@@ -36,10 +46,16 @@ public abstract class ExperimentCmdlet : RunStatisticsCmdlet
     [Parameter]
     public ErrorNorm Norm { get; set; }
 
-    private protected ExperimentSettings ExperimentSettings =>
+    private protected ExperimentSettings ExperimentSettings() =>
         new()
         {
-            Closures = ClosureSettings.Combine(Closure, Noise, Degree, FiniteDifference),
+            Closures = ChooseClosures(
+                Closure,
+                Equations is null ? [] : [ClosureSettings.Written(string.Join('\n', Equations), null)],
+                Noise,
+                Degree,
+                FiniteDifference
+            ),
             Run = RunSettings,
             CorrelationWindow = CorrelationWindow,
             Statistics = StatisticsSettings,

@@ -24,6 +24,9 @@ public enum ClosureKind
 
     /// <summary>The same fit, to averages of fast runs with frozen slow variables. It needs no full run.</summary>
     Averaged,
+
+    /// <summary>Your own equations.</summary>
+    Custom,
 }
 
 /// <summary>The noise that a closure adds.</summary>
@@ -44,6 +47,7 @@ public enum NoiseKind
 /// <param name="Noise">The noise that it adds.</param>
 public sealed record ClosureSettings(ClosureKind Closure = ClosureKind.Fdt, NoiseKind Noise = NoiseKind.None)
 {
+    // The normal equations of higher powers lose all their digits.
     internal const int HighestDegree = 10;
 
     /// <summary>
@@ -61,21 +65,19 @@ public sealed record ClosureSettings(ClosureKind Closure = ClosureKind.Fdt, Nois
     /// <summary>The most threads to use. Results do not depend on it, and do not record it.</summary>
     public int? ThreadCount { get; init; }
 
-    /// <summary>The name of the model: the closure, and its noise if it has any.</summary>
-    internal string Name => Noise == NoiseKind.None ? Closure.ToString() : $"{Closure}+{Noise}";
+    /// <summary>For Custom: the text of the model.</summary>
+    public string? Equations { get; init; }
 
-    /// <summary>Whether the closure is fitted to the samples of a full run.</summary>
-    internal bool IsFitted => Closure is ClosureKind.Polynomial or ClosureKind.Regression;
+    /// <summary>For Custom: the name that labels its results.</summary>
+    public string? Label { get; init; }
 
-    private bool TakesDegree => IsFitted || Closure == ClosureKind.Averaged;
+    /// <summary>The name of the model: its label, or else the closure and its noise if it has any.</summary>
+    internal string Name => Label ?? (Noise == NoiseKind.None ? Closure.ToString() : $"{Closure}+{Noise}");
 
-    private bool TakesNoise =>
-        Noise switch
-        {
-            NoiseKind.White => Closure is ClosureKind.Fdt or ClosureKind.Regression or ClosureKind.Averaged,
-            NoiseKind.AR1 => Closure == ClosureKind.Polynomial,
-            _ => true,
-        };
+    /// <summary>The file that <see cref="Equations"/> came from, for errors.</summary>
+    internal string? Origin { get; init; }
+
+    internal Closure Method => ClosureCatalog.Of(Closure);
 
     /// <inheritdoc/>
     public override string ToString() =>
@@ -83,41 +85,8 @@ public sealed record ClosureSettings(ClosureKind Closure = ClosureKind.Fdt, Nois
             $"{Name}{(Degree is null ? "" : ", Degree ")}{Degree}{(FiniteDifference ? ", FiniteDifference" : "")}"
         );
 
-    /// <summary>
-    /// Gives each closure those of the options that apply to it. An option that applies to none is refused.
-    /// </summary>
-    internal static ClosureSettings[] Combine(
-        IReadOnlyList<ClosureKind> closures,
-        IReadOnlyList<NoiseKind> noises,
-        int? degree,
-        bool finiteDifference
-    )
-    {
-        ClosureSettings[] all =
-        [
-            .. from closure in closures.Distinct()
-            from settings in noises
-                .Distinct()
-                .Select(noise => new ClosureSettings(closure, noise))
-                .Where(candidate => candidate.TakesNoise)
-                .DefaultIfEmpty(new ClosureSettings(closure))
-            select settings with
-            {
-                Degree = settings.TakesDegree ? degree : null,
-                FiniteDifference = finiteDifference && closure == ClosureKind.Polynomial,
-            },
-        ];
-        Array.ForEach(all, settings => settings.Validate());
-        (
-            all[0] with
-            {
-                Noise = noises.FirstOrDefault(noise => all.All(settings => settings.Noise != noise)),
-                Degree = all.Any(settings => settings.TakesDegree) ? null : degree,
-                FiniteDifference = finiteDifference && !all.Any(settings => settings.FiniteDifference),
-            }
-        ).Validate();
-        return all;
-    }
+    internal static ClosureSettings Written(string equations, string? name) =>
+        new(ClosureKind.Custom) { Equations = equations, Label = name };
 
     internal void Validate()
     {
@@ -125,17 +94,34 @@ public sealed record ClosureSettings(ClosureKind Closure = ClosureKind.Fdt, Nois
         Require.Defined(Noise, nameof(Noise));
         Require.Between(Degree, 0, HighestDegree, nameof(Degree));
         Require.Between(ThreadCount, 1, Simulation.RunSettings.MostThreads, nameof(ThreadCount));
-        string? misfit =
-            !TakesNoise
-                ? $"-Noise {Noise} is for {(Noise == NoiseKind.AR1 ? "Polynomial" : "Fdt, Regression and Averaged")}"
-            : Degree is not null && !TakesDegree ? "-Degree is for Polynomial, Regression and Averaged"
-            : FiniteDifference && Closure != ClosureKind.Polynomial ? "-FiniteDifference is for Polynomial"
-            : null;
-        if (misfit is not null)
+        RequireTaken(true, $"-Noise {Noise}", closure => closure.Takes(Noise));
+        RequireOption(Degree is not null, ClosureOptions.Degree);
+        RequireOption(FiniteDifference, ClosureOptions.FiniteDifference);
+        RequireOption((Equations ?? Label) is not null, ClosureOptions.Equations);
+        if (Equations is null && Method.Options.HasFlag(ClosureOptions.Equations))
         {
             throw Failure.Argument(
                 "InvalidSetting",
-                $"{misfit}, not for {Closure}. Leave it out, or choose such a closure."
+                $"{Closure} is a model that you write. Give its text with -Equations."
+            );
+        }
+
+        if (Label is not null && string.IsNullOrWhiteSpace(Label))
+        {
+            throw Failure.Argument("InvalidSetting", $"The model's name is blank. Give one, or leave it out.");
+        }
+    }
+
+    private void RequireOption(bool given, ClosureOptions option) =>
+        RequireTaken(given, $"-{option}", closure => closure.Options.HasFlag(option));
+
+    private void RequireTaken(bool given, string setting, Func<Closure, bool> takes)
+    {
+        if (given && !takes(Method))
+        {
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"{setting} is for {ClosureCatalog.Those(takes)}, not for {Closure}. Leave it out, or choose such a closure."
             );
         }
     }

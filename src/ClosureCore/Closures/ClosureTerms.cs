@@ -1,19 +1,30 @@
+using ClosureCore.Fitting;
 using ClosureCore.Symbolic;
+using ClosureCore.Systems;
 
 namespace ClosureCore.Closures;
 
-/// <summary>A finished closure, whatever made it: what is added to the resolved part of each slow equation.</summary>
-/// <param name="Drift">The deterministic term of each equation, in the slow variables.</param>
+/// <summary>A finished closure, whatever made it: what a reduced model has beyond the resolved part of its system.</summary>
+/// <param name="Drift">The deterministic term of each slow variable, then of each hidden one.</param>
 /// <param name="Summary">One line for the user on what was made.</param>
 internal sealed record ClosureTerms(Expr[] Drift, string Summary)
 {
-    /// <summary>
-    /// The random term of each equation, linear in the closure's own noise sources, which are inputs from 0; or empty.
-    /// </summary>
-    public Expr[] Noise { get; init; } = [];
+    /// <summary>The closure's own noise, which is independent of the system's.</summary>
+    public Diffusion? Noise { get; init; }
 
-    /// <summary>The correlation time of each of those sources; zero for white noise.</summary>
-    public double[] NoiseTimes { get; init; } = [];
+    /// <summary>The slow variables of a model that has no system.</summary>
+    public VariableArray[] Slow { get; init; } = [];
+
+    public VariableArray[] Hidden { get; init; } = [];
+
+    /// <summary>Where each variable starts, as far as the closure says. A hidden one may read the slow ones.</summary>
+    public Expr?[] Start { get; init; } = [];
+
+    /// <summary>For each variable, whether its terms replace the system's equation and noise; by default none do.</summary>
+    public bool[] Whole { get; init; } = [];
+
+    /// <summary>Slow states near which runs start when there is no reference.</summary>
+    public double[][]? States { get; init; }
 
     /// <summary>Closed quantities that are variances or mean squares, and so should never be negative.</summary>
     public Expr[] Variances { get; init; } = [];
@@ -22,34 +33,56 @@ internal sealed record ClosureTerms(Expr[] Drift, string Summary)
     public (double[] Least, double[] Most)? TrainingRange { get; init; }
 
     public PolynomialFit[] Fits { get; init; } = [];
-}
 
-/// <summary>The polynomial closure of one set of interchangeable slow variables.</summary>
-public sealed class PolynomialFit
-{
-    internal PolynomialFit(string variable, double[] coefficients, double deviation, double correlation) =>
-        (Variable, Coefficients, ResidualDeviation, ResidualCorrelation) = (
-            variable,
-            coefficients,
-            deviation,
-            correlation
-        );
+    /// <summary>The terms in which fitted forms stand in for the true ones.</summary>
+    public static ClosureTerms Of(FormRegression regression, Regularisation regularisation)
+    {
+        (Expr[] forms, string summary) = regression.Solve(regularisation);
+        return new ClosureTerms(regression.Coupling.Close(forms), summary)
+        {
+            Variances = [.. forms.Where((_, form) => regression.Coupling.Forms[form].IsSumOfSquares)],
+            TrainingRange = (regression.Range.Least, regression.Range.Most),
+        };
+    }
 
-    /// <summary>The variables.</summary>
-    public string Variable { get; }
+    /// <summary>Whether a variable keeps the resolved part and the noise of the system's equation.</summary>
+    public bool Keeps(TwoScaleSystem? system, int place) =>
+        place < system?.SlowCount && !Whole.ElementAtOrDefault(place);
 
-    /// <summary>
-    /// The coefficients, constant first, of the term added to the tendency. The literature's U(X) has the opposite
-    /// sign.
-    /// </summary>
-    public double[] Coefficients { get; }
+    /// <summary>The drift that each variable keeps of the system.</summary>
+    public Expr[] Kept(TwoScaleSystem? system) =>
+        [.. Drift.Select((_, i) => Keeps(system, i) ? system!.Coupling.Resolved[i] : 0)];
 
-    /// <summary>σ, the standard deviation of the residual.</summary>
-    public double ResidualDeviation { get; }
+    /// <summary>The noise that each variable keeps of the system.</summary>
+    public Diffusion KeptNoise(TwoScaleSystem? system) =>
+        new Diffusion(
+            [.. Drift.Select((_, i) => Keeps(system, i) ? system!.Expanded.Noise.Terms[i] : 0)],
+            system?.Expanded.Noise.Arrays ?? []
+        ).WithoutIdleSources();
 
-    /// <summary>φ, the correlation of the residual over one sample interval.</summary>
-    public double ResidualCorrelation { get; }
+    /// <summary>The closure term: the whole drift less the system's resolved part.</summary>
+    public Expr[] Unresolved(TwoScaleSystem? system) =>
+        [
+            .. Drift.Select(
+                (term, i) => i < system?.SlowCount && !Keeps(system, i) ? term - system.Coupling.Resolved[i] : term
+            ),
+        ];
 
-    /// <inheritdoc/>
-    public override string ToString() => Variable;
+    /// <summary>The equations of the whole model.</summary>
+    public SystemEquations AddedTo(TwoScaleSystem? system)
+    {
+        VariableArray[] slow = system?.Expanded.SlowArrays ?? Slow;
+        Expr? StartOf(int place) =>
+            Start.ElementAtOrDefault(place) ?? (place < system?.SlowCount ? system.Expanded.Start[place] : null);
+        return new SystemEquations(
+            [.. slow, .. Hidden],
+            slow.Sum(array => array.Count),
+            [.. Kept(system).Zip(Drift, (resolved, closure) => resolved + closure)],
+            KeptNoise(system).Plus(Noise ?? Diffusion.None(Drift.Length)),
+            [.. Drift.Select((_, place) => StartOf(place))]
+        )
+        {
+            TimeName = system?.Expanded.TimeName ?? "t",
+        };
+    }
 }

@@ -1,3 +1,4 @@
+using ClosureCore.Closures.Noise;
 using ClosureCore.Foundation;
 using ClosureCore.Response;
 using ClosureCore.Symbolic;
@@ -6,19 +7,48 @@ using ClosureCore.Systems;
 namespace ClosureCore.Closures;
 
 /// <summary>
-/// Abramov's closure: with δu = u(x) − u*, the fast mean is z̄(x) = z̄* + R δu and the covariance Σ(x) = Σ* + R δu.
-/// A quadratic form then averages to <c>z̄(x)ᵀ Q z̄(x) + Q:Σ(x)</c>, in which the responded mean enters squared.
+/// The fluctuation-dissipation closure of Abramov (arXiv:1203.4252). With δu = u(x) − u*, the fast mean is
+/// z̄(x) = z̄* + R δu and the covariance Σ(x) = Σ* + R δu. A quadratic form then averages to
+/// <c>z̄(x)ᵀ Q z̄(x) + Q:Σ(x)</c>, in which the responded mean enters squared.
 /// </summary>
-internal static class FdtClosure
+internal sealed class FdtClosure : Closure
 {
-    /// <param name="response">The operators.</param>
-    /// <param name="point">Their base point.</param>
-    /// <param name="truncate">Whether to drop the response at distances where it is only noise.</param>
-    public static ClosureTerms Make(ResponseOperator response, BasePoint point, bool truncate = true)
+    public override ClosureKind Kind => ClosureKind.Fdt;
+
+    public override Ingredient Needs => Ingredient.Operators;
+
+    public override NoiseKind[] Noises => [NoiseKind.White];
+
+    public override string NegativeVarianceAdvice => "Compare with -Closure Regression or Averaged";
+
+    public override void Check(TwoScaleSystem system, ClosureSettings settings, WorkMonitor monitor)
     {
+        base.Check(system, settings, monitor);
+        ResponseEstimator.RequireSteady(system, "The Fdt closure");
+        ResponseEstimator.RequireForm(
+            system.Coupling.SlowFormViolation ?? system.Coupling.FastFormViolation,
+            "The Fdt closure"
+        );
+    }
+
+    public override ReducedModel Make(Reduction reduction)
+    {
+        ResponseOperator response = reduction.Operators();
+
+        // Operators from a run pass its settings and their window on to the noise, in case the user tuned them.
+        ResponseSettings? frozen = response.Settings.Run.TimeStep is null ? null : response.Settings;
+        ClosureNoise? noise = reduction.Noise(new NoiseBasis { Frozen = reduction.AtMeanDriving(frozen) });
+        return reduction.Model(Terms(response) with { Noise = noise?.Diffusion });
+    }
+
+    /// <param name="response">The operators.</param>
+    /// <param name="truncate">Whether to drop the response at distances where it is only noise.</param>
+    public static ClosureTerms Terms(ResponseOperator response, bool truncate = true)
+    {
+        BasePoint point = response.BasePoint!;
         OperatorLayout layout = response.Layout;
         Coupling coupling = layout.System!.Coupling;
-        ResponseEstimator.RequireForm(coupling.SlowFormViolation, "The Fdt closure");
+
         int firstDrive = layout.Columns.Count - layout.Drives.Count;
         Estimate toMean = response.Estimate.Part(0, layout.Fast, firstDrive, layout.Drives);
         Estimate toForms = response.Estimate.Part(

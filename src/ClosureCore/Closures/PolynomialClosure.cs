@@ -1,3 +1,4 @@
+using ClosureCore.Closures.Noise;
 using ClosureCore.Fitting;
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
@@ -11,18 +12,44 @@ using MathNet.Numerics.LinearAlgebra;
 namespace ClosureCore.Closures;
 
 /// <summary>
-/// The baseline of Wilks (2005): a polynomial in each slow variable for its unresolved tendency, with AR(1) noise for
-/// the residual.
+/// The baseline of Wilks (2005, Q. J. R. Meteorol. Soc. 131): a polynomial in each slow variable, fitted to its
+/// unresolved tendency.
 /// </summary>
-internal static class PolynomialClosure
+internal sealed class PolynomialClosure : Closure
 {
+    // Wilks's quartic.
     private const int DefaultDegree = 4;
-    private const double Ridge = 1e-13;
-    private const double LeastResolvedCorrelation = 0.2;
 
-    public static ClosureTerms Make(ModelRun run, ClosureSettings settings, List<string> warnings, WorkMonitor monitor)
+    // Only enough to keep the normal equations definite in double precision.
+    private const double Ridge = 1e-13;
+
+    // A forward difference errs by about the root of twice the correlation lost in a sample: a third of it here.
+    private const double LeastSampleCorrelation = 0.95;
+
+    // Plain powers of x are written unless their terms would cancel by more than this, and so lose over three digits.
+    private const double MostCancellation = 1e3;
+
+    public override ClosureKind Kind => ClosureKind.Polynomial;
+
+    public override Ingredient Needs => Ingredient.Samples;
+
+    public override NoiseKind[] Noises => [NoiseKind.AR1];
+
+    public override ClosureOptions Options => ClosureOptions.Degree | ClosureOptions.FiniteDifference;
+
+    public override ReducedModel Make(Reduction reduction)
     {
-        Coupling coupling = run.System.Coupling;
+        WarnOfIgnoredTime(reduction);
+        ModelRun run = reduction.Run();
+        ClosureTerms terms = Fit(run, reduction.Settings, reduction.Monitor);
+        reduction.Warnings.AddRange(reduction.Settings.FiniteDifference ? CoarseDifferences(run) : []);
+        var basis = new NoiseBasis { Residuals = terms.Fits, SampleInterval = run.Slow.SampleInterval };
+        return reduction.Model(terms with { Noise = reduction.Noise(basis)?.Diffusion });
+    }
+
+    private static ClosureTerms Fit(ModelRun run, ClosureSettings settings, WorkMonitor monitor)
+    {
+        Coupling coupling = run.System!.Coupling;
         Orbits orbits = coupling.Symmetry.Slow;
         int degree = settings.Degree ?? DefaultDegree;
         double interval = run.Slow.SampleInterval;
@@ -63,74 +90,40 @@ internal static class PolynomialClosure
                 squares > 0
                     ? Math.Clamp(products.Residual(powers, powers.Length, weights, lagged: true) / squares, -1, 1)
                     : 0;
-            fits.Add(
-                new PolynomialFit(
-                    run.System.NameOf(orbit),
-                    InPowersOfX(weights, mean, spread, degree),
-                    Math.Sqrt(squares / products.Same[0, 0]),
-                    correlation
-                )
-            );
+            double[] coefficients = InPowersOfX(weights, mean, spread, degree);
+            double deviation = Math.Sqrt(squares / products.Same[0, 0]);
+            fits.Add(new PolynomialFit(run.System.Expanded.NameOf(orbit), coefficients, deviation, correlation));
+
+            double reach = Math.Abs(mean) + spread;
+            bool plain =
+                coefficients.Select((value, power) => Math.Abs(value) * Math.Pow(reach, power)).Sum()
+                <= MostCancellation * weights.L1Norm();
             Array.ForEach(orbit, i =>
-                drift[i] = weights
-                    .Reverse()
-                    .Aggregate((Expr)0, (higher, weight) => (higher * ((x[i] - mean) / spread)) + weight)
+                drift[i] = plain ? Powers(coefficients, x[i]) : Powers(weights, (x[i] - mean) / spread)
             );
         }
 
-        warnings.AddRange(settings.FiniteDifference ? CoarseDifferences(run) : []);
         string source = settings.FiniteDifference
             ? Message.Of($"forward differences over {interval}")
             : "the exact coupling";
-        var terms = new ClosureTerms(drift, Message.Of($"Degree {degree}, fitted to {source}"))
+        return new ClosureTerms(drift, Message.Of($"Degree {degree}, fitted to {source}"))
         {
             Fits = [.. fits],
             TrainingRange = (run.SlowMoments.Least, run.SlowMoments.Most),
         };
-        return settings.Noise == NoiseKind.AR1 ? WithRedNoise(terms, orbits, interval, warnings) : terms;
     }
 
-    private static ClosureTerms WithRedNoise(ClosureTerms terms, Orbits orbits, double interval, List<string> warnings)
-    {
-        warnings.AddRange(
-            terms
-                .Fits.Where(fit => fit.ResidualDeviation > 0 && fit.ResidualCorrelation < LeastResolvedCorrelation)
-                .Take(1)
-                .Select(fit =>
-                    Message.Of(
-                        $"The residual of {fit.Variable} keeps a correlation of only {fit.ResidualCorrelation:F2} over one sample, so its memory is not resolved and the AR1 noise is probably too strong. Lower -SampleInterval, or use -Closure Regression -Noise White."
-                    )
-                )
-        );
-        PolynomialFit[] fits = [.. Enumerable.Range(0, orbits.Count).Select(i => terms.Fits[orbits.OrbitOf(i)])];
-
-        // A residual with no memory is white noise that has the same variance over one sample.
-        double[] times = Array.ConvertAll(fits, fit =>
-            fit.ResidualCorrelation > 0 ? -interval / Math.Log(Math.Min(fit.ResidualCorrelation, 1 - 1e-12)) : 0
-        );
-        return terms with
-        {
-            Noise =
-            [
-                .. fits.Select(
-                    (fit, i) =>
-                        fit.ResidualDeviation
-                        * (times[i] == 0 ? Math.Sqrt(interval) : 1)
-                        * Expr.Variable(Spaces.Input, i)
-                ),
-            ],
-            NoiseTimes = times,
-        };
-    }
+    private static Expr Powers(IEnumerable<double> coefficients, Expr x) =>
+        Expr.Sum(coefficients.Select((coefficient, power) => (coefficient, Expr.Power(x, power))));
 
     /// <summary>
     /// A difference over a sample in which a variable changes much measures the sampling, not the coupling.
     /// </summary>
     private static IEnumerable<string> CoarseDifferences(ModelRun run) =>
         (
-            from variable in TimeScales.Representatives(run.System.Symmetry.Slow)
+            from variable in TimeScales.Representatives(run.Model.SlowOrbits)
             let correlation = SeriesMemory.Of(run.Slow, variable, 1)?.Correlation[^1]
-            where correlation < 0.95
+            where correlation < LeastSampleCorrelation
             select Message.Of(
                 $"{run.Slow.Names[variable]} keeps a correlation of only {correlation:F2} from one sample to the next, so forward differences are a poor tendency. Sample more often."
             )

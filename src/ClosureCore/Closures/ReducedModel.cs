@@ -10,27 +10,29 @@ using ClosureCore.Systems;
 namespace ClosureCore.Closures;
 
 /// <summary>
-/// A model of the slow variables alone: the part of F that needs no fast variable, plus a closure term.
+/// Equations for slow variables, and perhaps for hidden ones that are integrated but not judged. Those of a two-scale
+/// system are the part of F that needs no fast variable, plus a closure term.
 /// </summary>
 public sealed class ReducedModel : DynamicalModel, IReducedModel
 {
+    // The scatter of the members about a known state, as a share of its spread: enough to part them.
     private const double StartSpread = 0.01;
-    private const int InspectedStates = 1024;
-    private const double NotableShare = 0.005;
-    private readonly Lazy<RowKernel> _drift,
-        _variances;
+
+    private readonly VectorField _closure;
+    private readonly Lazy<ModelText> _text;
 
     internal ReducedModel(
-        TwoScaleSystem system,
+        TwoScaleSystem? system,
         ClosureSettings settings,
         ClosureTerms terms,
         ReferenceClimate? reference,
         IEnumerable<string> warnings
     )
     {
-        (System, Settings, Terms, Reference) = (system, settings with { ThreadCount = null }, terms, reference);
+        (System, Terms, Reference) = (system, terms, reference);
+        Settings = settings with { ThreadCount = null, Origin = null };
         Warnings = Array.AsReadOnly([.. warnings.Distinct()]);
-        if (!terms.Drift.Concat(terms.Noise).All(term => term.IsFinite))
+        if (!terms.Drift.Concat(terms.Noise?.Terms ?? []).All(term => term.IsFinite))
         {
             throw Failure.Result(
                 "ClosureNotFinite",
@@ -38,20 +40,21 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
             );
         }
 
-        double[] own = TwoScaleSystem.WhiteSources(system.Expanded.Noise.Take(system.SlowCount));
-        Dynamics = new VectorField(
-            system.SlowNames,
-            system.SlowCount,
-            () => Assemble(own.Length),
-            Symmetry.Cells(system.Coupling.Symmetry.Slow, smallest: 1)
-        )
-        {
-            NoiseTimes = [.. own, .. terms.NoiseTimes],
-        };
-        (_drift, _variances) = (
-            new(() => new RowKernel(terms.Drift, Lanes.Widest)),
-            new(() => new RowKernel(terms.Variances, Lanes.Widest))
+        Expanded = terms.AddedTo(system);
+        bool isWritten = settings.Equations is not null;
+        Symmetry = isWritten
+            ? Symmetry.Find(Expanded)
+            : system?.Coupling.Symmetry.On(Expanded) ?? Symmetry.None(Expanded);
+
+        // A system's step for its closures knows nothing of time scales that a text or a hidden variable brings.
+        Defaults = system?.Defaults ?? new SystemDefaults();
+        Defaults = isWritten || terms.Hidden is not [] ? Defaults with { ReducedStep = null } : Defaults;
+        Dynamics = Expanded.Compile(
+            () => [.. Rearranger.Tidy(terms.Kept(system), Expanded.SlowCount).Zip(terms.Drift, (a, b) => a + b)],
+            Symmetry.Cells(Symmetry.State, smallest: 1)
         );
+        _closure = Expanded.FieldOf(terms.Unresolved(system));
+        _text = new(() => ModelText.Of(this));
     }
 
     /// <inheritdoc/>
@@ -60,17 +63,29 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
     /// <summary>The kind of closure.</summary>
     public ClosureKind Closure => Settings.Closure;
 
-    /// <summary>The noise that the closure adds.</summary>
+    /// <summary>The noise that the closure adds. Noise that is written in equations does not count.</summary>
     public NoiseKind Noise => Settings.Noise;
 
-    /// <summary>The system that is reduced.</summary>
-    public TwoScaleSystem System { get; }
+    /// <summary>The system that is reduced; null for a model that was written without one.</summary>
+    public TwoScaleSystem? System { get; }
 
     /// <summary>The settings that made the closure.</summary>
     public ClosureSettings Settings { get; }
 
     /// <summary>One line on what was made, such as the stencil and degree that validation chose.</summary>
     public string Summary => Terms.Summary;
+
+    /// <summary>The whole model as equation text, with every digit. It runs alone.</summary>
+    public string Equations => _text.Value.Whole;
+
+    /// <summary>The lines of <see cref="Equations"/> that the closure adds, with four digits, for reading.</summary>
+    public string ClosureTerm => _text.Value.Rounded();
+
+    /// <summary>The slow variables, in the order of a state.</summary>
+    public IReadOnlyList<string> SlowNames => Array.AsReadOnly(Expanded.SlowNames);
+
+    /// <summary>The hidden variables, which follow the slow ones in a state.</summary>
+    public IReadOnlyList<string> HiddenNames => Array.AsReadOnly(Expanded.Names[Expanded.SlowCount..]);
 
     /// <summary>For Polynomial: the fit of each set of interchangeable slow variables.</summary>
     public IReadOnlyList<PolynomialFit> Fits => Array.AsReadOnly(Terms.Fits);
@@ -101,123 +116,109 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
     /// <summary>The full run that the model was made from, if there was one.</summary>
     internal ReferenceClimate? Reference { get; }
 
-    /// <summary>Slow states near which runs start when there is no reference.</summary>
-    internal double[][]? OwnStates { get; init; }
+    internal override TwoScaleSystem? FullSystem => System;
 
-    internal override TwoScaleSystem FullSystem => System;
+    internal override SystemEquations Expanded { get; }
+
+    internal override Symmetry Symmetry { get; }
+
+    internal override SystemDefaults Defaults { get; }
 
     internal override VectorField Dynamics { get; }
 
+    internal override bool GuessesStarts => KnownStates is null;
+
+    /// <summary>Slow states on the attractor, unless the model's own 'start' lines say where to begin.</summary>
+    internal double[][]? KnownStates =>
+        Terms.Start.Take(Expanded.SlowCount).Any(start => start is not null) ? null : Reference?.States ?? Terms.States;
+
     private PolynomialFit? OnlyFit => Terms.Fits is [var only] ? only : null;
 
-    /// <summary>The closure term alone at a state, without noise.</summary>
-    /// <param name="state">The slow variables.</param>
-    public double[] GetClosureTerm(IReadOnlyList<double> state)
+    /// <summary>Makes a model from equation text.</summary>
+    /// <param name="equations">The text.</param>
+    /// <param name="system">The system, if any, whose resolved part the text adds to and whose names it may use.</param>
+    /// <param name="name">The name that labels results; Custom by default.</param>
+    /// <param name="monitor">Cancels the work.</param>
+    public static ReducedModel FromEquations(
+        string equations,
+        TwoScaleSystem? system = null,
+        string? name = null,
+        WorkMonitor? monitor = null
+    ) =>
+        Reduction.Make(
+            new ClosureSource(system),
+            ClosureSettings.Written(equations, name),
+            monitor ?? new WorkMonitor()
+        );
+
+    /// <summary>The closure term alone at a state, without noise, at time zero.</summary>
+    /// <inheritdoc cref="GetClosureTerm(IReadOnlyList{double}, double)"/>
+    public double[] GetClosureTerm(IReadOnlyList<double> state) => GetClosureTerm(state, 0);
+
+    /// <summary>The tendency without the resolved part of the system, and without noise.</summary>
+    /// <inheritdoc cref="DynamicalModel.GetTendency(IReadOnlyList{double}, double)"/>
+    public double[] GetClosureTerm(IReadOnlyList<double> state, double time)
     {
-        _ = GetTendency(state);
-        return _drift.Value.Evaluate([
-            [.. state],
-        ])[0];
+        _ = GetTendency(state, time);
+        return Evaluate(_closure, state, time);
     }
 
-    IEnumerable<string> IReducedModel.Inspect(Trajectory slow)
+    IEnumerable<string> IReducedModel.Inspect(Trajectory slow) => RunInspection.Warnings(this, slow);
+
+    /// <summary>The same closure beside the resolved part of another system with the same variables.</summary>
+    internal ReducedModel For(TwoScaleSystem system, WorkMonitor monitor) =>
+        new(system, Settings, Settings.Method.For(this, system, monitor), Reference, Warnings);
+
+    /// <summary>The settings that give the closure term as it stands to any system with the same variables.</summary>
+    internal ClosureSettings AsWritten() => ClosureSettings.Written(Settings.Equations ?? _text.Value.Closure, Name);
+
+    internal override double[] Complete(IReadOnlyList<double> state, string name)
     {
-        if (RestsAlone(slow))
-        {
-            yield return $"{Name} comes to rest, but the full model does not. If the fluctuations of the fast variables keep it moving, use -Noise White with Fdt, Regression or Averaged.";
-        }
-
-        if (Terms is { Variances: [], TrainingRange: null })
-        {
-            yield break;
-        }
-
-        double[][] states = slow.Thin(InspectedStates);
-        double negative = Terms.Variances is []
-            ? 0
-            : _variances.Value.Evaluate(states).Average(values => Share(values, (value, _) => value < 0));
-        if (negative > NotableShare)
-        {
-            yield return Message.Of(
-                $"In {Name}, a closed variance of the fast variables is negative at {100 * negative:0.#}% of the samples, so the closure is being pushed past where it holds. {(Closure == ClosureKind.Fdt ? "Compare with -Closure Regression or Averaged" : "Fit it again with another -Degree or more data")}."
-            );
-        }
-
-        double outside = Terms.TrainingRange is var (least, most)
-            ? states.Average(state => Share(state, (value, i) => value < least[i] || value > most[i]))
-            : 0;
-        if (outside > NotableShare)
-        {
-            yield return Message.Of(
-                $"{Name} spent {100 * outside:0.#}% of this run outside the range that it was trained on. {(Closure == ClosureKind.Averaged ? "Compare it with a full run" : "Train it on a longer run, or on one that covers these states")}."
-            );
-        }
+        int slow = Expanded.SlowCount,
+            hidden = Dynamics.Count - slow;
+        Require.State(
+            state,
+            state.Count == slow ? slow : slow + hidden,
+            name,
+            hidden == 0
+                ? "one for each slow variable"
+                : Message.Of($"the {slow} slow variables, then the {hidden} hidden ones, which may be left out")
+        );
+        return state.Count == slow ? WithHidden([.. state]) : [.. state];
     }
-
-    /// <summary>Whether a run of this model has come to rest although the full model keeps moving.</summary>
-    internal bool RestsAlone(Trajectory slow) =>
-        slow.SampleCount > 1
-        && Reference is { } reference
-        && reference.Slow.Variance.Where((_, i) => !reference.Slow.IsConstant(i)).Any()
-        && slow.GetState(slow.SampleCount - 1)
-            .Zip(slow.GetState(slow.SampleCount - 2), reference.Slow.Variance)
-            .All(x => Math.Abs(x.First - x.Second) <= 1e-9 * Math.Sqrt(x.Third));
-
-    /// <summary>The same closure term beside the resolved part of another system with the same variables.</summary>
-    internal ReducedModel For(TwoScaleSystem system) =>
-        new(system, Settings, Terms, Reference, Warnings) { OwnStates = OwnStates };
 
     /// <summary>
     /// A reduced model may be unstable far from its attractor, so members start near states known to be on it.
     /// </summary>
     internal override double[] DrawStart(int member, RandomStream random)
     {
-        if ((Reference?.States ?? OwnStates) is not { } states)
+        if (KnownStates is not { } states)
         {
-            return System.DrawStart(member, random)[..System.SlowCount];
+            return WithHidden(Expanded.DrawStart(Expanded.SlowCount, random));
         }
 
         double[] state = [.. states[member % states.Length]];
         for (int i = 0; i < state.Length; i++)
         {
-            state[i] +=
-                StartSpread
-                * (
-                    Reference is null
-                        ? Math.Max(Math.Abs(state[i]), StartSpread)
-                        : Math.Sqrt(Reference.Slow.Variance[i])
-                )
-                * random.NextNormal();
+            double spread = Reference is null
+                ? Math.Max(Math.Abs(state[i]), StartSpread)
+                : Math.Sqrt(Reference.Slow.Variance[i]);
+            state[i] += StartSpread * spread * random.NextNormal();
         }
 
-        return state;
+        return WithHidden(state);
     }
 
-    private static double Share(double[] values, Func<double, int, bool> test)
+    /// <summary>A hidden variable starts at what its 'start' line makes of the slow ones, or else at zero.</summary>
+    private double[] WithHidden(double[] slow)
     {
-        int count = 0;
-        for (int i = 0; i < values.Length; i++)
-        {
-            count += test(values[i], i) ? 1 : 0;
-        }
-
-        return (double)count / values.Length;
-    }
-
-    private Expr[] Assemble(int ownSources)
-    {
-        Func<Expr, Expr> renumber = ExprWalks.Substitution(Spaces.Input, source =>
-            Expr.Variable(Spaces.Input, ownSources + source)
-        );
-        Expr[] resolved = TwoScaleSystem.AddNoise(
-            Rearranger.Tidy(System.Coupling.Resolved, System.SlowCount),
-            System.Expanded.Noise
-        );
-        return
-        [
-            .. resolved.Select(
-                (part, i) => Expr.Sum([part, Terms.Drift[i], Terms.Noise is [] ? 0 : renumber(Terms.Noise[i])])
-            ),
-        ];
+        Func<Expr, Expr> at = ExprWalks.Substitution(Spaces.Slow, i => slow[i]);
+        double[] hidden = [.. Expanded.Start.Skip(slow.Length).Select(start => start is null ? 0 : at(start).Value)];
+        return Array.FindIndex(hidden, value => !double.IsFinite(value)) is >= 0 and var broken
+            ? throw Failure.Result(
+                "TendencyNotFinite",
+                $"The start of {HiddenNames[broken]} in {Name} is {hidden[broken]} at this slow state. Change its 'start' line, or give the hidden variables too."
+            )
+            : [.. slow, .. hidden];
     }
 }

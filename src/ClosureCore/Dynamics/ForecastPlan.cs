@@ -23,6 +23,9 @@ internal sealed record ForecastPlan(Schedule Schedule, int Stride, (int Member, 
     // Neighbouring stretches of one member then share under a tenth of their variance.
     private const double MemoriesPerStretch = 5;
 
+    /// <summary>Sets the hidden variables at each start; null for a model that has none.</summary>
+    public HiddenHistory? History { get; private init; }
+
     /// <summary>The number of leads after zero.</summary>
     public int Leads => (int)Schedule.SampleCount;
 
@@ -40,7 +43,7 @@ internal sealed record ForecastPlan(Schedule Schedule, int Stride, (int Member, 
         var scales = new Lazy<TimeScales>(() =>
             TimeScales.Of(
                 new TrajectoryStream(truth, settings.ThreadCount),
-                TimeScales.Representatives(model.FullSystem.Symmetry.Slow),
+                TimeScales.Representatives(model.SlowOrbits),
                 monitor
             )
         );
@@ -57,7 +60,7 @@ internal sealed record ForecastPlan(Schedule Schedule, int Stride, (int Member, 
         double maxLead = settings.MaxLead
             ?? Math.Max(
                 settings.SampleInterval ?? every,
-                Math.Min(length / 4, model.FullSystem.Defaults.MaxLag ?? scales.Value.MaxLag)
+                Math.Min(length / 4, model.Defaults.MaxLag ?? scales.Value.MaxLag)
             );
         double stride = settings.SampleInterval is { } chosen
             ? Math.Round(chosen / every)
@@ -90,11 +93,17 @@ internal sealed record ForecastPlan(Schedule Schedule, int Stride, (int Member, 
             );
         }
 
+        Schedule schedule = Resolve(model, reference, settings, interval, leads, warnings, monitor);
+        HiddenHistory? history = HiddenHistory.For(model, truth, schedule.TimeStep, (int)usable / 2, warnings, monitor);
+        int first = history?.Length ?? 0;
         var plan = new ForecastPlan(
-            Resolve(model, reference, settings, interval, leads, warnings, monitor),
+            schedule,
             (int)stride,
-            Deal(members, (int)usable, cuts, settings.Starts ?? DefaultStarts)
-        );
+            Deal(members, first, (int)usable - first, cuts, settings.Starts ?? DefaultStarts)
+        )
+        {
+            History = history,
+        };
         if (plan.StartCount < settings.Starts)
         {
             warnings.Add(
@@ -168,7 +177,7 @@ internal sealed record ForecastPlan(Schedule Schedule, int Stride, (int Member, 
     /// <summary>
     /// Spreads the starts evenly over members and time, and groups them by member, or by stretch when members are few.
     /// </summary>
-    private static (int, int)[][] Deal(int[] members, int usable, int cuts, int wanted)
+    private static (int, int)[][] Deal(int[] members, int first, int usable, int cuts, int wanted)
     {
         long total = (long)members.Length * usable,
             count = Math.Min(wanted, total),
@@ -178,7 +187,7 @@ internal sealed record ForecastPlan(Schedule Schedule, int Stride, (int Member, 
             .. from start in Enumerable.Range(0, (int)count)
             let place = Math.DivRem((long)((start + 0.5) * total / count), usable)
             let stretch = (place.Quotient * cuts) + (place.Remainder * cuts / usable)
-            group (members[place.Quotient], (int)place.Remainder) by stretch
+            group (members[place.Quotient], first + (int)place.Remainder) by stretch
                 * Math.Min(MostReplicates, stretches)
                 / stretches into replicate
             select replicate.ToArray(),

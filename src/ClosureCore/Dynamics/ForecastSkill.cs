@@ -38,7 +38,7 @@ public sealed class ForecastSkill
     internal ForecastSkill(
         string model,
         string reference,
-        TwoScaleSystem system,
+        TwoScaleSystem? system,
         string variable,
         ForecastSettings settings,
         ForecastScores scores,
@@ -74,8 +74,8 @@ public sealed class ForecastSkill
     /// <summary>The run or data that is forecast.</summary>
     public string Reference { get; }
 
-    /// <summary>The two-scale system behind the model.</summary>
-    public TwoScaleSystem System { get; }
+    /// <summary>The two-scale system behind the model; null for one that was written without a system.</summary>
+    public TwoScaleSystem? System { get; }
 
     /// <summary>The variable, or the array whose elements are pooled.</summary>
     public string Variable { get; }

@@ -62,6 +62,7 @@ internal sealed class Forecaster(
                 )
                 {
                     Purpose = purpose,
+                    TimeAfterSpinUp = member => reference.Slow.TimeOf(starts[member / _members].Sample),
                     ToleratesBlowUp = true,
                 };
                 int[] recorded = [.. Enumerable.Range(0, _slow)];
@@ -108,7 +109,15 @@ internal sealed class Forecaster(
             .. reference.Slow.GetState(start.Sample, start.Member),
             .. model is TwoScaleSystem ? reference.Fast!.GetState(start.Sample, start.Member) : [],
         ]);
-        return [.. Enumerable.Range(0, _members).Select(_ => Near(centre))];
+        double[][] members = [.. Enumerable.Range(0, _members).Select(_ => Near(centre))];
+        return plan.History is { } history
+            ?
+            [
+                .. members.Zip(history.At(start, _members, random.Branch(0)), (slow, hidden) =>
+                    (double[])[.. slow, .. hidden]
+                ),
+            ]
+            : members;
     }
 
     private void Score((int Member, int Sample) start, double[][] first, double[][] paths, double[][] sums)

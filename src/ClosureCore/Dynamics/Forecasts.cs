@@ -22,7 +22,7 @@ public static class Forecasts
         ForecastSettings? settings = null,
         WorkMonitor? monitor = null
     ) =>
-        reference.Slow.Names.SequenceEqual(model.FullSystem.SlowNames)
+        reference.Slow.Names.SequenceEqual(model.Expanded.SlowNames)
             ? Score(model, reference, settings, [], monitor)
             : Measure(model, reference.Slow, settings, monitor);
 
@@ -39,7 +39,7 @@ public static class Forecasts
     )
     {
         settings?.Validate();
-        ModelRun run = Simulator.FromData(model.FullSystem, reference, monitor);
+        ModelRun run = Simulator.StandIn(model.FullSystem ?? model, reference, monitor ??= new WorkMonitor());
         return Score(model, run, settings, [.. run.Warnings], monitor);
     }
 
@@ -53,8 +53,7 @@ public static class Forecasts
     {
         (settings, monitor) = (settings ?? new ForecastSettings(), monitor ?? new WorkMonitor());
         settings.Validate();
-        TwoScaleSystem system = model.FullSystem;
-        if (model is TwoScaleSystem && reference.Fast?.Names.SequenceEqual(system.FastNames) != true)
+        if (model is TwoScaleSystem system && reference.Fast?.Names.SequenceEqual(system.FastNames) != true)
         {
             throw Failure.Argument(
                 "NoFastVariables",
@@ -68,9 +67,9 @@ public static class Forecasts
         int[][] groups = settings.Pool
             ?
             [
-                [.. Enumerable.Range(0, system.SlowCount)],
+                [.. Enumerable.Range(0, model.Expanded.SlowCount)],
             ]
-            : system.Symmetry.Slow.Members;
+            : model.SlowOrbits.Members;
         double[][][] sums = new Forecaster(model, reference, plan, settings.Perturbation, groups).Run(
             settings.ThreadCount,
             monitor
@@ -80,7 +79,7 @@ public static class Forecasts
             .. groups.Select(
                 (group, g) =>
                 {
-                    string name = settings.Pool ? "All" : system.NameOf(group);
+                    string name = settings.Pool ? "All" : model.Expanded.NameOf(group);
                     (ForecastScores scores, ForecastScores errors, (double, double)? horizon) = ScoreSums.Summarise(
                         Array.ConvertAll(sums, replicate => replicate[g]),
                         used.SampleInterval!.Value
@@ -95,7 +94,7 @@ public static class Forecasts
                     return new ForecastSkill(
                         model.Name,
                         reference.Name,
-                        system,
+                        model.FullSystem,
                         name,
                         used,
                         scores,

@@ -22,7 +22,7 @@ public sealed class LyapunovSpectrum
     /// <param name="warnings">Warnings about the exponents.</param>
     internal LyapunovSpectrum(
         string model,
-        TwoScaleSystem system,
+        TwoScaleSystem? system,
         RunSettings settings,
         double tangentSpinUp,
         int variableCount,
@@ -77,8 +77,8 @@ public sealed class LyapunovSpectrum
     /// <summary>The name of the model.</summary>
     public string Model { get; }
 
-    /// <summary>The two-scale system behind the model.</summary>
-    public TwoScaleSystem System { get; }
+    /// <summary>The two-scale system behind the model; null for one that was written without a system.</summary>
+    public TwoScaleSystem? System { get; }
 
     /// <summary>The settings that were used. SampleInterval is the time between orthonormalisations.</summary>
     public RunSettings Settings { get; }

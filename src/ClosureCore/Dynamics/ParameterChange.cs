@@ -37,16 +37,30 @@ internal sealed record ParameterChange(TwoScaleSystem Before, TwoScaleSystem Aft
     }
 
     /// <summary>A warning if the parameter acts where a closure that is kept as fitted cannot see it.</summary>
-    public IEnumerable<string> Warnings()
+    /// <param name="model">The reduced model before the change.</param>
+    /// <param name="forced">The same after it.</param>
+    public IEnumerable<string> Warnings(DynamicalModel model, DynamicalModel forced)
     {
         int slow = Before.SlowCount;
         bool Differs<T>(Func<TwoScaleSystem, IEnumerable<T>> part) => !part(Before).SequenceEqual(part(After));
         static Expr[] Unresolved(TwoScaleSystem system) =>
             system.Coupling.Close([.. system.Coupling.Forms.Select(form => form.Value)]);
-        bool resolved = Differs(system => system.Coupling.Resolved) || Differs(system => system.Expanded.Noise[..slow]);
+        static IEnumerable<Expr> TermsOf(DynamicalModel of) => of.Expanded.Tendency.Concat(of.Expanded.Noise.Terms);
+        bool resolved =
+            Differs(system => system.Coupling.Resolved) || Differs(system => system.Expanded.Noise.Terms[..slow]);
+        bool responds = !TermsOf(model).SequenceEqual(TermsOf(forced));
+        if (resolved && !responds)
+        {
+            return
+            [
+                $"The equations of {model.Name} do not use the system's {Parameter}, so they do not respond to it. Write them with that parameter, or add to the system's with +=.",
+            ];
+        }
+
         bool coupling = Differs(Unresolved),
             fast =
-                Differs(system => system.Expanded.Tendency[slow..]) || Differs(system => system.Expanded.Noise[slow..]);
+                Differs(system => system.Expanded.Tendency[slow..])
+                || Differs(system => system.Expanded.Noise.Of(slow..).Terms);
         string where =
             coupling && fast ? "the coupling and the fast equations"
             : coupling ? "the coupling"
@@ -54,7 +68,7 @@ internal sealed record ParameterChange(TwoScaleSystem Before, TwoScaleSystem Aft
         return coupling || fast
                 ?
                 [
-                    $"{Parameter} {(resolved ? "also acts" : "acts only")} through {where}, which a closure that is kept as fitted cannot see, so the reduced model {(resolved ? "may respond very differently, even where the full model does not respond at all" : "does not respond")}. Make the closure again at the new value to include it.",
+                    $"{Parameter} {(resolved ? "also acts" : "acts only")} through {where}, which a closure that is kept as fitted cannot see, so the reduced model {(responds ? "may respond very differently, even where the full model does not respond at all" : "does not respond")}. Make the closure again at the new value to include it.",
                 ]
             : resolved ? []
             :

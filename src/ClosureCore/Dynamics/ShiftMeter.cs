@@ -18,7 +18,7 @@ internal sealed class ShiftMeter
             second = new(after, _threads, monitor);
 
         // A change may break the symmetry, and then its variables respond each in their own way.
-        _groups = (after.System.SymmetryOrder < before.System.SymmetryOrder ? second : first).Groups(settings.Pool);
+        _groups = (after.Model.SlowOrbits.Order < before.Model.SlowOrbits.Order ? second : first).Groups(settings.Pool);
         double interval = before.Slow.SampleInterval;
         _grids =
         [

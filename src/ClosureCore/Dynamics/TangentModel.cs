@@ -60,9 +60,7 @@ internal static class TangentModel
             monitor.Advance(1);
         }
 
-        int[][] cells = Symmetry.Cells(
-            model is TwoScaleSystem system ? system.Symmetry.State : model.FullSystem.Coupling.Symmetry.Slow
-        ) ?? [.. Enumerable.Range(0, own.Count).Chunk(4)];
+        int[][] cells = Symmetry.Cells(model.Symmetry.State) ?? [.. Enumerable.Range(0, own.Count).Chunk(4)];
         return new VectorField(
             [.. Enumerable.Repeat(own.Names, copies + 1).SelectMany(names => names)],
             own.FastOffset,
@@ -75,6 +73,8 @@ internal static class TangentModel
         )
         {
             NoiseTimes = own.NoiseTimes,
+            IsNoiseAdditive = own.IsNoiseAdditive,
+            HasClock = own.HasClock,
         };
     }
 }

@@ -8,11 +8,11 @@ namespace ClosureCore.Equations;
 internal sealed partial class Evaluator
 {
     private readonly List<string> _opened = [];
-    private readonly Dictionary<int, long> _reached = [];
+    private readonly Dictionary<(string Name, int Place), long> _reached = [];
     private readonly Dictionary<string, Expr> _scalars = [];
     private int _inSum;
 
-    /// <summary>The declared variables; empty until their sizes are known.</summary>
+    /// <summary>The declared variables, noises and time; empty until their sizes are known.</summary>
     public Dictionary<string, VariableArray> Arrays { get; } = [];
 
     public int SlowCount { get; set; }
@@ -32,9 +32,11 @@ internal sealed partial class Evaluator
     public ClosureException Unknown(NameSyntax name, IEnumerable<string> known, string what)
     {
         string hint =
-            name.Name == "t"
-                ? "Equations cannot depend on time; add an oscillator to the slow variables for a periodic forcing."
-            : name.Name is ['d', 'W' or 'B', ..] ? "Noise has a statement of its own, as in: noise y = 0.3."
+            document.Hints.TryGetValue(name.Name, out string? own) ? own
+            : name.Name == "t" && document.Find("t") is null
+                ? "For equations that depend on time, add the line: time t."
+            : name.Name is ['d', 'W' or 'B', ..]
+                ? $"Declare a white noise with 'wiener {name.Name}', or add it in a statement of its own, as in: noise y = 0.3."
             : Function.ByName.ContainsKey(name.Name) ? $"Call the function as {name.Name}(...)."
             : Spelling.Suggest(name.Name, known);
         return _source.Error(
@@ -199,8 +201,8 @@ internal sealed partial class Evaluator
             && _opened.Count == 0
             && (declaration.IsRing || indices.Length == 1)
             && !Array.TrueForAll(name.Indices, index => IsFixed(index, scope))
-            && !_reached.TryAdd(place, unwrapped)
-            && _reached[place] != unwrapped
+            && !_reached.TryAdd((name.Name, place), unwrapped)
+            && _reached[(name.Name, place)] != unwrapped
         )
         {
             Overlap ??= Message.Of(
@@ -208,6 +210,12 @@ internal sealed partial class Evaluator
             );
         }
 
-        return declaration.IsSlow ? Expr.Variable(Spaces.Slow, place) : Expr.Variable(Spaces.Fast, place - SlowCount);
+        return declaration.Role switch
+        {
+            Role.Slow => Expr.Variable(Spaces.Slow, place),
+            Role.Wiener => Expr.Variable(Spaces.Input, place),
+            Role.Time => Expr.Time,
+            _ => Expr.Variable(Spaces.Fast, place - SlowCount),
+        };
     }
 }

@@ -103,7 +103,7 @@ internal sealed partial class Evaluator(
             );
         }
 
-        if (syntax is FactorsSyntax or PowerSyntax or CallSyntax && result.Uses.HasFlag(Spaces.Fast))
+        if (syntax is FactorsSyntax or PowerSyntax or CallSyntax && (result.Uses & ~Spaces.Slow) != 0)
         {
             Origins.TryAdd(result.Unscaled().Factor, syntax.Span);
         }

@@ -5,7 +5,11 @@ using ClosureCore.Systems;
 namespace ClosureCore.Equations;
 
 /// <summary>Writes a document out as one equation for each variable.</summary>
-internal sealed class Expander(Document document, IReadOnlyDictionary<string, double> overrides, WorkMonitor monitor)
+internal sealed partial class Expander(
+    Document document,
+    IReadOnlyDictionary<string, double> overrides,
+    WorkMonitor monitor
+)
 {
     private readonly SourceText _source = document.Source;
     private readonly Evaluator _evaluator = new(document, overrides, monitor);
@@ -19,48 +23,203 @@ internal sealed class Expander(Document document, IReadOnlyDictionary<string, do
             )
         );
 
+    /// <summary>Writes out a two-scale system.</summary>
     public SystemEquations Expand()
     {
-        VariableArray[] arrays = Declare();
-        int count = arrays[^1].First + arrays[^1].Count;
-        Expr?[] tendency = Assign(document.Equations, count, "an equation", (value, scope) =>
+        Refuse(
+            Role.Hidden,
+            "Only a reduced model has hidden variables. Declare it as fast, or give the text to New-ReducedModel."
+        );
+        RequireSome(Role.Slow, "'slow x'");
+        RequireSome(Role.Fast, "'fast y'; a model of slow variables alone goes to New-ReducedModel");
+        return Expand(Role.Fast, null).Equations;
+    }
+
+    /// <summary>Writes out a reduced model, which may leave the slow equations of a system as they are.</summary>
+    public (SystemEquations Equations, bool[] Whole) ExpandReduced(TwoScaleSystem? system)
+    {
+        Refuse(
+            Role.Fast,
+            "A reduced model has no fast variables. Declare it as hidden, or give the text to New-TwoScaleSystem."
+        );
+        RequireSome(Role.Slow, "'slow x', or give -System to use that system's");
+        return Expand(Role.Hidden, system);
+    }
+
+    private (SystemEquations Equations, bool[] Whole) Expand(Role second, TwoScaleSystem? parent)
+    {
+        VariableArray[] arrays = Declare(second);
+        int count = arrays.Sum(array => array.Count);
+        if (parent is not null)
         {
-            _evaluator.BeginEquation();
-            return _evaluator.Evaluate(value, scope);
-        });
-        if (Array.IndexOf(tendency, null) is >= 0 and var missing)
-        {
-            VariableArray array = arrays.Last(candidate => candidate.First <= missing);
-            string name = array.NameOf(missing - array.First);
-            throw _source.Error(
-                document.Variables[array.Name].Target.Span,
-                "MissingEquation",
-                $"{name} has no equation. Add a line that starts {name}' ="
-            );
+            RequireVariablesOf(parent, arrays);
         }
 
-        double?[] noise = Assign<double?>(document.Noises, count, "noise", (value, scope) =>
-            _evaluator.Constant(value, scope, "Noise is additive: it")
-        );
-        double?[] start = Assign<double?>(document.Starts, count, "a start", (value, scope) =>
-            _evaluator.Constant(value, scope, "A start")
-        );
+        Expr?[] given = Assign(document.Equations, count, "an equation", RightSide);
+        bool[] whole = Array.ConvertAll(given, rate => rate is not null);
+        if (Array.IndexOf(whole, false, parent?.SlowCount ?? 0) is >= 0 and var missing)
+        {
+            throw Missing(arrays.Last(candidate => candidate.First <= missing), missing);
+        }
+
+        Expr[] rates = Array.ConvertAll(given, rate => rate ?? 0);
+        ForEach(document.Additions, (place, addition, scope) => rates[place] += RightSide(addition.Value, scope));
+        (Expr Drift, Expr Noise)[] parts = [.. rates.Select(NoiseSplitter.Create(NotLinear))];
+        Diffusion noise = Noise(arrays, Array.ConvertAll(parts, part => part.Noise));
+        Expr?[] start = Starts(count, second);
         foreach (Definition let in document.Lets.Values)
         {
             // A definition that nothing uses is still checked, so that its mistakes do not lie in wait.
             CheckUnused(let);
         }
 
-        (Dictionary<Expr, TextSpan> origins, SourceText source) = (_evaluator.Origins, _source);
-        return new SystemEquations(
+        var equations = new SystemEquations(
             arrays,
             _evaluator.SlowCount,
-            tendency!,
-            Array.ConvertAll(noise, factor => factor ?? 0),
-            start,
-            Separation(),
-            term => origins.TryGetValue(term, out TextSpan span) ? source.Quote(span) : null
+            Array.ConvertAll(parts, part => part.Drift),
+            noise,
+            start
+        )
+        {
+            Separation = Separation(),
+            TimeName = document.Time ?? "t",
+            Quote = Quoter(_evaluator.Origins, _source),
+        };
+        return (equations, whole);
+    }
+
+    /// <summary>Finds where a term was written. Noises are numbered anew once idle ones go, so any noise matches any other.</summary>
+    private static Func<Expr, string?> Quoter(Dictionary<Expr, TextSpan> origins, SourceText source) =>
+        term =>
+        {
+            Func<Expr, Expr> unnumbered = ExprWalks.Substitution(Spaces.Input, _ => Expr.Variable(Spaces.Input, 0));
+            Expr? known = term.Uses.HasFlag(Spaces.Input)
+                ? origins.Keys.FirstOrDefault(key => unnumbered(key).Equals(unnumbered(term)))
+                : term;
+            return known is not null && origins.TryGetValue(known, out TextSpan span) ? source.Quote(span) : null;
+        };
+
+    private Expr RightSide(Syntax value, Scope? scope)
+    {
+        _evaluator.BeginEquation();
+        return _evaluator.Evaluate(value, scope);
+    }
+
+    /// <summary>Adds to the terms of the declared noises an Itô source for each variable with a 'noise' line.</summary>
+    private Diffusion Noise(VariableArray[] arrays, Expr[] terms)
+    {
+        List<NoiseArray> noises =
+        [
+            .. from wiener in document.Declared(Role.Wiener)
+            let shape = _evaluator.Arrays[wiener.Target.Name]
+            select new NoiseArray(
+                shape with
+                {
+                    First = 0,
+                },
+                [.. Enumerable.Range(shape.First, shape.Count)],
+                !wiener.IsStratonovich
+            ),
+        ];
+        (Expr Factor, TextSpan Span)?[] lines = Assign<(Expr, TextSpan)?>(
+            document.Noises,
+            terms.Length,
+            "noise",
+            (value, scope) =>
+                RightSide(value, scope) is var factor && !factor.Uses.HasFlag(Spaces.Input)
+                    ? (factor, value.Span)
+                    : throw _source.Error(
+                        value.Span,
+                        "NoiseNotLinear",
+                        $"A 'noise' line gives the factor of a noise of its own. Put a declared noise into the equation itself, as in: x' = -x + 0.3*w."
+                    )
         );
+        int next = noises.Sum(array => array.Sources.Length);
+        foreach (VariableArray array in arrays)
+        {
+            int[] sources = [.. Enumerable.Repeat(-1, array.Count)];
+            for (int element = 0; element < array.Count; element++)
+            {
+                if (lines[array.First + element] is var (factor, span))
+                {
+                    Expr term = factor * Expr.Variable(Spaces.Input, sources[element] = next++);
+                    terms[array.First + element] += term;
+                    _evaluator.Origins[term.Unscaled().Factor] = span;
+                }
+            }
+
+            noises.Add(new NoiseArray(array with { First = 0 }, sources, IsIto: true));
+        }
+
+        return new Diffusion(terms, [.. noises]).WithoutIdleSources();
+    }
+
+    private Expr?[] Starts(int count, Role second) =>
+        Assign(document.Starts, count, "a start", RightSide, (place, start, span) =>
+        {
+            bool hidden = second == Role.Hidden && place >= _evaluator.SlowCount;
+            if (!start.IsConstant && !(hidden && start.Uses == Spaces.Slow))
+            {
+                throw _source.Error(
+                    span,
+                    "NotConstant",
+                    $"{(hidden ? "The start of a hidden variable can depend only on slow ones" : "A start cannot depend on a variable")}. Use numbers, parameters and indices."
+                );
+            }
+        });
+
+    private ClosureException NotLinear(Expr part) =>
+        _source.Error(
+            _evaluator.Origins.GetValueOrDefault(part),
+            "NoiseNotLinear",
+            $"A white noise has no value of its own, so it can only be multiplied by a factor and added. For a function of noise, let it drive a variable, as in: e' = -e + w."
+        );
+
+    private ClosureException Missing(VariableArray array, int place)
+    {
+        string name = array.NameOf(place - array.First);
+        Definition? addition = document.Additions.Find(statement => statement.Target.Name == array.Name);
+        return _source.Error(
+            (addition?.Target ?? document.Variables[array.Name].Target).Span,
+            "MissingEquation",
+            $"{name} has no equation{(addition is null ? "" : " to add to")}. Add a line that starts {name}' ="
+        );
+    }
+
+    private void Refuse(Role role, string reason)
+    {
+        if (document.Declared(role).FirstOrDefault() is { } declaration)
+        {
+            throw _source.Error(declaration.Target.Span, "WrongKindOfModel", $"{reason}");
+        }
+    }
+
+    private void RequireSome(Role role, string example)
+    {
+        if (!document.Declared(role).Any())
+        {
+            throw _source.Error(
+                default,
+                "MissingVariables",
+                $"No {role.ToString().ToLowerInvariant()} variable is declared. Add a line such as {example}."
+            );
+        }
+    }
+
+    private void RequireVariablesOf(TwoScaleSystem parent, VariableArray[] arrays)
+    {
+        VariableArray[] wanted = parent.Expanded.SlowArrays;
+        foreach ((int place, VariableArray array) in arrays.Where(array => array.First < _evaluator.SlowCount).Index())
+        {
+            if (place >= wanted.Length || !array.Sizes.SequenceEqual(wanted[place].Sizes))
+            {
+                throw _source.Error(
+                    document.Variables[array.Name].Target.Span,
+                    "VariablesDiffer",
+                    $"The slow variables of {parent.Name} end with {string.Join(", ", wanted.Take(10).Select(known => known.NameOf(known.Count - 1)))}, and this is not one of them. Remove the declaration, declare it as hidden, or leave out the system."
+                );
+            }
+        }
     }
 
     private void CheckUnused(Definition let)
@@ -97,137 +256,5 @@ internal sealed class Expander(Document document, IReadOnlyDictionary<string, do
                 "InvalidSetting",
                 $"The separation is {separation}. Give a number above zero."
             );
-    }
-
-    private VariableArray[] Declare()
-    {
-        var arrays = new List<VariableArray>();
-        int count = 0;
-        foreach (bool slow in (bool[])[true, false])
-        {
-            _evaluator.SlowCount = count;
-            foreach (
-                NameSyntax target in document
-                    .Variables.Values.Where(variable => variable.IsSlow == slow)
-                    .Select(variable => variable.Target)
-            )
-            {
-                int[] sizes = Array.ConvertAll(target.Indices, size =>
-                    _evaluator.Integer(size, null, "A size") is > 0 and var length
-                        ? length
-                        : throw _source.Error(
-                            size.Span,
-                            "InvalidSetting",
-                            $"A size must be at least 1. Change it or the parameters in it."
-                        )
-                );
-                if (count + sizes.Aggregate(1.0, (product, size) => product * size) > EquationLimits.Variables)
-                {
-                    throw _source.Limit(
-                        target.Span,
-                        $"The system would have more than {EquationLimits.Variables} variables. Use smaller sizes."
-                    );
-                }
-
-                arrays.Add(new VariableArray(target.Name, count, sizes));
-                count += arrays[^1].Count;
-            }
-
-            if (count == _evaluator.SlowCount)
-            {
-                throw _source.Error(
-                    default,
-                    "MissingVariables",
-                    $"No {(slow ? "slow" : "fast")} variable is declared. Add a line such as '{(slow ? "slow x" : "fast y")}'."
-                );
-            }
-        }
-
-        arrays.ForEach(array => _evaluator.Arrays.Add(array.Name, array));
-        return [.. arrays];
-    }
-
-    /// <summary>Evaluates each statement for every element that its left side covers.</summary>
-    private T?[] Assign<T>(List<Definition> definitions, int count, string what, Func<Syntax, Scope?, T> evaluate)
-    {
-        var values = new T?[count];
-        var owners = new Definition?[count];
-        foreach (Definition definition in definitions)
-        {
-            NameSyntax target = definition.Target;
-            if (!_evaluator.Arrays.TryGetValue(target.Name, out VariableArray? array))
-            {
-                throw _evaluator.Unknown(target, document.Variables.Keys, "declared as slow or fast");
-            }
-
-            _evaluator.RequireIndexCount(target, document.Variables[target.Name].Target);
-            Cover(target, array, 0, 0, null, (element, scope) =>
-            {
-                if (owners[array.First + element] is { } earlier)
-                {
-                    throw _source.Error(
-                        target.Span,
-                        "DuplicateEquation",
-                        $"{array.NameOf(element)} already has {what}, on line {_source.LineOf(earlier.Target.Span)}. Remove one, or narrow an index with a range such as i = 2..N."
-                    );
-                }
-
-                (owners[array.First + element], values[array.First + element]) = (
-                    definition,
-                    evaluate(definition.Value, scope)
-                );
-            });
-        }
-
-        return values;
-    }
-
-    private void Cover(
-        NameSyntax target,
-        VariableArray array,
-        int axis,
-        int element,
-        Scope? scope,
-        Action<int, Scope?> visit
-    )
-    {
-        if (axis == array.Sizes.Length)
-        {
-            visit(element, scope);
-            return;
-        }
-
-        Syntax pattern = target.Indices[axis];
-        int size = array.Sizes[axis];
-        void Descend(int index, Scope? inner) =>
-            Cover(target, array, axis + 1, (element * size) + index - 1, inner, visit);
-        int Inside(Syntax syntax) =>
-            _evaluator.Integer(syntax, scope, "An index") is var index && index >= 1 && index <= size
-                ? index
-                : throw _source.Error(
-                    syntax.Span,
-                    "IndexOutOfRange",
-                    $"This index is {index}, but on the left an index does not wrap. Give one from 1 to {size}."
-                );
-
-        if (pattern is RangeSyntax range)
-        {
-            if (_evaluator.Integer(range.From, scope, "An index") <= _evaluator.Integer(range.To, scope, "An index"))
-            {
-                _evaluator.Repeat(target.Span, range.Index, Inside(range.From), Inside(range.To), scope, inner =>
-                    Descend(inner.Value, inner)
-                );
-            }
-        }
-        else if (pattern is NameSyntax { Indices: [] } name && document.Find(name.Name) is null)
-        {
-            _evaluator.Repeat(target.Span, new Token(TokenKind.Name, name.Name, name.Span), 1, size, scope, inner =>
-                Descend(inner.Value, inner)
-            );
-        }
-        else
-        {
-            Descend(Inside(pattern), scope);
-        }
     }
 }

@@ -35,6 +35,13 @@ internal sealed class Lexer(SourceText source)
     public static string Canonical(string name) =>
         name.Replace('\u00B5', '\u03BC').Replace('\u03F5', '\u03B5').Replace('\u03D5', '\u03C6');
 
+    /// <summary>Every name in a text.</summary>
+    public static IEnumerable<string> NamesIn(string text) =>
+        new Lexer(new SourceText("", text))
+            .Read()
+            .Where(token => token.Kind == TokenKind.Name)
+            .Select(token => token.Text);
+
     public List<Token> Read()
     {
         while (_at < _text.Length)

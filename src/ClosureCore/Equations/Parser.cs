@@ -5,10 +5,25 @@ namespace ClosureCore.Equations;
 /// <summary>Reads the statements of an equation text.</summary>
 internal sealed partial class Parser
 {
-    private static readonly string[] Keywords = ["parameter", "slow", "fast", "let", "noise", "start", "separation"];
+    private static readonly string[] Keywords =
+    [
+        "parameter",
+        "slow",
+        "fast",
+        "let",
+        "noise",
+        "start",
+        "separation",
+        "time",
+        "hidden",
+        "wiener",
+    ];
     private readonly SourceText _source;
     private readonly List<Token> _tokens;
     private readonly Document _document;
+
+    // The white noises of this statement that no reading has followed yet.
+    private readonly List<string> _unread = [];
     private int _at;
 
     private Parser(SourceText source) =>
@@ -58,6 +73,7 @@ internal sealed partial class Parser
         }
         else
         {
+            _unread.Clear();
             do
             {
                 ReadEntry(first);
@@ -86,7 +102,17 @@ internal sealed partial class Parser
             throw _source.Error(target.Span, "UnknownStatement", $"No statement starts this way. {hint}");
         }
 
-        _document.Equations.Add(ReadValue(target));
+        if (!Take("+") && !Take("-"))
+        {
+            _document.Equations.Add(ReadValue(target));
+            return;
+        }
+
+        bool subtracts = _tokens[_at - 1].Is("-");
+        Syntax value = ReadValue(target).Value;
+        _document.Additions.Add(
+            new Definition(target, subtracts ? new TermsSyntax(value.Span, [(true, value)]) : value)
+        );
     }
 
     private void ReadEntry(Token keyword)
@@ -140,12 +166,47 @@ internal sealed partial class Parser
             case "let":
                 _document.Lets.Add(target.Name, ReadValue(target));
                 break;
+            case "time" when target.Indices.Length > 0 || _document.Time is not null:
+                throw _source.Error(target.Span, "SyntaxError", $"The time has one plain name, as in: time t.");
             default:
-                bool ring = Next is { Kind: TokenKind.Name, Text: "ring" };
-                _at += ring ? 1 : 0;
-                _document.Variables.Add(target.Name, new Declaration(target, keyword.Text == "slow", ring));
+                ReadDeclaration(target, Enum.Parse<Role>(keyword.Text, ignoreCase: true));
                 break;
         }
+    }
+
+    private void ReadDeclaration(NameSyntax target, Role role)
+    {
+        _document.Variables.Add(target.Name, new Declaration(target, role) { IsRing = TakeWord("ring") });
+        if (role != Role.Wiener)
+        {
+            return;
+        }
+
+        // A reading covers the names before it, as in: wiener u, v stratonovich.
+        _unread.Add(target.Name);
+        bool stratonovich = TakeWord("stratonovich", "Stratonovich");
+        if (stratonovich || TakeWord("ito", "Ito", "itô", "Itô"))
+        {
+            _unread.ForEach(name =>
+                _document.Variables[name] = _document.Variables[name] with { IsStratonovich = stratonovich }
+            );
+            _unread.Clear();
+        }
+        else if (Next.Kind == TokenKind.Name)
+        {
+            throw _source.Error(
+                Next.Span,
+                "SyntaxError",
+                $"Expected a comma, 'ito' or 'stratonovich', but found '{Next.Text}'."
+            );
+        }
+    }
+
+    private bool TakeWord(params string[] spellings)
+    {
+        bool found = Next.Kind == TokenKind.Name && spellings.Contains(Next.Text);
+        _at += found ? 1 : 0;
+        return found;
     }
 
     private Definition ReadValue(NameSyntax target)

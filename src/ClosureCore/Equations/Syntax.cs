@@ -28,8 +28,23 @@ internal sealed record SumSyntax(TextSpan Span, RangeSyntax Range, Syntax Body, 
 /// </summary>
 internal sealed record Definition(NameSyntax Target, Syntax Value);
 
-/// <summary>A slow or fast variable, whose indices are its sizes.</summary>
-internal sealed record Declaration(NameSyntax Target, bool IsSlow, bool IsRing);
+/// <summary>What a declared name stands for. Each is declared by its own name in lower case.</summary>
+internal enum Role
+{
+    Slow,
+    Fast,
+    Hidden,
+    Wiener,
+    Time,
+}
+
+/// <summary>A variable, a white noise or the time. The indices of the target are its sizes.</summary>
+internal sealed record Declaration(NameSyntax Target, Role Role)
+{
+    public bool IsRing { get; init; }
+
+    public bool IsStratonovich { get; init; }
+}
 
 /// <summary>The statements of one text, by kind.</summary>
 internal sealed class Document(SourceText source)
@@ -44,11 +59,25 @@ internal sealed class Document(SourceText source)
 
     public List<Definition> Equations { get; } = [];
 
+    /// <summary>The statements with <c>+=</c>.</summary>
+    public List<Definition> Additions { get; } = [];
+
     public List<Definition> Noises { get; } = [];
 
     public List<Definition> Starts { get; } = [];
 
     public Syntax? Separation { get; set; }
+
+    /// <summary>What to tell a user who writes one of these names without declaring it.</summary>
+    public Dictionary<string, string> Hints { get; } = [];
+
+    /// <summary>The name of the time, if it is declared.</summary>
+    public string? Time => Declared(Role.Time).FirstOrDefault()?.Target.Name;
+
+    /// <summary>Every declared name.</summary>
+    public IEnumerable<string> Names => Parameters.Keys.Concat(Lets.Keys).Concat(Variables.Keys);
+
+    public IEnumerable<Declaration> Declared(Role role) => Variables.Values.Where(variable => variable.Role == role);
 
     /// <summary>Where a name is declared, if it is.</summary>
     public NameSyntax? Find(string name) =>

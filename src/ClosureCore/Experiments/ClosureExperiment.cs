@@ -46,7 +46,7 @@ public sealed class ClosureExperiment
     }
 
     /// <summary>The system.</summary>
-    public TwoScaleSystem System => FullRun.System;
+    public TwoScaleSystem System => FullRun.System!;
 
     /// <summary>The settings, with those of the full run filled in.</summary>
     public ExperimentSettings Settings { get; }

@@ -45,7 +45,7 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
 
         ExperimentSettings used = settings with
         {
-            Closures = [.. settings.Closures.Select(closure => closure with { ThreadCount = null })],
+            Closures = [.. settings.Closures.Select(closure => closure with { ThreadCount = null, Origin = null })],
             Run = full.Settings,
             Statistics = grids with { ThreadCount = null },
         };
@@ -67,7 +67,7 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
         settings.Validate();
         ClosureSettings[] closures =
         [
-            .. settings.Closures.Where(closure => Attempt(closure, () => Reducer.Check(system, closure))),
+            .. settings.Closures.Where(closure => Attempt(closure, () => Reduction.Check(system, closure, monitor))),
         ];
         if (closures.Length == 0)
         {
@@ -95,7 +95,7 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
 
     private Reducer SourceFor(ClosureSettings closure, ModelRun full)
     {
-        if (closure.IsFitted)
+        if (closure.Method.Needs == Ingredient.Samples)
         {
             // A fit is judged on a run that took no part in it.
             long seed = RandomStream.Derive(full.Settings.Seed!.Value, "training");
@@ -112,7 +112,7 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
             );
         }
 
-        if (closure.Closure != ClosureKind.Fdt)
+        if (closure.Method.Needs != Ingredient.Operators)
         {
             return new Reducer(full);
         }
@@ -137,27 +137,30 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
     }
 
     /// <summary>
-    /// The experiment's TimeStep belongs to the full run, so the advice to shorten the step is taken here, once.
+    /// The experiment's TimeStep belongs to the full run, so the advice to shorten the step is taken here.
     /// </summary>
     private ModelRun RunReduced(ReducedModel model)
     {
-        try
-        {
-            return Simulator.Run(model, _inherited, monitor: monitor);
-        }
-        catch (ClosureException error) when (error.ErrorId == Ensemble.BlowUpId)
-        {
-            Schedule failed = model.Plan(_inherited, [], monitor);
-            return Simulator.Run(
-                model,
-                _inherited with
-                {
-                    TimeStep = failed.TimeStep / 4,
-                    SampleInterval = failed.SampleInterval,
-                },
-                monitor: monitor
-            );
-        }
+        Schedule planned = model.Plan(_inherited, [], new WorkMonitor(monitor.Cancellation));
+        return StepRetry.Run(planned.TimeStep, monitor, step =>
+            step == planned.TimeStep
+                ? Simulator.Run(model, _inherited, monitor: monitor)
+                : Simulator
+                    .Run(
+                        model,
+                        _inherited with
+                        {
+                            TimeStep = step,
+                            SampleInterval = planned.SampleInterval,
+                        },
+                        monitor: monitor
+                    )
+                    .WithWarning(
+                        Message.Of(
+                            $"{model.Name} blew up with its default step of {planned.TimeStep}, and was run with {step}. If it is unstable, this run only escaped by chance; check with a longer one."
+                        )
+                    )
+        );
     }
 
     private bool Attempt(ClosureSettings closure, Action step)

@@ -45,7 +45,7 @@ public sealed record ExperimentSettings
         {
             throw Failure.Argument(
                 "InvalidSetting",
-                $"{repeated} is listed twice, so its results could not be told apart. Put the two in separate experiments."
+                $"{repeated} is listed twice, so its results could not be told apart. Give your own models names that differ, or put the two in separate experiments."
             );
         }
     }

@@ -75,9 +75,15 @@ public sealed class ForcingExperiment
     )
     {
         monitor ??= new WorkMonitor();
-        var change = ParameterChange.Of(model.System, parameter, value, monitor);
+        TwoScaleSystem system = model.System
+            ?? throw Failure.Argument(
+                "SystemNeeded",
+                $"{model.Name} has no two-scale system whose response it could be compared with. Make it with -System."
+            );
+        var change = ParameterChange.Of(system, parameter, value, monitor);
+        ReducedModel forced = model.For(change.After, monitor);
         _ = model.Starts(_run);
-        Baseline baseline = BaselineOf(model, monitor);
+        Baseline baseline = BaselineOf(model, system, monitor);
         if (!baseline.Changes.TryGetValue((change.Parameter, value), out FullResponse? full))
         {
             ModelRun changed = Repeat(baseline.Run, change.After, keepStep: false, monitor);
@@ -101,11 +107,11 @@ public sealed class ForcingExperiment
         ModelRun before =
             _latest?.Model == model ? _latest.Value.Run : Simulator.Run(model, settings, monitor: monitor);
         _latest = (model, before);
-        string[] doubts = [.. change.Warnings()];
+        string[] doubts = [.. change.Warnings(model, forced)];
         ModelRun after;
         try
         {
-            after = Repeat(before, model.For(change.After), keepStep: _run.TimeStep is not null, monitor);
+            after = Repeat(before, forced, keepStep: _run.TimeStep is not null, monitor);
         }
         catch (ClosureException error) when (error.ErrorId == Ensemble.BlowUpId && doubts is [var doubt, ..])
         {
@@ -120,7 +126,7 @@ public sealed class ForcingExperiment
                 .Zip(full.Shifts, (own, truth) =>
                     new ForcingResponse(
                         model.Name,
-                        model.System,
+                        system,
                         change.Parameter,
                         value,
                         own,
@@ -159,9 +165,9 @@ public sealed class ForcingExperiment
         }
     }
 
-    private Baseline BaselineOf(ReducedModel model, WorkMonitor monitor)
+    private Baseline BaselineOf(ReducedModel model, TwoScaleSystem system, WorkMonitor monitor)
     {
-        if (_reference is not null && !Same(_reference.System, model.System))
+        if (_reference is not null && !Same(_reference.System!, system))
         {
             throw Failure.Argument(
                 "SystemsDiffer",
@@ -169,7 +175,7 @@ public sealed class ForcingExperiment
             );
         }
 
-        if (_baselines.Find(known => Same(known.Run.System, model.System)) is { } baseline)
+        if (_baselines.Find(known => Same(known.Run.System!, system)) is { } baseline)
         {
             return baseline;
         }
@@ -188,7 +194,7 @@ public sealed class ForcingExperiment
             Seed = _run.Seed ?? made.Seed,
             ThreadCount = _run.ThreadCount,
         };
-        _baselines.Add(new Baseline(_reference ?? Simulator.Run(model.System, settings, monitor: monitor)));
+        _baselines.Add(new Baseline(_reference ?? Simulator.Run(system, settings, monitor: monitor)));
         return _baselines[^1];
     }
 

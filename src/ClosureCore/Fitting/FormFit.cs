@@ -74,7 +74,7 @@ internal sealed class FormFit
         return (
             Expr.Sum(weights.Zip(terms)),
             Message.Of(
-                $"{chosen.Length} terms, stencil {ExprWalks.IndicesIn(Expr.Sum(terms), Spaces.Slow).Length}, degree {Math.Max(shape.Degree, shape.MixedDegree)}{(shape.Lag > 0 ? ", lag" : "")}, ridge {ridge:0e0}"
+                $"{chosen.Length} term{(chosen.Length == 1 ? "" : "s")}, stencil {ExprWalks.IndicesIn(Expr.Sum(terms), Spaces.Slow).Length}, degree {Math.Max(shape.Degree, shape.MixedDegree)}{(shape.Lag > 0 ? ", lag" : "")}, ridge {ridge:0e0}"
             )
         );
     }

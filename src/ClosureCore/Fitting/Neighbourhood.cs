@@ -20,7 +20,14 @@ internal sealed class Neighbourhood
 
     public Neighbourhood(TwoScaleSystem system)
     {
-        Expr[] fast = system.Expanded.Tendency[system.SlowCount..];
+        Expr[] fast =
+        [
+            .. system
+                .Expanded.Tendency.Zip(system.Expanded.Noise.Terms, (drift, noise) =>
+                    noise.IsZero ? drift : drift + noise
+                )
+                .Skip(system.SlowCount),
+        ];
         _drivers = Array.ConvertAll(fast, equation => ExprWalks.IndicesIn(equation, Spaces.Slow));
         _links = Array.ConvertAll(fast, equation => ExprWalks.IndicesIn(equation, Spaces.Fast).ToHashSet());
         foreach ((int from, int to) in _links.SelectMany((links, k) => links.Select(other => (k, other))).ToArray())

@@ -93,6 +93,16 @@ internal sealed unsafe record SampleProducts(Matrix<double> Same, Matrix<double>
                 {
                     foreach ((int row, Expr variable) in read.Index())
                     {
+                        if (variable.Uses == Spaces.Time)
+                        {
+                            for (int sample = 0; sample < count + lag; sample++)
+                            {
+                                inputs.Row(row)[sample] = data.Slow.TimeOf(start + sample);
+                            }
+
+                            continue;
+                        }
+
                         (MatrixView source, Orbits orbits) =
                             variable.Uses == Spaces.Slow ? (slow, data.SlowOrbits) : (companion, data.CompanionOrbits);
                         source.Row(orbits.Shift(variable.Index, shift)).CopyTo(inputs.Row(row));

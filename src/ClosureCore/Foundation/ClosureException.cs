@@ -37,4 +37,7 @@ public sealed class ClosureException : Exception
 
     /// <summary>A stable name for the failure, such as <c>BlowUp</c>.</summary>
     public string ErrorId { get; }
+
+    /// <summary>For a blow-up: the share of the run that was done by then.</summary>
+    internal double ShareDone { get; init; } = 1;
 }

@@ -41,6 +41,10 @@ internal sealed class Clock(string name, ClockKind kind, ImportContext context)
 
     private double MeanStep => (_last - _first) / (_count - 1);
 
+    /// <summary>The first time of some clocks, if they agree on it and their step is the interval that is used.</summary>
+    public static double? Start(Clock[] clocks, double interval) =>
+        clocks is [var first, ..] && clocks.All(clock => clock.Tells(first._first, interval)) ? first._first : null;
+
     /// <summary>The interval to use: the one given, or else that of the clock, if the file has one.</summary>
     public static double Interval(Clock? clock, ImportContext context)
     {
@@ -103,6 +107,9 @@ internal sealed class Clock(string name, ClockKind kind, ImportContext context)
     private static int Digits(double value) => Enumerable.Range(1, 17).First(digits => Round(value, digits) == value);
 
     private static double SingleUnit(double value) => MathF.BitIncrement((float)value) - (float)value;
+
+    private bool Tells(double start, double interval) =>
+        kind == ClockKind.Time && _first == start && (_count < 2 || Math.Abs(MeanStep - interval) <= Jitter * interval);
 
     private bool IsEven(double time, double step)
     {

@@ -12,4 +12,8 @@ internal sealed record SampleFile(
     int SampleCount,
     double SampleInterval,
     SampleReader Read
-);
+)
+{
+    /// <summary>The time of every member's first sample, if the file gives it in the model's unit.</summary>
+    public double? Start { get; init; }
+}

@@ -5,11 +5,11 @@ namespace ClosureCore.Kernels;
 
 /// <summary>Advances one batch of members, one to a lane, by fourth-order Runge-Kutta steps.</summary>
 /// <remarks>
-/// White noise enters every stage as ΔW/h. That alone is a straight path, which lacks the variance of the Brownian
-/// bridge and so biases any square that another equation reads, at first order. The first stage therefore adds ±√(2/h),
-/// with a random sign, and the last takes it back. For additive noise this has weak order two and strong order one;
-/// noise with a factor that depends on the state is read in Stratonovich's sense. Red noise is held constant through
-/// each step.
+/// <para>White noise enters as ΔW/h. That alone is a straight path, which lacks the variance of the Brownian bridge, and
+/// so errs at first order. The path therefore takes a detour b = ±√(2/h), with a random sign, and comes back.</para>
+/// <para>For additive noise it is enough that the first stage adds b and the last takes it away. Noise that depends on
+/// the state needs two half steps, with ΔW/h + b and ΔW/h − b (Ninomiya and Ninomiya 2009, Finance Stoch. 13), and is
+/// read in Stratonovich's sense. Both have weak order two. Red noise is held constant through each step.</para>
 /// </remarks>
 internal sealed unsafe class Stepper
 {
@@ -23,12 +23,15 @@ internal sealed unsafe class Stepper
     private readonly RandomStream[] _streams;
     private readonly (double Memory, double Gain, double Bridge)[] _noise;
     private readonly int _inputLength;
+    private readonly bool _halves;
+    private readonly (double Steps, double Remainder)[] _clocks;
     private readonly double* _s1,
         _s2,
         _s3,
         _scratch,
         _firstInputs,
-        _lastInputs;
+        _lastInputs,
+        _halfInputs;
 
     /// <param name="dynamics">What to advance.</param>
     /// <param name="step">The time step.</param>
@@ -53,8 +56,12 @@ internal sealed unsafe class Stepper
         _s3 = _s2 + length;
         _inputLength = dynamics.InputCount * _width;
         Inputs = arena.Take(_inputLength);
-        _firstInputs = _noise.Length > 0 ? arena.Take(_inputLength) : Inputs;
-        _lastInputs = _noise.Length > 0 ? arena.Take(_inputLength) : Inputs;
+        _clocks = new (double, double)[dynamics.HasClock ? _width : 0];
+        bool inputsVary = _noise.Length + _clocks.Length > 0;
+        _firstInputs = inputsVary ? arena.Take(_inputLength) : Inputs;
+        _lastInputs = inputsVary ? arena.Take(_inputLength) : Inputs;
+        _halves = _noise.Length > 0 && !dynamics.IsNoiseAdditive;
+        _halfInputs = _halves ? arena.Take(2L * _inputLength) : null;
         _scratch = _stages.TakeScratch(arena);
     }
 
@@ -68,15 +75,15 @@ internal sealed unsafe class Stepper
     [MethodImpl(Lanes.Hot)]
     public void Advance(long steps)
     {
-        double* u = State,
-            inputs = Inputs;
-        if (_noise.Length > 0 && _inputLength > _noise.Length * _width)
+        double* inputs = Inputs;
+        if (_firstInputs != inputs && _inputLength > _noise.Length * _width)
         {
             // The held values follow the noise, and every stage reads them.
             new Span<double>(inputs, _inputLength).CopyTo(new Span<double>(_firstInputs, _inputLength));
             new Span<double>(inputs, _inputLength).CopyTo(new Span<double>(_lastInputs, _inputLength));
         }
 
+        ReadClocks();
         for (long end = Position + steps; Position < end; Position++)
         {
             if (_noise.Length > 0)
@@ -84,11 +91,52 @@ internal sealed unsafe class Stepper
                 DrawNoise();
             }
 
-            _stages.Advance(u, _firstInputs, _scratch, _s1, u, 0.5 * _step);
-            _stages.Advance(_s1, inputs, _scratch, _s2, u, 0.5 * _step);
-            _stages.Advance(_s2, inputs, _scratch, _s3, u, _step);
-            _stages.Finish(_s3, _lastInputs, _scratch, u, _s1, _s2, _step / 6);
+            if (_halves)
+            {
+                HalfStep(_firstInputs, Position);
+                HalfStep(_lastInputs, Position + 0.5);
+            }
+            else
+            {
+                Step(_firstInputs, inputs, _lastInputs, Position, 1);
+            }
         }
+
+        SetClocks(inputs, Position);
+    }
+
+    /// <summary>One Runge-Kutta step over a share of the whole, with the inputs of its first, middle and last stages.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private void Step(double* first, double* middle, double* last, double position, double share)
+    {
+        if (_clocks.Length > 0)
+        {
+            SetClocks(first, position);
+            SetClocks(middle, position + (0.5 * share));
+            SetClocks(last, position + share);
+        }
+
+        double* u = State;
+        double step = share * _step;
+        _stages.Advance(u, first, _scratch, _s1, u, 0.5 * step);
+        _stages.Advance(_s1, middle, _scratch, _s2, u, 0.5 * step);
+        _stages.Advance(_s2, middle, _scratch, _s3, u, step);
+        _stages.Finish(_s3, last, _scratch, u, _s1, _s2, step / 6);
+    }
+
+    /// <summary>All stages see the same noise, and need copies of it only to see different times.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private void HalfStep(double* inputs, double position)
+    {
+        double* middle = _clocks.Length > 0 ? _halfInputs : inputs,
+            last = _clocks.Length > 0 ? _halfInputs + _inputLength : inputs;
+        if (_clocks.Length > 0)
+        {
+            new Span<double>(inputs, _inputLength).CopyTo(new Span<double>(middle, _inputLength));
+            new Span<double>(inputs, _inputLength).CopyTo(new Span<double>(last, _inputLength));
+        }
+
+        Step(inputs, middle, last, position, 0.5);
     }
 
     /// <summary>The first lane that has blown up, or −1.</summary>
@@ -120,6 +168,27 @@ internal sealed unsafe class Stepper
         }
 
         return -1;
+    }
+
+    /// <summary>Times are counted in whole steps, so that rounding does not add up over a run or its continuation.</summary>
+    [MethodImpl(Lanes.Inline)]
+    private void ReadClocks()
+    {
+        for (int lane = 0; lane < _clocks.Length; lane++)
+        {
+            double time = Inputs[_inputLength - _width + lane];
+            double steps = Math.Round(time / _step);
+            _clocks[lane] = (steps - Position, time - (steps * _step));
+        }
+    }
+
+    [MethodImpl(Lanes.Inline)]
+    private void SetClocks(double* inputs, double position)
+    {
+        for (int lane = 0; lane < _clocks.Length; lane++)
+        {
+            inputs[_inputLength - _width + lane] = ((_clocks[lane].Steps + position) * _step) + _clocks[lane].Remainder;
+        }
     }
 
     [MethodImpl(Lanes.Hot)]

@@ -4,8 +4,8 @@ using ClosureCore.Symbolic;
 namespace ClosureCore.Kernels;
 
 /// <summary>
-/// Anything that the integrator can advance: a full system, a frozen fast system or a reduced model.
-/// Its inputs are its noise sources followed by the values that each member holds fixed.
+/// Anything that the integrator can advance: a full system, a frozen fast system or a reduced model. Its inputs are
+/// its noise sources, then the values that each member holds fixed, then the time.
 /// </summary>
 internal sealed unsafe class VectorField
 {
@@ -26,7 +26,9 @@ internal sealed unsafe class VectorField
     )
     {
         (Names, FastOffset) = (names, fastOffset);
-        _tendency = new Lazy<Expr[]>(tendency);
+        _tendency = new Lazy<Expr[]>(() =>
+            HasClock ? ExprWalks.WithTime(tendency(), Expr.Variable(Spaces.Input, InputCount - 1)) : tendency()
+        );
         _stages = new Lazy<IStages>(() =>
             stages ?? new CompiledStages(new KernelPlan(Tendency, fastOffset, cells), Lanes.Width)
         );
@@ -48,55 +50,111 @@ internal sealed unsafe class VectorField
     /// </summary>
     public double[] NoiseTimes { get; init; } = [];
 
+    public bool IsNoiseAdditive { get; init; } = true;
+
     public int HeldCount { get; init; }
 
-    public int InputCount => NoiseTimes.Length + HeldCount;
+    /// <summary>Whether the right-hand side reads the time.</summary>
+    public bool HasClock { get; init; }
 
-    /// <summary>The right-hand side at each state, with all inputs zero.</summary>
-    public double[][] Evaluate(params double[][] states)
+    public int InputCount => NoiseTimes.Length + HeldCount + (HasClock ? 1 : 0);
+
+    /// <summary>The right-hand side at each state.</summary>
+    /// <param name="states">The states.</param>
+    /// <param name="times">The time of each; zero by default.</param>
+    /// <param name="noise">The values of the noise sources at each; zero by default.</param>
+    public double[][] Evaluate(double[][] states, double[]? times = null, double[][]? noise = null)
     {
         using var arena = new Arena();
-        int length = Math.Max(Count, InputCount) * Lanes.Width;
-        double* state = arena.Take(length),
-            result = arena.Take(length),
-            zeros = arena.Take(length),
+        double* state = arena.Take(Count * Lanes.Width),
+            result = arena.Take(Count * Lanes.Width),
+            zeros = arena.Take(Count * Lanes.Width),
+            inputs = arena.Take(InputCount * Lanes.Width),
             scratch = Stages.TakeScratch(arena);
-        return InBatches(states, state, result, () => Stages.Advance(state, zeros, scratch, result, zeros, 1));
+        return InBatches(states, state, result, places =>
+        {
+            SetClocks(inputs, places, times);
+            for (int lane = 0; lane < places.Length && noise is not null; lane++)
+            {
+                LaneLayout.Write(noise[places[lane]], inputs, Lanes.Width, lane);
+            }
+
+            Stages.Advance(state, inputs, scratch, result, zeros, 1);
+        });
     }
 
-    /// <summary>Where each state is after some steps, without noise unless a stream is given for it.</summary>
-    public double[][] Drift(double[][] states, double step, int count, RandomStream? noise = null)
+    /// <summary>Where each state is after some steps.</summary>
+    /// <param name="states">The states.</param>
+    /// <param name="step">The time step.</param>
+    /// <param name="count">The number of steps in each leg.</param>
+    /// <param name="noise">The random numbers; by default the noise is left out.</param>
+    /// <param name="times">The time of each state; zero by default.</param>
+    /// <param name="legs">For each state, the held values of each leg in turn; by default there is one leg.</param>
+    public double[][] Advance(
+        double[][] states,
+        double step,
+        int count,
+        RandomStream? noise = null,
+        double[]? times = null,
+        double[][][]? legs = null
+    )
     {
         using var arena = new Arena();
         var streams = new RandomStream[noise is null ? 0 : Lanes.Width];
         var stepper = new Stepper(this, step, streams, arena);
-        int next = 0;
-        return InBatches(states, stepper.State, stepper.State, () =>
+        double* held = stepper.Inputs + (NoiseTimes.Length * Lanes.Width);
+        return InBatches(states, stepper.State, stepper.State, places =>
         {
             for (int lane = 0; lane < streams.Length; lane++)
             {
-                streams[lane] = noise!.Value.Branch(next++);
+                streams[lane] = noise!.Value.Branch(places[lane]);
             }
 
             new Span<double>(stepper.Inputs, InputCount * Lanes.Width).Clear();
+            SetClocks(stepper.Inputs, places, times);
             stepper.Position = 0;
-            stepper.Advance(count);
+            for (int leg = 0; leg < (legs?[0].Length ?? 1); leg++)
+            {
+                for (int lane = 0; lane < places.Length && legs is not null; lane++)
+                {
+                    LaneLayout.Write(legs[places[lane]][leg], held, Lanes.Width, lane);
+                }
+
+                stepper.Advance(count);
+            }
         });
     }
 
-    private double[][] InBatches(double[][] states, double* input, double* output, Action compute) =>
-        [
-            .. states
-                .Chunk(Lanes.Width)
-                .SelectMany(batch =>
-                {
-                    for (int lane = 0; lane < Lanes.Width; lane++)
-                    {
-                        LaneLayout.Write(batch[Math.Min(lane, batch.Length - 1)], input, Lanes.Width, lane);
-                    }
+    private void SetClocks(double* inputs, int[] places, double[]? times)
+    {
+        for (int lane = 0; lane < places.Length && HasClock; lane++)
+        {
+            inputs[((InputCount - 1) * Lanes.Width) + lane] = times?[places[lane]] ?? 0;
+        }
+    }
 
-                    compute();
-                    return batch.Select((_, lane) => LaneLayout.Read(output, Count, Lanes.Width, lane)).ToArray();
-                }),
-        ];
+    /// <summary>Loads a state into each lane, computes, and reads the lanes. Spare lanes repeat the last state.</summary>
+    private double[][] InBatches(double[][] states, double* input, double* output, Action<int[]> compute)
+    {
+        var results = new double[states.Length][];
+        for (int first = 0; first < states.Length; first += Lanes.Width)
+        {
+            int[] places =
+            [
+                .. Enumerable.Range(first, Lanes.Width).Select(place => Math.Min(place, states.Length - 1)),
+            ];
+            foreach ((int lane, int place) in places.Index())
+            {
+                LaneLayout.Write(states[place], input, Lanes.Width, lane);
+            }
+
+            compute(places);
+            foreach ((int lane, int place) in places.Index())
+            {
+                results[place] ??= LaneLayout.Read(output, Count, Lanes.Width, lane);
+            }
+        }
+
+        return results;
+    }
 }

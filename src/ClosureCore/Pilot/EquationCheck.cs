@@ -27,8 +27,21 @@ internal static class EquationCheck
     public static IEnumerable<string> Warnings(TwoScaleSystem system, Trajectory data, WorkMonitor monitor)
     {
         VectorField dynamics = system.Dynamics;
+        if (dynamics.HasClock && data.Start is null)
+        {
+            return
+            [
+                $"{data.Name} has no times, so it is not checked against the equations of {system.Name}, which depend on time. Import it with a column of times.",
+            ];
+        }
+
+        double TimeOf(int sample) => dynamics.HasClock ? data.TimeOf(sample) : 0;
         double[][] states = data.Thin(LeastPairs);
-        if (!dynamics.Evaluate(states).All(rate => rate.All(double.IsFinite)))
+        if (
+            !dynamics
+                .Evaluate(states, [.. data.Spread(LeastPairs).Select(at => TimeOf(at.Sample))])
+                .All(rate => rate.All(double.IsFinite))
+        )
         {
             return [Warning(system, data, "the equations are not finite at its samples")];
         }
@@ -62,11 +75,12 @@ internal static class EquationCheck
         }
 
         monitor.Cancellation.ThrowIfCancellationRequested();
-        double[][] modelled = dynamics.Drift(
+        double[][] modelled = dynamics.Advance(
             before,
             data.SampleInterval / steps,
             (int)steps,
-            dynamics.NoiseTimes is [] ? null : RandomStream.For(0, "check")
+            dynamics.NoiseTimes is [] ? null : RandomStream.For(0, "check"),
+            [.. members.SelectMany(_ => Enumerable.Range(data.SampleCount - each - 1, each).Select(TimeOf))]
         );
         int[][] orbits =
         [

@@ -64,7 +64,7 @@ internal sealed record PilotRun(
     /// </summary>
     public static PilotRun Of(DynamicalModel model, WorkMonitor monitor, IReadOnlyList<double[]>? states = null)
     {
-        (Orbits watched, bool reduced) = (model.FullSystem.Symmetry.Slow, model is IReducedModel);
+        (Orbits watched, bool reduced) = (model.SlowOrbits, model is IReducedModel);
         try
         {
             return Of(
@@ -75,7 +75,7 @@ internal sealed record PilotRun(
                 SlowSpan,
                 monitor,
                 reduced,
-                reduced ? null : model.FullSystem.MakePositive
+                model.GuessesStarts ? model.Expanded.MakePositive : null
             );
         }
         catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult && states is not null)
@@ -134,7 +134,7 @@ internal sealed record PilotRun(
 
     /// <summary>A warning if defaults for the run came from a pilot that never saw the variables decorrelate.</summary>
     public static IEnumerable<string> Warnings(DynamicalModel model, RunSettings settings) =>
-        model is TwoScaleSystem { Defaults.Full: null }
+        model is { Defaults.Full: null, GuessesStarts: true }
         && (settings.Duration is null || (settings.SpinUp is null && settings.InitialState is null))
         && Known.TryGetValue(model.Dynamics, out PilotRun? pilot)
         && !pilot.Scales.Resolved

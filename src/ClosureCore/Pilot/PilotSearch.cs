@@ -21,7 +21,7 @@ internal sealed class PilotSearch(
     private const int Members = 8;
     private const int Legs = 4;
     private const int LegLength = TimeScales.RecordLength / Legs;
-    private const int MostRetries = 8;
+
     private const double MostSteps = 1e7;
     private const double MostVariableSteps = 1e9;
 
@@ -35,6 +35,9 @@ internal sealed class PilotSearch(
     ];
     private long _steps;
 
+    // One count for all rounds: a shorter step shortens a round, which would only put off a blow-up that is due.
+    private readonly StepRetry _retry = new();
+
     public PilotRun Run(double span)
     {
         double step = StepFinder.Find(name, dynamics, _states) / 2,
@@ -43,20 +46,13 @@ internal sealed class PilotSearch(
             quickest = double.PositiveInfinity;
         double budget = Math.Min(MostSteps, MostVariableSteps / dynamics.Count);
         double[][] early = _states;
-        for (int stride = 1, retries = 0; ; )
+        for (int stride = 1; ; )
         {
-            (Trajectory Record, Moments[] Legs, double[][] Visited) round;
-            try
-            {
-                round = RunRound(step, stride);
-            }
-            catch (ClosureException error) when (error.ErrorId == Ensemble.BlowUpId)
-            {
-                // A step that fails while the members are still leaving their start may do well on the attractor.
-                step = retries++ < MostRetries ? Round.Down(step / 2) : throw Hopeless(step);
-                ceiling = length > 0 ? step : ceiling;
-                continue;
-            }
+            double planned = step;
+            (step, (Trajectory Record, Moments[] Legs, double[][] Visited) round) = RunRoundOrShorten(step, stride);
+
+            // A step that fails while the members are still leaving their start may do well on the attractor.
+            ceiling = step < planned && length > 0 ? step : ceiling;
 
             TimeScales scales = TimeScales.Of(round.Record);
             double interval = round.Record.SampleInterval,
@@ -67,7 +63,7 @@ internal sealed class PilotSearch(
 
             // Members may come to rest in different places, if only by rounding.
             bool moving = _representatives.Any(variable => round.Legs.Any(leg => !leg.IsConstant(variable)));
-            step = Math.Min(ceiling, StepFinder.Find(name, dynamics, round.Visited));
+            step = Math.Min(ceiling, StepFinder.Find(name, dynamics, round.Visited, length + spanned));
             length += spanned;
             early = stride <= EarlyStride ? _states : early;
             if (settled || !moving || _steps + (2.0 * stride * TimeScales.RecordLength) > budget)
@@ -89,6 +85,25 @@ internal sealed class PilotSearch(
 
             // The first round, which holds the approach to the attractor, is repeated at the corrected step.
             stride *= length > spanned ? 2 : 1;
+        }
+    }
+
+    private (double Step, (Trajectory, Moments[], double[][]) Round) RunRoundOrShorten(double planned, int stride)
+    {
+        for (double step = planned; ; step = Round.Down(step / 2))
+        {
+            try
+            {
+                return (step, RunRound(step, stride));
+            }
+            catch (ClosureException error) when (error.ErrorId == Ensemble.BlowUpId)
+            {
+                // The pilot has a budget of its own, and a round takes no more steps for their being shorter.
+                if (!_retry.TryAgain(share: 0))
+                {
+                    throw Hopeless(step);
+                }
+            }
         }
     }
 

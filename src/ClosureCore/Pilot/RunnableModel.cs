@@ -36,18 +36,13 @@ internal static class RunnableModel
         IReadOnlyList<double[]>? states = null
     )
     {
-        SystemDefaults known = model.FullSystem.Defaults;
+        SystemDefaults known = model.Defaults;
         if (model is not IReducedModel reduced)
         {
             return known.Full ?? PilotRun.Of(model, monitor, states).Run;
         }
 
-        RunDefaults own = known is { Full: { } full, ReducedStep: { } step }
-            ? full with
-            {
-                TimeStep = step,
-            }
-            : PilotRun.Of(model, monitor, states).Run;
+        RunDefaults own = known.ForReduced(() => PilotRun.Of(model, monitor, states).Run);
         RunSettings? reference = reduced.Reference;
         return new RunDefaults(
             own.TimeStep,
@@ -77,5 +72,5 @@ internal static class RunnableModel
     }
 
     public static Func<int, Numerics.RandomStream, double[]> Starts(this DynamicalModel model, RunSettings settings) =>
-        Ensemble.Starts(settings.InitialState, model.Dynamics.Count, model.StateLayout, model.DrawStart);
+        Ensemble.Starts(settings.InitialState, model.Complete, model.DrawStart);
 }

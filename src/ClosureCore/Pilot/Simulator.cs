@@ -55,7 +55,7 @@ public static class Simulator
             Seed = settings.Seed ?? run.Settings.Seed,
             InitialState = run.FinalState,
         };
-        return Integrate(run.Model, continued, run.End, keepFast, monitor ?? new WorkMonitor());
+        return Integrate(run.Model, continued, run, keepFast, monitor ?? new WorkMonitor());
     }
 
     /// <summary>
@@ -65,39 +65,45 @@ public static class Simulator
     /// <param name="system">The equations that the data obeys.</param>
     /// <param name="data">The slow variables, and if possible the fast ones.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public static ModelRun FromData(TwoScaleSystem system, Trajectory data, WorkMonitor? monitor = null)
+    public static ModelRun FromData(TwoScaleSystem system, Trajectory data, WorkMonitor? monitor = null) =>
+        StandIn(system, data, monitor ?? new WorkMonitor());
+
+    /// <summary>Lets data stand in for a run of any model. Hidden variables are never taken from data.</summary>
+    internal static ModelRun StandIn(DynamicalModel model, Trajectory data, WorkMonitor monitor)
     {
         var warnings = new List<string>();
-        Trajectory? whole = VariableMatcher.Find(data, system.Expanded.Names, warnings);
+        string[] slow = model.Expanded.SlowNames,
+            fast = model is TwoScaleSystem ? model.Expanded.Names[slow.Length..] : [];
+        Trajectory? whole = fast is [] ? null : VariableMatcher.Find(data, [.. slow, .. fast], warnings);
         Trajectory state = whole
-            ?? VariableMatcher.Find(data, system.SlowNames, warnings, system.FastNames)
-            ?? throw VariableMatcher.Mismatch(data, system.Expanded.Names, system.Name);
-        if (whole is null && data.VariableCount > system.SlowCount)
+            ?? VariableMatcher.Find(data, slow, warnings, fast)
+            ?? throw VariableMatcher.Mismatch(data, [.. slow, .. fast], model.Name);
+        if (whole is null && fast is not [] && data.VariableCount > slow.Length)
         {
             warnings.Add(
-                $"Only the slow variables of {data.Name} are used. {VariableMatcher.Mismatch(data, system.Expanded.Names, system.Name).Message}"
+                $"Only the slow variables of {data.Name} are used. {VariableMatcher.Mismatch(data, [.. slow, .. fast], model.Name).Message}"
             );
         }
 
         var recording = new RunRecording(
-            system,
+            model,
             new TrajectoryStream(state, null),
             keepSlow: false,
             keepFast: false,
             $"Reading {data.Name}",
-            monitor ??= new WorkMonitor()
+            monitor
         );
-        warnings.AddRange(whole is null ? [] : EquationCheck.Warnings(system, whole, monitor));
+        warnings.AddRange(whole is null ? [] : EquationCheck.Warnings((TwoScaleSystem)model, whole, monitor));
         return new ModelRun(
-            system,
+            model,
             new RunSettings
             {
                 Duration = Round.Clean(data.Duration),
                 Members = data.Members,
                 SampleInterval = data.SampleInterval,
             },
-            state.Select([.. Enumerable.Range(0, system.SlowCount)], system.SlowNames),
-            whole?.Select([.. Enumerable.Range(system.SlowCount, system.FastCount)], system.FastNames),
+            state.Select([.. Enumerable.Range(0, slow.Length)], slow),
+            whole?.Select([.. Enumerable.Range(slow.Length, fast.Length)], fast),
             recording.SlowMoments,
             recording.Summarise(),
             new Checkpoint(
@@ -111,7 +117,7 @@ public static class Simulator
     private static ModelRun Integrate(
         DynamicalModel model,
         RunSettings settings,
-        Checkpoint? from,
+        ModelRun? from,
         bool keepFast,
         WorkMonitor monitor
     )
@@ -120,21 +126,24 @@ public static class Simulator
         var reduced = model as IReducedModel;
         Schedule schedule = model.Plan(settings, warnings, monitor);
         warnings.AddRange(PilotRun.Warnings(model, settings));
+        double firstTime =
+            from is null || !model.Dynamics.HasClock ? 0 : from.EndTime() + (schedule.SpinUpSteps * schedule.TimeStep);
         var ensemble = new Ensemble(
             model.Name,
             model.Dynamics,
             schedule,
-            from is null ? model.Starts(settings) : (member, _) => from.Values[member],
+            from is null ? model.Starts(settings) : (member, _) => from.End.Values[member],
             settings.ThreadCount
         )
         {
             Purpose = reduced is null ? "full" : "reduced",
-            FirstStep = from?.Step ?? 0,
+            FirstStep = from?.End.Step ?? 0,
+            TimeAfterSpinUp = _ => firstTime,
             IsReduced = reduced is not null,
-            Approach = reduced is null ? Approach.For(model.FullSystem, settings) : null,
+            Approach = Approach.For(model, settings),
         };
         var recording = new RunRecording(
-            model.FullSystem,
+            model,
             ensemble,
             keepSlow: true,
             keepFast && reduced is null,
@@ -149,7 +158,7 @@ public static class Simulator
                 slow.Names,
                 slow.SampleCount,
                 recording.MemberMoments,
-                model.FullSystem.Symmetry.Slow
+                model.SlowOrbits
             )
         );
         var end = new Checkpoint(ensemble.Final, ensemble.FirstStep + schedule.SpinUpSteps + schedule.Steps);

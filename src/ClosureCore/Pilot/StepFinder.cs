@@ -1,6 +1,7 @@
 using ClosureCore.Foundation;
 using ClosureCore.Kernels;
 using ClosureCore.Numerics;
+using MathNet.Numerics.Statistics;
 
 namespace ClosureCore.Pilot;
 
@@ -22,9 +23,18 @@ internal static class StepFinder
     // The root mean square error of one step, relative to each variable's spread.
     private const double LocalError = 3e-4;
 
-    public static double Find(string name, VectorField dynamics, double[][] states)
+    // Noise of the form σ x dW then moves x by a fifth in a step, and the rate that it adds errs by under 0.1 %.
+    private const double NoiseRateTimesStep = 0.05;
+
+    /// <param name="name">What errors call the model.</param>
+    /// <param name="dynamics">What is to be advanced.</param>
+    /// <param name="states">The sample states.</param>
+    /// <param name="span">For equations that depend on time: the length of time over which the samples are spread.</param>
+    public static double Find(string name, VectorField dynamics, double[][] states, double span = 1)
     {
-        double[][] rates = dynamics.Evaluate(states);
+        // Multiples of the golden ratio fall on all phases of any period.
+        double[] times = [.. states.Select((_, s) => span * ((s + 1) * 0.6180339887498949 % 1))];
+        double[][] rates = dynamics.Evaluate(states, times);
         if (!rates.All(rate => rate.All(double.IsFinite)))
         {
             throw Failure.Result(
@@ -45,14 +55,22 @@ internal static class StepFinder
                         + 1e-30;
                 }),
         ];
-        double fastest = FastestRate(dynamics, states, rates, scales);
+        double fastest = SpectralRadii(moved => dynamics.Evaluate(moved, times), states, scales).DefaultIfEmpty().Max();
         double step = Round.Down(
-            fastest > 1e-30 ? (dynamics.NoiseTimes.Length > 0 ? NoisyRateTimesStep : RateTimesStep) / fastest : 0.1
+            Math.Min(
+                fastest > 1e-30 ? (dynamics.NoiseTimes.Length > 0 ? NoisyRateTimesStep : RateTimesStep) / fastest : 0.1,
+                dynamics.IsNoiseAdditive
+                    ? double.PositiveInfinity
+                    : NoiseRateTimesStep / NoiseRate(dynamics, states, times, scales)
+            )
         );
         for (
             int attempt = 0;
             attempt < 30
-                && !(IsAccurate(dynamics, states, scales, step) && ResolvesNoise(dynamics, states, rates, step));
+                && !(
+                    IsAccurate(dynamics, states, times, scales, step)
+                    && ResolvesNoise(dynamics, states, times, rates, step)
+                );
             attempt++
         )
         {
@@ -62,16 +80,40 @@ internal static class StepFinder
         return step;
     }
 
-    /// <summary>The largest spectral radius of the Jacobian, by power iteration on finite differences.</summary>
-    private static double FastestRate(VectorField dynamics, double[][] states, double[][] rates, double[] scales)
+    /// <summary>
+    /// The rate σ² at which noise that depends on the state stretches distances. It is the median over the states,
+    /// because under a square root it has no bound.
+    /// </summary>
+    private static double NoiseRate(VectorField dynamics, double[][] states, double[] times, double[] scales)
+    {
+        var random = RandomStream.For(0, "noise rate");
+        double[][] signs = Array.ConvertAll(states, _ =>
+            Array.ConvertAll(dynamics.NoiseTimes, time => time > 0 ? 0 : Math.CopySign(1, random.NextNormal()))
+        );
+        double[][] Push(double[][] at) =>
+            [
+                .. dynamics
+                    .Evaluate(at, times, signs)
+                    .Zip(dynamics.Evaluate(at, times), (with, without) => with.Zip(without, (a, b) => a - b).ToArray()),
+            ];
+        return Math.Pow(SpectralRadii(Push, states, scales).DefaultIfEmpty().Median(), 2);
+    }
+
+    /// <summary>The spectral radius of a field's Jacobian at each state, by power iteration on finite differences.</summary>
+    private static IEnumerable<double> SpectralRadii(
+        Func<double[][], double[][]> field,
+        double[][] states,
+        double[] scales
+    )
     {
         const double Nudge = 1e-6;
+        double[][] rates = field(states);
         var random = RandomStream.For(0, "step");
         double[][] directions = Array.ConvertAll(states, state => Array.ConvertAll(state, _ => random.NextNormal()));
         var growth = new double[states.Length];
         for (int iteration = 0; iteration < PowerIterations; iteration++)
         {
-            double[][] moved = dynamics.Evaluate([
+            double[][] moved = field([
                 .. states.Select(
                     (state, s) => state.Select((value, i) => value + (Nudge * scales[i] * directions[s][i])).ToArray()
                 ),
@@ -85,24 +127,31 @@ internal static class StepFinder
             }
         }
 
-        return growth.Select(Math.Exp).Where(double.IsFinite).DefaultIfEmpty().Max();
+        return growth.Select(Math.Exp).Where(double.IsFinite);
     }
 
     /// <summary>
     /// Compares one step with two of half the length. A variable at rest has no spread, so what rounding can do to it
     /// is allowed too.
     /// </summary>
-    private static bool IsAccurate(VectorField dynamics, double[][] states, double[] scales, double step)
+    private static bool IsAccurate(
+        VectorField dynamics,
+        double[][] states,
+        double[] times,
+        double[] scales,
+        double step
+    )
     {
-        double[][] whole = dynamics.Drift(states, step, 1),
-            halves = dynamics.Drift(states, step / 2, 2);
+        double[][] whole = dynamics.Advance(states, step, 1, times: times),
+            halves = dynamics.Advance(states, step / 2, 2, times: times);
         var random = RandomStream.For(0, "rounding");
-        double[][] jostled = dynamics.Drift(
+        double[][] jostled = dynamics.Advance(
             Array.ConvertAll(states, state =>
                 Array.ConvertAll(state, value => value * (1 + (1e-13 * random.NextNormal())))
             ),
             step,
-            1
+            1,
+            times: times
         );
         double[] errors = MeanSquareDifference(whole, halves),
             rounding = MeanSquareDifference(whole, jostled);
@@ -114,7 +163,13 @@ internal static class StepFinder
     /// <summary>
     /// A steep function of a noisy variable changes faster than the variable does, and its Jacobian does not show that.
     /// </summary>
-    private static bool ResolvesNoise(VectorField dynamics, double[][] states, double[][] rates, double step)
+    private static bool ResolvesNoise(
+        VectorField dynamics,
+        double[][] states,
+        double[] times,
+        double[][] rates,
+        double step
+    )
     {
         if (dynamics.NoiseTimes.Length == 0)
         {
@@ -122,8 +177,8 @@ internal static class StepFinder
         }
 
         double[] renewed = MeanSquareDifference(
-            dynamics.Evaluate(dynamics.Drift(states, step, 1)),
-            dynamics.Evaluate(dynamics.Drift(states, step, 1, RandomStream.For(0, "stir")))
+            dynamics.Evaluate(dynamics.Advance(states, step, 1, times: times), times),
+            dynamics.Evaluate(dynamics.Advance(states, step, 1, RandomStream.For(0, "stir"), times), times)
         );
         double[] whole = MeanSquareDifference(rates, [.. rates[1..], rates[0]]);
         int[] stirred = [.. Enumerable.Range(0, dynamics.Count).Where(i => renewed[i] != 0 && whole[i] > 0)];

@@ -216,7 +216,7 @@ internal static class DynamicsFigures
     private static Figure ByVariable<T>(
         IReadOnlyList<T> results,
         Func<T, string> variable,
-        Func<T, TwoScaleSystem> system,
+        Func<T, TwoScaleSystem?> system,
         Func<T[], IEnumerable<CurvePanel>> panels
     )
     {
@@ -250,24 +250,28 @@ internal static class DynamicsFigures
         };
     }
 
-    private static string Title(IEnumerable<TwoScaleSystem> systems) =>
-        systems.Select(Captions.Of).Distinct().ToArray() is [var only]
-            ? only
-            : string.Join(", ", systems.Select(system => system.Name).Distinct());
+    private static string Title(IEnumerable<TwoScaleSystem?> systems) =>
+        systems.OfType<TwoScaleSystem>().Select(Captions.Of).Distinct().ToArray() switch
+        {
+            [] => "Reduced models",
+            [var only] => only,
+            _ => string.Join(", ", systems.OfType<TwoScaleSystem>().Select(system => system.Name).Distinct()),
+        };
 
     /// <summary>The names of models, each with the parameters in which its system differs from the others.</summary>
-    private static string[] Labels((string Model, TwoScaleSystem System)[] models) =>
+    private static string[] Labels((string Model, TwoScaleSystem? System)[] models) =>
         Captions.Distinct(
             models.Select(own =>
                 string.Join(
                     ", ",
                     [
                         own.Model,
-                        .. own
-                            .System.Parameters.Where(entry =>
-                                models.Any(other => other.System.Recipe.Overrides.ContainsKey(entry.Key))
+                        .. (own.System?.Parameters ?? new Dictionary<string, double>())
+                            .Where(entry =>
+                                models.Any(other => other.System?.Recipe.Overrides.ContainsKey(entry.Key) == true)
                                 && models.Any(other =>
-                                    other.System.Parameters.GetValueOrDefault(entry.Key, entry.Value) != entry.Value
+                                    (other.System?.Parameters.GetValueOrDefault(entry.Key, entry.Value) ?? entry.Value)
+                                    != entry.Value
                                 )
                             )
                             .Select(entry => Message.Of($"{entry.Key} = {entry.Value}")),
@@ -276,7 +280,8 @@ internal static class DynamicsFigures
             )
         );
 
-    private static bool IsFull(LyapunovSpectrum spectrum) => spectrum.VariableCount > spectrum.System.SlowCount;
+    private static bool IsFull(LyapunovSpectrum spectrum) =>
+        spectrum.System is { } system && spectrum.Model == system.Name && spectrum.VariableCount > system.SlowCount;
 
     private static double[] RunningSum(double[] values)
     {

@@ -12,7 +12,11 @@ namespace ClosureCore.Response;
 internal sealed record ReferenceClimate(RunSettings Settings, Moments Slow, double[][] States)
 {
     public static ReferenceClimate Of(ModelRun run) =>
-        new(run.Settings, run.SlowMoments, Array.ConvertAll(run.End.Values, values => values[..run.System.SlowCount]));
+        new(
+            run.Settings,
+            run.SlowMoments,
+            Array.ConvertAll(run.End.Values, values => values[..run.Slow.VariableCount])
+        );
 }
 
 /// <summary>The state about which a closure is expanded.</summary>

@@ -109,9 +109,9 @@ internal sealed class DirectResponse(
 
         var ensemble = new Ensemble(
             $"The perturbed fast part of {_system.Name}",
-            _system.Frozen(tendency, held: 0),
+            _system.InFastTime(tendency),
             fast.Schedule!,
-            Ensemble.Starts(fast.Settings.InitialState, _system.FastCount, "", FastRun.Starts(_system)),
+            FastRun.Starts(_system, fast.Settings.InitialState),
             settings.Run.ThreadCount
         )
         {

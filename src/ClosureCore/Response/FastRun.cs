@@ -13,7 +13,7 @@ namespace ClosureCore.Response;
 internal sealed class FastRun
 {
     private const double MostProducts = 200_000;
-    private const int MostHalvings = 3;
+
     private const double PilotSpan = 800;
 
     private FastRun(
@@ -76,38 +76,31 @@ internal sealed class FastRun
         Func<FastRun, T> work
     )
     {
-        bool given = settings.Run.TimeStep is not null;
-        for (int halvings = 0; ; halvings++)
+        FastRun first = Of(system, frozen, settings, monitor);
+        if (settings.Run.TimeStep is not null)
         {
-            FastRun run = Of(system, frozen, settings, monitor);
-            try
-            {
-                return work(run);
-            }
-            catch (ClosureException error)
-                when (error.ErrorId == Ensemble.BlowUpId && !given && halvings < MostHalvings)
-            {
-                settings = settings with
-                {
-                    Run = settings.Run with
-                    {
-                        TimeStep = run.Settings.TimeStep / 2,
-                        SampleInterval = run.Settings.SampleInterval,
-                    },
-                };
-            }
+            return work(first);
         }
+
+        FastRun At(double step) =>
+            Of(
+                system,
+                frozen,
+                settings with
+                {
+                    Run = settings.Run with { TimeStep = step, SampleInterval = first.Settings.SampleInterval },
+                },
+                monitor
+            );
+        return StepRetry.Run(first.Schedule!.TimeStep, monitor, step =>
+            work(step == first.Schedule.TimeStep ? first : At(step))
+        );
     }
 
     private static FastRun Of(TwoScaleSystem system, VectorField frozen, ResponseSettings settings, WorkMonitor monitor)
     {
         string name = $"The fast part of {system.Name}";
-        Func<int, RandomStream, double[]> start = Ensemble.Starts(
-            settings.Run.InitialState,
-            system.FastCount,
-            "one for each fast variable",
-            Starts(system)
-        );
+        Func<int, RandomStream, double[]> start = Starts(system, settings.Run.InitialState);
         var pilot = new Lazy<PilotRun>(() => PilotOf(system, frozen, monitor, start));
         var warnings = new List<string>();
         Schedule schedule = Schedule.Resolve(
@@ -190,12 +183,23 @@ internal sealed class FastRun
             system.Coupling.Symmetry.Fast,
             PilotSpan,
             monitor,
-            positive: system.MakePositive
+            positive: system.Expanded.MakePositive
         );
 
-    /// <summary>Starts the fast variables as a full run would.</summary>
-    public static Func<int, RandomStream, double[]> Starts(TwoScaleSystem system) =>
-        (member, random) => system.DrawStart(member, random)[system.SlowCount..];
+    /// <summary>Starts the fast variables from the given states, or else as a full run would.</summary>
+    public static Func<int, RandomStream, double[]> Starts(
+        TwoScaleSystem system,
+        IReadOnlyList<double[]>? states = null
+    ) =>
+        Ensemble.Starts(
+            states,
+            (state, name) =>
+            {
+                Require.State(state, system.FastCount, name, "one for each fast variable");
+                return state;
+            },
+            (member, random) => system.DrawStart(member, random)[system.SlowCount..]
+        );
 
     /// <summary>Looks at the start of the stream, and chooses the samples between products.</summary>
     public (int Stride, FastDiagnosis Diagnosis) Examine(WorkMonitor monitor)

@@ -19,9 +19,10 @@ public static class ResponseEstimator
     {
         (settings, monitor) = Begin(settings, monitor);
         BasePoint point = BasePoint.Of(run);
-        OperatorLayout layout = LayoutOf(run.System, settings);
+        TwoScaleSystem system = run.System!;
+        OperatorLayout layout = LayoutOf(system, settings);
         settings = settings with { Run = settings.Run with { Seed = settings.Run.Seed ?? run.Settings.Seed } };
-        return FastRun.Using(run.System, run.System.Limiting(point.Drives), settings, monitor, fast =>
+        return FastRun.Using(system, system.Limiting(point.Drives), settings, monitor, fast =>
             Estimate(fast, layout, settings, new Origin(point.Drives, point, run, null), monitor)
         );
     }
@@ -109,9 +110,22 @@ public static class ResponseEstimator
         }
     }
 
+    /// <summary>Refuses a system whose fast part has no steady state to average over, quoting the term at fault.</summary>
+    internal static void RequireSteady(TwoScaleSystem system, string what)
+    {
+        if (system.Coupling.TimeInFastPart is { } term)
+        {
+            throw Failure.Argument(
+                "OutsideTheMethod",
+                $"{what} cannot be made for this system. {term} With the time in their equations or in what is read of them, the fast variables have no steady average. Write the forcing as a slow oscillator (c' = -w*s; s' = w*c), or write your own closure with -Equations."
+            );
+        }
+    }
+
     /// <summary>The layout of a system's operators.</summary>
     internal static OperatorLayout LayoutOf(TwoScaleSystem system, ResponseSettings settings)
     {
+        RequireSteady(system, "Response operators, and so the Fdt closure,");
         RequireForm(system.Coupling.FastFormViolation, "Response operators, and so the Fdt closure,");
         return new OperatorLayout(settings.Form, system.FastNames, system.Coupling.Symmetry.Fast, system);
     }
@@ -191,7 +205,7 @@ public static class ResponseEstimator
         fast.Warnings.InsertRange(0, origin?.Run is { IsData: true } data ? data.Warnings : []);
         fast.Warnings.AddRange(
             origin?.Run is { } full
-                ? ScaleSeparation.Warnings(full.System, full.Slow, diagnosis.Moves ? diagnosis.Slowest : 0, monitor)
+                ? ScaleSeparation.Warnings(full.System!, full.Slow, diagnosis.Moves ? diagnosis.Slowest : 0, monitor)
                 : []
         );
         BasePoint? point = origin is null ? null : origin.Point ?? OwnBasePoint(layout.System!, origin.Drives, moments);

@@ -8,22 +8,22 @@ namespace ClosureCore.Simulation;
 /// signs, so a step that suits the attractor may fail there. This needs no pilot run, so recorded settings repeat a run
 /// exactly.
 /// </summary>
-internal sealed class Approach(TwoScaleSystem system)
+internal sealed class Approach(SystemEquations equations)
 {
     private const int LegSteps = 8;
     private const int MostLegs = 1000;
     private const double Tolerance = 0.01;
 
-    /// <summary>Null where the starts are the user's, or those of a built-in system.</summary>
-    public static Approach? For(TwoScaleSystem system, RunSettings settings) =>
-        settings.InitialState is null && !system.Recipe.IsBuiltIn ? new Approach(system) : null;
+    /// <summary>Null where the starts are the user's, or are known to be good.</summary>
+    public static Approach? For(DynamicalModel model, RunSettings settings) =>
+        settings.InitialState is null && model.GuessesStarts ? new Approach(model.Expanded) : null;
 
     /// <summary>
     /// Where the start leads without noise, or else the start made positive; the start itself if both blow up.
     /// </summary>
     public double[] From(double[] start, VectorField dynamics, Schedule schedule, CancellationToken cancellation) =>
         Follow(start, dynamics, schedule, cancellation)
-        ?? Follow(system.MakePositive(start), dynamics, schedule, cancellation)
+        ?? Follow(equations.MakePositive(start), dynamics, schedule, cancellation)
         ?? start;
 
     private static double[]? Follow(
@@ -39,8 +39,8 @@ internal sealed class Approach(TwoScaleSystem system)
         for (int leg = 0; leg < MostLegs && left > 0; leg++)
         {
             cancellation.ThrowIfCancellationRequested();
-            double[] coarse = dynamics.Drift([state], step, LegSteps)[0],
-                fine = dynamics.Drift([state], step / 2, 2 * LegSteps)[0];
+            double[] coarse = dynamics.Advance([state], step, LegSteps)[0],
+                fine = dynamics.Advance([state], step / 2, 2 * LegSteps)[0];
             if (
                 fine.Index()
                     .All(end =>

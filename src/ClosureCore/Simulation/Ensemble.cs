@@ -23,7 +23,8 @@ internal sealed unsafe class Ensemble(
 ) : SampleStream(threads)
 {
     public const string BlowUpId = "BlowUp";
-    public const string UnstableRemedy = "try another, or lower the -Degree of a fitted one if it is above 1";
+    public const string UnstableRemedy =
+        "check the signs in your own, try another, or lower the -Degree of a fitted one if it is above 1";
     private const int StepsBetweenChecks = 64;
 
     private readonly Lock _gate = new();
@@ -35,6 +36,9 @@ internal sealed unsafe class Ensemble(
 
     /// <summary>The steps already taken, when a run is continued.</summary>
     public long FirstStep { get; init; }
+
+    /// <summary>The time at which each member's spin-up ends. A start that holds its own inputs holds its time too.</summary>
+    public Func<int, double> TimeAfterSpinUp { get; init; } = _ => 0;
 
     /// <summary>Whether a closure, and not the user's equations, may be to blame for a blow-up.</summary>
     public bool IsReduced { get; init; }
@@ -63,22 +67,17 @@ internal sealed unsafe class Ensemble(
 
     public override double Interval => schedule.SampleInterval;
 
-    /// <summary>
-    /// Checks the user's starting states, and gives the rule that starts members from them or else from a draw.
-    /// </summary>
+    public override double TimeOf(int sample) => TimeAfterSpinUp(0) + ((sample + 1.0) * Interval);
+
+    /// <summary>The rule that starts members from the user's states, which it checks, or else from a draw.</summary>
     public static Func<int, RandomStream, double[]> Starts(
         IReadOnlyList<double[]>? states,
-        int count,
-        string layout,
+        Func<double[], string, double[]> check,
         Func<int, RandomStream, double[]> draw
     )
     {
-        foreach (double[]? state in states ?? [])
-        {
-            Require.State(state ?? [], count, nameof(RunSettings.InitialState), layout);
-        }
-
-        return states is null ? draw : (member, _) => states[member % states.Count];
+        double[][]? given = states?.Select(state => check(state ?? [], nameof(RunSettings.InitialState))).ToArray();
+        return given is null ? draw : (member, _) => given[member % given.Length];
     }
 
     public override T[] Play<T>(
@@ -106,10 +105,20 @@ internal sealed unsafe class Ensemble(
         string cause = IsReduced
             ? $"the closure is unstable; {UnstableRemedy}"
             : "the equations themselves are unstable or undefined there";
-        throw Failure.Result(
+        string early =
+            spinning && dynamics.HasClock
+                ? " The spin-up runs at negative times; if the equations do not hold there, give -SpinUp 0."
+                : "";
+        throw new ClosureException(
+            FailureKind.InvalidResult,
             BlowUpId,
-            $"{name} blew up in member {_blowUp.Member + 1} by time {time}{(spinning ? " of the spin-up" : "")}, with a step of {schedule.TimeStep}. Try -TimeStep {schedule.SaferStep}. If it recurs, {cause}."
-        );
+            Message.Of(
+                $"{name} blew up in member {_blowUp.Member + 1} by time {time}{(spinning ? " of the spin-up" : "")}, with a step of {schedule.TimeStep}. Try -TimeStep {schedule.SaferStep}. If it recurs, {cause}.{early}"
+            )
+        )
+        {
+            ShareDone = (double)_blowUp.Step / (schedule.SpinUpSteps + schedule.Steps),
+        };
     }
 
     protected override long WorkIn(long samples) => schedule.SpinUpSteps + (samples * schedule.StepsPerSample);
@@ -223,11 +232,14 @@ internal sealed unsafe class Ensemble(
         {
             double[] values = _restarts.GetValueOrDefault(member) ?? start(member, StreamOf(member, 1));
             RandomStream settled = StreamOf(member, 2);
+            double[] clock = dynamics.HasClock
+                ? [TimeAfterSpinUp(member) - (schedule.SpinUpSteps * schedule.TimeStep)]
+                : [];
             LaneLayout.Write(values.AsSpan(0, dynamics.Count), stepper.State, Width, lane);
             LaneLayout.Write(
                 values.Length > dynamics.Count
                     ? values[dynamics.Count..]
-                    : Array.ConvertAll(dynamics.NoiseTimes, _ => settled.NextNormal()),
+                    : [.. Array.ConvertAll(dynamics.NoiseTimes, _ => settled.NextNormal()), .. clock],
                 stepper.Inputs,
                 Width,
                 lane

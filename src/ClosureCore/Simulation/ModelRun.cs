@@ -16,7 +16,7 @@ namespace ClosureCore.Simulation;
 internal sealed record FastSummary(Moments Variables, double[] FormMeans, double[] DriveMeans, Trajectory? Forms);
 
 /// <summary>Where an integration stopped.</summary>
-/// <param name="Values">Each member's state, followed by its noise.</param>
+/// <param name="Values">Each member's state, followed by its noise and, if the equations read it, the time.</param>
 /// <param name="Step">The number of steps taken, which selects the next random numbers.</param>
 internal sealed record Checkpoint(double[][] Values, long Step);
 
@@ -52,8 +52,8 @@ public sealed class ModelRun
     /// <summary>What was run: a two-scale system or a reduced model.</summary>
     public DynamicalModel Model { get; }
 
-    /// <summary>The two-scale system behind the model.</summary>
-    public TwoScaleSystem System => Model.FullSystem;
+    /// <summary>The two-scale system behind the model; null for a reduced model that was written without one.</summary>
+    public TwoScaleSystem? System => Model.FullSystem;
 
     /// <summary>The settings that were used. Data has no step, spin-up or seed.</summary>
     public RunSettings Settings { get; }
@@ -76,7 +76,7 @@ public sealed class ModelRun
     /// <summary>The variance, averaged over the fast variables; null when the run has none.</summary>
     public double? FastVariance => FastSummary?.Variables.Variance.Average();
 
-    /// <summary>Each member's last state: slow variables, then fast ones.</summary>
+    /// <summary>Each member's last state: slow variables, then fast or hidden ones.</summary>
     public double[][] FinalState =>
         Array.ConvertAll(End.Values, values => values[..Math.Min(values.Length, Model.Dynamics.Count)]);
 
@@ -93,8 +93,14 @@ public sealed class ModelRun
 
     internal Checkpoint End { get; }
 
+    /// <summary>For equations that depend on time: the time of <see cref="End"/>.</summary>
+    internal double EndTime() => IsData ? Slow.TimeOf(Slow.SampleCount - 1) : End.Values[0][^1];
+
     /// <summary>Whether this is imported data, not an integration.</summary>
     internal bool IsData => Settings.TimeStep is null;
+
+    internal ModelRun WithWarning(string warning) =>
+        new(Model, Settings, Slow, Fast, SlowMoments, FastSummary, End, [warning, .. Warnings]);
 
     /// <inheritdoc/>
     public override string ToString() => Message.Of($"{Name}: {Settings}");

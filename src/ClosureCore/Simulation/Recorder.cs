@@ -17,7 +17,8 @@ internal sealed unsafe class Recorder(Batch batch, int width, int[] variables, i
         string name,
         IReadOnlyList<string> names,
         double interval,
-        IEnumerable<ArraySegment<double>[]> batches
+        IEnumerable<ArraySegment<double>[]> batches,
+        double? start = null
     )
     {
         ArraySegment<double>[] members = [.. batches.SelectMany(batch => batch)];
@@ -28,7 +29,10 @@ internal sealed unsafe class Recorder(Batch batch, int width, int[] variables, i
             members[0].Count / names.Count,
             Round.Clean(interval),
             new MemorySamples(members, names.Count)
-        );
+        )
+        {
+            Start = start,
+        };
     }
 
     [MethodImpl(Lanes.Hot)]

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using ClosureCore.Foundation;
 using ClosureCore.Kernels;
 using ClosureCore.Numerics;
+using ClosureCore.Symbolic;
 using ClosureCore.Systems;
 
 namespace ClosureCore.Simulation;
@@ -14,23 +15,26 @@ internal sealed unsafe class RunRecording
     // Fitted closures gain nothing from more values of the forms than this.
     private const long MostFormValues = 8_000_000;
 
-    private static readonly ConditionalWeakTable<TwoScaleSystem, Kernel> LaneKernels = [];
-    private readonly TwoScaleSystem _system;
+    private static readonly ConditionalWeakTable<DynamicalModel, Kernel> LaneKernels = [];
+    private readonly DynamicalModel _model;
     private readonly SampleStream _stream;
-    private readonly bool _hasFast;
+
+    // Null unless the stream holds fast variables.
+    private readonly Coupling? _coupling;
+    private readonly double? _start;
     private readonly int _forms;
     private readonly int _drives;
     private readonly (int First, int Count, int Samples)[] _tracks;
     private readonly Part[] _parts;
 
-    /// <param name="system">The system behind the stream.</param>
-    /// <param name="stream">Its slow variables, perhaps followed by its fast ones.</param>
+    /// <param name="model">The model behind the stream.</param>
+    /// <param name="stream">Its slow variables, perhaps followed by the rest of its state.</param>
     /// <param name="keepSlow">Whether to store the slow variables.</param>
     /// <param name="keepFast">Whether to store the fast variables.</param>
     /// <param name="activity">What progress calls the work.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
     public RunRecording(
-        TwoScaleSystem system,
+        DynamicalModel model,
         SampleStream stream,
         bool keepSlow,
         bool keepFast,
@@ -38,20 +42,24 @@ internal sealed unsafe class RunRecording
         WorkMonitor monitor
     )
     {
-        (_system, _stream, _hasFast) = (system, stream, stream.Names.Count > system.SlowCount);
-        (_forms, _drives) = _hasFast ? (system.Coupling.Forms.Length, system.Coupling.Drives.Length) : (0, 0);
+        int slow = model.Expanded.SlowCount,
+            fast = stream.Names.Count - slow;
+        (_model, _stream, _coupling) = (model, stream, fast > 0 ? (model as TwoScaleSystem)?.Coupling : null);
+        (_forms, _drives) = (_coupling?.Forms.Length ?? 0, _coupling?.Drives.Length ?? 0);
+        bool timed = _coupling?.Forms.Any(form => form.Value.Uses.HasFlag(Spaces.Time)) == true;
+        _start = stream is Ensemble || timed ? Round.Clean(stream.TimeOf(0)) : null;
         long formSamples =
             _forms == 0 ? 0 : Math.Min(stream.SampleCount, Math.Max(2, MostFormValues / _forms / stream.Members));
-        RequireRoom(keepSlow ? system.SlowCount : 0, keepFast ? system.FastCount : 0, formSamples * _forms);
+        RequireRoom(keepSlow ? slow : 0, keepFast ? fast : 0, formSamples * _forms);
         _tracks =
         [
-            (0, system.SlowCount, keepSlow ? (int)stream.SampleCount : 0),
-            (system.SlowCount, system.FastCount, keepFast ? (int)stream.SampleCount : 0),
+            (0, slow, keepSlow ? (int)stream.SampleCount : 0),
+            (slow, fast, keepFast ? (int)stream.SampleCount : 0),
             (0, _forms, (int)formSamples),
         ];
         Kernel? kernel =
             _forms + _drives == 0 ? null
-            : stream.Width == Lanes.Width ? LaneKernels.GetValue(system, _ => Compile())
+            : stream.Width == Lanes.Width ? LaneKernels.GetValue(model, _ => Compile())
             : Compile();
         _parts = stream.Play(activity, stream.SampleCount, monitor, batch => new Observer(this, kernel, batch));
     }
@@ -60,40 +68,43 @@ internal sealed unsafe class RunRecording
     public Moments[] MemberMoments => [.. _parts.SelectMany(part => part.State)];
 
     public Moments SlowMoments =>
-        Moments.Merge(MemberMoments).Slice(0, _system.SlowCount).Pooled(_system.Symmetry.Slow);
+        Moments.Merge(MemberMoments).Slice(0, _model.Expanded.SlowCount).Pooled(_model.SlowOrbits);
 
-    public Trajectory Slow(string name) => Track(0, name, _system.SlowNames)!;
+    public Trajectory Slow(string name) => Track(0, name, _model.Expanded.SlowNames)!;
 
-    public Trajectory? Fast(string name) => Track(1, name, _system.FastNames);
+    public Trajectory? Fast(string name) => Track(1, name, _model.Expanded.Names[_model.Expanded.SlowCount..]);
 
     public FastSummary? Summarise()
     {
-        if (!_hasFast)
+        if (_coupling is not { } coupling || _model is not TwoScaleSystem system)
         {
             return null;
         }
 
-        Coupling coupling = _system.Coupling;
         double[] means = Moments.Merge([.. _parts.SelectMany(part => part.Coupling)]).Mean;
         return Array.TrueForAll(means, double.IsFinite)
             ? new FastSummary(
-                Moments.Merge(MemberMoments).Slice(_system.SlowCount, _system.FastCount).Pooled(_system.Symmetry.Fast),
+                Moments.Merge(MemberMoments).Slice(system.SlowCount, system.FastCount).Pooled(system.Symmetry.Fast),
                 coupling.FormOrbits.Average(means[.._forms]),
                 coupling.DriveOrbits.Average(means[_forms..]),
-                Track(2, "Forms", [.. coupling.Forms.Select(form => _system.Expanded.Label(form.Value))])
+                Track(2, "Forms", [.. coupling.Forms.Select(form => system.Expanded.Label(form.Value))])
             )
             : throw Failure.Data(
                 "CouplingNotFinite",
-                $"The coupling terms of {_system.Name} are not finite at some samples. Check that the samples lie where the equations are defined."
+                $"The coupling terms of {system.Name} are not finite at some samples. Check that the samples lie where the equations are defined."
             );
     }
 
     private Kernel Compile()
     {
-        Coupling coupling = _system.Coupling;
+        Expr[] outputs =
+        [
+            .. _coupling!.Forms.Select(form => form.Value),
+            .. _coupling.Drives.Select(drive => drive.Strength),
+        ];
         var plan = new KernelPlan(
-            [.. coupling.Forms.Select(form => form.Value), .. coupling.Drives.Select(drive => drive.Strength)],
-            _system.SlowCount
+            ExprWalks.WithTime(outputs, Expr.Variable(Spaces.Input, 0)),
+            _model.Expanded.SlowCount
         );
         return new Kernel(plan, StoreMode.Assign, _stream.Width);
     }
@@ -101,7 +112,7 @@ internal sealed unsafe class RunRecording
     private Trajectory? Track(int track, string name, IReadOnlyList<string> names) =>
         _tracks[track].Samples == 0
             ? null
-            : Recorder.ToTrajectory(name, names, _stream.Interval, _parts.Select(part => part.Tracks[track]));
+            : Recorder.ToTrajectory(name, names, _stream.Interval, _parts.Select(part => part.Tracks[track]), _start);
 
     private void RequireRoom(int slow, int fast, long formValues)
     {
@@ -136,6 +147,9 @@ internal sealed unsafe class RunRecording
         private readonly LaneMoments _coupling = new(run._forms + run._drives, run._stream.Width, batch.Arena);
         private readonly double* _values = batch.Arena.Take((run._forms + run._drives) * run._stream.Width);
         private readonly double* _scratch = kernel is null ? null : kernel.TakeScratch(batch.Arena);
+        private readonly double* _time = batch.Arena.Take(run._stream.Width);
+        private readonly double _interval = run._stream.Interval;
+        private long _samples;
 
         [MethodImpl(Lanes.Hot)]
         public void Observe(double* state)
@@ -145,7 +159,10 @@ internal sealed unsafe class RunRecording
             _recorders[1].Observe(state);
             if (kernel is not null)
             {
-                kernel.Run(state, null, _scratch, _values);
+                new Span<double>(_time, run._stream.Width).Fill(
+                    run._start.GetValueOrDefault() + (_samples++ * _interval)
+                );
+                kernel.Run(state, _time, _scratch, _values);
                 _coupling.Add(_values);
                 _recorders[2].Observe(_values);
             }

@@ -32,6 +32,9 @@ internal abstract class SampleStream(int? threads)
 
     public abstract double Interval { get; }
 
+    /// <summary>The time of a sample, for equations that depend on it.</summary>
+    public abstract double TimeOf(int sample);
+
     public int BatchCount => (Members + Width - 1) / Width;
 
     /// <summary>How many batches are played at once.</summary>
@@ -101,6 +104,8 @@ internal sealed unsafe class TrajectoryStream(Trajectory trajectory, int? thread
     public override long SampleCount => trajectory.SampleCount;
 
     public override double Interval => Round.Clean(trajectory.SampleInterval / timeUnit);
+
+    public override double TimeOf(int sample) => trajectory.TimeOf(sample);
 
     protected override bool Play<T>(Batch batch, long samples, WorkMonitor monitor, ISampleObserver<T> observer)
     {

@@ -46,6 +46,9 @@ public sealed class Trajectory
     /// <summary>The time covered, in total over all members.</summary>
     public double Duration => SampleInterval * SampleCount * Members;
 
+    /// <summary>The time of every member's first sample, where it is known.</summary>
+    internal double? Start { get; init; }
+
     /// <summary>Makes a trajectory from values in memory.</summary>
     /// <param name="names">The variables.</param>
     /// <param name="sampleInterval">The time between samples.</param>
@@ -174,23 +177,31 @@ public sealed class Trajectory
         System.Buffers.ArrayPool<double>.Shared.Return(values);
     }
 
-    /// <summary>About <paramref name="count"/> states, spread evenly over members and time.</summary>
-    internal double[][] Thin(int count)
+    /// <summary>The time of a sample, for equations that depend on it.</summary>
+    internal double TimeOf(int sample) =>
+        Start + (sample * SampleInterval)
+        ?? throw Failure.Data(
+            "TimesUnknown",
+            $"The equations depend on time, but {Name} does not say when its samples were taken. Import it with a column of times in the model's unit, the same for every member."
+        );
+
+    /// <summary>About <paramref name="count"/> samples, spread evenly over members and time.</summary>
+    internal IEnumerable<(int Sample, int Member)> Spread(int count)
     {
         long total = (long)Members * SampleCount,
             taken = Math.Min(count, total);
-        return
-        [
-            .. Enumerable
-                .Range(0, (int)taken)
-                .Select(i => Math.DivRem(i * total / taken, SampleCount))
-                .Select(at => GetState((int)at.Remainder, (int)at.Quotient)),
-        ];
+        return Enumerable
+            .Range(0, (int)taken)
+            .Select(i => Math.DivRem(i * total / taken, SampleCount))
+            .Select(at => ((int)at.Remainder, (int)at.Quotient));
     }
+
+    /// <summary>The states at <see cref="Spread"/>.</summary>
+    internal double[][] Thin(int count) => [.. Spread(count).Select(at => GetState(at.Sample, at.Member))];
 
     /// <summary>A view of some variables under new names; nothing is copied.</summary>
     internal Trajectory Select(int[] variables, IReadOnlyList<string> names) =>
-        new(Name, names, Members, SampleCount, SampleInterval, new Selection(this, variables));
+        new(Name, names, Members, SampleCount, SampleInterval, new Selection(this, variables)) { Start = Start };
 
     private sealed class Selection(Trajectory whole, int[] variables) : ISampleSource
     {

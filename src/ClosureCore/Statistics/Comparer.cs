@@ -73,6 +73,18 @@ internal sealed class Comparer
             $"The reference must hold exactly one set of statistics of {model.Variable}, but it has {string.Join(", ", references.Take(10).Select(reference => reference.Variable))}."
         );
 
+    /// <summary>
+    /// The shortest lag that both samplings give. Defaults are 1, 2 or 5 times a power of ten, so twice the longer
+    /// interval always serves them; intervals that need more than five times are left to be refused.
+    /// </summary>
+    private static double CommonLagStep(double first, double second) =>
+        Enumerable
+            .Range(1, 5)
+            .Select(multiple =>
+                multiple == 1 ? Math.Max(first, second) : Round.Clean(multiple * Math.Max(first, second))
+            )
+            .FirstOrDefault(step => Round.IsMultiple(step, Math.Min(first, second)), Math.Max(first, second));
+
     private Subject SubjectOf(object source, WorkMonitor monitor) =>
         source is ModelRun run
             ? new Subject(run, _settings.ThreadCount, monitor)
@@ -101,15 +113,15 @@ internal sealed class Comparer
     {
         Subject reference = SubjectOf(_reference[0], monitor);
         Subject leader = reference.Run is null && model.Run is not null ? model : reference;
-        double step = Math.Max(model.Series.SampleInterval, reference.Series.SampleInterval);
-        (object?, double) key = (leader.Run?.System, step);
+        double step = CommonLagStep(model.Series.SampleInterval, reference.Series.SampleInterval);
+        (object?, double) key = (leader.Run?.System ?? leader.Run?.Model, step);
         if (!_measured.TryGetValue(key, out SlowStatistics[]? measured))
         {
             reference = reference.Matching(leader.Series.Names, leader.Series.Name);
             VariableGroup[] groups = leader.Groups(_settings.Pool);
 
             // Bare data sets its own range, but takes what the other side's system prescribes.
-            Systems.SystemDefaults? known = leader.Run?.System.Defaults;
+            Systems.SystemDefaults? known = leader.Run?.Model.Defaults;
             StatisticsSettings settings = _settings with
             {
                 MaxLag = _settings.MaxLag ?? (reference.Run is null ? known?.MaxLag : null),

@@ -58,7 +58,7 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
     {
         int count = series.VariableCount;
         int Partner(int i) =>
-            !pool && run?.System.Expanded.Arrays.Last(array => array.First <= i) is { Count: > 1 } array
+            !pool && run?.Model.Expanded.ArrayAt(i) is { Count: > 1 } array
                 ? array.First + ((i - array.First + 1) % array.Count)
                 : (i + 1) % count;
         int[][] groups = pool
@@ -66,9 +66,9 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
             [
                 [.. Enumerable.Range(0, count)],
             ]
-            : (run?.System.Symmetry.Slow ?? Orbits.None(count)).Members;
+            : (run?.Model.SlowOrbits ?? Orbits.None(count)).Members;
         return Array.ConvertAll(groups, group => new VariableGroup(
-            pool ? "All" : run?.System.NameOf(group) ?? series.Names[group[0]],
+            pool ? "All" : run?.Model.Expanded.NameOf(group) ?? series.Names[group[0]],
             Array.ConvertAll(group, i => series.Names[i]),
             Array.ConvertAll(group, i => series.Names[Partner(i)])
         ));
@@ -77,7 +77,7 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
     /// <summary>A grid for each group, with lags in multiples of <paramref name="step"/>.</summary>
     public Grid[] Grids(VariableGroup[] groups, StatisticsSettings settings, double step)
     {
-        SystemDefaults known = run?.System.Defaults ?? new SystemDefaults();
+        SystemDefaults known = run?.Model.Defaults ?? new SystemDefaults();
         var pilot = new Lazy<PilotRun?>(FindPilot);
         double length = series.SampleCount * series.SampleInterval;
         double maxLag = settings.MaxLag
@@ -107,7 +107,7 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
     private TimeScales OwnScales() =>
         TimeScales.Of(
             new TrajectoryStream(series, threads),
-            TimeScales.Representatives(run?.System.Symmetry.Slow ?? Orbits.None(series.VariableCount)),
+            TimeScales.Representatives(run?.Model.SlowOrbits ?? Orbits.None(series.VariableCount)),
             monitor
         );
 
@@ -118,7 +118,7 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
     private PilotRun? FindPilot()
     {
         if (
-            run is null
+            run?.System is null
             || run.IsData
             || run.Settings.InitialState is not null
             || run.Model is IReducedModel { Reference: null or { TimeStep: null } or { InitialState: not null } }

@@ -1,4 +1,5 @@
 using ClosureCore.Closures;
+using ClosureCore.Equations;
 using ClosureCore.Foundation;
 using ClosureCore.Storage.Code;
 using ClosureCore.Symbolic;
@@ -17,15 +18,22 @@ public enum SourceLanguage
 
     /// <summary>Python 3, for files that end in .py.</summary>
     Python,
+
+    /// <summary>The equation language, for files that end in .eqs. New-ReducedModel -Path reads them.</summary>
+    Equations,
+
+    /// <summary>Typeset equations, for files that end in .tex.</summary>
+    Latex,
 }
 
-/// <summary>Writes a reduced model as one source file that needs no library.</summary>
+/// <summary>Writes a reduced model as one source file that needs no library, or as equations.</summary>
 public static class ModelSource
 {
     private const int LongestPrefix = 40;
 
     /// <summary>
-    /// Writes the functions <c>tendency</c>, <c>closure</c> and, for a model that has any, <c>noise</c>.
+    /// Writes the file. Code has the functions <c>tendency</c> and <c>closure</c> and, where the model needs them,
+    /// <c>noise</c>, <c>ito_correction</c> and <c>start</c>.
     /// </summary>
     /// <param name="model">The model.</param>
     /// <param name="path">
@@ -58,9 +66,11 @@ public static class ModelSource
             ".C" => SourceLanguage.C,
             ".F90" or ".F95" or ".F03" or ".F08" => SourceLanguage.Fortran,
             ".PY" => SourceLanguage.Python,
+            ".EQS" => SourceLanguage.Equations,
+            ".TEX" => SourceLanguage.Latex,
             _ => throw Failure.Argument(
                 "UnknownLanguage",
-                $"The extension of '{path}' names no language. Use .c, .f90 (the Fortran is free-form) or .py, or give -Language."
+                $"The extension of '{path}' names no language. Use .c, .f90 (the Fortran is free-form), .py, .eqs or .tex, or give -Language."
             ),
         };
 
@@ -68,50 +78,92 @@ public static class ModelSource
     {
         Require.Defined(language, "Language");
         monitor.Begin($"Writing {model.Name} in {language}", 1);
-        (int count, double[] times, string prefix) = (
-            model.System.SlowCount,
+        if (language is SourceLanguage.Equations or SourceLanguage.Latex)
+        {
+            string title =
+                $"{model.Name}{(model.System is { } system ? $" model of {system.Name}" : "")}, written by ClosureModule {Product.Version}";
+            return language == SourceLanguage.Latex
+                ? new LatexFile(Parser.Parse(model.Name, model.Equations)).Compose(title)
+                : model.Equations;
+        }
+
+        string prefix = Identifier(name);
+        var signature = new Signature(
+            model.Expanded.SlowCount,
+            model.Dynamics.Count,
             model.Dynamics.NoiseTimes,
-            Identifier(name)
+            model.Dynamics.HasClock
         );
-        Block[] state = BlocksOf(model.System);
-        List<Loop> Plan(Expr[] outputs) => new LoopPlan(outputs, state, new Block("w", 0, times.Length), monitor).Loops;
-        Routine[] routines =
-        [
-            new("closure", "The closure term alone, which stands in for the fast variables.", Plan(model.Terms.Drift)),
-            new(
-                "tendency",
-                "dx/dt without noise: the part of the slow equations that needs no fast variable, plus the closure term.",
-                Plan(model.System.Coupling.Resolved),
-                StartsFrom: "closure"
-            ),
-            .. times is []
-                ? []
-                : (Routine[])
-                    [
-                        new(
-                            "noise",
-                            "The random part of dx/dt, for the values w of the noise sources.",
-                            Plan(NoiseOf(model)),
-                            TakesNoise: true
-                        ),
-                    ],
-        ];
         (SourceFile file, string usage) = language switch
         {
             SourceLanguage.C => (
-                (SourceFile)new CFile(prefix, count, times),
+                (SourceFile)new CFile(prefix, signature),
                 $"{prefix}_tendency(x, f) and the other functions fill f, which must not overlap x. Link with -lm."
             ),
             SourceLanguage.Fortran => (
-                new FortranFile($"{prefix}_model", count, times),
+                new FortranFile($"{prefix}_model", signature),
                 $"After 'use {prefix}_model', 'call tendency(x, f)' and the other subroutines fill f, which must not overlap x."
             ),
             _ => (
-                new PythonFile(count, times),
+                new PythonFile(signature),
                 "tendency(x) and the other functions take a sequence of numbers and return a list."
             ),
         };
-        return file.Compose(SourceHeader.Of(model, usage), routines);
+        return file.Compose(SourceHeader.Of(model, usage), [.. Routines(model, monitor)]);
+    }
+
+    private static IEnumerable<Routine> Routines(ReducedModel model, WorkMonitor monitor)
+    {
+        SystemEquations equations = model.Expanded;
+        (Block[] state, Block noise) = (BlocksOf(equations), new Block("w", 0, equations.Noise.SourceCount));
+        Func<Expr, Expr> inOneArray = ExprWalks.Substitution(Spaces.Fast, k =>
+            Expr.Variable(Spaces.Slow, equations.SlowCount + k)
+        );
+        List<Loop> Plan(IEnumerable<Expr> outputs) =>
+            new LoopPlan([.. outputs.Select(inOneArray)], state, noise, monitor).Loops;
+
+        yield return new(
+            "closure",
+            "The closure term alone, which stands in for the fast variables.",
+            Plan(model.Terms.Unresolved(model.System))
+        );
+        yield return Enumerable.Range(0, equations.SlowCount).All(i => model.Terms.Keeps(model.System, i))
+            ? new(
+                "tendency",
+                "dx/dt without noise: the part of the slow equations that needs no fast variable, plus the closure term.",
+                Plan(model.Terms.Kept(model.System)),
+                StartsFrom: "closure"
+            )
+            : new("tendency", "dx/dt without noise.", Plan(equations.Tendency));
+        if (noise.Length > 0)
+        {
+            yield return new(
+                "noise",
+                "The random part of dx/dt, for the values w of the noise sources.",
+                Plan(equations.Noise.Terms),
+                TakesNoise: true
+            );
+        }
+
+        if (equations.Noise.NeedsItoCorrection)
+        {
+            yield return new(
+                "ito_correction",
+                "What the tendency gains when the noise is stepped in Stratonovich's sense, as a Runge-Kutta scheme does.",
+                Plan(equations.Noise.ItoCorrection(equations.SlowCount))
+            );
+        }
+
+        if (state.Length > equations.SlowCount)
+        {
+            yield return new(
+                "start",
+                "The state x, with its hidden variables replaced by their starting values.",
+                Plan(
+                    equations.Start.Select((start, i) => i < equations.SlowCount ? equations.VariableAt(i) : start ?? 0)
+                )
+            );
+        }
     }
 
     private static string Identifier(string name)
@@ -126,15 +178,15 @@ public static class ModelSource
     }
 
     /// <summary>Each array is a ring of its own, and scalars declared side by side count as one array.</summary>
-    private static Block[] BlocksOf(TwoScaleSystem system)
+    private static Block[] BlocksOf(SystemEquations equations)
     {
-        VariableArray[] arrays = [.. system.Expanded.Arrays.Where(array => array.First < system.SlowCount)];
+        VariableArray[] arrays = equations.Arrays;
         int[] starts =
         [
             .. arrays
                 .Where((array, i) => i == 0 || array.Count > 1 || arrays[i - 1].Count > 1)
                 .Select(array => array.First),
-            system.SlowCount,
+            equations.Names.Length,
         ];
         return
         [
@@ -142,20 +194,5 @@ public static class ModelSource
                 .Zip(starts.Skip(1), (first, end) => Enumerable.Repeat(new Block("x", first, end - first), end - first))
                 .SelectMany(blocks => blocks),
         ];
-    }
-
-    /// <summary>The sources are those of the model's dynamics: the system's own, then the closure's.</summary>
-    private static Expr[] NoiseOf(ReducedModel model)
-    {
-        int ownSources = model.Dynamics.NoiseTimes.Length - model.Terms.NoiseTimes.Length;
-        Func<Expr, Expr> renumber = ExprWalks.Substitution(Spaces.Input, source =>
-            Expr.Variable(Spaces.Input, ownSources + source)
-        );
-        return TwoScaleSystem.AddNoise(
-            model.Terms.Noise is []
-                ? Enumerable.Repeat<Expr>(0, model.System.SlowCount)
-                : model.Terms.Noise.Select(renumber),
-            model.System.Expanded.Noise
-        );
     }
 }

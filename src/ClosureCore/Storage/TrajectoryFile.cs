@@ -65,7 +65,10 @@ public static class TrajectoryFile
             first.SampleCount,
             first.SampleInterval,
             small ? Load(source, first, monitor) : source
-        );
+        )
+        {
+            Start = files.TrueForAll(file => file.Contents.Start == first.Start) ? first.Start : null,
+        };
     }
 
     private static string[] Distinct(IReadOnlyList<string> paths)

@@ -6,6 +6,9 @@ using ClosureCore.Foundation;
 
 namespace ClosureCore.Sweeps;
 
+/// <summary>A finished case.</summary>
+internal sealed record StoredCase(string Key, CaseRequest Request, CaseResult Result);
+
 /// <summary>
 /// The form in which a finished case is sent and stored: <c>{"format":1,"sha256":"…","case":{…},"result":{…}}</c> on
 /// one line of ASCII. The checksum covers the text of the case followed by that of the result.
@@ -38,8 +41,8 @@ internal static class CaseFile
         );
     }
 
-    /// <summary>The key of the case and its result, or null if the text is damaged.</summary>
-    public static (string Key, CaseResult Result)? Read(string text)
+    /// <summary>The case, or null if the text is damaged.</summary>
+    public static StoredCase? Read(string text)
     {
         try
         {
@@ -53,7 +56,7 @@ internal static class CaseFile
                 root.GetProperty("format").GetInt32() == Format
                 && root.GetProperty("sha256").ValueEquals(Hash(request + result))
                 && JsonSerializer.Deserialize<CaseResult>(result, Options) is { Outcomes.Count: > 0 } read
-                ? (KeyOf(request), read)
+                ? new StoredCase(KeyOf(request), ReadRequest(request), read)
                 : null;
         }
         catch (Exception error)

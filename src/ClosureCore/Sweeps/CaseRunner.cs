@@ -60,7 +60,7 @@ internal static class CaseRunner
         [
             .. experiment.System.Warnings,
             .. experiment.FullRun.Warnings,
-            .. closure.Closure == ClosureKind.Fdt ? experiment.ResponseOperator?.Warnings ?? [] : [],
+            .. closure.Method.Needs == Ingredient.Operators ? experiment.ResponseOperator?.Warnings ?? [] : [],
             .. experiment.ReducedModels.Where(model => model.Name == closure.Name).SelectMany(model => model.Warnings),
             .. experiment.ReducedRuns.Where(run => run.Name == closure.Name).SelectMany(run => run.Warnings),
         ];

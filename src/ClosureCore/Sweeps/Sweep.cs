@@ -31,7 +31,7 @@ internal sealed class Sweep
         _places = plan.Cases.Index().ToLookup(entry => entry.Item.Key, entry => entry.Index);
         _missing = [.. _places.Select(place => place.Key)];
         _early = new SweepRow[]?[plan.Cases.Count];
-        foreach ((string parameter, string name) in plan.Columns.Where(column => column.Name != column.Parameter))
+        foreach ((string parameter, string name) in plan.Columns.Names.Where(column => column.Name != column.Parameter))
         {
             Warn(
                 $"The parameter {parameter} is in the column {name}, because its own name is taken and property names ignore case."
@@ -58,6 +58,8 @@ internal sealed class Sweep
                 Message.Of($"{damaged} of the results in '{folder!.Root}' cannot be read, and will be computed again.")
             );
         }
+
+        WarnOfOtherVersions(monitor);
     }
 
     public SweepFolder? Folder { get; }
@@ -110,7 +112,7 @@ internal sealed class Sweep
     /// <summary>Stores the file that a worker made, finishes its case, and gives the key.</summary>
     public string Accept(string file)
     {
-        (string key, CaseResult result) =
+        (string key, _, CaseResult result) =
             CaseFile.Read(file) is { } read && _places.Contains(read.Key)
                 ? read
                 : throw Failure.Data("ResultDamaged", $"A worker sent a damaged result, and is given no more cases.");
@@ -151,6 +153,26 @@ internal sealed class Sweep
             }
 
             ShowProgress();
+        }
+    }
+
+    /// <summary>Another version may give other numbers, so its results are not reused. They are not lost either.</summary>
+    private void WarnOfOtherVersions(WorkMonitor monitor)
+    {
+        foreach (string key in Folder is { Exists: true } && _missing.Count > 0 ? Folder.Keys() : [])
+        {
+            monitor.Advance(0);
+            if (
+                !_places.Contains(key)
+                && Folder!.LoadCase(key)?.Request.Version is { } version
+                && version != Product.Version
+            )
+            {
+                Warn(
+                    $"'{Folder.Root}' holds results of version {version}. They stay there, and Import-ClosureData gives their rows; this version computes its own."
+                );
+                return;
+            }
         }
     }
 

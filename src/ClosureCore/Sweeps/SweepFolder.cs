@@ -14,6 +14,8 @@ internal sealed class SweepFolder(string root)
 
     public string Root { get; } = Path.GetFullPath(root);
 
+    public bool Exists => Directory.Exists(Cases);
+
     private string Cases => Path.Combine(Root, "cases");
 
     /// <summary>Does something to the files of a sweep, and explains a failure.</summary>
@@ -50,7 +52,10 @@ internal sealed class SweepFolder(string root)
     }
 
     /// <summary>The stored result, or null if it is absent, damaged or that of another case.</summary>
-    public CaseResult? Load(string key)
+    public CaseResult? Load(string key) => LoadCase(key)?.Result;
+
+    /// <summary>The same, with the case that it belongs to.</summary>
+    public StoredCase? LoadCase(string key)
     {
         try
         {
@@ -64,7 +69,7 @@ internal sealed class SweepFolder(string root)
             using var reader = new StreamReader(
                 file.Open(FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete)
             );
-            return CaseFile.Read(reader.ReadToEnd()) is { } stored && stored.Key == key ? stored.Result : null;
+            return CaseFile.Read(reader.ReadToEnd()) is { } stored && stored.Key == key ? stored : null;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

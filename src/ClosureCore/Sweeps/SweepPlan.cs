@@ -10,18 +10,6 @@ namespace ClosureCore.Sweeps;
 /// </summary>
 internal sealed class SweepPlan
 {
-    // PowerShell keeps these member names for itself.
-    private static readonly string[] Reserved =
-    [
-        "PSObject",
-        "PSBase",
-        "PSAdapted",
-        "PSExtended",
-        "PSTypeNames",
-        "PSStandardMembers",
-        "ToString",
-    ];
-
     public SweepPlan(
         IReadOnlyList<SystemRecipe> systems,
         SweepGrid grid,
@@ -56,12 +44,7 @@ internal sealed class SweepPlan
         }
 
         Cases = cases;
-        Columns = NameColumns([.. swept.Union(set)]);
-        Varying = Columns
-            .Where(column => cases.Select(one => ValueOf(one, column.Parameter)).Distinct().Skip(1).Any())
-            .Select(column => column.Name)
-            .ToHashSet();
-        MixesSystems = systems.DistinctBy(system => system.Name).Skip(1).Any();
+        Columns = new SweepColumns([.. swept.Union(set)], [.. cases.Select(one => one.Request)]);
     }
 
     public IReadOnlyList<SystemRecipe> Systems { get; }
@@ -72,39 +55,11 @@ internal sealed class SweepPlan
 
     public IReadOnlyList<SweepCase> Cases { get; }
 
-    /// <summary>The parameters that the grid or any system sets. All rows have them all, as a CSV file needs.</summary>
-    public IReadOnlyList<(string Parameter, string Name)> Columns { get; }
+    /// <summary>The parameters that the grid or any system sets.</summary>
+    public SweepColumns Columns { get; }
 
-    /// <summary>The names of the columns whose value is not the same in all cases.</summary>
-    public IReadOnlySet<string> Varying { get; }
-
-    public bool MixesSystems { get; }
-
-    public IEnumerable<SweepRow> Rows(SweepCase one, CaseResult result, bool pending)
-    {
-        KeyValuePair<string, double?>[] parameters =
-        [
-            .. Columns.Select(column => KeyValuePair.Create(column.Name, ValueOf(one, column.Parameter))),
-        ];
-        return result.Outcomes.Select(outcome => new SweepRow(
-            outcome,
-            pending ? SweepStatus.Pending
-                : outcome.Errors is null ? SweepStatus.Failed
-                : SweepStatus.Completed,
-            parameters
-        )
-        {
-            System = one.Request.System,
-            Norm = Settings.Norm,
-            Seed = one.Seed,
-            Case = one.Key,
-            Version = one.Request.Version,
-            Plan = this,
-        });
-    }
-
-    private static double? ValueOf(SweepCase one, string parameter) =>
-        one.Request.Parameters.TryGetValue(parameter, out double value) ? value : null;
+    public IEnumerable<SweepRow> Rows(SweepCase one, CaseResult result, bool pending) =>
+        Columns.Rows(one.Key, one.Request, result, pending, this);
 
     /// <summary>
     /// Adds the parameters that follow from the equations, so that a case is the same whether or not it names a
@@ -132,23 +87,5 @@ internal sealed class SweepPlan
             // The case meets the same error when it runs, and becomes a failed row.
             return given;
         }
-    }
-
-    /// <summary>Property names ignore case, so a parameter whose name is taken gets a number.</summary>
-    private static (string, string)[] NameColumns(string[] parameters)
-    {
-        var taken = new HashSet<string>([.. SweepRow.Columns, .. Reserved], StringComparer.OrdinalIgnoreCase);
-        string[] plain = [.. parameters.Where(taken.Add)];
-        return Array.ConvertAll(parameters, parameter =>
-            (
-                parameter,
-                plain.Contains(parameter)
-                    ? parameter
-                    : Enumerable
-                        .Range(2, taken.Count + 1)
-                        .Select(number => Message.Of($"{parameter}_{number}"))
-                        .First(taken.Add)
-            )
-        );
     }
 }

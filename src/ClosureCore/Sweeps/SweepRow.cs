@@ -99,7 +99,10 @@ public sealed class SweepRow : ITabular
 
     internal IReadOnlyList<double>? Floors => _outcome.Floors;
 
-    /// <summary>The sweep that gave the row; null for a row that was read back from text.</summary>
+    /// <summary>The columns of the rows that came with this one; null for a row that was read back from text.</summary>
+    internal SweepColumns? Table { get; init; }
+
+    /// <summary>The sweep that gave the row; null for a row that was read back from text or from a folder.</summary>
     internal SweepPlan? Plan { get; init; }
 
     /// <summary>The values that tell this case from the others of its sweep.</summary>
@@ -108,10 +111,10 @@ public sealed class SweepRow : ITabular
         string values = string.Join(
             ' ',
             Parameters
-                .Where(one => one.Value is not null && Plan?.Varying.Contains(one.Key) != false)
+                .Where(one => one.Value is not null && Table?.Varying.Contains(one.Key) != false)
                 .Select(one => Message.Of($"{one.Key}={one.Value}"))
         );
-        return values == "" || Plan?.MixesSystems == true ? $"{System} {values}".TrimEnd() : values;
+        return values == "" || Table?.MixesSystems == true ? $"{System} {values}".TrimEnd() : values;
     }
 
     Table ITabular.ToTable() =>

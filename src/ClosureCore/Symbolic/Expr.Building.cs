@@ -4,6 +4,7 @@ namespace ClosureCore.Symbolic;
 internal sealed partial class Expr
 {
     public static readonly Expr One = 1;
+    public static readonly Expr Time = Variable(Spaces.Time, 0);
     private const int LargestExpandedPower = 32;
     private const int LongestSearchedSum = 12;
 

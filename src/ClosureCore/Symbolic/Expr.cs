@@ -27,6 +27,9 @@ internal enum Spaces
 
     /// <summary>Shared results that a kernel computes ahead of its outputs.</summary>
     Scratch = 8,
+
+    /// <summary>The time, which whatever compiles an expression must put into one of the other spaces.</summary>
+    Time = 16,
 }
 
 /// <summary>

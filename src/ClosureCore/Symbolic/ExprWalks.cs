@@ -29,6 +29,13 @@ internal static class ExprWalks
     public static Func<Expr, Expr> Substitution(Spaces space, Func<int, Expr> replace) =>
         Substitution(variable => variable.Uses == space ? replace(variable.Index) : variable);
 
+    /// <summary>The expressions with the time replaced.</summary>
+    public static Expr[] WithTime(IEnumerable<Expr> expressions, Expr time)
+    {
+        Func<Expr, Expr> replace = Substitution(Spaces.Time, _ => time);
+        return [.. expressions.Select(expr => expr.Uses.HasFlag(Spaces.Time) ? replace(expr) : expr)];
+    }
+
     /// <summary>The derivative along the direction that gives each variable's rate of change.</summary>
     public static Func<Expr, Expr> Derivative(Func<Expr, Expr> direction) =>
         Remember<Expr>(

@@ -50,6 +50,8 @@ internal sealed class Coupling
                 .Select((equation, row) => ReadFast(row, equation, splitter)),
         ];
         (Forms, Drives) = ([.. _forms.Values], [.. _drives.Values]);
+        ReadNoise();
+        TimeInFastPart = FindTime(splitter);
 
         Func<Expr, Expr> shift = symmetry.Shift();
         int[] nextForm = [.. _forms.Keys.Select(form => _forms.IndexOf(shift(form)))],
@@ -84,6 +86,15 @@ internal sealed class Coupling
 
     /// <summary>Why G is not <c>g(y) + H(x) y + h(x)</c>, or null if it is.</summary>
     public string? FastFormViolation { get; private set; }
+
+    /// <summary>Quotes a term through which the time acts on the fast variables or on a form; null if none does.</summary>
+    public string? TimeInFastPart { get; }
+
+    /// <summary>Quotes noise on a slow variable that depends on a fast one; null if there is none.</summary>
+    public string? UnresolvedNoise { get; private set; }
+
+    /// <summary>Quotes a noise that a slow equation shares with a fast one; null if there is none.</summary>
+    public string? SharedNoise { get; private set; }
 
     /// <summary>The unresolved part of each slow equation, with a stand-in for each form.</summary>
     public Expr[] Close(IReadOnlyList<Expr> forms) =>
@@ -197,8 +208,11 @@ internal sealed class Coupling
     private Expr ReadFast(int row, Expr equation, TermSplitter splitter)
     {
         bool Offends(SplitTerm term) =>
-            !(term.Slow.IsConstant && !term.Fast.Uses.HasFlag(Spaces.Slow))
-            && splitter.Expand(term.Fast)?.Terms().All(part => TermSplitter.Degree(part.Term) < 2) != true;
+            (term.Slow.Uses | term.Fast.Uses).HasFlag(Spaces.Time)
+            || (
+                !(term.Slow.IsConstant && !term.Fast.Uses.HasFlag(Spaces.Slow))
+                && splitter.Expand(term.Fast)?.Terms().All(part => TermSplitter.Degree(part.Term) < 2) != true
+            );
 
         var undriven = new List<(double, Expr)>();
         foreach (SplitTerm term in splitter.Split(equation))
@@ -240,15 +254,49 @@ internal sealed class Coupling
         }
     }
 
-    /// <summary>Quotes the term of an equation that breaks a rule.</summary>
-    private string Describe(int place, Func<Expr, bool> offends, string rule)
+    private void ReadNoise()
     {
-        Expr culprit = _equations.Tendency[place];
+        int slow = _equations.SlowCount;
+        Expr[] terms = _equations.Noise.Terms;
+        UnresolvedNoise = QuoteFirst(terms, ..slow, term => term.Uses.HasFlag(Spaces.Fast));
+        if (QuoteFirst(terms, slow.., term => term.Uses.HasFlag(Spaces.Slow)) is { } driven)
+        {
+            FastFormViolation ??= $"{driven} The noise of a fast variable may not depend on the slow ones.";
+        }
+
+        HashSet<int> fastSources = [.. terms[slow..].SelectMany(term => ExprWalks.IndicesIn(term, Spaces.Input))];
+        SharedNoise = QuoteFirst(terms, ..slow, term => fastSources.Overlaps(ExprWalks.IndicesIn(term, Spaces.Input)));
+    }
+
+    private string? FindTime(TermSplitter splitter)
+    {
+        static bool IsTimed(Expr term) => term.Uses.HasFlag(Spaces.Time);
+        int slow = _equations.SlowCount;
+        return QuoteFirst(_equations.Tendency, slow.., IsTimed)
+            ?? QuoteFirst(_equations.Noise.Terms, slow.., IsTimed)
+            ?? QuoteFirst(_equations.Tendency, ..slow, term =>
+                IsTimed(term) && splitter.Split(term).Any(part => IsTimed(part.Fast))
+            );
+    }
+
+    private string? QuoteFirst(Expr[] equations, Range places, Func<Expr, bool> offends) =>
+        Array.FindIndex(equations[places], term => offends(term)) is >= 0 and var found
+        && places.Start.GetOffset(equations.Length) + found is var place
+            ? Quote(equations, place, offends)
+            : null;
+
+    private string Describe(int place, Func<Expr, bool> offends, string rule) =>
+        $"{Quote(_equations.Tendency, place, offends)} {rule}";
+
+    /// <summary>A sentence that quotes the term of an equation that breaks a rule.</summary>
+    private string Quote(Expr[] equations, int place, Func<Expr, bool> offends)
+    {
+        Expr culprit = equations[place];
         while (culprit.Kind == ExprKind.Sum && Array.Find(culprit.Operands, operand => offends(operand)) is { } inner)
         {
             culprit = inner;
         }
 
-        return $"The equation for {_equations.Names[place]} has the term {_equations.Quote(culprit) ?? $"'{_equations.Label(culprit)}'"}. {rule}";
+        return $"The equation for {_equations.Names[place]} has the term {_equations.Quote(culprit) ?? $"'{_equations.Label(culprit)}'"}.";
     }
 }

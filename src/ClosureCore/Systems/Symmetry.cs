@@ -8,12 +8,34 @@ internal sealed class Symmetry
 {
     private const int SmallestCell = 4;
 
-    private Symmetry(int[] next, int slowCount, int order)
+    private readonly bool _lastAxis;
+    private readonly Orbits? _sources;
+
+    private Symmetry(SystemEquations equations, int order, bool lastAxis)
     {
+        (Order, _lastAxis) = (order, lastAxis);
+        int slowCount = equations.SlowCount;
+        int[] next = [.. equations.Arrays.SelectMany(array => Shifted(array).Select(element => array.First + element))];
         Slow = new Orbits(next[..slowCount], order);
         Fast = new Orbits([.. next[slowCount..].Select(place => place - slowCount)], order);
         State = Orbits.Join(Slow, Fast);
+
+        var nextSource = new int[equations.Noise.SourceCount];
+        foreach (NoiseArray array in equations.Noise.Arrays)
+        {
+            foreach (
+                (int source, int element) in array.Sources.Zip(Shifted(array.Shape)).Where(move => move.First >= 0)
+            )
+            {
+                nextSource[source] = array.Sources[element];
+            }
+        }
+
+        _sources = nextSource.Contains(-1) ? null : new Orbits(nextSource, order);
     }
+
+    /// <summary>The number of shifts that brings everything back.</summary>
+    public int Order { get; }
 
     public Orbits Slow { get; }
 
@@ -21,8 +43,7 @@ internal sealed class Symmetry
 
     public Orbits State { get; }
 
-    public static Symmetry None(SystemEquations equations) =>
-        new([.. Enumerable.Range(0, equations.Tendency.Length)], equations.SlowCount, 1);
+    public static Symmetry None(SystemEquations equations) => new(equations, 1, lastAxis: false);
 
     public static Symmetry Find(SystemEquations equations)
     {
@@ -32,39 +53,12 @@ internal sealed class Symmetry
             .SelectMany(size => Enumerable.Range(2, size - 1).Where(order => size % order == 0))
             .Distinct()
             .OrderDescending();
-        foreach (int order in orders)
-        {
-            foreach (
-                bool lastAxis in (bool[])(
-                    equations.Arrays.Any(array => array.Sizes.Length > 1) ? [false, true] : [false]
-                )
-            )
-            {
-                Dictionary<VariableArray, int> axes = equations.Arrays.ToDictionary(
-                    array => array,
-                    array =>
-                        lastAxis
-                            ? Array.FindLastIndex(array.Sizes, size => size % order == 0)
-                            : Array.FindIndex(array.Sizes, size => size % order == 0)
-                );
-                int[] next = [.. equations.Arrays.SelectMany(array => Shifted(array, axes[array], order))];
-                Func<Expr, Expr> shift = ExprWalks.Substitution(variable =>
-                    equations.VariableAt(next[equations.PlaceOf(variable)])
-                );
-                if (
-                    next.Index()
-                        .All(move =>
-                            equations.Noise[move.Index] == equations.Noise[move.Item]
-                            && shift(equations.Tendency[move.Index]).Equals(equations.Tendency[move.Item])
-                        )
-                )
-                {
-                    return new Symmetry(next, equations.SlowCount, order);
-                }
-            }
-        }
-
-        return None(equations);
+        bool[] axes = equations.Arrays.Any(array => array.Sizes.Length > 1) ? [false, true] : [false];
+        IEnumerable<Symmetry> candidates =
+            from order in orders
+            from lastAxis in axes
+            select new Symmetry(equations, order, lastAxis);
+        return candidates.FirstOrDefault(candidate => candidate.Keeps(equations)) ?? None(equations);
     }
 
     /// <summary>
@@ -86,17 +80,47 @@ internal sealed class Symmetry
         return [.. cells, .. byFreedom[false].SelectMany(members => members).Chunk(SmallestCell)];
     }
 
+    /// <summary>The same shift, acting on equations that were made to respect it.</summary>
+    public Symmetry On(SystemEquations equations) =>
+        new Symmetry(equations, Order, _lastAxis) is { _sources: not null } carried ? carried : None(equations);
+
+    /// <summary>The axis along which an array is shifted; −1 if it stays in place.</summary>
+    public int AxisOf(VariableArray array) =>
+        Order == 1 ? -1
+        : _lastAxis ? Array.FindLastIndex(array.Sizes, size => size % Order == 0)
+        : Array.FindIndex(array.Sizes, size => size % Order == 0);
+
+    /// <summary>How the variables of a space move; null for the time.</summary>
+    public Orbits? OrbitsOf(Spaces space) =>
+        space switch
+        {
+            Spaces.Slow => Slow,
+            Spaces.Fast => Fast,
+            Spaces.Input => _sources,
+            _ => null,
+        };
+
     /// <summary>Applies shifts to the variables of expressions.</summary>
     public Func<Expr, Expr> Shift(int shifts = 1) =>
         ExprWalks.Substitution(variable =>
-            Expr.Variable(variable.Uses, (variable.Uses == Spaces.Slow ? Slow : Fast).Shift(variable.Index, shifts))
+            Expr.Variable(variable.Uses, OrbitsOf(variable.Uses)?.Shift(variable.Index, shifts) ?? variable.Index)
         );
 
-    private static IEnumerable<int> Shifted(VariableArray array, int axis, int order)
+    private bool Keeps(SystemEquations equations)
     {
+        Func<Expr, Expr> shift = Shift();
+        bool Carries(Expr[] terms) =>
+            terms.Index().All(row => shift(row.Item).Equals(terms[State.Shift(row.Index, 1)]));
+        return _sources is not null && Carries(equations.Noise.Terms) && Carries(equations.Tendency);
+    }
+
+    /// <summary>Where one shift takes each element of an array.</summary>
+    private IEnumerable<int> Shifted(VariableArray array)
+    {
+        int axis = AxisOf(array);
         int span = axis < 0 ? 1 : array.Sizes[axis..].Aggregate(1, (product, size) => product * size);
         return Enumerable
             .Range(0, array.Count)
-            .Select(element => array.First + (element / span * span) + ((element + (span / order)) % span));
+            .Select(element => (element / span * span) + ((element + (span / Order)) % span));
     }
 }

@@ -11,6 +11,7 @@ internal sealed record SystemDefaults
     /// <summary>For the fast variables with the slow ones frozen, in fast time.</summary>
     public RunDefaults? Frozen { get; init; }
 
+    /// <summary>A step for the resolved part with a closure term that is no faster than it.</summary>
     public double? ReducedStep { get; init; }
 
     public double? CorrelationWindow { get; init; }
@@ -20,6 +21,10 @@ internal sealed record SystemDefaults
     public (double Least, double Most)? Range { get; init; }
 
     public bool Center { get; init; } = true;
+
+    /// <summary>The times of a reduced run: the full run's where they are known, with a step of its own.</summary>
+    public RunDefaults ForReduced(Func<RunDefaults> pilot) =>
+        Full is null ? pilot() : Full with { TimeStep = ReducedStep ?? pilot().TimeStep };
 }
 
 /// <summary>All that is needed to build a system again.</summary>

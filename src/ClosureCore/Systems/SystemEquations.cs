@@ -1,19 +1,19 @@
+using ClosureCore.Kernels;
+using ClosureCore.Numerics;
 using ClosureCore.Symbolic;
 
 namespace ClosureCore.Systems;
 
 /// <summary>A declared variable: a scalar, or an array stored with its last index running fastest.</summary>
 /// <param name="Name">The name without indices.</param>
-/// <param name="First">
-/// The place of its first element in the state, which holds slow variables and then fast ones.
-/// </param>
+/// <param name="First">The place of its first element in the state, which holds the slow variables first.</param>
 /// <param name="Sizes">The size along each index; none for a scalar.</param>
 internal sealed record VariableArray(string Name, int First, int[] Sizes)
 {
     public int Count { get; } = Sizes.Aggregate(1, (product, size) => product * size);
 
-    /// <summary>The name of an element, with indices from 1.</summary>
-    public string NameOf(int element)
+    /// <summary>The indices of an element, from 1.</summary>
+    public int[] IndicesOf(int element)
     {
         var indices = new int[Sizes.Length];
         for (int axis = Sizes.Length - 1; axis >= 0; axis--)
@@ -21,36 +21,101 @@ internal sealed record VariableArray(string Name, int First, int[] Sizes)
             (element, indices[axis]) = (element / Sizes[axis], (element % Sizes[axis]) + 1);
         }
 
-        return Sizes.Length == 0 ? Name : $"{Name}[{string.Join(',', indices)}]";
+        return indices;
     }
+
+    public string NameOf(int element) => Sizes.Length == 0 ? Name : $"{Name}[{string.Join(',', IndicesOf(element))}]";
 }
 
-/// <summary>A system written out in full, with one entry for each variable of the state.</summary>
+/// <summary>
+/// Equations written out in full, with one entry for each variable of the state. The slow variables are followed by
+/// the fast ones of a two-scale system, or by the hidden ones of a reduced model; both live in
+/// <see cref="Spaces.Fast"/>.
+/// </summary>
 /// <param name="Arrays">The declared variables, slow ones first.</param>
 /// <param name="SlowCount">How many variables are slow.</param>
-/// <param name="Tendency">F, then G, in slow time.</param>
-/// <param name="Noise">The factor of <c>dW</c> in each equation.</param>
-/// <param name="Start">The value near which each variable starts, where one was given.</param>
-/// <param name="Separation">ε, the fast time unit.</param>
-/// <param name="Quote">The source text and place of a term, where it is known.</param>
+/// <param name="Tendency">The drift, in slow time.</param>
+/// <param name="Noise">The random part.</param>
+/// <param name="Start">
+/// The value near which each variable starts, where one was given. That of a hidden one may read the slow ones.
+/// </param>
 internal sealed record SystemEquations(
     VariableArray[] Arrays,
     int SlowCount,
     Expr[] Tendency,
-    double[] Noise,
-    double?[] Start,
-    double Separation,
-    Func<Expr, string?> Quote
+    Diffusion Noise,
+    Expr?[] Start
 )
 {
+    // A start that is not given knows nothing of the variable's size, so it is of order one.
+    private const double FreeStartSpread = 0.5;
+
+    // Enough to part the members of a chaotic model within a few of its time scales.
+    private const double GivenStartSpread = 0.01;
+
+    /// <summary>ε, the fast time unit.</summary>
+    public double Separation { get; init; } = 1;
+
+    /// <summary>What the equations call the time.</summary>
+    public string TimeName { get; init; } = "t";
+
+    /// <summary>The source text and place of a term, where it is known.</summary>
+    public Func<Expr, string?> Quote { get; init; } = _ => null;
+
     public string[] Names { get; } =
     [.. Arrays.SelectMany(array => Enumerable.Range(0, array.Count).Select(array.NameOf))];
+
+    public string[] SlowNames => Names[..SlowCount];
+
+    public VariableArray[] SlowArrays => Array.FindAll(Arrays, array => array.First < SlowCount);
+
+    public bool DependsOnTime => Tendency.Concat(Noise.Terms).Any(term => term.Uses.HasFlag(Spaces.Time));
 
     public int PlaceOf(Expr variable) => variable.Index + (variable.Uses == Spaces.Fast ? SlowCount : 0);
 
     public Expr VariableAt(int place) =>
         place < SlowCount ? Expr.Variable(Spaces.Slow, place) : Expr.Variable(Spaces.Fast, place - SlowCount);
 
-    public string Label(Expr expr) =>
-        ExprText.Label(expr, part => part.Kind == ExprKind.Variable ? Names[PlaceOf(part)] : null);
+    public VariableArray ArrayAt(int place) => Arrays.Last(array => array.First <= place);
+
+    /// <summary>A name for interchangeable variables: that of their array if they are all of it.</summary>
+    public string NameOf(int[] orbit) =>
+        orbit.Length == ArrayAt(orbit[0]).Count
+            ? ArrayAt(orbit[0]).Name
+            : Names[orbit[0]] + (orbit.Length > 1 ? ", ..." : "");
+
+    public string Label(Expr expr) => ExprText.Label(expr, part => part.Kind != ExprKind.Variable ? null
+            : part.Uses == Spaces.Time ? TimeName
+            : part.Uses == Spaces.Input ? "dW"
+            : Names[PlaceOf(part)]);
+
+    /// <summary>A random start of the first <paramref name="count"/> variables.</summary>
+    public double[] DrawStart(int count, RandomStream random) =>
+        Array.ConvertAll(Start[..count], start =>
+            start is { Value: var given }
+                ? given + (GivenStartSpread * (given == 0 ? 1 : given) * random.NextNormal())
+                : FreeStartSpread * random.NextNormal()
+        );
+
+    /// <summary>
+    /// A start, of all variables or of the last ones, with those that have no 'start' line made positive, as
+    /// populations and concentrations need.
+    /// </summary>
+    public double[] MakePositive(double[] start) =>
+        [.. start.Zip(Start[^start.Length..], (value, given) => given is null ? Math.Abs(value) : value)];
+
+    /// <summary>The equations as the integrator advances them.</summary>
+    /// <param name="drift">Makes the drift, perhaps in a form that is quicker than <see cref="Tendency"/>.</param>
+    /// <param name="cells">Groups of equations that repeat, if any are known.</param>
+    /// <param name="stages">A hand-written kernel to use instead of compiling.</param>
+    public VectorField Compile(Func<Expr[]> drift, int[][]? cells, IStages? stages = null) =>
+        new(Names, SlowCount, () => Noise.AddTo(drift(), SlowCount), cells, stages)
+        {
+            NoiseTimes = Noise.Times,
+            IsNoiseAdditive = Noise.IsAdditive,
+            HasClock = DependsOnTime,
+        };
+
+    /// <summary>A kernel that evaluates one term for each variable.</summary>
+    public VectorField FieldOf(Expr[] terms) => new(Names, SlowCount, () => terms) { HasClock = true };
 }

@@ -1,15 +1,14 @@
 using System.Collections.ObjectModel;
+using ClosureCore.Foundation;
 using ClosureCore.Kernels;
 using ClosureCore.Numerics;
 using ClosureCore.Symbolic;
 
 namespace ClosureCore.Systems;
 
-/// <summary>A slow-fast system <c>dx/dt = F(x, y)</c>, <c>dy/dt = G(x, y)</c>, perhaps with additive noise.</summary>
+/// <summary>A slow-fast system <c>dx/dt = F(x, y)</c>, <c>dy/dt = G(x, y)</c>, perhaps with noise and time.</summary>
 public sealed class TwoScaleSystem : DynamicalModel
 {
-    private const double FreeStartSpread = 0.5;
-    private const double GivenStartSpread = 0.01;
     private readonly Lazy<Coupling> _coupling;
 
     internal TwoScaleSystem(
@@ -28,16 +27,11 @@ public sealed class TwoScaleSystem : DynamicalModel
         FastNames = Array.AsReadOnly(equations.Names[SlowCount..]);
         Symmetry = symmetry ?? Symmetry.Find(equations);
         _coupling = new Lazy<Coupling>(() => new Coupling(equations, Symmetry));
-        Dynamics = new VectorField(
-            equations.Names,
-            SlowCount,
-            () => AddNoise(Rearranger.Tidy(equations.Tendency, Symmetry), equations.Noise),
+        Dynamics = equations.Compile(
+            () => Rearranger.Tidy(equations.Tendency, Symmetry),
             Symmetry.Cells(Symmetry.State),
             stages
-        )
-        {
-            NoiseTimes = WhiteSources(equations.Noise),
-        };
+        );
     }
 
     /// <inheritdoc/>
@@ -72,52 +66,31 @@ public sealed class TwoScaleSystem : DynamicalModel
 
     internal SystemRecipe Recipe { get; }
 
-    internal SystemEquations Expanded { get; }
+    internal override SystemEquations Expanded { get; }
 
-    internal SystemDefaults Defaults { get; }
+    internal override SystemDefaults Defaults { get; }
 
-    internal Symmetry Symmetry { get; }
+    internal override Symmetry Symmetry { get; }
 
     internal Coupling Coupling => _coupling.Value;
 
     internal override TwoScaleSystem FullSystem => this;
 
+    internal override bool GuessesStarts => !Recipe.IsBuiltIn;
+
     internal override VectorField Dynamics { get; }
 
-    /// <summary>One white source for each equation that has noise.</summary>
-    internal static double[] WhiteSources(IEnumerable<double> noise) => new double[noise.Count(factor => factor != 0)];
+    internal override double[] DrawStart(int member, RandomStream random) => Expanded.DrawStart(Dynamics.Count, random);
 
-    /// <summary>Adds the noise to each equation that has any, reading the inputs from the first on.</summary>
-    internal static Expr[] AddNoise(IEnumerable<Expr> tendency, IEnumerable<double> noise)
+    internal override double[] Complete(IReadOnlyList<double> state, string name)
     {
-        int source = 0;
-        return
-        [
-            .. tendency.Zip(noise, (rate, factor) =>
-                factor == 0 ? rate : rate + (factor * Expr.Variable(Spaces.Input, source++))
-            ),
-        ];
-    }
-
-    internal override double[] DrawStart(int member, RandomStream random) =>
-        Array.ConvertAll(Expanded.Start, start =>
-            start is { } given
-                ? given + (GivenStartSpread * (given == 0 ? 1 : given) * random.NextNormal())
-                : FreeStartSpread * random.NextNormal()
+        Require.State(
+            state,
+            Dynamics.Count,
+            name,
+            Message.Of($"the {SlowCount} slow variables, then the {FastCount} fast ones")
         );
-
-    /// <summary>
-    /// A start, of all variables or of the fast ones, with those that have no 'start' line made positive, as
-    /// populations and concentrations need.
-    /// </summary>
-    internal double[] MakePositive(double[] start) =>
-        [.. start.Zip(Expanded.Start[^start.Length..], (value, given) => given is null ? Math.Abs(value) : value)];
-
-    /// <summary>A name for interchangeable slow variables: that of their array if they are all of it.</summary>
-    internal string NameOf(int[] orbit)
-    {
-        VariableArray array = Expanded.Arrays.Last(candidate => candidate.First <= orbit[0]);
-        return orbit.Length == array.Count ? array.Name : SlowNames[orbit[0]] + (orbit.Length > 1 ? ", ..." : "");
+        return [.. state];
     }
 
     /// <summary>The same system, with no two variables treated as interchangeable.</summary>
@@ -125,56 +98,50 @@ public sealed class TwoScaleSystem : DynamicalModel
         new(Recipe, new(Parameters), Expanded, [.. Warnings], Defaults, Dynamics.Stages, Symmetry.None(Expanded));
 
     /// <summary>The fast system in fast time, with the drives <c>u(x)</c> held at the given values.</summary>
-    internal VectorField Limiting(IReadOnlyList<double> drives) => Frozen(Coupling.Driven(drives), held: 0);
+    internal VectorField Limiting(IReadOnlyList<double> drives) => InFastTime(Coupling.Driven(drives));
 
     /// <summary>The fast system in fast time, with the slow variables as held inputs.</summary>
-    internal VectorField FrozenAtInputs() =>
-        Frozen(
-            [
-                .. Rearranger
-                    .Tidy(Expanded.Tendency[SlowCount..], 0)
-                    .Select(ExprWalks.Substitution(Spaces.Slow, HeldInput)),
-            ],
-            SlowCount
-        );
+    internal VectorField FrozenAtInputs()
+    {
+        Diffusion noise = FastNoise;
+        int sources = noise.SourceCount;
+        Func<Expr, Expr> hold = ExprWalks.Substitution(Spaces.Slow, i => Expr.Variable(Spaces.Input, sources + i));
+        return InFastTime(Rearranger.Tidy(Expanded.Tendency[SlowCount..], 0), noise, hold, SlowCount);
+    }
 
     /// <summary>
     /// The limiting fast system; where drives do not describe G, the fast system at the given slow state.
     /// </summary>
-    internal VectorField Frozen(IReadOnlyList<double> drives, IReadOnlyList<double> slow) =>
-        Coupling.FastFormViolation is null
-            ? Limiting(drives)
-            : Frozen(
-                Rearranger.Tidy(
-                    [.. Expanded.Tendency[SlowCount..].Select(ExprWalks.Substitution(Spaces.Slow, i => slow[i]))],
-                    0
-                ),
-                held: 0
-            );
+    internal VectorField Frozen(IReadOnlyList<double> drives, IReadOnlyList<double> slow)
+    {
+        if (Coupling.FastFormViolation is null)
+        {
+            return Limiting(drives);
+        }
 
-    /// <summary>The input of a frozen fast system that holds the given value; it follows the noise sources.</summary>
-    internal Expr HeldInput(int index) => Expr.Variable(Spaces.Input, FastSources + index);
+        Func<Expr, Expr> hold = ExprWalks.Substitution(Spaces.Slow, i => slow[i]);
+        return InFastTime(Rearranger.Tidy([.. Expanded.Tendency[SlowCount..].Select(hold)], 0), FastNoise, hold, 0);
+    }
 
-    /// <summary>
-    /// Changes fast equations from slow to fast time, in which noise gains only the root of the factor.
-    /// </summary>
-    internal VectorField Frozen(Expr[] tendency, int held) =>
-        new(
+    /// <summary>Fast equations that read no slow variable, with the system's fast noise, in fast time.</summary>
+    internal VectorField InFastTime(Expr[] tendency) => InFastTime(tendency, FastNoise, rate => rate, 0);
+
+    /// <summary>From slow to fast time the drift gains the factor ε, and noise only its root.</summary>
+    private VectorField InFastTime(Expr[] tendency, Diffusion noise, Func<Expr, Expr> hold, int held)
+    {
+        Diffusion scaled = noise.Select(term => Math.Sqrt(Separation) * term);
+        return new VectorField(
             FastNames,
             0,
-            () =>
-                AddNoise(
-                    tendency.Select(rate => Separation * rate),
-                    FastNoise.Select(factor => Math.Sqrt(Separation) * factor)
-                ),
+            () => [.. scaled.AddTo(tendency.Select(rate => Separation * rate), 0).Select(hold)],
             Symmetry.Cells(Symmetry.Fast)
         )
         {
-            NoiseTimes = new double[FastSources],
+            NoiseTimes = noise.Times,
+            IsNoiseAdditive = noise.IsAdditive,
             HeldCount = held,
         };
+    }
 
-    private IEnumerable<double> FastNoise => Expanded.Noise.Skip(SlowCount);
-
-    private int FastSources => Dynamics.NoiseTimes.Length - WhiteSources(Expanded.Noise.Take(SlowCount)).Length;
+    private Diffusion FastNoise => Expanded.Noise.Of(SlowCount..);
 }

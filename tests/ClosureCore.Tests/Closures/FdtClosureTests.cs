@@ -75,7 +75,7 @@ public class FdtClosureTests
     public void The_three_closures_of_the_paper_equal_its_formulas_written_out()
     {
         (ModelRun run, ResponseOperator response) = Hardest.Value;
-        IReadOnlyDictionary<string, double> p = run.System.Parameters;
+        IReadOnlyDictionary<string, double> p = run.System!.Parameters;
         double Forcing(double x) => 0.3 * (x - (0.8 * ((x * x) - 1)));
         double Multiplier(double x) => 0.3 * ((-0.3 * x) - (0.3 * ((x * x) - 1)));
         double[][] slow = run.Slow.Thin(int.MaxValue),
@@ -176,8 +176,8 @@ public class FdtClosureTests
                 ),
         ];
         ModelRun data = Simulator.FromData(
-            run.System,
-            Trajectory.FromSamples([.. run.System.FastNames, .. run.System.SlowNames], 0.1, members)
+            run.System!,
+            Trajectory.FromSamples([.. run.System!.FastNames, .. run.System.SlowNames], 0.1, members)
         );
         double[] x = run.Slow.GetState(0);
         Assert.Equal(
@@ -206,11 +206,5 @@ public class FdtClosureTests
     }
 
     private static ReducedModel Dense(ResponseOperator response) =>
-        new(
-            response.System!,
-            new ClosureSettings(),
-            FdtClosure.Make(response, response.BasePoint!, truncate: false),
-            null,
-            []
-        );
+        new(response.System!, new ClosureSettings(), FdtClosure.Terms(response, truncate: false), null, []);
 }

@@ -287,33 +287,9 @@ public class FittedClosureTests
     }
 
     [Fact]
-    public void Options_go_to_the_closures_that_take_them_and_are_refused_if_none_does()
-    {
-        ClosureKind[] three = [ClosureKind.Fdt, ClosureKind.ZeroOrder, ClosureKind.Polynomial];
-        Assert.Equal(
-            ["Fdt+White", "ZeroOrder", "Polynomial+AR1, Degree 3"],
-            ClosureSettings
-                .Combine(three, [NoiseKind.White, NoiseKind.AR1], 3, false)
-                .Select(settings => settings.ToString())
-        );
-        AssertRefused("InvalidSetting", "-Noise AR1 is for Polynomial", () =>
-            ClosureSettings.Combine([ClosureKind.Fdt], [NoiseKind.AR1], null, false)
-        );
-        AssertRefused("InvalidSetting", "-Degree is for", () =>
-            ClosureSettings.Combine([ClosureKind.Fdt], [NoiseKind.None], 2, false)
-        );
-        AssertRefused("InvalidSetting", "-FiniteDifference is for", () =>
-            ClosureSettings.Combine([ClosureKind.Regression], [NoiseKind.None], null, true)
-        );
-        AssertRefused("InvalidSetting", "from 0 to 10", () =>
-            ClosureSettings.Combine([ClosureKind.Polynomial], [NoiseKind.None], -1, false)
-        );
-    }
-
-    [Fact]
     public void Slow_data_alone_fits_differences_and_nothing_else()
     {
-        var reducer = new Reducer(Simulator.FromData(Classic.Value.System, Classic.Value.Slow));
+        var reducer = new Reducer(Simulator.FromData(Classic.Value.System!, Classic.Value.Slow));
         var differences = new ClosureSettings(ClosureKind.Polynomial) { FiniteDifference = true };
         Assert.Equal(
             new Reducer(Classic.Value).Make(differences).Coefficients!,

@@ -139,7 +139,7 @@ public class LyapunovTests
 
         double[] moved = TangentModel
             .Of(model, 2, [], new WorkMonitor())
-            .Drift(
+            .Advance(
                 [
                     [.. state, .. directions[0], .. directions[1]],
                 ],
@@ -149,7 +149,7 @@ public class LyapunovTests
 
         foreach ((double[] direction, double[] tangent) in directions.Zip(moved.Chunk(state.Length).Skip(1)))
         {
-            double[][] ends = model.Dynamics.Drift(
+            double[][] ends = model.Dynamics.Advance(
                 [.. new[] { Nudge, -Nudge }.Select(nudge => state.Zip(direction, (x, v) => x + (nudge * v)).ToArray())],
                 0.01,
                 10

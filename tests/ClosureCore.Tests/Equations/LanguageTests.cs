@@ -44,6 +44,39 @@ public class LanguageTests
         );
 
     [Fact]
+    public void The_new_keywords_are_still_free_as_names() =>
+        Assert.Equal(
+            [7, 6, 3],
+            SystemBuilder
+                .FromEquations(
+                    "parameter stratonovich = 2, t = 3; slow time, hidden[1]; fast wiener\ntime' = wiener + t\nhidden[1]' = stratonovich*t\nwiener' = time + hidden[1]"
+                )
+                .GetTendency([1, 2, 4])
+        );
+
+    [Fact]
+    public void A_reading_covers_the_noises_before_it() =>
+        Assert.Equal(
+            [false, false, true, true],
+            SystemBuilder
+                .FromEquations("wiener a, b stratonovich, c ito, d; slow x; fast y; x' = a + b + c + d; y' = 0")
+                .Expanded.Noise.Arrays.Select(array => array.IsIto)
+        );
+
+    [Theory]
+    [InlineData("x[i]*w[i] + w[i+1]", 4)]
+    [InlineData("sin(t)*v", 4)]
+    [InlineData("w[1]", 1)]
+    [InlineData("i*w[i]", 1)]
+    public void Noises_shift_with_the_ring(string noise, int order) =>
+        Assert.Equal(
+            order,
+            SystemBuilder
+                .FromEquations($"time t; wiener w[4], v; slow x[4]; fast y; y' = 0; x[i]' = {noise}")
+                .SymmetryOrder
+        );
+
+    [Fact]
     public void Statements_may_come_in_any_order_and_cover_ranges()
     {
         TwoScaleSystem system = SystemBuilder.FromEquations(
@@ -117,18 +150,27 @@ public class LanguageTests
     [InlineData("x' = y[1, 2]", "WrongIndexCount", "takes 1 index, not 2")]
     [InlineData("x' = y(1)", "UnknownName", "square brackets")]
     [InlineData("x' = sine(x)", "UnknownName", "Did you mean 'sin")]
-    [InlineData("x' = sin(t)", "UnknownName", "cannot depend on time")]
+    [InlineData("x' = sin(t)", "UnknownName", "add the line: time t")]
+    [InlineData("time t, s; x' = t", "SyntaxError", "one plain name")]
+    [InlineData("time t; x' = 1; t' = 1", "UnknownName", "slow, fast or hidden")]
+    [InlineData("time t; x' = 1; start x = t", "NotConstant", "A start cannot")]
+    [InlineData("hidden m; x' = 1; m' = 1", "WrongKindOfModel", "Declare it as fast")]
+    [InlineData("x' += 1", "MissingEquation", "no equation to add to")]
+    [InlineData("wiener w; x' = sin(w)", "NoiseNotLinear", "let it drive a variable")]
+    [InlineData("wiener v, w; x' = (1 + v)*w", "NoiseNotLinear", "multiplied by a factor")]
+    [InlineData("wiener w; x' = x/w", "NoiseNotLinear", "multiplied by a factor")]
+    [InlineData("wiener w stratanovich; x' = w", "SyntaxError", "'ito' or 'stratonovich'")]
     [InlineData("x' = min(x)", "WrongArgumentCount", "two arguments")]
     [InlineData("", "MissingEquation", "x has no equation")]
     [InlineData("x' = 1; y[2]' = 1", "DuplicateEquation", "y[2] already has an equation, on line 1")]
-    [InlineData("x' = 1; z' = 1", "UnknownName", "declared as slow or fast")]
+    [InlineData("x' = 1; z' = 1", "UnknownName", "declared as slow, fast or hidden")]
     [InlineData("x' = a; let a = b + 1, b = a", "CircularDefinition", "a -> b -> a")]
     [InlineData("x' = 1; let a[i] = a[i-1]", "CircularDefinition", "a -> a")]
     [InlineData("x' = 1; parameter a = a", "CircularDefinition", "a -> a")]
     [InlineData("x' = 1; fast z[5/2]", "NotWhole", "this is 2.5")]
     [InlineData("x' = 1; fast z[0]", "InvalidSetting", "at least 1")]
     [InlineData("x' = y[x]", "NotConstant", "An index cannot depend on a variable")]
-    [InlineData("x' = 1; noise x = x", "NotConstant", "additive")]
+    [InlineData("wiener w; x' = 1; noise x = w", "NoiseNotLinear", "into the equation itself")]
     [InlineData("x' = 1; noise y[4] = 1", "IndexOutOfRange", "from 1 to 3")]
     [InlineData("x' = x/0", "NotFinite", "division by zero")]
     [InlineData("x' = 1e999", "NotFinite", "too large")]

@@ -30,11 +30,12 @@ public class ClosureExperimentTests
     [Fact]
     public void Every_closure_gives_the_same_bits_on_one_and_on_two_threads()
     {
-        ClosureSettings[] closures = ClosureSettings.Combine(
-            Enum.GetValues<ClosureKind>(),
+        ClosureSettings[] closures = ClosureChoice.Combine(
+            [.. ClosureChoice.Named.Where(one => one.Noise == NoiseKind.None)],
             [NoiseKind.White, NoiseKind.AR1],
             3,
-            false
+            false,
+            []
         );
         double[] Numbers(int threads)
         {

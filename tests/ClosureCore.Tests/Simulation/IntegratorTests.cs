@@ -61,7 +61,7 @@ public class IntegratorTests
         // The step is linear in the noise, so the variance follows from the mean square of single steps from zero.
         VectorField dynamics = SystemBuilder.FromEquations("slow x; fast y; x' = 0; y' = -y; noise y = 1").Dynamics;
         double[][] Step(VectorField of, double step) =>
-            of.Drift([.. Enumerable.Repeat(new double[2], 200_000)], step, 1, RandomStream.For(1, "test"));
+            of.Advance([.. Enumerable.Repeat(new double[2], 200_000)], step, 1, RandomStream.For(1, "test"));
         double increments = Step(SystemBuilder.FromEquations("slow x; fast y; x' = 0; y' = 0; noise y = 1").Dynamics, 1)
             .Average(state => state[1] * state[1]);
         double Bias(double step) =>
@@ -72,7 +72,7 @@ public class IntegratorTests
                 / (
                     1
                     - Math.Pow(
-                        dynamics.Drift(
+                        dynamics.Advance(
                             [
                                 [0, 1],
                             ],

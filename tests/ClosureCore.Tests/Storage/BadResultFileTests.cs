@@ -48,8 +48,8 @@ public sealed class BadResultFileTests : ImportTest
     public void A_newer_version_is_named_before_anything_else_is_read()
     {
         byte[] bytes = Bytes("run");
-        bytes[bytes.AsSpan().IndexOf("format_version"u8) + 27] = 2;
-        Refused("NewerFormat", "format version 2", () => Load(bytes));
+        bytes[bytes.AsSpan().IndexOf("format_version"u8) + 27] = 99;
+        Refused("NewerFormat", "format version 99", () => Load(bytes));
     }
 
     [Theory]

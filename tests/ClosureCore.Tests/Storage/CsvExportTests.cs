@@ -119,7 +119,7 @@ public sealed class CsvExportTests : ImportTest
         );
         Assert.Equal(["gain,half", "0.4,0.2"], Lines(SampleResults.System));
         Assert.Contains(
-            Row(spectrum.System.Name, spectrum.Model, 2, spectrum.Exponents[1], spectrum.StandardError[1]),
+            Row(spectrum.System!.Name, spectrum.Model, 2, spectrum.Exponents[1], spectrum.StandardError[1]),
             Lines(spectrum)
         );
         Assert.StartsWith(

@@ -14,7 +14,7 @@ namespace ClosureCore.Tests.Storage;
 /// </summary>
 public sealed partial class FixtureTests
 {
-    private static readonly string Folder = FindFolder();
+    private static readonly string Folder = Path.Combine(Repository.Root, "tests", "fixtures");
 
     public static TheoryData<string> Files =>
         [
@@ -104,17 +104,6 @@ public sealed partial class FixtureTests
                     )
                     .Select(line => line.Replace("Double[]", "Next", StringComparison.Ordinal))
             );
-
-    private static string FindFolder()
-    {
-        var folder = new DirectoryInfo(AppContext.BaseDirectory);
-        while (!File.Exists(Path.Combine(folder.FullName, "ClosureModule.sln")))
-        {
-            folder = folder.Parent!;
-        }
-
-        return Path.Combine(folder.FullName, "tests", "fixtures");
-    }
 
     /// <summary>
     /// Leaves out all but the start of each list, and the details of a system that a result refers to.

@@ -11,7 +11,12 @@ namespace ClosureCore.Tests.Storage;
 /// <summary>The form of exported code. The interop tests compile it and check its numbers.</summary>
 public sealed class ModelSourceTests : ImportTest
 {
-    private static readonly SourceLanguage[] Languages = Enum.GetValues<SourceLanguage>();
+    private static readonly SourceLanguage[] Languages =
+    [
+        SourceLanguage.C,
+        SourceLanguage.Fortran,
+        SourceLanguage.Python,
+    ];
 
     [Fact]
     public void A_ring_of_200_takes_no_more_code_than_one_of_20()
@@ -122,6 +127,34 @@ public sealed class ModelSourceTests : ImportTest
                         Assert.DoesNotMatch(@"[^ -~\n]|\\|\?\?/|/\*|.{133}|\A(.*\n)?.*coding", source);
                     }), 60);
     }
+
+    [Fact]
+    public void A_name_stays_inside_its_comment_in_equations_and_in_LaTeX()
+    {
+        ReducedModel model = Model("slow x; fast y; x' = y; y' = -y", _ => 1, "a\nx' += 5\u2028\\input{b}\r\ud800");
+        Assert.Equal([1], ReducedModel.FromEquations(Source(model, SourceLanguage.Equations)).GetTendency([0]));
+        Assert.All(
+            Source(model, SourceLanguage.Latex)
+                .Split('\n', '\r')
+                .Where(line => line.Contains("input", StringComparison.Ordinal)),
+            line => Assert.StartsWith("% ", line, StringComparison.Ordinal)
+        );
+    }
+
+    [Theory]
+    [InlineData(
+        "-(x + 1)^2/(2*x) + 1e-5*sqrt(abs(x))",
+        @"-(x + 1)^{2}/(2\,x) + 1 \times 10^{-5}\,\sqrt{\lvert x \rvert }"
+    )]
+    [InlineData("x/2*x*3 - (1 - x)", @"x/2 \cdot x \cdot 3 - (1 - x)")]
+    [InlineData("sum(j = 1..3, j + x)*tanh(x)", @"(\sum_{j=1}^{3} (j + x))\,\tanh(x)")]
+    [InlineData("gamma1*k_on*ε; parameter gamma1 = 1, k_on = 1, ε = 1", @"\gamma_{1}\,\mathit{k\_on}\,{\epsilon}")]
+    public void LaTeX_keeps_the_meaning_of_an_expression(string text, string expected) =>
+        Assert.Contains(
+            @"\frac{dx}{dt} &= " + expected + "\n",
+            Source(ReducedModel.FromEquations($"slow x; x' = {text}"), SourceLanguage.Latex),
+            StringComparison.Ordinal
+        );
 
     [Theory]
     [InlineData("Fdt.C", "void Fdt_tendency(")]

@@ -104,6 +104,25 @@ internal static class SampleResults
             new Reducer(Get<ModelRun>("built-in-run")).Make(new(ClosureKind.Polynomial, NoiseKind.AR1) { Degree = 1 }),
         ["regression"] = () =>
             new Reducer(Simulator.Run(System, Short with { Duration = 40 })).Make(new(ClosureKind.Regression)),
+        ["custom"] = () =>
+            ReducedModel.FromEquations(
+                "time t; hidden m[4]; wiener w stratonovich; m[i]' = x[i] - m[i] + gain*sin(t); start m[i] = x[i]^2; x[i]' += m[i]*w; noise m[i] = x[i]",
+                System,
+                "Mine"
+            ),
+        ["lone-model"] = () =>
+            ReducedModel.FromEquations(
+                "time t; slow a[2, 2], b; hidden m; a[i,j]' = m - a[j,i]; b' = cos(t) - b; m' = b - m; start b = 2"
+            ),
+        ["lone-run"] = () => Simulator.Continue(Simulator.Run(Get<ReducedModel>("lone-model"), Short)),
+        ["lone-lyapunov"] = () => Lyapunov.Measure(Get<ReducedModel>("lone-model"), 2, Short, 0.5),
+        ["timed-run"] = () =>
+            Simulator.Run(
+                SystemBuilder.FromEquations(
+                    "time t; slow x; fast y; wiener w; x' = sin(t + y) - x + x*w; y' = t*x - 5*y + w"
+                ),
+                Short
+            ),
         ["statistics"] = () => Climate.Measure(Run, Coarse)[0],
         ["data-statistics"] = () => Climate.Measure(Run.Slow, Coarse with { Pool = true })[0],
         ["comparison"] = () => Climate.Compare(Get<ModelRun>("continued-run"), Run, Coarse, ErrorNorm.Rms)[0],

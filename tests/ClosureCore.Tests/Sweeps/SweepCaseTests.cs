@@ -19,7 +19,7 @@ public class SweepCaseTests
     [Fact]
     public void A_file_of_the_first_release_is_read_and_has_the_same_key_and_seed()
     {
-        (string key, CaseResult result) = CaseFile.Read(Stored)!.Value;
+        (string key, _, CaseResult result) = CaseFile.Read(Stored)!;
         Assert.Equal("96f2010fd94c011ccfa2716391268332", key);
         Assert.Equal(
             [0.6070989235422616, 0.31439452607898916, 0.31439452607898916, 0.12587341329499047],

@@ -53,8 +53,7 @@ public sealed class SweepTests : IDisposable
     [Fact]
     public void Only_failures_that_lie_with_the_machine_are_marked_for_another_try()
     {
-        static bool Retry(SweepPlan plan) =>
-            CaseFile.Read(CaseRunner.Run(plan.Cases[0].Text, default))!.Value.Result.Retry;
+        static bool Retry(SweepPlan plan) => CaseFile.Read(CaseRunner.Run(plan.Cases[0].Text, default))!.Result.Retry;
         Assert.False(Retry(Sample.Plan(-30)));
         Assert.True(
             Retry(

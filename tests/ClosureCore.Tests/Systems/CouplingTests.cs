@@ -115,7 +115,15 @@ public class CouplingTests
         TwoScaleSystem system = SystemBuilder.FromEquations(
             "slow x; fast y; separation 0.01; x' = y; y' = (x^2*y - y^3)/0.01; noise x = 5, y = 30"
         );
-        Assert.Equal(2 * (9 - 4), system.Limiting([9]).Evaluate([2])[0][0], 1e-12);
+        Assert.Equal(
+            2 * (9 - 4),
+            system
+                .Limiting([9])
+                .Evaluate([
+                    [2],
+                ])[0][0],
+            1e-12
+        );
         Assert.Equal(
             3,
             ExprWalks

@@ -226,6 +226,6 @@ public class LorenzTests
             Assert.Equal((cells, cells), (system.SymmetryOrder, system.Coupling.Symmetry.State.Order));
         }
 
-        Plain.Close(systems[0].Dynamics.Drift([state], 1e-3, 5)[0], systems[1].Dynamics.Drift([state], 1e-3, 5)[0]);
+        Plain.Close(systems[0].Dynamics.Advance([state], 1e-3, 5)[0], systems[1].Dynamics.Advance([state], 1e-3, 5)[0]);
     }
 }

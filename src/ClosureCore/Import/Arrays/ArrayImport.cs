@@ -78,16 +78,17 @@ internal sealed class ArrayImport(InputFile file, ImportContext context)
             .. context.Choose([.. elements.Select(element => element.Name)]).Select(place => elements[place]),
         ];
         (int members, int samples) = Extent(chosen, times);
-        double interval = Clock.Interval(
-            times is null || context.Options.IgnoreTime ? null : CheckTimes(times, counts, samples),
-            context
-        );
+        Clock[] clocks = times is null || context.Options.IgnoreTime ? [] : CheckTimes(times, counts, samples);
+        double interval = Clock.Interval(clocks.FirstOrDefault(), context);
         SampleReader read = ReaderOf(chosen);
         context.Monitor.Begin($"Checking {Path.GetFileName(file.Path)}", (long)members * samples);
         Walk(read, members, samples, chosen.Length, (_, _, values) =>
             context.Monitor.Advance(values.Count / chosen.Length)
         );
-        return new SampleFile([.. chosen.Select(element => element.Name)], members, samples, interval, read);
+        return new SampleFile([.. chosen.Select(element => element.Name)], members, samples, interval, read)
+        {
+            Start = Clock.Start(clocks, interval),
+        };
     }
 
     /// <summary>
@@ -212,7 +213,7 @@ internal sealed class ArrayImport(InputFile file, ImportContext context)
             : ((int)first.Members, context.SamplesToTake(first.Members == 0 ? 0 : first.Samples));
     }
 
-    private Clock CheckTimes(Element times, bool counts, int samples)
+    private Clock[] CheckTimes(Element times, bool counts, int samples)
     {
         context.CheckVariableCount(times.Source.Members);
         Clock[] clocks =
@@ -232,7 +233,7 @@ internal sealed class ArrayImport(InputFile file, ImportContext context)
             context.Monitor.Advance(values.Count);
         });
         return clocks.All(clock => clock.Agrees(clocks[0]))
-            ? clocks[0]
+            ? clocks
             : throw context.Refuse(
                 "MembersDiffer",
                 $"The members have different steps in {times.Name}, but they must share one interval. Import them apart."

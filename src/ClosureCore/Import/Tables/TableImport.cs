@@ -191,12 +191,11 @@ internal sealed partial class TableImport
             );
         }
 
-        return new SampleFile(
-            _names,
-            1,
-            _context.SamplesToTake(count),
-            Clock.Interval(clock, _context),
-            Reader(_layout, [.. bookmarks])
-        );
+        int samples = _context.SamplesToTake(count);
+        double interval = Clock.Interval(clock, _context);
+        return new SampleFile(_names, 1, samples, interval, Reader(_layout, [.. bookmarks]))
+        {
+            Start = Clock.Start(clock is null ? [] : [clock], interval),
+        };
     }
 }

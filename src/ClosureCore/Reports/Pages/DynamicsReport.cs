@@ -17,8 +17,8 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
 
     public IEnumerable<TwoScaleSystem> Systems =>
         [
-            .. _spectra.Select(one => one.System),
-            .. _skills.Select(one => one.System),
+            .. _spectra.Select(one => one.System).OfType<TwoScaleSystem>(),
+            .. _skills.Select(one => one.System).OfType<TwoScaleSystem>(),
             .. _responses.Select(one => one.System),
         ];
 
@@ -35,8 +35,8 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
     /// </param>
     public void Write(bool labelSystems)
     {
-        Cell Model(string name, TwoScaleSystem system) =>
-            new(name) { Below = labelSystems ? Captions.Of(system) : null };
+        Cell Model(string name, TwoScaleSystem? system) =>
+            new(name) { Below = labelSystems && system is not null ? Captions.Of(system) : null };
         if (_spectra is not [])
         {
             Spectra(Model);
@@ -56,7 +56,7 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
     private static string? VariableHeading(IEnumerable<string> variables) =>
         variables.Distinct().Skip(1).Any() ? "Variable" : null;
 
-    private void Spectra(Func<string, TwoScaleSystem, Cell> model)
+    private void Spectra(Func<string, TwoScaleSystem?, Cell> model)
     {
         page.Section("Lyapunov spectra");
         page.Table(
@@ -86,7 +86,7 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
         );
     }
 
-    private void Forecasts(Func<string, TwoScaleSystem, Cell> model)
+    private void Forecasts(Func<string, TwoScaleSystem?, Cell> model)
     {
         page.Section("Forecast skill");
         page.Table(
@@ -121,7 +121,7 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
         );
     }
 
-    private void Responses(Func<string, TwoScaleSystem, Cell> model)
+    private void Responses(Func<string, TwoScaleSystem?, Cell> model)
     {
         page.Section("Response to forcing");
         page.Table(

@@ -1,3 +1,4 @@
+using ClosureCore.Closures;
 using ClosureCore.Experiments;
 using ClosureCore.Foundation;
 using ClosureCore.Reports.Drawing;
@@ -22,11 +23,13 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
                 .DistinctBy(system => (Captions.Of(system), system.Equations)),
         ];
         page.Title =
-            $"{(experiment is null ? "Dynamics" : "Closures")} of {Wording.Join(systems.Select(system => system.Name).Distinct(), 3)}";
-        page.Subtitle = systems is [var only]
-            ? Message.Of(
-                $"{Captions.Of(only)} · {only.SlowCount} slow and {Wording.Count(only.FastCount, "fast variable")}"
-            )
+            $"{(experiment is null ? "Dynamics" : "Closures")} of {(systems is [] ? "reduced models" : Wording.Join(systems.Select(system => system.Name).Distinct(), 3))}";
+        page.Subtitle =
+            systems is [var only]
+                ? Message.Of(
+                    $"{Captions.Of(only)} · {only.SlowCount} slow and {Wording.Count(only.FastCount, "fast variable")}"
+                )
+            : systems is [] ? "Written without a two-scale system"
             : Wording.Count(systems.Length, "system");
         if (experiment is not null)
         {
@@ -49,7 +52,11 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
             Closures(experiment);
         }
 
-        Systems(systems);
+        if (systems is not [])
+        {
+            Systems(systems);
+        }
+
         if (experiment is not null)
         {
             Method(experiment);
@@ -189,6 +196,11 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
                 ["Closure", "What was made"],
                 done.ReducedModels.Select(Cell[] (model) => [model.Name, model.Summary])
             );
+            foreach (ReducedModel model in done.ReducedModels)
+            {
+                page.Heading($"The closure term of {model.Name}");
+                page.Code(model.ClosureTerm, "closure term");
+            }
         }
 
         if (done.ResponseOperator is { } response && response.ForcingNames.Count + response.MultiplierNames.Count > 0)

@@ -18,7 +18,7 @@ internal static class Reproduction
     {
         SystemRecipe recipe = experiment.System.Recipe;
         string parameters = recipe.Overrides.Count == 0 ? "" : $" -Parameter {Parameters(recipe)}";
-        return Settings(experiment.Settings, []) is { } settings
+        return Settings(experiment.Settings, "$system", []) is { } settings
             ? $"$system = {NewSystem(recipe, parameters)}\n{settings}\n$experiment = $system | Invoke-ClosureExperiment @settings\n$experiment.Comparisons"
             : null;
     }
@@ -60,7 +60,7 @@ internal static class Reproduction
                     )
                 ),
             ];
-        return Settings(plan.Settings, grid) is { } settings
+        return Settings(plan.Settings, "@($systems)[0]", grid) is { } settings
             ? $"{string.Join('\n', lines)}\n{settings}\n$systems | Invoke-ClosureSweep @settings"
             : null;
     }
@@ -71,22 +71,33 @@ internal static class Reproduction
     private static string NewSystem(SystemRecipe recipe, string parameters) =>
         $"New-TwoScaleSystem -Name {ScriptText.Quote(recipe.Name)}{parameters}{(recipe.IsBuiltIn ? "" : $" -Equations {ScriptText.Quote(recipe.Text.Replace("\r\n", "\n", StringComparison.Ordinal))}")}";
 
-    private static string? Settings(ExperimentSettings settings, (string Name, string? Value)[] first)
+    private static string? Settings(ExperimentSettings settings, string system, (string Name, string? Value)[] first)
     {
-        ClosureSettings[] closures = [.. settings.Closures.Select(closure => closure with { ThreadCount = null })];
-        ClosureKind[] kinds = [.. closures.Select(closure => closure.Closure).Distinct()];
+        ClosureSettings[] closures =
+        [
+            .. settings.Closures.Select(closure => closure with { ThreadCount = null, Origin = null }),
+        ];
         (int? degree, bool finiteDifference) = (
             closures.Max(closure => closure.Degree),
             closures.Any(closure => closure.FiniteDifference)
         );
 
-        // A closure that takes none of the noises is made without noise, whether or not None was asked for.
-        NoiseKind[] seen = [.. closures.Select(closure => closure.Noise).Distinct()];
-        NoiseKind[]? noises = new[] { [.. seen.Where(noise => noise != NoiseKind.None)], seen }.FirstOrDefault(
-            candidate =>
-                closures.ToHashSet().SetEquals(ClosureSettings.Combine(kinds, candidate, degree, finiteDifference))
+        ClosureSettings[] named = Array.ConvertAll(closures, closure =>
+            closure with
+            {
+                Degree = null,
+                FiniteDifference = false,
+                Seed = null,
+            }
         );
-        if (noises is null || settings.Statistics.Pool)
+        string Literally(ClosureSettings closure) =>
+            closure.Equations is { } text
+                ? $"(New-ReducedModel -System {system} -Name {ScriptText.Quote(closure.Name)} -Equations {ScriptText.Quote(text.Replace("\r\n", "\n", StringComparison.Ordinal))})"
+                : ScriptText.Quote(closure.Name);
+        if (
+            !closures.SequenceEqual(ClosureChoice.Combine(named, [], degree, finiteDifference, []))
+            || settings.Statistics.Pool
+        )
         {
             return null;
         }
@@ -94,8 +105,7 @@ internal static class Reproduction
         (string Name, string? Value)[] entries =
         [
             .. first,
-            ("Closure", Names(kinds)),
-            ("Noise", noises is [] ? null : Names(noises)),
+            ("Closure", string.Join(", ", closures.Select(Literally))),
             ("FiniteDifference", finiteDifference ? "$true" : null),
             ("Degree", Literal(degree)),
             .. Numbers(settings).Select(number => (number.Name, Literal(number.Value))),
@@ -107,7 +117,7 @@ internal static class Reproduction
             ),
             ("Range", settings.Statistics.Range is { } range ? ScriptText.List(range) : null),
             ("Center", settings.Statistics.Center is { } center ? (center ? "$true" : "$false") : null),
-            ("Norm", Names([settings.Norm])),
+            ("Norm", $"'{settings.Norm}'"),
         ];
         return $"$settings = @{{\n{string.Concat(entries.Where(entry => entry.Value is not null).Select(entry => $"    {entry.Name} = {entry.Value}\n"))}}}";
     }
@@ -127,6 +137,4 @@ internal static class Reproduction
         ];
 
     private static string? Literal(object? number) => number is null ? null : Message.Of($"{number:R}");
-
-    private static string Names<T>(T[] values) => string.Join(", ", values.Select(value => $"'{value}'"));
 }

@@ -5,7 +5,7 @@ namespace ClosureCore.Storage.Code;
 /// <summary>
 /// C99. Every external name starts with the prefix, so that several models can be linked into one program.
 /// </summary>
-internal sealed class CFile(string prefix, int count, double[] noiseTimes) : SourceFile(count, noiseTimes)
+internal sealed class CFile(string prefix, Signature signature) : SourceFile(signature)
 {
     protected override string CommentMark => "//";
 
@@ -32,7 +32,8 @@ internal sealed class CFile(string prefix, int count, double[] noiseTimes) : Sou
     {
         Line("#include <math.h>");
         Line();
-        Line(Message.Of($"const int {prefix}_slow_count = {Count};"));
+        Line(Message.Of($"const int {prefix}_slow_count = {SlowCount};"));
+        Line(Message.Of($"const int {prefix}_state_count = {Count};"));
         Line(Message.Of($"const int {prefix}_noise_count = {NoiseTimes.Length};"));
         if (NoiseTimes.Length > 0)
         {
@@ -44,7 +45,7 @@ internal sealed class CFile(string prefix, int count, double[] noiseTimes) : Sou
         }
 
         Line();
-        Array.ForEach(routines, routine => Line(Signature(routine) + ";"));
+        Array.ForEach(routines, routine => Line(Prototype(routine) + ";"));
         foreach ((string name, double[] values, bool whole) in tables)
         {
             Line();
@@ -59,7 +60,7 @@ internal sealed class CFile(string prefix, int count, double[] noiseTimes) : Sou
     protected override void Define(Routine routine)
     {
         Comment(routine.Purpose);
-        Line(Signature(routine));
+        Line(Prototype(routine));
         Nest(
             "{",
             () =>
@@ -75,7 +76,7 @@ internal sealed class CFile(string prefix, int count, double[] noiseTimes) : Sou
                     Line($"double {string.Join(", ", locals)};");
                 }
 
-                foreach (string argument in (string[])(routine.TakesNoise ? ["x", "w"] : ["x"]))
+                foreach (string argument in Point.Split(", ").Concat(routine.TakesNoise ? ["w"] : []))
                 {
                     if (!routine.Loops.Any(loop => loop.Rows[0].Places.Any(place => place.Block.Array == argument)))
                     {
@@ -83,14 +84,14 @@ internal sealed class CFile(string prefix, int count, double[] noiseTimes) : Sou
                     }
                 }
 
-                Body(routine, () => Line($"{prefix}_{routine.StartsFrom}(x, g);"));
+                Body(routine, () => Line($"{prefix}_{routine.StartsFrom}({Point}, g);"));
             },
             "}"
         );
     }
 
-    private string Signature(Routine routine) =>
+    private string Prototype(Routine routine) =>
         Message.Of(
-            $"void {prefix}_{routine.Name}(const double x[{Count}], {(routine.TakesNoise ? Message.Of($"const double w[{NoiseTimes.Length}], ") : "")}double f[{Count}])"
+            $"void {prefix}_{routine.Name}({(TakesTime ? "double t, " : "")}const double x[{Count}], {(routine.TakesNoise ? Message.Of($"const double w[{NoiseTimes.Length}], ") : "")}double f[{Count}])"
         );
 }

@@ -3,7 +3,7 @@ using ClosureCore.Foundation;
 namespace ClosureCore.Storage.Code;
 
 /// <summary>A free-form Fortran 2008 module of pure subroutines.</summary>
-internal sealed class FortranFile(string module, int count, double[] noiseTimes) : SourceFile(count, noiseTimes)
+internal sealed class FortranFile(string module, Signature signature) : SourceFile(signature)
 {
     // A statement may have 255 continuation lines, and a line holds at least three numbers.
     private const int ItemsInAStatement = 500;
@@ -54,7 +54,9 @@ internal sealed class FortranFile(string module, int count, double[] noiseTimes)
                 Line();
                 Line("integer, parameter :: dp = selected_real_kind(15, 307)");
                 Line(
-                    Message.Of($"integer, parameter, public :: slow_count = {Count}, noise_count = {NoiseTimes.Length}")
+                    Message.Of(
+                        $"integer, parameter, public :: slow_count = {SlowCount}, state_count = {Count}, noise_count = {NoiseTimes.Length}"
+                    )
                 );
                 if (NoiseTimes.Length > 0)
                 {
@@ -79,13 +81,13 @@ internal sealed class FortranFile(string module, int count, double[] noiseTimes)
     {
         Comment(routine.Purpose);
         Nest(
-            $"pure subroutine {routine.Name}(x, {(routine.TakesNoise ? "w, " : "")}f)",
+            $"pure subroutine {routine.Name}({Point}, {(routine.TakesNoise ? "w, " : "")}f)",
             () =>
             {
                 Line(
-                    $"real(dp), intent(in) :: x(0:slow_count - 1){(routine.TakesNoise ? ", w(0:noise_count - 1)" : "")}"
+                    $"real(dp), intent(in) :: {Point}(0:state_count - 1){(routine.TakesNoise ? ", w(0:noise_count - 1)" : "")}"
                 );
-                Line("real(dp), intent(out) :: f(0:slow_count - 1)");
+                Line("real(dp), intent(out) :: f(0:state_count - 1)");
                 foreach (
                     Block[] locals in routine
                         .Locals.Concat(routine.StartsFrom is null ? [] : [new Block("g", 0, Count)])
@@ -111,7 +113,7 @@ internal sealed class FortranFile(string module, int count, double[] noiseTimes)
                     Line("integer :: k");
                 }
 
-                Body(routine, () => Line($"call {routine.StartsFrom}(x, g)"));
+                Body(routine, () => Line($"call {routine.StartsFrom}({Point}, g)"));
             },
             $"end subroutine {routine.Name}"
         );

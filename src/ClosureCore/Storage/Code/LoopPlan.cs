@@ -24,12 +24,14 @@ internal sealed class LoopPlan
     // The terms of a sum longer than this are named, so that an inner loop can add them.
     private const int LongestWrittenSum = 64;
 
+    private static readonly Block Time = new("t", 0, 1, IsScalar: true);
+
     private readonly Dictionary<Expr, (Block, int)> _named = [];
     private readonly Block[] _state;
     private readonly Block _noise;
 
-    /// <param name="outputs">One expression for each slow variable.</param>
-    /// <param name="state">The block of each slow variable.</param>
+    /// <param name="outputs">One expression for each variable of the state, all of which are in the slow space.</param>
+    /// <param name="state">The block of each variable.</param>
     /// <param name="noise">The noise sources.</param>
     /// <param name="monitor">Cancels the work.</param>
     public LoopPlan(Expr[] outputs, Block[] state, Block noise, WorkMonitor monitor)
@@ -125,6 +127,7 @@ internal sealed class LoopPlan
 
     private (Block, int)? PlaceOf(Expr expr) =>
         expr.Kind != ExprKind.Variable ? (_named.TryGetValue(expr, out (Block, int) place) ? place : null)
+        : expr.Uses == Spaces.Time ? (Time, 0)
         : expr.Uses == Spaces.Input ? (_noise, expr.Index)
         : (_state[expr.Index], expr.Index - _state[expr.Index].First);
 }

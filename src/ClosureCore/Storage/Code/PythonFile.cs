@@ -5,7 +5,7 @@ namespace ClosureCore.Storage.Code;
 /// <summary>
 /// Python 3 with its standard library alone. Functions take any sequence of numbers and return a list.
 /// </summary>
-internal sealed class PythonFile(int count, double[] noiseTimes) : SourceFile(count, noiseTimes)
+internal sealed class PythonFile(Signature signature) : SourceFile(signature)
 {
     private const string Undefined = "math.nan";
 
@@ -51,7 +51,8 @@ internal sealed class PythonFile(int count, double[] noiseTimes) : SourceFile(co
     {
         Line("import math");
         Line();
-        Line(Message.Of($"slow_count = {Count}"));
+        Line(Message.Of($"slow_count = {SlowCount}"));
+        Line(Message.Of($"state_count = {Count}"));
         Line(Message.Of($"noise_count = {NoiseTimes.Length}"));
         Line(IsAllWhite ? "noise_times = [0.0] * noise_count" : $"noise_times = [{List(NoiseTimes)}]");
         foreach ((string name, double[] values, bool whole) in tables)
@@ -82,10 +83,10 @@ internal sealed class PythonFile(int count, double[] noiseTimes) : SourceFile(co
         Line();
         Comment(routine.Purpose);
         Nest(
-            $"def {routine.Name}(x{(routine.TakesNoise ? ", w" : "")}):",
+            $"def {routine.Name}({Point}{(routine.TakesNoise ? ", w" : "")}):",
             () =>
             {
-                Assign("x", "_floats(x, slow_count)");
+                Assign("x", "_floats(x, state_count)");
                 if (routine.TakesNoise)
                 {
                     Assign("w", "_floats(w, noise_count)");
@@ -96,7 +97,7 @@ internal sealed class PythonFile(int count, double[] noiseTimes) : SourceFile(co
                     Assign(local.Array, Message.Of($"[0.0] * {local.Length}"));
                 }
 
-                Body(routine, () => Assign("g", $"{routine.StartsFrom}(x)"));
+                Body(routine, () => Assign("g", $"{routine.StartsFrom}({Point})"));
                 Line("return f");
             },
             null

@@ -21,11 +21,18 @@ internal sealed record Routine(
     public IEnumerable<Block> Locals => Loops.Select(loop => loop.Local).OfType<Block>();
 }
 
+/// <summary>The sizes of what the functions of a generated file take.</summary>
+/// <param name="SlowCount">The number of slow variables.</param>
+/// <param name="Count">The length of a state: the slow variables, then the hidden ones.</param>
+/// <param name="NoiseTimes">The correlation time of each noise source.</param>
+/// <param name="TakesTime">Whether every function has the time <c>t</c> as its first argument.</param>
+internal sealed record Signature(int SlowCount, int Count, double[] NoiseTimes, bool TakesTime);
+
 /// <summary>
 /// A source file being written. Each language supplies its syntax; tables and helpers are written only if they are
 /// used.
 /// </summary>
-internal abstract class SourceFile(int count, double[] noiseTimes)
+internal abstract class SourceFile(Signature signature)
 {
     // Fortran allows 132 characters in a line.
     private const int Width = 110,
@@ -41,12 +48,18 @@ internal abstract class SourceFile(int count, double[] noiseTimes)
     private readonly StringBuilder _text = new();
     private int _depth;
 
-    /// <summary>The number of slow variables.</summary>
-    protected int Count => count;
+    protected int SlowCount => signature.SlowCount;
 
-    protected double[] NoiseTimes => noiseTimes;
+    protected int Count => signature.Count;
 
-    protected bool IsAllWhite => Array.TrueForAll(noiseTimes, time => time == 0);
+    protected double[] NoiseTimes => signature.NoiseTimes;
+
+    protected bool TakesTime => signature.TakesTime;
+
+    /// <summary>The arguments that say where to evaluate.</summary>
+    protected string Point => TakesTime ? "t, x" : "x";
+
+    protected bool IsAllWhite => Array.TrueForAll(NoiseTimes, time => time == 0);
 
     protected abstract string CommentMark { get; }
 

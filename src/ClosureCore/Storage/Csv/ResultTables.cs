@@ -48,7 +48,7 @@ internal static class ResultTables
                     (exponent, i) =>
                         new object?[]
                         {
-                            spectrum.System.Name,
+                            spectrum.System?.Name,
                             spectrum.Model,
                             i + 1,
                             exponent,
@@ -222,7 +222,7 @@ internal static class ResultTables
                 (lead, i) =>
                     (object?[])
                         [
-                            skill.System.Name,
+                            skill.System?.Name,
                             skill.Model,
                             skill.Reference,
                             skill.Variable,

@@ -98,7 +98,10 @@ internal static class SavedSeries
             context.SamplesToTake(samples),
             interval,
             Reader(header, sources, chosen.Length)
-        );
+        )
+        {
+            Start = interval == stored ? root.Part(keys[0].Key).NumberOrNull("start") : null,
+        };
     }
 
     private static SampleReader Reader(

@@ -108,6 +108,7 @@ internal static class ExpressionCodec
                 ("constant", []) => values[i],
                 ("slow", []) => Variable(Spaces.Slow, values[i], slow),
                 ("fast", []) => Variable(Spaces.Fast, values[i], fast),
+                ("time", []) => Expr.Time,
                 ("input", []) => Variable(Spaces.Input, values[i], inputs),
                 ("sum", _) => Expr.Sum(weights[edge..(edge + parts.Length)].Zip(parts).Append((values[i], Expr.One))),
                 ("product", [var a, var b]) => a * b,
@@ -171,6 +172,7 @@ internal static class ExpressionCodec
             ExprKind.Constant => "constant",
             ExprKind.Variable => node.Uses == Spaces.Slow ? "slow"
             : node.Uses == Spaces.Fast ? "fast"
+            : node.Uses == Spaces.Time ? "time"
             : "input",
             ExprKind.Sum => "sum",
             ExprKind.Product => "product",

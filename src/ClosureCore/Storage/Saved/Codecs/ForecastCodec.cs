@@ -56,7 +56,7 @@ internal static class ForecastCodec
         return new ForecastSkill(
             entry.Text("model"),
             entry.Text("reference"),
-            entry.Result<TwoScaleSystem>("system"),
+            entry.ResultOrNull<TwoScaleSystem>("system"),
             entry.Text("variable"),
             settings,
             Scores(""),

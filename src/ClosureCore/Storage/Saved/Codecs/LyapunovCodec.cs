@@ -36,7 +36,7 @@ internal static class LyapunovCodec
         );
         return new LyapunovSpectrum(
             entry.Text("model"),
-            entry.Result<TwoScaleSystem>("system"),
+            entry.ResultOrNull<TwoScaleSystem>("system"),
             settings,
             entry.Part("settings").Number("tangent_spin_up"),
             entry.Count("variable_count", 1),

@@ -1,4 +1,6 @@
 using ClosureCore.Closures;
+using ClosureCore.Equations;
+using ClosureCore.Symbolic;
 using ClosureCore.Systems;
 
 namespace ClosureCore.Storage.Saved.Codecs;
@@ -19,53 +21,65 @@ internal static class ModelCodec
         entry.Rows("coefficients", [.. terms.Fits.Select(fit => fit.Coefficients)], "fit", "power");
         entry.Numbers("residual_deviation", [.. terms.Fits.Select(fit => fit.ResidualDeviation)], "fit");
         entry.Numbers("residual_correlation", [.. terms.Fits.Select(fit => fit.ResidualCorrelation)], "fit");
-        entry.Numbers("noise_time", terms.NoiseTimes, "noise_source");
         entry.Numbers("training_least", terms.TrainingRange?.Least, "slow_variable");
         entry.Numbers("training_most", terms.TrainingRange?.Most, "slow_variable");
-        entry.Rows("start_state", model.OwnStates, "start", "slow_variable");
+        entry.Rows("start_state", terms.States, "start", "slow_variable");
         entry.Reference(model.Reference);
-        ExpressionCodec.Write(entry.Part("resolved"), model.System.Coupling.Resolved);
+        WriteArrays(entry.Part("slow"), terms.Slow);
+        WriteArrays(entry.Part("hidden"), terms.Hidden);
+        entry.Wholes("whole", [.. terms.Whole.Select(whole => whole ? 1 : 0)], "state_variable");
+        entry.Wholes("has_start", [.. terms.Start.Select(start => start is null ? 0 : 1)], "state_variable");
+        ExpressionCodec.Write(entry.Part("start_rule"), [.. terms.Start.Select(start => start ?? 0)]);
+        ExpressionCodec.Write(entry.Part("resolved"), model.System?.Coupling.Resolved ?? []);
         ExpressionCodec.Write(entry.Part("drift"), terms.Drift);
-        ExpressionCodec.Write(entry.Part("noise"), terms.Noise);
         ExpressionCodec.Write(entry.Part("variances"), terms.Variances);
+        WriteNoise(entry, terms.Noise);
     }
 
     public static ReducedModel Read(EntryReader entry)
     {
-        TwoScaleSystem system = entry.Result<TwoScaleSystem>("system");
-        int count = system.SlowCount;
+        TwoScaleSystem? system = entry.ResultOrNull<TwoScaleSystem>("system");
+        ClosureSettings settings = ReadSettings(entry.Part("settings"));
+        VariableArray[] own = ReadArrays(entry.Part("slow"), 0);
+        int slow = system?.SlowCount ?? own.Sum(array => array.Count);
+        entry.Check(slow > 0, "system", "is missing");
+        VariableArray[] hiddenArrays = ReadArrays(entry.Part("hidden"), slow);
+        int hidden = hiddenArrays.Sum(array => array.Count);
+        int? ForEachIfPresent(string key) => entry.Has(key) ? slow + hidden : 0;
 
         // The closure is whatever the resolved part leaves out, so the two must still be split at the same place.
-        ExpressionCodec.Verify(entry, "resolved", system.Coupling.Resolved, count);
+        ExpressionCodec.Verify(entry, "resolved", system?.Coupling.Resolved ?? [], slow);
         string[] fits = entry.Texts("fit");
         double[][] coefficients = entry.Rows("coefficients", fits.Length, null);
         double[] deviations = entry.Numbers("residual_deviation", fits.Length),
-            correlations = entry.Numbers("residual_correlation", fits.Length),
-            times = entry.Numbers("noise_time");
-        entry.Check(times.All(time => time >= 0), "noise_time", "is negative");
-        var terms = new ClosureTerms(ExpressionCodec.Read(entry.Part("drift"), count, count), entry.Text("summary"))
+            correlations = entry.Numbers("residual_correlation", fits.Length);
+        Expr[] starts = ExpressionCodec.Read(entry.Part("start_rule"), ForEachIfPresent("has_start"), slow);
+        var terms = new ClosureTerms(
+            ExpressionCodec.Read(entry.Part("drift"), slow + hidden, slow, hidden),
+            entry.Text("summary")
+        )
         {
-            Noise = ExpressionCodec.Read(entry.Part("noise"), times is [] ? 0 : count, count, inputs: times.Length),
-            NoiseTimes = times,
-            Variances = ExpressionCodec.Read(entry.Part("variances"), null, count),
+            Slow = own,
+            Hidden = hiddenArrays,
+            Whole = Array.ConvertAll(entry.Wholes("whole", ForEachIfPresent("whole")), flag => flag == 1),
+            Start =
+            [
+                .. entry.Wholes("has_start", starts.Length).Zip(starts, (flag, start) => flag == 1 ? start : null),
+            ],
+            States = entry.Has("start_state") ? entry.Rows("start_state", null, slow) : null,
+            Noise = ReadNoise(entry, system, settings, slow, hidden),
+            Variances = ExpressionCodec.Read(entry.Part("variances"), null, slow),
             TrainingRange = entry.Has("training_least")
-                ? (entry.Numbers("training_least", count), entry.Numbers("training_most", count))
+                ? (entry.Numbers("training_least", slow), entry.Numbers("training_most", slow))
                 : null,
             Fits =
             [
                 .. fits.Select((name, i) => new PolynomialFit(name, coefficients[i], deviations[i], correlations[i])),
             ],
         };
-        return new ReducedModel(
-            system,
-            ReadSettings(entry.Part("settings")),
-            terms,
-            entry.Reference(count),
-            entry.Texts("warnings")
-        )
+        return new ReducedModel(system, settings, terms, entry.Reference(slow), entry.Texts("warnings"))
         {
             Version = entry.Text("version"),
-            OwnStates = entry.Has("start_state") ? entry.Rows("start_state", null, count) : null,
         };
     }
 
@@ -76,6 +90,8 @@ internal static class ModelCodec
         entry.Whole("degree", settings.Degree);
         entry.Flag("finite_difference", settings.FiniteDifference);
         entry.Whole("seed", settings.Seed);
+        entry.Text("equations", settings.Equations);
+        entry.Text("label", settings.Label);
     }
 
     public static ClosureSettings ReadSettings(EntryReader entry) =>
@@ -84,5 +100,91 @@ internal static class ModelCodec
             Degree = entry.CountOrNull("degree"),
             FiniteDifference = entry.Flag("finite_difference"),
             Seed = entry.WholeOrNull("seed"),
+            Equations = entry.Has("equations") ? entry.Text("equations") : null,
+            Label = entry.Has("label") ? entry.Text("label") : null,
         };
+
+    private static void WriteNoise(EntryWriter entry, Diffusion? noise)
+    {
+        NoiseArray[] arrays = noise?.Arrays ?? [];
+        entry.Numbers("noise_time", noise?.Times, "noise_source");
+        ExpressionCodec.Write(entry.Part("noise"), arrays is [] ? [] : noise!.Terms);
+        EntryWriter part = entry.Part("noise_array");
+        WriteArrays(part, Array.ConvertAll(arrays, array => array.Shape));
+        part.Wholes("ito", [.. arrays.Select(array => array.IsIto ? 1 : 0)], "name");
+        part.Wholes("source", [.. arrays.SelectMany(array => array.Sources)], "element");
+    }
+
+    private static Diffusion? ReadNoise(
+        EntryReader entry,
+        TwoScaleSystem? system,
+        ClosureSettings settings,
+        int slow,
+        int hidden
+    )
+    {
+        double[] times = entry.Numbers("noise_time");
+        entry.Check(times.All(time => time >= 0), "noise_time", "is negative");
+        if (times is [])
+        {
+            return null;
+        }
+
+        Expr[] terms = ExpressionCodec.Read(entry.Part("noise"), slow + hidden, slow, hidden, times.Length);
+        Func<Expr, (Expr Drift, Expr Noise)> split = NoiseSplitter.Create(_ =>
+            entry.File.Damaged("a noise is not linear in its sources")
+        );
+        Array.ForEach(terms, term => split(term));
+        EntryReader part = entry.Part("noise_array");
+        if (!part.Has("name") && system is not null)
+        {
+            return new Diffusion(terms, ClosureCatalog.Of(settings.Noise).Arrange(system, times));
+        }
+
+        VariableArray[] shapes = ReadArrays(part, 0, 2 * EquationLimits.Variables);
+        int[] sources = part.Wholes("source", shapes.Sum(shape => shape.Count));
+        int[][] ofArray = Array.ConvertAll(shapes, shape => sources[shape.First..(shape.First + shape.Count)]);
+        part.Check(
+            sources.Where(source => source != -1).Order().SequenceEqual(Enumerable.Range(0, times.Length))
+                && Array.TrueForAll(ofArray, some => some.Max() >= 0),
+            "source",
+            "does not list each source once"
+        );
+        int[] ito = part.Wholes("ito", shapes.Length);
+        return new Diffusion(
+            terms,
+            [
+                .. shapes.Select(
+                    (shape, a) =>
+                        new NoiseArray(shape with { First = 0 }, ofArray[a], ito[a] == 1, times[ofArray[a].Max()])
+                ),
+            ]
+        );
+    }
+
+    private static void WriteArrays(EntryWriter entry, VariableArray[] arrays)
+    {
+        entry.Texts("name", [.. arrays.Select(array => array.Name)]);
+        entry.Wholes("rank", [.. arrays.Select(array => array.Sizes.Length)], "name");
+        entry.Wholes("size", [.. arrays.SelectMany(array => array.Sizes)], "axis");
+    }
+
+    private static VariableArray[] ReadArrays(EntryReader entry, int first, int most = EquationLimits.Variables)
+    {
+        string[] names = entry.Texts("name");
+        int[] ranks = entry.Wholes("rank", names.Length);
+        entry.Check(ranks.All(rank => rank is >= 0 and <= EquationLimits.Indices), "rank", "is out of range");
+        int[] sizes = entry.Wholes("size", ranks.Sum(rank => (long)rank));
+        var arrays = new VariableArray[names.Length];
+        for (int a = 0, axis = 0; a < arrays.Length; axis += ranks[a++])
+        {
+            int[] own = sizes[axis..(axis + ranks[a])];
+            double count = own.Aggregate(1.0, (product, size) => product * size);
+            entry.Check(own.All(size => size > 0) && first + count <= most, "size", "is out of range");
+            arrays[a] = new VariableArray(names[a], first, own);
+            first += arrays[a].Count;
+        }
+
+        return arrays;
+    }
 }

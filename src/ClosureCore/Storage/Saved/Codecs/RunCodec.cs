@@ -29,34 +29,29 @@ internal static class RunCodec
             entry.Numbers("form_mean", fast.FormMeans, "form");
             entry.Numbers("drive_mean", fast.DriveMeans, "drive");
             TrajectoryCodec.WriteSeries(entry, "forms", fast.Forms, "form_sample", "form");
-            CouplingCodec.Write(entry.Part("coupling"), run.System);
+            CouplingCodec.Write(entry.Part("coupling"), run.System!);
         }
     }
 
     public static ModelRun Read(EntryReader entry)
     {
         DynamicalModel model = entry.Result<DynamicalModel>("model");
-        TwoScaleSystem system = model.FullSystem;
+        int slowCount = model.Expanded.SlowCount,
+            fastCount = model.Dynamics.Count - slowCount;
         RunSettings settings = entry.Part("settings").RunSettings();
         Trajectory slow = TrajectoryCodec.ReadSeries(
             entry,
             "slow",
             "slow_variable",
             settings.Members,
-            variables: system.SlowCount
+            variables: slowCount,
+            isRun: settings.TimeStep is not null
         );
         Trajectory? fast = entry.Has("fast")
-            ? TrajectoryCodec.ReadSeries(
-                entry,
-                "fast",
-                "fast_variable",
-                slow.Members,
-                slow.SampleCount,
-                system.FastCount
-            )
+            ? TrajectoryCodec.ReadSeries(entry, "fast", "fast_variable", slow.Members, slow.SampleCount, fastCount)
             : null;
         FastSummary? summary = null;
-        if (entry.Has("fast_mean"))
+        if (entry.Has("fast_mean") && model is TwoScaleSystem system)
         {
             Coupling coupling = CouplingCodec.Verify(entry.Part("coupling"), system);
             Trajectory? forms = coupling.Forms is []
@@ -64,7 +59,7 @@ internal static class RunCodec
                 : TrajectoryCodec.ReadSeries(entry, "forms", "form", slow.Members, variables: coupling.Forms.Length);
             entry.Check(!(forms?.SampleCount > slow.SampleCount), "forms", "is longer than the run");
             summary = new FastSummary(
-                entry.Moments("fast", system.FastCount),
+                entry.Moments("fast", fastCount),
                 entry.Numbers("form_mean", coupling.Forms.Length),
                 entry.Numbers("drive_mean", coupling.Drives.Length),
                 forms
@@ -75,7 +70,7 @@ internal static class RunCodec
         double[][] states = entry.Rows(
             "final_state",
             slow.Members,
-            summary is null ? system.SlowCount : model.Dynamics.Count
+            summary is null && settings.TimeStep is null ? slowCount : model.Dynamics.Count
         );
         double[][] noise = entry.Rows(
             "final_noise",
@@ -91,7 +86,7 @@ internal static class RunCodec
             settings,
             slow,
             fast,
-            entry.Moments("slow", system.SlowCount),
+            entry.Moments("slow", slowCount),
             summary,
             end,
             entry.Texts("warnings")

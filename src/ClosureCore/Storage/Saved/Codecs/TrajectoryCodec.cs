@@ -17,9 +17,11 @@ internal static class TrajectoryCodec
 
     public static Trajectory Read(EntryReader entry) => ReadSeries(entry, "samples", "variable");
 
-    /// <summary>The first sample lies one interval after the start.</summary>
+    /// <summary>Where its time is not known, the first sample is put one interval after the start.</summary>
     public static IEnumerable<double> Times(Trajectory series) =>
-        Enumerable.Range(0, series.SampleCount).Select(sample => Round.Clean((sample + 1.0) * series.SampleInterval));
+        Enumerable
+            .Range(0, series.SampleCount)
+            .Select(sample => Round.Clean((series.Start ?? series.SampleInterval) + (sample * series.SampleInterval)));
 
     /// <summary>
     /// The attributes are those by which the CF conventions mark members and time, whatever a dimension is called.
@@ -55,6 +57,7 @@ internal static class TrajectoryCodec
 
         entry.Part(key).Text("name", series.Name);
         entry.Part(key).Number("sample_interval", series.SampleInterval);
+        entry.Part(key).Number("start", series.Start);
         entry.Texts(variableAxis, series.Names);
         entry.Grid(
             key,
@@ -66,14 +69,15 @@ internal static class TrajectoryCodec
         );
     }
 
-    /// <summary>Reads a series, which must have whichever of its three lengths are given.</summary>
+    /// <summary>Reads a series, which must have whichever of its three lengths are given. Format 1 has no start, which for a run is one interval.</summary>
     public static Trajectory ReadSeries(
         EntryReader entry,
         string key,
         string variableAxis,
         int? members = null,
         int? samples = null,
-        int? variables = null
+        int? variables = null,
+        bool isRun = false
     )
     {
         string[] names = entry.Texts(variableAxis, variables);
@@ -92,6 +96,9 @@ internal static class TrajectoryCodec
             values[0].Length / names.Length,
             about.Positive("sample_interval"),
             new MemorySamples(values, names.Length)
-        );
+        )
+        {
+            Start = about.NumberOrNull("start") ?? (isRun ? about.Positive("sample_interval") : null),
+        };
     }
 }

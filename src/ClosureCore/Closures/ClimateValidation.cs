@@ -1,19 +1,19 @@
-using ClosureCore.Closures;
 using ClosureCore.Fitting;
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
 using ClosureCore.Simulation;
 using ClosureCore.Statistics;
 
-namespace ClosureCore.Experiments;
+namespace ClosureCore.Closures;
 
 /// <summary>
-/// Chooses how far to restrain a regression by running it. The fit that predicts best need not run best: on a thin
+/// Chooses how far to regularise a regression by running it. The fit that predicts best need not run best: on a thin
 /// attractor its smallest terms explain the noise that pushes the state off the attractor, and so cancel the force that
 /// brings it back.
 /// </summary>
 internal static class ClimateValidation
 {
+    // A trial as long as the paper's default run; a longer one would cost more than the fit.
     private const double MostSamples = 100_000;
 
     // A simpler fit wins only if it lowers the errors by more than sampling is likely to.
@@ -106,7 +106,7 @@ internal static class ClimateValidation
             monitor.Note(
                 $"A trial run of the fit with {model.Summary} misses the climate by {error:G2} standard errors."
             );
-            return (error, rows.Any(row => row.Distinguishable), model.RestsAlone(run.Slow));
+            return (error, rows.Any(row => row.Distinguishable), RunInspection.RestsAlone(model, run.Slow));
         }
         catch (ClosureException error)
         {

@@ -7,14 +7,14 @@ using ClosureCore.Symbolic;
 using ClosureCore.Systems;
 using MathNet.Numerics.Statistics;
 
-namespace ClosureCore.Closures;
+namespace ClosureCore.Fitting;
 
 /// <summary>
 /// Averages the forms over short fast runs, each member with the slow variables frozen at a state of its own.
 /// </summary>
 internal sealed class FrozenAverages(TwoScaleSystem system, long seed, int? threads)
 {
-    private const int MostHalvings = 4;
+    // A smooth form is never ten times its own 98th percentile over states that fill a range.
     private const double OutlierFactor = 10;
 
     private readonly VectorField _frozen = system.FrozenAtInputs();
@@ -51,14 +51,15 @@ internal sealed class FrozenAverages(TwoScaleSystem system, long seed, int? thre
         var forms = new double[]?[states.Length];
         double[]? limits = null;
         int[] open = [.. Enumerable.Range(0, states.Length)];
-        for (int halvings = 0; halvings <= MostHalvings && open.Length > 0; halvings++)
+        var retry = new StepRetry();
+        do
         {
             double[][] averages =
             [
                 .. Run(
                     Array.ConvertAll(open, state => states[state]),
                     pilot,
-                    pilot.TimeStep / (1 << halvings),
+                    pilot.TimeStep * retry.Factor,
                     activity,
                     monitor
                 ),
@@ -72,14 +73,14 @@ internal sealed class FrozenAverages(TwoScaleSystem system, long seed, int? thre
             }
 
             open = Array.FindAll(open, state => forms[state] is null);
-        }
+        } while (open.Length > 0 && retry.TryAgain((double)open.Length / states.Length));
 
         monitor.Note($"{activity}: {states.Length - open.Length} of {states.Length} states have an average.");
         return open.Length <= states.Length / 2
             ? ([.. states.Where((_, state) => forms[state] is not null)], [.. forms.OfType<double[]>()])
             : throw Failure.Result(
                 Ensemble.BlowUpId,
-                $"With the slow variables frozen, the fast part of {system.Name} blows up at most states, even at a step of {pilot.TimeStep / (1 << MostHalvings)}, so it has no average. Use -Closure Regression."
+                $"With the slow variables frozen, the fast part of {system.Name} blows up at most states, even at a step of {pilot.TimeStep * retry.Factor}, so it has no average. Use -Closure Regression."
             );
     }
 

@@ -1,0 +1,79 @@
+using ClosureCore.Foundation;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Closures;
+
+/// <summary>What a closure is made from.</summary>
+internal enum Ingredient
+{
+    /// <summary>Equations alone; the full model is never run.</summary>
+    Equations,
+
+    /// <summary>The long-term means of a full run.</summary>
+    Means,
+
+    /// <summary>Response operators.</summary>
+    Operators,
+
+    /// <summary>The samples of a full run, so it must be judged on another.</summary>
+    Samples,
+}
+
+/// <summary>The settings that only some closures read.</summary>
+[Flags]
+internal enum ClosureOptions
+{
+    None = 0,
+    Degree = 1,
+    FiniteDifference = 2,
+    Equations = 4,
+}
+
+/// <summary>One way to make a reduced model. <see cref="ClosureCatalog"/> lists them all.</summary>
+internal abstract class Closure
+{
+    public abstract ClosureKind Kind { get; }
+
+    public abstract Ingredient Needs { get; }
+
+    /// <summary>The noises that it can add.</summary>
+    public virtual NoiseKind[] Noises => [];
+
+    public virtual ClosureOptions Options => ClosureOptions.None;
+
+    /// <summary>What to do when a run makes one of its variances negative.</summary>
+    public virtual string NegativeVarianceAdvice => "Fit it again with another -Degree or more data";
+
+    /// <summary>What to do when a run leaves the range that it was trained on.</summary>
+    public virtual string OutOfRangeAdvice => "Train it on a longer run, or on one that covers these states";
+
+    public bool Takes(NoiseKind noise) => noise == NoiseKind.None || Noises.Contains(noise);
+
+    /// <summary>Refuses a system that the closure cannot take, before any long work, and quotes the term.</summary>
+    public virtual void Check(TwoScaleSystem system, ClosureSettings settings, WorkMonitor monitor)
+    {
+        if (system.Coupling.UnresolvedNoise is { } term)
+        {
+            throw Failure.Argument(
+                "OutsideTheMethod",
+                $"The {Kind} closure cannot be made for this system. {term} A closure keeps the noise of the slow equations, so that noise cannot depend on a fast variable. Write your own model of them with -Equations."
+            );
+        }
+    }
+
+    public abstract ReducedModel Make(Reduction reduction);
+
+    /// <summary>A model's terms once a parameter of its system has changed. A fit stays as it is.</summary>
+    public virtual ClosureTerms For(ReducedModel model, TwoScaleSystem changed, WorkMonitor monitor) => model.Terms;
+
+    /// <summary>For closures that can ignore the time in the fast part: a warning that they do.</summary>
+    protected void WarnOfIgnoredTime(Reduction reduction)
+    {
+        if (reduction.System.Coupling.TimeInFastPart is { } term)
+        {
+            reduction.Warnings.Add(
+                $"{term} {Kind} averages over that dependence on time, so it misses whatever forcing reaches the slow variables this way. To keep it, write your own closure with -Equations."
+            );
+        }
+    }
+}

@@ -1,0 +1,75 @@
+using ClosureCore.Foundation;
+
+namespace ClosureCore.Closures;
+
+/// <summary>Turns the closures, noises and options on a command line into the settings of each model.</summary>
+internal static class ClosureChoice
+{
+    /// <summary>Every name that a table may print, but for those of users' own models.</summary>
+    public static IEnumerable<ClosureSettings> Named =>
+        from closure in ClosureCatalog.Closures
+        where !closure.Options.HasFlag(ClosureOptions.Equations)
+        from noise in closure.Noises.Prepend(NoiseKind.None)
+        select new ClosureSettings(closure.Kind, noise);
+
+    /// <summary>Gives each closure those of the options that apply to it. An option that applies to none is refused.</summary>
+    /// <param name="closures">The closures. One that names its own noise, or is written out, stays as it is.</param>
+    /// <param name="noises">The noises; each gives a model of every other closure that takes it.</param>
+    /// <param name="degree">The degree.</param>
+    /// <param name="finiteDifference">Whether to fit to differences.</param>
+    /// <param name="warnings">Receives a warning for each noise that some closure does not take.</param>
+    public static ClosureSettings[] Combine(
+        IReadOnlyList<ClosureSettings> closures,
+        IReadOnlyList<NoiseKind> noises,
+        int? degree,
+        bool finiteDifference,
+        List<string> warnings
+    )
+    {
+        Array.ForEach([.. closures], closure => closure.Validate());
+        Array.ForEach([.. noises], noise => Require.Defined(noise, "Noise"));
+        IEnumerable<ClosureSettings> WithNoises(ClosureSettings closure) =>
+            noises
+                .Where(noise => closure.Noise == NoiseKind.None && closure.Method.Takes(noise))
+                .Select(noise => closure with { Noise = noise })
+                .DefaultIfEmpty(closure);
+        ClosureSettings[] all =
+        [
+            .. from settings in closures.SelectMany(WithNoises).Distinct()
+            let options = settings.Method.Options
+            select settings with
+            {
+                Degree = options.HasFlag(ClosureOptions.Degree) ? degree : null,
+                FiniteDifference = finiteDifference && options.HasFlag(ClosureOptions.FiniteDifference),
+            },
+        ];
+        Array.ForEach(all, settings => settings.Validate());
+
+        // Whatever found no taker is put to the first closure, which refuses it by name.
+        ClosureSettings leftOver = all[0] with
+        {
+            Noise = noises.FirstOrDefault(noise => noise != NoiseKind.None && !all.Any(one => one.Method.Takes(noise))),
+            Degree = all.Any(settings => settings.Degree is not null) ? null : degree,
+            FiniteDifference = finiteDifference && !all.Any(settings => settings.FiniteDifference),
+        };
+        leftOver.Validate();
+        foreach (NoiseKind noise in noises.Distinct().Where(noise => noise != NoiseKind.None))
+        {
+            string[] without =
+            [
+                .. closures
+                    .Where(closure => !WithNoises(closure).Any(one => one.Noise == noise))
+                    .Select(closure => closure.Name)
+                    .Distinct(),
+            ];
+            if (without is not [])
+            {
+                warnings.Add(
+                    $"-Noise {noise} is not added to {string.Join(", ", without)}: it is for {ClosureCatalog.Those(one => one.Takes(noise))}. To say which models you want, name them, as in -Closure Fdt+White, ZeroOrder."
+                );
+            }
+        }
+
+        return all;
+    }
+}

@@ -1,0 +1,84 @@
+using ClosureCore.Equations;
+using ClosureCore.Foundation;
+using ClosureCore.Symbolic;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Closures;
+
+/// <summary>A model that the user wrote: additions to the resolved part of a system, or whole equations.</summary>
+internal sealed class CustomClosure : Closure
+{
+    public override ClosureKind Kind => ClosureKind.Custom;
+
+    public override Ingredient Needs => Ingredient.Equations;
+
+    public override ClosureOptions Options => ClosureOptions.Equations;
+
+    public override void Check(TwoScaleSystem system, ClosureSettings settings, WorkMonitor monitor)
+    {
+        bool[] whole = Read(system, settings, monitor).Whole;
+        if (
+            Enumerable
+                .Range(0, system.SlowCount)
+                .Any(i => !whole[i] && system.Expanded.Noise.Terms[i].Uses.HasFlag(Spaces.Fast))
+        )
+        {
+            throw Failure.Argument(
+                "OutsideTheMethod",
+                $"{settings.Name} cannot keep the noise of {system.Name}, which depends on a fast variable. {system.Coupling.UnresolvedNoise} Give such equations whole, with = for +=."
+            );
+        }
+    }
+
+    public override ReducedModel Make(Reduction reduction)
+    {
+        TwoScaleSystem? system = reduction.Source.System;
+        ReducedEquations text = Read(system, reduction.Settings, reduction.Monitor);
+        reduction.Warnings.AddRange(text.Warnings);
+        if (
+            system is { Symmetry.Slow.Members.Length: var sets }
+            && sets < Symmetry.Find(text.Written).Slow.Members.Length
+        )
+        {
+            reduction.Warnings.Add(
+                $"{system.Name} treats slow variables alike that {reduction.Settings.Name} does not, and their statistics are pooled all the same. Check the indices, unless that is meant."
+            );
+        }
+
+        return reduction.Model(TermsOf(text, system));
+    }
+
+    /// <summary>
+    /// The text is read again, because it may use the parameter. Where it declares one of the same name and value,
+    /// that is taken to be the system's and changes too.
+    /// </summary>
+    public override ClosureTerms For(ReducedModel model, TwoScaleSystem changed, WorkMonitor monitor)
+    {
+        Document own = Parser.Parse(model.Name, model.Settings.Equations!);
+        Dictionary<string, double> follow = Read(model.System, model.Settings, monitor)
+            .Parameters.Where(entry => own.Parameters.ContainsKey(entry.Key))
+            .Where(entry => model.System!.Parameters.TryGetValue(entry.Key, out double value) && value == entry.Value)
+            .ToDictionary(entry => entry.Key, entry => changed.Parameters[entry.Key]);
+        ReducedEquations text = ReducedEquations.Read(model.Name, model.Settings.Equations!, changed, monitor, follow);
+        return TermsOf(text, changed) with { States = model.Terms.States };
+    }
+
+    private static ReducedEquations Read(TwoScaleSystem? system, ClosureSettings settings, WorkMonitor monitor) =>
+        ReducedEquations.Read(settings.Origin ?? settings.Name, settings.Equations!, system, monitor);
+
+    private static ClosureTerms TermsOf(ReducedEquations text, TwoScaleSystem? system)
+    {
+        SystemEquations written = text.Written;
+        string summary = Message.Of(
+            $"From equations; slow variables: {written.SlowCount}, hidden: {written.Names.Length - written.SlowCount}, noises: {written.Noise.SourceCount}"
+        );
+        return new ClosureTerms(written.Tendency, summary)
+        {
+            Noise = written.Noise.Arrays is [] ? null : written.Noise,
+            Slow = system is null ? written.SlowArrays : [],
+            Hidden = written.Arrays[written.SlowArrays.Length..],
+            Start = written.Start,
+            Whole = text.Whole,
+        };
+    }
+}

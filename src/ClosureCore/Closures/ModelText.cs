@@ -1,0 +1,232 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using ClosureCore.Equations;
+using ClosureCore.Equations.Writing;
+using ClosureCore.Foundation;
+using ClosureCore.Symbolic;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Closures;
+
+/// <summary>A reduced model as equation text.</summary>
+/// <param name="Whole">The whole model, which runs alone.</param>
+/// <param name="Closure">The part that the closure adds, which runs beside the system.</param>
+internal sealed partial record ModelText(string Whole, string Closure)
+{
+    // What a list view can show without scrolling.
+    private const int MostRoundedLines = 24;
+    private const int RoundedWidth = 60;
+
+    /// <summary>The closure with four digits, cut short if it is long.</summary>
+    public string Rounded()
+    {
+        string text = LongNumber()
+            .Replace(Closure.ReplaceLineEndings("\n"), number =>
+                Notation.Number(FourDigits(double.Parse(number.Value, CultureInfo.InvariantCulture)))
+            );
+
+        // Shorter numbers need fewer lines. Text with comments is the user's, and keeps its layout.
+        string[] lines = text.Contains('#', StringComparison.Ordinal)
+            ? text.Split('\n')
+            :
+            [
+                .. Continuation()
+                    .Replace(text, " ")
+                    .Split('\n')
+                    .SelectMany(line => Notation.Lines(line, RoundedWidth).Split('\n')),
+            ];
+        return string.Join(
+            '\n',
+            lines.Length <= MostRoundedLines ? lines : [.. lines[..MostRoundedLines], "... (see Equations)"]
+        );
+    }
+
+    /// <summary>
+    /// The most readable text that is read back as the model. The system's own wording comes first, then its terms
+    /// multiplied out, and last one equation for each variable, which assumes nothing.
+    /// </summary>
+    public static ModelText Of(ReducedModel model)
+    {
+        if (model is { System: null, Settings.Equations: { } own })
+        {
+            return new ModelText(own, own);
+        }
+
+        foreach (Style style in (Style[])[Style.OwnWords, Style.Indexed])
+        {
+            try
+            {
+                ModelText text = new Composer(model, style).Compose();
+                if (
+                    Agreement.Holds(
+                        model,
+                        ReducedEquations.Read(model.Name, text.Whole, null, new WorkMonitor()).Written
+                    )
+                )
+                {
+                    return text;
+                }
+            }
+            catch (ClosureException)
+            {
+                // The two texts use one name for two things, or together pass a limit of the language.
+            }
+        }
+
+        return new Composer(model, Style.Plain).Compose();
+    }
+
+    private static double FourDigits(double value) =>
+        double.Parse(value.ToString("G4", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+
+    [GeneratedRegex(@"(?<![\w.])[0-9]*\.[0-9]+([eE][+-]?[0-9]+)?(?![\w.])")]
+    private static partial Regex LongNumber();
+
+    [GeneratedRegex(@"\n +(?=[+-] )")]
+    private static partial Regex Continuation();
+
+    private enum Style
+    {
+        OwnWords,
+        Indexed,
+        Plain,
+    }
+
+    private sealed class Composer
+    {
+        private readonly ReducedModel _model;
+        private readonly Style _style;
+        private readonly Document _system;
+        private readonly string? _written;
+        private readonly FreshNames _names;
+        private readonly string[] _indices;
+
+        public Composer(ReducedModel model, Style style)
+        {
+            (_model, _style) = (model, style);
+            string system = model.System?.Equations ?? "";
+            _system = Parser.Parse("", system);
+            _written = style == Style.Plain ? null : model.Settings.Equations;
+            string[] declared = [.. _system.Names, .. model.Expanded.Arrays.Select(array => array.Name)];
+            var indices = new FreshNames([.. declared, .. Parser.Parse("", _written ?? "").Names]);
+            _indices = [indices.Take("i", "n"), indices.Take("j", "k", "m")];
+            _names = new FreshNames([
+                .. declared,
+                .. _indices,
+                .. Lexer.NamesIn(system),
+                .. Lexer.NamesIn(_written ?? ""),
+            ]);
+        }
+
+        private ClosureTerms Terms => _model.Terms;
+
+        private SystemEquations Equations => _model.Expanded;
+
+        public ModelText Compose()
+        {
+            // The closure's names are chosen first, so that they are the plain ones.
+            string closure = _written?.Trim() ?? Lines(Closure());
+            string resolved = Lines(Resolved());
+            string starts =
+                _written is not null && Terms.Start.Take(Equations.SlowCount).Any(start => start is not null)
+                    ? ""
+                    : Lines(Writer(Equations).Starts(SlowStarts()));
+            string header = Lines(Header(Parser.Parse("", $"{resolved}\n{closure}")));
+            string title = _model.System is { } system ? $"{_model.Name} model of {system.Name}" : _model.Name;
+            string[] blocks =
+            [
+                $"{Notation.Comment(title)}\n{header}".TrimEnd(),
+                resolved == "" ? "" : $"# The resolved part\n{resolved}",
+                $"{(_written is null ? Notation.Comment($"The closure: {_model.Summary}") + "\n" : "")}{closure}",
+                starts,
+            ];
+            return new ModelText(string.Join("\n\n", blocks.Where(block => block != "")) + "\n", closure);
+        }
+
+        private static string Lines(IEnumerable<string> statements) =>
+            string.Join('\n', statements.Select(statement => Notation.Lines(statement)));
+
+        private static IEnumerable<string> Listed(string keyword, IEnumerable<string> entries) =>
+            entries.Any() ? [$"{keyword} {string.Join(", ", entries)}"] : [];
+
+        private IndexedWriter Writer(SystemEquations part) =>
+            new(part, _style == Style.Plain ? Symmetry.None(part) : _model.Symmetry, _names, _indices);
+
+        private IEnumerable<string> Closure()
+        {
+            IndexedWriter writer = Writer(
+                Equations with
+                {
+                    Tendency = Terms.Drift,
+                    Noise = Terms.Noise ?? Diffusion.None(Terms.Drift.Length),
+                }
+            );
+            return
+            [
+                .. Listed("hidden", Terms.Hidden.Select(IndexedWriter.Declared)),
+                .. writer.Statements(place => Terms.Keeps(_model.System, place) ? "+=" : "="),
+                .. writer.Starts([
+                    .. Equations.Start.Select((start, place) => place < Equations.SlowCount ? null : start),
+                ]),
+            ];
+        }
+
+        private IEnumerable<string> Resolved()
+        {
+            bool Keeps(int place) => Terms.Keeps(_model.System, place);
+            return _style == Style.OwnWords
+                ? new ResolvedWriter(_system).Statements(name =>
+                    Keeps(Equations.Arrays.First(array => array.Name == name).First)
+                )
+                : Writer(
+                        Equations with
+                        {
+                            Tendency = Terms.Kept(_model.System),
+                            Noise = Terms.KeptNoise(_model.System),
+                        }
+                    )
+                    .Statements(place => Keeps(place) ? "=" : null);
+        }
+
+        /// <summary>Declares what the other statements use and do not declare themselves.</summary>
+        private IEnumerable<string> Header(Document body)
+        {
+            string Declared(VariableArray array) =>
+                _system.Variables.GetValueOrDefault(array.Name) is not { } own || _style == Style.Plain
+                    ? IndexedWriter.Declared(array)
+                : _style == Style.OwnWords ? new ResolvedWriter(_system).Declared(own)
+                : IndexedWriter.Declared(array) + (own.IsRing ? " ring" : "");
+            string[] slow = [.. Equations.SlowArrays.Where(array => body.Find(array.Name) is null).Select(Declared)];
+            HashSet<string> used =
+            [
+                .. Lexer.NamesIn($"{string.Join(';', slow)};{body.Source.Text}").Except(body.Names),
+            ];
+            IEnumerable<string> parameters =
+                from parameter in _model.System?.Parameters ?? new Dictionary<string, double>()
+                where used.Contains(parameter.Key) && !(Equations.DependsOnTime && parameter.Key == Equations.TimeName)
+                select $"{parameter.Key} = {Notation.Number(parameter.Value)}";
+            bool timed = used.Contains(Equations.TimeName) && (Equations.DependsOnTime || _system.Time is not null);
+            return
+            [
+                .. Listed("parameter", parameters),
+                .. Listed("time", timed ? [Equations.TimeName] : []),
+                .. Listed("slow", slow),
+            ];
+        }
+
+        /// <summary>A state on the attractor if one is known, evened out over the ring so that it takes one line.</summary>
+        private Expr?[] SlowStarts()
+        {
+            double[]? known = _model.KnownStates is [var state, ..] ? _model.Symmetry.Slow.Average(state) : null;
+            return
+            [
+                .. Equations.Start.Select(
+                    (start, place) =>
+                        place >= Equations.SlowCount ? null
+                        : known is null ? start
+                        : FourDigits(known[place])
+                ),
+            ];
+        }
+    }
+}

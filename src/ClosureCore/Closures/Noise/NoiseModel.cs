@@ -1,0 +1,55 @@
+using ClosureCore.Response;
+using ClosureCore.Symbolic;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Closures.Noise;
+
+/// <summary>The fast variables under steady driving.</summary>
+/// <param name="Drives">The strengths at which the drives are held.</param>
+/// <param name="SlowState">Where x is held wherever the drives do not describe the coupling.</param>
+/// <param name="Settings">The settings of their run; null for its defaults.</param>
+internal sealed record FrozenFast(double[] Drives, double[] SlowState, ResponseSettings? Settings = null);
+
+/// <summary>What a closure knows of the fluctuations that it leaves out. It fills in what its noises read.</summary>
+internal sealed record NoiseBasis
+{
+    public FrozenFast? Frozen { get; init; }
+
+    /// <summary>The residual of each set of interchangeable slow variables.</summary>
+    public PolynomialFit[] Residuals { get; init; } = [];
+
+    /// <summary>The time between the samples of those residuals.</summary>
+    public double SampleInterval { get; init; }
+}
+
+/// <summary>A finished noise.</summary>
+/// <param name="Diffusion">Its term in each slow equation.</param>
+internal sealed record ClosureNoise(Diffusion Diffusion)
+{
+    /// <summary>For noise on the forms: maps a form and a function of x to one whose mean is their covariance.</summary>
+    public Func<int, Func<Expr, Expr>>? CovarianceWithForm { get; init; }
+}
+
+/// <summary>One kind of noise that closures can add. <see cref="ClosureCatalog"/> lists them all.</summary>
+internal abstract class NoiseModel
+{
+    public abstract NoiseKind Kind { get; }
+
+    /// <summary>Refuses a system that the noise cannot take, before any long work, and quotes the term.</summary>
+    public virtual void Check(TwoScaleSystem system) { }
+
+    /// <summary>The noise; null if there is none.</summary>
+    public abstract ClosureNoise? Make(Reduction reduction, NoiseBasis basis, List<string> warnings);
+
+    /// <summary>How sources with these correlation times form arrays, which files of format 1 do not record.</summary>
+    public virtual NoiseArray[] Arrange(TwoScaleSystem system, double[] times) =>
+        [.. times.Select((time, source) => NoiseArray.Of([source], isIto: false, time))];
+}
+
+/// <summary>The choice to add none.</summary>
+internal sealed class NoNoise : NoiseModel
+{
+    public override NoiseKind Kind => NoiseKind.None;
+
+    public override ClosureNoise? Make(Reduction reduction, NoiseBasis basis, List<string> warnings) => null;
+}

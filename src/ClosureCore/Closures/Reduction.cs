@@ -1,0 +1,110 @@
+using ClosureCore.Closures.Noise;
+using ClosureCore.Foundation;
+using ClosureCore.Response;
+using ClosureCore.Simulation;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Closures;
+
+/// <summary>
+/// The making of one reduced model: what a closure may ask of its source, and the warnings that come with the answers.
+/// </summary>
+internal sealed class Reduction
+{
+    private Reduction(ClosureSource source, ClosureSettings settings, WorkMonitor monitor)
+    {
+        (Source, Settings, Monitor) = (source, settings with { Seed = settings.Seed ?? source.DefaultSeed }, monitor);
+
+        // Doubts about imported data bear on everything made from it. Given operators have already repeated them.
+        Warnings = [.. source is { GivenRun: { IsData: true } data, GivenOperators: null } ? data.Warnings : []];
+    }
+
+    public ClosureSource Source { get; }
+
+    /// <summary>The settings, with their seed filled in.</summary>
+    public ClosureSettings Settings { get; }
+
+    public WorkMonitor Monitor { get; }
+
+    public List<string> Warnings { get; }
+
+    public TwoScaleSystem System =>
+        Source.System
+        ?? throw Failure.Argument(
+            "SystemNeeded",
+            $"{Settings.Closure} closes a two-scale system. Give one, or a run of one."
+        );
+
+    public static ReducedModel Make(ClosureSource source, ClosureSettings settings, WorkMonitor monitor)
+    {
+        Check(source.System, settings, monitor);
+        return settings.Method.Make(new Reduction(source, settings, monitor));
+    }
+
+    /// <summary>Refuses a closure that cannot be made, before any long work.</summary>
+    public static void Check(TwoScaleSystem? system, ClosureSettings settings, WorkMonitor monitor)
+    {
+        settings.Validate();
+        if (system is not null)
+        {
+            settings.Method.Check(system, settings, monitor);
+            ClosureCatalog.Of(settings.Noise).Check(system);
+        }
+    }
+
+    /// <summary>A full run. The warnings of one that the user did not give, and so has not seen, are passed on.</summary>
+    public ModelRun Run()
+    {
+        ModelRun run = Source.Run(Settings, Monitor);
+        Warnings.AddRange(Source.GivenClimate is null ? run.Warnings : []);
+        return run;
+    }
+
+    /// <summary>Response operators, with their warnings on the same terms.</summary>
+    public ResponseOperator Operators()
+    {
+        ResponseOperator operators = Source.Operators(Settings, Monitor);
+        Warnings.AddRange(Source.GivenOperators is null ? operators.Warnings : []);
+        return operators;
+    }
+
+    /// <summary>The long-term means of the drives, the fast variables and the forms.</summary>
+    public BasePoint Means() => Source.GivenOperators?.BasePoint ?? BasePoint.Of(Run());
+
+    /// <summary>The fast variables at their mean driving.</summary>
+    /// <param name="settings">The settings of their run; by default its own.</param>
+    public FrozenFast AtMeanDriving(ResponseSettings? settings = null) =>
+        new(Means().Drives, Climate()?.Slow.Mean ?? Source.GivenOperators!.SlowState!, settings);
+
+    /// <summary>The noise that the settings ask for.</summary>
+    /// <param name="basis">What the closure knows of the fluctuations that it leaves out.</param>
+    /// <param name="warnings">Receives doubts about the noise; by default the model's own warnings.</param>
+    public ClosureNoise? Noise(NoiseBasis basis, List<string>? warnings = null) =>
+        ClosureCatalog.Of(Settings.Noise).Make(this, basis, warnings ?? Warnings);
+
+    /// <summary>The model with these terms, and these warnings beside those gathered so far.</summary>
+    public ReducedModel Model(ClosureTerms terms, params IEnumerable<string> warnings)
+    {
+        ReferenceClimate? climate = Climate();
+        double[][]? frozen = climate is null && Source.GivenOperators?.SlowState is { } state ? [state] : null;
+        return new ReducedModel(
+            Source.System,
+            Settings,
+            terms with
+            {
+                States = terms.States ?? frozen,
+            },
+            climate,
+            [.. Warnings, .. warnings]
+        );
+    }
+
+    /// <summary>The run behind the model: the given one, or else the one that this closure itself needs.</summary>
+    private ReferenceClimate? Climate() =>
+        Source.GivenClimate
+        ?? (
+            Source.GivenOperators is null && Settings.Method.Needs != Ingredient.Equations
+                ? ReferenceClimate.Of(Run())
+                : null
+        );
+}

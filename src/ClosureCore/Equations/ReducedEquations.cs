@@ -1,0 +1,101 @@
+using ClosureCore.Foundation;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Equations;
+
+/// <summary>What the text of a reduced model says.</summary>
+/// <param name="Written">The terms in the text, for the slow variables and then the hidden ones.</param>
+/// <param name="Whole">For each variable, whether the text gives its whole equation and not only an addition.</param>
+/// <param name="Parameters">The values of its own parameters and of those that it inherits.</param>
+/// <param name="Warnings">Doubts about the text.</param>
+internal sealed record ReducedEquations(
+    SystemEquations Written,
+    bool[] Whole,
+    IReadOnlyDictionary<string, double> Parameters,
+    string[] Warnings
+)
+{
+    /// <summary>Reads a reduced model.</summary>
+    /// <param name="origin">What errors call the text.</param>
+    /// <param name="text">The equations.</param>
+    /// <param name="system">The system, if any, whose parameters, slow variables and time the text may use.</param>
+    /// <param name="monitor">Cancels the work.</param>
+    /// <param name="overrides">Values that replace those of the text's own parameters.</param>
+    public static ReducedEquations Read(
+        string origin,
+        string text,
+        TwoScaleSystem? system,
+        WorkMonitor monitor,
+        IReadOnlyDictionary<string, double>? overrides = null
+    )
+    {
+        Document document = Parser.Parse(origin, text);
+        if (system is not null)
+        {
+            Inherit(document, system);
+        }
+
+        var expander = new Expander(document, overrides ?? new Dictionary<string, double>(), monitor);
+        (SystemEquations written, bool[] whole) = expander.ExpandReduced(system);
+        OrderedDictionary<string, double> parameters = expander.Parameters();
+        IEnumerable<string> hiding =
+            from own in parameters
+            where system is not null && system.Parameters.GetValueOrDefault(own.Key, own.Value) != own.Value
+            select Message.Of(
+                $"{origin} has its own parameter {own.Key} = {own.Value}, while {system!.Name} keeps {own.Key} = {system.Parameters[own.Key]}. Remove the declaration to use the system's value, or rename it."
+            );
+        return new ReducedEquations(written, whole, parameters, [.. expander.Warnings, .. hiding]);
+    }
+
+    /// <summary>Declares the system's names, except those to which the text gives a meaning of its own.</summary>
+    private static void Inherit(Document document, TwoScaleSystem system)
+    {
+        static NameSyntax Named(string name, params int[] sizes) =>
+            new(default, name, [.. sizes.Select(size => new NumberSyntax(default, size))]);
+
+        Document parent = Parser.Parse(system.Name, system.Equations);
+        foreach ((string name, double value) in system.Parameters.Where(entry => document.Find(entry.Key) is null))
+        {
+            document.Parameters.Add(name, new Definition(Named(name), new NumberSyntax(default, value)));
+        }
+
+        if (parent.Time is { } time && document.Find(time) is null)
+        {
+            document.Variables.Add(time, new Declaration(Named(time), Role.Time));
+        }
+
+        // The state is in the system's order, whatever the order of the text.
+        foreach ((int place, VariableArray array) in system.Expanded.SlowArrays.Index())
+        {
+            if (
+                document.Find(array.Name) is { } own
+                && document.Variables.GetValueOrDefault(own.Name)?.Role != Role.Slow
+            )
+            {
+                throw document.Source.Error(
+                    own.Span,
+                    "DuplicateName",
+                    $"'{own.Name}' is a slow variable of {system.Name}. Choose another name."
+                );
+            }
+
+            Declaration inherited = parent.Variables[array.Name] with { Target = Named(array.Name, array.Sizes) };
+            document.Variables.Remove(array.Name, out Declaration? declared);
+            document.Variables.Insert(place, array.Name, declared ?? inherited);
+        }
+
+        foreach ((string name, Declaration declaration) in parent.Variables)
+        {
+            document.Hints[name] =
+                declaration.Role == Role.Fast
+                    ? $"It is a fast variable of {system.Name}, and a reduced model has none. Replace it by a function of slow or hidden variables."
+                    : $"The noises of {system.Name} stay in its own equations. Declare one for the closure: wiener {name}.";
+        }
+
+        foreach (string name in parent.Lets.Keys)
+        {
+            document.Hints[name] =
+                $"Only the parameters and slow variables of {system.Name} are known. Copy its 'let {name}' line.";
+        }
+    }
+}
