@@ -13,6 +13,7 @@
     VariablesToExport    = @()
     CmdletsToExport      = @(
         'New-TwoScaleSystem'
+        'Get-TwoScaleSystem'
         'Get-Tendency'
         'Invoke-TwoScaleRun'
         'Get-ResponseOperator'
@@ -20,6 +21,7 @@
         'Invoke-ReducedRun'
         'Measure-Statistics'
         'Compare-Statistics'
+        'Test-TimeStep'
         'Invoke-ClosureExperiment'
         'Invoke-ClosureSweep'
         'Measure-LyapunovSpectrum'

@@ -1,4 +1,5 @@
 @{
+    Wrap  = $true
     Table = @(
         @{ Property = 'Model'; Width = 16 }
         @{ Property = 'Variable'; Width = 8 }
@@ -6,6 +7,6 @@
         @{ Label = 'Autocorrelation'; Script = { '{0:0.0000} ({1:0.0000})' -f $_.Autocorrelation, $_.NoiseFloor.Autocorrelation }; Width = 16; Alignment = 'Right' }
         @{ Label = 'CrossCorrelation'; Script = { '{0:0.0000} ({1:0.0000})' -f $_.CrossCorrelation, $_.NoiseFloor.CrossCorrelation }; Width = 16; Alignment = 'Right' }
         @{ Label = 'Energy'; Script = { '{0:0.0000} ({1:0.0000})' -f $_.EnergyCorrelation, $_.NoiseFloor.EnergyCorrelation }; Width = 16; Alignment = 'Right' }
-        @{ Label = 'Differs'; Script = { if ($_.Distinguishable) { 'yes' } elseif ($_.SettlingDuration) { "no; run $($_.SettlingDuration)" } else { 'no' } } }
+        @{ Label = 'Verdict'; Script = { "$($_.Verdict)$($_.SufficientDuration ? "; run $($_.SufficientDuration)" : '')$($_.OverallVerdict -ne $_.Verdict ? " (overall $($_.OverallVerdict))" : '')" } }
     )
 }

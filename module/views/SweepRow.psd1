@@ -8,6 +8,6 @@
         @{ Property = 'Autocorrelation'; Label = 'Auto'; Format = '0.000'; Width = 6; Alignment = 'Right' }
         @{ Property = 'CrossCorrelation'; Label = 'Cross'; Format = '0.000'; Width = 6; Alignment = 'Right' }
         @{ Property = 'EnergyCorrelation'; Label = 'Energy'; Format = '0.000'; Width = 6; Alignment = 'Right' }
-        'Status'
+        @{ Label = 'Verdict'; Script = { $_.Verdict ?? $_.Status } }
     )
 }

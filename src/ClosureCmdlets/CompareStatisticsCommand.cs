@@ -7,8 +7,10 @@ namespace ClosureCmdlets;
 /// <summary>Measures how far a model's statistics lie from a reference's.</summary>
 /// <remarks>
 /// <para>Each of the four errors comes with its noise floor: the error that a perfect model would show with runs of
-/// these lengths. Distinguishable says whether the model can be told from the reference at the 5 % level. When it
-/// cannot, SettlingDuration says about how long the runs must be to decide.</para>
+/// these lengths. The mean, the variance, the tails and visits to values that the reference never reaches are tested too.</para>
+/// <para>Verdict is Differs if the model can be told from the reference at the 5 % level. It is Consistent only if it
+/// cannot and ErrorBound, the largest that each true error could be, is within the tolerance. Otherwise it is TooShort,
+/// and SufficientDuration says how long to run. OverallVerdict is that on all the variables of a run together.</para>
 /// <para>Runs and trajectories are measured on the reference's grid. Statistics that are already measured must share
 /// one grid.</para>
 /// </remarks>
@@ -40,12 +42,23 @@ public sealed class CompareStatisticsCommand : StatisticsCmdlet
     [Parameter]
     public ErrorNorm Norm { get; set; }
 
+    /// <summary>The relative error within which a model is Consistent; 0.1 by default.</summary>
+    [Parameter]
+    public double? Tolerance { get; set; }
+
     private protected override object? Target => InputObject;
 
     private protected override void Process()
     {
         object[] reference = Array.ConvertAll(Reference, Unwrap);
-        Comparer comparer = _comparer ??= new Comparer(reference, StatisticsSettings, Norm);
+        Comparer comparer = _comparer ??= new Comparer(
+            reference,
+            StatisticsSettings with
+            {
+                Tolerance = Tolerance,
+            },
+            Norm
+        );
         object model = Unwrap(InputObject) is ModelRun or Trajectory or SlowStatistics
             ? Unwrap(InputObject)
             : throw WrongInput(InputObject, "a run, a trajectory or statistics");

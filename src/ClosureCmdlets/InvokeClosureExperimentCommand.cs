@@ -8,7 +8,9 @@ namespace ClosureCmdlets;
 /// <remarks>
 /// <para>The run settings apply to the full run, and the reduced runs inherit from it. Polynomial and Regression are
 /// fitted to a second, independent full run, so that they are judged on data they have not seen.</para>
-/// <para>A closure that fails writes an error and is listed in Failures; the others go on.</para>
+/// <para>A closure that fails writes an error and is listed in Failures; the others go on. That includes one whose own runs
+/// would take over 30 times the work of the full run.</para>
+/// <para>Warnings appear as they arise. After Ctrl+C, the closures that were finished are in $StoppedClosureExperiment.</para>
 /// </remarks>
 /// <example>
 /// <code>(New-TwoScaleSystem -Coupling 1, -0.8, -0.3, -0.3 | Invoke-ClosureExperiment -Duration 1600 -SpinUp 20).Comparisons</code>
@@ -29,11 +31,42 @@ public sealed class InvokeClosureExperimentCommand : ExperimentCmdlet
     private protected override void Process()
     {
         ExperimentSettings settings = ExperimentSettings();
-        ClosureExperiment experiment = Compute(monitor => ClosureExperiment.Run(InputObject, settings, monitor));
-        WriteResult(experiment, experiment.Warnings);
+        ExperimentRunner? runner = null;
+        (ClosureExperiment? seen, HashSet<string> warned) = (null, []);
+        void Relay()
+        {
+            if (runner?.SoFar is { } latest && latest != seen)
+            {
+                Array.ForEach([.. (seen = latest).Warnings.Where(warned.Add)], WriteWarning);
+            }
+        }
+
+        ClosureExperiment experiment;
+        try
+        {
+            experiment = Compute(
+                monitor => (runner = new ExperimentRunner(InputObject, settings, monitor)).Run(),
+                Relay
+            );
+        }
+        catch (Exception stop)
+            when (stop is OperationCanceledException or PipelineStoppedException && runner?.SoFar is { } part)
+        {
+            Keep(part);
+            throw;
+        }
+
+        WriteObject(experiment);
         foreach (ClosureFailure failure in experiment.Failures)
         {
             WriteError(failure.Error, failure.Model);
         }
+    }
+
+    /// <summary>A pipeline that is stopping takes no more output, so the result goes to a variable and the news to the host.</summary>
+    private void Keep(ClosureExperiment part)
+    {
+        SessionState.PSVariable.Set("global:StoppedClosureExperiment", part);
+        Host.UI?.WriteWarningLine("The experiment was stopped. What it finished is in $StoppedClosureExperiment.");
     }
 }

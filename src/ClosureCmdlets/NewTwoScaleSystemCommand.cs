@@ -6,7 +6,7 @@ using ClosureCore.Systems;
 
 namespace ClosureCmdlets;
 
-/// <summary>Makes a slow-fast system: a built-in Lorenz 96 model, or your own equations.</summary>
+/// <summary>Makes a slow-fast system: a built-in one, or your own equations.</summary>
 /// <remarks>
 /// <para>RescaledLorenz96, the default, is the paper's model. Its parameters are Nx, J, Fx, Fy, epsilon, lambdaX,
 /// lambdaY and a, b, c, d; meanX, stdX, meanY and stdY are measured unless given. Lorenz96 is the classic two-scale
@@ -37,7 +37,7 @@ namespace ClosureCmdlets;
 public sealed class NewTwoScaleSystemCommand : ClosureCmdlet
 {
     /// <summary>
-    /// The built-in system, RescaledLorenz96 or Lorenz96. With your own equations, the name that labels results.
+    /// A built-in system, as Get-TwoScaleSystem lists them. With your own equations, the name that labels results.
     /// </summary>
     [Parameter(Position = 0)]
     [ArgumentCompleter(typeof(SystemNameCompleter))]
@@ -98,7 +98,7 @@ public sealed class NewTwoScaleSystemCommand : ClosureCmdlet
         {
             Write(monitor =>
                 Equations is null
-                    ? SystemBuilder.BuiltIn(Name ?? BuiltInSystems.Rescaled, parameters, monitor)
+                    ? SystemBuilder.BuiltIn(Name ?? BuiltInSystems.Default, parameters, monitor)
                     : SystemBuilder.FromEquations(
                         string.Join('\n', Equations),
                         parameters,

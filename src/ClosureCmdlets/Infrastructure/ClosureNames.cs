@@ -43,11 +43,13 @@ internal sealed class ClosureNamesAttribute : ArgumentTransformationAttribute
             return model.AsWritten();
         }
 
-        // PowerShell's own conversion takes any case, and any start of a name that is not ambiguous.
+        // PowerShell's own conversion takes any case, and any start of a name that is not ambiguous. It would
+        // also join the names in 'a,b' bit by bit.
         object?[] parts = item is string name ? [.. name.Split('+', 2, StringSplitOptions.TrimEntries)] : [item];
         NoiseKind noise = NoiseKind.None;
         return
             item is not null
+            && !$"{item}".Contains(',', StringComparison.Ordinal)
             && LanguagePrimitives.TryConvertTo(parts[0], out ClosureKind closure)
             && (parts.Length == 1 || LanguagePrimitives.TryConvertTo(parts[1], out noise))
             ? new ClosureSettings(closure, noise)

@@ -82,6 +82,6 @@ internal sealed class ParameterKeyCompleter : IArgumentCompleter
         }
 
         return Arguments.Unwrap(bound["Equations"]) as string
-            ?? SystemBuilder.BuiltInRecipe(Arguments.Unwrap(bound["Name"]) as string ?? BuiltInSystems.Rescaled).Text;
+            ?? SystemBuilder.BuiltInRecipe(Arguments.Unwrap(bound["Name"]) as string ?? BuiltInSystems.Default).Text;
     }
 }

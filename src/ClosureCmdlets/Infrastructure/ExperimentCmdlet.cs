@@ -46,6 +46,10 @@ public abstract class ExperimentCmdlet : RunStatisticsCmdlet
     [Parameter]
     public ErrorNorm Norm { get; set; }
 
+    /// <inheritdoc cref="CompareStatisticsCommand.Tolerance"/>
+    [Parameter]
+    public double? Tolerance { get; set; }
+
     private protected ExperimentSettings ExperimentSettings() =>
         new()
         {
@@ -58,7 +62,7 @@ public abstract class ExperimentCmdlet : RunStatisticsCmdlet
             ),
             Run = RunSettings,
             CorrelationWindow = CorrelationWindow,
-            Statistics = StatisticsSettings,
+            Statistics = StatisticsSettings with { Tolerance = Tolerance },
             Norm = Norm,
         };
 }

@@ -62,7 +62,18 @@ internal static class ClimateValidation
                 .DistinctBy(fit => fit.Model.Summary)
         )
         {
-            (double error, bool differs, bool rests) = Judge(model, comparer, trial, monitor);
+            (double error, bool differs, bool rests, string? obstacle) = Judge(model, comparer, trial, monitor);
+            if (obstacle is not null)
+            {
+                return best.Model
+                    ?? make(
+                        regularisation,
+                        [
+                            $"The fit of {model.Name} was not validated by running it, so it may be unstable or have a wrong climate. {obstacle}",
+                        ]
+                    );
+            }
+
             best =
                 best.Model is null || error < LeastGain * best.Error
                     ? (rests ? make(regularisation, [Resting]) : model, error)
@@ -78,7 +89,7 @@ internal static class ClimateValidation
             : make(
                 Regularisations[^1],
                 [
-                    "Every fit of Regression blew up in its trial run, so this one is unstable too. Lower -Degree, or use -Closure Averaged, which also trains off the attractor.",
+                    "Every fit of Regression blew up in its trial run, or would have taken too many steps, so this one is probably unstable too. Lower -Degree, or use -Closure Averaged, which also trains off the attractor.",
                 ]
             );
     }
@@ -89,7 +100,7 @@ internal static class ClimateValidation
             ? Math.Pow(Math.Max(row.Errors.All[curve], row.NoiseFloor.All[curve]), 2) / unit
             : 0;
 
-    private static (double Error, bool Differs, bool Rests) Judge(
+    private static (double Error, bool Differs, bool Rests, string? Obstacle) Judge(
         ReducedModel model,
         Comparer comparer,
         RunSettings trial,
@@ -106,15 +117,15 @@ internal static class ClimateValidation
             monitor.Note(
                 $"A trial run of the fit with {model.Summary} misses the climate by {error:G2} standard errors."
             );
-            return (error, rows.Any(row => row.Distinguishable), RunInspection.RestsAlone(model, run.Slow));
+            return (error, rows[0].OverallVerdict == Verdict.Differs, RunInspection.RestsAlone(model, run.Slow), null);
         }
         catch (ClosureException error)
         {
-            // A run too short to judge says nothing about the fit; a blow-up counts against it.
+            // A run too short to judge says nothing about the fit; a blow-up or a runaway cost counts against it.
             monitor.Note($"The fit with {model.Summary} could not be tried: {error.Message}");
             return error.Kind == FailureKind.InvalidResult
-                ? (double.PositiveInfinity, true, false)
-                : (double.MaxValue, false, false);
+                ? (double.PositiveInfinity, true, false, null)
+                : (double.MaxValue, false, false, error.Message);
         }
     }
 }

@@ -76,6 +76,22 @@ internal sealed partial record ModelText(string Whole, string Closure)
         return new Composer(model, Style.Plain).Compose();
     }
 
+    /// <summary>
+    /// A line that fixes the sizes of the slow arrays, if there are any. A fitted term holds for those sizes alone.
+    /// </summary>
+    public static string SlowDeclaration(ReducedModel model)
+    {
+        Document system = Parser.Parse("", model.System?.Equations ?? "");
+        string[] arrays =
+        [
+            .. from array in model.Expanded.SlowArrays
+            where array.Sizes is not []
+            select IndexedWriter.Declared(array)
+                + (system.Variables.GetValueOrDefault(array.Name) is { IsRing: true } ? " ring" : ""),
+        ];
+        return arrays is [] ? "" : $"slow {string.Join(", ", arrays)}\n";
+    }
+
     private static double FourDigits(double value) =>
         double.Parse(value.ToString("G4", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
@@ -106,7 +122,9 @@ internal sealed partial record ModelText(string Whole, string Closure)
             (_model, _style) = (model, style);
             string system = model.System?.Equations ?? "";
             _system = Parser.Parse("", system);
-            _written = style == Style.Plain ? null : model.Settings.Equations;
+
+            // A parameter must not stay in one part of the text while it is multiplied out in the other.
+            _written = style == Style.OwnWords ? model.Settings.Equations : null;
             string[] declared = [.. _system.Names, .. model.Expanded.Arrays.Select(array => array.Name)];
             var indices = new FreshNames([.. declared, .. Parser.Parse("", _written ?? "").Names]);
             _indices = [indices.Take("i", "n"), indices.Take("j", "k", "m")];

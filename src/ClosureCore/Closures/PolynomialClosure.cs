@@ -57,8 +57,16 @@ internal sealed class PolynomialClosure : Closure
         TrainingData data = settings.FiniteDifference
             ? new(run.Slow, orbits, run.Slow, orbits, CompanionLead: 1)
             : new(run.Slow, orbits, BasePoint.RequireFast(run).Forms ?? run.Slow, coupling.FormOrbits);
+
+        // The model keeps the slow noise, and with it the drift that this noise induces.
+        Expr[] induced = run.System.Expanded.Noise.Of(..x.Length).InducedDrift(x.Length);
         Expr[] unresolved = settings.FiniteDifference
-            ? [.. x.Select((now, i) => ((Expr.Variable(Spaces.Input, i) - now) / interval) - coupling.Resolved[i])]
+            ?
+            [
+                .. x.Select(
+                    (now, i) => ((Expr.Variable(Spaces.Input, i) - now) / interval) - coupling.Resolved[i] - induced[i]
+                ),
+            ]
             : coupling.Close(Expr.Variables(Spaces.Input, coupling.Forms.Length));
 
         var drift = new Expr[x.Length];

@@ -170,7 +170,8 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
         new(system, Settings, Settings.Method.For(this, system, monitor), Reference, Warnings);
 
     /// <summary>The settings that give the closure term as it stands to any system with the same variables.</summary>
-    internal ClosureSettings AsWritten() => ClosureSettings.Written(Settings.Equations ?? _text.Value.Closure, Name);
+    internal ClosureSettings AsWritten() =>
+        ClosureSettings.Written(Settings.Equations ?? ModelText.SlowDeclaration(this) + _text.Value.Closure, Name);
 
     internal override double[] Complete(IReadOnlyList<double> state, string name)
     {

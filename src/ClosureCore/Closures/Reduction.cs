@@ -11,9 +11,20 @@ namespace ClosureCore.Closures;
 /// </summary>
 internal sealed class Reduction
 {
+    // The full run and the operators are what was asked for, so they are outside the budget.
+    private readonly WorkMonitor _unlimited;
+
     private Reduction(ClosureSource source, ClosureSettings settings, WorkMonitor monitor)
     {
-        (Source, Settings, Monitor) = (source, settings with { Seed = settings.Seed ?? source.DefaultSeed }, monitor);
+        (Source, Settings, _unlimited) = (
+            source,
+            settings with
+            {
+                Seed = settings.Seed ?? source.DefaultSeed,
+            },
+            monitor
+        );
+        Monitor = WorkBudget.For(monitor, settings.Name, source.System, source.GivenClimate?.Settings);
 
         // Doubts about imported data bear on everything made from it. Given operators have already repeated them.
         Warnings = [.. source is { GivenRun: { IsData: true } data, GivenOperators: null } ? data.Warnings : []];
@@ -24,6 +35,7 @@ internal sealed class Reduction
     /// <summary>The settings, with their seed filled in.</summary>
     public ClosureSettings Settings { get; }
 
+    /// <summary>Watches the closure's own runs, and holds them to their budget.</summary>
     public WorkMonitor Monitor { get; }
 
     public List<string> Warnings { get; }
@@ -55,7 +67,7 @@ internal sealed class Reduction
     /// <summary>A full run. The warnings of one that the user did not give, and so has not seen, are passed on.</summary>
     public ModelRun Run()
     {
-        ModelRun run = Source.Run(Settings, Monitor);
+        ModelRun run = Source.Run(Settings, _unlimited);
         Warnings.AddRange(Source.GivenClimate is null ? run.Warnings : []);
         return run;
     }
@@ -63,7 +75,7 @@ internal sealed class Reduction
     /// <summary>Response operators, with their warnings on the same terms.</summary>
     public ResponseOperator Operators()
     {
-        ResponseOperator operators = Source.Operators(Settings, Monitor);
+        ResponseOperator operators = Source.Operators(Settings, _unlimited);
         Warnings.AddRange(Source.GivenOperators is null ? operators.Warnings : []);
         return operators;
     }

@@ -107,7 +107,7 @@ public sealed class ForcingResponse
     public double PValue { get; internal init; }
 
     /// <summary>Whether the two responses can be told apart at the 5 % level.</summary>
-    public bool Distinguishable => PValue < StatisticsComparison.Significance;
+    public bool Distinguishable => PValue < Judgement.Significance;
 
     /// <summary>Warnings about the responses, each with its remedy.</summary>
     public IReadOnlyList<string> Warnings { get; }

@@ -112,7 +112,8 @@ public static class Lyapunov
                 estimates,
                 doubts
             );
-        return With([.. warnings, .. SpectrumCheck.Warnings(With([]), halves)]);
+        LyapunovSpectrum bare = With([]);
+        return With([.. warnings, .. SpectrumCheck.Shortness(bare, distinct), .. SpectrumCheck.Warnings(bare, halves)]);
     }
 
     /// <summary>Spins the model up alone, which is cheap, and goes on from there with the tangent vectors.</summary>

@@ -11,6 +11,30 @@ internal static class SpectrumCheck
     // A Runge-Kutta step gets a rate wrong by about (rate × step)⁴ / 120 of itself, which is 0.1 % here.
     private const double LargestRateTimesStep = 0.55;
 
+    // A path can linger at an unstable state until rounding has grown to order one, which takes 37 factors of e.
+    private const double LeastGrowth = 40;
+
+    /// <summary>
+    /// A warning if a positive exponent was averaged over too few of its own time scales. Near an unstable state every
+    /// part of a run agrees on that state's exponents, so neither the error bars nor the halves show anything.
+    /// </summary>
+    /// <param name="spectrum">The exponents.</param>
+    /// <param name="members">The number of members that are not copies.</param>
+    public static IEnumerable<string> Shortness(LyapunovSpectrum spectrum, int members)
+    {
+        double each = 1 / spectrum.Resolution;
+        double followed = spectrum.Settings.SpinUp.GetValueOrDefault() + spectrum.TangentSpinUp + each;
+        double growth = spectrum.Largest * Math.Min(followed, members * each);
+        return spectrum.PositiveCount > 0 && growth < LeastGrowth
+            ?
+            [
+                Message.Of(
+                    $"The run of {spectrum.Model} is too short: it spans only {growth:G2} times the time scale of its largest exponent, so it may not have reached the attractor, and the exponents may be those of the place where it started. Raise -SpinUp and -Duration to {Round.Near(10 * LeastGrowth / spectrum.Largest)} or more."
+                ),
+            ]
+            : [];
+    }
+
     /// <param name="spectrum">The exponents.</param>
     /// <param name="halves">For each replicate, the exponents of its first and of its second half.</param>
     public static IEnumerable<string> Warnings(LyapunovSpectrum spectrum, double[][][] halves)

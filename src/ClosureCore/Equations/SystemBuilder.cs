@@ -8,12 +8,12 @@ namespace ClosureCore.Equations;
 /// </summary>
 public static class SystemBuilder
 {
-    /// <summary>Makes <c>RescaledLorenz96</c> or <c>Lorenz96</c>.</summary>
+    /// <summary>Makes a built-in system, such as <c>RescaledLorenz96</c> or <c>Lorenz96</c>.</summary>
     /// <param name="name">The system.</param>
     /// <param name="parameters">Values that replace the defaults.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
     public static TwoScaleSystem BuiltIn(
-        string name = BuiltInSystems.Rescaled,
+        string name = BuiltInSystems.Default,
         IReadOnlyDictionary<string, double>? parameters = null,
         WorkMonitor? monitor = null
     ) => Build(BuiltInRecipe(name), parameters, monitor);
@@ -77,7 +77,7 @@ public static class SystemBuilder
                 "UnknownSystem",
                 $"There is no built-in system '{name}'. {Spelling.Suggest(name, BuiltInSystems.Names)} For your own, use -Path or -Equations."
             );
-        return TextRecipe(known, BuiltInSystems.TextOf(known)) with { IsBuiltIn = true };
+        return SystemRecipe.BuiltIn(TextRecipe(known, BuiltInSystems.TextOf(known)));
     }
 
     internal static string ReadFile(string path)
@@ -135,7 +135,7 @@ public static class SystemBuilder
         recipe = recipe with { Overrides = Override(recipe, document, changes) };
         var expander = new Expander(document, recipe.Overrides, monitor);
         OrderedDictionary<string, double> parameters = expander.Parameters();
-        if (!recipe.IsBuiltIn)
+        if (!LorenzSystems.Includes(recipe))
         {
             return new TwoScaleSystem(
                 recipe,
@@ -149,12 +149,12 @@ public static class SystemBuilder
 
         string[] kept =
         [
-            .. BuiltInSystems.Measured.Where(name =>
+            .. LorenzSystems.Measured.Where(name =>
                 measured?.ContainsKey(name) == true && !recipe.Overrides.ContainsKey(name)
             ),
         ];
         Array.ForEach(kept, name => parameters[name] = measured![name]);
-        (LorenzForm form, SystemDefaults defaults) = BuiltInSystems.Complete(
+        (LorenzForm form, SystemDefaults defaults) = LorenzSystems.Complete(
             recipe.Name,
             parameters,
             name => recipe.Overrides.ContainsKey(name) || kept.Contains(name),

@@ -19,6 +19,9 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
     private ResponseOperator? _response;
     private Reducer? _training;
 
+    /// <summary>What is finished so far, with the other closures as failures; null until the full run is measured.</summary>
+    public ClosureExperiment? SoFar { get; private set; }
+
     public ClosureExperiment Run()
     {
         ClosureSettings[] closures = CheckAhead();
@@ -27,38 +30,54 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
         SlowStatistics[] reference = [.. Climate.Measure(full, grids, monitor)];
         var comparer = new Comparer(
             [.. reference],
-            new StatisticsSettings { ThreadCount = _inherited.ThreadCount },
+            new StatisticsSettings { Tolerance = grids.Tolerance, ThreadCount = _inherited.ThreadCount },
             settings.Norm
         );
-        (List<ReducedModel> models, List<ModelRun> runs, List<StatisticsComparison> comparisons) = ([], [], []);
-        foreach (ClosureSettings closure in closures)
-        {
-            Attempt(closure, () =>
-            {
-                models.Add(
-                    SourceFor(closure, full).Make(closure with { ThreadCount = _inherited.ThreadCount }, monitor)
-                );
-                runs.Add(RunReduced(models[^1]));
-                comparisons.AddRange(comparer.Judge(runs[^1], monitor));
-            });
-        }
-
         ExperimentSettings used = settings with
         {
             Closures = [.. settings.Closures.Select(closure => closure with { ThreadCount = null, Origin = null })],
             Run = full.Settings,
             Statistics = grids with { ThreadCount = null },
         };
-        return new ClosureExperiment(
-            used,
-            full,
-            _response,
-            reference,
-            [.. models],
-            [.. runs],
-            [.. comparisons],
-            [.. _failures]
-        );
+        (List<ReducedModel> models, List<ModelRun> runs, List<StatisticsComparison> comparisons) = ([], [], []);
+        ClosureExperiment Record(int finished)
+        {
+            IEnumerable<ClosureFailure> waiting = closures
+                .Skip(finished)
+                .Select(closure => new ClosureFailure(
+                    closure.Name,
+                    Failure.Result(
+                        "Stopped",
+                        $"The experiment was stopped before {closure.Name} was judged. Run it again with that closure."
+                    )
+                ));
+            return SoFar = new ClosureExperiment(
+                used,
+                full,
+                _response,
+                reference,
+                [.. models],
+                [.. runs],
+                [.. comparisons],
+                [.. _failures, .. waiting]
+            );
+        }
+
+        foreach ((int finished, ClosureSettings closure) in closures.Index())
+        {
+            Record(finished);
+            Attempt(closure, () =>
+            {
+                models.Add(
+                    SourceFor(closure, full).Make(closure with { ThreadCount = _inherited.ThreadCount }, monitor)
+                );
+                Record(finished);
+                runs.Add(RunReduced(models[^1], WorkBudget.For(monitor, closure.Name, system, full.Settings)));
+                comparisons.AddRange(comparer.Judge(runs[^1], monitor));
+            });
+        }
+
+        return Record(closures.Length);
     }
 
     /// <summary>Finds what can be known to fail before the long work, and gives the closures that are left.</summary>
@@ -139,12 +158,12 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
     /// <summary>
     /// The experiment's TimeStep belongs to the full run, so the advice to shorten the step is taken here.
     /// </summary>
-    private ModelRun RunReduced(ReducedModel model)
+    private ModelRun RunReduced(ReducedModel model, WorkMonitor limited)
     {
         Schedule planned = model.Plan(_inherited, [], new WorkMonitor(monitor.Cancellation));
         return StepRetry.Run(planned.TimeStep, monitor, step =>
             step == planned.TimeStep
-                ? Simulator.Run(model, _inherited, monitor: monitor)
+                ? Simulator.Run(model, _inherited, monitor: limited)
                 : Simulator
                     .Run(
                         model,
@@ -153,7 +172,7 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
                             TimeStep = step,
                             SampleInterval = planned.SampleInterval,
                         },
-                        monitor: monitor
+                        monitor: limited
                     )
                     .WithWarning(
                         Message.Of(

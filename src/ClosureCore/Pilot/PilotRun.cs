@@ -47,16 +47,21 @@ internal sealed record PilotRun(
 
     private static readonly ConditionalWeakTable<VectorField, PilotRun> Known = [];
 
+    /// <summary>The longest sample interval that resolves the forcing.</summary>
+    public double LongestInterval { get; init; } = double.PositiveInfinity;
+
     /// <summary>Defaults for a run whose slow variables are stored.</summary>
     public RunDefaults Run
     {
         get
         {
-            RunDefaults run = Defaults(SlowRun, affordable: Scales.SampleInterval * MostStoredValues / Watched);
+            RunDefaults run = Defaults(SlowRun, affordable: SampleInterval * MostStoredValues / Watched);
             double coarsest = Round.Down(Math.Min(Scales.Slowest / 8, run.Duration * Watched / MostStoredValues));
-            return run with { SampleInterval = Math.Max(run.SampleInterval, coarsest) };
+            return run with { SampleInterval = Math.Max(run.SampleInterval, Math.Min(coarsest, LongestInterval)) };
         }
     }
+
+    private double SampleInterval => Math.Min(Scales.SampleInterval, LongestInterval);
 
     /// <summary>
     /// The pilot of a model. If it fails from the model's own starts, one from the user's <paramref name="states"/>
@@ -132,12 +137,14 @@ internal sealed record PilotRun(
             .Noted(name, monitor);
     }
 
+    /// <summary>The pilot that has been made of a model from its own starts, if any.</summary>
+    public static PilotRun? Of(VectorField dynamics) => Known.TryGetValue(dynamics, out PilotRun? pilot) ? pilot : null;
+
     /// <summary>A warning if defaults for the run came from a pilot that never saw the variables decorrelate.</summary>
     public static IEnumerable<string> Warnings(DynamicalModel model, RunSettings settings) =>
         model is { Defaults.Full: null, GuessesStarts: true }
         && (settings.Duration is null || (settings.SpinUp is null && settings.InitialState is null))
-        && Known.TryGetValue(model.Dynamics, out PilotRun? pilot)
-        && !pilot.Scales.Resolved
+        && Of(model.Dynamics) is { Scales.Resolved: false } pilot
             ?
             [
                 Message.Of(
@@ -163,7 +170,7 @@ internal sealed record PilotRun(
             Math.Clamp(Length, 100 * Scales.Slowest, 200 * Scales.Slowest) * duration / wanted,
             20 * Scales.Slowest
         );
-        return new RunDefaults(TimeStep, Math.Max(TimeStep, Scales.SampleInterval), Round.Near(spinUp), duration);
+        return new RunDefaults(TimeStep, Math.Max(TimeStep, SampleInterval), Round.Near(spinUp), duration);
     }
 
     private PilotRun Noted(string name, WorkMonitor monitor)

@@ -80,7 +80,10 @@ internal sealed class PilotSearch(
                     Moments.Merge(round.Legs),
                     round.Visited,
                     watched.Count
-                );
+                )
+                {
+                    LongestInterval = ForcingPeriods.Resolution(dynamics),
+                };
             }
 
             // The first round, which holds the approach to the attractor, is repeated at the corrected step.

@@ -60,13 +60,27 @@ internal static class RunnableModel
         WorkMonitor monitor
     )
     {
+        settings.Validate();
         _ = model.Starts(settings);
-        Schedule schedule = Schedule.Resolve(
-            model.Inherit(settings),
-            () => model.FindDefaults(monitor, settings.InitialState),
-            model.Dynamics.NoiseTimes.Length > 0,
-            warnings
-        );
+        Schedule Resolve(Func<RunDefaults> defaults, List<string> into) =>
+            Schedule.Resolve(model.Inherit(settings), defaults, model.Dynamics.NoiseTimes.Length > 0, into);
+        RunDefaults Defaults() => model.FindDefaults(monitor, settings.InitialState);
+        Func<RunDefaults> chosen = Defaults;
+        if (settings.TimeStep is null)
+        {
+            // How short a step the invariants need depends on how long the run is.
+            RunDefaults own = Defaults();
+            Schedule first = Resolve(() => own, []);
+            double step = Conservation.StepFor(
+                model,
+                own.TimeStep,
+                (first.SpinUpSteps + first.Steps) * first.TimeStep,
+                monitor
+            );
+            chosen = () => own with { TimeStep = step };
+        }
+
+        Schedule schedule = Resolve(chosen, warnings);
         monitor.Note($"{model.Name} runs with {schedule.ToSettings(null)}.");
         return schedule;
     }

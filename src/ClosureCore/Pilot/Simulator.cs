@@ -114,20 +114,31 @@ public static class Simulator
         );
     }
 
+    /// <summary>A run again with other settings, over the same stretch of time if it was a continuation.</summary>
+    internal static ModelRun Repeat(ModelRun run, RunSettings settings, WorkMonitor monitor) =>
+        Integrate(run.Model, settings, null, keepFast: false, monitor, run.Slow.TimeOf(0) - run.Slow.SampleInterval);
+
     private static ModelRun Integrate(
         DynamicalModel model,
         RunSettings settings,
         ModelRun? from,
         bool keepFast,
-        WorkMonitor monitor
+        WorkMonitor monitor,
+        double firstTime = 0
     )
     {
         var warnings = new List<string>();
         var reduced = model as IReducedModel;
         Schedule schedule = model.Plan(settings, warnings, monitor);
         warnings.AddRange(PilotRun.Warnings(model, settings));
-        double firstTime =
-            from is null || !model.Dynamics.HasClock ? 0 : from.EndTime() + (schedule.SpinUpSteps * schedule.TimeStep);
+
+        // A run from the user's states is a path to look at, and need not be a climate.
+        bool isClimate = settings.InitialState is null;
+        warnings.AddRange(isClimate ? ForcingPeriods.Warnings(model, schedule) : []);
+        firstTime =
+            from is null || !model.Dynamics.HasClock
+                ? firstTime
+                : from.EndTime() + (schedule.SpinUpSteps * schedule.TimeStep);
         var ensemble = new Ensemble(
             model.Name,
             model.Dynamics,
@@ -151,7 +162,10 @@ public static class Simulator
             monitor
         );
         Trajectory slow = recording.Slow(model.Name);
-        warnings.AddRange(reduced?.Inspect(slow) ?? []);
+
+        // What a step did to a conserved quantity is not laid at the closure's door.
+        string? drained = Conservation.Warning(model, Conservation.Change(model, ensemble), schedule.TimeStep);
+        warnings.AddRange(drained is null ? reduced?.Inspect(slow) ?? [] : [drained]);
         warnings.AddRange(
             MemberCheck.Disagreement(
                 model.Name,
@@ -160,6 +174,11 @@ public static class Simulator
                 recording.MemberMoments,
                 model.SlowOrbits
             )
+        );
+        warnings.AddRange(
+            isClimate && !model.Dynamics.HasClock
+                ? MemberCheck.Drift(slow, TimeScales.Representatives(model.SlowOrbits), recording.SlowMoments)
+                : []
         );
         var end = new Checkpoint(ensemble.Final, ensemble.FirstStep + schedule.SpinUpSteps + schedule.Steps);
         return new ModelRun(

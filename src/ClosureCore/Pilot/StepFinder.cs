@@ -64,6 +64,7 @@ internal static class StepFinder
                     : NoiseRateTimesStep / NoiseRate(dynamics, states, times, scales)
             )
         );
+        step = Math.Min(step, ForcingPeriods.Resolution(dynamics));
         for (
             int attempt = 0;
             attempt < 30

@@ -11,7 +11,7 @@ internal static class Captions
     public static string Of(TwoScaleSystem system)
     {
         IReadOnlyDictionary<string, double> p = system.Parameters;
-        bool coupled = system.Recipe is { IsBuiltIn: true, Name: BuiltInSystems.Rescaled };
+        bool coupled = system.Recipe is { IsBuiltIn: true, Name: LorenzSystems.Rescaled };
         IEnumerable<string> set = p
             .Keys.Where(name =>
                 system.Recipe.Overrides.ContainsKey(name) && !(coupled && name is "a" or "b" or "c" or "d")

@@ -80,6 +80,9 @@ internal sealed unsafe class Ensemble(
         return given is null ? draw : (member, _) => given[member % given.Length];
     }
 
+    /// <summary>Where a member began in the last play.</summary>
+    public double[] StartOf(int member) => _restarts.GetValueOrDefault(member) ?? start(member, StreamOf(member, 1));
+
     public override T[] Play<T>(
         string activity,
         long samples,
@@ -87,6 +90,8 @@ internal sealed unsafe class Ensemble(
         Func<Batch, ISampleObserver<T>> observe
     )
     {
+        double steps = (double)WorkIn(samples) * Members;
+        WorkBudget.Charge(monitor, dynamics, steps, schedule.TimeStep);
         T[] results = base.Play(activity, samples, monitor, observe);
         if (_blowUp.Step == long.MaxValue)
         {
@@ -100,6 +105,7 @@ internal sealed unsafe class Ensemble(
             return results;
         }
 
+        WorkBudget.Charge(monitor, dynamics, Math.Min(0, ((double)_blowUp.Step * Members) - steps), schedule.TimeStep);
         bool spinning = _blowUp.Step <= schedule.SpinUpSteps && schedule.SpinUpSteps > 0;
         double time = (_blowUp.Step - (spinning ? 0 : schedule.SpinUpSteps)) * schedule.TimeStep;
         string cause = IsReduced
@@ -230,7 +236,7 @@ internal sealed unsafe class Ensemble(
         stepper.Position = FirstStep;
         foreach ((int lane, int member) in MembersOf(batch).Index())
         {
-            double[] values = _restarts.GetValueOrDefault(member) ?? start(member, StreamOf(member, 1));
+            double[] values = StartOf(member);
             RandomStream settled = StreamOf(member, 2);
             double[] clock = dynamics.HasClock
                 ? [TimeAfterSpinUp(member) - (schedule.SpinUpSteps * schedule.TimeStep)]

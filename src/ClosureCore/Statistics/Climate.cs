@@ -54,7 +54,7 @@ public static class Climate
         SlowStatistics model,
         SlowStatistics reference,
         ErrorNorm norm = ErrorNorm.Relative
-    ) => new(model, reference, norm);
+    ) => StatisticsComparison.Of([(model, reference)], norm, null)[0];
 
     private static SlowStatistics[] Measure(
         Trajectory series,

@@ -41,26 +41,20 @@ internal sealed class Comparer
         if (model is SlowStatistics measured)
         {
             RequireSettings(measured);
-            return
-            [
-                new StatisticsComparison(
-                    measured,
-                    references is []
-                        ? MeasureLike([measured], SubjectOf(_reference[0], monitor), monitor)[0]
-                        : Counterpart(measured, references),
-                    _norm
-                ),
-            ];
+            SlowStatistics counterpart = references is []
+                ? MeasureLike([measured], SubjectOf(_reference[0], monitor), monitor)[0]
+                : Counterpart(measured, references);
+            return StatisticsComparison.Of([(measured, counterpart)], _norm, _settings.Tolerance);
         }
 
         Subject subject = SubjectOf(model, monitor);
         Array.ForEach(references, RequireSettings);
         references = references is [] ? MeasureReference(subject, monitor) : references;
-        return
-        [
-            .. MeasureLike(references, subject, monitor)
-                .Zip(references, (ours, theirs) => new StatisticsComparison(ours, theirs, _norm)),
-        ];
+        return StatisticsComparison.Of(
+            MeasureLike(references, subject, monitor).Zip(references),
+            _norm,
+            _settings.Tolerance
+        );
     }
 
     private static SlowStatistics Counterpart(SlowStatistics model, SlowStatistics[] references) =>

@@ -4,27 +4,37 @@ namespace ClosureCore.Statistics;
 
 /// <summary>
 /// The distance between two estimated curves, tested against their sampling noise. The squared distance and its
-/// estimated expectation are both sums of correlated squares; matching each to a chi-square (Satterthwaite) makes their
-/// ratio an F statistic.
+/// estimated expectation are both sums of correlated squares; matching each to a chi-square (Satterthwaite 1946,
+/// Biometrics Bull. 2) makes their ratio an F statistic.
 /// </summary>
 internal sealed class CurveDifference
 {
     private readonly double _freedom,
         _noiseFreedom;
 
+    /// <summary>For two estimates that each have noise of their own.</summary>
     public CurveDifference(double[] a, double[][] deviationsA, double[] b, double[][] deviationsB)
     {
-        Size = Math.Sqrt(a.Zip(b, (x, y) => (x - y) * (x - y)).Sum());
+        Size = Distance(a, b);
         (Traces ofA, Traces ofB) = (Traces.Of(deviationsA), Traces.Of(deviationsB));
         Floor = Math.Sqrt(ofA.Trace + ofB.Trace);
         double traceSquared = ofA.TraceSquared + ofB.TraceSquared + (2 * ofA.Trace * ofB.Trace);
         double ofSquare = ofA.TraceOfSquare + ofB.TraceOfSquare + (2 * TraceOfProduct(deviationsA, deviationsB));
-        static double Bounded(double freedom) => double.IsNaN(freedom) ? 1 : Math.Clamp(freedom, 1, 1e5);
         _freedom = Math.Min(a.Length, Bounded(traceSquared / ofSquare));
         _noiseFreedom = Bounded(
             traceSquared
                 / ((ofA.TraceOfSquare / (deviationsA.Length - 1)) + (ofB.TraceOfSquare / (deviationsB.Length - 1)))
         );
+    }
+
+    /// <summary>For a difference whose covariance is <paramref name="factor"/> times that of the deviations.</summary>
+    public CurveDifference(double[] a, double[] b, double[][] deviations, double factor)
+    {
+        Size = Distance(a, b);
+        Traces traces = Traces.Of(deviations);
+        Floor = Math.Sqrt(factor * traces.Trace);
+        _freedom = Math.Min(a.Length, Bounded(traces.TraceSquared / traces.TraceOfSquare));
+        _noiseFreedom = _freedom * (deviations.Length - 1);
     }
 
     /// <summary>The Euclidean distance between the curves.</summary>
@@ -51,25 +61,22 @@ internal sealed class CurveDifference
             ? double.PositiveInfinity
             : 2 * ChiSquared.InvCDF(_freedom, 1 - significance) / _freedom * Math.Pow(Floor / Size, 2);
 
-    private static double TraceOfProduct(double[][] a, double[][] b)
+    public static double Dot(double[] x, double[] y)
     {
-        double trace = 0;
-        foreach (double[] x in a)
+        double dot = 0;
+        for (int i = 0; i < x.Length; i++)
         {
-            foreach (double[] y in b)
-            {
-                double dot = 0;
-                for (int i = 0; i < x.Length; i++)
-                {
-                    dot += x[i] * y[i];
-                }
-
-                trace += dot * dot;
-            }
+            dot += x[i] * y[i];
         }
 
-        return trace;
+        return dot;
     }
+
+    private static double Bounded(double freedom) => double.IsNaN(freedom) ? 1 : Math.Clamp(freedom, 1, 1e5);
+
+    private static double Distance(double[] a, double[] b) => Math.Sqrt(a.Zip(b, (x, y) => (x - y) * (x - y)).Sum());
+
+    private static double TraceOfProduct(double[][] a, double[][] b) => a.Sum(x => b.Sum(y => Math.Pow(Dot(x, y), 2)));
 
     /// <summary>tr Ω, and estimates of (tr Ω)² and tr Ω² that are unbiased for Gaussian replicates.</summary>
     private readonly record struct Traces(double Trace, double TraceSquared, double TraceOfSquare)

@@ -11,7 +11,7 @@ internal static class CurveMeter
 {
     private const int WantedReplicates = 16;
     private const int MostReplicates = 32;
-    private const int LeastReplicates = 4;
+    public const int LeastReplicates = 4;
 
     public static SlowStatistics[] Measure(
         Subject subject,
@@ -97,7 +97,7 @@ internal static class CurveMeter
     public static int[] DistinctMembers(Trajectory series) =>
         [.. Enumerable.Range(0, series.Members).DistinctBy(member => Fingerprint(series, member))];
 
-    public static Stretch[][] Replicates(Trajectory series, int[] members, Grid[] grids) =>
+    private static Stretch[][] Replicates(Trajectory series, int[] members, Grid[] grids) =>
         Stretch.Deal(
             members,
             series.SampleCount,
@@ -219,7 +219,13 @@ internal static class CurveMeter
             plan.Pooled.Mean,
             plan.Pooled.Variance,
             outside,
-            warnings
+            warnings,
+            Jackknife.Deviations(Array.ConvertAll(replicates, replicate => replicate.Powers), sums =>
+            {
+                double unit = plan.Own.Factor == 0 ? 0 : 1 / plan.Own.Factor;
+                double mean = sums[1] / sums[0];
+                return [unit * mean, unit * unit * ((sums[2] / sums[0]) - (mean * mean))];
+            })
         );
     }
 

@@ -21,6 +21,9 @@ internal sealed unsafe class CurveSums(Grid grid)
 
     public double InRange => _all.Skip(Scalars).Take(grid.Bins).Sum();
 
+    /// <summary>The number of scaled values, their sum and the sum of their squares.</summary>
+    public double[] Powers => [Samples, _all[Sum], Products[0]];
+
     private Span<double> Histogram => _all.AsSpan(Scalars, grid.Bins);
 
     private Span<double> Pairs => Lagged(0);

@@ -60,7 +60,8 @@ public sealed class SlowStatistics
         double mean,
         double variance,
         long outOfRange,
-        IEnumerable<string> warnings
+        IEnumerable<string> warnings,
+        double[][]? momentDeviations
     )
     {
         (Origin, Group, Grid, Curves, Deviations, Mean, Variance, OutOfRange) = (
@@ -80,6 +81,8 @@ public sealed class SlowStatistics
                 .Range(0, grid.Bins)
                 .Select(bin => ((grid.Least * (grid.Bins - bin - 0.5)) + (grid.Most * (bin + 0.5))) / grid.Bins),
         ];
+        MomentDeviations = momentDeviations
+            ?? Array.ConvertAll(deviations.Pdf, row => new[] { MomentOf(row, 1), MomentOf(row, 2) });
         Lags = [.. Enumerable.Range(0, grid.Lags).Select(lag => Round.Clean(lag * grid.LagStep))];
         StandardError = new(
             deviations.All.Select(replicates =>
@@ -165,6 +168,18 @@ public sealed class SlowStatistics
     /// </summary>
     internal ByStatistic<double[][]> Deviations { get; }
 
+    /// <summary>The same for the mean and the variance. Files of format 1 lack them, and take those of the density.</summary>
+    internal double[][] MomentDeviations { get; }
+
+    /// <summary>Whether the variable does not vary, or by a negligible part of a bin.</summary>
+    internal bool IsConstant => Moments.IsConstant(Mean, Variance) || Variance < 1e-16 * Grid.BinWidth * Grid.BinWidth;
+
+    /// <summary>Whether the cross-correlation is with another variable.</summary>
+    internal bool HasPartner => !Group.Variables.SequenceEqual(Group.Partners);
+
     /// <inheritdoc/>
     public override string ToString() => $"{Model}: {Variable}";
+
+    private double MomentOf(double[] density, int power) =>
+        Grid.BinWidth * density.Zip(BinCenters, (value, x) => value * Math.Pow(x - Mean, power)).Sum();
 }

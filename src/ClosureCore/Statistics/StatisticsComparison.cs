@@ -5,63 +5,22 @@ namespace ClosureCore.Statistics;
 /// <summary>How far a model's statistics lie from a reference's, and how far sampling alone would put them.</summary>
 public sealed class StatisticsComparison
 {
-    internal const double Significance = 0.05;
-
-    internal StatisticsComparison(SlowStatistics model, SlowStatistics reference, ErrorNorm norm)
-    {
-        Require.Defined(norm, nameof(Norm));
-        if (!model.Grid.Matches(reference.Grid))
-        {
-            throw Failure.Argument(
-                "GridsDiffer",
-                $"{model.Model} has {model.Grid}, but {reference.Model} has {reference.Grid}. Measure both with the same -Bins, -Range, -MaxLag and -Center, or compare the runs themselves."
-            );
-        }
-
-        (ModelStatistics, ReferenceStatistics, Norm) = (model, reference, norm);
-        CurveDifference[] differences =
-        [
-            .. Enumerable
-                .Range(0, 4)
-                .Select(i => new CurveDifference(
-                    model.Curves.All[i],
-                    model.Deviations.All[i],
-                    reference.Curves.All[i],
-                    reference.Deviations.All[i]
-                )),
-        ];
-        double[] units = [.. Enumerable.Range(0, differences.Length).Select(Unit)];
-        Errors = new(differences.Zip(units, (difference, unit) => difference.Size / unit));
-        NoiseFloor = new(differences.Zip(units, (difference, unit) => difference.Floor / unit));
-        PValue = new(differences.Select(difference => difference.PValue));
-        Distinguishable = PValue.All.Min() < Significance / differences.Length;
-        double factor = differences.Min(difference => difference.LengthToDetect(Significance / differences.Length));
-        SettlingDuration =
-            Distinguishable || !double.IsFinite(factor)
-                ? null
-                : Numerics.Round.Near(factor * Math.Max(model.Origin.Duration, reference.Origin.Duration));
-    }
-
-    /// <summary>A comparison that was made earlier.</summary>
+    /// <summary>A comparison with a judgement that is already made.</summary>
     internal StatisticsComparison(
         SlowStatistics model,
         SlowStatistics reference,
         ErrorNorm norm,
-        ByStatistic<double> errors,
-        ByStatistic<double> noiseFloor,
-        ByStatistic<double> pValue,
-        bool distinguishable,
-        double? settlingDuration
+        double tolerance,
+        Judgement judgement,
+        Verdict overall
     ) =>
-        (ModelStatistics, ReferenceStatistics, Norm, Errors, NoiseFloor, PValue, Distinguishable, SettlingDuration) = (
+        (ModelStatistics, ReferenceStatistics, Norm, Tolerance, Judgement, OverallVerdict) = (
             model,
             reference,
             norm,
-            errors,
-            noiseFloor,
-            pValue,
-            distinguishable,
-            settlingDuration
+            tolerance,
+            judgement,
+            overall
         );
 
     /// <summary>The model that is judged.</summary>
@@ -85,24 +44,58 @@ public sealed class StatisticsComparison
     /// <summary>The error of the energy correlation.</summary>
     public double EnergyCorrelation => Errors.EnergyCorrelation;
 
-    /// <summary>
-    /// The root mean square error that a perfect model would show with runs of these lengths, from the spread between
-    /// members.
-    /// </summary>
-    public ByStatistic<double> NoiseFloor { get; }
+    /// <summary>The model's mean less the reference's.</summary>
+    public double MeanError => ModelStatistics.Mean - ReferenceStatistics.Mean;
 
-    /// <summary>The chance that sampling alone gives an error at least this large.</summary>
-    public ByStatistic<double> PValue { get; }
+    /// <summary>The model's variance over the reference's; infinite if only the reference is constant.</summary>
+    public double VarianceRatio =>
+        !ReferenceStatistics.IsConstant ? ModelStatistics.Variance / ReferenceStatistics.Variance
+        : ModelStatistics.IsConstant ? 1
+        : double.PositiveInfinity;
+
+    /// <summary>∫ p log(p/q) over the bins, for the reference's density p and the model's q, each raised by 1e-10.</summary>
+    public double KullbackLeibler => DensityScores.KullbackLeibler(ModelStatistics, ReferenceStatistics);
+
+    /// <summary>The Hellinger distance between the probabilities of the bins, from 0 to 1.</summary>
+    public double Hellinger => DensityScores.Hellinger(ModelStatistics, ReferenceStatistics);
+
+    /// <summary>The share of the model's time at values that the reference never comes near.</summary>
+    public double Unreached => DensityScores.Unreached(ModelStatistics, ReferenceStatistics);
 
     /// <summary>
-    /// Whether the model can be told from the reference, at the 5 % level over the four statistics together.
+    /// The root mean square error that a perfect model would show with runs of these lengths. It comes from the spread
+    /// between the reference's members, whatever the model does.
     /// </summary>
-    public bool Distinguishable { get; }
+    public ByStatistic<double> NoiseFloor => Judgement.Floors;
+
+    /// <summary>The chance that a perfect model shows an error at least this large.</summary>
+    public ByStatistic<double> PValue => Judgement.PValues;
+
+    /// <summary>How large each true error could still be.</summary>
+    public ErrorBounds ErrorBound => Judgement.Bounds;
+
+    /// <summary>The relative error that every bound must be within for the model to be Consistent.</summary>
+    public double Tolerance { get; }
+
+    /// <summary>The verdict on this variable, from the curves, the mean, the variance, the tails and unreached values.</summary>
+    public Verdict Verdict => Judgement.VerdictOn(Judgement);
+
+    /// <summary>
+    /// The verdict on all the variables that were judged together. Among many, one in twenty Differs by chance; this
+    /// allows for that.
+    /// </summary>
+    public Verdict OverallVerdict { get; }
+
+    /// <summary>Whether the model can be told from the reference in this variable, at the 5 % level.</summary>
+    public bool Distinguishable => Judgement.Distinguishable;
 
     /// <summary>
     /// When it cannot: about how long both runs must be to reveal a true error as large as the one measured.
     /// </summary>
-    public double? SettlingDuration { get; }
+    public double? SettlingDuration => Judgement.SettlingDuration;
+
+    /// <summary>When the runs are too short: about how long both must be for a perfect model to be Consistent.</summary>
+    public double? SufficientDuration => Judgement.SufficientDuration;
 
     /// <summary>The norm of the errors and floors.</summary>
     public ErrorNorm Norm { get; }
@@ -113,34 +106,44 @@ public sealed class StatisticsComparison
     /// <summary>The reference's curves.</summary>
     public SlowStatistics ReferenceStatistics { get; }
 
-    internal ByStatistic<double> Errors { get; }
+    internal Judgement Judgement { get; }
+
+    internal ByStatistic<double> Errors => Judgement.Errors;
 
     /// <inheritdoc/>
     public override string ToString() => $"{Model} against {Reference}, {Variable}: {Errors}";
 
-    /// <summary>What a Euclidean length is divided by in the chosen norm.</summary>
-    private double Unit(int curve)
+    /// <summary>Judges the variables of one model together.</summary>
+    internal static StatisticsComparison[] Of(
+        IEnumerable<(SlowStatistics Model, SlowStatistics Reference)> variables,
+        ErrorNorm norm,
+        double? tolerance
+    )
     {
-        double[] reference = ReferenceStatistics.Curves.All[curve];
-        if (Norm != ErrorNorm.Relative)
+        Require.Defined(norm, nameof(Norm));
+        (SlowStatistics Model, SlowStatistics Reference)[] pairs = [.. variables];
+        foreach (
+            (SlowStatistics model, SlowStatistics reference) in pairs.Where(pair =>
+                !pair.Model.Grid.Matches(pair.Reference.Grid)
+            )
+        )
         {
-            return Norm == ErrorNorm.Rms
-                ? Math.Sqrt(reference.Length)
-                : 1 / Math.Sqrt(curve == 0 ? ReferenceStatistics.Grid.BinWidth : ReferenceStatistics.Grid.LagStep);
-        }
-
-        if (curve == 0 && reference.Max() == 0)
-        {
-            throw Failure.Data(
-                "ReferenceIsZero",
-                $"Every sample of {Variable} in {Reference} lies outside the PDF's range, so a relative error is undefined. Change -Range."
+            throw Failure.Argument(
+                "GridsDiffer",
+                $"{model.Model} has {model.Grid}, but {reference.Model} has {reference.Grid}. Measure both with the same -Bins, -Range, -MaxLag and -Center, or compare the runs themselves."
             );
         }
 
-        // The correlations of a constant are given as zero, with a warning. A model then errs by 0 if it agrees, and by
-        // 1 if not.
-        return new[] { reference, ModelStatistics.Curves.All[curve] }
-            .Select(values => Math.Sqrt(values.Sum(value => value * value)))
-            .FirstOrDefault(length => length > 0, 1);
+        double within = tolerance ?? Judgement.DefaultTolerance;
+        Judgement[] judgements = Array.ConvertAll(pairs, pair =>
+            Judgement.Of(pair.Model, pair.Reference, norm, within)
+        );
+        Verdict overall = Judgement.VerdictOn(judgements);
+        return
+        [
+            .. pairs.Zip(judgements, (pair, one) =>
+                new StatisticsComparison(pair.Model, pair.Reference, norm, within, one, overall)
+            ),
+        ];
     }
 }

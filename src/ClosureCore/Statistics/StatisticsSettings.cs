@@ -39,12 +39,16 @@ public sealed record StatisticsSettings
     /// </summary>
     public bool Pool { get; init; }
 
+    /// <summary>For comparisons: the relative error within which a model is Consistent; 0.1 by default.</summary>
+    public double? Tolerance { get; init; }
+
     /// <summary>The most threads to use. Results do not depend on it.</summary>
     public int? ThreadCount { get; init; }
 
     internal void Validate()
     {
         Require.Positive(MaxLag, nameof(MaxLag));
+        Require.Positive(Tolerance, nameof(Tolerance));
         Require.Between(Bins, 2, MostBins, nameof(Bins));
         Require.Between(ThreadCount, 1, Simulation.RunSettings.MostThreads, nameof(ThreadCount));
         if (

@@ -1,3 +1,5 @@
+using ClosureCore.Statistics;
+
 namespace ClosureCore.Sweeps;
 
 /// <summary>How one closure did, for one variable. The names are those of the stored format.</summary>
@@ -14,6 +16,11 @@ internal sealed record Outcome(string Closure)
     public IReadOnlyList<double>? Floors { get; init; }
 
     public bool? Distinguishable { get; init; }
+
+    /// <summary>Null in results of version 0.1.0, as is the overall one.</summary>
+    public Verdict? Verdict { get; init; }
+
+    public Verdict? OverallVerdict { get; init; }
 
     public string? Error { get; init; }
 

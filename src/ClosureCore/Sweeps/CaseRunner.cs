@@ -74,6 +74,8 @@ internal static class CaseRunner
                     Errors = comparison.Errors.All,
                     Floors = comparison.NoiseFloor.All,
                     Distinguishable = comparison.Distinguishable,
+                    Verdict = comparison.Verdict,
+                    OverallVerdict = comparison.OverallVerdict,
                     Warnings =
                     [
                         .. warnings

@@ -36,6 +36,8 @@ internal sealed class RowReader(IReadOnlyList<(string Name, string Text)> cells)
             Errors = judged ? Array.ConvertAll(Errors, Required) : null,
             Floors = judged ? Array.ConvertAll(Floors, Required) : null,
             Distinguishable = bool.TryParse(Text(nameof(SweepRow.Distinguishable)), out bool differs) ? differs : null,
+            Verdict = VerdictIn(nameof(SweepRow.Verdict)),
+            OverallVerdict = VerdictIn(nameof(SweepRow.OverallVerdict)),
             Error = Text(nameof(SweepRow.Error)),
             Warnings = Text(nameof(SweepRow.Warnings)) is { } warnings ? [warnings] : [],
         };
@@ -76,6 +78,8 @@ internal sealed class RowReader(IReadOnlyList<(string Name, string Text)> cells)
         cells.FirstOrDefault(cell => cell.Name.Equals(name, StringComparison.OrdinalIgnoreCase)).Text;
 
     private string? Text(string name) => Find(name) is { Length: > 0 } text ? text : null;
+
+    private Verdict? VerdictIn(string name) => Text(name) is null ? null : Choice<Verdict>(name);
 
     private double Required(string name) => Number(Text(name)) ?? throw Damaged(name);
 

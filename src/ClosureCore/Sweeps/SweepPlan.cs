@@ -78,7 +78,7 @@ internal sealed class SweepPlan
                 .Parameters()
                 .Where(parameter =>
                     given.ContainsKey(parameter.Key)
-                    || !(system.IsBuiltIn && BuiltInSystems.Measured.Contains(parameter.Key))
+                    || !(LorenzSystems.Includes(system) && LorenzSystems.Measured.Contains(parameter.Key))
                 )
                 .ToDictionary();
         }

@@ -63,7 +63,7 @@ public sealed class SweepRow : ITabular
     public double? EnergyCorrelationFloor => Floors?[3];
 
     /// <summary>
-    /// Whether the model can be told from the full system, at the 5 % level over the four statistics together.
+    /// Whether the model can be told from the full system, in this variable, at the 5 % level.
     /// </summary>
     public bool? Distinguishable => _outcome.Distinguishable;
 
@@ -87,6 +87,12 @@ public sealed class SweepRow : ITabular
 
     /// <summary>The version of ClosureCore that computed the row.</summary>
     public string Version { get; internal init; } = "";
+
+    /// <summary>The verdict on this variable; null without a result, and in rows of version 0.1.0.</summary>
+    public Statistics.Verdict? Verdict => _outcome.Verdict;
+
+    /// <summary>The verdict on all the variables of the closure in this case.</summary>
+    public Statistics.Verdict? OverallVerdict => _outcome.OverallVerdict;
 
     /// <summary>The names of the properties that every row has.</summary>
     internal static IReadOnlySet<string> Columns { get; } =

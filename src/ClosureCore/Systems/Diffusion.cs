@@ -153,6 +153,19 @@ internal sealed record Diffusion(Expr[] Terms, NoiseArray[] Arrays)
         return Array.ConvertAll(parts, Expr.Sum);
     }
 
+    /// <summary>What the Stratonovich sources add to the mean of an increment, per unit time.</summary>
+    /// <inheritdoc cref="AddTo"/>
+    public Expr[] InducedDrift(int slowCount)
+    {
+        NoiseArray[] swapped = Array.ConvertAll(Arrays, array =>
+            array with
+            {
+                IsIto = !array.IsIto && array.CorrelationTime == 0,
+            }
+        );
+        return Array.ConvertAll((this with { Arrays = swapped }).ItoCorrection(slowCount), term => -term);
+    }
+
     private static bool DependsOnState(Expr term) => (term.Uses & (Spaces.Slow | Spaces.Fast)) != 0;
 
     /// <summary>

@@ -37,4 +37,27 @@ internal sealed record SystemRecipe(
     bool IsBuiltIn,
     string Text,
     IReadOnlyDictionary<string, double> Overrides
-);
+)
+{
+    private const string CitationMark = "# Source:";
+
+    /// <summary>Where the equations come from.</summary>
+    public string? Citation { get; } = CitationIn(Text);
+
+    /// <summary>The recipe of a built-in system. Its text is stored in users' files, and stays free of the citation.</summary>
+    public static SystemRecipe BuiltIn(SystemRecipe file) =>
+        file with
+        {
+            IsBuiltIn = true,
+            Text = string.Join(
+                '\n',
+                file.Text.Split('\n').Where(line => !line.StartsWith(CitationMark, StringComparison.Ordinal))
+            ),
+        };
+
+    /// <summary>What the first comment that starts with the mark says.</summary>
+    public static string? CitationIn(string text) =>
+        text.Split('\n')
+            .FirstOrDefault(line => line.StartsWith(CitationMark, StringComparison.Ordinal))
+            ?[CitationMark.Length..].Trim();
+}

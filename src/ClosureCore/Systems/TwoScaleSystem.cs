@@ -61,6 +61,9 @@ public sealed class TwoScaleSystem : DynamicalModel
     /// <summary>The equations as text. <see cref="Parameters"/> overrides the values written in them.</summary>
     public string Equations => Recipe.Text;
 
+    /// <summary>Where the system is published: what follows <c># Source:</c> in its equations, if anything does.</summary>
+    public string? Citation => Recipe.Citation;
+
     /// <summary>Warnings about the equations.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
@@ -76,7 +79,7 @@ public sealed class TwoScaleSystem : DynamicalModel
 
     internal override TwoScaleSystem FullSystem => this;
 
-    internal override bool GuessesStarts => !Recipe.IsBuiltIn;
+    internal override bool GuessesStarts => Defaults.Full is null;
 
     internal override VectorField Dynamics { get; }
 

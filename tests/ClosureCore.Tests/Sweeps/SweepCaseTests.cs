@@ -156,7 +156,7 @@ public class SweepCaseTests
             .Plan(SystemBuilder.BuiltInRecipe("RescaledLorenz96"), Sample.Short, ("Fx", [8]), ("stdY", [5]))
             .Cases[0]
             .Request.Parameters;
-        Assert.Equal(["stdY"], rescaled.Keys.Intersect(BuiltInSystems.Measured));
+        Assert.Equal(["stdY"], rescaled.Keys.Intersect(LorenzSystems.Measured));
     }
 
     [Fact]

@@ -1,4 +1,5 @@
 using ClosureCore.Foundation;
+using ClosureCore.Statistics;
 
 namespace ClosureCore.Reports.Pages;
 
@@ -33,6 +34,14 @@ internal sealed record Cell(string Text, double? Number = null)
 
     public static Cell Verdict(bool distinguishable) =>
         distinguishable ? new("differs") { Style = "tag differs" } : new("within noise") { Style = "tag alike" };
+
+    public static Cell Of(Verdict verdict) =>
+        verdict switch
+        {
+            Statistics.Verdict.Differs => new("differs") { Style = "tag differs" },
+            Statistics.Verdict.Consistent => new("consistent") { Style = "tag alike" },
+            _ => new("too short") { Style = "tag pending" },
+        };
 
     /// <summary>Keeps trailing zeros, so that a column shows one precision.</summary>
     private static string Digits(double value, int digits)

@@ -66,15 +66,21 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
     private static string Verdict(IReadOnlyList<StatisticsComparison> comparisons)
     {
         string[] models = [.. comparisons.Select(comparison => comparison.Model).Distinct()];
-        string[] alike =
+        string[] With(Verdict verdict) =>
+            [.. comparisons.Where(row => row.OverallVerdict == verdict).Select(row => row.Model).Distinct()];
+        (string[] consistent, string[] open) = (With(Statistics.Verdict.Consistent), With(Statistics.Verdict.TooShort));
+        string[] alike = [.. consistent, .. open];
+        string[] sentences =
         [
-            .. models.Where(model =>
-                !comparisons.Any(comparison => comparison.Model == model && comparison.Distinguishable)
-            ),
+            alike is [] ? $"{(models is [var one] ? one : "Every closure")} can be told from the full system." : "",
+            consistent is []
+                ? ""
+                : Message.Of(
+                    $"{Wording.Join(consistent)} {(consistent.Length == 1 ? "is" : "are")} consistent with the full system to {100 * comparisons[0].Tolerance}\u00A0%."
+                ),
+            open is [] ? "" : $"The runs are too short to judge {Wording.Join(open)}.",
         ];
-        string told = alike is []
-            ? $"{(models is [var one] ? one : "Every closure")} can be told from the full system."
-            : $"{Wording.Join(alike)} cannot be told from the full system with runs this long.";
+        string told = string.Join(' ', sentences.Where(sentence => sentence != ""));
         string[] winners =
         [
             .. from variable in comparisons.GroupBy(comparison => comparison.Variable)
@@ -114,9 +120,9 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
                         comparison.Model,
                         comparison.Variable,
                         .. comparison.Errors.All.Zip(comparison.NoiseFloor.All, Cell.OverFloor),
-                        Cell.Verdict(comparison.Distinguishable) with
+                        Cell.Of(comparison.Verdict) with
                         {
-                            Below = comparison.SettlingDuration is { } duration
+                            Below = comparison.SufficientDuration is { } duration
                                 ? Message.Of($"about {duration} time units would tell")
                                 : null,
                         },

@@ -134,6 +134,7 @@ internal static class Reproduction
             ("CorrelationWindow", settings.CorrelationWindow),
             ("MaxLag", settings.Statistics.MaxLag),
             ("Bins", settings.Statistics.Bins),
+            ("Tolerance", settings.Statistics.Tolerance),
         ];
 
     private static string? Literal(object? number) => number is null ? null : Message.Of($"{number:R}");

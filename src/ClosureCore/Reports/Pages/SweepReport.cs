@@ -86,7 +86,7 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
         }
 
         page.Table(
-            ["Closure", .. Wording.Statistics, "Within noise"],
+            ["Closure", .. Wording.Statistics, "Not told apart"],
             closures.Select(
                 Cell[] (closure) =>
                     [
@@ -195,7 +195,11 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
                             {
                                 { Status: SweepStatus.Failed } => new Cell("failed") { Style = "tag failed" },
                                 { Status: SweepStatus.Pending } => new Cell("pending") { Style = "tag pending" },
-                                _ => (row.Distinguishable is { } differs ? Cell.Verdict(differs) : "") with
+                                _ => (
+                                    row.Verdict is { } verdict ? Cell.Of(verdict)
+                                    : row.Distinguishable is { } differs ? Cell.Verdict(differs)
+                                    : ""
+                                ) with
                                 {
                                     Below = row.Warnings is null ? null : "has warnings",
                                 },

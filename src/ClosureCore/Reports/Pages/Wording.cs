@@ -10,7 +10,7 @@ internal static class Wording
 
     public const string ReadingErrors =
         "The small number is the noise floor: the error that a perfect model would show with runs this short. Errors at or below it are in italics. "
-        + "“Differs” means that the model can be told from the full system at the 5\u00A0% level; “within noise” is not proof that it is right.";
+        + "“Differs” means that the model can be told from the full system at the 5\u00A0% level; “consistent” that every error is shown to be within the tolerance; “too short” that the runs show neither.";
 
     /// <summary>The four statistics, short enough for a column or an axis.</summary>
     public static string[] Statistics => ["Density", "Auto", "Cross", "Energy"];

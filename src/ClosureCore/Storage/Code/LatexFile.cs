@@ -217,10 +217,11 @@ internal sealed partial class LatexFile(Document document)
     /// <summary>Digits at the end of a name are set as a first index, and a Greek name as its letter.</summary>
     private static string Symbol(string name, string[] indices)
     {
-        string stem = name.TrimEnd("0123456789".ToCharArray());
+        string bare = name.TrimEnd("0123456789".ToCharArray());
+        string stem = bare != name && bare is [_, .., '_'] ? bare[..^1] : bare;
         string letters = Greek.Contains(stem) ? $"\\{stem}" : string.Concat(stem.Select(Letter));
         string symbol = Greek.Contains(stem) || stem.Length == 1 ? letters : $"\\mathit{{{letters}}}";
-        return Subscript(symbol, stem == name ? indices : [name[stem.Length..], .. indices]);
+        return Subscript(symbol, stem == name ? indices : [name[bare.Length..], .. indices]);
     }
 
     private static string Subscript(string symbol, string[] indices) =>

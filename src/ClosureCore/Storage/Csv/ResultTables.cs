@@ -189,6 +189,15 @@ internal static class ResultTables
                 .. Statistics.Select(name => name + "PValue"),
                 "Distinguishable",
                 "SettlingDuration",
+                "Verdict",
+                "OverallVerdict",
+                "Tolerance",
+                .. Statistics.Concat(["Mean", "Variance", "Tails"]).Select(name => name + "ErrorBound"),
+                "MeanError",
+                "VarianceRatio",
+                "KullbackLeibler",
+                "Hellinger",
+                "Unreached",
             ],
             comparisons.Select(comparison =>
                 (object?[])
@@ -203,6 +212,15 @@ internal static class ResultTables
                         .. comparison.PValue.All,
                         comparison.Distinguishable,
                         comparison.SettlingDuration,
+                        comparison.Verdict,
+                        comparison.OverallVerdict,
+                        comparison.Tolerance,
+                        .. comparison.ErrorBound.All,
+                        comparison.MeanError,
+                        comparison.VarianceRatio,
+                        comparison.KullbackLeibler,
+                        comparison.Hellinger,
+                        comparison.Unreached,
                     ]
             )
         );

@@ -36,12 +36,34 @@ internal static class ExperimentCodec
             entry.Results<SlowStatistics>("statistics"),
             entry.Results<ReducedModel>("reduced_model"),
             entry.Results<ModelRun>("reduced_run"),
-            entry.Results<StatisticsComparison>("comparison"),
+            WithOverallVerdicts(
+                entry.Results<StatisticsComparison>("comparison"),
+                entry.Part("comparison1").Has("distinguishable") && !entry.Part("comparison1").Has("tolerance")
+            ),
             entry.Parts("failure", part => new ClosureFailure(
                 part.Text("model"),
                 new ClosureException(part.Choice<FailureKind>("kind"), part.Text("id"), part.Text("message"))
             ))
         );
+
+    /// <summary>A comparison of format 1 is read alone, and only its experiment knows which belong together.</summary>
+    private static StatisticsComparison[] WithOverallVerdicts(StatisticsComparison[] rows, bool lacksThem) =>
+        !lacksThem
+            ? rows
+            :
+            [
+                .. from model in rows.GroupBy(row => row.Model)
+                let overall = Judgement.VerdictOn([.. model.Select(row => row.Judgement)])
+                from row in model
+                select new StatisticsComparison(
+                    row.ModelStatistics,
+                    row.ReferenceStatistics,
+                    row.Norm,
+                    row.Tolerance,
+                    row.Judgement,
+                    overall
+                ),
+            ];
 
     private static void WriteSettings(EntryWriter entry, ExperimentSettings settings)
     {
@@ -54,6 +76,7 @@ internal static class ExperimentCodec
         entry.Numbers("range", settings.Statistics.Range, "end");
         entry.Flag("center", settings.Statistics.Center);
         entry.Flag("pool", settings.Statistics.Pool);
+        entry.Number("tolerance", settings.Statistics.Tolerance);
     }
 
     private static ExperimentSettings ReadSettings(EntryReader entry) =>
@@ -70,6 +93,7 @@ internal static class ExperimentCodec
                 Range = entry.Has("range") ? entry.Numbers("range", 2) : null,
                 Center = entry.Has("center") ? entry.Flag("center") : null,
                 Pool = entry.Flag("pool"),
+                Tolerance = entry.NumberOrNull("tolerance"),
             },
         };
 }

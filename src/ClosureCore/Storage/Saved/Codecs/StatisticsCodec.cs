@@ -29,6 +29,7 @@ internal static class StatisticsCodec
         entry.Result("system", statistics.System);
         entry.Texts("pooled_variable", statistics.Group.Variables);
         entry.Texts("partner", statistics.Group.Partners, "pooled_variable");
+        entry.Rows("moment_deviation", statistics.MomentDeviations, "replicate", "moment");
         entry.Numbers("bin", statistics.BinCenters, "bin");
         entry.Numbers("lag", statistics.Lags, "lag");
         foreach ((int i, string key) in Keys.Index())
@@ -54,7 +55,7 @@ internal static class StatisticsCodec
         int replicates = entry.Rows("pdf_deviation", null, grid.Bins).Length;
         entry.Check(
             grid is { Bins: > 0, Lags: > 0, BinWidth: > 0 and < double.PositiveInfinity }
-                && replicates > 0
+                && replicates >= CurveMeter.LeastReplicates
                 && variables.Length > 0,
             "pdf",
             "has an empty axis"
@@ -74,7 +75,8 @@ internal static class StatisticsCodec
             entry.Number("mean"),
             entry.Number("variance"),
             entry.Whole("out_of_range", 0),
-            entry.Texts("warnings")
+            entry.Texts("warnings"),
+            entry.Has("moment_deviation") ? entry.Rows("moment_deviation", replicates, 2) : null
         )
         {
             Version = entry.Text("version"),

@@ -79,7 +79,10 @@ internal static class SystemCodec
         }
 
         TwoScaleSystem written = SystemBuilder.Build(stored, values, monitor);
-        return current is not null && current.Expanded.Tendency.SequenceEqual(written.Expanded.Tendency)
+        return
+            current is not null
+            && current.Expanded.Tendency.SequenceEqual(written.Expanded.Tendency)
+            && current.Expanded.Noise.Terms.SequenceEqual(written.Expanded.Noise.Terms)
             ? current
             : written;
     }

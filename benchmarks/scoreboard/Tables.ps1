@@ -1,0 +1,45 @@
+# Lays the scoreboard's entries out as Markdown.
+
+# Two significant digits, and never an exponent.
+function Format-Figure([double] $Value) { ([decimal][double] $Value.ToString('G2')).ToString() }
+
+function Get-Values([hashtable[]] $Entries, [string] $Key) { $Entries.Where{ $_.ContainsKey($Key) }.ForEach{ $_[$Key] } }
+
+function Format-Score([hashtable[]] $Entries) {
+    $scores = @(Get-Values $Entries Score)
+    $letters = -join ($Entries | Sort-Object { $_.Seed }).ForEach{ $_.ContainsKey('Verdict') ? $_.Verdict[0] : 'x' }
+    $scores ? "$(Format-Figure (Get-GeometricMean $scores)) $letters" : $letters
+}
+
+function Format-Forecast([hashtable[]] $Entries) {
+    if (-not @(Get-Values $Entries Crps)) { return 'x' }
+    ('Crps', 'Spread').ForEach{ (Get-Values $Entries $_ | Measure-Object -Average).Average.ToString('F2') } -join ' / '
+}
+
+function Format-Cost([hashtable[]] $Entries) {
+    $costs = @(Get-Values $Entries Cost)
+    $costs ? (Format-Figure (Get-GeometricMean $costs)) : 'x'
+}
+
+function Format-Row([string[]] $Cells) { "| $($Cells -join ' | ') |" }
+
+function Format-Scoreboard([hashtable[]] $Entries, [string[]] $Systems, [string[]] $Closures) {
+    $tables = [ordered]@{ 'Score and verdicts' = 'Format-Score'; 'Forecast score / spread' = 'Format-Forecast'; 'Cost' = 'Format-Cost' }
+    foreach ($title in $tables.Keys) {
+        $columns = @('System') + ($title -like 'Score*' ? @('Floor') : @()) + $Closures
+        '', "## $title", '', (Format-Row $columns), "|$('---|' * $columns.Count)"
+        foreach ($name in $Systems) {
+            $own = $Entries.Where{ $_.System -eq $name }
+            $floor = if ('Floor' -in $columns) { Format-Figure (Get-Values $own Floor | Measure-Object -Maximum).Maximum }
+            Format-Row (@($name) + @($floor) + $Closures.ForEach{ & $tables[$title] @($own | Where-Object Closure -EQ $_) })
+        }
+    }
+
+    $failures = foreach ($name in $Systems) {
+        $own = $Entries.Where{ $_.System -eq $name -and $_.Closure -in $Closures -and $_.ContainsKey('Message') }
+        foreach ($group in $own | Group-Object { $_.ContainsKey('Failure') ? $_.Failure : "$($_.LateFailure), after it was scored" }) {
+            Format-Row $name, $group.Name, ($Closures.Where{ $_ -in $group.Group.Closure } -join ', ')
+        }
+    }
+    if ($failures) { '', '## Failures', '', '| System | Error id | Closures, on one seed or more |', '|---|---|---|'; $failures }
+}

@@ -1,0 +1,9 @@
+@{
+    Wrap  = $true
+    Table = @(
+        @{ Property = 'Name'; Width = 19 }
+        @{ Property = 'SlowCount'; Label = 'Slow'; Format = 'D'; Width = 4; Alignment = 'Right' }
+        @{ Property = 'FastCount'; Label = 'Fast'; Format = 'D'; Width = 4; Alignment = 'Right' }
+        'Citation'
+    )
+}

@@ -1,0 +1,80 @@
+using ClosureCore.Foundation;
+using ClosureCore.Numerics;
+using ClosureCore.Simulation;
+using ClosureCore.Statistics;
+
+namespace ClosureCore.Experiments;
+
+/// <summary>Whether the statistics of a run change at half its time step.</summary>
+public sealed class TimeStepTest
+{
+    private TimeStepTest(ModelRun run, ModelRun halved, StatisticsComparison[] comparisons) =>
+        (Run, HalfStepRun, Comparisons) = (run, halved, Array.AsReadOnly(comparisons));
+
+    /// <summary>The model that was run.</summary>
+    public string Model => Run.Name;
+
+    /// <summary>The step that is tested.</summary>
+    public double TimeStep => Run.Settings.TimeStep!.Value;
+
+    /// <summary>Differs if the step shows in the statistics, and Consistent if its effect is within the tolerance.</summary>
+    public Verdict Verdict => Comparisons[0].OverallVerdict;
+
+    /// <summary>The run, judged against the one at half the step, for each set of interchangeable slow variables.</summary>
+    public IReadOnlyList<StatisticsComparison> Comparisons { get; }
+
+    /// <summary>The run that is tested.</summary>
+    public ModelRun Run { get; }
+
+    /// <summary>An independent run at half the step, with the other settings the same.</summary>
+    public ModelRun HalfStepRun { get; }
+
+    /// <summary>What to do next, in a sentence.</summary>
+    public string Advice =>
+        Verdict switch
+        {
+            Verdict.Differs => Message.Of(
+                $"The step changes the statistics. Use -TimeStep {TimeStep / 2}, and test that."
+            ),
+            Verdict.Consistent => "The step changes no statistic by more than the tolerance.",
+            _ => Message.Of(
+                $"No change shows, but the runs are too short to rule one out. Try -Duration {Comparisons.Max(row => row.SufficientDuration) ?? 4 * Run.Settings.Duration}."
+            ),
+        };
+
+    /// <summary>The warnings of the second run and of the statistics.</summary>
+    public IReadOnlyList<string> Warnings =>
+        [
+            .. HalfStepRun
+                .Warnings.Concat(
+                    Comparisons.SelectMany(row => row.ReferenceStatistics.Warnings.Concat(row.ModelStatistics.Warnings))
+                )
+                .Distinct(),
+        ];
+
+    /// <summary>Repeats a run at half its step, and compares the two.</summary>
+    /// <param name="run">A run of a two-scale system or of a reduced model.</param>
+    /// <param name="settings">The grids of the statistics, the tolerance and the threads.</param>
+    /// <param name="monitor">Cancels the work and reports its progress.</param>
+    public static TimeStepTest Of(ModelRun run, StatisticsSettings? settings = null, WorkMonitor? monitor = null)
+    {
+        (settings, monitor) = (settings ?? new StatisticsSettings(), monitor ?? new WorkMonitor());
+        settings.Validate();
+        if (run.IsData)
+        {
+            throw Failure.Argument("RunNeeded", $"{run.Name} is data, which has no time step. Give a run or a model.");
+        }
+
+        RunSettings halved = run.Settings with
+        {
+            TimeStep = run.Settings.TimeStep / 2,
+            Seed = RandomStream.Derive(run.Settings.Seed!.Value, "half step"),
+            ThreadCount = settings.ThreadCount,
+        };
+        ModelRun finer = Simulator.Repeat(run, halved, monitor);
+        return new TimeStepTest(run, finer, new Comparer([finer], settings, ErrorNorm.Relative).Judge(run, monitor));
+    }
+
+    /// <inheritdoc/>
+    public override string ToString() => Message.Of($"{Model} at a step of {TimeStep}: {Verdict}");
+}

@@ -1,0 +1,66 @@
+using System.Runtime.CompilerServices;
+using ClosureCore.Foundation;
+using ClosureCore.Kernels;
+using ClosureCore.Symbolic;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Simulation;
+
+/// <summary>
+/// Bounds the runs that a closure makes of its own accord. Work is counted in operations and not in seconds, so the
+/// same closure fails on every machine.
+/// </summary>
+internal static class WorkBudget
+{
+    public const string ExceededId = "OverBudget";
+
+    // The costliest closure takes about seven full runs on the paper's model.
+    private const double FullRuns = 30;
+
+    // Half a minute of one core, so that a short or an absent full run does not starve a closure.
+    private const double LeastOperations = 5e11;
+
+    // What a step costs beside its arithmetic, and what a random number costs, in operations.
+    private const double StepOverhead = 100;
+    private const double NoiseOverhead = 40;
+
+    private static readonly ConditionalWeakTable<VectorField, StrongBox<double>> Costs = [];
+
+    /// <summary>A monitor under which runs are refused once they would pass the budget.</summary>
+    /// <param name="monitor">The monitor of the whole work.</param>
+    /// <param name="name">What the error calls the closure.</param>
+    /// <param name="system">The full system, if there is one.</param>
+    /// <param name="full">The settings of its run, if there is one.</param>
+    public static WorkMonitor For(WorkMonitor monitor, string name, TwoScaleSystem? system, RunSettings? full)
+    {
+        double steps = (full?.Duration + (full?.Members * full?.SpinUp)) / full?.TimeStep ?? 0;
+        double ofFullRun =
+            steps == 0 || system is null
+                ? 0
+                : steps * CostOfStep(system.Expanded.Tendency, system.Dynamics.NoiseTimes.Length);
+        return monitor.Limited(new Allowance(name, Math.Max(LeastOperations, FullRuns * ofFullRun)));
+    }
+
+    /// <summary>Charges a run before it begins; a negative number of steps gives back those that were not taken.</summary>
+    public static void Charge(WorkMonitor monitor, VectorField dynamics, double steps, double step)
+    {
+        if (monitor.Allowance is not { } allowance)
+        {
+            return;
+        }
+
+        double cost = Costs
+            .GetValue(dynamics, _ => new(CostOfStep(dynamics.Tendency, dynamics.NoiseTimes.Length)))
+            .Value;
+        if (!allowance.TrySpend(steps * cost))
+        {
+            throw Failure.Result(
+                ExceededId,
+                $"{allowance.Owner} was stopped before a run of {steps:G2} steps of {step:G2}, which would pass its budget of {FullRuns} full runs, or half a minute if that is more. A model that needs so many has usually run away, or is very stiff. Use another closure; a longer full run raises the budget."
+            );
+        }
+    }
+
+    private static double CostOfStep(Expr[] tendency, int noises) =>
+        StepOverhead + (NoiseOverhead * noises) + ExprWalks.Parts(tendency).Sum(part => (double)part.Operands.Length);
+}

@@ -1,0 +1,135 @@
+using ClosureCore.Foundation;
+using ClosureCore.Numerics;
+
+namespace ClosureCore.Statistics;
+
+/// <summary>All that a comparison concludes from the statistics of one variable.</summary>
+/// <param name="Errors">The distance between each pair of curves.</param>
+/// <param name="Floors">What a perfect model would show.</param>
+/// <param name="PValues">The chance that a perfect model shows more.</param>
+/// <param name="Bounds">How large each true error could be.</param>
+/// <param name="JointPValue">The same chance for all tests together.</param>
+/// <param name="IsWithinTolerance">Whether every bound is.</param>
+internal sealed record Judgement(
+    ByStatistic<double> Errors,
+    ByStatistic<double> Floors,
+    ByStatistic<double> PValues,
+    ErrorBounds Bounds,
+    double JointPValue,
+    bool IsWithinTolerance
+)
+{
+    public const double Significance = 0.05;
+
+    // Below the errors of a variance that is 15 % off, and of a correlation time that is 20 % off (0.13).
+    public const double DefaultTolerance = 0.1;
+
+    // The tails are held to a share of time: with the default tolerance, to half of a false state that holds 1 %.
+    private const double TailTolerance = 0.05;
+
+    private const int Curves = 4;
+
+    public bool Distinguishable { get; init; }
+
+    public double? SettlingDuration { get; init; }
+
+    public double? SufficientDuration { get; init; }
+
+    public static Judgement Of(SlowStatistics model, SlowStatistics reference, ErrorNorm norm, double tolerance)
+    {
+        double lengths = reference.Origin.Duration / model.Origin.Duration;
+        SamplingTest Test(Func<SlowStatistics, (double[], double[][])> estimate) =>
+            new(estimate(model), estimate(reference), lengths);
+        SamplingTest[] tests =
+        [
+            .. Enumerable
+                .Range(0, Curves)
+                .Select(curve => Test(of => (of.Curves.All[curve], of.Deviations.All[curve]))),
+            Test(of => ([of.Mean], Array.ConvertAll(of.MomentDeviations, row => row[..1]))),
+            // The logarithm treats too large and too small a variance alike.
+            Test(of =>
+                of.IsConstant
+                    ? (
+                        [reference.IsConstant ? 0 : Math.Log(double.Epsilon)],
+                        Array.ConvertAll(of.MomentDeviations, _ => new double[1])
+                    )
+                    : (
+                        [Math.Log(of.Variance)],
+                        Array.ConvertAll(of.MomentDeviations, row => new[] { row[1] / of.Variance })
+                    )
+            ),
+            Test(of => DensityScores.Tails(of, reference)),
+        ];
+
+        // A constant has no spread to measure its mean by, but it has a grid.
+        double spread = reference.IsConstant ? reference.Grid.BinWidth : Math.Sqrt(reference.Variance);
+        double Relative(double size, int test) =>
+            test < Curves ? size / Length(model, reference, test)
+            : test == Curves ? size / spread
+            : test == Curves + 1 ? Math.Exp(Math.Min(size, 700)) - 1
+            : size;
+        double Worst(Func<SamplingTest, double> size) =>
+            tests.Select((test, i) => Relative(size(test), i) / (i == tests.Length - 1 ? TailTolerance : 1)).Max();
+
+        // A variable that is its own partner has its autocorrelation twice.
+        SamplingTest[] distinct = [.. tests.Where((_, i) => i != 2 || reference.HasPartner)];
+        double joint = SamplingTest.Combine([
+            .. distinct.Select(test => test.PValue),
+            DensityScores.UnreachedPValue(model, reference),
+        ]);
+        bool differs = joint < Significance;
+        bool within = Worst(test => test.Bound) <= tolerance;
+        double longest = Math.Max(model.Origin.Duration, reference.Origin.Duration);
+        double toDetect = distinct.Min(test => test.LengthToDetect(Significance / (distinct.Length + 1)));
+
+        // Bounds shrink as the root of the duration. Twice the typical need makes a pass likely and not only possible.
+        double toBound = 2 * Math.Max(1, Math.Pow(Worst(test => test.PerfectBound) / tolerance, 2));
+        double[] units = [.. Enumerable.Range(0, Curves).Select(curve => Unit(model, reference, norm, curve))];
+        return new Judgement(
+            new(tests.Zip(units, (test, unit) => test.Size / unit)),
+            new(tests.Zip(units, (test, unit) => test.Floor / unit)),
+            new(tests.Take(Curves).Select(test => test.PValue)),
+            new(tests.Select((test, i) => i < Curves ? test.Bound / units[i] : Relative(test.Bound, i))),
+            joint,
+            within
+        )
+        {
+            Distinguishable = differs,
+            SettlingDuration = differs ? null : Rounded(toDetect * longest),
+            SufficientDuration =
+                differs || within
+                    ? null
+                    : Rounded(toBound * 2 / ((1 / model.Origin.Duration) + (1 / reference.Origin.Duration))),
+        };
+    }
+
+    /// <summary>The verdict on one variable, or on several together.</summary>
+    public static Verdict VerdictOn(params Judgement[] variables) =>
+        SamplingTest.Combine([.. variables.Select(one => one.JointPValue)]) < Significance ? Verdict.Differs
+        : Array.TrueForAll(variables, one => one.IsWithinTolerance) ? Verdict.Consistent
+        : Verdict.TooShort;
+
+    private static double? Rounded(double duration) => duration is > 0 and < 1e300 ? Round.Near(duration) : null;
+
+    /// <summary>What a Euclidean length is divided by in a norm.</summary>
+    private static double Unit(SlowStatistics model, SlowStatistics reference, ErrorNorm norm, int curve) =>
+        norm switch
+        {
+            ErrorNorm.Rms => Math.Sqrt(reference.Curves.All[curve].Length),
+            ErrorNorm.Absolute => 1 / Math.Sqrt(curve == 0 ? reference.Grid.BinWidth : reference.Grid.LagStep),
+            _ when curve == 0 && reference.Pdf.Max() == 0 => throw Failure.Data(
+                "ReferenceIsZero",
+                $"Every sample of {reference.Variable} in {reference.Model} lies outside the PDF's range, so a relative error is undefined. Change -Range."
+            ),
+            _ => Length(model, reference, curve),
+        };
+
+    /// <summary>
+    /// The length of the reference's curve. The correlations of a constant are given as zero, with a warning; a model
+    /// then errs by 0 if it agrees, and by 1 if not.
+    /// </summary>
+    private static double Length(SlowStatistics model, SlowStatistics reference, int curve) =>
+        new[] { reference.Curves.All[curve], model.Curves.All[curve] }
+            .Select(values => Math.Sqrt(CurveDifference.Dot(values, values)))
+            .FirstOrDefault(length => length > 0, 1);
+}
