@@ -4,13 +4,14 @@ function Get-GeometricMean([double[]] $Values) {
     [math]::Exp(($Values.ForEach{ [math]::Log($_) } | Measure-Object -Average).Average)
 }
 
-# Error over floor, for every variable and statistic that has sampling noise.
+# Error over floor, for every variable and statistic that has sampling noise. The largest floor leaves out the
+# cross-correlation, whose relative floor stays near 1 between unrelated variables.
 function Get-Score([object[]] $Comparisons, [int] $SlowCount) {
     $cells = foreach ($row in $Comparisons) {
         foreach ($name in 'Pdf', 'Autocorrelation', 'CrossCorrelation', 'EnergyCorrelation') {
             $isRepeat = $name -eq 'CrossCorrelation' -and $SlowCount -eq 1
             if (-not $isRepeat -and $row.NoiseFloor.$name -gt 0 -and $row.$name -gt 0) {
-                @{ Ratio = $row.$name / $row.NoiseFloor.$name; Floor = $row.NoiseFloor.$name }
+                @{ Ratio = $row.$name / $row.NoiseFloor.$name; Floor = $name -eq 'CrossCorrelation' ? 0 : $row.NoiseFloor.$name }
             }
         }
     }

@@ -6,8 +6,9 @@ BeforeAll {
 }
 
 Describe 'The example equations, with no settings' {
-    It 'are all tested here' {
-        (Get-ChildItem "$RepositoryRoot/examples/equations").BaseName | Sort-Object | Should -Be 'DrivenByLorenz63', 'Lorenz96', 'RescaledLorenz96', 'Shear', 'Triad'
+    It 'are all tested here, or on the scoreboard' {
+        $names = (Get-ChildItem "$RepositoryRoot/examples/equations").BaseName
+        $names.Where{ $_ -notin (Get-TwoScaleSystem).Name } | Sort-Object | Should -Be 'DrivenByLorenz63', 'Shear', 'Triad'
     }
 
     It 'RescaledLorenz96 is closed better by its response than by a constant' {

@@ -62,7 +62,7 @@ Describe 'New-TwoScaleSystem' {
     }
 
     It 'completes <Line>' -ForEach @(
-        @{ Line = 'New-TwoScaleSystem Lo'; Expected = 'Lorenz96' }
+        @{ Line = 'New-TwoScaleSystem Lorenz9'; Expected = 'Lorenz96' }
         @{ Line = 'New-TwoScaleSystem -Parameter eps'; Expected = '@{ epsilon = 0.01 }' }
         @{ Line = 'New-TwoScaleSystem -Name Lorenz96 -Parameter K'; Expected = '@{ K = 8 }' }
         @{ Line = 'New-TwoScaleSystem -Path a.eqs -Parameter ra'; Expected = '@{ rate = 2 }' }

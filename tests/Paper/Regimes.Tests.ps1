@@ -51,7 +51,9 @@ Describe 'The full model and the fitted closures' {
         $regime = $regimes[$_ - 1]
         foreach ($name in $statistics) {
             $distance = Get-Distance $experiments[$_ - 1].Full.$name $regime.curves.$name
-            $limit = [math]::Max(3 * $regime.errors.noiseFloor.$name, ($name -in 'Pdf', 'EnergyCorrelation') ? 0.015 : 0.06)
+
+            # Our floor is for two runs of 80,000 units, and the reference's run is twice as long.
+            $limit = 3 * [math]::Sqrt(1.5 / 2) * $experiments[$_ - 1].Comparisons[0].NoiseFloor.$name
             Write-Verbose "$name $distance of $limit"
             $distance | Should -BeLessOrEqual $limit -Because $name
         }

@@ -4,7 +4,9 @@ using ClosureCore.Systems;
 
 namespace ClosureCore.Closures;
 
-/// <summary>Tests whether equations that were read from text are those of a model, by their values at some states.</summary>
+/// <summary>
+/// Tests whether equations that were read from text are those of a model, by their values at some states.
+/// </summary>
 internal static class Agreement
 {
     // Terms that are added in another order differ by rounding, and a wrong term or index by far more.

@@ -12,7 +12,9 @@ internal static class ClosureChoice
         from noise in closure.Noises.Prepend(NoiseKind.None)
         select new ClosureSettings(closure.Kind, noise);
 
-    /// <summary>Gives each closure those of the options that apply to it. An option that applies to none is refused.</summary>
+    /// <summary>
+    /// Gives each closure those of the options that apply to it. An option that applies to none is refused.
+    /// </summary>
     /// <param name="closures">The closures. One that names its own noise, or is written out, stays as it is.</param>
     /// <param name="noises">The noises; each gives a model of every other closure that takes it.</param>
     /// <param name="degree">The degree.</param>

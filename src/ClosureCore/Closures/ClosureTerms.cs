@@ -4,7 +4,9 @@ using ClosureCore.Systems;
 
 namespace ClosureCore.Closures;
 
-/// <summary>A finished closure, whatever made it: what a reduced model has beyond the resolved part of its system.</summary>
+/// <summary>
+/// A finished closure, whatever made it: what a reduced model has beyond the resolved part of its system.
+/// </summary>
 /// <param name="Drift">The deterministic term of each slow variable, then of each hidden one.</param>
 /// <param name="Summary">One line for the user on what was made.</param>
 internal sealed record ClosureTerms(Expr[] Drift, string Summary)
@@ -20,7 +22,9 @@ internal sealed record ClosureTerms(Expr[] Drift, string Summary)
     /// <summary>Where each variable starts, as far as the closure says. A hidden one may read the slow ones.</summary>
     public Expr?[] Start { get; init; } = [];
 
-    /// <summary>For each variable, whether its terms replace the system's equation and noise; by default none do.</summary>
+    /// <summary>
+    /// For each variable, whether its terms replace the system's equation and noise; by default none do.
+    /// </summary>
     public bool[] Whole { get; init; } = [];
 
     /// <summary>Slow states near which runs start when there is no reference.</summary>

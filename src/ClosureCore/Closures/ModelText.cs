@@ -232,7 +232,9 @@ internal sealed partial record ModelText(string Whole, string Closure)
             ];
         }
 
-        /// <summary>A state on the attractor if one is known, evened out over the ring so that it takes one line.</summary>
+        /// <summary>
+        /// A state on the attractor if one is known, evened out over the ring so that it takes one line.
+        /// </summary>
         private Expr?[] SlowStarts()
         {
             double[]? known = _model.KnownStates is [var state, ..] ? _model.Symmetry.Slow.Average(state) : null;

@@ -136,7 +136,9 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
 
     /// <summary>Makes a model from equation text.</summary>
     /// <param name="equations">The text.</param>
-    /// <param name="system">The system, if any, whose resolved part the text adds to and whose names it may use.</param>
+    /// <param name="system">
+    /// The system, if any, whose resolved part the text adds to and whose names it may use.
+    /// </param>
     /// <param name="name">The name that labels results; Custom by default.</param>
     /// <param name="monitor">Cancels the work.</param>
     public static ReducedModel FromEquations(

@@ -64,7 +64,9 @@ internal sealed class Reduction
         }
     }
 
-    /// <summary>A full run. The warnings of one that the user did not give, and so has not seen, are passed on.</summary>
+    /// <summary>
+    /// A full run. The warnings of one that the user did not give, and so has not seen, are passed on.
+    /// </summary>
     public ModelRun Run()
     {
         ModelRun run = Source.Run(Settings, _unlimited);

@@ -61,7 +61,9 @@ internal sealed class HiddenHistory
     /// <summary>The number of samples that a start needs before it.</summary>
     public int Length { get; private set; }
 
-    /// <summary>The history of a model, at most <paramref name="longest"/> samples long; null without hidden variables.</summary>
+    /// <summary>
+    /// The history of a model, at most <paramref name="longest"/> samples long; null without hidden variables.
+    /// </summary>
     public static HiddenHistory? For(
         DynamicalModel model,
         Trajectory truth,

@@ -88,7 +88,9 @@ internal sealed partial class Expander(
         return (equations, whole);
     }
 
-    /// <summary>Finds where a term was written. Noises are numbered anew once idle ones go, so any noise matches any other.</summary>
+    /// <summary>
+    /// Finds where a term was written. Noises are numbered anew once idle ones go, so any noise matches any other.
+    /// </summary>
     private static Func<Expr, string?> Quoter(Dictionary<Expr, TextSpan> origins, SourceText source) =>
         term =>
         {

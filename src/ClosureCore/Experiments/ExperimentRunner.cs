@@ -19,7 +19,9 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
     private ResponseOperator? _response;
     private Reducer? _training;
 
-    /// <summary>What is finished so far, with the other closures as failures; null until the full run is measured.</summary>
+    /// <summary>
+    /// What is finished so far, with the other closures as failures; null until the full run is measured.
+    /// </summary>
     public ClosureExperiment? SoFar { get; private set; }
 
     public ClosureExperiment Run()

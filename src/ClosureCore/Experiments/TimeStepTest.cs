@@ -17,10 +17,14 @@ public sealed class TimeStepTest
     /// <summary>The step that is tested.</summary>
     public double TimeStep => Run.Settings.TimeStep!.Value;
 
-    /// <summary>Differs if the step shows in the statistics, and Consistent if its effect is within the tolerance.</summary>
+    /// <summary>
+    /// Differs if the step shows in the statistics, and Consistent if its effect is within the tolerance.
+    /// </summary>
     public Verdict Verdict => Comparisons[0].OverallVerdict;
 
-    /// <summary>The run, judged against the one at half the step, for each set of interchangeable slow variables.</summary>
+    /// <summary>
+    /// The run, judged against the one at half the step, for each set of interchangeable slow variables.
+    /// </summary>
     public IReadOnlyList<StatisticsComparison> Comparisons { get; }
 
     /// <summary>The run that is tested.</summary>

@@ -41,7 +41,9 @@ internal sealed class Clock(string name, ClockKind kind, ImportContext context)
 
     private double MeanStep => (_last - _first) / (_count - 1);
 
-    /// <summary>The first time of some clocks, if they agree on it and their step is the interval that is used.</summary>
+    /// <summary>
+    /// The first time of some clocks, if they agree on it and their step is the interval that is used.
+    /// </summary>
     public static double? Start(Clock[] clocks, double interval) =>
         clocks is [var first, ..] && clocks.All(clock => clock.Tells(first._first, interval)) ? first._first : null;
 

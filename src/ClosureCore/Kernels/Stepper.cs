@@ -5,8 +5,9 @@ namespace ClosureCore.Kernels;
 
 /// <summary>Advances one batch of members, one to a lane, by fourth-order Runge-Kutta steps.</summary>
 /// <remarks>
-/// <para>White noise enters as ΔW/h. That alone is a straight path, which lacks the variance of the Brownian bridge, and
-/// so errs at first order. The path therefore takes a detour b = ±√(2/h), with a random sign, and comes back.</para>
+/// <para>White noise enters as ΔW/h. That alone is a straight path, which lacks the variance of the Brownian bridge,
+/// and so errs at first order. The path therefore takes a detour b = ±√(2/h), with a random sign, and comes
+/// back.</para>
 /// <para>For additive noise it is enough that the first stage adds b and the last takes it away. Noise that depends on
 /// the state needs two half steps, with ΔW/h + b and ΔW/h − b (Ninomiya and Ninomiya 2009, Finance Stoch. 13), and is
 /// read in Stratonovich's sense. Both have weak order two. Red noise is held constant through each step.</para>
@@ -105,7 +106,9 @@ internal sealed unsafe class Stepper
         SetClocks(inputs, Position);
     }
 
-    /// <summary>One Runge-Kutta step over a share of the whole, with the inputs of its first, middle and last stages.</summary>
+    /// <summary>
+    /// One Runge-Kutta step over a share of the whole, with the inputs of its first, middle and last stages.
+    /// </summary>
     [MethodImpl(Lanes.Inline)]
     private void Step(double* first, double* middle, double* last, double position, double share)
     {
@@ -170,7 +173,9 @@ internal sealed unsafe class Stepper
         return -1;
     }
 
-    /// <summary>Times are counted in whole steps, so that rounding does not add up over a run or its continuation.</summary>
+    /// <summary>
+    /// Times are counted in whole steps, so that rounding does not add up over a run or its continuation.
+    /// </summary>
     [MethodImpl(Lanes.Inline)]
     private void ReadClocks()
     {

@@ -133,7 +133,9 @@ internal sealed unsafe class VectorField
         }
     }
 
-    /// <summary>Loads a state into each lane, computes, and reads the lanes. Spare lanes repeat the last state.</summary>
+    /// <summary>
+    /// Loads a state into each lane, computes, and reads the lanes. Spare lanes repeat the last state.
+    /// </summary>
     private double[][] InBatches(double[][] states, double* input, double* output, Action<int[]> compute)
     {
         var results = new double[states.Length][];

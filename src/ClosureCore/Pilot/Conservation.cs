@@ -11,7 +11,9 @@ namespace ClosureCore.Pilot;
 /// <summary>Finds a step that holds a model's invariants over a run, and checks afterwards that it did.</summary>
 internal sealed class Conservation
 {
-    /// <summary>The change that a run may make. Variances follow an energy, and a default run measures them to 1.5 %.</summary>
+    /// <summary>
+    /// The change that a run may make. Variances follow an energy, and a default run measures them to 1.5 %.
+    /// </summary>
     public const double MostChange = 0.005;
 
     // A short trial stands for the whole run, and the members at hand for all, so the aim is lower.
@@ -85,7 +87,9 @@ internal sealed class Conservation
         return chosen;
     }
 
-    /// <summary>The largest change of an invariant from the start of a finished ensemble to its end; null without any.</summary>
+    /// <summary>
+    /// The largest change of an invariant from the start of a finished ensemble to its end; null without any.
+    /// </summary>
     public static double? Change(DynamicalModel model, Ensemble run)
     {
         // The Lorenz models are forced and damped, and their runs too quick to be kept waiting.

@@ -98,13 +98,17 @@ internal sealed class Invariants
     {
         int sets = _orbits.Members.Length;
         double linear = 0;
-        double quadratic = Enumerable.Range(2 * sets, values.Count - (2 * sets)).Sum(m => Math.Abs(invariant[m] * values[m]));
+        double quadratic = Enumerable
+            .Range(2 * sets, values.Count - (2 * sets))
+            .Sum(m => Math.Abs(invariant[m] * values[m]));
         for (int set = 0; set < sets; set++)
         {
             (double slope, double curvature) = (invariant[set], invariant[sets + set]);
             (double first, double second) = (slope * values[set], curvature * values[sets + set]);
             bool completes = Math.Abs(slope) < 2 * FurthestZero * Math.Abs(curvature);
-            quadratic += Math.Abs(completes ? second + first + (_orbits.Order * slope * slope / (4 * curvature)) : second);
+            quadratic += Math.Abs(
+                completes ? second + first + (_orbits.Order * slope * slope / (4 * curvature)) : second
+            );
             linear += completes ? 0 : Math.Abs(first);
         }
 
@@ -193,7 +197,9 @@ internal sealed class Invariants
         return nulls is [] ? [] : [.. Matrix<double>.Build.DenseOfColumnVectors(nulls).QR().Q.EnumerateColumns()];
     }
 
-    /// <summary>The monomials of the standardised variables at a state or, given its rates, their rates of change.</summary>
+    /// <summary>
+    /// The monomials of the standardised variables at a state or, given its rates, their rates of change.
+    /// </summary>
     private Vector<double> Values(double[] state, double[]? rates = null)
     {
         double Score(int i) => i < 0 ? 1 : (state[i] - _centre[i]) / _spread[i];

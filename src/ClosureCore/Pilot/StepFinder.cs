@@ -29,7 +29,9 @@ internal static class StepFinder
     /// <param name="name">What errors call the model.</param>
     /// <param name="dynamics">What is to be advanced.</param>
     /// <param name="states">The sample states.</param>
-    /// <param name="span">For equations that depend on time: the length of time over which the samples are spread.</param>
+    /// <param name="span">
+    /// For equations that depend on time: the length of time over which the samples are spread.
+    /// </param>
     public static double Find(string name, VectorField dynamics, double[][] states, double span = 1)
     {
         // Multiples of the golden ratio fall on all phases of any period.
@@ -100,7 +102,9 @@ internal static class StepFinder
         return Math.Pow(SpectralRadii(Push, states, scales).DefaultIfEmpty().Median(), 2);
     }
 
-    /// <summary>The spectral radius of a field's Jacobian at each state, by power iteration on finite differences.</summary>
+    /// <summary>
+    /// The spectral radius of a field's Jacobian at each state, by power iteration on finite differences.
+    /// </summary>
     private static IEnumerable<double> SpectralRadii(
         Func<double[][], double[][]> field,
         double[][] states,

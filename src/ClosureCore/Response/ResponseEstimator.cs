@@ -110,7 +110,9 @@ public static class ResponseEstimator
         }
     }
 
-    /// <summary>Refuses a system whose fast part has no steady state to average over, quoting the term at fault.</summary>
+    /// <summary>
+    /// Refuses a system whose fast part has no steady state to average over, quoting the term at fault.
+    /// </summary>
     internal static void RequireSteady(TwoScaleSystem system, string what)
     {
         if (system.Coupling.TimeInFastPart is { } term)

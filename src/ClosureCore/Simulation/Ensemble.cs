@@ -37,7 +37,9 @@ internal sealed unsafe class Ensemble(
     /// <summary>The steps already taken, when a run is continued.</summary>
     public long FirstStep { get; init; }
 
-    /// <summary>The time at which each member's spin-up ends. A start that holds its own inputs holds its time too.</summary>
+    /// <summary>
+    /// The time at which each member's spin-up ends. A start that holds its own inputs holds its time too.
+    /// </summary>
     public Func<int, double> TimeAfterSpinUp { get; init; } = _ => 0;
 
     /// <summary>Whether a closure, and not the user's equations, may be to blame for a blow-up.</summary>

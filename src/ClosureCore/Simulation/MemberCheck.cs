@@ -35,7 +35,9 @@ internal static class MemberCheck
             ? []
             : BetweenMembers(name, names, members, orbits).Concat(WithinOrbits(name, names, members, orbits)).Take(1);
 
-    /// <summary>A warning when the members all begin to one side of where they end: the spin-up was too short.</summary>
+    /// <summary>
+    /// A warning when the members all begin to one side of where they end: the spin-up was too short.
+    /// </summary>
     public static IEnumerable<string> Drift(Trajectory slow, int[] variables, Moments whole)
     {
         if (slow.SampleCount < LeastSamples || slow.Members < LeastMembers)

@@ -41,7 +41,9 @@ internal static class WorkBudget
         return monitor.Limited(new Allowance(name, Math.Max(LeastOperations, FullRuns * ofFullRun)));
     }
 
-    /// <summary>Charges a run before it begins; a negative number of steps gives back those that were not taken.</summary>
+    /// <summary>
+    /// Charges a run before it begins; a negative number of steps gives back those that were not taken.
+    /// </summary>
     public static void Charge(WorkMonitor monitor, VectorField dynamics, double steps, double step)
     {
         if (monitor.Allowance is not { } allowance)

@@ -20,7 +20,9 @@ internal static class DensityScores
     public static double Hellinger(SlowStatistics model, SlowStatistics reference) =>
         Math.Sqrt(0.5 * Masses(reference).Zip(Masses(model), (p, q) => Math.Pow(Math.Sqrt(p) - Math.Sqrt(q), 2)).Sum());
 
-    /// <summary>The share of its time that a run spends outside the central bins of the reference, with its deviations.</summary>
+    /// <summary>
+    /// The share of its time that a run spends outside the central bins of the reference, with its deviations.
+    /// </summary>
     public static (double[] Value, double[][] Deviations) Tails(SlowStatistics of, SlowStatistics reference)
     {
         double width = reference.Grid.BinWidth;
@@ -36,7 +38,9 @@ internal static class DensityScores
         return ([1 - Central(of.Pdf)], Array.ConvertAll(of.Deviations.Pdf, row => new[] { -Central(row) }));
     }
 
-    /// <summary>The share of the model's time in bins that the reference reaches neither themselves nor a neighbour of.</summary>
+    /// <summary>
+    /// The share of the model's time in bins that the reference reaches neither themselves nor a neighbour of.
+    /// </summary>
     public static double Unreached(SlowStatistics model, SlowStatistics reference)
     {
         double[] truth = Masses(reference);

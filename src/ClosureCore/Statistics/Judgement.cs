@@ -27,6 +27,12 @@ internal sealed record Judgement(
     // The tails are held to a share of time: with the default tolerance, to half of a false state that holds 1 %.
     private const double TailTolerance = 0.05;
 
+    // Unrelated variables have a cross-correlation of zero, which no run can measure to a share of itself. The
+    // tolerance takes it to be at least this share of the autocorrelation.
+    private const double LeastCross = 0.5;
+
+    private const int Auto = 1;
+    private const int Cross = 2;
     private const int Curves = 4;
 
     public bool Distinguishable { get; init; }
@@ -64,7 +70,9 @@ internal sealed record Judgement(
         // A constant has no spread to measure its mean by, but it has a grid.
         double spread = reference.IsConstant ? reference.Grid.BinWidth : Math.Sqrt(reference.Variance);
         double Relative(double size, int test) =>
-            test < Curves ? size / Length(model, reference, test)
+            test == Cross
+                ? size / Math.Max(Length(model, reference, Cross), LeastCross * Length(model, reference, Auto))
+            : test < Curves ? size / Length(model, reference, test)
             : test == Curves ? size / spread
             : test == Curves + 1 ? Math.Exp(Math.Min(size, 700)) - 1
             : size;
@@ -72,7 +80,7 @@ internal sealed record Judgement(
             tests.Select((test, i) => Relative(size(test), i) / (i == tests.Length - 1 ? TailTolerance : 1)).Max();
 
         // A variable that is its own partner has its autocorrelation twice.
-        SamplingTest[] distinct = [.. tests.Where((_, i) => i != 2 || reference.HasPartner)];
+        SamplingTest[] distinct = [.. tests.Where((_, i) => i != Cross || reference.HasPartner)];
         double joint = SamplingTest.Combine([
             .. distinct.Select(test => test.PValue),
             DensityScores.UnreachedPValue(model, reference),

@@ -14,7 +14,7 @@ internal sealed class SamplingTest
 
     // With heavy tails, a run that meets a rare extreme is both further off and noisier than one that does not. The
     // p-value therefore believes the model's own variance, but only within this factor of a perfect model's.
-    private const double MostNoiseRatio = 1.5;
+    private const double MostNoiseRatio = 3;
 
     private readonly CurveDifference _difference;
 

@@ -168,7 +168,9 @@ public sealed class SlowStatistics
     /// </summary>
     internal ByStatistic<double[][]> Deviations { get; }
 
-    /// <summary>The same for the mean and the variance. Files of format 1 lack them, and take those of the density.</summary>
+    /// <summary>
+    /// The same for the mean and the variance. Files of format 1 lack them, and take those of the density.
+    /// </summary>
     internal double[][] MomentDeviations { get; }
 
     /// <summary>Whether the variable does not vary, or by a negligible part of a bin.</summary>

@@ -53,7 +53,9 @@ public sealed class StatisticsComparison
         : ModelStatistics.IsConstant ? 1
         : double.PositiveInfinity;
 
-    /// <summary>∫ p log(p/q) over the bins, for the reference's density p and the model's q, each raised by 1e-10.</summary>
+    /// <summary>
+    /// ∫ p log(p/q) over the bins, for the reference's density p and the model's q, each raised by 1e-10.
+    /// </summary>
     public double KullbackLeibler => DensityScores.KullbackLeibler(ModelStatistics, ReferenceStatistics);
 
     /// <summary>The Hellinger distance between the probabilities of the bins, from 0 to 1.</summary>
@@ -77,7 +79,9 @@ public sealed class StatisticsComparison
     /// <summary>The relative error that every bound must be within for the model to be Consistent.</summary>
     public double Tolerance { get; }
 
-    /// <summary>The verdict on this variable, from the curves, the mean, the variance, the tails and unreached values.</summary>
+    /// <summary>
+    /// The verdict on this variable, from the curves, the mean, the variance, the tails and unreached values.
+    /// </summary>
     public Verdict Verdict => Judgement.VerdictOn(Judgement);
 
     /// <summary>
@@ -94,7 +98,9 @@ public sealed class StatisticsComparison
     /// </summary>
     public double? SettlingDuration => Judgement.SettlingDuration;
 
-    /// <summary>When the runs are too short: about how long both must be for a perfect model to be Consistent.</summary>
+    /// <summary>
+    /// When the runs are too short: about how long both must be for a perfect model to be Consistent.
+    /// </summary>
     public double? SufficientDuration => Judgement.SufficientDuration;
 
     /// <summary>The norm of the errors and floors.</summary>

@@ -156,7 +156,9 @@ internal sealed class Sweep
         }
     }
 
-    /// <summary>Another version may give other numbers, so its results are not reused. They are not lost either.</summary>
+    /// <summary>
+    /// Another version may give other numbers, so its results are not reused. They are not lost either.
+    /// </summary>
     private void WarnOfOtherVersions(WorkMonitor monitor)
     {
         foreach (string key in Folder is { Exists: true } && _missing.Count > 0 ? Folder.Keys() : [])

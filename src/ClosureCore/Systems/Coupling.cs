@@ -87,7 +87,9 @@ internal sealed class Coupling
     /// <summary>Why G is not <c>g(y) + H(x) y + h(x)</c>, or null if it is.</summary>
     public string? FastFormViolation { get; private set; }
 
-    /// <summary>Quotes a term through which the time acts on the fast variables or on a form; null if none does.</summary>
+    /// <summary>
+    /// Quotes a term through which the time acts on the fast variables or on a form; null if none does.
+    /// </summary>
     public string? TimeInFastPart { get; }
 
     /// <summary>Quotes noise on a slow variable that depends on a fast one; null if there is none.</summary>

@@ -44,7 +44,9 @@ internal sealed record SystemRecipe(
     /// <summary>Where the equations come from.</summary>
     public string? Citation { get; } = CitationIn(Text);
 
-    /// <summary>The recipe of a built-in system. Its text is stored in users' files, and stays free of the citation.</summary>
+    /// <summary>
+    /// The recipe of a built-in system. Its text is stored in users' files, and stays free of the citation.
+    /// </summary>
     public static SystemRecipe BuiltIn(SystemRecipe file) =>
         file with
         {

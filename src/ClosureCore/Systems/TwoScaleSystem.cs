@@ -61,7 +61,9 @@ public sealed class TwoScaleSystem : DynamicalModel
     /// <summary>The equations as text. <see cref="Parameters"/> overrides the values written in them.</summary>
     public string Equations => Recipe.Text;
 
-    /// <summary>Where the system is published: what follows <c># Source:</c> in its equations, if anything does.</summary>
+    /// <summary>
+    /// Where the system is published: what follows <c># Source:</c> in its equations, if anything does.
+    /// </summary>
     public string? Citation => Recipe.Citation;
 
     /// <summary>Warnings about the equations.</summary>

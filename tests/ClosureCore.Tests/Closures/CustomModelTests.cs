@@ -126,7 +126,8 @@ public class CustomModelTests
     [Fact]
     public void Hidden_noise_starts_a_forecast_at_its_stationary_spread()
     {
-        // With e stationary, x has the variance 2 (t - 1 + exp(-t)) at the lead t; from e = 0 it would be a third at 0.5.
+        // With e stationary, x has the variance 2 (t - 1 + exp(-t)) at the lead t; from e = 0 it would be a third at
+        // 0.5.
         ReducedModel model = ReducedModel.FromEquations("slow x; hidden e; x' = e; e' = -e; noise e = sqrt(2)");
         Trajectory truth = Gaussian(1, 8, 2000).Select([0], ["x"]);
         ForecastSkill skill = Forecasts.Measure(model, truth, new() { MaxLead = 0.5, TimeStep = 0.02 })[0];
@@ -216,4 +217,28 @@ public class CustomModelTests
                 ReducedModel.FromEquations(other, Pair).Expanded
             )
         );
+
+    [Fact]
+    public void A_fitted_term_is_refused_by_a_system_of_another_size()
+    {
+        static TwoScaleSystem Ring(int size) =>
+            SystemBuilder.FromEquations(
+                $"slow x[{size}]; fast y[{size}]; x[i]' = y[i] - x[i]; y[i]' = x[i] - 20*y[i]; noise y[i] = 10"
+            );
+        string text = new Reducer(Simulator.Run(Ring(4), new RunSettings { Duration = 200 }))
+            .Make(new ClosureSettings(ClosureKind.Fdt, NoiseKind.White))
+            .AsWritten()
+            .Equations!;
+        Assert.Equal(4, ReducedModel.FromEquations(text, Ring(4)).Dynamics.NoiseTimes.Length);
+        Assert.Contains(
+            "x[8]",
+            Assert
+                .Throws<ClosureCore.Foundation.ClosureException>(() => ReducedModel.FromEquations(text, Ring(8)))
+                .Message
+        );
+    }
+
+    [Fact]
+    public void A_parameter_that_the_text_declares_acts_everywhere_in_it() =>
+        Assert.DoesNotContain("parameter", ReducedModel.FromEquations("u' += F; noise v = 1", Pair).Equations);
 }

@@ -298,4 +298,28 @@ public class FittedClosureTests
         );
         AssertRefused("NoFastVariables", "-FiniteDifference", () => reducer.Make(new(ClosureKind.Regression)));
     }
+
+    [Theory]
+    [InlineData("ito")]
+    [InlineData("stratonovich")]
+    public void Differences_do_not_take_the_drift_of_the_slow_noise_for_coupling(string reading)
+    {
+        TwoScaleSystem system = SystemBuilder.FromEquations(
+            $"slow x; fast y; wiener w {reading}; x' = 1 - x + 0.5*x*w + 0.01*y; y' = -20*y; noise y = 1"
+        );
+        double Slope(int seed) => new Reducer(
+                Simulator.Run(
+                    system,
+                    new RunSettings
+                    {
+                        Duration = 4000,
+                        SampleInterval = 0.01,
+                        Seed = seed,
+                    }
+                )
+            ).Make(new ClosureSettings(ClosureKind.Polynomial) { Degree = 1, FiniteDifference = true }).Coefficients![1];
+
+        // The drift in question has the slope 0.125. A forward difference adds half a sample interval.
+        AssertCentredOn(0, Enumerable.Range(0, 12).Select(Slope), bias: 0.005);
+    }
 }

@@ -282,4 +282,25 @@ public class LyapunovTests
         AssertRefused("RunTooShort", () => Lyapunov.Measure(Lorenz63, settings: For(0.8, 0.01)));
         AssertRefused("BlowUp", () => Lyapunov.Measure(Lorenz63, settings: For(320, 0.5)));
     }
+
+    [Fact]
+    public void A_run_that_has_not_left_an_unstable_point_says_that_it_is_too_short() =>
+        Sampling.AssertWarns(
+            Lyapunov
+                .Measure(
+                    SystemBuilder.FromEquations(
+                        "slow a, b; fast y; a' = 2*a*(1 - a^2 - b^2) - b + 0.01*y; b' = 2*b*(1 - a^2 - b^2) + a; y' = -20*y"
+                    ),
+                    settings: new RunSettings
+                    {
+                        Duration = 2,
+                        InitialState =
+                        [
+                            [1e-6, 0, 0],
+                        ],
+                    }
+                )
+                .Warnings,
+            "too short"
+        );
 }

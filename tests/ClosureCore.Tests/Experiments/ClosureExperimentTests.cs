@@ -105,4 +105,17 @@ public class ClosureExperimentTests
         );
         Assert.Equal(new WorkMonitor().Activity, monitor.Activity);
     }
+
+    [Fact]
+    public void A_model_that_needs_endless_steps_fails_by_name_and_the_others_are_kept()
+    {
+        ClosureSettings stiff = ClosureSettings.Written("hidden m; m' = -1e6*m; noise m = 1; x[i]' += m", "Stiff");
+        ClosureExperiment experiment = ClosureExperiment.Run(
+            Small,
+            new ExperimentSettings { Closures = [stiff, new(ClosureKind.ZeroOrder)], Run = Short }
+        );
+        ClosureFailure failure = Assert.Single(experiment.Failures);
+        Assert.Equal(("Stiff", "OverBudget"), (failure.Model, failure.Error.ErrorId));
+        Assert.Equal("ZeroOrder", Assert.Single(experiment.Comparisons).Model);
+    }
 }

@@ -183,7 +183,7 @@ public class IntegratorTests
         }
 
         Allocated(10_000);
-        Assert.InRange(Allocated(10_000) - Allocated(10), long.MinValue, 5000);
+        Assert.InRange(Allocated(100_000) - Allocated(10_000), long.MinValue, 5000);
     }
 
     private static ModelRun Run(string text, double step, double duration) =>

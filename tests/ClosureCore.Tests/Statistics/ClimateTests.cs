@@ -159,8 +159,7 @@ public class ClimateTests
                 ),
         ];
 
-        // Three binomial standard errors about 5 % reach from 1 to 9 %. Two of the four curves coincide here, which
-        // lowers the joint rate.
+        // Three binomial standard errors about 5 % reach from 1 to 9 %.
         Assert.InRange(rows.Count(row => row.Distinguishable), 0.01 * Pairs, 0.09 * Pairs);
         Assert.All(Enumerable.Range(0, 4), curve =>
         {

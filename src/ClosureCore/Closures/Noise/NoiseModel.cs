@@ -26,7 +26,9 @@ internal sealed record NoiseBasis
 /// <param name="Diffusion">Its term in each slow equation.</param>
 internal sealed record ClosureNoise(Diffusion Diffusion)
 {
-    /// <summary>For noise on the forms: maps a form and a function of x to one whose mean is their covariance.</summary>
+    /// <summary>
+    /// For noise on the forms: maps a form and a function of x to one whose mean is their covariance.
+    /// </summary>
     public Func<int, Func<Expr, Expr>>? CovarianceWithForm { get; init; }
 }
 

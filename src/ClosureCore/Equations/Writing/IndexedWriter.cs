@@ -4,7 +4,9 @@ using ClosureCore.Systems;
 
 namespace ClosureCore.Equations.Writing;
 
-/// <summary>Writes expressions back as statements, with one for all the variables that a symmetry makes alike.</summary>
+/// <summary>
+/// Writes expressions back as statements, with one for all the variables that a symmetry makes alike.
+/// </summary>
 internal sealed class IndexedWriter
 {
     private readonly SystemEquations _equations;
@@ -209,7 +211,9 @@ internal sealed class IndexedWriter
         return array.Sizes is [] ? array.Name : $"{array.Name}[{string.Join(',', indices)}]";
     }
 
-    /// <summary>A place on a ring of cells of some width, from 1, as seen from the first cell by the shorter way.</summary>
+    /// <summary>
+    /// A place on a ring of cells of some width, from 1, as seen from the first cell by the shorter way.
+    /// </summary>
     private string Position(int place, int width, int? index)
     {
         if (index is null)

@@ -74,7 +74,9 @@ internal static class Notation
     public static string Comment(string text, char mark = '#') =>
         $"{mark} {string.Concat(text.ReplaceLineEndings(" ").EnumerateRunes().Select(letter => Rune.IsControl(letter) ? " " : letter.ToString()))}";
 
-    /// <summary>The blank at which to break: the last that fits outside any brackets, if that fills half the line.</summary>
+    /// <summary>
+    /// The blank at which to break: the last that fits outside any brackets, if that fills half the line.
+    /// </summary>
     private static int Break(ReadOnlySpan<char> text, int width)
     {
         (int best, int bestDepth, int depth) = (-1, int.MaxValue, 0);

@@ -14,7 +14,9 @@ internal sealed class ResolvedWriter(Document system)
         + (declaration.IsRing ? " ring" : "")
         + (declaration.IsStratonovich ? " stratonovich" : "");
 
-    /// <summary>The equations and noise of the chosen slow variables, after the noises and definitions that they read.</summary>
+    /// <summary>
+    /// The equations and noise of the chosen slow variables, after the noises and definitions that they read.
+    /// </summary>
     public IEnumerable<string> Statements(Func<string, bool> chosen)
     {
         bool IsChosen(Definition statement) =>

@@ -77,7 +77,9 @@ internal sealed class SharedParts(Symmetry symmetry)
         return found;
     }
 
-    /// <summary>The terms of a sum, its constant first. All shifts of a term, equally weighted, are given as one.</summary>
+    /// <summary>
+    /// The terms of a sum, its constant first. All shifts of a term, equally weighted, are given as one.
+    /// </summary>
     public IEnumerable<(double Weight, Expr Term, bool OverRing)> Terms(Expr sum)
     {
         (double Weight, Expr Term)[] terms = [.. sum.Terms().OrderBy(entry => !entry.Term.IsConstant)];

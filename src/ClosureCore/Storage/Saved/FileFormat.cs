@@ -9,7 +9,8 @@ internal static class FileFormat
     public const string Name = "ClosureModule";
 
     /// <summary>
-    /// Rises only when an earlier release would misread a file, or call it damaged. A field that it can ignore needs no new version.
+    /// Rises only when an earlier release would misread a file, or call it damaged. A field that it can ignore needs no
+    /// new version.
     /// </summary>
     public const int Version = 2;
 

@@ -69,7 +69,10 @@ internal static class TrajectoryCodec
         );
     }
 
-    /// <summary>Reads a series, which must have whichever of its three lengths are given. Format 1 has no start, which for a run is one interval.</summary>
+    /// <summary>
+    /// Reads a series, which must have whichever of its three lengths are given. Format 1 has no start, which for a run
+    /// is one interval.
+    /// </summary>
     public static Trajectory ReadSeries(
         EntryReader entry,
         string key,

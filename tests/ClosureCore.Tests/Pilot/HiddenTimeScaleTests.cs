@@ -1,0 +1,43 @@
+using ClosureCore.Closures;
+using ClosureCore.Simulation;
+using static ClosureCore.Tests.Sampling;
+
+namespace ClosureCore.Tests.Pilot;
+
+/// <summary>Time scales that the slow variables' correlations do not show.</summary>
+public class HiddenTimeScaleTests
+{
+    [Theory]
+    [InlineData("x' = -x/100; noise x = 0.1*cos(2*pi*t)", 0.25)]
+    [InlineData("x' = -x/100 + 3*sin(2*pi*t); noise x = 0.1", 0.5 + (9 / (8 * Math.PI * Math.PI)))]
+    public void Defaults_resolve_a_forcing_that_is_much_faster_than_the_variable(string equations, double variance)
+    {
+        ReducedModel model = ReducedModel.FromEquations($"slow x; time t; {equations}");
+        ModelRun[] runs =
+        [
+            .. Enumerable
+                .Range(0, 8)
+                .Select(seed => Simulator.Run(model, new RunSettings { Duration = 80_000, Seed = seed })),
+        ];
+        AssertCentredOn(0, runs.Select(run => run.SlowMean));
+        AssertCentredOn(variance, runs.Select(run => run.SlowVariance));
+    }
+
+    [Fact]
+    public void Members_that_see_part_of_a_cycle_say_so()
+    {
+        ReducedModel model = ReducedModel.FromEquations("slow x; time t; x' = -x + 0.1*sin(2*pi*t/365); noise x = 1");
+        AssertWarns(Simulator.Run(model, new RunSettings { Duration = 10_000 }).Warnings, "a multiple of 5840");
+        Assert.Empty(Simulator.Run(model, new RunSettings { Duration = 5840 }).Warnings);
+    }
+
+    [Fact]
+    public void A_run_that_is_still_on_its_way_says_so()
+    {
+        const string Memory =
+            "slow T; hidden m; T' = 290 - T + 0.5*(m - T); m' = (T - m)/50; noise T = 1; start T = 290";
+        var settings = new RunSettings { Duration = 5000, SpinUp = 100 };
+        AssertWarns(Simulator.Run(ReducedModel.FromEquations(Memory), settings).Warnings, "T is still drifting");
+        Assert.Empty(Simulator.Run(ReducedModel.FromEquations($"{Memory}, m = 290"), settings).Warnings);
+    }
+}
