@@ -43,7 +43,10 @@ internal sealed record Judgement(
 
     public static Judgement Of(SlowStatistics model, SlowStatistics reference, ErrorNorm norm, double tolerance)
     {
-        double lengths = reference.Origin.Duration / model.Origin.Duration;
+        // Members that started apart and came to rest together count as copies, but a perfect model's would not have.
+        double planned = model.Settings is { Seed: not null, InitialState: null, Duration: { } whole } ? whole : 0;
+        double lengths =
+            reference.Origin.Duration / (planned > 1.01 * model.Origin.Duration ? planned : model.Origin.Duration);
         SamplingTest Test(Func<SlowStatistics, (double[], double[][])> estimate) =>
             new(estimate(model), estimate(reference), lengths);
         SamplingTest[] tests =

@@ -48,9 +48,11 @@ public class VerdictTests
         Assert.InRange(Judge(Truth, advised).Count(row => row.Verdict == Verdict.Consistent), 15, Trials);
     }
 
-    [Fact]
-    public void The_floor_does_not_depend_on_the_model() =>
-        Assert.All(Judge(Truth, 2000).Zip(Judge(Model(FalseWell), 2000)), pair =>
+    [Theory]
+    [InlineData(FalseWell)]
+    [InlineData("x' = 1 - x")]
+    public void The_floor_does_not_depend_on_the_model(string fault) =>
+        Assert.All(Judge(Truth, 2000).Zip(Judge(Model(fault), 2000)), pair =>
             Assert.Equal(pair.First.NoiseFloor.All, pair.Second.NoiseFloor.All, (a, b) => Math.Abs(a - b) < 1e-12)
         );
 
