@@ -21,6 +21,9 @@ internal sealed class AveragingRounds(Reduction reduction)
     private const int MostRounds = 12;
     private const int Members = Schedule.DefaultMembers;
 
+    // Ten seconds of fitting or so: hundreds of times what the Lorenz models take. The next round is then the last.
+    private const double MostFitOperations = 1e10;
+
     // States in the last round times the shifts of the symmetry, within a budget of variable-steps.
     private const int WantedRows = 400_000;
     private const int MostStates = 20_480;
@@ -54,6 +57,8 @@ internal sealed class AveragingRounds(Reduction reduction)
         Lanes.Widest
     );
 
+    private double _fitOperations;
+
     public ClosureTerms Run()
     {
         var averages = new FrozenAverages(_system, _seed, _settings.ThreadCount);
@@ -65,6 +70,7 @@ internal sealed class AveragingRounds(Reduction reduction)
                 .Select(member => _system.DrawStart(member, starts.Branch(member))[.._system.SlowCount]),
         ];
         bool last = false;
+        bool cutShort = false;
         for (int round = 1; ; round++)
         {
             Moments trained = MomentsOf(states);
@@ -94,7 +100,7 @@ internal sealed class AveragingRounds(Reduction reduction)
                     .. warnings,
                     .. ScaleSeparation.Warnings(_system, visited, fastTime, _monitor),
                 ]);
-                if (!settled && (round == MostRounds || astray))
+                if (!settled && (cutShort || astray))
                 {
                     reduction.Warnings.Add(
                         Message.Of(
@@ -110,7 +116,8 @@ internal sealed class AveragingRounds(Reduction reduction)
                 };
             }
 
-            last = settled || round == MostRounds - 1;
+            cutShort = round == MostRounds - 1 || _fitOperations > MostFitOperations;
+            last = settled || cutShort;
             double[][] next = visited.Thin(StatesInRound(fast, last));
 
             // A fit is flat outside its range, so under a strong feedback its model overshoots. The old states then
@@ -194,10 +201,9 @@ internal sealed class AveragingRounds(Reduction reduction)
             );
 
         var samples = new FormSamples(Table(states), MomentsOf(states), Table(forms));
-        return ClosureTerms.Of(
-            new FormRegression(_system, samples, degree, _settings.ThreadCount, _monitor),
-            new Regularisation()
-        );
+        var regression = new FormRegression(_system, samples, degree, _settings.ThreadCount, _monitor);
+        _fitOperations += regression.Operations;
+        return ClosureTerms.Of(regression, new Regularisation());
     }
 
     private double[][] Scattered(double[][] states, Moments before, RandomStream random)

@@ -23,7 +23,7 @@ internal sealed class FormFit
         _others;
     private readonly int _target;
     private readonly WorkMonitor _monitor;
-    private readonly Dictionary<(FitShape, double), double> _errors = [];
+    private readonly Dictionary<(FitShape Shape, double Ridge), double> _errors = [];
     private readonly (FitShape Shape, double Ridge) _best;
 
     /// <summary>Varies one choice at a time, from the largest shape, while the error falls.</summary>
@@ -57,6 +57,10 @@ internal sealed class FormFit
 
         _best = best;
     }
+
+    /// <summary>The operations spent on choosing the fit: a Cholesky factorisation for each candidate and fold.</summary>
+    public double Operations =>
+        _errors.Keys.Sum(choice => _folds.Length * Math.Pow(_features.Within(choice.Shape).Length, 3) / 3);
 
     /// <summary>The fit to all folds.</summary>
     public (Expr Value, string Summary) Solve(Regularisation regularisation)

@@ -100,6 +100,9 @@ internal sealed class FormRegression
 
     public Coupling Coupling => _coupling;
 
+    /// <inheritdoc cref="FormFit.Operations"/>
+    public double Operations => _fits.Sum(entry => entry.Fit.Operations);
+
     /// <summary>The moments of the states, beyond whose extremes a fit is flat.</summary>
     public Moments Range { get; }
 
