@@ -29,6 +29,9 @@ internal sealed class Conservation
     private const int MostMembers = Schedule.DefaultMembers;
 
     private static readonly ConditionalWeakTable<VectorField, StrongBox<Conservation?>> Known = [];
+
+    // For models that were given their step. The search can take as long as a short run.
+    private static readonly ConditionalWeakTable<VectorField, StrongBox<Invariants?>> WithoutPilot = [];
     private readonly ConcurrentDictionary<double, double> _rates = [];
     private readonly VectorField _dynamics;
     private readonly Invariants _invariants;
@@ -107,7 +110,11 @@ internal sealed class Conservation
         double[][] after = [.. run.Final.Take(before.Length).Select(end => end[..model.Dynamics.Count])];
         Invariants? invariants = Known.TryGetValue(model.Dynamics, out StrongBox<Conservation?>? known)
             ? known.Value?._invariants
-            : Invariants.Find(model.Dynamics, model.Symmetry.State, [.. before, .. after]);
+            : WithoutPilot
+                .GetValue(model.Dynamics, _ =>
+                    new(Invariants.Find(model.Dynamics, model.Symmetry.State, [.. before, .. after]))
+                )
+                .Value;
         return invariants?.Change(before, after);
     }
 
