@@ -24,6 +24,9 @@ internal sealed class Invariants
     // In standard deviations. A square whose zero lies further off is a linear term, for all that a run can tell.
     private const double FurthestZero = 10;
 
+    // A variable that never moves has terms of no size, against which rounding would look like a large change.
+    private const double LeastSize = 1e-3;
+
     // Each monomial is summed over the shifts of the symmetry. A second index of −1 stands for the factor one.
     private readonly (int First, int Second)[] _monomials;
     private readonly Orbits _orbits;
@@ -112,7 +115,7 @@ internal sealed class Invariants
             linear += completes ? 0 : Math.Abs(first);
         }
 
-        return Math.Max(quadratic, linear);
+        return Math.Max(Math.Max(quadratic, linear), LeastSize * invariant.L2Norm());
     }
 
     /// <summary>One product of two different variables for each set that the shifts turn into one another.</summary>
