@@ -72,6 +72,10 @@ public sealed class MeasureForecastSkillCommand : ThreadedCmdlet
     [Parameter]
     public double? TimeStep { get; set; }
 
+    /// <inheritdoc cref="RunCmdlet.Scheme"/>
+    [Parameter]
+    public IntegrationScheme? Scheme { get; set; }
+
     /// <summary>Selects the perturbations and the noise. The default is fixed, so results repeat.</summary>
     [Parameter]
     public long? Seed { get; set; }
@@ -102,6 +106,7 @@ public sealed class MeasureForecastSkillCommand : ThreadedCmdlet
             Members = Members,
             Perturbation = Perturbation,
             TimeStep = TimeStep,
+            Scheme = Scheme,
             Seed = Seed,
             Folds = Folds,
             Pool = Pool,

@@ -20,6 +20,10 @@ public abstract class RunCmdlet : ThreadedCmdlet
     [Parameter]
     public double? TimeStep { get; set; }
 
+    /// <summary>RungeKutta, or Exponential, which treats stiff linear terms exactly. By default it is exponential if that allows a far longer step, or if -TimeStep needs it.</summary>
+    [Parameter]
+    public IntegrationScheme? Scheme { get; set; }
+
     /// <summary>The time between samples, a whole number of steps.</summary>
     [Parameter]
     public double? SampleInterval { get; set; }
@@ -52,6 +56,7 @@ public abstract class RunCmdlet : ThreadedCmdlet
             Duration = Duration,
             Members = Members,
             TimeStep = TimeStep,
+            Scheme = Scheme,
             SampleInterval = SampleInterval,
             SpinUp = SpinUp,
             Seed = Seed,

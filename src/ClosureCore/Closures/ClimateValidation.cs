@@ -109,10 +109,13 @@ internal static class ClimateValidation
     {
         try
         {
-            ModelRun run = Simulator.Run(model, trial, monitor: monitor);
+            // A fit that brings a longer step of its own need not keep that of an earlier one.
+            RunSettings settings =
+                model.Terms.Step > trial.TimeStep ? trial with { TimeStep = null, Scheme = null } : trial;
+            ModelRun run = Simulator.Run(model, settings, monitor: monitor);
 
             // Later fits are much alike, so they keep this step, and need no pilot run of their own.
-            trial = run.Settings with { ThreadCount = trial.ThreadCount };
+            trial = run.Settings with { ThreadCount = trial.ThreadCount, IsStepKnown = true };
             StatisticsComparison[] rows = comparer.Judge(run, monitor);
             double error = Math.Sqrt(
                 rows.SelectMany(row => row.Errors.All.Select((_, curve) => SquaredScore(row, curve))).Average()

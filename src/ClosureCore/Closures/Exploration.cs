@@ -127,6 +127,7 @@ internal sealed class Exploration(Reduction reduction)
         return StepRetry.Run(run.TimeStep, _monitor, step =>
         {
             Schedule schedule = Schedule.Resolve(
+                model.Dynamics,
                 new RunSettings { Members = Members, Seed = _seed },
                 () => run with { TimeStep = step },
                 true,

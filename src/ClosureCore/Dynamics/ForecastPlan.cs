@@ -101,7 +101,14 @@ internal sealed record ForecastPlan(Schedule Schedule, int Stride, (int Member, 
         }
 
         Schedule schedule = Resolve(model, reference, settings, interval, leads, warnings, monitor);
-        HiddenHistory? history = HiddenHistory.For(model, truth, schedule.TimeStep, (int)usable / 2, warnings, monitor);
+        HiddenHistory? history = HiddenHistory.For(
+            model,
+            truth,
+            SchemeChoice.ExplicitStep(model.Dynamics, schedule),
+            (int)usable / 2,
+            warnings,
+            monitor
+        );
         int first = history?.Length ?? 0;
         var plan = new ForecastPlan(
             schedule,
@@ -132,6 +139,7 @@ internal sealed record ForecastPlan(Schedule Schedule, int Stride, (int Member, 
             Starts = StartCount,
             Members = Schedule.Members,
             TimeStep = Schedule.TimeStep,
+            Scheme = Schedule.Scheme,
             Seed = Schedule.Seed,
             ThreadCount = null,
         };
@@ -168,11 +176,14 @@ internal sealed record ForecastPlan(Schedule Schedule, int Stride, (int Member, 
             Duration = leads * interval,
             Members = 1,
             TimeStep = settings.TimeStep ?? (reference.Model.Name == model.Name ? reference.Settings.TimeStep : null),
+            Scheme = settings.Scheme
+                ?? (reference.Model.Name == model.Name && settings.TimeStep is null ? reference.Settings.Scheme : null),
             SampleInterval = interval,
             SpinUp = 0,
             Seed = settings.Seed,
         };
         Schedule schedule = Schedule.Resolve(
+            model.Dynamics,
             model.Inherit(run),
             () => model.FindDefaults(monitor),
             random,
@@ -183,7 +194,7 @@ internal sealed record ForecastPlan(Schedule Schedule, int Stride, (int Member, 
         };
         return settings.TimeStep is null
             ? schedule
-            : schedule.WithStepChecked(() => model.FindDefaults(monitor), warnings);
+            : schedule.WithStepChecked(model.Dynamics, () => model.FindDefaults(monitor), warnings);
     }
 
     /// <summary>

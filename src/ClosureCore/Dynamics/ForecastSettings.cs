@@ -31,6 +31,9 @@ public sealed record ForecastSettings
     /// <summary>The Runge-Kutta step.</summary>
     public double? TimeStep { get; init; }
 
+    /// <summary>The scheme. By default it is exponential if that allows a far longer step, or if a given step needs it.</summary>
+    public IntegrationScheme? Scheme { get; init; }
+
     /// <summary>Selects the perturbations and the noise.</summary>
     public long? Seed { get; init; }
 
@@ -55,6 +58,7 @@ public sealed record ForecastSettings
                 (nameof(Members), Members),
                 (nameof(Perturbation), Perturbation),
                 (nameof(TimeStep), TimeStep),
+                (nameof(Scheme), Scheme == IntegrationScheme.RungeKutta ? null : Scheme),
                 (nameof(Seed), Seed),
                 (nameof(Folds), Folds),
             }
@@ -72,6 +76,7 @@ public sealed record ForecastSettings
         {
             Members = Members,
             TimeStep = TimeStep,
+            Scheme = Scheme,
             SampleInterval = SampleInterval,
             ThreadCount = ThreadCount,
         }.Validate();

@@ -57,7 +57,7 @@ internal static class HeldOutForecasts
             );
         }
 
-        ForecastSettings alike = whole.Fill(settings) with { TimeStep = settings.TimeStep };
+        ForecastSettings alike = whole.Fill(settings) with { TimeStep = settings.TimeStep, Scheme = settings.Scheme };
         int[] members = CurveMeter.DistinctMembers(reference.Slow);
         List<double[][]> sums = [];
         for (int fold = 0; fold < folds; fold++)

@@ -54,6 +54,10 @@ public static class Lyapunov
             settings with
             {
                 SampleInterval = settings.SampleInterval ?? settings.TimeStep,
+
+                // A whole spectrum holds the stiff rates themselves, so its step must resolve them.
+                Scheme = settings.Scheme
+                    ?? (vectors == size && settings.TimeStep is null ? IntegrationScheme.RungeKutta : null),
             },
             warnings,
             monitor

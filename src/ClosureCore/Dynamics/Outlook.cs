@@ -63,7 +63,14 @@ internal static class Outlook
         };
         warnings.AddRange(settings.InitialState.SelectMany(((IReducedModel)model).InspectStart).Take(1));
         Schedule schedule = model.Plan(settings, [], monitor);
-        HiddenHistory? history = HiddenHistory.For(model, past, schedule.TimeStep, last, warnings, monitor);
+        HiddenHistory? history = HiddenHistory.For(
+            model,
+            past,
+            SchemeChoice.ExplicitStep(model.Dynamics, schedule),
+            last,
+            warnings,
+            monitor
+        );
         IEnumerable<double[]> Hidden(int member) =>
             history?.At((member, last), each, RandomStream.For(schedule.Seed, "outlook").Branch(member))
             ?? Enumerable.Repeat<double[]>([], each);

@@ -172,6 +172,7 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
                         _inherited with
                         {
                             TimeStep = step,
+                            Scheme = planned.Scheme,
                             SampleInterval = planned.SampleInterval,
                         },
                         monitor: limited

@@ -101,7 +101,7 @@ internal static class SplitAdvice
         for (int stretch = 0; stretch < Stretches; stretch++)
         {
             double[][] from = states;
-            (last, states) = StepRetry.Run(StepFinder.Find(name, field, states) / 2, monitor, step =>
+            (last, states) = StepRetry.Run(new StepFinder(name, field, states).Explicit() / 2, monitor, step =>
             {
                 var schedule = new Schedule(
                     step,

@@ -35,7 +35,10 @@ internal static class FineRun
         var ensemble = new Ensemble(
             run.Name,
             run.Model.Dynamics,
-            new Schedule(step, Stride, spinUp, samples * Stride, Members, settings.Seed!.Value),
+            new Schedule(step, Stride, spinUp, samples * Stride, Members, settings.Seed!.Value)
+            {
+                IsExponential = settings.Scheme == IntegrationScheme.Exponential,
+            },
             (member, random) =>
                 [.. ends[member % ends.Length].Select(value => value * (1 + (Nudge * random.NextNormal())))],
             threads

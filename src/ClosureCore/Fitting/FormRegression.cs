@@ -109,7 +109,7 @@ internal sealed class FormRegression
         if (Array.Exists(_fits, fit => fit.Features.IsPooled))
         {
             yield return Message.Of(
-                $"More than {FeatureSet.MostSeparate} slow variables of {_system.Name} reach one coupling term through different drives, so the fit gives all those drives one shape. If they act differently, write your own closure with -Equations."
+                $"More than {PolynomialFeatures.MostSeparate} slow variables of {_system.Name} reach one coupling term through different drives, so the fit gives all those drives one shape. If they act differently, write your own closure with -Equations."
             );
         }
 
@@ -188,20 +188,22 @@ internal sealed class FormRegression
     private FormFit[] Fit(SignSymmetry signs, int degree)
     {
         var neighbourhood = new Neighbourhood(_system);
-        var predictors = new Predictors(
-            _samples.Moments,
-            _samples.Core ?? _samples.Moments,
-            new(() => _samples.Slow.Thin(8 * StateSample.Size)),
-            signs
+        var states = new Lazy<double[][]>(() => _samples.Slow.Thin(8 * StateSample.Size));
+        var predictors = new Predictors(_samples.Moments, _samples.Core ?? _samples.Moments, states, signs);
+
+        // Other targets only resemble their forms.
+        SlavedModes? modes = _samples.Targets is null ? SlavedModes.Of(_system, _samples.Moments, states) : null;
+        FeatureSet[] sets = Array.ConvertAll(_orbits.Members, orbit =>
+            new PolynomialFeatures(
+                _system.Coupling,
+                neighbourhood,
+                predictors,
+                modes,
+                _like[orbit[0]],
+                degree,
+                _samples.AreMoving
+            ).Set
         );
-        FeatureSet[] sets = Array.ConvertAll(_orbits.Members, orbit => new FeatureSet(
-            _system.Coupling,
-            neighbourhood,
-            predictors,
-            _like[orbit[0]],
-            degree,
-            _samples.AreMoving
-        ));
 
         // Forms with the same features, such as the sum and the sum of squares of one cell, share one pass over the
         // data.

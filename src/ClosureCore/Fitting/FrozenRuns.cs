@@ -128,7 +128,10 @@ internal sealed class FrozenRuns(TwoScaleSystem system, long seed, int? threads,
             samples * stride,
             members,
             seed
-        );
+        )
+        {
+            IsExponential = scales.IsExponential,
+        };
     }
 
     /// <summary>Each member's row and last state. Members that blow up are carried along.</summary>

@@ -11,6 +11,7 @@ namespace ClosureCore.Kernels;
 /// <para>For additive noise it is enough that the first stage adds b and the last takes it away. Noise that depends on
 /// the state needs two half steps, with ΔW/h + b and ΔW/h − b (Ninomiya and Ninomiya 2009, Finance Stoch. 13), and is
 /// read in Stratonovich's sense. Both have weak order two. Red noise is held constant through each step.</para>
+/// <para>An <see cref="ExponentialStep"/> may take the place of the Runge-Kutta step and its white noise.</para>
 /// </remarks>
 internal sealed unsafe class Stepper
 {
@@ -21,6 +22,7 @@ internal sealed unsafe class Stepper
     private readonly int _count;
     private readonly double _step;
     private readonly IStages _stages;
+    private readonly ExponentialStep? _exponential;
     private readonly RandomStream[] _streams;
     private readonly (double Memory, double Gain, double Bridge)[] _noise;
     private readonly int _inputLength;
@@ -38,14 +40,15 @@ internal sealed unsafe class Stepper
     /// <param name="step">The time step.</param>
     /// <param name="streams">The noise stream of each lane; none to leave the noise out.</param>
     /// <param name="arena">Holds the working arrays.</param>
-    public Stepper(VectorField dynamics, double step, RandomStream[] streams, Arena arena)
+    /// <param name="exponential">Whether to treat the linear part exactly.</param>
+    public Stepper(VectorField dynamics, double step, RandomStream[] streams, Arena arena, bool exponential = false)
     {
         (_count, _step, _stages, _streams) = (dynamics.Count, step, dynamics.Stages, streams);
-        _noise = Array.ConvertAll(streams.Length == 0 ? [] : dynamics.NoiseTimes, time =>
-            time == 0
-                ? (0.0, 1 / Math.Sqrt(step), Math.Sqrt(2 / step))
-                : (Math.Exp(-step / time), Math.Sqrt(1 - Math.Exp(-2 * step / time)), 0.0)
-        );
+        _noise = Array.ConvertAll(streams.Length == 0 ? [] : dynamics.NoiseTimes, time => time > 0
+                ? (Math.Exp(-step / time), Math.Sqrt(1 - Math.Exp(-2 * step / time)), 0.0)
+            : exponential ? (0.0, 0.0, 0.0)
+            : (0.0, 1 / Math.Sqrt(step), Math.Sqrt(2 / step)));
+        _exponential = exponential ? new ExponentialStep(dynamics, step, streams, arena) : null;
 
         // The arrays start a quarter of a page apart, so that a load is not mistaken for a pending store to another
         // one.
@@ -117,6 +120,12 @@ internal sealed unsafe class Stepper
             SetClocks(first, position);
             SetClocks(middle, position + (0.5 * share));
             SetClocks(last, position + share);
+        }
+
+        if (_exponential is not null)
+        {
+            _exponential.Advance(State, first, middle, last, Position);
+            return;
         }
 
         double* u = State;

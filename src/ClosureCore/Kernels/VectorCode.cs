@@ -1,5 +1,6 @@
 using System.Reflection;
 using System.Reflection.Emit;
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 using ClosureCore.Symbolic;
@@ -108,6 +109,14 @@ internal sealed class VectorCode
                     .MakeGenericMethod(typeof(double))
             );
         }
+        else if (function == Function.Sign)
+        {
+            // The derivative of every clamp calls it.
+            IL.Emit(
+                OpCodes.Call,
+                typeof(VectorCode).GetMethod(nameof(SignOf), BindingFlags.NonPublic | BindingFlags.Static, [Type])!
+            );
+        }
         else
         {
             // The library's vector functions choose their method from all lanes, which would make one member's bits
@@ -124,7 +133,31 @@ internal sealed class VectorCode
         }
     }
 
-    [System.Runtime.CompilerServices.MethodImpl(Numerics.Lanes.Hot)]
+    [MethodImpl(Numerics.Lanes.Inline)]
+    private static Vector512<double> SignOf(Vector512<double> x) =>
+        Vector512.ConditionalSelect(
+            Vector512.GreaterThan(Vector512.Abs(x), default),
+            Vector512<double>.One | (x & Vector512.Create(-0.0)),
+            x
+        );
+
+    [MethodImpl(Numerics.Lanes.Inline)]
+    private static Vector256<double> SignOf(Vector256<double> x) =>
+        Vector256.ConditionalSelect(
+            Vector256.GreaterThan(Vector256.Abs(x), default),
+            Vector256<double>.One | (x & Vector256.Create(-0.0)),
+            x
+        );
+
+    [MethodImpl(Numerics.Lanes.Inline)]
+    private static Vector128<double> SignOf(Vector128<double> x) =>
+        Vector128.ConditionalSelect(
+            Vector128.GreaterThan(Vector128.Abs(x), default),
+            Vector128<double>.One | (x & Vector128.Create(-0.0)),
+            x
+        );
+
+    [MethodImpl(Numerics.Lanes.Hot)]
     private static unsafe T EachLane<T>(T x, nint function)
         where T : unmanaged
     {
@@ -136,7 +169,7 @@ internal sealed class VectorCode
         return x;
     }
 
-    [System.Runtime.CompilerServices.MethodImpl(Numerics.Lanes.Hot)]
+    [MethodImpl(Numerics.Lanes.Hot)]
     private static unsafe T EachLanePair<T>(T x, T y, nint function)
         where T : unmanaged
     {

@@ -1,3 +1,4 @@
+using ClosureCore.Foundation;
 using ClosureCore.Numerics;
 using ClosureCore.Symbolic;
 
@@ -11,6 +12,7 @@ internal sealed unsafe class VectorField
 {
     private readonly Lazy<Expr[]> _tendency;
     private readonly Lazy<IStages> _stages;
+    private readonly Lazy<(LinearPart? Part, string? Obstacle)> _linear;
 
     /// <param name="names">The state variables.</param>
     /// <param name="fastOffset">Where the fast variables begin in the state.</param>
@@ -29,6 +31,7 @@ internal sealed unsafe class VectorField
         _tendency = new Lazy<Expr[]>(() =>
             HasClock ? ExprWalks.WithTime(tendency(), Expr.Variable(Spaces.Input, InputCount - 1)) : tendency()
         );
+        _linear = new(() => LinearPart.Of(this));
         _stages = new Lazy<IStages>(() =>
             stages ?? new CompiledStages(new KernelPlan(Tendency, fastOffset, cells), Lanes.Width)
         );
@@ -58,6 +61,20 @@ internal sealed unsafe class VectorField
     public bool HasClock { get; init; }
 
     public int InputCount => NoiseTimes.Length + HeldCount + (HasClock ? 1 : 0);
+
+    /// <summary>What the exponential scheme treats exactly; null if it cannot serve.</summary>
+    public LinearPart? Linear => _linear.Value.Part;
+
+    public LinearPart RequireLinear() =>
+        Linear
+        ?? throw Failure.Argument(
+            "SchemeUnavailable",
+            $"The exponential scheme cannot run this model, because {_linear.Value.Obstacle}. Use -Scheme RungeKutta."
+        );
+
+    /// <summary>Whether a variable is not observed, and the exponential scheme makes it follow the others at a step.</summary>
+    public bool IsSlaved(int variable, double step) =>
+        variable >= FastOffset && RequireLinear().WeightsAt(step).IsSlaved(variable);
 
     /// <summary>The right-hand side at each state.</summary>
     /// <param name="states">The states.</param>
@@ -90,18 +107,20 @@ internal sealed unsafe class VectorField
     /// <param name="noise">The random numbers; by default the noise is left out.</param>
     /// <param name="times">The time of each state; zero by default.</param>
     /// <param name="legs">For each state, the held values of each leg in turn; by default there is one leg.</param>
+    /// <param name="exponential">Whether to treat the linear part exactly.</param>
     public double[][] Advance(
         double[][] states,
         double step,
         int count,
         RandomStream? noise = null,
         double[]? times = null,
-        double[][][]? legs = null
+        double[][][]? legs = null,
+        bool exponential = false
     )
     {
         using var arena = new Arena();
         var streams = new RandomStream[noise is null ? 0 : Lanes.Width];
-        var stepper = new Stepper(this, step, streams, arena);
+        var stepper = new Stepper(this, step, streams, arena, exponential);
         double* held = stepper.Inputs + (NoiseTimes.Length * Lanes.Width);
         return InBatches(states, stepper.State, stepper.State, places =>
         {

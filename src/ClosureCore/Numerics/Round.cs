@@ -10,6 +10,9 @@ internal static class Round
     /// <summary>The largest of 1, 2 or 5 times a power of ten that is not above the value.</summary>
     public static double Down(double value) => Candidates(value).Last(candidate => candidate <= value * (1 + 1e-9));
 
+    /// <summary>The smallest such number that is not below the value.</summary>
+    public static double Up(double value) => Candidates(value).First(candidate => candidate >= value * (1 - 1e-9));
+
     /// <summary>The nearest of 1, 2 or 5 times a power of ten, by ratio.</summary>
     public static double Near(double value) =>
         Candidates(value).MinBy(candidate => Math.Abs(Math.Log(candidate / value)));

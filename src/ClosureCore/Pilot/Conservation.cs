@@ -35,7 +35,7 @@ internal sealed class Conservation
 
     // For models that were given their step. The search can take as long as a short run.
     private static readonly ConditionalWeakTable<VectorField, StrongBox<Invariants?>> WithoutPilot = [];
-    private readonly ConcurrentDictionary<double, double> _rates = [];
+    private readonly ConcurrentDictionary<(double Step, bool IsExponential), double> _rates = [];
     private readonly VectorField _dynamics;
     private readonly Invariants _invariants;
     private readonly double[][] _states;
@@ -45,7 +45,13 @@ internal sealed class Conservation
         (_dynamics, _invariants, _states, _firstStep) = (dynamics, invariants, states, firstStep);
 
     /// <summary>The default step, shortened as far as the invariants need over a member's whole run.</summary>
-    public static double StepFor(DynamicalModel model, double step, double length, WorkMonitor monitor)
+    public static double StepFor(
+        DynamicalModel model,
+        double step,
+        bool exponential,
+        double length,
+        WorkMonitor monitor
+    )
     {
         if (PilotRun.Of(model.Dynamics) is not { } pilot)
         {
@@ -77,7 +83,7 @@ internal sealed class Conservation
         while (
             known is not null
             && Round.Down(chosen / 2) >= shortest
-            && !(known.Rate(chosen, monitor) * length <= AimedChange)
+            && !(known.Rate(chosen, exponential, monitor) * length <= AimedChange)
         )
         {
             chosen = Round.Down(chosen / 2);
@@ -140,13 +146,13 @@ internal sealed class Conservation
     }
 
     /// <summary>The change in a unit of time; infinite if the trial blows up.</summary>
-    private double Rate(double step, WorkMonitor monitor) => _rates.GetOrAdd(step, _ =>
+    private double Rate(double step, bool exponential, WorkMonitor monitor) => _rates.GetOrAdd((step, exponential), _ =>
         {
-            long steps = (long)(TrialSteps * _firstStep / step);
+            long steps = (long)(TrialSteps * Math.Min(_firstStep / step, 2 * MostShortening));
             var trial = new Ensemble(
                 "",
                 _dynamics,
-                new Schedule(step, steps, 0, steps, _states.Length, 0),
+                new Schedule(step, steps, 0, steps, _states.Length, 0) { IsExponential = exponential },
                 (member, _) => _states[member],
                 1
             )

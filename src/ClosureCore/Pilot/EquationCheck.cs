@@ -46,7 +46,10 @@ internal static class EquationCheck
             return [Warning(system, data, "the equations are not finite at its samples")];
         }
 
-        double steps = Math.Ceiling(data.SampleInterval / StepFinder.Find(system.Name, dynamics, states));
+        var finder = new StepFinder(system.Name, dynamics, states);
+        double plain = finder.Explicit();
+        double? stiff = finder.Exponential(plain, data.SampleInterval, system.SlowCount);
+        double steps = Math.Ceiling(data.SampleInterval / (stiff ?? plain));
         int each = (int)
             Math.Min(
                 data.SampleCount - 1,
@@ -80,7 +83,8 @@ internal static class EquationCheck
             data.SampleInterval / steps,
             (int)steps,
             dynamics.NoiseTimes is [] ? null : RandomStream.For(0, "check"),
-            [.. members.SelectMany(_ => Enumerable.Range(data.SampleCount - each - 1, each).Select(TimeOf))]
+            [.. members.SelectMany(_ => Enumerable.Range(data.SampleCount - each - 1, each).Select(TimeOf))],
+            exponential: stiff is not null
         );
         int[][] orbits =
         [
@@ -91,6 +95,7 @@ internal static class EquationCheck
         // A sum of symmetric terms passes this many roots of their summed squares with a chance below exp(−limit²/2).
         double limit = Math.Sqrt(2 * Math.Log(6 * orbits.Length / FalseAlarms));
         return orbits
+            .Where(orbit => stiff is null || !dynamics.IsSlaved(orbit[0], stiff.Value))
             .Select(orbit => Disagreement(dynamics.Names[orbit[0]], orbit, before, after, modelled, limit))
             .OfType<string>()
             .Take(1)

@@ -60,10 +60,36 @@ internal sealed class Invariants
     public static Expr[] AmongFirst(int count, VectorField dynamics, Orbits orbits, double[][] states) =>
         [
             .. from quadratic in (bool[])[false, true]
-            let found = Find(dynamics, orbits, states, count, quadratic)
+            let found = Confirmed(dynamics, orbits, states, count, quadratic)
             from invariant in found?._basis ?? []
             select found.Written(invariant),
         ];
+
+    /// <summary>
+    /// Where one term swamps the others, as a forcing does near rest, more seems conserved than is. True invariants show
+    /// at states of any size, so those of size one are tried too, and the search that finds fewer is right.
+    /// </summary>
+    private static Invariants? Confirmed(
+        VectorField dynamics,
+        Orbits orbits,
+        double[][] states,
+        int count,
+        bool quadratic
+    )
+    {
+        if (Find(dynamics, orbits, states, count, quadratic) is not { } found)
+        {
+            return null;
+        }
+
+        var random = RandomStream.For(0, "unit states");
+        double[][] unit = Array.ConvertAll(states, state =>
+            Array.ConvertAll(state, value => Math.CopySign(random.NextUniform(), value))
+        );
+        bool isDefined = dynamics.Evaluate(unit).All(rates => rates.All(double.IsFinite));
+        Invariants? other = isDefined ? Find(dynamics, orbits, unit, count, quadratic) : found;
+        return (other?._basis.Length ?? 0) < found._basis.Length ? other : found;
+    }
 
     private static Invariants? Find(VectorField dynamics, Orbits orbits, double[][] states, int count, bool quadratic)
     {

@@ -50,6 +50,9 @@ internal sealed record PilotRun(
     /// <summary>The longest sample interval that resolves the forcing.</summary>
     public double LongestInterval { get; init; } = double.PositiveInfinity;
 
+    /// <inheritdoc cref="RunDefaults.ExplicitStep"/>
+    public double? ExplicitStep { get; init; }
+
     /// <summary>Defaults for a run whose slow variables are stored.</summary>
     public RunDefaults Run
     {
@@ -170,13 +173,16 @@ internal sealed record PilotRun(
             Math.Clamp(Length, 100 * Scales.Slowest, 200 * Scales.Slowest) * duration / wanted,
             20 * Scales.Slowest
         );
-        return new RunDefaults(TimeStep, Math.Max(TimeStep, SampleInterval), Round.Near(spinUp), duration);
+        return new RunDefaults(TimeStep, Math.Max(TimeStep, SampleInterval), Round.Near(spinUp), duration)
+        {
+            ExplicitStep = ExplicitStep,
+        };
     }
 
     private PilotRun Noted(string name, WorkMonitor monitor)
     {
         monitor.Note(
-            $"A pilot run of {name} found a step of {TimeStep} and correlation times from {Scales.Quickest:G2} to {Scales.Slowest:G2}."
+            $"A pilot run of {name} found a{(ExplicitStep is null ? "" : "n exponential")} step of {TimeStep} and correlation times from {Scales.Quickest:G2} to {Scales.Slowest:G2}."
         );
         return this;
     }

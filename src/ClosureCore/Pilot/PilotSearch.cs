@@ -38,12 +38,15 @@ internal sealed class PilotSearch(
     ];
     private long _steps;
 
+    // Where the rounds use the exponential scheme: the step that the explicit one would need.
+    private double? _explicitStep;
+
     // One count for all rounds: a shorter step shortens a round, which would only put off a blow-up that is due.
     private readonly StepRetry _retry = new();
 
     public PilotRun Run(double span)
     {
-        double step = StepFinder.Find(name, dynamics, _states) / 2,
+        double step = FindStep(_states, 1, double.PositiveInfinity) / 2,
             ceiling = double.PositiveInfinity,
             length = 0,
             quickest = double.PositiveInfinity;
@@ -67,12 +70,21 @@ internal sealed class PilotSearch(
 
             // Members may come to rest in different places, if only by rounding.
             bool moving = _representatives.Any(variable => round.Legs.Any(leg => !leg.IsConstant(variable)));
-            step = Math.Min(ceiling, StepFinder.Find(name, dynamics, round.Visited, length + spanned));
+            step = FindStep(round.Visited, length + spanned, ceiling);
             length += spanned;
             early = stride <= EarlyStride ? _states : early;
             if (settled || !moving || _steps + (2.0 * stride * TimeScales.RecordLength) > budget)
             {
-                step = moving ? StepDamping.Limit(dynamics, early, step, 8 * span * scales.Slowest, monitor) : step;
+                step = moving
+                    ? StepDamping.Limit(
+                        dynamics,
+                        early,
+                        step,
+                        _explicitStep is not null,
+                        8 * span * scales.Slowest,
+                        monitor
+                    )
+                    : step;
                 return new PilotRun(
                     step,
                     scales with
@@ -87,12 +99,23 @@ internal sealed class PilotSearch(
                 )
                 {
                     LongestInterval = ForcingPeriods.Resolution(dynamics),
+                    ExplicitStep = _explicitStep > step ? step : _explicitStep,
                 };
             }
 
             // The first round, which holds the approach to the attractor, is repeated at the corrected step.
             stride *= length > spanned ? 2 : 1;
         }
+    }
+
+    /// <summary>Chooses the scheme, and gives its step.</summary>
+    private double FindStep(double[][] states, double span, double ceiling)
+    {
+        var finder = new StepFinder(name, dynamics, states, span);
+        double plain = Math.Min(ceiling, finder.Explicit());
+        double? stiff = finder.Exponential(plain, ceiling, watched.Count);
+        _explicitStep = stiff is null ? null : plain;
+        return stiff ?? plain;
     }
 
     private (double Step, (Trajectory, Moments[], double[][]) Round) RunRoundOrShorten(double planned, int stride)
@@ -130,7 +153,10 @@ internal sealed class PilotSearch(
             var ensemble = new Ensemble(
                 name,
                 dynamics,
-                new Schedule(step, stride, 0, (long)LegLength * stride, Members, 0),
+                new Schedule(step, stride, 0, (long)LegLength * stride, Members, 0)
+                {
+                    IsExponential = _explicitStep is not null,
+                },
                 (member, _) => from[member],
                 1
             )

@@ -33,6 +33,9 @@ internal interface IReducedModel
 /// <summary>The defaults and the ensemble of any model.</summary>
 internal static class RunnableModel
 {
+    // Default spin-ups are shorter than this many samples: 200 correlation times, of 8 samples or some more.
+    private const double SettlingSamples = 10_000;
+
     /// <summary>The settings with the members and seed that the model inherits.</summary>
     public static RunSettings Inherit(this DynamicalModel model, RunSettings settings) =>
         model is IReducedModel { Reference: { } reference }
@@ -59,10 +62,18 @@ internal static class RunnableModel
         }
 
         RunSettings? reference = reduced.Reference;
+        // The model starts where its reference ended, so it need not repeat a long approach to the attractor.
+        double length = reference?.Duration / reference?.Members ?? 0,
+            longest = Math.Max(length, SettlingSamples * reference?.SampleInterval ?? 0),
+            spinUp = Math.Min(reference?.SpinUp ?? 0, longest);
         RunDefaults own = (reduced.FittedStep, reference)
-            is ({ } step, { SampleInterval: { } every, SpinUp: > 0 and { } spinUp, Duration: { } duration })
+            is ({ } step, { SampleInterval: { } every, SpinUp: > 0, Duration: { } duration })
             ? new(step, every, spinUp, duration)
             : known.ForReduced(() => PilotRun.Of(model, monitor, states).Run);
+
+        // A pilot allows 100 correlation times or more for a random start. A fifth will do, if the run is shorter than that.
+        double settling =
+            known.Full is null && reference is not null ? Math.Clamp(length, own.SpinUp / 5, own.SpinUp) : own.SpinUp;
 
         // Samples that are closer than a fitted step would only shorten it.
         double interval = reference?.SampleInterval ?? own.SampleInterval;
@@ -71,9 +82,12 @@ internal static class RunnableModel
             reduced.FittedStep >= 2 * interval
                 ? Round.Clean(interval * Math.Floor((reduced.FittedStep.Value / interval) + 1e-6))
                 : interval,
-            Math.Max(own.SpinUp, reference?.SpinUp ?? 0),
+            Math.Max(settling, spinUp),
             reference?.Duration ?? own.Duration
-        );
+        )
+        {
+            ExplicitStep = own.ExplicitStep,
+        };
     }
 
     /// <summary>Fills in the settings of a run of the model, and notes the result.</summary>
@@ -87,7 +101,13 @@ internal static class RunnableModel
         settings.Validate();
         _ = model.Starts(settings);
         Schedule Resolve(Func<RunDefaults> defaults, List<string> into) =>
-            Schedule.Resolve(model.Inherit(settings), defaults, model.Dynamics.NoiseTimes.Length > 0, into);
+            Schedule.Resolve(
+                model.Dynamics,
+                model.Inherit(settings),
+                defaults,
+                model.Dynamics.NoiseTimes.Length > 0,
+                into
+            );
         RunDefaults Defaults() => model.FindDefaults(monitor, settings.InitialState);
         Func<RunDefaults> chosen = Defaults;
         if (settings.TimeStep is null)
@@ -97,11 +117,12 @@ internal static class RunnableModel
             Schedule first = Resolve(() => own, []);
             double step = Conservation.StepFor(
                 model,
-                own.TimeStep,
+                SchemeChoice.For(model.Dynamics, own, first.IsExponential).TimeStep,
+                first.IsExponential,
                 (first.SpinUpSteps + first.Steps) * first.TimeStep,
                 monitor
             );
-            chosen = () => own with { TimeStep = step };
+            chosen = () => own with { TimeStep = step, ExplicitStep = first.IsExponential ? step : null };
         }
 
         Schedule schedule = Resolve(chosen, warnings);

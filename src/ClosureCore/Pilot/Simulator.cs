@@ -51,6 +51,10 @@ public static class Simulator
             Members = run.Slow.Members,
             TimeStep = settings.TimeStep
                 ?? (run.Settings.TimeStep is { } step && Round.IsMultiple(interval, step) ? step : null),
+            Scheme = settings.Scheme
+                ?? (
+                    settings.TimeStep is null || settings.TimeStep == run.Settings.TimeStep ? run.Settings.Scheme : null
+                ),
             SampleInterval = interval,
             Seed = settings.Seed ?? run.Settings.Seed,
             InitialState = run.FinalState,
@@ -204,7 +208,7 @@ public static class Simulator
         );
         warnings.AddRange(
             isClimate && !model.Dynamics.HasClock
-                ? MemberCheck.Drift(slow, TimeScales.Representatives(model.SlowOrbits), recording.SlowMoments)
+                ? DriftCheck.Warnings(slow, TimeScales.Representatives(model.SlowOrbits), recording.SlowMoments, spinUp)
                 : []
         );
         var end = new Checkpoint(ensemble.Final, ensemble.FirstStep + schedule.SpinUpSteps + schedule.Steps);

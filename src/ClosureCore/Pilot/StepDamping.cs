@@ -22,13 +22,20 @@ internal static class StepDamping
     /// <summary>
     /// The step, or a shorter one with which no variance drifts over the <paramref name="length"/> of a member's run.
     /// </summary>
-    public static double Limit(VectorField dynamics, double[][] states, double step, double length, WorkMonitor monitor)
+    public static double Limit(
+        VectorField dynamics,
+        double[][] states,
+        double step,
+        bool exponential,
+        double length,
+        WorkMonitor monitor
+    )
     {
         try
         {
             for (
                 int reduction = 0;
-                reduction < MostReductions && Drifts(dynamics, states, step, length, monitor);
+                reduction < MostReductions && Drifts(dynamics, states, step, exponential, length, monitor);
                 reduction++
             )
             {
@@ -43,14 +50,24 @@ internal static class StepDamping
         return step;
     }
 
-    private static bool Drifts(VectorField dynamics, double[][] states, double step, double length, WorkMonitor monitor)
+    private static bool Drifts(
+        VectorField dynamics,
+        double[][] states,
+        double step,
+        bool exponential,
+        double length,
+        WorkMonitor monitor
+    )
     {
         Moments[] Run(int cuts) =>
             [
                 .. new Ensemble(
                     "",
                     dynamics,
-                    new Schedule(step / cuts, 4 * cuts, 0, Steps * cuts, states.Length, 0),
+                    new Schedule(step / cuts, 4 * cuts, 0, Steps * cuts, states.Length, 0)
+                    {
+                        IsExponential = exponential,
+                    },
                     (member, _) => states[member],
                     1
                 )
@@ -67,7 +84,7 @@ internal static class StepDamping
         double factor = StudentT.InvCDF(0, 1, states.Length - 1, 1 - (FalseAlarms / dynamics.Count));
         return Enumerable
             .Range(0, dynamics.Count)
-            .Where(i => !halved.Any(member => member.IsConstant(i)))
+            .Where(i => !halved.Any(member => member.IsConstant(i)) && !(exponential && dynamics.IsSlaved(i, step)))
             .Any(i =>
             {
                 double[] losses = [.. whole.Zip(halved, (a, b) => 1 - (a.Variance[i] / b.Variance[i]))];

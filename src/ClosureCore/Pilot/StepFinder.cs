@@ -5,8 +5,8 @@ using MathNet.Numerics.Statistics;
 
 namespace ClosureCore.Pilot;
 
-/// <summary>Finds a Runge-Kutta step that is both stable and accurate at some sample states.</summary>
-internal static class StepFinder
+/// <summary>Finds a step that is both stable and accurate at some sample states.</summary>
+internal sealed partial class StepFinder
 {
     private const int PowerIterations = 24;
 
@@ -26,18 +26,26 @@ internal static class StepFinder
     // Noise of the form σ x dW then moves x by a fifth in a step, and the rate that it adds errs by under 0.1 %.
     private const double NoiseRateTimesStep = 0.05;
 
+    private readonly VectorField _dynamics;
+    private readonly double[][] _states,
+        _rates;
+    private readonly double[] _times,
+        _scales;
+
     /// <param name="name">What errors call the model.</param>
     /// <param name="dynamics">What is to be advanced.</param>
     /// <param name="states">The sample states.</param>
     /// <param name="span">
     /// For equations that depend on time: the length of time over which the samples are spread.
     /// </param>
-    public static double Find(string name, VectorField dynamics, double[][] states, double span = 1)
+    public StepFinder(string name, VectorField dynamics, double[][] states, double span = 1)
     {
+        (_dynamics, _states) = (dynamics, states);
+
         // Multiples of the golden ratio fall on all phases of any period.
-        double[] times = [.. states.Select((_, s) => span * ((s + 1) * 0.6180339887498949 % 1))];
-        double[][] rates = dynamics.Evaluate(states, times);
-        if (!rates.All(rate => rate.All(double.IsFinite)))
+        _times = [.. states.Select((_, s) => span * ((s + 1) * 0.6180339887498949 % 1))];
+        _rates = dynamics.Evaluate(states, _times);
+        if (!_rates.All(rate => rate.All(double.IsFinite)))
         {
             throw Failure.Result(
                 "TendencyNotFinite",
@@ -45,7 +53,7 @@ internal static class StepFinder
             );
         }
 
-        double[] scales =
+        _scales =
         [
             .. Enumerable
                 .Range(0, dynamics.Count)
@@ -57,25 +65,22 @@ internal static class StepFinder
                         + 1e-30;
                 }),
         ];
-        double fastest = SpectralRadii(moved => dynamics.Evaluate(moved, times), states, scales).DefaultIfEmpty().Max();
+    }
+
+    /// <summary>The step of the Runge-Kutta scheme.</summary>
+    public double Explicit()
+    {
+        double fastest = SpectralRadii(moved => _dynamics.Evaluate(moved, _times)).DefaultIfEmpty().Max();
         double step = Round.Down(
             Math.Min(
-                fastest > 1e-30 ? (dynamics.NoiseTimes.Length > 0 ? NoisyRateTimesStep : RateTimesStep) / fastest : 0.1,
-                dynamics.IsNoiseAdditive
-                    ? double.PositiveInfinity
-                    : NoiseRateTimesStep / NoiseRate(dynamics, states, times, scales)
+                fastest > 1e-30
+                    ? (_dynamics.NoiseTimes.Length > 0 ? NoisyRateTimesStep : RateTimesStep) / fastest
+                    : 0.1,
+                _dynamics.IsNoiseAdditive ? double.PositiveInfinity : NoiseRateTimesStep / NoiseRate()
             )
         );
-        step = Math.Min(step, ForcingPeriods.Resolution(dynamics));
-        for (
-            int attempt = 0;
-            attempt < 30
-                && !(
-                    IsAccurate(dynamics, states, times, scales, step)
-                    && ResolvesNoise(dynamics, states, times, rates, scales, step)
-                );
-            attempt++
-        )
+        step = Math.Min(step, ForcingPeriods.Resolution(_dynamics));
+        for (int attempt = 0; attempt < 30 && !(IsAccurate(step, exponential: false) && ResolvesNoise(step)); attempt++)
         {
             step = Round.Down(0.9 * step);
         }
@@ -87,45 +92,37 @@ internal static class StepFinder
     /// The rate σ² at which noise that depends on the state stretches distances. It is the median over the states,
     /// because under a square root it has no bound.
     /// </summary>
-    private static double NoiseRate(VectorField dynamics, double[][] states, double[] times, double[] scales)
+    private double NoiseRate()
     {
         var random = RandomStream.For(0, "noise rate");
-        double[][] signs = Array.ConvertAll(states, _ =>
-            Array.ConvertAll(dynamics.NoiseTimes, time => time > 0 ? 0 : Math.CopySign(1, random.NextNormal()))
+        double[][] signs = Array.ConvertAll(_states, _ =>
+            Array.ConvertAll(_dynamics.NoiseTimes, time => time > 0 ? 0 : Math.CopySign(1, random.NextNormal()))
         );
         double[][] Push(double[][] at) =>
-            [
-                .. dynamics
-                    .Evaluate(at, times, signs)
-                    .Zip(dynamics.Evaluate(at, times), (with, without) => with.Zip(without, (a, b) => a - b).ToArray()),
-            ];
-        return Math.Pow(SpectralRadii(Push, states, scales).DefaultIfEmpty().Median(), 2);
+            Difference(_dynamics.Evaluate(at, _times, signs), _dynamics.Evaluate(at, _times));
+        return Math.Pow(SpectralRadii(Push).DefaultIfEmpty().Median(), 2);
     }
 
     /// <summary>
     /// The spectral radius of a field's Jacobian at each state, by power iteration on finite differences.
     /// </summary>
-    private static IEnumerable<double> SpectralRadii(
-        Func<double[][], double[][]> field,
-        double[][] states,
-        double[] scales
-    )
+    private IEnumerable<double> SpectralRadii(Func<double[][], double[][]> field)
     {
         const double Nudge = 1e-6;
-        double[][] rates = field(states);
+        double[][] rates = field(_states);
         var random = RandomStream.For(0, "step");
-        double[][] directions = Array.ConvertAll(states, state => Array.ConvertAll(state, _ => random.NextNormal()));
-        var growth = new double[states.Length];
+        double[][] directions = Array.ConvertAll(_states, state => Array.ConvertAll(state, _ => random.NextNormal()));
+        var growth = new double[_states.Length];
         for (int iteration = 0; iteration < PowerIterations; iteration++)
         {
             double[][] moved = field([
-                .. states.Select(
-                    (state, s) => state.Select((value, i) => value + (Nudge * scales[i] * directions[s][i])).ToArray()
+                .. _states.Select(
+                    (state, s) => state.Select((value, i) => value + (Nudge * _scales[i] * directions[s][i])).ToArray()
                 ),
             ]);
-            for (int s = 0; s < states.Length; s++)
+            for (int s = 0; s < _states.Length; s++)
             {
-                double[] image = [.. moved[s].Select((rate, i) => (rate - rates[s][i]) / (Nudge * scales[i]))];
+                double[] image = [.. moved[s].Select((rate, i) => (rate - rates[s][i]) / (Nudge * _scales[i]))];
                 double norm = Math.Sqrt(image.Sum(value => value * value));
                 directions[s] = Array.ConvertAll(image, value => norm > 0 && double.IsFinite(norm) ? value / norm : 0);
                 growth[s] += iteration < PowerIterations / 2 ? 0 : Math.Log(norm) / (PowerIterations / 2);
@@ -139,65 +136,65 @@ internal static class StepFinder
     /// Compares one step with two of half the length. A variable at rest has no spread, so what rounding can do to it
     /// is allowed too.
     /// </summary>
-    private static bool IsAccurate(
-        VectorField dynamics,
-        double[][] states,
-        double[] times,
-        double[] scales,
-        double step
-    )
+    private bool IsAccurate(double step, bool exponential)
     {
-        double[][] whole = dynamics.Advance(states, step, 1, times: times),
-            halves = dynamics.Advance(states, step / 2, 2, times: times);
+        double[][] Advance(double[][] from, int cuts) =>
+            _dynamics.Advance(from, step / cuts, cuts, times: _times, exponential: exponential);
         var random = RandomStream.For(0, "rounding");
-        double[][] jostled = dynamics.Advance(
-            Array.ConvertAll(states, state =>
+        double[][] whole = Advance(_states, 1),
+            jostled = Array.ConvertAll(_states, state =>
                 Array.ConvertAll(state, value => value * (1 + (1e-13 * random.NextNormal())))
-            ),
-            step,
-            1,
-            times: times
-        );
-        double[] errors = MeanSquareDifference(whole, halves),
-            rounding = MeanSquareDifference(whole, jostled);
+            );
+        double[] errors = MeanSquareDifference(whole, Advance(_states, 2)),
+            rounding = MeanSquareDifference(whole, Advance(jostled, 1));
+
+        // The error of a slaved variable does not add up, and counts through what it does to the others.
         return Enumerable
-            .Range(0, dynamics.Count)
-            .All(i => double.IsFinite(errors[i]) && errors[i] <= Math.Pow(LocalError * scales[i], 2) + rounding[i]);
+            .Range(0, _dynamics.Count)
+            .All(i =>
+                double.IsFinite(errors[i])
+                && (
+                    errors[i] <= Math.Pow(LocalError * _scales[i], 2) + rounding[i]
+                    || (exponential && _dynamics.IsSlaved(i, step))
+                )
+            );
     }
 
     /// <summary>
     /// A steep function of a noisy variable changes faster than the variable does, and its Jacobian does not show that.
     /// </summary>
-    private static bool ResolvesNoise(
-        VectorField dynamics,
-        double[][] states,
-        double[] times,
-        double[][] rates,
-        double[] scales,
-        double step
-    )
+    private bool ResolvesNoise(double step)
     {
-        if (dynamics.NoiseTimes.Length == 0)
+        if (_dynamics.NoiseTimes.Length == 0)
         {
             return true;
         }
 
-        double[][] calm = dynamics.Advance(states, step, 1, times: times),
-            shaken = dynamics.Advance(states, step, 1, RandomStream.For(0, "stir"), times);
-        double[] renewed = MeanSquareDifference(dynamics.Evaluate(calm, times), dynamics.Evaluate(shaken, times));
+        (double[][] calm, double[][] shaken) = CalmAndShaken(step, exponential: false);
+        double[] renewed = MeanSquareDifference(_dynamics.Evaluate(calm, _times), _dynamics.Evaluate(shaken, _times));
 
         // Holding a variable to its spread takes a drift of D/(2 sd). Variation far below that need not be resolved.
         double[] whole =
         [
-            .. MeanSquareDifference(rates, [.. rates[1..], rates[0]])
-                .Zip(MeanSquareDifference(calm, shaken), scales)
+            .. MeanSquareDifference(_rates, [.. _rates[1..], _rates[0]])
+                .Zip(MeanSquareDifference(calm, shaken), _scales)
                 .Select(x => Math.Max(x.First, Math.Pow(x.Second / (4 * step * x.Third), 2))),
         ];
-        int[] stirred = [.. Enumerable.Range(0, dynamics.Count).Where(i => renewed[i] != 0 && whole[i] > 0)];
+        int[] stirred = [.. Enumerable.Range(0, _dynamics.Count).Where(i => renewed[i] != 0 && whole[i] > 0)];
 
         // Among many equations, some would fail by the chance of so few states.
         return stirred.Count(i => !(renewed[i] <= NoiseShare * whole[i])) <= stirred.Length / 10;
     }
+
+    /// <summary>The states after one step without the noise, and with it.</summary>
+    private (double[][] Calm, double[][] Shaken) CalmAndShaken(double step, bool exponential) =>
+        (
+            _dynamics.Advance(_states, step, 1, times: _times, exponential: exponential),
+            _dynamics.Advance(_states, step, 1, RandomStream.For(0, "stir"), _times, exponential: exponential)
+        );
+
+    private static double[][] Difference(double[][] first, IEnumerable<double[]> second) =>
+        [.. first.Zip(second, (a, b) => a.Zip(b, (x, y) => x - y).ToArray())];
 
     private static double[] MeanSquareDifference(double[][] first, double[][] second)
     {

@@ -88,7 +88,12 @@ internal sealed class FastRun
                 frozen,
                 settings with
                 {
-                    Run = settings.Run with { TimeStep = step, SampleInterval = first.Settings.SampleInterval },
+                    Run = settings.Run with
+                    {
+                        TimeStep = step,
+                        Scheme = first.Settings.Scheme,
+                        SampleInterval = first.Settings.SampleInterval,
+                    },
                 },
                 monitor
             );
@@ -104,6 +109,7 @@ internal sealed class FastRun
         var pilot = new Lazy<PilotRun>(() => PilotOf(system, frozen, monitor, start));
         var warnings = new List<string>();
         Schedule schedule = Schedule.Resolve(
+            frozen,
             settings.Run,
             () => system.Defaults.Frozen ?? pilot.Value.Defaults(PilotRun.FrozenRun),
             frozen.NoiseTimes.Length > 0,

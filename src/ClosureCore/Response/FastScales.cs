@@ -13,8 +13,14 @@ internal sealed record FastScales(double Step, double Quickest, double Window, d
     // Enough to part chaotic members within a window.
     private const double StartSpread = 0.01;
 
+    /// <summary>Whether the step is one of the exponential scheme.</summary>
+    public bool IsExponential { get; init; }
+
     public static FastScales Of(PilotRun pilot) =>
-        new(pilot.TimeStep, pilot.Scales.Quickest, pilot.Scales.CorrelationWindow, pilot.States);
+        new(pilot.TimeStep, pilot.Scales.Quickest, pilot.Scales.CorrelationWindow, pilot.States)
+        {
+            IsExponential = pilot.ExplicitStep is not null,
+        };
 
     public double[] Start(int member, RandomStream random) =>
         [.. States[member % States.Length].Select(value => value * (1 + (StartSpread * random.NextNormal())))];

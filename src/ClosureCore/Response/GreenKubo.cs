@@ -88,6 +88,9 @@ internal sealed record GreenKubo(InvariantMatrix Root, InvariantMatrix Areas, Fa
             Truncation.Keep(new Spectrum(Truncation.Keep(covariance.Value, distances)).Root(), distances),
             InvariantMatrix.Build(orbits, orbits, Area),
             new FastScales(fast.Schedule!.TimeStep, diagnosis.Quickest, fast.Window, ends)
+            {
+                IsExponential = fast.Schedule.IsExponential,
+            }
         );
     }
 }

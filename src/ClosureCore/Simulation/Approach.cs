@@ -33,24 +33,29 @@ internal sealed class Approach(SystemEquations equations)
         CancellationToken cancellation
     )
     {
+        // Each new step of the exponential scheme needs new weights, so those steps keep to powers of two.
+        double growth = schedule.IsExponential ? 2 : 1.5;
         double[] state = start;
         double step = schedule.TimeStep,
             left = step * schedule.SpinUpSteps;
         for (int leg = 0; leg < MostLegs && left > 0; leg++)
         {
             cancellation.ThrowIfCancellationRequested();
-            double[] coarse = dynamics.Advance([state], step, LegSteps)[0],
-                fine = dynamics.Advance([state], step / 2, 2 * LegSteps)[0];
+            double[] coarse = dynamics.Advance([state], step, LegSteps, exponential: schedule.IsExponential)[0],
+                fine = dynamics.Advance([state], step / 2, 2 * LegSteps, exponential: schedule.IsExponential)[0];
             if (
                 fine.Index()
                     .All(end =>
                         double.IsFinite(end.Item)
-                        && Math.Abs(coarse[end.Index] - end.Item)
-                            <= Tolerance * (Math.Abs(state[end.Index]) + Math.Abs(end.Item) + 1e-12)
+                        && (
+                            (schedule.IsExponential && dynamics.IsSlaved(end.Index, step))
+                            || Math.Abs(coarse[end.Index] - end.Item)
+                                <= Tolerance * (Math.Abs(state[end.Index]) + Math.Abs(end.Item) + 1e-12)
+                        )
                     )
             )
             {
-                (state, left, step) = (fine, left - (LegSteps * step), Math.Min(schedule.TimeStep, 1.5 * step));
+                (state, left, step) = (fine, left - (LegSteps * step), Math.Min(schedule.TimeStep, growth * step));
             }
             else
             {

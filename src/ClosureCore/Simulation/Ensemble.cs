@@ -138,7 +138,8 @@ internal sealed unsafe class Ensemble(
             dynamics,
             schedule.TimeStep,
             Array.ConvertAll(MembersOf(batch), member => StreamOf(member, 0)),
-            batch.Arena
+            batch.Arena,
+            schedule.IsExponential
         );
         Load(stepper, batch);
         long spun = Approach is null ? 0 : SpinUp(Approach, stepper, batch, monitor),

@@ -1,25 +1,16 @@
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
-using MathNet.Numerics.Statistics;
 
 namespace ClosureCore.Simulation;
 
 /// <summary>Notices members that do not sample one climate.</summary>
 internal static class MemberCheck
 {
-    private const int LeastSamples = 200;
+    public const int LeastSamples = 200;
 
     // Chance alone passes these only when a member lasts fewer than about ten correlation times.
     private const double LargestShareOfVariance = 0.2;
     private const double LargestSpreadOfDeviation = 0.3;
-
-    // With eight members, chance gives eight standard errors once in ten thousand.
-    private const int LeastMembers = 8;
-    private const double StandardErrors = 8;
-
-    // Enough to show a drift that matters, at a cost that does not grow with the run.
-    private const int DriftSamples = 24;
-    private const int MostDriftMembers = 16;
 
     /// <summary>
     /// A warning when members, or variables that are pooled, differ by a large part of the whole spread.
@@ -34,47 +25,6 @@ internal static class MemberCheck
         samples < LeastSamples
             ? []
             : BetweenMembers(name, names, members, orbits).Concat(WithinOrbits(name, names, members, orbits)).Take(1);
-
-    /// <summary>
-    /// A warning when the members all begin to one side of where they end: the spin-up was too short.
-    /// </summary>
-    public static IEnumerable<string> Drift(Trajectory slow, int[] variables, Moments whole)
-    {
-        if (slow.SampleCount < LeastSamples || slow.Members < LeastMembers)
-        {
-            return [];
-        }
-
-        double[] Means(int member, int first, int count)
-        {
-            double[][] states =
-            [
-                .. Enumerable
-                    .Range(0, DriftSamples)
-                    .Select(k => slow.GetState(first + (int)((long)k * count / DriftSamples), member)),
-            ];
-            return Array.ConvertAll(variables, i => states.Average(state => state[i]));
-        }
-
-        int half = slow.SampleCount / 2;
-        (double[] Early, double[] Late)[] members =
-        [
-            .. Enumerable
-                .Range(0, Math.Min(slow.Members, MostDriftMembers))
-                .Select(member => (Means(member, 0, half / 4), Means(member, half, half))),
-        ];
-        return (
-            from entry in variables.Index()
-            where !whole.IsConstant(entry.Item)
-            let shift = members.Select(member => member.Early[entry.Index] - member.Late[entry.Index]).MeanVariance()
-            where
-                shift.Mean * shift.Mean > LargestShareOfVariance * whole.Variance[entry.Item]
-                && shift.Mean * shift.Mean > StandardErrors * StandardErrors * shift.Variance / members.Length
-            select Message.Of(
-                $"{slow.Names[entry.Item]} is still drifting in {slow.Name}: its mean is {members.Average(member => member.Early[entry.Index]):G4} early in the run and {members.Average(member => member.Late[entry.Index]):G4} late in it. Raise -SpinUp, or add 'start' lines nearer to the attractor."
-            )
-        ).Take(1);
-    }
 
     /// <summary>
     /// A start can hold a system in a pattern that its equations do not prefer, and pooling would hide that.

@@ -19,6 +19,9 @@ public sealed record RunSettings
     /// <summary>The Runge-Kutta step.</summary>
     public double? TimeStep { get; init; }
 
+    /// <summary>The scheme. By default it is exponential if that allows a far longer step, or if a given step needs it.</summary>
+    public IntegrationScheme? Scheme { get; init; }
+
     /// <summary>The time between samples, a whole number of steps.</summary>
     public double? SampleInterval { get; init; }
 
@@ -34,6 +37,9 @@ public sealed record RunSettings
     /// <summary>The most threads to use. Results do not depend on it, and do not record it.</summary>
     public int? ThreadCount { get; init; }
 
+    /// <summary>Whether the step is known to suit the model, so that no pilot run need check it.</summary>
+    internal bool IsStepKnown { get; init; }
+
     /// <inheritdoc/>
     public override string ToString() =>
         string.Join(
@@ -43,6 +49,7 @@ public sealed record RunSettings
                 (nameof(Duration), Duration),
                 (nameof(Members), Members),
                 (nameof(TimeStep), TimeStep),
+                (nameof(Scheme), Scheme == IntegrationScheme.RungeKutta ? null : Scheme),
                 (nameof(SampleInterval), SampleInterval),
                 (nameof(SpinUp), SpinUp),
                 (nameof(Seed), Seed),
@@ -56,6 +63,7 @@ public sealed record RunSettings
         Require.Positive(Duration, nameof(Duration));
         Require.Between(Members, 1, MostMembers, nameof(Members));
         Require.Positive(TimeStep, nameof(TimeStep));
+        Require.Defined(Scheme ?? default, nameof(Scheme));
         Require.Positive(SampleInterval, nameof(SampleInterval));
         Require.NotNegative(SpinUp, nameof(SpinUp));
         Require.Between(ThreadCount, 1, MostThreads, nameof(ThreadCount));

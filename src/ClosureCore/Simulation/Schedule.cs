@@ -1,4 +1,5 @@
 using ClosureCore.Foundation;
+using ClosureCore.Kernels;
 using ClosureCore.Numerics;
 using ClosureCore.Systems;
 
@@ -21,6 +22,10 @@ internal sealed record Schedule(
     // A run of fewer steps is not kept waiting for a pilot that would only check its step.
     private const double LeastCheckedSteps = 10_000;
 
+    public bool IsExponential { get; init; }
+
+    public IntegrationScheme Scheme => IsExponential ? IntegrationScheme.Exponential : IntegrationScheme.RungeKutta;
+
     /// <summary>The step to try after a blow-up.</summary>
     public double SaferStep => Math.Min(Round.Down(TimeStep / 2), DefaultStep ?? double.PositiveInfinity);
 
@@ -35,14 +40,23 @@ internal sealed record Schedule(
     /// <summary>
     /// Fills in the settings. A default gives way to what the user chose, and is not asked for unless it is needed.
     /// </summary>
+    /// <param name="dynamics">What is to be run.</param>
     /// <param name="given">The user's settings.</param>
     /// <param name="findDefaults">Finds the defaults, which may take a pilot run.</param>
     /// <param name="noisy">Whether members that start alike will part.</param>
     /// <param name="warnings">Receives a warning when the run will not be quite what was asked for.</param>
-    public static Schedule Resolve(RunSettings given, Func<RunDefaults> findDefaults, bool noisy, List<string> warnings)
+    public static Schedule Resolve(
+        VectorField dynamics,
+        RunSettings given,
+        Func<RunDefaults> findDefaults,
+        bool noisy,
+        List<string> warnings
+    )
     {
         given.Validate();
-        var defaults = new Lazy<RunDefaults>(findDefaults);
+        var found = new Lazy<RunDefaults>(findDefaults);
+        bool exponential = SchemeChoice.IsExponential(dynamics, given, found);
+        var defaults = new Lazy<RunDefaults>(() => SchemeChoice.For(dynamics, found.Value, exponential));
         int? states = given.InitialState?.Count;
         int members = given.Members ?? (states is null || (states == 1 && noisy) ? DefaultMembers : states.Value);
         if (states > 1 && states != members)
@@ -105,7 +119,10 @@ internal sealed record Schedule(
             (long)Math.Round(length / step),
             members,
             given.Seed ?? DefaultSeed
-        );
+        )
+        {
+            IsExponential = exponential,
+        };
         if (Math.Abs(schedule.Duration - (length * members)) > (states is null ? 0.01 : 1e-9) * schedule.Duration)
         {
             warnings.Add(
@@ -115,8 +132,9 @@ internal sealed record Schedule(
             );
         }
 
-        return given.TimeStep is not null && (defaults.IsValueCreated || steps >= LeastCheckedSteps)
-            ? schedule.WithStepChecked(() => defaults.Value, warnings)
+        return
+            given is { TimeStep: not null, IsStepKnown: false } && (found.IsValueCreated || steps >= LeastCheckedSteps)
+            ? schedule.WithStepChecked(dynamics, () => found.Value, warnings)
             : schedule;
     }
 
@@ -135,7 +153,7 @@ internal sealed record Schedule(
     /// <summary>
     /// Warns of a step longer than the default, because one that is stable can still give the wrong climate.
     /// </summary>
-    public Schedule WithStepChecked(Func<RunDefaults> findDefaults, List<string> warnings)
+    public Schedule WithStepChecked(VectorField dynamics, Func<RunDefaults> findDefaults, List<string> warnings)
     {
         if (DefaultStep is not null)
         {
@@ -144,12 +162,14 @@ internal sealed record Schedule(
 
         try
         {
-            double own = findDefaults().TimeStep;
+            RunDefaults found = findDefaults();
+            double own = SchemeChoice.For(dynamics, found, IsExponential).TimeStep;
+            string other = !IsExponential && found.ExplicitStep is not null ? ", or with -Scheme Exponential" : "";
             if (TimeStep > own * (1 + 1e-6))
             {
                 warnings.Add(
                     Message.Of(
-                        $"A step of {TimeStep} is {TimeStep / own:G2} times the default, and can give wrong statistics without blowing up. Compare with -TimeStep {own}."
+                        $"A step of {TimeStep} is {TimeStep / own:G2} times the default, and can give wrong statistics without blowing up. Compare with -TimeStep {own}{other}."
                     )
                 );
             }
@@ -172,6 +192,7 @@ internal sealed record Schedule(
             Duration = Duration,
             Members = Members,
             TimeStep = TimeStep,
+            Scheme = Scheme,
             SampleInterval = SampleInterval,
             SpinUp = Round.Clean(SpinUpSteps * TimeStep),
             Seed = Seed,

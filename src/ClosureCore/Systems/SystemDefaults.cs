@@ -1,7 +1,11 @@
 namespace ClosureCore.Systems;
 
 /// <summary>The times of a run when the user gives none.</summary>
-internal sealed record RunDefaults(double TimeStep, double SampleInterval, double SpinUp, double Duration);
+internal sealed record RunDefaults(double TimeStep, double SampleInterval, double SpinUp, double Duration)
+{
+    /// <summary>For a stiff model, whose <see cref="TimeStep"/> is that of the exponential scheme: the explicit one's.</summary>
+    public double? ExplicitStep { get; init; }
+}
 
 /// <summary>What a built-in system knows about itself. A pilot run finds whatever is absent.</summary>
 internal sealed record SystemDefaults
@@ -27,6 +31,7 @@ internal sealed record SystemDefaults
         (Full ?? pilot()) with
         {
             TimeStep = ReducedStep ?? pilot().TimeStep,
+            ExplicitStep = ReducedStep is null ? pilot().ExplicitStep : null,
         };
 }
 

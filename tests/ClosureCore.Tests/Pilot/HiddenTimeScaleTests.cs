@@ -31,6 +31,36 @@ public class HiddenTimeScaleTests
         Assert.Empty(Simulator.Run(model, new RunSettings { Duration = 5840 }).Warnings);
     }
 
+    [Theory]
+    [InlineData("slow T; T' = (3e5 - T)/2000; noise T = 1; start T = 0", "its mean")]
+    [InlineData(
+        "slow T, v; T' = v; v' = -T - v/1000; noise v = 1e-7; start T = 1e-3, v = 1e-9",
+        "its standard deviation"
+    )]
+    public void The_spin_up_that_a_drifting_run_names_is_enough(string equations, string statistic)
+    {
+        ReducedModel model = ReducedModel.FromEquations(equations);
+        var settings = new RunSettings
+        {
+            Duration = 64_000,
+            SpinUp = 100,
+            TimeStep = 0.1,
+            SampleInterval = 2,
+        };
+        string warning = Assert.Single(Simulator.Run(model, settings).Warnings, text =>
+            text.Contains("drifting", StringComparison.Ordinal)
+        );
+        Assert.Contains(statistic, warning, StringComparison.Ordinal);
+        double advised = double.Parse(
+            warning.Split("-SpinUp ")[1].Split(',')[0],
+            System.Globalization.CultureInfo.InvariantCulture
+        );
+        Assert.InRange(advised, 20_000, 100_000);
+        Assert.DoesNotContain(Simulator.Run(model, settings with { SpinUp = advised }).Warnings, text =>
+            text.Contains("drifting", StringComparison.Ordinal)
+        );
+    }
+
     [Fact]
     public void A_run_that_is_still_on_its_way_says_so()
     {

@@ -78,6 +78,15 @@ internal static class Calibration
             $"The forecasts of the fit have a spread of {Math.Exp(mean):F2} ± {noise:F2} times their error."
         );
 
+        if (MostFactor * Math.Exp(mean) < Statistics.Forecasts.Overconfident)
+        {
+            reduction.Warnings.Add(
+                Message.Of(
+                    $"The forecasts of {model.Name} are too sure: even with its noise raised, their spread is at most {MostFactor * Math.Exp(mean):G2} times their error. Give them a -Perturbation."
+                )
+            );
+        }
+
         // The correction is shrunk by the share of it that sampling could explain.
         return Math.Abs(mean) > LeastScore * noise
             ? Math.Clamp(Math.Exp((noise * noise / mean) - mean), 1 / MostFactor, MostFactor)

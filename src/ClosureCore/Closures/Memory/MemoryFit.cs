@@ -31,6 +31,8 @@ internal sealed class MemoryFit
     private readonly TwoScaleSystem _system;
     private readonly ModelRun _run;
     private readonly Orbits _orbits;
+    private readonly PhaseSymmetry _phases;
+    private readonly Moments _climate;
     private readonly double[][] _states;
     private readonly TimeScales _scales;
     private readonly MemorySampling _sampling;
@@ -47,6 +49,8 @@ internal sealed class MemoryFit
         }
 
         _run = reduction.Run();
+        _phases = PhaseSymmetry.Of(_system);
+        _climate = _phases.Turned(_run.SlowMoments);
         _states = _run.Slow.Thin(8 * StateSample.Size);
         _scales = TimeScales.Of(
             new TrajectoryStream(_run.Slow, 1),
@@ -66,7 +70,7 @@ internal sealed class MemoryFit
             NoiseKind.AR1 => 1,
             _ => 0,
         };
-        var library = new MemoryLibrary(_system, _run.SlowMoments, _states, monitor);
+        var library = new MemoryLibrary(_system, _climate, _states, monitor);
         MemoryRegression Search(double wanted)
         {
             SlowRecord samples = _sampling.Record(wanted);
@@ -104,7 +108,9 @@ internal sealed class MemoryFit
             string key = string.Join(';', forms.Select(form => form.Summary));
             if (!known.TryGetValue(key, out (MemoryParts, int) found))
             {
-                Expr[] drift = library.ForAll(Array.ConvertAll(forms, form => Bounded(form.Value, regression.Table)));
+                Expr[] drift = library.ForAll(
+                    Bounded(Array.ConvertAll(forms, form => form.Value), library, regression.Table)
+                );
                 ColouredNoise[] noises =
                     settings.Noise == NoiseKind.None
                         ? [.. drift.Select(_ => new ColouredNoise(NoiseShape.None, 0))]
@@ -138,7 +144,7 @@ internal sealed class MemoryFit
         return Assemble(parts, terms, factor, record.Interval, doubts);
     }
 
-    private double VarianceOf(int orbit) => _run.SlowMoments.Variance[_orbits.Members[orbit][0]];
+    private double VarianceOf(int orbit) => _climate.Variance[_orbits.Members[orbit][0]];
 
     private ReducedModel Assemble(MemoryParts parts, int count, double factor, double interval, string[] warnings)
     {
@@ -148,7 +154,7 @@ internal sealed class MemoryFit
         };
         ClosureTerms terms = scaled.Terms(
             _reduction,
-            _run.SlowMoments,
+            _climate,
             Fence.RateFor(_scales.Slowest),
             Summary(parts, count, factor)
         );
@@ -165,11 +171,27 @@ internal sealed class MemoryFit
     }
 
     /// <summary>Polynomials can be wild between their data too, so a fit is held to the values that it takes on them.</summary>
-    private static Expr Bounded(Expr fit, TrainingData table)
+    private static Expr[] Bounded(Expr[] fits, MemoryLibrary library, TrainingData table)
     {
-        double[][] values = new TableKernel([fit], table.Slow.VariableCount).Evaluate(table.Slow);
-        (double least, double most) = (values.Min(member => member.Min()), values.Max(member => member.Max()));
-        return fit.IsConstant ? fit : Expr.Clamp(fit, least, most);
+        (double Least, double Most)[] ranges =
+        [
+            .. from fit in fits
+            let values = new TableKernel([fit], table.Slow.VariableCount).Evaluate(table.Slow)
+            select (values.Min(member => member.Min()), values.Max(member => member.Max())),
+        ];
+        (double, double) Turned(int[] alike) =>
+            alike.Max(orbit => Math.Max(-ranges[orbit].Least, ranges[orbit].Most)) is var reach && alike.Length > 1
+                ? (-reach, reach)
+                : ranges[alike[0]];
+        return
+        [
+            .. fits.Select(
+                (fit, orbit) =>
+                    Turned(library.Alike(orbit)) is var (least, most) && !fit.IsConstant
+                        ? Expr.Clamp(fit, least, most)
+                        : fit
+            ),
+        ];
     }
 
     private static string Summary(MemoryParts parts, int terms, double factor)
@@ -225,7 +247,7 @@ internal sealed class MemoryFit
         ]);
         (double Weight, int Source)[][] mixing = noise.Mixing(
             (int)Math.Clamp(_scales.Quickest / record.Interval, 1, Whitening.MostOrder),
-            i => Dominates(_orbits.OrbitOf(i))
+            i => Dominates(_orbits.OrbitOf(i)) && _phases.PairOf(i) is null
         );
         return
         [

@@ -20,7 +20,7 @@ internal static partial class TensorFile
         string text = source.Text;
         SortedDictionary<int, List<(bool, Phrase)>> equations = [];
         Dictionary<string, TextSpan> seen = [];
-        (int count, int? width, string? name) = (0, null, null);
+        (int count, int? width, string? name, bool isForced) = (0, null, null, false);
         foreach ((int place, TextSpan line) in Lines(text).Index())
         {
             Match row = Row(text, line);
@@ -68,6 +68,7 @@ internal static partial class TensorFile
                 .Skip(1)
                 .Where(index => index > 0)
                 .Select(index => Message.Of($"x[{index}]"));
+            isForced |= indices[0] > 0 && value != 0 && !factors.Any();
             equations.TryAdd(indices[0], []);
             equations[indices[0]]
                 .Add(
@@ -87,8 +88,10 @@ internal static partial class TensorFile
             );
         }
 
+        // A forced model grows from rest to its own sizes, however small they are. A larger start may take long to decay.
+        string start = isForced ? "1e-9*normal()" : "0";
         var written = new StringBuilder(
-            Message.Of($"# From a tensor of {seen.Count} coefficients\nslow x[{count}]\nstart x[i] = 0\n")
+            Message.Of($"# From a tensor of {seen.Count} coefficients\nslow x[{count}]\nstart x[i] = {start}\n")
         );
         foreach ((int i, List<(bool, Phrase)> terms) in equations.Where(equation => equation.Key > 0))
         {

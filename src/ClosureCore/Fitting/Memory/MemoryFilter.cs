@@ -97,16 +97,7 @@ internal sealed record MemoryFilter(double Rate, double Twist)
             field[Levels + level, level] = 1;
         }
 
-        // Scaling and squaring (Moler and Van Loan 2003, SIAM Rev. 45).
-        int halvings = 4 + Math.ILogB(field.L1Norm());
-        Matrix<double> identity = Matrix<double>.Build.DenseIdentity(field.RowCount),
-            flow = identity;
-        for (int order = 10; order > 0; order--)
-        {
-            flow = identity + (field * flow / Math.ScaleB(order, halvings));
-        }
-
-        flow = flow.Power(1 << halvings);
+        Matrix<double> flow = LinearFlow.Of(field).Phi[0];
         return
         [
             .. from row in Enumerable.Range(0, 2 * Levels)

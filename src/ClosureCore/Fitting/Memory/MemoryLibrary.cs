@@ -14,12 +14,27 @@ internal sealed class MemoryLibrary(TwoScaleSystem system, Moments climate, doub
     private readonly Orbits _orbits = system.Coupling.Symmetry.Slow;
     private readonly Neighbourhood _neighbourhood = new(system);
     private readonly Expr[] _unresolved = system.Coupling.Close([.. system.Coupling.Forms.Select(form => form.Value)]);
+    private readonly PhaseSymmetry _phases = PhaseSymmetry.Of(system);
+    private readonly SlavedModes? _modes = SlavedModes.Of(system, climate, new(states));
     private SignSymmetry _signs = SignSymmetry.Of(system, climate, frozen: false);
+
+    /// <summary>The orbits that share one's coefficients and noise: itself, and its other part if it is complex.</summary>
+    public int[] Alike(int orbit) => Array.ConvertAll(_phases.GroupOf(_orbits.Members[orbit][0]), _orbits.OrbitOf);
 
     /// <summary>The terms for one orbit's tendency, or for the size of its noise.</summary>
     /// <remarks>Without a table the past is neither scaled nor clamped, so the terms serve any filter.</remarks>
     public FeatureSet Features(TrainingData? table, int orbit, int degree, bool squared)
     {
+        if (_phases != PhaseSymmetry.None)
+        {
+            return new TurningFeatures(system, climate, _modes, _signs).Of(
+                _orbits.Members[orbit][0],
+                _unresolved,
+                degree,
+                squared
+            );
+        }
+
         Expr AtLevel(Expr value, int level) =>
             ExprWalks.Substitution(Spaces.Slow, i => Expr.Variable(Spaces.Slow, (level * _orbits.Count) + i))(value);
         Predictor[][] Past(Predictor[] near)
@@ -60,27 +75,31 @@ internal sealed class MemoryLibrary(TwoScaleSystem system, Moments climate, doub
         }
 
         Expr form = _unresolved[_orbits.Members[orbit][0]];
-        return new FeatureSet(
+        return new PolynomialFeatures(
             system.Coupling,
             _neighbourhood,
             new Predictors(climate, climate, new(states), _signs),
+            squared ? null : _modes,
             squared ? form * form : form,
             degree,
             lag: false,
             Past
-        );
+        ).Set;
     }
 
     /// <summary>Fits every orbit, and again without the changes of sign if the data break them.</summary>
     public FormFit[] Fit(TrainingData table, int degree, bool squared, Func<int, FeatureSet, SampleProducts[]> collect)
     {
-        FormFit One(int orbit)
+        var fits = new FormFit[_orbits.Members.Length];
+        foreach (int[] alike in Enumerable.Range(0, fits.Length).Select(Alike).DistinctBy(alike => alike[0]))
         {
-            FeatureSet features = Features(table, orbit, degree, squared);
-            return new FormFit(features, collect(orbit, features), features.Values.Count, monitor);
+            FeatureSet[] sets = Array.ConvertAll(alike, orbit => Features(table, orbit, degree, squared));
+            SampleProducts[] pieces = alike.Zip(sets, collect).Aggregate((a, b) => [.. a.Zip(b, (x, y) => x + y)]);
+            foreach ((int orbit, FeatureSet features) in alike.Zip(sets))
+            {
+                fits[orbit] = new FormFit(features, pieces, features.Values.Count, monitor);
+            }
         }
-
-        FormFit[] fits = [.. _orbits.Members.Select((_, orbit) => One(orbit))];
         if (!Array.Exists(fits, fit => fit.BreaksSymmetry))
         {
             return fits;

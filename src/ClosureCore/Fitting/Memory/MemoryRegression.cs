@@ -125,7 +125,9 @@ internal sealed class MemoryRegression
     }
 
     public Whitening[] Whiten(double[][] residuals) =>
-        Array.ConvertAll(_orbits, orbit => Whitening.Of(residuals, _record.Width, orbit, _mostOrder));
+        [.. _orbits.Select((_, orbit) => Whitening.Of(residuals, _record.Width, Pooled(orbit), _mostOrder))];
+
+    private int[] Pooled(int orbit) => [.. _library.Alike(orbit).SelectMany(alike => _orbits[alike])];
 
     private SampleProducts[] Collect(TrainingData table, int orbit, IEnumerable<Expr> features) =>
         SampleProducts.Collect(
@@ -166,7 +168,7 @@ internal sealed class MemoryRegression
                     (whitening, orbit) =>
                         _share(orbit, whitening) < DrivingShare
                             ? whitening
-                            : Whitening.Of(residuals, _record.Width, _orbits[orbit], Math.Min(_mostOrder, DrivingOrder))
+                            : Whitening.Of(residuals, _record.Width, Pooled(orbit), Math.Min(_mostOrder, DrivingOrder))
                 ),
         ];
     }

@@ -25,6 +25,7 @@ internal static class ForecastCodec
         settings.Whole("members", skill.Settings.Members);
         settings.Number("perturbation", skill.Settings.Perturbation);
         settings.Number("time_step", skill.Settings.TimeStep);
+        settings.Scheme(skill.Settings.Scheme);
         settings.Whole("seed", skill.Settings.Seed);
         settings.Whole("folds", skill.Settings.Folds);
         settings.Flag("pool", skill.Settings.Pool);
@@ -51,6 +52,7 @@ internal static class ForecastCodec
             Members = given.CountOrNull("members"),
             Perturbation = given.Number("perturbation"),
             TimeStep = given.NumberOrNull("time_step"),
+            Scheme = given.Scheme(),
             Seed = given.WholeOrNull("seed"),
             Folds = given.CountOrNull("folds"),
             Pool = given.Flag("pool"),

@@ -18,6 +18,7 @@ internal static class SharedFields
         entry.Number("duration", settings.Duration);
         entry.Whole("members", settings.Members);
         entry.Number("time_step", settings.TimeStep);
+        entry.Scheme(settings.Scheme);
         entry.Number("sample_interval", settings.SampleInterval);
         entry.Number("spin_up", settings.SpinUp);
         entry.Whole("seed", settings.Seed);
@@ -31,6 +32,7 @@ internal static class SharedFields
             Duration = entry.NumberOrNull("duration"),
             Members = entry.CountOrNull("members"),
             TimeStep = entry.NumberOrNull("time_step"),
+            Scheme = entry.Scheme(),
             SampleInterval = entry.NumberOrNull("sample_interval"),
             SpinUp = entry.NumberOrNull("spin_up"),
             Seed = entry.WholeOrNull("seed"),
@@ -39,6 +41,15 @@ internal static class SharedFields
         settings.Validate();
         return settings;
     }
+
+    public static void Scheme(this EntryWriter entry, IntegrationScheme? scheme) =>
+        entry.Text("scheme", scheme?.ToString());
+
+    /// <summary>A step that is stored without its scheme is an explicit one.</summary>
+    public static IntegrationScheme? Scheme(this EntryReader entry) =>
+        entry.Has("scheme") ? entry.Choice<IntegrationScheme>("scheme")
+        : entry.Has("time_step") ? IntegrationScheme.RungeKutta
+        : null;
 
     /// <summary>The moments of the slow or of the fast variables, as <paramref name="side"/> says.</summary>
     public static void Moments(this EntryWriter entry, string side, Moments moments)

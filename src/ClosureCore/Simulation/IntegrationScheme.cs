@@ -1,0 +1,14 @@
+namespace ClosureCore.Simulation;
+
+/// <summary>How a model is advanced in time.</summary>
+public enum IntegrationScheme
+{
+    /// <summary>The classical explicit scheme of fourth order.</summary>
+    RungeKutta,
+
+    /// <summary>
+    /// Exponential Runge-Kutta of fourth order (Cox and Matthews 2002), for stiff systems. It treats the linear terms
+    /// and an additive noise exactly.
+    /// </summary>
+    Exponential,
+}
