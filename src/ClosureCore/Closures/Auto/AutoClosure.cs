@@ -27,7 +27,12 @@ internal sealed class AutoClosure : Closure
     // It costs the most and seldom wins, so it is tried only if nothing else is good.
     private static readonly ClosureSettings Reserve = new(ClosureKind.Averaged, NoiseKind.White);
 
-    public override ClosureKind Kind => ClosureKind.Auto;
+    // Noise from frozen runs is fitted form by form, which takes minutes for more forms than this.
+private const int MostForms = 12;
+
+private static readonly ClosureSettings ReserveForMany = new(ClosureKind.Regression, NoiseKind.White);
+
+public override ClosureKind Kind => ClosureKind.Auto;
 
     public override Ingredient Needs => Ingredient.Samples;
 
@@ -106,8 +111,9 @@ internal sealed class AutoClosure : Closure
             }
         }
 
-        Try(Candidates);
-        Try(tried.Exists(one => IsGood(one.Marks)) ? [] : [Reserve]);
+        bool hasMany = reduction.System.Coupling.FormOrbits.Members.Length > MostForms;
+Try(Candidates.Where(closure => !hasMany || closure.Noise != NoiseKind.White));
+        Try(tried.Exists(one => IsGood(one.Marks)) ? [] : [hasMany ? ReserveForMany : Reserve]);
 
         // Forecasts cost more than a climate, so only those that are still in the running make them.
         Marks? best = null;

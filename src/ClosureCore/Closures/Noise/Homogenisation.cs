@@ -25,7 +25,7 @@ internal sealed class Homogenisation
 
     // With this many runs the intensity is good to 0.5 %, and a rate of escape over a barrier of 4 kT to 2 %.
     private const int WantedStates = 4096;
-    private const int LeastStates = 128;
+    
     private const int RoughShare = 8;
 
     // One burst measures the feedback to about its own size.
@@ -64,8 +64,7 @@ internal sealed class Homogenisation
         int count = (int)
             Math.Clamp(
                 _runs.AffordableWindows(limit.Scales) / NoiseSurvey.Windows / (basis.IsRough ? RoughShare : 1),
-                LeastStates,
-                WantedStates / (basis.IsRough ? RoughShare : 1)
+                NoiseSurvey.LeastStates, WantedStates / (basis.IsRough ? RoughShare : 1)
             );
         _states = basis.States!(Noise, count);
         _moments = Moments.Of(_states).Pooled(_system.Coupling.Symmetry.Slow);
@@ -107,7 +106,7 @@ internal sealed class Homogenisation
             return;
         }
 
-        warnings.AddRange(FrozenRuns.LostStates(_survey.Results.Length, count));
+        warnings.AddRange(FrozenRuns.LostStates(_survey.Results.Length, _survey.StateCount));
         if (_survey.IsCutShort)
         {
             warnings.Add(
