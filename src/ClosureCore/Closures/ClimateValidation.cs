@@ -16,7 +16,10 @@ internal sealed record Trials(Regularisation[] Regularisations, string Resting);
 /// attractor its smallest terms explain the noise that pushes the state off the attractor, and so cancel the force that
 /// brings it back.
 /// </summary>
-internal static class ClimateValidation
+/// <param name="training">The run whose climate the model should have.</param>
+/// <param name="settings">The seed and the threads.</param>
+/// <param name="monitor">Cancels the work and reports its progress.</param>
+internal sealed class ClimateValidation(ModelRun training, ClosureSettings settings, WorkMonitor monitor)
 {
     // A trial as long as the paper's default run; a longer one would cost more than the fit.
     private const double MostSamples = 100_000;
@@ -24,48 +27,36 @@ internal static class ClimateValidation
     // A later fit wins only if it lowers the errors by more than sampling is likely to.
     private const double LeastGain = 0.7;
 
+    private readonly TrialJudge _judge = new(training, ErrorNorm.Rms, settings.ThreadCount);
+    private RunSettings _trial = new()
+    {
+        Seed = RandomStream.Derive(settings.Seed!.Value, "validation"),
+        ThreadCount = settings.ThreadCount,
+    };
+    private (ReducedModel? Model, double Error) _best = (null, double.PositiveInfinity);
+
     /// <param name="make">Makes the model under a regularisation, with some more warnings.</param>
     /// <param name="trials">The regularisations to try in turn, and what to say if they fail.</param>
-    /// <param name="training">The run whose climate the model should have.</param>
-    /// <param name="settings">The seed and the threads.</param>
-    /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public static ReducedModel Choose(
-        Func<Regularisation, string[], ReducedModel> make,
-        Trials trials,
-        ModelRun training,
-        ClosureSettings settings,
-        WorkMonitor monitor
-    )
+    public ReducedModel Choose(Func<Regularisation, string[], ReducedModel> make, Trials trials)
     {
-        var comparer = new Comparer(
-            [training],
-            new StatisticsSettings { ThreadCount = settings.ThreadCount },
-            ErrorNorm.Rms
-        );
-        var trial = new RunSettings
-        {
-            Seed = RandomStream.Derive(settings.Seed!.Value, "validation"),
-            ThreadCount = settings.ThreadCount,
-        };
-        (ReducedModel? Model, double Error) best = (null, double.PositiveInfinity);
         foreach (
             (Regularisation regularisation, ReducedModel model) in trials
                 .Regularisations.Select(regularisation => (regularisation, Model: make(regularisation, [])))
                 .DistinctBy(fit => fit.Model.Summary)
         )
         {
-            trial = trial with
+            _trial = _trial with
             {
-                Duration = trial.Duration
+                Duration = _trial.Duration
                     ?? Math.Min(
                         training.Slow.Duration,
                         MostSamples * Math.Max(training.Slow.SampleInterval, model.Terms.Step ?? 0)
                     ),
             };
-            (double error, bool differs, bool rests, string? obstacle) = Judge(model, comparer, ref trial, monitor);
+            (double error, bool differs, bool rests, string? obstacle) = Judge(model);
             if (obstacle is not null)
             {
-                return best.Model
+                return _best.Model
                     ?? make(
                         regularisation,
                         [
@@ -74,18 +65,18 @@ internal static class ClimateValidation
                     );
             }
 
-            best =
-                best.Model is null || error < LeastGain * best.Error
+            _best =
+                _best.Model is null || error < LeastGain * _best.Error
                     ? (rests ? make(regularisation, [trials.Resting]) : model, error)
-                    : best;
+                    : _best;
             if (!differs)
             {
-                return best.Model!;
+                return _best.Model!;
             }
         }
 
-        return double.IsFinite(best.Error)
-            ? best.Model!
+        return double.IsFinite(_best.Error)
+            ? _best.Model!
             : make(
                 trials.Regularisations[^1],
                 [
@@ -94,29 +85,25 @@ internal static class ClimateValidation
             );
     }
 
+    /// <summary>Whether a change to the chosen model makes its climate clearly worse.</summary>
+    public bool IsSpoiltIn(ReducedModel changed) =>
+        double.IsFinite(_best.Error) && Judge(changed) is (var error, true, _, null) && LeastGain * error > _best.Error;
+
     /// <summary>An error in units of the training run's own sampling error, which is the same for every fit.</summary>
     private static double SquaredScore(StatisticsComparison row, int curve) =>
         row.ReferenceStatistics.StandardError.All[curve].Average(error => error * error) is > 0 and var unit
             ? Math.Pow(Math.Max(row.Errors.All[curve], row.NoiseFloor.All[curve]), 2) / unit
             : 0;
 
-    private static (double Error, bool Differs, bool Rests, string? Obstacle) Judge(
-        ReducedModel model,
-        Comparer comparer,
-        ref RunSettings trial,
-        WorkMonitor monitor
-    )
+    private (double Error, bool Differs, bool Rests, string? Obstacle) Judge(ReducedModel model)
     {
         try
         {
             // A fit that brings a longer step of its own need not keep that of an earlier one.
-            RunSettings settings =
-                model.Terms.Step > trial.TimeStep ? trial with { TimeStep = null, Scheme = null } : trial;
-            ModelRun run = Simulator.Run(model, settings, monitor: monitor);
-
+            RunSettings own =
+                model.Terms.Step > _trial.TimeStep ? _trial with { TimeStep = null, Scheme = null } : _trial;
             // Later fits are much alike, so they keep this step, and need no pilot run of their own.
-            trial = run.Settings with { ThreadCount = trial.ThreadCount, IsStepKnown = true };
-            StatisticsComparison[] rows = comparer.Judge(run, monitor);
+            (_trial, ModelRun run, StatisticsComparison[] rows) = _judge.Judge(model, own, monitor);
             double error = Math.Sqrt(
                 rows.SelectMany(row => row.Errors.All.Select((_, curve) => SquaredScore(row, curve))).Average()
             );

@@ -1,4 +1,3 @@
-using ClosureCore.Closures.Auto;
 using ClosureCore.Foundation;
 using ClosureCore.Simulation;
 
@@ -30,7 +29,7 @@ internal static class Refitting
         }
 
         // These closures take members of one length, so the parts are cut to the shortest.
-        Trajectory whole = Holdout.Join(reference);
+        Trajectory whole = WholeState.Of(reference);
         int length = kept.Min(part => part.Count);
         Stretch[] pieces = [.. kept.SelectMany(part => part.Pieces(length)).Where(piece => piece.Count == length)];
         var data = new Trajectory(

@@ -117,7 +117,7 @@ internal sealed class RegressionClosure : Closure
             );
         }
 
-        return ClimateValidation.Choose(Model, Trials, run, reduction.Settings, reduction.Monitor);
+        return new ClimateValidation(run, reduction.Settings, reduction.Monitor).Choose(Model, Trials);
     }
 
     /// <summary>The moments of a run, with the range that leaves out its tails.</summary>

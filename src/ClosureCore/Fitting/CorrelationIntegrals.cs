@@ -102,17 +102,17 @@ internal sealed unsafe class CorrelationIntegrals : ISampleObserver<double[][]>
         int width = _pairs ? _forms : 1;
         var row = new double[(2 + width) * _forms];
         // The record is too long for the cache, so it is read in its own order.
-for (int t = 0; t < _length; t++)
-{
-for (int m = 0; m < _forms; m++)
-{
-row[m] += (series[m][t] = _record[((((long)t * _forms) + m) * Lanes.Width) + lane]) / _length;
-}
-}
+        for (int t = 0; t < _length; t++)
+        {
+            for (int m = 0; m < _forms; m++)
+            {
+                row[m] += (series[m][t] = _record[((((long)t * _forms) + m) * Lanes.Width) + lane]) / _length;
+            }
+        }
 
-for (int m = 0; m < _forms; m++)
-{
-for (int t = 0; t < _length; t++)
+        for (int m = 0; m < _forms; m++)
+        {
+            for (int t = 0; t < _length; t++)
             {
                 series[m][t] -= row[m];
             }

@@ -28,6 +28,9 @@ internal sealed class PilotSearch(
     // A fit can have thousands of terms in a few variables. This is about a second's work.
     private const double MostReducedOperations = 2e10;
 
+    // A reduced model starts near its climate. Rates this many times those at its start are a runaway.
+    private const double RunawayShare = 1e-9;
+
     // Up to this stride, the step's own damping cannot yet have killed an oscillation.
     private const int EarlyStride = 4;
 
@@ -53,6 +56,7 @@ internal sealed class PilotSearch(
         double budget = Math.Min(MostSteps, MostVariableSteps / dynamics.Count);
         budget = reduced ? Math.Min(budget, MostReducedOperations / Members / WorkBudget.CostOfStep(dynamics)) : budget;
         double[][] early = _states;
+        double firstStep = step;
         for (int stride = 1; ; )
         {
             double planned = step;
@@ -71,6 +75,14 @@ internal sealed class PilotSearch(
             // Members may come to rest in different places, if only by rounding.
             bool moving = _representatives.Any(variable => round.Legs.Any(leg => !leg.IsConstant(variable)));
             step = FindStep(round.Visited, length + spanned, ceiling);
+            if (reduced && step < RunawayShare * firstStep)
+            {
+                throw Failure.Result(
+                    Ensemble.BlowUpId,
+                    $"{name} ran away in its pilot run, until it needed a step of {step}, so the step is not the cause. The closure is unstable; {Ensemble.UnstableRemedy}."
+                );
+            }
+
             length += spanned;
             early = stride <= EarlyStride ? _states : early;
             if (settled || !moving || _steps + (2.0 * stride * TimeScales.RecordLength) > budget)

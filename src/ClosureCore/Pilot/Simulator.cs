@@ -202,7 +202,8 @@ public static class Simulator
                     slow.Names,
                     slow.SampleCount,
                     recording.MemberMoments,
-                    model.SlowOrbits
+                    model.SlowOrbits,
+                    spinUp + (schedule.Steps * schedule.TimeStep)
                 )
                 : []
         );

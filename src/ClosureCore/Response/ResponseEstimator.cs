@@ -202,7 +202,8 @@ public static class ResponseEstimator
                 fast.Stream.Names,
                 fast.Stream.SampleCount,
                 moments.Members,
-                layout.Fast
+                layout.Fast,
+                (fast.Settings.SpinUp ?? 0) + (fast.Stream.SampleCount * fast.Stream.Interval)
             )
         );
         if (moments.Rank < layout.Fast.Count && !direct)

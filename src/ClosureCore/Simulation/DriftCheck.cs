@@ -87,6 +87,9 @@ internal sealed class DriftCheck
         ).Take(1);
     }
 
+    /// <summary>The spin-up to try when members have not settled in some time.</summary>
+    public static double Longer(double elapsed) => Round.Up(Lengthening * elapsed);
+
     private Finding? Examine(int variable, bool isSpread, double notable, double spinUp)
     {
         if (isSpread && _blocks.Any(member => member.Any(block => block.IsConstant(variable))))
@@ -130,7 +133,7 @@ internal sealed class DriftCheck
             isSpread ? "standard deviation" : "mean",
             Shown(..1),
             Shown(4..),
-            Round.Up(hasEnded ? elapsed : Math.Max(Lengthening * elapsed, elapsed + extrapolated)),
+            Round.Up(hasEnded ? elapsed : Math.Max(Longer(elapsed), elapsed + extrapolated)),
             hasEnded
         );
     }

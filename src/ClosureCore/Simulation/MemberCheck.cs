@@ -13,18 +13,22 @@ internal static class MemberCheck
     private const double LargestSpreadOfDeviation = 0.3;
 
     /// <summary>
-    /// A warning when members, or variables that are pooled, differ by a large part of the whole spread.
+    /// A warning when members, or variables that are pooled, differ by a large part of the whole spread. Each member
+    /// has run for the time <c>elapsed</c>, with its spin-up.
     /// </summary>
     public static IEnumerable<string> Disagreement(
         string name,
         IReadOnlyList<string> names,
         long samples,
         IReadOnlyList<Moments> members,
-        Orbits orbits
+        Orbits orbits,
+        double elapsed
     ) =>
         samples < LeastSamples
             ? []
-            : BetweenMembers(name, names, members, orbits).Concat(WithinOrbits(name, names, members, orbits)).Take(1);
+            : BetweenMembers(name, names, members, orbits, elapsed)
+                .Concat(WithinOrbits(name, names, members, orbits))
+                .Take(1);
 
     /// <summary>
     /// A start can hold a system in a pattern that its equations do not prefer, and pooling would hide that.
@@ -54,7 +58,8 @@ internal static class MemberCheck
         string name,
         IReadOnlyList<string> names,
         IReadOnlyList<Moments> members,
-        Orbits orbits
+        Orbits orbits,
+        double elapsed
     )
     {
         Moments[] pooled = [.. members.Select(member => member.Slice(0, orbits.Count).Pooled(orbits))];
@@ -72,7 +77,7 @@ internal static class MemberCheck
             })
             .Select(i =>
                 Message.Of(
-                    $"The members of {name} disagree about {names[i]}: their means run from {pooled.Min(m => m.Mean[i]):G3} to {pooled.Max(m => m.Mean[i]):G3} and their variances from {pooled.Min(m => m.Variance[i]):G3} to {pooled.Max(m => m.Variance[i]):G3}. Raise -SpinUp and -Duration; if that does not help, there are several attractors, and -InitialState chooses one."
+                    $"The members of {name} disagree about {names[i]}: their means run from {pooled.Min(m => m.Mean[i]):G3} to {pooled.Max(m => m.Mean[i]):G3} and their variances from {pooled.Min(m => m.Variance[i]):G3} to {pooled.Max(m => m.Variance[i]):G3}. Raise -SpinUp and -Duration, the first to {DriftCheck.Longer(elapsed)} or so; if that does not help, there are several attractors, and -InitialState chooses one."
                 )
             );
     }

@@ -31,15 +31,14 @@ internal static class WorkBudget
     /// <param name="name">What the error calls the closure.</param>
     /// <param name="system">The full system, if there is one.</param>
     /// <param name="full">The settings of its run, if there is one.</param>
-    public static WorkMonitor For(WorkMonitor monitor, string name, TwoScaleSystem? system, RunSettings? full)
-    {
-        double steps = (full?.Duration + (full?.Members * full?.SpinUp)) / full?.TimeStep ?? 0;
-        double ofFullRun =
-            steps == 0 || system is null
-                ? 0
-                : steps * CostOfStep(system.Expanded.Tendency, system.Dynamics.NoiseTimes.Length);
-        return monitor.Limited(new Allowance(name, Math.Max(LeastOperations, FullRuns * ofFullRun)));
-    }
+    public static WorkMonitor For(WorkMonitor monitor, string name, TwoScaleSystem? system, RunSettings? full) =>
+        monitor.Limited(new Allowance(name, Math.Max(LeastOperations, FullRuns * CostOfRun(system, full))));
+
+    /// <summary>The operations in a full run; zero without a system, or for data.</summary>
+    public static double CostOfRun(TwoScaleSystem? system, RunSettings? full) =>
+        system is not null && (full?.Duration + (full?.Members * full?.SpinUp)) / full?.TimeStep is { } steps
+            ? steps * CostOfStep(system.Expanded.Tendency, system.Dynamics.NoiseTimes.Length)
+            : 0;
 
     /// <summary>
     /// Charges a run before it begins; a negative number of steps gives back those that were not taken.

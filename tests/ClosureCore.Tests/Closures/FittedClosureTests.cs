@@ -265,7 +265,7 @@ public class FittedClosureTests
                 [.. doubts]
             );
         AssertWarns(
-            ClimateValidation.Choose(Make, RegressionClosure.Trials, full, settings, new WorkMonitor()).Warnings,
+            new ClimateValidation(full, settings, new WorkMonitor()).Choose(Make, RegressionClosure.Trials).Warnings,
             "blew up in its trial run"
         );
     }

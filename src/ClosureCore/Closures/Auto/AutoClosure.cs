@@ -28,11 +28,14 @@ internal sealed class AutoClosure : Closure
     private static readonly ClosureSettings Reserve = new(ClosureKind.Averaged, NoiseKind.White);
 
     // Noise from frozen runs is fitted form by form, which takes minutes for more forms than this.
-private const int MostForms = 12;
+    private const int MostForms = 12;
 
-private static readonly ClosureSettings ReserveForMany = new(ClosureKind.Regression, NoiseKind.White);
+    // Past this many it takes longer than all the other candidates together.
+    private const int MostReserveForms = 32;
 
-public override ClosureKind Kind => ClosureKind.Auto;
+    private static readonly ClosureSettings ReserveForMany = new(ClosureKind.Regression, NoiseKind.White);
+
+    public override ClosureKind Kind => ClosureKind.Auto;
 
     public override Ingredient Needs => Ingredient.Samples;
 
@@ -111,9 +114,14 @@ public override ClosureKind Kind => ClosureKind.Auto;
             }
         }
 
-        bool hasMany = reduction.System.Coupling.FormOrbits.Members.Length > MostForms;
-Try(Candidates.Where(closure => !hasMany || closure.Noise != NoiseKind.White));
-        Try(tried.Exists(one => IsGood(one.Marks)) ? [] : [hasMany ? ReserveForMany : Reserve]);
+        int forms = reduction.System.Coupling.FormOrbits.Members.Length;
+        bool hasMany = forms > MostForms;
+        Try(Candidates.Where(closure => !hasMany || closure.Noise != NoiseKind.White));
+        Try(
+            tried.Exists(one => IsGood(one.Marks)) || forms > MostReserveForms
+                ? []
+                : [hasMany ? ReserveForMany : Reserve]
+        );
 
         // Forecasts cost more than a climate, so only those that are still in the running make them.
         Marks? best = null;

@@ -36,7 +36,7 @@ internal sealed class Examiner
 
     private readonly Reduction _reduction;
     private readonly ModelRun _test;
-    private readonly Comparer _comparer;
+    private readonly TrialJudge _judge;
     private readonly ForecastSettings _forecasts;
     private readonly long _seed;
 
@@ -44,7 +44,7 @@ internal sealed class Examiner
     {
         (_reduction, _test, _seed) = (reduction, test, RandomStream.Derive(reduction.Settings.Seed!.Value, "auto"));
         int? threads = reduction.Settings.ThreadCount;
-        _comparer = new Comparer([test], new StatisticsSettings { ThreadCount = threads }, ErrorNorm.Relative);
+        _judge = new TrialJudge(test, ErrorNorm.Relative, threads);
         double time =
                 TimeScales
                     .Of(
@@ -74,15 +74,15 @@ internal sealed class Examiner
             Seed = _seed,
             ThreadCount = _forecasts.ThreadCount,
         };
-        StatisticsComparison[] rows = _comparer.Judge(
-            Simulator.Run(model, run, monitor: Limited(model, monitor)),
-            monitor
-        );
+        TrialResult trial = _judge.Judge(model, run, Limited(model, monitor));
+        StatisticsComparison[] rows = trial.Rows;
+
+        // A run that was cut must not gain from its higher floors.
         IEnumerable<double> logs =
             from row in rows
             from curve in row.Errors.All.Zip(row.NoiseFloor.All)
             where curve is { First: > 0, Second: > 0 }
-            select Math.Log(curve.First / curve.Second);
+            select Math.Log(curve.First / curve.Second * trial.FloorFactor);
         return new Marks(model, Math.Exp(logs.DefaultIfEmpty().Average()), rows[0].OverallVerdict == Verdict.Differs);
     }
 

@@ -21,6 +21,9 @@ internal sealed class MemoryFit
     // The hidden variables are linear, and Runge-Kutta steps of this length damp them rightly to 5 %.
     private const double RateTimesStep = 1.25;
 
+    // A white noise on x needs this many times more steps. A rate times a step is then 0.1 for x, and 0.4 for the rest.
+    private const double RoughSteps = 3;
+
     // A small model first, in which each term saves 0.15 % of the prediction error; then larger ones; then tamer ones.
     private static readonly Trials Trials = new(
         [new(1.5e-3), new(1e-4), new(), new(1e-4, 1e-2)],
@@ -136,12 +139,27 @@ internal sealed class MemoryFit
             return model;
         }
 
-        ReducedModel best = ClimateValidation.Choose(Trial, Trials, _run, settings, monitor);
+        var validation = new ClimateValidation(_run, settings, monitor);
+        ReducedModel best = validation.Choose(Trial, Trials);
         ((MemoryParts parts, int terms), string[] doubts) = made[best];
         double factor = parts.Noises.Any(noise => noise.Shape.Gain > 0)
             ? Calibration.Of(best, _run, _scales.Quickest, _reduction)
             : 1;
-        return Assemble(parts, terms, factor, record.Interval, doubts);
+        ReducedModel calibrated = Assemble(parts, terms, factor, record.Interval, doubts);
+        return factor == 1 || !validation.IsSpoiltIn(calibrated)
+            ? calibrated
+            : Assemble(
+                parts,
+                terms,
+                1,
+                record.Interval,
+                [
+                    .. doubts,
+                    Message.Of(
+                        $"The forecasts of {best.Name} have too {(factor > 1 ? "little" : "much")} spread. Its noise was not multiplied by {factor:F2} to mend that, because its climate would suffer."
+                    ),
+                ]
+            );
     }
 
     private double VarianceOf(int orbit) => _climate.Variance[_orbits.Members[orbit][0]];
@@ -159,12 +177,21 @@ internal sealed class MemoryFit
             Summary(parts, count, factor)
         );
 
-        // A white noise on x itself needs the shorter step that a pilot run finds.
-        bool isSmooth = terms.AddedTo(_system).Noise.Terms.Take(_system.SlowCount).All(term => term.IsZero);
+        // Only a pilot run finds the step that holds an invariant, or a noise of the system's own, under a white noise on x.
+        bool isSmooth = terms.AddedTo(_system).Noise.Terms.Take(_system.SlowCount).All(term => term.IsZero),
+            needsPilot =
+                SlowInvariants.Of(_system) is not []
+                || _system.Expanded.Noise.Terms.Take(_system.SlowCount).Any(term => !term.IsZero);
+        double step = Math.Min(interval, RateTimesStep / parts.Fastest);
         return _reduction.Model(
             terms with
             {
-                Step = isSmooth ? Round.Down(Math.Min(interval, RateTimesStep / parts.Fastest)) : null,
+                Step =
+                    isSmooth ? Round.Down(step)
+                    : needsPilot ? null
+                    : Round.Clean(
+                        interval / Math.Ceiling((RoughSteps * interval / Math.Min(step, _sampling.Interval)) - 1e-6)
+                    ),
             },
             warnings
         );

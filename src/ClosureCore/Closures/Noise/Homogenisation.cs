@@ -25,7 +25,7 @@ internal sealed class Homogenisation
 
     // With this many runs the intensity is good to 0.5 %, and a rate of escape over a barrier of 4 kT to 2 %.
     private const int WantedStates = 4096;
-    
+
     private const int RoughShare = 8;
 
     // One burst measures the feedback to about its own size.
@@ -64,7 +64,8 @@ internal sealed class Homogenisation
         int count = (int)
             Math.Clamp(
                 _runs.AffordableWindows(limit.Scales) / NoiseSurvey.Windows / (basis.IsRough ? RoughShare : 1),
-                NoiseSurvey.LeastStates, WantedStates / (basis.IsRough ? RoughShare : 1)
+                NoiseSurvey.LeastStates,
+                WantedStates / (basis.IsRough ? RoughShare : 1)
             );
         _states = basis.States!(Noise, count);
         _moments = Moments.Of(_states).Pooled(_system.Coupling.Symmetry.Slow);

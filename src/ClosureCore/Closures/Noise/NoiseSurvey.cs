@@ -16,9 +16,9 @@ internal sealed class NoiseSurvey
     public const double Windows = 30;
 
     /// <summary>The fewest states to which the noise is fitted.</summary>
-public const int LeastStates = 128;
+    public const int LeastStates = 128;
 
-// More forms have too many pairs to fit each.
+    // More forms have too many pairs to fit each.
     private const int MostPaired = 8;
 
     // Half the window loses 3 % of an exponential correlation that the whole window holds to 0.2 %.
@@ -60,7 +60,7 @@ public const int LeastStates = 128;
                 "Use -Noise None, or a smaller system."
             );
             StateCount = states.Length;
-Results = runs.Measure(states, Scales, windows, "Measuring the noise", (batch, held, schedule) =>
+            Results = runs.Measure(states, Scales, windows, "Measuring the noise", (batch, held, schedule) =>
                 new CorrelationIntegrals(runs, Scales.Window, IsPaired, batch, held, schedule)
             );
             IsCutShort = _coupling.FormOrbits.Members.Any(HasTail);
@@ -70,18 +70,18 @@ Results = runs.Measure(states, Scales, windows, "Measuring the noise", (batch, h
             }
 
             // Longer runs at all states may be more than a large system can afford.
-Scales = Scales with { Window = 2 * Scales.Window };
-if (states.Length >= 2 * LeastStates && states.Length * windows > runs.AffordableWindows(Scales))
-{
-states = [.. states.Where((_, place) => place % 2 == 0)];
-}
+            Scales = Scales with { Window = 2 * Scales.Window };
+            if (states.Length >= 2 * LeastStates && states.Length * windows > runs.AffordableWindows(Scales))
+            {
+                states = [.. states.Where((_, place) => place % 2 == 0)];
+            }
         }
     }
 
     public FrozenResult[] Results { get; }
 
-/// <summary>The states that were tried, among them those without a result.</summary>
-public int StateCount { get; }
+    /// <summary>The states that were tried, among them those without a result.</summary>
+    public int StateCount { get; }
 
     /// <summary>The scales, with the window that the states needed.</summary>
     public FastScales Scales { get; }

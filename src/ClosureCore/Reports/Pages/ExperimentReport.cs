@@ -246,7 +246,12 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
     private void Method(ClosureExperiment done)
     {
         page.Section("Reproduce");
-        page.Facts([.. Reproduction.Numbers(done.Settings), ("Norm", done.Settings.Norm), ("Version", done.Version)]);
+        page.Facts([
+            .. Reproduction.Numbers(done.Settings),
+            ("Scheme", done.Settings.Run.Scheme),
+            ("Norm", done.Settings.Norm),
+            ("Version", done.Version),
+        ]);
         if (Reproduction.Of(done) is { } script)
         {
             page.Note(

@@ -115,6 +115,7 @@ internal static class Reproduction
                     ? $"@(\n{string.Concat(states.Select(state => $"        , @({ScriptText.List(state)})\n"))}    )"
                     : null
             ),
+            ("Scheme", settings.Run.Scheme is { } scheme ? $"'{scheme}'" : null),
             ("Range", settings.Statistics.Range is { } range ? ScriptText.List(range) : null),
             ("Center", settings.Statistics.Center is { } center ? (center ? "$true" : "$false") : null),
             ("Norm", $"'{settings.Norm}'"),
