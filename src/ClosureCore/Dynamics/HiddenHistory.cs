@@ -25,6 +25,10 @@ internal sealed class HiddenHistory
     // A memory that fades in so few samples keeps under half of itself from one to the next.
     private const int LeastSamples = 6;
 
+    // Every member of every forecast follows the history, so one may take only some hundredths of a second.
+    private const double MostOperations = 2e8;
+    private const int AlwaysAffordable = 256;
+
     private readonly DynamicalModel _model;
     private readonly HiddenFilter? _filter;
     private readonly Trajectory _truth;
@@ -86,7 +90,11 @@ internal sealed class HiddenHistory
         }
 
         history._filter?.Learn(history.Begin(0, 0), history.TimeOf(0), monitor);
-        for (int length = 1; length <= longest; length = (int)Math.Ceiling(1.25 * length))
+        double affordable = Math.Max(
+            AlwaysAffordable,
+            MostOperations / history._stepsPerSample / WorkBudget.CostOfStep(model.Dynamics)
+        );
+        for (int length = 1; length <= Math.Min(longest, affordable); length = (int)Math.Ceiling(1.25 * length))
         {
             monitor.Cancellation.ThrowIfCancellationRequested();
             if (history.Forgets(length))
@@ -100,7 +108,7 @@ internal sealed class HiddenHistory
         }
 
         warnings.Add(
-            $"The hidden variables of {model.Name} do not forget their start within the past that {truth.Name} offers, so each forecast takes them from their 'start' lines, or as zero. Give a longer reference, or 'start' lines that suit any state."
+            $"The hidden variables of {model.Name} do not forget their start within the past that {truth.Name} offers and that a forecast can afford, so each forecast takes them from their 'start' lines, or as zero. Give a longer reference, or 'start' lines that suit any state."
         );
         return history;
     }

@@ -15,12 +15,15 @@ internal static class FineRun
     // A default step is a small part of the quickest correlation time, so closer samples only repeat each other.
     private const int Stride = 3;
 
+    // What one length of a run with a shortened step may take: a few seconds.
+    private const double MostOperations = 2e10;
+
     // Parts the members that begin from one state of a system without noise.
     private const double Nudge = 1e-6;
 
     /// <summary>Whether a run can be continued, and read more often than it was.</summary>
     public static bool Improves(ModelRun run) =>
-        !run.IsData && !run.Model.Dynamics.HasClock && run.Slow.SampleInterval > 1.5 * Stride * run.Settings.TimeStep;
+        !run.IsData && !run.Model.Dynamics.HasClock && run.Slow.SampleInterval > 1.5 * Stride * StepFor(run);
 
     /// <summary>The means of functions of the whole state, in each of some independent continuations of a run. Together
     /// they are some times as long as it.</summary>
@@ -28,7 +31,7 @@ internal static class FineRun
     {
         const int Members = SampleProducts.WorkPieces;
         (RunSettings settings, double[][] ends) = (run.Settings, run.End.Values);
-        double step = settings.TimeStep!.Value;
+        double step = StepFor(run);
         long samples = (long)Math.Ceiling(lengths * run.Slow.Duration / Members / step / Stride),
             spinUp = ends.Length < Members ? (long)(settings.SpinUp!.Value / step) : 0;
         var kernel = new Kernel(new KernelPlan(values, run.Slow.VariableCount), StoreMode.Advance, Lanes.Width);
@@ -52,5 +55,20 @@ internal static class FineRun
                 .Play("Integrating the coupling", samples, monitor, batch => new Averager(kernel, values.Length, batch))
                 .SelectMany(batch => batch),
         ];
+    }
+
+    /// <summary>An exponential step may pass over a quick noise, so it is shortened as far as is affordable.</summary>
+    private static double StepFor(ModelRun run)
+    {
+        (double step, VectorField dynamics) = (run.Settings.TimeStep!.Value, run.Model.Dynamics);
+        return run.Settings.Scheme == IntegrationScheme.Exponential && dynamics.NoiseTimes is not []
+            ? Math.Min(
+                step,
+                Math.Max(
+                    1 / (Stride * dynamics.RequireLinear().Fastest),
+                    run.Slow.Duration * WorkBudget.CostOfStep(dynamics) / MostOperations
+                )
+            )
+            : step;
     }
 }

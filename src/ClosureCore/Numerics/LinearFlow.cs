@@ -68,7 +68,8 @@ internal sealed record LinearFlow(Matrix<double>[] Phi, Matrix<double>? Covarian
         double radius = 1;
         for (int squaring = 0; squaring <= Squarings && radius > 0; squaring++)
         {
-            double norm = matrix.InfinityNorm();
+            // The reciprocal of a subnormal number is infinite.
+            double norm = matrix.InfinityNorm() is var size && double.IsSubnormal(size) ? 0 : size;
             radius *= Math.Pow(norm, Math.ScaleB(1, -squaring));
             matrix = norm > 0 ? Times(matrix / norm, matrix / norm) : matrix;
         }

@@ -91,7 +91,17 @@ public class CustomModelTests
             SystemBuilder.BuiltIn("Lorenz96")
         );
         Assert.InRange(
-            Simulator.Run(model, new() { Duration = 16, SpinUp = 1 }).Settings.TimeStep!.Value,
+            Simulator
+                .Run(
+                    model,
+                    new()
+                    {
+                        Duration = 16,
+                        SpinUp = 1,
+                        Scheme = IntegrationScheme.RungeKutta,
+                    }
+                )
+                .Settings.TimeStep!.Value,
             1e-5,
             2.8 / 2000
         );

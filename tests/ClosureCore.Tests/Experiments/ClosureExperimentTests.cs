@@ -120,7 +120,10 @@ public class ClosureExperimentTests
     [Fact]
     public void A_model_that_needs_endless_steps_fails_by_name_and_the_others_are_kept()
     {
-        ClosureSettings stiff = ClosureSettings.Written("hidden m; m' = -1e6*m; noise m = 1; x[i]' += m", "Stiff");
+        ClosureSettings stiff = ClosureSettings.Written(
+            "hidden m; m' = -1e6*m; noise m = 1 + m^2; x[i]' += m",
+            "Stiff"
+        );
         ClosureExperiment experiment = ClosureExperiment.Run(
             Small,
             new ExperimentSettings { Closures = [stiff, new(ClosureKind.ZeroOrder)], Run = Short }

@@ -167,8 +167,11 @@ public class PilotTests
     public void A_step_longer_than_the_default_is_told_and_a_blow_up_advises_the_default()
     {
         TwoScaleSystem system = SystemBuilder.FromEquations("slow x; fast y; x' = y - x; y' = -50*y; noise y = 50");
-        ModelRun own = Simulator.Run(system, new RunSettings { Duration = 1600 });
-        string advice = Message.Of($"-TimeStep {own.Settings.TimeStep}.");
+        ModelRun own = Simulator.Run(
+            system,
+            new RunSettings { Duration = 1600, Scheme = IntegrationScheme.RungeKutta }
+        );
+        string advice = Message.Of($"-TimeStep {own.Settings.TimeStep}");
 
         // The variance of y is 25, and this step is stable.
         ModelRun coarse = Simulator.Run(
@@ -183,7 +186,9 @@ public class PilotTests
         );
         Assert.InRange(coarse.FastVariance!.Value, 50, double.MaxValue);
         Sampling.AssertWarns(coarse.Warnings, advice);
-        Plain.Refused("BlowUp", advice, () => Simulator.Run(system, new RunSettings { TimeStep = 0.1 }));
+        Plain.Refused("BlowUp", advice, () =>
+            Simulator.Run(system, new RunSettings { TimeStep = 0.1, Scheme = IntegrationScheme.RungeKutta })
+        );
         Assert.Empty(Simulator.Run(system, own.Settings).Warnings);
     }
 }

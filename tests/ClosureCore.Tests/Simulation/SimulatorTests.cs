@@ -131,6 +131,7 @@ public class SimulatorTests
                 new RunSettings
                 {
                     TimeStep = 0.01,
+                    Scheme = IntegrationScheme.RungeKutta,
                     SampleInterval = 1,
                     Duration = 160,
                     SpinUp = 10,

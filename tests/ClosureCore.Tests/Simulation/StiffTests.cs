@@ -42,6 +42,16 @@ public sealed class StiffTests
         });
     }
 
+    [Theory]
+    [InlineData(1e-310, 0)]
+    [InlineData(0.5, 0.5)]
+    public void The_radius_of_a_matrix_does_not_depend_on_its_units(double value, double radius) =>
+        Assert.Equal(
+            radius,
+            LinearFlow.Radius(Matrix<double>.Build.DenseOfRowMajor(2, 2, [0, value * 10, -value / 10, 0])),
+            0.001
+        );
+
     [Fact]
     public void The_order_is_four_on_an_equation_with_a_known_solution()
     {
@@ -208,6 +218,21 @@ public sealed class StiffTests
         AssertRefused("SchemeUnavailable", reason, () =>
             Simulator.Run(ReducedModel.FromEquations(equations), Exponential(0.1))
         );
+
+    [Fact]
+    [Trait("Length", "Long")]
+    public void Kuramoto_Sivashinsky_needs_no_shorter_step_with_96_modes()
+    {
+        TwoScaleSystem system = SystemBuilder.BuiltIn(
+            "KuramotoSivashinsky",
+            new Dictionary<string, double> { ["L"] = 96 }
+        );
+        Assert.InRange(
+            Simulator.Run(system, new RunSettings { Duration = 1600, SpinUp = 100 }).Settings.TimeStep!.Value,
+            0.05,
+            0.5
+        );
+    }
 
     [Fact]
     [Trait("Length", "Long")]

@@ -73,7 +73,7 @@ internal sealed class MemoryFit
             NoiseKind.AR1 => 1,
             _ => 0,
         };
-        var library = new MemoryLibrary(_system, _climate, _states, monitor);
+        var library = new MemoryLibrary(_system, _climate, _states, settings.ThreadCount, monitor);
         MemoryRegression Search(double wanted)
         {
             SlowRecord samples = _sampling.Record(wanted);
@@ -105,8 +105,10 @@ internal sealed class MemoryFit
         (MemoryParts Parts, int Terms) Solve(Regularisation regularisation)
         {
             // Against a white noise, what a term saves in one interval shrinks with the interval.
-            FittedForm[] forms = Array.ConvertAll(fits, fit =>
-                fit.Solve(regularisation with { Tolerance = regularisation.Tolerance * record.Interval / first })
+            regularisation = regularisation with { Tolerance = regularisation.Tolerance * record.Interval / first };
+            var forms = new FittedForm[fits.Length];
+            Workers.For(fits.Length, settings.ThreadCount, monitor, (orbit, _) =>
+                forms[orbit] = fits[orbit].Solve(regularisation)
             );
             string key = string.Join(';', forms.Select(form => form.Summary));
             if (!known.TryGetValue(key, out (MemoryParts, int) found))

@@ -6,7 +6,13 @@ using ClosureCore.Systems;
 namespace ClosureCore.Fitting.Memory;
 
 /// <summary>The candidate terms of each slow variable's closure, as functions of a record's table.</summary>
-internal sealed class MemoryLibrary(TwoScaleSystem system, Moments climate, double[][] states, WorkMonitor monitor)
+internal sealed class MemoryLibrary(
+    TwoScaleSystem system,
+    Moments climate,
+    double[][] states,
+    int? threads,
+    WorkMonitor monitor
+)
 {
     // The differences between levels are clamped at this many of their deviations before they are multiplied.
     private const double Reach = 5;
@@ -91,16 +97,29 @@ internal sealed class MemoryLibrary(TwoScaleSystem system, Moments climate, doub
     public FormFit[] Fit(TrainingData table, int degree, bool squared, Func<int, FeatureSet, SampleProducts[]> collect)
     {
         var fits = new FormFit[_orbits.Members.Length];
+        var data = new (FeatureSet Features, SampleProducts[] Pieces)[fits.Length];
         foreach (int[] alike in Enumerable.Range(0, fits.Length).Select(Alike).DistinctBy(alike => alike[0]))
         {
             FeatureSet[] sets = Array.ConvertAll(alike, orbit => Features(table, orbit, degree, squared));
             SampleProducts[] pieces = alike.Zip(sets, collect).Aggregate((a, b) => [.. a.Zip(b, (x, y) => x + y)]);
             foreach ((int orbit, FeatureSet features) in alike.Zip(sets))
             {
-                fits[orbit] = new FormFit(features, pieces, features.Values.Count, monitor);
+                data[orbit] = (features, pieces);
             }
         }
-        if (!Array.Exists(fits, fit => fit.BreaksSymmetry))
+
+        bool[] breaks = new bool[fits.Length];
+        Workers.For(fits.Length, threads, monitor, (orbit, _) =>
+        {
+            fits[orbit] = new FormFit(
+                data[orbit].Features,
+                data[orbit].Pieces,
+                data[orbit].Features.Values.Count,
+                monitor
+            );
+            breaks[orbit] = fits[orbit].BreaksSymmetry;
+        });
+        if (!breaks.Contains(true))
         {
             return fits;
         }
