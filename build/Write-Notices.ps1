@@ -30,7 +30,7 @@ $list = foreach ($name in $libraries.Keys | Sort-Object) {
     if (-not $files -and $licence -eq 'MIT') { Add-Text ([IO.File]::ReadAllText((Join-Path $PSScriptRoot 'third-party/MIT.txt'))) $title }
     elseif (-not $files) { Write-Warning "$title carries no licence text, so the notices only name its licence." }
 }
-Add-Text ([IO.File]::ReadAllText((Join-Path $Root 'src/ClosureCore/Reports/Drawing/DejaVuSans.LICENSE.txt'))) 'The DejaVu Sans font, embedded in ClosureCore.dll'
+Add-Text ([IO.File]::ReadAllText((Join-Path $Root 'src/ClosureAdapters/Drawing/DejaVuSans.LICENSE.txt'))) 'The DejaVu Sans font, embedded in ClosureAdapters.dll'
 
 $sections = $texts.Keys.ForEach{ "$rule`n$($texts[$_] -join "`n")`n$rule`n`n$_`n" }
 Set-Content -LiteralPath $Path -Value (@("ClosureModule includes the DejaVu Sans font and these libraries. Their terms follow.`n") + $list + '' + $sections)

@@ -65,6 +65,17 @@ public partial class LayeringTests
         Assert.True(faults.Length == 0, string.Join('\n', faults));
     }
 
+    [Fact]
+    public void The_core_reaches_private_libraries_only_through_the_adapters() =>
+        Assert.Equal(
+            ["ClosureAdapters", "MathNet.Numerics"],
+            typeof(ClosureException)
+                .Assembly.GetReferencedAssemblies()
+                .Select(library => library.Name!)
+                .Where(name => name.Split('.')[0] is not ("System" or "Microsoft"))
+                .Order()
+        );
+
     [Theory]
     [InlineData("Numerics/A.cs", "using ClosureCore.Simulation;\nnamespace ClosureCore.Numerics;")]
     [InlineData("Numerics/A.cs", "namespace ClosureCore.Numerics;\nrecord A(Simulation.Trajectory Run);")]

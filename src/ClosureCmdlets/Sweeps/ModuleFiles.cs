@@ -15,7 +15,7 @@ internal static class ModuleFiles
     );
 
     /// <summary>The files that tell one build from another.</summary>
-    public static string[] Code => ["ClosureCore.dll", "ClosureCmdlets.dll"];
+    public static string[] Code => ["ClosureCore.dll", "ClosureCmdlets.dll", "ClosureAdapters.dll"];
 
     /// <summary>Names the build. Two builds of one version may differ, so workers are matched by this.</summary>
     public static string Build => Fingerprint.Value;

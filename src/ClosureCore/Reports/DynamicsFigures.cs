@@ -1,6 +1,6 @@
+using ClosureAdapters.Drawing;
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
-using ClosureCore.Reports.Drawing;
 using ClosureCore.Statistics;
 using ClosureCore.Systems;
 

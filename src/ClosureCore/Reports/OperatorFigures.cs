@@ -1,5 +1,5 @@
+using ClosureAdapters.Drawing;
 using ClosureCore.Numerics;
-using ClosureCore.Reports.Drawing;
 using ClosureCore.Response;
 
 namespace ClosureCore.Reports;

@@ -1,3 +1,4 @@
+using ClosureAdapters.Drawing;
 using ClosureCore.Experiments;
 using ClosureCore.Foundation;
 using ClosureCore.Reports.Drawing;

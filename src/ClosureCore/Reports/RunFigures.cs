@@ -1,7 +1,7 @@
+using ClosureAdapters.Drawing;
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
 using ClosureCore.Pilot;
-using ClosureCore.Reports.Drawing;
 using ClosureCore.Simulation;
 
 namespace ClosureCore.Reports;

@@ -1,5 +1,5 @@
+using ClosureAdapters.Drawing;
 using ClosureCore.Foundation;
-using ClosureCore.Reports.Drawing;
 using ClosureCore.Simulation;
 using ClosureCore.Statistics;
 using MathNet.Numerics.Statistics;

@@ -1,7 +1,7 @@
+using ClosureAdapters.Drawing;
 using ClosureCore.Experiments;
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
-using ClosureCore.Reports.Drawing;
 using ClosureCore.Statistics;
 
 namespace ClosureCore.Reports;

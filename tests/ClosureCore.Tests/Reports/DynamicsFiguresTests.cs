@@ -1,7 +1,7 @@
+using ClosureAdapters.Drawing;
 using ClosureCore.Closures;
 using ClosureCore.Equations;
 using ClosureCore.Reports;
-using ClosureCore.Reports.Drawing;
 using ClosureCore.Simulation;
 using ClosureCore.Statistics;
 using static ClosureCore.Tests.Statistics.KnownModels;

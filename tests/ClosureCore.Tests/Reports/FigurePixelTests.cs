@@ -1,3 +1,4 @@
+using ClosureAdapters.Drawing;
 using ClosureCore.Reports.Drawing;
 using SkiaSharp;
 

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
+using ClosureAdapters.Drawing;
 using ClosureCore.Foundation;
 using ClosureCore.Reports.Drawing;
 using CsCheck;

@@ -1,5 +1,5 @@
 using System.Globalization;
-using ClosureCore.Reports.Drawing;
+using ClosureAdapters.Drawing;
 using CsCheck;
 
 namespace ClosureCore.Tests.Reports;

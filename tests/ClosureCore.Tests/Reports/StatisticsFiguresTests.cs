@@ -1,8 +1,8 @@
+using ClosureAdapters.Drawing;
 using ClosureCore.Closures;
 using ClosureCore.Equations;
 using ClosureCore.Experiments;
 using ClosureCore.Reports;
-using ClosureCore.Reports.Drawing;
 using ClosureCore.Simulation;
 
 namespace ClosureCore.Tests.Reports;

@@ -1,8 +1,8 @@
 using System.Globalization;
 using System.Text;
+using ClosureAdapters;
 using ClosureCore.Foundation;
 using ClosureCore.Import.Binary;
-using ExcelDataReader;
 
 namespace ClosureCore.Import.Tables;
 
@@ -34,8 +34,7 @@ internal static class Workbook
 
         try
         {
-            Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-            using IExcelDataReader reader = ExcelReaderFactory.CreateOpenXmlReader(new InputStream(file));
+            using var reader = new SheetReader(new InputStream(file));
             return Choose(reader, file, context);
         }
         catch (Exception error) when (error is not (ClosureException or OperationCanceledException))
@@ -54,7 +53,7 @@ internal static class Workbook
             $"'{file.Path}' has a sheet of more than {MostCells:0} cells or {LargestSheet >> 20} MB, or {LargestPart >> 20} MB of texts. Save the sheet as CSV."
         );
 
-    private static InputFile Choose(IExcelDataReader reader, InputFile file, ImportContext context)
+    private static InputFile Choose(SheetReader reader, InputFile file, ImportContext context)
     {
         string? wanted = context.Options.Sheet;
         (List<string> names, InputFile? chosen) = ([], null);
@@ -74,7 +73,7 @@ internal static class Workbook
 
                 chosen = table;
             }
-        } while (reader.NextResult());
+        } while (reader.NextSheet());
         return chosen
             ?? throw context.Refuse(
                 "NoSamples",
@@ -83,24 +82,19 @@ internal static class Workbook
     }
 
     /// <summary>The present sheet; null if it has no numbers.</summary>
-    private static InputFile? Write(IExcelDataReader reader, InputFile file, ImportContext context)
+    private static InputFile? Write(SheetReader reader, InputFile file, ImportContext context)
     {
-        if ((double)reader.RowCount * reader.FieldCount > MostCells)
+        if ((double)reader.RowCount * reader.ColumnCount > MostCells)
         {
             throw TooLarge(file);
         }
 
         var table = new ScratchFile(context.Scratch, file.Path);
         bool hasNumbers = false;
-        while (reader.Read())
+        while (reader.NextRow())
         {
             context.Monitor.Advance(0);
-            string[] cells =
-            [
-                .. Enumerable
-                    .Range(0, reader.FieldCount)
-                    .Select(column => reader.GetCellError(column) is null ? Spell(reader.GetValue(column)) : "#N/A"),
-            ];
+            string[] cells = [.. Enumerable.Range(0, reader.ColumnCount).Select(column => Spell(reader[column]))];
             hasNumbers = hasNumbers || cells.Any(cell => NumberStyle.IsValue(cell.Trim('"')));
             table.Write(Encoding.UTF8.GetBytes($"{string.Join('\t', cells)}\n"));
         }

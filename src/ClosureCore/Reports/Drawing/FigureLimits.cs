@@ -1,3 +1,4 @@
+using ClosureAdapters.Drawing;
 using ClosureCore.Foundation;
 
 namespace ClosureCore.Reports.Drawing;

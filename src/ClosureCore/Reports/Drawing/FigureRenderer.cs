@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
+using ClosureAdapters.Drawing;
 using ClosureCore.Foundation;
-using SkiaSharp;
 
 namespace ClosureCore.Reports.Drawing;
 
@@ -15,49 +15,29 @@ internal static class FigureRenderer
     /// </summary>
     public const int PngScale = 2;
 
-    // ScottPlot keeps shared state that it does not guard.
-    private static readonly Lock Gate = new();
-
-    public static byte[] ToPng(Figure figure) => Render(figure, layout =>
-        {
-            var size = new SKImageInfo(layout.Size.Width * PngScale, layout.Size.Height * PngScale);
-            Require.Memory(2.0 * size.BytesSize64, "The picture", "Draw fewer panels or series at a time.");
-            using var bitmap = new SKBitmap(size);
-            using (var canvas = new SKCanvas(bitmap))
-            {
-                canvas.Scale(PngScale);
-                layout.Draw(canvas);
-            }
-
-            using SKData png = bitmap.Encode(SKEncodedImageFormat.Png, 100);
-            return png.ToArray();
-        });
+    public static byte[] ToPng(Figure figure) =>
+        Render(figure, () =>
+            Painter.Png(figure, PngScale, bytes =>
+                Require.Memory(2.0 * bytes, "The picture", "Draw fewer panels or series at a time.")
+            )
+        );
 
     /// <summary>
     /// One <c>svg</c> element, fit for a file or for an HTML page. Different figures never share an element id;
     /// to put the very same figure in a page twice, give each a different <paramref name="copy"/>.
     /// </summary>
-    public static string ToSvg(Figure figure, int copy = 0) => Render(figure, layout =>
-        {
-            using var stream = new MemoryStream();
-            using (SKCanvas canvas = SKSvgCanvas.Create(SKRect.Create(layout.Size), stream))
-            {
-                layout.Draw(canvas);
-            }
+    public static string ToSvg(Figure figure, int copy = 0)
+    {
+        using var stream = new MemoryStream(Render(figure, () => Painter.Svg(figure)));
+        return SvgMarkup.Finish(stream, figure.Title, copy);
+    }
 
-            stream.Position = 0;
-            return SvgMarkup.Finish(stream, figure.Title, copy);
-        });
-
-    private static T Render<T>(Figure figure, Func<FigureLayout, T> draw)
+    private static byte[] Render(Figure figure, Func<byte[]> draw)
     {
         FigureLimits.Check(figure);
         try
         {
-            lock (Gate)
-            {
-                return draw(new FigureLayout(figure));
-            }
+            return draw();
         }
         catch (Exception error) when (error.GetBaseException() is DllNotFoundException or BadImageFormatException)
         {

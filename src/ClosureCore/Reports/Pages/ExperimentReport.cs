@@ -1,7 +1,7 @@
+using ClosureAdapters.Drawing;
 using ClosureCore.Closures;
 using ClosureCore.Experiments;
 using ClosureCore.Foundation;
-using ClosureCore.Reports.Drawing;
 using ClosureCore.Statistics;
 using ClosureCore.Systems;
 

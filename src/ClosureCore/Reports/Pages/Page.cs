@@ -1,6 +1,7 @@
 using System.Net;
 using System.Security.Cryptography;
 using System.Text;
+using ClosureAdapters.Drawing;
 using ClosureCore.Foundation;
 using ClosureCore.Reports.Drawing;
 

@@ -1,6 +1,6 @@
 using ScottPlot;
 
-namespace ClosureCore.Reports.Drawing;
+namespace ClosureAdapters.Drawing;
 
 /// <summary>Draws a <see cref="CurvePanel"/>.</summary>
 internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks)

@@ -1,7 +1,7 @@
 using System.Text;
 using SkiaSharp;
 
-namespace ClosureCore.Reports.Drawing;
+namespace ClosureAdapters.Drawing;
 
 /// <summary>
 /// Measures and draws one line of text in the bundled font, so that a figure is the same on every machine.

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace ClosureCore.Reports.Drawing;
+namespace ClosureAdapters.Drawing;
 
 /// <summary>A mark at a position from 0 to 1 along an axis. A minor one has no label.</summary>
 internal readonly record struct TickMark(double Position, string? Label);

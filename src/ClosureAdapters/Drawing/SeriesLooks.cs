@@ -1,7 +1,7 @@
 using ScottPlot;
 using SkiaSharp;
 
-namespace ClosureCore.Reports.Drawing;
+namespace ClosureAdapters.Drawing;
 
 /// <summary>How a series is drawn.</summary>
 internal sealed record Look(Color Color, float[] Dash, MarkerShape Marker, float Width)

@@ -1,7 +1,7 @@
 using ScottPlot;
 using SkiaSharp;
 
-namespace ClosureCore.Reports.Drawing;
+namespace ClosureAdapters.Drawing;
 
 /// <summary>Draws a <see cref="HeatMapPanel"/> and its colour bar.</summary>
 internal sealed class HeatMapChart(HeatMapPanel panel)

@@ -1,4 +1,4 @@
-namespace ClosureCore.Reports.Drawing;
+namespace ClosureAdapters.Drawing;
 
 /// <summary>Panels in a grid, filled row by row, under one title and one legend.</summary>
 internal sealed record Figure(string Title, int Columns, IReadOnlyList<Panel> Panels)

@@ -1,6 +1,6 @@
 using SkiaSharp;
 
-namespace ClosureCore.Reports.Drawing;
+namespace ClosureAdapters.Drawing;
 
 /// <summary>
 /// Places the title, legend and panels of a figure, in units of one SVG pixel. Frames line up along rows and columns.

@@ -2,7 +2,7 @@ using ScottPlot;
 using ScottPlot.TickGenerators;
 using SkiaSharp;
 
-namespace ClosureCore.Reports.Drawing;
+namespace ClosureAdapters.Drawing;
 
 /// <summary>
 /// A panel ready to draw: its scales, labels and frame. Data reach ScottPlot as positions from 0 to 1.

@@ -1,6 +1,6 @@
 using ScottPlot;
 
-namespace ClosureCore.Reports.Drawing;
+namespace ClosureAdapters.Drawing;
 
 /// <summary>Draws a <see cref="PointPanel"/>.</summary>
 internal sealed class PointChart(PointPanel panel, SeriesLooks looks)
