@@ -1,34 +1,37 @@
 namespace ClosureCore.Foundation;
 
-/// <summary>Writes a file so that a reader, or a crash, meets either the old contents or the new ones.</summary>
+/// <summary>
+/// Writes a file so that a reader, or a crash, meets either the old contents or the new ones. A symbolic link is
+/// written through, and a file that is replaced keeps its permissions.
+/// </summary>
 internal static class AtomicFile
 {
-    private const int MoveAttempts = 5;
+    private const int BufferBytes = 1 << 16;
 
     public static void Write(string path, bool overwrite, Action<Stream> write)
     {
-        path = Path.GetFullPath(path);
-        CheckTarget(path, overwrite);
-        string draft = Path.Combine(Path.GetDirectoryName(path)!, $".{Guid.NewGuid():N}.tmp");
+        string target = CheckTarget(path, overwrite);
+        string draft = Path.Combine(Path.GetDirectoryName(target)!, $".{Guid.NewGuid():N}.tmp");
         try
         {
-            using (
-                var stream = new FileStream(draft, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, 1 << 16)
-            )
+            using (FileStream stream = CreateDraft(draft, target))
             {
                 write(stream);
                 stream.Flush(flushToDisk: true);
             }
 
-            Move(draft, path, overwrite);
+            if (OperatingSystem.IsWindows())
+            {
+                WindowsFile.Move(draft, target, overwrite);
+            }
+            else
+            {
+                File.Move(draft, target, overwrite);
+            }
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw Failure.Unavailable(
-                "WriteFailed",
-                $"'{path}' could not be written: {error.Message} Check the folder's permissions and free space, and close programs that hold the file open.",
-                error
-            );
+            throw Unwritable(target, error);
         }
         finally
         {
@@ -44,47 +47,97 @@ internal static class AtomicFile
         Write(path, overwrite, stream => stream.Write(System.Text.Encoding.UTF8.GetBytes(text)));
 
     /// <summary>
-    /// Refuses a path that <see cref="Write"/> would refuse, so that callers can fail before long work.
+    /// Refuses a path that <see cref="Write"/> would refuse, so that callers can fail before long work. Gives the full
+    /// path of the file that would be written.
     /// </summary>
-    public static void CheckTarget(string path, bool overwrite)
+    public static string CheckTarget(string path, bool overwrite)
     {
-        if (Directory.Exists(path))
+        FilePath.RequireLegalName(path);
+        string target = FollowLinks(path);
+        if (FilePath.IsSpecial(path) || FilePath.IsSpecial(target))
+        {
+            throw Failure.Argument(
+                "NotARegularFile",
+                $"'{path}' is a pipe or a device, which is never replaced. Write an ordinary file, and copy that to it."
+            );
+        }
+
+        if (Directory.Exists(target))
         {
             throw Failure.Argument("PathIsFolder", $"'{path}' is a folder. Give the path of a file.");
         }
 
-        if (!Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))))
+        if (!Directory.Exists(Path.GetDirectoryName(target)))
         {
-            throw Failure.Unavailable("FolderNotFound", $"The folder of '{path}' does not exist. Create it first.");
+            throw Failure.Unavailable("FolderNotFound", $"The folder of '{target}' does not exist. Create it first.");
         }
 
-        if (!overwrite && File.Exists(path))
-        {
-            throw Failure.Argument(
+        return overwrite || !File.Exists(path)
+            ? target
+            : throw Failure.Argument(
                 "FileExists",
                 $"'{path}' already exists. Use -Force to replace it, or give another path."
             );
+    }
+
+    private static string FollowLinks(string path)
+    {
+        try
+        {
+            return FilePath.FollowLinks(Path.GetFullPath(path));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw Unwritable(path, error);
         }
     }
 
-    private static void Move(string draft, string path, bool overwrite)
+    /// <summary>The draft has the permissions before it has any contents, so a private file is never exposed.</summary>
+    private static FileStream CreateDraft(string draft, string target)
     {
-        for (int attempt = 1; ; attempt++)
+        bool replaces = File.Exists(target);
+        var options = new FileStreamOptions
         {
-            try
+            Mode = FileMode.CreateNew,
+            Access = FileAccess.ReadWrite,
+            Share = FileShare.None,
+            BufferSize = BufferBytes,
+        };
+        if (replaces && !OperatingSystem.IsWindows())
+        {
+            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+        }
+
+        var stream = new FileStream(draft, options);
+        try
+        {
+            if (!replaces)
             {
-                File.Move(draft, path, overwrite);
-                return;
+                return stream;
             }
-            catch (Exception error)
-                when (error is IOException or UnauthorizedAccessException
-                    && attempt < MoveAttempts
-                    && OperatingSystem.IsWindows()
-                )
+
+            if (OperatingSystem.IsWindows())
             {
-                // Virus scanners and indexers hold a new file open for a moment.
-                Thread.Sleep(50 * attempt);
+                WindowsFile.CopyPermissions(target, draft);
             }
+            else
+            {
+                UnixFile.CopyPermissions(target, stream.SafeFileHandle);
+            }
+
+            return stream;
+        }
+        catch
+        {
+            stream.Dispose();
+            throw;
         }
     }
+
+    private static ClosureException Unwritable(string path, Exception error) =>
+        Failure.Unavailable(
+            "WriteFailed",
+            $"'{path}' could not be written: {error.Message} Check the folder's permissions and free space, and close programs that hold the file open.",
+            error
+        );
 }

@@ -43,6 +43,12 @@ internal sealed class InputFile : IDisposable
         SafeFileHandle? handle = null;
         try
         {
+            // Opening a pipe would wait for a writer, beyond the reach of Ctrl+C.
+            if (FilePath.IsSpecial(path))
+            {
+                throw new IOException("It is a pipe or a device.");
+            }
+
             // Spreadsheets keep a file open for writing while they show it.
             handle = File.OpenHandle(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
             return new InputFile(path, handle);
