@@ -6,6 +6,7 @@
         'ThreadCount'
         'LinearAlgebra'
         'Reason'
+        'MathNetProvider'
         'Platform'
     )
 }

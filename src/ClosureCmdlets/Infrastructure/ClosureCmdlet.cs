@@ -1,6 +1,7 @@
 using System.Management.Automation;
 using ClosureCore.Closures;
 using ClosureCore.Foundation;
+using ClosureCore.Numerics;
 using ClosureCore.Sweeps;
 
 namespace ClosureCmdlets;
@@ -40,7 +41,9 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
     {
         try
         {
+            PrivateLibraries.RefuseLaterMathNet();
             action();
+            WriteNotices();
         }
         catch (ClosureException error)
         {
@@ -60,7 +63,11 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
     {
         var monitor = new WorkMonitor(_stop.Token);
         Task<T> task = Task.Factory.StartNew(
-            () => work(monitor),
+            () =>
+            {
+                LinearAlgebra.Settle();
+                return work(monitor);
+            },
             CancellationToken.None,
             TaskCreationOptions.LongRunning,
             TaskScheduler.Default
@@ -76,6 +83,7 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
                     WriteVerbose(note);
                 }
 
+                WriteNotices();
                 poll?.Invoke();
                 if (!done)
                 {
@@ -234,6 +242,14 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
                 "FileNotFound",
                 $"No file matches '{exact}'. Check the path and the current location."
             );
+    }
+
+    private void WriteNotices()
+    {
+        while (Notices.Take() is { } notice)
+        {
+            WriteWarning(notice);
+        }
     }
 
     private static ErrorCategory CategoryOf(FailureKind kind) =>

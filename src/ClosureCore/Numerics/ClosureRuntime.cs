@@ -26,9 +26,24 @@ public sealed class ClosureRuntime
     /// <summary>Why that library was chosen.</summary>
     public string Reason { get; } = Numerics.LinearAlgebra.Reason;
 
+    /// <summary>
+    /// What does the small matrix work inside MathNet: MathNetMKL if that is the library, and otherwise Managed, unless
+    /// other software in the process has set a provider of its own.
+    /// </summary>
+    public string MathNetProvider { get; } = MathNetProviders.Current;
+
     /// <summary>The .NET runtime and the platform.</summary>
     public string Platform { get; } =
         $"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}";
+
+    /// <summary>All that last digits depend on, as a sweep stores it.</summary>
+    internal string Arithmetic =>
+        Message.Of($"{Platform}, {VectorBits}-bit vectors, {LinearAlgebra}")
+        + (
+            MathNetProvider == LinearAlgebra || MathNetProvider == MathNetProviders.ManagedTitle
+                ? ""
+                : $", MathNet on {MathNetProvider}"
+        );
 
     /// <summary>Describes this process, choosing the linear algebra library if that is still to do.</summary>
     public static ClosureRuntime Describe() => new();

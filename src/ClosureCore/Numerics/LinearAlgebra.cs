@@ -1,4 +1,5 @@
 using ClosureCore.Foundation;
+using ClosureCore.Numerics.Mkl;
 
 namespace ClosureCore.Numerics;
 
@@ -10,12 +11,10 @@ internal abstract unsafe class LinearAlgebra
     private const int LeastLibraryEntries = 32 * 32;
 
     private static readonly EmbeddedAlgebra Small = new();
-    private static readonly Lazy<(LinearAlgebra Backend, string Reason)> Chosen = new(
-        () => Choose(Environment.GetEnvironmentVariable(Variable)),
-        LazyThreadSafetyMode.PublicationOnly
-    );
+    private static Choice? _chosen;
+    private static object? _gate;
 
-    public static LinearAlgebra Current => Chosen.Value.Backend;
+    public static LinearAlgebra Current => Chosen.Backend;
 
     /// <summary>
     /// The library for a product with a result, or a left factor, of this shape. Below it, a library spends longer
@@ -25,41 +24,61 @@ internal abstract unsafe class LinearAlgebra
         rows * (long)columns >= LeastLibraryEntries ? Current : Small;
 
     /// <summary>Why <see cref="Current"/> was chosen.</summary>
-    public static string Reason => Chosen.Value.Reason;
+    public static string Reason => Chosen.Reason;
 
     public abstract string Name { get; }
 
-    /// <summary>Takes the first library that loads and passes the self-test, or only the forced one.</summary>
-    public static (LinearAlgebra Backend, string Reason) Choose(string? forced)
+    /// <summary>Which file it is and how it was started, where that can differ.</summary>
+    public string? Detail { get; init; }
+
+    /// <summary>One thread chooses, because a library is set up before it computes. A failure is not remembered.</summary>
+    private static Choice Chosen => LazyInitializer.EnsureInitialized(ref _chosen, ref _gate, ChooseForProcess);
+
+    /// <summary>Chooses now if MathNet would otherwise take MKL by itself. Call it before work that may use MathNet.</summary>
+    public static void Settle()
     {
-        (string Name, Func<LinearAlgebra?> Load)[] candidates =
+        if (MathNetProviders.CouldTakeMkl)
+        {
+            _ = Chosen;
+        }
+    }
+
+    /// <summary>Takes the first library that loads and passes the self-test, or only the forced one.</summary>
+    public static Choice Choose(string? forced)
+    {
+        (string Name, Func<List<string>, LinearAlgebra?> Load)[] candidates =
         [
-            ("MathNetMKL", MathNetAlgebra.LoadMkl),
-            ("MKL", () => NativeAlgebra.Load("MKL", NativeAlgebra.MklFiles)),
-            ("OpenBLAS", () => NativeAlgebra.Load("OpenBLAS", NativeAlgebra.OpenBlasFiles)),
-            (EmbeddedAlgebra.Title, () => new EmbeddedAlgebra()),
+            (MathNetProviders.MklTitle, _ => MathNetProviders.LoadMkl()),
+            (OneMkl.Title, OneMkl.Load),
+            (OpenBlas.Title, OpenBlas.Load),
+            (EmbeddedAlgebra.Title, _ => new EmbeddedAlgebra()),
         ];
         forced = forced?.Trim();
         bool automatic = string.IsNullOrEmpty(forced) || forced.Equals("Auto", StringComparison.OrdinalIgnoreCase);
         var passedOver = new List<string>();
         foreach (
-            (string name, Func<LinearAlgebra?> load) in candidates.Where(c =>
+            (string name, Func<List<string>, LinearAlgebra?> load) in candidates.Where(c =>
                 automatic || c.Name.Equals(forced, StringComparison.OrdinalIgnoreCase)
             )
         )
         {
-            LinearAlgebra? backend = load();
+            var notes = new List<string>();
+            LinearAlgebra? backend = load(notes);
+            notes.AddRange(backend?.Detail is { } detail ? [detail] : []);
+            string remarks = notes is [] ? "" : $" ({string.Join("; ", notes.Distinct())})";
             if (backend is EmbeddedAlgebra || backend?.PassesSelfTest() == true)
             {
-                return (
-                    backend,
-                    automatic
-                        ? string.Join("; ", passedOver.Append($"{name} is the first that works"))
-                        : $"{Variable} is {name}"
-                );
+                string reason = automatic ? $"{name} is the first that works" : $"{Variable} is {name}";
+                return new Choice(backend, string.Join("; ", passedOver.Append(reason + remarks)));
             }
 
-            passedOver.Add(backend is null ? $"no usable {name} was found" : $"{name} failed its self-test");
+            passedOver.Add(
+                (backend is null ? $"no usable {name} was found" : $"{name} failed its self-test") + remarks
+            );
+            if (backend is not null && automatic)
+            {
+                Notices.Post($"{passedOver[^1]}, and is not used. Get-ClosureRuntime says which library is.");
+            }
         }
 
         string cause = passedOver.FirstOrDefault()
@@ -118,4 +137,26 @@ internal abstract unsafe class LinearAlgebra
                     < 1e-9;
             });
     }
+
+    private static Choice ChooseForProcess()
+    {
+        try
+        {
+            Choice choice = Choose(Environment.GetEnvironmentVariable(Variable));
+            MathNetProviders.Follow(choice.Backend);
+            return choice;
+        }
+        catch (NotSupportedException error)
+            when (Environment.GetEnvironmentVariable(MathNetProviders.Variable) is { } name)
+        {
+            throw Failure.Unavailable(
+                "LinearAlgebraUnavailable",
+                $"{MathNetProviders.Variable} is '{name}', but MathNet cannot load that provider. Unset the variable, and choose with {Variable}.",
+                error
+            );
+        }
+    }
+
+    /// <summary>A library, and why it was taken.</summary>
+    internal sealed record Choice(LinearAlgebra Backend, string Reason);
 }

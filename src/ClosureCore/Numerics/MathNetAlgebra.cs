@@ -1,5 +1,4 @@
 using System.Numerics;
-using MathNet.Numerics;
 using MathNet.Numerics.Providers.LinearAlgebra;
 
 namespace ClosureCore.Numerics;
@@ -10,21 +9,6 @@ namespace ClosureCore.Numerics;
 internal class MathNetAlgebra(string name, ILinearAlgebraProvider provider) : LinearAlgebra
 {
     public override string Name => name;
-
-    public static LinearAlgebra? LoadMkl()
-    {
-        // Our own threads already fill the cores, and a library's threads would reorder its sums. The provider reads
-        // this as it loads.
-        int before = Control.MaxDegreeOfParallelism;
-        Control.MaxDegreeOfParallelism = 1;
-        if (!LinearAlgebraControl.TryUseNativeMKL())
-        {
-            Control.MaxDegreeOfParallelism = before;
-            return null;
-        }
-
-        return new MathNetAlgebra("MathNetMKL", LinearAlgebraControl.Provider);
-    }
 
     public override void AddOuter(MatrixView a, MatrixView b, MatrixView sum)
     {

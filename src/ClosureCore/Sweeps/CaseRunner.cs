@@ -36,7 +36,7 @@ internal static class CaseRunner
             result = new CaseResult(
                 [.. request.Settings.Closures.SelectMany(closure => Outcomes(experiment, closure))],
                 experiment.Failures.Any(failure => MayPassElsewhere(failure.Error)),
-                Message.Of($"{runtime.Platform}, {runtime.VectorBits}-bit vectors, {runtime.LinearAlgebra}")
+                runtime.Arithmetic
             );
         }
         catch (Exception error) when (error is not OperationCanceledException)

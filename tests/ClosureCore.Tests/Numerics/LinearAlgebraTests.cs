@@ -70,7 +70,6 @@ public unsafe class LinearAlgebraTests
     {
         Assert.Equal("Embedded", LinearAlgebra.Choose("embedded").Backend.Name);
         Sampling.AssertRefused("LinearAlgebraUnavailable", "OpenBLAS, Embedded", () => LinearAlgebra.Choose("Atlas"));
-        Assert.Null(NativeAlgebra.Load("None", ["no-such-library"]));
         if (Environment.GetEnvironmentVariable(LinearAlgebra.Variable) is { Length: > 0 } forced)
         {
             Assert.Equal(forced, ClosureRuntime.Describe().LinearAlgebra, ignoreCase: true);
