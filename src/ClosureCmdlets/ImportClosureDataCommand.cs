@@ -15,7 +15,8 @@ namespace ClosureCmdlets;
 /// <para>Each result comes back with the same bits and goes on down the pipeline like the original, so a saved run can
 /// be continued. Files from every earlier release load. One that is truncated, damaged or of a newer format is
 /// refused.</para>
-/// <para>The folder of a sweep gives its finished rows, whichever version made them, with all their parameters.</para>
+/// <para>The folder of a sweep gives its finished rows, whichever version made them, with all their parameters.
+/// Nothing is run, so the sweep may be unfinished or still under way.</para>
 /// </remarks>
 /// <example>
 /// <code>

@@ -146,6 +146,9 @@ public sealed class InvokeClosureSweepCommand : ExperimentCmdlet
                 _folder,
                 monitor
             ));
+
+            // What will be computed again is said before the question, and under -WhatIf too.
+            RelayWarnings(sweep);
             if (
                 ShouldProcess(
                     _folder?.Root ?? "this sweep",
@@ -203,13 +206,17 @@ public sealed class InvokeClosureSweepCommand : ExperimentCmdlet
         return sweep;
     }
 
-    private void Relay(Sweep sweep)
+    private void RelayWarnings(Sweep sweep)
     {
         while (sweep.TakeWarning() is { } warning)
         {
             WriteWarning(warning);
         }
+    }
 
+    private void Relay(Sweep sweep)
+    {
+        RelayWarnings(sweep);
         while (sweep.TakeRow() is { } row)
         {
             _counts[row.Status] = _counts.GetValueOrDefault(row.Status) + 1;

@@ -40,6 +40,7 @@ Describe 'A sweep on Slurm' {
         $common = @{ Path = Join-Path $TestDrive left; Slurm = $true } + $Short
         $rows = $Pair | Invoke-ClosureSweep -Grid @{ k = 1, 2 } @common -SlurmOption '--job-name=left', '--hold' -NoWait
         $rows.Status | Select-Object -Unique | Should -Be 'Pending'
+        "$(Import-ClosureData $common.Path 3>&1)" | Should -BeLike '*unfinished: 2 of the cases*'
 
         $env:SQUEUE_PARTITION = 'another'
         try { $null = $Pair | Invoke-ClosureSweep -Grid @{ k = 1, 2, 3 } @common -SlurmOption '--job-name=left' -NoWait }
@@ -76,6 +77,38 @@ Describe 'A sweep on Slurm' {
         finally { $canceller | Remove-Job -Force }
         $errors.FullyQualifiedErrorId | Should -BeLike 'SweepUnfinished,*'
         $rows.Error | Should -BeLike '*cancelled*'
+    }
+
+    Context 'whose controller forgets a job as soon as it ends' {
+        BeforeAll {
+            # This is MinJobAge at its shortest. The real controller purges only once a minute.
+            $forgetful = [IO.Directory]::CreateDirectory("$TestDrive/forgetful").FullName
+            Set-Content "$forgetful/squeue" "#!/bin/sh`nexec '$((Get-Command squeue)[0].Source)' `"`$@`" --states=PENDING,CONFIGURING,RUNNING,COMPLETING"
+
+            # The first array of a folder runs the commands in FIRST_TASK just before it would start PowerShell.
+            Set-Content "$forgetful/sbatch" (@'
+#!/bin/sh
+for script; do :; done
+if mkdir "$(dirname "$script")/../tried" 2>/dev/null; then sed -i 's/^exec /eval "$FIRST_TASK"; exec /' "$script"; fi
+exec 'SBATCH' "$@"
+'@ -creplace 'SBATCH', (Get-Command sbatch)[0].Source)
+            chmod +x "$forgetful/squeue" "$forgetful/sbatch"
+            $savedPath, $env:PATH = $env:PATH, "${forgetful}:$env:PATH"
+        }
+        AfterAll { $env:PATH, $env:FIRST_TASK = $savedPath, $null }
+
+        It 'submits a task that died again, with no error' {
+            $env:FIRST_TASK = 'exit 1'
+            $rows = $Pair | Invoke-ClosureSweep -Grid @{ k = 1 } @Short -Path "$TestDrive/died" -Slurm -WarningVariable warnings -ErrorAction Stop
+            $warnings -like '*submitted again*' | Should -HaveCount 1
+            ConvertTo-Text $rows | Should -BeExactly (Get-LocalText @{ k = 1 })
+        }
+
+        It 'does not undo scancel of a running task' {
+            $env:FIRST_TASK = 'scancel $SLURM_JOB_ID; sleep 600'
+            $rows = $Pair | Invoke-ClosureSweep @Short -Path "$TestDrive/stopped" -Slurm -ErrorAction SilentlyContinue
+            $rows.Error | Should -BeLike '*ended as CANCELLED*'
+        }
     }
 
     It 'says what sbatch objects to' {

@@ -29,6 +29,8 @@ internal static class CaseFile
 
     public static string KeyOf(string request) => Hash(request)[..KeyLength];
 
+    public static bool IsKey(string name) => name.Length == KeyLength && name.All(char.IsAsciiHexDigitLower);
+
     public static string WriteRequest(CaseRequest request) => JsonSerializer.Serialize(request, Options);
 
     public static CaseRequest ReadRequest(string request) => JsonSerializer.Deserialize<CaseRequest>(request, Options)!;

@@ -1,4 +1,5 @@
 using ClosureCore.Foundation;
+using ClosureCore.Sweeps.Slurm;
 
 namespace ClosureCore.Sweeps;
 
@@ -35,6 +36,7 @@ internal static class StoredRows
             );
         }
 
+        WarnOfUnfinished(folder, keys, warnings);
         var table = new SweepColumns(
             [.. cases.SelectMany(one => one.Request.Parameters.Keys).Distinct()],
             [.. cases.Select(one => one.Request)]
@@ -46,8 +48,29 @@ internal static class StoredRows
         return
         [
             .. ordered
-                .ThenBy(one => one.Request.Version, StringComparer.Ordinal)
+                .ThenBy(one => Version.TryParse(one.Request.Version, out Version? version) ? version : null)
                 .SelectMany(one => table.Rows(one.Key, one.Request, one.Result, pending: false, plan: null)),
         ];
+    }
+
+    /// <summary>Only a sweep on Slurm leaves a list of what it meant to compute.</summary>
+    private static void WarnOfUnfinished(SweepFolder folder, string[] keys, List<string> warnings)
+    {
+        int waiting = 0;
+        SweepFolder.Use(folder.Root, () =>
+            waiting = SlurmBatch.In(folder).SelectMany(batch => batch.Keys).Except(keys).Count()
+        );
+        if (waiting > 0)
+        {
+            warnings.Add(
+                Message.Of(
+                    $"The sweep in '{folder.Root}' is unfinished: {waiting} of the cases that went to Slurm have no result. Wait for its jobs, or run it again."
+                )
+            );
+        }
+        else if (keys is [])
+        {
+            warnings.Add($"The sweep in '{folder.Root}' has finished no case. Wait for it, or run it again.");
+        }
     }
 }

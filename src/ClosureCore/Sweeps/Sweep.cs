@@ -59,7 +59,14 @@ internal sealed class Sweep
             );
         }
 
-        WarnOfOtherVersions(monitor);
+        if (
+            folder is { Exists: true }
+            && _missing.Count > 0
+            && OtherVersions.Describe(folder, plan, Missing, monitor) is { } others
+        )
+        {
+            Warn(others);
+        }
     }
 
     public SweepFolder? Folder { get; }
@@ -153,28 +160,6 @@ internal sealed class Sweep
             }
 
             ShowProgress();
-        }
-    }
-
-    /// <summary>
-    /// Another version may give other numbers, so its results are not reused. They are not lost either.
-    /// </summary>
-    private void WarnOfOtherVersions(WorkMonitor monitor)
-    {
-        foreach (string key in Folder is { Exists: true } && _missing.Count > 0 ? Folder.Keys() : [])
-        {
-            monitor.Advance(0);
-            if (
-                !_places.Contains(key)
-                && Folder!.LoadCase(key)?.Request.Version is { } version
-                && version != Product.Version
-            )
-            {
-                Warn(
-                    $"'{Folder.Root}' holds results of version {version}. They stay there, and Import-ClosureData gives their rows; this version computes its own."
-                );
-                return;
-            }
         }
     }
 

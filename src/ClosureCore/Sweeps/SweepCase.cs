@@ -45,7 +45,16 @@ internal sealed class SweepCase
         Seed = SeedOf(settings.Run.Seed ?? Schedule.DefaultSeed, parameters);
         ExperimentSettings own = settings with
         {
-            Closures = [.. settings.Closures.Select(closure => closure with { ThreadCount = null })],
+            Closures =
+            [
+                .. settings.Closures.Select(closure =>
+                    closure with
+                    {
+                        ThreadCount = null,
+                        Equations = closure.Equations is { } text ? WithLineFeeds(text) : null,
+                    }
+                ),
+            ],
             Run = settings.Run with { Seed = Seed, ThreadCount = null },
             Statistics = settings.Statistics with { ThreadCount = null },
         };
@@ -53,7 +62,7 @@ internal sealed class SweepCase
             Product.Version,
             recipe.Name,
             recipe.IsBuiltIn,
-            recipe.Text.Replace("\r\n", "\n", StringComparison.Ordinal),
+            WithLineFeeds(recipe.Text),
             parameters,
             own
         );
@@ -68,6 +77,9 @@ internal sealed class SweepCase
 
     /// <summary>The request as one line of JSON. It holds the equations, so it is not kept.</summary>
     public string Text => CaseFile.WriteRequest(Request);
+
+    /// <summary>A script that was saved on Windows asks for the same cases.</summary>
+    private static string WithLineFeeds(string text) => text.Replace("\r\n", "\n", StringComparison.Ordinal);
 
     /// <summary>
     /// Only values count, so that a longer run, another closure or an edited comment keeps the same starting states.

@@ -35,17 +35,24 @@ internal sealed class SweepFolder(string root)
         }
     }
 
-    public void Create() => Use(Root, () => Directory.CreateDirectory(Cases));
+    public void Create()
+    {
+        FilePath.RequireLegalName(root);
+        Use(Root, () => Directory.CreateDirectory(Cases));
+    }
 
     public string PathOf(string key) => Path.Combine(Cases, key + Extension);
 
-    /// <summary>The keys that have a file, whole or not.</summary>
+    /// <summary>The keys that have a file, whole or not. Other files, such as those that macOS adds to a copy, are no cases.</summary>
     public HashSet<string> Keys()
     {
         HashSet<string> keys = [];
         Use(Root, () =>
             keys.UnionWith(
-                Directory.EnumerateFiles(Cases, "*" + Extension).Select(file => Path.GetFileNameWithoutExtension(file))
+                Directory
+                    .EnumerateFiles(Cases, "*" + Extension)
+                    .Select(file => Path.GetFileNameWithoutExtension(file))
+                    .Where(CaseFile.IsKey)
             )
         );
         return keys;

@@ -28,6 +28,23 @@ public class SlurmTests
     public void Options_that_would_take_over_the_array_are_refused(params string[] options) =>
         Assert.Contains($"'{options[^1]}'", Assert.Throws<ClosureException>(() => new SlurmOptions(options)).Message);
 
+    [Theory]
+    [InlineData("", "FAILED")]
+    [InlineData("slurmstepd: error: *** JOB 7 ON n1 CANCELLED AT 2026-01-02T03:04:05 ***", "CANCELLED")]
+    [InlineData("error: *** JOB 7 ON n1 CANCELLED AT 2026-01-02T03:04:05 DUE TO TIME LIMIT ***", "TIMEOUT")]
+    [InlineData("error: *** JOB 7 ON n1 CANCELLED AT 2026-01-02T03:04:05 DUE TO PREEMPTION ***", "PREEMPTED")]
+    [InlineData("*** JOB 7 ON n1 CANCELLED AT 2026-01-02T03:04:05 DUE TO NODE FAILURE, SEE LOG ***", "NODE_FAIL")]
+    [InlineData("slurmstepd: error: Detected 1 oom_kill event in StepId=7.batch.", "OUT_OF_MEMORY")]
+    public void A_forgotten_task_is_known_by_its_mark_and_its_log(string log, string state)
+    {
+        using var scratch = new Storage.ScratchFolder();
+        var batch = new SlurmBatch(scratch.PathOf());
+        File.WriteAllText(scratch.PathOf("3.log"), log);
+        Assert.Null(batch.Recall(3));
+        File.WriteAllText(scratch.PathOf("3.started"), "");
+        Assert.Equal(state, batch.Recall(3)?.State);
+    }
+
     [Fact]
     public void Options_follow_the_defaults_that_they_may_replace()
     {

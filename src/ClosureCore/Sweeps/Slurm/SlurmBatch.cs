@@ -1,14 +1,18 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
 using ClosureCore.Foundation;
 
 namespace ClosureCore.Sweeps.Slurm;
 
 /// <summary>
-/// The folder of one job array: its script, one request on each line of <c>cases.jsonl</c>, and the logs. The script's
-/// path shows in the queue, so a later sweep finds the array even if this one died before it heard the job's id.
+/// The folder of one job array: its script, one request on each line of <c>cases.jsonl</c>, the logs, and a mark
+/// for each task that has started. The script's path shows in the queue, so a later sweep finds the array even if this
+/// one died before it heard the job's id.
 /// </summary>
-internal sealed class SlurmBatch(string folder)
+internal sealed partial class SlurmBatch(string folder)
 {
-    private const string Prefix = "array-";
+    private const string Prefix = "array-",
+        Started = ".started";
     private string[]? _keys;
 
     public string Folder => folder;
@@ -32,8 +36,7 @@ internal sealed class SlurmBatch(string folder)
     public static string HomeOf(SweepFolder sweep) => Path.Combine(sweep.Root, "slurm");
 
     public static IEnumerable<SlurmBatch> In(SweepFolder sweep) =>
-        Directory
-            .EnumerateDirectories(HomeOf(sweep), Prefix + "*")
+        (Directory.Exists(HomeOf(sweep)) ? Directory.EnumerateDirectories(HomeOf(sweep), Prefix + "*") : [])
             .Select(path => new SlurmBatch(path))
             .Where(batch => File.Exists(batch.Requests));
 
@@ -50,14 +53,11 @@ internal sealed class SlurmBatch(string folder)
         );
 
         // Without cgroups a task sees every core of its node, so it is told how many are its own.
-        string words = string.Join(
-            ' ',
-            command.Append(batch.Folder).Select(word => $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'")
-        );
+        string words = string.Join(' ', command.Append(batch.Folder).Select(Quote));
         AtomicFile.WriteText(
             batch.Script,
             overwrite: false,
-            $"#!/bin/sh\nexec {words} \"$SLURM_ARRAY_TASK_ID\" \"${{SLURM_CPUS_PER_TASK:-${{SLURM_CPUS_ON_NODE:-1}}}}\"\n"
+            $"#!/bin/sh\ntouch {Quote(batch.Folder)}/\"$SLURM_ARRAY_TASK_ID{Started}\"\nexec {words} \"$SLURM_ARRAY_TASK_ID\" \"${{SLURM_CPUS_PER_TASK:-${{SLURM_CPUS_ON_NODE:-1}}}}\"\n"
         );
         return batch;
     }
@@ -67,6 +67,33 @@ internal sealed class SlurmBatch(string folder)
     /// several paths.
     /// </summary>
     public bool Owns(string script) => script.Contains(Path.GetFileName(folder), StringComparison.Ordinal);
+
+    /// <summary>
+    /// A task that the controller no longer lists, from the traces that it left here; null if it never started. The
+    /// controller forgets a task MinJobAge seconds after its end, which may be before the queue is next read.
+    /// </summary>
+    public SlurmTask? Recall(int index)
+    {
+        string stem = Path.Combine(folder, index.ToString(CultureInfo.InvariantCulture));
+        if (!File.Exists(stem + Started))
+        {
+            return null;
+        }
+
+        string log = File.Exists(stem + ".log") ? File.ReadAllText(stem + ".log") : "";
+        string state =
+            Stopped().Matches(log).LastOrDefault() is { } stop
+                ? stop.Groups["cause"].Value switch
+                {
+                    "TIME LIMIT" => "TIMEOUT",
+                    "NODE FAILURE" => "NODE_FAIL",
+                    "PREEMPTION" or "JOB REQUEUE" => "PREEMPTED",
+                    _ => "CANCELLED",
+                }
+            : OutOfMemory().IsMatch(log) ? "OUT_OF_MEMORY"
+            : "FAILED";
+        return new SlurmTask(Message.Of($"{index} of {Path.GetFileName(folder)}"), index, state, Script);
+    }
 
     /// <summary>What one task does on its node.</summary>
     public void RunTask(int index, int threads)
@@ -80,4 +107,15 @@ internal sealed class SlurmBatch(string folder)
             sweep.Save(key, CaseRunner.Run(request, CancellationToken.None));
         }
     }
+
+    private static string Quote(string word) => $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+
+    /// <summary>What slurmstepd writes to the log when it ends a job.</summary>
+    [GeneratedRegex(
+        @"\*\*\* JOB .* CANCELLED AT \S+( DUE TO (?<cause>TIME LIMIT|NODE FAILURE|PREEMPTION|JOB REQUEUE))?"
+    )]
+    private static partial Regex Stopped();
+
+    [GeneratedRegex("oom[-_]kill event")]
+    private static partial Regex OutOfMemory();
 }

@@ -27,7 +27,8 @@ internal sealed class SlurmSweep(
         LooksPerPause = 6;
     private readonly SweepFolder _folder = sweep.Folder!;
     private readonly Dictionary<string, int> _attempts = [];
-    private readonly Dictionary<string, SlurmTask?> _latest = [];
+    private readonly Dictionary<string, (SlurmBatch Batch, int Index)> _latest = [];
+    private readonly Dictionary<(SlurmBatch Batch, int Index), SlurmTask> _ended = [];
 
     // The names of the folders sort by time.
     private readonly SortedDictionary<string, SlurmBatch> _batches = new(StringComparer.Ordinal);
@@ -126,10 +127,13 @@ internal sealed class SlurmSweep(
 
     private bool DeservesAnotherTry(SweepCase one)
     {
-        // A task that is cancelled before it starts leaves no trace in the queue.
-        if (_latest.GetValueOrDefault(one.Key) is not { } task)
+        // A task that is cancelled before it starts leaves no trace, in the queue or in the folder.
+        if (
+            !_latest.TryGetValue(one.Key, out (SlurmBatch Batch, int Index) place)
+            || (_ended.GetValueOrDefault(place) ?? place.Batch.Recall(place.Index)) is not { } task
+        )
         {
-            sweep.Leave(one, "The case's Slurm task left the queue without a result; it was probably cancelled.");
+            sweep.Leave(one, "The case's Slurm task left the queue without starting; it was probably cancelled.");
             return false;
         }
 
@@ -145,7 +149,8 @@ internal sealed class SlurmSweep(
     }
 
     /// <summary>
-    /// The keys of the cases that are waiting or running. Notes each case's task in the newest array that holds it.
+    /// The keys of the cases that are waiting or running. Notes each case's task in the newest array that holds it,
+    /// and how tasks ended, which the controller soon forgets.
     /// </summary>
     private HashSet<string> ReadQueue()
     {
@@ -166,10 +171,15 @@ internal sealed class SlurmSweep(
                 .ToLookup(task => task.Index);
             foreach ((int index, string key) in batch.Keys.Index())
             {
-                _latest[key] = tasks[index].FirstOrDefault();
+                _latest[key] = (batch, index);
                 if (tasks[index].Any(task => !task.HasEnded))
                 {
                     queued.Add(key);
+                    _ended.Remove((batch, index));
+                }
+                else if (tasks[index].FirstOrDefault() is { } ended)
+                {
+                    _ended[(batch, index)] = ended;
                 }
             }
         }
