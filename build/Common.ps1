@@ -5,6 +5,7 @@ $Artifacts = Join-Path $Root 'artifacts'
 $ModuleFolder = Join-Path $Artifacts 'ClosureModule'
 $Solution = Join-Path $Root 'ClosureModule.sln'
 $Outcome = @{ ExitCode = 0 }
+$BuildArguments = '--configuration', 'Release', "-property:UseMkl=$([bool]$Mkl)", '--verbosity', 'quiet', '--tl:off'
 
 function Invoke-Task([string] $TaskName) {
     $folder = Join-Path $Root 'build/tasks'
@@ -24,9 +25,26 @@ function Invoke-Isolated([string] $Script, [string[]] $Arguments = @(), [switch]
     if ($LASTEXITCODE -and -not $IgnoreExitCode) { throw "$Script ended with code $LASTEXITCODE." }
 }
 
+# Fetches the packages that a project only downloads, and gives the folder of each under its name.
+function Get-DownloadedPackage([string] $Project) {
+    $file = Join-Path $Root $Project
+    Invoke-Dotnet 'restore', $file, '--verbosity', 'quiet' | Out-Host
+    $cache = (Get-Content -LiteralPath (Join-Path (Split-Path $file) 'obj/project.assets.json') -Raw | ConvertFrom-Json).project.restore.packagesPath
+    $folders = @{}
+    foreach ($package in ([xml](Get-Content -LiteralPath $file -Raw)).Project.ItemGroup.PackageDownload) {
+        $folders[$package.Include] = Join-Path $cache $package.Include.ToLowerInvariant() $package.Version.Trim('[', ']')
+    }
+    $folders
+}
+
+function Assert-Built([string] $Path, [string] $TaskName) {
+    if (-not (Test-Path -LiteralPath $Path)) { throw "-NoBuild needs '$Path'. Run the task $TaskName first." }
+}
+
 function Reset-Folder([string] $Path) {
     if (Test-Path -LiteralPath $Path) { Remove-Item -LiteralPath $Path -Recurse -Force }
     $null = [IO.Directory]::CreateDirectory($Path)
 }
 
 . (Join-Path $PSScriptRoot 'Testing.ps1')
+. (Join-Path $PSScriptRoot 'Wine.ps1')

@@ -2,11 +2,15 @@
 
 # Long tests make closures at their default precision, and run with the other long suites.
 function Invoke-XunitSuite([string] $Filter, [switch] $Long) {
-    $folder = Join-Path $Artifacts 'test-results/xunit'
+    $folder = Join-Path $Artifacts "test-results/xunit$($Long ? '-long' : '')"
     Reset-Folder $folder
-    $arguments = 'test', (Join-Path $Root 'tests/ClosureCore.Tests'), '--configuration', 'Release', '--results-directory', $folder,
-        '--logger', 'trx;LogFileName=xunit.trx', '--tl:off', '--verbosity', 'quiet', '--logger', 'console;verbosity=minimal'
-    $conditions = @(if ($Filter) { "FullyQualifiedName~$Filter" }; if ($Long) { 'Length=Long' } elseif (-not $Filter) { 'Length!=Long' })
+    $arguments = 'test', (Join-Path $Root 'tests/ClosureCore.Tests'), '--results-directory', $folder,
+        '--logger', 'trx;LogFileName=xunit.trx', '--logger', 'console;verbosity=minimal' + $BuildArguments
+    if ($NoBuild) { $arguments += '--no-build' }
+    $conditions = @(
+        if ($Filter) { "($($Filter.Split(',').ForEach{ "FullyQualifiedName~$_" } -join '|'))" }
+        if ($Long) { 'Length=Long' } elseif (-not $Filter) { 'Length!=Long' }
+    )
     $arguments += '--filter', ($conditions -join '&')
     dotnet @arguments | Out-Host
 
@@ -16,27 +20,51 @@ function Invoke-XunitSuite([string] $Filter, [switch] $Long) {
         $counters = ([xml](Get-Content -LiteralPath $report -Raw)).TestRun.ResultSummary.Counters
         $passed, $failed = [int]$counters.passed, ([int]$counters.executed - [int]$counters.passed)
     }
-    [pscustomobject]@{ Name = 'xunit'; Passed = $passed; Failed = [Math]::Max($failed, [int]($LASTEXITCODE -ne 0)) }
+    [pscustomobject]@{ Name = 'xunit'; Passed = $passed; Failed = [Math]::Max($failed, [int]($LASTEXITCODE -ne 0)); Skipped = @() }
 }
 
-function Get-PesterManifest {
-    $project = Join-Path $Root 'build/Pester.proj'
-    Invoke-Dotnet 'restore', $project, '--verbosity', 'quiet' | Out-Host
-    $packages = (Get-Content -LiteralPath (Join-Path $Root 'build/obj/project.assets.json') -Raw | ConvertFrom-Json).project.restore.packagesPath
-    $version = ([xml](Get-Content -LiteralPath $project -Raw)).Project.ItemGroup.PackageDownload.Version.Trim('[', ']')
-    Join-Path $packages "pester/$version/tools/Pester.psd1"
-}
-
-function Invoke-PesterSuite([string] $Suite, [string] $Filter) {
-    $folder = Join-Path $Artifacts "test-results/$Suite"
+# With -Wine, which Start-Wine gives, the suite runs in PowerShell for Windows.
+function Invoke-PesterSuite([string] $Suite, [string] $Filter, [hashtable] $Wine) {
+    $folder = Join-Path $Artifacts "test-results/$Suite$($Wine ? '-wine' : '')"
     Reset-Folder $folder
-    $report = Join-Path $folder 'counts.json'
-    $arguments = '-Pester', (Get-PesterManifest), '-Folder', (Join-Path $Root "tests/$Suite"), '-Report', $report
+    $report, $log = (Join-Path $folder 'counts.json'), (Join-Path $folder 'pester.log')
+    $pester = Join-Path (Get-DownloadedPackage 'build/Pester.proj').Pester 'tools/Pester.psd1'
+    $arguments = '-Pester', $pester, '-Folder', (Join-Path $Root "tests/$Suite"), '-Report', $report
     if ($Filter) { $arguments += '-Filter', $Filter }
-    Invoke-Isolated 'build/Invoke-PesterFolder.ps1' $arguments -IgnoreExitCode | Out-Host
+    if ($Wine) {
+        Invoke-UnderWine $Wine 'build/Invoke-PesterFolder.ps1' ($arguments + '-Log', $log)
+        Get-Content -LiteralPath ((Test-Path -LiteralPath $log) ? $log : $Wine.Terminal) | Out-Host
+    }
+    else { Invoke-Isolated 'build/Invoke-PesterFolder.ps1' $arguments -IgnoreExitCode | Out-Host }
 
-    $counts = (Test-Path -LiteralPath $report) ? (Get-Content -LiteralPath $report -Raw | ConvertFrom-Json) : @{ Passed = 0; Failed = 1 }
-    [pscustomobject]@{ Name = "Pester on tests/$Suite"; Passed = [int]$counts.Passed; Failed = [Math]::Max([int]$counts.Failed, [int]($LASTEXITCODE -ne 0)) }
+    $counts = (Test-Path -LiteralPath $report) ? (Get-Content -LiteralPath $report -Raw | ConvertFrom-Json) : @{ Passed = 0; Failed = 1; Skipped = @() }
+    [pscustomobject]@{
+        Name    = "Pester on tests/$Suite"
+        Passed  = [int]$counts.Passed
+        Failed  = [Math]::Max([int]$counts.Failed, [int]($LASTEXITCODE -ne 0))
+        Skipped = $counts.Skipped
+    }
+}
+
+# Lays out older libraries in artifacts/other-libraries, as another module would carry them.
+function Copy-OtherLibrary {
+    $packages = Get-DownloadedPackage 'tests/Package/OtherLibraries.proj'
+    $files = @{
+        'MathNet.Numerics.dll'     = $packages['MathNet.Numerics'], 'lib/netstandard2.0'
+        'ExcelDataReader.dll'      = $packages['ExcelDataReader'], 'lib/netstandard2.0'
+        'SkiaSharp.dll'            = $packages['SkiaSharp'], 'lib/net6.0'
+        'linux-x64/libSkiaSharp.so' = $packages['SkiaSharp.NativeAssets.Linux.NoDependencies'], 'runtimes/linux-x64/native'
+        'win-x64/libSkiaSharp.dll' = $packages['SkiaSharp.NativeAssets.Win32'], 'runtimes/win-x64/native'
+    }
+    foreach ($name in $files.Keys) {
+        $source = [IO.FileInfo][IO.Path]::Combine([string[]]($files[$name] + (Split-Path $name -Leaf)))
+        $target = [IO.FileInfo](Join-Path $Artifacts 'other-libraries' $name)
+
+        # Another task may be using the copy that is there.
+        if ($target.Exists -and $target.Length -eq $source.Length) { continue }
+        $target.Directory.Create()
+        $source.CopyTo("$target.$PID").MoveTo($target.FullName, $true)
+    }
 }
 
 # Prints the closing line and sets the exit code. A filter may leave a suite empty, but not all of them.
@@ -49,6 +77,8 @@ function Complete-TestRun([psobject[]] $Results, [string] $Filter) {
             $failed++
         }
     }
-    Write-Host "$passed passed, $failed failed"
+    $skipped = @($Results | ForEach-Object Skipped)
+    $skipped.ForEach{ Write-Host $_ }
+    Write-Host "$passed passed, $failed failed$(if ($skipped) { ", $($skipped.Count) skipped" })"
     $Outcome.ExitCode = [int]($failed -gt 0)
 }

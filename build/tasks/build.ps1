@@ -1,10 +1,15 @@
-# Leaves the importable module in artifacts/ClosureModule. -Mkl adds MathNet's MKL provider and its native library.
+# Leaves the importable module in artifacts/ClosureModule.
 [CmdletBinding()]
-param([switch] $Mkl)
+param()
+
+if ($NoBuild) { return Assert-Built (Join-Path $ModuleFolder 'ClosureModule.Format.ps1xml') build }
+if (-not $Mkl -and (Test-Path -LiteralPath (Join-Path $ModuleFolder 'MathNet.Numerics.Providers.MKL.dll'))) {
+    Write-Warning 'The module was last built with MKL, and this build is without it. Give -Mkl to every task to keep it.'
+}
 
 $project = Join-Path $Root 'src/ClosureCmdlets'
 $binaries = Join-Path $project 'bin/Release/net10.0'
-Invoke-Dotnet 'build', $project, '--configuration', 'Release', "-property:UseMkl=$([bool]$Mkl)", '--verbosity', 'quiet', '--tl:off'
+Invoke-Dotnet ('build', $project + $BuildArguments)
 
 Reset-Folder $ModuleFolder
 Get-ChildItem -LiteralPath (Join-Path $Root 'module') | Where-Object Name -NE 'views' | Copy-Item -Destination $ModuleFolder -Recurse

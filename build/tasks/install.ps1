@@ -1,6 +1,6 @@
 # Installs the module for the current user, or into the module folder that -Destination names.
 [CmdletBinding()]
-param([string] $Destination, [switch] $Mkl)
+param([string] $Destination)
 
 if (-not $Destination) {
     $Destination = $IsWindows ?
@@ -8,7 +8,7 @@ if (-not $Destination) {
         [Management.Automation.Platform]::SelectProductNameForDirectory('USER_MODULES')
 }
 
-if ($Mkl) { Invoke-Task build -Mkl } else { Invoke-Task build }
+Invoke-Task build
 $version = (Import-PowerShellDataFile -LiteralPath (Join-Path $ModuleFolder 'ClosureModule.psd1')).ModuleVersion
 $parent = [IO.Directory]::CreateDirectory((Join-Path $PSCmdlet.GetUnresolvedProviderPathFromPSPath($Destination) 'ClosureModule')).FullName
 $target, $incoming, $outgoing = $version, '.incoming', '.outgoing' | ForEach-Object { Join-Path $parent $_ }

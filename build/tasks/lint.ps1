@@ -24,6 +24,6 @@ $problems = foreach ($file in Get-Script $Root) {
 if ($problems) { throw "`n$($problems -join "`n")" }
 
 # The analyzers run in the compiler, where every warning is an error.
-Invoke-Dotnet 'build', $Solution, '--configuration', 'Release', '--verbosity', 'quiet', '--tl:off'
+Invoke-Dotnet ('build', $Solution + $BuildArguments)
 Invoke-Dotnet 'csharpier', 'check', $Root
 Write-Host 'Lint found nothing.'

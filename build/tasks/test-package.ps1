@@ -3,4 +3,5 @@
 param([string] $Filter)
 
 Invoke-Task package
+Copy-OtherLibrary
 Complete-TestRun (Invoke-PesterSuite Package $Filter) $Filter

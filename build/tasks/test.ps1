@@ -1,4 +1,5 @@
 # Runs xunit, then Pester against the built module. -Filter keeps the tests, or Pester files, whose name contains the text.
+# For xunit it may hold several texts, with commas between them.
 [CmdletBinding()]
 param([string] $Filter, [ValidateSet('Xunit', 'Pester')] [string] $Only)
 

@@ -8,7 +8,7 @@ BeforeAll {
 Import-Module `$args[0]
 `$null = New-TwoScaleSystem -Name Pair -Equations `$args[1] | Invoke-ClosureSweep -Grid @{ k = $Values } -Duration 400 -SpinUp 5 -ThreadCount 1 -Path `$args[2] -WarningAction Ignore -ProgressAction Ignore
 "@
-        [Diagnostics.Process]::Start('dotnet', [string[]]("$PSHOME/pwsh.dll", '-NoProfile', '-NonInteractive', '-File', $script, $ModuleManifest, $PairEquations, $Folder))
+        [Diagnostics.Process]::Start($PowerShellProgram, [string[]]($PowerShellArguments + '-File', $script, $ModuleManifest, $PairEquations, $Folder))
     }
 }
 

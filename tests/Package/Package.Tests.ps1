@@ -94,6 +94,8 @@ Describe 'The module package' {
 
 Describe 'The install task' {
     It 'works from a clone, and replaces an earlier copy whole' {
+        Skip-UnderWine 'Wine has no .NET SDK'
+
         # PowerShell finds no module at all in a PSModulePath entry that has brackets.
         $modulePath = Join-Path $TestDrive 'modules installés'
         $stale = [IO.Directory]::CreateDirectory((Join-Path $modulePath "ClosureModule/$version/stale")).FullName
@@ -123,6 +125,7 @@ Describe 'The install task' {
 
 Describe 'The library package' {
     It 'serves a plain .NET program' {
+        Skip-UnderWine 'Wine has no .NET SDK'
         $project = [IO.Directory]::CreateDirectory((Join-Path $TestDrive 'program')).FullName
         $cache = (Get-Content -LiteralPath "$RepositoryRoot/src/ClosureCore/obj/project.assets.json" -Raw | ConvertFrom-Json).project.restore.packagesPath
 
@@ -142,9 +145,11 @@ Describe 'The library package' {
 "@
         Set-Content -LiteralPath "$project/Program.cs" -Value @'
 var run = ClosureCore.Simulation.Trajectory.FromSamples(["x", "y"], 0.5, [1, 2, 3, 4, 5, 6]);
+ClosureCore.Reports.Plots.Save([run], args[0]);
 System.Console.WriteLine($"{run.SampleCount} samples, {new SkiaSharp.SKBitmap(3, 2).ByteCount} bytes");
 '@
-        $output = dotnet run --project $project 2>&1
+        $output = dotnet run --project $project -- "$project/figure.png" 2>&1
         $output | Select-Object -Last 1 | Should -Be '3 samples, 24 bytes' -Because "$output"
+        "$project/figure.png" | Should -Exist
     }
 }
