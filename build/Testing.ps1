@@ -50,11 +50,11 @@ function Invoke-PesterSuite([string] $Suite, [string] $Filter, [hashtable] $Wine
 function Copy-OtherLibrary {
     $packages = Get-DownloadedPackage 'tests/Package/OtherLibraries.proj'
     $files = @{
-        'MathNet.Numerics.dll'     = $packages['MathNet.Numerics'], 'lib/netstandard2.0'
-        'ExcelDataReader.dll'      = $packages['ExcelDataReader'], 'lib/netstandard2.0'
-        'SkiaSharp.dll'            = $packages['SkiaSharp'], 'lib/net6.0'
+        'MathNet.Numerics.dll'      = $packages['MathNet.Numerics'], 'lib/netstandard2.0'
+        'ExcelDataReader.dll'       = $packages['ExcelDataReader'], 'lib/netstandard2.0'
+        'SkiaSharp.dll'             = $packages['SkiaSharp'], 'lib/net6.0'
         'linux-x64/libSkiaSharp.so' = $packages['SkiaSharp.NativeAssets.Linux.NoDependencies'], 'runtimes/linux-x64/native'
-        'win-x64/libSkiaSharp.dll' = $packages['SkiaSharp.NativeAssets.Win32'], 'runtimes/win-x64/native'
+        'win-x64/libSkiaSharp.dll'  = $packages['SkiaSharp.NativeAssets.Win32'], 'runtimes/win-x64/native'
     }
     foreach ($name in $files.Keys) {
         $source = [IO.FileInfo][IO.Path]::Combine([string[]]($files[$name] + (Split-Path $name -Leaf)))

@@ -13,7 +13,7 @@ function Start-Wine {
     $wine = @{ Folder = $folder; Terminal = Join-Path $folder 'terminal.log' }
     $dotnet = Join-Path $folder 'dotnet'
     $wine.Environment = @(
-        "WINEPREFIX=$folder/prefix", 'WINEDEBUG=-all', 'WINEDLLOVERRIDES=mshtml=', 'DISPLAY=', 'LC_ALL=C.UTF-8', 'SHELL=/bin/sh'
+        "WINEPREFIX=$folder/prefix", 'WINEDEBUG=-all', 'WINEDLLOVERRIDES=mshtml=;winedbg.exe=', 'DISPLAY=', 'LC_ALL=C.UTF-8', 'SHELL=/bin/sh'
         "DOTNET_ROOT=$(ConvertTo-WinePath $dotnet)", "DOTNET_ROOT_X64=$(ConvertTo-WinePath $dotnet)"
         'POWERSHELL_TELEMETRY_OPTOUT=1', 'POWERSHELL_UPDATECHECK=Off', 'CLOSURE_TEST_WINE=1', 'PSModulePath=', 'CLOSURE_LINEAR_ALGEBRA='
 

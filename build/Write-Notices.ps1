@@ -15,7 +15,7 @@ function Add-Text([string] $Text, [string] $Owner) {
 $list = foreach ($name in $libraries.Keys | Sort-Object) {
     $library = $libraries[$name]
     $shipped = 'runtime', 'runtimeTargets' | ForEach-Object { $library[$_] } | Where-Object { $_ } | ForEach-Object Keys |
-        Where-Object { [IO.Directory]::GetFiles((Split-Path $Path), (Split-Path $_ -Leaf), 'AllDirectories') }
+        Where-Object { [IO.Directory]::GetFiles((Split-Path $Path), "*$(Split-Path $_ -Leaf)", 'AllDirectories') }
     if ($library.type -ne 'package' -or -not $shipped) { continue }
 
     $folder = $restored.packageFolders.Keys.ForEach{ Join-Path $_ $restored.libraries[$name].path }.Where({ Test-Path -LiteralPath $_ }, 'First')

@@ -23,6 +23,7 @@ jobs:
       - uses: actions/setup-dotnet@v4
         with:
           dotnet-version: 10.0.x
+      - run: ${{ matrix.build }} audit
       - run: ${{ matrix.build }} lint
       - run: ${{ matrix.build }} test
       - run: ${{ matrix.build }} test-package

@@ -22,6 +22,9 @@ foreach ($runtime in Get-ChildItem -LiteralPath (Join-Path $binaries 'runtimes')
     Get-ChildItem -LiteralPath (Join-Path $runtime.FullName 'native') | Copy-Item -Destination $target.FullName
 }
 
+# Windows would hand a loaded library to any other module that asks for its name. PrivateLibraries.cs knows the prefix.
+Get-ChildItem -LiteralPath $ModuleFolder -Recurse -Filter libSkiaSharp.dll | Rename-Item -NewName Closure.libSkiaSharp.dll
+
 & (Join-Path $Root 'build/Write-Notices.ps1') -Assets (Join-Path $project 'obj/project.assets.json') -Path (Join-Path $ModuleFolder 'THIRD-PARTY-NOTICES.txt')
 Invoke-Isolated 'build/Write-ModuleFiles.ps1' $binaries, $ModuleFolder
 Write-Host "Built $(Join-Path $ModuleFolder 'ClosureModule.psd1')"

@@ -8,7 +8,7 @@ $WarningPreference = 'Ignore'
 Set-Location -LiteralPath ([IO.Directory]::CreateDirectory($Folder).FullName)
 
 # Set-Content ends lines as this system does.
-Set-Content 'système [1].eqs' ($PairEquations -split '\r?\n')
+Set-Content -LiteralPath 'système [1].eqs' ($PairEquations -split '\r?\n')
 $system = New-TwoScaleSystem -LiteralPath 'système [1].eqs'
 $experiment = $system | Invoke-ClosureExperiment -Closure Fdt, Polynomial+AR1 @Short
 $experiment | Export-ClosureData experiment.nc

@@ -75,7 +75,7 @@ Describe 'The module package' {
 
     It 'holds the native libraries of each platform and no others' {
         $files -match 'libSkiaSharp|libHarfBuzz|\.so$|\.dylib$' | Sort-Object | Should -Be @(
-            'libSkiaSharp.dylib', 'linux-arm64/libSkiaSharp.so', 'linux-x64/libSkiaSharp.so', 'win-arm64/libSkiaSharp.dll', 'win-x64/libSkiaSharp.dll')
+            'libSkiaSharp.dylib', 'linux-arm64/libSkiaSharp.so', 'linux-x64/libSkiaSharp.so', 'win-arm64/Closure.libSkiaSharp.dll', 'win-x64/Closure.libSkiaSharp.dll')
     }
 
     It 'holds help, and nothing left over from the build' {

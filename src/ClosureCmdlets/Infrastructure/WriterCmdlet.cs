@@ -19,7 +19,10 @@ public abstract class WriterCmdlet : ClosureCmdlet
     [Alias("PSPath", "LP")]
     public string? LiteralPath { get; set; }
 
-    /// <summary>Replaces the file if it exists, through a symbolic link and with the same permissions. A pipe or a device is never replaced.</summary>
+    /// <summary>
+    /// Replaces the file if it exists, through a symbolic link and with the same permissions. A pipe or a device is
+    /// never replaced.
+    /// </summary>
     [Parameter]
     public SwitchParameter Force { get; set; }
 

@@ -11,7 +11,9 @@ internal static partial class FilePath
 
     private static readonly SearchValues<char> WindowsForbids = SearchValues.Create("<>:\"|?*");
 
-    /// <summary>Whether it is a pipe, a socket or a device, which a read may wait on and a write would destroy.</summary>
+    /// <summary>
+    /// Whether it is a pipe, a socket or a device, which a read may wait on and a write would destroy.
+    /// </summary>
     public static bool IsSpecial(string path) =>
         OperatingSystem.IsWindows() ? WindowsDevice().IsMatch(Path.GetFullPath(path)) : UnixFile.IsSpecial(path);
 
@@ -70,7 +72,9 @@ internal static partial class FilePath
     )]
     private static partial Regex ReservedName();
 
-    /// <summary>The device namespace, apart from files on a drive, a volume or a share; and another machine's pipes.</summary>
+    /// <summary>
+    /// The device namespace, apart from files on a drive, a volume or a share; and another machine's pipes.
+    /// </summary>
     [GeneratedRegex(
         @"^\\\\([.?]\\(?!([A-Z]:|UNC|Volume\{[^\\]+)\\)|[^\\]+\\pipe\\)",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant

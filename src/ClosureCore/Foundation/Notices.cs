@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace ClosureCore.Foundation;
 
-/// <summary>Warnings about the process rather than about one result. The next cmdlet shows each of them, once.</summary>
+/// <summary>
+/// Warnings about the process rather than about one result. The next cmdlet shows each of them, once.
+/// </summary>
 internal static class Notices
 {
     private static readonly ConcurrentDictionary<string, bool> Posted = new();

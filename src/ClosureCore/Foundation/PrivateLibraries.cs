@@ -55,12 +55,15 @@ internal sealed class PrivateLibraries() : AssemblyLoadContext("ClosureModule")
             ? LoadFromAssemblyPath(path)
             : null;
 
-    /// <summary>By its full path, because its bare name would give any library of that name that is loaded.</summary>
+    /// <summary>
+    /// By its full path, because a bare name gives any loaded library of that name. For the same reason the file has a
+    /// prefix on Windows: another module's SkiaSharp would be given ours.
+    /// </summary>
     protected override nint LoadUnmanagedDll(string unmanagedDllName)
     {
         string processor = RuntimeInformation.ProcessArchitecture.ToString().ToLowerInvariant();
         string file =
-            OperatingSystem.IsWindows() ? $"win-{processor}/{unmanagedDllName}.dll"
+            OperatingSystem.IsWindows() ? $"win-{processor}/Closure.{unmanagedDllName}.dll"
             : OperatingSystem.IsMacOS() ? $"{unmanagedDllName}.dylib"
             : $"linux-{processor}/{unmanagedDllName}.so";
         string path = Path.GetFullPath(Path.Combine(Folder, file));

@@ -51,7 +51,13 @@ internal static unsafe partial class UnixFile
         // Another group must not inherit the old group's rights, so it gets no more than everybody has.
         const int GroupBits = 0b000_111_000;
         int mode = status.Mode & ~KindMask;
-        File.SetUnixFileMode(copy, (UnixFileMode)(sameGroup ? mode : mode & (~GroupBits | (mode << 3))));
+        var wanted = (UnixFileMode)(sameGroup ? mode : mode & (~GroupBits | (mode << 3)));
+
+        // A file system that gives all files one mode, such as FAT, may refuse to be told it.
+        if (File.GetUnixFileMode(copy) != wanted)
+        {
+            File.SetUnixFileMode(copy, wanted);
+        }
     }
 
     private static void CopyAccessList(string original, int descriptor)

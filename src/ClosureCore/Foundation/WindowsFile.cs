@@ -1,5 +1,6 @@
 using System.Runtime.Versioning;
 using System.Security.AccessControl;
+using System.Security.Principal;
 
 namespace ClosureCore.Foundation;
 
@@ -20,17 +21,14 @@ internal static class WindowsFile
         {
             old = new FileInfo(original).GetAccessControl(AccessControlSections.Access);
         }
-        catch (NotSupportedException)
+        catch (Exception error) when (error is NotSupportedException or InvalidOperationException)
         {
-            // The file system, such as FAT, has no lists.
+            // The file system, such as FAT or that of WSL, has no lists.
             return;
         }
 
         // Otherwise both have just what the folder hands down.
-        if (
-            old.AreAccessRulesProtected
-            || old.GetAccessRules(true, false, typeof(System.Security.Principal.SecurityIdentifier)).Count > 0
-        )
+        if (old.AreAccessRulesProtected || old.GetAccessRules(true, false, typeof(SecurityIdentifier)).Count > 0)
         {
             var same = new FileSecurity();
             same.SetSecurityDescriptorBinaryForm(old.GetSecurityDescriptorBinaryForm(), AccessControlSections.Access);

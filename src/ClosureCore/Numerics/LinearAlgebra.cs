@@ -31,10 +31,14 @@ internal abstract unsafe class LinearAlgebra
     /// <summary>Which file it is and how it was started, where that can differ.</summary>
     public string? Detail { get; init; }
 
-    /// <summary>One thread chooses, because a library is set up before it computes. A failure is not remembered.</summary>
+    /// <summary>
+    /// One thread chooses, because a library is set up before it computes. A failure is not remembered.
+    /// </summary>
     private static Choice Chosen => LazyInitializer.EnsureInitialized(ref _chosen, ref _gate, ChooseForProcess);
 
-    /// <summary>Chooses now if MathNet would otherwise take MKL by itself. Call it before work that may use MathNet.</summary>
+    /// <summary>
+    /// Chooses now if MathNet would otherwise take MKL by itself. Call it before work that may use MathNet.
+    /// </summary>
     public static void Settle()
     {
         if (MathNetProviders.CouldTakeMkl)

@@ -20,7 +20,9 @@ internal static class NativeFiles
         return names.Concat(In(folders.Select(folder => folder.Trim('"')), names));
     }
 
-    /// <summary>The files that exist. A relative folder is left out, so that the current one never supplies code.</summary>
+    /// <summary>
+    /// The files that exist. A relative folder is left out, so that the current one never supplies code.
+    /// </summary>
     public static IEnumerable<string> In(IEnumerable<string> folders, string[] names) =>
         from folder in folders
         where Path.IsPathFullyQualified(folder)

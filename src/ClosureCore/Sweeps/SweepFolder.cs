@@ -43,7 +43,7 @@ internal sealed class SweepFolder(string root)
 
     public string PathOf(string key) => Path.Combine(Cases, key + Extension);
 
-    /// <summary>The keys that have a file, whole or not. Other files, such as those that macOS adds to a copy, are no cases.</summary>
+    /// <summary>The keys that have a file, whole or not. Others, as macOS adds to a copy, are no cases.</summary>
     public HashSet<string> Keys()
     {
         HashSet<string> keys = [];
