@@ -1,7 +1,7 @@
 # Runs xunit and Pester, and adds up what they report. A runner that ends without a report counts as one failure.
 
 # Long tests make closures at their default precision, and run with the other long suites.
-function Invoke-XunitSuite([string] $Filter, [switch] $Long) {
+function Invoke-XunitSuite([string] $Filter, [switch] $Long, [switch] $Short) {
     $folder = Join-Path $Artifacts "test-results/xunit$($Long ? '-long' : '')"
     Reset-Folder $folder
     $arguments = 'test', (Join-Path $Root 'tests/ClosureCore.Tests'), '--results-directory', $folder,
@@ -9,7 +9,7 @@ function Invoke-XunitSuite([string] $Filter, [switch] $Long) {
     if ($NoBuild) { $arguments += '--no-build' }
     $conditions = @(
         if ($Filter) { "($($Filter.Split(',').ForEach{ "FullyQualifiedName~$_" } -join '|'))" }
-        if ($Long) { 'Length=Long' } elseif (-not $Filter) { 'Length!=Long' }
+        if ($Long) { 'Length=Long' } elseif ($Short -or -not $Filter) { 'Length!=Long' }
     )
     $arguments += '--filter', ($conditions -join '&')
     dotnet @arguments | Out-Host

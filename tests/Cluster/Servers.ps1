@@ -85,7 +85,7 @@ SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdParameters=config_overrides
 ReturnToService=2
 MaxArraySize=4
-MinJobAge=0
+MinJobAge=3600
 NodeName=$node NodeAddr=127.0.0.1 CPUs=2
 PartitionName=p Nodes=ALL Default=YES State=UP
 "@
