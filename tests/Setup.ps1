@@ -16,6 +16,9 @@ function Skip-UnderWine([string] $Because) {
     if ($env:CLOSURE_TEST_WINE) { Set-ItResult -Skipped -Because $Because }
 }
 
+# For a test that stops a run which would not end by itself. A garbage collection would wait for that run for ever.
+$WineCannotInterrupt = 'under Wine 8, .NET cannot pause a thread in a long loop'
+
 # Runs a script in a new PowerShell that has not loaded the module, and gives the lines it prints.
 function Invoke-FreshPowerShell([scriptblock] $Script, [string[]] $Arguments = @()) {
     $file = Join-Path $TestDrive "$(New-Guid).ps1"

@@ -51,6 +51,7 @@ Describe 'Invoke-TwoScaleRun' {
     }
 
     It 'shows progress on a long run, and stops when the pipeline is stopped' {
+        Skip-UnderWine $WineCannotInterrupt
         $shell = [powershell]::Create()
         try {
             $null = $shell.AddCommand('Import-Module').AddArgument($ModuleManifest).Invoke()

@@ -89,6 +89,7 @@ Describe 'The pipeline' {
         @{ Command = 'Invoke-ReducedRun'; Source = { $runs[0].Model }; Arguments = @{ SpinUp = 1e9 } }
         @{ Command = 'Invoke-ClosureExperiment'; Source = { $system }; Arguments = @{ SpinUp = 1e8 } }
     ) {
+        Skip-UnderWine $WineCannotInterrupt
         $shell = [powershell]::Create()
         try {
             $null = $shell.AddCommand('Import-Module').AddArgument($ModuleManifest).Invoke()

@@ -43,6 +43,7 @@ Describe 'A verdict' {
 
 Describe 'An experiment' {
     It 'warns as it goes, and keeps what it finished when it is stopped' {
+        Skip-UnderWine $WineCannotInterrupt
         $shell = [powershell]::Create()
         try {
             $null = $shell.AddCommand('Import-Module').AddArgument($ModuleManifest).Invoke()
