@@ -38,7 +38,7 @@ public class SlurmTests
     public void A_forgotten_task_is_known_by_its_mark_and_its_log(string log, string state)
     {
         using var scratch = new Storage.ScratchFolder();
-        var batch = new SlurmBatch(scratch.PathOf());
+        var batch = new SlurmBatch(Path.GetDirectoryName(scratch.PathOf("3.log"))!);
         File.WriteAllText(scratch.PathOf("3.log"), log);
         Assert.Null(batch.Recall(3));
         File.WriteAllText(scratch.PathOf("3.started"), "");
