@@ -31,7 +31,7 @@ Describe 'Invoke-TwoScaleRun' {
     }
 
     It 'reports a system that blows up and goes on to the next' {
-        $runs = @{ k = 1e4 }, @{ k = 5 } | New-TwoScaleSystem -Equations $Text | Invoke-TwoScaleRun @Short -ErrorVariable problems -ErrorAction SilentlyContinue
+        $runs = @{ k = 1e4 }, @{ k = 5 } | New-TwoScaleSystem -Equations $Text | Invoke-TwoScaleRun @Short -Scheme RungeKutta -ErrorVariable problems -ErrorAction SilentlyContinue
         $runs.System.Parameters['k'] | Should -Be 5
         $problems[0].TargetObject.Parameters['k'], "$($problems[0].CategoryInfo.Category)" | Should -Be 1e4, 'InvalidResult'
         $problems[0].Exception.Message | Should -BeLike '*member 1 by time*Try -TimeStep 0.005*'

@@ -15,6 +15,10 @@ internal sealed unsafe class ExponentialStep
 {
     private const int Arrays = 10;
 
+    // Adding this and taking it away rounds values under 1e-100 to zero. Modes that die would otherwise pass through the
+    // subnormal numbers, on which a processor is a hundred times slower.
+    private const double Flush = 1e-84;
+
     private readonly ExponentialWeights _weights;
     private readonly IStages _stages;
     private readonly RandomStream[] _streams;
@@ -104,6 +108,12 @@ internal sealed unsafe class ExponentialStep
     private void Remainder<T>(T* state, double* inputs, T* linear, T* result)
         where T : unmanaged, ILanes<T>
     {
+        T flush = T.Of(Flush);
+        for (int i = 0; i < _count; i++)
+        {
+            state[i] = state[i] + flush - flush;
+        }
+
         _weights.Negated.Apply(state, null, linear);
         _stages.Advance((double*)state, inputs, _scratch, (double*)result, (double*)linear, 1);
     }

@@ -14,6 +14,12 @@ internal sealed class LinearPart
     /// <summary>A step costs the square of a block's size, and preparing one the cube: here, a tenth of a second.</summary>
     public const int LargestBlock = 256;
 
+    // Up to this size a block costs less than the nonlinear terms usually do.
+    private const int CheapBlock = 16;
+
+    // Such a link changes the two rates by under 1 %.
+    private const double WeakLink = 0.01;
+
     // The fourth-order scheme is unstable past this rate times step: 2.79 for a decay, and 2.83 for an oscillation.
     private const double ExplicitLimit = 2.83;
 
@@ -82,6 +88,7 @@ internal sealed class LinearPart
             }
         );
         (int Place, double Weight)[][] rows = Array.ConvertAll(field.Tendency, rate => affine(rate).Terms);
+        rows = obstacle is null && !field.NoiseTimes.Contains(0) ? WithoutWeakLinks(rows) : rows;
         int[][] blocks = obstacle is null ? Linked(rows) : [];
         obstacle ??= Array.Exists(blocks, block => block.Length > LargestBlock) ? tooLarge : null;
         if (obstacle is not null)
@@ -131,6 +138,24 @@ internal sealed class LinearPart
     public bool IsStiffAt(double step) => step * Fastest > ExplicitLimit;
 
     public ExponentialWeights WeightsAt(double step) => _weights.GetOrAdd(step, _ => new(this, step));
+
+    /// <summary>
+    /// In large blocks, leaves out the links between two decaying variables that are weak beside their decay, in any units.
+    /// The scheme then treats those with the nonlinear terms.
+    /// </summary>
+    private static (int Place, double Weight)[][] WithoutWeakLinks((int Place, double Weight)[][] rows)
+    {
+        HashSet<int> large = [.. Linked(rows).Where(block => block.Length > CheapBlock).SelectMany(block => block)];
+        double At(int row, int column) => Array.Find(rows[row], term => term.Place == column).Weight;
+        double[] decays = [.. rows.Select((_, i) => Math.Max(0, -At(i, i)))];
+        bool IsWeak(int i, int j) => i != j && Math.Abs(At(i, j) * At(j, i)) < WeakLink * decays[i] * decays[j];
+        return
+        [
+            .. rows.Select(
+                (terms, i) => large.Contains(i) ? Array.FindAll(terms, term => !IsWeak(i, term.Place)) : terms
+            ),
+        ];
+    }
 
     /// <summary>The groups of variables that read each other, or share a noise.</summary>
     private static int[][] Linked((int Place, double Weight)[][] rows)

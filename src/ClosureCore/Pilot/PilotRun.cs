@@ -64,6 +64,8 @@ internal sealed record PilotRun(
         }
     }
 
+    public bool IsAtRest => Enumerable.Range(0, Extremes.Count).All(Extremes.IsConstant);
+
     private double SampleInterval => Math.Min(Scales.SampleInterval, LongestInterval);
 
     /// <summary>

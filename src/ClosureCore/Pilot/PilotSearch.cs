@@ -25,6 +25,9 @@ internal sealed class PilotSearch(
     private const double MostSteps = 1e7;
     private const double MostVariableSteps = 1e9;
 
+    // A spectral model has far more terms than variables. This is about a minute's work.
+    private const double MostOperations = 2e11;
+
     // A fit can have thousands of terms in a few variables. This is about a second's work.
     private const double MostReducedOperations = 2e10;
 
@@ -54,7 +57,10 @@ internal sealed class PilotSearch(
             length = 0,
             quickest = double.PositiveInfinity;
         double budget = Math.Min(MostSteps, MostVariableSteps / dynamics.Count);
-        budget = reduced ? Math.Min(budget, MostReducedOperations / Members / WorkBudget.CostOfStep(dynamics)) : budget;
+        budget = Math.Min(
+            budget,
+            (reduced ? MostReducedOperations : MostOperations) / Members / WorkBudget.CostOfStep(dynamics)
+        );
         double[][] early = _states;
         double firstStep = step;
         for (int stride = 1; ; )

@@ -16,6 +16,9 @@ internal sealed class FastRun
 
     private const double PilotSpan = 800;
 
+    // Fast variables at rest have nothing to sample. Each default member then only has to hold the longest window.
+    private const double RestingRun = 5000;
+
     private FastRun(
         string name,
         SampleStream stream,
@@ -111,7 +114,8 @@ internal sealed class FastRun
         Schedule schedule = Schedule.Resolve(
             frozen,
             settings.Run,
-            () => system.Defaults.Frozen ?? pilot.Value.Defaults(PilotRun.FrozenRun),
+            () =>
+                system.Defaults.Frozen ?? pilot.Value.Defaults(pilot.Value.IsAtRest ? RestingRun : PilotRun.FrozenRun),
             frozen.NoiseTimes.Length > 0,
             warnings
         );

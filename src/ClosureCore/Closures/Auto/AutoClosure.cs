@@ -27,11 +27,11 @@ internal sealed class AutoClosure : Closure
     // It costs the most and seldom wins, so it is tried only if nothing else is good.
     private static readonly ClosureSettings Reserve = new(ClosureKind.Averaged, NoiseKind.White);
 
-    // Noise from frozen runs is fitted form by form, which takes minutes for more forms than this.
+    // What comes from frozen runs is measured form by form, which takes minutes for more forms than this.
     private const int MostForms = 12;
 
     // Past this many it takes longer than all the other candidates together.
-    private const int MostReserveForms = 32;
+    private const int MostReserveForms = 20;
 
     private static readonly ClosureSettings ReserveForMany = new(ClosureKind.Regression, NoiseKind.White);
 
@@ -116,7 +116,11 @@ internal sealed class AutoClosure : Closure
 
         int forms = reduction.System.Coupling.FormOrbits.Members.Length;
         bool hasMany = forms > MostForms;
-        Try(Candidates.Where(closure => !hasMany || closure.Noise != NoiseKind.White));
+        Try(
+            Candidates.Where(closure =>
+                !hasMany || (closure.Noise != NoiseKind.White && closure.Closure != ClosureKind.Fdt)
+            )
+        );
         Try(
             tried.Exists(one => IsGood(one.Marks)) || forms > MostReserveForms
                 ? []

@@ -89,7 +89,7 @@ internal static partial class TensorFile
         }
 
         // A forced model grows from rest to its own sizes, however small they are. A larger start may take long to decay.
-        string start = isForced ? "1e-9*normal()" : "0";
+        string start = isForced ? "1e-9" : "0";
         var written = new StringBuilder(
             Message.Of($"# From a tensor of {seen.Count} coefficients\nslow x[{count}]\nstart x[i] = {start}\n")
         );
