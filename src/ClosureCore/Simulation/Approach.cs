@@ -14,17 +14,33 @@ internal sealed class Approach(SystemEquations equations)
     private const int MostLegs = 1000;
     private const double Tolerance = 0.01;
 
+    // An unstable step overflows in far fewer.
+    private const int TrialSteps = 1000;
+
     /// <summary>Null where the starts are the user's, or are known to be good.</summary>
     public static Approach? For(DynamicalModel model, RunSettings settings) =>
         settings.InitialState is null && model.GuessesStarts ? new Approach(model.Expanded) : null;
 
     /// <summary>
-    /// Where the start leads without noise, or else the start made positive; the start itself if both blow up.
+    /// Where the start leads without noise, or else the start made positive. If the step fails there too, the variables may
+    /// be far smaller than their start, so they grow from rest. The start itself if nothing helps.
     /// </summary>
-    public double[] From(double[] start, VectorField dynamics, Schedule schedule, CancellationToken cancellation) =>
-        Follow(start, dynamics, schedule, cancellation)
-        ?? Follow(equations.MakePositive(start), dynamics, schedule, cancellation)
-        ?? start;
+    public double[] From(double[] start, VectorField dynamics, Schedule schedule, CancellationToken cancellation)
+    {
+        double[]? From(double[] state) => Follow(state, dynamics, schedule, cancellation);
+        bool Holds(double[]? state) =>
+            state is not null
+            && dynamics
+                .Advance(
+                    [state],
+                    schedule.TimeStep,
+                    (int)Math.Min(TrialSteps, schedule.SpinUpSteps),
+                    exponential: schedule.IsExponential
+                )[0]
+                .All(double.IsFinite);
+        double[]? end = From(start) ?? From(equations.MakePositive(start));
+        return Holds(end) ? end! : From(equations.NearRest(start)) ?? end ?? start;
+    }
 
     private static double[]? Follow(
         double[] start,

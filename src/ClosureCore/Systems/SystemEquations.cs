@@ -30,6 +30,8 @@ internal sealed record SystemEquations(
     // Enough to part the members of a chaotic model within a few of its time scales.
     private const double GivenStartSpread = 0.01;
 
+    private const double RestingSize = 1e-12;
+
     /// <summary>ε, the fast time unit.</summary>
     public double Separation { get; init; } = 1;
 
@@ -82,6 +84,10 @@ internal sealed record SystemEquations(
     /// </summary>
     public double[] MakePositive(double[] start) =>
         [.. start.Zip(Start[^start.Length..], (value, given) => given is null ? Math.Abs(value) : value)];
+
+    /// <summary>The same, with those variables also made too small to matter in any likely units.</summary>
+    public double[] NearRest(double[] start) =>
+        [.. start.Zip(Start[^start.Length..], (value, given) => given is null ? RestingSize * Math.Abs(value) : value)];
 
     /// <summary>The equations as the integrator advances them.</summary>
     /// <param name="drift">Makes the drift, perhaps in a form that is quicker than <see cref="Tendency"/>.</param>

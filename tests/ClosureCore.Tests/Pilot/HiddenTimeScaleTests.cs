@@ -62,6 +62,34 @@ public class HiddenTimeScaleTests
     }
 
     [Fact]
+    public void Units_far_from_one_need_no_start_lines()
+    {
+        const string Driven =
+            "parameter a = 1, b = 1; slow x; fast p, q, r; x' = -0.2*x + a*(0.1*p/b + 0.002*(p/b)^2); p' = 10*(q - p); q' = p*(28 + x/a - r/b) - q; r' = p*q/b - 8/3*r";
+        double Mean(double a, double b, int seed) =>
+            Simulator
+                .Run(
+                    ClosureCore.Equations.SystemBuilder.FromEquations(
+                        Driven.Replace(
+                            "a = 1, b = 1",
+                            FormattableString.Invariant($"a = {a}, b = {b}"),
+                            StringComparison.Ordinal
+                        )
+                    ),
+                    new RunSettings
+                    {
+                        Duration = 1600,
+                        SpinUp = 100,
+                        TimeStep = 0.02,
+                        SampleInterval = 0.5,
+                        Seed = seed,
+                    }
+                )
+                .SlowMean / a;
+        AssertCentredOn(0, Enumerable.Range(1, 6).Select(seed => Mean(1e-6, 1e5, seed) - Mean(1, 1, seed)));
+    }
+
+    [Fact]
     public void A_run_that_is_still_on_its_way_says_so()
     {
         const string Memory =

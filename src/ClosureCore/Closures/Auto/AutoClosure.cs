@@ -28,12 +28,7 @@ internal sealed class AutoClosure : Closure
     private static readonly ClosureSettings Reserve = new(ClosureKind.Averaged, NoiseKind.White);
 
     // What comes from frozen runs is measured form by form, which takes minutes for more forms than this.
-    private const int MostForms = 12;
-
-    // Past this many it takes longer than all the other candidates together.
-    private const int MostReserveForms = 20;
-
-    private static readonly ClosureSettings ReserveForMany = new(ClosureKind.Regression, NoiseKind.White);
+    private const int MostForms = 8;
 
     public override ClosureKind Kind => ClosureKind.Auto;
 
@@ -114,18 +109,13 @@ internal sealed class AutoClosure : Closure
             }
         }
 
-        int forms = reduction.System.Coupling.FormOrbits.Members.Length;
-        bool hasMany = forms > MostForms;
+        bool hasMany = HasManyForms(reduction);
         Try(
             Candidates.Where(closure =>
                 !hasMany || (closure.Noise != NoiseKind.White && closure.Closure != ClosureKind.Fdt)
             )
         );
-        Try(
-            tried.Exists(one => IsGood(one.Marks)) || forms > MostReserveForms
-                ? []
-                : [hasMany ? ReserveForMany : Reserve]
-        );
+        Try(tried.Exists(one => IsGood(one.Marks)) || hasMany ? [] : [Reserve]);
 
         // Forecasts cost more than a climate, so only those that are still in the running make them.
         Marks? best = null;
@@ -190,6 +180,9 @@ internal sealed class AutoClosure : Closure
             ]
             : [];
 
+    private static bool HasManyForms(Reduction reduction) =>
+        reduction.System.Coupling.FormOrbits.Members.Length > MostForms;
+
     private static bool IsGood(Marks? marks) => marks is { Differs: false } or { Score: <= GoodScore };
 
     /// <summary>The closures that the source can serve, with the noise that was asked for.</summary>
@@ -244,8 +237,12 @@ internal sealed class AutoClosure : Closure
                 $"Resolve another variable: of the fast ones, {fast.Names[slowest]} remembers longest, so declare it slow. A longer run may help too";
         }
 
+        string untried =
+            HasManyForms(reduction) && fast is not null
+                ? " Regression+White was left out as too slow for this system, and may do better."
+                : "";
         return Message.Of(
-            $"No closure that Auto tried is good for {reduction.System.Name}. The one chosen, {best.Model.Name}, misses the climate by {best.Score:G2} times the noise floor. {remedy}."
+            $"No closure that Auto tried is good for {reduction.System.Name}. The one chosen, {best.Model.Name}, misses the climate by {best.Score:G2} times the noise floor. {remedy}.{untried}"
         );
     }
 }
