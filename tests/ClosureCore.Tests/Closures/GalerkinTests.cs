@@ -7,7 +7,6 @@ using ClosureCore.Numerics;
 using ClosureCore.Simulation;
 using ClosureCore.Symbolic;
 using ClosureCore.Systems;
-using ClosureCore.Tests.Symbolic;
 
 namespace ClosureCore.Tests.Closures;
 
