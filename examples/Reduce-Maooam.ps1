@@ -7,7 +7,7 @@ The tensor is not part of this project. MAOOAM is described by De Cruz, Demaeyer
 The defaults suit its usual 36 variables, of which the last 16 are the ocean.
 
 The script spins the model up, lets Auto choose a closure on one run, and judges it against the next. It gives one row for
-each slow variable. With the defaults it takes about a quarter of an hour on two cores.
+each slow variable. The default spin-up alone takes some minutes.
 
 .PARAMETER Path
 The tensor file.

@@ -213,7 +213,7 @@ public sealed class StiffTests
 
     [Theory]
     [InlineData("slow x; x' = -x; noise x = 1 + x^2", "not additive")]
-    [InlineData("slow u[300]; u[i]' = u[i-1] - u[i]", "more than 256")]
+    [InlineData("slow u[300]; u[i]' = u[i-1] - 2*u[i] + u[i+1]", "more than 256")]
     public void A_model_that_the_scheme_cannot_run_is_refused(string equations, string reason) =>
         AssertRefused("SchemeUnavailable", reason, () =>
             Simulator.Run(ReducedModel.FromEquations(equations), Exponential(0.1))
