@@ -61,11 +61,16 @@ internal sealed unsafe class Rates(int repeats)
             }
         );
         using var arena = new Arena();
-        var stepper = new Stepper(system.Dynamics, 0.001, [], arena);
+        var stepper = new StagedStepper(system.Dynamics, 0.001, [], arena);
         int variables = system.Dynamics.Count;
         for (int lane = 0; lane < Lanes.Width; lane++)
         {
-            LaneLayout.Write(system.DrawStart(lane, RandomStream.For(lane, "probe")), stepper.State, Lanes.Width, lane);
+            LaneLayout.Write(
+                system.DrawStart(lane, RandomStream.For(lane, "probe")),
+                stepper.StateOf(0),
+                Lanes.Width,
+                lane
+            );
         }
 
         // Counted from LorenzStages: the multiplications, fused or not, and the stores of one step.

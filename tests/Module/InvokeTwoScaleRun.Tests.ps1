@@ -21,6 +21,13 @@ Describe 'Invoke-TwoScaleRun' {
         $rest.Fast.SampleCount | Should -Be 10
     }
 
+    It 'keeps single precision through a file and a continuation' {
+        $System | Invoke-TwoScaleRun @Short -Precision Single | Export-ClosureData "$TestDrive/single.nc"
+        $rest = Import-ClosureData "$TestDrive/single.nc" | Invoke-TwoScaleRun
+        "$($rest.Settings)" | Should -BeLike '*Precision Single*'
+        $rest.FinalState[3] | Should -Be ($System | Invoke-TwoScaleRun @Short -Precision Single | Invoke-TwoScaleRun).FinalState[3]
+    }
+
     It 'starts from one state or from one for each member' {
         $decay = New-TwoScaleSystem -Equations "slow x; fast y; x' = -x; y' = 0"
         $one = $decay | Invoke-TwoScaleRun -InitialState 2, 5 -Duration 1 -TimeStep 0.01 -SampleInterval 1

@@ -84,10 +84,10 @@ Describe 'The pipeline' {
         }
     }
 
-    It 'shows progress in <Command>, and stops part-way' -ForEach @(
-        @{ Command = 'Get-ResponseOperator'; Source = { $full }; Arguments = @{ Duration = 1e10 } }
-        @{ Command = 'Invoke-ReducedRun'; Source = { $runs[0].Model }; Arguments = @{ SpinUp = 1e9 } }
-        @{ Command = 'Invoke-ClosureExperiment'; Source = { $system }; Arguments = @{ SpinUp = 1e8 } }
+    It 'shows its stage and the time left in <Command>, and stops part-way' -ForEach @(
+        @{ Command = 'Get-ResponseOperator'; Source = { $full }; Arguments = @{ Duration = 1e10 }; Status = '?*' }
+        @{ Command = 'Invoke-ReducedRun'; Source = { $runs[0].Model }; Arguments = @{ SpinUp = 1e9 }; Status = 'Running *' }
+        @{ Command = 'Invoke-ClosureExperiment'; Source = { $system }; Arguments = @{ SpinUp = 1e8 }; Status = 'Full run' }
     ) {
         Skip-UnderWine $WineCannotInterrupt
         $shell = [powershell]::Create()
@@ -95,10 +95,11 @@ Describe 'The pipeline' {
             $null = $shell.AddCommand('Import-Module').AddArgument($ModuleManifest).Invoke()
             $shell.Commands.Clear()
             $running = $shell.AddCommand($Command).AddParameter('InputObject', (& $Source)).AddParameters($Arguments).BeginInvoke()
-            while (-not $running.IsCompleted -and -not $shell.Streams.Progress.Count) { Start-Sleep -Milliseconds 20 }
+            while (-not $running.IsCompleted -and -not @($shell.Streams.Progress).Where{ $_.SecondsRemaining -gt 60 }) { Start-Sleep -Milliseconds 20 }
             $shell.Stop()
             $shell.InvocationStateInfo.State | Should -Be 'Stopped'
             $shell.Streams.Progress[0].Activity | Should -Be $Command
+            @($shell.Streams.Progress).Where{ $_.SecondsRemaining -gt 60 }[0].StatusDescription | Should -BeLike $Status
         }
         finally {
             $shell.Dispose()

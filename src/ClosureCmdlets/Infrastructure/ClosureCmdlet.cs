@@ -87,14 +87,7 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
                 poll?.Invoke();
                 if (!done)
                 {
-                    progress ??= new ProgressRecord(
-                        GetHashCode() & int.MaxValue,
-                        MyInvocation.MyCommand.Name,
-                        monitor.Activity
-                    );
-                    progress.StatusDescription = monitor.Activity;
-                    progress.PercentComplete = (int)(100 * monitor.Fraction);
-                    WriteProgress(progress);
+                    WriteProgress(progress = ToRecord(monitor.Progress.Read()));
                 }
             }
         }
@@ -243,6 +236,19 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
                 $"No file matches '{exact}'. Check the path and the current location."
             );
     }
+
+    /// <summary>PowerShell's usual view shows only the status, so the stage goes there.</summary>
+    private ProgressRecord ToRecord(ProgressReport report) =>
+        new(
+            GetHashCode() & int.MaxValue,
+            MyInvocation.MyCommand.Name,
+            report.Stage is "" ? report.Activity : report.Stage
+        )
+        {
+            CurrentOperation = report.Stage is "" ? null : report.Activity,
+            PercentComplete = (int)(100 * report.Overall),
+            SecondsRemaining = (int)Math.Ceiling(report.TimeLeft?.TotalSeconds ?? -1),
+        };
 
     private void WriteNotices()
     {

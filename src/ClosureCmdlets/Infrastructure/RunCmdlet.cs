@@ -24,6 +24,10 @@ public abstract class RunCmdlet : ThreadedCmdlet
     [Parameter]
     public IntegrationScheme? Scheme { get; set; }
 
+    /// <summary>Double, or Single, which is up to twice as fast and is refused where a step needs more digits. Sums stay in double precision.</summary>
+    [Parameter]
+    public Precision? Precision { get; set; }
+
     /// <summary>The time between samples, a whole number of steps.</summary>
     [Parameter]
     public double? SampleInterval { get; set; }
@@ -57,6 +61,7 @@ public abstract class RunCmdlet : ThreadedCmdlet
             Members = Members,
             TimeStep = TimeStep,
             Scheme = Scheme,
+            Precision = Precision,
             SampleInterval = SampleInterval,
             SpinUp = SpinUp,
             Seed = Seed,

@@ -81,6 +81,8 @@ internal sealed class AveragingRounds(Reduction reduction)
         (bool last, bool cutShort, bool quiet, double windows) = (false, false, false, LeastWindows);
         for (int round = 1; ; round++)
         {
+            // The number of rounds is not known beforehand. The last takes about half the time.
+            _monitor.Stage(Message.Of($"Round {round}"), last ? 1 : 0.6 * (1 - Math.Pow(0.6, round)), activities: 6);
             Moments trained = MomentsOf(states);
             double[] drives = MeanDrives(states);
             PilotRun fast = FastRun.PilotOf(_system, _system.Frozen(drives, trained.Mean), _monitor);
@@ -243,7 +245,7 @@ internal sealed class AveragingRounds(Reduction reduction)
         _fitOperations += regression.Operations;
         warnings.AddRange(regression.Warnings());
         FittedForms fit = regression.Solve(new Regularisation());
-        FittedForms? feedback = noise?.Limit?.Feedback(warnings);
+        FittedForms? feedback = noise?.Limit?.Feedback(reduction, warnings);
         Expr[] forms = feedback is null
             ? fit.Values
             : [.. fit.Values.Zip(feedback.Values, (mean, more) => mean + more)];

@@ -27,6 +27,9 @@ internal sealed class ClimateValidation(ModelRun training, ClosureSettings setti
     // A later fit wins only if it lowers the errors by more than sampling is likely to.
     private const double LeastGain = 0.7;
 
+    // A trial's error scatters by a quarter, so that of an equally good model is twice as large one time in forty.
+    private const double SpoilingFactor = 2;
+
     private readonly TrialJudge _judge = new(training, ErrorNorm.Rms, settings.ThreadCount);
     private RunSettings _trial = new()
     {
@@ -87,7 +90,9 @@ internal sealed class ClimateValidation(ModelRun training, ClosureSettings setti
 
     /// <summary>Whether a change to the chosen model makes its climate clearly worse.</summary>
     public bool IsSpoiltIn(ReducedModel changed) =>
-        double.IsFinite(_best.Error) && Judge(changed) is (var error, true, _, null) && LeastGain * error > _best.Error;
+        double.IsFinite(_best.Error)
+        && Judge(changed) is (var error, true, _, null)
+        && error > SpoilingFactor * _best.Error;
 
     /// <summary>An error in units of the training run's own sampling error, which is the same for every fit.</summary>
     private static double SquaredScore(StatisticsComparison row, int curve) =>

@@ -37,6 +37,9 @@ internal abstract class Closure
 
     public abstract Ingredient Needs { get; }
 
+    /// <summary>About how many full runs it takes to make and judge. Only the estimate of the time left reads it.</summary>
+    public virtual double UsualCost => Needs == Ingredient.Samples ? 3.5 : 0.5;
+
     /// <summary>The noises that it can add.</summary>
     public virtual NoiseKind[] Noises => [];
 

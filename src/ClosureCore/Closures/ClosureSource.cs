@@ -1,4 +1,4 @@
-using System.Collections.Concurrent;
+using ClosureCore.Closures.Noise;
 using ClosureCore.Foundation;
 using ClosureCore.Response;
 using ClosureCore.Simulation;
@@ -15,8 +15,8 @@ namespace ClosureCore.Closures;
 /// <param name="operators">The given operators.</param>
 internal sealed class ClosureSource(TwoScaleSystem? system, ModelRun? run = null, ResponseOperator? operators = null)
 {
-    private readonly ConcurrentDictionary<long, ModelRun> _runs = [];
-    private readonly ConcurrentDictionary<long, ResponseOperator> _operators = [];
+    private readonly OnceEach<long, ModelRun> _runs = new();
+    private readonly OnceEach<long, ResponseOperator> _operators = new();
 
     public TwoScaleSystem? System => system;
 
@@ -27,7 +27,10 @@ internal sealed class ClosureSource(TwoScaleSystem? system, ModelRun? run = null
     public Stretch[]? Kept { get; init; }
 
     /// <summary>The models made so far, which Auto need not make again.</summary>
-    public ConcurrentDictionary<ClosureSettings, ReducedModel> Made { get; } = [];
+    public OnceEach<ClosureSettings, ReducedModel> Made { get; } = new();
+
+    /// <summary>For each seed, the frozen runs at the states of the full run, which every white noise is fitted to.</summary>
+    public OnceEach<long, Homogenisation> Limits { get; } = new();
 
     public ModelRun? GivenRun => run;
 
@@ -56,19 +59,19 @@ internal sealed class ClosureSource(TwoScaleSystem? system, ModelRun? run = null
 
         // Saved operators leave their run behind, but their settings repeat it.
         RunSettings wanted = GivenClimate?.Settings ?? new RunSettings { Seed = settings.Seed };
-        return _runs.GetOrAdd(wanted.Seed ?? DefaultSeed, _ =>
+        return _runs.Get(wanted.Seed ?? DefaultSeed, monitor, () =>
             Simulator.Run(system!, wanted with { ThreadCount = settings.ThreadCount }, monitor: monitor)
         );
     }
 
     /// <summary>Response operators; those that were not given have the cheapest form.</summary>
     public ResponseOperator Operators(ClosureSettings settings, WorkMonitor monitor) =>
-        operators ?? _operators.GetOrAdd(settings.Seed ?? DefaultSeed, seed => ResponseEstimator.FromRun(
+        operators ?? _operators.Get(settings.Seed ?? DefaultSeed, monitor, () => ResponseEstimator.FromRun(
                 Run(settings, monitor),
                 new ResponseSettings
                 {
                     Form = OperatorForm.Projected,
-                    Run = new RunSettings { Seed = seed, ThreadCount = settings.ThreadCount },
+                    Run = new RunSettings { Seed = settings.Seed ?? DefaultSeed, ThreadCount = settings.ThreadCount },
                 },
                 monitor
             ));

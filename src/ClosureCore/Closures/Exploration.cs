@@ -26,6 +26,10 @@ internal sealed class Exploration(Reduction reduction)
     // Fits to variances within this factor have much the same time scales, and share a pilot run.
     private const double Alike = 4;
 
+    // Interchangeable variables each sample the climate, so they need only their share of a default run; but at least this,
+    // which keeps the states of the last round apart.
+    private const double LeastShare = 0.25;
+
     private readonly TwoScaleSystem _system = reduction.System;
     private readonly ClosureSettings _settings = reduction.Settings;
     private readonly WorkMonitor _monitor = reduction.Monitor;
@@ -122,7 +126,12 @@ internal sealed class Exploration(Reduction reduction)
         double affordable = Round.Down(
             run.TimeStep * FrozenRuns.MostOperations / WorkBudget.CostOfStep(model.Dynamics)
         );
-        run = run with { Duration = Math.Clamp(affordable, run.Duration / 10, run.Duration) };
+        double share = Math.Max(LeastShare, 1.0 / _orbits.Members.Min(orbit => orbit.Length));
+        run = run with
+        {
+            Duration = Math.Clamp(affordable, run.Duration / 10, Round.Clean(share * run.Duration)),
+            SpinUp = round > 1 ? share * run.SpinUp : run.SpinUp,
+        };
         Operations += run.Duration / run.TimeStep * WorkBudget.CostOfStep(model.Dynamics);
         return StepRetry.Run(run.TimeStep, _monitor, step =>
         {

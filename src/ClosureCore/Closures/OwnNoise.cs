@@ -25,11 +25,13 @@ internal static class OwnNoise
         Expr intensity = run.System.Expanded.Noise.WhiteIntensity(orbit[0]);
         var data = new TrainingData(run.Slow, orbits, run.Slow, orbits, CompanionLead: 1);
         SampleProducts At(int lag) =>
-            SampleProducts.Collect(data, [1, residual, intensity], orbit.Length, 1, lag, threads, monitor)[0];
+            SampleProducts.Total(
+                new ProductCollector([1, residual, intensity], lag).Collect(data, orbit.Length, threads, monitor)
+            );
         SampleProducts first = At(1);
         double variance = first.Same[1, 1] / first.Count,
             beyond = variance - (first.Same[0, 2] / first.Count / run.Slow.SampleInterval),
-            next = first.Lagged[1, 1] / first.Count,
+            next = first.Lagged![1, 1] / first.Count,
             error = variance / Math.Sqrt(first.Count);
         if (next <= LeastScore * error)
         {
@@ -41,7 +43,7 @@ internal static class OwnNoise
         while (share > 0.5 && 2 * lag <= Math.Min(LongestLag, data.SampleCount / 4))
         {
             SampleProducts later = At(lag *= 2);
-            share = later.Lagged[1, 1] / later.Count / next;
+            share = later.Lagged![1, 1] / later.Count / next;
         }
 
         double correlation = Math.Pow(Math.Clamp(share, 0, 0.99), 1.0 / Math.Max(1, lag - 1));

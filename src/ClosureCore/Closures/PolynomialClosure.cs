@@ -109,15 +109,9 @@ internal sealed class PolynomialClosure : Closure
                 .. powers.Select(power => Expr.Power((x[orbit[0]] - mean) / spread, power)),
                 unresolved[orbit[0]],
             ];
-            SampleProducts products = SampleProducts.Collect(
-                data,
-                rows,
-                orbit.Length,
-                1,
-                lag: 1,
-                settings.ThreadCount,
-                monitor
-            )[0];
+            var products = SampleProducts.Total(
+                new ProductCollector(rows, lag: 1).Collect(data, orbit.Length, settings.ThreadCount, monitor)
+            );
             Vector<double> weights = products.Solve(powers, powers.Length, Ridge);
             double squares = Math.Max(0, products.Residual(powers, powers.Length, weights));
             double correlation =

@@ -14,10 +14,10 @@ namespace ClosureCore.Closures;
 /// </summary>
 internal sealed class Reduction
 {
-    private Reduction(ClosureSource source, ClosureSettings settings, WorkMonitor monitor)
+    private Reduction(ClosureSource source, ClosureSettings settings, WorkMonitor monitor, string? owner = null)
     {
         (Source, Settings, Unlimited) = (source, settings with { Seed = settings.Seed ?? source.DefaultSeed }, monitor);
-        Monitor = WorkBudget.For(monitor, settings.Name, source.System, source.GivenClimate?.Settings);
+        Monitor = WorkBudget.For(monitor, owner ?? settings.Name, source.System, source.GivenClimate?.Settings);
 
         // Doubts about imported data bear on everything made from it. Given operators have already repeated them.
         Warnings = [.. source is { GivenRun: { IsData: true } data, GivenOperators: null } ? data.Warnings : []];
@@ -43,6 +43,7 @@ internal sealed class Reduction
             $"{Settings.Closure} closes a two-scale system. Give one, or a run of one."
         );
 
+    /// <summary>The model that the source has already given for these settings, or else a new one.</summary>
     public static ReducedModel Make(ClosureSource source, ClosureSettings settings, WorkMonitor monitor)
     {
         Check(source.System, settings, monitor);
@@ -54,19 +55,13 @@ internal sealed class Reduction
             );
         }
 
-        return source.Made[KeyOf(source, settings)] = settings.Method.Make(new Reduction(source, settings, monitor));
+        ClosureSettings key = settings with { Seed = settings.Seed ?? source.DefaultSeed, ThreadCount = null };
+        return source.Made.Get(key, monitor, () =>
+            Workers.Within(settings.ThreadCount, monitor, () =>
+                monitor.Part(null, 1, part => settings.Method.Make(new Reduction(source, settings, part)))
+            )
+        );
     }
-
-    /// <summary>The model that the source has already given for these settings, or else a new one.</summary>
-    public static ReducedModel Recall(ClosureSource source, ClosureSettings settings, WorkMonitor monitor) =>
-        source.Made.GetValueOrDefault(KeyOf(source, settings)) ?? Make(source, settings, monitor);
-
-    private static ClosureSettings KeyOf(ClosureSource source, ClosureSettings settings) =>
-        settings with
-        {
-            Seed = settings.Seed ?? source.DefaultSeed,
-            ThreadCount = null,
-        };
 
     /// <summary>Refuses a closure that cannot be made, before any long work.</summary>
     public static void Check(TwoScaleSystem? system, ClosureSettings settings, WorkMonitor monitor)
@@ -110,6 +105,9 @@ internal sealed class Reduction
     /// <param name="warnings">Receives doubts about the noise; by default the model's own warnings.</param>
     public ClosureNoise? Noise(NoiseBasis basis, List<string>? warnings = null) =>
         ClosureCatalog.Of(Settings.Noise).Make(this, basis, warnings ?? Warnings);
+
+    /// <summary>The same, for work that several closures share.</summary>
+    public Reduction WithOwnBudget(string owner) => new(Source, Settings, Unlimited, owner);
 
     public FormRegression Regress(FormSamples samples, int degree) =>
         new(System, samples, degree, Settings.ThreadCount, Monitor);

@@ -54,9 +54,13 @@ internal sealed class RegressionClosure : Closure
     {
         ModelRun run = reduction.Run();
         Trajectory? forms = BasePoint.RequireFast(run).Forms;
-        ClosureNoise? noise = reduction.Noise(
-            new NoiseBasis { Frozen = reduction.AtMeanDriving(), States = (_, count) => run.Slow.Thin(count) }
+        reduction.Monitor.Stage(
+            "Measuring the noise",
+            reduction.Settings.Noise == NoiseKind.None ? 0 : 0.15,
+            activities: 4
         );
+        ClosureNoise? noise = reduction.Noise(new NoiseBasis { Frozen = reduction.AtMeanDriving() });
+        reduction.Monitor.Stage("Fitting", 0.7);
         var samples = new FormSamples(run.Slow, run.SlowMoments, forms) { AreMoving = true };
         FormNoise? ofForms = noise?.Limit?.Noise;
         FormRegression regression = reduction.Regress(
@@ -66,7 +70,8 @@ internal sealed class RegressionClosure : Closure
                 {
                     Offset = ofForms.MeanOf,
                     NoiseCovariance = ofForms.CovarianceWith,
-                    Core = noise!.Limit!.ShapesClimate ? Core(run) : null,
+                    IsNoiseWeak = !noise!.Limit!.ShapesClimate,
+                    Core = noise.Limit.ShapesClimate ? Core(run) : null,
                 },
             reduction.Settings.Degree ?? FormRegression.DefaultDegree
         );
@@ -89,6 +94,7 @@ internal sealed class RegressionClosure : Closure
             && regression.CanRefine
         )
         {
+            reduction.Monitor.Stage("Refining the fit", 0.85);
             regression.Refine(run, 1);
 
             // Where noise shapes the climate, it leaves an error in the integral too. A fit without terms carries none.
@@ -117,6 +123,7 @@ internal sealed class RegressionClosure : Closure
             );
         }
 
+        reduction.Monitor.Stage("Trying the fit", 1, activities: 3);
         return new ClimateValidation(run, reduction.Settings, reduction.Monitor).Choose(Model, Trials);
     }
 

@@ -26,24 +26,26 @@ internal sealed class StochasticFdt(Reduction reduction, ResponseOperator respon
             ? reduction.Run()
             : null;
 
-    private double[][] _states = [];
-
     public ReducedModel Make()
     {
         // Operators from a run pass its settings and their window on to the noise, in case the user tuned them.
-        ResponseSettings? frozen = response.Settings.Run.TimeStep is null ? null : response.Settings;
+        ResponseSettings? frozen = reduction.Source.GivenOperators is { Settings.Run.TimeStep: not null }
+            ? response.Settings
+            : null;
+        reduction.Monitor.Stage("Measuring the noise", 0.4, activities: 4);
         ClosureNoise? noise = reduction.Noise(
-            new NoiseBasis { Frozen = reduction.AtMeanDriving(frozen), States = States }
+            new NoiseBasis { Frozen = reduction.AtMeanDriving(frozen), States = _run is null ? States : null }
         );
         if (noise?.Limit is not { ShapesClimate: true } limit)
         {
             return reduction.Model(FdtClosure.Terms(response, noise: noise));
         }
 
+        reduction.Monitor.Stage("Measuring the drift", 1, activities: 6);
         Coupling coupling = response.Layout.System!.Coupling;
         (SignSymmetry whole, SignSymmetry fast) = Symmetries();
         (Expr[] forms, Expr[] variances, string summary) = FdtClosure.Forms(Longer(), signs: fast);
-        FittedForms? feedback = limit.Feedback(reduction.Warnings);
+        FittedForms? feedback = limit.Feedback(reduction, reduction.Warnings);
         Expr[] before = forms;
         forms = feedback is null ? forms : [.. forms.Zip(feedback.Values, (form, more) => form + more)];
 
@@ -75,7 +77,7 @@ internal sealed class StochasticFdt(Reduction reduction, ResponseOperator respon
             foreach (int[] orbit in open)
             {
                 double mean = StateSample
-                    .Means([.. orbit.Select(m => forms[m] - before[m] + limit.Noise.MeanOf(m))], _states)
+                    .Means([.. orbit.Select(m => forms[m] - before[m] + limit.Noise.MeanOf(m))], limit.States)
                     .Average();
                 double error = _run is null ? 0 : MeanError.Of(_run, orbit);
                 Array.ForEach(orbit, m => (offsets[m], errors[m]) = (-mean, error));
@@ -104,7 +106,7 @@ internal sealed class StochasticFdt(Reduction reduction, ResponseOperator respon
                 {
                     Variances = variances,
                 },
-                Moments.Of(_states).Pooled(_system.Coupling.Symmetry.Slow),
+                Moments.Of(limit.States).Pooled(_system.Coupling.Symmetry.Slow),
                 0
             )
         );
@@ -164,15 +166,13 @@ internal sealed class StochasticFdt(Reduction reduction, ResponseOperator respon
             );
     }
 
-    /// <summary>States of the full run, or else of the model with the noise of the mean driving.</summary>
-    private double[][] States(FormNoise constant, int count)
-    {
-        ModelRun FirstModel() =>
-            Simulator.Run(
+    /// <summary>Without a full run: states of the model with the noise of the mean driving.</summary>
+    private double[][] States(FormNoise constant, int count) =>
+        Simulator
+            .Run(
                 reduction.Model(FdtClosure.Terms(response) with { Noise = new WhiteNoise().Of(_system, constant) }),
                 new RunSettings { Seed = reduction.Settings.Seed, ThreadCount = reduction.Settings.ThreadCount },
                 monitor: reduction.Monitor
-            );
-        return _states = (_run ?? FirstModel()).Slow.Thin(count);
-    }
+            )
+            .Slow.Thin(count);
 }

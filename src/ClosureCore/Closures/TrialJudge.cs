@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
 using ClosureCore.Pilot;
@@ -14,6 +15,9 @@ internal sealed record TrialResult(RunSettings Planned, ModelRun Run, Statistics
 {
     /// <summary>The floors of this comparison over those that the whole run would have, if it is as long as the reference.</summary>
     public double FloorFactor => Math.Sqrt((1 + (Planned.Duration!.Value / Run.Settings.Duration!.Value)) / 2);
+
+    /// <summary>The samples of each member that are still to be run.</summary>
+    public long SamplesLeft { get; init; }
 }
 
 /// <summary>
@@ -32,10 +36,18 @@ internal sealed class TrialJudge(ModelRun reference, ErrorNorm norm, int? thread
     // Fewer samples in a member would not show its memory.
     private const int LeastSamples = 500;
 
-    private readonly Dictionary<StatisticsSettings, Comparer> _comparers = [];
-    private double? _ownLag;
+    // A part of a trial is judged on the lags of the whole, so it must span them this many times.
+    private const double LeastLags = 4;
 
-    public TrialResult Judge(ReducedModel model, RunSettings settings, WorkMonitor monitor)
+    private readonly ConcurrentDictionary<StatisticsSettings, Comparer> _comparers = [];
+    private readonly Once<TimeScales> _scales = new();
+
+    /// <summary>A whole trial.</summary>
+    public TrialResult Judge(ReducedModel model, RunSettings settings, WorkMonitor monitor) =>
+        Begin(model, settings, 1, monitor);
+
+    /// <summary>A share of a trial, or all of it if that share would be too short to judge.</summary>
+    public TrialResult Begin(ReducedModel model, RunSettings settings, double share, WorkMonitor monitor)
     {
         Schedule plan = model.Plan(settings, [], monitor);
         RunSettings planned = plan.ToSettings(null) with { ThreadCount = threads, IsStepKnown = true };
@@ -51,40 +63,67 @@ internal sealed class TrialJudge(ModelRun reference, ErrorNorm norm, int? thread
                 plan.SampleCount
             ),
             length = Round.Clean(samples * plan.SampleInterval);
-        ModelRun run = Simulator.Run(
-            model,
+        RunSettings whole =
             plan.SpinUpSteps + plan.Steps <= steps
                 ? planned
                 : planned with
                 {
                     Duration = Round.Clean(length * plan.Members),
                     SpinUp = Math.Min(planned.SpinUp!.Value, length * SpinUpShare / (1 - SpinUpShare)),
-                },
+                };
+        double first = Math.Floor(share * samples);
+        bool isPart =
+            first < samples && first >= LeastSamples && first * plan.SampleInterval >= LeastLags * OwnLag(monitor);
+        ModelRun run = Simulator.Run(
+            model,
+            isPart ? whole with { Duration = Round.Clean(first * plan.SampleInterval * plan.Members) } : whole,
             monitor: monitor
         );
-        return new(planned, run, ComparerFor(length, monitor).Judge(run, monitor));
+        return new(planned, run, ComparerFor(length, monitor).Judge(run, monitor))
+        {
+            SamplesLeft = isPart ? (long)(samples - first) : 0,
+        };
     }
+
+    /// <summary>Runs the rest of a trial, along the path that it would have taken without the pause.</summary>
+    public TrialResult Finish(TrialResult part, WorkMonitor monitor)
+    {
+        Trajectory slow = part.Run.Slow;
+        var rest = new RunSettings
+        {
+            Duration = Round.Clean(part.SamplesLeft * slow.SampleInterval * slow.Members),
+            ThreadCount = threads,
+            IsStepKnown = true,
+        };
+        ModelRun run = part.Run.FollowedBy(Simulator.Continue(part.Run, rest, monitor: monitor));
+        return new(
+            part.Planned,
+            run,
+            ComparerFor(run.Slow.SampleCount * slow.SampleInterval, monitor).Judge(run, monitor)
+        );
+    }
+
+    /// <summary>The time scales of the reference.</summary>
+    public TimeScales Scales(WorkMonitor monitor) =>
+        _scales.Get(monitor, () =>
+            TimeScales.Of(
+                new TrajectoryStream(reference.Slow, threads),
+                TimeScales.Representatives(reference.Model.SlowOrbits),
+                monitor
+            )
+        );
+
+    private double OwnLag(WorkMonitor monitor) => reference.Model.Defaults.MaxLag ?? Scales(monitor).MaxLag;
 
     /// <summary>Members that are too short for the reference's own lags are judged on fewer.</summary>
     private Comparer ComparerFor(double length, WorkMonitor monitor)
     {
-        double OwnLag() =>
-            _ownLag ??= reference.Model.Defaults.MaxLag
-                ?? TimeScales
-                    .Of(
-                        new TrajectoryStream(reference.Slow, threads),
-                        TimeScales.Representatives(reference.Model.SlowOrbits),
-                        monitor
-                    )
-                    .MaxLag;
-        bool isShort = 2 * length < reference.Slow.Duration / reference.Slow.Members && length < 2 * OwnLag();
+        bool isShort = 2 * length < reference.Slow.Duration / reference.Slow.Members && length < 2 * OwnLag(monitor);
         var settings = new StatisticsSettings
         {
             MaxLag = isShort ? Round.Down(length / 4) : null,
             ThreadCount = threads,
         };
-        return _comparers.TryGetValue(settings, out Comparer? known)
-            ? known
-            : _comparers[settings] = new([reference], settings, norm);
+        return _comparers.GetOrAdd(settings, _ => new([reference], settings, norm));
     }
 }

@@ -146,16 +146,20 @@ internal sealed class HiddenFilter
     private double[][] Advance(double[][] states, double time, RandomStream? noise) =>
         _field.Advance(states, _interval / _steps, _steps, noise, Array.ConvertAll(states, _ => time));
 
+    [System.Runtime.CompilerServices.MethodImpl(Lanes.Hot)]
     private void Correct(double[] state, double[] observed)
     {
         foreach ((int[] hidden, int[] slow) in _groups)
         {
             foreach (int place in hidden)
             {
-                for (int k = 0; k < _gains[place].Length; k++)
+                (double[] gains, double value) = (_gains[place], state[place]);
+                for (int k = 0; k < gains.Length; k++)
                 {
-                    state[place] += _gains[place][k] * (observed[slow[k]] - state[slow[k]]);
+                    value += gains[k] * (observed[slow[k]] - state[slow[k]]);
                 }
+
+                state[place] = value;
             }
         }
 

@@ -48,6 +48,14 @@ public static class Lyapunov
         Require.Between(vectors, 1, size, "Count");
         Require.NotNegative(tangentSpinUp, "TangentSpinUp");
         settings.Validate();
+        if (settings.Precision == Precision.Single)
+        {
+            throw Failure.Argument(
+                PrecisionCheck.RefusedId,
+                $"Tangent vectors that shrink would be lost in the rounding of those that grow, so exponents need double precision. Leave out -Precision."
+            );
+        }
+
         var warnings = new List<string>();
         VectorField tangent = TangentModel.Of(model, vectors, warnings, monitor);
         Schedule plan = model.Plan(

@@ -9,90 +9,135 @@ using ClosureCore.Systems;
 
 namespace ClosureCore.Experiments;
 
-/// <summary>Takes one experiment through its steps.</summary>
+/// <summary>Takes one experiment through its steps. Those that do not need each other run side by side.</summary>
 internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings settings, WorkMonitor monitor)
 {
     private const int MostDistinctVariables = 256;
 
-    private readonly RunSettings _inherited = new() { ThreadCount = settings.Run.ThreadCount };
-    private readonly List<ClosureFailure> _failures = [];
-    private ResponseOperator? _response;
-    private Reducer? _training;
+    private readonly RunSettings _inherited = new()
+    {
+        ThreadCount = settings.Run.ThreadCount,
+        Precision = settings.Run.Precision,
+    };
+    private readonly List<ClosureFailure> _refused = [];
+    private readonly Once<ModelRun> _full = new();
+    private readonly Once<SlowStatistics[]> _reference = new();
+    private readonly Once<ResponseOperator> _response = new();
+    private readonly Once<Reducer> _training = new();
+    private readonly Lock _gate = new();
+    private Outcome[] _outcomes = [];
 
     /// <summary>
     /// What is finished so far, with the other closures as failures; null until the full run is measured.
     /// </summary>
     public ClosureExperiment? SoFar { get; private set; }
 
+    private StatisticsSettings Grids => settings.Statistics with { ThreadCount = _inherited.ThreadCount };
+
     public ClosureExperiment Run()
     {
-        ClosureSettings[] closures = CheckAhead();
-        ModelRun full = Simulator.Run(system, settings.Run, monitor: monitor);
-        StatisticsSettings grids = settings.Statistics with { ThreadCount = _inherited.ThreadCount };
-        SlowStatistics[] reference = [.. Climate.Measure(full, grids, monitor)];
-        var comparer = new Comparer(
-            [.. reference],
-            new StatisticsSettings { Tolerance = grids.Tolerance, ThreadCount = _inherited.ThreadCount },
-            settings.Norm
-        );
-        ExperimentSettings used = settings with
+        (ClosureSettings[] closures, RunSettings planned) = CheckAhead();
+        _outcomes = Array.ConvertAll(closures, closure => new Outcome(closure.Name));
+
+        // The first piece is the full run. Its failure ends the experiment; that of a closure does not.
+        double[] costs = [1, .. closures.Select(closure => closure.Method.UsualCost)];
+        monitor.Stage("", 1);
+        Workers.For(costs.Length, _inherited.ThreadCount, monitor, (piece, stop) =>
         {
-            Closures = [.. settings.Closures.Select(closure => closure with { ThreadCount = null, Origin = null })],
-            Run = full.Settings,
-            Statistics = grids with { ThreadCount = null },
-        };
-        (List<ReducedModel> models, List<ModelRun> runs, List<StatisticsComparison> comparisons) = ([], [], []);
-        ClosureExperiment Record(int finished)
+            WorkMonitor watch = monitor.StoppedBy(stop);
+            double share = costs[piece] / costs.Sum();
+            if (piece == 0)
+            {
+                _ = watch.Part("Full run", share, Reference);
+            }
+            else
+            {
+                _outcomes[piece - 1] = watch.Part(closures[piece - 1].Name, share, part =>
+                    Judge(closures[piece - 1], piece - 1, planned, part)
+                );
+            }
+
+            Record();
+        });
+        return SoFar!;
+    }
+
+    private ModelRun Full(WorkMonitor watch) =>
+        _full.Get(watch, () => Simulator.Run(system, settings.Run, monitor: watch));
+
+    private SlowStatistics[] Reference(WorkMonitor watch) =>
+        _reference.Get(watch, () => [.. Climate.Measure(Full(watch), Grids, watch)]);
+
+    private Outcome Judge(ClosureSettings closure, int place, RunSettings planned, WorkMonitor watch)
+    {
+        Outcome outcome = _outcomes[place];
+        try
         {
-            IEnumerable<ClosureFailure> waiting = closures
-                .Skip(finished)
-                .Select(closure => new ClosureFailure(
-                    closure.Name,
-                    Failure.Result(
-                        "Stopped",
-                        $"The experiment was stopped before {closure.Name} was judged. Run it again with that closure."
-                    )
-                ));
-            return SoFar = new ClosureExperiment(
-                used,
+            watch.Stage("", closure.Method.Needs == Ingredient.Samples ? 1 / closure.Method.UsualCost : 0.3);
+            Reducer source = SourceFor(closure, planned, watch);
+            watch.Stage("", 0.9);
+            ReducedModel model = source.Make(closure with { ThreadCount = _inherited.ThreadCount }, watch);
+            _outcomes[place] = outcome = outcome with { Model = model };
+            Record();
+            watch.Stage("Judging", 1, activities: 2);
+            outcome = outcome with { Run = RunReduced(model, WorkBudget.For(watch, closure.Name, system, planned)) };
+            var comparer = new Comparer(
+                [.. Reference(watch)],
+                new StatisticsSettings { Tolerance = Grids.Tolerance, ThreadCount = _inherited.ThreadCount },
+                settings.Norm
+            );
+            return outcome with { Comparisons = comparer.Judge(outcome.Run, watch), Error = null };
+        }
+        catch (ClosureException error)
+        {
+            return outcome with { Error = error };
+        }
+    }
+
+    private void Record()
+    {
+        lock (_gate)
+        {
+            if (_full.Value is not { } full || _reference.Value is not { } reference)
+            {
+                return;
+            }
+
+            Outcome[] outcomes = [.. _outcomes];
+            SoFar = new ClosureExperiment(
+                settings with
+                {
+                    Closures =
+                    [
+                        .. settings.Closures.Select(closure => closure with { ThreadCount = null, Origin = null }),
+                    ],
+                    Run = full.Settings,
+                    Statistics = Grids with { ThreadCount = null },
+                },
                 full,
-                _response,
+                _response.Value,
                 reference,
-                [.. models],
-                [.. runs],
-                [.. comparisons],
-                [.. _failures, .. waiting]
+                [.. outcomes.Select(outcome => outcome.Model).OfType<ReducedModel>()],
+                [.. outcomes.Select(outcome => outcome.Run).OfType<ModelRun>()],
+                [.. outcomes.SelectMany(outcome => outcome.Comparisons)],
+                [
+                    .. _refused,
+                    .. from outcome in outcomes
+                    where outcome.Error is not null
+                    select new ClosureFailure(outcome.Name, outcome.Error!),
+                ]
             );
         }
-
-        foreach ((int finished, ClosureSettings closure) in closures.Index())
-        {
-            Record(finished);
-            Attempt(closure, () =>
-            {
-                models.Add(
-                    SourceFor(closure, full).Make(closure with { ThreadCount = _inherited.ThreadCount }, monitor)
-                );
-                Record(finished);
-                runs.Add(RunReduced(models[^1], WorkBudget.For(monitor, closure.Name, system, full.Settings)));
-                comparisons.AddRange(comparer.Judge(runs[^1], monitor));
-            });
-        }
-
-        return Record(closures.Length);
     }
 
     /// <summary>Finds what can be known to fail before the long work, and gives the closures that are left.</summary>
-    private ClosureSettings[] CheckAhead()
+    private (ClosureSettings[] Closures, RunSettings Planned) CheckAhead()
     {
         settings.Validate();
-        ClosureSettings[] closures =
-        [
-            .. settings.Closures.Where(closure => Attempt(closure, () => Reduction.Check(system, closure, monitor))),
-        ];
+        ClosureSettings[] closures = [.. settings.Closures.Where(Applies)];
         if (closures.Length == 0)
         {
-            throw _failures[0].Error;
+            throw _refused[0].Error;
         }
 
         Schedule schedule = system.Plan(settings.Run, [], new WorkMonitor(monitor.Cancellation));
@@ -111,27 +156,23 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
             "This experiment",
             "Lower -Duration, raise -SampleInterval, or judge fewer closures at once."
         );
-        return closures;
+        return (closures, schedule.ToSettings(settings.Run.InitialState));
     }
 
-    private Reducer SourceFor(ClosureSettings closure, ModelRun full)
+    private Reducer SourceFor(ClosureSettings closure, RunSettings planned, WorkMonitor watch)
     {
         if (closure.Method.Needs == Ingredient.Samples)
         {
             // A fit is judged on a run that took no part in it.
-            long seed = RandomStream.Derive(full.Settings.Seed!.Value, "training");
-            return _training ??= new Reducer(
-                Simulator.Run(
-                    system,
-                    full.Settings with
-                    {
-                        Seed = seed,
-                        ThreadCount = _inherited.ThreadCount,
-                    },
-                    monitor: monitor
-                )
-            );
+            RunSettings training = planned with
+            {
+                Seed = RandomStream.Derive(planned.Seed!.Value, "training"),
+                ThreadCount = _inherited.ThreadCount,
+            };
+            return _training.Get(watch, () => new(Simulator.Run(system, training, monitor: watch)));
         }
+
+        ModelRun full = Full(watch);
 
         if (closure.Method.Needs != Ingredient.Operators)
         {
@@ -143,18 +184,16 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
         Orbits fast = system.Coupling.Symmetry.Fast;
         OperatorForm form =
             fast.Members.Length <= MostDistinctVariables ? OperatorForm.Diagonal : OperatorForm.Projected;
-        return new Reducer(
-            _response ??= ResponseEstimator.FromRun(
-                full,
-                new ResponseSettings
-                {
-                    Run = _inherited,
-                    CorrelationWindow = settings.CorrelationWindow,
-                    Form = form,
-                },
-                monitor
-            )
-        );
+        return new Reducer(_response.Get(watch, () => ResponseEstimator.FromRun(
+                    full,
+                    new ResponseSettings
+                    {
+                        Run = _inherited,
+                        CorrelationWindow = settings.CorrelationWindow,
+                        Form = form,
+                    },
+                    watch
+                )));
     }
 
     /// <summary>
@@ -162,7 +201,7 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
     /// </summary>
     private ModelRun RunReduced(ReducedModel model, WorkMonitor limited)
     {
-        Schedule planned = model.Plan(_inherited, [], new WorkMonitor(monitor.Cancellation));
+        Schedule planned = model.Plan(_inherited, [], new WorkMonitor(limited.Cancellation));
         return StepRetry.Run(planned.TimeStep, monitor, step =>
             step == planned.TimeStep
                 ? Simulator.Run(model, _inherited, monitor: limited)
@@ -185,17 +224,33 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
         );
     }
 
-    private bool Attempt(ClosureSettings closure, Action step)
+    private bool Applies(ClosureSettings closure)
     {
         try
         {
-            step();
+            Reduction.Check(system, closure, monitor);
             return true;
         }
         catch (ClosureException error)
         {
-            _failures.Add(new ClosureFailure(closure.Name, error));
+            _refused.Add(new ClosureFailure(closure.Name, error));
             return false;
         }
+    }
+
+    /// <summary>How far a closure has come.</summary>
+    private sealed record Outcome(string Name)
+    {
+        public ReducedModel? Model { get; init; }
+
+        public ModelRun? Run { get; init; }
+
+        public StatisticsComparison[] Comparisons { get; init; } = [];
+
+        public ClosureException? Error { get; init; } =
+            Failure.Result(
+                "Stopped",
+                $"The experiment was stopped before {Name} was judged. Run it again with that closure."
+            );
     }
 }

@@ -5,7 +5,7 @@ using ClosureCore.Statistics;
 
 namespace ClosureCore.Experiments;
 
-/// <summary>Whether the statistics of a run change at half its time step.</summary>
+/// <summary>Whether the statistics of a run change at half its time step, in double precision.</summary>
 public sealed class TimeStepTest
 {
     private TimeStepTest(ModelRun run, ModelRun halved, StatisticsComparison[] comparisons) =>
@@ -16,6 +16,9 @@ public sealed class TimeStepTest
 
     /// <summary>The step that is tested.</summary>
     public double TimeStep => Run.Settings.TimeStep!.Value;
+
+    /// <summary>The precision that is tested with it.</summary>
+    public Precision Precision => Run.Settings.Precision ?? Precision.Double;
 
     /// <summary>
     /// Differs if the step shows in the statistics, and Consistent if its effect is within the tolerance.
@@ -30,13 +33,17 @@ public sealed class TimeStepTest
     /// <summary>The run that is tested.</summary>
     public ModelRun Run { get; }
 
-    /// <summary>An independent run at half the step, with the other settings the same.</summary>
+    /// <summary>An independent run at half the step and in double precision, with the other settings the same.</summary>
     public ModelRun HalfStepRun { get; }
 
     /// <summary>What to do next, in a sentence.</summary>
     public string Advice =>
         Verdict switch
         {
+            Verdict.Differs when Precision == Precision.Single =>
+                "The step or the precision changes the statistics. Test the step alone with -Precision Double.",
+            Verdict.Consistent when Precision == Precision.Single =>
+                "Neither the step nor the precision changes a statistic by more than the tolerance.",
             Verdict.Differs => Message.Of(
                 $"The step changes the statistics. Use -TimeStep {TimeStep / 2}, and test that."
             ),
@@ -72,6 +79,7 @@ public sealed class TimeStepTest
         RunSettings halved = run.Settings with
         {
             TimeStep = run.Settings.TimeStep / 2,
+            Precision = Precision.Double,
             Seed = RandomStream.Derive(run.Settings.Seed!.Value, "half step"),
             ThreadCount = settings.ThreadCount,
         };

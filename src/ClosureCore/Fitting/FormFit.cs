@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using ClosureCore.Foundation;
 using ClosureCore.Symbolic;
 using MathNet.Numerics.LinearAlgebra;
@@ -43,22 +44,22 @@ internal sealed class FormFit
         _others;
     private readonly SampleProducts _all;
     private readonly int _target;
+    private readonly int? _threads;
     private readonly WorkMonitor _monitor;
-    private readonly Dictionary<(FitShape Shape, double Ridge), double> _errors = [];
+    private readonly ConcurrentDictionary<(FitShape Shape, double Ridge), double> _errors = [];
     private readonly (FitShape Shape, double Ridge) _best;
 
     /// <summary>Varies one choice at a time, from the largest shape, while the error falls.</summary>
-    public FormFit(FeatureSet features, SampleProducts[] pieces, int target, WorkMonitor monitor)
+    public FormFit(FeatureSet features, SampleProducts[] pieces, int target, int? threads, WorkMonitor monitor)
     {
-        static SampleProducts Sum(IEnumerable<SampleProducts> some) => some.Aggregate((a, b) => a + b);
-        (Features, _pieces, _target, _monitor) = (features, pieces, target, monitor);
-        _folds = [.. pieces.Chunk(pieces.Length / Folds).Select(Sum)];
-        _others = [.. _folds.Select((_, left) => Sum(_folds.Where((_, fold) => fold != left)))];
-        _all = _folds[0] + _others[0];
+        (Features, _pieces, _target, _threads, _monitor) = (features, pieces, target, threads, monitor);
+        _folds = [.. pieces.Chunk(pieces.Length / Folds).Select(SampleProducts.Total)];
+        _others = [.. _folds.Select((_, left) => SampleProducts.Total(_folds.Where((_, fold) => fold != left)))];
+        _all = SampleProducts.Total([_folds[0], _others[0]]);
         FitShape largest = features.Largest;
         (FitShape Shape, double Ridge) best = (largest, Ridges[1]);
         void Vary(int most, Func<int, FitShape> shape) =>
-            best = Enumerable.Range(0, most + 1).Select(size => (shape(size), best.Ridge)).MinBy(Error);
+            best = Best([.. Enumerable.Range(0, most + 1).Select(size => (shape(size), best.Ridge))]);
         for ((FitShape, double)? before = null; before != best; )
         {
             before = best;
@@ -66,7 +67,7 @@ internal sealed class FormFit
             Vary(largest.Rings, rings => best.Shape with { Rings = rings });
             Vary(largest.MixedDegree, mixed => best.Shape with { MixedDegree = mixed });
             Vary(largest.Lag, lag => best.Shape with { Lag = lag });
-            best = Ridges.Select(ridge => (best.Shape, ridge)).MinBy(Error);
+            best = Best([.. Ridges.Select(ridge => (best.Shape, ridge))]);
         }
 
         _best = best;
@@ -76,7 +77,7 @@ internal sealed class FormFit
 
     /// <summary>The operations spent on choosing the fit: a Cholesky factorisation for each candidate and fold.</summary>
     public double Operations =>
-        _errors.Keys.Sum(choice => _folds.Length * Math.Pow(Features.Within(choice.Shape).Length, 3) / 3);
+        _errors.Keys.Sum(choice => _folds.Length * Math.Pow(Features.Within(choice.Shape).Length, 3)) / 3;
 
     /// <summary>Whether the fit wants terms of a degree at which the limit on features left some out.</summary>
     public bool IsCut => Math.Max(_best.Shape.Degree, _best.Shape.MixedDegree) >= Features.CutDegree;
@@ -101,7 +102,7 @@ internal sealed class FormFit
         Expr[] terms = Array.ConvertAll(chosen, feature => Features.Values[feature]);
         FitShape shape = Features.Spanning(chosen);
         double MeanWith(int row) =>
-            (_all.Same[row, _target] - _all.WithResidual(row, chosen, _target, weights)) / _all.Count;
+            (_all.Same[row, _target] - _all.WithResidual([row], chosen, _target, weights)[0]) / _all.Count;
         double meanSquare = chosen.Select((feature, place) => weights[place] * MeanWith(feature)).Sum();
         return new FittedForm(
             Expr.Sum(weights.Zip(terms)),
@@ -126,13 +127,13 @@ internal sealed class FormFit
         SampleProducts Correct(SampleProducts piece, double[] pull) =>
             piece.Adding(
                 [
-                    .. pull.Select(
-                        (mean, row) => (piece.Count * mean) - piece.WithResidual(row, chosen, _target, weights)
-                    ),
+                    .. piece
+                        .WithResidual([.. Enumerable.Range(0, pull.Length)], chosen, _target, weights)
+                        .Zip(pull, (own, mean) => (piece.Count * mean) - own),
                 ],
                 _target
             );
-        return new FormFit(Features, [.. _pieces.Zip(pulls, Correct)], _target, _monitor);
+        return new FormFit(Features, [.. _pieces.Zip(pulls, Correct)], _target, _threads, _monitor);
     }
 
     /// <summary>
@@ -160,6 +161,17 @@ internal sealed class FormFit
             Features.ShapeOf(feature).Complexity
         );
         return (terms.Kept, _all.Solve(terms.Kept, _target, ridge), ridge, terms.Noise);
+    }
+
+    private (FitShape, double) Best((FitShape, double)[] choices)
+    {
+        _ = Workers.Map(
+            Array.FindAll(choices, choice => !_errors.ContainsKey(choice)),
+            _threads,
+            _monitor,
+            (choice, _) => Error(choice)
+        );
+        return choices.MinBy(Error);
     }
 
     private double Error((FitShape Shape, double Ridge) choice)

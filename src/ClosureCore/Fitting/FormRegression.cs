@@ -36,6 +36,9 @@ internal sealed record FormSamples(Trajectory Slow, Moments Moments, Trajectory?
     /// </summary>
     public Func<int, Func<Expr, Expr>>? NoiseCovariance { get; init; }
 
+    /// <summary>Whether that covariance is so small a correction that a share of the samples gives it well enough.</summary>
+    public bool IsNoiseWeak { get; init; }
+
     /// <summary>Values that were measured with the slow variables held at each state.</summary>
     public static FormSamples At(TwoScaleSystem system, double[][] states, double[][] values) =>
         new(
@@ -71,6 +74,9 @@ internal sealed class FormRegression
     // Features times forms. A finer run would spend far more on a larger number than on its own steps.
     private const int MostFineProducts = 2000;
     private const int MostSummaries = 4;
+
+    // Neighbours on a ring are correlated, so this much thinning costs little precision.
+    private const int WeakThinning = 4;
 
     private readonly TwoScaleSystem _system;
     private readonly FormSamples _samples;
@@ -136,10 +142,10 @@ internal sealed class FormRegression
     public FittedForms Solve(Regularisation regularisation)
     {
         var closed = new FittedForm[_like.Length];
-        foreach ((int[] orbit, FormFit fit) in _orbits.Members.Zip(_fits))
+        FittedForm[] leaders = Workers.Map(_fits, _threads, _monitor, (fit, _) => fit.Solve(regularisation));
+        foreach ((int[] orbit, FormFit fit, FittedForm fitted) in _orbits.Members.Zip(_fits, leaders))
         {
             // A form that some shifts leave unchanged, such as a global mean, takes the average of its fit over them.
-            FittedForm fitted = fit.Solve(regularisation);
             int turns = ShiftsFor(fit.Features, orbit) / orbit.Length;
             foreach ((int shift, int form) in orbit.Index())
             {
@@ -222,17 +228,19 @@ internal sealed class FormRegression
             int[] members = [.. alike];
             int[] forms = Array.ConvertAll(members, set => _orbits.Members[set][0]);
             IReadOnlyList<Expr> features = sets[members[0]].Values;
-            SampleProducts[] pieces = SampleProducts.Collect(
-                new TrainingData(_samples.Slow, _system.Coupling.Symmetry.Slow, _samples.Values!, _orbits),
+            SampleProducts[] pieces = new ProductCollector(
                 [.. features, .. forms.Select(form => Expr.Variable(Spaces.Input, form) - _samples.Offset(form))],
-                alike.Key.Shifts,
-                SampleProducts.WorkPieces,
-                lag: 0,
-                _threads,
-                _monitor,
-                _samples.NoiseCovariance is { } covariance
+                summed: _samples.NoiseCovariance is { } covariance
                     ? [.. forms.SelectMany(form => features.Select(covariance(form)))]
                     : null
+            )
+            {
+                Thinning = _samples.IsNoiseWeak ? WeakThinning : 1,
+            }.Collect(
+                new TrainingData(_samples.Slow, _system.Coupling.Symmetry.Slow, _samples.Values!, _orbits),
+                alike.Key.Shifts,
+                _threads,
+                _monitor
             );
             Workers.For(members.Length, _threads, _monitor, (place, _) =>
             {
@@ -246,6 +254,7 @@ internal sealed class FormRegression
                     sets[members[place]],
                     Array.ConvertAll(pieces, WithoutNoise),
                     target,
+                    _threads,
                     _monitor
                 );
             });

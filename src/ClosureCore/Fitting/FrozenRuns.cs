@@ -34,6 +34,10 @@ internal sealed class FrozenRuns(TwoScaleSystem system, long seed, int? threads,
 
     public TwoScaleSystem System => system;
 
+    /// <summary>The same runs, for another caller.</summary>
+    public FrozenRuns Under(int? otherThreads, WorkMonitor otherMonitor) =>
+        new(system, seed, otherThreads, otherMonitor);
+
     public static Kernel KernelOf(IEnumerable<Expr> values) =>
         new(
             new KernelPlan(

@@ -1,3 +1,4 @@
+using ClosureCore.Numerics;
 using ClosureCore.Simulation;
 using MathNet.Numerics.Statistics;
 
@@ -6,6 +7,8 @@ namespace ClosureCore.Fitting;
 /// <summary>The sampling error in a run's mean of a form.</summary>
 internal static class MeanError
 {
+    private const int BlockLength = 64;
+
     /// <summary>The standard error of the mean of interchangeable forms, from independent pieces of the run.</summary>
     public static double Of(ModelRun run, int[] orbit)
     {
@@ -16,14 +19,21 @@ internal static class MeanError
             SampleProducts.WorkPieces,
             SampleProducts.WorkPieces
         );
-        double Mean(Stretch stretch)
+        double[] values = new double[BlockLength * forms.VariableCount],
+            weights = new double[values.Length];
+        for (int first = 0; first < weights.Length; first += forms.VariableCount)
         {
-            var values = new double[stretch.Count * forms.VariableCount];
-            forms.Read(stretch.Member, stretch.Start, values);
-            return Enumerable
-                .Range(0, stretch.Count)
-                .Average(sample => orbit.Average(form => values[(sample * forms.VariableCount) + form]));
+            Array.ForEach(orbit, form => weights[first + form] = 1.0 / orbit.Length);
         }
+
+        double Sum(Stretch block)
+        {
+            Span<double> read = values.AsSpan(0, block.Count * forms.VariableCount);
+            forms.Read(block.Member, block.Start, read);
+            return Vectors.Dot(read, weights);
+        }
+
+        double Mean(Stretch stretch) => stretch.Pieces(BlockLength).Sum(Sum) / stretch.Count;
 
         // A long run stores its forms only at the leading samples, and its mean is over all.
         return pieces.Length < 2

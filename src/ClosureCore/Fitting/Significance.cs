@@ -1,3 +1,4 @@
+using ClosureCore.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace ClosureCore.Fitting;
@@ -18,21 +19,25 @@ internal sealed class Significance
     public Significance(SampleProducts[] pieces, SampleProducts all, int[] features, int target, double ridge)
     {
         (_features, _kept) = (features, [.. Enumerable.Range(0, features.Length)]);
-        (Matrix<double> normal, double[] scale) = all.Normal(features, ridge);
+        (_inverse, double[] scale) = all.InverseNormal(features, ridge);
         Vector<double> weights = all.Solve(features, target, ridge);
-        _inverse = normal.Cholesky().Solve(Matrix<double>.Build.DenseIdentity(features.Length));
         _weights = weights.MapIndexed((i, weight) => scale[i] > 0 ? weight / scale[i] : 0);
         double rounding = 1e-14 * all.Same[target, target];
         Residual = Math.Max(all.Residual(features, target, weights), rounding);
 
         Vector<double> Pull(SampleProducts part) =>
-            Vector<double>.Build.Dense(features.Length, i =>
-                scale[i] * part.WithResidual(features[i], features, target, weights)
-            );
+            Vector<double>.Build.Dense([
+                .. part.WithResidual(features, features, target, weights).Zip(scale, (pull, unit) => pull * unit),
+            ]);
         Vector<double> total = Pull(all);
         double scatter = pieces
             .Select(piece => Pull(piece) - (piece.Count / all.Count * total))
-            .Sum(pull => pull * (_inverse * pull));
+            .Sum(pull =>
+                Vectors.Dot(
+                    pull.AsArray(),
+                    Array.ConvertAll([.. _kept], row => Vectors.Dot(pull.AsArray(), Column(row)))
+                )
+            );
         double freedom = Math.Max(1, features.Length - (ridge * _inverse.Trace()));
         Noise = Math.Max(scatter * pieces.Length / (pieces.Length - 1) / freedom, rounding / all.Count);
     }
@@ -65,18 +70,16 @@ internal sealed class Significance
     }
 
     /// <summary>Takes an outer product from the part of the inverse that is still read.</summary>
-    [System.Runtime.CompilerServices.MethodImpl(Numerics.Lanes.Hot)]
     private void Downdate(double[] left, double[] right)
     {
-        double[] cells = _inverse.AsColumnMajorArray();
         foreach (int column in _kept)
         {
-            for (int row = 0; row < left.Length; row++)
-            {
-                cells[(column * left.Length) + row] -= left[row] * right[column];
-            }
+            Vectors.AddMultiple(-right[column], left, Column(column));
         }
     }
+
+    private Span<double> Column(int place) =>
+        _inverse.AsColumnMajorArray().AsSpan(place * _features.Length, _features.Length);
 
     private double Loss(int place) => _weights[place] * _weights[place] / _inverse[place, place];
 }

@@ -7,71 +7,71 @@ namespace ClosureCore.Foundation;
 public sealed class WorkMonitor(CancellationToken cancellation = default)
 {
     /// <summary>What is being done now.</summary>
-    public string Activity => Shared.Activity;
+    public string Activity => Progress.Read().Activity;
 
     /// <summary>How much of <see cref="Activity"/> is done, from 0 to 1.</summary>
-    public double Fraction =>
-        Math.Min(1, (double)Interlocked.Read(ref Shared.Done) / Interlocked.Read(ref Shared.Total));
+    public double Fraction => Progress.Read().Fraction;
 
     internal CancellationToken Cancellation => cancellation;
 
     /// <summary>The budget of the work under this monitor, if it has one.</summary>
     internal Allowance? Allowance { get; private init; }
 
-    private Progress Shared { get; init; } = new();
+    internal Progress Progress { get; private init; } = new();
+
+    private ConcurrentQueue<string> Notes { get; init; } = new();
 
     /// <summary>Takes the oldest unread note on a choice that the work made, such as a default step.</summary>
     /// <returns>The note, or null when none is waiting.</returns>
-    public string? TakeNote() => Shared.Notes.TryDequeue(out string? note) ? note : null;
+    public string? TakeNote() => Notes.TryDequeue(out string? note) ? note : null;
 
     /// <summary>The same monitor, for a part of the work that has a budget.</summary>
-    internal WorkMonitor Limited(Allowance allowance) => new(cancellation) { Shared = Shared, Allowance = allowance };
+    internal WorkMonitor Limited(Allowance allowance) => With(Progress, allowance, cancellation);
+
+    /// <summary>The same monitor, with a token that is linked to its own.</summary>
+    internal WorkMonitor StoppedBy(CancellationToken linked) => With(Progress, Allowance, linked);
+
+    /// <summary>Does a part of the present stage, which has stages of its own and may run beside other parts.</summary>
+    /// <param name="name">What progress calls it, if anything.</param>
+    /// <param name="share">Its usual share of the stage's time.</param>
+    /// <param name="work">Does it, under the monitor that it is given.</param>
+    internal T Part<T>(string? name, double share, Func<WorkMonitor, T> work)
+    {
+        Progress part = Progress.Open(name, share);
+        try
+        {
+            return work(With(part, Allowance, cancellation));
+        }
+        finally
+        {
+            Progress.Close(part);
+        }
+    }
+
+    /// <inheritdoc cref="Progress.BeginStage"/>
+    internal void Stage(string name, double until, int activities = 1) => Progress.BeginStage(name, until, activities);
 
     /// <summary>Starts an activity of <paramref name="total"/> units of work.</summary>
     internal void Begin(string activity, long total)
     {
         cancellation.ThrowIfCancellationRequested();
-        Shared.Activity = activity;
-        Interlocked.Exchange(ref Shared.Done, 0);
-        Interlocked.Exchange(ref Shared.Total, Math.Max(1, total));
+        Progress.BeginActivity(activity, total);
     }
 
     /// <summary>Counts finished units, and throws if the work was cancelled. Safe from any thread.</summary>
     internal void Advance(long units)
     {
         cancellation.ThrowIfCancellationRequested();
-        Interlocked.Add(ref Shared.Done, units);
+        Progress.Advance(units);
     }
 
-    internal void Note(Message note) => Shared.Notes.Enqueue(note.ToString());
+    internal void Note(Message note) => Notes.Enqueue(note.ToString());
 
-    private sealed class Progress
-    {
-        public readonly ConcurrentQueue<string> Notes = new();
-        public string Activity = "Starting";
-        public long Done;
-        public long Total = 1;
-    }
-}
-
-/// <summary>How much work something may still do.</summary>
-/// <param name="owner">What it is called.</param>
-/// <param name="amount">How much it may do in all.</param>
-internal sealed class Allowance(string owner, double amount)
-{
-    private readonly Lock _gate = new();
-    private double _left = amount;
-
-    public string Owner => owner;
-
-    /// <summary>Takes some work from what is left, if there is enough.</summary>
-    public bool TrySpend(double work)
-    {
-        lock (_gate)
+    private WorkMonitor With(Progress progress, Allowance? allowance, CancellationToken token) =>
+        new(token)
         {
-            bool fits = work <= _left;
-            _left -= fits ? work : 0;
-            return fits;
-        }
-    }
+            Progress = progress,
+            Allowance = allowance,
+            Notes = Notes,
+        };
 }

@@ -15,6 +15,9 @@ internal enum Instruction
     Negate,
     MultiplyAdd,
     Call,
+
+    /// <summary>A call of min or max whose operand A is a constant other than zero.</summary>
+    Bound,
     StoreScratch,
 
     /// <summary>Stores operand A times a constant.</summary>
@@ -28,7 +31,12 @@ internal readonly record struct Operation(
     int B = -1,
     int C = -1,
     Function? Function = null
-);
+)
+{
+    /// <summary>Whether it computes or stores, and does not only fetch an operand.</summary>
+    public bool IsWork =>
+        Code is not (Instruction.Constant or Instruction.LoadState or Instruction.LoadInput or Instruction.LoadScratch);
+}
 
 /// <summary>
 /// Statements as a straight line of operations. Slots and constants are kept apart from the operations,
@@ -116,6 +124,18 @@ internal sealed class Bundle
                 expr.Index + (expr.Uses == Spaces.Fast ? _fastOffset : 0)
             ),
             ExprKind.Sum => EmitSum(expr),
+            ExprKind.Call
+                when (expr.Function == Function.Min || expr.Function == Function.Max)
+                    && Array.FindIndex(expr.Operands, operand => operand is { IsConstant: true, IsZero: false })
+                        is >= 0
+                            and var bound => Add(
+                new Operation(
+                    Instruction.Bound,
+                    Emit(expr.Operands[bound]),
+                    Emit(expr.Operands[1 - bound]),
+                    Function: expr.Function
+                )
+            ),
             ExprKind.Call => Add(
                 new Operation(
                     Instruction.Call,

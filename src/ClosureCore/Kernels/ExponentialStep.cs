@@ -19,20 +19,29 @@ internal sealed unsafe class ExponentialStep
     // subnormal numbers, on which a processor is a hundred times slower.
     private const double Flush = 1e-84;
 
+    // Likewise under 1e-19, whose square single precision can just hold.
+    private const double SingleFlush = 1e-12;
+
     private readonly ExponentialWeights _weights;
     private readonly IStages _stages;
     private readonly RandomStream[] _streams;
     private readonly int _count;
+    private readonly bool _isSingle;
     private readonly double* _work,
         _scratch;
 
     /// <param name="dynamics">What to advance.</param>
-    /// <param name="step">The time step.</param>
+    /// <param name="stepping">The step and its precision.</param>
     /// <param name="streams">The noise stream of each lane; none to leave the noise out.</param>
     /// <param name="arena">Holds the working arrays.</param>
-    public ExponentialStep(VectorField dynamics, double step, RandomStream[] streams, Arena arena)
+    public ExponentialStep(VectorField dynamics, Stepping stepping, RandomStream[] streams, Arena arena)
     {
-        (_weights, _stages, _count) = (dynamics.RequireLinear().WeightsAt(step), dynamics.Stages, dynamics.Count);
+        (_weights, _isSingle, _count) = (
+            dynamics.RequireLinear().WeightsAt(stepping.Step),
+            stepping.IsSingle,
+            dynamics.Count
+        );
+        _stages = _isSingle ? dynamics.Stages.InSingle : dynamics.Stages;
         _streams = _weights.Noisy is [] ? [] : streams;
         _work = arena.Take((long)Arrays * _count * Lanes.Width);
         _scratch = _stages.TakeScratch(arena);
@@ -40,19 +49,34 @@ internal sealed unsafe class ExponentialStep
 
     /// <summary>Advances a state, with the inputs of the first, middle and last stages. Their white noise must be zero.</summary>
     [MethodImpl(Lanes.Hot)]
-    public void Advance(double* state, double* first, double* middle, double* last, long position)
+    public void Advance(double* state, StageInputs inputs, long position)
     {
         switch (Lanes.Width)
         {
             case 8:
-                Advance((Lanes512*)state, first, middle, last, position);
+                Advance<Lanes512, Singles512>(state, inputs, position);
                 break;
             case 4:
-                Advance((Lanes256*)state, first, middle, last, position);
+                Advance<Lanes256, Singles256>(state, inputs, position);
                 break;
             default:
-                Advance((Lanes128*)state, first, middle, last, position);
+                Advance<Lanes128, Singles128>(state, inputs, position);
                 break;
+        }
+    }
+
+    [MethodImpl(Lanes.Inline)]
+    private void Advance<TDouble, TSingle>(double* state, StageInputs inputs, long position)
+        where TDouble : unmanaged, ILanes<TDouble>
+        where TSingle : unmanaged, ILanes<TSingle>
+    {
+        if (_isSingle)
+        {
+            Advance((TSingle*)state, inputs.First, inputs.Middle, inputs.Last, position);
+        }
+        else
+        {
+            Advance((TDouble*)state, inputs.First, inputs.Middle, inputs.Last, position);
         }
     }
 
@@ -108,7 +132,7 @@ internal sealed unsafe class ExponentialStep
     private void Remainder<T>(T* state, double* inputs, T* linear, T* result)
         where T : unmanaged, ILanes<T>
     {
-        T flush = T.Of(Flush);
+        T flush = T.Of(_isSingle ? SingleFlush : Flush);
         for (int i = 0; i < _count; i++)
         {
             state[i] = state[i] + flush - flush;
@@ -128,7 +152,15 @@ internal sealed unsafe class ExponentialStep
             foreach (int variable in _weights.Noisy)
             {
                 int place = (variable * _streams.Length) + lane;
-                (early[place], late[place]) = (random.NextNormal(), random.NextNormal());
+                (double first, double second) = (random.NextNormal(), random.NextNormal());
+                if (_isSingle)
+                {
+                    (((float*)early)[place], ((float*)late)[place]) = ((float)first, (float)second);
+                }
+                else
+                {
+                    (early[place], late[place]) = (first, second);
+                }
             }
         }
     }

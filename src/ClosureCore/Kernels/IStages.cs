@@ -12,6 +12,9 @@ namespace ClosureCore.Kernels;
 /// </remarks>
 internal unsafe interface IStages
 {
+    /// <summary>The same stages, for vectors of single precision in the same memory.</summary>
+    IStages InSingle { get; }
+
     double* TakeScratch(Arena arena);
 
     /// <summary><c>next = start + reach f(state)</c>.</summary>
@@ -19,21 +22,4 @@ internal unsafe interface IStages
 
     /// <summary>Ends a step, updating <paramref name="u"/> in place. <paramref name="reach"/> is h/6.</summary>
     void Finish(double* s3, double* input, double* scratch, double* u, double* s1, double* s2, double reach);
-}
-
-/// <summary>Stages compiled from expressions.</summary>
-internal sealed unsafe class CompiledStages(KernelPlan plan, int width) : IStages
-{
-    private readonly Kernel _advance = new(plan, StoreMode.Advance, width);
-    private readonly Kernel _finish = new(plan, StoreMode.Finish, width);
-
-    public double* TakeScratch(Arena arena) => _advance.TakeScratch(arena);
-
-    [System.Runtime.CompilerServices.MethodImpl(Lanes.Hot)]
-    public void Advance(double* state, double* input, double* scratch, double* next, double* start, double reach) =>
-        _advance.Run(state, input, scratch, next, start, null, reach);
-
-    [System.Runtime.CompilerServices.MethodImpl(Lanes.Hot)]
-    public void Finish(double* s3, double* input, double* scratch, double* u, double* s1, double* s2, double reach) =>
-        _finish.Run(s3, input, scratch, u, s1, s2, reach);
 }

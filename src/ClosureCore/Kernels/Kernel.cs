@@ -1,4 +1,5 @@
 using System.Reflection.Emit;
+using System.Runtime.CompilerServices;
 using ClosureCore.Numerics;
 
 namespace ClosureCore.Kernels;
@@ -35,7 +36,8 @@ internal sealed unsafe class Kernel
     /// <param name="mode">How to store it.</param>
     /// <param name="width">The number of lanes: 1, 2, 4 or 8.</param>
     /// <param name="stride">The distance between the slots of every array but scratch; by default the width.</param>
-    public Kernel(KernelPlan plan, StoreMode mode, int width, int? stride = null)
+    /// <param name="single">Whether each slot holds twice as many lanes, of single precision.</param>
+    public Kernel(KernelPlan plan, StoreMode mode, int width, int? stride = null, bool single = false)
     {
         var tables = new KernelTables(plan.ScratchCount);
         var parts = new List<Part>();
@@ -57,7 +59,7 @@ internal sealed unsafe class Kernel
             {
                 InitLocals = false,
             };
-            var code = new VectorCode(method.GetILGenerator(), width);
+            var code = new VectorCode(method.GetILGenerator(), width, single);
             for (
                 int size = 0;
                 next < plan.Loops.Length && (size == 0 || size + plan.Loops[next][0].Operations.Count <= LargestMethod);
@@ -72,11 +74,12 @@ internal sealed unsafe class Kernel
             parts.Add(method.CreateDelegate<Part>(this));
         }
 
+        double Entry(double value) => single ? Singles.Pair(value) : value;
         (_parts, _offsets, _constants, _spread) = (
             [.. parts],
             [.. tables.Offsets],
-            [.. tables.Constants],
-            [.. tables.Spread]
+            [.. tables.Constants.Select(Entry)],
+            [.. tables.Spread.Select(Entry)]
         );
         (_scratchCount, _width) = (plan.ScratchCount, width);
     }
@@ -105,7 +108,7 @@ internal sealed unsafe class Kernel
         return scratch;
     }
 
-    [System.Runtime.CompilerServices.MethodImpl(Lanes.Hot)]
+    [MethodImpl(Lanes.Inline | MethodImplOptions.AggressiveOptimization)]
     public void Run(
         double* state,
         double* input,

@@ -23,7 +23,11 @@ internal sealed class KernelPlan
                     .Select(rows => rows.ToArray())
             ),
         ];
+        Work = Loops.Sum(rows => (long)rows.Length * rows[0].Operations.Count(operation => operation.IsWork));
     }
+
+    /// <summary>The operations that compute or store, over all loops.</summary>
+    public long Work { get; }
 
     /// <summary>The loops in the order in which they must run.</summary>
     public Bundle[][] Loops { get; }

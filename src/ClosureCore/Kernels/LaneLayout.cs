@@ -6,6 +6,7 @@ namespace ClosureCore.Kernels;
 /// <summary>Moves one member's values into and out of an array laid out <c>[variable][lane]</c>.</summary>
 internal static unsafe class LaneLayout
 {
+    [MethodImpl(Lanes.Hot)]
     public static void Write(ReadOnlySpan<double> values, double* lanes, int width, int lane)
     {
         for (int i = 0; i < values.Length; i++)

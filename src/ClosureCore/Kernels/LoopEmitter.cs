@@ -89,16 +89,7 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
                 StoreOutput(place);
                 return;
             default:
-                Array.ForEach([operation.A, operation.B, operation.C], Push);
-                if (operation.Function is { } function)
-                {
-                    code.Call(function);
-                }
-                else
-                {
-                    code.Apply(operation.Code);
-                }
-
+                code.Apply(operation, Push);
                 break;
         }
 
@@ -137,16 +128,13 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
         }
         else if (mode == StoreMode.Finish)
         {
-            code.Constant(1.0 / 3);
-            code.Constant(-4);
-            Load(Argument.Output, place);
-            code.Constant(2);
-            Load(Argument.Second, place);
-            Load(Argument.State, place);
-            Load(Argument.First, place);
-            Array.ForEach([Instruction.Add, Instruction.MultiplyAdd, Instruction.MultiplyAdd], code.Apply);
-            Load(Argument.Output, place);
-            code.Apply(Instruction.MultiplyAdd);
+            code.BeginFinish(
+                code.Constant,
+                () => Load(Argument.Output, place),
+                () => Load(Argument.First, place),
+                () => Load(Argument.Second, place),
+                () => Load(Argument.State, place)
+            );
         }
 
         code.Apply(mode == StoreMode.Assign ? Instruction.Multiply : Instruction.MultiplyAdd);
@@ -155,19 +143,13 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
 
     private void Push(int place)
     {
-        if (place < 0)
-        {
-            return;
-        }
-
         switch (_operations[place].Code)
         {
             case Instruction.Constant:
                 _operands.PushVector(place);
                 break;
             case Instruction.Negate:
-                Push(_operations[place].A);
-                code.Apply(Instruction.Negate);
+                code.Apply(_operations[place], Push);
                 break;
             default:
                 _il.Emit(OpCodes.Ldloc, _values[place]);

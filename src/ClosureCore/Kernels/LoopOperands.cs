@@ -93,13 +93,13 @@ internal sealed class LoopOperands(VectorCode code, Bundle[] rows, int stride)
         {
             _il.Emit(OpCodes.Ldloc, _constantRow);
             AddBytes(column * sizeof(double));
-            _il.Emit(OpCodes.Ldind_R8);
+            code.LoadNumber();
         }
         else if (_tablePlaceOf.TryGetValue(rows[0].Constants[place], out int entry))
         {
             _il.Emit(OpCodes.Ldarg, (short)Argument.Constants);
             AddBytes(entry * sizeof(double));
-            _il.Emit(OpCodes.Ldind_R8);
+            code.LoadNumber();
         }
         else
         {

@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+using System.Numerics;
 using System.Reflection;
 using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
@@ -7,19 +9,28 @@ using ClosureCore.Symbolic;
 
 namespace ClosureCore.Kernels;
 
-/// <summary>Emits arithmetic on vectors of one width, or on plain doubles when the width is 1.</summary>
+/// <summary>Emits arithmetic on vectors of one size and precision, or on plain doubles when the width is 1.</summary>
 internal sealed class VectorCode
 {
-    private readonly Type _statics;
+    private const BindingFlags Helpers = BindingFlags.NonPublic | BindingFlags.Static;
 
-    public VectorCode(ILGenerator il, int width)
+    // Looking a method up takes longer than compiling its call.
+    private static readonly ConcurrentDictionary<(Type, string), MethodInfo> Methods = [];
+
+    private readonly Type _statics,
+        _number;
+
+    /// <param name="il">Receives the code.</param>
+    /// <param name="width">The size of a vector, in doubles.</param>
+    /// <param name="single">Whether it holds twice as many numbers of single precision instead.</param>
+    public VectorCode(ILGenerator il, int width, bool single)
     {
-        (IL, Width) = (il, width);
+        (IL, Width, _number) = (il, width, single ? typeof(float) : typeof(double));
         (Type, _statics) = width switch
         {
-            8 => (typeof(Vector512<double>), typeof(Vector512)),
-            4 => (typeof(Vector256<double>), typeof(Vector256)),
-            2 => (typeof(Vector128<double>), typeof(Vector128)),
+            8 => (typeof(Vector512<>).MakeGenericType(_number), typeof(Vector512)),
+            4 => (typeof(Vector256<>).MakeGenericType(_number), typeof(Vector256)),
+            2 => (typeof(Vector128<>).MakeGenericType(_number), typeof(Vector128)),
             _ => (typeof(double), typeof(double)),
         };
     }
@@ -30,12 +41,13 @@ internal sealed class VectorCode
 
     public Type Type { get; }
 
-    /// <summary>Turns the double on the stack into a vector.</summary>
+    /// <summary>Turns the number on the stack into a vector.</summary>
     public void Broadcast()
     {
         if (Width > 1)
         {
-            IL.Emit(OpCodes.Call, _statics.GetMethod("Create", [typeof(double)])!);
+            IL.Emit(_number == typeof(float) ? OpCodes.Conv_R4 : OpCodes.Conv_R8);
+            Call("Create", name => _statics.GetMethod(name, [_number]));
         }
     }
 
@@ -44,6 +56,9 @@ internal sealed class VectorCode
         IL.Emit(OpCodes.Ldc_R8, value);
         Broadcast();
     }
+
+    /// <summary>Replaces the address on the stack by the one number there.</summary>
+    public void LoadNumber() => IL.Emit(OpCodes.Ldobj, _number);
 
     /// <summary>Replaces the address on the stack by its value.</summary>
     /// <param name="afresh">
@@ -60,16 +75,30 @@ internal sealed class VectorCode
         IL.Emit(OpCodes.Ldobj, Type);
     }
 
-    /// <summary>Applies an operation to the operands on the stack.</summary>
+    /// <summary>Pushes the operands of an operation by their places, and applies it.</summary>
+    public void Apply(Operation operation, Action<int> push)
+    {
+        Array.ForEach(Array.FindAll([operation.A, operation.B, operation.C], place => place >= 0), push);
+        if (operation.Function is { } function)
+        {
+            Call(function, operation.Code == Instruction.Bound);
+        }
+        else
+        {
+            Apply(operation.Code);
+        }
+    }
+
+    /// <summary>Applies an instruction to the operands on the stack.</summary>
     public void Apply(Instruction code)
     {
         if (code == Instruction.MultiplyAdd)
         {
-            IL.Emit(OpCodes.Call, _statics.GetMethod("MultiplyAddEstimate", [Type, Type, Type])!);
+            Call("MultiplyAddEstimate", name => _statics.GetMethod(name, [Type, Type, Type]));
             return;
         }
 
-        (OpCode scalar, string name) = code switch
+        (OpCode scalar, string method) = code switch
         {
             Instruction.Add => (OpCodes.Add, "op_Addition"),
             Instruction.Subtract => (OpCodes.Sub, "op_Subtraction"),
@@ -83,12 +112,29 @@ internal sealed class VectorCode
         }
         else
         {
-            IL.Emit(OpCodes.Call, Type.GetMethod(name, code == Instruction.Negate ? [Type] : [Type, Type])!);
+            Call(method, name => Type.GetMethod(name, code == Instruction.Negate ? [Type] : [Type, Type]));
         }
     }
 
-    /// <summary>Calls a function on the operands on the stack.</summary>
-    public void Call(Function function)
+    /// <summary>Pushes <c>u + (s₁ + 2 s₂ + s₃ − 4 u)/3</c>, to which the last Runge-Kutta stage adds its rate.</summary>
+    public void BeginFinish(Action<double> constant, Action u, Action s1, Action s2, Action s3)
+    {
+        constant(1.0 / 3);
+        constant(-4);
+        u();
+        constant(2);
+        s2();
+        s3();
+        s1();
+        Array.ForEach([Instruction.Add, Instruction.MultiplyAdd, Instruction.MultiplyAdd], Apply);
+        u();
+        Apply(Instruction.MultiplyAdd);
+    }
+
+    private void Call(string name, Func<string, MethodInfo?> find) =>
+        IL.Emit(OpCodes.Call, Methods.GetOrAdd((Type, name), _ => find(name)!));
+
+    private void Call(Function function, bool isBound)
     {
         if (Width == 1)
         {
@@ -101,20 +147,22 @@ internal sealed class VectorCode
             || function == Function.Max
         )
         {
-            IL.Emit(
-                OpCodes.Call,
-                _statics
-                    .GetMethods()
-                    .Single(m => m.Name == function.Method.Name && m.IsGenericMethod)
-                    .MakeGenericMethod(typeof(double))
+            // x86 passes on a NaN only from the second operand, and takes five instructions to do so from either.
+            Call(function.Method.Name + (isBound && X86Base.IsSupported ? "Native" : ""), name =>
+                _statics.GetMethods().Single(m => m.Name == name && m.IsGenericMethod).MakeGenericMethod(_number)
             );
         }
         else if (function == Function.Sign)
         {
             // The derivative of every clamp calls it.
-            IL.Emit(
-                OpCodes.Call,
-                typeof(VectorCode).GetMethod(nameof(SignOf), BindingFlags.NonPublic | BindingFlags.Static, [Type])!
+            Call(
+                Width switch
+                {
+                    8 => nameof(SignOfVector512),
+                    4 => nameof(SignOfVector256),
+                    _ => nameof(SignOfVector128),
+                },
+                name => typeof(VectorCode).GetMethod(name, Helpers)!.MakeGenericMethod(_number)
             );
         }
         else
@@ -123,59 +171,62 @@ internal sealed class VectorCode
             // depend on another's.
             IL.Emit(OpCodes.Ldc_I8, (long)function.Method.MethodHandle.GetFunctionPointer());
             IL.Emit(OpCodes.Conv_I);
-            string helper = function.Arity == 1 ? nameof(EachLane) : nameof(EachLanePair);
-            IL.Emit(
-                OpCodes.Call,
-                typeof(VectorCode)
-                    .GetMethod(helper, BindingFlags.NonPublic | BindingFlags.Static)!
-                    .MakeGenericMethod(Type)
+            Call(function.Arity == 1 ? nameof(EachLane) : nameof(EachLanePair), name =>
+                typeof(VectorCode).GetMethod(name, Helpers)!.MakeGenericMethod(Type, _number)
             );
         }
     }
 
     [MethodImpl(Numerics.Lanes.Inline)]
-    private static Vector512<double> SignOf(Vector512<double> x) =>
+    private static Vector512<T> SignOfVector512<T>(Vector512<T> x) =>
         Vector512.ConditionalSelect(
             Vector512.GreaterThan(Vector512.Abs(x), default),
-            Vector512<double>.One | (x & Vector512.Create(-0.0)),
+            Vector512<T>.One | (x ^ Vector512.Abs(x)),
             x
         );
 
     [MethodImpl(Numerics.Lanes.Inline)]
-    private static Vector256<double> SignOf(Vector256<double> x) =>
+    private static Vector256<T> SignOfVector256<T>(Vector256<T> x) =>
         Vector256.ConditionalSelect(
             Vector256.GreaterThan(Vector256.Abs(x), default),
-            Vector256<double>.One | (x & Vector256.Create(-0.0)),
+            Vector256<T>.One | (x ^ Vector256.Abs(x)),
             x
         );
 
     [MethodImpl(Numerics.Lanes.Inline)]
-    private static Vector128<double> SignOf(Vector128<double> x) =>
+    private static Vector128<T> SignOfVector128<T>(Vector128<T> x) =>
         Vector128.ConditionalSelect(
             Vector128.GreaterThan(Vector128.Abs(x), default),
-            Vector128<double>.One | (x & Vector128.Create(-0.0)),
+            Vector128<T>.One | (x ^ Vector128.Abs(x)),
             x
         );
 
     [MethodImpl(Numerics.Lanes.Hot)]
-    private static unsafe T EachLane<T>(T x, nint function)
+    private static unsafe T EachLane<T, TNumber>(T x, nint function)
         where T : unmanaged
+        where TNumber : unmanaged, INumberBase<TNumber>
     {
-        for (double* lane = (double*)&x; lane < &x + 1; lane++)
+        for (var lane = (TNumber*)&x; lane < &x + 1; lane++)
         {
-            *lane = ((delegate* <double, double>)function)(*lane);
+            *lane = TNumber.CreateTruncating(((delegate* <double, double>)function)(double.CreateTruncating(*lane)));
         }
 
         return x;
     }
 
     [MethodImpl(Numerics.Lanes.Hot)]
-    private static unsafe T EachLanePair<T>(T x, T y, nint function)
+    private static unsafe T EachLanePair<T, TNumber>(T x, T y, nint function)
         where T : unmanaged
+        where TNumber : unmanaged, INumberBase<TNumber>
     {
-        for (double* lane = (double*)&x, other = (double*)&y; lane < &x + 1; lane++, other++)
+        for (TNumber* lane = (TNumber*)&x, other = (TNumber*)&y; lane < &x + 1; lane++, other++)
         {
-            *lane = ((delegate* <double, double, double>)function)(*lane, *other);
+            *lane = TNumber.CreateTruncating(
+                ((delegate* <double, double, double>)function)(
+                    double.CreateTruncating(*lane),
+                    double.CreateTruncating(*other)
+                )
+            );
         }
 
         return x;

@@ -32,9 +32,7 @@ internal sealed unsafe class VectorField
             HasClock ? ExprWalks.WithTime(tendency(), Expr.Variable(Spaces.Input, InputCount - 1)) : tendency()
         );
         _linear = new(() => LinearPart.Of(this));
-        _stages = new Lazy<IStages>(() =>
-            stages ?? new CompiledStages(new KernelPlan(Tendency, fastOffset, cells), Lanes.Width)
-        );
+        _stages = new Lazy<IStages>(() => stages ?? new CompiledStages(new KernelPlan(Tendency, fastOffset, cells)));
     }
 
     public IReadOnlyList<string> Names { get; }
@@ -88,55 +86,65 @@ internal sealed unsafe class VectorField
             zeros = arena.Take(Count * Lanes.Width),
             inputs = arena.Take(InputCount * Lanes.Width),
             scratch = Stages.TakeScratch(arena);
-        return InBatches(states, state, result, places =>
-        {
-            SetClocks(inputs, places, times);
-            for (int lane = 0; lane < places.Length && noise is not null; lane++)
+        return InBatches(
+            states,
+            1,
+            _ => (nint)state,
+            _ => (nint)result,
+            places =>
             {
-                LaneLayout.Write(noise[places[lane]], inputs, Lanes.Width, lane);
-            }
+                SetClocks(inputs, places, times);
+                for (int lane = 0; lane < places.Length && noise is not null; lane++)
+                {
+                    LaneLayout.Write(noise[places[lane]], inputs, Lanes.Width, lane);
+                }
 
-            Stages.Advance(state, inputs, scratch, result, zeros, 1);
-        });
+                Stages.Advance(state, inputs, scratch, result, zeros, 1);
+            }
+        );
     }
 
     /// <summary>Where each state is after some steps.</summary>
     /// <param name="states">The states.</param>
-    /// <param name="step">The time step.</param>
+    /// <param name="stepping">The step, and how it is taken.</param>
     /// <param name="count">The number of steps in each leg.</param>
     /// <param name="noise">The random numbers; by default the noise is left out.</param>
     /// <param name="times">The time of each state; zero by default.</param>
     /// <param name="legs">For each state, the held values of each leg in turn; by default there is one leg.</param>
-    /// <param name="exponential">Whether to treat the linear part exactly.</param>
     public double[][] Advance(
         double[][] states,
-        double step,
+        Stepping stepping,
         int count,
         RandomStream? noise = null,
         double[]? times = null,
-        double[][][]? legs = null,
-        bool exponential = false
+        double[][][]? legs = null
     )
     {
         using var arena = new Arena();
-        var streams = new RandomStream[noise is null ? 0 : Lanes.Width];
-        var stepper = new Stepper(this, step, streams, arena, exponential);
-        double* held = stepper.Inputs + (NoiseTimes.Length * Lanes.Width);
-        return InBatches(states, stepper.State, stepper.State, places =>
+        (int width, int batches) = (Lanes.Width, stepping.IsSingle ? 2 : 1);
+        var streams = new RandomStream[noise is null ? 0 : batches * width];
+        var stepper = new StagedStepper(this, stepping, streams, arena);
+        nint StateOf(int batch) => (nint)stepper.StateOf(batch);
+        return InBatches(states, batches, StateOf, StateOf, places =>
         {
             for (int lane = 0; lane < streams.Length; lane++)
             {
                 streams[lane] = noise!.Value.Branch(places[lane]);
             }
 
-            new Span<double>(stepper.Inputs, InputCount * Lanes.Width).Clear();
-            SetClocks(stepper.Inputs, places, times);
+            foreach ((int batch, BatchInputs inputs) in stepper.Inputs.Index())
+            {
+                new Span<double>(inputs.Values, InputCount * width).Clear();
+                SetClocks(inputs.Values, places.AsSpan(batch * width, width), times);
+            }
+
             stepper.Position = 0;
             for (int leg = 0; leg < (legs?[0].Length ?? 1); leg++)
             {
                 for (int lane = 0; lane < places.Length && legs is not null; lane++)
                 {
-                    LaneLayout.Write(legs[places[lane]][leg], held, Lanes.Width, lane);
+                    double* held = stepper.Inputs[lane / width].Values + (NoiseTimes.Length * width);
+                    LaneLayout.Write(legs[places[lane]][leg], held, width, lane % width);
                 }
 
                 stepper.Advance(count);
@@ -144,7 +152,7 @@ internal sealed unsafe class VectorField
         });
     }
 
-    private void SetClocks(double* inputs, int[] places, double[]? times)
+    private void SetClocks(double* inputs, ReadOnlySpan<int> places, double[]? times)
     {
         for (int lane = 0; lane < places.Length && HasClock; lane++)
         {
@@ -153,26 +161,31 @@ internal sealed unsafe class VectorField
     }
 
     /// <summary>
-    /// Loads a state into each lane, computes, and reads the lanes. Spare lanes repeat the last state.
+    /// Loads a state into each lane of some batches, computes, and reads the lanes. Spare lanes repeat the last state.
     /// </summary>
-    private double[][] InBatches(double[][] states, double* input, double* output, Action<int[]> compute)
+    [System.Runtime.CompilerServices.MethodImpl(Lanes.Hot)]
+    private double[][] InBatches(
+        double[][] states,
+        int batches,
+        Func<int, nint> input,
+        Func<int, nint> output,
+        Action<int[]> compute
+    )
     {
         var results = new double[states.Length][];
-        for (int first = 0; first < states.Length; first += Lanes.Width)
+        (int width, int[] places) = (Lanes.Width, new int[batches * Lanes.Width]);
+        for (int first = 0; first < states.Length; first += places.Length)
         {
-            int[] places =
-            [
-                .. Enumerable.Range(first, Lanes.Width).Select(place => Math.Min(place, states.Length - 1)),
-            ];
-            foreach ((int lane, int place) in places.Index())
+            for (int lane = 0; lane < places.Length; lane++)
             {
-                LaneLayout.Write(states[place], input, Lanes.Width, lane);
+                places[lane] = Math.Min(first + lane, states.Length - 1);
+                LaneLayout.Write(states[places[lane]], (double*)input(lane / width), width, lane % width);
             }
 
             compute(places);
-            foreach ((int lane, int place) in places.Index())
+            for (int lane = 0; lane < places.Length; lane++)
             {
-                results[place] ??= LaneLayout.Read(output, Count, Lanes.Width, lane);
+                results[places[lane]] ??= LaneLayout.Read((double*)output(lane / width), Count, width, lane % width);
             }
         }
 

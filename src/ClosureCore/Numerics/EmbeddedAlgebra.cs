@@ -25,5 +25,16 @@ internal sealed class EmbeddedAlgebra() : MathNetAlgebra(Title, ManagedLinearAlg
 
     public override void AddOuter(MatrixView a, MatrixView b, MatrixView sum) => _addOuter(a, b, sum);
 
+    public override void AddSquare(MatrixView a, MatrixView sum)
+    {
+        // A band of whole tiles at every vector width.
+        const int Band = 12;
+        for (int first = 0; first < a.Rows; first += Band)
+        {
+            MatrixView band = a.Slice(first, Math.Min(Band, a.Rows - first));
+            _addOuter(band, a.Slice(0, first + band.Rows), sum.Slice(first, band.Rows));
+        }
+    }
+
     public override void Multiply(MatrixView a, MatrixView b, MatrixView product) => _multiply(a, b, product);
 }

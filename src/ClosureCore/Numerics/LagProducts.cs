@@ -31,7 +31,7 @@ internal static unsafe class LagProducts
     private static void Add<T>(double* a, double* b, int count, nint stride, Span<double> sums)
         where T : unmanaged, ILanes<T>
     {
-        int lag = 0;
+        int lag = stride == 1 ? AddTiles<T>(a, b, count, sums) : 0;
         for (; lag + 8 <= sums.Length; lag += 8)
         {
             T s0 = default,
@@ -86,5 +86,81 @@ internal static unsafe class LagProducts
 
             sums[lag] += T.Sum(sum);
         }
+    }
+
+    /// <summary>
+    /// Lags that lie a whole vector apart read the same aligned vectors of b, so a tile of six such lags and their next
+    /// neighbours takes eight loads for twelve products.
+    /// </summary>
+    /// <returns>The number of lags that whole tiles cover.</returns>
+    [MethodImpl(Lanes.Hot)]
+    private static int AddTiles<T>(double* a, double* b, int count, Span<double> sums)
+        where T : unmanaged, ILanes<T>
+    {
+        // The first vector of a is moved to the right, with zeros before it.
+        double* head = stackalloc double[2 * T.Count];
+        (*(T*)head, ((T*)head)[1]) = (default, *(T*)a);
+        int first = 0;
+        for (; first + (6 * T.Count) <= sums.Length; first += 6 * T.Count)
+        {
+            for (int shift = 0; shift < T.Count; shift += 2)
+            {
+                T p0 = default,
+                    p1 = default,
+                    p2 = default,
+                    p3 = default,
+                    p4 = default,
+                    p5 = default;
+                T q0 = default,
+                    q1 = default,
+                    q2 = default,
+                    q3 = default,
+                    q4 = default,
+                    q5 = default;
+                double* now = head + T.Count - shift,
+                    next = a + T.Count - shift;
+                for (
+                    T* later = (T*)(b + first), end = (T*)(b + first + count + shift + 1);
+                    later < end;
+                    later++, now = next, next += T.Count
+                )
+                {
+                    T x = *(T*)now,
+                        y = *(T*)(now - 1);
+                    Accumulate(x, y, later[0], ref p0, ref q0);
+                    Accumulate(x, y, later[1], ref p1, ref q1);
+                    Accumulate(x, y, later[2], ref p2, ref q2);
+                    Accumulate(x, y, later[3], ref p3, ref q3);
+                    Accumulate(x, y, later[4], ref p4, ref q4);
+                    Accumulate(x, y, later[5], ref p5, ref q5);
+                }
+
+                Span<double> tile = sums[(first + shift)..];
+                Reduce(tile, 0, p0, q0);
+                Reduce(tile, 1, p1, q1);
+                Reduce(tile, 2, p2, q2);
+                Reduce(tile, 3, p3, q3);
+                Reduce(tile, 4, p4, q4);
+                Reduce(tile, 5, p5, q5);
+            }
+        }
+
+        return first;
+    }
+
+    [MethodImpl(Lanes.Inline)]
+    private static void Accumulate<T>(T x, T y, T later, ref T withX, ref T withY)
+        where T : unmanaged, ILanes<T>
+    {
+        withX = T.MultiplyAdd(x, later, withX);
+        withY = T.MultiplyAdd(y, later, withY);
+    }
+
+    [MethodImpl(Lanes.Inline)]
+    private static void Reduce<T>(Span<double> tile, int place, T first, T second)
+        where T : unmanaged, ILanes<T>
+    {
+        tile[place * T.Count] += T.Sum(first);
+        tile[(place * T.Count) + 1] += T.Sum(second);
     }
 }

@@ -3,7 +3,7 @@ using System.Runtime.Intrinsics;
 
 namespace ClosureCore.Numerics;
 
-/// <summary>A vector of doubles. Kernels are written once against this and compiled for each width.</summary>
+/// <summary>A vector of numbers. Kernels are written once against this, and compiled for each width and precision.</summary>
 internal unsafe interface ILanes<T>
     where T : unmanaged, ILanes<T>
 {
@@ -37,10 +37,15 @@ internal static class Lanes
     /// <summary>For kernels, which must not start life as slow first-tier code.</summary>
     public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
 
-    public static int Width =>
-        Vector512.IsHardwareAccelerated ? 8
-        : Vector256.IsHardwareAccelerated ? 4
-        : 2;
+    /// <summary>The doubles in a vector.</summary>
+    public static int Width
+    {
+        [MethodImpl(Inline)]
+        get =>
+            Vector512.IsHardwareAccelerated ? 8
+            : Vector256.IsHardwareAccelerated ? 4
+            : 2;
+    }
 }
 
 internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes512>

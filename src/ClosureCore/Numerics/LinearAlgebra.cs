@@ -3,7 +3,7 @@ using ClosureCore.Numerics.Mkl;
 
 namespace ClosureCore.Numerics;
 
-/// <summary>The three dense operations that the method needs, from whichever library the machine has.</summary>
+/// <summary>The dense operations that the method needs, from whichever library the machine has.</summary>
 internal abstract unsafe class LinearAlgebra
 {
     public const string Variable = "CLOSURE_LINEAR_ALGEBRA";
@@ -96,6 +96,9 @@ internal abstract unsafe class LinearAlgebra
     /// <summary><c>sum += a bᵀ</c>.</summary>
     public abstract void AddOuter(MatrixView a, MatrixView b, MatrixView sum);
 
+    /// <summary><c>sum += a aᵀ</c> on and below the diagonal, which is half the work. What is above it is undefined.</summary>
+    public virtual void AddSquare(MatrixView a, MatrixView sum) => AddOuter(a, a, sum);
+
     /// <summary><c>product = a b</c>.</summary>
     public abstract void Multiply(MatrixView a, MatrixView b, MatrixView product);
 
@@ -103,7 +106,7 @@ internal abstract unsafe class LinearAlgebra
     public abstract (double[] Values, double[] Vectors) Eigen(double[] matrix, int size);
 
     /// <summary>
-    /// Checks all three operations against plain loops, at a size that reaches a library's blocked kernels.
+    /// Checks all operations against plain loops, at a size that reaches a library's blocked kernels.
     /// </summary>
     public bool PassesSelfTest()
     {
@@ -112,6 +115,7 @@ internal abstract unsafe class LinearAlgebra
         using var arena = new Arena();
         MatrixView data = MatrixView.Padded(arena, Size, Length),
             gram = new(arena.Take(Size * Size), Size, Size),
+            lower = MatrixView.Padded(arena, Size, Size),
             turned = MatrixView.Padded(arena, Size, Size);
         var random = RandomStream.For(0, "self-test");
         for (int i = 0; i < Size * Length; i++)
@@ -120,6 +124,7 @@ internal abstract unsafe class LinearAlgebra
         }
 
         AddOuter(data, data, gram);
+        AddSquare(data, lower);
         (double[] values, double[] vectors) = Eigen(gram.ToArray(), Size);
         fixed (double* rows = vectors)
         {
@@ -136,6 +141,7 @@ internal abstract unsafe class LinearAlgebra
                     .Range(0, Size)
                     .Sum(k => values[k] * vectors[(k * Size) + i] * vectors[(k * Size) + j]);
                 return Math.Abs(gram[i][j] - product)
+                        + Math.Abs(lower[Math.Max(i, j)][Math.Min(i, j)] - product)
                         + Math.Abs(rebuilt - product)
                         + Math.Abs(turned[i][j] - (values[i] * vectors[entry]))
                     < 1e-9;

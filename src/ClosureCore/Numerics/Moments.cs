@@ -6,8 +6,40 @@ internal sealed record Moments(double[] Mean, double[] Variance, double[] Least,
     public int Count => Mean.Length;
 
     /// <summary>The moments of some states.</summary>
-    public static Moments Of(IEnumerable<double[]> states) =>
-        Merge([.. states.Select(state => new Moments(state, new double[state.Length], state, state))]);
+    [System.Runtime.CompilerServices.MethodImpl(Lanes.Hot)]
+    public static Moments Of(IEnumerable<double[]> states)
+    {
+        double[][] all = [.. states];
+        int count = all[0].Length;
+        (double[] mean, double[] variance, double[] least, double[] most) = (
+            new double[count],
+            new double[count],
+            [.. all[0]],
+            [.. all[0]]
+        );
+        foreach (double[] state in all)
+        {
+            for (int i = 0; i < count; i++)
+            {
+                (mean[i], least[i], most[i]) = (
+                    mean[i] + state[i],
+                    Math.Min(least[i], state[i]),
+                    double.MaxNumber(most[i], state[i])
+                );
+            }
+        }
+
+        mean = Array.ConvertAll(mean, sum => sum / all.Length);
+        foreach (double[] state in all)
+        {
+            for (int i = 0; i < count; i++)
+            {
+                variance[i] += Square(state[i] - mean[i]);
+            }
+        }
+
+        return new(mean, Array.ConvertAll(variance, sum => sum / all.Length), least, most);
+    }
 
     /// <summary>The moments of equally long records taken together.</summary>
     public static Moments Merge(IReadOnlyList<Moments> parts)
@@ -21,6 +53,20 @@ internal sealed record Moments(double[] Mean, double[] Variance, double[] Least,
             Each(i => parts.Max(part => part.Most[i]))
         );
     }
+
+    /// <summary>The moments of this record and another, which is some share of the two together.</summary>
+    public Moments Mixed(Moments other, double share) =>
+        new(
+            [.. Mean.Zip(other.Mean, (a, b) => a + (share * (b - a)))],
+            [
+                .. Variance.Select(
+                    (own, i) =>
+                        ((1 - share) * (own + (share * Square(other.Mean[i] - Mean[i])))) + (share * other.Variance[i])
+                ),
+            ],
+            [.. Least.Zip(other.Least, Math.Min)],
+            [.. Most.Zip(other.Most, Math.Max)]
+        );
 
     public Moments Slice(int first, int count)
     {

@@ -11,6 +11,7 @@ namespace ClosureCore.Numerics;
 internal sealed unsafe class NativeAlgebra(string name, nint library, nint setOwnThreads) : LinearAlgebra
 {
     private readonly nint _dgemm = Find(library, "dgemm"),
+        _dsyrk = Find(library, "dsyrk"),
         _dsyevd = Find(library, "dsyevd");
 
     public override string Name => name;
@@ -28,6 +29,35 @@ internal sealed unsafe class NativeAlgebra(string name, nint library, nint setOw
     }
 
     public override void AddOuter(MatrixView a, MatrixView b, MatrixView sum) => Gemm((byte)'T', a, b, 1, sum);
+
+    /// <summary>Our lower triangle is Fortran's upper one.</summary>
+    public override void AddSquare(MatrixView a, MatrixView sum)
+    {
+        if (_dsyrk == 0 || a.Rows == 0 || a.Columns == 0)
+        {
+            base.AddSquare(a, sum);
+            return;
+        }
+
+        var call = (delegate* unmanaged<
+            byte*,
+            byte*,
+            long*,
+            long*,
+            double*,
+            double*,
+            long*,
+            double*,
+            double*,
+            long*,
+            nint,
+            nint,
+            void>)_dsyrk;
+        (byte triangle, byte turn, double one) = ((byte)'U', (byte)'T', 1);
+        (long order, long length, long stride, long sumStride) = (a.Rows, a.Columns, a.Stride, sum.Stride);
+        Set(setOwnThreads, 1);
+        call(&triangle, &turn, &order, &length, &one, a.Values, &stride, &one, sum.Values, &sumStride, 1, 1);
+    }
 
     public override void Multiply(MatrixView a, MatrixView b, MatrixView product) => Gemm((byte)'N', a, b, 0, product);
 

@@ -8,15 +8,21 @@ namespace ClosureCore.Numerics;
 /// </summary>
 internal struct RandomStream(ulong key)
 {
-    private const ulong Increment = 0x9E3779B97F4A7C15;
+    public const ulong Increment = 0x9E3779B97F4A7C15;
+    public const ulong FirstFactor = 0xBF58476D1CE4E5B9;
+    public const ulong SecondFactor = 0x94D049BB133111EB;
     private const int Layers = 256;
 
     // Marsaglia and Tsang's ziggurat: 256 layers of equal area, the lowest ending at TailStart.
     private const double TailStart = 3.6541528853610088;
     private const double LayerArea = 0.00492867323399;
-    private static readonly double[] Edges = MakeEdges();
+    public static readonly double[] Edges = MakeEdges();
+    private static readonly double[] Heights = Array.ConvertAll(Edges, Density);
 
     private ulong _state = key;
+
+    /// <summary>Where the stream stands. A new one with this key goes on from here.</summary>
+    public readonly ulong Key => _state;
 
     public static RandomStream For(long seed, string purpose) =>
         purpose.Aggregate(new RandomStream(Mix((ulong)seed)), (stream, letter) => stream.Branch(letter));
@@ -28,8 +34,8 @@ internal struct RandomStream(ulong key)
     [MethodImpl(Lanes.Inline)]
     public static ulong Mix(ulong bits)
     {
-        bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9;
-        bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB;
+        bits = (bits ^ (bits >> 30)) * FirstFactor;
+        bits = (bits ^ (bits >> 27)) * SecondFactor;
         return bits ^ (bits >> 31);
     }
 
@@ -40,6 +46,7 @@ internal struct RandomStream(ulong key)
     public ulong NextBits() => Mix(_state += Increment);
 
     /// <summary>Uniform on (0, 1].</summary>
+    [MethodImpl(Lanes.Inline)]
     public double NextUniform() => ((NextBits() >> 11) + 1) * (1.0 / (1UL << 53));
 
     [MethodImpl(Lanes.Inline)]
@@ -66,13 +73,13 @@ internal struct RandomStream(ulong key)
         return edges;
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    [MethodImpl(Lanes.Hot)]
     private double BeyondTheCore(int layer, double x)
     {
         if (layer > 0)
         {
-            double low = Density(Edges[layer]),
-                high = Density(Edges[layer + 1]);
+            double low = Heights[layer],
+                high = Heights[layer + 1];
             return low + (NextUniform() * (high - low)) < Density(x) ? x : NextNormal();
         }
 

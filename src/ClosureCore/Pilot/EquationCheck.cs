@@ -46,9 +46,10 @@ internal static class EquationCheck
             return [Warning(system, data, "the equations are not finite at its samples")];
         }
 
-        var finder = new StepFinder(system.Name, dynamics, states);
-        double plain = finder.Explicit();
-        double? stiff = finder.Exponential(plain, data.SampleInterval, system.SlowCount);
+        (double plain, double? stiff) = new StepFinder(system.Name, dynamics, states).Steps(
+            system.SlowCount,
+            data.SampleInterval
+        );
         double steps = Math.Ceiling(data.SampleInterval / (stiff ?? plain));
         int each = (int)
             Math.Min(
@@ -80,11 +81,10 @@ internal static class EquationCheck
         monitor.Cancellation.ThrowIfCancellationRequested();
         double[][] modelled = dynamics.Advance(
             before,
-            data.SampleInterval / steps,
+            new Stepping(data.SampleInterval / steps, stiff is not null),
             (int)steps,
             dynamics.NoiseTimes is [] ? null : RandomStream.For(0, "check"),
-            [.. members.SelectMany(_ => Enumerable.Range(data.SampleCount - each - 1, each).Select(TimeOf))],
-            exponential: stiff is not null
+            [.. members.SelectMany(_ => Enumerable.Range(data.SampleCount - each - 1, each).Select(TimeOf))]
         );
         int[][] orbits =
         [

@@ -45,7 +45,7 @@ internal sealed record PilotRun(
     // No budget cuts a run below this share of its length, which leaves each member room for the longest lags.
     private const double LeastShare = 0.16;
 
-    private static readonly ConditionalWeakTable<VectorField, PilotRun> Known = [];
+    private static readonly ConditionalWeakTable<VectorField, Once<PilotRun>> Known = [];
 
     /// <summary>The longest sample interval that resolves the forcing.</summary>
     public double LongestInterval { get; init; } = double.PositiveInfinity;
@@ -119,16 +119,19 @@ internal sealed record PilotRun(
     )
     {
         PilotRun Search(Func<double[], double[]> change) =>
-            new PilotSearch(
-                name,
-                dynamics,
-                (member, random) => change(start(member, random)),
-                watched,
-                monitor,
-                reduced
-            ).Run(span);
+            monitor.Part(null, 0, part =>
+                new PilotSearch(
+                    name,
+                    dynamics,
+                    (member, random) => change(start(member, random)),
+                    watched,
+                    part,
+                    reduced
+                ).Run(span)
+            );
         return Known
-            .GetValue(dynamics, _ =>
+            .GetOrCreateValue(dynamics)
+            .Get(monitor, () =>
             {
                 try
                 {
@@ -143,7 +146,8 @@ internal sealed record PilotRun(
     }
 
     /// <summary>The pilot that has been made of a model from its own starts, if any.</summary>
-    public static PilotRun? Of(VectorField dynamics) => Known.TryGetValue(dynamics, out PilotRun? pilot) ? pilot : null;
+    public static PilotRun? Of(VectorField dynamics) =>
+        Known.TryGetValue(dynamics, out Once<PilotRun>? pilot) ? pilot.Value : null;
 
     /// <summary>A warning if defaults for the run came from a pilot that never saw the variables decorrelate.</summary>
     public static IEnumerable<string> Warnings(DynamicalModel model, RunSettings settings) =>

@@ -71,7 +71,7 @@ internal sealed class PilotSearch(
             // A step that fails while the members are still leaving their start may do well on the attractor.
             ceiling = step < planned && length > 0 ? step : ceiling;
 
-            TimeScales scales = TimeScales.Of(round.Record);
+            TimeScales scales = TimeScales.Of(round.Record, monitor);
             double interval = round.Record.SampleInterval,
                 spanned = interval * TimeScales.RecordLength;
             bool settled = length > 0 && spanned >= span * scales.Slowest && scales.Resolved;
@@ -129,9 +129,7 @@ internal sealed class PilotSearch(
     /// <summary>Chooses the scheme, and gives its step.</summary>
     private double FindStep(double[][] states, double span, double ceiling)
     {
-        var finder = new StepFinder(name, dynamics, states, span);
-        double plain = Math.Min(ceiling, finder.Explicit());
-        double? stiff = finder.Exponential(plain, ceiling, watched.Count);
+        (double plain, double? stiff) = new StepFinder(name, dynamics, states, span).Steps(watched.Count, ceiling);
         _explicitStep = stiff is null ? null : plain;
         return stiff ?? plain;
     }
@@ -176,7 +174,7 @@ internal sealed class PilotSearch(
                     IsExponential = _explicitStep is not null,
                 },
                 (member, _) => from[member],
-                1
+                Workers.Inherited
             )
             {
                 Purpose = "pilot",

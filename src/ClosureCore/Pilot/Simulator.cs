@@ -55,6 +55,7 @@ public static class Simulator
                 ?? (
                     settings.TimeStep is null || settings.TimeStep == run.Settings.TimeStep ? run.Settings.Scheme : null
                 ),
+            Precision = settings.Precision ?? run.Settings.Precision,
             SampleInterval = interval,
             Seed = settings.Seed ?? run.Settings.Seed,
             InitialState = run.FinalState,

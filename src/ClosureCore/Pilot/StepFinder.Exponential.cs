@@ -79,7 +79,7 @@ internal sealed partial class StepFinder
         double[] changes = MeanSquareDifference(_states, shaken);
         double[][] Stirred(double[][] at) =>
             Difference(
-                _dynamics.Advance(at, step, 1, times: _times, exponential: true),
+                _dynamics.Advance(at, new Stepping(step, IsExponential: true), 1, times: _times),
                 at.Select(weights.Decay.Times)
             );
         return Enumerable.Range(0, watched).All(i => changes[i] <= 2 * (1 - LeastCorrelation) * _scales[i] * _scales[i])

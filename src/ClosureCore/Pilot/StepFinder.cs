@@ -67,6 +67,15 @@ internal sealed partial class StepFinder
         ];
     }
 
+    /// <summary>The step of the Runge-Kutta scheme, and that of the exponential one if it is the better choice.</summary>
+    /// <param name="watched">How many variables, from the first, are observed.</param>
+    /// <param name="ceiling">The longest step allowed.</param>
+    public (double Explicit, double? Exponential) Steps(int watched, double ceiling = double.PositiveInfinity)
+    {
+        double plain = Math.Min(ceiling, Explicit());
+        return (plain, Exponential(plain, ceiling, watched));
+    }
+
     /// <summary>The step of the Runge-Kutta scheme.</summary>
     public double Explicit()
     {
@@ -139,7 +148,7 @@ internal sealed partial class StepFinder
     private bool IsAccurate(double step, bool exponential)
     {
         double[][] Advance(double[][] from, int cuts) =>
-            _dynamics.Advance(from, step / cuts, cuts, times: _times, exponential: exponential);
+            _dynamics.Advance(from, new Stepping(step / cuts, exponential), cuts, times: _times);
         var random = RandomStream.For(0, "rounding");
         double[][] whole = Advance(_states, 1),
             jostled = Array.ConvertAll(_states, state =>
@@ -189,8 +198,8 @@ internal sealed partial class StepFinder
     /// <summary>The states after one step without the noise, and with it.</summary>
     private (double[][] Calm, double[][] Shaken) CalmAndShaken(double step, bool exponential) =>
         (
-            _dynamics.Advance(_states, step, 1, times: _times, exponential: exponential),
-            _dynamics.Advance(_states, step, 1, RandomStream.For(0, "stir"), _times, exponential: exponential)
+            _dynamics.Advance(_states, new Stepping(step, exponential), 1, times: _times),
+            _dynamics.Advance(_states, new Stepping(step, exponential), 1, RandomStream.For(0, "stir"), _times)
         );
 
     private static double[][] Difference(double[][] first, IEnumerable<double[]> second) =>

@@ -40,15 +40,16 @@ internal sealed record TimeScales(double Quickest, double Slowest, double Lastin
         ];
     }
 
-    public static TimeScales Of(Trajectory record)
+    public static TimeScales Of(Trajectory record, WorkMonitor monitor)
     {
         double length = record.SampleCount * record.SampleInterval,
             guess = Math.Max(record.SampleInterval, length / 100);
         SeriesMemory[] memories =
         [
-            .. Enumerable
-                .Range(0, record.VariableCount)
-                .Select(variable => Examine(record, variable))
+            .. Workers
+                .Map([.. Enumerable.Range(0, record.VariableCount)], Workers.Inherited, monitor, (variable, _) =>
+                    Examine(record, variable)
+                )
                 .OfType<SeriesMemory>(),
         ];
         double[] times = [.. memories.Select(memory => memory.Short ?? guess).DefaultIfEmpty(guess)];
@@ -73,7 +74,10 @@ internal sealed record TimeScales(double Quickest, double Slowest, double Lastin
         double quickest = double.PositiveInfinity;
         for (int stride = 1; ; stride = (int)Math.Min(4L * stride, stream.SampleCount / count))
         {
-            TimeScales scales = Of(stream.Excerpt("Finding the correlation time", variables, count, stride, monitor));
+            TimeScales scales = Of(
+                stream.Excerpt("Finding the correlation time", variables, count, stride, monitor),
+                monitor
+            );
             quickest =
                 stride > 1 && scales.Quickest < 2 * stride * stream.Interval
                     ? Math.Min(quickest, scales.Quickest)

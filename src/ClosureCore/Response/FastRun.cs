@@ -19,6 +19,9 @@ internal sealed class FastRun
     // Fast variables at rest have nothing to sample. Each default member then only has to hold the longest window.
     private const double RestingRun = 5000;
 
+    // In each member of a run that is cut short. The last window of a member begins no product.
+    private const double LeastWindows = 10;
+
     private FastRun(
         string name,
         SampleStream stream,
@@ -119,14 +122,18 @@ internal sealed class FastRun
             frozen.NoiseTimes.Length > 0,
             warnings
         );
+        double window = settings.CorrelationWindow
+            ?? system.Defaults.CorrelationWindow
+            ?? Math.Max(schedule.SampleInterval, pilot.Value.Scales.CorrelationWindow);
+        long samples = (long)
+            Math.Max(settings.Share * schedule.SampleCount, LeastWindows * window / schedule.SampleInterval);
+        schedule =
+            samples < schedule.SampleCount ? schedule with { Steps = samples * schedule.StepsPerSample } : schedule;
         var ensemble = new Ensemble(name, frozen, schedule, start, settings.Run.ThreadCount)
         {
             Purpose = "limiting",
             Approach = Approach.For(system, settings.Run),
         };
-        double window = settings.CorrelationWindow
-            ?? system.Defaults.CorrelationWindow
-            ?? Math.Max(schedule.SampleInterval, pilot.Value.Scales.CorrelationWindow);
         var run = new FastRun(
             system.Name,
             ensemble,

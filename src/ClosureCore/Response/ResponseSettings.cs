@@ -51,6 +51,9 @@ public sealed record ResponseSettings
     /// </summary>
     public double? Amplitude { get; init; }
 
+    /// <summary>The share of the run that is made, where a rough answer will do.</summary>
+    internal double Share { get; init; } = 1;
+
     /// <inheritdoc/>
     public override string ToString() => Message.Of($"{Method}, {Form}, CorrelationWindow {CorrelationWindow}, {Run}");
 

@@ -31,7 +31,8 @@ internal static class ScaleSeparation
                 count,
                 1,
                 monitor
-            )
+            ),
+            monitor
         );
         double ratio = scales.Quickest / (fastTime * system.Separation);
         return scales.Resolved && count * slow.SampleInterval > 10 * scales.Quickest && ratio < LeastRatio

@@ -109,7 +109,7 @@ internal sealed unsafe class WindowedProduct
             sums = (double)form.Count * form.Height * form.Width;
         return sizeof(double)
             * (
-                (stream.Threads * (ring + sums))
+                (stream.BatchesAtOnce * (ring + sums))
                 + (3.0 * (stream.BatchCount + 1) * later.Members.Length * earlier.Count)
             );
     }

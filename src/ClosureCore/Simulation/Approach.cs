@@ -27,19 +27,18 @@ internal sealed class Approach(SystemEquations equations)
     /// </summary>
     public double[] From(double[] start, VectorField dynamics, Schedule schedule, CancellationToken cancellation)
     {
-        double[]? From(double[] state) => Follow(state, dynamics, schedule, cancellation);
+        double[]? End(double[] state) => Follow(state, dynamics, schedule, cancellation);
         bool Holds(double[]? state) =>
             state is not null
             && dynamics
                 .Advance(
                     [state],
-                    schedule.TimeStep,
-                    (int)Math.Min(TrialSteps, schedule.SpinUpSteps),
-                    exponential: schedule.IsExponential
+                    new Stepping(schedule.TimeStep, schedule.IsExponential),
+                    (int)Math.Min(TrialSteps, schedule.SpinUpSteps)
                 )[0]
                 .All(double.IsFinite);
-        double[]? end = From(start) ?? From(equations.MakePositive(start));
-        return Holds(end) ? end! : From(equations.NearRest(start)) ?? end ?? start;
+        double[]? end = End(start) ?? End(equations.MakePositive(start));
+        return Holds(end) ? end! : End(equations.NearRest(start)) ?? end ?? start;
     }
 
     private static double[]? Follow(
@@ -57,8 +56,8 @@ internal sealed class Approach(SystemEquations equations)
         for (int leg = 0; leg < MostLegs && left > 0; leg++)
         {
             cancellation.ThrowIfCancellationRequested();
-            double[] coarse = dynamics.Advance([state], step, LegSteps, exponential: schedule.IsExponential)[0],
-                fine = dynamics.Advance([state], step / 2, 2 * LegSteps, exponential: schedule.IsExponential)[0];
+            double[] coarse = dynamics.Advance([state], new Stepping(step, schedule.IsExponential), LegSteps)[0],
+                fine = dynamics.Advance([state], new Stepping(step / 2, schedule.IsExponential), 2 * LegSteps)[0];
             if (
                 fine.Index()
                     .All(end =>

@@ -27,6 +27,8 @@ internal sealed unsafe class Ensemble(
         "check the signs in your own, try another, or lower the -Degree of a fitted one if it is above 1";
     private const int StepsBetweenChecks = 64;
 
+    // Threads that report often fight over the count. This is a tenth of a millisecond's work or so.
+    private readonly int _stepsBetweenReports = StepsBetweenChecks * Math.Max(1, 64 / Math.Max(1, dynamics.Count));
     private readonly Lock _gate = new();
     private readonly ConcurrentDictionary<int, double[]> _restarts = [];
     private (long Step, int Member) _blowUp = (long.MaxValue, 0);
@@ -71,6 +73,10 @@ internal sealed unsafe class Ensemble(
 
     public override double TimeOf(int sample) => TimeAfterSpinUp(0) + ((sample + 1.0) * Interval);
 
+    protected override int GroupSize => schedule.Stepping.IsSingle || (IsSmall && HasBatchesToSpare) ? 2 : 1;
+
+    private bool IsSmall => SmallStepper.Suits(dynamics, schedule.Stepping);
+
     /// <summary>The rule that starts members from the user's states, which it checks, or else from a draw.</summary>
     public static Func<int, RandomStream, double[]> Starts(
         IReadOnlyList<double[]>? states,
@@ -94,9 +100,11 @@ internal sealed unsafe class Ensemble(
     {
         double steps = (double)WorkIn(samples) * Members;
         WorkBudget.Charge(monitor, dynamics, steps, schedule.TimeStep);
+        CheckPrecision(Enumerable.Range(0, Members).Select(WholeStartOf), monitor);
         T[] results = base.Play(activity, samples, monitor, observe);
         if (_blowUp.Step == long.MaxValue)
         {
+            CheckPrecision(Final, monitor);
             if (!_restarts.IsEmpty)
             {
                 monitor.Note(
@@ -113,6 +121,7 @@ internal sealed unsafe class Ensemble(
         string cause = IsReduced
             ? $"the closure is unstable; {UnstableRemedy}"
             : "the equations themselves are unstable or undefined there";
+        string rounding = schedule.Stepping.IsSingle ? ", and -Precision Double" : "";
         string early =
             spinning && dynamics.HasClock
                 ? " The spin-up runs at negative times; if the equations do not hold there, give -SpinUp 0."
@@ -121,7 +130,7 @@ internal sealed unsafe class Ensemble(
             FailureKind.InvalidResult,
             BlowUpId,
             Message.Of(
-                $"{name} blew up in member {_blowUp.Member + 1} by time {time}{(spinning ? " of the spin-up" : "")}, with a step of {schedule.TimeStep}. Try -TimeStep {schedule.SaferStep}. If it recurs, {cause}.{early}"
+                $"{name} blew up in member {_blowUp.Member + 1} by time {time}{(spinning ? " of the spin-up" : "")}, with a step of {schedule.TimeStep}. Try -TimeStep {schedule.SaferStep}{rounding}. If it recurs, {cause}.{early}"
             )
         )
         {
@@ -132,19 +141,13 @@ internal sealed unsafe class Ensemble(
     protected override long WorkIn(long samples) => schedule.SpinUpSteps + (samples * schedule.StepsPerSample);
 
     [MethodImpl(Lanes.Hot)]
-    protected override bool Play<T>(Batch batch, long samples, WorkMonitor monitor, ISampleObserver<T> observer)
+    protected override bool Play<T>(Batch[] batches, long samples, WorkMonitor monitor, ISampleObserver<T>[] observers)
     {
-        var stepper = new Stepper(
-            dynamics,
-            schedule.TimeStep,
-            Array.ConvertAll(MembersOf(batch), member => StreamOf(member, 0)),
-            batch.Arena,
-            schedule.IsExponential
-        );
-        Load(stepper, batch);
-        long spun = Approach is null ? 0 : SpinUp(Approach, stepper, batch, monitor),
+        (Stepper stepper, int[] members) = Prepare(batches);
+        CancellationToken cancellation = batches[0].Cancellation;
+        long spun = Approach is null ? 0 : SpinUp(Approach, stepper, members, monitor, cancellation),
             reported = stepper.Position;
-        if (spun > 0 && !Survives(stepper, batch))
+        if (spun > 0 && !Survives(stepper, members))
         {
             return false;
         }
@@ -160,48 +163,59 @@ internal sealed unsafe class Ensemble(
             for (; steps > 0; steps -= StepsBetweenChecks)
             {
                 stepper.Advance(Math.Min(steps, StepsBetweenChecks));
-                if (!Survives(stepper, batch))
+                if (!Survives(stepper, members))
                 {
                     return false;
                 }
 
-                if (stepper.Position - reported >= StepsBetweenChecks)
+                if (stepper.Position - reported >= _stepsBetweenReports)
                 {
-                    batch.Cancellation.ThrowIfCancellationRequested();
+                    cancellation.ThrowIfCancellationRequested();
                     monitor.Advance(stepper.Position - reported);
                     reported = stepper.Position;
                 }
             }
 
-            if (sample >= 0 && sample < samples)
+            for (int batch = 0; batch < observers.Length && sample >= 0 && sample < samples; batch++)
             {
-                observer.Observe(stepper.State);
+                observers[batch].Observe(stepper.StateOf(batch));
             }
         }
 
-        for (int lane = 0; lane < batch.Count; lane++)
-        {
-            Final[batch.FirstMember + lane] =
-            [
-                .. LaneLayout.Read(stepper.State, dynamics.Count, Width, lane),
-                .. LaneLayout.Read(stepper.Inputs, dynamics.InputCount, Width, lane),
-            ];
-        }
-
+        KeepEnds(stepper, members);
         return true;
     }
 
     private RandomStream StreamOf(int member, int use) =>
         RandomStream.For(schedule.Seed, Purpose).Branch(member).Branch(use);
 
-    private int[] MembersOf(Batch batch) =>
-        [.. Enumerable.Range(0, Width).Select(lane => batch.FirstMember + Math.Min(lane, batch.Count - 1))];
+    /// <summary>A loaded stepper, and the member in each of its lanes. Spare lanes repeat the last.</summary>
+    private (Stepper Stepper, int[] Members) Prepare(Batch[] batches)
+    {
+        int lanes = Width * (schedule.Stepping.IsSingle ? 2 : batches.Length);
+        int[] members =
+        [
+            .. Enumerable.Range(batches[0].FirstMember, lanes).Select(member => Math.Min(member, Members - 1)),
+        ];
+        RandomStream[] streams = Array.ConvertAll(members, member => StreamOf(member, 0));
+        Stepper stepper = IsSmall
+            ? new SmallStepper(dynamics, schedule.Stepping, streams, batches[0].Arena)
+            : new StagedStepper(dynamics, schedule.Stepping, streams, batches[0].Arena);
+        Load(stepper, members);
+        return (stepper, members);
+    }
 
     /// <summary>
     /// Spins up, and begins again whenever a member blows up for the first time. The others take the same path again.
     /// </summary>
     /// <returns>The steps taken, which fall short if a member blew up from its second start.</returns>
-    private long SpinUp(Approach approach, Stepper stepper, Batch batch, WorkMonitor monitor)
+    private long SpinUp(
+        Approach approach,
+        Stepper stepper,
+        int[] members,
+        WorkMonitor monitor,
+        CancellationToken cancellation
+    )
     {
         long done = 0,
             reported = 0;
@@ -209,24 +223,23 @@ internal sealed unsafe class Ensemble(
         {
             stepper.Advance(Math.Min(schedule.SpinUpSteps - done, StepsBetweenChecks));
             done = stepper.Position - FirstStep;
-            batch.Cancellation.ThrowIfCancellationRequested();
-            monitor.Advance(Math.Max(0, done - reported));
-            reported = Math.Max(done, reported);
+            if (done - reported >= _stepsBetweenReports)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                monitor.Advance(done - reported);
+                reported = done;
+            }
+
             if (stepper.FindBlowUp() is >= 0 and var lane)
             {
-                int member = batch.FirstMember + lane;
+                int member = members[lane];
                 if (_restarts.ContainsKey(member))
                 {
                     break;
                 }
 
-                _restarts[member] = approach.From(
-                    start(member, StreamOf(member, 1)),
-                    dynamics,
-                    schedule,
-                    batch.Cancellation
-                );
-                Load(stepper, batch);
+                _restarts[member] = approach.From(start(member, StreamOf(member, 1)), dynamics, schedule, cancellation);
+                Load(stepper, members);
                 done = 0;
             }
         }
@@ -234,25 +247,48 @@ internal sealed unsafe class Ensemble(
         return done;
     }
 
-    private void Load(Stepper stepper, Batch batch)
+    /// <summary>A member's first state, followed by its inputs.</summary>
+    private double[] WholeStartOf(int member)
+    {
+        double[] values = StartOf(member);
+        RandomStream settled = StreamOf(member, 2);
+        double[] clock = dynamics.HasClock
+            ? [TimeAfterSpinUp(member) - (schedule.SpinUpSteps * schedule.TimeStep)]
+            : [];
+        return values.Length > dynamics.Count
+            ? values
+            : [.. values, .. Array.ConvertAll(dynamics.NoiseTimes, _ => settled.NextNormal()), .. clock];
+    }
+
+    private void Load(Stepper stepper, int[] members)
     {
         stepper.Position = FirstStep;
-        foreach ((int lane, int member) in MembersOf(batch).Index())
+        foreach ((int lane, int member) in members.Index())
         {
-            double[] values = StartOf(member);
-            RandomStream settled = StreamOf(member, 2);
-            double[] clock = dynamics.HasClock
-                ? [TimeAfterSpinUp(member) - (schedule.SpinUpSteps * schedule.TimeStep)]
-                : [];
-            LaneLayout.Write(values.AsSpan(0, dynamics.Count), stepper.State, Width, lane);
-            LaneLayout.Write(
-                values.Length > dynamics.Count
-                    ? values[dynamics.Count..]
-                    : [.. Array.ConvertAll(dynamics.NoiseTimes, _ => settled.NextNormal()), .. clock],
-                stepper.Inputs,
-                Width,
-                lane
-            );
+            double[] values = WholeStartOf(member);
+            LaneLayout.Write(values.AsSpan(0, dynamics.Count), stepper.StateOf(lane / Width), Width, lane % Width);
+            LaneLayout.Write(values.AsSpan(dynamics.Count), stepper.Inputs[lane / Width].Values, Width, lane % Width);
+        }
+    }
+
+    private void KeepEnds(Stepper stepper, int[] members)
+    {
+        for (int lane = 0; lane <= members[^1] - members[0]; lane++)
+        {
+            Final[members[lane]] =
+            [
+                .. LaneLayout.Read(stepper.StateOf(lane / Width), dynamics.Count, Width, lane % Width),
+                .. LaneLayout.Read(stepper.Inputs[lane / Width].Values, dynamics.InputCount, Width, lane % Width),
+            ];
+        }
+    }
+
+    /// <summary>The starts give a quick answer. The ends show the sizes on the attractor, and the latest time.</summary>
+    private void CheckPrecision(IEnumerable<double[]> members, WorkMonitor monitor)
+    {
+        if (schedule.Stepping.IsSingle)
+        {
+            PrecisionCheck.Require(name, dynamics, schedule.Stepping, members, monitor.Cancellation);
         }
     }
 
@@ -260,17 +296,14 @@ internal sealed unsafe class Ensemble(
     /// Other batches run on until they pass the earliest blow-up, so the one reported does not depend on the threads.
     /// </summary>
     [MethodImpl(Lanes.Inline)]
-    private bool Survives(Stepper stepper, Batch batch)
+    private bool Survives(Stepper stepper, int[] members)
     {
         long step = stepper.Position - FirstStep;
         if (!ToleratesBlowUp && stepper.FindBlowUp() is >= 0 and var lane)
         {
             lock (_gate)
             {
-                _blowUp =
-                    (step, batch.FirstMember + lane).CompareTo(_blowUp) < 0
-                        ? (step, batch.FirstMember + lane)
-                        : _blowUp;
+                _blowUp = (step, members[lane]).CompareTo(_blowUp) < 0 ? (step, members[lane]) : _blowUp;
             }
         }
 

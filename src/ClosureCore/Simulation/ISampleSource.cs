@@ -19,3 +19,14 @@ internal sealed class MemorySamples(ArraySegment<double>[] members, int variable
     public void Read(int member, int start, Span<double> destination) =>
         members[member].AsSpan(start * variableCount, destination.Length).CopyTo(destination);
 }
+
+/// <summary>The samples of one trajectory, and then those of another.</summary>
+internal sealed class JoinedSamples(Trajectory first, Trajectory second) : ISampleSource
+{
+    public void Read(int member, int start, Span<double> destination)
+    {
+        int early = (int)Math.Clamp((long)(first.SampleCount - start) * first.VariableCount, 0, destination.Length);
+        first.Read(member, Math.Min(start, first.SampleCount), destination[..early]);
+        second.Read(member, Math.Max(0, start - first.SampleCount), destination[early..]);
+    }
+}

@@ -102,6 +102,36 @@ public sealed class ModelRun
     /// <summary>Whether this is imported data, not an integration.</summary>
     internal bool IsData => Settings.TimeStep is null;
 
+    /// <summary>The slow variables of this run and of its continuation, as one run.</summary>
+    internal ModelRun FollowedBy(ModelRun next)
+    {
+        int count = Slow.SampleCount + next.Slow.SampleCount;
+        var slow = new Trajectory(
+            Name,
+            Slow.Names,
+            Slow.Members,
+            count,
+            Slow.SampleInterval,
+            new JoinedSamples(Slow, next.Slow)
+        )
+        {
+            Start = Slow.Start,
+        };
+        return new(
+            Model,
+            Settings with
+            {
+                Duration = Round.Clean(slow.Duration),
+            },
+            slow,
+            null,
+            SlowMoments.Mixed(next.SlowMoments, (double)next.Slow.SampleCount / count),
+            null,
+            next.End,
+            Warnings.Union(next.Warnings)
+        );
+    }
+
     internal ModelRun WithWarning(string warning) =>
         new(Model, Settings, Slow, Fast, SlowMoments, FastSummary, End, [warning, .. Warnings]) { Past = Past };
 

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using ClosureCore.Foundation;
 
 namespace ClosureCore.Simulation;
@@ -21,6 +22,10 @@ public sealed record RunSettings
 
     /// <summary>The scheme. By default it is exponential if that allows a far longer step, or if a given step needs it.</summary>
     public IntegrationScheme? Scheme { get; init; }
+
+    /// <summary>The arithmetic of the steps; double by default.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Precision? Precision { get; init; }
 
     /// <summary>The time between samples, a whole number of steps.</summary>
     public double? SampleInterval { get; init; }
@@ -50,6 +55,7 @@ public sealed record RunSettings
                 (nameof(Members), Members),
                 (nameof(TimeStep), TimeStep),
                 (nameof(Scheme), Scheme == IntegrationScheme.RungeKutta ? null : Scheme),
+                (nameof(Precision), Precision == Simulation.Precision.Double ? null : Precision),
                 (nameof(SampleInterval), SampleInterval),
                 (nameof(SpinUp), SpinUp),
                 (nameof(Seed), Seed),
@@ -64,6 +70,7 @@ public sealed record RunSettings
         Require.Between(Members, 1, MostMembers, nameof(Members));
         Require.Positive(TimeStep, nameof(TimeStep));
         Require.Defined(Scheme ?? default, nameof(Scheme));
+        Require.Defined(Precision ?? default, nameof(Precision));
         Require.Positive(SampleInterval, nameof(SampleInterval));
         Require.NotNegative(SpinUp, nameof(SpinUp));
         Require.Between(ThreadCount, 1, MostThreads, nameof(ThreadCount));

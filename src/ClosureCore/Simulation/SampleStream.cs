@@ -38,7 +38,13 @@ internal abstract class SampleStream(int? threads)
     public int BatchCount => (Members + Width - 1) / Width;
 
     /// <summary>How many batches are played at once.</summary>
-    public int Threads => Workers.ThreadsFor(BatchCount, threads);
+    public int BatchesAtOnce => Math.Min(BatchCount, GroupSize * Workers.ThreadsFor(BatchCount, threads));
+
+    /// <summary>How many batches one thread plays together.</summary>
+    protected virtual int GroupSize => 1;
+
+    /// <summary>Whether batches can be played in pairs without leaving a thread idle.</summary>
+    protected bool HasBatchesToSpare => BatchCount >= 2 * Workers.ThreadsFor(BatchCount, threads);
 
     /// <summary>
     /// Plays the first <paramref name="samples"/> of every batch to an observer, and gives their results in batch
@@ -52,15 +58,21 @@ internal abstract class SampleStream(int? threads)
     )
     {
         var results = new T[BatchCount];
-        monitor.Begin(activity, WorkIn(samples) * BatchCount);
-        Workers.For(BatchCount, threads, monitor, (index, cancellation) =>
+        int size = GroupSize,
+            groups = (BatchCount + size - 1) / size;
+        monitor.Begin(activity, WorkIn(samples) * groups);
+        Workers.For(groups, threads, monitor, (piece, cancellation) =>
         {
             using var arena = new Arena();
-            var batch = new Batch(index * Width, Math.Min(Width, Members - (index * Width)), arena, cancellation);
-            ISampleObserver<T> observer = observe(batch);
-            if (Play(batch, samples, monitor, observer))
+            Batch[] batches =
+            [
+                .. from index in Enumerable.Range(piece * size, Math.Min(size, BatchCount - (piece * size)))
+                select new Batch(index * Width, Math.Min(Width, Members - (index * Width)), arena, cancellation),
+            ];
+            ISampleObserver<T>[] observers = [.. batches.Select(observe)];
+            if (Play(batches, samples, monitor, observers))
             {
-                results[index] = observer.Finish();
+                Array.ConvertAll(observers, observer => observer.Finish()).CopyTo(results, piece * size);
             }
         });
         return results;
@@ -84,11 +96,11 @@ internal abstract class SampleStream(int? threads)
         );
     }
 
-    /// <summary>The units of progress in playing one batch.</summary>
+    /// <summary>The units of progress in playing one group of batches.</summary>
     protected virtual long WorkIn(long samples) => samples;
 
-    /// <returns>Whether the batch was played to its end.</returns>
-    protected abstract bool Play<T>(Batch batch, long samples, WorkMonitor monitor, ISampleObserver<T> observer);
+    /// <returns>Whether the batches were played to their end.</returns>
+    protected abstract bool Play<T>(Batch[] batches, long samples, WorkMonitor monitor, ISampleObserver<T>[] observers);
 }
 
 /// <summary>A stored trajectory as a stream, one member at a time, with time measured in the given unit.</summary>
@@ -107,8 +119,9 @@ internal sealed unsafe class TrajectoryStream(Trajectory trajectory, int? thread
 
     public override double TimeOf(int sample) => trajectory.TimeOf(sample);
 
-    protected override bool Play<T>(Batch batch, long samples, WorkMonitor monitor, ISampleObserver<T> observer)
+    protected override bool Play<T>(Batch[] batches, long samples, WorkMonitor monitor, ISampleObserver<T>[] observers)
     {
+        (Batch batch, ISampleObserver<T> observer) = (batches[0], observers[0]);
         int width = trajectory.VariableCount;
         double* state = batch.Arena.Take(width);
         foreach (

@@ -24,6 +24,10 @@ internal sealed record Schedule(
 
     public bool IsExponential { get; init; }
 
+    public Precision Precision { get; init; }
+
+    public Stepping Stepping => new(TimeStep, IsExponential, Precision == Precision.Single);
+
     public IntegrationScheme Scheme => IsExponential ? IntegrationScheme.Exponential : IntegrationScheme.RungeKutta;
 
     /// <summary>The step to try after a blow-up.</summary>
@@ -122,6 +126,7 @@ internal sealed record Schedule(
         )
         {
             IsExponential = exponential,
+            Precision = given.Precision ?? Precision.Double,
         };
         if (Math.Abs(schedule.Duration - (length * members)) > (states is null ? 0.01 : 1e-9) * schedule.Duration)
         {
@@ -193,6 +198,7 @@ internal sealed record Schedule(
             Members = Members,
             TimeStep = TimeStep,
             Scheme = Scheme,
+            Precision = Precision,
             SampleInterval = SampleInterval,
             SpinUp = Round.Clean(SpinUpSteps * TimeStep),
             Seed = Seed,

@@ -13,7 +13,7 @@ internal sealed class Comparer
     private readonly object[] _reference;
     private readonly StatisticsSettings _settings;
     private readonly ErrorNorm _norm;
-    private readonly Dictionary<(object?, double), SlowStatistics[]> _measured = [];
+    private readonly OnceEach<(object?, double), SlowStatistics[]> _measured = new();
 
     /// <param name="reference">A run, a trajectory, or the statistics of one or more variables.</param>
     /// <param name="settings">What to change from the defaults.</param>
@@ -124,7 +124,7 @@ internal sealed class Comparer
         Subject leader = reference.Run is null && model.Run is not null ? model : reference;
         double step = CommonLagStep(model.Series.SampleInterval, reference.Series.SampleInterval);
         (object?, double) key = (leader.Run?.System ?? leader.Run?.Model, step);
-        if (!_measured.TryGetValue(key, out SlowStatistics[]? measured))
+        return _measured.Get(key, monitor, () =>
         {
             reference = reference.Matching(leader.Series.Names, leader.Series.Name);
             VariableGroup[] groups = leader.Groups(_settings.Pool);
@@ -137,16 +137,14 @@ internal sealed class Comparer
                 Range = _settings.Range ?? (known?.Range is var (least, most) ? [least, most] : null),
                 Center = _settings.Center ?? known?.Center,
             };
-            _measured[key] = measured = CurveMeter.Measure(
+            return CurveMeter.Measure(
                 reference,
                 groups,
                 reference.Grids(groups, settings, step),
                 _settings.ThreadCount,
                 monitor
             );
-        }
-
-        return measured;
+        });
     }
 
     /// <summary>Refuses a setting that statistics already measured cannot follow.</summary>

@@ -50,11 +50,11 @@ internal static unsafe class LorenzClimate
         Workers.For(Members / width, null, monitor, (batch, _) =>
         {
             using var arena = new Arena();
-            var stepper = new Stepper(ring, step, [], arena);
+            var stepper = new StagedStepper(ring, step, [], arena);
             for (int lane = 0; lane < width; lane++)
             {
                 RandomStream random = RandomStream.For(0, "climate").Branch((batch * width) + lane);
-                LaneLayout.Write(Array.ConvertAll(x, _ => random.NextNormal()), stepper.State, width, lane);
+                LaneLayout.Write(Array.ConvertAll(x, _ => random.NextNormal()), stepper.StateOf(0), width, lane);
             }
 
             var moments = new LaneMoments(size, width, arena);
@@ -64,7 +64,7 @@ internal static unsafe class LorenzClimate
                 monitor.Advance(1);
                 if (sample >= 0)
                 {
-                    moments.Add(stepper.State);
+                    moments.Add(stepper.StateOf(0));
                 }
             }
 

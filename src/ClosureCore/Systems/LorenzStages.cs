@@ -25,12 +25,12 @@ internal sealed record LorenzForm(int Cells, int CellSize)
 
     public double Speed { get; init; }
 
-    public IStages ToStages() =>
+    public IStages ToStages(bool single = false) =>
         Lanes.Width switch
         {
-            8 => new LorenzStages<Lanes512>(this),
-            4 => new LorenzStages<Lanes256>(this),
-            _ => new LorenzStages<Lanes128>(this),
+            8 => single ? new LorenzStages<Singles512>(this) : new LorenzStages<Lanes512>(this),
+            4 => single ? new LorenzStages<Singles256>(this) : new LorenzStages<Lanes256>(this),
+            _ => single ? new LorenzStages<Singles128>(this) : new LorenzStages<Lanes128>(this),
         };
 }
 
@@ -54,6 +54,8 @@ internal sealed unsafe class LorenzStages<T>(LorenzForm form) : IStages
         /// <summary>Whether a cell has four fast variables, as in the paper, and so needs no inner loop.</summary>
         static abstract bool IsFour { get; }
     }
+
+    public IStages InSingle => form.ToStages(single: true);
 
     public double* TakeScratch(Arena arena)
     {

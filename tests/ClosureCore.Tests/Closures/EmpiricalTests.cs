@@ -331,6 +331,6 @@ public sealed class EmpiricalTests
         {
             Matrix<double> matrix =
                 Matrix<double>.Build.RandomPositiveDefinite(size, size) + Matrix<double>.Build.DenseIdentity(size);
-            Assert.InRange((PositiveInverse.Of(matrix) - matrix.Inverse()).FrobeniusNorm(), 0, 1e-12);
+            Assert.InRange((PositiveDefinite.Inverse(matrix) - matrix.Inverse()).FrobeniusNorm(), 0, 1e-12);
         });
 }

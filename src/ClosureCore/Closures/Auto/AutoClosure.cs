@@ -34,6 +34,8 @@ internal sealed class AutoClosure : Closure
 
     public override Ingredient Needs => Ingredient.Samples;
 
+    public override double UsualCost => 12;
+
     public override NoiseKind[] Noises => [NoiseKind.Fitted, NoiseKind.White, NoiseKind.AR1];
 
     public override NoiseKind DefaultNoise => NoiseKind.Fitted;
@@ -62,7 +64,7 @@ internal sealed class AutoClosure : Closure
         }
 
         // Empirical makes the choice among models of bare data, and checks the climate.
-        ReducedModel chosen = Reduction.Recall(
+        ReducedModel chosen = Reduction.Make(
             reduction.Source,
             reduction.Settings with
             {
@@ -76,58 +78,23 @@ internal sealed class AutoClosure : Closure
     private static ReducedModel FromRun(Reduction reduction)
     {
         ModelRun run = reduction.Run();
-        var holdout = Holdout.Of(reduction, run);
-        var examiner = new Examiner(reduction, holdout.Test, reduction.Unlimited);
-        List<(ClosureSettings Settings, Marks? Marks, string Failure)> tried = [];
-        (ClosureSettings, Marks?, string) Attempt(ClosureSettings settings, Func<Marks> judge)
+        var contest = new Contest(reduction, Holdout.Of(reduction, run));
+        ClosureSettings[] suited = [.. Suited(Candidates, reduction.Settings, run)],
+            reserve = [.. Suited([Reserve], reduction.Settings, run)],
+            costly = HasManyForms(reduction) ? [.. suited.Concat(reserve).Where(NeedsFrozenRuns)] : [];
+        reduction.Monitor.Stage("Trying closures", 0.75);
+        contest.Enter([.. suited.Except(costly)]);
+        reduction.Monitor.Stage("Finishing the trials", 0.9);
+        contest.FinishTrials();
+        if (!contest.Entries.Any(one => IsGood(one.Marks)))
         {
-            try
-            {
-                return (settings, judge(), "");
-            }
-            catch (ClosureException error)
-            {
-                return (settings, null, error.Message);
-            }
+            reduction.Monitor.Stage("Trying a reserve", 0.95);
+            contest.Enter([.. reserve.Except(costly)]);
         }
 
-        void Try(IEnumerable<ClosureSettings> closures)
-        {
-            foreach (ClosureSettings settings in Suited(closures, reduction.Settings, run))
-            {
-                tried.Add(
-                    Attempt(settings, () =>
-                        examiner.Climate(
-                            Reduction.Recall(holdout.Training, settings, reduction.Unlimited),
-                            reduction.Unlimited
-                        )
-                    )
-                );
-                reduction.Monitor.Note(
-                    $"{settings.Name} scores {tried[^1].Marks?.Score:G2} in climate. {tried[^1].Failure}"
-                );
-            }
-        }
-
-        bool hasMany = HasManyForms(reduction);
-        Try(
-            Candidates.Where(closure =>
-                !hasMany || (closure.Noise != NoiseKind.White && closure.Closure != ClosureKind.Fdt)
-            )
-        );
-        Try(tried.Exists(one => IsGood(one.Marks)) || hasMany ? [] : [Reserve]);
-
-        // Forecasts cost more than a climate, so only those that are still in the running make them.
-        Marks? best = null;
-        foreach (int place in Enumerable.Range(0, tried.Count).OrderBy(place => tried[place].Marks?.Score))
-        {
-            if (tried[place].Marks is { } marks && Ranking.KeepsUp(marks, best ?? marks))
-            {
-                tried[place] = Attempt(tried[place].Settings, () => examiner.Forecast(marks, reduction.Unlimited));
-                best ??= tried[place].Marks;
-            }
-        }
-
+        reduction.Monitor.Stage("Forecasting", 1);
+        contest.Forecast();
+        IReadOnlyList<Entry> tried = contest.Entries;
         Marks[] all = [.. tried.Select(one => one.Marks).OfType<Marks>()];
         Ranking ranking = all is not []
             ? new(all)
@@ -138,7 +105,7 @@ internal sealed class AutoClosure : Closure
 
         // Data that were held out now take part.
         ReducedModel chosen = run.IsData
-            ? Reduction.Recall(
+            ? Reduction.Make(
                 reduction.Source,
                 ranking.Chosen.Model.Settings with
                 {
@@ -182,6 +149,10 @@ internal sealed class AutoClosure : Closure
 
     private static bool HasManyForms(Reduction reduction) =>
         reduction.System.Coupling.FormOrbits.Members.Length > MostForms;
+
+    private static bool NeedsFrozenRuns(ClosureSettings closure) =>
+        closure.Method.Needs is Ingredient.Operators or Ingredient.Equations
+        || (closure.Noise == NoiseKind.White && closure.Method.DefaultNoise != NoiseKind.Fitted);
 
     private static bool IsGood(Marks? marks) => marks is { Differs: false } or { Score: <= GoodScore };
 

@@ -1,6 +1,5 @@
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
-using ClosureCore.Pilot;
 using ClosureCore.Simulation;
 using ClosureCore.Statistics;
 
@@ -12,6 +11,9 @@ namespace ClosureCore.Closures.Auto;
 /// <param name="Differs">Whether its climate can be told from the test's.</param>
 internal sealed record Marks(ReducedModel Model, double Score, bool Differs)
 {
+    /// <summary>Its trial run, if only the first part of that has been made.</summary>
+    public TrialResult? Unfinished { get; init; }
+
     /// <summary>Its forecasts' CRPS, in standard deviations of the climate, if it made any.</summary>
     public double? Crps { get; init; }
 
@@ -34,6 +36,9 @@ internal sealed class Examiner
     private const double Lead = 3;
     private const int Leads = 6;
 
+    // Of a trial run. The floors of this part are 1.6 times those of the whole.
+    private const double FirstShare = 0.25;
+
     private readonly Reduction _reduction;
     private readonly ModelRun _test;
     private readonly TrialJudge _judge;
@@ -45,14 +50,7 @@ internal sealed class Examiner
         (_reduction, _test, _seed) = (reduction, test, RandomStream.Derive(reduction.Settings.Seed!.Value, "auto"));
         int? threads = reduction.Settings.ThreadCount;
         _judge = new TrialJudge(test, ErrorNorm.Relative, threads);
-        double time =
-                TimeScales
-                    .Of(
-                        new TrajectoryStream(test.Slow, threads),
-                        TimeScales.Representatives(test.Model.SlowOrbits),
-                        monitor
-                    )
-                    .Quickest,
+        double time = _judge.Scales(monitor).Quickest,
             every = test.Slow.SampleInterval,
             interval = Round.Clean(every * Math.Max(1, Math.Round(Lead * time / Leads / every)));
         _forecasts = new ForecastSettings
@@ -65,6 +63,7 @@ internal sealed class Examiner
         };
     }
 
+    /// <summary>Judges the first part of a trial run.</summary>
     public Marks Climate(ReducedModel model, WorkMonitor monitor)
     {
         var run = new RunSettings
@@ -74,7 +73,15 @@ internal sealed class Examiner
             Seed = _seed,
             ThreadCount = _forecasts.ThreadCount,
         };
-        TrialResult trial = _judge.Judge(model, run, Limited(model, monitor));
+        return MarksOf(model, _judge.Begin(model, run, FirstShare, Limited(model, monitor)));
+    }
+
+    /// <summary>Judges the whole of it.</summary>
+    public Marks Finish(Marks marks, WorkMonitor monitor) =>
+        MarksOf(marks.Model, _judge.Finish(marks.Unfinished!, Limited(marks.Model, monitor)));
+
+    private static Marks MarksOf(ReducedModel model, TrialResult trial)
+    {
         StatisticsComparison[] rows = trial.Rows;
 
         // A run that was cut must not gain from its higher floors.
@@ -83,7 +90,10 @@ internal sealed class Examiner
             from curve in row.Errors.All.Zip(row.NoiseFloor.All)
             where curve is { First: > 0, Second: > 0 }
             select Math.Log(curve.First / curve.Second * trial.FloorFactor);
-        return new Marks(model, Math.Exp(logs.DefaultIfEmpty().Average()), rows[0].OverallVerdict == Verdict.Differs);
+        return new Marks(model, Math.Exp(logs.DefaultIfEmpty().Average()), rows[0].OverallVerdict == Verdict.Differs)
+        {
+            Unfinished = trial.SamplesLeft > 0 ? trial : null,
+        };
     }
 
     public Marks Forecast(Marks marks, WorkMonitor monitor)

@@ -5,8 +5,8 @@ namespace ClosureCore.Closures.Auto;
 
 /// <summary>What candidates are fitted to, and what they are judged on.</summary>
 /// <param name="Training">The source of the candidates.</param>
-/// <param name="Test">A run that took no part in any of them.</param>
-internal sealed record Holdout(ClosureSource Training, ModelRun Test)
+/// <param name="Test">Makes a run that took no part in any of them.</param>
+internal sealed record Holdout(ClosureSource Training, Func<WorkMonitor, ModelRun> Test)
 {
     // Data give up one part in this many.
     private const int Parts = 3;
@@ -17,7 +17,7 @@ internal sealed record Holdout(ClosureSource Training, ModelRun Test)
         if (!run.IsData)
         {
             var settings = new RunSettings { ThreadCount = reduction.Settings.ThreadCount };
-            return new(reduction.Source, Simulator.Continue(run, settings, monitor: reduction.Monitor));
+            return new(reduction.Source, monitor => Simulator.Continue(run, settings, monitor: monitor));
         }
 
         (int members, int samples) = (run.Slow.Members, run.Slow.SampleCount);
@@ -49,7 +49,7 @@ internal sealed record Holdout(ClosureSource Training, ModelRun Test)
                 reduction.System,
                 Part(0, member > 0 ? member : members, 0, sample > 0 ? sample : samples)
             ),
-            Part(member, members - member, sample, samples - sample)
+            _ => Part(member, members - member, sample, samples - sample)
         );
     }
 }

@@ -70,6 +70,7 @@ internal sealed class EmpiricalClosure : Closure
             where trial.Crps is null
             select $"The {trial.Name} fit to {data.Name} did not settle, so {name} was chosen without it, and may miss what it would show. Closer samples or a lower -Degree may help."
         );
+        monitor.Stage("Checking the model", 1, activities: 3);
         model = fit.Finish(model);
         record.Inspect(model, fit.Residuals(model), fit.Floors);
         bool isLinear = model.Degree <= 1,

@@ -34,15 +34,14 @@ internal sealed class ModelSearch(RecordCheck record, SdeFit fit, WorkMonitor mo
             ("Quadratic", Selection.Shrunk, record.BearsQuadratic ? 2 : 0, ShrunkCentre),
             ("Sparse", Selection.Sparse, record.SparseDegree, SparseCentre),
         ];
-        monitor.Begin("Fitting", kinds.Length + 1);
         List<(string Name, Selector Select, SdeTrial Trial)> settled = [];
         foreach ((string name, Selector select, int degree, double centre) in kinds.Where(kind => kind.Degree > 0))
         {
+            monitor.Stage($"Fitting the {name.ToLowerInvariant()} model", 0.2 * (1 + _tried.Count));
             var basis = Basis.Of(record.Pairs, degree, record.Harmonics, centre);
             int[] all = [.. Enumerable.Range(0, basis.Terms.Length)];
             _tried.Add((name, fit.Fit(Sde.Still(basis), select, [.. basis.Centres.Select(_ => all)])));
             settled.AddRange(_tried[^1].Trial is { } one ? [(name, select, one)] : []);
-            monitor.Advance(1);
         }
 
         (string plain, Selector selector, SdeTrial trial) = settled is []
@@ -56,6 +55,7 @@ internal sealed class ModelSearch(RecordCheck record, SdeFit fit, WorkMonitor mo
                             : simple
                 );
         string chosen = plain;
+        monitor.Stage("Looking for a memory", 0.8);
         // Memory would only undo errors of measurement, with huge weights that cancel.
         bool isBlurred =
             RecordCheck.ErrorCorrelations(fit.Residuals(trial.Model), fit.Floors).Min() < -RecordCheck.Notable;

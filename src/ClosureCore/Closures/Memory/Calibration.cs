@@ -82,7 +82,7 @@ internal static class Calibration
         {
             reduction.Warnings.Add(
                 Message.Of(
-                    $"The forecasts of {model.Name} are too sure: even with its noise raised, their spread is at most {MostFactor * Math.Exp(mean):G2} times their error. Give them a -Perturbation."
+                    $"The forecasts of {model.Name} are too sure: even with its noise raised as far as its climate may allow, their spread would be at most {MostFactor * Math.Exp(mean):G2} times their error. Give them a -Perturbation."
                 )
             );
         }

@@ -56,7 +56,7 @@ internal sealed class MemoryFit
         _climate = _phases.Turned(_run.SlowMoments);
         _states = _run.Slow.Thin(8 * StateSample.Size);
         _scales = TimeScales.Of(
-            new TrajectoryStream(_run.Slow, 1),
+            new TrajectoryStream(_run.Slow, reduction.Settings.ThreadCount),
             TimeScales.Representatives(_orbits),
             reduction.Monitor
         );
@@ -89,6 +89,7 @@ internal sealed class MemoryFit
             );
         }
 
+        monitor.Stage("Searching for the memory", 0.25, activities: 50);
         MemoryRegression regression = Search(_sampling.Interval);
         double first = regression.Record.Interval;
         if (
@@ -100,15 +101,15 @@ internal sealed class MemoryFit
         }
 
         SlowRecord record = regression.Record;
+        monitor.Stage("Fitting", 0.5, activities: _orbits.Members.Length);
         FormFit[] fits = regression.Fit(settings.Degree ?? FormRegression.DefaultDegree);
         var known = new Dictionary<string, (MemoryParts Parts, int Terms)>();
         (MemoryParts Parts, int Terms) Solve(Regularisation regularisation)
         {
             // Against a white noise, what a term saves in one interval shrinks with the interval.
             regularisation = regularisation with { Tolerance = regularisation.Tolerance * record.Interval / first };
-            var forms = new FittedForm[fits.Length];
-            Workers.For(fits.Length, settings.ThreadCount, monitor, (orbit, _) =>
-                forms[orbit] = fits[orbit].Solve(regularisation)
+            FittedForm[] forms = Workers.Map(fits, settings.ThreadCount, monitor, (fit, _) =>
+                fit.Solve(regularisation)
             );
             string key = string.Join(';', forms.Select(form => form.Summary));
             if (!known.TryGetValue(key, out (MemoryParts, int) found))
@@ -141,9 +142,11 @@ internal sealed class MemoryFit
             return model;
         }
 
+        monitor.Stage("Trying the fit", 0.8, activities: 6);
         var validation = new ClimateValidation(_run, settings, monitor);
         ReducedModel best = validation.Choose(Trial, Trials);
         ((MemoryParts parts, int terms), string[] doubts) = made[best];
+        monitor.Stage("Matching the spread of forecasts", 1, activities: 3);
         double factor = parts.Noises.Any(noise => noise.Shape.Gain > 0)
             ? Calibration.Of(best, _run, _scales.Quickest, _reduction)
             : 1;
@@ -257,13 +260,20 @@ internal sealed class MemoryFit
             Array.ConvertAll(_orbits.Members, orbit => _system.Expanded.Noise.WhiteIntensity(orbit[0])),
             _states
         );
-        NoiseShape[] shapes =
-        [
-            .. whitenings.Select(
-                (spectrum, orbit) =>
-                    NoiseShape.Fit(spectrum, record.Interval, _scales.Quickest, VarianceOf(orbit), own[orbit], order)
-            ),
-        ];
+        NoiseShape[] shapes = Workers.Map(
+            [.. Enumerable.Range(0, whitenings.Length)],
+            _reduction.Settings.ThreadCount,
+            _reduction.Monitor,
+            (orbit, _) =>
+                NoiseShape.Fit(
+                    whitenings[orbit],
+                    record.Interval,
+                    _scales.Quickest,
+                    VarianceOf(orbit),
+                    own[orbit],
+                    order
+                )
+        );
 
         // Where the system's own noise is the larger part, the residual says little of the rest's size and correlations.
         bool Dominates(int orbit) =>

@@ -108,6 +108,7 @@ internal sealed class MemorySampling
             [.. _system.Coupling.Resolved.Zip(induced, (a, b) => a + b)],
             stride,
             Settling * _scales.Slowest,
+            _reduction.Settings.ThreadCount,
             _reduction.Monitor
         );
     }

@@ -40,19 +40,21 @@ internal sealed class Homogenisation
     // Without a separation of scales a survey is only a guess, which does more harm than good to a smaller share.
     private const double MinorShare = 0.1;
 
-    private readonly Reduction _reduction;
     private readonly TwoScaleSystem _system;
     private readonly FrozenRuns _runs;
-    private readonly double[][] _states;
     private readonly Moments _moments;
     private readonly NoiseSurvey? _survey;
 
-    public Homogenisation(Reduction reduction, NoiseBasis basis, List<string> warnings)
+    public Homogenisation(Reduction reduction, NoiseBasis basis)
     {
-        (_reduction, _system) = (reduction, reduction.System);
+        (_system, List<string> warnings) = (reduction.System, Warnings);
         (double[] drives, double[] slowState, ResponseSettings? given) = basis.Frozen!;
         ResponseSettings settings = given ?? new() { Run = new() { Seed = reduction.Settings.Seed } };
-        settings = settings with { Run = settings.Run with { ThreadCount = reduction.Settings.ThreadCount } };
+        settings = settings with
+        {
+            Run = settings.Run with { ThreadCount = reduction.Settings.ThreadCount },
+            Share = basis.IsRough ? 1.0 / RoughShare : 1,
+        };
         GreenKubo limit = GreenKubo.Measure(_system, drives, slowState, settings, warnings, reduction.Monitor);
         Noise = FormNoise.Constant(_system.Coupling, limit.Root, limit.Areas);
         _runs = new FrozenRuns(
@@ -67,8 +69,10 @@ internal sealed class Homogenisation
                 NoiseSurvey.LeastStates,
                 WantedStates / (basis.IsRough ? RoughShare : 1)
             );
-        _states = basis.States!(Noise, count);
-        _moments = Moments.Of(_states).Pooled(_system.Coupling.Symmetry.Slow);
+        States = basis.States is { } draw
+            ? draw(Noise, count)
+            : reduction.Source.Run(reduction.Settings, reduction.Unlimited).Slow.Thin(count);
+        _moments = Moments.Of(States).Pooled(_system.Coupling.Symmetry.Slow);
 
         double[] intensities = [.. Noise.Noises.Select(noise => Noise.Intensity(noise).Value)];
         try
@@ -78,7 +82,7 @@ internal sealed class Homogenisation
             {
                 double[][] few =
                 [
-                    .. Enumerable.Range(0, GlanceStates).Select(i => _states[i * _states.Length / GlanceStates]),
+                    .. Enumerable.Range(0, GlanceStates).Select(i => States[i * States.Length / GlanceStates]),
                 ];
                 share = Share(new NoiseSurvey(reduction, _runs, few, limit.Scales, GlanceWindows).Intensities);
             }
@@ -91,14 +95,14 @@ internal sealed class Homogenisation
             }
 
             string? outrun = share < MinorShare ? Outrun(limit.Scales) : null;
-            if ((outrun ?? Mixing.Doubt(_runs, _states, limit.Scales)) is { } doubt)
+            if ((outrun ?? Mixing.Doubt(_runs, States, limit.Scales)) is { } doubt)
             {
                 warnings.Add(Unsurveyed(doubt));
                 return;
             }
 
             // Too few states are each visited several times.
-            double[][] visits = [.. Enumerable.Range(0, count).Select(i => _states[i % _states.Length])];
+            double[][] visits = [.. Enumerable.Range(0, count).Select(i => States[i % States.Length])];
             _survey = new NoiseSurvey(reduction, _runs, visits, limit.Scales);
         }
         catch (ClosureException error) when (error.ErrorId == Simulation.Ensemble.BlowUpId)
@@ -122,6 +126,12 @@ internal sealed class Homogenisation
 
     public FormNoise Noise { get; }
 
+    /// <summary>Some states of the slow climate.</summary>
+    public double[][] States { get; }
+
+    /// <summary>Doubts about the noise.</summary>
+    public List<string> Warnings { get; } = [];
+
     /// <summary>Whether the noise is strong enough to shape the climate, and was measured accordingly.</summary>
     public bool ShapesClimate => _survey is not null;
 
@@ -137,7 +147,7 @@ internal sealed class Homogenisation
     /// What to add to each form's frozen average: its response to the motion of x that the noise causes, less the mean
     /// that Stratonovich's rule already gives its noise. Null if there is nothing to add.
     /// </summary>
-    public FittedForms? Feedback(List<string> warnings)
+    public FittedForms? Feedback(Reduction reduction, List<string> warnings)
     {
         if (_survey is null || !FeelsSlowState)
         {
@@ -157,7 +167,7 @@ internal sealed class Homogenisation
         FrozenResult[] starts = [.. Enumerable.Repeat(_survey.Results, BurstsPerState).SelectMany(runs => runs)];
         Array.Sort([.. starts.Select((_, place) => place % _survey.Results.Length)], starts);
         (double[] State, double[] Change)[] bursts = Bursts.Measure(
-            _runs,
+            _runs.Under(reduction.Settings.ThreadCount, reduction.Monitor),
             starts,
             _survey.Scales,
             Displacement / reach
@@ -187,7 +197,7 @@ internal sealed class Homogenisation
             [.. bursts.Select(burst => burst.State)],
             [.. bursts.Select(burst => burst.Change)]
         );
-        return _reduction
+        return reduction
             .Regress(samples with { AreFrozen = false, Offset = Noise.MeanOf }, FormRegression.DefaultDegree)
             .Solve(new Regularisation());
     }
@@ -201,11 +211,11 @@ internal sealed class Homogenisation
     {
         double memory = _system.Separation * scales.Window / TimesInWindow;
         Expr[] resolved = _system.Coupling.Resolved;
-        double[] means = StateSample.Means(Array.ConvertAll(Leaders, i => resolved[i]), _states);
+        double[] means = StateSample.Means(Array.ConvertAll(Leaders, i => resolved[i]), States);
         double rate = StateSample
             .Means(
                 [.. Leaders.Zip(means, (i, mean) => Expr.Power(resolved[i] - mean, 2) / _moments.Variance[i])],
-                _states
+                States
             )
             .Select(Math.Sqrt)
             .DefaultIfEmpty()
@@ -223,13 +233,13 @@ internal sealed class Homogenisation
     private double[] Diffusions(double[] intensities) =>
         StateSample.Means(
             Array.ConvertAll(Leaders, i => Sensitivity.MeanSquare(_system.Coupling, i, intensities)),
-            _states
+            States
         );
 
     /// <summary>The largest share of a variance that the noise would sustain against the resolved damping alone.</summary>
     private double Share(double[] intensities)
     {
-        double[] dampings = Sensitivity.Dampings(_system.Coupling, Leaders, _states);
+        double[] dampings = Sensitivity.Dampings(_system.Coupling, Leaders, States);
         return Leaders
             .Zip(Diffusions(intensities), dampings)
             .Select(x => x.Second > 0 ? Math.Min(1, x.Second / (2 * _moments.Variance[x.First] * x.Third)) : 0)

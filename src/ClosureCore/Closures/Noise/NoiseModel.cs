@@ -18,7 +18,8 @@ internal sealed record NoiseBasis
     public FrozenFast? Frozen { get; init; }
 
     /// <summary>
-    /// Gives about so many states of the slow climate. A closure that has no run of it may use the noise so far.
+    /// Gives about so many states of the slow climate, perhaps with the help of the noise so far. By default they are those
+    /// of the full run.
     /// </summary>
     public Func<FormNoise, int, double[][]>? States { get; init; }
 

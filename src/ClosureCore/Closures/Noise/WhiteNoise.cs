@@ -31,7 +31,13 @@ internal sealed class WhiteNoise : NoiseModel
             return null;
         }
 
-        var limit = new Homogenisation(reduction, basis, warnings);
+        // Closures of one run ask for the same frozen runs. Their budget is their own, so that it is the same whoever pays.
+        Homogenisation limit = basis is { States: null, Frozen.Settings: null }
+            ? reduction.Source.Limits.Get(reduction.Settings.Seed!.Value, reduction.Unlimited, () =>
+                new(reduction.WithOwnBudget("The white noise"), basis)
+            )
+            : new(reduction, basis);
+        warnings.AddRange(limit.Warnings);
         if (limit.IsAbsent)
         {
             warnings.Add(

@@ -107,9 +107,7 @@ internal sealed class NoiseFit(Sde model, BlockSums[] sums, double turn)
         Validation Validate(int[] some) =>
             Validation.Of(
                 Validation
-                    .Fits(blocks, training =>
-                        training.Aggregate((a, b) => a + b).Solve(some, terms.Length, DriftRow.Jitter)
-                    )
+                    .Fits(blocks, training => SampleProducts.Total(training).Solve(some, terms.Length, DriftRow.Jitter))
                     .Zip(blocks, (weights, held) =>
                         ((IEnumerable<double>)[held.Residual(some, terms.Length, weights)], held.Count)
                     ),
@@ -139,8 +137,8 @@ internal sealed class NoiseFit(Sde model, BlockSums[] sums, double turn)
     private NoiseRow Fitted(int variable, int[] all)
     {
         Term[] terms = model.Noise[variable].Terms;
-        double[] weights = Products(variable, terms)
-            .Aggregate((a, b) => a + b)
+        double[] weights = SampleProducts
+            .Total(Products(variable, terms))
             .Solve(all, terms.Length, DriftRow.Jitter)
             .ToArray();
         double level =
@@ -215,7 +213,7 @@ internal sealed class NoiseFit(Sde model, BlockSums[] sums, double turn)
                 }
             }
 
-            return new SampleProducts(same, Matrix<double>.Build.Dense(1, 1));
+            return new SampleProducts(same);
         });
     }
 }

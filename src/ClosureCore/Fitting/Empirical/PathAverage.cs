@@ -146,7 +146,7 @@ internal sealed class PathAverage : IDisposable
 
         return new BlockSums(
             block,
-            new SampleProducts(same, Matrix.Build.Dense(1, 1)),
+            new SampleProducts(same),
             residuals,
             spreads,
             Matrix.Build.Dense(_width, _width, (a, b) =>

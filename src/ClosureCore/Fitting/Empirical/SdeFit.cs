@@ -158,7 +158,7 @@ internal sealed class SdeFit(Pairs pairs, bool noiseMayDependOnState, long seed,
         {
             model = without < 0 ? model with { Steps = Math.Max(pass == 0 ? 1 : model.Steps, StepsFor(model)) } : model;
             BlockSums[] sums = Sums(model, model.Used, pathPairs, without);
-            SampleProducts all = sums.Select(part => part.Products).Aggregate((a, b) => a + b);
+            var all = SampleProducts.Total(sums.Select(part => part.Products));
             int first = model.Basis.Terms.Length;
             DriftRow[] solved = [.. model.Drift.Select((row, i) => Slowed(row.Solved(all, first + i), model.Basis, i))];
             Sde next = new NoiseFit(model, sums, pairs.Turn).Corrected(Floors);

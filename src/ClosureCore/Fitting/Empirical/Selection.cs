@@ -26,7 +26,7 @@ internal static class Selection
     /// </summary>
     public static DriftRow[] Sparse(Basis basis, int[][] allowed, SampleProducts[] blocks)
     {
-        SampleProducts all = blocks.Aggregate((a, b) => a + b);
+        var all = SampleProducts.Total(blocks);
         double penalty = Math.Log(all.Count) + (2 * Math.Log(basis.Terms.Length));
         return
         [
@@ -52,7 +52,7 @@ internal static class Selection
     /// </summary>
     public static DriftRow[] Shrunk(Basis basis, int[][] allowed, SampleProducts[] blocks)
     {
-        SampleProducts all = blocks.Aggregate((a, b) => a + b);
+        var all = SampleProducts.Total(blocks);
         (int, int, int, bool) Kind(int equation, int place) =>
             basis.Terms[place] is var term
                 ? (
@@ -89,7 +89,7 @@ internal static class Selection
             {
                 int target = basis.Terms.Length + i;
                 var row = new DriftRow(kept[i], Array.ConvertAll(kept[i], place => Ridge(i, place)), []);
-                Matrix<double> inverse = Numerics.PositiveInverse.Of(row.Normal(all));
+                Matrix<double> inverse = Numerics.PositiveDefinite.Inverse(row.Normal(all));
                 double[] determined = [.. row.Ridges.Select((ridge, k) => Math.Max(0, 1 - (ridge * inverse[k, k])))];
                 rows[i] = row = row with
                 {

@@ -101,7 +101,9 @@ internal sealed class MemoryLibrary(
         foreach (int[] alike in Enumerable.Range(0, fits.Length).Select(Alike).DistinctBy(alike => alike[0]))
         {
             FeatureSet[] sets = Array.ConvertAll(alike, orbit => Features(table, orbit, degree, squared));
-            SampleProducts[] pieces = alike.Zip(sets, collect).Aggregate((a, b) => [.. a.Zip(b, (x, y) => x + y)]);
+            SampleProducts[] pieces = alike
+                .Zip(sets, collect)
+                .Aggregate((a, b) => [.. a.Zip(b, (x, y) => SampleProducts.Total([x, y]))]);
             foreach ((int orbit, FeatureSet features) in alike.Zip(sets))
             {
                 data[orbit] = (features, pieces);
@@ -115,6 +117,7 @@ internal sealed class MemoryLibrary(
                 data[orbit].Features,
                 data[orbit].Pieces,
                 data[orbit].Features.Values.Count,
+                threads,
                 monitor
             );
             breaks[orbit] = fits[orbit].BreaksSymmetry;

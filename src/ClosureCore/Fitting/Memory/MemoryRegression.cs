@@ -44,6 +44,7 @@ internal sealed class MemoryRegression
     private readonly WorkMonitor _monitor;
     private readonly int[][] _orbits;
     private readonly FeatureSet[] _searchTerms;
+    private readonly OnceEach<(int Orbit, FitShape Shape, Whitening Filter), ProductCollector> _collectors = new();
     private readonly int _rows = SearchRows;
 
     /// <param name="record">The data.</param>
@@ -81,7 +82,7 @@ internal sealed class MemoryRegression
             Rewhiten(NoMemory);
         }
 
-        Filter = Grid().MinBy(filter => Error(filter))!;
+        Filter = Best([.. Grid()]).Filter;
         Filter = Polished();
         Rewhiten(SearchShape);
 
@@ -106,7 +107,9 @@ internal sealed class MemoryRegression
 
     /// <summary>The validated fit of each orbit.</summary>
     public FormFit[] Fit(int degree) =>
-        _library.Fit(Table, degree, squared: false, (orbit, features) => Collect(Table, orbit, features.Values));
+        _library.Fit(Table, degree, squared: false, (orbit, features) =>
+            Collect(Table, orbit, Collector(orbit, features.Values))
+        );
 
     /// <summary>The unexplained tendencies less a fit of them, <c>[member][sample][variable]</c>.</summary>
     public static double[][] Residuals(TrainingData table, Expr[] fit)
@@ -129,17 +132,11 @@ internal sealed class MemoryRegression
 
     private int[] Pooled(int orbit) => [.. _library.Alike(orbit).SelectMany(alike => _orbits[alike])];
 
-    private SampleProducts[] Collect(TrainingData table, int orbit, IEnumerable<Expr> features) =>
-        SampleProducts.Collect(
-            table,
-            [.. features, Expr.Variable(Spaces.Input, _orbits[orbit][0])],
-            _orbits[orbit].Length,
-            SampleProducts.WorkPieces,
-            lag: 0,
-            _threads,
-            _monitor,
-            filter: Whitenings[orbit].Weights
-        );
+    private ProductCollector Collector(int orbit, IEnumerable<Expr> features) =>
+        new([.. features, Expr.Variable(Spaces.Input, _orbits[orbit][0])], filter: Whitenings[orbit].Weights);
+
+    private SampleProducts[] Collect(TrainingData table, int orbit, ProductCollector collector) =>
+        collector.Collect(table, _orbits[orbit].Length, _threads, _monitor);
 
     /// <summary>A plain least-squares fit, and its sum of squared prediction errors.</summary>
     private (Expr Value, double Error) Plain(TrainingData table, int orbit, FitShape shape)
@@ -147,7 +144,10 @@ internal sealed class MemoryRegression
         FeatureSet set = _searchTerms[orbit];
         Expr[] features = Array.ConvertAll(set.Within(shape), feature => set.Values[feature]);
         int[] all = [.. Enumerable.Range(0, features.Length)];
-        SampleProducts products = Collect(table, orbit, features).Aggregate((a, b) => a + b);
+        ProductCollector collector = _collectors.Get((orbit, shape, Whitenings[orbit]), _monitor, () =>
+            Collector(orbit, features)
+        );
+        var products = SampleProducts.Total(Collect(table, orbit, collector));
         MathNet.Numerics.LinearAlgebra.Vector<double> weights = products.Solve(all, all.Length, SearchRidge);
         return (
             Expr.Sum(weights.Zip(features)),
@@ -159,7 +159,9 @@ internal sealed class MemoryRegression
     private void Rewhiten(FitShape shape)
     {
         TrainingData table = _record.Table(Filter, SearchRows);
-        Expr[] leaders = [.. _orbits.Select((_, orbit) => Plain(table, orbit, shape).Value)];
+        Expr[] leaders = Workers.Map([.. Enumerable.Range(0, _orbits.Length)], _threads, _monitor, (orbit, _) =>
+            Plain(table, orbit, shape).Value
+        );
         double[][] residuals = Residuals(table, _library.ForAll(leaders));
         Whitenings =
         [
@@ -183,9 +185,10 @@ internal sealed class MemoryRegression
 
         TrainingData table = _record.Table(filter, _rows);
         int count = Math.Min(SearchOrbits, _orbits.Length);
-        return Enumerable
-            .Range(0, count)
-            .Average(i => Math.Log(Plain(table, i * _orbits.Length / count, shape ?? SearchShape).Error));
+        int[] orbits = [.. Enumerable.Range(0, count).Select(i => i * _orbits.Length / count)];
+        return Workers
+            .Map(orbits, _threads, _monitor, (orbit, _) => Math.Log(Plain(table, orbit, shape ?? SearchShape).Error))
+            .Average();
     }
 
     /// <summary>The samples must resolve the filter, and it must forget its start before the fit begins.</summary>
@@ -197,16 +200,20 @@ internal sealed class MemoryRegression
         from size in (double[])[0.8, 0.3, 0.1, 0.04, 0.015]
         select new MemoryFilter(size / Math.Sqrt(1 + twist) / _record.Interval, twist);
 
+    private (MemoryFilter Filter, double Error) Best(MemoryFilter[] filters) =>
+        filters
+            .Zip(Workers.Map(filters, _threads, _monitor, (filter, _) => Error(filter)))
+            .MinBy(entry => entry.Second);
+
     private MemoryFilter Polished()
     {
         static MemoryFilter At(double[] logs) => new(Math.Exp(logs[0] - (logs[1] / 2)), Math.Exp(logs[1]) - 1);
         double[] start = [Math.Log(Filter.Rate) + (Math.Log(1 + Filter.Twist) / 2), Math.Log(1 + Filter.Twist)];
         (double[] best, double error) = Minimiser.Best(logs => Error(At(logs)), start, -0.4, 1e-6, SearchBudget);
-        (MemoryFilter plain, double plainError) = ((double[])[-0.6, -0.3, 0, 0.3])
-            .Select(change => At([best[0] + change, 0]))
-            .Concat(Grid().Where(filter => filter.Twist == 0))
-            .Select(filter => (filter, Error(filter)))
-            .MinBy(entry => entry.Item2);
+        (MemoryFilter plain, double plainError) = Best([
+            .. ((double[])[-0.6, -0.3, 0, 0.3]).Select(change => At([best[0] + change, 0])),
+            .. Grid().Where(filter => filter.Twist == 0),
+        ]);
         double none = Error(At(best), NoMemory);
         double rows = Math.Min(_rows, (double)_record.Intervals * _orbits.Min(orbit => orbit.Length));
         MemoryFilter chosen =

@@ -36,12 +36,9 @@ internal sealed class ResidualNoise(SlowRecord record, TrainingData table, doubl
         int[][] orbits = record.Orbits.Members;
         TrainingData sizes = table with { Companion = record.Series(Array.ConvertAll(residuals, Surprises), _width) };
         FormFit[] fits = library.Fit(table, SizeDegree, squared: true, (orbit, features) =>
-            SampleProducts.Collect(
+            new ProductCollector([.. features.Values, Expr.Variable(Spaces.Input, orbits[orbit][0])]).Collect(
                 sizes,
-                [.. features.Values, Expr.Variable(Spaces.Input, orbits[orbit][0])],
                 orbits[orbit].Length,
-                SampleProducts.WorkPieces,
-                lag: 0,
                 threads,
                 monitor
             )

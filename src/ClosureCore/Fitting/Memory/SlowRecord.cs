@@ -25,6 +25,8 @@ internal sealed class SlowRecord
     // The Adams-Moulton rule of fourth order, from the end of an interval backward. It reads nothing after that end.
     private static readonly double[] Quadrature = [9.0 / 24, 19.0 / 24, -5.0 / 24, 1.0 / 24];
 
+    private readonly int? _threads;
+    private readonly WorkMonitor _monitor;
     private readonly double[][] _samples,
         _known,
         _unexplained,
@@ -35,9 +37,19 @@ internal sealed class SlowRecord
     /// <param name="known">The known part of each tendency, in Itô's sense.</param>
     /// <param name="stride">The samples in one interval.</param>
     /// <param name="settling">The time that hidden variables should have to forget their start.</param>
+    /// <param name="threads">The most threads to use.</param>
     /// <param name="monitor">Cancels the work.</param>
-    public SlowRecord(Trajectory slow, Orbits orbits, Expr[] known, int stride, double settling, WorkMonitor monitor)
+    public SlowRecord(
+        Trajectory slow,
+        Orbits orbits,
+        Expr[] known,
+        int stride,
+        double settling,
+        int? threads,
+        WorkMonitor monitor
+    )
     {
+        (_threads, _monitor) = (threads, monitor);
         (Orbits, Interval) = (orbits, Round.Clean(stride * slow.SampleInterval));
         int available = (slow.SampleCount - Past) / stride,
             wanted = (int)Math.Min(settling / Interval, MostSamples(orbits) / 5);
@@ -65,9 +77,8 @@ internal sealed class SlowRecord
             new double[members][]
         );
         var rates = new TableKernel(known, Width);
-        for (int member = 0; member < members; member++)
+        Workers.For(members, threads, monitor, (member, _) =>
         {
-            monitor.Cancellation.ThrowIfCancellationRequested();
             (_samples[member], _known[member], _unexplained[member], _expected[member]) = (
                 new double[(Count + 1) * Width],
                 new double[Count * Width],
@@ -75,7 +86,7 @@ internal sealed class SlowRecord
                 new double[Count * Width]
             );
             Read(slow, member, stride, rates);
-        }
+        });
 
         if (!_unexplained.All(values => Array.TrueForAll(values, double.IsFinite)))
         {
@@ -85,7 +96,7 @@ internal sealed class SlowRecord
             );
         }
 
-        Array.ForEach(orbits.Members, Expect);
+        Workers.For(orbits.Members.Length, threads, monitor, (orbit, _) => Expect(orbits.Members[orbit]));
     }
 
     public Orbits Orbits { get; }
@@ -123,13 +134,9 @@ internal sealed class SlowRecord
         int end = Math.Min(Count, First + Math.Max(samples / members, 8 * Whitening.MostOrder));
         return new TrainingData(
             Series(
-                [
-                    .. Enumerable
-                        .Range(0, members)
-                        .Select(member =>
-                            filter.Means(_samples[member], _expected[member], Width, Interval, First..end)
-                        ),
-                ],
+                Workers.Map([.. Enumerable.Range(0, members)], _threads, _monitor, (member, _) =>
+                    filter.Means(_samples[member], _expected[member], Width, Interval, First..end)
+                ),
                 (MemoryFilter.Levels + 1) * Width
             ),
             Orbits.Join([.. Enumerable.Repeat(Orbits, MemoryFilter.Levels + 1)]),
@@ -219,8 +226,8 @@ internal sealed class SlowRecord
 
         ForRows((_, _) => AddOuter(row, products));
         Matrix<double> same = Matrix<double>.Build.Dense(row.Length, row.Length, products);
-        double[] weights = [.. new SampleProducts(same, same).Solve([.. Enumerable.Range(0, Terms)], Terms, 1e-9)];
-        ForRows((member, at) => _expected[member][at] = Dot(weights, row));
+        double[] weights = [.. new SampleProducts(same).Solve([.. Enumerable.Range(0, Terms)], Terms, 1e-9)];
+        ForRows((member, at) => _expected[member][at] = Vectors.Dot(weights, row));
     }
 
     [MethodImpl(Lanes.Hot)]
@@ -233,17 +240,5 @@ internal sealed class SlowRecord
                 products[(a * row.Length) + b] += row[a] * row[b];
             }
         }
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    private static double Dot(double[] weights, double[] row)
-    {
-        double sum = 0;
-        for (int term = 0; term < weights.Length; term++)
-        {
-            sum += weights[term] * row[term];
-        }
-
-        return sum;
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using ClosureCore.Numerics;
 
 namespace ClosureCore.Fitting.Memory;
@@ -65,6 +66,27 @@ internal sealed record Whitening(double[] Weights, double Variance)
     {
         int order = weights.Length - 1,
             t = 0;
+
+        // Four sums at once, because each addition must wait for the one before it.
+        for (; t + order + (4 * Vector<double>.Count) <= values.Length; t += 4 * Vector<double>.Count)
+        {
+            Vector<double> a = default,
+                b = default,
+                c = default,
+                d = default;
+            for (int back = 0; back < weights.Length; back++)
+            {
+                ref double now = ref values[t + order - back];
+                var factor = new Vector<double>(weights[back]);
+                a = Vector.MultiplyAddEstimate(factor, Vector.LoadUnsafe(ref now), a);
+                b = Vector.MultiplyAddEstimate(factor, Vector.LoadUnsafe(ref now, (nuint)Vector<double>.Count), b);
+                c = Vector.MultiplyAddEstimate(factor, Vector.LoadUnsafe(ref now, 2 * (nuint)Vector<double>.Count), c);
+                d = Vector.MultiplyAddEstimate(factor, Vector.LoadUnsafe(ref now, 3 * (nuint)Vector<double>.Count), d);
+            }
+
+            Span<Vector<double>> sums = MemoryMarshal.Cast<double, Vector<double>>(values[t..]);
+            (sums[0], sums[1], sums[2], sums[3]) = (a, b, c, d);
+        }
         for (; t + order + Vector<double>.Count <= values.Length; t += Vector<double>.Count)
         {
             Vector<double> sum = default;

@@ -116,6 +116,7 @@ internal static class Reproduction
                     : null
             ),
             ("Scheme", settings.Run.Scheme is { } scheme ? $"'{scheme}'" : null),
+            ("Precision", settings.Run.Precision is { } precision ? $"'{precision}'" : null),
             ("Range", settings.Statistics.Range is { } range ? ScriptText.List(range) : null),
             ("Center", settings.Statistics.Center is { } center ? (center ? "$true" : "$false") : null),
             ("Norm", $"'{settings.Norm}'"),

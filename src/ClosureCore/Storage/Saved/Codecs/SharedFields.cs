@@ -19,6 +19,7 @@ internal static class SharedFields
         entry.Whole("members", settings.Members);
         entry.Number("time_step", settings.TimeStep);
         entry.Scheme(settings.Scheme);
+        entry.Text("precision", settings.Precision?.ToString());
         entry.Number("sample_interval", settings.SampleInterval);
         entry.Number("spin_up", settings.SpinUp);
         entry.Whole("seed", settings.Seed);
@@ -33,6 +34,10 @@ internal static class SharedFields
             Members = entry.CountOrNull("members"),
             TimeStep = entry.NumberOrNull("time_step"),
             Scheme = entry.Scheme(),
+            Precision =
+                entry.Has("precision") ? entry.Choice<Precision>("precision")
+                : entry.Has("time_step") ? Precision.Double
+                : null,
             SampleInterval = entry.NumberOrNull("sample_interval"),
             SpinUp = entry.NumberOrNull("spin_up"),
             Seed = entry.WholeOrNull("seed"),
