@@ -36,9 +36,14 @@ function New-Row([string] $Work, [double] $Measured, [Nullable[double]] $AtMost,
 
 # Compiles baseline.c, and gives a block that times it over ten million member-steps, shared among some copies that run at once.
 function New-Baseline([int] $Cells = 20, [int] $CellSize = 4, [string[]] $Flags = @(), [int] $Copies = 1) {
-    $program = Join-Path $Scratch "baseline-$Cells-$CellSize$Flags"
-    cc -O3 -march=native @Flags "-DNX=$Cells" "-DJ=$CellSize" -o $program (Join-Path $Benchmarks 'baseline.c')
-    if ($LASTEXITCODE) { throw 'baseline.c did not compile.' }
+    New-TimedProgram baseline ($Flags + "-DNX=$Cells", "-DJ=$CellSize") $Copies
+}
+
+# The same for any of the programs in this folder.
+function New-TimedProgram([string] $Name, [string[]] $Flags, [int] $Copies = 1) {
+    $program = Join-Path $Scratch "$Name$(-join $Flags)"
+    cc -O3 -march=native @Flags -o $program (Join-Path $Benchmarks "$Name.c") -lm
+    if ($LASTEXITCODE) { throw "$Name.c did not compile." }
     {
         $start = [Diagnostics.ProcessStartInfo]@{ FileName = $program; Arguments = "$(10000000 / $Copies)"; RedirectStandardOutput = $true; RedirectStandardError = $true }
         $running = (1..$Copies).ForEach{ [Diagnostics.Process]::Start($start) }

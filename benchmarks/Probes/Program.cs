@@ -3,6 +3,10 @@ using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
 using ClosureBenchmarks;
+using ClosureCore.Closures;
+using ClosureCore.Equations;
+using ClosureCore.Experiments;
+using ClosureCore.Foundation;
 using ClosureCore.Numerics;
 
 if (args is ["rates", var repeats])
@@ -10,12 +14,21 @@ if (args is ["rates", var repeats])
     var rates = new Rates(int.Parse(repeats, CultureInfo.InvariantCulture));
     Console.WriteLine(JsonSerializer.Serialize(new { Products = rates.Products(), Kernels = rates.Kernels() }));
 }
-else
+else if (args is ["chain", var name])
+{
+    // The first experiment lets the JIT finish. The second has a new system, and so pays for its pilot run.
+    var settings = new ExperimentSettings { Closures = [new(ClosureKind.Auto)] };
+    void Experiment() => ClosureExperiment.Run(SystemBuilder.BuiltIn(name), settings);
+    Experiment();
+    (double work, double chain) = WorkTrace.Measure(Experiment);
+    Console.WriteLine(JsonSerializer.Serialize(new { Work = work, Chain = chain }));
+}
+else if (args is ["trajectory", var path])
 {
     // A gigabyte of 80 independent red-noise series, as a NumPy file.
     const int Variables = 80,
         Samples = 1_562_500;
-    using FileStream file = File.Create(args[1]);
+    using FileStream file = File.Create(path);
     string header =
         FormattableString
             .Invariant($"{{'descr': '<f8', 'fortran_order': False, 'shape': ({Samples}, {Variables}), }}")

@@ -20,6 +20,15 @@ New-Row 'Default experiment / B' ($time.Experiment / $time.Baseline) -AtMost 1.5
 New-Row 'Full run / Fdt run, one thread' ($time.FullOne / $time.ReducedOne) -AtLeast 25 -Detail ('{0:F0} against {1:F1} ms' -f (1000 * $time.FullOne), (1000 * $time.ReducedOne))
 New-Row 'Full run / Fdt run, two threads' ($time.Full / $time.Reduced) -AtLeast 25 -Detail ('{0:F0} against {1:F1} ms' -f (1000 * $time.Full), (1000 * $time.Reduced))
 
+$second = {
+    Import-Module $Manifest
+    $system, $baseline = (New-TwoScaleSystem -Coupling $Coupling), (New-Baseline)
+    $null = $system | Invoke-ClosureExperiment -ThreadCount 2
+    (Measure-Command { $system | Invoke-ClosureExperiment -ThreadCount 2 }).TotalSeconds / (& $baseline)
+}
+$ratios = Use-Environment @{ CLOSURE_LINEAR_ALGEBRA = 'Embedded' } { (1..5).ForEach{ Invoke-Fresh $second } } | Sort-Object
+New-Row 'Second experiment of a process, embedded algebra / B' $ratios[2] -AtMost 1.5 -Detail ('{0:F2} to {1:F2}' -f $ratios[0], $ratios[-1])
+
 $time = Measure-Interleaved -Count 3 ([ordered]@{
         Experiment   = { $system | Invoke-ClosureExperiment }
         Long         = { $system | Invoke-ClosureExperiment -Duration 100000 }

@@ -11,10 +11,12 @@ $measure = {
             Pair      = New-Baseline $Cells $CellSize $flags -Copies 2
             One       = { $builtIn | Invoke-TwoScaleRun @run -ThreadCount 1 }
             Two       = { $builtIn | Invoke-TwoScaleRun @run -ThreadCount 2 }
+            Single    = { $builtIn | Invoke-TwoScaleRun @run -ThreadCount 1 -Precision Single }
             Equations = { $text | Invoke-TwoScaleRun @run -ThreadCount 1 }
         })
     $case = "($Cells, $CellSize), $((Get-ClosureRuntime).VectorBits) bits"
     New-Row "One thread / baseline.c, $case" ($time.One / $time.Baseline) -AtMost 1.05 -Detail ('{0:F1} against {1:F1} ns per member-step' -f (100 * $time.One), (100 * $time.Baseline))
+    New-Row "Single precision / baseline.c, $case" ($time.Single / $time.Baseline) -AtMost 0.6
     New-Row "Speed-up on two threads, $case" ($time.One / $time.Two) -AtLeast 1.8 -Detail ('two copies of baseline.c gain {0:F2}' -f ($time.Baseline / $time.Pair))
     New-Row "Equation file / built-in, $case" ($time.Equations / $time.One) -AtMost 1.25
 }
