@@ -1,13 +1,13 @@
 @{
     Wrap  = $true
     Table = @(
-        @{ Label = 'Parameters'; Script = { $_.ToString() }; Width = 18 }
+        @{ Label = 'Parameters'; Script = { $_.ToString() }; Width = 14 }
         @{ Property = 'Closure'; Width = 16 }
-        @{ Property = 'Variable'; Label = 'Var'; Width = 6 }
-        @{ Property = 'Pdf'; Format = '0.000'; Width = 6; Alignment = 'Right' }
-        @{ Property = 'Autocorrelation'; Label = 'Auto'; Format = '0.000'; Width = 6; Alignment = 'Right' }
-        @{ Property = 'CrossCorrelation'; Label = 'Cross'; Format = '0.000'; Width = 6; Alignment = 'Right' }
-        @{ Property = 'EnergyCorrelation'; Label = 'Energy'; Format = '0.000'; Width = 6; Alignment = 'Right' }
+        @{ Property = 'Variable'; Label = 'Var'; Width = 4 }
+        @{ Label = 'Pdf'; Script = { [ClosureCmdlets.ViewText]::Error($_.Pdf) }; Width = 7; Alignment = 'Right' }
+        @{ Label = 'Auto'; Script = { [ClosureCmdlets.ViewText]::Error($_.Autocorrelation) }; Width = 7; Alignment = 'Right' }
+        @{ Label = 'Cross'; Script = { [ClosureCmdlets.ViewText]::Error($_.CrossCorrelation) }; Width = 7; Alignment = 'Right' }
+        @{ Label = 'Energy'; Script = { [ClosureCmdlets.ViewText]::Error($_.EnergyCorrelation) }; Width = 7; Alignment = 'Right' }
         @{ Label = 'Verdict'; Script = { $_.Verdict ?? $_.Status } }
     )
 }

@@ -1,18 +1,17 @@
-using System.Globalization;
 using System.Management.Automation;
 using ClosureCore.Foundation;
 using ClosureCore.Reports;
-using ClosureCore.Sweeps;
 
 namespace ClosureCmdlets;
 
 /// <summary>Writes an experiment or a sweep as one HTML file that needs no network.</summary>
 /// <remarks>
-/// <para>An experiment gives its errors against the noise floor, the warnings, the four panels with bands, the response
-/// operators, the equations, the settings and a script that computes it again. Lyapunov spectra, forecast skills and
+/// <para>An experiment gives the verdict in a sentence, the equations of each model, the evidence (errors against the
+/// noise floor, warnings, the four panels, each closure over the data), a script that computes it again, and the papers
+/// to cite. Lyapunov spectra, forecast skills and
 /// forcing responses get sections of their own, with the experiment or without one.</para>
 /// <para>The rows of a sweep give a summary, curves or heat maps over the swept parameters, a table to sort and filter,
-/// and the script. Rows that went through Export-Csv and Import-Csv give all but the script.</para>
+/// and the script. Rows that went through Export-Csv and Import-Csv give all but the equations and the script.</para>
 /// </remarks>
 /// <example>
 /// <code>New-TwoScaleSystem -Parameter @{ Nx = 8 } | Invoke-ClosureExperiment -Duration 800 -SpinUp 10 | Export-ClosureReport experiment.html</code>
@@ -39,21 +38,7 @@ public sealed class ExportClosureReportCommand : WriterCmdlet
     [Parameter]
     public string? Title { get; set; }
 
-    private protected override IEnumerable<object> Input =>
-        InputObject.Select(item =>
-            item is PSObject { BaseObject: PSCustomObject } row
-                ? new RowReader([
-                    .. Arguments
-                        .Entries(row)
-                        .Select(cell =>
-                            (
-                                cell.Key,
-                                Convert.ToString(Arguments.Unwrap(cell.Value), CultureInfo.InvariantCulture) ?? ""
-                            )
-                        ),
-                ]).Read()
-                : item
-        );
+    private protected override IEnumerable<object> Input => InputObject.Select(Arguments.RowOrItself);
 
     private protected override string Expected => "an experiment, measures of dynamics, or the rows of a sweep";
 

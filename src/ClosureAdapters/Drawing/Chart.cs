@@ -10,22 +10,39 @@ namespace ClosureAdapters.Drawing;
 internal abstract class Chart(string title, string xLabel, string yLabel, Scale x, Scale y)
 {
     private protected const float TickRoom = 7;
-    private const float TitleRoom = 30,
+    private const float TitleGap = 12,
         LongestTickLabel = 130,
         Slant = 30;
 
-    /// <summary>The room needed on the left of the frame.</summary>
-    public float LeftMargin => TickRoom + WidestLabel(y) + LabelRoom(yLabel);
+    // Of the height of a tick's label, so that neighbours do not touch.
+    private const float TickPitch = 1.9f;
 
-    /// <summary>The room needed on the right of the frame.</summary>
-    public virtual float RightMargin => 14;
+    private string[] _title = [],
+        _xLabel = [],
+        _yLabel = [];
+    private bool _slanted;
+
+    /// <summary>The room needed on the left of the frame.</summary>
+    public float LeftMargin => TickRoom + WidestLabel(Y) + LabelRoom(_yLabel);
+
+    /// <summary>The room needed on the right of the frame, into which the last label of the x axis may reach.</summary>
+    public virtual float RightMargin =>
+        Math.Max(14, X.IsNamed ? 0 : Labelled(X).Where(tick => tick.Position > 0.9).Sum(tick => WidthOf(tick) / 2));
 
     /// <summary>The room needed above the frame.</summary>
-    public float TopMargin => title.Length > 0 ? TitleRoom : Lettering.Tick.Size;
+    public float TopMargin =>
+        _title is [] ? Lettering.Tick.Size : TitleGap + (_title.Length * Lettering.PanelTitle.LineHeight);
 
-    private protected Scale X => x;
+    /// <summary>The room needed under the frame.</summary>
+    public float BottomMargin =>
+        TickRoom
+        + Lettering.Tick.LineHeight
+        + (_slanted ? WidestLabel(X) * float.Sin(float.DegreesToRadians(Slant)) : 0)
+        + LabelRoom(_xLabel);
 
-    private protected Scale Y => y;
+    private protected Scale X { get; private set; } = x;
+
+    private protected Scale Y { get; private set; } = y;
 
     public static Chart Of(Panel panel, SeriesLooks looks) =>
         panel switch
@@ -35,12 +52,16 @@ internal abstract class Chart(string title, string xLabel, string yLabel, Scale 
             _ => new PointChart((PointPanel)panel, looks),
         };
 
-    /// <summary>The room needed under a frame of the given width.</summary>
-    public float BottomMargin(float width) =>
-        TickRoom
-        + Lettering.Tick.LineHeight
-        + (Crowded(width) ? WidestLabel(x) * float.Sin(float.DegreesToRadians(Slant)) : 0)
-        + LabelRoom(xLabel);
+    /// <summary>Chooses the ticks, and breaks the labels into lines, for a frame of this size.</summary>
+    public virtual void Fit(SKSize frame, float cellWidth)
+    {
+        X = X.IsNamed ? X : X.Thinned(scale => !Crowded(scale, frame.Width));
+        Y = Upright(Y, frame.Height);
+        _slanted = Crowded(X, frame.Width);
+        _title = [.. Lettering.PanelTitle.Wrap(title, cellWidth)];
+        _xLabel = [.. Lettering.Label.Wrap(xLabel, frame.Width + (4 * TickRoom))];
+        _yLabel = LinesBeside(yLabel, frame.Height);
+    }
 
     /// <summary>
     /// Draws the data inside <paramref name="frame"/> and the text around it, within <paramref name="cell"/>.
@@ -48,70 +69,64 @@ internal abstract class Chart(string title, string xLabel, string yLabel, Scale 
     public virtual void Draw(SKCanvas canvas, SKRect cell, SKRect frame)
     {
         using Plot plot = NewPlot();
-        plot.Axes.Bottom.TickGenerator = TicksOf(x);
-        plot.Axes.Left.TickGenerator = TicksOf(y);
+        plot.Axes.Bottom.TickGenerator = TicksOf(X);
+        plot.Axes.Left.TickGenerator = TicksOf(Y);
         AddData(plot);
         Render(plot, canvas, frame);
 
-        bool slanted = Crowded(frame.Width);
-        foreach (TickMark tick in Labelled(x))
+        foreach (TickMark tick in Labelled(X))
         {
             var at = new SKPoint(
                 frame.Left + (frame.Width * (float)tick.Position),
                 frame.Bottom + TickRoom + (Lettering.Tick.Size / 2)
             );
-            float room = slanted
+            float room = _slanted
                 ? Math.Min(LongestTickLabel, (at.X - cell.Left) / float.Cos(float.DegreesToRadians(Slant)))
                 : LongestTickLabel;
             Lettering.Tick.Draw(
                 canvas,
                 tick.Label!,
                 at,
-                slanted ? SKTextAlign.Right : SKTextAlign.Center,
+                _slanted ? SKTextAlign.Right : SKTextAlign.Center,
                 room,
-                slanted ? Slant : 0
+                _slanted ? Slant : 0
             );
         }
 
-        DrawSideLabels(canvas, y, frame, frame.Left - TickRoom, SKTextAlign.Right);
-        float half = Lettering.Label.LineHeight / 2,
-            titleRoom = 2 * Math.Min(frame.MidX - cell.Left, cell.Right - frame.MidX);
-        Lettering.PanelTitle.Draw(
-            canvas,
-            title,
-            new SKPoint(frame.MidX, frame.Top - (TitleRoom / 2)),
-            SKTextAlign.Center,
-            titleRoom
-        );
-        Lettering.Label.Draw(
-            canvas,
-            xLabel,
-            new SKPoint(frame.MidX, frame.Bottom + BottomMargin(frame.Width) - half),
-            SKTextAlign.Center,
-            frame.Width
-        );
+        DrawSideLabels(canvas, Y, frame, frame.Left - TickRoom, SKTextAlign.Right);
+        DrawAcross(canvas, Lettering.PanelTitle, _title, frame.Top - TopMargin + (TitleGap / 2), cell, frame);
+        float under = frame.Bottom + BottomMargin - (_xLabel.Length * Lettering.Label.LineHeight);
+        DrawAcross(canvas, Lettering.Label, _xLabel, under, cell, frame);
 
         // The labels of a column line up, unless that would leave this one far from its axis.
-        float left = Math.Max(cell.Left, frame.Left - LeftMargin - Lettering.Label.LineHeight);
-        Lettering.Label.Draw(
-            canvas,
-            yLabel,
-            new SKPoint(left + half, frame.MidY),
-            SKTextAlign.Center,
-            frame.Height,
-            90
-        );
+        DrawBeside(canvas, _yLabel, Math.Max(cell.Left, frame.Left - LeftMargin - Lettering.Label.LineHeight), frame);
     }
 
     private protected abstract void AddData(Plot plot);
 
-    private protected static float LabelRoom(string label) => label.Length > 0 ? Lettering.Label.LineHeight + 5 : 0;
+    private protected static float LabelRoom(string[] lines) =>
+        lines is [] ? 0 : (lines.Length * Lettering.Label.LineHeight) + 5;
+
+    private protected static string[] LinesBeside(string label, float height) =>
+        [.. Lettering.Label.Wrap(label, RoomBeside(height))];
+
+    /// <summary>A scale with as many ticks as fit one above another.</summary>
+    private protected static Scale Upright(Scale scale, float height) =>
+        scale.Thinned(fewer =>
+            Neighbours(fewer).All(pair => pair.Apart * height >= (scale.IsNamed ? 1 : TickPitch) * Lettering.Tick.Size)
+        );
+
+    private protected static void DrawBeside(SKCanvas canvas, string[] lines, float left, SKRect frame)
+    {
+        foreach ((int index, string line) in lines.Index())
+        {
+            var at = new SKPoint(left + ((index + 0.5f) * Lettering.Label.LineHeight), frame.MidY);
+            Lettering.Label.Draw(canvas, line, at, SKTextAlign.Center, RoomBeside(frame.Height), 90);
+        }
+    }
 
     private protected static float WidestLabel(Scale scale) =>
-        Math.Min(
-            Labelled(scale).Select(tick => Lettering.Tick.Width(tick.Label!)).DefaultIfEmpty().Max(),
-            LongestTickLabel
-        );
+        Math.Min(Labelled(scale).Select(WidthOf).DefaultIfEmpty().Max(), LongestTickLabel);
 
     private protected static void DrawSideLabels(
         SKCanvas canvas,
@@ -169,11 +184,38 @@ internal abstract class Chart(string title, string xLabel, string yLabel, Scale 
 
     private static IEnumerable<TickMark> Labelled(Scale scale) => scale.Ticks.Where(tick => tick.Label is not null);
 
-    private bool Crowded(float width) =>
-        Labelled(x)
-            .Zip(Labelled(x).Skip(1))
+    private static float WidthOf(TickMark tick) => Lettering.Tick.Width(tick.Label!);
+
+    // A label may pass each end of its axis by about the height of a tick's label.
+    private static float RoomBeside(float height) => height + (2 * Lettering.Tick.Size);
+
+    private static IEnumerable<(TickMark First, TickMark Second, double Apart)> Neighbours(Scale scale) =>
+        Labelled(scale).Zip(Labelled(scale).Skip(1), (a, b) => (a, b, Math.Abs(a.Position - b.Position)));
+
+    private static bool Crowded(Scale scale, float width) =>
+        Neighbours(scale)
             .Any(pair =>
-                Math.Abs(pair.First.Position - pair.Second.Position) * width
-                < ((Lettering.Tick.Width(pair.First.Label!) + Lettering.Tick.Width(pair.Second.Label!)) / 2) + 4
+                pair.Apart * width < ((WidthOf(pair.First) + WidthOf(pair.Second)) / 2) + (scale.IsNamed ? 4 : 8)
             );
+
+    /// <summary>Lines that are centred on the frame, as far as the cell lets them be.</summary>
+    private static void DrawAcross(
+        SKCanvas canvas,
+        Lettering lettering,
+        string[] lines,
+        float top,
+        SKRect cell,
+        SKRect frame
+    )
+    {
+        foreach ((int index, string line) in lines.Index())
+        {
+            float half = Math.Min(lettering.Width(line), cell.Width) / 2;
+            var at = new SKPoint(
+                Math.Min(Math.Max(frame.MidX, cell.Left + half), cell.Right - half),
+                top + ((index + 0.5f) * lettering.LineHeight)
+            );
+            lettering.Draw(canvas, line, at, SKTextAlign.Center, cell.Width);
+        }
+    }
 }

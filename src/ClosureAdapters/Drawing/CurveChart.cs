@@ -8,7 +8,7 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks)
 {
     private protected override void AddData(Plot plot)
     {
-        Series[] ordered = [.. panel.Series.OrderBy(series => !series.Reference)];
+        Series[] ordered = [.. panel.Series.OrderBy(series => (series.Stroke != Stroke.Cloud, !series.Reference))];
         foreach (Series series in ordered)
         {
             AddBand(plot, series);
@@ -31,10 +31,12 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks)
                 [
                     .. stretch.Select(i => new Coordinates(X.Position(series.X[i]), Y.Position(series.Y[i]))),
                 ];
-                plot.Add.Plottable(new Curve(look, points));
+                plot.Add.Plottable(
+                    new Curve(look, series.Stroke, series.Stroke == Stroke.Steps ? Levels(points) : points)
+                );
 
                 // A point without neighbours has no line to show it.
-                if (series.Markers || stretch.Length == 1)
+                if (series.Markers || (stretch.Length == 1 && series.Stroke != Stroke.Cloud))
                 {
                     plot.Add.ScatterPoints(points).MarkerStyle = new MarkerStyle(
                         look.Marker,
@@ -47,27 +49,40 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks)
     }
 
     private static Scale ScaleAlong(CurvePanel panel) =>
-        Scale.Linear(
-            panel.Series.SelectMany(series => series.X),
-            padded: panel.Series.Any(series => series.Markers),
-            leastStep: panel.WholeX ? 1 : 0
-        );
+        panel.Series.SelectMany(series => series.X).Concat(panel.SharedX) is var values && panel.LogX
+            ? Scale.Logarithmic(values, padded: false)
+            : Scale.Linear(values, padded: panel.Series.Any(series => series.Markers), leastStep: panel.WholeX ? 1 : 0);
+
+    private static Coordinates[] Levels(Coordinates[] points)
+    {
+        double[] middles = [.. points.Zip(points.Skip(1), (left, right) => (left.X + right.X) / 2)];
+        double[] edges = middles is []
+            ? [0, 1]
+            : [(2 * points[0].X) - middles[0], .. middles, (2 * points[^1].X) - middles[^1]];
+        return
+        [
+            .. points.SelectMany(
+                (point, i) => new Coordinates[] { new(edges[i], point.Y), new(edges[i + 1], point.Y) }
+            ),
+        ];
+    }
 
     private static Scale ScaleUp(CurvePanel panel)
     {
         IEnumerable<double> values = panel
             .Series.SelectMany(series => series.Y.Concat(series.Lower ?? []).Concat(series.Upper ?? []))
-            .Select(value => double.IsFinite(value) ? Math.Min(value, panel.Ceiling) : value)
+            .Select(value => double.IsFinite(value) ? Math.Clamp(value, panel.Floor, panel.Ceiling) : value)
+            .Concat(panel.SharedY)
             .Append(panel.Rule ?? double.NaN);
         return panel.LogY ? Scale.Logarithmic(values) : Scale.Linear(values, padded: true);
     }
 
     /// <summary>The runs of neighbouring points that can be shown.</summary>
-    private static IEnumerable<int[]> Stretches(Series series, Func<int, bool> shown)
+    private IEnumerable<int[]> Stretches(Series series, Func<int, bool> shown)
     {
         for (int start = 0, i = 0; i <= series.X.Count; i++)
         {
-            if (i == series.X.Count || !double.IsFinite(series.X[i]) || !shown(i))
+            if (i == series.X.Count || !double.IsFinite(X.Position(series.X[i])) || !shown(i))
             {
                 if (i > start)
                 {
@@ -103,7 +118,7 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks)
         }
     }
 
-    private sealed class Curve(Look look, Coordinates[] points) : IPlottable
+    private sealed class Curve(Look look, Stroke stroke, Coordinates[] points) : IPlottable
     {
         public bool IsVisible { get; set; } = true;
 
@@ -114,6 +129,6 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks)
         public AxisLimits GetAxisLimits() => AxisLimits.NoLimits;
 
         public void Render(RenderPack rp) =>
-            look.DrawLine(rp.Canvas, [.. points.Select(point => Axes.GetPixel(point).ToSKPoint())]);
+            look.Draw(rp.Canvas, stroke, [.. points.Select(point => Axes.GetPixel(point).ToSKPoint())]);
     }
 }

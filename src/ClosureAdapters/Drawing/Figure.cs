@@ -7,6 +7,8 @@ internal sealed record Figure(string Title, int Columns, IReadOnlyList<Panel> Pa
     /// Keeps a single column as narrow as one of several, so that its letters can be read on a phone.
     /// </summary>
     public bool Narrow { get; init; }
+
+    public Sheet Sheet { get; init; } = new();
 }
 
 /// <summary>One set of axes in a <see cref="Figure"/>.</summary>
@@ -19,6 +21,13 @@ internal sealed record CurvePanel(string Title, string XLabel, string YLabel, IR
     /// <summary>On a logarithmic axis, values that are not above zero leave a gap.</summary>
     public bool LogY { get; init; }
 
+    public bool LogX { get; init; }
+
+    /// <summary>Values that the x axis covers beside the curves' own, so that several panels can share a scale.</summary>
+    public IReadOnlyList<double> SharedX { get; init; } = [];
+
+    public IReadOnlyList<double> SharedY { get; init; } = [];
+
     /// <summary>Whether x counts things, so that its ticks are whole numbers.</summary>
     public bool WholeX { get; init; }
 
@@ -27,6 +36,34 @@ internal sealed record CurvePanel(string Title, string XLabel, string YLabel, IR
 
     /// <summary>Curves that rise above this height run out of view.</summary>
     public double Ceiling { get; init; } = double.PositiveInfinity;
+
+    /// <summary>Likewise, those that fall below this one.</summary>
+    public double Floor { get; init; } = double.NegativeInfinity;
+}
+
+/// <summary>How the points of a series are shown.</summary>
+internal enum Stroke
+{
+    Line,
+
+    /// <summary>A thin solid line, for a path that would hide itself and its dashes.</summary>
+    Path,
+
+    /// <summary>Small grey dots under everything else.</summary>
+    Cloud,
+
+    /// <summary>A level for each point, reaching halfway to its neighbours, as in a histogram.</summary>
+    Steps,
+}
+
+/// <summary>A colour and a dash, by their places in the lists of <see cref="SeriesLooks"/>.</summary>
+internal sealed record Pen(int Hue, int Dash)
+{
+    public const int Hues = 12,
+        Dashes = 7;
+
+    /// <summary>Grey, for what a model should beat.</summary>
+    public static Pen Baseline(int dash) => new(Hues, dash);
 }
 
 /// <summary>
@@ -44,6 +81,17 @@ internal sealed record Series(string Name, IReadOnlyList<double> X, IReadOnlyLis
 
     /// <summary>Drawn in black, under the other curves.</summary>
     public bool Reference { get; init; }
+
+    /// <summary>The look that it has in every figure; by default the next free one.</summary>
+    public Pen? Pen { get; init; }
+
+    public Stroke Stroke { get; init; }
+
+    /// <summary>The date of each point, for the table of the figure's numbers.</summary>
+    public IReadOnlyList<string>? Dates { get; init; }
+
+    /// <summary>Likewise, which member of an ensemble it is.</summary>
+    public int? Member { get; init; }
 }
 
 /// <summary>
@@ -63,6 +111,12 @@ internal sealed record HeatMapPanel(string Title, double[,] Values, CellAxis X, 
     /// </summary>
     public IReadOnlyList<double>? SharedLogScale { get; init; }
 
+    /// <summary>The same for a linear scale.</summary>
+    public IReadOnlyList<double>? SharedScale { get; init; }
+
+    /// <summary>Leaves cells without a colour white, where they are empty and not missing.</summary>
+    public bool Sparse { get; init; }
+
     public string ColorLabel { get; init; } = "";
 }
 
@@ -77,6 +131,9 @@ internal sealed record CellAxis(string Label, double First, double Last)
         : this(label, 1, names.Count) => Names = names;
 
     public IReadOnlyList<string>? Names { get; }
+
+    /// <summary>The numbers that the names stand for, if they do.</summary>
+    public IReadOnlyList<double>? Values { get; init; }
 }
 
 /// <summary>Points side by side in named groups, on a logarithmic axis.</summary>
@@ -87,6 +144,8 @@ internal sealed record PointPanel(
     IReadOnlyList<PointSeries> Series
 ) : Panel(Title)
 {
+    public string XLabel { get; init; } = "";
+
     /// <summary>One level for each group, shaded from below.</summary>
     public IReadOnlyList<double>? Floors { get; init; }
 
@@ -98,4 +157,8 @@ internal sealed record PointPanel(
 /// One value for each group. A value that is not finite is left out; one that is not above zero shows as an open arrow
 /// at the foot of the axis.
 /// </summary>
-internal sealed record PointSeries(string Name, IReadOnlyList<double> Values);
+internal sealed record PointSeries(string Name, IReadOnlyList<double> Values)
+{
+    /// <inheritdoc cref="Series.Pen"/>
+    public Pen? Pen { get; init; }
+}

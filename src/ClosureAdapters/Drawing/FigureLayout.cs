@@ -3,69 +3,106 @@ using SkiaSharp;
 namespace ClosureAdapters.Drawing;
 
 /// <summary>
-/// Places the title, legend and panels of a figure, in units of one SVG pixel. Frames line up along rows and columns.
+/// Places the title, legend and panels of a figure, in units of a twelfth of the font's size. Frames line up along rows
+/// and columns.
 /// </summary>
 internal sealed class FigureLayout
 {
-    private const float Edge = 12,
-        Gap = 14,
+    private const float Gap = 14,
         GridCellWidth = 440,
         GridFrameHeight = 230,
         SingleCellWidth = 680,
         SingleFrameHeight = 320;
+
+    // A frame needs this much for four or five labelled ticks.
+    private const float LeastFrameHeight = 105;
+
+    // Of a cell's width. It leaves the frame in about the golden ratio.
+    private const float FrameShape = 0.55f;
+
+    private readonly float _edge;
     private readonly string[] _titleLines;
+    private readonly Lettering _titleLettering;
     private readonly FigureLegend _legend;
     private readonly List<(Chart Chart, SKRect Cell, SKRect Frame)> _placed = [];
 
     public FigureLayout(Figure figure)
     {
-        int columns = Math.Min(figure.Columns, figure.Panels.Count);
-        (float cellWidth, float frameHeight) =
-            columns == 1 && !figure.Narrow ? (SingleCellWidth, SingleFrameHeight) : (GridCellWidth, GridFrameHeight);
-        float inner = (columns * (cellWidth + Gap)) - Gap;
+        Sheet sheet = figure.Sheet;
+        float? width = sheet.Width / sheet.PointsPerUnit,
+            height = sheet.Height / sheet.PointsPerUnit;
+
+        // A journal sets its own margins, and its own captions.
+        (_edge, _titleLettering) = width is null ? (12, Lettering.FigureTitle) : (3, Lettering.PanelTitle);
+        int columns = Math.Min(sheet.Columns ?? ColumnsIn(figure, width - (2 * _edge)), figure.Panels.Count);
+        bool single = columns == 1 && !figure.Narrow;
+        float cellWidth = ((width - (2 * _edge) + Gap) / columns) - Gap ?? (single ? SingleCellWidth : GridCellWidth),
+            inner = (columns * (cellWidth + Gap)) - Gap;
+        float frameHeight =
+            width is not null ? Math.Max(LeastFrameHeight, FrameShape * cellWidth)
+            : single ? SingleFrameHeight
+            : GridFrameHeight;
         var looks = new SeriesLooks(figure.Panels);
-        _titleLines = [.. Lettering.FigureTitle.Wrap(figure.Title, inner)];
+        _titleLines = [.. _titleLettering.Wrap(figure.Title, inner)];
         _legend = new FigureLegend(figure.Panels, looks, inner);
 
         Chart[][] rows = [.. figure.Panels.Select(panel => Chart.Of(panel, looks)).Chunk(columns)];
         float Widest(int column, Func<Chart, float> margin) =>
             MathF.Ceiling(rows.Where(row => column < row.Length).Max(row => margin(row[column])));
-        float[] lefts = [.. Enumerable.Range(0, columns).Select(column => Widest(column, chart => chart.LeftMargin))];
-        float[] widths =
-        [
-            .. lefts.Select((left, column) => cellWidth - left - Widest(column, chart => chart.RightMargin)),
-        ];
+        float Left(int column) => Widest(column, chart => chart.LeftMargin);
+        float Across(int column) => cellWidth - Left(column) - Widest(column, chart => chart.RightMargin);
+        static float Above(Chart[] row) => row.Max(chart => chart.TopMargin);
+        static float Around(Chart[] row) => MathF.Ceiling(Above(row) + row.Max(chart => chart.BottomMargin));
+        float top = LegendTop + _legend.Height,
+            rest = top + ((rows.Length - 1) * Gap / 2) + _edge;
 
-        float top = LegendTop + _legend.Height;
-        foreach (Chart[] row in rows)
+        // Margins follow from the ticks and the wrapped labels, which follow from the frames. Three rounds settle both.
+        for (int round = 0; round < 3; round++)
         {
-            float above = row.Max(chart => chart.TopMargin);
-            float height = MathF.Ceiling(
-                above + frameHeight + row.Select((chart, column) => chart.BottomMargin(widths[column])).Max()
-            );
-            foreach ((int column, Chart chart) in row.Index())
+            float[] across = [.. Enumerable.Range(0, columns).Select(Across)];
+            foreach ((int column, Chart chart) in rows.SelectMany(row => row.Index()))
             {
-                var cell = SKRect.Create(Edge + (column * (cellWidth + Gap)), top, cellWidth, height);
-                _placed.Add(
-                    (chart, cell, SKRect.Create(cell.Left + lefts[column], top + above, widths[column], frameHeight))
-                );
+                chart.Fit(new SKSize(across[column], frameHeight), cellWidth);
             }
 
-            top += height + (Gap / 2);
+            frameHeight = (height - rest - rows.Sum(Around)) / rows.Length ?? frameHeight;
         }
 
-        Size = new SKSizeI((int)(inner + (2 * Edge)), (int)(top - (Gap / 2) + Edge));
+        (float Left, float Width)[] frames = [.. Enumerable.Range(0, columns).Select(i => (Left(i), Across(i)))];
+        foreach (Chart[] row in rows)
+        {
+            foreach ((int column, Chart chart) in row.Index())
+            {
+                var cell = SKRect.Create(
+                    _edge + (column * (cellWidth + Gap)),
+                    top,
+                    cellWidth,
+                    frameHeight + Around(row)
+                );
+                (float left, float across) = frames[column];
+                _placed.Add((chart, cell, SKRect.Create(cell.Left + left, top + Above(row), across, frameHeight)));
+            }
+
+            top += frameHeight + Around(row) + (Gap / 2);
+        }
+
+        Size = new SKSize(inner + (2 * _edge), top - (Gap / 2) + _edge);
+        Extent = new Extent(
+            Size.Width * sheet.PointsPerUnit,
+            Size.Height * sheet.PointsPerUnit,
+            Math.Min(frameHeight, frames.Min(frame => frame.Width)) / Lettering.Label.Size
+        );
     }
 
-    public SKSizeI Size { get; }
+    public SKSize Size { get; }
+
+    public Extent Extent { get; }
 
     /// <summary>The frame of each panel.</summary>
     public IEnumerable<SKRect> Frames => _placed.Select(placed => placed.Frame);
 
     private float LegendTop =>
-        MathF.Ceiling(
-            Edge + (_titleLines.Length * Lettering.FigureTitle.LineHeight) + (_titleLines.Length > 0 ? 4 : 0)
-        );
+        MathF.Ceiling(_edge + (_titleLines.Length * _titleLettering.LineHeight) + (_titleLines.Length > 0 ? 4 : 0));
 
     public void Draw(SKCanvas canvas)
     {
@@ -73,14 +110,24 @@ internal sealed class FigureLayout
         canvas.DrawRect(SKRect.Create(Size), paper);
         foreach ((int index, string line) in _titleLines.Index())
         {
-            var at = new SKPoint(Size.Width / 2f, Edge + ((index + 0.5f) * Lettering.FigureTitle.LineHeight));
-            Lettering.FigureTitle.Draw(canvas, line, at, SKTextAlign.Center, Size.Width - (2 * Edge));
+            var at = new SKPoint(Size.Width / 2f, _edge + ((index + 0.5f) * _titleLettering.LineHeight));
+            _titleLettering.Draw(canvas, line, at, SKTextAlign.Center, Size.Width - (2 * _edge));
         }
 
-        _legend.Draw(canvas, Edge, LegendTop);
+        _legend.Draw(canvas, _edge, LegendTop);
         foreach ((Chart chart, SKRect cell, SKRect frame) in _placed)
         {
             chart.Draw(canvas, cell, frame);
         }
+    }
+
+    /// <summary>The most columns that fit, among the numbers that keep the figure's own rows apart.</summary>
+    private static int ColumnsIn(Figure figure, float? room)
+    {
+        // Room for the ticks, the labels and a frame; a map has its colour bar too.
+        float least = figure.Panels.Any(panel => panel is HeatMapPanel) ? 215 : 165;
+        return Enumerable
+            .Range(1, figure.Columns)
+            .Last(count => count == 1 || (figure.Columns % count == 0 && !((count * (least + Gap)) - Gap > room)));
     }
 }

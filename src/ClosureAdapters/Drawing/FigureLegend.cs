@@ -10,7 +10,7 @@ internal sealed class FigureLegend
 {
     private const float KeyWidth = 30,
         KeyGap = 6,
-        EntryGap = 20,
+        EntryGap = 16,
         RowHeight = 20;
     private readonly List<List<Entry>> _rows = [];
     private readonly float _width;
@@ -32,7 +32,20 @@ internal sealed class FigureLegend
             {
                 if (curves.Contains(name))
                 {
-                    looks[name].DrawLine(canvas, [new(key.Left, key.MidY), new(key.Right, key.MidY)]);
+                    Stroke stroke = curves[name].Min(series => series.Stroke);
+                    looks[name]
+                        .Draw(
+                            canvas,
+                            stroke,
+                            stroke == Stroke.Cloud
+                                ?
+                                [
+                                    .. Enumerable
+                                        .Range(1, 9)
+                                        .Select(i => new SKPoint(key.Left + (3 * i), key.Top + (7 * i % 10))),
+                                ]
+                                : [new(key.Left, key.MidY), new(key.Right, key.MidY)]
+                        );
                 }
 
                 if (points.Contains(name) || curves[name].Any(series => series.Markers))

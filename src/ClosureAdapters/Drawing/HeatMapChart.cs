@@ -20,6 +20,9 @@ internal sealed class HeatMapChart(HeatMapPanel panel)
     // About the pixels across the widest frame. Past this, neighbouring cells are averaged.
     private const int MostDrawn = 1200;
 
+    // Fewer cells are repeated: some viewers of PDF blur each into the next, and ScottPlot draws no single row.
+    private const int LeastDrawn = 120;
+
     // Pure white at zero, which the grey of a missing cell cannot be mistaken for.
     private static readonly string[] BlueToRed =
     [
@@ -31,12 +34,18 @@ internal sealed class HeatMapChart(HeatMapPanel panel)
         "#C8473C",
         "#6E0A20",
     ];
-    private readonly Scale _colors = panel.SharedLogScale is { } shared
+    private Scale _colors = panel.SharedLogScale is { } shared
         ? Scale.Logarithmic(shared)
-        : Scale.Linear(ColorValues(panel), padded: false);
+        : Scale.Linear(panel.SharedScale ?? ColorValues(panel), padded: false);
+    private string[] _colorLabel = [];
 
-    public override float RightMargin =>
-        BarGap + BarWidth + TickRoom + WidestLabel(_colors) + LabelRoom(panel.ColorLabel);
+    public override float RightMargin => BarGap + BarWidth + TickRoom + WidestLabel(_colors) + LabelRoom(_colorLabel);
+
+    public override void Fit(SKSize frame, float cellWidth)
+    {
+        base.Fit(frame, cellWidth);
+        (_colors, _colorLabel) = (Upright(_colors, frame.Height), LinesBeside(panel.ColorLabel, frame.Height));
+    }
 
     public override void Draw(SKCanvas canvas, SKRect cell, SKRect frame)
     {
@@ -47,8 +56,12 @@ internal sealed class HeatMapChart(HeatMapPanel panel)
         AddCells(plot, BarSteps, 1, (row, _) => 1 - ((row + 0.5) / BarSteps));
         Render(plot, canvas, bar);
         DrawSideLabels(canvas, _colors, bar, bar.Right + TickRoom, SKTextAlign.Left);
-        var at = new SKPoint(frame.Right + RightMargin - (Lettering.Label.LineHeight / 2), bar.MidY);
-        Lettering.Label.Draw(canvas, panel.ColorLabel, at, SKTextAlign.Center, bar.Height, 90);
+        DrawBeside(
+            canvas,
+            _colorLabel,
+            frame.Right + RightMargin - (_colorLabel.Length * Lettering.Label.LineHeight),
+            bar
+        );
     }
 
     private protected override void AddData(Plot plot)
@@ -100,8 +113,8 @@ internal sealed class HeatMapChart(HeatMapPanel panel)
     /// <summary>Fills the frame with cells, top row first, whose values are positions on the colour scale.</summary>
     private void AddCells(Plot plot, int rows, int columns, Func<int, int, double> position)
     {
-        // ScottPlot draws nothing for a single row or column, so that one is doubled.
-        var cells = new double[Math.Clamp(rows, 2, MostDrawn), Math.Clamp(columns, 2, MostDrawn)];
+        static int Drawn(int count) => Math.Min(MostDrawn, count * ((LeastDrawn + count - 1) / count));
+        var cells = new double[Drawn(rows), Drawn(columns)];
         for (int row = 0; row < cells.GetLength(0); row++)
         {
             for (int column = 0; column < cells.GetLength(1); column++)
@@ -116,7 +129,7 @@ internal sealed class HeatMapChart(HeatMapPanel panel)
 
         // Missing cells let the background through. ScottPlot throws if there are no others.
         plot.HideGrid();
-        plot.DataBackground.Color = Color.FromHex("#A0A0A0");
+        plot.DataBackground.Color = panel.Sparse ? Colors.White : Color.FromHex("#A0A0A0");
         if (!cells.Cast<double>().Any(double.IsFinite))
         {
             return;

@@ -14,7 +14,7 @@ internal readonly record struct Lettering(float Size)
 
     public static Lettering FigureTitle => new(16);
 
-    public static Lettering PanelTitle => new(13.5f);
+    public static Lettering PanelTitle => new(13);
 
     public static Lettering Label => new(12);
 
@@ -36,6 +36,7 @@ internal readonly record struct Lettering(float Size)
     public void Draw(SKCanvas canvas, string text, SKPoint at, SKTextAlign align, float room, float degrees = 0)
     {
         using SKFont font = Font();
+        room = Math.Max(room, 0);
         string whole = Printable(text, font),
             shown = whole;
         font.Size = Size * Math.Clamp(room / Math.Max(font.MeasureText(whole), 1), 0.8f, 1);

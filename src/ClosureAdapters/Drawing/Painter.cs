@@ -2,46 +2,73 @@ using SkiaSharp;
 
 namespace ClosureAdapters.Drawing;
 
-/// <summary>Draws a <see cref="Figure"/> as the bytes of a file. Safe from any thread.</summary>
+/// <summary>
+/// Draws a <see cref="Figure"/> as the bytes of a file. Safe from any thread. Each method first shows the figure's
+/// extent to <c>allow</c>, which may throw.
+/// </summary>
 internal static class Painter
 {
+    // Skia rounds a page to whole dots of this resolution, which is then a tenth of a point.
+    private const float PageDpi = 720;
+
+    // Above 100, the cells of heat maps are stored without loss.
+    private const int Lossless = 101;
+
     // ScottPlot keeps shared state that it does not guard.
     private static readonly Lock Gate = new();
 
-    /// <summary>Draws pixels.</summary>
-    /// <param name="figure">What to draw.</param>
-    /// <param name="scale">Pixels to one unit of the layout.</param>
-    /// <param name="allow">Is told the bytes of the bitmap before they are taken, and may throw.</param>
-    public static byte[] Png(Figure figure, int scale, Action<long> allow)
-    {
-        lock (Gate)
+    public static byte[] Png(Figure figure, int dpi, Action<Extent> allow) => Paint(figure, allow, (layout, stream) =>
         {
-            var layout = new FigureLayout(figure);
-            var size = new SKImageInfo(layout.Size.Width * scale, layout.Size.Height * scale);
-            allow(size.BytesSize64);
-            using var bitmap = new SKBitmap(size);
+            float scale = figure.Sheet.PointsPerUnit * dpi / Sheet.PointsPerInch;
+            using var bitmap = new SKBitmap(
+                (int)MathF.Round(layout.Size.Width * scale),
+                (int)MathF.Round(layout.Size.Height * scale)
+            );
             using (var canvas = new SKCanvas(bitmap))
             {
+                canvas.Clear(SKColors.White);
                 canvas.Scale(scale);
                 layout.Draw(canvas);
             }
 
-            using SKData png = bitmap.Encode(SKEncodedImageFormat.Png, 100);
-            return png.ToArray();
-        }
-    }
+            bitmap.Encode(stream, SKEncodedImageFormat.Png, 100);
+        });
 
-    public static byte[] Svg(Figure figure)
+    /// <summary>In the units of the layout.</summary>
+    public static byte[] Svg(Figure figure, Action<Extent> allow) => Paint(figure, allow, (layout, stream) =>
+        {
+            using SKCanvas canvas = SKSvgCanvas.Create(SKRect.Create(layout.Size), stream);
+            layout.Draw(canvas);
+        });
+
+    /// <summary>One page, with its font embedded and no date, so that the same figure gives the same bytes.</summary>
+    public static byte[] Pdf(Figure figure, Action<Extent> allow) => Paint(figure, allow, (layout, stream) =>
+        {
+            var about = new SKDocumentPdfMetadata
+            {
+                Title = figure.Title,
+                RasterDpi = PageDpi,
+                EncodingQuality = Lossless,
+            };
+            using SKDocument document = SKDocument.CreatePdf(stream, about);
+            using (SKCanvas canvas = document.BeginPage(layout.Extent.Width, layout.Extent.Height))
+            {
+                canvas.Scale(figure.Sheet.PointsPerUnit);
+                layout.Draw(canvas);
+                document.EndPage();
+            }
+
+            document.Close();
+        });
+
+    private static byte[] Paint(Figure figure, Action<Extent> allow, Action<FigureLayout, Stream> draw)
     {
         lock (Gate)
         {
             var layout = new FigureLayout(figure);
+            allow(layout.Extent);
             using var stream = new MemoryStream();
-            using (SKCanvas canvas = SKSvgCanvas.Create(SKRect.Create(layout.Size), stream))
-            {
-                layout.Draw(canvas);
-            }
-
+            draw(layout, stream);
             return stream.ToArray();
         }
     }

@@ -6,7 +6,7 @@ namespace ClosureAdapters.Drawing;
 internal sealed class PointChart(PointPanel panel, SeriesLooks looks)
     : Chart(
         panel.Title,
-        "",
+        panel.XLabel,
         panel.YLabel,
         Scale.Cells(new CellAxis("", panel.Groups), panel.Groups.Count, reversed: false),
         Scale.Logarithmic(panel.Series.SelectMany(series => series.Values).Concat(panel.Floors ?? []))

@@ -14,19 +14,29 @@ internal sealed class Scale
     private readonly double _start;
     private readonly double _end;
     private readonly bool _logarithmic;
+    private readonly Func<int, IEnumerable<(double Value, string? Label)>> _ticks;
 
-    private Scale(double start, double end, bool logarithmic, IEnumerable<(double Value, string? Label)> ticks)
+    private Scale(
+        double start,
+        double end,
+        bool logarithmic,
+        Func<int, IEnumerable<(double Value, string? Label)>> ticks,
+        int intervals = MostIntervals
+    )
     {
-        (_start, _end, _logarithmic) = (start, end, logarithmic);
+        (_start, _end, _logarithmic, _ticks) = (start, end, logarithmic, ticks);
         Ticks =
         [
-            .. ticks
+            .. ticks(intervals)
                 .Select(tick => new TickMark(Position(tick.Value), tick.Label))
                 .Where(tick => tick.Position is > -1e-9 and < 1 + 1e-9),
         ];
     }
 
     public IReadOnlyList<TickMark> Ticks { get; }
+
+    /// <summary>Whether the ticks are names, which cannot be guessed from their neighbours.</summary>
+    public bool IsNamed { get; private init; }
 
     /// <summary>A scale over the finite values, with a margin at each end if <paramref name="padded"/>.</summary>
     public static Scale Linear(IEnumerable<double> values, bool padded, double leastStep = 0)
@@ -42,15 +52,17 @@ internal sealed class Scale
     }
 
     /// <summary>A logarithmic scale over the finite values above zero.</summary>
-    public static Scale Logarithmic(IEnumerable<double> values)
+    public static Scale Logarithmic(IEnumerable<double> values, bool padded = true)
     {
         (double least, double most) = Bounds(
             values.Where(value => double.IsFinite(value) && value > 0).Select(Math.Log10)
         );
 
         // A whole decade is always in view, so that there are ticks to read.
-        double margin = Math.Max(1.5 * Margin * (most - least), (1.05 - (most - least)) / 2);
-        return new Scale(least - margin, most + margin, logarithmic: true, DecadeTicks(least - margin, most + margin));
+        double margin = Math.Max(padded ? 1.5 * Margin * (most - least) : 0, (1.05 - (most - least)) / 2);
+        return new Scale(least - margin, most + margin, logarithmic: true, intervals =>
+            DecadeTicks(least - margin, most + margin, intervals)
+        );
     }
 
     /// <summary>A scale that ends at the outer edges of the cells.</summary>
@@ -66,13 +78,14 @@ internal sealed class Scale
 
         if (axis.Names is { } names)
         {
-            int stride = (int)Math.Ceiling(count / (double)MostNames);
-            return new Scale(
-                start,
-                end,
-                logarithmic: false,
-                names.Select((name, i) => (i + 1.0, (string?)name)).Where((_, i) => i % stride == 0)
-            );
+            return new Scale(start, end, logarithmic: false, intervals =>
+                names
+                    .Select((name, i) => (i + 1.0, (string?)name))
+                    .Where((_, i) => i % (int)Math.Ceiling((double)count * MostIntervals / intervals / MostNames) == 0)
+            )
+            {
+                IsNamed = true,
+            };
         }
 
         return Between(start, end, leastStep: Math.Abs(step) == 1 && double.IsInteger(axis.First) ? 1 : 0);
@@ -84,6 +97,22 @@ internal sealed class Scale
     /// </summary>
     public double Position(double value) =>
         (((_logarithmic ? Math.Log10(value) : value) / 2) - (_start / 2)) / ((_end / 2) - (_start / 2));
+
+    /// <summary>The same scale with the most ticks that fit, or else with the fewest that can still be read.</summary>
+    public Scale Thinned(Func<Scale, bool> fits)
+    {
+        Scale[] choices =
+        [
+            .. Enumerable
+                .Range(0, MostIntervals)
+                .Select(fewer => new Scale(_start, _end, _logarithmic, _ticks, MostIntervals - fewer)
+                {
+                    IsNamed = IsNamed,
+                })
+                .Where((scale, fewer) => fewer == 0 || scale.Ticks.Count(tick => tick.Label is not null) >= 2),
+        ];
+        return Array.Find(choices, scale => fits(scale)) ?? choices[^1];
+    }
 
     private static (double Least, double Most) Bounds(IEnumerable<double> values)
     {
@@ -97,11 +126,13 @@ internal sealed class Scale
     }
 
     private static Scale Between(double start, double end, double leastStep) =>
-        new(start, end, logarithmic: false, RoundTicks(Math.Min(start, end), Math.Max(start, end), leastStep));
+        new(start, end, logarithmic: false, intervals =>
+            RoundTicks(Math.Min(start, end), Math.Max(start, end), leastStep, intervals)
+        );
 
-    private static IEnumerable<(double, string?)> RoundTicks(double least, double most, double leastStep)
+    private static IEnumerable<(double, string?)> RoundTicks(double least, double most, double leastStep, int intervals)
     {
-        double rough = Math.Max((most / MostIntervals) - (least / MostIntervals), leastStep);
+        double rough = Math.Clamp((most / intervals) - (least / intervals), leastStep, double.MaxValue / 2);
         int power = (int)Math.Floor(Math.Log10(rough));
         int multiple = Array.Find([1, 2, 5, 10], candidate => candidate * Math.Pow(10, power) >= rough * (1 - 1e-9));
         (multiple, power) = multiple == 10 ? (1, power + 1) : (multiple, power);
@@ -113,15 +144,20 @@ internal sealed class Scale
         }
     }
 
-    private static IEnumerable<(double, string?)> DecadeTicks(double least, double most)
+    private static IEnumerable<(double, string?)> DecadeTicks(double least, double most, int intervals)
     {
-        int stride = (int)Math.Ceiling((most - least) / MostIntervals);
+        int stride = (int)Math.Ceiling((most - least) / intervals);
         bool scientific = least < -4 || most > 5;
         for (int power = (int)Math.Floor(least); power <= most; power++)
         {
             for (int digit = 1; digit <= (stride == 1 ? 9 : 1) && power % stride == 0; digit++)
             {
-                bool labelled = digit == 1 || (most - least < 2.5 && digit is 2 or 5);
+                bool labelled =
+                    digit == 1
+                    || (
+                        most - least < 2.5
+                        && (intervals == MostIntervals ? digit is 2 or 5 : digit == 3 && intervals > 4)
+                    );
                 yield return (digit * Math.Pow(10, power), labelled ? Format(digit, power, scientific) : null);
             }
         }

@@ -12,18 +12,32 @@ internal sealed record Look(Color Color, float[] Dash, MarkerShape Marker, float
     /// Uses a pen of its own: ScottPlot leaves dashes on the pen that draws markers, and Skia's SVG writer complains of
     /// that on the console.
     /// </summary>
-    public void DrawLine(SKCanvas canvas, SKPoint[] points)
+    public void Draw(SKCanvas canvas, Stroke stroke, SKPoint[] points)
     {
         using var path = new SKPath();
-        path.AddPoly(points, close: false);
-        using SKPathEffect? dashes = Dash is [] ? null : SKPathEffect.CreateDash(Dash, 0);
+        if (stroke == Stroke.Cloud)
+        {
+            // One path of short round strokes keeps a vector file small. Viewers drop a stroke of no length.
+            foreach (SKPoint point in points)
+            {
+                path.AddPoly([point, point + new SKPoint(0.1f, 0)], close: false);
+            }
+        }
+        else
+        {
+            path.AddPoly(points, close: false);
+        }
+
+        using SKPathEffect? dashes =
+            Dash is [] || stroke is Stroke.Path or Stroke.Cloud ? null : SKPathEffect.CreateDash(Dash, 0);
         using var pen = new SKPaint
         {
-            Color = Color.ToSKColor(),
+            Color = stroke == Stroke.Cloud ? new SKColor(0xA8, 0xA8, 0xA8) : Color.ToSKColor(),
             IsAntialias = true,
             IsStroke = true,
-            StrokeWidth = Width,
+            StrokeWidth = stroke == Stroke.Path ? Width / 2 : Width,
             StrokeJoin = SKStrokeJoin.Round,
+            StrokeCap = stroke == Stroke.Cloud ? SKStrokeCap.Round : SKStrokeCap.Butt,
             PathEffect = dashes,
         };
         canvas.DrawPath(path, pen);
@@ -36,8 +50,8 @@ internal sealed record Look(Color Color, float[] Dash, MarkerShape Marker, float
 /// </summary>
 internal sealed class SeriesLooks
 {
-    // The colours of Okabe and Ito, which stay apart under the common kinds of colour blindness; grey replaces their
-    // faint yellow.
+    // First the colours of Okabe and Ito, which stay apart under the common kinds of colour blindness, without their
+    // faint yellow. Darker ones follow, and last the grey of a baseline.
     private static readonly string[] Hues =
     [
         "#0072B2",
@@ -46,6 +60,12 @@ internal sealed class SeriesLooks
         "#CC79A7",
         "#E69F00",
         "#56B4E9",
+        "#882255",
+        "#6A3DB8",
+        "#999933",
+        "#8C510A",
+        "#1B5E20",
+        "#E7298A",
         "#777777",
     ];
     private static readonly float[][] Dashes =
@@ -56,6 +76,7 @@ internal sealed class SeriesLooks
         [1.8f, 2.2f],
         [3.5f, 3.5f],
         [12, 3],
+        [6, 2, 1.5f, 2, 1.5f, 2],
     ];
     private static readonly MarkerShape[] Markers =
     [
@@ -80,15 +101,34 @@ internal sealed class SeriesLooks
             _looks.TryAdd(series.Name, new Look(Colors.Black, Dash(_looks.Count), MarkerShape.OpenCircle, 2));
         }
 
-        // Beside a solid reference the first model is dashed, so that both show where they agree.
-        int references = _looks.Count,
-            firstDash = Math.Min(references, 1);
-        foreach (string name in panels.SelectMany(NamesIn))
+        // Beside a solid reference the first curve is dashed, so that both show where they agree.
+        int firstDash = Math.Min(_looks.Count, 1);
+        (string Name, Pen? Pen)[] others =
+        [
+            .. panels.SelectMany(PensIn).DistinctBy(one => one.Name).Where(one => !_looks.ContainsKey(one.Name)),
+        ];
+
+        // Where two ask for one pen, the first by name keeps it, in whatever order they came.
+        var given = new Dictionary<string, Pen>(StringComparer.Ordinal);
+        foreach (
+            (string name, Pen? pen) in others
+                .Where(one => one.Pen is not null)
+                .OrderBy(one => one.Name, StringComparer.Ordinal)
+        )
         {
-            int i = _looks.Count - references;
-            _looks.TryAdd(
-                name,
-                new Look(Color.FromHex(Hues[i % Hues.Length]), Dash(i + firstDash), Markers[i % Markers.Length], 1.8f)
+            given[name] = given.ContainsValue(pen!)
+                ? Unused([.. given.Values, .. others.Select(one => one.Pen).OfType<Pen>()], given.Count, 1)
+                : pen!;
+        }
+
+        foreach ((string name, _) in others)
+        {
+            Pen pen = given[name] = given.GetValueOrDefault(name) ?? Unused([.. given.Values], given.Count, firstDash);
+            _looks[name] = new Look(
+                Color.FromHex(Hues[pen.Hue]),
+                Dash(pen.Dash),
+                Markers[pen.Hue % Markers.Length],
+                1.8f
             );
         }
     }
@@ -98,13 +138,17 @@ internal sealed class SeriesLooks
 
     public Look this[string name] => _looks[name];
 
-    private static IEnumerable<string> NamesIn(Panel panel) =>
+    private static IEnumerable<(string Name, Pen? Pen)> PensIn(Panel panel) =>
         panel switch
         {
-            CurvePanel curves => curves.Series.Select(series => series.Name),
-            PointPanel points => points.Series.Select(series => series.Name),
+            CurvePanel curves => curves.Series.Select(series => (series.Name, series.Pen)),
+            PointPanel points => points.Series.Select(series => (series.Name, series.Pen)),
             _ => [],
         };
+
+    /// <summary>The first colour that is least in use, with a dash that depends on how many came before.</summary>
+    private static Pen Unused(Pen[] taken, int before, int firstDash) =>
+        new(Enumerable.Range(0, Pen.Hues).MinBy(hue => taken.Count(pen => pen.Hue == hue)), before + firstDash);
 
     private static float[] Dash(int index) => Dashes[index % Dashes.Length];
 }

@@ -3,6 +3,7 @@ using System.Globalization;
 using System.Management.Automation;
 using System.Management.Automation.Internal;
 using ClosureCore.Foundation;
+using ClosureCore.Sweeps;
 
 namespace ClosureCmdlets;
 
@@ -57,6 +58,15 @@ internal static class Arguments
             : PSObject
                 .AsPSObject(source)
                 .Properties.Select(property => KeyValuePair.Create(property.Name, (object?)property.Value));
+
+    /// <summary>A plain object with properties, as Import-Csv gives, is read as the row of a sweep.</summary>
+    public static object RowOrItself(object item) =>
+        item is PSObject { BaseObject: PSCustomObject } row
+            ? new RowReader([.. Entries(row).Select(cell => (cell.Key, Text(cell.Value)))]).Read()
+            : item;
+
+    /// <summary>A value as text, in any culture.</summary>
+    public static string Text(object? value) => Convert.ToString(Unwrap(value), CultureInfo.InvariantCulture) ?? "";
 
     /// <summary>Whether a switch was given, and as what.</summary>
     public static bool? Given(this PSCmdlet cmdlet, string name) =>

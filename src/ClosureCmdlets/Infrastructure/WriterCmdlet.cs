@@ -7,6 +7,7 @@ namespace ClosureCmdlets;
 public abstract class WriterCmdlet : ClosureCmdlet
 {
     private readonly List<object> _items = [];
+    private bool _hadInput;
 
     private protected WriterCmdlet() { }
 
@@ -33,6 +34,9 @@ public abstract class WriterCmdlet : ClosureCmdlet
     /// <summary>The values bound to the cmdlet's pipeline parameter.</summary>
     private protected abstract IEnumerable<object> Input { get; }
 
+    /// <summary>What the user should know of the file, once it is written.</summary>
+    private protected IReadOnlyList<string> Warnings { get; set; } = [];
+
     /// <summary>Refuses an unusable path before the commands upstream do their long work.</summary>
     protected sealed override void BeginProcessing()
     {
@@ -46,6 +50,15 @@ public abstract class WriterCmdlet : ClosureCmdlet
         {
             ThrowTerminatingError(new ErrorRecord(error, error.ErrorId, ErrorCategory.WriteError, LiteralPath ?? Path));
         }
+
+        try
+        {
+            CheckSettings();
+        }
+        catch (ClosureException error)
+        {
+            ThrowTerminatingError(new ErrorRecord(error, error.ErrorId, ErrorCategory.InvalidArgument, null));
+        }
     }
 
     /// <inheritdoc/>
@@ -56,7 +69,7 @@ public abstract class WriterCmdlet : ClosureCmdlet
             {
                 throw Failure.Argument(
                     "NothingToWrite",
-                    $"Nothing came down the pipeline, so '{path}' was not written. Check the commands before this one."
+                    $"{(_hadInput ? "None of the input could be used" : "Nothing came down the pipeline")}, so '{path}' was not written. Check the commands before this one."
                 );
             }
 
@@ -67,6 +80,7 @@ public abstract class WriterCmdlet : ClosureCmdlet
                     Write(_items, path, monitor);
                     return new FileInfo(path);
                 });
+                Array.ForEach([.. Warnings], WriteWarning);
                 if (PassThru)
                 {
                     WriteObject(file);
@@ -76,6 +90,7 @@ public abstract class WriterCmdlet : ClosureCmdlet
 
     private protected sealed override void Process()
     {
+        _hadInput = true;
         foreach (object item in Input)
         {
             Attempt(item, () =>
@@ -91,6 +106,9 @@ public abstract class WriterCmdlet : ClosureCmdlet
 
     /// <summary>Refuses a path, such as one with the wrong extension, before any input arrives.</summary>
     private protected virtual void CheckPath(string path) { }
+
+    /// <summary>Likewise, refuses the cmdlet's own parameters.</summary>
+    private protected virtual void CheckSettings() { }
 
     /// <summary>Writes the file through <see cref="AtomicFile"/>. Runs off the pipeline thread.</summary>
     private protected abstract void Write(IReadOnlyList<object> items, string path, WorkMonitor monitor);

@@ -156,6 +156,8 @@ public sealed class ForecastSkill
 
     internal ForecastScores Scores { get; }
 
+    internal Simulation.UnitPair Units { get; init; } = Simulation.UnitPair.Unknown;
+
     /// <summary>What figures and pages call the model.</summary>
     internal string Label => InSample == true ? $"{Model} (in sample)" : Model;
 

@@ -173,6 +173,7 @@ public static class Forecasts
                             )
                             .Scores,
                         InSample = inSample,
+                        Units = UnitPair.Of(reference.Slow, group),
                     };
                 }
             ),

@@ -1,5 +1,6 @@
 using ClosureCore.Equations;
 using ClosureCore.Foundation;
+using ClosureCore.Simulation;
 using ClosureCore.Systems;
 
 namespace ClosureCore.Reports;
@@ -27,6 +28,43 @@ internal static class Captions
                 .. set,
             ]
         );
+    }
+
+    /// <summary>The system or systems behind some results, or else another name.</summary>
+    public static string Title(IEnumerable<TwoScaleSystem?> systems, string otherwise) =>
+        systems.OfType<TwoScaleSystem>().Select(Of).Distinct().ToArray() switch
+        {
+            [] => otherwise,
+            [var only] => only,
+            _ => string.Join(", ", systems.OfType<TwoScaleSystem>().Select(system => system.Name).Distinct()),
+        };
+
+    /// <summary>What sets a system apart from the others: its name, and parameters that a user has set.</summary>
+    public static IEnumerable<string> Differences(TwoScaleSystem? own, TwoScaleSystem[] all) =>
+        own is null
+            ? []
+            :
+            [
+                .. all.Any(other => other.Name != own.Name) ? (string[])[own.Name] : [],
+                .. from entry in own.Parameters
+                let alike = all.Where(other => other.Name == own.Name)
+                where alike.Any(other => other.Recipe.Overrides.ContainsKey(entry.Key))
+                where alike.Any(other => other.Parameters.GetValueOrDefault(entry.Key, entry.Value) != entry.Value)
+                select Message.Of($"{entry.Key} = {entry.Value}"),
+            ];
+
+    /// <summary>Where nothing else is known: whatever is not named as a closure may be what the others are judged against.</summary>
+    public static Role RoleOf(string name, bool isFullModel) =>
+        isFullModel ? Role.FullModel
+        : ModelKey.IsClosure(name) ? Role.Model
+        : Role.Reference;
+
+    /// <summary>The units that curves on one pair of axes agree on. Where they disagree, the axis names them all.</summary>
+    public static UnitPair Common(IEnumerable<UnitPair> units)
+    {
+        static string Joined(IEnumerable<string> names) =>
+            string.Join(" or ", names.Where(name => name != "").Distinct(StringComparer.OrdinalIgnoreCase));
+        return new(Joined(units.Select(one => one.Time)), Joined(units.Select(one => one.Value)));
     }
 
     /// <summary>The names, with a number added to those that repeat, because a name fixes a curve's look.</summary>

@@ -39,6 +39,7 @@ internal static class OperatorFigures
                 Axis("Response", rows.Names)
             )
             {
+                ColorLabel = "Response per unit",
                 Diverging = true,
                 RowsDownward = true,
             },
@@ -60,15 +61,8 @@ internal static class OperatorFigures
             ? new CellAxis(label, names)
             : new CellAxis(label, 1, Math.Min(MostCells, names.Count));
 
-    private static double[,] Corner(InvariantMatrix matrix, int firstRow, int rows, int firstColumn, int columns)
-    {
-        var values = new double[Math.Min(MostCells, rows), Math.Min(MostCells, columns)];
-        for (int i = 0; i < values.Length; i++)
-        {
-            (int row, int column) = Math.DivRem(i, values.GetLength(1));
-            values[row, column] = matrix[firstRow + row, firstColumn + column];
-        }
-
-        return values;
-    }
+    private static double[,] Corner(InvariantMatrix matrix, int firstRow, int rows, int firstColumn, int columns) =>
+        Cells.Of(Math.Min(MostCells, rows), Math.Min(MostCells, columns), (row, column) =>
+            matrix[firstRow + row, firstColumn + column]
+        );
 }

@@ -1,21 +1,20 @@
+using System.Text;
 using ClosureAdapters.Drawing;
-using ClosureCore.Experiments;
 using ClosureCore.Foundation;
 using ClosureCore.Reports.Drawing;
-using ClosureCore.Response;
-using ClosureCore.Simulation;
-using ClosureCore.Statistics;
+using ClosureCore.Storage.Csv;
 
 namespace ClosureCore.Reports;
 
 /// <summary>Draws results.</summary>
 public static class Plots
 {
-    /// <summary>Draws results of one kind as one figure, and writes it atomically.</summary>
+    /// <summary>Draws results of one kind as their usual figure, and writes it atomically.</summary>
     /// <param name="results">
-    /// Statistics, comparisons or experiments; or one operator, run or trajectory; or measures of dynamics.
+    /// Statistics, comparisons or experiments; reduced models; runs or trajectories; one operator; measures of dynamics;
+    /// or the rows of a sweep.
     /// </param>
-    /// <param name="path">A file that ends in .png or .svg.</param>
+    /// <param name="path">A file that ends in .png, .svg or .pdf; or in .csv, for the numbers behind the figure.</param>
     /// <param name="title">The title; by default one that describes the results.</param>
     /// <param name="overwrite">Whether to replace a file that exists.</param>
     /// <param name="monitor">Cancels the work.</param>
@@ -25,71 +24,77 @@ public static class Plots
         string? title = null,
         bool overwrite = false,
         WorkMonitor? monitor = null
+    ) => Draw(results, path, new PlotSettings { Title = title }, overwrite, monitor);
+
+    /// <summary>Draws results of one kind as one figure, and writes it atomically.</summary>
+    /// <param name="results">As for <see cref="Save"/>.</param>
+    /// <param name="path">Likewise.</param>
+    /// <param name="settings">What to draw of them, and how large.</param>
+    /// <param name="overwrite">Whether to replace a file that exists.</param>
+    /// <param name="monitor">Cancels the work.</param>
+    /// <returns>Warnings about the figure, each with its remedy.</returns>
+    public static IReadOnlyList<string> Draw(
+        IReadOnlyList<object> results,
+        string path,
+        PlotSettings settings,
+        bool overwrite = false,
+        WorkMonitor? monitor = null
     )
     {
-        bool svg = IsSvg(path);
+        string format = FormatOf(path);
+        settings.Validate();
         AtomicFile.CheckTarget(path, overwrite);
-        monitor?.Begin("Drawing", 1);
-        Figure figure = FigureOf(results);
-        figure = figure with { Title = title ?? figure.Title };
-        byte[] bytes = svg
-            ? System.Text.Encoding.UTF8.GetBytes(FigureRenderer.ToSvg(figure))
-            : FigureRenderer.ToPng(figure);
-        monitor?.Advance(1);
-        AtomicFile.Write(path, overwrite, stream => stream.Write(bytes));
+        var request = new PlotRequest(settings, monitor);
+        request.Monitor.Begin("Drawing", 1);
+        Figure figure = FigureChoice.Of(results, request);
+        request.Warnings.AddRange(
+            request.UnusedUnits.Select(name =>
+                $"No axis shows '{name}', so its unit is not used. Name a variable, a parameter or Time."
+            )
+        );
+        request.Monitor.Begin("Drawing", 1);
+        if (format == ".CSV")
+        {
+            AtomicFile.Write(path, overwrite, stream =>
+                CsvWriter.Write([FigureTable.Of(figure)], stream, request.Monitor)
+            );
+        }
+        else
+        {
+            figure = figure with
+            {
+                Title = settings.Title ?? figure.Title,
+                Sheet = settings.ToSheet(),
+                Panels =
+                    settings.Width is not null && figure.Panels.Count > 1
+                        ? [.. figure.Panels.Select(Lettered)]
+                        : figure.Panels,
+            };
+            byte[] bytes = format switch
+            {
+                ".PNG" => FigureRenderer.ToPng(figure, settings.Dpi),
+                ".PDF" => FigureRenderer.ToPdf(figure),
+                _ => Encoding.UTF8.GetBytes(FigureRenderer.ToSvg(figure)),
+            };
+            request.Monitor.Advance(1);
+            AtomicFile.Write(path, overwrite, stream => stream.Write(bytes));
+        }
+
+        return [.. request.Warnings.Distinct()];
     }
 
-    internal static bool IsSvg(string path) =>
-        Path.GetExtension(path).ToUpperInvariant() switch
-        {
-            ".SVG" => true,
-            ".PNG" => false,
-            _ => throw Failure.Argument(
+    internal static string FormatOf(string path) =>
+        Path.GetExtension(path).ToUpperInvariant() is (".PNG" or ".SVG" or ".PDF" or ".CSV") and var format
+            ? format
+            : throw Failure.Argument(
                 "UnknownFormat",
-                $"'{path}' does not say which format to write. End it in .png or .svg."
-            ),
-        };
+                $"'{path}' does not say which format to write. End it in .png, .svg or .pdf, or in .csv for the figure's numbers."
+            );
 
-    internal static bool CanDraw(object result) =>
-        result
-            is SlowStatistics
-                or SeasonalStatistics
-                or StatisticsComparison
-                or ClosureExperiment
-                or ResponseOperator
-                or ModelRun
-                or Trajectory
-                or LyapunovSpectrum
-                or ForecastSkill
-                or ForcingResponse;
-
-    private static Figure FigureOf(IReadOnlyList<object> results) =>
-        results switch
+    /// <summary>After (z) comes (aa).</summary>
+    private static Panel Lettered(Panel panel, int place) =>
+        panel with
         {
-            [ResponseOperator response] => OperatorFigures.HeatMaps(response),
-            [_, ..] when results.All(result => result is ModelRun { Past: not null }) => SeasonFigures.Plumes([
-                .. results.Cast<ModelRun>(),
-            ]),
-            [_, ..] when results.All(result => result is SeasonalStatistics) => SeasonFigures.Seasons([
-                .. results.Cast<SeasonalStatistics>(),
-            ]),
-            [_, ..] when results.All(result => result is ModelRun or Trajectory) => RunFigures.SpaceTime([
-                .. results.Select(result => (result as ModelRun)?.Slow ?? (Trajectory)result),
-            ]),
-            [_, ..] when results.All(result => result is SlowStatistics or StatisticsComparison or ClosureExperiment) =>
-                StatisticsFigures.Curves(results),
-            [_, ..] when results.All(result => result is LyapunovSpectrum) => DynamicsFigures.Spectra([
-                .. results.Cast<LyapunovSpectrum>(),
-            ]),
-            [_, ..] when results.All(result => result is ForecastSkill) => DynamicsFigures.Forecasts([
-                .. results.Cast<ForecastSkill>(),
-            ]),
-            [_, ..] when results.All(result => result is ForcingResponse) => DynamicsFigures.Responses([
-                .. results.Cast<ForcingResponse>(),
-            ]),
-            _ => throw Failure.Argument(
-                "MixedResults",
-                $"These results do not make one figure. Give results of one kind, and response operators one at a time."
-            ),
+            Title = $"({new string((char)('a' + (place % 26)), 1 + (place / 26))}) {panel.Title}".TrimEnd(),
         };
 }

@@ -3,64 +3,215 @@ using ClosureCore.Foundation;
 using ClosureCore.Numerics;
 using ClosureCore.Pilot;
 using ClosureCore.Simulation;
+using MathNet.Numerics.Statistics;
 
 namespace ClosureCore.Reports;
 
-/// <summary>Pictures of the start of a run's first member.</summary>
+/// <summary>Single members of runs against time.</summary>
 internal static class RunFigures
 {
-    private const int MostSamples = 1200;
-    private const int MostCurves = 6;
-    private const double CorrelationTimes = 60;
+    // About the dots across a page. A longer curve keeps the extremes of each stretch, and a longer map its means.
+    private const int MostPoints = 4000,
+        MostColumns = 1200;
 
-    /// <summary>A panel for each trajectory, all over the same stretch of time.</summary>
-    public static Figure SpaceTime(Trajectory[] runs)
+    // More variables make a map, and more runs share their panels.
+    private const int MostCurves = 6,
+        MostSideBySide = 4;
+
+    // By default: enough to see the habits of a run, and few enough to see each swing. A short record is drawn whole.
+    private const double CorrelationTimes = 60;
+    private const int LeastSamples = 300;
+
+    // A variable that varies this much less than another would have one colour on a common scale.
+    private const double UnlikeSpread = 10;
+
+    public static Figure Series(Track[] tracks, PlotRequest request)
     {
-        TimeScales scales = TimeScales.Of(
-            new TrajectoryStream(runs[0], null),
-            TimeScales.Representatives(Orbits.None(runs[0].VariableCount)),
-            new WorkMonitor()
-        );
-        double length = scales.Resolved ? CorrelationTimes * scales.Slowest : double.PositiveInfinity;
+        Track[] paths = Array.ConvertAll(Track.Paths(tracks, request), path =>
+        {
+            int[] chosen = request.Choose(path.Data.Names, path.Data.Name);
+            return path with { Data = path.Data.Select(chosen, Array.ConvertAll(chosen, i => path.Data.Names[i])) };
+        });
+        paths = Opening(paths, CorrelationTimes, request);
+        UnitPair time = request.Units("", Captions.Common(paths.Select(path => new UnitPair(path.Data.TimeUnit, ""))));
+        var axis = TimeAxis.For(Array.ConvertAll(paths, path => path.Data), time);
+        bool isMap = paths.Any(path => path.Data.VariableCount > MostCurves);
+        bool isOverlaid = !isMap && paths.Length > MostSideBySide;
         return new Figure(
-            "The first member",
-            Math.Min(2, runs.Length),
-            Array.ConvertAll(runs, run => PanelOf(run, length))
+            Track.Title(tracks),
+            isOverlaid ? 1
+                : paths.Length == 3 ? 3
+                : Math.Min(2, paths.Length),
+            isMap ? Maps(paths, axis, request) : Curves(paths, axis, isOverlaid, request)
         );
     }
 
-    private static Panel PanelOf(Trajectory run, double length)
+    /// <summary>The first stretch of each, equally long in all, unless the user has said where to stop.</summary>
+    public static Track[] Opening(Track[] paths, double correlationTimes, PlotRequest request)
     {
-        int covered = (int)Math.Min(run.SampleCount, Math.Max(MostSamples / 4, length / run.SampleInterval)),
-            stride = (covered + MostSamples - 1) / MostSamples;
-        double[][] states = [.. Enumerable.Range(0, covered / stride).Select(sample => run.GetState(sample * stride))];
-        double[] times = [.. states.Select((_, sample) => ((sample * stride) + 1) * run.SampleInterval)];
-        if (run.VariableCount <= MostCurves)
+        Trajectory first = paths[0].Data;
+        if (request.Settings.To is not null || paths.All(path => path.Data.SampleCount <= 2 * LeastSamples))
         {
-            return new CurvePanel(
-                run.Name,
-                "Time",
-                "",
-                [
-                    .. run.Names.Select(
-                        (name, variable) => new Series(name, times, Array.ConvertAll(states, state => state[variable]))
-                    ),
-                ]
+            return paths;
+        }
+
+        double length = Math.Max(
+            LeastSamples * first.SampleInterval,
+            first.SampleCount > 2 * LeastSamples && Scales(first, request) is { Resolved: true } scales
+                ? correlationTimes * scales.Slowest
+                : first.SampleCount * first.SampleInterval
+        );
+        return Array.ConvertAll(paths, path =>
+            path with
+            {
+                Data = new TrajectoryPart
+                {
+                    First = (int)Math.Clamp(Math.Round(length / path.Data.SampleInterval), 1, path.Data.SampleCount),
+                }.Of(path.Data),
+            }
+        );
+    }
+
+    public static TimeScales Scales(Trajectory data, PlotRequest request) =>
+        TimeScales.Of(
+            new TrajectoryStream(data, null),
+            TimeScales.Representatives(Orbits.None(data.VariableCount)),
+            request.Monitor
+        );
+
+    /// <summary>A row for each variable, whose panels share their scale.</summary>
+    private static Panel[] Curves(Track[] paths, TimeAxis axis, bool isOverlaid, PlotRequest request)
+    {
+        var panels = new List<Panel>();
+        foreach (
+            IGrouping<string, (Track Path, int Variable)> row in paths
+                .SelectMany(path => path.Data.Names.Select((_, i) => (Path: path, Variable: i)))
+                .GroupBy(one => one.Path.Data.Names[one.Variable])
+        )
+        {
+            UnitPair known = Captions.Common(row.Select(one => UnitPair.Of(one.Path.Data, [one.Variable])));
+            Series[] curves = [.. row.Select(one => Curve(one.Path, one.Variable, axis))];
+            var panel = new CurvePanel("", axis.Label, request.Units(row.Key, known).Label(row.Key, value: 1), curves)
+            {
+                SharedY = [curves.Min(curve => curve.Y.Min()), curves.Max(curve => curve.Y.Max())],
+            };
+            panels.AddRange(
+                isOverlaid
+                    ?
+                    [
+                        panel with
+                        {
+                            Series = [.. row.Zip(curves, (one, curve) => curve with { Name = one.Path.Heading })],
+                        },
+                    ]
+                    : row.Zip(curves, (one, curve) =>
+                        panel with
+                        {
+                            Title = one.Path.Member is null ? "" : Message.Of($"Member {one.Path.Member}"),
+                            Series = [curve],
+                        }
+                    )
             );
         }
 
-        var values = new double[run.VariableCount, states.Length];
-        for (int i = 0; i < values.Length; i++)
+        return [.. panels];
+    }
+
+    private static Series Curve(Track path, int variable, TimeAxis axis)
+    {
+        double[] values = path.Data.GetSeries(variable, 0);
+        int[] samples =
+        [
+            .. Enumerable
+                .Range(0, values.Length)
+                .Chunk(values.Length <= MostPoints ? 1 : (values.Length / (MostPoints / 2)) + 1)
+                .SelectMany(stretch =>
+                    new[] { stretch.MinBy(k => values[k]), stretch.MaxBy(k => values[k]) }.Distinct().Order()
+                ),
+        ];
+        return path.Key.Curve(
+            Array.ConvertAll(samples, k => axis.At(path.Data, k)),
+            Array.ConvertAll(samples, k => values[k])
+        ) with
         {
-            (int variable, int sample) = Math.DivRem(i, states.Length);
-            values[variable, sample] = states[sample][variable];
+            Stroke = Stroke.Path,
+            Member = path.Member,
+            Dates = TimeAxis.Dates(path.Data, samples),
+        };
+    }
+
+    /// <summary>A map for each path, all on one scale of colours.</summary>
+    private static Panel[] Maps(Track[] paths, TimeAxis axis, PlotRequest request)
+    {
+        Trajectory first = paths[0].Data;
+        Array.ForEach(paths, path =>
+            PlotRequest.RequireFew(
+                path.Data.VariableCount,
+                Drawing.FigureLimits.MostCells / Math.Min(MostColumns, path.Data.SampleCount)
+            )
+        );
+        double[][][] rows = Array.ConvertAll(paths, path => Means(path.Data, request.Monitor));
+        (double Mean, double Spread)[] moments = Array.ConvertAll(rows[0], row =>
+            (row.Mean(), row.PopulationStandardDeviation())
+        );
+        string[] units =
+        [
+            .. first.Names.Select((name, i) => request.Units(name, UnitPair.Of(first, [i])).Value).Distinct(),
+        ];
+        bool isScaled =
+            paths.All(path => path.Data.Names.SequenceEqual(first.Names))
+            && (units.Length > 1 || moments.Max(one => one.Spread) > UnlikeSpread * moments.Min(one => one.Spread));
+        double Shown(double value, int variable) =>
+            !isScaled ? value
+            : moments[variable].Spread > 0 ? (value - moments[variable].Mean) / moments[variable].Spread
+            : double.NaN;
+        double[][,] cells = Array.ConvertAll(rows, own =>
+            Cells.Of(own.Length, own[0].Length, (i, k) => Shown(own[i][k], i))
+        );
+        double[] range = [.. cells.SelectMany(Cells.Range)];
+        string quantity = first.Names.Select(NamePattern.Stem).Distinct().ToArray() is [var stem] ? stem : "Value";
+        string colors =
+            !isScaled ? new UnitPair("", units[0]).Label(quantity, value: 1)
+            : paths.Length > 1 ? $"Standard deviations from the mean of {paths[0].Heading}"
+            : "Standard deviations from the mean";
+        return [.. paths.Zip(cells, (path, values) =>
+            {
+                int stride = Stride(path.Data);
+                double Middle(int column) =>
+                    (axis.At(path.Data, column * stride) + axis.At(path.Data, ((column + 1) * stride) - 1)) / 2;
+                return new HeatMapPanel(
+                    path.Heading + (stride > 1 ? Message.Of($", means of {stride} samples") : ""),
+                    values,
+                    new CellAxis(axis.Label, Middle(0), Middle(values.GetLength(1) - 1)),
+                    new CellAxis("Variable", path.Data.Names)
+                )
+                {
+                    SharedScale = range,
+                    ColorLabel = colors,
+                };
+            })];
+    }
+
+    private static int Stride(Trajectory data) => (data.SampleCount + MostColumns - 1) / MostColumns;
+
+    /// <summary>For each variable, its mean over each whole stretch of samples.</summary>
+    private static double[][] Means(Trajectory data, WorkMonitor monitor)
+    {
+        int stride = Stride(data),
+            columns = data.SampleCount / stride;
+        double[][] means = [.. data.Names.Select(_ => new double[columns])];
+        foreach ((int start, int count, double[] values) in data.Blocks(0))
+        {
+            monitor.Advance(0);
+            for (int k = 0; k < count && start + k < columns * stride; k++)
+            {
+                for (int i = 0; i < means.Length; i++)
+                {
+                    means[i][(start + k) / stride] += values[(k * means.Length) + i] / stride;
+                }
+            }
         }
 
-        return new HeatMapPanel(
-            run.Name,
-            values,
-            new CellAxis("Time", times[0], times[^1]),
-            new CellAxis("Variable", 1, run.VariableCount)
-        );
+        return means;
     }
 }

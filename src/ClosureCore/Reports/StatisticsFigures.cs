@@ -1,22 +1,51 @@
 using ClosureAdapters.Drawing;
 using ClosureCore.Experiments;
 using ClosureCore.Foundation;
-using ClosureCore.Numerics;
+using ClosureCore.Simulation;
 using ClosureCore.Statistics;
 
 namespace ClosureCore.Reports;
 
-/// <summary>The paper's four panels.</summary>
+/// <summary>The curves of statistics, comparisons and experiments, each with its 95 % band.</summary>
 internal static class StatisticsFigures
 {
-    public const int MostVariables = 16;
+    // Of the peak of a density. On a linear axis, less is under a dot.
+    private const double Faint = 1e-4;
 
     public static IReadOnlyList<string> Titles { get; } =
     ["Probability density", "Autocorrelation", "Cross-correlation", "Energy correlation"];
 
-    /// <summary>Four panels for each variable, with a curve and its 95 % band for each model.</summary>
-    /// <param name="results">Statistics, comparisons and experiments.</param>
-    public static Figure Curves(IReadOnlyList<object> results)
+    /// <summary>The paper's four panels for each variable.</summary>
+    public static Figure Curves(IReadOnlyList<object> results, PlotRequest request)
+    {
+        Row[] rows = Rows(results, request);
+        return new Figure(
+            Title(rows),
+            rows.Length > 1 ? 4 : 2,
+            [.. rows.SelectMany(row => Panels(row, rows.Length > 1))]
+        );
+    }
+
+    /// <summary>The density of each variable on a logarithmic axis.</summary>
+    public static Figure Tails(IReadOnlyList<object> results, PlotRequest request)
+    {
+        Row[] rows = Rows(results, request);
+        request.Warnings.AddRange(
+            from row in rows
+            from one in row.Models
+            where one.Statistics.OutOfRange > 0
+            select Message.Of(
+                $"{one.Statistics.OutOfRange} samples of {row.Variable} in {one.Key.Label} lie beyond its bins, so its tails are cut short. Draw the runs themselves, or measure with a wider -Range."
+            )
+        );
+        return new Figure(
+            Title(rows),
+            DistributionFigures.ColumnsFor(rows.Length),
+            [.. rows.Select(row => DistributionFigures.Tails(row.Variable, row.Units, Densities(row, 0)))]
+        );
+    }
+
+    private static Row[] Rows(IReadOnlyList<object> results, PlotRequest request)
     {
         StatisticsComparison[] comparisons =
         [
@@ -24,12 +53,18 @@ internal static class StatisticsFigures
                 (result as ClosureExperiment)?.Comparisons ?? [.. new[] { result }.OfType<StatisticsComparison>()]
             ),
         ];
+
+        // A reference that was thinned to the lags of a coarser model is still the same reference.
         SlowStatistics[] references =
         [
             .. results
                 .OfType<ClosureExperiment>()
                 .SelectMany(experiment => experiment.Statistics)
-                .Union(comparisons.Select(comparison => comparison.ReferenceStatistics)),
+                .Concat(comparisons.Select(comparison => comparison.ReferenceStatistics))
+                .OrderByDescending(one => one.Lags.Length)
+                .DistinctBy(one =>
+                    (one.Model, one.Variable, one.Mean, one.Variance, one.Grid with { LagStep = 0, Lags = 0 })
+                ),
         ];
         SlowStatistics[] all =
         [
@@ -37,93 +72,82 @@ internal static class StatisticsFigures
                 .Union(comparisons.Select(comparison => comparison.ModelStatistics))
                 .Union(results.OfType<SlowStatistics>()),
         ];
-        IGrouping<string, SlowStatistics>[] variables = [.. all.GroupBy(statistics => statistics.Variable)];
-        if (variables.Length > MostVariables)
-        {
-            throw Failure.Limit(
-                "FigureTooLarge",
-                $"One figure shows at most {MostVariables} variables, and there are {variables.Length}. Choose some with Where-Object Variable, or measure with -Pool."
-            );
-        }
-
-        var panels = new List<Panel>();
-        foreach (IGrouping<string, SlowStatistics> variable in variables)
-        {
-            string[] names = Captions.Distinct(variable.Select(statistics => statistics.Model));
-            string withPartner = variable.First().Group.Partners is [var partner] ? $" with {partner}" : "";
-            bool oneReference = variable.Count(references.Contains) == 1;
-            panels.AddRange(
-                Titles.Select(
-                    (title, curve) =>
-                        new CurvePanel(
-                            variables.Length > 1 ? $"{variable.Key}: {title}{(curve == 2 ? withPartner : "")}" : title,
-                            curve == 0 ? variable.Key : "Lag",
-                            "",
-                            [
-                                .. variable.Select(
-                                    (statistics, i) =>
-                                        Curve(
-                                            names[i],
-                                            statistics,
-                                            curve,
-                                            curve == 0 ? Occupied(variable) : default
-                                        ) with
-                                        {
-                                            Reference = oneReference && i == 0,
-                                        }
-                                ),
-                            ]
-                        )
-                        {
-                            Rule =
-                                curve == 0 ? null
-                                : curve == 3 ? 1
-                                : 0,
-
-                            // A model at rest has a spike that would flatten every other density.
-                            Ceiling =
-                                curve == 0 && oneReference ? 3 * variable.First().Pdf.Max() : double.PositiveInfinity,
-                        }
-                )
-            );
-        }
-
-        return new Figure(
-            all[0].System is { } system ? Captions.Of(system) : all[0].Model,
-            variables.Length > 1 ? 4 : 2,
-            panels
-        );
+        Role RoleOf(SlowStatistics one) =>
+            Captions.RoleOf(one.Model, one.Model == one.System?.Name && one.Settings?.TimeStep is not null) switch
+            {
+                Role.FullModel => Role.FullModel,
+                _ when references.Contains(one) => Role.Reference,
+                var role => references is [] && one.Settings?.TimeStep is null ? role : Role.Model,
+            };
+        return Array.ConvertAll(request.ByVariable(all, one => one.Variable), alike => new Row(
+            alike.Key,
+            request.Units(alike.Key, Captions.Common(alike.Select(one => one.Origin.Units))),
+            [.. alike.Zip(ModelKey.Of(alike.Select(one => (one.Model, one.System, RoleOf(one)))))]
+        ));
     }
 
-    /// <summary>The values over which any density can be seen.</summary>
-    private static (double Least, double Most) Occupied(IEnumerable<SlowStatistics> all)
-    {
-        static IEnumerable<(double, double)> Visible(SlowStatistics statistics)
-        {
-            double faint = 1e-4 * statistics.Pdf.Max();
-            return statistics
-                .BinCenters.Where((_, bin) => statistics.Pdf[bin] >= faint)
-                .Select(value => (value, statistics.Grid.BinWidth));
-        }
+    private static string Title(Row[] rows) =>
+        Captions.Title(rows[0].Models.Select(one => one.Statistics.System), rows[0].Models[0].Statistics.Model);
 
-        (double Value, double Width)[] seen = [.. all.SelectMany(Visible)];
-        return (seen.Min(bin => bin.Value - (3 * bin.Width)), seen.Max(bin => bin.Value + (3 * bin.Width)));
-    }
-
-    private static Series Curve(string name, SlowStatistics statistics, int curve, (double Least, double Most) occupied)
+    private static IEnumerable<Panel> Panels(Row row, bool isNamed)
     {
-        double[] x = curve == 0 ? statistics.BinCenters : statistics.Lags,
-            y = statistics.Curves.All[curve],
-            error = statistics.StandardError.All[curve];
-        int[] shown =
-        [
-            .. Enumerable.Range(0, x.Length).Where(i => curve > 0 || (x[i] >= occupied.Least && x[i] <= occupied.Most)),
-        ];
-        double factor = Intervals.Factor(statistics.Replicates);
-        return new Series(name, Array.ConvertAll(shown, i => x[i]), Array.ConvertAll(shown, i => y[i]))
+        SlowStatistics first = row.Models[0].Statistics;
+        string withPartner = first.Group.Partners is [var partner] ? $" with {partner}" : "";
+        string Title(int curve) =>
+            isNamed ? $"{row.Variable}: {Titles[curve]}{(curve == 2 ? withPartner : "")}" : Titles[curve];
+        yield return new CurvePanel(
+            Title(0),
+            row.Units.Label(row.Variable, value: 1),
+            row.Units.Label("Density", value: -1),
+            Densities(row, Faint)
+        )
         {
-            Lower = Array.ConvertAll(shown, i => y[i] - (factor * error[i])),
-            Upper = Array.ConvertAll(shown, i => y[i] + (factor * error[i])),
+            // A model at rest has a spike that would flatten every other density.
+            Ceiling = row.Models[0].Key.IsTruth && first.Pdf.Max() > 0 ? 3 * first.Pdf.Max() : double.PositiveInfinity,
         };
+        for (int curve = 1; curve < Titles.Count; curve++)
+        {
+            yield return new CurvePanel(
+                Title(curve),
+                row.Units.Label("Lag", time: 1),
+                curve == 3 ? "Ratio to Gaussian" : "Correlation",
+                Array.ConvertAll(row.Models, one =>
+                    one.Key.Banded(
+                        one.Statistics.Lags,
+                        one.Statistics.Curves.All[curve],
+                        one.Statistics.StandardError.All[curve],
+                        one.Statistics.Replicates
+                    )
+                )
+            )
+            {
+                Rule = curve == 3 ? 1 : 0,
+            };
+        }
     }
+
+    /// <summary>Over the values at which any of them is above a share of its peak.</summary>
+    private static Series[] Densities(Row row, double share)
+    {
+        (double Value, double Width)[] seen =
+        [
+            .. from one in row.Models
+            let faint = share * one.Statistics.Pdf.Max()
+            from bin in one.Statistics.BinCenters.Zip(one.Statistics.Pdf)
+            where bin.Second > faint || one.Statistics.Pdf.Max() == 0
+            select (bin.First, one.Statistics.Grid.BinWidth),
+        ];
+        (double least, double most) = (
+            seen.Min(bin => bin.Value - (3 * bin.Width)),
+            seen.Max(bin => bin.Value + (3 * bin.Width))
+        );
+        return Array.ConvertAll(row.Models, one =>
+        {
+            SlowStatistics own = one.Statistics;
+            Range shown = own.BinCenters.Count(x => x < least)..own.BinCenters.Count(x => x <= most);
+            return one.Key.Banded(own.BinCenters[shown], own.Pdf[shown], own.StandardError.Pdf[shown], own.Replicates);
+        });
+    }
+
+    private sealed record Row(string Variable, UnitPair Units, (SlowStatistics Statistics, ModelKey Key)[] Models);
 }

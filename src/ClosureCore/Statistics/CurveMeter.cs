@@ -83,7 +83,10 @@ internal static class CurveMeter
             .. groups.Select(
                 (group, g) =>
                     Summarise(
-                        origin,
+                        origin with
+                        {
+                            Units = UnitPair.Of(series, group.Variables),
+                        },
                         group,
                         plans[g],
                         Array.ConvertAll(sums, replicate => replicate[g]),

@@ -112,7 +112,11 @@ internal static class SeasonMeter
                         [.. both.Chunk(phases)],
                         replicates.Length,
                         g == 0 ? warnings : []
-                    );
+                    )
+                    {
+                        Units = UnitPair.Of(series, group.Variables),
+                        IsFullModel = subject.Run is { Model: Systems.TwoScaleSystem, IsData: false },
+                    };
                 }
             ),
         ];

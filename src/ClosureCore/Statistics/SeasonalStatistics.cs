@@ -59,6 +59,11 @@ public sealed class SeasonalStatistics
 
     internal double[][] Curves { get; }
 
+    internal Simulation.UnitPair Units { get; init; } = Simulation.UnitPair.Unknown;
+
+    /// <summary>Whether a two-scale system was run for them.</summary>
+    internal bool IsFullModel { get; init; }
+
     /// <inheritdoc/>
     public override string ToString() => Message.Of($"{Model}: {Variable} at {Phases.Length} phases of {Period}");
 }

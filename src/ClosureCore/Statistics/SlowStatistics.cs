@@ -46,7 +46,10 @@ internal sealed record StatisticsOrigin(
     double Duration,
     Systems.TwoScaleSystem? System,
     RunSettings? Settings
-);
+)
+{
+    public UnitPair Units { get; init; } = UnitPair.Unknown;
+}
 
 /// <summary>The paper's four curves for one set of interchangeable slow variables.</summary>
 public sealed class SlowStatistics

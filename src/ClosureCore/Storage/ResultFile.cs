@@ -46,12 +46,7 @@ public static class ResultFile
             path,
             overwrite,
             IsCsv(path)
-                ? stream =>
-                    CsvWriter.Write(
-                        [.. results.Select(result => ResultTables.Of(result, results.Count > 1))],
-                        stream,
-                        monitor
-                    )
+                ? stream => CsvWriter.Write(ResultTables.Of(results), stream, monitor)
                 : stream => FileDraft.Write(results, stream, monitor)
         );
     }

@@ -8,15 +8,6 @@ internal static class Archives
 {
     private const int MostEntries = 100_000;
 
-    private static readonly uint[] CrcTable =
-    [
-        .. Enumerable
-            .Range(0, 256)
-            .Select(start =>
-                Enumerable.Range(0, 8).Aggregate((uint)start, (crc, _) => (crc >> 1) ^ ((crc & 1) * 0xEDB88320))
-            ),
-    ];
-
     /// <summary>
     /// The stream takes an early end for a proper one. So a second part is put after the file, which comes out only if
     /// the file is whole.
@@ -109,16 +100,13 @@ internal static class Archives
     private static uint Crc(InputFile file, WorkMonitor monitor)
     {
         var block = new byte[Math.Min(file.Length, 1 << 16)];
-        uint crc = uint.MaxValue;
+        uint crc = 0;
         for (long at = 0; at < file.Length; at += block.Length)
         {
             monitor.Advance(0);
-            foreach (byte value in block.AsSpan(0, file.ReadSome(at, block)))
-            {
-                crc = CrcTable[(byte)crc ^ value] ^ (crc >> 8);
-            }
+            crc = Crc32.Of(block.AsSpan(0, file.ReadSome(at, block)), crc);
         }
 
-        return ~crc;
+        return crc;
     }
 }

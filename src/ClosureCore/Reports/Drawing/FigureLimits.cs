@@ -11,6 +11,42 @@ internal static class FigureLimits
         MostPoints = 1_000_000,
         MostCells = 16_000_000;
 
+    // 800 MB while it is drawn: a whole A4 page at 1200 dots per inch fits.
+    private const double MostPixels = 2e8;
+
+    // In sizes of the font. A smaller frame has no room for three ticks.
+    private const double LeastFrame = 3.5;
+
+    public static void Check(Extent extent)
+    {
+        if (!(extent.SmallestFrame >= LeastFrame))
+        {
+            throw Failure.Argument(
+                "FigureTooSmall",
+                $"At {PlotSettings.Millimetres(extent.Width):0} by {PlotSettings.Millimetres(extent.Height):0} mm the labels leave no room for the panels. Raise -Width or -Height, lower -FontSize or -Columns, or draw fewer with -Variable."
+            );
+        }
+    }
+
+    public static void Check(Extent extent, int dpi)
+    {
+        Check(extent);
+        (double across, double down) = (
+            extent.Width * dpi / Sheet.PointsPerInch,
+            extent.Height * dpi / Sheet.PointsPerInch
+        );
+        if (across * down > MostPixels)
+        {
+            throw Failure.Limit(
+                "FigureTooLarge",
+                $"The picture would have {across:0} by {down:0} pixels, and the limit is {MostPixels / 1e6} million in all. Lower -Dpi, or write .pdf or .svg, which need none."
+            );
+        }
+
+        // Four bytes for each, and as many again to compress them.
+        Require.Memory(8 * across * down, "The picture", "Lower -Dpi, or draw fewer panels at a time.");
+    }
+
     public static void Check(Figure figure)
     {
         Require.Between(figure.Columns, 1, MostPanels, "The number of columns");
@@ -22,7 +58,14 @@ internal static class FigureLimits
             {
                 case CurvePanel curves:
                     CheckCount(curves.Series.Count, MostSeries, name, "curves");
-                    CheckCount(curves.Series.Sum(series => (long)series.X.Count), MostPoints, name, "points");
+
+                    // An empty panel keeps the place of what a model lacks.
+                    CheckCount(
+                        Math.Max(1, curves.Series.Sum(series => (long)series.X.Count)),
+                        MostPoints,
+                        name,
+                        "points"
+                    );
                     foreach (Series series in curves.Series)
                     {
                         CheckLengths(series.X.Count, name, series.Y.Count, series.Lower?.Count, series.Upper?.Count);
@@ -58,7 +101,7 @@ internal static class FigureLimits
         {
             throw Failure.Limit(
                 "FigureTooLarge",
-                $"{owner} has {count} {things}, and the limit is {most}. Draw fewer at a time."
+                $"{owner} has {count} {things}, and the limit is {most}. Draw fewer at a time, or choose some with -Variable."
             );
         }
     }

@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Runtime.InteropServices;
 using ClosureAdapters.Drawing;
 using ClosureCore.Foundation;
@@ -5,22 +6,27 @@ using ClosureCore.Foundation;
 namespace ClosureCore.Reports.Drawing;
 
 /// <summary>
-/// Turns a <see cref="Figure"/> into PNG or SVG. The same figure gives the same bytes, in any culture and from any
+/// Turns a <see cref="Figure"/> into PNG, SVG or PDF. The same figure gives the same bytes, in any culture and from any
 /// thread.
 /// </summary>
 internal static class FigureRenderer
 {
-    /// <summary>
-    /// PNG pixels to one SVG pixel: a figure of two columns then prints 16 cm wide at 300 dots per inch.
-    /// </summary>
-    public const int PngScale = 2;
+    /// <summary>Two dots to a pixel of a web page, for a figure that has no width on paper.</summary>
+    public const int ScreenDpi = 192;
 
-    public static byte[] ToPng(Figure figure) =>
-        Render(figure, () =>
-            Painter.Png(figure, PngScale, bytes =>
-                Require.Memory(2.0 * bytes, "The picture", "Draw fewer panels or series at a time.")
-            )
+    /// <summary>The least that journals take.</summary>
+    public const int PrintDpi = 300;
+
+    public static byte[] ToPng(Figure figure, int? dpi = null)
+    {
+        int dots = dpi ?? (figure.Sheet.Width is null ? ScreenDpi : PrintDpi);
+        return WithResolution(
+            Render(figure, () => Painter.Png(figure, dots, extent => FigureLimits.Check(extent, dots))),
+            dots
         );
+    }
+
+    public static byte[] ToPdf(Figure figure) => Render(figure, () => Painter.Pdf(figure, FigureLimits.Check));
 
     /// <summary>
     /// One <c>svg</c> element, fit for a file or for an HTML page. Different figures never share an element id;
@@ -28,8 +34,24 @@ internal static class FigureRenderer
     /// </summary>
     public static string ToSvg(Figure figure, int copy = 0)
     {
-        using var stream = new MemoryStream(Render(figure, () => Painter.Svg(figure)));
-        return SvgMarkup.Finish(stream, figure.Title, copy);
+        Extent? size = null;
+        using var stream = new MemoryStream(
+            Render(figure, () => Painter.Svg(figure, extent => FigureLimits.Check(size = extent)))
+        );
+        return SvgMarkup.Finish(stream, figure, size!, copy);
+    }
+
+    /// <summary>Adds the chunk pHYs after the header, by which a page gives the picture its size (PNG, section 11.3.4.3).</summary>
+    private static byte[] WithResolution(byte[] png, int dpi)
+    {
+        const int HeaderEnd = 33;
+        const double MetresPerInch = 0.0254;
+        byte[] chunk = [0, 0, 0, 9, .. "pHYs"u8, .. new byte[8], 1, .. new byte[4]];
+        int perMetre = (int)Math.Round(dpi / MetresPerInch);
+        BinaryPrimitives.WriteInt32BigEndian(chunk.AsSpan(8), perMetre);
+        BinaryPrimitives.WriteInt32BigEndian(chunk.AsSpan(12), perMetre);
+        BinaryPrimitives.WriteUInt32BigEndian(chunk.AsSpan(^4), Crc32.Of(chunk.AsSpan(4..^4)));
+        return [.. png.AsSpan(..HeaderEnd), .. chunk, .. png.AsSpan(HeaderEnd..)];
     }
 
     private static byte[] Render(Figure figure, Func<byte[]> draw)

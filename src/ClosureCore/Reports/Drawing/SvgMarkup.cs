@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using System.Xml;
 using System.Xml.Linq;
+using ClosureAdapters.Drawing;
 using ClosureCore.Foundation;
 
 namespace ClosureCore.Reports.Drawing;
@@ -9,10 +10,13 @@ namespace ClosureCore.Reports.Drawing;
 /// <summary>Makes Skia's SVG scalable, repeatable and safe to put beside others in one page.</summary>
 internal static class SvgMarkup
 {
-    public static string Finish(Stream drawn, string title, int copy)
+    public static string Finish(Stream drawn, Figure figure, Extent extent, int copy)
     {
         XElement svg = XElement.Load(drawn);
-        svg.SetAttributeValue("viewBox", $"0 0 {svg.Attribute("width")!.Value} {svg.Attribute("height")!.Value}");
+        float unit = figure.Sheet.PointsPerUnit;
+        svg.SetAttributeValue("viewBox", Message.Of($"0 0 {extent.Width / unit:0.##} {extent.Height / unit:0.##}"));
+        svg.SetAttributeValue("width", Message.Of($"{PlotSettings.Millimetres(extent.Width):0.##}mm"));
+        svg.SetAttributeValue("height", Message.Of($"{PlotSettings.Millimetres(extent.Height):0.##}mm"));
         svg.SetAttributeValue("role", "img");
 
         // Without this a viewer blurs the cells of a heat map into one another.
@@ -32,7 +36,9 @@ internal static class SvgMarkup
             }
         }
 
-        svg.AddFirst(new XElement(svg.Name.Namespace + "title", string.Concat(title.Where(XmlConvert.IsXmlChar))));
+        svg.AddFirst(
+            new XElement(svg.Name.Namespace + "title", string.Concat(figure.Title.Where(XmlConvert.IsXmlChar)))
+        );
 
         // Skia numbers its ids from a counter that outlives the figure, so they are made repeatable before they are
         // hashed.

@@ -11,6 +11,9 @@ namespace ClosureCore.Reports.Pages;
 internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
 {
     private const string Uncertainty = "Tables give one standard error, and bands 95\u00A0% intervals.";
+
+    // The tables hold the rest.
+    private const int MostClauses = 6;
     private readonly LyapunovSpectrum[] _spectra = [.. results.OfType<LyapunovSpectrum>()];
     private readonly ForecastSkill[] _skills = [.. results.OfType<ForecastSkill>()];
     private readonly ForcingResponse[] _responses = [.. results.OfType<ForcingResponse>()];
@@ -27,6 +30,22 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
             ("Spectra.", _spectra.SelectMany(one => one.Warnings)),
             ("Forecasts.", _skills.SelectMany(one => one.Warnings)),
             ("Response to forcing.", _responses.SelectMany(one => one.Warnings)),
+        ];
+
+    /// <summary>A sentence on each kind of measure.</summary>
+    public string Verdict =>
+        string.Join(' ', new[] { OnResponses(), OnForecasts(), OnSpectra() }.Where(sentence => sentence != "."));
+
+    public IEnumerable<(string For, string Paper)> Papers =>
+        [
+            .. _spectra
+                .Select(one => one.Model)
+                .Concat(_skills.Select(one => one.Model))
+                .Concat(_responses.Select(one => one.Model))
+                .Distinct()
+                .SelectMany(Citations.Of),
+            .. _spectra.Take(1).Select(_ => ("Lyapunov spectra", Citations.Lyapunov)),
+            .. _skills.Take(1).Select(_ => ("the fair CRPS", Citations.Forecasts)),
         ];
 
     /// <summary>Writes the sections.</summary>
@@ -56,6 +75,43 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
     private static string? VariableHeading(IEnumerable<string> variables) =>
         variables.Distinct().Skip(1).Any() ? "Variable" : null;
 
+    private static string Sentence(IEnumerable<string> clauses) =>
+        $"{string.Join("; ", clauses.Distinct().Take(MostClauses))}.";
+
+    private string OnResponses() =>
+        Sentence(
+            from response in _responses
+            group response by (response.Model, response.Parameter) into alike
+            let differing = alike.Count(one => one.Distinguishable)
+            select differing == 0
+                ? $"{alike.Key.Model} responds to {alike.Key.Parameter} as the full model does, within the noise"
+                : Message.Of(
+                    $"{alike.Key.Model} responds to {alike.Key.Parameter} unlike the full model in {differing} of {Wording.Count(alike.Count(), "comparison")}"
+                )
+        );
+
+    private string OnForecasts() =>
+        Sentence(
+            from skill in _skills
+            group skill by skill.Label into alike
+            let worst = alike.MinBy(one => one.Horizon ?? double.PositiveInfinity)
+            select $"{alike.Key} forecasts {(alike.DistinctBy(one => one.Variable).Count() > 1 ? "every variable" : worst.Variable)} usefully to a lead of "
+                + (
+                    worst.Horizon is { } horizon
+                        ? Message.Of($"{horizon:G2}")
+                        : Message.Of($"{alike.Min(one => one.Leads[^1])} or more")
+                )
+        );
+
+    private string OnSpectra() =>
+        Sentence(
+            _spectra.Zip(DynamicsFigures.Keys(_spectra), (spectrum, key) =>
+                Message.Of(
+                    $"{key.Label} has a largest Lyapunov exponent of {spectrum.Largest:G3} ± {spectrum.StandardError[0]:G1}"
+                )
+            )
+        );
+
     private void Spectra(Func<string, TwoScaleSystem?, Cell> model)
     {
         page.Section("Lyapunov spectra");
@@ -64,7 +120,7 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
             _spectra.Select(
                 Cell[] (spectrum) =>
                     [
-                        model(spectrum.Model, spectrum.System),
+                        model(DynamicsFigures.IsFull(spectrum) ? ModelKey.FullModel : spectrum.Model, spectrum.System),
                         Cell.WithError(spectrum.Largest, spectrum.StandardError[0]),
                         Cell.Exact(spectrum.PositiveCount),
                         spectrum.KaplanYorkeDimension is { } dimension
@@ -77,7 +133,7 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
                     ]
             )
         );
-        page.Panels(DynamicsFigures.Spectra(_spectra).Panels);
+        page.Panels(DynamicsFigures.Spectra(_spectra, new PlotRequest()).Panels);
         Settings(
             "Exponents are per unit of slow time.",
             _spectra.Select(spectrum =>
@@ -112,10 +168,10 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
                     ]
             )
         );
-        page.Panels(DynamicsFigures.Forecasts(Drawn(_skills, skill => skill.Variable)).Panels);
+        page.Panels(SkillFigures.Curves(Drawn(_skills, skill => skill.Variable), new PlotRequest()).Panels);
         Settings(
             Message.Of(
-                $"The horizon is the lead at which the anomaly correlation falls to {ForecastSkill.UsefulCorrelation}. The line in the first two panels is the error of always forecasting the mean."
+                $"The horizon is the lead at which the anomaly correlation falls to {ForecastSkill.UsefulCorrelation}. Climatology is the error of always forecasting the mean."
             ),
             _skills.Select(skill => (skill.Model, skill.Settings.ToString()))
         );
@@ -130,9 +186,9 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
                 VariableHeading(_responses.Select(response => response.Variable)),
                 "Change",
                 "Shift in mean",
-                "Full system",
+                "Full model",
                 "Shift in variance",
-                "Full system",
+                "Full model",
                 "Verdict",
             ],
             _responses.Select(
@@ -155,7 +211,9 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
             )
         )
         {
-            page.Panels(DynamicsFigures.Responses(Drawn([.. alike], response => response.Variable)).Panels);
+            page.Panels(
+                DynamicsFigures.Responses(Drawn([.. alike], response => response.Variable), new PlotRequest()).Panels
+            );
         }
 
         Settings(

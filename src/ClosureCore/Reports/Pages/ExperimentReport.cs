@@ -8,11 +8,15 @@ using ClosureCore.Systems;
 namespace ClosureCore.Reports.Pages;
 
 /// <summary>
-/// The report of one experiment, of measures of dynamics, or of both: first what was found, then how.
+/// The report of one experiment, of measures of dynamics, or of both: the verdict, the equations, the evidence, the
+/// commands that repeat it, and the papers to cite.
 /// </summary>
 internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment, DynamicsReport dynamics)
 {
     public const int MostVariables = 8;
+
+    // Characters of a whole model. More would make the page slow, and are better read from Export-ReducedModel.
+    private const int LongestModel = 100_000;
 
     public void Write()
     {
@@ -31,36 +35,41 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
                 )
             : systems is [] ? "Written without a two-scale system"
             : Wording.Count(systems.Length, "system");
-        if (experiment is not null)
+        (string Source, string Text)[] warnings = Warnings(systems);
+        Opening(warnings.Length);
+        Equations(systems);
+        if (experiment is { Comparisons: not [] })
         {
-            Findings(experiment);
+            Errors(experiment);
         }
 
-        Warnings([
-            ("Equations.", systems.SelectMany(system => system.Warnings)),
-            ("Experiment.", experiment?.Warnings ?? []),
-            .. dynamics.Warnings,
-        ]);
+        if (warnings is not [])
+        {
+            page.Section("Warnings");
+            Array.ForEach(warnings, warning => page.Warning(warning.Source, warning.Text));
+        }
+
         if (experiment is not null)
         {
             Curves(experiment);
+            Closures(experiment);
         }
 
         dynamics.Write(labelSystems: systems.Length > 1);
         if (experiment is not null)
         {
-            Closures(experiment);
-        }
-
-        if (systems is not [])
-        {
-            Systems(systems);
-        }
-
-        if (experiment is not null)
-        {
             Method(experiment);
         }
+
+        Citations.Write(
+            page,
+            [
+                .. Citations.Of(systems.Select(system => system.Recipe)),
+                .. experiment?.ReducedModels.SelectMany(Citations.Of) ?? [],
+                .. experiment is null ? [] : Wording.JudgingPapers,
+                .. dynamics.Papers,
+            ]
+        );
     }
 
     private static string Verdict(IReadOnlyList<StatisticsComparison> comparisons)
@@ -69,18 +78,21 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
         string[] With(Verdict verdict) =>
             [.. comparisons.Where(row => row.OverallVerdict == verdict).Select(row => row.Model).Distinct()];
         (string[] consistent, string[] open) = (With(Statistics.Verdict.Consistent), With(Statistics.Verdict.TooShort));
-        string[] alike = [.. consistent, .. open];
-        string[] sentences =
+        string[] alike = [.. consistent, .. open],
+            differing = With(Statistics.Verdict.Differs);
+        static string Are(string[] names, string one, string several) =>
+            $"{Wording.Join(names)} {(names.Length == 1 ? one : several)}";
+        string?[] clauses =
         [
-            alike is [] ? $"{(models is [var one] ? one : "Every closure")} can be told from the full system." : "",
             consistent is []
-                ? ""
+                ? null
                 : Message.Of(
-                    $"{Wording.Join(consistent)} {(consistent.Length == 1 ? "is" : "are")} consistent with the full system to {100 * comparisons[0].Tolerance}\u00A0%."
+                    $"{Are(consistent, "is", "are")} consistent with the full model to {100 * comparisons[0].Tolerance}\u00A0%"
                 ),
-            open is [] ? "" : $"The runs are too short to judge {Wording.Join(open)}.",
+            open is [] ? null : $"{Are(open, "needs", "need")} longer runs for a verdict",
+            differing is [] ? null : $"{Are(differing, "differs", "differ")} from the full model",
         ];
-        string told = string.Join(' ', sentences.Where(sentence => sentence != ""));
+        string told = string.Join("; ", clauses.OfType<string>()) + ".";
         string[] winners =
         [
             .. from variable in comparisons.GroupBy(comparison => comparison.Variable)
@@ -92,25 +104,61 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
         // Among models that are all within the noise, the order is chance.
         return models.Length > 1 && alike.Length < 2 && 2 * wins[0].Value > winners.Length
             ? Message.Of(
-                $"{wins[0].Key} has the smallest error in {wins[0].Value} of {winners.Length} statistics. {told}"
+                $"{told} {wins[0].Key} has the smallest error in {wins[0].Value} of {winners.Length} statistics."
             )
             : told;
     }
 
-    private void Findings(ClosureExperiment done)
+    private void Opening(int warnings)
     {
-        page.Section("Findings");
-        page.Lead(done.Comparisons is [] ? "No closure could be judged." : Verdict(done.Comparisons));
-        foreach (ClosureFailure failure in done.Failures)
+        page.Section("Verdict");
+        page.Lead(
+            experiment is null ? dynamics.Verdict
+            : experiment.Comparisons is [] ? "No closure could be judged."
+            : Verdict(experiment.Comparisons)
+        );
+        foreach (ClosureFailure failure in experiment?.Failures ?? [])
         {
             page.Warning($"{failure.Model} failed.", failure.Error.Message, failure: true);
         }
 
-        if (done.Comparisons is [])
+        if (warnings > 0)
+        {
+            page.Note(
+                $"Read {(warnings == 1 ? "the warning" : $"the {Wording.Count(warnings, "warning")}")} below before relying on this."
+            );
+        }
+    }
+
+    private void Equations(TwoScaleSystem[] systems)
+    {
+        if (systems is [])
         {
             return;
         }
 
+        page.Section("Equations");
+        foreach (ReducedModel model in experiment?.ReducedModels ?? [])
+        {
+            page.Heading(model.Name);
+            page.Note($"{model.Summary.TrimEnd('.')}.");
+            page.Code(model.ClosureTerm.Trim(), "closure term");
+            if (model.Equations.Length <= LongestModel)
+            {
+                page.FoldedCode($"The whole of {model.Name}, with every digit", model.Equations.Trim(), "equations");
+            }
+            else
+            {
+                page.Note("The whole model is too long for this page. Export-ReducedModel writes it.");
+            }
+        }
+
+        SystemSection.Write(page, systems);
+    }
+
+    private void Errors(ClosureExperiment done)
+    {
+        page.Section("Evidence");
         bool several = done.Statistics.Count > 1;
         page.Table(
             ["Closure", several ? "Variable" : null, .. Wording.Statistics, "Verdict"],
@@ -137,9 +185,15 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
                     several ? $"{variable.Key}: errors against the floor" : "Errors against the floor",
                     "Error",
                     Wording.Statistics,
-                    [.. variable.Select(comparison => new PointSeries(comparison.Model, comparison.Errors.All))]
+                    [
+                        .. variable.Select(comparison => new PointSeries(comparison.Model, comparison.Errors.All)
+                        {
+                            Pen = ModelKey.PenOf(comparison.Model),
+                        }),
+                    ]
                 )
                 {
+                    XLabel = "Statistic",
                     Floors =
                     [
                         .. Enumerable.Range(0, 4).Select(i => variable.Max(comparison => comparison.NoiseFloor.All[i])),
@@ -149,26 +203,27 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
         );
     }
 
-    private void Warnings((string Source, IEnumerable<string> Texts)[] sources)
+    private (string Source, string Text)[] Warnings(TwoScaleSystem[] systems)
     {
-        (string Source, string Text)[] warnings =
+        (string Source, IEnumerable<string> Texts)[] sources =
+        [
+            ("Equations.", systems.SelectMany(system => system.Warnings)),
+            ("Experiment.", experiment?.Warnings ?? []),
+            .. dynamics.Warnings,
+        ];
+        return
         [
             .. sources
                 .SelectMany(source => source.Texts.Select(text => (source.Source, Text: text)))
                 .DistinctBy(warning => warning.Text),
         ];
-        if (warnings is not [])
-        {
-            page.Section("Warnings");
-            Array.ForEach(warnings, warning => page.Warning(warning.Source, warning.Text));
-        }
     }
 
     private void Curves(ClosureExperiment done)
     {
         page.Section("Statistics");
         page.Note(
-            $"The slow variables in the full system and in each reduced model, with 95\u00A0% bands. Correlations are taken about {(done.Statistics[0].Centered ? "the mean" : "zero")}."
+            $"The slow variables in the full model and in each reduced model, with 95\u00A0% bands. Correlations are taken about {(done.Statistics[0].Centered ? "the mean" : "zero")}."
                 + (
                     done.Statistics.Count > MostVariables
                         ? Message.Of($" Only the first {MostVariables} of {done.Statistics.Count} variables are drawn.")
@@ -184,10 +239,10 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
 
             page.Panels(
                 StatisticsFigures
-                    .Curves([
-                        reference,
-                        .. done.Comparisons.Where(comparison => comparison.Variable == reference.Variable),
-                    ])
+                    .Curves(
+                        [reference, .. done.Comparisons.Where(comparison => comparison.Variable == reference.Variable)],
+                        new PlotRequest()
+                    )
                     .Panels
             );
         }
@@ -195,17 +250,25 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
 
     private void Closures(ClosureExperiment done)
     {
-        if (done.ReducedModels is not [])
+        if (done.ReducedModels is not [] || done.ResponseOperator is not null)
         {
             page.Section("Closures");
-            page.Table(
-                ["Closure", "What was made"],
-                done.ReducedModels.Select(Cell[] (model) => [model.Name, model.Summary])
+        }
+
+        // Only models that ran are drawn, since the figure runs each again.
+        ReducedModel[] judged =
+        [
+            .. done.ReducedModels.Where(model => done.Comparisons.Any(row => row.Model == model.Name)),
+        ];
+        if (judged is not [] && done.FullRun.Slow.SampleCount >= Measures.Residuals.LeastSamples)
+        {
+            page.Note(
+                $"Each model’s term for {done.Statistics[0].Variable} over the full model’s samples. The residual is the change over a sample, per unit of time, that the model’s present slow state does not explain: its size and its correlation should match."
             );
-            foreach (ReducedModel model in done.ReducedModels)
+            foreach (ReducedModel model in judged)
             {
-                page.Heading($"The closure term of {model.Name}");
-                page.Code(model.ClosureTerm, "closure term");
+                page.Heading(model.Name);
+                Terms(model, done);
             }
         }
 
@@ -219,28 +282,24 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
         }
     }
 
-    private void Systems(TwoScaleSystem[] systems)
+    private void Terms(ReducedModel model, ClosureExperiment done)
     {
-        page.Section(systems.Length > 1 ? "Systems" : "System");
-        foreach (IGrouping<string, TwoScaleSystem> alike in systems.GroupBy(system => system.Equations))
+        string[] pooled = done.Statistics[0].Group.Variables;
+        bool isSymmetric = model.Symmetry.Slow.Members.Length <= model.SlowOrbits.Members.Length;
+        var request = new PlotRequest(
+            new PlotSettings { Variables = isSymmetric ? pooled : pooled[..1] },
+            page.Monitor
+        );
+        try
         {
-            foreach (TwoScaleSystem system in alike)
-            {
-                if (systems.Length > 1)
-                {
-                    page.Heading(Captions.Of(system));
-                }
-
-                page.Facts(system.Parameters.Select(parameter => (parameter.Key, (object?)parameter.Value)));
-            }
-
-            if (alike.First().Parameters.Count > 0)
-            {
-                page.Note("These values replace those written in the equations.");
-            }
-
-            page.Code(alike.Key.Trim(), "equations");
+            page.Panels(ModelFigures.Of([(model, done.FullRun)], request).Panels);
         }
+        catch (ClosureException error)
+        {
+            request.Warnings.Add(error.Message);
+        }
+
+        request.Warnings.ForEach(page.Note);
     }
 
     private void Method(ClosureExperiment done)

@@ -14,6 +14,8 @@ internal sealed class Page(WorkMonitor monitor)
     private readonly List<string> _sections = [];
     private int _figures;
 
+    public WorkMonitor Monitor => monitor;
+
     public string Title { get; set; } = "";
 
     public string Subtitle { get; set; } = "";
@@ -50,6 +52,15 @@ internal sealed class Page(WorkMonitor monitor)
             .Append("\"><code>")
             .Append(Escape(text))
             .Append("</code></pre>\n");
+
+    /// <summary>Code that shows when its summary is clicked.</summary>
+    public void FoldedCode(string summary, string text, string style)
+    {
+        _body.Append("<details>");
+        Element("summary", summary);
+        Code(text, style);
+        _body.Append("</details>\n");
+    }
 
     public void Facts(IEnumerable<(string Name, object? Value)> facts)
     {

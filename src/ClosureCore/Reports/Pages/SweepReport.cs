@@ -16,9 +16,14 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
     private readonly string[] _varying = SweepTable.Varying(table.Rows);
     private readonly string[] _systems = [.. table.Rows.Select(row => row.System).Distinct()];
 
+    private IEnumerable<SweepPlan> Plans => _rows.Select(row => row.Plan).OfType<SweepPlan>().Distinct();
+
+    private IEnumerable<Systems.SystemRecipe> Recipes =>
+        Plans.SelectMany(plan => plan.Systems).DistinctBy(system => (system.Name, system.Text));
+
     public void Write()
     {
-        page.Title = _systems is [""] ? "Sweep" : $"Sweep of {Wording.Join(_systems, 3)}";
+        page.Title = table.Title;
         string[] held =
         [
             .. SweepTable
@@ -30,16 +35,26 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
             Wording.Count(table.CaseCount, "case")
             + (_varying is [] ? "" : $" over {Wording.Join(_varying)}")
             + (held is [] ? "" : $", with {Wording.Join(held)}");
-        Findings();
+        Opening();
+        Equations();
+        Summary();
         Figures();
         Cases();
         Messages();
         Method();
+        Citations.Write(
+            page,
+            [
+                .. Citations.Of(Recipes),
+                .. _rows.Select(row => row.Closure).Distinct().SelectMany(Citations.Of),
+                .. Wording.JudgingPapers,
+            ]
+        );
     }
 
-    private void Findings()
+    private void Opening()
     {
-        page.Section("Findings");
+        page.Section("Verdict");
         int CasesThat(SweepStatus status) =>
             _rows.Where(row => row.Status == status).DistinctBy(table.NumberOf).Count();
         (int failed, int pending) = (CasesThat(SweepStatus.Failed), CasesThat(SweepStatus.Pending));
@@ -64,6 +79,7 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
                 ' ',
                 new[]
                 {
+                    Passes(closures),
                     best is null
                         ? null
                         : Message.Of(
@@ -80,11 +96,56 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
                 }.OfType<string>()
             )
         );
+    }
+
+    /// <summary>How many cases gave each verdict on each closure.</summary>
+    private string? Passes(IGrouping<string, SweepRow>[] closures)
+    {
+        // Rows of version 0.1.0 have no verdict.
+        if (closures is [] || _done.Any(row => row.OverallVerdict is null))
+        {
+            return null;
+        }
+
+        string Counts(IGrouping<string, SweepRow> closure)
+        {
+            Statistics.Verdict?[] verdicts = [.. closure.DistinctBy(table.NumberOf).Select(row => row.OverallVerdict)];
+            int With(Statistics.Verdict verdict) => verdicts.Count(one => one == verdict);
+            string open = With(Statistics.Verdict.TooShort) is > 0 and var count
+                ? Message.Of($", with {count} too short to judge")
+                : "";
+            return Message.Of(
+                $"{closure.Key} is consistent with the full model in {With(Statistics.Verdict.Consistent)} and differs in {With(Statistics.Verdict.Differs)}{open}"
+            );
+        }
+
+        return $"Of {Wording.Count(table.CaseCount, "case")}, {string.Join("; ", closures.Select(Counts))}.";
+    }
+
+    private void Equations()
+    {
+        if (Recipes.Any())
+        {
+            page.Section("Equations");
+            page.Note("Each case replaces the values of the parameters that it sets, and makes its own closures.");
+        }
+
+        foreach (Systems.SystemRecipe system in Recipes.Take(MostMessages))
+        {
+            page.Heading($"{ModelKey.FullModel}: {system.Name}");
+            page.Code(system.Text.Trim(), "equations");
+        }
+    }
+
+    private void Summary()
+    {
+        IGrouping<string, SweepRow>[] closures = [.. _done.GroupBy(row => row.Closure)];
         if (closures is [])
         {
             return;
         }
 
+        page.Section("Evidence");
         page.Table(
             ["Closure", .. Wording.Statistics, "Not told apart"],
             closures.Select(
@@ -117,33 +178,22 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
 
     private void Figures()
     {
-        if (_done is [])
+        (string Heading, SweepRow[] Rows)[] groups = table.Groups();
+        foreach ((string heading, SweepRow[] rows) in groups.Take(MostDrawn))
         {
-            return;
-        }
+            page.Section(groups.Length == 1 ? "Errors" : $"Errors of {heading}");
+            var figures = new SweepFigures(table, rows, new PlotRequest());
+            SweepPanels[] sets = figures.Draw(namesCases: false);
+            page.Note($"{figures.Note} {figures.Omission}".TrimEnd());
+            foreach (SweepPanels set in sets)
+            {
+                if (set.Heading is not null)
+                {
+                    page.Heading(set.Heading);
+                }
 
-        // Systems that were each run once are cases of one comparison.
-        bool apart = _rows.GroupBy(row => row.System).Any(system => SweepTable.Varying([.. system]) is not []);
-        (string System, string Variable)[] groups =
-        [
-            .. _done.Select(row => (apart ? row.System : "", row.Variable)).Distinct(),
-        ];
-        foreach ((string system, string variable) in groups.Take(MostDrawn))
-        {
-            page.Section(
-                groups.Length == 1
-                    ? "Errors"
-                    : $"Errors of {variable}{(apart && _systems.Length > 1 ? $" in {system}" : "")}"
-            );
-            new SweepFigures(
-                page,
-                table,
-                [
-                    .. _rows.Where(row =>
-                        (!apart || row.System == system) && (row.Variable == variable || row.Errors is null)
-                    ),
-                ]
-            ).Write();
+                page.Panels(set.Panels);
+            }
         }
 
         if (groups.Length > MostDrawn)
@@ -262,8 +312,7 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
     private void Method()
     {
         page.Section("Reproduce");
-        SweepPlan[] plans = [.. _rows.Select(row => row.Plan).OfType<SweepPlan>().Distinct()];
-        string[] scripts = [.. plans.Select(Reproduction.Of).OfType<string>().Distinct()];
+        string[] scripts = [.. Plans.Select(Reproduction.Of).OfType<string>().Distinct()];
         if (_rows.Any(row => row.Plan is null))
         {
             page.Note(

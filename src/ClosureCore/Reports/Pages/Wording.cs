@@ -10,18 +10,22 @@ internal static class Wording
 
     public const string ReadingErrors =
         "The small number is the noise floor: the error that a perfect model would show with runs this short. Errors at or below it are in italics. "
-        + "“Differs” means that the model can be told from the full system at the 5\u00A0% level; “consistent” that every error is shown to be within the tolerance; “too short” that the runs show neither.";
+        + "“Differs” means that the model can be told from the full model at the 5\u00A0% level; “consistent” that every error is shown to be within the tolerance; “too short” that the runs show neither.";
 
     /// <summary>The four statistics, short enough for a column or an axis.</summary>
     public static string[] Statistics => ["Density", "Auto", "Cross", "Energy"];
+
+    /// <summary>The papers behind every comparison.</summary>
+    public static (string For, string Paper)[] JudgingPapers =>
+        [("the four statistics", Citations.Statistics), ("the verdict’s joint test", Citations.Verdict)];
 
     public static string Errors(ErrorNorm norm) =>
         "Errors of the probability density and of the auto-, cross- and energy correlations, as "
         + norm switch
         {
-            ErrorNorm.Absolute => "the L2 norm of the difference from the full system.",
-            ErrorNorm.Rms => "the root mean square difference from the full system.",
-            _ => "a share of the full system’s curve in the L2 norm.",
+            ErrorNorm.Absolute => "the L2 norm of the difference from the full model.",
+            ErrorNorm.Rms => "the root mean square difference from the full model.",
+            _ => "a share of the full model’s curve in the L2 norm.",
         };
 
     public static string Count(int count, string thing) => Message.Of($"{count} {thing}{(count == 1 ? "" : "s")}");

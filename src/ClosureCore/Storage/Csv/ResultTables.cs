@@ -16,9 +16,14 @@ internal static class ResultTables
     private static readonly string[] Statistics = ["Pdf", "Autocorrelation", "CrossCorrelation", "EnergyCorrelation"];
     private static readonly string[] ScoreNames = ["Rmse", "Spread", "AnomalyCorrelation", "Crps"];
 
-    /// <param name="result">The result.</param>
-    /// <param name="several">Whether other results share the file, so that series must say whose they are.</param>
-    public static Table Of(object result, bool several) =>
+    /// <summary>Tables for results that share a file. If any of them has dates, all series get a column for them.</summary>
+    public static Table[] Of(IReadOnlyList<object> results)
+    {
+        bool dated = results.Any(result => ((result as ModelRun)?.Slow ?? result as Trajectory)?.Dates is not null);
+        return [.. results.Select(result => Of(result, results.Count > 1, dated))];
+    }
+
+    private static Table Of(object result, bool several, bool dated) =>
         result switch
         {
             TwoScaleSystem system => system.Parameters.Count > 0
@@ -32,8 +37,8 @@ internal static class ResultTables
                     "NoTable",
                     $"{system.Name} has no parameters to put in a table. Use a .nc path."
                 ),
-            Trajectory trajectory => Series([trajectory], several),
-            ModelRun run => Series(run.Fast is null ? [run.Slow] : [run.Slow, run.Fast], several),
+            Trajectory trajectory => Series([trajectory], several, dated),
+            ModelRun run => Series(run.Fast is null ? [run.Slow] : [run.Slow, run.Fast], several, dated),
             ResponseOperator response => new(
                 ["System", "Operator", "Response", "Perturbation", "Value", "StandardError"],
                 Entries(response)
@@ -71,26 +76,32 @@ internal static class ResultTables
         };
 
     /// <summary>
-    /// One series of one member has only a time column beside its variables, so it can be imported again.
+    /// One series of one member has only its times and dates beside its variables, so it can be imported again.
     /// </summary>
-    private static Table Series(Trajectory[] parts, bool several)
+    private static Table Series(Trajectory[] parts, bool several, bool dated)
     {
         Trajectory first = parts[0];
         int skipped =
             several ? 0
             : first.Members > 1 ? 1
             : 2;
+        Range labels = skipped..(dated ? 4 : 3);
         return new Table(
-            [.. ((string[])["Model", "Member", "Time"])[skipped..], .. parts.SelectMany(part => part.Names)],
+            [.. ((string[])["Model", "Member", "Time", "Date"])[labels], .. parts.SelectMany(part => part.Names)],
             from member in Enumerable.Range(0, first.Members)
             from sample in TrajectoryCodec
                 .Times(first)
+                .Select((time, k) => (Time: time, Date: first.Dates?.Calendar.Format(first.Dates.DayOf(k))))
                 .Zip(
                     parts
                         .Select(part => Samples(part, member))
                         .Aggregate((left, right) => left.Zip(right, Enumerable.Concat))
                 )
-            select (object?[])[.. ((object[])[first.Name, member + 1, sample.First])[skipped..], .. sample.Second]
+            select (object?[])
+                [
+                    .. ((object?[])[first.Name, member + 1, sample.First.Time, sample.First.Date])[labels],
+                    .. sample.Second,
+                ]
         );
     }
 

@@ -14,6 +14,7 @@ internal static class ForecastCodec
         entry.Text("reference", skill.Reference);
         entry.Text("variable", skill.Variable);
         entry.Provenance(skill.Version, skill.Warnings);
+        UnitCodec.Write(entry, skill.Units);
         entry.Number("horizon", skill.Horizon);
         entry.Number("horizon_error", skill.HorizonStandardError);
         entry.Number("climate_deviation", skill.ClimateDeviation);
@@ -77,6 +78,7 @@ internal static class ForecastCodec
             Persistence = entry.Has("rmse_persistence") ? Scores("_persistence") : null,
             InSample = entry.Has("in_sample") ? entry.Flag("in_sample") : null,
             RankHistogram = entry.Numbers("rank_histogram"),
+            Units = UnitCodec.Read(entry),
             Version = entry.Text("version"),
         };
     }

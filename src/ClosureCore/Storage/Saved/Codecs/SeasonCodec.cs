@@ -12,6 +12,8 @@ internal static class SeasonCodec
         entry.Text("model", statistics.Model);
         entry.Text("variable", statistics.Variable);
         entry.Provenance(statistics.Version, statistics.Warnings);
+        UnitCodec.Write(entry, statistics.Units);
+        entry.Flag("full_model", statistics.IsFullModel);
         entry.Number("period", statistics.Period);
         entry.Whole("replicates", statistics.Replicates);
         entry.Numbers("phase", statistics.Phases, "phase");
@@ -35,6 +37,8 @@ internal static class SeasonCodec
             entry.Texts("warnings")
         )
         {
+            Units = UnitCodec.Read(entry),
+            IsFullModel = entry.Has("full_model") && entry.Flag("full_model"),
             Version = entry.Text("version"),
         };
     }

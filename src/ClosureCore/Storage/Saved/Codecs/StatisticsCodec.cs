@@ -18,6 +18,7 @@ internal static class StatisticsCodec
         entry.Text("variable", statistics.Variable);
         entry.Provenance(statistics.Version, statistics.Warnings);
         entry.Number("duration", statistics.Origin.Duration);
+        UnitCodec.Write(entry, statistics.Origin.Units);
         entry.Number("mean", statistics.Mean);
         entry.Number("variance", statistics.Variance);
         entry.Whole("out_of_range", statistics.OutOfRange);
@@ -67,7 +68,10 @@ internal static class StatisticsCodec
                 entry.Positive("duration"),
                 entry.ResultOrNull<TwoScaleSystem>("system"),
                 entry.Part("settings").Has("duration") ? entry.Part("settings").RunSettings() : null
-            ),
+            )
+            {
+                Units = UnitCodec.Read(entry),
+            },
             new VariableGroup(entry.Text("variable"), variables, entry.Texts("partner", variables.Length)),
             grid,
             new(Keys.Select((key, i) => entry.Numbers(key, Length(i)))),

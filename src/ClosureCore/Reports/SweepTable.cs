@@ -1,7 +1,7 @@
 using ClosureCore.Foundation;
 using ClosureCore.Sweeps;
 
-namespace ClosureCore.Reports.Pages;
+namespace ClosureCore.Reports;
 
 /// <summary>The rows of one or more sweeps, with their cases numbered.</summary>
 internal sealed class SweepTable
@@ -33,6 +33,11 @@ internal sealed class SweepTable
 
     public int CaseCount { get; }
 
+    public string Title =>
+        Pages.Wording.Join(Rows.Select(row => row.System).Distinct(), 3) is not "" and var systems
+            ? $"Sweep of {systems}"
+            : "Sweep";
+
     public static double? ValueOf(SweepRow row, string parameter) =>
         row.Parameters.FirstOrDefault(entry => entry.Key == parameter).Value;
 
@@ -48,6 +53,25 @@ internal sealed class SweepTable
         values.OfType<double>().Order().ToArray() is [_, ..] sorted
             ? (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2
             : double.NaN;
+
+    /// <summary>The rows that are drawn together: those of one variable, and of one system if each was swept.</summary>
+    public (string Heading, SweepRow[] Rows)[] Groups()
+    {
+        // Systems that were each run once are cases of one comparison.
+        bool apart = Rows.GroupBy(row => row.System).Any(system => Varying([.. system]) is not []),
+            named = apart && Rows.DistinctBy(row => row.System).Skip(1).Any();
+        return
+        [
+            .. from done in Rows.Where(row => row.Errors is not null)
+                .DistinctBy(row => (apart ? row.System : "", row.Variable))
+            select (
+                named ? $"{done.Variable} in {done.System}" : done.Variable,
+                Array.FindAll(Rows, row =>
+                    (!apart || row.System == done.System) && (row.Variable == done.Variable || row.Errors is null)
+                )
+            ),
+        ];
+    }
 
     /// <summary>The number of a row's case, from 1.</summary>
     public int NumberOf(SweepRow row) => _numbers[row];

@@ -1,0 +1,6 @@
+@{
+    Text = {
+        "$($_.RowCount) x $($_.ColumnCount) matrix"
+        $_.ToMatrixString('G4', $null).TrimEnd()
+    }
+}

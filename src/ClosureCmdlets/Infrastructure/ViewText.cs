@@ -1,0 +1,28 @@
+using System.Globalization;
+
+namespace ClosureCmdlets;
+
+/// <summary>Numbers for the views in module/views, which must fit their columns. It is public only so that views can call it.</summary>
+public static class ViewText
+{
+    /// <summary>
+    /// An error, in at most seven characters. Decimals line up in a column; where they would hide it, it has an exponent.
+    /// </summary>
+    public static string Error(double? value) =>
+        value?.ToString(
+            value switch
+            {
+                0 or (>= 0.00095 and < 99.9) => "0.0000",
+                > 1e-9 and < 9e9 => "0.0E+0",
+                _ => "0E+0",
+            },
+            CultureInfo.CurrentCulture
+        ) ?? "";
+
+    /// <summary>An error, with its noise floor in brackets on a second line. The digits of both line up.</summary>
+    public static string OverFloor(double error, double floor) => $"{Error(error)}\u00A0\n({Error(floor)})";
+
+    /// <summary>Three digits, with the standard error on a second line.</summary>
+    public static string OverError(double value, double error) =>
+        string.Create(CultureInfo.CurrentCulture, $"{value:G3}\n± {error:G1}");
+}

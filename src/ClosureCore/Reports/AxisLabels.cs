@@ -1,0 +1,29 @@
+using ClosureCore.Simulation;
+
+namespace ClosureCore.Reports;
+
+/// <summary>Names of quantities with their units.</summary>
+internal static class AxisLabels
+{
+    /// <summary>
+    /// A quantity whose unit is a power of the variable's times a power of the time's, as in "Variance (K²)". It has
+    /// none if one that it needs is not known.
+    /// </summary>
+    public static string Label(this UnitPair units, string quantity, int value = 0, int time = 0)
+    {
+        (string Unit, int Power)[] factors =
+        [
+            .. new[] { (units.Value, value), (units.Time, time) }.Where(one => one.Item2 != 0),
+        ];
+        return factors is [] || factors.Any(factor => factor.Unit == "")
+            ? quantity
+            : $"{quantity} ({string.Join('\u00A0', factors.Select(factor => Raised(factor.Unit, factor.Power)))})";
+    }
+
+    private static string Raised(string unit, int power) =>
+        power == 1
+            ? unit
+            : (unit.All(letter => char.IsLetter(letter) || letter is '°' or '%') ? unit : $"({unit})")
+                + (power < 0 ? "⁻" : "")
+                + "⁰¹²³"[Math.Abs(power)];
+}

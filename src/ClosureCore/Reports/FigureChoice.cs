@@ -1,0 +1,154 @@
+using ClosureAdapters.Drawing;
+using ClosureCore.Closures;
+using ClosureCore.Experiments;
+using ClosureCore.Foundation;
+using ClosureCore.Response;
+using ClosureCore.Simulation;
+using ClosureCore.Statistics;
+using ClosureCore.Sweeps;
+
+namespace ClosureCore.Reports;
+
+/// <summary>Which figure some results make, and which settings it reads.</summary>
+internal static class FigureChoice
+{
+    private const Reads Everything = Reads.Variable | Reads.Member | Reads.Window | Reads.Reference;
+
+    // Without a kind, the first that takes all the results is drawn.
+    private static readonly Way[] Ways =
+    [
+        new(PlotKind.Statistics, IsMeasured, Reads.Variable, StatisticsFigures.Curves),
+        new(PlotKind.Plume, one => one is ModelRun { Past: not null }, Everything, Plumes),
+        new(PlotKind.Series, HasSamples, Everything, OfTracks(RunFigures.Series)),
+        new(PlotKind.Model, one => one is ReducedModel or ClosureExperiment, Reads.Variable | Reads.Reference, Models),
+        new(PlotKind.PhasePortrait, HasSamples, Everything, OfTracks(PlaneFigures.Portraits)),
+        new(PlotKind.JointDensity, HasSamples, Everything, OfTracks(PlaneFigures.Densities)),
+        new(PlotKind.Spectrum, HasSamples, Everything, OfTracks(DistributionFigures.Spectra)),
+        new(PlotKind.Tails, HasSamples, Everything, OfTracks(DistributionFigures.Tails)),
+        new(PlotKind.Tails, IsMeasured, Reads.Variable, StatisticsFigures.Tails),
+        new(PlotKind.Plume, one => one is ModelRun or Trajectory, Everything, Plumes),
+        Way.For<ForecastSkill>(null, Reads.Variable, SkillFigures.Curves),
+        Way.For<ForecastSkill>(PlotKind.RankHistogram, Reads.Variable, SkillFigures.Ranks),
+        Way.For<SeasonalStatistics>(null, Reads.Variable, SeasonFigures.Of),
+        Way.For<LyapunovSpectrum>(null, Reads.Nothing, DynamicsFigures.Spectra),
+        Way.For<ForcingResponse>(null, Reads.Variable, DynamicsFigures.Responses),
+        Way.For<SweepRow>(null, Reads.Variable, SweepFigures.Of),
+        Way.For<ResponseOperator>(null, Reads.Nothing, (all, _) =>
+            all is [var only] ? OperatorFigures.HeatMaps(only) : throw Mixed()
+        ),
+    ];
+
+    [Flags]
+    private enum Reads
+    {
+        Nothing = 0,
+        Variable = 1,
+        Member = 2,
+        Window = 4,
+        Reference = 8,
+    }
+
+    public static bool CanDraw(object result) => Ways.Any(way => way.Takes(result));
+
+    public static Figure Of(IReadOnlyList<object> results, PlotRequest request)
+    {
+        PlotSettings settings = request.Settings;
+        Way[] possible = results is [] ? [] : Array.FindAll(Ways, way => results.All(way.Takes));
+        Way chosen = Array.Find(possible, way => settings.Kind is null || way.Kind == settings.Kind)
+            ?? throw (possible is [] ? Mixed() : WrongKind(settings.Kind!.Value, possible));
+        foreach (
+            (string name, Reads part, object? given) in new (string, Reads, object?)[]
+            {
+                ("-Variable", Reads.Variable, settings.Variables),
+                ("-Member", Reads.Member, settings.Members),
+                ("-From", Reads.Window, settings.From),
+                ("-To", Reads.Window, settings.To),
+                ("-Reference", Reads.Reference, settings.Reference),
+            }
+        )
+        {
+            if (given is not null && !chosen.Reads.HasFlag(part))
+            {
+                string[] others = Kinds(possible.Where(way => way.Reads.HasFlag(part)));
+                throw Failure.Argument(
+                    "InvalidSetting",
+                    $"{name} does not apply to this figure of a {results[0].GetType().Name}. Leave it out{(others is [] ? "" : $", or give -Kind as one of {string.Join(", ", others)}")}."
+                );
+            }
+        }
+
+        return chosen.Draw(results, request);
+    }
+
+    private static bool IsMeasured(object result) =>
+        result is SlowStatistics or StatisticsComparison or ClosureExperiment;
+
+    private static bool HasSamples(object result) => result is ModelRun or Trajectory or ClosureExperiment;
+
+    private static Func<IReadOnlyList<object>, PlotRequest, Figure> OfTracks(Func<Track[], PlotRequest, Figure> draw) =>
+        (results, request) =>
+            draw(
+                Track.Of(
+                    results.SelectMany(one =>
+                        one is ClosureExperiment done
+                            ? done.ReducedRuns.Prepend(done.FullRun)
+                            : (IEnumerable<object>)[one]
+                    ),
+                    request.Settings.Reference
+                ),
+                request
+            );
+
+    private static Figure Plumes(IReadOnlyList<object> runs, PlotRequest request) =>
+        PlumeFigures.Of(Track.Of(runs, null), request);
+
+    private static Figure Models(IReadOnlyList<object> results, PlotRequest request)
+    {
+        (ReducedModel, object?)[] models =
+        [
+            .. from result in results
+            let experiment = result as ClosureExperiment
+            from model in experiment?.ReducedModels ?? [(ReducedModel)result]
+            select (model, request.Settings.Reference ?? experiment?.FullRun),
+        ];
+        return models is []
+            ? throw Failure.Argument("NothingToDraw", $"The experiment has no reduced model. Its Failures say why.")
+            : ModelFigures.Of(models, request);
+    }
+
+    private static string[] Kinds(IEnumerable<Way> ways) =>
+        [.. ways.Where(way => way.Kind is not null).Select(way => $"{way.Kind}").Distinct()];
+
+    private static ClosureException Mixed() =>
+        Failure.Argument(
+            "MixedResults",
+            $"These results do not make one figure. Give results of one kind, and response operators one at a time. Data to draw under a model go in -Reference."
+        );
+
+    private static ClosureException WrongKind(PlotKind kind, Way[] possible)
+    {
+        string wanted = kind switch
+        {
+            PlotKind.Statistics => "the results of Measure-Statistics or Compare-Statistics, or an experiment",
+            PlotKind.Model => "reduced models, or an experiment",
+            PlotKind.RankHistogram => "the results of Measure-ForecastSkill",
+            PlotKind.Plume => "runs",
+            _ => "runs, trajectories or an experiment",
+        };
+        return Failure.Argument(
+            "WrongKind",
+            $"-Kind {kind} draws {wanted}. Give those, or leave -Kind out{(Kinds(possible) is [_, _, ..] kinds ? $"; these results also have {string.Join(", ", kinds[1..])}" : "")}."
+        );
+    }
+
+    private sealed record Way(
+        PlotKind? Kind,
+        Func<object, bool> Takes,
+        Reads Reads,
+        Func<IReadOnlyList<object>, PlotRequest, Figure> Draw
+    )
+    {
+        public static Way For<T>(PlotKind? kind, Reads reads, Func<T[], PlotRequest, Figure> draw) =>
+            new(kind, result => result is T, reads, (results, request) => draw([.. results.Cast<T>()], request));
+    }
+}

@@ -1,0 +1,217 @@
+using ClosureAdapters.Drawing;
+using ClosureCore.Closures;
+using ClosureCore.Fitting.Memory;
+using ClosureCore.Foundation;
+using ClosureCore.Reports.Measures;
+using ClosureCore.Simulation;
+using ClosureCore.Symbolic;
+using ClosureCore.Systems;
+using MathNet.Numerics.Statistics;
+
+namespace ClosureCore.Reports;
+
+/// <summary>
+/// The panels of one set of variables of a reduced model. Its noise and its memory are measured on its own run just as on
+/// the data, so that the sampling biases both alike.
+/// </summary>
+/// <param name="model">The model.</param>
+/// <param name="key">Its entry in the legend.</param>
+/// <param name="own">Its run, unless that failed.</param>
+/// <param name="truth">The data, if there are any, as a run with the model's variables.</param>
+/// <param name="name">The name of the variables.</param>
+/// <param name="variables">Their places.</param>
+/// <param name="request">What was asked for.</param>
+internal sealed class ModelPanels(
+    ReducedModel model,
+    ModelKey key,
+    ModelSamples? own,
+    Track? truth,
+    string name,
+    int[] variables,
+    PlotRequest request
+)
+{
+    // More dots merge into a blot.
+    private const int Dots = 3000;
+    private const int CurvePoints = 201;
+
+    // The band of a term that reads other variables holds this share of the states, in bins that have enough for it.
+    private const double Band = 0.9;
+    private const int LeastInBin = 20;
+
+    private readonly int _slow = model.Expanded.SlowCount;
+    private readonly Trajectory? _data = truth is null ? null : ModelSamples.Opening(truth.Run!.Slow);
+    private readonly UnitPair _units = request.Units(
+        name,
+        (model.Terms.Record ?? truth?.Run!.Slow) is { } record ? UnitPair.Of(record, variables) : null
+    );
+
+    public IEnumerable<CurvePanel> All(bool withKernel)
+    {
+        // With the hidden variables where they start, which for a memory is as if the present had always lasted.
+        Expr[] present = Each(
+            model.Expanded.Tendency,
+            ExprWalks.Substitution(Spaces.Fast, k => model.Expanded.Start[_slow + k] ?? 0)
+        );
+        (ModelKey Key, Residuals Left)[] records =
+        [
+            .. from record in new[] { (truth?.Key, Samples: _data), (Key: key, Samples: own?.States) }
+            where record.Samples is not null
+            select (record.Key, new Residuals(record.Samples, variables, present)),
+        ];
+        yield return Term();
+        yield return new CurvePanel(
+            "Noise",
+            _units.Label(name, value: 1),
+            _units.Label(Message.Of($"RMS residual over {records[0].Left.Interval}"), value: 1, time: -1),
+            [.. records.Select(one => one.Key.Banded(one.Left.Size()))]
+        )
+        {
+            Rule = 0,
+        };
+
+        // All that a model without noise or memory leaves in its own run is the error of the quadrature.
+        bool leavesNothing = model.HiddenNames is [] && model.Dynamics.NoiseTimes is [];
+        (ModelKey Key, Residuals Left)[] lasting = Array.FindAll(records, one => !(leavesNothing && one.Key == key));
+        int reach = lasting.Select(one => one.Left.Reach()).DefaultIfEmpty().Max();
+        yield return new CurvePanel(
+            leavesNothing ? "Memory (the model has none)" : "Memory",
+            _units.Label("Lag", time: 1),
+            "Autocorrelation of the residual",
+            lasting is []
+                ? [key.Curve([], [])]
+                : [.. lasting.Select(one => one.Key.Banded(one.Left.Correlation(reach)))]
+        )
+        {
+            Rule = 0,
+            SharedY = [1],
+        };
+        if (withKernel)
+        {
+            (double[] Lags, double[] Values)? kernel = own is null
+                ? null
+                : MemoryKernel.Of(model, own, variables[0], request.Monitor);
+            yield return new CurvePanel(
+                kernel is null && own is not null ? "Memory kernel (the model has none)" : "Memory kernel",
+                _units.Label("Lag", time: 1),
+                _units.Label($"Response to past {name}", time: -2),
+                [key.Curve(kernel?.Lags ?? [], kernel?.Values ?? [])]
+            )
+            {
+                Rule = 0,
+            };
+        }
+    }
+
+    private Expr[] Each(Expr[] all, Func<Expr, Expr>? change = null) =>
+        Array.ConvertAll(variables, i => change?.Invoke(all[i]) ?? all[i]);
+
+    private CurvePanel Term()
+    {
+        Expr[] terms = Each(model.Terms.Unresolved(model.System));
+        Expr x = Expr.Variable(Spaces.Slow, variables[0]);
+        bool isCurve = ExprWalks.Parts(terms[0]).All(part => part.Kind != ExprKind.Variable || part.Equals(x));
+        Trajectory? states = terms[0].Uses.HasFlag(Spaces.Fast) ? own?.States : _data ?? own?.States;
+        string title = model.System is null ? "Drift" : "Closure term";
+        Series[] cloud = _data is null ? [] : [Cloud(_data)];
+        return new CurvePanel(
+            isCurve ? title : Message.Of($"{title}, mean and {100 * Band}% range"),
+            _units.Label(name, value: 1),
+            _units.Label(model.System is null ? $"Tendency of {name}" : "Unresolved tendency", value: 1, time: -1),
+            [
+                .. cloud,
+                isCurve ? Graph(terms[0], states!)
+                : states is null ? key.Curve([], [])
+                : Scatter(terms, states),
+            ]
+        );
+    }
+
+    /// <summary>The true coupling where the data hold it, and otherwise what the resolved part leaves of their differences.</summary>
+    private Series Cloud(Trajectory data)
+    {
+        Coupling? coupling = model.System?.Coupling;
+        (double X, double Y)[] dots;
+        string label = truth!.Key.Label;
+        if (coupling is not null && truth.Run!.FastSummary?.Forms is { } forms)
+        {
+            Trajectory slow = truth.Run.Slow;
+            (int Sample, int Member)[] places = [.. forms.Spread(Math.Max(1, Dots / variables.Length))];
+            double[][] rows = Array.ConvertAll(places, at =>
+                (double[])[.. slow.GetState(at.Sample, at.Member), .. forms.GetState(at.Sample, at.Member)]
+            );
+            double[] values = new TableKernel(
+                Each(coupling.Close(Expr.Variables(Spaces.Slow, rows[0].Length)[_slow..])),
+                rows[0].Length
+            ).Evaluate([.. rows.SelectMany(row => row)], k => slow.TimeOf(places[k].Sample));
+            (dots, label) = (
+                [.. rows.SelectMany(row => variables.Select(i => row[i])).Zip(values)],
+                $"{label}, samples"
+            );
+        }
+        else
+        {
+            var left = new Residuals(
+                data,
+                variables,
+                coupling is null ? Array.ConvertAll(variables, _ => (Expr)0) : Each(coupling.Resolved)
+            );
+            (double X, double Y)[] all = [.. left.States.SelectMany(x => x).Zip(left.Values.SelectMany(y => y))];
+            int count = Math.Min(Dots, all.Length);
+            (dots, label) = (
+                [.. Enumerable.Range(0, count).Select(k => all[(long)k * all.Length / count])],
+                Message.Of($"{label}, differences over {left.Interval}")
+            );
+        }
+
+        return new Series(label, Array.ConvertAll(dots, dot => dot.X), Array.ConvertAll(dots, dot => dot.Y))
+        {
+            Stroke = Stroke.Cloud,
+        };
+    }
+
+    /// <summary>A term that reads only its own variable, over the range of the samples and of the model's climate.</summary>
+    private Series Graph(Expr term, Trajectory states)
+    {
+        double[] climate =
+            _data is null && model.Reference is { Slow: var moments }
+                ? [moments.Least[variables[0]], moments.Most[variables[0]]]
+                : [];
+        Bins range = Bins.Over(climate is [] ? Members(states) : [climate], CurvePoints - 1);
+        double[] x = [.. Enumerable.Range(0, CurvePoints).Select(k => range.Least + (k * range.Width))];
+        Expr alone = ExprWalks.Substitution(Spaces.Slow, _ => Expr.Variable(Spaces.Slow, 0))(term);
+        return key.Curve(x, new TableKernel([alone], 1).Evaluate(x, _ => 0));
+    }
+
+    private Series Scatter(Expr[] terms, Trajectory states)
+    {
+        Func<Expr, Expr> inColumns = ExprWalks.Substitution(Spaces.Fast, k => Expr.Variable(Spaces.Slow, _slow + k));
+        double[][] values = new TableKernel([.. terms.Select(inColumns)], states.VariableCount).Evaluate(states);
+        double[][] x = [.. Members(states)];
+        Bins bins = Bins.Over(x, Bins.CountFor((double)x.Length * states.SampleCount, 40));
+        (double X, double Y)[][] full =
+        [
+            .. from series in x.Index()
+            from sample in series.Item.Index()
+            group (
+                sample.Item,
+                values[series.Index / terms.Length][(sample.Index * terms.Length) + (series.Index % terms.Length)]
+            ) by bins.Of(sample.Item) into bin
+            where bin.Count() >= LeastInBin
+            orderby bin.Key
+            select bin.ToArray(),
+        ];
+        double[] Across(Func<IEnumerable<double>, double> summary) =>
+            Array.ConvertAll(full, bin => summary(bin.Select(one => one.Y)));
+        return key.Curve(Array.ConvertAll(full, bin => bin.Average(one => one.X)), Across(Enumerable.Average)) with
+        {
+            Lower = Across(all => all.Quantile((1 - Band) / 2)),
+            Upper = Across(all => all.Quantile((1 + Band) / 2)),
+        };
+    }
+
+    private IEnumerable<double[]> Members(Trajectory states) =>
+        from member in Enumerable.Range(0, states.Members)
+        from i in variables
+        select states.GetSeries(i, member);
+}
