@@ -13,15 +13,13 @@ function Find-ViewType([string] $Name) {
     if (-not $Name.Contains('.')) { throw "View ${Name}: $($found.Count) public types have this name. Name the file after exactly one." }
 }
 
-# A data file gives a script block with its braces still on.
-function ConvertTo-Code([object] $Script) { $Script -is [scriptblock] ? "$Script".Trim() -replace '(?s)^\{(.*)\}$', '$1' : $Script }
-
 function ConvertTo-Value([hashtable] $Column, [type] $Type, [string] $View) {
     $unknown = @($Column.Keys).Where{ $_ -notin 'Property', 'Script', 'Label', 'Format', 'Width', 'Alignment' }
     if ($unknown) { throw "View ${View}: '$unknown' is unknown. Use Property, Script, Label, Format, Width or Alignment." }
     if ($Column['Script']) {
         if (-not $Column['Label']) { throw "View ${View}: a Script needs a Label." }
-        ConvertTo-Element 'ScriptBlock' (ConvertTo-Code $Column.Script)
+        # A data file gives a script block with its braces still on.
+        ConvertTo-Element 'ScriptBlock' ($Column.Script -is [scriptblock] ? "$($Column.Script)".Trim() -replace '(?s)^\{(.*)\}$', '$1' : $Column.Script)
     }
     elseif (-not $Column['Property'] -or ($Type -and $Column.Property -cnotin $Type.GetProperties().Name)) {
         throw "View ${View}: '$($Column['Property'])' is not a public property. Give a Property or a Script."
@@ -32,11 +30,11 @@ function ConvertTo-Value([hashtable] $Column, [type] $Type, [string] $View) {
     if ($Column['Format']) { ConvertTo-Element 'FormatString' "{0:$($Column.Format)}" }
 }
 
-# The first is the default.
+# A table comes first, so that it is the default.
 function ConvertTo-Views([IO.FileInfo] $File) {
     $view = Import-PowerShellDataFile -LiteralPath $File.FullName
-    $kinds = ('Text', 'Table', 'List').Where{ $view.ContainsKey($_) }
-    if (-not $kinds -or @($view.Keys).Where{ $_ -notin 'Text', 'Table', 'List', 'Wrap' }) { throw "View $($File.BaseName): give Text, Table or List, and perhaps Wrap." }
+    $kinds = ('Table', 'List').Where{ $view.ContainsKey($_) }
+    if (-not $kinds -or @($view.Keys).Where{ $_ -notin 'Table', 'List', 'Wrap', 'HideHeaders' }) { throw "View $($File.BaseName): give Table, List or both, and perhaps Wrap or HideHeaders." }
     foreach ($kind in $kinds) { ConvertTo-View $File.BaseName $view $kind }
 }
 
@@ -45,12 +43,8 @@ function ConvertTo-View([string] $Name, [hashtable] $View, [string] $Kind) {
     $columns = foreach ($column in $view[$kind]) { $column -is [string] ? @{ Property = $column } : $column }
 
     "<View>$(ConvertTo-Element 'Name' $name)<ViewSelectedBy>$(ConvertTo-Element 'TypeName' ($type ? $type.FullName : $name))</ViewSelectedBy>"
-    if ($kind -eq 'Text') {
-        $lines = ConvertTo-Element 'ScriptBlock' "@($(ConvertTo-Code $view.Text)) -join [Environment]::NewLine"
-        "<CustomControl><CustomEntries><CustomEntry><CustomItem><ExpressionBinding>$lines</ExpressionBinding></CustomItem></CustomEntry></CustomEntries></CustomControl>"
-    }
-    elseif ($kind -eq 'Table') {
-        '<TableControl><TableHeaders>'
+    if ($kind -eq 'Table') {
+        "<TableControl>$($view['HideHeaders'] ? '<HideTableHeaders/>' : '')<TableHeaders>"
         foreach ($column in $columns) {
             "<TableColumnHeader>$('Label', 'Width', 'Alignment' | ForEach-Object { ConvertTo-Element $_ $column[$_] })</TableColumnHeader>"
         }

@@ -1,14 +1,21 @@
 @{
-    Text = {
-        "System   : $($_.System)"
-        "FullRun  : $($_.FullRun.Settings)"
-        "Failures : $($_.Failures.Count)"
-        "Warnings : $($_.Warnings.Count)"
-        ($_.Comparisons | Out-String -Width 80).TrimEnd()
-    }
-    List = @(
+    Wrap        = $true
+    HideHeaders = $true
+    Table       = @(
+        @{
+            Label  = 'Experiment'
+            Script = {
+                @(
+                    [ClosureCmdlets.ViewText]::Wrap("$($_.System): $($_.FullRun.Settings)", 79)
+                    "Failures: $($_.Failures.Count), Warnings: $($_.Warnings.Count)"
+                    ($_.Comparisons | Out-String -Width 79).TrimEnd()
+                ) -join "`n"
+            }
+        }
+    )
+    List        = @(
         'System'
-        @{ Label = 'FullRun'; Script = { "$($_.FullRun.Settings)" } }
+        @{ Label = 'FullRun'; Script = { [ClosureCmdlets.ViewText]::Wrap($_.FullRun.Settings, 65) } }
         @{ Label = 'Comparisons'; Script = { $_.Comparisons.ForEach{ "$($_.Model), $($_.Variable): $($_.Verdict)" } -join "`n" } }
         @{ Label = 'Failures'; Script = { $_.Failures.Count } }
         @{ Label = 'Warnings'; Script = { $_.Warnings.Count } }

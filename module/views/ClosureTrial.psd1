@@ -2,9 +2,9 @@
     Wrap  = $true
     Table = @(
         @{ Property = 'Name'; Width = 16 }
-        @{ Property = 'Score'; Format = 'G3'; Width = 6; Alignment = 'Right' }
-        @{ Property = 'Crps'; Format = 'F3'; Width = 6; Alignment = 'Right' }
+        @{ Property = 'Score'; Format = 'G3'; Width = 8; Alignment = 'Right' }
+        @{ Label = 'Crps'; Script = { [ClosureCmdlets.ViewText]::Error($_.Crps) }; Width = 7; Alignment = 'Right' }
         @{ Property = 'SpreadRatio'; Format = 'F2'; Width = 11; Alignment = 'Right' }
-        'Outcome'
+        @{ Label = 'Outcome'; Script = { [ClosureCmdlets.ViewText]::Wrap($_.Outcome, 33) } }
     )
 }

@@ -1,7 +1,7 @@
 @{
     Wrap  = $true
     Table = @(
-        @{ Label = 'Model'; Script = { "{0}`n{1} = {2:G4}" -f $_.Model, $_.Parameter, $_.Value }; Width = 18 }
+        @{ Label = 'Model'; Script = { [ClosureCmdlets.ViewText]::Wrap(("{0}`n{1} = {2:G4}" -f $_.Model, $_.Parameter, $_.Value), 18) }; Width = 18 }
         @{ Property = 'Variable'; Label = 'Var'; Width = 6 }
         @{ Label = 'Mean shift'; Script = { [ClosureCmdlets.ViewText]::OverError($_.ModelShift.Mean, $_.ModelShift.MeanStandardError) }; Width = 10; Alignment = 'Right' }
         @{ Label = 'Full model'; Script = { [ClosureCmdlets.ViewText]::OverError($_.ReferenceShift.Mean, $_.ReferenceShift.MeanStandardError) }; Width = 10; Alignment = 'Right' }

@@ -1,12 +1,15 @@
 @{
+    Wrap  = $true
     Table = @(
         @{ Property = 'Name'; Width = 17 }
         @{ Property = 'System'; Width = 17 }
-        'Summary'
+        @{ Label = 'Summary'; Script = { [ClosureCmdlets.ViewText]::Wrap($_.Summary, 43) } }
     )
     List  = @(
-        'Name', 'System', 'Summary', 'Settings', 'ClosureTerm'
-        @{ Label = 'Warnings'; Script = { $_.Warnings -join "`n" } }
+        'Name', 'System'
+        @{ Label = 'Summary'; Script = { [ClosureCmdlets.ViewText]::Wrap($_.Summary, 65) } }
+        'Settings', 'ClosureTerm'
+        @{ Label = 'Warnings'; Script = { [ClosureCmdlets.ViewText]::Wrap($_.Warnings -join "`n", 65) } }
         'Version'
     )
 }

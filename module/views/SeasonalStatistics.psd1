@@ -1,8 +1,9 @@
 @{
+    Wrap  = $true
     Table = @(
         @{ Property = 'Model'; Width = 16 }
         @{ Property = 'Variable'; Width = 8 }
-        @{ Property = 'Period'; Format = 'G5'; Width = 7; Alignment = 'Right' }
-        @{ Label = 'Variance'; Script = { $_.Variance.ForEach{ '{0:G2}' -f $_ } -join ', ' } }
+        @{ Property = 'Period'; Format = 'G5'; Width = 10; Alignment = 'Right' }
+        @{ Label = 'Variance'; Script = { [ClosureCmdlets.ViewText]::Wrap($_.Variance.ForEach{ '{0:G2}' -f $_ } -join ', ', 42) } }
     )
 }

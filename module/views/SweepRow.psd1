@@ -1,7 +1,7 @@
 @{
     Wrap  = $true
     Table = @(
-        @{ Label = 'Parameters'; Script = { $_.ToString() }; Width = 14 }
+        @{ Label = 'Parameters'; Script = { [ClosureCmdlets.ViewText]::Wrap($_.ToString(), 14) }; Width = 14 }
         @{ Property = 'Closure'; Width = 16 }
         @{ Property = 'Variable'; Label = 'Var'; Width = 4 }
         @{ Label = 'Pdf'; Script = { [ClosureCmdlets.ViewText]::Error($_.Pdf) }; Width = 7; Alignment = 'Right' }

@@ -32,6 +32,23 @@ Describe '<Name>' -ForEach $pages {
     }
 }
 
+Describe 'The guide to plots' {
+    It 'runs from top to bottom without a warning, and writes each file that it names' {
+        $code = (Get-CodeBlock "$RepositoryRoot/docs/plots.md") -join "`n"
+        Push-Location (New-Item -ItemType Directory "$TestDrive/plots")
+        try {
+            $ErrorActionPreference = 'Stop'
+            $PSDefaultParameterValues = @{ 'Export-ClosurePlot:WarningAction' = 'Stop' }
+            $null = . ([scriptblock]::Create($code)) 3>$null
+        }
+        finally { Pop-Location }
+
+        $named = [regex]::Matches($code, 'Export-Closure\w+ (\S+)').ForEach{ $_.Groups[1].Value }
+        $named.Count | Should -BeGreaterThan 10
+        (Get-ChildItem "$TestDrive/plots").Name | Sort-Object | Should -Be ($named | Sort-Object)
+    }
+}
+
 Describe 'The tutorial' {
     It 'runs from top to bottom, and finds what it says' {
         Push-Location $TestDrive

@@ -44,7 +44,7 @@ Describe 'Measure-ForcingResponse' {
         [object]::ReferenceEquals($responses[0].ReferenceShift, $responses[2].ReferenceShift) | Should -BeTrue
         $responses.ModelShift.Variance.ForEach{ [Math]::Sign($_) } | Should -Be @(-1, 1, -1, 1)
         $responses[0].ModelShift.Curves.Pdf.Count | Should -Be 30
-        $responses | Out-String -Width 120 | Should -Match '(?s)Variance shift.*F = 24'
+        $responses | Out-String -Width 80 | Should -Match '(?s)Var. shift.*F = 24'
     }
 
     It 'refuses <Fault>' -ForEach @(

@@ -36,6 +36,18 @@ Describe 'A model from data alone' {
         (Import-Trajectory "$TestDrive/forecast.nc").GetState(5, 4) | Should -Be $runs[0].FinalState[4]
     }
 
+    It 'gives a forecast its dates in tables, and the units that a figure is told' {
+        $run = $model | Invoke-ReducedRun -InitialState $data -Lead 3 -Members 1
+        $run | Export-ClosureData "$TestDrive/dated.csv"
+        (Import-Csv "$TestDrive/dated.csv").Date | Should -Be '2021-01-01', '2021-02-01', '2021-03-01'
+        $again = Import-Trajectory "$TestDrive/dated.csv"
+        $again.StartDate, $again.GetState(2) | Should -Be '2021-01-01', $run.Slow.GetState(2)
+        $run | Export-ClosurePlot "$TestDrive/plume.csv" -Variable WWV -From ([datetime]'2021-02-01') -Unit @{ WWV = 'm' }
+        $rows = Import-Csv "$TestDrive/plume.csv"
+        $rows.ForEach{ "$($_.YLabel) $($_.X) $($_.Date)" } | Should -Be 'WWV (m) 2 2021-02-01', 'WWV (m) 3 2021-03-01'
+        [double[]] $rows.Y | Should -Be $run.Slow.GetSeries('WWV')[1, 2]
+    }
+
     It 'takes the date of a lone sample, and warns of members that start in different months' {
         $lines = Get-Content -LiteralPath $file
         $lines[0, 700] | Set-Content "$TestDrive/latest.csv"

@@ -21,12 +21,21 @@ BeforeAll {
 Describe 'The report of an experiment' {
     It 'has its parts, its numbers and nothing from the network' {
         $page = Get-Report $experiment
-        Get-Part $page '<h2[^>]*>(.*?)</h2>' | Where-Object { $_ -ne 'Warnings' } | Should -Be 'Findings', 'Statistics', 'Closures', 'System', 'Reproduce'
-        Get-Part $page '<svg[^>]*>\s*<title>(.*?)</title>' | Select-Object -First 6 |
-            Should -Be 'Errors against the floor', 'Probability density', 'Autocorrelation', 'Cross-correlation', 'Energy correlation', 'Forcing to mean'
-        $shown = Get-Part $page '<span>ZeroOrder</span></td><td class="n"><span[^>]*>(.*?)</span>'
+        Get-Part $page '<h2[^>]*>(.*?)</h2>' | Where-Object { $_ -ne 'Warnings' } | Should -Be 'Verdict', 'Equations', 'Evidence', 'Statistics', 'Closures', 'Reproduce', 'Cite'
+        Get-Part $page '<svg[^>]*>\s*<title>(.*?)</title>' | Select-Object -First 8 |
+            Should -Be 'Errors against the floor', 'Probability density', 'Autocorrelation', 'Cross-correlation', 'Energy correlation', 'Closure term', 'Noise', 'Memory'
+        $shown = Get-Part $page '<span>ZeroOrder</span></td><td>.*?</td><td class="n"><span[^>]*>(.*?)</span>'
         [Math]::Abs([double]$shown / $experiment.Comparisons[1].Pdf - 1) | Should -BeLessThan 0.005
         Get-Part $page '(?:href|src)="([^"]*)' | Where-Object { $_ -notmatch '^(#|data:)' } | Should -BeNullOrEmpty
+    }
+
+    It 'states each verdict and term, and cites only what it used' {
+        $page = Get-Report $experiment
+        $words = @{ Differs = 'differs? from'; Consistent = '(is|are) consistent'; TooShort = 'needs? longer' }
+        foreach ($row in $experiment.Comparisons) { Get-Part $page '"lead">(.*?)</p>' | Should -Match "^[^.]*$($row.Model)[^;]* $($words["$($row.Verdict)"])" }
+        Get-Part $page '"closure term"><code>(.*?)</code>' | Should -Be $experiment.ReducedModels.ClosureTerm.Trim()
+        Get-Part $page '>Cite</h2>(.*)' | Should -Match 'arXiv:1203.4252</span></td><td><span>Fdt, ZeroOrder and'
+        $page | Should -Not -Match 'Wilks'
     }
 
     It 'reproduces <Name>' -ForEach @(
@@ -74,8 +83,9 @@ Describe 'The report of an experiment' {
             $model | Measure-ForcingResponse @{ k = 1.2 } -Duration 400
         ) 3>$null
         $sections = 'Lyapunov spectra,Forecast skill,Response to forcing'
-        (Get-Part (Get-Report ($measures + $experiment)) '<h2[^>]*>(.*?)</h2>') -join ',' | Should -BeLike "Findings,*$sections,*Reproduce"
-        (Get-Part (Get-Report $measures) '<h2[^>]*>(.*?)</h2>') -join ',' | Should -BeLike "*$sections,System"
+        (Get-Part (Get-Report ($measures + $experiment)) '<h2[^>]*>(.*?)</h2>') -join ',' | Should -BeLike "Verdict,Equations,*$sections,Reproduce,Cite"
+        (Get-Part (Get-Report $measures) '<h2[^>]*>(.*?)</h2>') -join ',' | Should -BeLike "Verdict,Equations,*$sections,Cite"
+        Get-Part (Get-Report $measures) '"lead">(.*?)</p>' | Should -BeLike 'Fdt responds to k * Fdt forecasts x usefully to * Fdt has a largest Lyapunov exponent of -*'
     }
 }
 
@@ -83,7 +93,7 @@ Describe 'The report of a sweep' {
     It 'lists every row, counts the failures, and reproduces the rows' {
         $page = Get-Report $rows
         @(Get-Part $page '(<tr><td class="n" data-value)').Count | Should -Be 12
-        Get-Part $page '"lead">(.*?)</p>' | Should -BeLike '*of the 16 comparisons*2 cases failed*'
+        Get-Part $page '"lead">(.*?)</p>' | Should -BeLike 'Of 6 cases, Fdt is consistent with the full model in *of the 16 comparisons*2 cases failed*'
         ConvertTo-Text (Invoke-Reproduction $page) | Should -BeExactly (ConvertTo-Text $rows)
     }
 
@@ -99,12 +109,12 @@ Describe 'The report of a sweep' {
         Get-Report $rows.Where{ $_.Status -eq 'Failed' } | Should -Not -Match '<svg'
     }
 
-    It 'is the same, but for the script, from rows that went through <Name>' -ForEach @(
+    It 'is the same, but for the equations and the script, from rows that went through <Name>' -ForEach @(
         @{ Name = 'CSV with decimal commas'; Trip = { ($rows | ConvertTo-Csv) -replace '"(\d+)\.(\d+)"', '"$1,$2"' | ConvertFrom-Csv } }
         @{ Name = 'JSON'; Trip = { $rows | ConvertTo-Json | ConvertFrom-Json } }
         @{ Name = 'CLIXML'; Trip = { $rows | ConvertTo-CliXml | ConvertFrom-CliXml } }
     ) {
-        $script = '(?s)>Reproduce</h2>.*'
+        $script = '(?s)<nav>.*?</nav>|<h2[^>]*>Equations.*?(?=<h2)| id="s\d+"|>Reproduce</h2>.*'
         (Get-Report (& $Trip)) -replace $script | Should -BeExactly ((Get-Report $rows) -replace $script)
     }
 }

@@ -10,7 +10,7 @@ namespace ClosureAdapters.Drawing;
 internal abstract class Chart(string title, string xLabel, string yLabel, Scale x, Scale y)
 {
     private protected const float TickRoom = 7;
-    private const float TitleGap = 12,
+    private const float TitleGap = 10,
         LongestTickLabel = 130,
         Slant = 30;
 
@@ -27,7 +27,7 @@ internal abstract class Chart(string title, string xLabel, string yLabel, Scale 
 
     /// <summary>The room needed on the right of the frame, into which the last label of the x axis may reach.</summary>
     public virtual float RightMargin =>
-        Math.Max(14, X.IsNamed ? 0 : Labelled(X).Where(tick => tick.Position > 0.9).Sum(tick => WidthOf(tick) / 2));
+        Math.Max(8, X.IsNamed ? 0 : Labelled(X).Where(tick => tick.Position > 0.9).Sum(tick => WidthOf(tick) / 2));
 
     /// <summary>The room needed above the frame.</summary>
     public float TopMargin =>
@@ -105,7 +105,7 @@ internal abstract class Chart(string title, string xLabel, string yLabel, Scale 
     private protected abstract void AddData(Plot plot);
 
     private protected static float LabelRoom(string[] lines) =>
-        lines is [] ? 0 : (lines.Length * Lettering.Label.LineHeight) + 5;
+        lines is [] ? 0 : (lines.Length * Lettering.Label.LineHeight) + 3;
 
     private protected static string[] LinesBeside(string label, float height) =>
         [.. Lettering.Label.Wrap(label, RoomBeside(height))];

@@ -8,7 +8,15 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks)
 {
     private protected override void AddData(Plot plot)
     {
-        Series[] ordered = [.. panel.Series.OrderBy(series => (series.Stroke != Stroke.Cloud, !series.Reference))];
+        Series[] ordered =
+        [
+            .. panel.Series.Where(series => series.Stroke != Stroke.Cloud).OrderBy(series => !series.Reference),
+        ];
+        foreach (Series cloud in panel.Series.Where(series => series.Stroke == Stroke.Cloud))
+        {
+            AddPoints(plot, cloud);
+        }
+
         foreach (Series series in ordered)
         {
             AddBand(plot, series);
@@ -22,28 +30,24 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks)
             );
         }
 
-        foreach (Series series in ordered)
-        {
-            Look look = looks[series.Name];
-            foreach (int[] stretch in Stretches(series, i => double.IsFinite(Y.Position(series.Y[i]))))
-            {
-                Coordinates[] points =
-                [
-                    .. stretch.Select(i => new Coordinates(X.Position(series.X[i]), Y.Position(series.Y[i]))),
-                ];
-                plot.Add.Plottable(
-                    new Curve(look, series.Stroke, series.Stroke == Stroke.Steps ? Levels(points) : points)
-                );
+        Array.ForEach(ordered, series => AddPoints(plot, series));
+    }
 
-                // A point without neighbours has no line to show it.
-                if (series.Markers || (stretch.Length == 1 && series.Stroke != Stroke.Cloud))
-                {
-                    plot.Add.ScatterPoints(points).MarkerStyle = new MarkerStyle(
-                        look.Marker,
-                        Look.MarkerSize,
-                        look.Color
-                    );
-                }
+    private void AddPoints(Plot plot, Series series)
+    {
+        Look look = looks[series.Name];
+        foreach (int[] stretch in Stretches(series, i => double.IsFinite(Y.Position(series.Y[i]))))
+        {
+            Coordinates[] points =
+            [
+                .. stretch.Select(i => new Coordinates(X.Position(series.X[i]), Y.Position(series.Y[i]))),
+            ];
+            plot.Add.Plottable(new Curve(look, series.Stroke, series.Stroke == Stroke.Steps ? Levels(points) : points));
+
+            // A point without neighbours has no line to show it.
+            if (series.Markers || (stretch.Length == 1 && series.Stroke != Stroke.Cloud))
+            {
+                plot.Add.ScatterPoints(points).MarkerStyle = new MarkerStyle(look.Marker, Look.MarkerSize, look.Color);
             }
         }
     }

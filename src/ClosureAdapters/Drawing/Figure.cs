@@ -8,6 +8,9 @@ internal sealed record Figure(string Title, int Columns, IReadOnlyList<Panel> Pa
     /// </summary>
     public bool Narrow { get; init; }
 
+    /// <summary>Leaves out the legend, where each panel's title names its one curve.</summary>
+    public bool NoLegend { get; init; }
+
     public Sheet Sheet { get; init; } = new();
 }
 

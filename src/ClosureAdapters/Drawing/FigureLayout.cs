@@ -20,13 +20,16 @@ internal sealed class FigureLayout
     // Of a cell's width. It leaves the frame in about the golden ratio.
     private const float FrameShape = 0.55f;
 
+    // A narrower frame has room for only three labelled ticks.
+    private const float LeastFrameWidth = 85;
+
     private readonly float _edge;
     private readonly string[] _titleLines;
     private readonly Lettering _titleLettering;
     private readonly FigureLegend _legend;
     private readonly List<(Chart Chart, SKRect Cell, SKRect Frame)> _placed = [];
 
-    public FigureLayout(Figure figure)
+    private FigureLayout(Figure figure, int columns)
     {
         Sheet sheet = figure.Sheet;
         float? width = sheet.Width / sheet.PointsPerUnit,
@@ -34,7 +37,6 @@ internal sealed class FigureLayout
 
         // A journal sets its own margins, and its own captions.
         (_edge, _titleLettering) = width is null ? (12, Lettering.FigureTitle) : (3, Lettering.PanelTitle);
-        int columns = Math.Min(sheet.Columns ?? ColumnsIn(figure, width - (2 * _edge)), figure.Panels.Count);
         bool single = columns == 1 && !figure.Narrow;
         float cellWidth = ((width - (2 * _edge) + Gap) / columns) - Gap ?? (single ? SingleCellWidth : GridCellWidth),
             inner = (columns * (cellWidth + Gap)) - Gap;
@@ -44,7 +46,7 @@ internal sealed class FigureLayout
             : GridFrameHeight;
         var looks = new SeriesLooks(figure.Panels);
         _titleLines = [.. _titleLettering.Wrap(figure.Title, inner)];
-        _legend = new FigureLegend(figure.Panels, looks, inner);
+        _legend = new FigureLegend(figure.NoLegend ? [] : figure.Panels, looks, inner);
 
         Chart[][] rows = [.. figure.Panels.Select(panel => Chart.Of(panel, looks)).Chunk(columns)];
         float Widest(int column, Func<Chart, float> margin) =>
@@ -104,6 +106,27 @@ internal sealed class FigureLayout
     private float LegendTop =>
         MathF.Ceiling(_edge + (_titleLines.Length * _titleLettering.LineHeight) + (_titleLines.Length > 0 ? 4 : 0));
 
+    /// <summary>
+    /// The layout with the most columns that leave the frames wide enough, among those that keep the figure's own rows
+    /// apart; or else the roomiest.
+    /// </summary>
+    public static FigureLayout Of(Figure figure)
+    {
+        int[] choices = figure.Sheet switch
+        {
+            { Columns: { } given } => [given],
+            { Width: null } => [figure.Columns],
+            _ => [.. Enumerable.Range(1, figure.Columns).Where(count => figure.Columns % count == 0).Reverse()],
+        };
+        FigureLayout[] layouts = Array.ConvertAll(choices, columns => new FigureLayout(
+            figure,
+            Math.Min(columns, figure.Panels.Count)
+        ));
+        return Array.Find(layouts, layout =>
+            layout.Frames.All(frame => frame.Width >= LeastFrameWidth && frame.Height >= LeastFrameWidth / 2)
+        ) ?? layouts.MaxBy(layout => layout.Extent.SmallestFrame)!;
+    }
+
     public void Draw(SKCanvas canvas)
     {
         using var paper = new SKPaint { Color = SKColors.White };
@@ -119,15 +142,5 @@ internal sealed class FigureLayout
         {
             chart.Draw(canvas, cell, frame);
         }
-    }
-
-    /// <summary>The most columns that fit, among the numbers that keep the figure's own rows apart.</summary>
-    private static int ColumnsIn(Figure figure, float? room)
-    {
-        // Room for the ticks, the labels and a frame; a map has its colour bar too.
-        float least = figure.Panels.Any(panel => panel is HeatMapPanel) ? 215 : 165;
-        return Enumerable
-            .Range(1, figure.Columns)
-            .Last(count => count == 1 || (figure.Columns % count == 0 && !((count * (least + Gap)) - Gap > room)));
     }
 }

@@ -26,7 +26,7 @@ internal sealed class FigureLegend
         [
             .. panels.OfType<PointPanel>().SelectMany(panel => panel.Series).Select(series => series.Name),
         ];
-        foreach (string name in looks.Names)
+        foreach (string name in looks.Names.Where(name => curves.Contains(name) || points.Contains(name)))
         {
             Add(name, (canvas, paint, key) =>
             {

@@ -65,7 +65,7 @@ internal static class Painter
     {
         lock (Gate)
         {
-            var layout = new FigureLayout(figure);
+            FigureLayout layout = FigureLayout.Of(figure);
             allow(layout.Extent);
             using var stream = new MemoryStream();
             draw(layout, stream);

@@ -1,9 +1,10 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 
 namespace ClosureCmdlets;
 
-/// <summary>Numbers for the views in module/views, which must fit their columns. It is public only so that views can call it.</summary>
-public static class ViewText
+/// <summary>Text for the views in module/views, which must fit their columns. It is public only so that views can call it.</summary>
+public static partial class ViewText
 {
     /// <summary>
     /// An error, in at most seven characters. Decimals line up in a column; where they would hide it, it has an exponent.
@@ -25,4 +26,38 @@ public static class ViewText
     /// <summary>Three digits, with the standard error on a second line.</summary>
     public static string OverError(double value, double error) =>
         string.Create(CultureInfo.CurrentCulture, $"{value:G3}\n± {error:G1}");
+
+    /// <summary>
+    /// Breaks text into lines at spaces, and within a long formula after its = or *. In most cultures PowerShell itself
+    /// would break it anywhere, even within a number.
+    /// </summary>
+    public static string Wrap(string? text, int width)
+    {
+        var lines = new List<string>();
+        foreach (string paragraph in (text ?? "").Split('\n'))
+        {
+            lines.Add("");
+            foreach (
+                string piece in AfterSpace()
+                    .Split(paragraph)
+                    .SelectMany(word => word.TrimEnd().Length > width ? AfterOperator().Split(word) : [word])
+            )
+            {
+                if (lines[^1] != "" && lines[^1].Length + piece.TrimEnd().Length > width)
+                {
+                    lines.Add("");
+                }
+
+                lines[^1] += piece;
+            }
+        }
+
+        return string.Join('\n', lines.Select(line => line.TrimEnd()));
+    }
+
+    [GeneratedRegex("(?<= )")]
+    private static partial Regex AfterSpace();
+
+    [GeneratedRegex("(?<=[=*])")]
+    private static partial Regex AfterOperator();
 }

@@ -17,13 +17,13 @@ internal static class AxisLabels
         ];
         return factors is [] || factors.Any(factor => factor.Unit == "")
             ? quantity
-            : $"{quantity} ({string.Join('\u00A0', factors.Select(factor => Raised(factor.Unit, factor.Power)))})";
+            : $"{quantity} ({string.Join('\u00A0', factors.Select(factor => Raised(factor.Unit, factor.Power, factors.Length == 1)))})";
     }
 
-    private static string Raised(string unit, int power) =>
-        power == 1
-            ? unit
-            : (unit.All(letter => char.IsLetter(letter) || letter is '°' or '%') ? unit : $"({unit})")
-                + (power < 0 ? "⁻" : "")
-                + "⁰¹²³"[Math.Abs(power)];
+    /// <summary>A compound unit is bracketed, unless it stands alone.</summary>
+    private static string Raised(string unit, int power, bool isAlone)
+    {
+        bool isPlain = (isAlone && power == 1) || unit.All(letter => char.IsLetter(letter) || letter is '°' or '%');
+        return (isPlain ? unit : $"({unit})") + (power == 1 ? "" : (power < 0 ? "⁻" : "") + "⁰¹²³"[Math.Abs(power)]);
+    }
 }

@@ -54,10 +54,10 @@ internal static class Captions
             ];
 
     /// <summary>Where nothing else is known: whatever is not named as a closure may be what the others are judged against.</summary>
-    public static Role RoleOf(string name, bool isFullModel) =>
-        isFullModel ? Role.FullModel
-        : ModelKey.IsClosure(name) ? Role.Model
-        : Role.Reference;
+    public static CurveRole RoleOf(string name, bool isFullModel) =>
+        isFullModel ? CurveRole.FullModel
+        : ModelKey.IsClosure(name) ? CurveRole.Model
+        : CurveRole.Reference;
 
     /// <summary>The units that curves on one pair of axes agree on. Where they disagree, the axis names them all.</summary>
     public static UnitPair Common(IEnumerable<UnitPair> units)

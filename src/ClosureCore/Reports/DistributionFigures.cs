@@ -14,7 +14,7 @@ internal static class DistributionFigures
         ForEachGroup(tracks, request, (parts, name, variables, units) =>
         {
             Series[] curves = Array.ConvertAll(parts, part =>
-                part.Key.Banded(PowerSpectrum.Of(part.Data, variables, request.Monitor))
+                InProportion(part.Key.Banded(PowerSpectrum.Of(part.Data, variables, request.Monitor)))
             );
             double floor = Faintest * curves.Max(curve => curve.Y.Max());
             request.Warnings.AddRange(
@@ -24,7 +24,7 @@ internal static class DistributionFigures
             );
             return new CurvePanel(
                 "",
-                units.Time is "" ? "Frequency (cycles per unit of time)" : units.Label("Frequency", time: -1),
+                units.Time is "" ? "Frequency (1/time)" : units.Label("Frequency", time: -1),
                 units.Label($"Power of {name}", value: 2, time: 1),
                 curves
             )
@@ -45,7 +45,7 @@ internal static class DistributionFigures
                 from part in parts
                 from member in Enumerable.Range(0, part.Data.Members)
                 from variable in variables
-                select part.Data.GetSeries(variable, member),
+                select Read(part.Data, variable, member, request),
                 Bins.CountFor(
                     parts.Min(part => (double)part.Data.Members * part.Data.SampleCount * variables.Length),
                     80
@@ -73,8 +73,29 @@ internal static class DistributionFigures
             <= 3 => panels,
             4 => 2,
             <= 9 => 3,
-            _ => 4,
+            <= 24 => 4,
+            _ => 6,
         };
+
+    private static double[] Read(Trajectory data, int variable, int member, PlotRequest request)
+    {
+        request.Monitor.Advance(0);
+        return data.GetSeries(variable, member);
+    }
+
+    /// <summary>The error of a power is a share of it, so its interval is symmetric in the logarithm.</summary>
+    private static Series InProportion(Series powers)
+    {
+        double[] factors =
+        [
+            .. powers.Y.Zip(powers.Upper!, (power, upper) => power > 0 ? Math.Exp((upper / power) - 1) : 1),
+        ];
+        return powers with
+        {
+            Lower = [.. powers.Y.Zip(factors, (power, factor) => power / factor)],
+            Upper = [.. powers.Y.Zip(factors, (power, factor) => power * factor)],
+        };
+    }
 
     private static Figure ForEachGroup(
         Track[] tracks,
@@ -85,6 +106,7 @@ internal static class DistributionFigures
         Track[] matched = Track.Matched(tracks, request.Warnings),
             parts = Track.Cut(matched, request);
         (string Name, int[] Variables)[] groups = Track.Groups(matched, request);
+        PlotRequest.RequireFew(groups.Length, Drawing.FigureLimits.MostPanels);
         return new Figure(
             Track.Title(tracks),
             ColumnsFor(groups.Length),

@@ -183,7 +183,9 @@ internal static class DynamicsFigures
     }
 
     public static ModelKey[] Keys(IEnumerable<LyapunovSpectrum> spectra) =>
-        ModelKey.Of(spectra.Select(one => (one.Model, one.System, IsFull(one) ? Role.FullModel : Role.Model)));
+        ModelKey.Of(
+            spectra.Select(one => (one.Model, one.System, IsFull(one) ? CurveRole.FullModel : CurveRole.Model))
+        );
 
     public static bool IsFull(LyapunovSpectrum spectrum) =>
         spectrum.System is { } system && spectrum.Model == system.Name && spectrum.VariableCount > system.SlowCount;

@@ -20,7 +20,8 @@ internal static class ModelFigures
         var repeated = new Dictionary<(TwoScaleSystem, RunSettings), ModelRun>();
         object?[] data = Array.ConvertAll(models, one => one.Data ?? Repeat(one.Model, repeated, request));
         Track[] truths = Track.Of(data.OfType<object>(), data.Distinct().Count() == 1 ? data[0] : null);
-        ModelKey[] keys = ModelKey.Of(models.Select(one => (one.Model.Name, one.Model.System, Role.Model)));
+        ModelKey[] keys = ModelKey.Of(models.Select(one => (one.Model.Name, one.Model.System, CurveRole.Model)));
+        bool withKernel = models.Any(one => one.Model.HiddenNames is not []);
         var rows = new List<CurvePanel[]>();
         foreach ((int m, (ReducedModel model, _)) in models.Index())
         {
@@ -32,22 +33,19 @@ internal static class ModelFigures
                     Key = truth.Key with { IsTruth = true },
                     Run = StandIn(model, truth, request),
                 };
-            ModelSamples? own = Run(model, truth?.Data.SampleInterval, request);
+            ModelSamples? own = Run(model, truth?.Data, request);
             foreach ((string name, int[] variables) in groups[m])
             {
-                string heading = string.Join(
-                    ", ",
-                    new[]
-                    {
-                        models.Length > 1 ? keys[m].Label : null,
-                        groups[m].Length > 1 ? name : null,
-                    }.OfType<string>()
-                );
-                rows.Add([
-                    .. new ModelPanels(model, keys[m], own, truth, name, variables, request)
-                        .All(models.Any(one => one.Model.HiddenNames is not []))
-                        .Select(panel => heading is "" ? panel : panel with { Title = $"{heading}: {panel.Title}" }),
-                ]);
+                CurvePanel[] row =
+                [
+                    .. new ModelPanels(model, keys[m], own, truth, name, variables, request).All(withKernel),
+                ];
+                row =
+                    groups[m].Length > 1
+                        ? Array.ConvertAll(row, panel => panel with { Title = $"{name}: {panel.Title}" })
+                        : row;
+                row[0] = models.Length > 1 ? row[0] with { Title = $"{keys[m].Label}, {row[0].Title}" } : row[0];
+                rows.Add(row);
             }
         }
 
@@ -62,7 +60,7 @@ internal static class ModelFigures
     }
 
     /// <summary>A written model may have less symmetry than its system, or more.</summary>
-    public static (string Name, int[] Variables)[] Groups(ReducedModel model, PlotRequest request) =>
+    private static (string Name, int[] Variables)[] Groups(ReducedModel model, PlotRequest request) =>
         Track.Groups(
             model.SlowNames,
             model.Name,
@@ -114,13 +112,13 @@ internal static class ModelFigures
         return data;
     }
 
-    private static ModelSamples? Run(ReducedModel model, double? interval, PlotRequest request)
+    private static ModelSamples? Run(ReducedModel model, Trajectory? data, PlotRequest request)
     {
         try
         {
-            return ModelSamples.Of(model, interval, request.Monitor);
+            return ModelSamples.Of(model, data, request.Monitor);
         }
-        catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult && interval is not null)
+        catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult && data is not null)
         {
             request.Warnings.Add(
                 $"{model.Name} could not be run, so its own noise and memory are not drawn. {error.Message}"

@@ -6,7 +6,7 @@ using ClosureCore.Systems;
 namespace ClosureCore.Reports;
 
 /// <summary>What a curve stands for.</summary>
-internal enum Role
+internal enum CurveRole
 {
     Model,
     FullModel,
@@ -32,12 +32,12 @@ internal sealed record ModelKey(string Label, bool IsTruth, Pen? Pen)
         ["Regression+White"] = new(2, 4),
         ["Memory"] = new(3, 5),
         ["Polynomial+AR1"] = new(4, 6),
-        ["Fdt+White"] = new(5, 3),
+        ["Fdt+White"] = new(5, 5),
         ["Auto"] = new(6, 1),
         ["Averaged+White"] = new(7, 2),
-        ["Polynomial"] = new(8, 4),
+        ["Polynomial"] = new(10, 3),
         ["MeanState"] = new(9, 3),
-        ["Regression"] = new(10, 6),
+        ["Regression"] = new(8, 6),
         ["Empirical"] = new(11, 5),
         ["Averaged"] = new(9, 5),
         ["Custom"] = new(7, 4),
@@ -47,7 +47,7 @@ internal sealed record ModelKey(string Label, bool IsTruth, Pen? Pen)
         ["Empirical+None"] = new(4, 3),
         ["Empirical+White"] = new(0, 6),
         ["Auto+None"] = new(8, 1),
-        ["Auto+White"] = new(5, 5),
+        ["Auto+White"] = new(5, 3),
         ["Auto+AR1"] = new(2, 2),
     };
 
@@ -68,18 +68,18 @@ internal sealed record ModelKey(string Label, bool IsTruth, Pen? Pen)
     public static ModelKey Of(string model) => new(model, false, PenOf(model));
 
     /// <summary>Keys that differ from each other, each with whatever sets its system apart from the others.</summary>
-    public static ModelKey[] Of(IEnumerable<(string Model, TwoScaleSystem? System, Role Role)> models)
+    public static ModelKey[] Of(IEnumerable<(string Model, TwoScaleSystem? System, CurveRole Role)> models)
     {
-        (string Model, TwoScaleSystem? System, Role Role)[] all = [.. models];
+        (string Model, TwoScaleSystem? System, CurveRole Role)[] all = [.. models];
         TwoScaleSystem[] systems = [.. all.Select(one => one.System).OfType<TwoScaleSystem>().Distinct()];
-        bool oneTruth = all.Count(one => one.Role != Role.Model) == 1;
+        bool oneTruth = all.Count(one => one.Role != CurveRole.Model) == 1;
         string[] labels = Captions.Distinct(
             all.Select(one =>
                 string.Join(
                     ", ",
                     Captions
                         .Differences(one.System, systems)
-                        .Prepend(one.Role == Role.FullModel ? FullModel : one.Model)
+                        .Prepend(one.Role == CurveRole.FullModel ? FullModel : one.Model)
                 )
             )
         );
@@ -88,8 +88,8 @@ internal sealed record ModelKey(string Label, bool IsTruth, Pen? Pen)
             .. all.Zip(labels, (one, label) =>
                 new ModelKey(
                     label,
-                    oneTruth && one.Role != Role.Model,
-                    one.Role == Role.FullModel ? null : PenOf(one.Model)
+                    oneTruth && one.Role != CurveRole.Model,
+                    one.Role == CurveRole.FullModel ? null : PenOf(one.Model)
                 )
             ),
         ];

@@ -37,7 +37,7 @@ internal sealed class ModelPanels(
 
     // The band of a term that reads other variables holds this share of the states, in bins that have enough for it.
     private const double Band = 0.9;
-    private const int LeastInBin = 20;
+    private const int LeastInBin = 10;
 
     private readonly int _slow = model.Expanded.SlowCount;
     private readonly Trajectory? _data = truth is null ? null : ModelSamples.Opening(truth.Run!.Slow);
@@ -63,7 +63,11 @@ internal sealed class ModelPanels(
         yield return new CurvePanel(
             "Noise",
             _units.Label(name, value: 1),
-            _units.Label(Message.Of($"RMS residual over {records[0].Left.Interval}"), value: 1, time: -1),
+            _units.Label(
+                Message.Of($"RMS residual over Δt\u00A0=\u00A0{records[0].Left.Interval}"),
+                value: 1,
+                time: -1
+            ),
             [.. records.Select(one => one.Key.Banded(one.Left.Size()))]
         )
         {
@@ -92,10 +96,17 @@ internal sealed class ModelPanels(
                 ? null
                 : MemoryKernel.Of(model, own, variables[0], request.Monitor);
             yield return new CurvePanel(
-                kernel is null && own is not null ? "Memory kernel (the model has none)" : "Memory kernel",
+                kernel is null && own is not null ? "Memory kernel (zero)" : "Memory kernel",
                 _units.Label("Lag", time: 1),
                 _units.Label($"Response to past {name}", time: -2),
-                [key.Curve(kernel?.Lags ?? [], kernel?.Values ?? [])]
+                [
+                    own is null
+                        ? key.Curve([], [])
+                        : key.Curve(
+                            kernel?.Lags ?? [0, Math.Max(1, reach) * records[0].Left.Interval],
+                            kernel?.Values ?? [0, 0]
+                        ),
+                ]
             )
             {
                 Rule = 0,
@@ -108,22 +119,19 @@ internal sealed class ModelPanels(
 
     private CurvePanel Term()
     {
-        Expr[] terms = Each(model.Terms.Unresolved(model.System));
-        Expr x = Expr.Variable(Spaces.Slow, variables[0]);
-        bool isCurve = ExprWalks.Parts(terms[0]).All(part => part.Kind != ExprKind.Variable || part.Equals(x));
-        Trajectory? states = terms[0].Uses.HasFlag(Spaces.Fast) ? own?.States : _data ?? own?.States;
+        Expr[] terms = Each(
+            model.Terms.Unresolved(model.System),
+            ExprWalks.Substitution(Spaces.Fast, k => Expr.Variable(Spaces.Slow, _slow + k))
+        );
+        bool readsHidden = ExprWalks.IndicesIn(terms[0], Spaces.Slow).Any(column => column >= _slow);
+        Trajectory? states = readsHidden ? own?.States : _data ?? own?.States;
+        Series? graph = states is null ? key.Curve([], []) : Graph(terms[0], states);
         string title = model.System is null ? "Drift" : "Closure term";
-        Series[] cloud = _data is null ? [] : [Cloud(_data)];
         return new CurvePanel(
-            isCurve ? title : Message.Of($"{title}, mean and {100 * Band}% range"),
+            graph is not null ? title : Message.Of($"{title} (mean and {100 * Band}% range)"),
             _units.Label(name, value: 1),
             _units.Label(model.System is null ? $"Tendency of {name}" : "Unresolved tendency", value: 1, time: -1),
-            [
-                .. cloud,
-                isCurve ? Graph(terms[0], states!)
-                : states is null ? key.Curve([], [])
-                : Scatter(terms, states),
-            ]
+            [.. _data is null ? [] : (Series[])[Cloud(_data)], graph ?? Scatter(terms, states!)]
         );
     }
 
@@ -160,7 +168,7 @@ internal sealed class ModelPanels(
             int count = Math.Min(Dots, all.Length);
             (dots, label) = (
                 [.. Enumerable.Range(0, count).Select(k => all[(long)k * all.Length / count])],
-                Message.Of($"{label}, differences over {left.Interval}")
+                Message.Of($"{label}, differences over Δt = {left.Interval}")
             );
         }
 
@@ -170,23 +178,45 @@ internal sealed class ModelPanels(
         };
     }
 
-    /// <summary>A term that reads only its own variable, over the range of the samples and of the model's climate.</summary>
-    private Series Graph(Expr term, Trajectory states)
+    /// <summary>
+    /// The term over the range of the samples, or of the model's climate; null unless its own variable decides it.
+    /// </summary>
+    private Series? Graph(Expr term, Trajectory states)
     {
-        double[] climate =
-            _data is null && model.Reference is { Slow: var moments }
-                ? [moments.Least[variables[0]], moments.Most[variables[0]]]
-                : [];
-        Bins range = Bins.Over(climate is [] ? Members(states) : [climate], CurvePoints - 1);
+        // A fence reads other variables, but acts only beyond the range of the training data.
+        const double Rarely = 0.01;
+        int variable = variables[0];
+        double[] first = states.GetState(0);
+        Expr alone = ExprWalks.Substitution(Spaces.Slow, i => i == variable ? Expr.Variable(Spaces.Slow, i) : first[i])(
+            term
+        );
+        double[][] both = Fitting.StateSample.Evaluate([term, alone], states.Thin(Fitting.StateSample.Size));
+        double rounding = 1e-9 * both.Max(pair => Math.Abs(pair[0]));
+        if (
+            term.Uses.HasFlag(Spaces.Time)
+            || both.Count(pair => Math.Abs(pair[0] - pair[1]) > rounding) > Rarely * both.Length
+        )
+        {
+            return null;
+        }
+
+        Bins range = Bins.Over(
+            _data is null && model.Reference is { Slow: var climate }
+                ?
+                [
+                    [climate.Least[variable], climate.Most[variable]],
+                ]
+                : Members(states),
+            CurvePoints - 1
+        );
         double[] x = [.. Enumerable.Range(0, CurvePoints).Select(k => range.Least + (k * range.Width))];
-        Expr alone = ExprWalks.Substitution(Spaces.Slow, _ => Expr.Variable(Spaces.Slow, 0))(term);
-        return key.Curve(x, new TableKernel([alone], 1).Evaluate(x, _ => 0));
+        Expr ofX = ExprWalks.Substitution(Spaces.Slow, _ => Expr.Variable(Spaces.Slow, 0))(alone);
+        return key.Curve(x, new TableKernel([ofX], 1).Evaluate(x, _ => 0));
     }
 
     private Series Scatter(Expr[] terms, Trajectory states)
     {
-        Func<Expr, Expr> inColumns = ExprWalks.Substitution(Spaces.Fast, k => Expr.Variable(Spaces.Slow, _slow + k));
-        double[][] values = new TableKernel([.. terms.Select(inColumns)], states.VariableCount).Evaluate(states);
+        double[][] values = new TableKernel(terms, states.VariableCount).Evaluate(states);
         double[][] x = [.. Members(states)];
         Bins bins = Bins.Over(x, Bins.CountFor((double)x.Length * states.SampleCount, 40));
         (double X, double Y)[][] full =

@@ -37,7 +37,7 @@ internal static class PlaneFigures
         return plane.Figure([
             .. paths.Zip(points, (path, own) =>
                 new CurvePanel(
-                    path.Member is null ? "" : Message.Of($"Member {path.Member}"),
+                    path.Heading,
                     plane.XLabel,
                     plane.YLabel,
                     [
@@ -137,7 +137,7 @@ internal static class PlaneFigures
         }
 
         public Figure Figure(Panel[] panels) =>
-            new(Track.Title(Tracks), panels.Length % 3 == 0 ? 3 : 2, panels) { Narrow = true };
+            new(Track.Title(Tracks), panels.Length % 3 == 0 ? 3 : 2, panels) { Narrow = true, NoLegend = true };
 
         /// <summary>A whole number of every track's samples.</summary>
         private double Delay(PlotRequest request)

@@ -61,15 +61,7 @@ public static class Plots
         }
         else
         {
-            figure = figure with
-            {
-                Title = settings.Title ?? figure.Title,
-                Sheet = settings.ToSheet(),
-                Panels =
-                    settings.Width is not null && figure.Panels.Count > 1
-                        ? [.. figure.Panels.Select(Lettered)]
-                        : figure.Panels,
-            };
+            figure = OnPaper(figure, settings);
             byte[] bytes = format switch
             {
                 ".PNG" => FigureRenderer.ToPng(figure, settings.Dpi),
@@ -90,6 +82,20 @@ public static class Plots
                 "UnknownFormat",
                 $"'{path}' does not say which format to write. End it in .png, .svg or .pdf, or in .csv for the figure's numbers."
             );
+
+    private static Figure OnPaper(Figure figure, PlotSettings settings)
+    {
+        // The panels of one record need not each repeat the name that stands above them all.
+        IEnumerable<Panel> panels = figure.Panels.All(panel => panel.Title == figure.Title)
+            ? figure.Panels.Select(panel => panel with { Title = "" })
+            : figure.Panels;
+        return figure with
+        {
+            Title = settings.Title ?? figure.Title,
+            Sheet = settings.ToSheet(),
+            Panels = [.. settings.Width is not null && figure.Panels.Count > 1 ? panels.Select(Lettered) : panels],
+        };
+    }
 
     /// <summary>After (z) comes (aa).</summary>
     private static Panel Lettered(Panel panel, int place) =>

@@ -25,7 +25,7 @@ internal static class PlumeFigures
         Trajectory first = runs[0].Data;
         Trajectory? past = runs[0].Run?.Past;
         int[] chosen = request.Choose(first.Names, first.Name);
-        PlotRequest.RequireFew(chosen.Length);
+        PlotRequest.RequireFew(chosen.Length, Drawing.FigureLimits.MostPanels);
         double origin = past?.TimeOf(past.SampleCount - 1) ?? 0;
         (ModelKey Key, Trajectory Data)[] truths = [.. Truths(runs, request)];
         CurvePanel PanelOf(int i)

@@ -43,7 +43,10 @@ internal static class RunFigures
                 : paths.Length == 3 ? 3
                 : Math.Min(2, paths.Length),
             isMap ? Maps(paths, axis, request) : Curves(paths, axis, isOverlaid, request)
-        );
+        )
+        {
+            NoLegend = !isOverlaid,
+        };
     }
 
     /// <summary>The first stretch of each, equally long in all, unless the user has said where to stop.</summary>
@@ -104,13 +107,7 @@ internal static class RunFigures
                             Series = [.. row.Zip(curves, (one, curve) => curve with { Name = one.Path.Heading })],
                         },
                     ]
-                    : row.Zip(curves, (one, curve) =>
-                        panel with
-                        {
-                            Title = one.Path.Member is null ? "" : Message.Of($"Member {one.Path.Member}"),
-                            Series = [curve],
-                        }
-                    )
+                    : row.Zip(curves, (one, curve) => panel with { Title = one.Path.Heading, Series = [curve] })
             );
         }
 

@@ -96,7 +96,14 @@ internal static class SkillFigures
                 groups.Length > 1 ? group.Key : "",
                 $"Rank of the true {group.Key} (0 lowest, 1 highest)",
                 "Frequency (1 if reliable)",
-                [.. group.Zip(Keys(group), (skill, key) => Bars(key, skill.RankHistogram))]
+                [
+                    .. group.Zip(Keys(group), (skill, key) =>
+                        Bars(
+                            skill.RankHistogram.Length > 2 ? key : key with { Label = $"{key.Label} (no spread)" },
+                            skill.RankHistogram
+                        )
+                    ),
+                ]
             )
             {
                 Rule = 1,
@@ -130,7 +137,11 @@ internal static class SkillFigures
         ModelKey
             .Of(
                 skills.Select(skill =>
-                    (skill.Model, skill.System, skill.Model == skill.System?.Name ? Role.FullModel : Role.Model)
+                    (
+                        skill.Model,
+                        skill.System,
+                        skill.Model == skill.System?.Name ? CurveRole.FullModel : CurveRole.Model
+                    )
                 )
             )
             .Zip(skills, (key, skill) =>

@@ -72,12 +72,12 @@ internal static class StatisticsFigures
                 .Union(comparisons.Select(comparison => comparison.ModelStatistics))
                 .Union(results.OfType<SlowStatistics>()),
         ];
-        Role RoleOf(SlowStatistics one) =>
+        CurveRole RoleOf(SlowStatistics one) =>
             Captions.RoleOf(one.Model, one.Model == one.System?.Name && one.Settings?.TimeStep is not null) switch
             {
-                Role.FullModel => Role.FullModel,
-                _ when references.Contains(one) => Role.Reference,
-                var role => references is [] && one.Settings?.TimeStep is null ? role : Role.Model,
+                CurveRole.FullModel => CurveRole.FullModel,
+                _ when references.Contains(one) => CurveRole.Reference,
+                var role => references is [] && one.Settings?.TimeStep is null ? role : CurveRole.Model,
             };
         return Array.ConvertAll(request.ByVariable(all, one => one.Variable), alike => new Row(
             alike.Key,

@@ -20,8 +20,12 @@ internal sealed record TimeAxis(string Label, Func<Trajectory, int, double> At)
 
         Calendar calendar = all[0].Dates!.Calendar;
         double first = Math.Floor(all.Min(data => data.Dates!.FirstDay));
+        double Months(Trajectory data, int sample) => Round.Clean(calendar.MonthsAt(data.Dates!.DayOf(sample)));
+        long month = (long)Math.Floor(calendar.MonthsAt(first));
         return all.Max(data => data.Dates!.DayOf(data.SampleCount)) - first >= LeastYears * calendar.Year
-            ? new("Year", (data, sample) => calendar.MonthsAt(data.Dates!.DayOf(sample)) / 12)
+                ? new("Year", (data, sample) => Months(data, sample) / 12)
+            : all.All(data => data.Dates!.IsMonthly)
+                ? new($"Months since {Calendar.MonthName(month)}", (data, sample) => Months(data, sample) - month)
             : new($"Days since {calendar.Format(first)}", (data, sample) => data.Dates!.DayOf(sample) - first);
     }
 

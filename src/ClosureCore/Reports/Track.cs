@@ -14,11 +14,11 @@ internal sealed record Track(ModelKey Key, Trajectory Data, ModelRun? Run)
     public static Track[] Of(IEnumerable<object> results, object? reference)
     {
         object[] all = [.. results.Prepend(reference).OfType<object>().Distinct()];
-        Role RoleOf(object one) =>
-            one is ModelRun { Model: TwoScaleSystem, IsData: false } ? Role.FullModel
-            : reference is not null ? (one == reference ? Role.Reference : Role.Model)
-            : one is ModelRun { IsData: false } || ModelKey.IsClosure(SamplesOf(one).Name) ? Role.Model
-            : Role.Reference;
+        CurveRole RoleOf(object one) =>
+            one is ModelRun { Model: TwoScaleSystem, IsData: false } ? CurveRole.FullModel
+            : reference is not null ? (one == reference ? CurveRole.Reference : CurveRole.Model)
+            : one is ModelRun { IsData: false } || ModelKey.IsClosure(SamplesOf(one).Name) ? CurveRole.Model
+            : CurveRole.Reference;
         ModelKey[] keys = ModelKey.Of(all.Select(one => (SamplesOf(one).Name, (one as ModelRun)?.System, RoleOf(one))));
         return [.. all.Zip(keys, (one, key) => new Track(key, SamplesOf(one), one as ModelRun))];
     }
@@ -88,7 +88,6 @@ internal sealed record Track(ModelKey Key, Trajectory Data, ModelRun? Run)
                         : some.Chunk(1)
                 ),
         ];
-        PlotRequest.RequireFew(groups.Length);
         return Array.ConvertAll(groups, group =>
             (
                 group is [var only] ? names[only] : model!.Expanded.NameOf(group),

@@ -32,9 +32,9 @@ public class DynamicsFiguresTests
             ),
         ];
 
-        Figure figure = DynamicsFigures.Spectra(spectra);
+        Figure figure = DynamicsFigures.Spectra(spectra, new());
 
-        Assert.Equal(["Well, a = 1", "Well, a = 2"], Curves(figure, 0).Select(series => series.Name));
+        Assert.Equal(["Full model, a = 1", "Full model, a = 2"], Curves(figure, 0).Select(series => series.Name));
         Assert.Equal(spectra[1].Largest + (Reach * spectra[1].StandardError[0]), Curves(figure, 0)[1].Upper![0], 1e-5);
         Assert.Equal(spectra[1].Sum - (Reach * spectra[1].SumStandardError), Curves(figure, 1)[1].Lower![1], 1e-5);
     }
@@ -49,7 +49,7 @@ public class DynamicsFiguresTests
             new ForecastSettings { MaxLead = 1, Starts = 32 }
         );
 
-        Figure figure = DynamicsFigures.Forecasts([.. skills, .. skills]);
+        Figure figure = SkillFigures.Curves([.. skills, .. skills], new());
 
         Assert.Equal("b: CRPS", figure.Panels[7].Title);
         Assert.Equal(["ZeroOrder", "ZeroOrder (2)"], Curves(figure, 7).Select(series => series.Name));
@@ -71,17 +71,17 @@ public class DynamicsFiguresTests
             .. new[] { 3, 0.5 }.SelectMany(value => experiment.Measure(OrnsteinUhlenbeck, "F", value)),
         ];
 
-        Figure figure = DynamicsFigures.Responses(responses);
+        Figure figure = DynamicsFigures.Responses(responses, new());
 
         Assert.Equal(
-            [("Equations", true), ("ZeroOrder", false)],
+            [("Full model", true), ("ZeroOrder", false)],
             Curves(figure, 0).Select(series => (series.Name, series.Reference))
         );
         Assert.Equal([0.5, 1, 3], Curves(figure, 0)[1].X);
         Assert.Equal([-1, 0, 4], Curves(figure, 0)[1].Y.Select(shift => Math.Round(shift, 6)));
         Assert.Equal(responses[0].ModelShift.Curves.Pdf, Curves(figure, 2)[1].Y);
         AssertRefused("MixedResults", () =>
-            DynamicsFigures.Responses([responses[0], .. experiment.Measure(OrnsteinUhlenbeck, "rate", 1)])
+            DynamicsFigures.Responses([responses[0], .. experiment.Measure(OrnsteinUhlenbeck, "rate", 1)], new())
         );
     }
 }

@@ -174,10 +174,10 @@ public class FigurePixelTests
 
     private sealed class Picture(params Panel[] panels) : IDisposable
     {
-        private const int Zoom = FigureRenderer.PngScale;
+        private const int Zoom = FigureRenderer.ScreenDpi / 96;
         private readonly SKBitmap _bitmap = SKBitmap.Decode(FigureRenderer.ToPng(new Figure("", 2, panels)));
 
-        public SKRect[] Frames { get; } = [.. new FigureLayout(new Figure("", 2, panels)).Frames];
+        public SKRect[] Frames { get; } = [.. FigureLayout.Of(new Figure("", 2, panels)).Frames];
 
         public SKColor At(double x, double y, int panel = 0, int shift = 0) =>
             _bitmap.GetPixel(

@@ -21,7 +21,7 @@ public class StatisticsFiguresTests
             }
         );
 
-        Figure figure = StatisticsFigures.Curves([experiment]);
+        Figure figure = StatisticsFigures.Curves([experiment], new());
 
         var density = (CurvePanel)figure.Panels[0];
         Assert.InRange(density.Ceiling, density.Series[0].Y.Max(), density.Series[1].Y.Max() / 2);

@@ -15,22 +15,31 @@ internal sealed record ModelSamples(Trajectory States, double Step)
     private const int MostSamples = 32_768,
         MostValues = 4_000_000;
 
+    // Beside a short record, the model's curves should still be the smoother.
+    private const int LeastSamples = 8192;
+
     // A member of this many samples spans about a hundred correlation times.
     private const int MemberSamples = 1024;
 
     /// <param name="model">The model.</param>
-    /// <param name="interval">The time between samples; by default the model's own.</param>
+    /// <param name="like">Data whose sampling and length it takes; by default the model's own sampling.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public static ModelSamples Of(ReducedModel model, double? interval, WorkMonitor monitor)
+    public static ModelSamples Of(ReducedModel model, Trajectory? like, WorkMonitor monitor)
     {
         int width = model.Dynamics.Count,
-            members = Math.Min(Schedule.DefaultMembers, SamplesFor(width) / MemberSamples);
-        double every = interval ?? model.FindDefaults(monitor).SampleInterval;
+            total =
+                (int)
+                    Math.Min(
+                        SamplesFor(width),
+                        Math.Max(LeastSamples, (long?)like?.Members * like?.SampleCount ?? MostSamples)
+                    ),
+            members = Math.Min(Schedule.DefaultMembers, total / MemberSamples);
+        double every = like?.SampleInterval ?? model.FindDefaults(monitor).SampleInterval;
         var settings = new RunSettings
         {
             Members = members,
             SampleInterval = every,
-            Duration = Round.Clean(every * members * (SamplesFor(width) / members)),
+            Duration = Round.Clean(every * members * (total / members)),
         };
         Schedule schedule = model.Plan(settings, [], monitor);
         var ensemble = new Ensemble(model.Name, model.Dynamics, schedule, model.Starts(settings), null)

@@ -12,7 +12,7 @@ namespace ClosureCore.Reports.Measures;
 /// </summary>
 internal static class PowerSpectrum
 {
-    // The shortest segment has eight frequencies. The longest spans over three decades of them.
+    // The shortest segment has seven frequencies. The longest spans over three decades of them.
     private const int ShortestSegment = 16,
         LongestSegment = 8192;
 
@@ -56,10 +56,11 @@ internal static class PowerSpectrum
             }
         }
 
+        // The taper spreads a segment's mean into the first frequency, which is therefore left out.
         int[][] bands =
         [
             .. Enumerable
-                .Range(1, length / 2)
+                .Range(2, (length / 2) - 1)
                 .GroupBy(k => (int)(PointsPerDecade * Math.Log10(k)), (_, band) => band.ToArray()),
         ];
         return MeasuredCurve.Of(

@@ -22,6 +22,9 @@ internal sealed class Residuals
     // A root mean square of fewer values is uncertain by over a sixth.
     private const int LeastInBin = 20;
 
+    // The values of one visit to a bin are alike, so its error bar needs visits from several parts of the record.
+    private const int LeastVisits = 6;
+
     private readonly int _members;
     private readonly int _count;
 
@@ -73,13 +76,12 @@ internal sealed class Residuals
         });
         double[] total = Statistics.Jackknife.Total(sums);
 
-        // A bin that only one part visits has no error bar.
         int[] full =
         [
             .. Enumerable
                 .Range(0, bins.Count)
                 .Select(bin => 3 * bin)
-                .Where(at => total[at] >= LeastInBin && sums.All(sum => sum[at] < total[at])),
+                .Where(at => total[at] >= LeastInBin && sums.Count(sum => sum[at] > 0) >= LeastVisits),
         ];
         return MeasuredCurve.Of(Array.ConvertAll(full, at => total[at + 1] / total[at]), sums, sum =>
             Array.ConvertAll(full, at => Math.Sqrt(Math.Max(0, sum[at + 2]) / sum[at]))

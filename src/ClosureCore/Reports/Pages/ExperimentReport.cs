@@ -161,19 +161,19 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
         page.Section("Evidence");
         bool several = done.Statistics.Count > 1;
         page.Table(
-            ["Closure", several ? "Variable" : null, .. Wording.Statistics, "Verdict"],
+            ["Closure", several ? "Variable" : null, "Verdict", .. Wording.Statistics],
             done.Comparisons.Select(
                 Cell[] (comparison) =>
                     [
                         comparison.Model,
                         comparison.Variable,
-                        .. comparison.Errors.All.Zip(comparison.NoiseFloor.All, Cell.OverFloor),
                         Cell.Of(comparison.Verdict) with
                         {
                             Below = comparison.SufficientDuration is { } duration
                                 ? Message.Of($"about {duration} time units would tell")
                                 : null,
                         },
+                        .. comparison.Errors.All.Zip(comparison.NoiseFloor.All, Cell.OverFloor),
                     ]
             )
         );
