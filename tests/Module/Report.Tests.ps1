@@ -10,7 +10,7 @@ BeforeAll {
 
     function Get-Part($Page, $Pattern) { [regex]::Matches($Page, "(?s)$Pattern").ForEach{ [Net.WebUtility]::HtmlDecode($_.Groups[1].Value) } }
 
-    function Invoke-Reproduction($Page) { & ([scriptblock]::Create((Get-Part $Page '<pre[^>]*"script"><code>(.*?)</code>'))) 3>$null }
+    function Invoke-Reproduction($Page) { & ([scriptblock]::Create((Get-Part $Page '<pre[^>]*"script"><code>(.*?)</code>') -join "`n")) 3>$null }
 
     function Get-Number($Comparisons) { ConvertTo-Text ($Comparisons | Select-Object Model, Variable, Pdf, *correlation, { $_.NoiseFloor.Pdf }) }
 
@@ -83,9 +83,14 @@ Describe 'The report of an experiment' {
             $model | Measure-ForcingResponse @{ k = 1.2 } -Duration 400
         ) 3>$null
         $sections = 'Lyapunov spectra,Forecast skill,Response to forcing'
-        (Get-Part (Get-Report ($measures + $experiment)) '<h2[^>]*>(.*?)</h2>') -join ',' | Should -BeLike "Verdict,Equations,*$sections,Reproduce,Cite"
-        (Get-Part (Get-Report $measures) '<h2[^>]*>(.*?)</h2>') -join ',' | Should -BeLike "Verdict,Equations,*$sections,Cite"
-        Get-Part (Get-Report $measures) '"lead">(.*?)</p>' | Should -BeLike 'Fdt responds to k * Fdt forecasts x usefully to * Fdt has a largest Lyapunov exponent of -*'
+        $page = Get-Report ($measures + $experiment)
+        $spectrum, $skill, $response = (Invoke-Reproduction $page)[-3..-1]
+        $spectrum.Exponents, $skill.Crps, $response.ReferenceShift.Variance, $response.ModelShift.Variance |
+            Should -Be $measures[0].Exponents, $measures[1].Crps, $measures[2].ReferenceShift.Variance, $measures[2].ModelShift.Variance
+        (Get-Part $page '<h2[^>]*>(.*?)</h2>') -join ',' | Should -BeLike "Verdict,Equations,*$sections,Reproduce,Cite"
+        $page = Get-Report $measures
+        (Get-Part $page '<h2[^>]*>(.*?)</h2>') -join ',' | Should -BeLike "Verdict,Equations,*$sections,Cite"
+        Get-Part $page '"lead">(.*?)</p>' | Should -BeLike 'Fdt responds to k * Fdt forecasts x usefully to * Fdt has a largest Lyapunov exponent of -*'
     }
 }
 
@@ -93,7 +98,7 @@ Describe 'The report of a sweep' {
     It 'lists every row, counts the failures, and reproduces the rows' {
         $page = Get-Report $rows
         @(Get-Part $page '(<tr><td class="n" data-value)').Count | Should -Be 12
-        Get-Part $page '"lead">(.*?)</p>' | Should -BeLike 'Of 6 cases, Fdt is consistent with the full model in *of the 16 comparisons*2 cases failed*'
+        Get-Part $page '"lead">(.*?)</p>' | Should -BeLike 'Of 6 cases, Fdt * in *; ZeroOrder * in *of the 16 comparisons*2 cases failed*'
         ConvertTo-Text (Invoke-Reproduction $page) | Should -BeExactly (ConvertTo-Text $rows)
     }
 

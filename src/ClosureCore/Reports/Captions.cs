@@ -53,10 +53,12 @@ internal static class Captions
                 select Message.Of($"{entry.Key} = {entry.Value}"),
             ];
 
-    /// <summary>Where nothing else is known: whatever is not named as a closure may be what the others are judged against.</summary>
-    public static CurveRole RoleOf(string name, bool isFullModel) =>
-        isFullModel ? CurveRole.FullModel
-        : ModelKey.IsClosure(name) ? CurveRole.Model
+    /// <summary>Bare data may be the truth, unless they bear the name of a closure, whose run they then came from.</summary>
+    /// <param name="name">The name of some samples.</param>
+    /// <param name="isFullModel">Whether a two-scale system gave them, or a reduced model; null for data.</param>
+    public static CurveRole RoleOf(string name, bool? isFullModel) =>
+        isFullModel == true ? CurveRole.FullModel
+        : isFullModel == false || ModelKey.IsClosure(name) ? CurveRole.Model
         : CurveRole.Reference;
 
     /// <summary>The units that curves on one pair of axes agree on. Where they disagree, the axis names them all.</summary>

@@ -72,13 +72,18 @@ internal static class StatisticsFigures
                 .Union(comparisons.Select(comparison => comparison.ModelStatistics))
                 .Union(results.OfType<SlowStatistics>()),
         ];
-        CurveRole RoleOf(SlowStatistics one) =>
-            Captions.RoleOf(one.Model, one.Model == one.System?.Name && one.Settings?.TimeStep is not null) switch
-            {
-                CurveRole.FullModel => CurveRole.FullModel,
-                _ when references.Contains(one) => CurveRole.Reference,
-                var role => references is [] && one.Settings?.TimeStep is null ? role : CurveRole.Model,
-            };
+        CurveRole RoleOf(SlowStatistics one)
+        {
+            CurveRole alone = Captions.RoleOf(
+                one.Model,
+                one.Settings?.TimeStep is null ? null : one.Model == one.System?.Name
+            );
+            return references is [] ? alone
+                : !references.Contains(one) ? CurveRole.Model
+                : alone == CurveRole.FullModel ? alone
+                : CurveRole.Reference;
+        }
+
         return Array.ConvertAll(request.ByVariable(all, one => one.Variable), alike => new Row(
             alike.Key,
             request.Units(alike.Key, Captions.Common(alike.Select(one => one.Origin.Units))),

@@ -26,13 +26,7 @@ internal sealed class SweepFigures(SweepTable table, SweepRow[] rows, PlotReques
     /// <summary>What they leave out, if anything.</summary>
     public string? Omission { get; private set; }
 
-    private string ErrorLabel =>
-        rows[0].Norm switch
-        {
-            Statistics.ErrorNorm.Relative => "Relative error",
-            Statistics.ErrorNorm.Rms => "RMS error",
-            _ => "Absolute error",
-        };
+    private string ErrorLabel => Wording.ErrorLabel(rows[0].Norm);
 
     /// <summary>All the panels of some rows as one figure.</summary>
     public static Figure Of(SweepRow[] rows, PlotRequest request)

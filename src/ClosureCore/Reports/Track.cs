@@ -15,10 +15,14 @@ internal sealed record Track(ModelKey Key, Trajectory Data, ModelRun? Run)
     {
         object[] all = [.. results.Prepend(reference).OfType<object>().Distinct()];
         CurveRole RoleOf(object one) =>
-            one is ModelRun { Model: TwoScaleSystem, IsData: false } ? CurveRole.FullModel
-            : reference is not null ? (one == reference ? CurveRole.Reference : CurveRole.Model)
-            : one is ModelRun { IsData: false } || ModelKey.IsClosure(SamplesOf(one).Name) ? CurveRole.Model
-            : CurveRole.Reference;
+            Captions.RoleOf(
+                SamplesOf(one).Name,
+                one is ModelRun { IsData: false } run ? run.Model is TwoScaleSystem : null
+            ) switch
+            {
+                var role when reference is null || role == CurveRole.FullModel => role,
+                _ => one == reference ? CurveRole.Reference : CurveRole.Model,
+            };
         ModelKey[] keys = ModelKey.Of(all.Select(one => (SamplesOf(one).Name, (one as ModelRun)?.System, RoleOf(one))));
         return [.. all.Zip(keys, (one, key) => new Track(key, SamplesOf(one), one as ModelRun))];
     }

@@ -115,7 +115,7 @@ internal static class SeasonMeter
                     )
                     {
                         Units = UnitPair.Of(series, group.Variables),
-                        IsFullModel = subject.Run is { Model: Systems.TwoScaleSystem, IsData: false },
+                        IsFullModel = subject.Run is { IsData: false } run ? run.Model is Systems.TwoScaleSystem : null,
                     };
                 }
             ),

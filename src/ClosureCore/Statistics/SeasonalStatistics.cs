@@ -61,8 +61,8 @@ public sealed class SeasonalStatistics
 
     internal Simulation.UnitPair Units { get; init; } = Simulation.UnitPair.Unknown;
 
-    /// <summary>Whether a two-scale system was run for them.</summary>
-    internal bool IsFullModel { get; init; }
+    /// <summary>Whether a two-scale system was run for them, or a reduced model; null for data.</summary>
+    internal bool? IsFullModel { get; init; }
 
     /// <inheritdoc/>
     public override string ToString() => Message.Of($"{Model}: {Variable} at {Phases.Length} phases of {Period}");

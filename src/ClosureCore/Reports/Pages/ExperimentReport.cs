@@ -183,7 +183,7 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
                 .Take(MostVariables)
                 .Select(variable => new PointPanel(
                     several ? $"{variable.Key}: errors against the floor" : "Errors against the floor",
-                    "Error",
+                    Wording.ErrorLabel(done.Settings.Norm),
                     Wording.Statistics,
                     [
                         .. variable.Select(comparison => new PointSeries(comparison.Model, comparison.Errors.All)
@@ -313,10 +313,9 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
         ]);
         if (Reproduction.Of(done) is { } script)
         {
-            page.Note(
-                $"This script gives the experiment’s numbers again{(dynamics.Systems.Any() ? "; the settings of the measures of dynamics stand beside them" : "")}. {Reproduction.Caveat}"
-            );
+            page.Note($"This script gives the experiment’s numbers again. {Reproduction.Caveat}");
             page.Code(script, "script");
+            dynamics.WriteCommands(done);
         }
         else
         {

@@ -109,14 +109,19 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
 
         string Counts(IGrouping<string, SweepRow> closure)
         {
-            Statistics.Verdict?[] verdicts = [.. closure.DistinctBy(table.NumberOf).Select(row => row.OverallVerdict)];
-            int With(Statistics.Verdict verdict) => verdicts.Count(one => one == verdict);
-            string open = With(Statistics.Verdict.TooShort) is > 0 and var count
-                ? Message.Of($", with {count} too short to judge")
-                : "";
-            return Message.Of(
-                $"{closure.Key} is consistent with the full model in {With(Statistics.Verdict.Consistent)} and differs in {With(Statistics.Verdict.Differs)}{open}"
-            );
+            IEnumerable<string> counts = closure
+                .DistinctBy(table.NumberOf)
+                .CountBy(row => row.OverallVerdict!.Value)
+                .OrderBy(count => count.Key)
+                .Select(count =>
+                    count.Key switch
+                    {
+                        Statistics.Verdict.Differs => "differs from the full model",
+                        Statistics.Verdict.Consistent => "is consistent with the full model",
+                        _ => "needs longer runs",
+                    } + Message.Of($" in {count.Value}")
+                );
+            return $"{closure.Key} {Wording.Join(counts)}";
         }
 
         return $"Of {Wording.Count(table.CaseCount, "case")}, {string.Join("; ", closures.Select(Counts))}.";

@@ -28,6 +28,8 @@ internal static class Wording
             _ => "a share of the full model’s curve in the L2 norm.",
         };
 
+    public static string ErrorLabel(ErrorNorm norm) => norm == ErrorNorm.Rms ? "RMS error" : $"{norm} error";
+
     public static string Count(int count, string thing) => Message.Of($"{count} {thing}{(count == 1 ? "" : "s")}");
 
     /// <summary>"a, b and c", or the first few and how many more.</summary>

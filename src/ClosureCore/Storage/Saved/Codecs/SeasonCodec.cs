@@ -38,7 +38,7 @@ internal static class SeasonCodec
         )
         {
             Units = UnitCodec.Read(entry),
-            IsFullModel = entry.Has("full_model") && entry.Flag("full_model"),
+            IsFullModel = entry.Has("full_model") ? entry.Flag("full_model") : null,
             Version = entry.Text("version"),
         };
     }
