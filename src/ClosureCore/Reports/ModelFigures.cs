@@ -33,7 +33,8 @@ internal static class ModelFigures
                     Key = truth.Key with { IsTruth = true },
                     Run = StandIn(model, truth, request),
                 };
-            ModelSamples? own = Run(model, truth?.Data, request);
+            ModelSamples? own =
+                truth is not null && ModelPanels.IsBare(model) ? null : Run(model, truth?.Data, request);
             foreach ((string name, int[] variables) in groups[m])
             {
                 CurvePanel[] row =

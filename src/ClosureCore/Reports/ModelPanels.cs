@@ -16,7 +16,7 @@ namespace ClosureCore.Reports;
 /// </summary>
 /// <param name="model">The model.</param>
 /// <param name="key">Its entry in the legend.</param>
-/// <param name="own">Its run, unless that failed.</param>
+/// <param name="own">Its run, unless that failed or is not needed.</param>
 /// <param name="truth">The data, if there are any, as a run with the model's variables.</param>
 /// <param name="name">The name of the variables.</param>
 /// <param name="variables">Their places.</param>
@@ -46,6 +46,11 @@ internal sealed class ModelPanels(
         (model.Terms.Record ?? truth?.Run!.Slow) is { } record ? UnitPair.Of(record, variables) : null
     );
 
+    /// <summary>
+    /// Whether a model has neither noise nor hidden variables. Its own run would show only the error of the quadrature.
+    /// </summary>
+    public static bool IsBare(ReducedModel model) => model.HiddenNames is [] && model.Dynamics.NoiseTimes is [];
+
     public IEnumerable<CurvePanel> All(bool withKernel)
     {
         // With the hidden variables where they start, which for a memory is as if the present had always lasted.
@@ -53,59 +58,53 @@ internal sealed class ModelPanels(
             model.Expanded.Tendency,
             ExprWalks.Substitution(Spaces.Fast, k => model.Expanded.Start[_slow + k] ?? 0)
         );
+        bool isRun = own is not null && !IsBare(model);
         (ModelKey Key, Residuals Left)[] records =
         [
-            .. from record in new[] { (truth?.Key, Samples: _data), (Key: key, Samples: own?.States) }
+            .. from record in new[] { (truth?.Key, Samples: _data), (Key: key, Samples: isRun ? own!.States : null) }
             where record.Samples is not null
             select (record.Key, new Residuals(record.Samples, variables, present)),
         ];
+        double interval = (_data ?? own!.States).SampleInterval;
+        int reach = records.Select(one => one.Left.Reach()).DefaultIfEmpty(Residuals.LeastReach).Max();
+        string lack = IsBare(model) ? " (the model has none)" : "";
         yield return Term();
         yield return new CurvePanel(
-            "Noise",
+            "Noise" + lack,
             _units.Label(name, value: 1),
-            _units.Label(
-                Message.Of($"RMS residual over Δt\u00A0=\u00A0{records[0].Left.Interval}"),
-                value: 1,
-                time: -1
-            ),
-            [.. records.Select(one => one.Key.Banded(one.Left.Size()))]
+            _units.Label(Message.Of($"RMS residual over Δt\u00A0=\u00A0{interval}"), value: 1, time: -1),
+            [.. records.Select(one => one.Key.Banded(one.Left.Size())), .. IsBare(model) ? (Series[])[NoNoise()] : []]
         )
         {
             Rule = 0,
         };
-
-        // All that a model without noise or memory leaves in its own run is the error of the quadrature.
-        bool leavesNothing = model.HiddenNames is [] && model.Dynamics.NoiseTimes is [];
-        (ModelKey Key, Residuals Left)[] lasting = Array.FindAll(records, one => !(leavesNothing && one.Key == key));
-        int reach = lasting.Select(one => one.Left.Reach()).DefaultIfEmpty().Max();
         yield return new CurvePanel(
-            leavesNothing ? "Memory (the model has none)" : "Memory",
+            "Memory" + lack,
             _units.Label("Lag", time: 1),
             "Autocorrelation of the residual",
-            lasting is []
+            records is []
                 ? [key.Curve([], [])]
-                : [.. lasting.Select(one => one.Key.Banded(one.Left.Correlation(reach)))]
+                : [.. records.Select(one => one.Key.Banded(one.Left.Correlation(reach)))]
         )
         {
             Rule = 0,
+            SharedX = records is [] ? [0, reach * interval] : [],
             SharedY = [1],
         };
         if (withKernel)
         {
-            (double[] Lags, double[] Values)? kernel = own is null
-                ? null
-                : MemoryKernel.Of(model, own, variables[0], request.Monitor);
+            (double[] Lags, double[] Values)? kernel = isRun
+                ? MemoryKernel.Of(model, own!, variables[0], request.Monitor)
+                : null;
+            bool isZero = kernel is null && (isRun || IsBare(model));
             yield return new CurvePanel(
-                kernel is null && own is not null ? "Memory kernel (zero)" : "Memory kernel",
+                isZero ? "Memory kernel (zero)" : "Memory kernel",
                 _units.Label("Lag", time: 1),
                 _units.Label($"Response to past {name}", time: -2),
                 [
-                    own is null
-                        ? key.Curve([], [])
-                        : key.Curve(
-                            kernel?.Lags ?? [0, Math.Max(1, reach) * records[0].Left.Interval],
-                            kernel?.Values ?? [0, 0]
-                        ),
+                    isZero
+                        ? key.Curve([0, reach * interval], [0, 0])
+                        : key.Curve(kernel?.Lags ?? [], kernel?.Values ?? []),
                 ]
             )
             {
@@ -116,6 +115,12 @@ internal sealed class ModelPanels(
 
     private Expr[] Each(Expr[] all, Func<Expr, Expr>? change = null) =>
         Array.ConvertAll(variables, i => change?.Invoke(all[i]) ?? all[i]);
+
+    private Series NoNoise()
+    {
+        Bins range = Bins.Over(Members(_data ?? own!.States), 1);
+        return key.Curve([range.Least, range.Most], [0, 0]);
+    }
 
     private CurvePanel Term()
     {

@@ -44,7 +44,7 @@ internal static class PlumeFigures
 
         string start = past is null
             ? Track.Title(runs)
-            : $"Forecast from {past.Dates?.Describe(past.SampleCount - 1) ?? Message.Of($"{origin}")}";
+            : $"Forecast from {past.Dates?.Describe(past.SampleCount - 1) ?? Message.Of($"time {origin}")}";
         return new Figure(
             runs.All(run => run.Data.Members == 1)
                 ? start

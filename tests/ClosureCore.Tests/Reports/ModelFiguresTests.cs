@@ -38,7 +38,8 @@ public class ModelFiguresTests
         Assert.All(term.X.Zip(term.Y), point =>
             Assert.Equal(c[0] + (c[1] * point.First) + (c[2] * point.First * point.First), point.Second, 1e-9)
         );
-        Assert.Equal(3, figure.Panels.Count);
+        Assert.Equal(["Closure term", "Noise", "Memory"], figure.Panels.Select(panel => panel.Title.Split(" (")[0]));
+        Assert.Equal([0, 0], figure.Curve(1, 1).Y);
     }
 
     [Fact]
@@ -103,7 +104,7 @@ public class ModelFiguresTests
             new PlotSettings { Reference = Record(["x"], 0.1, 100, (random, _) => [random.NextDouble()]) }
         );
 
-        Figure figure = FigureChoice.Of([ReducedModel.FromEquations("slow x; x' = 1 + x^2")], request);
+        Figure figure = FigureChoice.Of([ReducedModel.FromEquations("slow x; x' = 1 + x^2; noise x = 0.1")], request);
 
         Assert.Equal(
             figure.Curve(0, 1).X.Select(x => Math.Round(1 + (x * x), 9)),

@@ -14,6 +14,9 @@ internal sealed class Residuals
     /// <summary>Enough for each of the parts to have a few.</summary>
     public const int LeastSamples = 64;
 
+    /// <summary>In samples: enough to see that a correlation stays at zero.</summary>
+    public const int LeastReach = 10;
+
     private const int Lags = 100;
 
     // A correlation that is below this, and stays there, has faded.
@@ -99,7 +102,7 @@ internal sealed class Residuals
                 .LastOrDefault(k => Math.Abs(curve.Y[k]) > Math.Max(Faded, 4 * curve.Errors[k]));
             if (2 * last < Lags || reach >= _count / 4)
             {
-                return Math.Max(10, (int)Math.Round(2 * curve.X[last] / Interval));
+                return Math.Max(LeastReach, (int)Math.Round(2 * curve.X[last] / Interval));
             }
         }
     }
