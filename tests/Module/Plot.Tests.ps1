@@ -58,9 +58,9 @@ Describe 'Export-ClosurePlot' {
     }
 
     It 'draws what it can, and does not say that nothing came when something did' {
-        'text', $experiment | Export-ClosurePlot "$TestDrive/rest.svg" -ErrorVariable faults -ErrorAction SilentlyContinue
+        'text', $experiment | Export-ClosurePlot "$TestDrive/rest.pdf" -ErrorVariable faults -ErrorAction SilentlyContinue
         $faults.Count | Should -Be 1
-        "$TestDrive/rest.svg" | Should -Exist
+        "$TestDrive/rest.pdf" | Should -Exist
         'text' | Export-ClosurePlot "$TestDrive/none.svg" -ErrorVariable faults -ErrorAction SilentlyContinue
         "$($faults[-1])" | Should -BeLike 'None of the input could be used*'
     }
