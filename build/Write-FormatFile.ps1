@@ -34,7 +34,7 @@ function ConvertTo-Value([hashtable] $Column, [type] $Type, [string] $View) {
 function ConvertTo-Views([IO.FileInfo] $File) {
     $view = Import-PowerShellDataFile -LiteralPath $File.FullName
     $kinds = ('Table', 'List').Where{ $view.ContainsKey($_) }
-    if (-not $kinds -or @($view.Keys).Where{ $_ -notin 'Table', 'List', 'Wrap' }) { throw "View $($File.BaseName): give Table, List or both, and perhaps Wrap." }
+    if (-not $kinds -or @($view.Keys).Where{ $_ -notin 'Table', 'List', 'Wrap', 'HideHeaders' }) { throw "View $($File.BaseName): give Table, List or both, and perhaps Wrap or HideHeaders." }
     foreach ($kind in $kinds) { ConvertTo-View $File.BaseName $view $kind }
 }
 
@@ -44,7 +44,7 @@ function ConvertTo-View([string] $Name, [hashtable] $View, [string] $Kind) {
 
     "<View>$(ConvertTo-Element 'Name' $name)<ViewSelectedBy>$(ConvertTo-Element 'TypeName' ($type ? $type.FullName : $name))</ViewSelectedBy>"
     if ($kind -eq 'Table') {
-        '<TableControl><TableHeaders>'
+        "<TableControl>$($view['HideHeaders'] ? '<HideTableHeaders/>' : '')<TableHeaders>"
         foreach ($column in $columns) {
             "<TableColumnHeader>$('Label', 'Width', 'Alignment' | ForEach-Object { ConvertTo-Element $_ $column[$_] })</TableColumnHeader>"
         }

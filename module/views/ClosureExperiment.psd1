@@ -1,8 +1,22 @@
 @{
-    List = @(
+    Wrap        = $true
+    HideHeaders = $true
+    Table       = @(
+        @{
+            Label  = 'Experiment'
+            Script = {
+                @(
+                    [ClosureCmdlets.ViewText]::Wrap("$($_.System): $($_.FullRun.Settings)", 79)
+                    "Failures: $($_.Failures.Count), Warnings: $($_.Warnings.Count)"
+                    ($_.Comparisons | Out-String -Width 79).TrimEnd()
+                ) -join "`n"
+            }
+        }
+    )
+    List        = @(
         'System'
-        @{ Label = 'FullRun'; Script = { "$($_.FullRun.Settings)" } }
-        @{ Label = 'Comparisons'; Script = { ($_.Comparisons | Out-String -Width 110).Trim() } }
+        @{ Label = 'FullRun'; Script = { [ClosureCmdlets.ViewText]::Wrap($_.FullRun.Settings, 65) } }
+        @{ Label = 'Comparisons'; Script = { $_.Comparisons.ForEach{ "$($_.Model), $($_.Variable): $($_.Verdict)" } -join "`n" } }
         @{ Label = 'Failures'; Script = { $_.Failures.Count } }
         @{ Label = 'Warnings'; Script = { $_.Warnings.Count } }
     )

@@ -1,0 +1,63 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace ClosureCmdlets;
+
+/// <summary>Text for the views in module/views, which must fit their columns. It is public only so that views can call it.</summary>
+public static partial class ViewText
+{
+    /// <summary>
+    /// An error, in at most seven characters. Decimals line up in a column; where they would hide it, it has an exponent.
+    /// </summary>
+    public static string Error(double? value) =>
+        value?.ToString(
+            value switch
+            {
+                0 or (>= 0.00095 and < 99.9) => "0.0000",
+                > 1e-9 and < 9e9 => "0.0E+0",
+                _ => "0E+0",
+            },
+            CultureInfo.CurrentCulture
+        ) ?? "";
+
+    /// <summary>An error, with its noise floor in brackets on a second line. The digits of both line up.</summary>
+    public static string OverFloor(double error, double floor) => $"{Error(error)}\u00A0\n({Error(floor)})";
+
+    /// <summary>Three digits, with the standard error on a second line.</summary>
+    public static string OverError(double value, double error) =>
+        string.Create(CultureInfo.CurrentCulture, $"{value:G3}\n± {error:G1}");
+
+    /// <summary>
+    /// Breaks text into lines at spaces, and within a long formula after its = or *. In most cultures PowerShell itself
+    /// would break it anywhere, even within a number.
+    /// </summary>
+    public static string Wrap(string? text, int width)
+    {
+        var lines = new List<string>();
+        foreach (string paragraph in (text ?? "").Split('\n'))
+        {
+            lines.Add("");
+            foreach (
+                string piece in AfterSpace()
+                    .Split(paragraph)
+                    .SelectMany(word => word.TrimEnd().Length > width ? AfterOperator().Split(word) : [word])
+            )
+            {
+                if (lines[^1] != "" && lines[^1].Length + piece.TrimEnd().Length > width)
+                {
+                    lines.Add("");
+                }
+
+                lines[^1] += piece;
+            }
+        }
+
+        return string.Join('\n', lines.Select(line => line.TrimEnd()));
+    }
+
+    [GeneratedRegex("(?<= )")]
+    private static partial Regex AfterSpace();
+
+    [GeneratedRegex("(?<=[=*])")]
+    private static partial Regex AfterOperator();
+}
