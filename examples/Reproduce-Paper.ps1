@@ -4,7 +4,7 @@ Repeats the eight experiments of Abramov (arXiv:1203.4252): four tables beside t
 
 .DESCRIPTION
 The tables go to the screen and to errors.csv, and one row for each regime and statistic goes down the pipeline. The paper
-states neither its norm nor its lags, so its numbers are on another scale than the relative errors here; docs/reproduction.md
+states neither its norm nor its lags, so its numbers are on another scale than the relative errors here; docs/reference/reproduction.md
 compares the two.
 
 .EXAMPLE

@@ -27,3 +27,8 @@ function Invoke-FreshPowerShell([scriptblock] $Script, [string[]] $Arguments = @
     if ($LASTEXITCODE) { throw "PowerShell ended with code ${LASTEXITCODE}:`n$($lines -join "`n")" }
     $lines
 }
+
+# The blocks of one language in a page of the manual.
+function Get-CodeBlock([string] $Path, [string] $Language = 'powershell') {
+    [regex]::Matches((Get-Content -LiteralPath $Path -Raw), "(?ms)^``````$Language\r?\n(.*?)^``````").ForEach{ $_.Groups[1].Value }
+}

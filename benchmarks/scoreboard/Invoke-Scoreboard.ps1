@@ -1,6 +1,6 @@
 <#
 .SYNOPSIS
-Judges closures on the published systems, and writes the tables of docs/scoreboard.md.
+Judges closures on the published systems, and writes the tables of docs/reference/scoreboard.md.
 .DESCRIPTION
 Each system, closure and seed has a file of its own, so a run that was stopped goes on where it was.
 The page is rewritten once every cell has a seed.
@@ -99,7 +99,7 @@ if ('Published' -in $chosen) { Format-Records $records $table.Records }
 if ($chosenSystems) { Format-Scoreboard $entries $chosenSystems $chosenClosures }
 $cells = @($entries.ForEach{ "$($_.System) $($_.Closure)" } + $records.ForEach{ $_.Record } | Select-Object -Unique)
 if ($cells.Count -eq $cases.Count * $closures.Count + $table.Records.Ours.Count) {
-    $page = Join-Path $root 'docs/scoreboard.md'
+    $page = Join-Path $root 'docs/reference/scoreboard.md'
     $mark = "<!-- The rest is written by ./build.sh scoreboard. -->`n"
     $introduction = ([IO.File]::ReadAllText($page).ReplaceLineEndings("`n") -split [regex]::Escape($mark))[0]
     $lines = (Format-Records $records $table.Records) + (Format-Scoreboard $entries $cases.Keys $closures)

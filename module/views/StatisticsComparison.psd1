@@ -4,8 +4,8 @@
         @{ Label = 'Model'; Script = { $_.Model + ($_.InSample ? "`n(in sample)" : '') }; Width = 16 }
         @{ Property = 'Variable'; Width = 8 }
         @{ Label = 'Pdf (floor)'; Script = { [ClosureCmdlets.ViewText]::OverFloor($_.Pdf, $_.NoiseFloor.Pdf) }; Width = 11; Alignment = 'Right' }
-        @{ Label = 'Auto'; Script = { [ClosureCmdlets.ViewText]::OverFloor($_.Autocorrelation, $_.NoiseFloor.Autocorrelation) }; Width = 9; Alignment = 'Right' }
-        @{ Label = 'Cross'; Script = { [ClosureCmdlets.ViewText]::OverFloor($_.CrossCorrelation, $_.NoiseFloor.CrossCorrelation) }; Width = 9; Alignment = 'Right' }
+        @{ Label = 'Autocorr'; Script = { [ClosureCmdlets.ViewText]::OverFloor($_.Autocorrelation, $_.NoiseFloor.Autocorrelation) }; Width = 9; Alignment = 'Right' }
+        @{ Label = 'Crosscorr'; Script = { [ClosureCmdlets.ViewText]::OverFloor($_.CrossCorrelation, $_.NoiseFloor.CrossCorrelation) }; Width = 9; Alignment = 'Right' }
         @{ Label = 'Energy'; Script = { [ClosureCmdlets.ViewText]::OverFloor($_.EnergyCorrelation, $_.NoiseFloor.EnergyCorrelation) }; Width = 9; Alignment = 'Right' }
         @{
             Label  = 'Verdict'

@@ -5,8 +5,8 @@
         @{ Property = 'Closure'; Width = 16 }
         @{ Property = 'Variable'; Label = 'Var'; Width = 4 }
         @{ Label = 'Pdf'; Script = { [ClosureCmdlets.ViewText]::Error($_.Pdf) }; Width = 7; Alignment = 'Right' }
-        @{ Label = 'Auto'; Script = { [ClosureCmdlets.ViewText]::Error($_.Autocorrelation) }; Width = 7; Alignment = 'Right' }
-        @{ Label = 'Cross'; Script = { [ClosureCmdlets.ViewText]::Error($_.CrossCorrelation) }; Width = 7; Alignment = 'Right' }
+        @{ Label = 'Acorr'; Script = { [ClosureCmdlets.ViewText]::Error($_.Autocorrelation) }; Width = 7; Alignment = 'Right' }
+        @{ Label = 'Xcorr'; Script = { [ClosureCmdlets.ViewText]::Error($_.CrossCorrelation) }; Width = 7; Alignment = 'Right' }
         @{ Label = 'Energy'; Script = { [ClosureCmdlets.ViewText]::Error($_.EnergyCorrelation) }; Width = 7; Alignment = 'Right' }
         @{ Label = 'Verdict'; Script = { $_.Verdict ?? $_.Status } }
     )

@@ -10,7 +10,7 @@ namespace ClosureCmdlets;
 /// <remarks>
 /// <para>Given a full run, the fast variables are run alone under that run's mean driving, and the run supplies the
 /// base point of the closure. Given a system and -SlowState, they are run with the slow variables frozen there. The
-/// limiting run's own moments are then all there is for a base point, which can make a closure markedly worse.</para>
+/// frozen run's own moments are then all there is for a base point, which can make a closure markedly worse.</para>
 /// <para>A bare trajectory is taken as fast variables under steady driving. With -System, a trajectory of slow and fast
 /// variables stands in for a full run; with -SlowState as well, it holds fast variables recorded at that frozen
 /// state.</para>

@@ -74,7 +74,7 @@ public sealed class NewTwoScaleSystemCommand : ClosureCmdlet
     [ArgumentCompleter(typeof(ParameterKeyCompleter))]
     public IDictionary? Parameter { get; set; }
 
-    /// <summary>The parameters a, b, c and d of the paper's coupling, in that order.</summary>
+    /// <summary>The parameters a, b, c and d of RescaledLorenz96, in that order. They weigh y, x y, y² and x y² in its slow equations.</summary>
     [Parameter]
     [ValidateNotNull]
     public double[]? Coupling { get; set; }

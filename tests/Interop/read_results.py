@@ -1,4 +1,4 @@
-"""Reads saved results as docs/file-format.md describes them, and prints what it finds as JSON: read_results.py FOLDER"""
+"""Reads saved results as docs/reference/file-format.md describes them, and prints what it finds as JSON: read_results.py FOLDER"""
 import hashlib
 import json
 import math

@@ -124,32 +124,31 @@ Describe 'The install task' {
 }
 
 Describe 'The library package' {
-    It 'serves a plain .NET program' {
+    It 'serves the program of its guide, which may use SkiaSharp too' {
         Skip-UnderWine 'Wine has no .NET SDK'
         $project = [IO.Directory]::CreateDirectory((Join-Path $TestDrive 'program')).FullName
         $cache = (Get-Content -LiteralPath "$RepositoryRoot/src/ClosureCore/obj/project.assets.json" -Raw | ConvertFrom-Json).project.restore.packagesPath
 
         # A package folder of its own keeps this build of ClosureCore out of the user's NuGet cache.
-        Set-Content -LiteralPath "$project/program.csproj" -Value @"
-<Project Sdk="Microsoft.NET.Sdk">
+        Set-Content -LiteralPath "$project/Directory.Build.props" -Value @"
+<Project>
   <PropertyGroup>
-    <OutputType>Exe</OutputType>
-    <TargetFramework>net10.0</TargetFramework>
     <UseAppHost>false</UseAppHost>
-    <RestoreSources>$packages</RestoreSources>
+    <RestoreSources>$project</RestoreSources>
     <RestorePackagesPath>$project/packages</RestorePackagesPath>
     <RestoreFallbackFolders>$cache</RestoreFallbackFolders>
   </PropertyGroup>
-  <ItemGroup><PackageReference Include="ClosureCore" Version="$version" /></ItemGroup>
 </Project>
 "@
-        Set-Content -LiteralPath "$project/Program.cs" -Value @'
-var run = ClosureCore.Simulation.Trajectory.FromSamples(["x", "y"], 0.5, [1, 2, 3, 4, 5, 6]);
-ClosureCore.Reports.Plots.Save([run], args[0]);
-System.Console.WriteLine($"{run.SampleCount} samples, {new SkiaSharp.SKBitmap(3, 2).ByteCount} bytes");
-'@
-        $output = dotnet run --project $project -- "$project/figure.png" 2>&1
-        $output | Select-Object -Last 1 | Should -Be '3 samples, 24 bytes' -Because "$output"
+        $guide = "$RepositoryRoot/docs/guides/dotnet.md"
+        Set-Content -LiteralPath "$project/program.csproj" -Value "$(Get-CodeBlock $guide xml)".Replace('PATH/artifacts/packages', $packages)
+        Set-Content -LiteralPath "$project/Program.cs" -Value (Get-CodeBlock $guide csharp), 'System.Console.WriteLine(new SkiaSharp.SKBitmap(3, 2).ByteCount);'
+        "$(Get-CodeBlock $guide xml)" | Should -BeLike "*Version=`"$version`"*"
+        Push-Location -LiteralPath $project
+        try { $output = dotnet run 2>&1 }
+        finally { Pop-Location }
+        $output[-1] | Should -Be 24 -Because "$output"
+        $output[-2] | Should -BeLike 'Fdt+White*'
         "$project/figure.png" | Should -Exist
     }
 }

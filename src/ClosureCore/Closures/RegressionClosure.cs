@@ -70,7 +70,7 @@ internal sealed class RegressionClosure : Closure
                 {
                     Offset = ofForms.MeanOf,
                     NoiseCovariance = ofForms.CovarianceWith,
-                    IsNoiseWeak = !noise!.Limit!.ShapesClimate,
+                    IsNoiseWeak = noise!.Limit!.IsWeak,
                     Core = noise.Limit.ShapesClimate ? Core(run) : null,
                 },
             reduction.Settings.Degree ?? FormRegression.DefaultDegree

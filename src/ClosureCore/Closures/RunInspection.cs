@@ -22,7 +22,7 @@ internal static class RunInspection
         {
             yield return model.System is null
                 ? $"{model.Name} comes to rest, but its data do not. Leave out -Noise None."
-                : $"{model.Name} comes to rest, but the full model does not. If the fluctuations of the fast variables keep it moving, use -Noise White with {ClosureCatalog.Those(one => one.Takes(NoiseKind.White))}, or write a noise into your own equations.";
+                : $"{model.Name} comes to rest, but the full model does not. If the fluctuations of the fast variables keep it moving, {(model.Settings.Method.Takes(NoiseKind.White) ? "use -Noise White" : "use -Noise White with another closure, or write a noise into your own equations")}.";
         }
 
         var states = new Lazy<double[][]>(() => slow.Thin(InspectedStates));

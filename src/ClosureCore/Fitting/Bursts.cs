@@ -9,7 +9,7 @@ namespace ClosureCore.Fitting;
 /// <summary>
 /// Measures how the forms' means change because their own fluctuations move x, which acts back on them. Two fast runs
 /// share their noise while x follows those fluctuations, scaled by +a and by −a. Their difference over 2a is the term
-/// <c>⟨c δφ · ∂ₓχ⟩</c> of docs/method.md.
+/// <c>⟨c δφ · ∂ₓχ⟩</c> of docs/reference/method.md.
 /// </summary>
 internal static class Bursts
 {

@@ -25,7 +25,7 @@ internal sealed record ReferenceClimate(RunSettings Settings, Moments Slow, doub
 /// <param name="Forms">The mean of each form, which holds what the closure needs of Σ*.</param>
 internal sealed record BasePoint(double[] Drives, double[] Mean, double[] Forms)
 {
-    /// <summary>The base point of a full run, which the paper prefers to that of the limiting run.</summary>
+    /// <summary>The base point of a full run, which the paper prefers to that of the frozen run.</summary>
     public static BasePoint Of(ModelRun run)
     {
         FastSummary fast = RequireFast(run);

@@ -8,7 +8,7 @@ using ClosureCore.Systems;
 namespace ClosureCore.Response;
 
 /// <summary>
-/// The integral <c>Γ = ε ∫₀^W C(s) ds</c> of the forms' lagged covariance in the limiting fast run. On the slow time scale
+/// The integral <c>Γ = ε ∫₀^W C(s) ds</c> of the forms' lagged covariance in the frozen fast run. On the slow time scale
 /// their fluctuations act as white noise with the covariance <c>Γ + Γᵀ</c>.
 /// </summary>
 /// <param name="Root">A square root of that covariance, with a row and a column for each form.</param>
@@ -22,7 +22,7 @@ internal sealed record GreenKubo(InvariantMatrix Root, InvariantMatrix Areas, Fa
     /// <param name="system">The system.</param>
     /// <param name="drives">The strengths at which to hold the drives.</param>
     /// <param name="slowState">Where to hold x wherever the drives do not describe the coupling.</param>
-    /// <param name="settings">The settings of the limiting run.</param>
+    /// <param name="settings">The settings of the frozen run.</param>
     /// <param name="warnings">Receives doubts about that run.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
     public static GreenKubo Measure(

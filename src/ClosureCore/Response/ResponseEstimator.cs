@@ -28,7 +28,7 @@ public static class ResponseEstimator
     }
 
     /// <summary>
-    /// Finds the operators with the slow variables frozen. With no full run, the limiting run's own moments are the
+    /// Finds the operators with the slow variables frozen. With no full run, the frozen run's own moments are the
     /// base point.
     /// </summary>
     /// <param name="system">The system.</param>
@@ -98,7 +98,7 @@ public static class ResponseEstimator
         );
     }
 
-    /// <summary>The operators about the same base point, from a limiting run with other settings.</summary>
+    /// <summary>The operators about the same base point, from a frozen run with other settings.</summary>
     internal static ResponseOperator Again(ResponseOperator response, ResponseSettings settings, WorkMonitor monitor)
     {
         (TwoScaleSystem system, BasePoint point) = (response.System!, response.BasePoint!);
@@ -258,7 +258,7 @@ public static class ResponseEstimator
     }
 
     /// <summary>
-    /// The paper's formulas. Responses are centred, and conjugates whitened and debiased, with the limiting run's own
+    /// The paper's formulas. Responses are centred, and conjugates whitened and debiased, with the frozen run's own
     /// moments: any others would leave a term that grows with the window.
     /// </summary>
     private static Estimate QuasiGaussian(
@@ -312,6 +312,6 @@ public static class ResponseEstimator
         );
     }
 
-    /// <summary>The driving of a limiting run, and the full run or the slow state that it came from.</summary>
+    /// <summary>The driving of a frozen run, and the full run or the slow state that it came from.</summary>
     private sealed record Origin(double[] Drives, BasePoint? Point, ModelRun? Run, double[]? SlowState);
 }

@@ -66,10 +66,10 @@ public sealed class ResponseOperator
     /// <summary>The columns of the two multiplier operators.</summary>
     public IReadOnlyList<string> MultiplierNames => Layout.MultiplierNames;
 
-    /// <summary>The mean of the limiting fast run.</summary>
+    /// <summary>The mean of the frozen fast run.</summary>
     public Vector<double> Mean { get; }
 
-    /// <summary>Σ, the covariance of the limiting fast run.</summary>
+    /// <summary>Σ, the covariance of the frozen fast run.</summary>
     public Matrix<double> Covariance => _covariance.Value;
 
     /// <summary>S, the symmetric square root of <see cref="Covariance"/>.</summary>

@@ -115,7 +115,7 @@ public sealed class TwoScaleSystem : DynamicalModel
     }
 
     /// <summary>
-    /// The limiting fast system; where drives do not describe G, the fast system at the given slow state.
+    /// The frozen fast system; where drives do not describe G, the fast system at the given slow state.
     /// </summary>
     internal VectorField Frozen(IReadOnlyList<double> drives, IReadOnlyList<double> slow)
     {

@@ -196,6 +196,7 @@ public class SimulatorTests
 
     [Theory]
     [InlineData("slow x; fast y; x' = x - x^3 + y; y' = -y; noise y = 0.05", "disagree about x")]
+    [InlineData("slow x; fast y; x' = x - x^3 + y; y' = -y", "come to rest between -1 and 1")]
     [InlineData(
         "slow x[2]; fast y; x[i]' = x[i] - x[i]^3 + y; y' = -y; noise y = 0.05; start x[i] = (-1)^i",
         "treat x[1] and x[2] alike"

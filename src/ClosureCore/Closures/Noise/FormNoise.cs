@@ -6,7 +6,7 @@ namespace ClosureCore.Closures.Noise;
 
 /// <summary>
 /// The Green-Kubo integral of the forms, <c>Γ = ½ B Bᵀ + A</c>, as functions of x, and the terms that it gives the slow
-/// equations. docs/method.md derives them.
+/// equations. docs/reference/method.md derives them.
 /// </summary>
 /// <param name="coupling">How the slow equations read the forms.</param>
 /// <param name="noises">Each form's noise, <c>Σₖ Bₘₖ wₖ</c>.</param>

@@ -89,10 +89,11 @@ internal sealed class Homogenisation
 
             reduction.Monitor.Note($"The noise supplies a share of about {share:G2} of a slow variable's variance.");
             IsAbsent = share is > 0 and < RoundingShare;
-            if (share < LeastShare)
-            {
-                return;
-            }
+            IsWeak = share < LeastShare;
+if (IsWeak)
+{
+return;
+}
 
             string? outrun = share < MinorShare ? Outrun(limit.Scales) : null;
             if ((outrun ?? Mixing.Doubt(_runs, States, limit.Scales)) is { } doubt)
@@ -134,6 +135,9 @@ internal sealed class Homogenisation
 
     /// <summary>Whether the noise is strong enough to shape the climate, and was measured accordingly.</summary>
     public bool ShapesClimate => _survey is not null;
+
+    /// <summary>Whether it supplies too little of any variance for its shape to show.</summary>
+    public bool IsWeak { get; }
 
     /// <summary>Whether the forms do not fluctuate at all.</summary>
     public bool IsAbsent { get; }

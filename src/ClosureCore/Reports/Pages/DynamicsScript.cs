@@ -64,6 +64,7 @@ internal sealed class DynamicsScript(ClosureExperiment experiment)
                 ("Duration", own?.Duration),
                 ("Members", own?.Members),
                 ("SampleInterval", own?.SampleInterval),
+                ("Precision", own?.Precision is Precision.Single ? Precision.Single : null),
                 ("Seed", own?.Seed),
             ]
         );

@@ -308,6 +308,7 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
         page.Facts([
             .. Reproduction.Numbers(done.Settings),
             ("Scheme", done.Settings.Run.Scheme),
+            ("Precision", done.Settings.Run.Precision),
             ("Norm", done.Settings.Norm),
             ("Version", done.Version),
         ]);

@@ -3,7 +3,7 @@ using ClosureCore.Foundation;
 
 namespace ClosureCore.Storage.Saved;
 
-/// <summary>What marks a file of saved results, as docs/file-format.md describes it.</summary>
+/// <summary>What marks a file of saved results, as docs/reference/file-format.md describes it.</summary>
 internal static class FileFormat
 {
     public const string Name = "ClosureModule";
