@@ -90,10 +90,10 @@ internal sealed class Homogenisation
             reduction.Monitor.Note($"The noise supplies a share of about {share:G2} of a slow variable's variance.");
             IsAbsent = share is > 0 and < RoundingShare;
             IsWeak = share < LeastShare;
-if (IsWeak)
-{
-return;
-}
+            if (IsWeak)
+            {
+                return;
+            }
 
             string? outrun = share < MinorShare ? Outrun(limit.Scales) : null;
             if ((outrun ?? Mixing.Doubt(_runs, States, limit.Scales)) is { } doubt)
