@@ -2,7 +2,7 @@ namespace ClosureCore.Foundation;
 
 /// <summary>Where some work stands.</summary>
 /// <param name="Stage">The names of the stage and of those within it; empty if there are none.</param>
-/// <param name="Activity">What is being done in it.</param>
+/// <param name="Activity">What is being done in it; never empty.</param>
 /// <param name="Fraction">How much of that activity is done.</param>
 /// <param name="Overall">How much is done of the whole if it has stages, and otherwise of the activity.</param>
 /// <param name="TimeLeft">What the rest of that will take at the rate so far; null until there is a rate.</param>
@@ -100,7 +100,7 @@ internal sealed class Progress(string? name = null, double share = 1, TimeProvid
                 ?? parts.FirstOrDefault()
                 ?? new(
                     "",
-                    _activity?.Name ?? _stage?.Name ?? "Starting",
+                    _activity?.Name ?? (_stage is { Name: not "" and var stage } ? stage : "Starting"),
                     fraction,
                     fraction,
                     TimeLeft(_activity?.Start, fraction)

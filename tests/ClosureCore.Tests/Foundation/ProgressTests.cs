@@ -19,6 +19,16 @@ public class ProgressTests
     }
 
     [Fact]
+    public void A_stage_without_a_name_reports_something_before_its_first_activity()
+    {
+        var progress = new Progress(time: _clock);
+        progress.BeginStage("", 1, 1);
+        Assert.Equal("Starting", progress.Read().Activity);
+        progress.Open(null, 1).BeginStage("", 1, 1);
+        Assert.Equal("Starting", progress.Read().Activity);
+    }
+
+    [Fact]
     public void Stages_and_their_parts_add_up_to_the_time_left_of_the_whole()
     {
         var progress = new Progress(time: _clock);
