@@ -69,6 +69,10 @@ public sealed class ImportTrajectoryCommand : ClosureCmdlet
     [Parameter]
     public double[]? MissingValue { get; set; }
 
+    /// <summary>Fills gaps of up to this many samples in a row along straight lines, with a warning. By default a gap is refused.</summary>
+    [Parameter]
+    public int FillGaps { get; set; }
+
     /// <summary>The sheet of a workbook. By default it is the first that has numbers.</summary>
     [Parameter]
     [ValidateNotNullOrEmpty]
@@ -138,6 +142,7 @@ public sealed class ImportTrajectoryCommand : ClosureCmdlet
             SampleCount = SampleCount,
             SkipSamples = SkipSamples,
             MissingValues = MissingValue,
+            FillGaps = FillGaps,
             Sheet = Sheet,
             TimeColumn = TimeColumn,
             IgnoreTime = IgnoreTime,

@@ -38,7 +38,7 @@ internal sealed class Markers(int width)
         for (int i = 0; i < sample.Length; i++)
         {
             double value = sample[i];
-            if (value >= _least[i] && value <= _most[i])
+            if (!(value < _least[i] || value > _most[i]))
             {
                 continue;
             }

@@ -46,6 +46,14 @@ internal sealed class SeriesImport(Series series, ImportContext context)
         }
 
         SampleReader read = scan.Copy is { } copy ? Reader(copy, members, variables.Length) : series.Reader(variables);
+        if (Array.Find(members, member => member.Filler?.Count > 0)?.Filler!.First is { } gap)
+        {
+            context.Warn(
+                $"Gaps in {members.Sum(member => (long)member.Filler!.Count)} of the {members.Sum(member => member.Count)} samples are filled along straight lines, which have no noise. The first: {scan.Describe(gap)}."
+            );
+            read = Filled(read, members);
+        }
+
         return new SampleFile(
             names,
             [.. variables.Select(column => series.Columns[column].Units)],
@@ -68,6 +76,13 @@ internal sealed class SeriesImport(Series series, ImportContext context)
                 members[member].FirstRow * row,
                 [members[member].Stride * row, sizeof(double)]
             ).Read(bytes, new Box([start, 0], [destination.Length / width, width]), destination, [width, 1]);
+        };
+
+    private static SampleReader Filled(SampleReader read, Stretch[] members) =>
+        (file, member, start, destination) =>
+        {
+            read(file, member, start, destination);
+            members[member].Filler!.Overlay(start, destination);
         };
 
     /// <summary>Reads from one row on, up the file or down it.</summary>

@@ -29,6 +29,9 @@ internal sealed class Stretch(Clock? clock, long firstRow)
 
     public Gap? After { get; set; }
 
+    /// <summary>Present if gaps are to be filled.</summary>
+    public GapFiller? Filler { get; init; }
+
     /// <summary>A time that came early, which only the last may do.</summary>
     public (long Row, double Time)? Early { get; set; }
 }
@@ -45,6 +48,7 @@ internal sealed class SeriesScan
         _wanted;
     private readonly double[][]? _markers;
     private readonly Dictionary<double, Stretch> _stretches = [];
+    private long _held;
 
     /// <param name="series">The series.</param>
     /// <param name="variables">The chosen columns.</param>
@@ -125,7 +129,10 @@ internal sealed class SeriesScan
         if (!_stretches.TryGetValue(label, out Stretch? stretch))
         {
             _context.CheckVariableCount(_stretches.Count + 1);
-            _stretches[label] = stretch = new Stretch(_time is null ? null : new Clock(_time, _context), row);
+            _stretches[label] = stretch = new Stretch(_time is null ? null : new Clock(_time, _context), row)
+            {
+                Filler = _context.Options.FillGaps > 0 ? new(_variables.Length) : null,
+            };
         }
 
         return stretch;
@@ -143,13 +150,14 @@ internal sealed class SeriesScan
             );
     }
 
+    private bool IsGap(double value, int variable) =>
+        !double.IsFinite(value) || (_markers is not null && _markers[variable].AsSpan().Contains((float)value));
+
     private int FirstGap(ReadOnlySpan<double> sample)
     {
         for (int i = 0; i < sample.Length; i++)
         {
-            if (
-                !double.IsFinite(sample[i]) || (_markers is not null && _markers[i].AsSpan().Contains((float)sample[i]))
-            )
+            if (IsGap(sample[i], i))
             {
                 return i;
             }
@@ -170,28 +178,85 @@ internal sealed class SeriesScan
         {
             stretch.Before ??= stretch.Count == 0 ? new(member, row, _variables[gap], sample[gap]) : null;
             stretch.After ??= stretch.Count > 0 ? new(member, row, _variables[gap], sample[gap]) : null;
+            if (stretch.Count > 0 && stretch.Seen - stretch.First - stretch.Count <= _context.Options.FillGaps)
+            {
+                Hold(stretch.Filler!, row, values);
+            }
+
             return true;
         }
 
-        if (stretch.After is { } inside)
+        if (stretch.After is not null)
         {
-            throw _context.Refuse(
-                "MissingValue",
-                $"There is a gap: {Describe(inside, stretch.Clock?.DateOfNext())}. Mend the data, leave the variable out with -Variable, or take a part with -SampleCount {stretch.Count} or -SkipSamples {stretch.Seen - 1}."
-            );
+            Bridge(stretch, member, sample);
         }
 
+        if (stretch.Count < _wanted && Take(stretch, member, row, values))
+        {
+            Markers.Add(sample);
+            stretch.Filler?.Pass(sample);
+        }
+
+        return stretch.Count < _wanted;
+    }
+
+    private bool Take(Stretch stretch, int member, long row, ReadOnlySpan<double> values)
+    {
         if (
             stretch.Clock is not null
             && !IsOnTime(stretch, member, row, values.Slice(_variables.Length, _time!.Columns.Length))
         )
         {
-            return true;
+            return false;
         }
 
-        Markers.Add(sample);
         stretch.First = stretch.Count++ == 0 ? stretch.Seen - 1 : stretch.First;
-        return stretch.Count < _wanted;
+        return true;
+    }
+
+    private void Hold(GapFiller filler, long row, ReadOnlySpan<double> values)
+    {
+        if ((_held += values.Length) > GapFiller.MostValues)
+        {
+            throw _context.Refuse(
+                "MissingValue",
+                $"The samples with gaps hold over {GapFiller.MostValues} values, which is too many to fill. Take fewer with -Variable or -SampleCount."
+            );
+        }
+
+        double[] held = values.ToArray();
+        for (int i = 0; i < _variables.Length; i++)
+        {
+            held[i] = IsGap(held[i], i) ? double.NaN : held[i];
+        }
+
+        Markers.Add(held.AsSpan(0, _variables.Length));
+        filler.Hold(row, held);
+    }
+
+    /// <summary>Fills the gap that a whole sample ends, or refuses it.</summary>
+    private void Bridge(Stretch stretch, int member, ReadOnlySpan<double> sample)
+    {
+        long length = stretch.Seen - 1 - stretch.First - stretch.Count;
+        if (length > _context.Options.FillGaps)
+        {
+            string remedy =
+                length <= GapFiller.Longest ? Message.Of($"Interpolate it with -FillGaps {length}") : "Mend the data";
+            throw _context.Refuse(
+                "MissingValue",
+                $"There is a gap: {Describe(stretch.After!, stretch.Clock?.DateOfNext())}. {remedy}, leave the variable out with -Variable, or take a part with -SampleCount {stretch.Count} or -SkipSamples {stretch.Seen - 1}."
+            );
+        }
+
+        GapFiller filler = stretch.Filler!;
+        (filler.First, stretch.After) = (filler.First ?? stretch.After, null);
+        foreach ((long row, double[] values) in filler.Close(sample))
+        {
+            if (stretch.Count < _wanted && Take(stretch, member, row, values))
+            {
+                filler.Keep(stretch.First + stretch.Count - 1, values);
+            }
+        }
     }
 
     private bool IsOnTime(Stretch stretch, int member, long row, ReadOnlySpan<double> parts)

@@ -27,6 +27,9 @@ public sealed record TrajectoryFileOptions
     /// <summary>The numbers that stand for gaps. By default, those such as -999 that lie far from the other values.</summary>
     public IReadOnlyList<double>? MissingValues { get; init; }
 
+    /// <summary>The most samples in a row whose gaps are filled along straight lines. By default a gap is refused.</summary>
+    public int FillGaps { get; init; }
+
     /// <summary>The sheet of a workbook. By default it is the first that has numbers.</summary>
     public string? Sheet { get; init; }
 
@@ -73,6 +76,7 @@ public sealed record TrajectoryFileOptions
         Require.Between(HeaderLine, 0, int.MaxValue, nameof(HeaderLine));
         Require.Between(SkipLines, 0, int.MaxValue, nameof(SkipLines));
         Require.Between(SkipSamples, 0, int.MaxValue, nameof(SkipSamples));
+        Require.Between(FillGaps, 0, Import.GapFiller.Longest, nameof(FillGaps));
         string? fault =
             DecimalSeparator is not (null or '.' or ',') ? $"DecimalSeparator is '{DecimalSeparator}'. Give '.' or ','."
             : Delimiter is { } mark && (char.IsLetterOrDigit(mark) || "\".+-\r\n".Contains(mark))
