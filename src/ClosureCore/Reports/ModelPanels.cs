@@ -72,7 +72,7 @@ internal sealed class ModelPanels(
         yield return new CurvePanel(
             "Noise" + lack,
             _units.Label(name, value: 1),
-            _units.Label(Message.Of($"RMS residual over Δt\u00A0=\u00A0{interval}"), value: 1, time: -1),
+            _units.Label(Message.Of($"RMS residual over Δt\u00A0=\u00A0{Timed(interval)}"), value: 1, time: -1),
             [.. records.Select(one => one.Key.Banded(one.Left.Size())), .. IsBare(model) ? (Series[])[NoNoise()] : []]
         )
         {
@@ -115,6 +115,8 @@ internal sealed class ModelPanels(
 
     private Expr[] Each(Expr[] all, Func<Expr, Expr>? change = null) =>
         Array.ConvertAll(variables, i => change?.Invoke(all[i]) ?? all[i]);
+
+    private string Timed(double interval) => Message.Of($"{interval}\u00A0{_units.Time}").TrimEnd();
 
     private Series NoNoise()
     {
@@ -173,7 +175,7 @@ internal sealed class ModelPanels(
             int count = Math.Min(Dots, all.Length);
             (dots, label) = (
                 [.. Enumerable.Range(0, count).Select(k => all[(long)k * all.Length / count])],
-                Message.Of($"{label}, differences over Δt = {left.Interval}")
+                Message.Of($"{label}, differences over Δt = {Timed(left.Interval)}")
             );
         }
 

@@ -64,9 +64,9 @@ public static class Plots
             figure = OnPaper(figure, settings);
             byte[] bytes = format switch
             {
-                ".PNG" => FigureRenderer.ToPng(figure, settings.Dpi),
-                ".PDF" => FigureRenderer.ToPdf(figure),
-                _ => Encoding.UTF8.GetBytes(FigureRenderer.ToSvg(figure)),
+                ".PNG" => FigureRenderer.ToPng(figure, settings.Dpi, request.Warnings),
+                ".PDF" => FigureRenderer.ToPdf(figure, request.Warnings),
+                _ => Encoding.UTF8.GetBytes(FigureRenderer.ToSvg(figure, warnings: request.Warnings)),
             };
             request.Monitor.Advance(1);
             AtomicFile.Write(path, overwrite, stream => stream.Write(bytes));

@@ -15,7 +15,7 @@ internal static class SkillFigures
     [
         ("Error of the ensemble mean", "RMSE"),
         ("Spread", "Standard deviation"),
-        ("Anomaly correlation", "Correlation"),
+        ("Anomaly correlation (useful above 0.6)", "Correlation"),
         ("CRPS", "CRPS"),
     ];
 
@@ -41,7 +41,7 @@ internal static class SkillFigures
 
                 if (oneReference && score != 1 && first is { Persistence: { } still, Settings.Folds: not null })
                 {
-                    yield return new Series("Persistence", first.Leads, still.All[score]) { Pen = Pen.Baseline(0) };
+                    yield return new Series("Persistence", first.Leads, still.All[score]) { Pen = Pen.Baseline(1) };
                 }
             }
 

@@ -41,6 +41,30 @@ public class JournalFigureTests
             }.ToSheet(),
         };
 
+    [Theory]
+    [InlineData(85, null, 1, true)]
+    [InlineData(180, null, 4, false)]
+    [InlineData(85, 400.0, 1, false)]
+    public void A_figure_that_its_panels_make_taller_than_a_page_is_told_of(
+        double width,
+        double? height,
+        int columns,
+        bool told
+    )
+    {
+        Figure figure = Sized(width, height);
+        List<string> warnings = [];
+        FigureRenderer.ToPdf(
+            figure with
+            {
+                Columns = columns,
+                Panels = [.. Enumerable.Repeat(figure.Panels[0], 8)],
+            },
+            warnings
+        );
+        Assert.Equal(told, warnings.Any(text => text.Contains("more than a page holds", StringComparison.Ordinal)));
+    }
+
     [Fact]
     public void Each_format_has_the_size_and_the_lettering_that_were_asked_for()
     {

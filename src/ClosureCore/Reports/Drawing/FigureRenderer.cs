@@ -17,28 +17,39 @@ internal static class FigureRenderer
     /// <summary>The least that journals take.</summary>
     public const int PrintDpi = 300;
 
-    public static byte[] ToPng(Figure figure, int? dpi = null)
+    public static byte[] ToPng(Figure figure, int? dpi = null, List<string>? warnings = null)
     {
         int dots = dpi ?? (figure.Sheet.Width is null ? ScreenDpi : PrintDpi);
         return WithResolution(
-            Render(figure, () => Painter.Png(figure, dots, extent => FigureLimits.Check(extent, dots))),
+            Render(figure, () =>
+                Painter.Png(figure, dots, extent => FigureLimits.Check(Told(figure, extent, warnings), dots))
+            ),
             dots
         );
     }
 
-    public static byte[] ToPdf(Figure figure) => Render(figure, () => Painter.Pdf(figure, FigureLimits.Check));
+    public static byte[] ToPdf(Figure figure, List<string>? warnings = null) =>
+        Render(figure, () => Painter.Pdf(figure, extent => FigureLimits.Check(Told(figure, extent, warnings))));
 
     /// <summary>
     /// One <c>svg</c> element, fit for a file or for an HTML page. Different figures never share an element id;
     /// to put the very same figure in a page twice, give each a different <paramref name="copy"/>.
     /// </summary>
-    public static string ToSvg(Figure figure, int copy = 0)
+    public static string ToSvg(Figure figure, int copy = 0, List<string>? warnings = null)
     {
         Extent? size = null;
         using var stream = new MemoryStream(
-            Render(figure, () => Painter.Svg(figure, extent => FigureLimits.Check(size = extent)))
+            Render(figure, () =>
+                Painter.Svg(figure, extent => FigureLimits.Check(size = Told(figure, extent, warnings)))
+            )
         );
         return SvgMarkup.Finish(stream, figure, size!, copy);
+    }
+
+    private static Extent Told(Figure figure, Extent extent, List<string>? warnings)
+    {
+        warnings?.AddRange(FigureLimits.Warnings(figure.Sheet, extent));
+        return extent;
     }
 
     /// <summary>Adds the chunk pHYs after the header, by which a page gives the picture its size (PNG, section 11.3.4.3).</summary>
