@@ -12,7 +12,7 @@
             Script = {
                 @(
                     $_.Verdict
-                    if ($_.SufficientDuration) { 'run {0:G6}' -f $_.SufficientDuration }
+                    if ($_.SufficientDuration -and $_.OverallVerdict -ne 'Differs') { 'run {0:G6}' -f $_.SufficientDuration }
                     if ($_.OverallVerdict -ne $_.Verdict) { 'overall:', $_.OverallVerdict }
                 ) -join "`n"
             }

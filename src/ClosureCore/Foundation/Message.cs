@@ -20,6 +20,12 @@ internal readonly struct Message(int literalLength, int formattedCount)
         _text.Append(
             value switch
             {
+                // Two digits of 240 are 240, and not 2.4E+02.
+                double number when format is ['G', < '6'] && double.IsFinite(number) => double.Parse(
+                        number.ToString(format, CultureInfo.InvariantCulture),
+                        CultureInfo.InvariantCulture
+                    )
+                    .ToString("G6", CultureInfo.InvariantCulture),
                 double number => number.ToString(format ?? "G6", CultureInfo.InvariantCulture),
                 IFormattable formattable => formattable.ToString(format, CultureInfo.InvariantCulture),
                 _ => value?.ToString(),

@@ -125,7 +125,10 @@ internal sealed class AutoClosure : Closure
                         one.Marks?.Score,
                         one.Marks?.Crps,
                         one.Marks?.SpreadRatio,
-                        one.Marks is null ? $"Failed: {one.Failure}" : ranking.Outcome(one.Marks)
+                        one.Marks is not null ? ranking.Outcome(one.Marks)
+                            : tried.First(other => other.Failure == one.Failure) is var first && first != one
+                                ? $"Failed: the same as {first.Settings.Name}"
+                            : $"Failed: {one.Failure}"
                     )),
                 ],
             },

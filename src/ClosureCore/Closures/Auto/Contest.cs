@@ -58,7 +58,11 @@ internal sealed class Contest(Reduction reduction, Holdout holdout)
                 marks.Unfinished is null ? Examiner(part).Forecast(marks, part) : Examiner(part).Finish(marks, part)
         );
         _entries.ForEach(entry =>
-            reduction.Monitor.Note($"{entry.Settings.Name} scores {entry.Marks?.Score:G2} in climate. {entry.Failure}")
+            reduction.Monitor.Note(
+                entry.Marks is { } marks
+                    ? $"{entry.Settings.Name} scores {marks.Score:G2} in climate."
+                    : (Message)$"{entry.Settings.Name} failed. {entry.Failure}"
+            )
         );
     }
 
