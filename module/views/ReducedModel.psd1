@@ -8,7 +8,8 @@
     List  = @(
         'Name', 'System'
         @{ Label = 'Summary'; Script = { [ClosureCmdlets.ViewText]::Wrap($_.Summary, 65) } }
-        'Settings', 'ClosureTerm'
+        'Settings'
+        @{ Label = 'ClosureTerm'; Script = { [ClosureCmdlets.ViewText]::Opening($_.ClosureTerm) } }
         @{ Label = 'Warnings'; Script = { [ClosureCmdlets.ViewText]::Wrap($_.Warnings -join "`n", 65) } }
         'Version'
     )

@@ -27,6 +27,9 @@ public static partial class ViewText
     public static string OverError(double value, double error) =>
         string.Create(CultureInfo.CurrentCulture, $"{value:G3}\n± {error:G1}");
 
+    /// <summary>The first lines of a closure term.</summary>
+    public static string Opening(string? term) => ClosureCore.Closures.ModelText.Opening(term ?? "");
+
     /// <summary>
     /// Breaks text into lines at spaces, and within a long formula after its = or *. In most cultures PowerShell itself
     /// would break it anywhere, even within a number.

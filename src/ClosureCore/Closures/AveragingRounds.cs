@@ -117,7 +117,7 @@ internal sealed class AveragingRounds(Reduction reduction)
             // Where a round on the model's own states finds no noise, only the last looks again.
             ClosureNoise? noise = quiet && !last ? null : reduction.Noise(basis, warnings);
             quiet = round > 1 && noise is null;
-            (ClosureTerms terms, FittedForms fit, double[] errors) = Fit(averages, noise, round, warnings);
+            (ClosureTerms terms, FittedForms fit, FormError[][] errors) = Fit(averages, noise, round, warnings);
             Trajectory visited = exploration.Run(terms, states, trained, round);
             Moments reached = MomentsOf(visited.Thin(MostStates));
             var sensitivity = new Sensitivity(_system, visited, reached, terms.Noise, _monitor);
@@ -226,7 +226,7 @@ internal sealed class AveragingRounds(Reduction reduction)
     private Moments MomentsOf(double[][] states) => Moments.Of(states).Pooled(_orbits);
 
     /// <summary>The terms, the fit of the frozen averages, and the errors of the forms with their feedback.</summary>
-    private (ClosureTerms Terms, FittedForms Fit, double[] Errors) Fit(
+    private (ClosureTerms Terms, FittedForms Fit, FormError[][] Errors) Fit(
         FrozenResult[] averages,
         ClosureNoise? noise,
         int round,
@@ -255,7 +255,7 @@ internal sealed class AveragingRounds(Reduction reduction)
                 TrainingRange = (samples.Moments.Least, samples.Moments.Most),
             },
             fit,
-            feedback is null ? fit.Errors : [.. fit.Errors.Zip(feedback.Errors, double.Hypot)]
+            feedback is null ? [fit.Errors] : [fit.Errors, feedback.Errors]
         );
     }
 

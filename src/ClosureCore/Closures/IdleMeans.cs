@@ -26,7 +26,7 @@ internal static class IdleMeans
         }
 
         double[] means = reduction.Means().Forms;
-        double[] errors = coupling.FormOrbits.Spread(orbit => MeanError.Of(run, orbit));
+        double[] errors = coupling.FormOrbits.Spread(orbit => MeanError.Of(run, orbit).Size);
         bool CouldBeZero(int form) => Math.Abs(means[form]) < Significant * errors[form];
         double[] squares = [.. means.Select((mean, form) => CouldBeZero(form) ? mean * mean : 0)];
         int[] variables = [.. Enumerable.Range(0, reduction.System.SlowCount)];

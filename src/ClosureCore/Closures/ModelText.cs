@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
 using ClosureCore.Equations;
 using ClosureCore.Equations.Writing;
@@ -14,16 +13,19 @@ namespace ClosureCore.Closures;
 internal sealed partial record ModelText(string Whole, string Closure)
 {
     // What a list view can show without scrolling.
-    private const int MostRoundedLines = 24;
+    private const int MostShownLines = 24;
     private const int RoundedWidth = 60;
 
-    /// <summary>The closure with four digits, cut short if it is long.</summary>
-    public string Rounded()
+    /// <summary>The start of a long closure term, for a view or a page. It says that it is cut, and cannot be run.</summary>
+    public static string Opening(string term) =>
+        term.Split('\n', MostShownLines + 1) is { Length: > MostShownLines } lines
+            ? string.Join('\n', [.. lines[..^1], "... (see ClosureTerm)"])
+            : term;
+
+    /// <summary>The closure with four digits, or as many as it needs.</summary>
+    public string Rounded(ReducedModel model)
     {
-        string text = LongNumber()
-            .Replace(Closure.ReplaceLineEndings("\n"), number =>
-                Notation.Number(FourDigits(double.Parse(number.Value, CultureInfo.InvariantCulture)))
-            );
+        string text = Rounding.Of(model, Closure, 4).ReplaceLineEndings("\n");
 
         // Shorter numbers need fewer lines. Text with comments is the user's, and keeps its layout.
         string[] lines = text.Contains('#', StringComparison.Ordinal)
@@ -35,10 +37,7 @@ internal sealed partial record ModelText(string Whole, string Closure)
                     .Split('\n')
                     .SelectMany(line => Notation.Lines(line, RoundedWidth).Split('\n')),
             ];
-        return string.Join(
-            '\n',
-            lines.Length <= MostRoundedLines ? lines : [.. lines[..MostRoundedLines], "... (see Equations)"]
-        );
+        return string.Join('\n', lines);
     }
 
     /// <summary>
@@ -92,12 +91,6 @@ internal sealed partial record ModelText(string Whole, string Closure)
         ];
         return arrays is [] ? "" : $"slow {string.Join(", ", arrays)}\n";
     }
-
-    private static double FourDigits(double value) =>
-        double.Parse(value.ToString("G4", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
-
-    [GeneratedRegex(@"(?<![\w.])[0-9]*\.[0-9]+([eE][+-]?[0-9]+)?(?![\w.])")]
-    private static partial Regex LongNumber();
 
     [GeneratedRegex(@"\n +(?=[+-] )")]
     private static partial Regex Continuation();
@@ -245,7 +238,7 @@ internal sealed partial record ModelText(string Whole, string Closure)
                     (start, place) =>
                         place >= Equations.SlowCount ? null
                         : known is null ? (start is { IsConstant: true } ? start : null)
-                        : FourDigits(known[place])
+                        : Rounding.To(4, known[place])
                 ),
             ];
         }

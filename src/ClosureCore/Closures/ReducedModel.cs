@@ -20,6 +20,7 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
 
     private readonly VectorField _closure;
     private readonly Lazy<ModelText> _text;
+    private readonly Lazy<string> _closureTerm;
 
     internal ReducedModel(
         TwoScaleSystem? system,
@@ -55,6 +56,7 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
         );
         _closure = Expanded.FieldOf(terms.Unresolved(system));
         _text = new(() => ModelText.Of(this));
+        _closureTerm = new(() => _text.Value.Rounded(this));
     }
 
     /// <inheritdoc/>
@@ -78,8 +80,10 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
     /// <summary>The whole model as equation text, with every digit. It runs alone.</summary>
     public string Equations => _text.Value.Whole;
 
-    /// <summary>The lines of <see cref="Equations"/> that the closure adds, with four digits, for reading.</summary>
-    public string ClosureTerm => _text.Value.Rounded();
+    /// <summary>
+    /// The lines of <see cref="Equations"/> that the closure adds, with four digits, or more where terms cancel.
+    /// </summary>
+    public string ClosureTerm => _closureTerm.Value;
 
     /// <summary>The slow variables, in the order of a state.</summary>
     public IReadOnlyList<string> SlowNames => Array.AsReadOnly(Expanded.SlowNames);

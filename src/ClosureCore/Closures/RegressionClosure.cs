@@ -119,7 +119,7 @@ internal sealed class RegressionClosure : Closure
             };
             return reduction.Model(
                 reduction.Restrain(terms, run.SlowMoments, Fence.RateFor(sensitivity.CorrelationTime)),
-                [.. warnings, .. sensitivity.Warnings(fit.Errors, "Fit it to a longer run")]
+                [.. warnings, .. sensitivity.Warnings([fit.Errors], "Fit it to a longer run")]
             );
         }
 

@@ -74,18 +74,26 @@ internal sealed class Sensitivity
         return Array.ConvertAll(StateSample.Means(Array.ConvertAll(variables, Slope), states), Math.Abs);
     }
 
-    /// <summary>The largest shift of a slow variable, in its standard deviations, under these errors of the forms.</summary>
-    public double Shift(double[] errors)
+    /// <summary>The largest shift of a slow variable, in its standard deviations, under errors of the forms.</summary>
+    /// <param name="errors">For each independent estimate, the error of each form.</param>
+    public double Shift(params FormError[][] errors)
     {
-        double[] squares = Array.ConvertAll(errors, error => error * error);
+        Expr Square(int variable) =>
+            Expr.Sum(
+                errors.Select(ofForms =>
+                    FormError.MeanSquare(
+                        _system.Coupling.Readings[variable].Select(one => (one.Factor, ofForms[one.Form]))
+                    )
+                )
+            );
         return StateSample
-            .Means(Array.ConvertAll(_gains, x => MeanSquare(_system.Coupling, x.Variable, squares)), _states)
+            .Means(Array.ConvertAll(_gains, x => Square(x.Variable)), _states)
             .Zip(_gains, (square, x) => Math.Sqrt(square) * x.Gain)
             .DefaultIfEmpty()
             .Max();
     }
 
-    public IEnumerable<string> Warnings(double[] errors, string remedy) =>
+    public IEnumerable<string> Warnings(FormError[][] errors, string remedy) =>
         Shift(errors) is > Notable and var shift
             ?
             [

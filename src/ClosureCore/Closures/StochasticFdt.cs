@@ -5,7 +5,6 @@ using ClosureCore.Response;
 using ClosureCore.Simulation;
 using ClosureCore.Symbolic;
 using ClosureCore.Systems;
-using MathNet.Numerics.Statistics;
 
 namespace ClosureCore.Closures;
 
@@ -53,7 +52,7 @@ internal sealed class StochasticFdt(Reduction reduction, ResponseOperator respon
         Expr[] exact = [.. coupling.Forms.Select(form => form.Value)];
         bool IsZeroBySymmetry(int m) => whole.Flips(exact[m]) || (fast.Flips(exact[m]) && forms[m].IsZero);
         int[][] open = [.. coupling.FormOrbits.Members.Where(orbit => !IsZeroBySymmetry(orbit[0]))];
-        var (offsets, errors) = (new double[forms.Length], new double[forms.Length]);
+        var (offsets, errors) = (new double[forms.Length], Array.ConvertAll(forms, _ => FormError.None));
         if (_run is not null && FineRun.Improves(_run) && open is not [])
         {
             double[][] means = FineRun.Means(
@@ -67,8 +66,9 @@ internal sealed class StochasticFdt(Reduction reduction, ResponseOperator respon
             );
             foreach ((int place, int[] orbit) in open.Index())
             {
-                (double mean, double spread) = means.Select(piece => piece[place]).MeanStandardDeviation();
-                Array.ForEach(orbit, m => (offsets[m], errors[m]) = (mean, spread / Math.Sqrt(means.Length)));
+                double[] pieces = Array.ConvertAll(means, piece => piece[place]);
+                (double mean, FormError error) = (pieces.Average(), FormError.OfMean(pieces));
+                Array.ForEach(orbit, m => (offsets[m], errors[m]) = (mean, error));
             }
         }
         else if (response.Reference is not null)
@@ -79,7 +79,7 @@ internal sealed class StochasticFdt(Reduction reduction, ResponseOperator respon
                 double mean = StateSample
                     .Means([.. orbit.Select(m => forms[m] - before[m] + limit.Noise.MeanOf(m))], limit.States)
                     .Average();
-                double error = _run is null ? 0 : MeanError.Of(_run, orbit);
+                FormError error = _run is null ? FormError.None : MeanError.Of(_run, orbit);
                 Array.ForEach(orbit, m => (offsets[m], errors[m]) = (-mean, error));
             }
         }
@@ -88,7 +88,7 @@ internal sealed class StochasticFdt(Reduction reduction, ResponseOperator respon
         {
             reduction.Warnings.AddRange(
                 new Sensitivity(_system, _run.Slow, _run.SlowMoments, noise.Diffusion, reduction.Monitor).Warnings(
-                    feedback is null ? errors : [.. errors.Zip(feedback.Errors, double.Hypot)],
+                    feedback is null ? [errors] : [errors, feedback.Errors],
                     "Make it from a longer run"
                 )
             );

@@ -16,9 +16,9 @@ internal sealed record Regularisation(double Tolerance = 0, double LeastRidge = 
 /// <param name="Value">The function.</param>
 /// <param name="Summary">A line on what was chosen.</param>
 /// <param name="MeanError">The standard error of the data's mean.</param>
-/// <param name="Error">The root mean square of the function's standard error.</param>
+/// <param name="Error">The function's sampling error.</param>
 /// <param name="Spread">The standard deviation of the function over the data.</param>
-internal sealed record FittedForm(Expr Value, string Summary, double MeanError, double Error, double Spread)
+internal sealed record FittedForm(Expr Value, string Summary, double MeanError, FormError Error, double Spread)
 {
     public int Terms => Value.Terms().Count();
 }
@@ -101,6 +101,7 @@ internal sealed class FormFit
         (int[] chosen, Vector<double> weights, double ridge, double noise) = Choose(regularisation);
         Expr[] terms = Array.ConvertAll(chosen, feature => Features.Values[feature]);
         FitShape shape = Features.Spanning(chosen);
+        double Left(SampleProducts part) => part.WithResidual([0], chosen, _target, weights)[0];
         double MeanWith(int row) =>
             (_all.Same[row, _target] - _all.WithResidual([row], chosen, _target, weights)[0]) / _all.Count;
         double meanSquare = chosen.Select((feature, place) => weights[place] * MeanWith(feature)).Sum();
@@ -112,7 +113,11 @@ internal sealed class FormFit
                     $"{chosen.Length} term{(chosen.Length == 1 ? "" : "s")}, stencil {ExprWalks.IndicesIn(Expr.Sum(terms), Spaces.Slow).Length}, degree {Math.Max(shape.Degree, shape.MixedDegree)}{(shape.Lag > 0 ? ", lag" : "")}, ridge {ridge:0e0}"
                 ),
             Math.Sqrt(noise / _all.Count),
-            Math.Sqrt(noise * Math.Max(1, chosen.Length) / _all.Count),
+            new FormError(
+                Math.Sqrt(noise * Math.Max(1, chosen.Length) / _all.Count),
+                Expr.Sum(terms),
+                Array.ConvertAll(_pieces, piece => Left(piece) - (piece.Count / _all.Count * Left(_all)))
+            ),
             Math.Sqrt(Math.Max(0, meanSquare - Math.Pow(MeanWith(0), 2)))
         );
     }

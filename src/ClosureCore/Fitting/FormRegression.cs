@@ -58,11 +58,15 @@ internal sealed record FittedForms(FittedForm[] Forms, string Summary)
 {
     public Expr[] Values => Array.ConvertAll(Forms, form => form.Value);
 
-    public double[] Errors => Array.ConvertAll(Forms, form => form.Error);
+    public FormError[] Errors => Array.ConvertAll(Forms, form => form.Error);
 
     /// <summary>The largest standard error of a fit that varies, as a share of its variation.</summary>
     public double RelativeError =>
-        Forms.Where(form => !form.Value.IsConstant).Select(form => form.Error / form.Spread).DefaultIfEmpty().Max();
+        Forms
+            .Where(form => !form.Value.IsConstant)
+            .Select(form => form.Error.Size / form.Spread)
+            .DefaultIfEmpty()
+            .Max();
 }
 
 /// <summary>Fits each form as a function of neighbouring slow variables, by ridge regression.</summary>
@@ -156,6 +160,7 @@ internal sealed class FormRegression
                             .Range(0, turns)
                             .Select(turn => (1.0 / turns, Shift(shift + (turn * orbit.Length))(fitted.Value)))
                     ),
+                    Error = fitted.Error with { Terms = Shift(shift)(fitted.Error.Terms) },
                 };
             }
         }

@@ -1,6 +1,5 @@
 using ClosureCore.Numerics;
 using ClosureCore.Simulation;
-using MathNet.Numerics.Statistics;
 
 namespace ClosureCore.Fitting;
 
@@ -10,7 +9,7 @@ internal static class MeanError
     private const int BlockLength = 64;
 
     /// <summary>The standard error of the mean of interchangeable forms, from independent pieces of the run.</summary>
-    public static double Of(ModelRun run, int[] orbit)
+    public static FormError Of(ModelRun run, int[] orbit)
     {
         Trajectory forms = run.FastSummary!.Forms!;
         Stretch[][] pieces = Stretch.Deal(
@@ -36,9 +35,7 @@ internal static class MeanError
         double Mean(Stretch stretch) => stretch.Pieces(BlockLength).Sum(Sum) / stretch.Count;
 
         // A long run stores its forms only at the leading samples, and its mean is over all.
-        return pieces.Length < 2
-            ? 0
-            : pieces.Select(piece => piece.Average(Mean)).StandardDeviation()
-                * Math.Sqrt((double)forms.SampleCount / run.Slow.SampleCount / pieces.Length);
+        FormError stored = FormError.OfMean(Array.ConvertAll(pieces, piece => piece.Average(Mean)));
+        return stored with { Size = stored.Size * Math.Sqrt((double)forms.SampleCount / run.Slow.SampleCount) };
     }
 }

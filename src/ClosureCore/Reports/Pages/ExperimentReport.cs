@@ -142,7 +142,7 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
         {
             page.Heading(model.Name);
             page.Note($"{model.Summary.TrimEnd('.')}.");
-            page.Code(model.ClosureTerm.Trim(), "closure term");
+            page.Code(ModelText.Opening(model.ClosureTerm.Trim()), "closure term");
             if (model.Equations.Length <= LongestModel)
             {
                 page.FoldedCode($"The whole of {model.Name}, with every digit", model.Equations.Trim(), "equations");

@@ -47,7 +47,9 @@ internal sealed partial class LatexFile(Document document)
         ];
         var text = new StringBuilder();
         text.Append(Notation.Comment(title, '%')).Append('\n');
-        text.Append("% Needs amsmath. Numbers have six digits; the model's Equations have them all.\n");
+        text.Append(
+            "% Needs amsmath. Numbers have six digits, or more where terms cancel; the model's Equations have them all.\n"
+        );
         text.Append("{\\allowdisplaybreaks\n\\begin{align*}\n")
             .AppendJoin(" \\\\\n", rows)
             .Append("\n\\end{align*}}%\n");
@@ -214,13 +216,20 @@ internal sealed partial class LatexFile(Document document)
         };
     }
 
-    private static Phrase Number(double value) =>
-        value.ToString("G6", CultureInfo.InvariantCulture).Split('E') is [var digits, var exponent]
+    /// <summary>Every digit is kept. A round number of a million or more takes a power of ten.</summary>
+    private static Phrase Number(double value)
+    {
+        string text = value.ToString(
+            Closures.Rounding.To(6, value) == value ? "G6" : "R",
+            CultureInfo.InvariantCulture
+        );
+        return text.Split('E') is [var digits, var exponent]
             ? new Phrase(
                 $"{digits} \\times 10^{{{int.Parse(exponent, CultureInfo.InvariantCulture)}}}",
                 Binding.Product
             )
-            : new Phrase(value.ToString("G6", CultureInfo.InvariantCulture), Binding.Atom);
+            : new Phrase(text, Binding.Atom);
+    }
 
     /// <summary>Digits at the end of a name are set as a first index, and a Greek name as its letter.</summary>
     private static string Symbol(string name, string[] indices)

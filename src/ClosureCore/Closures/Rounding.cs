@@ -1,0 +1,116 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using ClosureCore.Equations;
+using ClosureCore.Equations.Writing;
+using ClosureCore.Foundation;
+using ClosureCore.Numerics;
+using ClosureCore.Symbolic;
+using ClosureCore.Systems;
+using MathNet.Numerics.Statistics;
+
+namespace ClosureCore.Closures;
+
+/// <summary>
+/// Shortens the numbers in a model's text as far as it stays that model. Terms in a variable far from zero, such as a
+/// temperature in kelvins, nearly cancel, and so need many digits.
+/// </summary>
+internal static partial class Rounding
+{
+    // A tendency that errs by this share of its spread moves the climate by about as much, which a default run cannot see.
+    private const double Tolerance = 0.01;
+
+    // A tendency without a spread, as at rest, still differs by this share of its size when its terms are reordered.
+    private const double Reordering = 1e-9;
+    private const int States = 16;
+    private static readonly int[] Digits = [4, 5, 6, 7, 8, 10, 12];
+
+    /// <summary>A part of a model's equations, with the fewest digits that will do.</summary>
+    /// <param name="model">The model.</param>
+    /// <param name="part">All of its equations, or some lines.</param>
+    /// <param name="least">The fewest digits to try.</param>
+    public static string Of(ReducedModel model, string part, int least)
+    {
+        try
+        {
+            var random = RandomStream.For(0, "rounding");
+            double[][] states = [.. Enumerable.Range(0, States).Select(member => model.DrawStart(member, random))];
+            double[][] exact = Values(model, model.Expanded, states);
+            bool Serves(string rounded) =>
+                rounded == part
+                || exact
+                    .Zip(
+                        Values(
+                            model,
+                            ReducedEquations
+                                .Read(
+                                    model.Name,
+                                    model.Equations.Replace(part, rounded, StringComparison.Ordinal),
+                                    null,
+                                    new WorkMonitor()
+                                )
+                                .Written,
+                            states
+                        )
+                    )
+                    .Select((both, row) => AreClose(both.First, both.Second, isNoise: row % 2 == 1))
+                    .All(isClose => isClose);
+            return Digits.Where(digits => digits >= least).Select(digits => To(digits, part)).FirstOrDefault(Serves)
+                ?? part;
+        }
+        catch (ClosureException)
+        {
+            // The text passes a limit of the language, so nothing shows that a digit can go.
+            return part;
+        }
+    }
+
+    public static double To(int digits, double value) =>
+        double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+
+    private static string To(int digits, string text) =>
+        Decimal()
+            .Replace(text, number =>
+                Notation.Number(To(digits, double.Parse(number.Value, CultureInfo.InvariantCulture)))
+            );
+
+    /// <summary>For each unlike variable, its drift and the size of its noise at each state.</summary>
+    private static double[][] Values(ReducedModel model, SystemEquations equations, double[][] states)
+    {
+        Func<Expr, Expr>[] at =
+        [
+            .. states.Select(
+                (state, place) =>
+                    ExprWalks.Substitution(variable =>
+                        variable.Uses == Spaces.Time
+                            ? Math.E * place
+                            : state.ElementAtOrDefault(equations.PlaceOf(variable))
+                    )
+            ),
+        ];
+        return
+        [
+            .. model.Symmetry.State.Members.SelectMany(orbit =>
+            {
+                (Expr drift, Expr intensity) = (equations.Tendency[orbit[0]], equations.Noise.WhiteIntensity(orbit[0]));
+                return (double[][])
+                    [
+                        [.. at.Select(state => state(drift).Value)],
+                        [.. at.Select(state => Math.Sqrt(state(intensity).Value))],
+                    ];
+            }),
+        ];
+    }
+
+    private static bool AreClose(double[] exact, double[] rounded, bool isNoise)
+    {
+        (double Exact, double Rounded)[] pairs = [.. exact.Zip(rounded).Where(pair => double.IsFinite(pair.First))];
+        double size = pairs.Select(pair => pair.Exact).RootMeanSquare(),
+            spread = isNoise ? size : pairs.Select(pair => pair.Exact).PopulationStandardDeviation();
+        return pairs is []
+            || pairs.Select(pair => pair.Rounded - pair.Exact).RootMeanSquare()
+                <= (Tolerance * spread) + (Reordering * size);
+    }
+
+    [GeneratedRegex(@"(?<![\w.])[0-9]*\.[0-9]+([eE][+-]?[0-9]+)?(?![\w.])")]
+    private static partial Regex Decimal();
+}
