@@ -16,11 +16,8 @@ namespace ClosureCore.Closures;
 /// </summary>
 internal static partial class Rounding
 {
-    // A tendency that errs by this share of its spread moves the climate by about as much, which a default run cannot see.
+    // A tendency that errs by this share of its usual size moves the climate by about as much, which a default run cannot see.
     private const double Tolerance = 0.01;
-
-    // A tendency without a spread, as at rest, still differs by this share of its size when its terms are reordered.
-    private const double Reordering = 1e-9;
     private const int States = 16;
     private static readonly int[] Digits = [4, 5, 6, 7, 8, 10, 12];
 
@@ -30,6 +27,12 @@ internal static partial class Rounding
     /// <param name="least">The fewest digits to try.</param>
     public static string Of(ReducedModel model, string part, int least)
     {
+        if (model.KnownStates is null)
+        {
+            // Nothing tells where the model lives, and so which digits matter.
+            return part;
+        }
+
         try
         {
             var random = RandomStream.For(0, "rounding");
@@ -52,8 +55,7 @@ internal static partial class Rounding
                             states
                         )
                     )
-                    .Select((both, row) => AreClose(both.First, both.Second, isNoise: row % 2 == 1))
-                    .All(isClose => isClose);
+                    .All(both => AreClose(both.First, both.Second));
             return Digits.Where(digits => digits >= least).Select(digits => To(digits, part)).FirstOrDefault(Serves)
                 ?? part;
         }
@@ -101,14 +103,12 @@ internal static partial class Rounding
         ];
     }
 
-    private static bool AreClose(double[] exact, double[] rounded, bool isNoise)
+    private static bool AreClose(double[] exact, double[] rounded)
     {
         (double Exact, double Rounded)[] pairs = [.. exact.Zip(rounded).Where(pair => double.IsFinite(pair.First))];
-        double size = pairs.Select(pair => pair.Exact).RootMeanSquare(),
-            spread = isNoise ? size : pairs.Select(pair => pair.Exact).PopulationStandardDeviation();
         return pairs is []
             || pairs.Select(pair => pair.Rounded - pair.Exact).RootMeanSquare()
-                <= (Tolerance * spread) + (Reordering * size);
+                <= Tolerance * pairs.Select(pair => pair.Exact).RootMeanSquare();
     }
 
     [GeneratedRegex(@"(?<![\w.])[0-9]*\.[0-9]+([eE][+-]?[0-9]+)?(?![\w.])")]

@@ -26,7 +26,7 @@ public class OffsetVariableTests
     [InlineData(300, "371.083 - 1.23457*x")]
     public void The_closure_term_keeps_the_digits_that_its_model_needs(double offset, string expected)
     {
-        // The drift has a spread of 0.1, so it may err by 0.001.
+        // The drift is about 0.5, so it may err by 0.005.
         TwoScaleSystem system = Exchange(offset);
         double[][] states = [.. Enumerable.Range(0, 16).Select(k => new[] { offset + (0.02 * k) })];
         var model = new ReducedModel(
@@ -43,7 +43,7 @@ public class OffsetVariableTests
     }
 
     [Fact]
-    public void Typeset_equations_keep_them_too()
+    public void A_model_whose_range_is_unknown_keeps_every_digit()
     {
         ReducedModel model = ReducedModel.FromEquations(
             "slow x; x' = 12345678.91 - 12345678.9*cos(x/1e9) - x; start x = 0.01"
