@@ -67,7 +67,16 @@ internal sealed class FigureLayout
                 chart.Fit(new SKSize(across[column], frameHeight), cellWidth);
             }
 
-            frameHeight = (height - rest - rows.Sum(Around)) / rows.Length ?? frameHeight;
+            float Filling(float whole) => (whole - rest - rows.Sum(Around)) / rows.Length;
+            if (height is { } given)
+            {
+                frameHeight = Filling(given);
+            }
+            else if (sheet.IsForPage)
+            {
+                float fitting = MathF.Floor(Filling(Sheet.PageHeight / sheet.PointsPerUnit));
+                frameHeight = Math.Clamp(fitting, LeastFrameHeight, frameHeight);
+            }
         }
 
         (float Left, float Width)[] frames = [.. Enumerable.Range(0, columns).Select(i => (Left(i), Across(i)))];

@@ -11,6 +11,15 @@ internal sealed record Sheet(float? Width = null, float? Height = null, float Fo
 
     public const float PointsPerInch = 72;
 
+    /// <summary>The height of the text on an A4 page: 250 mm.</summary>
+    public const float PageHeight = 708;
+
+    // 210 mm. A wider figure is for a poster.
+    private const float PageWidth = 596;
+
+    /// <summary>Whether the width is meant for a page, and the height is left to the layout.</summary>
+    public bool IsForPage => this is { Width: <= PageWidth, Height: null };
+
     /// <summary>The panels in a row; by default as many as the figure asks for and the width can hold.</summary>
     public int? Columns { get; init; }
 

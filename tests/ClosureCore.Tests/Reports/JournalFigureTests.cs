@@ -42,13 +42,13 @@ public class JournalFigureTests
         };
 
     [Theory]
-    [InlineData(85, null, 1, true)]
-    [InlineData(180, null, 4, false)]
-    [InlineData(85, 400.0, 1, false)]
-    public void A_figure_that_its_panels_make_taller_than_a_page_is_told_of(
+    [InlineData(85, null, 8, true)]
+    [InlineData(85, null, 5, false)]
+    [InlineData(85, 400.0, 8, false)]
+    public void Panels_flatten_to_fit_a_page_and_too_many_are_told_of(
         double width,
         double? height,
-        int columns,
+        int panels,
         bool told
     )
     {
@@ -57,8 +57,8 @@ public class JournalFigureTests
         FigureRenderer.ToPdf(
             figure with
             {
-                Columns = columns,
-                Panels = [.. Enumerable.Repeat(figure.Panels[0], 8)],
+                Columns = 1,
+                Panels = [.. Enumerable.Repeat(figure.Panels[0], panels)],
             },
             warnings
         );

@@ -17,19 +17,13 @@ internal static class FigureLimits
     // In sizes of the font. A smaller frame has no room for three ticks.
     private const double LeastFrame = 3.5;
 
-    // In millimetres: the text of an A4 page. A figure that is wider than that page is for a poster.
-    private const double PageHeight = 250,
-        PageWidth = 210;
-
     /// <summary>Tells of a figure whose width is meant for a page, and whose panels have made it too tall for one.</summary>
     public static string[] Warnings(Sheet sheet, Extent extent) =>
-        sheet is { Width: not null, Height: null }
-        && PlotSettings.Millimetres(extent.Width) <= PageWidth
-        && PlotSettings.Millimetres(extent.Height) is > PageHeight and var height
+        sheet.IsForPage && extent.Height > Sheet.PageHeight + 1
             ?
             [
                 Message.Of(
-                    $"The figure is {height:0} mm tall, which is more than a page holds. Raise -Width, give -Height, or draw fewer with -Variable."
+                    $"The figure is {PlotSettings.Millimetres(extent.Height):0} mm tall, which is more than a page holds. Raise -Width, give -Height, or draw fewer with -Variable."
                 ),
             ]
             : [];
