@@ -94,9 +94,10 @@ Describe 'A model of your own' {
         $rows.Pdf | Should -BeLessThan 0.5
     }
 
-    It 'shows its closure term, rounded, in the list view' {
-        $list = New-ReducedModel -System $system -Equations "x' += 0.123456789*x" | Format-List | Out-String
-        $list | Should -BeLike "*ClosureTerm : x' += 0.1235*x*"
+    It 'shows its closure term in the list view, rounded if a run tells which digits matter' {
+        $term = "x' += 0.123456789*x"
+        $full | New-ReducedModel -Equations $term | Format-List | Out-String | Should -BeLike "*ClosureTerm : x' += 0.1235*x*"
+        (New-ReducedModel -System $system -Equations $term).ClosureTerm | Should -Be $term
     }
 
     It 'is Wilks''s closure in the example, and does as well as the same form fitted here' {

@@ -55,9 +55,8 @@ Describe 'An experiment' {
                     $slow = $system | New-ReducedModel -Name Slow -Equations "hidden m; m' = -1e4*m; noise m = 100; x' += 50*m"
                     $system | Invoke-ClosureExperiment -Closure Fdt, $slow
                 }).BeginInvoke()
-            while (-not $running.IsCompleted -and -not $shell.Streams.Progress.Where{ $_.StatusDescription -match 'Slow' }) { Start-Sleep -Milliseconds 20 }
+            while (-not $running.IsCompleted -and -not ($shell.Streams.Warning.Message -match 'comes to rest')) { Start-Sleep -Milliseconds 20 }
             $shell.Stop()
-            $shell.Streams.Warning.Message -match 'comes to rest' | Should -Not -BeNullOrEmpty
             $kept = $shell.Runspace.SessionStateProxy.GetVariable('StoppedClosureExperiment')
             $kept.Comparisons.Model | Should -Be 'Fdt'
             $kept.Failures.Model | Should -Be 'Slow'

@@ -189,6 +189,11 @@ internal sealed class SeriesScan
         if (stretch.After is not null)
         {
             Bridge(stretch, member, sample);
+            if (stretch.Count == _wanted)
+            {
+                // It is not taken, but the filled values rest on it.
+                Markers.Add(sample);
+            }
         }
 
         if (stretch.Count < _wanted && Take(stretch, member, row, values))

@@ -77,17 +77,16 @@ public partial class FigureRendererTests
         double[] extremes = [0, double.NaN, double.PositiveInfinity, double.MaxValue, double.MinValue, double.Epsilon];
         Gen<double> number = Gen.OneOf(Gen.Double, Gen.Int[0, extremes.Length - 1].Select(i => extremes[i]));
         Gen.Select(text, number.Array[2], number.Array[2])
-            .Sample(
-                (name, x, y) =>
+            .ForSeededCases(
+                one =>
                 {
+                    var (name, x, y) = one;
                     XElement svg = XElement.Parse(FigureRenderer.ToSvg(Sample(name, x, y)));
                     Assert.DoesNotContain(svg.Descendants().Attributes(), attribute =>
                         attribute.Name.LocalName != "href" && NotANumber().IsMatch(attribute.Value)
                     );
                 },
-                seed: "0000000000aa",
-                iter: 40,
-                threads: 1
+                40
             );
     }
 

@@ -32,27 +32,27 @@ public class ScaleTests
     [Fact]
     public void Every_linear_label_reads_as_the_value_at_its_position() =>
         Gen.Select(AnySize, Gen.Int[-17, 3], Gen.Bool)
-            .Sample(
-                (start, spread, padded) =>
+            .ForSeededCases(
+                one =>
                 {
+                    var (start, spread, padded) = one;
                     double[] values = [start, start + (Math.Abs(start) * Math.Pow(10, spread))];
                     CheckLabels(Scale.Linear(values, padded), values);
                 },
-                seed: "0000000000aa",
-                iter: 2000
+                2000
             );
 
     [Fact]
     public void Every_logarithmic_label_reads_as_the_value_at_its_position() =>
         Gen.Select(AnySize.Where(value => value > 0 && double.IsNormal(value)), Gen.Double[0, 7])
-            .Sample(
-                (start, decades) =>
+            .ForSeededCases(
+                one =>
                 {
+                    var (start, decades) = one;
                     double[] values = [start, start * Math.Pow(10, decades)];
                     CheckLabels(Scale.Logarithmic(values), values);
                 },
-                seed: "0000000000aa",
-                iter: 2000
+                2000
             );
 
     [Fact]

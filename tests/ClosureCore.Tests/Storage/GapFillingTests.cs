@@ -27,9 +27,10 @@ public sealed class GapFillingTests : ImportTest
     [InlineData(1, 2)]
     public void Straight_lines_come_back_from_any_gaps_and_any_part(int direction, int members) =>
         Gen.Select(Gen.Int[0, 5].Array[120], Gen.Int[0, 3], Gen.Int[2, 20])
-            .Sample(
-                (holes, fours, count) =>
+            .ForSeededCases(
+                one =>
                 {
+                    var (holes, fours, count) = one;
                     // Every fourth sample is whole, whichever end the file starts from.
                     static double Line(int member, int k, int variable) => (7 * member) + ((variable - 0.5) * k);
                     string Cell(int member, int k, int variable) =>
@@ -59,9 +60,7 @@ public sealed class GapFillingTests : ImportTest
                         (a, b) => Math.Abs(a - b) < 1e-12
                     );
                 },
-                seed: "0000000000aa",
-                iter: 30,
-                threads: 1
+                SeededCases.Fuzz(200)
             );
 
     [Fact]
@@ -69,6 +68,13 @@ public sealed class GapFillingTests : ImportTest
     {
         string text = Table("t,a,b", 20, k => k == 9 ? (FormattableString)$"9,,-999" : $"{k},{k},{2 * k}");
         Assert.Equal([9, 18], Import(text, Filling).GetState(9));
+    }
+
+    [Fact]
+    public void A_marker_just_past_the_part_is_not_bridged_to()
+    {
+        string text = Table("t,a", 20, k => $"{k},{k switch { 9 => "", 10 => "-999", _ => (object)k }}");
+        Assert.Equal([9], Import(text, Filling with { SampleCount = 10 }).GetState(9));
     }
 
     [Fact]
