@@ -74,7 +74,7 @@ Describe 'oneMKL' {
     It 'is given its threading layer first and its mode second, whatever MKL_THREADING_LAYER says' {
         $file = Install-StandIn $layout
         $choice = Get-Choice -Inherited @{ $libraryPath = Split-Path $file; MKL_THREADING_LAYER = 'INTEL' }
-        $choice.Calls | Should -Be 'MKL_Set_Threading_Layer 1', 'MKL_CBWR_Set 2', 'dgemm 0', 'dsyevd 0', 'dgemm 0'
+        $choice.Calls | Should -Be 'MKL_Set_Threading_Layer 1', 'MKL_CBWR_Set 2', 'dgemm 0', 'dgemm 0', 'dsyevd 0', 'dgemm 0'
         $choice.Reason | Should -BeLike "*$name', sequential, MKL_CBWR=AUTO)"
         $choice.Warning | Should -BeNullOrEmpty
     }
