@@ -14,6 +14,8 @@ internal sealed class AveragedClosure : Closure
 
     public override Ingredient Needs => Ingredient.Equations;
 
+    public override string[] Papers => [Literature.Averaging];
+
     public override double UsualCost => 3;
 
     public override NoiseKind[] Noises => [NoiseKind.White];

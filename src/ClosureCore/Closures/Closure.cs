@@ -37,6 +37,9 @@ internal abstract class Closure
 
     public abstract Ingredient Needs { get; }
 
+    /// <summary>The works that a report cites for it.</summary>
+    public virtual string[] Papers => [];
+
     /// <summary>About how many full runs it takes to make and judge. Only the estimate of the time left reads it.</summary>
     public virtual double UsualCost => Needs == Ingredient.Samples ? 3.5 : 0.5;
 
@@ -75,6 +78,9 @@ internal abstract class Closure
     }
 
     public abstract ReducedModel Make(Reduction reduction);
+
+    /// <summary>The name, such as Fdt+White, of the method that made one of its models.</summary>
+    public virtual string MethodOf(ReducedModel model) => model.Name;
 
     /// <summary>A model's terms once a parameter of its system has changed. A fit stays as it is.</summary>
     public virtual ClosureTerms For(ReducedModel model, TwoScaleSystem changed, WorkMonitor monitor) => model.Terms;

@@ -12,6 +12,9 @@ internal sealed class CustomClosure : Closure
 
     public override Ingredient Needs => Ingredient.Equations;
 
+    /// <summary>A user may give a model any name, even that of another closure.</summary>
+    public override string MethodOf(ReducedModel model) => nameof(ClosureKind.Custom);
+
     public override ClosureOptions Options => ClosureOptions.Equations;
 
     public override void Check(TwoScaleSystem system, ClosureSettings settings, WorkMonitor monitor)

@@ -17,6 +17,8 @@ internal sealed class FdtClosure : Closure
 
     public override Ingredient Needs => Ingredient.Operators;
 
+    public override string[] Papers => [Literature.Abramov];
+
     public override NoiseKind[] Noises => [NoiseKind.White];
 
     public override string NegativeVarianceAdvice => "Compare with -Closure Regression or Averaged";

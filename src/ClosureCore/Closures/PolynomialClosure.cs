@@ -33,6 +33,8 @@ internal sealed class PolynomialClosure : Closure
 
     public override Ingredient Needs => Ingredient.Samples;
 
+    public override string[] Papers => ["Wilks (2005), Q. J. R. Meteorol. Soc. 131"];
+
     public override NoiseKind[] Noises => [NoiseKind.AR1];
 
     public override ClosureOptions Options => ClosureOptions.Degree | ClosureOptions.FiniteDifference;

@@ -40,6 +40,8 @@ internal sealed class RegressionClosure : Closure
 
     public override Ingredient Needs => Ingredient.Samples;
 
+    public override string[] Papers => ["Chorin, Hald and Kupferman (2000), PNAS 97"];
+
     public override NoiseKind[] Noises => [NoiseKind.White];
 
     public override ClosureOptions Options => ClosureOptions.Degree;

@@ -13,6 +13,8 @@ internal sealed class ZeroOrderClosure : Closure
 
     public override Ingredient Needs => Ingredient.Means;
 
+    public override string[] Papers => [Literature.Abramov];
+
     public override ReducedModel Make(Reduction reduction)
     {
         Coupling coupling = reduction.System.Coupling;

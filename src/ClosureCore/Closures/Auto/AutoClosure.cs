@@ -34,6 +34,10 @@ internal sealed class AutoClosure : Closure
 
     public override Ingredient Needs => Ingredient.Samples;
 
+    /// <summary>The name of the closure that was chosen opens the summary.</summary>
+    public override string MethodOf(ReducedModel model) =>
+        model.System is null ? nameof(ClosureKind.Empirical) : model.Summary.Split(',')[0];
+
     public override double UsualCost => 12;
 
     public override NoiseKind[] Noises => [NoiseKind.Fitted, NoiseKind.White, NoiseKind.AR1];

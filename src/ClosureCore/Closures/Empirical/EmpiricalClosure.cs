@@ -24,6 +24,9 @@ internal sealed class EmpiricalClosure : Closure
 
     public override Ingredient Needs => Ingredient.Samples;
 
+    public override string[] Papers =>
+        ["Penland and Sardeshmukh (1995), J. Climate 8", "Kravtsov, Kondrashov and Ghil (2005), J. Climate 18"];
+
     public override NoiseKind[] Noises => [NoiseKind.Fitted, NoiseKind.White];
 
     public override NoiseKind DefaultNoise => NoiseKind.Fitted;

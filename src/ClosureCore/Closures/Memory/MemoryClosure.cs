@@ -10,6 +10,8 @@ internal sealed class MemoryClosure : Closure
 
     public override Ingredient Needs => Ingredient.Samples;
 
+    public override string[] Papers => ["Chorin and Lu (2015), PNAS 112"];
+
     public override NoiseKind[] Noises => [NoiseKind.Fitted, NoiseKind.White, NoiseKind.AR1];
 
     public override NoiseKind DefaultNoise => NoiseKind.Fitted;

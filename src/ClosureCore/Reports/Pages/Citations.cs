@@ -6,15 +6,10 @@ namespace ClosureCore.Reports.Pages;
 /// <summary>The papers behind the systems, closures and scores of a report.</summary>
 internal static class Citations
 {
-    public const string Statistics =
-        "Abramov, A simple closure approximation for slow dynamics of a multiscale system: nonlinear and multiplicative coupling, arXiv:1203.4252";
-
-    public const string Verdict = "Simes (1986), Biometrika 73",
+    public const string Statistics = Literature.Abramov,
+        Verdict = "Simes (1986), Biometrika 73",
         Lyapunov = "Benettin, Galgani, Giorgilli and Strelcyn (1980), Meccanica 15",
         Forecasts = "Ferro (2014), Q. J. R. Meteorol. Soc. 140";
-
-    private const string Wilks = "Wilks (2005), Q. J. R. Meteorol. Soc. 131",
-        Averaging = "Pavliotis and Stuart (2008), Multiscale Methods";
 
     /// <summary>What a model of this name, such as Fdt+White, owes to each paper. A user's own owes nothing.</summary>
     public static IEnumerable<(string For, string Paper)> Of(string model)
@@ -24,38 +19,17 @@ internal static class Citations
             return [];
         }
 
-        string[] papers = settings.Closure switch
-        {
-            ClosureKind.Fdt or ClosureKind.ZeroOrder => [Statistics],
-            ClosureKind.Polynomial => [Wilks],
-            ClosureKind.Regression => ["Chorin, Hald and Kupferman (2000), PNAS 97"],
-            ClosureKind.Averaged => [Averaging],
-            ClosureKind.Memory => ["Chorin and Lu (2015), PNAS 112"],
-            ClosureKind.Empirical =>
-            [
-                "Penland and Sardeshmukh (1995), J. Climate 8",
-                "Kravtsov, Kondrashov and Ghil (2005), J. Climate 18",
-            ],
-            _ => [],
-        };
-
         // The white noise of the closures that fit their own is no diffusion limit.
         bool isLimit = settings is { Noise: NoiseKind.White, Method.DefaultNoise: NoiseKind.None };
         return
         [
-            .. papers.Select(paper => ($"{settings.Closure}", paper)),
-            .. isLimit ? [("white noise", Averaging)] : Array.Empty<(string, string)>(),
+            .. settings.Method.Papers.Select(paper => ($"{settings.Closure}", paper)),
+            .. isLimit ? [("white noise", Literature.Averaging)] : Array.Empty<(string, string)>(),
         ];
     }
 
-    /// <summary>Auto owes what the closure that it chose does, whose name opens its summary.</summary>
     public static IEnumerable<(string For, string Paper)> Of(ReducedModel model) =>
-        model.Closure switch
-        {
-            ClosureKind.Custom => [],
-            ClosureKind.Auto => Of(model.System is null ? nameof(ClosureKind.Empirical) : model.Summary.Split(',')[0]),
-            _ => Of(model.Name),
-        };
+        Of(model.Settings.Method.MethodOf(model));
 
     public static IEnumerable<(string For, string Paper)> Of(IEnumerable<Systems.SystemRecipe> systems) =>
         from system in systems
