@@ -26,15 +26,19 @@ internal sealed class AveragingRounds(Reduction reduction)
     private const double MostFitOperations = 1e10;
     private const double MostRunOperations = 1.5e11;
 
-    // States in the last round times the shifts of the symmetry, within a budget of variable-steps.
+    // The most states in the last round times the shifts of the symmetry, within a budget of variable-steps.
     private const int WantedRows = 400_000;
     private const int MostStates = 20_480;
     private const int LeastStates = 256;
     private const double MostVariableSteps = 2e9;
 
-    // Rounds before the last only find the range, so they take an eighth of its states, and the first a low degree.
+    // Rounds before the last only find the range, so they take an eighth of those states, and the first a low degree.
     private const int RoughShare = 8;
     private const int RoughDegree = 2;
+
+    // The last takes twice the states that the aims ask for, since more data bring more terms. On the paper's regimes
+    // four times as many again change the errors by 2 ± 7 %.
+    private const int Margin = 2;
 
     // Training states are scattered by this share of their spread, so that the fit also holds just off the attractor.
     // Much more reaches states where the frozen fast variables are wild, and they spoil the fit.
@@ -162,10 +166,11 @@ internal sealed class AveragingRounds(Reduction reduction)
                 || _fitOperations > MostFitOperations
                 || exploration.Operations > MostRunOperations;
             last = settled || cutShort;
-            double[][] next = visited.Thin(StatesInRound(scales, last));
             double excess =
                 Math.Max(shift / AimedShift, fit.RelativeError / AimedRelativeError) / (last ? 1 : RoughError);
-            windows *= excess * excess * states.Length / next.Length;
+            double wantedWindows = excess * excess * windows * states.Length;
+            double[][] next = visited.Thin(StatesInRound(scales, last, wantedWindows));
+            windows = wantedWindows / next.Length;
 
             // A fit is flat outside its range, so under a strong feedback its model overshoots. The old states then
             // stay, to bracket the answer.
@@ -188,13 +193,18 @@ internal sealed class AveragingRounds(Reduction reduction)
         ]);
     }
 
-    private int StatesInRound(FastScales scales, bool last)
+    /// <param name="scales">Those of the fast variables.</param>
+    /// <param name="last">Whether the round is the last.</param>
+    /// <param name="wantedWindows">The windows of all frozen runs together that would meet the aims.</param>
+    private int StatesInRound(FastScales scales, bool last, double wantedWindows)
     {
         double affordable = Math.Min(
             MostVariableSteps / ((1 + LeastWindows) * scales.Window / scales.Step * _system.FastCount),
             Math.Min(MostStates, WantedRows / _orbits.Order)
         );
-        return (int)Math.Max(LeastStates, affordable / (last ? 1 : RoughShare)) / Members * Members;
+        double rough = affordable / RoughShare,
+            wanted = last ? Math.Min(affordable, Margin * Math.Max(rough, wantedWindows / LeastWindows)) : rough;
+        return (int)Math.Max(LeastStates, wanted) / Members * Members;
     }
 
     /// <summary>Whether the mean has moved so far that the two ranges hardly overlap.</summary>
