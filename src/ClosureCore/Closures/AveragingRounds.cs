@@ -36,9 +36,9 @@ internal sealed class AveragingRounds(Reduction reduction)
     private const int RoughShare = 8;
     private const int RoughDegree = 2;
 
-    // The last takes twice the states that the aims ask for, since more data bring more terms. On the paper's regimes
-    // four times as many again change the errors by 2 ± 7 %.
-    private const int Margin = 2;
+    // The last takes this many times the states that the aims ask for, since more data bring more terms, and at least
+    // twice a rough round's. With a margin of two the errors of the paper's eighth regime were a third larger.
+    private const int Margin = 6;
 
     // Training states are scattered by this share of their spread, so that the fit also holds just off the attractor.
     // Much more reaches states where the frozen fast variables are wild, and they spoil the fit.
@@ -203,7 +203,7 @@ internal sealed class AveragingRounds(Reduction reduction)
             Math.Min(MostStates, WantedRows / _orbits.Order)
         );
         double rough = affordable / RoughShare,
-            wanted = last ? Math.Min(affordable, Margin * Math.Max(rough, wantedWindows / LeastWindows)) : rough;
+            wanted = last ? Math.Min(affordable, Math.Max(2 * rough, Margin * wantedWindows / LeastWindows)) : rough;
         return (int)Math.Max(LeastStates, wanted) / Members * Members;
     }
 
