@@ -49,13 +49,13 @@ Describe 'An experiment' {
             $null = $shell.AddCommand('Import-Module').AddArgument($ModuleManifest).Invoke()
             $shell.Commands.Clear()
 
-            # Fdt warns that it comes to rest. The second model takes many seconds.
+            # Fdt warns that it comes to rest. The second model takes many seconds, since its stiff term is not linear.
             $running = $shell.AddScript({
                     $system = New-TwoScaleSystem -Name Wells
-                    $slow = $system | New-ReducedModel -Name Slow -Equations "hidden m; m' = -1e4*m; noise m = 100; x' += 50*m"
+                    $slow = $system | New-ReducedModel -Name Slow -Equations "hidden m; m' = -2e3*(m + m^3); noise m = 45; x' += 20*m"
                     $system | Invoke-ClosureExperiment -Closure Fdt, $slow
                 }).BeginInvoke()
-            while (-not $running.IsCompleted -and -not ($shell.Streams.Warning.Message -match 'comes to rest')) { Start-Sleep -Milliseconds 20 }
+            while (-not $running.IsCompleted -and -not $shell.Streams.Warning.Where{ $_.Message -match 'comes to rest' }) { Start-Sleep -Milliseconds 20 }
             $shell.Stop()
             $kept = $shell.Runspace.SessionStateProxy.GetVariable('StoppedClosureExperiment')
             $kept.Comparisons.Model | Should -Be 'Fdt'
