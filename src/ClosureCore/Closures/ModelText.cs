@@ -238,7 +238,7 @@ internal sealed partial record ModelText(string Whole, string Closure)
                     (start, place) =>
                         place >= Equations.SlowCount ? null
                         : known is null ? (start is { IsConstant: true } ? start : null)
-                        : Rounding.To(4, known[place])
+                        : Numerics.Round.ToDigits(4, known[place])
                 ),
             ];
         }

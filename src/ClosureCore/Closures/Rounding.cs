@@ -66,13 +66,10 @@ internal static partial class Rounding
         }
     }
 
-    public static double To(int digits, double value) =>
-        double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
-
     private static string To(int digits, string text) =>
         Decimal()
             .Replace(text, number =>
-                Notation.Number(To(digits, double.Parse(number.Value, CultureInfo.InvariantCulture)))
+                Notation.Number(Round.ToDigits(digits, double.Parse(number.Value, CultureInfo.InvariantCulture)))
             );
 
     /// <summary>For each unlike variable, its drift and the size of its noise at each state.</summary>

@@ -18,8 +18,11 @@ internal static class Round
         Candidates(value).MinBy(candidate => Math.Abs(Math.Log(candidate / value)));
 
     /// <summary>Removes the binary noise of a product such as 3 × 0.1.</summary>
-    public static double Clean(double value) =>
-        double.Parse(value.ToString("G15", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+    public static double Clean(double value) => ToDigits(15, value);
+
+    /// <summary>The nearest number with so many significant decimal digits.</summary>
+    public static double ToDigits(int digits, double value) =>
+        double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
     /// <summary>Whether two times are the same but for rounding.</summary>
     public static bool Same(double a, double b) => Math.Abs(a - b) <= 1e-9 * Math.Max(Math.Abs(a), Math.Abs(b));

@@ -1,5 +1,5 @@
-using System.Globalization;
 using ClosureCore.Foundation;
+using ClosureCore.Numerics;
 using ClosureCore.Simulation;
 
 namespace ClosureCore.Import.Time;
@@ -201,10 +201,8 @@ internal sealed class Clock
             : null;
     }
 
-    private static double Round(double value, int digits) =>
-        double.Parse(value.ToString($"E{digits - 1}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
-
-    private static int Digits(double value) => Enumerable.Range(1, 17).First(digits => Round(value, digits) == value);
+    private static int Digits(double value) =>
+        Enumerable.Range(1, 17).First(digits => Round.ToDigits(digits, value) == value);
 
     private static double SingleUnit(double value) => MathF.BitIncrement((float)value) - (float)value;
 
@@ -244,7 +242,7 @@ internal sealed class Clock
         double doubt = Math.Max(spread / (_count - 1), (_single && _count <= 3 ? 2e-7 : 1e-10) * mean);
         double interval = Enumerable
             .Range(1, 6)
-            .Select(digits => Round(mean, digits))
+            .Select(digits => Round.ToDigits(digits, mean))
             .FirstOrDefault(near => Math.Abs(near - mean) <= doubt, mean);
         if (_rounded && _context.Options.SampleInterval is null)
         {

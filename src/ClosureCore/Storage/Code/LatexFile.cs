@@ -220,7 +220,7 @@ internal sealed partial class LatexFile(Document document)
     private static Phrase Number(double value)
     {
         string text = value.ToString(
-            Closures.Rounding.To(6, value) == value ? "G6" : "R",
+            Numerics.Round.ToDigits(6, value) == value ? "G6" : "R",
             CultureInfo.InvariantCulture
         );
         return text.Split('E') is [var digits, var exponent]
