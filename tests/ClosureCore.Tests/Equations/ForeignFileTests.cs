@@ -3,7 +3,6 @@ using ClosureCore.Equations.Foreign;
 using ClosureCore.Experiments;
 using ClosureCore.Foundation;
 using ClosureCore.Systems;
-using ClosureCore.Tests.Storage;
 using ClosureCore.Tests.Symbolic;
 using CsCheck;
 

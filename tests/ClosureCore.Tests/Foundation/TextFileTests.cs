@@ -1,6 +1,5 @@
 using System.Text;
 using ClosureCore.Foundation;
-using ClosureCore.Tests.Storage;
 
 namespace ClosureCore.Tests.Foundation;
 

@@ -12,7 +12,6 @@ using ClosureCore.Reports.Pages;
 using ClosureCore.Simulation;
 using ClosureCore.Statistics;
 using ClosureCore.Storage;
-using ClosureCore.Tests.Storage;
 using SkiaSharp;
 using static ClosureCore.Tests.Reports.Figures;
 using static ClosureCore.Tests.Statistics.KnownModels;

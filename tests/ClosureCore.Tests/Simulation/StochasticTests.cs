@@ -238,7 +238,7 @@ public class StochasticTests(ITestOutputHelper output)
             },
             keepFast: true
         );
-        using var folder = new Storage.ScratchFolder();
+        using var folder = new ScratchFolder();
         ModelRun Import(double shift) =>
             Simulator.FromData(
                 system,

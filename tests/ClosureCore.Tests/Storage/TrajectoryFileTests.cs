@@ -6,7 +6,7 @@ using ClosureCore.Simulation;
 using ClosureCore.Storage;
 using CsCheck;
 using PureHDF;
-using static ClosureCore.Tests.Storage.SampleFiles;
+using static ClosureCore.Tests.Import.SampleFiles;
 
 namespace ClosureCore.Tests.Storage;
 

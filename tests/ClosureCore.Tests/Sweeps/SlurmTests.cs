@@ -37,7 +37,7 @@ public class SlurmTests
     [InlineData("slurmstepd: error: Detected 1 oom_kill event in StepId=7.batch.", "OUT_OF_MEMORY")]
     public void A_forgotten_task_is_known_by_its_mark_and_its_log(string log, string state)
     {
-        using var scratch = new Storage.ScratchFolder();
+        using var scratch = new ScratchFolder();
         var batch = new SlurmBatch(Path.GetDirectoryName(scratch.PathOf("3.log"))!);
         File.WriteAllText(scratch.PathOf("3.log"), log);
         Assert.Null(batch.Recall(3));
@@ -48,7 +48,7 @@ public class SlurmTests
     [Fact]
     public void Options_follow_the_defaults_that_they_may_replace()
     {
-        using var scratch = new Storage.ScratchFolder();
+        using var scratch = new ScratchFolder();
         var batch = SlurmBatch.Create(
             new ClosureCore.Sweeps.SweepFolder(scratch.PathOf()),
             [.. Sample.Plan(1, 2, 3).Cases],

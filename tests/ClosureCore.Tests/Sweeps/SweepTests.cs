@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using ClosureCore.Foundation;
 using ClosureCore.Sweeps;
-using ClosureCore.Tests.Storage;
 
 namespace ClosureCore.Tests.Sweeps;
 

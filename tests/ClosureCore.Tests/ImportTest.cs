@@ -2,7 +2,7 @@ using ClosureCore.Foundation;
 using ClosureCore.Simulation;
 using ClosureCore.Storage;
 
-namespace ClosureCore.Tests.Storage;
+namespace ClosureCore.Tests;
 
 /// <summary>What the tests of trajectory files share.</summary>
 public abstract class ImportTest : IDisposable

@@ -7,9 +7,9 @@ using ClosureCore.Storage;
 using CsCheck;
 using PureHDF;
 using PureHDF.Filters;
-using static ClosureCore.Tests.Storage.SampleFiles;
+using static ClosureCore.Tests.Import.SampleFiles;
 
-namespace ClosureCore.Tests.Storage;
+namespace ClosureCore.Tests.Import;
 
 /// <summary>
 /// Whatever is done to a small file, reading it gives finite values or a named error, on a small stack and within caps on

@@ -3,10 +3,10 @@ using ClosureCore.Import.NetCdf;
 using ClosureCore.Simulation;
 using ClosureCore.Storage;
 using CsCheck;
-using static ClosureCore.Tests.Storage.SampleFiles;
+using static ClosureCore.Tests.Import.SampleFiles;
 using Calendar = ClosureCore.Simulation.Calendar;
 
-namespace ClosureCore.Tests.Storage;
+namespace ClosureCore.Tests.Import;
 
 public sealed class CalendarImportTests : ImportTest
 {

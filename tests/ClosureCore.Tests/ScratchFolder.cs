@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace ClosureCore.Tests.Storage;
+namespace ClosureCore.Tests;
 
 /// <summary>A temporary folder that is removed with everything in it.</summary>
 internal sealed class ScratchFolder : IDisposable

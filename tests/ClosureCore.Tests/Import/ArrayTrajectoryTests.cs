@@ -4,9 +4,9 @@ using ClosureCore.Import.NetCdf;
 using ClosureCore.Simulation;
 using CsCheck;
 using PureHDF;
-using static ClosureCore.Tests.Storage.SampleFiles;
+using static ClosureCore.Tests.Import.SampleFiles;
 
-namespace ClosureCore.Tests.Storage;
+namespace ClosureCore.Tests.Import;
 
 public sealed class ArrayTrajectoryTests : ImportTest
 {

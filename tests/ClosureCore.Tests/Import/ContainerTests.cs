@@ -1,9 +1,9 @@
 using System.Text;
 using ClosureCore.Foundation;
 using ClosureCore.Simulation;
-using static ClosureCore.Tests.Storage.SampleFiles;
+using static ClosureCore.Tests.Import.SampleFiles;
 
-namespace ClosureCore.Tests.Storage;
+namespace ClosureCore.Tests.Import;
 
 public sealed class ContainerTests : ImportTest
 {

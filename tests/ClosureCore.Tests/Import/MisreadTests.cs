@@ -2,9 +2,9 @@ using System.Globalization;
 using ClosureCore.Import.NetCdf;
 using ClosureCore.Simulation;
 using ClosureCore.Storage;
-using static ClosureCore.Tests.Storage.SampleFiles;
+using static ClosureCore.Tests.Import.SampleFiles;
 
-namespace ClosureCore.Tests.Storage;
+namespace ClosureCore.Tests.Import;
 
 /// <summary>Files that a plain reading would get wrong without a word.</summary>
 public sealed class MisreadTests : ImportTest

@@ -3,7 +3,7 @@ using ClosureCore.Simulation;
 using ClosureCore.Storage;
 using CsCheck;
 
-namespace ClosureCore.Tests.Storage;
+namespace ClosureCore.Tests.Import;
 
 public sealed class GapFillingTests : ImportTest
 {

@@ -3,7 +3,7 @@ using System.Text;
 using ClosureCore.Import.NetCdf;
 using ClosureCore.Storage.Saved;
 
-namespace ClosureCore.Tests.Storage;
+namespace ClosureCore.Tests.Import;
 
 /// <summary>Builds small binary files.</summary>
 internal static class SampleFiles
