@@ -15,6 +15,6 @@ Describe 'The manifest' {
     It 'loads no plotting or file library on import' {
         $loaded = Invoke-FreshPowerShell { Import-Module $args[0]; [AppDomain]::CurrentDomain.GetAssemblies().GetName().Name } $ModuleManifest
         $loaded | Should -Contain 'ClosureCmdlets'
-        $loaded -match 'ScottPlot|SkiaSharp|HarfBuzz|ExcelDataReader' | Should -BeNullOrEmpty
+        $loaded -match 'ScottPlot|SkiaSharp|HarfBuzz|ExcelDataReader|IO.Hashing' | Should -BeNullOrEmpty
     }
 }

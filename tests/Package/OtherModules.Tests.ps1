@@ -58,7 +58,7 @@ Describe 'Beside another drawing library' {
     }
 
     It 'draws the same figure after later versions' {
-        Invoke-Step (New-LaterLibrary SkiaSharp), (New-LaterLibrary ScottPlot), Import, Compute, Draw | Should -Be $number, $figure
+        Invoke-Step (New-LaterLibrary SkiaSharp), (New-LaterLibrary ScottPlot), (New-LaterLibrary System.IO.Hashing), Import, Compute, Draw | Should -Be $number, $figure
     }
 }
 

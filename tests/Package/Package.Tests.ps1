@@ -87,6 +87,7 @@ Describe 'The module package' {
         $notices = Get-Content -LiteralPath (Join-Path $saved 'THIRD-PARTY-NOTICES.txt') -Raw
         $libraries = $files -match '^[^/]+\.dll$' -notlike 'Closure*' -replace '\.dll$'
         $libraries | Should -Contain 'ScottPlot'
+        $libraries | Should -Contain 'System.IO.Hashing'
         $libraries.Where{ $notices -notmatch "(?m)^$([regex]::Escape($_)) \d" } | Should -BeNullOrEmpty
         $notices | Should -Match 'Bitstream'
     }

@@ -11,8 +11,8 @@ namespace ClosureCore.Foundation;
 /// </summary>
 /// <remarks>
 /// One context holds one version of a library. The core must stay in the host's context, where scripts find its types.
-/// So it reaches ScottPlot, SkiaSharp and ExcelDataReader only through ClosureAdapters, which nobody else asks for,
-/// and which brings them here. A program that was built with the core finds them all itself, and never comes here.
+/// So it reaches ScottPlot, SkiaSharp, ExcelDataReader and System.IO.Hashing only through ClosureAdapters, which nobody
+/// else asks for, and which brings them here. A program that was built with the core finds them all itself.
 /// </remarks>
 internal sealed class PrivateLibraries() : AssemblyLoadContext("ClosureModule")
 {

@@ -1,3 +1,4 @@
+using ClosureAdapters;
 using ClosureAdapters.Drawing;
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
@@ -63,7 +64,7 @@ internal sealed record ModelKey(string Label, bool IsTruth, Pen? Pen)
     public static bool IsClosure(string name) => Pens.ContainsKey(name);
 
     public static Pen PenOf(string model) =>
-        Pens.GetValueOrDefault(model) ?? Spare[Crc32.Of(System.Text.Encoding.UTF8.GetBytes(model)) % Spare.Length];
+        Pens.GetValueOrDefault(model) ?? Spare[Checksum.Of(System.Text.Encoding.UTF8.GetBytes(model)) % Spare.Length];
 
     public static ModelKey Of(string model) => new(model, false, PenOf(model));
 

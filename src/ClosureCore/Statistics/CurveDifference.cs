@@ -1,3 +1,4 @@
+using ClosureCore.Numerics;
 using MathNet.Numerics.Distributions;
 
 namespace ClosureCore.Statistics;
@@ -61,22 +62,11 @@ internal sealed class CurveDifference
             ? double.PositiveInfinity
             : 2 * ChiSquared.InvCDF(_freedom, 1 - significance) / _freedom * Math.Pow(Floor / Size, 2);
 
-    public static double Dot(double[] x, double[] y)
-    {
-        double dot = 0;
-        for (int i = 0; i < x.Length; i++)
-        {
-            dot += x[i] * y[i];
-        }
-
-        return dot;
-    }
-
     private static double Bounded(double freedom) => double.IsNaN(freedom) ? 1 : Math.Clamp(freedom, 1, 1e5);
 
     private static double Distance(double[] a, double[] b) => Math.Sqrt(a.Zip(b, (x, y) => (x - y) * (x - y)).Sum());
 
-    private static double TraceOfProduct(double[][] a, double[][] b) => a.Sum(x => b.Sum(y => Math.Pow(Dot(x, y), 2)));
+    private static double TraceOfProduct(double[][] a, double[][] b) => a.Sum(x => b.Sum(y => Math.Pow(Vectors.Dot(x, y), 2)));
 
     /// <summary>tr Ω, and estimates of (tr Ω)² and tr Ω² that are unbiased for Gaussian replicates.</summary>
     private readonly record struct Traces(double Trace, double TraceSquared, double TraceOfSquare)

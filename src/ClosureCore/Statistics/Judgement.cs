@@ -141,6 +141,6 @@ internal sealed record Judgement(
     /// </summary>
     private static double Length(SlowStatistics model, SlowStatistics reference, int curve) =>
         new[] { reference.Curves.All[curve], model.Curves.All[curve] }
-            .Select(values => Math.Sqrt(CurveDifference.Dot(values, values)))
+            .Select(values => Math.Sqrt(Vectors.Dot(values, values)))
             .FirstOrDefault(length => length > 0, 1);
 }

@@ -1,3 +1,4 @@
+using ClosureCore.Numerics;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -72,13 +73,13 @@ internal sealed class SamplingTest
     /// <inheritdoc cref="CurveDifference.LengthToDetect"/>
     public double LengthToDetect(double significance) => _difference.LengthToDetect(significance);
 
-    private static double Variance(double[][] deviations) => deviations.Sum(row => CurveDifference.Dot(row, row));
+    private static double Variance(double[][] deviations) => deviations.Sum(row => Vectors.Dot(row, row));
 
     /// <summary>The largest eigenvalue of the covariance, from the small matrix of the replicates' products.</summary>
     private static double LargestVariance(double[][] deviations)
     {
         Matrix<double> products = Matrix<double>.Build.Dense(deviations.Length, deviations.Length, (a, b) =>
-            CurveDifference.Dot(deviations[a], deviations[b])
+            Vectors.Dot(deviations[a], deviations[b])
         );
         double trace = products.Trace();
         return trace > 0 && double.IsFinite(trace) && deviations[0].Length > 1

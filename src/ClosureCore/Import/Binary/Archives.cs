@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using ClosureAdapters;
 using ClosureCore.Foundation;
 
 namespace ClosureCore.Import.Binary;
@@ -81,7 +82,7 @@ internal static class Archives
         InputFile Unpack(ZipArchiveEntry entry)
         {
             InputFile plain = context.Scratch.Unpack(file, entry.Open, context.Monitor);
-            return Crc(plain, context.Monitor) == entry.Crc32 || context.Options.IgnoreChecksums
+            return Checksum.OfBlocks(Blocks(plain, context.Monitor)) == entry.Crc32 || context.Options.IgnoreChecksums
                 ? plain
                 : throw context.Refuse(
                     "DamagedFile",
@@ -97,16 +98,13 @@ internal static class Archives
         ];
     }
 
-    private static uint Crc(InputFile file, WorkMonitor monitor)
+    private static IEnumerable<ReadOnlyMemory<byte>> Blocks(InputFile file, WorkMonitor monitor)
     {
         var block = new byte[Math.Min(file.Length, 1 << 16)];
-        uint crc = 0;
         for (long at = 0; at < file.Length; at += block.Length)
         {
             monitor.Advance(0);
-            crc = Crc32.Of(block.AsSpan(0, file.ReadSome(at, block)), crc);
+            yield return block.AsMemory(0, file.ReadSome(at, block));
         }
-
-        return crc;
     }
 }

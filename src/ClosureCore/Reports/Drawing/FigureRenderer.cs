@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Runtime.InteropServices;
+using ClosureAdapters;
 using ClosureAdapters.Drawing;
 using ClosureCore.Foundation;
 
@@ -61,7 +62,7 @@ internal static class FigureRenderer
         int perMetre = (int)Math.Round(dpi / MetresPerInch);
         BinaryPrimitives.WriteInt32BigEndian(chunk.AsSpan(8), perMetre);
         BinaryPrimitives.WriteInt32BigEndian(chunk.AsSpan(12), perMetre);
-        BinaryPrimitives.WriteUInt32BigEndian(chunk.AsSpan(^4), Crc32.Of(chunk.AsSpan(4..^4)));
+        BinaryPrimitives.WriteUInt32BigEndian(chunk.AsSpan(^4), Checksum.Of(chunk.AsSpan(4..^4)));
         return [.. png.AsSpan(..HeaderEnd), .. chunk, .. png.AsSpan(HeaderEnd..)];
     }
 
