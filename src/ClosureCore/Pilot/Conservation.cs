@@ -25,7 +25,7 @@ internal sealed class Conservation
     // At the first step. The trials at shorter steps cover the same time.
     private const int TrialSteps = 4096;
 
-    // Twice those of a default run, because random starts may differ in how fast they are drained.
+    // Twice those of a default run, because random starts may differ in how fast the step dissipates their invariants.
     private const int TrialMembers = 2 * Schedule.DefaultMembers;
 
     // Members whose ends are compared: as many as a default run has.
@@ -58,7 +58,7 @@ internal sealed class Conservation
             return step;
         }
 
-        // The pilot's own steps may have drained the states that it ended in, so trials begin where runs do.
+        // The pilot's own steps may have dissipated the invariants of its final states, so trials begin where runs do.
         Conservation? known = Known
             .GetValue(model.Dynamics, _ =>
             {
@@ -104,8 +104,8 @@ internal sealed class Conservation
     /// </summary>
     public static double? Change(DynamicalModel model, Ensemble run)
     {
-        // The Lorenz models are forced and damped, and their runs too quick to be kept waiting.
-        if (model.Defaults.ReducedStep is not null)
+        // A written model, which has no default step, may cancel the forcing and the damping of its system.
+        if (model.Defaults is { IsForcedAndDamped: true, ReducedStep: not null })
         {
             return null;
         }

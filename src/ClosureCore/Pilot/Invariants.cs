@@ -8,7 +8,7 @@ namespace ClosureCore.Pilot;
 
 /// <summary>
 /// The polynomials of degree two that a model conserves, such as an energy. Runge-Kutta steps keep every linear
-/// invariant exactly, but drain quadratic ones (Hairer, Lubich and Wanner 2006, Geometric Numerical Integration, IV).
+/// invariant exactly, but dissipate quadratic ones (Hairer, Lubich and Wanner 2006, Geometric Numerical Integration, IV).
 /// </summary>
 /// <remarks>
 /// An invariant's rate of change is zero at every state and for every value of the noise. That is linear in its

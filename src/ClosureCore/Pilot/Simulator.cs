@@ -193,9 +193,9 @@ public static class Simulator
         Trajectory slow = recording.Slow(model.Name);
         slow = record is null ? slow : slow.At(slow.Start!.Value, record);
 
-        // What a step did to a conserved quantity is not laid at the closure's door.
-        string? drained = Conservation.Warning(model, Conservation.Change(model, ensemble), schedule.TimeStep);
-        warnings.AddRange(drained is null ? reduced?.Inspect(slow) ?? [] : [drained]);
+        // Numerical dissipation of an invariant would otherwise be reported as a fault of the closure.
+        string? dissipation = Conservation.Warning(model, Conservation.Change(model, ensemble), schedule.TimeStep);
+        warnings.AddRange(dissipation is null ? reduced?.Inspect(slow) ?? [] : [dissipation]);
         warnings.AddRange(
             after is null
                 ? MemberCheck.Disagreement(

@@ -58,7 +58,7 @@ internal static class RecordClock
     /// <param name="data">The data, with the record's variables in order.</param>
     /// <param name="record">The record.</param>
     /// <param name="hasSeasons">Whether the phase matters.</param>
-    /// <param name="warnings">Receives doubts about the phase and the units.</param>
+    /// <param name="warnings">Receives warnings about the phase and the units.</param>
     public static Trajectory Align(Trajectory data, Trajectory record, bool hasSeasons, List<string> warnings)
     {
         if (

@@ -19,7 +19,7 @@ internal sealed record Schedule(
     public const long DefaultSeed = 1;
     private const double MostSteps = 1e13;
 
-    // A run of fewer steps is not kept waiting for a pilot that would only check its step.
+    // A run of fewer steps skips the pilot run that would only check its step.
     private const double LeastCheckedSteps = 10_000;
 
     public bool IsExponential { get; init; }

@@ -33,7 +33,7 @@ public sealed record TrajectoryConversion
     /// <summary>The converted trajectory, in memory. Members share one cycle, one trend and one set of patterns.</summary>
     /// <param name="data">The trajectory.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    /// <param name="warn">Receives doubts. By default they join the monitor's notes.</param>
+    /// <param name="warn">Receives warnings. By default they join the monitor's notes.</param>
     public Trajectory Of(Trajectory data, WorkMonitor? monitor = null, Action<string>? warn = null)
     {
         monitor ??= new WorkMonitor();

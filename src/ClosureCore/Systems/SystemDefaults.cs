@@ -18,6 +18,9 @@ internal sealed record SystemDefaults
     /// <summary>A step for the resolved part with a closure term that is no faster than it.</summary>
     public double? ReducedStep { get; init; }
 
+    /// <summary>Whether the equations are known to be forced and damped, and so to have no invariants to search for.</summary>
+    public bool IsForcedAndDamped { get; init; }
+
     public double? CorrelationWindow { get; init; }
 
     public double? MaxLag { get; init; }
