@@ -1,6 +1,5 @@
 using ClosureAdapters;
 using ClosureAdapters.Drawing;
-using ClosureCore.Foundation;
 using ClosureCore.Numerics;
 using ClosureCore.Systems;
 
