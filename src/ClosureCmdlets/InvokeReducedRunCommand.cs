@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Management.Automation;
 using ClosureCore.Closures;
 using ClosureCore.Foundation;
@@ -41,6 +42,14 @@ public sealed class InvokeReducedRunCommand : RunCmdlet
     [Parameter]
     public double? Lead { get; set; }
 
+    /// <summary>
+    /// Other values for the model's Parameters: those of its system or its own text, or its weights. A run that is continued
+    /// goes on from its end at these values.
+    /// </summary>
+    [Parameter]
+    [ValidateNotNull]
+    public IDictionary? Parameter { get; set; }
+
     private protected override object? Target => InputObject;
 
     private protected override void Process()
@@ -55,15 +64,17 @@ public sealed class InvokeReducedRunCommand : RunCmdlet
         }
 
         RunSettings settings = record is null ? RunSettings : SettingsWithoutStates;
+        ModelRun? earlier = Unwrap(InputObject) as ModelRun;
+        ReducedModel given =
+            (earlier?.Model ?? Unwrap(InputObject)) as ReducedModel
+            ?? throw WrongInput(InputObject, "a model from New-ReducedModel, or a run of one");
+        Dictionary<string, double> values = Arguments.Parameters(Parameter is null ? [] : Arguments.Entries(Parameter));
+        ReducedModel model = Parameter is null ? given : Compute(monitor => given.WithParameters(values, monitor));
         ModelRun run = Compute(monitor =>
-            Unwrap(InputObject) switch
-            {
-                ReducedModel model when record is not null => Forecasts.Run(model, record, Lead, settings, monitor),
-                ReducedModel model => Simulator.Run(model, settings, monitor: monitor),
-                ModelRun { Model: ReducedModel } earlier => Simulator.Continue(earlier, settings, monitor: monitor),
-                _ => throw WrongInput(InputObject, "a model from New-ReducedModel, or a run of one"),
-            }
+            record is not null ? Forecasts.Run(model, record, Lead, settings, monitor)
+            : earlier is null ? Simulator.Run(model, settings, monitor: monitor)
+            : Simulator.Continue(earlier.ToBeContinuedBy(model), settings, monitor: monitor)
         );
-        WriteResult(run, run.Warnings);
+        WriteResult(run, [.. model.Warnings.Except(given.Warnings), .. run.Warnings]);
     }
 }

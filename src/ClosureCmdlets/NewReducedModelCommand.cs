@@ -1,7 +1,9 @@
+using System.Collections;
 using System.Management.Automation;
 using ClosureCore.Closures;
 using ClosureCore.Equations;
 using ClosureCore.Experiments;
+using ClosureCore.Foundation;
 using ClosureCore.Response;
 using ClosureCore.Simulation;
 using ClosureCore.Systems;
@@ -51,12 +53,20 @@ namespace ClosureCmdlets;
 /// </code>
 /// <para>A closure of your own, and the whole model that it makes.</para>
 /// </example>
+/// <example>
+/// <code>
+/// $model = New-TwoScaleSystem Lorenz96 | Invoke-TwoScaleRun -Duration 160 | New-ReducedModel -Closure Polynomial
+/// $model.Estimates
+/// $model | New-ReducedModel -Parameter @{ F = 18; w1 = 0 }
+/// </code>
+/// <para>The weights of a fit, and the same model with another forcing and without its constant term.</para>
+/// </example>
 /// <seealso cref="InvokeReducedRunCommand"/>
 [Cmdlet(VerbsCommon.New, "ReducedModel", DefaultParameterSetName = "Closure")]
 [OutputType(typeof(ReducedModel))]
 public sealed class NewReducedModelCommand : ThreadedCmdlet
 {
-    /// <summary>Response operators, a full run, a system, or a trajectory. Only Empirical and Auto take a trajectory without -System.</summary>
+    /// <summary>Response operators, a full run, a system, a trajectory, or with -Parameter a reduced model. Only Empirical and Auto take a trajectory without -System.</summary>
     [Parameter(Position = 0, ValueFromPipeline = true)]
     [Alias("Operator", "Run")]
     public object? InputObject { get; set; }
@@ -117,6 +127,21 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
     [Parameter]
     public double? Period { get; set; }
 
+    /// <summary>
+    /// For the fitted closures: tunes the weights until the model's climate is that of the training run. It takes some ten
+    /// to thirty runs of the reduced model. Auto does so unasked where none of its candidates is good.
+    /// </summary>
+    [Parameter]
+    public SwitchParameter Calibrate { get; set; }
+
+    /// <summary>
+    /// Other values for the model's Parameters: those of its system or its own text, or its weights. They are set after the
+    /// closure is made. A reduced model as the input gives the same model at these values.
+    /// </summary>
+    [Parameter]
+    [ValidateNotNull]
+    public IDictionary? Parameter { get; set; }
+
     /// <summary>The seed of the runs that making a closure takes; by default that of the input.</summary>
     [Parameter]
     public long? Seed { get; set; }
@@ -125,7 +150,41 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
 
     private protected override void Process()
     {
-        ClosureSettings[] closures = ChooseClosures(Closure, OwnModels(), Noise, Degree, FiniteDifference, Period);
+        Dictionary<string, double> values = Arguments.Parameters(Parameter is null ? [] : Arguments.Entries(Parameter));
+        if (Arguments.Unwrap(InputObject) is ReducedModel given && Parameter is not null)
+        {
+            if (
+                MyInvocation
+                    .BoundParameters.Keys.Except([
+                        nameof(InputObject),
+                        nameof(Parameter),
+                        nameof(ThreadCount),
+                        .. CommonParameters,
+                    ])
+                    .FirstOrDefault() is
+                { } other
+            )
+            {
+                throw Failure.Argument(
+                    "InvalidSetting",
+                    $"{given.Name} is already made, so -{other} does not apply to it. Give only -Parameter, or make the closure again from a run."
+                );
+            }
+
+            ReducedModel changed = Compute(monitor => given.WithParameters(values, monitor));
+            WriteResult(changed, changed.Warnings.Except(given.Warnings));
+            return;
+        }
+
+        ClosureSettings[] closures = ChooseClosures(
+            Closure,
+            OwnModels(),
+            Noise,
+            Degree,
+            FiniteDifference,
+            Calibrate,
+            Period
+        );
         Reducer reducer = (Arguments.Unwrap(InputObject), System) switch
         {
             (ResponseOperator response, null) => new Reducer(response),
@@ -142,7 +201,9 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
             Attempt(closure.Name, () =>
             {
                 ReducedModel model = Compute(monitor =>
-                    reducer.Make(closure with { Seed = Seed, ThreadCount = ThreadCount }, monitor)
+                    reducer
+                        .Make(closure with { Seed = Seed, ThreadCount = ThreadCount }, monitor)
+                        .WithParameters(values, monitor)
                 );
                 WriteResult(model, model.Warnings);
             });

@@ -153,7 +153,6 @@ public sealed class NewTwoScaleSystemCommand : ClosureCmdlet
             throw WrongInput(row, "rows or hashtables of parameters; equation text goes in -Equations");
         }
 
-        var parameters = new Dictionary<string, double>();
         IEnumerable<KeyValuePair<string, object?>> entries =
         [
             .. Coupling?.Zip("abcd", (value, name) => KeyValuePair.Create(name.ToString(), (object?)value)) ?? [],
@@ -164,17 +163,6 @@ public sealed class NewTwoScaleSystemCommand : ClosureCmdlet
                     .Entries(row)
                     .Where(cell => cell.Value is not null && (Arguments.Unwrap(cell.Value) as string)?.Trim() != ""),
         ];
-        foreach ((string key, object? value) in entries)
-        {
-            if (!parameters.TryAdd(key, Arguments.Number(value, key)))
-            {
-                throw Failure.Argument(
-                    "DuplicateParameter",
-                    $"The parameter {key} is given twice, among -Coupling, -Parameter and the pipeline. Keep one value."
-                );
-            }
-        }
-
-        return parameters;
+        return Arguments.Parameters(entries);
     }
 }

@@ -59,6 +59,24 @@ internal static class Arguments
                 .AsPSObject(source)
                 .Properties.Select(property => KeyValuePair.Create(property.Name, (object?)property.Value));
 
+    /// <summary>The values of -Parameter.</summary>
+    public static Dictionary<string, double> Parameters(IEnumerable<KeyValuePair<string, object?>> entries)
+    {
+        var parameters = new Dictionary<string, double>();
+        foreach ((string key, object? value) in entries)
+        {
+            if (!parameters.TryAdd(key, Number(value, key)))
+            {
+                throw Failure.Argument(
+                    "DuplicateParameter",
+                    $"The parameter {key} is given twice, among -Coupling, -Parameter and the pipeline. Keep one value."
+                );
+            }
+        }
+
+        return parameters;
+    }
+
     /// <summary>A plain object with properties, as Import-Csv gives, is read as the row of a sweep.</summary>
     public static object RowOrItself(object item) =>
         item is PSObject { BaseObject: PSCustomObject } row

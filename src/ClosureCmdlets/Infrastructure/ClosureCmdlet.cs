@@ -143,6 +143,7 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
         NoiseKind[] noises,
         int? degree,
         bool finiteDifference,
+        bool calibrate,
         double? period = null
     )
     {
@@ -157,7 +158,8 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
             degree,
             finiteDifference,
             warnings,
-            period
+            period,
+            calibrate
         );
         warnings.ForEach(WriteWarning);
         return all;

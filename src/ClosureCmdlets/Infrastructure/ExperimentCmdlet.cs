@@ -38,6 +38,10 @@ public abstract class ExperimentCmdlet : RunStatisticsCmdlet
     [Parameter]
     public SwitchParameter FiniteDifference { get; set; }
 
+    /// <inheritdoc cref="NewReducedModelCommand.Calibrate"/>
+    [Parameter]
+    public SwitchParameter Calibrate { get; set; }
+
     /// <summary>The correlation window of the response operators, in fast time units.</summary>
     [Parameter]
     public double? CorrelationWindow { get; set; }
@@ -58,7 +62,8 @@ public abstract class ExperimentCmdlet : RunStatisticsCmdlet
                 Equations is null ? [] : [ClosureSettings.Written(string.Join('\n', Equations), null)],
                 Noise,
                 Degree,
-                FiniteDifference
+                FiniteDifference,
+                Calibrate
             ),
             Run = RunSettings,
             CorrelationWindow = CorrelationWindow,

@@ -20,7 +20,7 @@ internal sealed class AveragedClosure : Closure
 
     public override NoiseKind[] Noises => [NoiseKind.White];
 
-    public override ClosureOptions Options => ClosureOptions.Degree;
+    public override ClosureOptions Options => ClosureOptions.Calibrate | ClosureOptions.Degree;
 
     public override string OutOfRangeAdvice => "Compare it with a full run";
 

@@ -21,11 +21,6 @@ internal sealed class AveragingRounds(Reduction reduction)
     private const int MostRounds = 16;
     private const int Members = Exploration.Members;
 
-    // Ten seconds or so of fitting, or of running the fits: far more than the Lorenz models take. The next round is then
-    // the last.
-    private const double MostFitOperations = 1e10;
-    private const double MostRunOperations = 1.5e11;
-
     // The most states in the last round times the shifts of the symmetry, within a budget of variable-steps.
     private const int WantedRows = 400_000;
     private const int MostStates = 20_480;
@@ -69,8 +64,6 @@ internal sealed class AveragingRounds(Reduction reduction)
         Lanes.Widest
     );
 
-    private double _fitOperations;
-
     public ClosureTerms Run()
     {
         var runs = new FrozenRuns(_system, _seed, _settings.ThreadCount, _monitor);
@@ -91,11 +84,11 @@ internal sealed class AveragingRounds(Reduction reduction)
             double[] drives = MeanDrives(states);
             PilotRun fast = FastRun.PilotOf(_system, _system.Frozen(drives, trained.Mean), _monitor);
             var scales = FastScales.Of(fast);
-            if ((round == 1 || last) && Mixing.Doubt(runs, states, scales) is { } doubt)
+            if ((round == 1 || last) && Mixing.Violation(runs, states, scales) is { } reason)
             {
                 throw Failure.Result(
                     "FastVariablesDoNotMix",
-                    $"The Averaged closure cannot be made for {_system.Name}. With the slow variables frozen, the fast ones do not mix: {doubt}. Use -Closure Regression, which learns from a full run."
+                    $"The Averaged closure cannot be made for {_system.Name}. With the slow variables frozen, the fast ones do not mix: {reason}. Use -Closure Regression, which learns from a full run."
                 );
             }
 
@@ -107,7 +100,7 @@ internal sealed class AveragingRounds(Reduction reduction)
                 states,
                 scales,
                 windows,
-                Message.Of($"Frozen fast runs, round {round}")
+                new(Message.Of($"Frozen fast runs, round {round}"), "Averaging the fast variables")
             );
             List<string> warnings = [.. FrozenRuns.LostStates(averages.Length, states.Length)];
             double[][] kept = Array.ConvertAll(averages, run => run.State);
@@ -121,8 +114,15 @@ internal sealed class AveragingRounds(Reduction reduction)
             // Where a round on the model's own states finds no noise, only the last looks again.
             ClosureNoise? noise = quiet && !last ? null : reduction.Noise(basis, warnings);
             quiet = round > 1 && noise is null;
-            (ClosureTerms terms, FittedForms fit, FormError[][] errors) = Fit(averages, noise, round, warnings);
-            Trajectory visited = exploration.Run(terms, states, trained, round);
+            var weights = new WeightTable();
+            (ClosureTerms terms, FittedForms fit, FormError[][] errors) = Fit(
+                averages,
+                noise,
+                round,
+                weights,
+                warnings
+            );
+            Trajectory visited = exploration.Run(weights.Bind(terms, _system), states, trained, round);
             Moments reached = MomentsOf(visited.Thin(MostStates));
             var sensitivity = new Sensitivity(_system, visited, reached, terms.Noise, _monitor);
             double shift = HasStopped(trained, reached) ? 0 : sensitivity.Shift(fit.Errors);
@@ -150,21 +150,21 @@ internal sealed class AveragingRounds(Reduction reduction)
                 }
 
                 // The model's own starts choose the values of its invariants, as the full system's do.
-                return reduction.Restrain(
+                terms = Bounds.Apply(
+                    _system,
                     terms with
                     {
                         Summary = Message.Of($"{round} rounds, {states.Length} frozen runs; {terms.Summary}"),
                         States = SlowInvariants.Of(_system) is not [] ? null : visited.Thin(Members + 1)[1..],
                     },
                     trained,
-                    Fence.RateFor(sensitivity.CorrelationTime)
+                    TrainingRange.RateFor(sensitivity.CorrelationTime),
+                    weights
                 );
+                return weights.Bind(terms, _system);
             }
 
-            cutShort =
-                round == MostRounds - 1
-                || _fitOperations > MostFitOperations
-                || exploration.Operations > MostRunOperations;
+            cutShort = round == MostRounds - 1 || !WorkBudget.AllowsRound(_monitor);
             last = settled || cutShort;
             double excess =
                 Math.Max(shift / AimedShift, fit.RelativeError / AimedRelativeError) / (last ? 1 : RoughError);
@@ -240,6 +240,7 @@ internal sealed class AveragingRounds(Reduction reduction)
         FrozenResult[] averages,
         ClosureNoise? noise,
         int round,
+        WeightTable weights,
         List<string> warnings
     )
     {
@@ -250,19 +251,19 @@ internal sealed class AveragingRounds(Reduction reduction)
         );
         FormRegression regression = reduction.Regress(
             samples,
-            Math.Min(_settings.Degree ?? FormRegression.DefaultDegree, round == 1 ? RoughDegree : int.MaxValue)
+            Recipe.Frozen,
+            Math.Min(_settings.Degree ?? Regression.DefaultDegree, round == 1 ? RoughDegree : int.MaxValue)
         );
-        _fitOperations += regression.Operations;
+
         warnings.AddRange(regression.Warnings());
-        FittedForms fit = regression.Solve(new Regularisation());
+        FittedForms fit = regression.Solve();
         FittedForms? feedback = noise?.Limit?.Feedback(reduction, warnings);
-        Expr[] forms = feedback is null
-            ? fit.Values
-            : [.. fit.Values.Zip(feedback.Values, (mean, more) => mean + more)];
+        Expr[] means = weights.Add(_system, fit),
+            forms = feedback is null ? means : [.. means.Zip(feedback.Values, (mean, more) => mean + more)];
         return (
             ClosureTerms.Of(_system.Coupling, forms, fit.Summary, noise) with
             {
-                TrainingRange = (samples.Moments.Least, samples.Moments.Most),
+                TrainingRange = TrainingRange.Of(samples.Moments),
             },
             fit,
             feedback is null ? [fit.Errors] : [fit.Errors, feedback.Errors]

@@ -28,6 +28,7 @@ internal enum ClosureOptions
     FiniteDifference = 2,
     Equations = 4,
     Period = 8,
+    Calibrate = 16,
 }
 
 /// <summary>One way to make a reduced model. <see cref="ClosureCatalog"/> lists them all.</summary>
@@ -81,9 +82,6 @@ internal abstract class Closure
 
     /// <summary>The name, such as Fdt+White, of the method that made one of its models.</summary>
     public virtual string MethodOf(ReducedModel model) => model.Name;
-
-    /// <summary>A model's terms once a parameter of its system has changed. A fit stays as it is.</summary>
-    public virtual ClosureTerms For(ReducedModel model, TwoScaleSystem changed, WorkMonitor monitor) => model.Terms;
 
     /// <summary>For closures that can ignore the time in the fast part: a warning that they do.</summary>
     protected void WarnOfIgnoredTime(Reduction reduction)

@@ -21,13 +21,15 @@ internal static class ClosureChoice
     /// <param name="finiteDifference">Whether to fit to differences.</param>
     /// <param name="warnings">Receives a warning for each noise that some closure does not take.</param>
     /// <param name="period">The period of the seasons.</param>
+    /// <param name="calibrate">Whether to tune the weights against the climate.</param>
     public static ClosureSettings[] Combine(
         IReadOnlyList<ClosureSettings> closures,
         IReadOnlyList<NoiseKind> noises,
         int? degree,
         bool finiteDifference,
         List<string> warnings,
-        double? period = null
+        double? period = null,
+        bool calibrate = false
     )
     {
         Array.ForEach([.. closures], closure => closure.Validate());
@@ -44,6 +46,7 @@ internal static class ClosureChoice
             select settings with
             {
                 Degree = options.HasFlag(ClosureOptions.Degree) ? degree : null,
+                Calibrate = calibrate && options.HasFlag(ClosureOptions.Calibrate),
                 Period = options.HasFlag(ClosureOptions.Period) ? period : null,
                 FiniteDifference = finiteDifference && options.HasFlag(ClosureOptions.FiniteDifference),
             },
@@ -55,6 +58,7 @@ internal static class ClosureChoice
         {
             Noise = noises.FirstOrDefault(noise => noise != NoiseKind.None && !all.Any(one => one.Method.Takes(noise))),
             Degree = all.Any(settings => settings.Degree is not null) ? null : degree,
+            Calibrate = calibrate && !all.Any(settings => settings.Calibrate),
             Period = all.Any(settings => settings.Period is not null) ? null : period,
             FiniteDifference = finiteDifference && !all.Any(settings => settings.FiniteDifference),
         };

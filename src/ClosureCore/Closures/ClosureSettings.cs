@@ -85,6 +85,10 @@ public sealed record ClosureSettings(ClosureKind Closure = ClosureKind.Fdt, Nois
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? Period { get; init; }
 
+    /// <summary>For the fitted closures: tune the weights against the climate of the training run.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Calibrate { get; init; }
+
     /// <summary>The seed of the runs that making the closure takes; by default that of its source.</summary>
     public long? Seed { get; init; }
 
@@ -105,10 +109,13 @@ public sealed record ClosureSettings(ClosureKind Closure = ClosureKind.Fdt, Nois
 
     internal Closure Method => ClosureCatalog.Of(Closure);
 
+    /// <summary>What the model is made from. Calibration reads the samples of a full run, whatever the closure does.</summary>
+    internal Ingredient Needs => Calibrate ? Ingredient.Samples : Method.Needs;
+
     /// <inheritdoc/>
     public override string ToString() =>
         Message.Of(
-            $"{Name}{(Degree is null ? "" : ", Degree ")}{Degree}{(FiniteDifference ? ", FiniteDifference" : "")}{(Period is null ? "" : ", Period ")}{Period}"
+            $"{Name}{(Degree is null ? "" : ", Degree ")}{Degree}{(FiniteDifference ? ", FiniteDifference" : "")}{(Period is null ? "" : ", Period ")}{Period}{(Calibrate ? ", Calibrate" : "")}"
         );
 
     internal static ClosureSettings Written(string equations, string? name) =>
@@ -124,6 +131,7 @@ public sealed record ClosureSettings(ClosureKind Closure = ClosureKind.Fdt, Nois
         RequireOption(Degree is not null, ClosureOptions.Degree);
         Require.Positive(Period, nameof(Period));
         RequireOption(Period is not null, ClosureOptions.Period);
+        RequireOption(Calibrate, ClosureOptions.Calibrate);
         RequireOption(FiniteDifference, ClosureOptions.FiniteDifference);
         RequireOption((Equations ?? Label) is not null, ClosureOptions.Equations);
         if (Equations is null && Method.Options.HasFlag(ClosureOptions.Equations))

@@ -1,4 +1,6 @@
 using ClosureCore.Closures.Noise;
+using ClosureCore.Fitting;
+using ClosureCore.Kernels;
 using ClosureCore.Simulation;
 using ClosureCore.Symbolic;
 using ClosureCore.Systems;
@@ -35,10 +37,19 @@ internal sealed record ClosureTerms(Expr[] Drift, string Summary)
     public Expr[] Variances { get; init; } = [];
 
     /// <summary>The range of each slow variable that the closure was made for, if it has one.</summary>
-    public (double[] Least, double[] Most)? TrainingRange { get; init; }
+    public TrainingRange? TrainingRange { get; init; }
 
     /// <summary>The step that the closure was made for; by default the system or a pilot run gives it.</summary>
     public double? Step { get; init; }
+
+    /// <summary>For a fitted closure: the same terms with their weights as parameters.</summary>
+    public WeightedTerms? Weighted { get; init; }
+
+    /// <summary>For Auto: the closure that it chose.</summary>
+    public ClosureSettings? Chosen { get; init; }
+
+    /// <summary>Whether a user has set parameters since the closure was made, so that its settings no longer make it.</summary>
+    public bool IsModified { get; init; }
 
     public PolynomialFit[] Fits { get; init; } = [];
 
@@ -65,6 +76,15 @@ internal sealed record ClosureTerms(Expr[] Drift, string Summary)
             Variances = [.. forms.Where((_, form) => coupling.Forms[form].IsSumOfSquares)],
         };
 
+    /// <summary>The terms at other values of their weights. What described the fitted values no longer holds, and is dropped.</summary>
+    public ClosureTerms WithWeights(double[] values) =>
+        (
+            Weighted! with
+            {
+                Weights = [.. Weighted.Weights.Zip(values, (weight, value) => weight with { Value = value })],
+            }
+        ).Into(this with { Fits = [], Estimates = Empirical.Estimates.None }, k => values[k]);
+
     /// <summary>Whether a variable keeps the resolved part and the noise of the system's equation.</summary>
     public bool Keeps(TwoScaleSystem? system, int place) =>
         place < system?.SlowCount && !Whole.ElementAtOrDefault(place);
@@ -87,6 +107,13 @@ internal sealed record ClosureTerms(Expr[] Drift, string Summary)
                 (term, i) => i < system?.SlowCount && !Keeps(system, i) ? term - system.Coupling.Resolved[i] : term
             ),
         ];
+
+    /// <summary>The equations that <see cref="AddedTo"/> gives, as the integrator advances them.</summary>
+    public VectorField Compile(TwoScaleSystem? system, SystemEquations equations, Symmetry symmetry) =>
+        equations.Compile(
+            () => [.. Rearranger.Tidy(Kept(system), equations.SlowCount).Zip(Drift, (a, b) => a + b)],
+            Symmetry.Cells(symmetry.State, smallest: 1)
+        );
 
     /// <summary>The equations of the whole model.</summary>
     public SystemEquations AddedTo(TwoScaleSystem? system)

@@ -51,25 +51,10 @@ internal sealed class CustomClosure : Closure
         return reduction.Model(TermsOf(text, system));
     }
 
-    /// <summary>
-    /// The text is read again, because it may use the parameter. Where it declares one of the same name and value,
-    /// that is taken to be the system's and changes too.
-    /// </summary>
-    public override ClosureTerms For(ReducedModel model, TwoScaleSystem changed, WorkMonitor monitor)
-    {
-        Document own = Parser.Parse(model.Name, model.Settings.Equations!);
-        Dictionary<string, double> follow = Read(model.System, model.Settings, monitor)
-            .Parameters.Where(entry => own.Parameters.ContainsKey(entry.Key))
-            .Where(entry => model.System!.Parameters.TryGetValue(entry.Key, out double value) && value == entry.Value)
-            .ToDictionary(entry => entry.Key, entry => changed.Parameters[entry.Key]);
-        ReducedEquations text = ReducedEquations.Read(model.Name, model.Settings.Equations!, changed, monitor, follow);
-        return TermsOf(text, changed) with { States = model.Terms.States };
-    }
-
     private static ReducedEquations Read(TwoScaleSystem? system, ClosureSettings settings, WorkMonitor monitor) =>
         ReducedEquations.Read(settings.Origin ?? settings.Name, settings.Equations!, system, monitor);
 
-    private static ClosureTerms TermsOf(ReducedEquations text, TwoScaleSystem? system)
+    public static ClosureTerms TermsOf(ReducedEquations text, TwoScaleSystem? system)
     {
         SystemEquations written = text.Written;
         string summary = Message.Of(

@@ -20,7 +20,7 @@ internal sealed class Exploration(Reduction reduction)
     private const double Far = 4;
 
     // The share of its time outside the range at which a member wants more room, and the states that tell it.
-    private const double PressingShare = 0.01;
+    private const double LeavingShare = 0.01;
     private const int Probes = 512;
 
     // Fits to variances within this factor have much the same time scales, and share a pilot run.
@@ -39,9 +39,6 @@ internal sealed class Exploration(Reduction reduction)
     // The last pilot run, and the training states of its fit.
     private (RunDefaults Run, Moments Trained)? _pilot;
 
-    /// <summary>The operations that all runs have taken.</summary>
-    public double Operations { get; private set; }
-
     /// <param name="terms">The fit.</param>
     /// <param name="states">Its training states.</param>
     /// <param name="trained">Their moments.</param>
@@ -50,24 +47,25 @@ internal sealed class Exploration(Reduction reduction)
     {
         // The first round knows only where runs start.
         Trajectory? near = round > 1 ? Within(Near, terms, states, trained, round) : null;
-        if (near is not null && !Presses(near, (value, i) => value < trained.Least[i] || value > trained.Most[i]))
+        TrainingRange range = TrainingRange.Of(trained),
+            room = range.Widened(Far);
+        if (near is not null && !OftenLeaves(near, range.Excludes))
         {
             return near;
         }
 
         // A fit that fills its room on both sides has run away, and shows nothing of the climate.
         Trajectory far = Within(Far, terms, states, trained, round);
-        double Room(int i) => Far * (trained.Most[i] - trained.Least[i]);
         return
             near is not null
-            && Presses(far, (value, i) => value < trained.Least[i] - Room(i))
-            && Presses(far, (value, i) => value > trained.Most[i] + Room(i))
+            && OftenLeaves(far, (value, i) => value < room.Least[i])
+            && OftenLeaves(far, (value, i) => value > room.Most[i])
             ? near
             : far;
     }
 
     /// <summary>Whether most members often have a variable outside some bounds.</summary>
-    private static bool Presses(Trajectory run, Func<double, int, bool> isOutside)
+    private static bool OftenLeaves(Trajectory run, Func<double, int, bool> isOutside)
     {
         int Outside(int member) =>
             Enumerable
@@ -75,7 +73,7 @@ internal sealed class Exploration(Reduction reduction)
                 .Count(probe =>
                     run.GetState((int)((long)probe * run.SampleCount / Probes), member).Where(isOutside).Any()
                 );
-        return Enumerable.Range(0, Members).Count(member => Outside(member) > PressingShare * Probes) > Members / 2;
+        return Enumerable.Range(0, Members).Count(member => Outside(member) > LeavingShare * Probes) > Members / 2;
     }
 
     /// <summary>Runs a fit inside a fence that stands some times its training range outside it.</summary>
@@ -92,12 +90,11 @@ internal sealed class Exploration(Reduction reduction)
         }
 
         double rate = StateSample.Means(Array.ConvertAll(_orbits.Members, orbit => Crossing(orbit[0])), states).Max();
-        double[] Beyond(double[] edge, double[] other) =>
-            [.. edge.Zip(other, (near, far) => near + (roaming * (near - far)))];
-        ClosureTerms fenced = reduction.Restrain(
+        ClosureTerms fenced = Bounds.Apply(
+            reduction.System,
             terms with
             {
-                TrainingRange = (Beyond(trained.Least, trained.Most), Beyond(trained.Most, trained.Least)),
+                TrainingRange = TrainingRange.Of(trained).Widened(roaming),
             },
             trained,
             rate
@@ -123,16 +120,13 @@ internal sealed class Exploration(Reduction reduction)
         _pilot = isAlike ? _pilot : (run, trained);
 
         // A fit with thousands of terms would take minutes over a default run, and a tenth of one shows its range.
-        double affordable = Round.Down(
-            run.TimeStep * FrozenRuns.MostOperations / WorkBudget.CostOfStep(model.Dynamics)
-        );
+        double affordable = Round.Down(run.TimeStep * WorkBudget.Measurement / WorkBudget.CostOfStep(model.Dynamics));
         double share = Math.Max(LeastShare, 1.0 / _orbits.Members.Min(orbit => orbit.Length));
         run = run with
         {
             Duration = Math.Clamp(affordable, run.Duration / 10, Round.Clean(share * run.Duration)),
             SpinUp = round > 1 ? share * run.SpinUp : run.SpinUp,
         };
-        Operations += run.Duration / run.TimeStep * WorkBudget.CostOfStep(model.Dynamics);
         return StepRetry.Run(run.TimeStep, _monitor, step =>
         {
             Schedule schedule = Schedule.Resolve(

@@ -1,8 +1,8 @@
 namespace ClosureCore.Closures;
 
-/// <summary>One number of a model that was made from data alone, in the units of the data.</summary>
+/// <summary>One fitted number of a model.</summary>
 /// <param name="Variable">The variable whose equation has the term, or whose mean responds.</param>
-/// <param name="Term">What the number multiplies; for a response, the variable whose tendency is forced.</param>
+/// <param name="Term">What the number multiplies; for a weight, its name; for a response, the variable whose tendency is forced.</param>
 /// <param name="Value">The estimate.</param>
 /// <param name="StandardError">Its standard error, given the model's terms.</param>
 /// <param name="Lower">The lower end of its 95 % interval.</param>
@@ -14,4 +14,8 @@ public sealed record FittedValue(
     double StandardError,
     double Lower,
     double Upper
-);
+)
+{
+    /// <summary>For a weight, what it multiplies inside the training range; otherwise empty.</summary>
+    public string Feature { get; init; } = "";
+}

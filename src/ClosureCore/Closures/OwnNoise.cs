@@ -1,6 +1,7 @@
 using ClosureCore.Closures.Noise;
 using ClosureCore.Fitting;
 using ClosureCore.Foundation;
+using ClosureCore.Numerics;
 using ClosureCore.Simulation;
 using ClosureCore.Symbolic;
 
@@ -21,16 +22,16 @@ internal static class OwnNoise
     /// <summary>The size and memory of a residual of differences, without the system's own noise.</summary>
     public static ResidualMemory Remove(ModelRun run, int[] orbit, Expr residual, int? threads, WorkMonitor monitor)
     {
-        Numerics.Orbits orbits = run.System!.Coupling.Symmetry.Slow;
+        Orbits orbits = run.System!.Coupling.Symmetry.Slow;
         Expr intensity = run.System.Expanded.Noise.WhiteIntensity(orbit[0]);
         var data = new TrainingData(run.Slow, orbits, run.Slow, orbits, CompanionLead: 1);
-        SampleProducts At(int lag) =>
-            SampleProducts.Total(
+        NormalEquations At(int lag) =>
+            NormalEquations.Total(
                 new ProductCollector([1, residual, intensity], lag).Collect(data, orbit.Length, threads, monitor)
             );
-        SampleProducts first = At(1);
-        double variance = first.Same[1, 1] / first.Count,
-            beyond = variance - (first.Same[0, 2] / first.Count / run.Slow.SampleInterval),
+        NormalEquations first = At(1);
+        double variance = first.Gram[1, 1] / first.Count,
+            beyond = variance - (first.Gram[0, 2] / first.Count / run.Slow.SampleInterval),
             next = first.Lagged![1, 1] / first.Count,
             error = variance / Math.Sqrt(first.Count);
         if (next <= LeastScore * error)
@@ -42,7 +43,7 @@ internal static class OwnNoise
         (int lag, double share) = (1, 1);
         while (share > 0.5 && 2 * lag <= Math.Min(LongestLag, data.SampleCount / 4))
         {
-            SampleProducts later = At(lag *= 2);
+            NormalEquations later = At(lag *= 2);
             share = later.Lagged![1, 1] / later.Count / next;
         }
 

@@ -20,14 +20,13 @@ internal sealed class PolynomialClosure : Closure
     // Wilks's quartic.
     private const int DefaultDegree = 4;
 
-    // Only enough to keep the normal equations definite in double precision.
-    private const double Ridge = 1e-13;
-
     // A forward difference errs by about the root of twice the correlation lost in a sample: a third of it here.
     private const double LeastSampleCorrelation = 0.95;
 
     // Plain powers of x are written unless their terms would cancel by more than this, and so lose over three digits.
     private const double MostCancellation = 1e3;
+
+    private static readonly AllTermsSelector Selector = new();
 
     public override ClosureKind Kind => ClosureKind.Polynomial;
 
@@ -37,13 +36,15 @@ internal sealed class PolynomialClosure : Closure
 
     public override NoiseKind[] Noises => [NoiseKind.AR1];
 
-    public override ClosureOptions Options => ClosureOptions.Degree | ClosureOptions.FiniteDifference;
+    public override ClosureOptions Options =>
+        ClosureOptions.Calibrate | ClosureOptions.Degree | ClosureOptions.FiniteDifference;
 
     public override ReducedModel Make(Reduction reduction)
     {
         WarnOfIgnoredTime(reduction);
         ModelRun run = reduction.Run();
-        (ClosureTerms terms, ResidualMemory[] beyond) = Fit(run, reduction.Settings, reduction.Monitor);
+        var table = new WeightTable();
+        (ClosureTerms terms, ResidualMemory[] beyond) = Fit(run, reduction.Settings, table, reduction.Monitor);
         reduction.Warnings.AddRange(reduction.Settings.FiniteDifference ? CoarseDifferences(run) : []);
         var basis = new NoiseBasis
         {
@@ -58,21 +59,23 @@ internal sealed class PolynomialClosure : Closure
             null,
             reduction.Monitor
         ).CorrelationTime;
-        return reduction.Model(
-            reduction.Restrain(
-                terms with
-                {
-                    Noise = reduction.Noise(basis)?.Diffusion,
-                },
-                run.SlowMoments,
-                Fence.RateFor(time)
-            )
+        terms = Bounds.Apply(
+            reduction.System,
+            terms with
+            {
+                Noise = reduction.Noise(basis)?.Diffusion,
+            },
+            run.SlowMoments,
+            TrainingRange.RateFor(time),
+            table
         );
+        return reduction.Model(table.Bind(terms, reduction.System));
     }
 
     private static (ClosureTerms Terms, ResidualMemory[] BeyondOwnNoise) Fit(
         ModelRun run,
         ClosureSettings settings,
+        WeightTable table,
         WorkMonitor monitor
     )
     {
@@ -111,17 +114,20 @@ internal sealed class PolynomialClosure : Closure
                 .. powers.Select(power => Expr.Power((x[orbit[0]] - mean) / spread, power)),
                 unresolved[orbit[0]],
             ];
-            var products = SampleProducts.Total(
-                new ProductCollector(rows, lag: 1).Collect(data, orbit.Length, settings.ThreadCount, monitor)
+            var problem = new LeastSquares(
+                new([.. powers.Select(power => new Feature(rows[power], new(1, power, 0, 0)))]),
+                new ProductCollector(rows, lag: 1).Collect(data, orbit.Length, settings.ThreadCount, monitor),
+                powers.Length
             );
-            Vector<double> weights = products.Solve(powers, powers.Length, Ridge);
+            var fit = FittedForm.Of(problem, Selector.Select([problem], settings.ThreadCount, monitor)[0]);
+            (NormalEquations products, Vector<double> weights) = (problem.Total, CreateVector.Dense(fit.Weights));
             double squares = Math.Max(0, products.Residual(powers, powers.Length, weights));
             double correlation =
                 squares > 0
                     ? Math.Clamp(products.Residual(powers, powers.Length, weights, lagged: true) / squares, -1, 1)
                     : 0;
             double[] coefficients = InPowersOfX(weights, mean, spread, degree);
-            double deviation = Math.Sqrt(squares / products.Same[0, 0]);
+            double deviation = Math.Sqrt(squares / products.Gram[0, 0]);
             fits.Add(new PolynomialFit(run.System.Expanded.NameOf(orbit), coefficients, deviation, correlation));
 
             beyond.Add(
@@ -142,13 +148,18 @@ internal sealed class PolynomialClosure : Closure
                 <= MostCancellation * weights.L1Norm();
 
             // Beyond the data the polynomial goes on with the slope of the best straight line.
-            double slope = powers.Length > 1 ? products.Solve([0, 1], powers.Length, Ridge)[1] / spread : 0;
+            double slope = powers.Length > 1 ? products.Solve([0, 1], powers.Length, Selector.Ridge)[1] / spread : 0;
+            Expr[] Powers(Expr value) =>
+                Array.ConvertAll(powers, power => Expr.Power(plain ? value : (value - mean) / spread, power));
+            double[] Written(double[] standard) =>
+                plain ? InPowersOfX(standard, mean, spread, powers.Length - 1) : standard;
+            fit = new(Powers(x[orbit[0]]), Written(fit.Weights), Array.ConvertAll(fit.Deviations, Written));
+            Expr[] parameters = table.Parameters(fits[^1].Variable, fit);
             foreach (int i in orbit)
             {
-                Expr inside =
-                    powers.Length > 2 ? Expr.Clamp(x[i], run.SlowMoments.Least[i], run.SlowMoments.Most[i]) : x[i];
+                Expr inside = powers.Length > 2 ? TrainingRange.Of(run.SlowMoments).Clamp(x[i], i) : x[i];
                 drift[i] =
-                    (plain ? Powers(coefficients, inside) : Powers(weights, (inside - mean) / spread))
+                    (fit with { Terms = Powers(inside) }).With(parameters)
                     + (inside == x[i] ? 0 : slope * (x[i] - inside));
             }
         }
@@ -159,13 +170,10 @@ internal sealed class PolynomialClosure : Closure
         var terms = new ClosureTerms(drift, Message.Of($"Degree {degree}, fitted to {source}"))
         {
             Fits = [.. fits],
-            TrainingRange = (run.SlowMoments.Least, run.SlowMoments.Most),
+            TrainingRange = TrainingRange.Of(run.SlowMoments),
         };
         return (terms, [.. beyond]);
     }
-
-    private static Expr Powers(IEnumerable<double> coefficients, Expr x) =>
-        Expr.Sum(coefficients.Select((coefficient, power) => (coefficient, Expr.Power(x, power))));
 
     /// <summary>
     /// A difference over a sample in which a variable changes much measures the sampling, not the coupling.
@@ -180,7 +188,7 @@ internal sealed class PolynomialClosure : Closure
             )
         ).Take(1);
 
-    private static double[] InPowersOfX(Vector<double> weights, double mean, double spread, int degree)
+    private static double[] InPowersOfX(IEnumerable<double> weights, double mean, double spread, int degree)
     {
         var coefficients = new double[degree + 1];
         foreach (double weight in weights.Reverse())

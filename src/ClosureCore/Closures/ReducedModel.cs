@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using ClosureCore.Foundation;
 using ClosureCore.Kernels;
 using ClosureCore.Numerics;
@@ -18,6 +19,7 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
     // The scatter of the members about a known state, as a share of its spread: enough to part them.
     private const double StartSpread = 0.01;
 
+    private readonly string[] _fitWarnings;
     private readonly VectorField _closure;
     private readonly Lazy<ModelText> _text;
     private readonly Lazy<string> _closureTerm;
@@ -27,12 +29,14 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
         ClosureSettings settings,
         ClosureTerms terms,
         ReferenceClimate? reference,
-        IEnumerable<string> warnings
+        IEnumerable<string> warnings,
+        IEnumerable<string>? trialWarnings = null
     )
     {
         (System, Terms, Reference) = (system, terms, reference);
         Settings = settings with { ThreadCount = null, Origin = null };
-        Warnings = Array.AsReadOnly([.. warnings.Distinct()]);
+        _fitWarnings = [.. warnings];
+        Warnings = Array.AsReadOnly([.. _fitWarnings.Union(trialWarnings ?? [])]);
         if (!terms.Drift.Concat(terms.Noise?.Terms ?? []).All(term => term.IsFinite))
         {
             throw Failure.Result(
@@ -50,10 +54,7 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
         // A system's step for its closures knows nothing of time scales that a text or a hidden variable brings.
         Defaults = system?.Defaults ?? new SystemDefaults();
         Defaults = isWritten || terms.Hidden is not [] ? Defaults with { ReducedStep = terms.Step } : Defaults;
-        Dynamics = Expanded.Compile(
-            () => [.. Rearranger.Tidy(terms.Kept(system), Expanded.SlowCount).Zip(terms.Drift, (a, b) => a + b)],
-            Symmetry.Cells(Symmetry.State, smallest: 1)
-        );
+        Dynamics = terms.Compile(system, Expanded, Symmetry);
         _closure = Expanded.FieldOf(terms.Unresolved(system));
         _text = new(() => ModelText.Of(this));
         _closureTerm = new(() => _text.Value.Rounded(this));
@@ -106,6 +107,19 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
     /// For Polynomial with a single fit: φ, the correlation of the residual over one sample interval.
     /// </summary>
     public double? ResidualCorrelation => OnlyFit?.ResidualCorrelation;
+
+    /// <summary>
+    /// What -Parameter can set: the parameters of the system, those of the model's own text, and the weights of a fit.
+    /// </summary>
+    public IReadOnlyDictionary<string, double> Parameters =>
+        field ??= new ReadOnlyDictionary<string, double>(ModelParameters.Of(this));
+
+    /// <summary>
+    /// For a fitted closure: each weight, with its name as Term and what it multiplies as Feature. The intervals are those
+    /// of the fit, given its terms.
+    /// </summary>
+    public IReadOnlyList<FittedValue> Estimates =>
+        Array.AsReadOnly(Array.ConvertAll(Terms.Weighted?.Weights ?? [], weight => weight.ToEstimate()));
 
     /// <summary>For a model from data alone: each term of the drift, with its 95 % interval.</summary>
     public IReadOnlyList<FittedValue> DriftTerms => Array.AsReadOnly(Terms.Estimates.Drift);
@@ -179,6 +193,12 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
             monitor ?? new WorkMonitor()
         );
 
+    /// <summary>The same model at other values of its <see cref="Parameters"/>. Nothing is fitted again.</summary>
+    /// <param name="parameters">The new values. A key matches exactly, or else ignoring case where that is unambiguous.</param>
+    /// <param name="monitor">Cancels the work.</param>
+    public ReducedModel WithParameters(IReadOnlyDictionary<string, double> parameters, WorkMonitor? monitor = null) =>
+        ModelParameters.Set(this, parameters, monitor ?? new WorkMonitor());
+
     /// <summary>The closure term alone at a state, without noise, at time zero.</summary>
     /// <inheritdoc cref="GetClosureTerm(IReadOnlyList{double}, double)"/>
     public double[] GetClosureTerm(IReadOnlyList<double> state) => GetClosureTerm(state, 0);
@@ -200,9 +220,12 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
     DynamicalModel IReducedModel.Refit(ModelRun reference, Stretch[] kept, int? threads, WorkMonitor monitor) =>
         Refitting.Make(this, reference, kept, threads, monitor);
 
-    /// <summary>The same closure beside the resolved part of another system with the same variables.</summary>
-    internal ReducedModel For(TwoScaleSystem system, WorkMonitor monitor) =>
-        new(system, Settings, Settings.Method.For(this, system, monitor), Reference, Warnings);
+    /// <summary>The model with other terms, and with the warnings about their trial run.</summary>
+    internal ReducedModel With(ClosureTerms terms, params IEnumerable<string> trialWarnings) =>
+        new(System, Settings, terms, Reference, _fitWarnings, trialWarnings);
+
+    /// <summary>The warnings without those about a trial run, which hold only for the present weights.</summary>
+    internal IEnumerable<string> FitWarnings() => _fitWarnings;
 
     /// <summary>The settings that give the closure term as it stands to any system with the same variables.</summary>
     internal ClosureSettings AsWritten() =>

@@ -2,6 +2,7 @@ using ClosureCore.Closures.Noise;
 using ClosureCore.Fitting;
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
+using ClosureCore.Pilot;
 using ClosureCore.Response;
 using ClosureCore.Simulation;
 using ClosureCore.Symbolic;
@@ -58,7 +59,7 @@ internal sealed class Reduction
         ClosureSettings key = settings with { Seed = settings.Seed ?? source.DefaultSeed, ThreadCount = null };
         return source.Made.Get(key, monitor, () =>
             Workers.Within(settings.ThreadCount, monitor, () =>
-                monitor.Part(null, 1, part => settings.Method.Make(new Reduction(source, settings, part)))
+                monitor.Part(null, 1, part => new Reduction(source, settings, part).Make())
             )
         );
     }
@@ -109,29 +110,8 @@ internal sealed class Reduction
     /// <summary>The same, for work that several closures share.</summary>
     public Reduction WithOwnBudget(string owner) => new(Source, Settings, Unlimited, owner);
 
-    public FormRegression Regress(FormSamples samples, int degree) =>
-        new(System, samples, degree, Settings.ThreadCount, Monitor);
-
-    /// <summary>
-    /// Terms that keep the system's slow invariants, and that lead back into their training range if they have one.
-    /// </summary>
-    /// <param name="terms">The terms as they were fitted.</param>
-    /// <param name="climate">The moments of the slow variables.</param>
-    /// <param name="rate">The least rate of return.</param>
-    public ClosureTerms Restrain(ClosureTerms terms, Moments climate, double rate)
-    {
-        var invariants = new SlowInvariants(System, climate);
-        Expr[] drift = invariants.Kept(terms.Drift);
-        Expr[]? fence = terms.TrainingRange is var (least, most)
-            ? invariants.Projected(Fence.Around(System, drift, least, most, rate))
-            : null;
-        return terms with
-        {
-            Drift = fence is null ? drift : [.. drift.Zip(fence, (term, back) => term + back)],
-            Noise = terms.Noise is { } noise ? noise with { Terms = invariants.Kept(noise.Terms) } : null,
-            Summary = terms.Summary + (drift == terms.Drift ? "" : "; projected to keep the system's invariants"),
-        };
-    }
+    public FormRegression Regress(FormSamples samples, Recipe recipe, int? degree = null) =>
+        new(System, samples, recipe, degree ?? Regression.DefaultDegree, Settings.ThreadCount, Monitor);
 
     /// <summary>The model with these terms, and these warnings beside those gathered so far.</summary>
     public ReducedModel Model(ClosureTerms terms, params IEnumerable<string> warnings)
@@ -151,6 +131,42 @@ internal sealed class Reduction
             },
             climate,
             [.. Warnings, .. warnings]
+        );
+    }
+
+    /// <summary>Calibration starts from the plain fit, which the source may already have made. Auto calibrates its own candidates.</summary>
+    private ReducedModel Make()
+    {
+        if (!Settings.Calibrate || Settings.Closure == ClosureKind.Auto)
+        {
+            return Settings.Method.Make(this);
+        }
+
+        Monitor.Stage("", 0.3);
+        ReducedModel fit = Make(Source, Settings with { Calibrate = false }, Unlimited);
+        if (fit.Terms.Weighted is null)
+        {
+            return new(
+                fit.System,
+                Settings,
+                fit.Terms,
+                fit.Reference,
+                [.. fit.Warnings, $"{fit.Name} has no term and no noise, so -Calibrate has nothing to tune."]
+            );
+        }
+
+        ModelRun reference = Source.Data is { } data ? Simulator.StandIn(fit, data, Unlimited) : Run();
+        Monitor.Stage("Calibrating", 1);
+        (ClosureTerms terms, string[] warnings) = new Calibrator(fit, reference, Settings.ThreadCount, Monitor).Run();
+        return new(
+            fit.System,
+            Settings,
+            terms with
+            {
+                Excerpts = Excerpts.Of(reference.Slow),
+            },
+            fit.Reference ?? ReferenceClimate.Of(reference),
+            [.. Warnings, .. fit.FitWarnings(), .. warnings]
         );
     }
 

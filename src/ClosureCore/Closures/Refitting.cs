@@ -15,11 +15,19 @@ internal static class Refitting
     )
     {
         ClosureSettings settings = model.Settings with { ThreadCount = threads };
-        if (settings.Method.Needs != Ingredient.Samples)
+        if (settings.Needs != Ingredient.Samples)
         {
             throw Failure.Argument(
                 "InvalidSetting",
                 $"-Folds is for closures that are fitted to samples: {ClosureCatalog.Those(one => one.Needs == Ingredient.Samples)}. Leave it out for {model.Name}."
+            );
+        }
+
+        if (model.Terms.IsModified || (model.System is null && settings.Calibrate))
+        {
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"-Folds fits {model.Name} again on parts of the reference, which cannot repeat {(model.Terms.IsModified ? "its -Parameter" : "its calibration on the whole record")}. Judge it on other data, without -Folds."
             );
         }
 

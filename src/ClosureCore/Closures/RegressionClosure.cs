@@ -13,7 +13,7 @@ namespace ClosureCore.Closures;
 /// Estimates the conditional mean of each form, given the slow variables, from a full run, and puts those into the
 /// known shape of F. That is first-order optimal prediction (Chorin, Hald and Kupferman 2000, PNAS 97).
 /// </summary>
-internal sealed class RegressionClosure : Closure
+internal sealed class RegressionClosure(Recipe recipe) : Closure
 {
     // A term that is known less well than this would mislead about responses, even where the climate hardly feels it.
     private const double MostRelativeError = 0.03;
@@ -26,15 +26,30 @@ internal sealed class RegressionClosure : Closure
     private const int TailValues = 4_000_000;
     private const int TailStates = 100_000;
 
-    /// <summary>Ever simpler fits. The strong ridges are for nearly periodic data, which says little of the states around it.</summary>
-    public static Trials Trials { get; } =
-        new(
-            [new(), new(1e-4), new(3e-4), new(1e-3), new(1e-4, 1e-2), new(1e-4, 1e-1)],
-            "Regression comes to rest, but the full model does not. Without noise the fit mistakes the push of the fast fluctuations for drift, which biases its exponents and responses too. Use -Noise White."
-        );
+    private const string Resting =
+        "Regression comes to rest, but the full model does not. Without noise the fit mistakes the push of the fast fluctuations for drift, which biases its exponents and responses too. Use -Noise White.";
 
     // In full runs. It halves the error, and stays well within the budget.
     private const double LongestRefinement = 4;
+
+    /// <summary>Ever simpler fits. The strong ridges are for nearly periodic data, which says little of the states around it.</summary>
+    public static Recipe Standard { get; } =
+        new(
+            [
+                new SlavedModeFeatures(),
+                new PooledFeatures(),
+                new PowerFeatures(),
+                new DriveFeatures(),
+                new LagFeatures(),
+                new ProductFeatures(),
+            ],
+            new CrossValidatedSelector(),
+            new CrossValidatedSelector(1e-4),
+            new CrossValidatedSelector(3e-4),
+            new CrossValidatedSelector(1e-3),
+            new CrossValidatedSelector(1e-4, LeastRidge: 1e-2),
+            new CrossValidatedSelector(1e-4, LeastRidge: 1e-1)
+        );
 
     public override ClosureKind Kind => ClosureKind.Regression;
 
@@ -44,7 +59,7 @@ internal sealed class RegressionClosure : Closure
 
     public override NoiseKind[] Noises => [NoiseKind.White];
 
-    public override ClosureOptions Options => ClosureOptions.Degree;
+    public override ClosureOptions Options => ClosureOptions.Calibrate | ClosureOptions.Degree;
 
     public override void Check(TwoScaleSystem system, ClosureSettings settings, WorkMonitor monitor)
     {
@@ -63,7 +78,7 @@ internal sealed class RegressionClosure : Closure
         );
         ClosureNoise? noise = reduction.Noise(new NoiseBasis { Frozen = reduction.AtMeanDriving() });
         reduction.Monitor.Stage("Fitting", 0.7);
-        var samples = new FormSamples(run.Slow, run.SlowMoments, forms) { AreMoving = true };
+        var samples = new FormSamples(run.Slow, run.SlowMoments, forms);
         FormNoise? ofForms = noise?.Limit?.Noise;
         FormRegression regression = reduction.Regress(
             ofForms is null
@@ -75,7 +90,8 @@ internal sealed class RegressionClosure : Closure
                     IsNoiseWeak = noise!.Limit!.IsWeak,
                     Core = noise.Limit.ShapesClimate ? Core(run) : null,
                 },
-            reduction.Settings.Degree ?? FormRegression.DefaultDegree
+            recipe,
+            reduction.Settings.Degree
         );
         var sensitivity = new Sensitivity(
             reduction.System,
@@ -84,7 +100,7 @@ internal sealed class RegressionClosure : Closure
             noise?.Diffusion,
             reduction.Monitor
         );
-        FittedForms first = regression.Solve(new Regularisation());
+        FittedForms first = regression.Solve();
         double shift = sensitivity.Shift(first.Errors);
         reduction.Monitor.Note(
             $"The fit is uncertain by {100 * first.RelativeError:G2}%, which could move the climate by {shift:G2} standard deviations."
@@ -100,7 +116,7 @@ internal sealed class RegressionClosure : Closure
             regression.Refine(run, 1);
 
             // Where noise shapes the climate, it leaves an error in the integral too. A fit without terms carries none.
-            FittedForms second = regression.Solve(new Regularisation());
+            FittedForms second = regression.Solve();
             if (
                 noise!.Limit!.ShapesClimate
                 && !second.Values.All(value => value.IsZero)
@@ -112,30 +128,44 @@ internal sealed class RegressionClosure : Closure
         }
 
         reduction.Warnings.AddRange(regression.Warnings());
-        ReducedModel Model(Regularisation regularisation, string[] warnings)
+        ReducedModel Model(ISelector selector)
         {
-            FittedForms fit = regression.Solve(regularisation);
-            ClosureTerms terms = ClosureTerms.Of(reduction.System.Coupling, fit.Values, fit.Summary, noise) with
+            (FittedForms fit, var weights) = (regression.Solve(selector), new WeightTable());
+            ClosureTerms terms = ClosureTerms.Of(
+                reduction.System.Coupling,
+                weights.Add(reduction.System, fit),
+                fit.Summary,
+                noise
+            ) with
             {
-                TrainingRange = (run.SlowMoments.Least, run.SlowMoments.Most),
+                TrainingRange = TrainingRange.Of(run.SlowMoments),
             };
+            terms = Bounds.Apply(
+                reduction.System,
+                terms,
+                run.SlowMoments,
+                TrainingRange.RateFor(sensitivity.CorrelationTime),
+                weights
+            );
             return reduction.Model(
-                reduction.Restrain(terms, run.SlowMoments, Fence.RateFor(sensitivity.CorrelationTime)),
-                [.. warnings, .. sensitivity.Warnings([fit.Errors], "Fit it to a longer run")]
+                weights.Bind(terms, reduction.System),
+                sensitivity.Warnings([fit.Errors], "Fit it to a longer run")
             );
         }
 
         reduction.Monitor.Stage("Trying the fit", 1, activities: 3);
-        return new ClimateValidation(run, reduction.Settings, reduction.Monitor).Choose(Model, Trials);
+        return new FitChoice(run, reduction.Settings, reduction.Monitor)
+            .Among(regression.Distinct(recipe.Selectors).Select(Model))
+            .Model(Resting);
     }
 
-    /// <summary>The moments of a run, with the range that leaves out its tails.</summary>
-    private static Moments Core(ModelRun run)
+    /// <summary>The range of a run without its tails.</summary>
+    private static TrainingRange Core(ModelRun run)
     {
         Orbits orbits = run.System!.Coupling.Symmetry.Slow;
         double[][] states = run.Slow.Thin(Math.Min(TailStates, TailValues / orbits.Count));
         double[] Quantile(double share) =>
             orbits.Spread(orbit => states.SelectMany(state => orbit.Select(i => state[i])).Quantile(share));
-        return run.SlowMoments with { Least = Quantile(Tail), Most = Quantile(1 - Tail) };
+        return new(Quantile(Tail), Quantile(1 - Tail));
     }
 }

@@ -36,9 +36,7 @@ internal static class RunInspection
             );
         }
 
-        double outside = terms.TrainingRange is var (least, most)
-            ? Share(states.Value, (value, i) => value < least[i] || value > most[i])
-            : 0;
+        double outside = terms.TrainingRange is { } range ? Share(states.Value, range.Excludes) : 0;
         if (outside > NotableShare)
         {
             yield return Message.Of(

@@ -74,8 +74,12 @@ internal sealed class SlowInvariants
         );
 
     /// <summary>The same, but terms that keep the invariants at typical states stay as they are written.</summary>
-    public Expr[] Kept(Expr[] terms) =>
-        _normals.TrueForAll(normal => IsTangent(terms, normal)) ? terms : Projected(terms);
+    /// <param name="terms">The terms.</param>
+    /// <param name="bind">Gives their parameters values, if they have any.</param>
+    public Expr[] Kept(Expr[] terms, Func<Expr, Expr>? bind = null) =>
+        _normals.TrueForAll(normal => IsTangent(bind is null ? terms : [.. terms.Select(bind)], normal))
+            ? terms
+            : Projected(terms);
 
     private static Expr Dot(Expr[] a, Expr[] b) => Expr.Sum(a.Zip(b, (x, y) => x * y));
 

@@ -19,7 +19,7 @@ internal sealed class HiddenFilter
     private const int Samples = 256;
 
     // The slow variables that may correct one hidden variable.
-    private const int MostWitnesses = 12;
+    private const int MostObservations = 12;
     private const double Ridge = 1e-6;
 
     private readonly VectorField _field;
@@ -80,7 +80,7 @@ internal sealed class HiddenFilter
         var random = RandomStream.For(0, "gain");
         double[][] states = [.. Enumerable.Repeat(start, Members + 1)];
         Matrix<double>[] sums = Array.ConvertAll(_groups, group =>
-            Matrix<double>.Build.Dense(group.Slow.Length, group.Slow.Length + group.Hidden.Length)
+            Matrix<double>.Build.Dense(group.Slow.Length + group.Hidden.Length, group.Slow.Length + group.Hidden.Length)
         );
         for (int sample = 0; sample < Samples; sample++)
         {
@@ -92,38 +92,27 @@ internal sealed class HiddenFilter
                 return;
             }
 
-            Matrix<double> anomalies = Matrix<double>.Build.DenseOfRowArrays(states[1..]);
-            Vector<double> means = anomalies.ColumnSums() / Members;
+            double[] means = Moments.Of(states[1..]).Mean;
             foreach ((int g, (int[] hidden, int[] slow)) in _groups.Index())
             {
-                int[] places = [.. slow, .. hidden];
-                Matrix<double> part = Matrix<double>.Build.Dense(Members, places.Length, (member, k) =>
-                    anomalies.At(member, places[k]) - means[places[k]]
-                );
-
                 // Early samples are forgotten, because the ensemble had not yet found its spread.
-                sums[g] =
-                    (sample / (sample + 4.0) * sums[g])
-                    + part.SubMatrix(0, Members, 0, slow.Length).TransposeThisAndMultiply(part);
-                double[] scale =
+                sums[g] = (sample / (sample + 4.0) * sums[g]) + Anomalies(states, means, [.. slow, .. hidden]).Gram;
+                int[] varying =
                 [
-                    .. slow.Select(
-                        (i, k) => Moments.IsConstant(means[i], sums[g][k, k]) ? 0 : 1 / Math.Sqrt(sums[g][k, k])
-                    ),
+                    .. Enumerable.Range(0, slow.Length).Where(k => !Moments.IsConstant(means[slow[k]], sums[g][k, k])),
                 ];
-                Matrix<double> gains = Matrix<double>
-                    .Build.Dense(slow.Length, slow.Length, (a, b) =>
-                        a == b ? 1 + Ridge : scale[a] * sums[g][a, b] * scale[b]
-                    )
-                    .Cholesky()
-                    .Solve(
-                        Matrix<double>.Build.Dense(slow.Length, hidden.Length, (a, h) =>
-                            scale[a] * sums[g][a, slow.Length + h]
-                        )
-                    );
+                double[] penalties = Array.ConvertAll(varying, k => Ridge * sums[g][k, k]);
                 foreach ((int h, int place) in hidden.Index())
                 {
-                    _gains[place] = [.. scale.Select((size, a) => size * gains[a, h])];
+                    _gains[place] = new double[slow.Length];
+                    foreach (
+                        (int k, double gain) in varying.Zip(
+                            new NormalEquations(sums[g]).Solve(varying, slow.Length + h, 0, penalties)
+                        )
+                    )
+                    {
+                        _gains[place][k] = gain;
+                    }
                 }
             }
 
@@ -142,6 +131,16 @@ internal sealed class HiddenFilter
 
         return states;
     }
+
+    /// <summary>The products of some variables' anomalies over the members after the first.</summary>
+    private static NormalEquations Anomalies(double[][] states, double[] means, int[] places) =>
+        GramAccumulator.Of(places.Length, Members, (member, values) =>
+        {
+            for (int k = 0; k < places.Length; k++)
+            {
+                values[k] = states[member + 1][places[k]] - means[places[k]];
+            }
+        });
 
     private double[][] Advance(double[][] states, double time, RandomStream? noise) =>
         _field.Advance(states, _interval / _steps, _steps, noise, Array.ConvertAll(states, _ => time));
@@ -193,7 +192,7 @@ internal sealed class HiddenFilter
             return found;
         }
 
-        int[] Witnesses(int place)
+        int[] Observations(int place)
         {
             List<int> sources = Reached(place, at => reads[at]);
             bool isNoisy = sources.Exists(at => at >= _slow && tendency[at].Uses.HasFlag(Spaces.Input));
@@ -201,7 +200,7 @@ internal sealed class HiddenFilter
             [
                 .. (isNoisy ? Reached(place, at => readers[at]) : sources)
                     .Where(at => at < _slow)
-                    .Take(MostWitnesses)
+                    .Take(MostObservations)
                     .Order(),
             ];
         }
@@ -209,7 +208,7 @@ internal sealed class HiddenFilter
         return
         [
             .. from place in Enumerable.Range(_slow, tendency.Length - _slow)
-            let slow = Witnesses(place)
+            let slow = Observations(place)
             where slow.Length > 0
             group (place, slow) by string.Join(',', slow) into alike
             select (alike.Select(entry => entry.place).ToArray(), alike.First().slow),

@@ -5,12 +5,9 @@ using ClosureCore.Systems;
 
 namespace ClosureCore.Dynamics;
 
-/// <summary>A system before and after one parameter changes.</summary>
+/// <summary>A system before and after some parameters change.</summary>
 internal sealed record ParameterChange(TwoScaleSystem Before, TwoScaleSystem After, string Parameter)
 {
-    /// <summary>
-    /// What a built-in system measured stays as it was, or the variables would change their units with the forcing.
-    /// </summary>
     public static ParameterChange Of(TwoScaleSystem system, string key, double value, WorkMonitor monitor)
     {
         string name = SystemBuilder.MatchParameter(system.Parameters.Keys, key, system.Name);
@@ -22,12 +19,20 @@ internal sealed record ParameterChange(TwoScaleSystem Before, TwoScaleSystem Aft
             );
         }
 
-        TwoScaleSystem after = SystemBuilder.Build(
-            system.Recipe,
-            new Dictionary<string, double> { [name] = value },
-            monitor,
-            measured: system.Parameters
-        );
+        return Of(system, new Dictionary<string, double> { [name] = value }, monitor);
+    }
+
+    /// <summary>
+    /// What a built-in system measured stays as it was, or the variables would change their units with the forcing.
+    /// </summary>
+    public static ParameterChange Of(
+        TwoScaleSystem system,
+        IReadOnlyDictionary<string, double> values,
+        WorkMonitor monitor
+    )
+    {
+        string name = string.Join(" or ", system.Parameters.Keys.Where(values.ContainsKey));
+        TwoScaleSystem after = SystemBuilder.Build(system.Recipe, values, monitor, measured: system.Parameters);
         return after.Expanded.Names.SequenceEqual(system.Expanded.Names)
             ? new ParameterChange(system, after, name)
             : throw Failure.Argument(

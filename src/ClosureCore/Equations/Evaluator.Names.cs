@@ -18,6 +18,9 @@ internal sealed partial class Evaluator
 
     public int SlowCount { get; set; }
 
+    /// <summary>What stands for the parameters that have no value until a run starts.</summary>
+    public IReadOnlyDictionary<string, Expr>? OpenParameters { get; init; }
+
     /// <summary>A warning, if an index wrapped round where that is probably a mistake.</summary>
     public string? Overlap { get; private set; }
 
@@ -151,7 +154,8 @@ internal sealed partial class Evaluator
                 ? Element(name, declaration, indices, scope)
             : document.Tables.TryGetValue(name.Name, out Table? table) ? Entry(table, indices, name)
             : indices is []
-                ? _scalars[name.Name] = overrides.TryGetValue(name.Name, out double given) ? given : Open(name, indices)
+                ? _scalars[name.Name] = OpenParameters?.GetValueOrDefault(name.Name)
+                    ?? (overrides.TryGetValue(name.Name, out double given) ? given : Open(name, indices))
             : Once(name.Name, indices.Cast<int?>(), () => Open(name, indices));
     }
 
@@ -215,7 +219,8 @@ internal sealed partial class Evaluator
         }
         else
         {
-            value = Constant(document.Parameters[name.Name].Value, null, "A parameter");
+            Syntax definition = document.Parameters[name.Name].Value;
+            value = OpenParameters is null ? Constant(definition, null, "A parameter") : Evaluate(definition, null);
         }
 
         _opened.RemoveAt(_opened.Count - 1);

@@ -8,11 +8,12 @@ namespace ClosureCore.Equations;
 internal sealed partial class Expander(
     Document document,
     IReadOnlyDictionary<string, double> overrides,
-    WorkMonitor monitor
+    WorkMonitor monitor,
+    IReadOnlyDictionary<string, Expr>? open = null
 )
 {
     private readonly SourceText _source = document.Source;
-    private readonly Evaluator _evaluator = new(document, overrides, monitor);
+    private readonly Evaluator _evaluator = new(document, overrides, monitor) { OpenParameters = open };
 
     public string[] Warnings => _evaluator.Overlap is { } overlap ? [overlap] : [];
 
@@ -196,7 +197,10 @@ internal sealed partial class Expander(
                 );
             }
 
-            if (!start.IsConstant && start.Uses != Spaces.Scratch && !(hidden && start.Uses == Spaces.Slow))
+            if (
+                (start.Uses & ~Spaces.Parameter) is not (Spaces.None or Spaces.Scratch) and var uses
+                && !(hidden && uses == Spaces.Slow)
+            )
             {
                 throw _source.Error(
                     span,

@@ -269,7 +269,8 @@ internal sealed partial class Parser
     private Definition ReadValue(NameSyntax target)
     {
         Expect("=");
-        return new Definition(target, ReadExpression());
+        TextSpan first = Next.Span;
+        return new Definition(target, ReadExpression()) { ValueSpan = first.Through(Last) };
     }
 
     private bool Take(string symbol)

@@ -21,12 +21,14 @@ internal sealed record ReducedEquations(
     /// <param name="system">The system, if any, whose parameters, slow variables and time the text may use.</param>
     /// <param name="monitor">Cancels the work.</param>
     /// <param name="overrides">Values that replace those of the text's own parameters.</param>
+    /// <param name="open">What stands for the parameters that are left open. The text is then one that was read before.</param>
     public static ReducedEquations Read(
         string origin,
         string text,
         TwoScaleSystem? system,
         WorkMonitor monitor,
-        IReadOnlyDictionary<string, double>? overrides = null
+        IReadOnlyDictionary<string, double>? overrides = null,
+        IReadOnlyDictionary<string, Symbolic.Expr>? open = null
     )
     {
         Document document = Parser.Parse(origin, text);
@@ -35,9 +37,9 @@ internal sealed record ReducedEquations(
             Inherit(document, system);
         }
 
-        var expander = new Expander(document, overrides ?? new Dictionary<string, double>(), monitor);
+        var expander = new Expander(document, overrides ?? new Dictionary<string, double>(), monitor, open);
         (SystemEquations written, bool[] whole) = expander.ExpandReduced(system);
-        OrderedDictionary<string, double> parameters = expander.Parameters();
+        OrderedDictionary<string, double> parameters = open is null ? expander.Parameters() : [];
         IEnumerable<string> hiding =
             from own in parameters
             where system is not null && system.Parameters.GetValueOrDefault(own.Key, own.Value) != own.Value

@@ -29,7 +29,11 @@ internal sealed record SumSyntax(TextSpan Span, RangeSyntax Range, Syntax Body, 
 /// <summary>
 /// A statement that gives something a value: a parameter, a <c>let</c>, an equation, noise or a start.
 /// </summary>
-internal sealed record Definition(NameSyntax Target, Syntax Value);
+internal sealed record Definition(NameSyntax Target, Syntax Value)
+{
+    /// <summary>The whole text of the value, with any brackets around it.</summary>
+    public TextSpan ValueSpan { get; init; }
+}
 
 /// <summary>An array of constants, with the last index running fastest. The indices of the target are its sizes.</summary>
 internal sealed record Table(NameSyntax Target, Syntax[] Values);

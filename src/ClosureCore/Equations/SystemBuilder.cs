@@ -1,5 +1,6 @@
 using ClosureCore.Equations.Foreign;
 using ClosureCore.Foundation;
+using ClosureCore.Symbolic;
 using ClosureCore.Systems;
 
 namespace ClosureCore.Equations;
@@ -206,6 +207,46 @@ public static class SystemBuilder
         };
     }
 
+    /// <summary>Some values under the declared names of their parameters.</summary>
+    internal static Dictionary<string, double> MatchParameters(
+        IEnumerable<string> declared,
+        IReadOnlyDictionary<string, double>? values,
+        string system
+    )
+    {
+        var matched = new Dictionary<string, double>();
+        foreach ((string key, double value) in values ?? new Dictionary<string, double>())
+        {
+            string name = MatchParameter(declared, key, system);
+            matched[name] =
+                matched.ContainsKey(name)
+                    ? throw Failure.Argument(
+                        "DuplicateParameter",
+                        $"The parameter {name} is given twice. Keep one value."
+                    )
+                : double.IsFinite(value) ? value
+                : throw Failure.Argument("InvalidSetting", $"{name} is {value}. Give a finite number.");
+        }
+
+        return matched;
+    }
+
+    /// <summary>A system whose equations read an expression in place of each of some parameters.</summary>
+    internal static TwoScaleSystem Open(
+        TwoScaleSystem system,
+        IReadOnlyDictionary<string, Expr> open,
+        WorkMonitor monitor
+    )
+    {
+        SystemEquations equations = new Expander(
+            Parser.Parse(system.Name, system.Equations),
+            Unbuilt(system).Overrides,
+            monitor,
+            open
+        ).Expand();
+        return new(system.Recipe, new(system.Parameters), equations, [], system.Defaults, null, system.Symmetry);
+    }
+
     /// <summary>Builds a system from a recipe.</summary>
     /// <param name="recipe">What to build.</param>
     /// <param name="changes">More overrides, under the keys that the user typed.</param>
@@ -272,18 +313,9 @@ public static class SystemBuilder
     )
     {
         var overrides = new Dictionary<string, double>(recipe.Overrides);
-        var changed = new HashSet<string>();
-        foreach ((string key, double value) in changes ?? new Dictionary<string, double>())
+        foreach ((string name, double value) in MatchParameters(document.Parameters.Keys, changes, recipe.Name))
         {
-            string name = MatchParameter(document.Parameters.Keys, key, recipe.Name);
-            overrides[name] =
-                !changed.Add(name)
-                    ? throw Failure.Argument(
-                        "DuplicateParameter",
-                        $"The parameter {name} is given twice. Keep one value."
-                    )
-                : double.IsFinite(value) ? value
-                : throw Failure.Argument("InvalidSetting", $"{name} is {value}. Give a finite number.");
+            overrides[name] = value;
         }
 
         return overrides;

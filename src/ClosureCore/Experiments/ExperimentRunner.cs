@@ -73,7 +73,7 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
         Outcome outcome = _outcomes[place];
         try
         {
-            watch.Stage("", closure.Method.Needs == Ingredient.Samples ? 1 / closure.Method.UsualCost : 0.3);
+            watch.Stage("", closure.Needs == Ingredient.Samples ? 1 / closure.Method.UsualCost : 0.3);
             Reducer source = SourceFor(closure, planned, watch);
             watch.Stage("", 0.9);
             ReducedModel model = source.Make(closure with { ThreadCount = _inherited.ThreadCount }, watch);
@@ -161,7 +161,7 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
 
     private Reducer SourceFor(ClosureSettings closure, RunSettings planned, WorkMonitor watch)
     {
-        if (closure.Method.Needs == Ingredient.Samples)
+        if (closure.Needs == Ingredient.Samples)
         {
             // A fit is judged on a run that took no part in it.
             RunSettings training = planned with

@@ -81,7 +81,7 @@ public sealed class ForcingExperiment
                 $"{model.Name} has no two-scale system whose response it could be compared with. Make it with -System."
             );
         var change = ParameterChange.Of(system, parameter, value, monitor);
-        ReducedModel forced = model.For(change.After, monitor);
+        ReducedModel forced = ModelParameters.After(model, change, monitor);
         _ = model.Starts(_run);
         Baseline baseline = BaselineOf(model, system, monitor);
         if (!baseline.Changes.TryGetValue((change.Parameter, value), out FullResponse? full))

@@ -16,7 +16,10 @@ internal static class Bursts
     /// <summary>The windows in one run. The response builds up in the first, and is averaged over the second.</summary>
     public const double Windows = 2;
 
-    private const string Activity = "Measuring the feedback of the noise";
+    private static readonly FrozenActivity Activity = new(
+        "Measuring the feedback of the noise",
+        "Measuring the feedback"
+    );
 
     /// <summary>The change of each form's mean at the states where both runs stay finite.</summary>
     /// <param name="runs">Makes the runs.</param>

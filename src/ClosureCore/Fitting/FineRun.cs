@@ -15,9 +15,6 @@ internal static class FineRun
     // A default step is a small part of the quickest correlation time, so closer samples only repeat each other.
     private const int Stride = 3;
 
-    // What one length of a run with a shortened step may take: a few seconds.
-    private const double MostOperations = 2e10;
-
     // Parts the members that begin from one state of a system without noise.
     private const double Nudge = 1e-6;
 
@@ -29,7 +26,7 @@ internal static class FineRun
     /// they are some times as long as it.</summary>
     public static double[][] Means(ModelRun run, double lengths, Expr[] values, int? threads, WorkMonitor monitor)
     {
-        const int Members = SampleProducts.WorkPieces;
+        const int Members = Folds.Blocks;
         (RunSettings settings, double[][] ends) = (run.Settings, run.End.Values);
         double step = StepFor(run);
         long samples = (long)Math.Ceiling(lengths * run.Slow.Duration / Members / step / Stride),
@@ -66,7 +63,7 @@ internal static class FineRun
                 step,
                 Math.Max(
                     1 / (Stride * dynamics.RequireLinear().Fastest),
-                    run.Slow.Duration * WorkBudget.CostOfStep(dynamics) / MostOperations
+                    run.Slow.Duration * WorkBudget.CostOfStep(dynamics) / WorkBudget.ShortRun
                 )
             )
             : step;

@@ -15,12 +15,14 @@ namespace ClosureCore.Fitting;
 /// <param name="End">The last values of the fast variables.</param>
 internal sealed record FrozenResult(double[] State, double[] Values, double[] End);
 
+/// <summary>One measurement by frozen runs.</summary>
+/// <param name="Stream">Selects its random numbers. Changing it changes the model that a seed gives.</param>
+/// <param name="Progress">What progress calls it.</param>
+internal sealed record FrozenActivity(string Stream, string Progress);
+
 /// <summary>Short fast runs, each member with the slow variables frozen at a state of its own.</summary>
 internal sealed class FrozenRuns(TwoScaleSystem system, long seed, int? threads, WorkMonitor monitor)
 {
-    /// <summary>The operations that one measurement may take: a few seconds.</summary>
-    public const double MostOperations = 5e10;
-
     // A smooth form is never ten times its own 98th percentile over states that fill a range.
     private const double OutlierFactor = 10;
 
@@ -60,10 +62,10 @@ internal sealed class FrozenRuns(TwoScaleSystem system, long seed, int? threads,
 
     /// <summary>How many correlation windows a measurement can afford, over all its states.</summary>
     public double AffordableWindows(FastScales scales) =>
-        MostOperations / (WorkBudget.CostOfStep(Field) * scales.Window / scales.Step);
+        WorkBudget.Measurement / (WorkBudget.CostOfStep(Field) * scales.Window / scales.Step);
 
     /// <summary>The forms' averages over some windows, at the states where the fast variables have any.</summary>
-    public FrozenResult[] Averages(double[][] states, FastScales scales, double windows, string activity) =>
+    public FrozenResult[] Averages(double[][] states, FastScales scales, double windows, FrozenActivity activity) =>
         Measure(states, scales, windows, activity, (batch, held, _) =>
             new Averager(Forms, system.Coupling.Forms.Length, batch, held)
         );
@@ -72,13 +74,13 @@ internal sealed class FrozenRuns(TwoScaleSystem system, long seed, int? threads,
     /// <param name="states">The slow states.</param>
     /// <param name="scales">The fast variables' scales at a typical state.</param>
     /// <param name="windows">The length of each run.</param>
-    /// <param name="activity">What progress calls the work; it also selects the random numbers.</param>
+    /// <param name="activity">The measurement.</param>
     /// <param name="observe">Makes the observer of a batch, from each member's slow state and the schedule.</param>
     public FrozenResult[] Measure(
         double[][] states,
         FastScales scales,
         double windows,
-        string activity,
+        FrozenActivity activity,
         Func<Batch, Func<int, double[]>, Schedule, ISampleObserver<double[][]>> observe
     )
     {
@@ -110,7 +112,7 @@ internal sealed class FrozenRuns(TwoScaleSystem system, long seed, int? threads,
         } while (open.Length > 0 && retry.TryAgain((double)open.Length / states.Length));
 
         monitor.Note(
-            $"{activity}: {states.Length - open.Length} of {states.Length} states have an average over {windows:G3} windows."
+            $"{activity.Progress}: {states.Length - open.Length} of {states.Length} states have an average over {windows:G3} windows."
         );
         return open.Length <= states.Length / 2
             ? [.. results.OfType<FrozenResult>()]
@@ -143,17 +145,17 @@ internal sealed class FrozenRuns(TwoScaleSystem system, long seed, int? threads,
         VectorField field,
         Schedule schedule,
         Func<int, RandomStream, double[]> start,
-        string activity,
+        FrozenActivity activity,
         Func<Batch, ISampleObserver<double[][]>> observe
     )
     {
         var ensemble = new Ensemble(system.Name, field, schedule, start, threads)
         {
-            Purpose = activity,
+            Purpose = activity.Stream,
             ToleratesBlowUp = true,
         };
         return (
-            [.. ensemble.Play(activity, schedule.SampleCount, monitor, observe).SelectMany(batch => batch)],
+            [.. ensemble.Play(activity.Progress, schedule.SampleCount, monitor, observe).SelectMany(batch => batch)],
             ensemble.Final
         );
     }

@@ -15,8 +15,8 @@ internal static class MeanError
         Stretch[][] pieces = Stretch.Deal(
             [.. Enumerable.Range(0, forms.Members)],
             forms.SampleCount,
-            SampleProducts.WorkPieces,
-            SampleProducts.WorkPieces
+            Folds.Blocks,
+            Folds.Blocks
         );
         double[] values = new double[BlockLength * forms.VariableCount],
             weights = new double[values.Length];

@@ -28,7 +28,7 @@ internal static class Mixing
     private const double Rounding = 1e-6;
 
     /// <summary>Why the fast variables have no average at these slow states; null if they seem to have one.</summary>
-    public static string? Doubt(FrozenRuns runs, double[][] states, FastScales scales)
+    public static string? Violation(FrozenRuns runs, double[][] states, FastScales scales)
     {
         Expr[] forms = [.. runs.System.Coupling.Forms.Select(form => form.Value)];
         Expr energy = Expr.Sum(Expr.Variables(Spaces.Fast, runs.System.FastCount).Select(y => y * y));
@@ -42,7 +42,10 @@ internal static class Mixing
                 runs.Field,
                 runs.Plan(scales, leg == 1 ? Windows : 0, Windows, 2 * States),
                 start,
-                leg == 1 ? "Checking that the fast variables mix" : "Checking that they stay mixed",
+                new(
+                    leg == 1 ? "Checking that the fast variables mix" : "Checking that they stay mixed",
+                    "Testing the fast variables for mixing"
+                ),
                 batch => new Averager(kernel, watched.Length + 1, batch, Held)
             );
         (double[][] first, double[][] ends) = Leg(1, (member, random) =>

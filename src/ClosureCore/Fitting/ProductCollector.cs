@@ -26,11 +26,12 @@ internal sealed record TrainingData(
     public int SampleCount => Math.Min(Slow.SampleCount, Companion.SampleCount - CompanionLead);
 }
 
-/// <summary>Forms the <see cref="SampleProducts"/> of some rows in one pass over data. It is compiled once for any data.</summary>
+/// <summary>Forms the <see cref="NormalEquations"/> of some rows in one pass over data. It is compiled once for any data.</summary>
 internal sealed unsafe class ProductCollector
 {
-    // With a few hundred rows, a block of this many samples stays in the second-level cache.
-    private const int Length = 248;
+    private const int Length = GramAccumulator.BlockLength;
+
+    // The sampling error of a fit to this many rows is far below that of any climate.
     private const int MostRows = 4_000_000;
 
     private readonly int _rows,
@@ -67,10 +68,10 @@ internal sealed unsafe class ProductCollector
     /// <summary>The plain sums may be estimated from one shift in this many, taken in turn.</summary>
     public int Thinning { get; init; } = 1;
 
-    /// <summary>The products over each of <see cref="SampleProducts.WorkPieces"/> independent pieces of the data.</summary>
-    public SampleProducts[] Collect(TrainingData data, int shifts, int? threads, WorkMonitor monitor)
+    /// <summary>The products over each of <see cref="Folds.Blocks"/> independent pieces of the data.</summary>
+    public NormalEquations[] Collect(TrainingData data, int shifts, int? threads, WorkMonitor monitor)
     {
-        const int Pieces = SampleProducts.WorkPieces;
+        const int Pieces = Folds.Blocks;
         int samples = Math.Min(data.SampleCount - _extra, Math.Max(1, MostRows / shifts / data.Slow.Members));
         if ((long)samples * data.Slow.Members < Pieces)
         {
@@ -80,8 +81,9 @@ internal sealed unsafe class ProductCollector
             );
         }
 
+        WorkBudget.CountFit(monitor, (double)samples * data.Slow.Members * shifts * _rows * _rows / 2);
         monitor.Begin("Fitting", (long)samples * data.Slow.Members);
-        SampleProducts[] products = Workers.Map(
+        NormalEquations[] products = Workers.Map(
             Stretch.Deal([.. Enumerable.Range(0, data.Slow.Members)], samples, Pieces, Pieces),
             threads,
             monitor,
@@ -89,7 +91,7 @@ internal sealed unsafe class ProductCollector
         );
 
         // No product is larger than the two squares.
-        return products.All(product => product.Same.Diagonal().Concat(product.Sums).All(double.IsFinite))
+        return products.All(product => product.Gram.Diagonal().Concat(product.Sums).All(double.IsFinite))
             ? products
             : throw Failure.Data(
                 "CouplingNotFinite",
@@ -97,23 +99,7 @@ internal sealed unsafe class ProductCollector
             );
     }
 
-    [System.Runtime.CompilerServices.MethodImpl(Lanes.Hot)]
-    private static Matrix<double> Mirrored(MatrixView lower)
-    {
-        int size = lower.Rows;
-        var cells = new double[size * size];
-        for (int row = 0; row < size; row++)
-        {
-            for (int column = 0; column <= row; column++)
-            {
-                cells[(row * size) + column] = cells[(column * size) + row] = lower[row][column];
-            }
-        }
-
-        return Matrix<double>.Build.Dense(size, size, cells);
-    }
-
-    private SampleProducts Sum(TrainingData data, Stretch[] piece, int shifts, WorkMonitor monitor)
+    private NormalEquations Sum(TrainingData data, Stretch[] piece, int shifts, WorkMonitor monitor)
     {
         using var arena = new Arena();
         MatrixView Take(int count) => MatrixView.Padded(arena, count, Length + _extra);
@@ -121,8 +107,8 @@ internal sealed unsafe class ProductCollector
             companion = Take(data.Companion.VariableCount),
             inputs = Take(_read.Length),
             outputs = Take(Math.Max(_rows, _summing?.OutputCount ?? 0)),
-            same = MatrixView.Padded(arena, _rows, _rows),
             later = MatrixView.Padded(arena, _lag > 0 ? _rows : 0, _rows);
+        var gram = new GramAccumulator(arena, _rows);
         var sums = new double[_summing?.OutputCount ?? 0];
         double* scratch = _kernel.TakeScratch(arena),
             summingScratch = _summing is null ? null : _summing.TakeScratch(arena);
@@ -142,7 +128,7 @@ internal sealed unsafe class ProductCollector
                     Memory.Whitening.Apply(_filter, outputs.Row(row)[..(count + _extra)]);
                 }
 
-                algebra.AddSquare(values, same);
+                gram.Add(values);
                 if (_lag > 0)
                 {
                     algebra.AddOuter(values, new MatrixView(values.Values + _lag, _rows, count, values.Stride), later);
@@ -164,8 +150,8 @@ internal sealed unsafe class ProductCollector
             monitor.Advance(count);
         }
 
-        return new SampleProducts(
-            Mirrored(same),
+        return new NormalEquations(
+            gram.Total(),
             _lag > 0 ? Matrix<double>.Build.DenseOfRowMajor(_rows, _rows, later.ToArray()) : null
         )
         {

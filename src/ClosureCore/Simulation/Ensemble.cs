@@ -44,6 +44,9 @@ internal sealed unsafe class Ensemble(
     /// </summary>
     public Func<int, double> TimeAfterSpinUp { get; init; } = _ => 0;
 
+    /// <summary>Each member's values of the parameters that the equations leave open.</summary>
+    public Func<int, double[]> Parameters { get; init; } = _ => [];
+
     /// <summary>Whether a closure, and not the user's equations, may be to blame for a blow-up.</summary>
     public bool IsReduced { get; init; }
 
@@ -257,7 +260,13 @@ internal sealed unsafe class Ensemble(
             : [];
         return values.Length > dynamics.Count
             ? values
-            : [.. values, .. Array.ConvertAll(dynamics.NoiseTimes, _ => settled.NextNormal()), .. clock];
+            :
+            [
+                .. values,
+                .. Array.ConvertAll(dynamics.NoiseTimes, _ => settled.NextNormal()),
+                .. Parameters(member),
+                .. clock,
+            ];
     }
 
     private void Load(Stepper stepper, int[] members)

@@ -132,6 +132,18 @@ public sealed class ModelRun
         );
     }
 
+    /// <summary>This run as the start of one of the same model at other parameters.</summary>
+    internal ModelRun ToBeContinuedBy(DynamicalModel other) =>
+        other == Model ? this
+        : other.Dynamics is var next
+        && next.Names.SequenceEqual(Model.Dynamics.Names)
+        && next.InputCount == Model.Dynamics.InputCount
+            ? new(other, Settings, Slow, Fast, SlowMoments, FastSummary, End, Warnings) { Past = Past }
+        : throw Failure.Argument(
+            "SizeChanged",
+            $"With these parameters {Name} has other variables or noises, so the run cannot be continued. Start a new one from its Model."
+        );
+
     internal ModelRun WithWarning(string warning) =>
         new(Model, Settings, Slow, Fast, SlowMoments, FastSummary, End, [warning, .. Warnings]) { Past = Past };
 

@@ -7,12 +7,18 @@ using ClosureCore.Systems;
 namespace ClosureCore.Simulation;
 
 /// <summary>
-/// Bounds the runs that a closure makes of its own accord. Work is counted in operations and not in seconds, so the
-/// same closure fails on every machine.
+/// Bounds the work that a closure does of its own accord: its frozen runs, fits and trial runs. Work is counted in
+/// operations and not in seconds, so the same closure is made on every machine.
 /// </summary>
 internal static class WorkBudget
 {
     public const string ExceededId = "OverBudget";
+
+    /// <summary>The operations that one measurement by frozen runs may take: a few seconds.</summary>
+    public const double Measurement = LeastOperations / 10;
+
+    /// <summary>The operations that one run of a model may take where no full run sets the scale.</summary>
+    public const double ShortRun = LeastOperations / 25;
 
     // The costliest closure takes about seven full runs on the paper's model.
     private const double FullRuns = 30;
@@ -24,6 +30,9 @@ internal static class WorkBudget
     private const double StepOverhead = 100;
     private const double NoiseOverhead = 40;
 
+    // An operation of a step is done in every lane at once, which one of a factorisation is not.
+    private const double FactorisationOverhead = 16;
+
     private static readonly ConditionalWeakTable<VectorField, StrongBox<double>> Costs = [];
 
     /// <summary>A monitor under which runs are refused once they would pass the budget.</summary>
@@ -33,6 +42,24 @@ internal static class WorkBudget
     /// <param name="full">The settings of its run, if there is one.</param>
     public static WorkMonitor For(WorkMonitor monitor, string name, TwoScaleSystem? system, RunSettings? full) =>
         monitor.Limited(new Allowance(name, Math.Max(LeastOperations, FullRuns * CostOfRun(system, full))));
+
+    /// <summary>The operations that one trial run may take: those of two full runs, or of a short run if that is more.</summary>
+    public static double Trial(TwoScaleSystem? system, RunSettings? full) =>
+        Math.Max(ShortRun, 2 * CostOfRun(system, full));
+
+    /// <summary>
+    /// Whether a search may take a further round before its last. A third of the budget goes to such rounds, which leaves
+    /// room for a last one that is larger than any of them.
+    /// </summary>
+    public static bool AllowsRound(WorkMonitor monitor) => !(monitor.Allowance?.ShareSpent > 1 / 3.0);
+
+    /// <summary>Counts the products of a fit. A fit is never refused, but it leaves less room for further rounds.</summary>
+    public static void CountFit(WorkMonitor monitor, double products) =>
+        monitor.Allowance?.Count(Math.Round(products / Numerics.Lanes.Widest));
+
+    /// <summary>Counts the Cholesky factorisation of a matrix of some size, likewise.</summary>
+    public static void CountFactorisation(WorkMonitor monitor, int size) =>
+        monitor.Allowance?.Count(Math.Round(FactorisationOverhead * Math.Pow(size, 3) / 3));
 
     /// <summary>The operations in a full run; zero without a system, or for data.</summary>
     public static double CostOfRun(TwoScaleSystem? system, RunSettings? full) =>

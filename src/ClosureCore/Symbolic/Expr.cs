@@ -30,6 +30,9 @@ internal enum Spaces
 
     /// <summary>The time, which whatever compiles an expression must put into one of the other spaces.</summary>
     Time = 16,
+
+    /// <summary>Parameters that are either replaced by numbers, or compiled as inputs with a value for each member.</summary>
+    Parameter = 32,
 }
 
 /// <summary>

@@ -35,6 +35,9 @@ internal sealed record SystemEquations(
     /// <summary>ε, the fast time unit.</summary>
     public double Separation { get; init; } = 1;
 
+    /// <summary>The number of parameters that are left open. Each member of a run holds its own values of them.</summary>
+    public int ParameterCount { get; init; }
+
     /// <summary>What the equations call the time.</summary>
     public string TimeName { get; init; } = "t";
 
@@ -94,8 +97,9 @@ internal sealed record SystemEquations(
     /// <param name="cells">Groups of equations that repeat, if any are known.</param>
     /// <param name="stages">A hand-written kernel to use instead of compiling.</param>
     public VectorField Compile(Func<Expr[]> drift, int[][]? cells, IStages? stages = null) =>
-        new(Names, SlowCount, () => Noise.AddTo(drift(), SlowCount), cells, stages)
+        new(Names, SlowCount, () => WithParametersHeld(Noise.AddTo(drift(), SlowCount)), cells, stages)
         {
+            HeldCount = ParameterCount,
             NoiseTimes = Noise.Times,
             IsNoiseAdditive = Noise.IsAdditive || IsNoiseRemote(),
             HasClock = DependsOnTime,
@@ -103,6 +107,19 @@ internal sealed record SystemEquations(
 
     /// <summary>A kernel that evaluates one term for each variable.</summary>
     public VectorField FieldOf(Expr[] terms) => new(Names, SlowCount, () => terms) { HasClock = true };
+
+    private Expr[] WithParametersHeld(Expr[] rates)
+    {
+        int sources = Noise.SourceCount;
+        return ParameterCount == 0
+            ? rates
+            :
+            [
+                .. rates.Select(
+                    ExprWalks.Substitution(Spaces.Parameter, k => Expr.Variable(Spaces.Input, sources + k))
+                ),
+            ];
+    }
 
     /// <summary>
     /// Whether the noise's factors read only variables that it reaches through two equations or more. Up to second

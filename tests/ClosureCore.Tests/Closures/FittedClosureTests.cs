@@ -256,16 +256,9 @@ public class FittedClosureTests
         ModelRun full = Simulator.Run(Cubic, new RunSettings { Duration = 320 });
         var settings = new ClosureSettings(ClosureKind.Regression) { Seed = 1 };
         Expr runaway = 100 + (100 * Expr.Power(Expr.Variable(Spaces.Slow, 0), 4));
-        ReducedModel Make(Regularisation regularisation, string[] doubts) =>
-            new(
-                Cubic,
-                settings,
-                new ClosureTerms([runaway], $"{regularisation}"),
-                ReferenceClimate.Of(full),
-                [.. doubts]
-            );
+        var model = new ReducedModel(Cubic, settings, new ClosureTerms([runaway], ""), ReferenceClimate.Of(full), []);
         AssertWarns(
-            new ClimateValidation(full, settings, new WorkMonitor()).Choose(Make, RegressionClosure.Trials).Warnings,
+            new FitChoice(full, settings, new WorkMonitor()).Among([model, model]).Model("").Warnings,
             "blew up in its trial run"
         );
     }

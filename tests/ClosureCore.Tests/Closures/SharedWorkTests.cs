@@ -37,13 +37,13 @@ public class SharedWorkTests
     public void A_trial_in_two_legs_is_the_whole_trial()
     {
         var model = ReducedModel.FromEquations("x' += -0.4*x; noise x = 0.9", System);
-        (var judge, var monitor) = (new TrialJudge(Full.Value, ErrorNorm.Relative, null), new WorkMonitor());
+        (var judge, var monitor) = (new Judge(Full.Value, null), new WorkMonitor());
         var settings = new RunSettings { Duration = 3200, SampleInterval = Full.Value.Slow.SampleInterval };
-        TrialResult first = judge.Begin(model, settings, 0.25, monitor),
-            whole = judge.Judge(model, settings, monitor),
+        Trial first = judge.Run(model, settings, monitor, 0.25),
+            whole = judge.Run(model, settings, monitor),
             both = judge.Finish(first, monitor);
-        Assert.Equal(3 * first.Run.Slow.SampleCount, first.SamplesLeft);
-        Assert.Equal(whole.Run.Slow.GetSeries("x", 9), both.Run.Slow.GetSeries("x", 9));
+        Assert.Equal(3 * first.Run!.Slow.SampleCount, first.SamplesLeft);
+        Assert.Equal(whole.Run!.Slow.GetSeries("x", 9), both.Run!.Slow.GetSeries("x", 9));
         Assert.Equal((0, 1), (both.SamplesLeft, both.FloorFactor));
         Assert.Equal(whole.Run.SlowVariance, both.Run.SlowVariance, 1e-12);
         Assert.All(whole.Rows[0].Errors.All.Zip(both.Rows[0].Errors.All), pair =>

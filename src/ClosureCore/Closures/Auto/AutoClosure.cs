@@ -7,9 +7,6 @@ namespace ClosureCore.Closures.Auto;
 /// <summary>Tries the closures that suit a source, and returns the simplest that is not clearly beaten.</summary>
 internal sealed class AutoClosure : Closure
 {
-    // A climate that differs, by errors of this many floors, is not good.
-    private const double GoodScore = 2;
-
     // The samples of each member in which to look for a slow one among the fast variables.
     private const int FastSamples = 256;
 
@@ -34,9 +31,7 @@ internal sealed class AutoClosure : Closure
 
     public override Ingredient Needs => Ingredient.Samples;
 
-    /// <summary>The name of the closure that was chosen opens the summary.</summary>
-    public override string MethodOf(ReducedModel model) =>
-        model.System is null ? nameof(ClosureKind.Empirical) : model.Summary.Split(',')[0];
+    public override string MethodOf(ReducedModel model) => model.Terms.Chosen?.Name ?? nameof(ClosureKind.Empirical);
 
     public override double UsualCost => 12;
 
@@ -44,7 +39,7 @@ internal sealed class AutoClosure : Closure
 
     public override NoiseKind DefaultNoise => NoiseKind.Fitted;
 
-    public override ClosureOptions Options => ClosureOptions.Degree | ClosureOptions.Period;
+    public override ClosureOptions Options => ClosureOptions.Calibrate | ClosureOptions.Degree | ClosureOptions.Period;
 
     public override bool TakesBareData => true;
 
@@ -90,16 +85,34 @@ internal sealed class AutoClosure : Closure
         contest.Enter([.. suited.Except(costly)]);
         reduction.Monitor.Stage("Finishing the trials", 0.9);
         contest.FinishTrials();
-        if (!contest.Entries.Any(one => IsGood(one.Marks)))
+        IEnumerable<Trial> trials = contest.Candidates.Select(one => one.Trial).OfType<Trial>();
+        if (!trials.Any(trial => trial.IsGood))
         {
-            reduction.Monitor.Stage("Trying a reserve", 0.95);
+            reduction.Monitor.Stage("Trying a reserve", 0.92);
             contest.Enter([.. reserve.Except(costly)]);
+            contest.FinishTrials();
+        }
+
+        // A fit that predicts well may still run badly. The one that is nearest to the climate is then tuned to it.
+        if (
+            (reduction.Settings.Calibrate ? trials.All(trial => trial.Differs) : !trials.Any(trial => trial.IsGood))
+            && trials.Where(trial => trial.Model.Terms.Weighted is not null).MinBy(trial => trial.Score) is { } nearest
+        )
+        {
+            reduction.Monitor.Stage("Calibrating", 0.97);
+            contest.Enter([
+                nearest.Model.Settings with
+                {
+                    Calibrate = true,
+                    ThreadCount = reduction.Settings.ThreadCount,
+                },
+            ]);
         }
 
         reduction.Monitor.Stage("Forecasting", 1);
         contest.Forecast();
-        IReadOnlyList<Entry> tried = contest.Entries;
-        Marks[] all = [.. tried.Select(one => one.Marks).OfType<Marks>()];
+        IReadOnlyList<Candidate> tried = contest.Candidates;
+        Trial[] all = [.. trials];
         Ranking ranking = all is not []
             ? new(all)
             : throw Failure.Result(
@@ -121,15 +134,16 @@ internal sealed class AutoClosure : Closure
         return reduction.Model(
             chosen.Terms with
             {
+                Chosen = chosen.Settings,
                 Summary = Message.Of($"{chosen.Name}, chosen from {tried.Count}: {chosen.Summary}"),
                 Trials =
                 [
                     .. tried.Select(one => new ClosureTrial(
-                        one.Settings.Name,
-                        one.Marks?.Score,
-                        one.Marks?.Crps,
-                        one.Marks?.SpreadRatio,
-                        one.Marks is not null ? ranking.Outcome(one.Marks)
+                        Candidate.NameOf(one.Settings),
+                        one.Trial?.Score,
+                        one.Trial?.Forecasts?.Crps,
+                        one.Trial?.Forecasts?.SpreadRatio,
+                        one.Trial is not null ? ranking.Outcome(one.Trial)
                             : tried.First(other => other.Failure == one.Failure) is var first && first != one
                                 ? $"Failed: the same as {first.Settings.Name}"
                             : $"Failed: {one.Failure}"
@@ -137,19 +151,24 @@ internal sealed class AutoClosure : Closure
                 ],
             },
             [
-                .. chosen.Warnings,
+                .. chosen.FitWarnings(),
+                .. ranking.Chosen.IsGood ? chosen.Warnings : [],
                 .. Overconfidence(ranking.Chosen),
-                .. IsGood(ranking.Chosen) ? [] : (string[])[Advice(reduction, run, ranking.Chosen)],
+                .. ranking.Chosen.IsGood ? [] : (string[])[Advice(reduction, run, ranking.Chosen)],
             ]
         );
     }
 
-    private static string[] Overconfidence(Marks chosen) =>
-        chosen is { SpreadRatio: > 0 and < Statistics.Forecasts.Overconfident, Model.Closure: not ClosureKind.Memory }
+    private static string[] Overconfidence(Trial chosen) =>
+        chosen
+            is {
+                Forecasts.SpreadRatio: > 0 and < Statistics.Forecasts.Overconfident,
+                Model.Closure: not ClosureKind.Memory
+            }
             ?
             [
                 Message.Of(
-                    $"Auto chose {chosen.Model.Name} for its climate, but the spread of its forecasts is only {chosen.SpreadRatio:G2} times their error. For forecasts, use -Closure Memory."
+                    $"Auto chose {chosen.Model.Name} for its climate, but the spread of its forecasts is only {chosen.Forecasts.SpreadRatio:G2} times their error. For forecasts, use -Closure Memory."
                 ),
             ]
             : [];
@@ -160,8 +179,6 @@ internal sealed class AutoClosure : Closure
     private static bool NeedsFrozenRuns(ClosureSettings closure) =>
         closure.Method.Needs is Ingredient.Operators or Ingredient.Equations
         || (closure.Noise == NoiseKind.White && closure.Method.DefaultNoise != NoiseKind.Fitted);
-
-    private static bool IsGood(Marks? marks) => marks is { Differs: false } or { Score: <= GoodScore };
 
     /// <summary>The closures that the source can serve, with the noise that was asked for.</summary>
     private static IEnumerable<ClosureSettings> Suited(
@@ -184,7 +201,7 @@ internal sealed class AutoClosure : Closure
             }
         ).Distinct();
 
-    private static string Advice(Reduction reduction, ModelRun run, Marks best)
+    private static string Advice(Reduction reduction, ModelRun run, Trial best)
     {
         Trajectory? fast = run.IsData
             ? run.Fast

@@ -17,6 +17,9 @@ internal sealed class EmpiricalClosure : Closure
     private const double MemberTimes = 500;
     private const double SpinUpTimes = 20;
 
+    // No model from data alone is exact, and a long record shows that. Only a larger relative error draws a warning.
+    private const double ClimateTolerance = 0.3;
+
     // A cycle of the mean with this share of the variance raises the correlation of any forecast notably.
     private const double NotableCycle = 0.1;
 
@@ -113,9 +116,27 @@ internal sealed class EmpiricalClosure : Closure
             run is null
             && reduction.Source.Kept is null
             && settings.Noise != NoiseKind.None
-            && ClimateCheck.Warnings(made, data, settings.ThreadCount, reduction.Monitor) is [var fault]
-            ? new ReducedModel(null, settings, terms, climate, [.. warnings, fault])
+            && ClimateWarnings(made, data, reduction) is [var fault]
+            ? made.With(terms, fault)
             : made;
+    }
+
+    /// <summary>A model that predicts the next sample well can still settle in the wrong climate.</summary>
+    private static string[] ClimateWarnings(ReducedModel model, Trajectory data, Reduction reduction)
+    {
+        try
+        {
+            return new Judge(Simulator.StandIn(model, data, reduction.Monitor), reduction.Settings.ThreadCount)
+                .Run(model, new RunSettings(), reduction.Monitor)
+                .Warnings(
+                    ClimateTolerance,
+                    "Add a variable that acts on these, give the -Period of any cycle, or transform a variable that is very skewed"
+                );
+        }
+        catch (ClosureException error)
+        {
+            return [$"The climate of {model.Name} could not be checked against {data.Name}. {error.Message}"];
+        }
     }
 
     private static string Summary(string name, Sde model, bool isNoisy)

@@ -30,9 +30,9 @@ internal sealed class ModelSearch(RecordCheck record, SdeFit fit, WorkMonitor mo
     {
         (string Name, Selector Select, int Degree, double Centre)[] kinds =
         [
-            ("Linear", Selection.Shrunk, 1, ShrunkCentre),
-            ("Quadratic", Selection.Shrunk, record.BearsQuadratic ? 2 : 0, ShrunkCentre),
-            ("Sparse", Selection.Sparse, record.SparseDegree, SparseCentre),
+            ("Linear", TermSelection.Shrunk, 1, ShrunkCentre),
+            ("Quadratic", TermSelection.Shrunk, record.BearsQuadratic ? 2 : 0, ShrunkCentre),
+            ("Sparse", TermSelection.Sparse, record.SparseDegree, SparseCentre),
         ];
         List<(string Name, Selector Select, SdeTrial Trial)> settled = [];
         foreach ((string name, Selector select, int degree, double centre) in kinds.Where(kind => kind.Degree > 0))
@@ -50,7 +50,11 @@ internal sealed class ModelSearch(RecordCheck record, SdeFit fit, WorkMonitor mo
                 .OrderBy(one => (one.Trial.Model.Degree > 1, one.Trial.Model.Drift.Sum(row => row.Freedom)))
                 .Aggregate(
                     (simple, other) =>
-                        Beats(other.Trial, simple.Trial, other.Select == Selection.Sparse ? ClearlyUnshrunk : Clearly)
+                        Beats(
+                            other.Trial,
+                            simple.Trial,
+                            other.Select == TermSelection.Sparse ? ClearlyUnshrunk : Clearly
+                        )
                             ? other
                             : simple
                 );

@@ -76,7 +76,9 @@ internal sealed class SdeEquations
                 (row, i) => Sum(i, 1, row.Terms.Select(place => _model.Basis.Terms[place]), row.Weights)
             ),
         ];
-        Expr[] fence = isFenced ? Fence.Around(drift, _least, _most, Fence.RateFor(_pairs.Times.Max())) : [];
+        Expr[] fence = isFenced
+            ? new Fitting.TrainingRange(_least, _most).Fence(Fitting.TrainingRange.RateFor(_pairs.Times.Max()), drift)
+            : [];
         return new ClosureTerms(
             [
                 .. drift.Select((rate, i) => isFenced ? rate + fence[i] : rate),
@@ -91,7 +93,7 @@ internal sealed class SdeEquations
             Hidden = _hidden,
             Start = [.. new Expr?[width], .. _filters.Select(filter => Expr.Variable(Spaces.Slow, filter % width))],
             Noise = isNoisy && _model.HasNoise ? Noise() : null,
-            TrainingRange = isFenced ? (_least, _most) : null,
+            TrainingRange = isFenced ? new(_least, _most) : null,
             Step = Math.Min(longestStep, _pairs.Interval / _model.Steps),
         };
     }

@@ -1,3 +1,4 @@
+using ClosureCore.Closures.Noise;
 using ClosureCore.Fitting;
 using ClosureCore.Fitting.Memory;
 using ClosureCore.Foundation;
@@ -24,23 +25,20 @@ internal sealed class MemoryFit
     // A white noise on x needs this many times more steps. A rate times a step is then 0.1 for x, and 0.4 for the rest.
     private const double RoughSteps = 3;
 
-    // A small model first, in which each term saves 0.15 % of the prediction error; then larger ones; then tamer ones.
-    private static readonly Trials Trials = new(
-        [new(1.5e-3), new(1e-4), new(), new(1e-4, 1e-2)],
-        "Memory comes to rest, but the full model does not. Leave out -Noise, so that it fits a noise."
-    );
-
+    private readonly Recipe _recipe;
+    private readonly NoiseModel _noise;
+    private readonly MemoryLibrary _library;
     private readonly Reduction _reduction;
     private readonly TwoScaleSystem _system;
     private readonly ModelRun _run;
     private readonly Orbits _orbits;
-    private readonly PhaseSymmetry _phases;
+
     private readonly Moments _climate;
     private readonly double[][] _states;
     private readonly TimeScales _scales;
     private readonly MemorySampling _sampling;
 
-    public MemoryFit(Reduction reduction)
+    public MemoryFit(Reduction reduction, Recipe recipe)
     {
         (_reduction, _system, _orbits) = (reduction, reduction.System, reduction.System.Coupling.Symmetry.Slow);
         if (_orbits.Members.Length > MostOrbits)
@@ -52,8 +50,8 @@ internal sealed class MemoryFit
         }
 
         _run = reduction.Run();
-        _phases = PhaseSymmetry.Of(_system);
-        _climate = _phases.Turned(_run.SlowMoments);
+        (_recipe, _noise) = (recipe, ClosureCatalog.Of(reduction.Settings.Noise));
+        _climate = PhaseSymmetry.Of(_system).Turned(_run.SlowMoments);
         _states = _run.Slow.Thin(8 * StateSample.Size);
         _scales = TimeScales.Of(
             new TrajectoryStream(_run.Slow, reduction.Settings.ThreadCount),
@@ -61,181 +59,45 @@ internal sealed class MemoryFit
             reduction.Monitor
         );
         _sampling = new MemorySampling(reduction, _run, _scales, _states);
+        _library = new MemoryLibrary(_system, _climate, _states, reduction.Settings.ThreadCount, reduction.Monitor);
     }
 
     public ReducedModel Model()
     {
         (ClosureSettings settings, WorkMonitor monitor) = (_reduction.Settings, _reduction.Monitor);
 
-        int order = settings.Noise switch
-        {
-            NoiseKind.Fitted => NoiseShape.MostOrder,
-            NoiseKind.AR1 => 1,
-            _ => 0,
-        };
-        var library = new MemoryLibrary(_system, _climate, _states, settings.ThreadCount, monitor);
-        MemoryRegression Search(double wanted)
-        {
-            SlowRecord samples = _sampling.Record(wanted);
-            return new(
-                samples,
-                library,
-                order == NoiseShape.MostOrder ? Whitening.MostOrder : order,
-                (orbit, residual) =>
-                    residual.Bands(samples.Interval, _scales.Quickest).Average(band => band.Supplied)
-                    / VarianceOf(orbit),
-                settings.ThreadCount,
-                monitor
-            );
-        }
-
         monitor.Stage("Searching for the memory", 0.25, activities: 50);
-        MemoryRegression regression = Search(_sampling.Interval);
-        double first = regression.Record.Interval;
+        MemoryRegression memory = Search(_sampling.Interval);
         if (
-            regression is { IsMostlyWhite: true, Filter: { Twist: > 0, Fastest: var fastest } }
-            && 1.5 * KernelTimesInterval < fastest * first
+            memory is { IsMostlyWhite: true, Filter: { Feedback: > 0, Fastest: var fastest } }
+            && 1.5 * KernelTimesInterval < fastest * memory.Record.Interval
         )
         {
-            regression = Search(KernelTimesInterval / fastest);
+            memory = Search(KernelTimesInterval / fastest);
         }
 
-        SlowRecord record = regression.Record;
         monitor.Stage("Fitting", 0.5, activities: _orbits.Members.Length);
-        FormFit[] fits = regression.Fit(settings.Degree ?? FormRegression.DefaultDegree);
-        var known = new Dictionary<string, (MemoryParts Parts, int Terms)>();
-        (MemoryParts Parts, int Terms) Solve(Regularisation regularisation)
-        {
-            // Against a white noise, what a term saves in one interval shrinks with the interval.
-            regularisation = regularisation with { Tolerance = regularisation.Tolerance * record.Interval / first };
-            FittedForm[] forms = Workers.Map(fits, settings.ThreadCount, monitor, (fit, _) =>
-                fit.Solve(regularisation)
-            );
-            string key = string.Join(';', forms.Select(form => form.Summary));
-            if (!known.TryGetValue(key, out (MemoryParts, int) found))
-            {
-                Expr[] drift = library.ForAll(
-                    Bounded(Array.ConvertAll(forms, form => form.Value), library, regression.Table)
-                );
-                ColouredNoise[] noises =
-                    settings.Noise == NoiseKind.None
-                        ? [.. drift.Select(_ => new ColouredNoise(NoiseShape.None, 0))]
-                        : Noises(
-                            record,
-                            library,
-                            regression,
-                            MemoryRegression.Residuals(regression.Table, drift),
-                            order
-                        );
-                known[key] = found = (new MemoryParts(regression.Filter, drift, noises), forms.Max(form => form.Terms));
-            }
-
-            return found;
-        }
-
-        var made = new Dictionary<ReducedModel, ((MemoryParts Parts, int Terms) Fit, string[] Warnings)>();
-        ReducedModel Trial(Regularisation regularisation, string[] warnings)
-        {
-            (MemoryParts Parts, int Terms) fit = Solve(regularisation);
-            ReducedModel model = Assemble(fit.Parts, fit.Terms, 1, record.Interval, warnings);
-            made[model] = (fit, warnings);
-            return model;
-        }
-
+        Regression regression = memory.Fit(settings.Degree ?? Regression.DefaultDegree);
         monitor.Stage("Trying the fit", 0.8, activities: 6);
-        var validation = new ClimateValidation(_run, settings, monitor);
-        ReducedModel best = validation.Choose(Trial, Trials);
-        ((MemoryParts parts, int terms), string[] doubts) = made[best];
+        FitChoice choice = new FitChoice(_run, settings, monitor).Among(
+            regression.Distinct(_recipe.Selectors).Select(selector => Assemble(memory, regression.Solve(selector)))
+        );
         monitor.Stage("Matching the spread of forecasts", 1, activities: 3);
-        double factor = parts.Noises.Any(noise => noise.Shape.Gain > 0)
-            ? Calibration.Of(best, _run, _scales.Quickest, _reduction)
-            : 1;
-        ReducedModel calibrated = Assemble(parts, terms, factor, record.Interval, doubts);
-        return factor == 1 || !validation.IsSpoiltIn(calibrated)
-            ? calibrated
-            : Assemble(
-                parts,
-                terms,
-                1,
-                record.Interval,
-                [
-                    .. doubts,
-                    Message.Of(
-                        $"The forecasts of {best.Name} have too {(factor > 1 ? "little" : "much")} spread. Its noise was not multiplied by {factor:F2} to mend that, because its climate would suffer."
-                    ),
-                ]
-            );
+        return choice
+            .MatchSpread()
+            .Model("Memory comes to rest, but the full model does not. Leave out -Noise, so that it fits a noise.");
     }
 
-    private double VarianceOf(int orbit) => _climate.Variance[_orbits.Members[orbit][0]];
-
-    private ReducedModel Assemble(MemoryParts parts, int count, double factor, double interval, string[] warnings)
-    {
-        MemoryParts scaled = parts with
-        {
-            Noises = [.. parts.Noises.Select(noise => noise with { Source = factor * noise.Source })],
-        };
-        ClosureTerms terms = scaled.Terms(
-            _reduction,
-            _climate,
-            Fence.RateFor(_scales.Slowest),
-            Summary(parts, count, factor)
-        );
-
-        // Only a pilot run finds the step that holds an invariant, or a noise of the system's own, under a white noise on x.
-        bool isSmooth = terms.AddedTo(_system).Noise.Terms.Take(_system.SlowCount).All(term => term.IsZero),
-            needsPilot =
-                SlowInvariants.Of(_system) is not []
-                || _system.Expanded.Noise.Terms.Take(_system.SlowCount).Any(term => !term.IsZero);
-        double step = Math.Min(interval, RateTimesStep / parts.Fastest);
-        return _reduction.Model(
-            terms with
-            {
-                Step =
-                    isSmooth ? Round.Down(step)
-                    : needsPilot ? null
-                    : Round.Clean(
-                        interval / Math.Ceiling((RoughSteps * interval / Math.Min(step, _sampling.Interval)) - 1e-6)
-                    ),
-            },
-            warnings
-        );
-    }
-
-    /// <summary>Polynomials can be wild between their data too, so a fit is held to the values that it takes on them.</summary>
-    private static Expr[] Bounded(Expr[] fits, MemoryLibrary library, TrainingData table)
-    {
-        (double Least, double Most)[] ranges =
-        [
-            .. from fit in fits
-            let values = new TableKernel([fit], table.Slow.VariableCount).Evaluate(table.Slow)
-            select (values.Min(member => member.Min()), values.Max(member => member.Max())),
-        ];
-        (double, double) Turned(int[] alike) =>
-            alike.Max(orbit => Math.Max(-ranges[orbit].Least, ranges[orbit].Most)) is var reach && alike.Length > 1
-                ? (-reach, reach)
-                : ranges[alike[0]];
-        return
-        [
-            .. fits.Select(
-                (fit, orbit) =>
-                    Turned(library.Alike(orbit)) is var (least, most) && !fit.IsConstant
-                        ? Expr.Clamp(fit, least, most)
-                        : fit
-            ),
-        ];
-    }
-
-    private static string Summary(MemoryParts parts, int terms, double factor)
+    private static string Summary(MemoryParts parts, int terms)
     {
         MemoryFilter filter = parts.Filter;
         string memory = parts.Levels(..) switch
         {
             0 => "no memory",
-            var levels when filter.Twist > 0 => Message.Of(
-                $"memory of order {levels}, rate {filter.Rate:G3}, frequency {filter.Rate * Math.Sqrt(filter.Twist):G3}"
+            var levels when filter.Feedback > 0 => Message.Of(
+                $"memory of order {levels}, rate {filter.Rate:G3}, frequency {filter.Rate * Math.Sqrt(filter.Feedback):G3}"
             ),
-            var levels when filter.Twist < 0 => Message.Of(
+            var levels when filter.Feedback < 0 => Message.Of(
                 $"memory of order {levels}, rates {filter.Slowest:G3} to {filter.Fastest:G3}"
             ),
             var levels => Message.Of($"memory of order {levels}, rate {filter.Rate:G3}"),
@@ -243,63 +105,88 @@ internal sealed class MemoryFit
         string noise = parts.Noises.Any(one => one.Shape.Gain > 0)
             ? Message.Of($"noise of order {parts.Noises.Max(one => one.Shape.Order)}")
             : "no noise";
-        string inflation = factor == 1 ? "" : Message.Of($", times {factor:F2} to suit forecasts");
-        return Message.Of($"Up to {terms} terms a variable; {memory}; {noise}{inflation}");
+        return Message.Of($"Up to {terms} terms a variable; {memory}; {noise}");
     }
 
-    private ColouredNoise[] Noises(
-        SlowRecord record,
-        MemoryLibrary library,
-        MemoryRegression regression,
-        double[][] residuals,
-        int order
-    )
-    {
-        Whitening[] whitenings = regression.Whiten(residuals);
-        double[] own = StateSample.Means(
-            Array.ConvertAll(_orbits.Members, orbit => _system.Expanded.Noise.WhiteIntensity(orbit[0])),
-            _states
-        );
-        NoiseShape[] shapes = Workers.Map(
-            [.. Enumerable.Range(0, whitenings.Length)],
-            _reduction.Settings.ThreadCount,
-            _reduction.Monitor,
-            (orbit, _) =>
-                NoiseShape.Fit(
-                    whitenings[orbit],
-                    record.Interval,
-                    _scales.Quickest,
-                    VarianceOf(orbit),
-                    own[orbit],
-                    order
-                )
-        );
+    private double VarianceOf(int orbit) => _climate.Variance[_orbits.Members[orbit][0]];
 
-        // Where the system's own noise is the larger part, the residual says little of the rest's size and correlations.
-        bool Dominates(int orbit) =>
-            shapes[orbit].Gain > 0 && own[orbit] < 0.5 * record.Interval * whitenings[orbit].Spectrum(Math.PI / 2);
-        var noise = new ResidualNoise(record, regression.Table, residuals, whitenings);
-        Expr[] sizes = library.ForAll([
-            .. noise
-                .Sizes(library, _reduction.Settings.ThreadCount, _reduction.Monitor)
-                .Select((size, orbit) => Dominates(orbit) ? size : 1),
-        ]);
-        (double Weight, int Source)[][] mixing = noise.Mixing(
-            (int)Math.Clamp(_scales.Quickest / record.Interval, 1, Whitening.MostOrder),
-            i => Dominates(_orbits.OrbitOf(i)) && _phases.PairOf(i) is null
+    private MemoryRegression Search(double interval)
+    {
+        SlowRecord record = _sampling.Record(interval);
+        return new(
+            record,
+            _library,
+            _recipe,
+            _noise.MostOrder == NoiseShape.MostOrder ? Whitening.MostOrder : _noise.MostOrder,
+            (orbit, residual) =>
+                residual.Bands(record.Interval, _scales.Quickest).Average(band => band.Supplied) / VarianceOf(orbit),
+            _reduction.Settings.ThreadCount,
+            _reduction.Monitor
         );
-        return
+    }
+
+    private ReducedModel Assemble(MemoryRegression memory, FittedForm[] fits)
+    {
+        // The two parts of a complex variable share their weights.
+        var weights = new WeightTable();
+        Dictionary<int, Expr[]> parameters = fits.Index()
+            .Where(fit => _library.Alike(fit.Index)[0] == fit.Index)
+            .ToDictionary(
+                fit => fit.Index,
+                fit => weights.Parameters(_system.Expanded.NameOf(_orbits.Members[fit.Index]), fit.Item)
+            );
+
+        // Polynomials can be wild between their data too, so a fit is held to the values that it takes on them.
+        TrainingRange range = memory.RangeOf(Array.ConvertAll(fits, fit => fit.Value));
+        Expr[] drift = _library.ForAll([
+            .. from fit in fits.Index()
+            let value = fit.Item.With(parameters[_library.Alike(fit.Index)[0]])
+            select fit.Item.Value.IsConstant ? value : range.Clamp(value, fit.Index),
+        ]);
+        var parts = new MemoryParts(memory.Filter, drift, Noises(memory, [.. drift.Select(weights.Fitted)]));
+        ClosureTerms terms = parts.Terms(
+            _system,
+            _climate,
+            TrainingRange.RateFor(_scales.Slowest),
+            Summary(parts, fits.Max(fit => fit.Terms.Length)),
+            weights
+        );
+        return _reduction.Model(terms with { Step = StepFor(terms, parts.Fastest, memory.Record.Interval) });
+    }
+
+    private ColouredNoise[] Noises(MemoryRegression memory, Expr[] drift)
+    {
+        ColouredNoise[] silent =
         [
-            .. sizes.Select(
-                (size, i) =>
-                    new ColouredNoise(
-                        shapes[_orbits.OrbitOf(i)],
-                        size
-                            * Expr.Sum(
-                                mixing[i].Select(entry => (entry.Weight, Expr.Variable(Spaces.Input, entry.Source)))
-                            )
-                    )
-            ),
+            .. Expr.Variables(Spaces.Input, drift.Length).Select(source => new ColouredNoise(NoiseShape.None, source)),
         ];
+        double[][] values = memory.NoiseOf(drift);
+        var residuals = new FitResiduals(
+            memory.Record,
+            memory.Table,
+            _library,
+            values,
+            memory.Whiten(values),
+            StateSample.Means(
+                Array.ConvertAll(_orbits.Members, orbit => _system.Expanded.Noise.WhiteIntensity(orbit[0])),
+                _states
+            ),
+            [.. _orbits.Members.Select((_, orbit) => VarianceOf(orbit))],
+            _scales.Quickest
+        );
+        return _noise.Estimators.Aggregate(silent, (noises, estimator) =>
+            estimator.Refine(noises, residuals, _reduction.Settings.ThreadCount, _reduction.Monitor)
+        );
+    }
+
+    /// <summary>Only a pilot run finds the step that holds an invariant, or a noise of the system's own, under a white noise on x.</summary>
+    private double? StepFor(ClosureTerms terms, double fastest, double interval)
+    {
+        bool IsWhite(Diffusion? noise) => noise?.Terms.Take(_system.SlowCount).Any(term => !term.IsZero) == true;
+        double step = Math.Min(interval, RateTimesStep / fastest);
+        return IsWhite(_system.Expanded.Noise) ? null
+            : !IsWhite(terms.Noise) ? Round.Down(step)
+            : SlowInvariants.Of(_system) is not [] ? null
+            : Round.Clean(interval / Math.Ceiling((RoughSteps * interval / Math.Min(step, _sampling.Interval)) - 1e-6));
     }
 }

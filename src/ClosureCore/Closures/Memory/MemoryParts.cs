@@ -1,15 +1,11 @@
 using ClosureCore.Equations.Writing;
+using ClosureCore.Fitting;
 using ClosureCore.Fitting.Memory;
 using ClosureCore.Numerics;
 using ClosureCore.Symbolic;
 using ClosureCore.Systems;
 
 namespace ClosureCore.Closures.Memory;
-
-/// <summary>The noise of one slow variable.</summary>
-/// <param name="Shape">Its spectrum.</param>
-/// <param name="Source">The white noise that drives it, with its size and its correlations.</param>
-internal sealed record ColouredNoise(NoiseShape Shape, Expr Source);
 
 /// <summary>
 /// Writes a fitted memory as equations. Its functions read a table in which slow variable <c>l n + j</c> is level l of
@@ -41,18 +37,19 @@ internal sealed record MemoryParts(MemoryFilter Filter, Expr[] Drift, ColouredNo
             .Select(at => at.Quotient)
             .DefaultIfEmpty()
             .Max();
-        return levels == 1 && Filter.Twist != 0 ? 2 : levels;
+        return levels == 1 && Filter.Feedback != 0 ? 2 : levels;
     }
 
-    /// <param name="reduction">The closure that is being made.</param>
+    /// <param name="parent">The system.</param>
     /// <param name="climate">The moments of the training data.</param>
     /// <param name="rate">The least rate of return into their range.</param>
     /// <param name="summary">The line that describes the model.</param>
-    public ClosureTerms Terms(Reduction reduction, Moments climate, double rate, string summary)
+    /// <param name="weights">The parameters that the drift reads.</param>
+    public ClosureTerms Terms(TwoScaleSystem parent, Moments climate, double rate, string summary, WeightTable weights)
     {
-        SystemEquations system = reduction.System.Expanded;
+        SystemEquations system = parent.Expanded;
         int slow = Drift.Length;
-        var names = new FreshNames(Equations.Lexer.NamesIn(reduction.System.Equations));
+        var names = new FreshNames(Equations.Lexer.NamesIn(parent.Equations));
         List<VariableArray> hidden = [];
         VariableArray[] Declare(VariableArray like, string stem, int count)
         {
@@ -106,11 +103,13 @@ internal sealed record MemoryParts(MemoryFilter Filter, Expr[] Drift, ColouredNo
         }
 
         // The coloured noise passes the fence, as a white one does.
-        var invariants = new SlowInvariants(reduction.System, climate);
-        ClosureTerms fenced = reduction.Restrain(
-            new ClosureTerms([.. Drift.Select(placed)], summary) { TrainingRange = (climate.Least, climate.Most) },
+        var invariants = new SlowInvariants(parent, climate);
+        ClosureTerms fenced = Bounds.Apply(
+            parent,
+            new ClosureTerms([.. Drift.Select(placed)], summary) { TrainingRange = TrainingRange.Of(climate) },
             climate,
-            rate
+            rate,
+            weights
         );
         Diffusion diffusion = new Diffusion(
             [.. invariants.Kept(noise[..slow]), .. noise[slow..]],
@@ -126,7 +125,7 @@ internal sealed record MemoryParts(MemoryFilter Filter, Expr[] Drift, ColouredNo
                 )),
             ]
         ).WithoutIdleSources();
-        return fenced with
+        ClosureTerms terms = fenced with
         {
             Drift =
             [
@@ -137,6 +136,7 @@ internal sealed record MemoryParts(MemoryFilter Filter, Expr[] Drift, ColouredNo
             Hidden = [.. hidden],
             Start = hidden is [] ? [] : start,
         };
+        return weights.Bind(terms, parent, placed);
     }
 
     /// <summary>

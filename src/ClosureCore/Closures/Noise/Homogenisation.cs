@@ -95,10 +95,10 @@ internal sealed class Homogenisation
                 return;
             }
 
-            string? outrun = share < MinorShare ? Outrun(limit.Scales) : null;
-            if ((outrun ?? Mixing.Doubt(_runs, States, limit.Scales)) is { } doubt)
+            string? unseparated = share < MinorShare ? MissingSeparation(limit.Scales) : null;
+            if ((unseparated ?? Mixing.Violation(_runs, States, limit.Scales)) is { } reason)
             {
-                warnings.Add(Unsurveyed(doubt));
+                warnings.Add(Unsurveyed(reason));
                 return;
             }
 
@@ -201,9 +201,7 @@ internal sealed class Homogenisation
             [.. bursts.Select(burst => burst.State)],
             [.. bursts.Select(burst => burst.Change)]
         );
-        return reduction
-            .Regress(samples with { AreFrozen = false, Offset = Noise.MeanOf }, FormRegression.DefaultDegree)
-            .Solve(new Regularisation());
+        return reduction.Regress(samples with { AreFrozen = false, Offset = Noise.MeanOf }, Recipe.Frozen).Solve();
     }
 
     /// <summary>One of each set of interchangeable slow variables that vary.</summary>
@@ -211,7 +209,7 @@ internal sealed class Homogenisation
         [.. _system.Coupling.Symmetry.Slow.Members.Select(orbit => orbit[0]).Where(i => !_moments.IsConstant(i))];
 
     /// <summary>Frozen runs say nothing of the noise if x moves by its own spread while the fast variables remember.</summary>
-    private string? Outrun(FastScales scales)
+    private string? MissingSeparation(FastScales scales)
     {
         double memory = _system.Separation * scales.Window / TimesInWindow;
         Expr[] resolved = _system.Coupling.Resolved;

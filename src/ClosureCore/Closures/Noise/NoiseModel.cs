@@ -1,3 +1,4 @@
+using ClosureCore.Fitting.Memory;
 using ClosureCore.Response;
 using ClosureCore.Systems;
 
@@ -49,11 +50,18 @@ internal abstract class NoiseModel
 {
     public abstract NoiseKind Kind { get; }
 
+    /// <summary>The highest order of the noise, where it is fitted to a series of residuals.</summary>
+    public virtual int MostOrder => 0;
+
+    /// <summary>What fits it to such a series, in turn.</summary>
+    public virtual INoiseEstimator[] Estimators =>
+        [new CarmaNoise(MostOrder), new CorrelatedNoise(), new StateDependentNoise()];
+
     /// <summary>Refuses a system that the noise cannot take, before any long work, and quotes the term.</summary>
     public virtual void Check(TwoScaleSystem system) { }
 
-    /// <summary>The noise; null if there is none.</summary>
-    public abstract ClosureNoise? Make(Reduction reduction, NoiseBasis basis, List<string> warnings);
+    /// <summary>The noise of a closure that has no such series; null if there is none.</summary>
+    public virtual ClosureNoise? Make(Reduction reduction, NoiseBasis basis, List<string> warnings) => null;
 
     /// <summary>How sources with these correlation times form arrays, which files of format 1 do not record.</summary>
     public virtual NoiseArray[] Arrange(TwoScaleSystem system, double[] times) =>
@@ -65,7 +73,7 @@ internal sealed class NoNoise : NoiseModel
 {
     public override NoiseKind Kind => NoiseKind.None;
 
-    public override ClosureNoise? Make(Reduction reduction, NoiseBasis basis, List<string> warnings) => null;
+    public override INoiseEstimator[] Estimators => [];
 }
 
 /// <summary>The noise that a closure fits for itself.</summary>
@@ -73,5 +81,5 @@ internal sealed class FittedNoise : NoiseModel
 {
     public override NoiseKind Kind => NoiseKind.Fitted;
 
-    public override ClosureNoise? Make(Reduction reduction, NoiseBasis basis, List<string> warnings) => null;
+    public override int MostOrder => NoiseShape.MostOrder;
 }

@@ -60,8 +60,13 @@ internal sealed class NoiseSurvey
                 "Use -Noise None, or a smaller system."
             );
             StateCount = states.Length;
-            Results = runs.Measure(states, Scales, windows, "Measuring the noise", (batch, held, schedule) =>
-                new CorrelationIntegrals(runs, Scales.Window, IsPaired, batch, held, schedule)
+            Results = runs.Measure(
+                states,
+                Scales,
+                windows,
+                new("Measuring the noise", "Measuring the noise at each state"),
+                (batch, held, schedule) =>
+                    new CorrelationIntegrals(runs, Scales.Window, IsPaired, batch, held, schedule)
             );
             IsCutShort = _coupling.FormOrbits.Members.Any(HasTail);
             if (!IsCutShort || doublings == MostDoublings || windows < Windows)
@@ -126,15 +131,9 @@ internal sealed class NoiseSurvey
     private Expr[] Regress(Expr[] like, Orbits orbits, double[][] values, List<string> warnings)
     {
         FormSamples samples = FormSamples.At(_reduction.System, Array.ConvertAll(Results, run => run.State), values);
-        FormRegression regression = _reduction.Regress(
-            samples with
-            {
-                Targets = (like, orbits),
-            },
-            FormRegression.DefaultDegree
-        );
+        FormRegression regression = _reduction.Regress(samples with { Targets = (like, orbits) }, Recipe.Smooth);
         warnings.AddRange(regression.Warnings());
-        return regression.Solve(new Regularisation()).Values;
+        return regression.Solve().Values;
     }
 
     /// <summary>

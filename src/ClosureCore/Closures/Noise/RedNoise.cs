@@ -19,6 +19,8 @@ internal sealed class RedNoise : NoiseModel
 
     public override NoiseKind Kind => NoiseKind.AR1;
 
+    public override int MostOrder => 1;
+
     public override ClosureNoise Make(Reduction reduction, NoiseBasis basis, List<string> warnings)
     {
         if (

@@ -1,3 +1,4 @@
+using ClosureCore.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace ClosureCore.Fitting.Empirical;
@@ -103,11 +104,13 @@ internal sealed class NoiseFit(Sde model, BlockSums[] sums, double turn)
             .. Enumerable.Range(0, model.Basis.Width).Where(i => i != variable && model.Basis.Width <= MostSources),
         ];
         Term[] terms = [.. seasons, .. sources.SelectMany(i => (Term[])[new([i]), new([i, i])])];
-        SampleProducts[] blocks = Products(variable, terms);
+        NormalEquations[] blocks = Products(variable, terms);
         Validation Validate(int[] some) =>
             Validation.Of(
                 Validation
-                    .Fits(blocks, training => SampleProducts.Total(training).Solve(some, terms.Length, DriftRow.Jitter))
+                    .Fits(blocks, training =>
+                        NormalEquations.Total(training).Solve(some, terms.Length, DriftRow.Jitter)
+                    )
                     .Zip(blocks, (weights, held) =>
                         ((IEnumerable<double>)[held.Residual(some, terms.Length, weights)], held.Count)
                     ),
@@ -137,7 +140,7 @@ internal sealed class NoiseFit(Sde model, BlockSums[] sums, double turn)
     private NoiseRow Fitted(int variable, int[] all)
     {
         Term[] terms = model.Noise[variable].Terms;
-        double[] weights = SampleProducts
+        double[] weights = NormalEquations
             .Total(Products(variable, terms))
             .Solve(all, terms.Length, DriftRow.Jitter)
             .ToArray();
@@ -178,7 +181,7 @@ internal sealed class NoiseFit(Sde model, BlockSums[] sums, double turn)
     }
 
     /// <summary>Products of the terms and the corrected variance. A square errs in proportion to its variance.</summary>
-    private SampleProducts[] Products(int variable, Term[] terms)
+    private NormalEquations[] Products(int variable, Term[] terms)
     {
         (NoiseRow row, double gain) = (model.Noise[variable], Gain(variable));
         return Array.ConvertAll(sums, part =>
@@ -213,7 +216,7 @@ internal sealed class NoiseFit(Sde model, BlockSums[] sums, double turn)
                 }
             }
 
-            return new SampleProducts(same);
+            return new NormalEquations(same);
         });
     }
 }

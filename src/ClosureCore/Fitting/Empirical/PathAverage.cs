@@ -14,7 +14,7 @@ namespace ClosureCore.Fitting.Empirical;
 /// <param name="Excess">The sum over pairs of the residuals' products less the model's covariance.</param>
 internal sealed record BlockSums(
     PairBlock Block,
-    SampleProducts Products,
+    NormalEquations Products,
     double[][] Residuals,
     double[][] Spreads,
     Matrix Excess
@@ -146,7 +146,7 @@ internal sealed class PathAverage : IDisposable
 
         return new BlockSums(
             block,
-            new SampleProducts(same),
+            new NormalEquations(same),
             residuals,
             spreads,
             Matrix.Build.Dense(_width, _width, (a, b) =>

@@ -1,3 +1,4 @@
+using ClosureCore.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace ClosureCore.Fitting.Empirical;
@@ -20,20 +21,20 @@ internal sealed record DriftRow(int[] Terms, double[] Ridges, double[] Weights)
     public Vector<double> Vector => Vector<double>.Build.Dense(Weights);
 
     /// <summary>The normal matrix with its ridges.</summary>
-    public Matrix<double> Normal(SampleProducts products) =>
+    public Matrix<double> Normal(NormalEquations products) =>
         Matrix<double>.Build.Dense(Terms.Length, Terms.Length, (a, b) =>
             a == b
-                ? ((1 + Jitter) * products.Same.At(Terms[a], Terms[a])) + Ridges[a] + (Jitter * Jitter)
-                : products.Same.At(Terms[a], Terms[b])
+                ? ((1 + Jitter) * products.Gram.At(Terms[a], Terms[a])) + Ridges[a] + (Jitter * Jitter)
+                : products.Gram.At(Terms[a], Terms[b])
         );
 
-    public Vector<double> Pull(SampleProducts products, int target) =>
+    public Vector<double> Pull(NormalEquations products, int target) =>
         Vector<double>.Build.Dense(Terms.Length, a =>
-            products.Same.At(Terms[a], target) + (Ridges[a] * Prior?[a] ?? 0)
+            products.Gram.At(Terms[a], target) + (Ridges[a] * Prior?[a] ?? 0)
         );
 
     /// <summary>The same terms with the weights that fit best.</summary>
-    public DriftRow Solved(SampleProducts products, int target) =>
+    public DriftRow Solved(NormalEquations products, int target) =>
         Terms is []
             ? this
             : this with

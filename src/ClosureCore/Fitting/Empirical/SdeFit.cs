@@ -48,7 +48,9 @@ internal sealed class SdeFit(Pairs pairs, bool noiseMayDependOnState, long seed,
             .. Enumerable
                 .Range(0, pairs.Width)
                 .Select(i =>
-                    Selection.Negligible * BlocksFor([]).Sum(block => block.Changes[i].Sum(x => x * x)) / pairs.Count
+                    TermSelection.Negligible
+                    * BlocksFor([]).Sum(block => block.Changes[i].Sum(x => x * x))
+                    / pairs.Count
                 ),
         ];
 
@@ -60,7 +62,7 @@ internal sealed class SdeFit(Pairs pairs, bool noiseMayDependOnState, long seed,
         double movement = 0;
         for (int round = 0; ; round++)
         {
-            SampleProducts[] blocks = Products(model, allowed);
+            NormalEquations[] blocks = Products(model, allowed);
             DriftRow[] rows = select(model.Basis, allowed, blocks);
             int changed = rows.Zip(model.Drift, (a, b) =>
                     a.Terms.Except(b.Terms).Count() + b.Terms.Except(a.Terms).Count()
@@ -87,7 +89,7 @@ internal sealed class SdeFit(Pairs pairs, bool noiseMayDependOnState, long seed,
     /// <summary>Only those over one interval, which cost little.</summary>
     public Validation Screen(Sde model, Selector select, int[][] allowed)
     {
-        SampleProducts[] blocks = Products(model, allowed);
+        NormalEquations[] blocks = Products(model, allowed);
         return Near(Refits(model, select, allowed, blocks), blocks);
     }
 
@@ -158,7 +160,7 @@ internal sealed class SdeFit(Pairs pairs, bool noiseMayDependOnState, long seed,
         {
             model = without < 0 ? model with { Steps = Math.Max(pass == 0 ? 1 : model.Steps, StepsFor(model)) } : model;
             BlockSums[] sums = Sums(model, model.Used, pathPairs, without);
-            var all = SampleProducts.Total(sums.Select(part => part.Products));
+            var all = NormalEquations.Total(sums.Select(part => part.Products));
             int first = model.Basis.Terms.Length;
             DriftRow[] solved = [.. model.Drift.Select((row, i) => Slowed(row.Solved(all, first + i), model.Basis, i))];
             Sde next = new NoiseFit(model, sums, pairs.Turn).Corrected(Floors);
@@ -236,14 +238,14 @@ internal sealed class SdeFit(Pairs pairs, bool noiseMayDependOnState, long seed,
         return steps < MostSteps ? Math.Max(1, (int)Math.Ceiling(steps)) : MostSteps;
     }
 
-    private Sde[] Refits(Sde model, Selector select, int[][] allowed, SampleProducts[] blocks) =>
+    private Sde[] Refits(Sde model, Selector select, int[][] allowed, NormalEquations[] blocks) =>
         Validation.Fits(blocks, training =>
         {
             monitor.Cancellation.ThrowIfCancellationRequested();
             return model with { Drift = select(model.Basis, allowed, training) };
         });
 
-    private Validation Near(Sde[] refits, SampleProducts[] blocks) =>
+    private Validation Near(Sde[] refits, NormalEquations[] blocks) =>
         Validation.Of(
             refits.Zip(blocks, (refit, held) =>
                 (
@@ -254,7 +256,7 @@ internal sealed class SdeFit(Pairs pairs, bool noiseMayDependOnState, long seed,
             i => Floors[i]
         );
 
-    private SdeTrial Validate(Sde model, Selector select, int[][] allowed, SampleProducts[] blocks)
+    private SdeTrial Validate(Sde model, Selector select, int[][] allowed, NormalEquations[] blocks)
     {
         const int ForecastPairs = 4;
         Sde[] refits = Refits(model, select, allowed, blocks);
@@ -283,7 +285,7 @@ internal sealed class SdeFit(Pairs pairs, bool noiseMayDependOnState, long seed,
         );
     }
 
-    private SampleProducts[] Products(Sde model, int[][] allowed) =>
+    private NormalEquations[] Products(Sde model, int[][] allowed) =>
         Array.ConvertAll(Sums(model, [.. allowed.SelectMany(terms => terms).Union(model.Used).Order()], 1), part =>
             part.Products
         );

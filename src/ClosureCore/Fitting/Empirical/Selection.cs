@@ -1,3 +1,4 @@
+using ClosureCore.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace ClosureCore.Fitting.Empirical;
@@ -6,10 +7,10 @@ namespace ClosureCore.Fitting.Empirical;
 /// <param name="basis">The basis.</param>
 /// <param name="allowed">The terms that each equation may have.</param>
 /// <param name="blocks">The products over each block of the data.</param>
-internal delegate DriftRow[] Selector(Basis basis, int[][] allowed, SampleProducts[] blocks);
+internal delegate DriftRow[] Selector(Basis basis, int[][] allowed, NormalEquations[] blocks);
 
 /// <summary>Two ways to keep a fit from following the noise: for many data, and for few.</summary>
-internal static class Selection
+internal static class TermSelection
 {
     /// <summary>A share of the squared changes that is below the error of the integration: 0.1 % in size.</summary>
     public const double Negligible = 1e-6;
@@ -24,9 +25,9 @@ internal static class Selection
     /// Least squares on the terms that pass the extended Schwarz criterion (Chen and Chen 2008, Biometrika 95), found by
     /// backward elimination. It plays the part of the threshold of Brunton, Proctor and Kutz (2016, PNAS 113).
     /// </summary>
-    public static DriftRow[] Sparse(Basis basis, int[][] allowed, SampleProducts[] blocks)
+    public static DriftRow[] Sparse(Basis basis, int[][] allowed, NormalEquations[] blocks)
     {
-        var all = SampleProducts.Total(blocks);
+        var all = NormalEquations.Total(blocks);
         double penalty = Math.Log(all.Count) + (2 * Math.Log(basis.Terms.Length));
         return
         [
@@ -34,9 +35,9 @@ internal static class Selection
                 (terms, i) =>
                 {
                     int target = basis.Terms.Length + i;
-                    var support = new Significance(blocks, all, terms, target, DriftRow.Jitter);
+                    var support = new BackwardElimination(blocks, all, terms, target, DriftRow.Jitter);
                     double noise = Math.Max(support.Noise, support.Residual / Math.Max(1, all.Count - terms.Length));
-                    support.Prune(Math.Max(penalty * noise, Negligible * all.Same[target, target]), term =>
+                    support.Prune(Math.Max(penalty * noise, Negligible * all.Gram[target, target]), term =>
                         basis.Terms[term].Factors.Length + basis.Terms[term].Wave
                     );
                     return Exchanged(support.Kept, terms, all, target, noise);
@@ -50,9 +51,9 @@ internal static class Selection
     /// (MacKay 1992, Neural Comput. 4). A product, or a seasonal part, is expected only as far as its factors matter
     /// alone (Chipman 1996, Can. J. Stat. 24).
     /// </summary>
-    public static DriftRow[] Shrunk(Basis basis, int[][] allowed, SampleProducts[] blocks)
+    public static DriftRow[] Shrunk(Basis basis, int[][] allowed, NormalEquations[] blocks)
     {
-        var all = SampleProducts.Total(blocks);
+        var all = NormalEquations.Total(blocks);
         (int, int, int, bool) Kind(int equation, int place) =>
             basis.Terms[place] is var term
                 ? (
@@ -77,7 +78,7 @@ internal static class Selection
                 ridge = 1 / (variances.GetValueOrDefault(Kind(equation, place), 1) * (heredity + 1e-6));
 
             // A linear inverse model has all its terms. None is shrunk by more than two thirds, so none is made sure.
-            return IsPlain(place) ? Math.Min(ridge, 2 * all.Same[place, place]) : ridge;
+            return IsPlain(place) ? Math.Min(ridge, 2 * all.Gram[place, place]) : ridge;
         }
 
         int[][] kept = [.. allowed];
@@ -98,7 +99,7 @@ internal static class Selection
                 };
                 double noise = Math.Max(
                     all.Residual(row.Terms, target, row.Vector) / Math.Max(1, all.Count - row.Freedom),
-                    Negligible * all.Same[target, target] / all.Count
+                    Negligible * all.Gram[target, target] / all.Count
                 );
                 foreach ((int k, int place) in row.Terms.Index())
                 {
@@ -132,7 +133,7 @@ internal static class Selection
     /// Elimination can keep the wrong one of two terms that are much alike. So one term after another gives way to any
     /// that fits clearly better (Miller 2002, Subset Selection in Regression, chapter 3).
     /// </summary>
-    private static DriftRow Exchanged(int[] kept, int[] allowed, SampleProducts all, int target, double noise)
+    private static DriftRow Exchanged(int[] kept, int[] allowed, NormalEquations all, int target, double noise)
     {
         // Longer equations are seldom the true ones, and have too many exchanges.
         const int MostTerms = 6;
@@ -151,7 +152,7 @@ internal static class Selection
                 .Select(term => Fit([.. others, term]))
                 .MinBy(one => one.Residual);
             best =
-                rival.Residual < best.Residual - Math.Max(noise, DriftRow.Jitter * all.Same[target, target])
+                rival.Residual < best.Residual - Math.Max(noise, DriftRow.Jitter * all.Gram[target, target])
                     ? rival
                     : best;
         }

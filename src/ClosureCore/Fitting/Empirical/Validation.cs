@@ -1,3 +1,4 @@
+using ClosureCore.Numerics;
 using MathNet.Numerics.Statistics;
 
 namespace ClosureCore.Fitting.Empirical;
@@ -15,7 +16,7 @@ internal sealed record Validation(double[][] Errors)
     public double Loss => Mean.Sum(Math.Log);
 
     /// <summary>For each block, a fit to the blocks outside its fold.</summary>
-    public static T[] Fits<T>(SampleProducts[] blocks, Func<SampleProducts[], T> fit) =>
+    public static T[] Fits<T>(NormalEquations[] blocks, Func<NormalEquations[], T> fit) =>
         [
             .. Enumerable
                 .Range(0, blocks.Length / BlocksInFold)

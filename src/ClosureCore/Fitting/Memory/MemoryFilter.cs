@@ -11,33 +11,33 @@ namespace ClosureCore.Fitting.Memory;
 /// positive (Wahlberg 1994, IEEE Trans. Autom. Control 39).
 /// </summary>
 /// <param name="Rate">r.</param>
-/// <param name="Twist">κ, which is above −1.</param>
-internal sealed record MemoryFilter(double Rate, double Twist)
+/// <param name="Feedback">κ, which is above −1.</param>
+internal sealed record MemoryFilter(double Rate, double Feedback)
 {
     /// <summary>The length of the longest chain. A fourth link gained nothing on the built-in systems.</summary>
     public const int Levels = 3;
 
     /// <summary>The size of the largest pole.</summary>
-    public double Fastest => Rate * (Twist >= 0 ? Math.Sqrt(1 + Twist) : 1 + Math.Sqrt(-Twist));
+    public double Fastest => Rate * (Feedback >= 0 ? Math.Sqrt(1 + Feedback) : 1 + Math.Sqrt(-Feedback));
 
     /// <summary>The rate at which the slowest pole decays.</summary>
-    public double Slowest => Rate * (Twist >= 0 ? 1 : 1 - Math.Sqrt(-Twist));
+    public double Slowest => Rate * (Feedback >= 0 ? 1 : 1 - Math.Sqrt(-Feedback));
 
     /// <summary>The tendency of a level, from 1, given the variable and its levels.</summary>
     public Expr Tendency(int level, Func<int, Expr> at) =>
-        (Rate * (at(level - 1) - at(level))) + (level == 1 && Twist != 0 ? Rate * Twist * (at(0) - at(2)) : 0);
+        (Rate * (at(level - 1) - at(level))) + (level == 1 && Feedback != 0 ? Rate * Feedback * (at(0) - at(2)) : 0);
 
     /// <summary>
     /// For each interval between samples, the means of x and of its levels as they are expected at its start.
     /// </summary>
     /// <param name="samples">The samples of one member, <c>[sample][variable]</c>.</param>
-    /// <param name="expected">The expected change of each over the next interval.</param>
+    /// <param name="expected">The expected change of each over the next interval; null for the observed one.</param>
     /// <param name="width">The number of variables.</param>
     /// <param name="interval">The time between samples.</param>
     /// <param name="rows">The intervals wanted.</param>
     /// <returns>The means, <c>[interval][level][variable]</c>.</returns>
     [MethodImpl(Lanes.Hot)]
-    public double[] Means(double[] samples, double[] expected, int width, double interval, Range rows)
+    public double[] Means(double[] samples, double[]? expected, int width, double interval, Range rows)
     {
         (int first, int end) = (rows.Start.Value, rows.End.Value);
         double[] map = Step(interval);
@@ -51,14 +51,16 @@ internal sealed record MemoryFilter(double Rate, double Twist)
             {
                 int place = (t * width) + i,
                     row = ((t - first) * (Levels + 1) * width) + i;
-                double middle = samples[place] + (expected[place] / 2);
+                double observed = samples[place + width] - samples[place],
+                    change = expected?[place] ?? observed,
+                    middle = samples[place] + (change / 2);
                 for (int level = 0; level < Levels; level++)
                 {
-                    next[level] = Apply(map, level, lags, samples[place + width] - samples[place]);
+                    next[level] = Apply(map, level, lags, observed);
                     if (t >= first)
                     {
                         means[row] = middle;
-                        means[row + ((level + 1) * width)] = middle + Apply(map, Levels + level, lags, expected[place]);
+                        means[row + ((level + 1) * width)] = middle + Apply(map, Levels + level, lags, change);
                     }
                 }
 
@@ -92,7 +94,7 @@ internal sealed record MemoryFilter(double Rate, double Twist)
         for (int level = 0; level < Levels; level++)
         {
             field[level, level] = -Rate * interval;
-            field[level, level == 0 ? 1 : level - 1] = (level == 0 ? -Twist : 1) * Rate * interval;
+            field[level, level == 0 ? 1 : level - 1] = (level == 0 ? -Feedback : 1) * Rate * interval;
             field[level, 2 * Levels] = -1;
             field[Levels + level, level] = 1;
         }

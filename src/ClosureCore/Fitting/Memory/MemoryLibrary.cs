@@ -18,27 +18,20 @@ internal sealed class MemoryLibrary(
     private const double Reach = 5;
 
     private readonly Orbits _orbits = system.Coupling.Symmetry.Slow;
-    private readonly Neighbourhood _neighbourhood = new(system);
     private readonly Expr[] _unresolved = system.Coupling.Close([.. system.Coupling.Forms.Select(form => form.Value)]);
     private readonly PhaseSymmetry _phases = PhaseSymmetry.Of(system);
-    private readonly SlavedModes? _modes = SlavedModes.Of(system, climate, new(states));
-    private SignSymmetry _signs = SignSymmetry.Of(system, climate, frozen: false);
+    private FeatureSpace _space = new(system, climate, new(states), SignSymmetry.Of(system, climate, frozen: false));
 
     /// <summary>The orbits that share one's coefficients and noise: itself, and its other part if it is complex.</summary>
     public int[] Alike(int orbit) => Array.ConvertAll(_phases.GroupOf(_orbits.Members[orbit][0]), _orbits.OrbitOf);
 
     /// <summary>The terms for one orbit's tendency, or for the size of its noise.</summary>
     /// <remarks>Without a table the past is neither scaled nor clamped, so the terms serve any filter.</remarks>
-    public FeatureSet Features(TrainingData? table, int orbit, int degree, bool squared)
+    public FeatureSet Features(IFeatureLibrary[] libraries, TrainingData? table, int orbit, int degree, bool squared)
     {
         if (_phases != PhaseSymmetry.None)
         {
-            return new TurningFeatures(system, climate, _modes, _signs).Of(
-                _orbits.Members[orbit][0],
-                _unresolved,
-                degree,
-                squared
-            );
+            return new PhaseFeatures(_space).Of(_orbits.Members[orbit][0], _unresolved, degree, squared);
         }
 
         Expr AtLevel(Expr value, int level) =>
@@ -81,55 +74,40 @@ internal sealed class MemoryLibrary(
         }
 
         Expr form = _unresolved[_orbits.Members[orbit][0]];
-        return new PolynomialFeatures(
-            system.Coupling,
-            _neighbourhood,
-            new Predictors(climate, climate, new(states), _signs),
-            squared ? null : _modes,
-            squared ? form * form : form,
-            degree,
-            lag: false,
-            Past
-        ).Set;
+        return FeatureSet.Of(libraries, _space.ContextOf(squared ? form * form : form, degree) with { Past = Past });
     }
 
-    /// <summary>Fits every orbit, and again without the changes of sign if the data break them.</summary>
-    public FormFit[] Fit(TrainingData table, int degree, bool squared, Func<int, FeatureSet, SampleProducts[]> collect)
+    /// <summary>The regression of every orbit. If the data break a change of sign, later ones do without it too.</summary>
+    public Regression Fit(
+        Recipe recipe,
+        TrainingData table,
+        int degree,
+        bool squared,
+        Func<int, FeatureSet, NormalEquations[]> collect
+    )
     {
-        var fits = new FormFit[_orbits.Members.Length];
-        var data = new (FeatureSet Features, SampleProducts[] Pieces)[fits.Length];
-        foreach (int[] alike in Enumerable.Range(0, fits.Length).Select(Alike).DistinctBy(alike => alike[0]))
+        LeastSquares[] Problems(SignSymmetry signs)
         {
-            FeatureSet[] sets = Array.ConvertAll(alike, orbit => Features(table, orbit, degree, squared));
-            SampleProducts[] pieces = alike
-                .Zip(sets, collect)
-                .Aggregate((a, b) => [.. a.Zip(b, (x, y) => SampleProducts.Total([x, y]))]);
-            foreach ((int orbit, FeatureSet features) in alike.Zip(sets))
+            _space = signs == _space.Predictors.Signs ? _space : new(system, climate, new(states), signs);
+            var problems = new LeastSquares[_orbits.Members.Length];
+            foreach (int[] alike in Enumerable.Range(0, problems.Length).Select(Alike).DistinctBy(alike => alike[0]))
             {
-                data[orbit] = (features, pieces);
+                FeatureSet[] sets = Array.ConvertAll(alike, orbit =>
+                    Features(recipe.Features, table, orbit, degree, squared)
+                );
+                NormalEquations[] blocks = alike
+                    .Zip(sets, collect)
+                    .Aggregate((a, b) => [.. a.Zip(b, (x, y) => NormalEquations.Total([x, y]))]);
+                foreach ((int orbit, FeatureSet features) in alike.Zip(sets))
+                {
+                    problems[orbit] = new(features, blocks, features.Values.Count);
+                }
             }
+
+            return problems;
         }
 
-        bool[] breaks = new bool[fits.Length];
-        Workers.For(fits.Length, threads, monitor, (orbit, _) =>
-        {
-            fits[orbit] = new FormFit(
-                data[orbit].Features,
-                data[orbit].Pieces,
-                data[orbit].Features.Values.Count,
-                threads,
-                monitor
-            );
-            breaks[orbit] = fits[orbit].BreaksSymmetry;
-        });
-        if (!breaks.Contains(true))
-        {
-            return fits;
-        }
-
-        monitor.Note($"The data of {system.Name} break a symmetry of its equations, so the fit does without it.");
-        _signs = SignSymmetry.None;
-        return Fit(table, degree, squared, collect);
+        return Regression.Of(_space.Predictors.Signs, Problems, recipe.Selectors[0], threads, monitor);
     }
 
     /// <summary>A function for every variable, from those of the first of each orbit.</summary>

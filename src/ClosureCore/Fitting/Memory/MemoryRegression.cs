@@ -19,7 +19,7 @@ internal sealed class MemoryRegression
 
     // What an oscillating kernel must save, as a share of what a plain one saves. Less can come from a resonance that
     // only sharpens the last samples, and harms long correlations.
-    private const double TwistWorth = 0.1;
+    private const double OscillationShare = 0.1;
 
     // Where the residual supplies this share of the variance of x, its filter spans only one correlation time. A longer one
     // would take over the damping of x, and leave a gap at low frequencies that no short noise matches.
@@ -38,6 +38,7 @@ internal sealed class MemoryRegression
 
     private readonly SlowRecord _record;
     private readonly MemoryLibrary _library;
+    private readonly Recipe _recipe;
     private readonly int _mostOrder;
     private readonly Func<int, Whitening, double> _share;
     private readonly int? _threads;
@@ -49,6 +50,7 @@ internal sealed class MemoryRegression
 
     /// <param name="record">The data.</param>
     /// <param name="library">The candidate terms.</param>
+    /// <param name="recipe">Their libraries and selectors.</param>
     /// <param name="mostOrder">The highest order of the residual's filter; zero takes the residual as white.</param>
     /// <param name="share">The share of an orbit's variance that a residual supplies.</param>
     /// <param name="threads">The most threads to use.</param>
@@ -56,6 +58,7 @@ internal sealed class MemoryRegression
     public MemoryRegression(
         SlowRecord record,
         MemoryLibrary library,
+        Recipe recipe,
         int mostOrder,
         Func<int, Whitening, double> share,
         int? threads,
@@ -63,9 +66,14 @@ internal sealed class MemoryRegression
     )
     {
         (_record, _library, _mostOrder, _threads, _monitor) = (record, library, mostOrder, threads, monitor);
-        (_orbits, _share) = (record.Orbits.Members, share);
+        (_orbits, _recipe, _share) = (record.Orbits.Members, recipe, share);
 
-        _searchTerms = [.. _orbits.Select((_, orbit) => library.Features(null, orbit, SearchDegree, squared: false))];
+        _searchTerms =
+        [
+            .. _orbits.Select(
+                (_, orbit) => library.Features(recipe.Features, null, orbit, SearchDegree, squared: false)
+            ),
+        ];
 
         // A filter and a whitening each depend on the other, so they are found in turn. In a linear system they can
         // stand in for each other, so a white noise is preferred where it nearly suffices.
@@ -87,8 +95,8 @@ internal sealed class MemoryRegression
         Rewhiten(SearchShape);
 
         // A resonance is sharp, and under a white noise it takes all the data to place it.
-        _rows = IsMostlyWhite && Filter.Twist > 0 ? SlowRecord.MostRows : SearchRows;
-        Filter = Filter.Twist == 0 ? Filter : Polished();
+        _rows = IsMostlyWhite && Filter.Feedback > 0 ? SlowRecord.MostRows : SearchRows;
+        Filter = Filter.Feedback == 0 ? Filter : Polished();
         Rewhiten(SearchShape);
         Table = record.Table(Filter);
     }
@@ -106,13 +114,38 @@ internal sealed class MemoryRegression
     public Whitening[] Whitenings { get; private set; }
 
     /// <summary>The validated fit of each orbit.</summary>
-    public FormFit[] Fit(int degree) =>
-        _library.Fit(Table, degree, squared: false, (orbit, features) =>
+    public Regression Fit(int degree) =>
+        _library.Fit(_recipe, Table, degree, squared: false, (orbit, features) =>
             Collect(Table, orbit, Collector(orbit, features.Values))
         );
 
+    /// <summary>The values that each orbit's fit takes on the data. Those of a complex variable are the same at any phase.</summary>
+    public TrainingRange RangeOf(Expr[] fits)
+    {
+        (double Least, double Most)[] ranges =
+        [
+            .. from fit in fits
+            let values = new TableKernel([fit], Table.Slow.VariableCount).Evaluate(Table.Slow)
+            select (values.Min(member => member.Min()), values.Max(member => member.Max())),
+        ];
+        (double Least, double Most) Shared(int[] alike) =>
+            alike.Max(orbit => Math.Max(-ranges[orbit].Least, ranges[orbit].Most)) is var reach && alike.Length > 1
+                ? (-reach, reach)
+                : ranges[alike[0]];
+        (double Least, double Most)[] shared = [.. fits.Select((_, orbit) => Shared(_library.Alike(orbit)))];
+        return new([.. shared.Select(range => range.Least)], [.. shared.Select(range => range.Most)]);
+    }
+
+    /// <summary>The mean over each interval of the noise that a model with this drift would need to follow the data.</summary>
+    /// <remarks>
+    /// The drift is taken along the path that x took, and not along the expected one that it was fitted on. A kick moves x
+    /// within its own interval, and the drift responds at once. The model does that by itself, so a noise that held the
+    /// response too would be too large by half the interval times the slope of the drift.
+    /// </remarks>
+    public double[][] NoiseOf(Expr[] drift) => Residuals(_record.Table(Filter, observed: true), drift);
+
     /// <summary>The unexplained tendencies less a fit of them, <c>[member][sample][variable]</c>.</summary>
-    public static double[][] Residuals(TrainingData table, Expr[] fit)
+    private static double[][] Residuals(TrainingData table, Expr[] fit)
     {
         double[][] values = new TableKernel(fit, table.Slow.VariableCount).Evaluate(table.Slow);
         foreach ((int member, double[] fitted) in values.Index())
@@ -135,7 +168,7 @@ internal sealed class MemoryRegression
     private ProductCollector Collector(int orbit, IEnumerable<Expr> features) =>
         new([.. features, Expr.Variable(Spaces.Input, _orbits[orbit][0])], filter: Whitenings[orbit].Weights);
 
-    private SampleProducts[] Collect(TrainingData table, int orbit, ProductCollector collector) =>
+    private NormalEquations[] Collect(TrainingData table, int orbit, ProductCollector collector) =>
         collector.Collect(table, _orbits[orbit].Length, _threads, _monitor);
 
     /// <summary>A plain least-squares fit, and its sum of squared prediction errors.</summary>
@@ -147,11 +180,11 @@ internal sealed class MemoryRegression
         ProductCollector collector = _collectors.Get((orbit, shape, Whitenings[orbit]), _monitor, () =>
             Collector(orbit, features)
         );
-        var products = SampleProducts.Total(Collect(table, orbit, collector));
+        var products = NormalEquations.Total(Collect(table, orbit, collector));
         MathNet.Numerics.LinearAlgebra.Vector<double> weights = products.Solve(all, all.Length, SearchRidge);
         return (
             Expr.Sum(weights.Zip(features)),
-            Math.Max(products.Residual(all, all.Length, weights), 1e-14 * products.Same[all.Length, all.Length])
+            Math.Max(products.Residual(all, all.Length, weights), 1e-14 * products.Gram[all.Length, all.Length])
                 + double.Epsilon
         );
     }
@@ -196,9 +229,9 @@ internal sealed class MemoryRegression
         filter.Fastest * _record.Interval <= 1 && filter.Slowest * _record.Interval * _record.First >= 3;
 
     private IEnumerable<MemoryFilter> Grid() =>
-        from twist in (double[])[0, 8]
+        from feedback in (double[])[0, 8]
         from size in (double[])[0.8, 0.3, 0.1, 0.04, 0.015]
-        select new MemoryFilter(size / Math.Sqrt(1 + twist) / _record.Interval, twist);
+        select new MemoryFilter(size / Math.Sqrt(1 + feedback) / _record.Interval, feedback);
 
     private (MemoryFilter Filter, double Error) Best(MemoryFilter[] filters) =>
         filters
@@ -208,19 +241,19 @@ internal sealed class MemoryRegression
     private MemoryFilter Polished()
     {
         static MemoryFilter At(double[] logs) => new(Math.Exp(logs[0] - (logs[1] / 2)), Math.Exp(logs[1]) - 1);
-        double[] start = [Math.Log(Filter.Rate) + (Math.Log(1 + Filter.Twist) / 2), Math.Log(1 + Filter.Twist)];
+        double[] start = [Math.Log(Filter.Rate) + (Math.Log(1 + Filter.Feedback) / 2), Math.Log(1 + Filter.Feedback)];
         (double[] best, double error) = Minimiser.Best(logs => Error(At(logs)), start, -0.4, 1e-6, SearchBudget);
         (MemoryFilter plain, double plainError) = Best([
             .. ((double[])[-0.6, -0.3, 0, 0.3]).Select(change => At([best[0] + change, 0])),
-            .. Grid().Where(filter => filter.Twist == 0),
+            .. Grid().Where(filter => filter.Feedback == 0),
         ]);
         double none = Error(At(best), NoMemory);
         double rows = Math.Min(_rows, (double)_record.Intervals * _orbits.Min(orbit => orbit.Length));
         MemoryFilter chosen =
-            plainError - error <= Math.Max(TwistWorth * (none - plainError), 2 * LeastEvidence / rows)
+            plainError - error <= Math.Max(OscillationShare * (none - plainError), 2 * LeastEvidence / rows)
                 ? plain
                 : At(best);
-        _monitor.Note($"A memory with the rate {chosen.Rate:G3} and the twist {chosen.Twist:G3} predicts best.");
+        _monitor.Note($"A memory with the rate {chosen.Rate:G3} and the feedback {chosen.Feedback:G3} predicts best.");
         return chosen;
     }
 }

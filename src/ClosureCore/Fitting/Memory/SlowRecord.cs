@@ -3,7 +3,6 @@ using ClosureCore.Foundation;
 using ClosureCore.Numerics;
 using ClosureCore.Simulation;
 using ClosureCore.Symbolic;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace ClosureCore.Fitting.Memory;
 
@@ -123,7 +122,8 @@ internal sealed class SlowRecord
     /// </summary>
     /// <param name="filter">The hidden variables.</param>
     /// <param name="most">About the most rows wanted of one set of interchangeable variables.</param>
-    public TrainingData Table(MemoryFilter filter, int most = MostRows)
+    /// <param name="observed">Whether the levels follow the observed change in each interval, and not the expected one.</param>
+    public TrainingData Table(MemoryFilter filter, int most = MostRows, bool observed = false)
     {
         int samples = most / Orbits.Members.Min(orbit => orbit.Length);
         int members = Math.Clamp(
@@ -135,7 +135,7 @@ internal sealed class SlowRecord
         return new TrainingData(
             Series(
                 Workers.Map([.. Enumerable.Range(0, members)], _threads, _monitor, (member, _) =>
-                    filter.Means(_samples[member], _expected[member], Width, Interval, First..end)
+                    filter.Means(_samples[member], observed ? null : _expected[member], Width, Interval, First..end)
                 ),
                 (MemoryFilter.Levels + 1) * Width
             ),
@@ -201,44 +201,27 @@ internal sealed class SlowRecord
         const int Terms = 6;
         int width = Width;
         double origin = _samples[0][orbit[0]];
-        double[] row = new double[Terms + 1],
-            products = new double[(Terms + 1) * (Terms + 1)];
-        void ForRows(Action<int, int> use)
+        int length = Count - 2;
+        (int Member, int At) Place(int row) =>
+            (row / length / orbit.Length, (((row % length) + 2) * width) + orbit[row / length % orbit.Length]);
+        [MethodImpl(Lanes.Hot)]
+        void Fill(int index, Span<double> row)
         {
-            for (int member = 0; member < _samples.Length; member++)
-            {
-                (double[] x, double[] known, double[] rest) = (_samples[member], _known[member], _unexplained[member]);
-                foreach (int i in orbit)
-                {
-                    for (int at = (2 * width) + i; at < known.Length; at += width)
-                    {
-                        (row[0], row[1], row[2], row[3]) = (1, x[at] - origin, known[at], known[at - width]);
-                        (row[4], row[5], row[Terms]) = (
-                            rest[at - width],
-                            rest[at - (2 * width)],
-                            x[at + width] - x[at]
-                        );
-                        use(member, at);
-                    }
-                }
-            }
+            (int member, int at) = Place(index);
+            (double[] x, double[] known, double[] rest) = (_samples[member], _known[member], _unexplained[member]);
+            (row[0], row[1], row[2], row[3]) = (1, x[at] - origin, known[at], known[at - width]);
+            (row[4], row[5], row[Terms]) = (rest[at - width], rest[at - (2 * width)], x[at + width] - x[at]);
         }
 
-        ForRows((_, _) => AddOuter(row, products));
-        Matrix<double> same = Matrix<double>.Build.Dense(row.Length, row.Length, products);
-        double[] weights = [.. new SampleProducts(same).Solve([.. Enumerable.Range(0, Terms)], Terms, 1e-9)];
-        ForRows((member, at) => _expected[member][at] = Vectors.Dot(weights, row));
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    private static void AddOuter(double[] row, double[] products)
-    {
-        for (int a = 0; a < row.Length; a++)
+        int rows = _samples.Length * orbit.Length * length;
+        double[] weights =
+            [.. GramAccumulator.Of(Terms + 1, rows, Fill).Solve([.. Enumerable.Range(0, Terms)], Terms, 1e-9)],
+            values = new double[Terms + 1];
+        for (int index = 0; index < rows; index++)
         {
-            for (int b = 0; b < row.Length; b++)
-            {
-                products[(a * row.Length) + b] += row[a] * row[b];
-            }
+            Fill(index, values);
+            (int member, int at) = Place(index);
+            _expected[member][at] = Vectors.Dot(weights, values);
         }
     }
 }

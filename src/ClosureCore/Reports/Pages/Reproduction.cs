@@ -82,11 +82,13 @@ internal static class Reproduction
             closures.Any(closure => closure.FiniteDifference)
         );
 
+        bool calibrate = closures.Any(closure => closure.Calibrate);
         ClosureSettings[] named = Array.ConvertAll(closures, closure =>
             closure with
             {
                 Degree = null,
                 FiniteDifference = false,
+                Calibrate = false,
                 Seed = null,
             }
         );
@@ -95,8 +97,9 @@ internal static class Reproduction
                 ? $"(New-ReducedModel -System {system} -Name {ScriptText.Quote(closure.Name)} -Equations {ScriptText.Quote(text.Replace("\r\n", "\n", StringComparison.Ordinal))})"
                 : ScriptText.Quote(closure.Name);
         if (
-            !closures.SequenceEqual(ClosureChoice.Combine(named, [], degree, finiteDifference, []))
-            || settings.Statistics.Pool
+            !closures.SequenceEqual(
+                ClosureChoice.Combine(named, [], degree, finiteDifference, [], calibrate: calibrate)
+            ) || settings.Statistics.Pool
         )
         {
             return null;
@@ -107,6 +110,7 @@ internal static class Reproduction
             .. first,
             ("Closure", string.Join(", ", closures.Select(Literally))),
             ("FiniteDifference", finiteDifference ? "$true" : null),
+            ("Calibrate", calibrate ? "$true" : null),
             ("Degree", Literal(degree)),
             .. Numbers(settings).Select(number => (number.Name, Literal(number.Value))),
             (

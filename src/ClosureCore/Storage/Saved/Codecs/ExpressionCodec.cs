@@ -65,7 +65,8 @@ internal static class ExpressionCodec
     /// <param name="slow">The number of slow variables that they may read.</param>
     /// <param name="fast">The number of fast variables.</param>
     /// <param name="inputs">The number of inputs.</param>
-    public static Expr[] Read(EntryReader entry, int? count, int slow, int fast = 0, int inputs = 0)
+    /// <param name="parameters">The number of parameters.</param>
+    public static Expr[] Read(EntryReader entry, int? count, int slow, int fast = 0, int inputs = 0, int parameters = 0)
     {
         const int BytesOfANode = 200;
         string[] names = entry.Texts("operation_name");
@@ -109,6 +110,7 @@ internal static class ExpressionCodec
                 ("slow", []) => Variable(Spaces.Slow, values[i], slow),
                 ("fast", []) => Variable(Spaces.Fast, values[i], fast),
                 ("time", []) => Expr.Time,
+                ("parameter", []) => Variable(Spaces.Parameter, values[i], parameters),
                 ("input", []) => Variable(Spaces.Input, values[i], inputs),
                 ("sum", _) => Expr.Sum(weights[edge..(edge + parts.Length)].Zip(parts).Append((values[i], Expr.One))),
                 ("product", [var a, var b]) => a * b,
@@ -173,6 +175,7 @@ internal static class ExpressionCodec
             ExprKind.Variable => node.Uses == Spaces.Slow ? "slow"
             : node.Uses == Spaces.Fast ? "fast"
             : node.Uses == Spaces.Time ? "time"
+            : node.Uses == Spaces.Parameter ? "parameter"
             : "input",
             ExprKind.Sum => "sum",
             ExprKind.Product => "product",

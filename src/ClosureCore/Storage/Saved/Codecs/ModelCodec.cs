@@ -39,6 +39,13 @@ internal static class ModelCodec
         ExpressionCodec.Write(entry.Part("drift"), terms.Drift);
         ExpressionCodec.Write(entry.Part("variances"), terms.Variances);
         WriteNoise(entry, terms.Noise);
+        WeightsCodec.Write(entry.Part("weight"), terms.Weighted);
+        entry.Whole("modified", terms.IsModified ? 1 : null);
+        if (terms.Chosen is { } chosen)
+        {
+            WriteSettings(entry.Part("chosen"), chosen);
+        }
+
         EstimatesCodec.Write(entry, terms.Estimates);
         entry.Result("record", terms.Record);
         entry.Rows("excerpt", terms.Excerpts.Rows, "excerpt_number", "excerpt_value");
@@ -74,6 +81,8 @@ internal static class ModelCodec
         )
         {
             Slow = own,
+            IsModified = entry.Has("modified"),
+            Chosen = ReadChosen(entry, system, settings),
             Estimates = EstimatesCodec.Read(entry, slow),
             Record = entry.ResultOrNull<Trajectory>("record"),
             Excerpts = new(entry.Has("excerpt") ? entry.Rows("excerpt", null, Excerpts.Length) : []),
@@ -89,13 +98,14 @@ internal static class ModelCodec
             Noise = ReadNoise(entry, system, settings, slow, hidden),
             Variances = ExpressionCodec.Read(entry.Part("variances"), null, slow),
             TrainingRange = entry.Has("training_least")
-                ? (entry.Numbers("training_least", slow), entry.Numbers("training_most", slow))
+                ? new(entry.Numbers("training_least", slow), entry.Numbers("training_most", slow))
                 : null,
             Fits =
             [
                 .. fits.Select((name, i) => new PolynomialFit(name, coefficients[i], deviations[i], correlations[i])),
             ],
         };
+        terms = terms with { Weighted = WeightsCodec.Read(entry.Part("weight"), terms, slow, hidden) };
         entry.Check(
             terms.Record is null || (terms.Record.Start is not null && terms.Record.VariableCount == slow),
             "record",
@@ -114,6 +124,7 @@ internal static class ModelCodec
         entry.Whole("degree", settings.Degree);
         entry.Flag("finite_difference", settings.FiniteDifference);
         entry.Number("period", settings.Period);
+        entry.Whole("calibrate", settings.Calibrate ? 1 : null);
         entry.Whole("seed", settings.Seed);
         entry.Text("equations", settings.Equations);
         entry.Text("label", settings.Label);
@@ -125,10 +136,20 @@ internal static class ModelCodec
             Degree = entry.CountOrNull("degree"),
             FiniteDifference = entry.Flag("finite_difference"),
             Period = entry.NumberOrNull("period"),
+            Calibrate = entry.Has("calibrate"),
             Seed = entry.WholeOrNull("seed"),
             Equations = entry.Has("equations") ? entry.Text("equations") : null,
             Label = entry.Has("label") ? entry.Text("label") : null,
         };
+
+    /// <summary>Files of format 2 name the closure that Auto chose only at the start of its summary.</summary>
+    private static ClosureSettings? ReadChosen(EntryReader entry, TwoScaleSystem? system, ClosureSettings settings) =>
+        entry.Part("chosen").Has("closure") ? ReadSettings(entry.Part("chosen"))
+        : settings.Closure == ClosureKind.Auto && system is not null
+            ? ClosureChoice.Named.FirstOrDefault(one =>
+                entry.Text("summary").StartsWith(one.Name + ",", StringComparison.Ordinal)
+            )
+        : null;
 
     private static ClosureTrial[] ReadTrials(EntryReader entry)
     {

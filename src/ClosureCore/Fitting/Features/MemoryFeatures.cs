@@ -1,9 +1,9 @@
 using ClosureCore.Symbolic;
 
-namespace ClosureCore.Fitting.Memory;
+namespace ClosureCore.Fitting;
 
 /// <summary>The candidate terms that read the past. A lagged response is smooth in its lag, so that enters to low degree.</summary>
-internal static class MemoryTerms
+internal sealed class MemoryFeatures : IFeatureLibrary
 {
     // The predictors that get a polynomial of their own, and those that are multiplied by each other's past.
     private const int MostOwn = 3;
@@ -24,10 +24,18 @@ internal static class MemoryTerms
         ([1, 1, 2], 0),
     ];
 
-    /// <summary>Each term, its shape, and a function of the present that changes sign as it does.</summary>
-    /// <param name="near">The predictors, the nearest first.</param>
-    /// <param name="changes">For each, the changes from one level of its past to the next.</param>
-    public static IEnumerable<(Expr Term, FitShape Shape, Expr LikeInSign)> Of(Predictor[] near, Predictor[][] changes)
+    public IEnumerable<Feature> Features(FeatureContext context)
+    {
+        Predictor[] near = context.Stencil is { IsPooled: true } stencil
+            ? stencil.Space.Predictors.Of([(Expr.Sum(stencil.Reach.Drives), 1)])
+            : Array.FindAll(context.Near, x => x.Ring <= 3);
+        return near is [] || context.Past is null
+            ? []
+            : Of(near, context.Past(near))
+                .Select(term => new Feature(term.Term, term.Shape) { LikeInSign = term.LikeInSign });
+    }
+
+    private static IEnumerable<(Expr Term, FitShape Shape, Expr LikeInSign)> Of(Predictor[] near, Predictor[][] changes)
     {
         var linear =
             from x in near.Zip(changes)

@@ -14,6 +14,12 @@ namespace ClosureCore.Fitting;
 /// </param>
 internal sealed record Predictor(Expr Value, int Ring, Expr Score, Expr Linear)
 {
+    /// <summary>The most close neighbours that are multiplied by each other's powers.</summary>
+    public const int MostClose = 4;
+
+    /// <summary>Whether it lies in the first two rings, where products matter most.</summary>
+    public bool IsClose => Ring <= 2;
+
     public Expr Power(int power) => power == 1 ? Linear : Expr.Power(Score, power);
 }
 
@@ -21,12 +27,12 @@ internal sealed record Predictor(Expr Value, int Ring, Expr Score, Expr Linear)
 /// Standardises and clamps what a fit reads. What a symmetry flips is centred on zero, so that it stays odd.
 /// </summary>
 /// <param name="slow">The moments of the slow variables.</param>
-/// <param name="core">The same, with the range in which a fit may be curved.</param>
+/// <param name="core">The range in which a fit may be curved.</param>
 /// <param name="states">Some of their states.</param>
 /// <param name="signs">The symmetries.</param>
-internal sealed class Predictors(Moments slow, Moments core, Lazy<double[][]> states, SignSymmetry signs)
+internal sealed class Predictors(Moments slow, TrainingRange core, Lazy<double[][]> states, SignSymmetry signs)
 {
-    private readonly Func<Expr, Expr> _widely = ClampTo(slow, signs);
+    private readonly Func<Expr, Expr> _widely = ClampTo(TrainingRange.Of(slow), signs);
 
     /// <summary>Clamps every slow variable in an expression to the range in which a fit may be curved.</summary>
     public Func<Expr, Expr> Clamp { get; } = ClampTo(core, signs);
@@ -53,7 +59,7 @@ internal sealed class Predictors(Moments slow, Moments core, Lazy<double[][]> st
                     new(
                         value,
                         ring,
-                        Standard(isVariable ? inside : Bound(inside, moments, i, flips)),
+                        Standard(isVariable ? inside : TrainingRange.Of(moments).Clamp(inside, i, flips)),
                         Standard(_widely(value))
                     )
                 );
@@ -76,13 +82,8 @@ internal sealed class Predictors(Moments slow, Moments core, Lazy<double[][]> st
         return drive => all.IsConstant(0) ? 0 : (Clamp(drive) - centre) / Math.Sqrt(all.Variance[0]);
     }
 
-    private static Func<Expr, Expr> ClampTo(Moments range, SignSymmetry signs) =>
+    private static Func<Expr, Expr> ClampTo(TrainingRange range, SignSymmetry signs) =>
         ExprWalks.Substitution(variable =>
-            variable.Uses == Spaces.Slow ? Bound(variable, range, variable.Index, signs.Flips(variable)) : variable
+            variable.Uses == Spaces.Slow ? range.Clamp(variable, variable.Index, signs.Flips(variable)) : variable
         );
-
-    private static Expr Bound(Expr value, Moments moments, int i, bool flips) =>
-        flips && Math.Max(-moments.Least[i], moments.Most[i]) is var reach
-            ? Expr.Clamp(value, -reach, reach)
-            : Expr.Clamp(value, moments.Least[i], moments.Most[i]);
 }

@@ -5,23 +5,18 @@ using ClosureCore.Systems;
 namespace ClosureCore.Fitting.Memory;
 
 /// <summary>
-/// The features of a system with a symmetry of phase. Each turns as the variable that it closes does, and the two parts
+/// The features of a system with a symmetry of phase. Each rotates as the variable that it closes does, and the two parts
 /// of a complex variable get their features in the same order, so that they can share their coefficients.
 /// </summary>
-/// <param name="system">The system.</param>
-/// <param name="climate">The moments of its slow variables, over all phases.</param>
-/// <param name="modes">Its slaved modes, if it has any.</param>
-/// <param name="signs">Its changes of sign.</param>
-internal sealed class TurningFeatures(TwoScaleSystem system, Moments climate, SlavedModes? modes, SignSymmetry signs)
+internal sealed class PhaseFeatures(FeatureSpace space)
 {
     // The other slow modes whose energies may act on one.
     private const int MostOthers = 12;
 
-    private readonly PhaseSymmetry _phases = PhaseSymmetry.Of(system);
-    private readonly Neighbourhood _neighbourhood = new(system);
-    private readonly Func<Expr, Expr> _clamp = new Predictors(climate, climate, new(() => []), signs).Clamp;
+    private readonly PhaseSymmetry _phases = PhaseSymmetry.Of(space.System);
+    private readonly Func<Expr, Expr> _clamp = space.Predictors.Clamp;
 
-    /// <summary>The features of one slow variable's tendency, or of the size of its noise, which does not turn.</summary>
+    /// <summary>The features of one slow variable's tendency, or of the size of its noise, which does not rotate.</summary>
     /// <param name="variable">The slow variable.</param>
     /// <param name="unresolved">The unresolved part of every slow tendency.</param>
     /// <param name="degree">The highest degree.</param>
@@ -34,42 +29,42 @@ internal sealed class TurningFeatures(TwoScaleSystem system, Moments climate, Sl
         [
             .. own.Concat(
                     forms
-                        .SelectMany(form => _neighbourhood.Of(form).Rings)
+                        .SelectMany(form => space.Neighbourhood.Of(form).Rings)
                         .SelectMany(ring => ring)
                         .SelectMany(value => ExprWalks.IndicesIn(value, Spaces.Slow))
                 )
-                .Where(i => i == own[0] || !climate.IsConstant(i))
+                .Where(i => i == own[0] || !space.Climate.IsConstant(i))
                 .Select(_phases.GroupOf)
                 .DistinctBy(group => group[0])
                 .Take(1 + MostOthers),
         ];
-        bool turns = own.Length == 2 && !isSize;
+        bool rotates = own.Length == 2 && !isSize;
         IEnumerable<(Expr[] Values, FitShape Shape)> terms =
-            isSize ? Still(near)
-            : turns ? Turning(near)
-            : Still(near).Concat(Past(Scores(own), 1, 1));
+            isSize ? Invariants(near)
+            : rotates ? Equivariants(near)
+            : Invariants(near).Concat(Past(Scores(own), 1, 1));
         terms = isSize ? terms : Structural(own, forms).Concat(terms);
 
         // Multiplying by i gives a term that shifts the phase, where the first changes the size.
-        terms = turns
+        terms = rotates
             ? terms.SelectMany(term => new[] { term, ([-term.Values[1], term.Values[0]], term.Shape) })
             : terms;
         Expr like = isSize ? forms[0] * forms[0] : forms[0];
-        OrderedDictionary<Expr, (FitShape, bool)> features = new()
-        {
-            [Expr.One] = (default, !turns && signs.Allows(Expr.One, like)),
-        };
+        List<Feature> features =
+        [
+            new(Expr.One, default) { IsAllowed = !rotates && space.Predictors.Signs.Allows(Expr.One, like) },
+        ];
         HashSet<(int Part, Expr Value)> seen = [];
         foreach ((Expr[] values, FitShape shape) in terms.Where(term => term.Shape.Degree <= degree))
         {
             if (
                 features.Count < FeatureSet.MostFeatures
                 && !values.Index().Any(part => part.Item.IsConstant || seen.Contains(part))
-                && signs.Allows(Present(values[0]), like)
+                && space.Predictors.Signs.Allows(Present(values[0]), like)
             )
             {
                 seen.UnionWith(values.Index());
-                features.Add(values[turns ? Array.IndexOf(own, variable) : 0], (shape, true));
+                features.Add(new(values[rotates ? Array.IndexOf(own, variable) : 0], shape));
             }
         }
 
@@ -78,25 +73,27 @@ internal sealed class TurningFeatures(TwoScaleSystem system, Moments climate, Sl
 
     /// <summary>A function at a level of the past, which the table holds after the present.</summary>
     private Expr AtLevel(Expr value, int level) =>
-        ExprWalks.Substitution(Spaces.Slow, i => Expr.Variable(Spaces.Slow, (level * system.SlowCount) + i))(value);
+        ExprWalks.Substitution(Spaces.Slow, i => Expr.Variable(Spaces.Slow, (level * space.System.SlowCount) + i))(
+            value
+        );
 
     /// <summary>A function of the present alone that changes sign as one of the table does.</summary>
     private Expr Present(Expr value) =>
         ExprWalks.Substitution(Spaces.Slow, i =>
-            (1 + (i / system.SlowCount)) * Expr.Variable(Spaces.Slow, i % system.SlowCount)
+            (1 + (i / space.System.SlowCount)) * Expr.Variable(Spaces.Slow, i % space.System.SlowCount)
         )(value);
 
     private Expr[] Scores(int[] group) =>
         Array.ConvertAll(group, i =>
-            climate.IsConstant(i)
+            space.Climate.IsConstant(i)
                 ? 0
                 : (
                     _clamp(Expr.Variable(Spaces.Slow, i))
-                    - (signs.Flips(Expr.Variable(Spaces.Slow, i)) ? 0 : climate.Mean[i])
-                ) / Math.Sqrt(climate.Variance[i])
+                    - (space.Predictors.Signs.Flips(Expr.Variable(Spaces.Slow, i)) ? 0 : space.Climate.Mean[i])
+                ) / Math.Sqrt(space.Climate.Variance[i])
         );
 
-    /// <summary>What does not turn in a group: the energy of a pair, or else the variable itself.</summary>
+    /// <summary>What does not rotate in a group: the energy of a pair, or else the variable itself.</summary>
     private (Expr Value, int Degree) Invariant(int[] group) =>
         Scores(group) is [var re, var im] ? (((re * re) + (im * im)) / 2, 2) : (Scores(group)[0], 1);
 
@@ -112,25 +109,28 @@ internal sealed class TurningFeatures(TwoScaleSystem system, Moments climate, Sl
     {
         ModeTerm[] terms =
         [
-            .. modes?.Terms(forms).Select(term => term with { Values = [.. term.Values.Select(_clamp)] }) ?? [],
+            .. space.Modes?.Terms(forms).Select(term => term with { Values = [.. term.Values.Select(_clamp)] }) ?? [],
         ];
         return
         [
             .. terms.Select(term => (term.Values, term.Shape)),
             .. terms.Where(term => term.Order == 0).SelectMany(term => Past(term.Values, 2, term.Shape.Degree)),
-            .. system.Expanded.DependsOnTime
+            .. space.System.Expanded.DependsOnTime
                 ? []
-                : new[] { (Array.ConvertAll(own, i => _clamp(system.Coupling.Resolved[i])), new FitShape(2, 2, 0, 0)) },
+                : new[]
+                {
+                    (Array.ConvertAll(own, i => _clamp(space.System.Coupling.Resolved[i])), new FitShape(2, 2, 0, 0)),
+                },
         ];
     }
 
     /// <summary>Powers of each group's invariant, and its products with the first group's.</summary>
-    private IEnumerable<(Expr[] Values, FitShape Shape)> Still(int[][] near)
+    private IEnumerable<(Expr[] Values, FitShape Shape)> Invariants(int[][] near)
     {
         (Expr Value, int Degree)[] invariants = Array.ConvertAll(near, Invariant);
         var powers =
             from x in invariants.Index()
-            from power in Enumerable.Range(1, x.Index == 0 ? FormRegression.DefaultDegree : 2)
+            from power in Enumerable.Range(1, x.Index == 0 ? Regression.DefaultDegree : 2)
             select (
                 new[] { Expr.Power(x.Item.Value, power) },
                 new FitShape(x.Index == 0 ? 1 : 2, power * x.Item.Degree, 0, 0)
@@ -141,8 +141,8 @@ internal sealed class TurningFeatures(TwoScaleSystem system, Moments climate, Sl
         return powers.Concat(products);
     }
 
-    /// <summary>The pairs that turn with the first, and their past; and the first, and its past, times what does not turn.</summary>
-    private IEnumerable<(Expr[], FitShape)> Turning(int[][] near)
+    /// <summary>The pairs that rotate with the first, and their past; and the first, and its past, times what does not rotate.</summary>
+    private IEnumerable<(Expr[], FitShape)> Equivariants(int[][] near)
     {
         Expr[] own = Scores(near[0]);
         Expr[] Times(Expr[] values, Expr factor) => Array.ConvertAll(values, value => value * factor);
@@ -156,7 +156,7 @@ internal sealed class TurningFeatures(TwoScaleSystem system, Moments climate, Sl
             let ring = x.Index == 0 ? 1 : 2
             from term in Past(values, ring, 1).Prepend((values, new FitShape(ring, 1, 0, 0)))
             select term;
-        var scaled = Still(near)
+        var scaled = Invariants(near)
             .Select(factor => (Times(own, factor.Values[0]), factor.Shape with { Degree = factor.Shape.Degree + 1 }));
         var remembered =
             from term in Past(own, 1, 3).Concat(Past([Invariant(near[0]).Value], 1, 3))

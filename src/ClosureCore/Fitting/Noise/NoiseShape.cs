@@ -19,7 +19,7 @@ internal sealed record NoiseShape(double Gain, double[] Poles, double[] Zeros)
     private const double Tolerance = 0.01;
 
     // Where the noise supplies all the variance of x, it counts this much more, so that x is right to 3 %.
-    private const double Felt = 20;
+    private const double VarianceWeight = 20;
 
     private const int Aliases = 2;
 
@@ -80,7 +80,7 @@ internal sealed record NoiseShape(double Gain, double[] Poles, double[] Zeros)
             bands.Average(band =>
             {
                 double ratio = band.Intensity / (own + shape.Sampled(band.Angle, interval));
-                return (1 + (Felt * band.Supplied / whole)) * (ratio - Math.Log(ratio) - 1);
+                return (1 + (VarianceWeight * band.Supplied / whole)) * (ratio - Math.Log(ratio) - 1);
             });
 
         double gain = Math.Sqrt(interval * residual.Variance);

@@ -4,7 +4,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace ClosureCore.Fitting;
 
 /// <summary>How well the data support each term of a least-squares fit, as terms are taken out of it.</summary>
-internal sealed class Significance
+internal sealed class BackwardElimination
 {
     private readonly int[] _features;
     private readonly List<int> _kept;
@@ -16,26 +16,27 @@ internal sealed class Significance
     /// <param name="features">The rows of the fit; at least one.</param>
     /// <param name="target">The row that is fitted.</param>
     /// <param name="ridge">The ridge.</param>
-    public Significance(SampleProducts[] pieces, SampleProducts all, int[] features, int target, double ridge)
+    public BackwardElimination(NormalEquations[] pieces, NormalEquations all, int[] features, int target, double ridge)
     {
         (_features, _kept) = (features, [.. Enumerable.Range(0, features.Length)]);
         (_inverse, double[] scale) = all.InverseNormal(features, ridge);
         Vector<double> weights = all.Solve(features, target, ridge);
         _weights = weights.MapIndexed((i, weight) => scale[i] > 0 ? weight / scale[i] : 0);
-        double rounding = 1e-14 * all.Same[target, target];
+        double rounding = 1e-14 * all.Gram[target, target];
         Residual = Math.Max(all.Residual(features, target, weights), rounding);
 
-        Vector<double> Pull(SampleProducts part) =>
+        Vector<double> Gradient(NormalEquations part) =>
             Vector<double>.Build.Dense([
-                .. part.WithResidual(features, features, target, weights).Zip(scale, (pull, unit) => pull * unit),
+                .. part.WithResidual(features, features, target, weights)
+                    .Zip(scale, (gradient, unit) => gradient * unit),
             ]);
-        Vector<double> total = Pull(all);
+        Vector<double> total = Gradient(all);
         double scatter = pieces
-            .Select(piece => Pull(piece) - (piece.Count / all.Count * total))
-            .Sum(pull =>
+            .Select(piece => Gradient(piece) - (piece.Count / all.Count * total))
+            .Sum(gradient =>
                 Vectors.Dot(
-                    pull.AsArray(),
-                    Array.ConvertAll([.. _kept], row => Vectors.Dot(pull.AsArray(), Column(row)))
+                    gradient.AsArray(),
+                    Array.ConvertAll([.. _kept], row => Vectors.Dot(gradient.AsArray(), Column(row)))
                 )
             );
         double freedom = Math.Max(1, features.Length - (ridge * _inverse.Trace()));
@@ -54,7 +55,7 @@ internal sealed class Significance
     public int[] Kept => [.. _kept.Select(place => _features[place])];
 
     /// <summary>How much the sum of squares would rise without a feature.</summary>
-    public double Worth(int feature) => Loss(Array.IndexOf(_features, feature));
+    public double Contribution(int feature) => Loss(Array.IndexOf(_features, feature));
 
     /// <summary>Drops the features that are worth less than a bound, the most elaborate first.</summary>
     public void Prune(double least, Func<int, int> complexity)

@@ -1,0 +1,157 @@
+using System.Collections.Concurrent;
+using ClosureCore.Foundation;
+using ClosureCore.Numerics;
+using ClosureCore.Pilot;
+using ClosureCore.Simulation;
+using ClosureCore.Statistics;
+
+namespace ClosureCore.Closures;
+
+/// <summary>
+/// Judges every candidate model against one reference, by its climate and by its forecasts. A model with thousands of terms
+/// can cost far more than the full one, so its run is cut to the budget of a trial.
+/// </summary>
+internal sealed class Judge(ModelRun reference, int? threads)
+{
+    // Starts times variables. The CRPS and the spread are then good to about 3 %.
+    private const int ForecastCount = 2048;
+    private const int ForecastMembers = 8;
+
+    // Leads are half a correlation time apart. After three of those times little skill is left to compare.
+    private const int Leads = 6;
+
+    // A model starts on its reference's attractor, so a run that is cut gives only this share to its spin-up.
+    private const double SpinUpShare = 0.2;
+
+    // Fewer samples in a member would not show its memory.
+    private const int LeastSamples = 500;
+
+    /// <summary>A part of a trial is judged on the lags of the whole, so it must span them this many times.</summary>
+    public const double LeastLags = 4;
+
+    private readonly ConcurrentDictionary<StatisticsSettings, Comparer> _comparers = [];
+    private readonly Once<TimeScales> _scales = new();
+
+    public ModelRun Reference => reference;
+
+    /// <summary>A share of a trial run, or all of it if that share would be too short to judge.</summary>
+    public Trial Run(ReducedModel model, RunSettings settings, WorkMonitor monitor, double share = 1)
+    {
+        Schedule plan = model.Plan(settings, [], monitor);
+        RunSettings planned = plan.ToSettings(null) with { ThreadCount = threads, IsStepKnown = true };
+        double operations = WorkBudget.Trial(reference.System, reference.Settings),
+            halves = model.Dynamics.IsNoiseAdditive ? 1 : 2,
+            steps = operations / WorkBudget.CostOfStep(model.Dynamics) / halves / plan.Members,
+            samples = Math.Clamp(
+                Math.Floor((1 - SpinUpShare) * steps / plan.StepsPerSample),
+                Math.Min(LeastSamples, plan.SampleCount),
+                plan.SampleCount
+            ),
+            length = Round.Clean(samples * plan.SampleInterval);
+        RunSettings whole =
+            plan.SpinUpSteps + plan.Steps <= steps
+                ? planned
+                : planned with
+                {
+                    Duration = Round.Clean(length * plan.Members),
+                    SpinUp = Math.Min(planned.SpinUp!.Value, length * SpinUpShare / (1 - SpinUpShare)),
+                };
+        double first = Math.Floor(share * samples);
+        bool isPart =
+            first < samples && first >= LeastSamples && first * plan.SampleInterval >= LeastLags * OwnLag(monitor);
+        ModelRun run = Simulator.Run(
+            model,
+            isPart ? whole with { Duration = Round.Clean(first * plan.SampleInterval * plan.Members) } : whole,
+            monitor: monitor
+        );
+        return Compare(model, planned, run, length, monitor) with
+        {
+            SamplesLeft = isPart ? (long)(samples - first) : 0,
+        };
+    }
+
+    /// <summary>Runs the rest of a trial, along the path that it would have taken without the pause.</summary>
+    public Trial Finish(Trial part, WorkMonitor monitor)
+    {
+        Trajectory slow = part.Run!.Slow;
+        var rest = new RunSettings
+        {
+            Duration = Round.Clean(part.SamplesLeft * slow.SampleInterval * slow.Members),
+            ThreadCount = threads,
+            IsStepKnown = true,
+        };
+        ModelRun run = part.Run.FollowedBy(Simulator.Continue(part.Run, rest, monitor: monitor));
+        return Compare(part.Model, part.Planned, run, run.Slow.SampleCount * slow.SampleInterval, monitor);
+    }
+
+    /// <summary>The skill of a model's forecasts from states of the reference.</summary>
+    public ForecastScore Forecast(ReducedModel model, long seed, WorkMonitor monitor)
+    {
+        double every = reference.Slow.SampleInterval,
+            interval = Round.Clean(every * Math.Max(1, Math.Round(Scales(monitor).Quickest / 2 / every)));
+        var settings = new ForecastSettings
+        {
+            MaxLead = Leads * interval,
+            SampleInterval = interval,
+            Starts = Math.Clamp(ForecastCount / reference.Slow.VariableCount, ForecastCount / 16, ForecastCount / 2),
+            Members = model.Dynamics.NoiseTimes is [] ? 1 : ForecastMembers,
+            Seed = seed,
+            ThreadCount = threads,
+        };
+        ForecastSkill[] skills =
+        [
+            .. Forecasts.Measure(model, reference, settings, monitor).Where(skill => skill.ClimateDeviation > 0),
+        ];
+        double Mean(Func<ForecastSkill, int, double> value) =>
+            (
+                from skill in skills
+                from lead in Enumerable.Range(1, skill.Leads.Length - 1)
+                where skill.Rmse[lead] > 0
+                select value(skill, lead)
+            )
+                .DefaultIfEmpty()
+                .Average();
+        return new(
+            Mean((skill, lead) => skill.Crps[lead] / skill.ClimateDeviation),
+            Mean((skill, lead) => skill.StandardError.Crps[lead] / skill.ClimateDeviation),
+            Math.Exp(Mean((skill, lead) => Math.Log(skill.SpreadRatio[lead]))),
+            Mean((skill, lead) => skill.StandardError.Rmse[lead] / skill.Rmse[lead])
+                / Math.Sqrt(Math.Max(1, skills.Length))
+        );
+    }
+
+    private Trial Compare(ReducedModel model, RunSettings planned, ModelRun run, double length, WorkMonitor monitor) =>
+        new(
+            model,
+            planned,
+            ComparerFor(length, monitor).Judge(run, monitor),
+            Math.Sqrt((1 + (planned.Duration!.Value / run.Settings.Duration!.Value)) / 2)
+        )
+        {
+            Run = run,
+        };
+
+    /// <summary>The time scales of the reference.</summary>
+    private TimeScales Scales(WorkMonitor monitor) =>
+        _scales.Get(monitor, () =>
+            TimeScales.Of(
+                new TrajectoryStream(reference.Slow, threads),
+                TimeScales.Representatives(reference.Model.SlowOrbits),
+                monitor
+            )
+        );
+
+    private double OwnLag(WorkMonitor monitor) => reference.Model.Defaults.MaxLag ?? Scales(monitor).MaxLag;
+
+    /// <summary>Members that are too short for the reference's own lags are judged on fewer.</summary>
+    private Comparer ComparerFor(double length, WorkMonitor monitor)
+    {
+        bool isShort = 2 * length < reference.Slow.Duration / reference.Slow.Members && length < 2 * OwnLag(monitor);
+        var settings = new StatisticsSettings
+        {
+            MaxLag = isShort ? Round.Down(length / 4) : null,
+            ThreadCount = threads,
+        };
+        return _comparers.GetOrAdd(settings, _ => new([reference], settings, ErrorNorm.Relative));
+    }
+}

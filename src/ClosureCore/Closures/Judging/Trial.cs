@@ -1,0 +1,94 @@
+using ClosureCore.Foundation;
+using ClosureCore.Simulation;
+using ClosureCore.Statistics;
+
+namespace ClosureCore.Closures;
+
+/// <summary>How well a model forecasts, averaged over variables and leads.</summary>
+/// <param name="Crps">The CRPS, in standard deviations of the climate.</param>
+/// <param name="CrpsError">Its standard error.</param>
+/// <param name="SpreadRatio">The geometric mean of spread over error; zero without noise.</param>
+/// <param name="SpreadError">The standard error of its logarithm.</param>
+internal sealed record ForecastScore(double Crps, double CrpsError, double SpreadRatio, double SpreadError);
+
+/// <summary>What a trial run of a model showed.</summary>
+/// <param name="Model">The model.</param>
+/// <param name="Planned">The settings of the whole run.</param>
+/// <param name="Rows">Its climate against the reference's.</param>
+/// <param name="FloorFactor">
+/// The floors of this comparison over those that the whole run would have, if that is as long as the reference.
+/// </param>
+internal sealed record Trial(ReducedModel Model, RunSettings Planned, StatisticsComparison[] Rows, double FloorFactor)
+{
+    /// <summary>The margin for a choice among models, in standard errors (Breiman et al. 1984).</summary>
+    public const double Clearly = 1;
+
+    /// <summary>The margin for dropping a model unfinished, or for a remedy. Chance seldom passes it.</summary>
+    public const double Surely = 2.5;
+
+    // The logarithm of a perfect model's score scatters by this much from one seed to the next.
+    private const double Scatter = 0.25;
+
+    /// <summary>The run, while it is still needed. It may be shorter than was planned.</summary>
+    public ModelRun? Run { get; init; }
+
+    /// <summary>The samples of each member that are still to be run.</summary>
+    public long SamplesLeft { get; init; }
+
+    public ForecastScore? Forecasts { get; init; }
+
+    /// <summary>The geometric mean of the errors over their floors. A run that was cut does not gain from its higher floors.</summary>
+    public double Score { get; } =
+        FloorFactor
+        * Math.Exp(
+            (
+                from row in Rows
+                from curve in row.Errors.All.Zip(row.NoiseFloor.All)
+                where curve is { First: > 0, Second: > 0 }
+                select Math.Log(curve.First / curve.Second)
+            )
+                .DefaultIfEmpty()
+                .Average()
+        );
+
+    /// <summary>Whether the model's climate can be told from the reference's.</summary>
+    public bool Differs => Rows[0].OverallVerdict == Verdict.Differs;
+
+    /// <summary>Whether the climate is not surely worse than that of a perfect model, which scores 1.</summary>
+    public bool IsGood => !Differs || Math.Log(Score) <= Surely * Scatter;
+
+    /// <summary>
+    /// Whether this score is worse than another by some standard errors of their difference. A score under that of a
+    /// perfect model is luck, and sets no standard.
+    /// </summary>
+    public bool IsBeatenBy(Trial other, double margin) =>
+        Math.Log(Score / Math.Max(FloorFactor, other.Score)) > margin * Math.Sqrt(2) * Scatter;
+
+    /// <summary>A warning, if the climate of some variable is surely wrong by more than a tolerance.</summary>
+    /// <param name="tolerance">A relative error of a curve or of the variance, or a shift in standard deviations.</param>
+    /// <param name="remedy">What to do about it.</param>
+    public string[] Warnings(double tolerance, string remedy)
+    {
+        bool IsFar(StatisticsComparison row)
+        {
+            SlowStatistics truth = row.ReferenceStatistics;
+            double[] errors = Jackknife.StandardErrors([
+                .. truth.MomentDeviations,
+                .. row.ModelStatistics.MomentDeviations,
+            ]);
+            return Math.Abs(row.MeanError) > (tolerance * Math.Sqrt(truth.Variance)) + errors[0]
+                || Math.Abs(Math.Log(row.VarianceRatio)) > tolerance + (errors[1] / truth.Variance)
+                || row.Pdf > tolerance + row.NoiseFloor.Pdf
+                || row.Autocorrelation > tolerance + row.NoiseFloor.Autocorrelation;
+        }
+
+        return Differs && Array.Find(Rows, row => row.Verdict == Verdict.Differs && IsFar(row)) is { } worst
+            ?
+            [
+                Message.Of(
+                    $"{Model.Name} misses the climate of the very data that it was fitted to. For {worst.Variable}, its mean is off by {worst.MeanError:G2}, its variance by a factor of {worst.VarianceRatio:G3}, its density by {worst.Pdf:G2} and its autocorrelation by {worst.Autocorrelation:G2}. {remedy}."
+                ),
+            ]
+            : [];
+    }
+}

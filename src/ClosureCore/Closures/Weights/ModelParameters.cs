@@ -1,0 +1,152 @@
+using ClosureCore.Dynamics;
+using ClosureCore.Equations;
+using ClosureCore.Equations.Writing;
+using ClosureCore.Foundation;
+using ClosureCore.Kernels;
+using ClosureCore.Symbolic;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Closures;
+
+/// <summary>
+/// The parameters of a reduced model: its system's, those that its own text declares, and the weights of its fit. They are
+/// either set to numbers, which are folded into the equations, or left open for each member of a run to hold.
+/// </summary>
+internal static class ModelParameters
+{
+    /// <summary>Their values. One that the text declares hides the system's of the same name.</summary>
+    public static OrderedDictionary<string, double> Of(ReducedModel model)
+    {
+        OrderedDictionary<string, double> all = new(model.System?.Parameters ?? new Dictionary<string, double>());
+        foreach (
+            (string name, double value) in Own(model)
+                .Concat(
+                    (model.Terms.Weighted?.Weights ?? []).Select(weight =>
+                        KeyValuePair.Create(weight.Name, weight.Value)
+                    )
+                )
+        )
+        {
+            all[name] = value;
+        }
+
+        return all;
+    }
+
+    /// <summary>The model at other values, with warnings of those that its closure cannot follow.</summary>
+    public static ReducedModel Set(ReducedModel model, IReadOnlyDictionary<string, double> given, WorkMonitor monitor)
+    {
+        Dictionary<string, double> changes = SystemBuilder
+            .MatchParameters(model.Parameters.Keys, given, model.Name)
+            .Where(entry => entry.Value != model.Parameters[entry.Key])
+            .ToDictionary();
+        if (changes.Count == 0)
+        {
+            return model;
+        }
+
+        Dictionary<string, double> ofSystem = changes.Where(entry => IsOfSystem(model, entry.Key)).ToDictionary();
+        ParameterChange? change = ofSystem.Count == 0 ? null : ParameterChange.Of(model.System!, ofSystem, monitor);
+        (ClosureSettings settings, ClosureTerms terms) = Follow(model, change?.After ?? model.System, changes, monitor);
+        string[] set =
+        [
+            .. model.Parameters.Keys.Where(changes.ContainsKey).Select(name => Message.Of($"{name} = {changes[name]}")),
+        ];
+        terms = terms with
+        {
+            Summary = $"{model.Summary}; with {string.Join(", ", set.Take(3))}{(set.Length > 3 ? ", ..." : "")}",
+            IsModified = true,
+        };
+        var changed = new ReducedModel(change?.After ?? model.System, settings, terms, model.Reference, model.Warnings);
+        return change?.Warnings(model, changed).ToArray() is [_, ..] warnings ? changed.With(terms, warnings) : changed;
+    }
+
+    /// <summary>The model beside its system after a change, as a response to forcing needs it.</summary>
+    public static ReducedModel After(ReducedModel model, ParameterChange change, WorkMonitor monitor)
+    {
+        (ClosureSettings settings, ClosureTerms terms) = Follow(model, change.After, [], monitor);
+        return new(change.After, settings, terms, model.Reference, model.Warnings);
+    }
+
+    /// <summary>The model's dynamics with some parameters left open. They are its held inputs, in the order given.</summary>
+    public static VectorField Open(ReducedModel model, IReadOnlyList<string> names, WorkMonitor monitor)
+    {
+        Dictionary<string, Expr> open = names.Zip(Expr.Variables(Spaces.Parameter, names.Count)).ToDictionary();
+        Dictionary<string, Expr> ofSystem = open.Where(entry => IsOfSystem(model, entry.Key)).ToDictionary();
+        TwoScaleSystem? system =
+            ofSystem.Count == 0 ? model.System : SystemBuilder.Open(model.System!, ofSystem, monitor);
+        ClosureTerms terms =
+            model.Settings.Equations is { } text
+                ? CustomClosure.TermsOf(
+                    ReducedEquations.Read(model.Name, text, model.System, monitor, open: open),
+                    model.System
+                )
+            : model.Terms.Weighted is { Weights: var weights } weighted
+                ? weighted.Into(model.Terms, k => open.GetValueOrDefault(weights[k].Name, weights[k].Value))
+            : model.Terms;
+        return terms.Compile(system, terms.AddedTo(system) with { ParameterCount = names.Count }, model.Symmetry);
+    }
+
+    /// <summary>Where the text declares a parameter with the system's name and value, the two are taken to be one.</summary>
+    private static bool IsOfSystem(ReducedModel model, string name) =>
+        model.System?.Parameters.TryGetValue(name, out double value) == true && value == model.Parameters[name];
+
+    private static IEnumerable<KeyValuePair<string, double>> Own(ReducedModel model) =>
+        model.Settings.Equations is { } text && Parser.Parse(model.Name, text).Parameters is { Count: > 0 } declared
+            ? ReducedEquations
+                .Read(model.Name, text, model.System, new WorkMonitor())
+                .Parameters.Where(entry => declared.ContainsKey(entry.Key))
+            : [];
+
+    /// <summary>A fit takes its new weights. A text takes the new values into its declarations, and is read again.</summary>
+    private static (ClosureSettings, ClosureTerms) Follow(
+        ReducedModel model,
+        TwoScaleSystem? system,
+        Dictionary<string, double> changes,
+        WorkMonitor monitor
+    )
+    {
+        if (model.Settings.Equations is null)
+        {
+            Weight[] weights = model.Terms.Weighted?.Weights ?? [];
+            return (
+                model.Settings,
+                weights.Any(weight => changes.ContainsKey(weight.Name))
+                    ? model.Terms.WithWeights(
+                        Array.ConvertAll(weights, weight => changes.GetValueOrDefault(weight.Name, weight.Value))
+                    )
+                    : model.Terms
+            );
+        }
+
+        Document document = Parser.Parse(model.Name, model.Settings.Equations);
+        string text = document.Source.Text;
+        foreach (
+            (string name, Definition definition) in document.Parameters.OrderByDescending(entry =>
+                entry.Value.ValueSpan.Start
+            )
+        )
+        {
+            if (
+                changes.TryGetValue(name, out double value)
+                || (IsOfSystem(model, name) && (value = system!.Parameters[name]) != model.Parameters[name])
+            )
+            {
+                text = text[..definition.ValueSpan.Start] + Notation.Number(value) + text[definition.ValueSpan.End..];
+            }
+        }
+
+        ReducedEquations read = ReducedEquations.Read(model.Name, text, system, monitor);
+        bool isAlike = read.Written.SlowNames.SequenceEqual(model.SlowNames);
+        return (
+            model.Settings with
+            {
+                Equations = text,
+            },
+            CustomClosure.TermsOf(read, system) with
+            {
+                States = isAlike ? model.Terms.States : null,
+            }
+        );
+    }
+}

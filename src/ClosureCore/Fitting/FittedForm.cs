@@ -1,0 +1,83 @@
+using ClosureCore.Foundation;
+using ClosureCore.Numerics;
+using ClosureCore.Symbolic;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace ClosureCore.Fitting;
+
+/// <summary>A fitted function: its terms, their weights, and how well the data determine them.</summary>
+/// <param name="Terms">The terms.</param>
+/// <param name="Weights">Their weights.</param>
+/// <param name="Deviations">
+/// Uncorrelated changes of the weights by one standard error, those of the plainest terms first. Their outer products
+/// add up to the covariance of the weights.
+/// </param>
+internal sealed record FittedForm(Expr[] Terms, double[] Weights, double[][] Deviations)
+{
+    public Expr Value => Expr.Sum(Weights.Zip(Terms));
+
+    /// <summary>A line on what was chosen.</summary>
+    public string Summary { get; init; } = "";
+
+    /// <summary>The function's sampling error.</summary>
+    public FormError Error { get; init; } = FormError.None;
+
+    /// <summary>The standard deviation of the function over the data.</summary>
+    public double Spread { get; init; }
+
+    /// <summary>The same terms, with an expression for each weight.</summary>
+    public Expr With(Expr[] weights) => Expr.Sum(weights.Zip(Terms, (weight, term) => weight * term));
+
+    public static FittedForm Of(LeastSquares problem, Selection fit)
+    {
+        (NormalEquations all, int[] chosen, int target) = (problem.Total, fit.Terms, problem.Target);
+        Vector<double> weights = CreateVector.Dense(fit.Weights);
+        Expr[] terms = Array.ConvertAll(chosen, feature => problem.Features.Values[feature]);
+        FitShape shape = problem.Features.Spanning(chosen);
+        double SumOfResiduals(NormalEquations part) => part.WithResidual([0], chosen, target, weights)[0];
+        double MeanWith(int row) =>
+            (all.Gram[row, target] - all.WithResidual([row], chosen, target, weights)[0]) / all.Count;
+        double meanSquare = chosen.Select((feature, place) => weights[place] * MeanWith(feature)).Sum();
+        return new(terms, fit.Weights, DeviationsOf(problem, fit))
+        {
+            Summary = chosen is []
+                ? "no term"
+                : Message.Of(
+                    $"{chosen.Length} term{(chosen.Length == 1 ? "" : "s")}, stencil {ExprWalks.IndicesIn(Expr.Sum(terms), Spaces.Slow).Length}, degree {Math.Max(shape.Degree, shape.MixedDegree)}{(shape.Lag > 0 ? ", lag" : "")}, ridge {fit.Ridge:0e0}"
+                ),
+            Error = new(
+                Math.Sqrt(fit.Noise * Math.Max(1, chosen.Length) / all.Count),
+                Expr.Sum(terms),
+                Array.ConvertAll(problem.Blocks, block =>
+                    SumOfResiduals(block) - (block.Count / all.Count * SumOfResiduals(all))
+                )
+            ),
+            Spread = Math.Sqrt(Math.Max(0, meanSquare - Math.Pow(MeanWith(0), 2))),
+        };
+    }
+
+    private static double[][] DeviationsOf(LeastSquares problem, Selection fit)
+    {
+        int[] order =
+        [
+            .. Enumerable
+                .Range(0, fit.Terms.Length)
+                .OrderBy(place => problem.Features.ShapeOf(fit.Terms[place]).Complexity),
+        ];
+        double[] InOwnOrder(double[] direction)
+        {
+            double[] deviation = Array.ConvertAll(direction, change => Math.Sqrt(fit.Noise) * change);
+            Array.Sort([.. order], deviation);
+            return deviation;
+        }
+
+        return Array.ConvertAll(
+            problem.Total.ErrorDirections(
+                Array.ConvertAll(order, place => fit.Terms[place]),
+                fit.Ridge,
+                fit.Penalties is { } penalties ? Array.ConvertAll(order, place => penalties[place]) : null
+            ),
+            InOwnOrder
+        );
+    }
+}

@@ -1,0 +1,75 @@
+using ClosureCore.Foundation;
+
+namespace ClosureCore.Fitting;
+
+/// <summary>
+/// Takes the stencil, the degrees and the ridge that best predict held-out folds, and then keeps the terms that the data
+/// can tell from noise (Schwarz 1978, Ann. Stat. 6).
+/// </summary>
+/// <param name="Tolerance">The share of the residual that each term, and a weaker ridge, must explain beyond that.</param>
+/// <param name="LeastRidge">The weakest ridge allowed.</param>
+internal sealed record CrossValidatedSelector(double Tolerance = 0, double LeastRidge = 0) : ISelector
+{
+    private static readonly double[] Ridges = [1e-10, 1e-7, 1e-5, 1e-4, 1e-3];
+
+    public Selection[] Select(IReadOnlyList<LeastSquares> problems, int? threads, WorkMonitor monitor) =>
+        Workers.Map(problems, threads, monitor, (problem, watch) => Select(problem, threads, watch));
+
+    /// <summary>Varies one choice at a time, from the largest shape, while the error falls.</summary>
+    private static (FitShape Shape, double Ridge) Search(LeastSquares problem, int? threads, WorkMonitor monitor)
+    {
+        FitShape largest = problem.Features.Largest;
+        (FitShape Shape, double Ridge) best = (largest, Ridges[1]);
+        void Try((FitShape Shape, double Ridge)[] choices) =>
+            best = choices
+                .Zip(
+                    Workers.Map(choices, threads, monitor, (choice, watch) =>
+                        problem.ValidationError(choice.Shape, choice.Ridge, watch)
+                    )
+                )
+                .MinBy(entry => entry.Second)
+                .First;
+        void Vary(int most, Func<int, FitShape> shape) =>
+            Try([.. Enumerable.Range(0, most + 1).Select(size => (shape(size), best.Ridge))]);
+        for ((FitShape, double)? before = null; before != best; )
+        {
+            before = best;
+            Vary(largest.Degree, degree => best.Shape with { Degree = degree });
+            Vary(largest.Rings, rings => best.Shape with { Rings = rings });
+            Vary(largest.MixedDegree, mixed => best.Shape with { MixedDegree = mixed });
+            Vary(largest.Lag, lag => best.Shape with { Lag = lag });
+            Try([.. Ridges.Select(ridge => (best.Shape, ridge))]);
+        }
+
+        return best;
+    }
+
+    private Selection Select(LeastSquares problem, int? threads, WorkMonitor monitor)
+    {
+        FeatureSet features = problem.Features;
+        (FitShape shape, double bestRidge) = Search(problem, threads, monitor);
+        double least = problem.ValidationError(shape, bestRidge, monitor),
+            allowed = least + (3 * Tolerance * Math.Abs(least)),
+            ridge = Math.Max(
+                LeastRidge,
+                Ridges.Last(candidate => problem.ValidationError(shape, candidate, monitor) <= allowed)
+            );
+
+        // Where validation wants no term, the plainest one still shows how large a term could hide in the noise.
+        int[] considered = features.Within(shape),
+            candidates = considered is [] ? [.. features.Allowed.Take(1)] : considered;
+        if (candidates is [])
+        {
+            return new([], [], ridge, 0);
+        }
+
+        var terms = new BackwardElimination(problem.Blocks, problem.Total, candidates, problem.Target, ridge);
+        terms.Prune(Math.Max(Math.Log(problem.Total.Count) * terms.Noise, Tolerance * terms.Residual), feature =>
+            features.ShapeOf(feature).Complexity
+        );
+        return new(terms.Kept, [.. problem.Total.Solve(terms.Kept, problem.Target, ridge)], ridge, terms.Noise)
+        {
+            Considered = considered,
+        };
+    }
+}
