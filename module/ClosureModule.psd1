@@ -1,6 +1,6 @@
 @{
     RootModule           = 'ClosureCmdlets.dll'
-    ModuleVersion        = '0.3.0'
+    ModuleVersion        = '0.4.0'
     GUID                 = '2d3b4afc-310e-4ee3-9a47-537e919e146c'
     Author               = 'ClosureModule contributors'
     Description          = 'Turns a slow-fast system of differential equations into a cheap model of its slow variables, and shows how far that model can be trusted.'
