@@ -1,10 +1,10 @@
 @{
     Wrap  = $true
     Table = @(
-        'Members'
-        'SampleCount'
-        'VariableCount'
-        @{ Property = 'SampleInterval'; Format = 'G6' }
-        @{ Label = 'Names'; Script = { [ClosureCmdlets.ViewText]::Wrap(($_.Names.Count -le 6 ? $_.Names -join ', ' : "$($_.Names[0]) ... $($_.Names[$_.Names.Count - 1])"), 30) } }
+        @{ Property = 'Members'; Alignment = 'Right' }
+        @{ Label = 'SampleCount'; Alignment = 'Right'; Script = { [ClosureCmdlets.ViewText]::Lengths($_) } }
+        @{ Property = 'VariableCount'; Alignment = 'Right' }
+        @{ Label = 'SampleInterval'; Alignment = 'Right'; Script = { [ClosureCmdlets.ViewText]::Interval($_) } }
+        @{ Label = 'Names'; Script = { [ClosureCmdlets.ViewText]::Wrap(($_.Names.Count -le 6 ? $_.Names -join ', ' : "$($_.Names[0]) ... $($_.Names[$_.Names.Count - 1])") + ($_.GapCount ? "`n($($_.GapCount) missing)" : ''), 30) } }
     )
 }

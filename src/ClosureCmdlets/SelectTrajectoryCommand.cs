@@ -4,7 +4,10 @@ using ClosureCore.Simulation;
 namespace ClosureCmdlets;
 
 /// <summary>Takes some variables, samples or members of a trajectory.</summary>
-/// <remarks>The part keeps its times, dates and units. No values are copied, so large data stays in its files.</remarks>
+/// <remarks>
+/// The part keeps its times, dates, units, parameters, inputs and grids. No values are copied, so large data stays in its
+/// files. An even and complete part of an irregular record serves wherever a regular one is needed.
+/// </remarks>
 /// <example>
 /// <code>
 /// 'date,a,b', '2020-01,1.5,2', '2020-02,1.25,3', '2020-03,1.75,1', '2020-04,0.5,2' | Set-Content months.csv
@@ -28,7 +31,7 @@ public sealed class SelectTrajectoryCommand : TrajectoryCmdlet
     [Parameter]
     public int Skip { get; set; }
 
-    /// <summary>The samples to keep after those, counted after thinning. By default, all.</summary>
+    /// <summary>The samples to keep after those, counted after thinning. By default, all. A shorter member keeps what it has.</summary>
     [Parameter]
     public int? First { get; set; }
 

@@ -14,7 +14,7 @@ BeforeAll {
 Describe 'A file of results' {
     It 'opens in ncdump' {
         foreach ($file in Get-ChildItem "$TestDrive/*.nc") {
-            (ncdump $file) -join "`n" | Should -Match ':format_version = 2 ;'
+            (ncdump $file) -join "`n" | Should -Match ':format_version = 3 ;'
             $LASTEXITCODE | Should -Be 0
         }
         (ncdump -h "$TestDrive/run.nc").Trim() | Should -Contain 'double slow(member, time, slow_variable) ;'

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using ClosureCore.Simulation;
 
 namespace ClosureCmdlets;
 
@@ -26,6 +27,15 @@ public static partial class ViewText
     /// <summary>Three digits, with the standard error on a second line.</summary>
     public static string OverError(double value, double error) =>
         string.Create(CultureInfo.CurrentCulture, $"{value:G3}\n± {error:G1}");
+
+    /// <summary>The samples in each member of a trajectory, or their range.</summary>
+    public static string Lengths(Trajectory data) =>
+        data.Times.Count?.ToString(CultureInfo.CurrentCulture)
+        ?? string.Create(CultureInfo.CurrentCulture, $"{data.SampleCounts.Min()} to {data.SampleCounts.Max()}");
+
+    /// <summary>The interval of a trajectory, if it has one.</summary>
+    public static string Interval(Trajectory data) =>
+        data.Times.Interval?.ToString("G6", CultureInfo.CurrentCulture) ?? "uneven";
 
     /// <summary>The first lines of a closure term.</summary>
     public static string Opening(string? term) => ClosureCore.Closures.ModelText.Opening(term ?? "");

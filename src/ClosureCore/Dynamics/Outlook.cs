@@ -111,25 +111,9 @@ internal static class Outlook
             [.. warnings, .. run.Warnings]
         )
         {
-            Past = InMemory(new TrajectoryPart { Skip = past.SampleCount - shown }.Of(past)),
+            Past = new TrajectoryPart { Skip = past.SampleCount - shown }
+                .Of(past)
+                .InMemory(),
         };
-    }
-
-    /// <summary>A result must not depend on a file that may change.</summary>
-    private static Trajectory InMemory(Trajectory part)
-    {
-        double[][] values =
-        [
-            .. Enumerable.Range(0, part.Members).Select(_ => new double[part.SampleCount * part.VariableCount]),
-        ];
-        Array.ForEach([.. values.Index()], member => part.Read(member.Index, 0, member.Item));
-        return new Trajectory(
-            part.Name,
-            part.Names,
-            part.Members,
-            part.SampleCount,
-            part.SampleInterval,
-            new MemorySamples(values, part.VariableCount)
-        ).At(part.Start!.Value, part);
     }
 }

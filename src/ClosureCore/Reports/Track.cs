@@ -40,7 +40,8 @@ internal sealed record Track(ModelKey Key, Trajectory Data, ModelRun? Run)
         );
     }
 
-    public static Trajectory SamplesOf(object source) => (source as ModelRun)?.Slow ?? (Trajectory)source;
+    public static Trajectory SamplesOf(object source) =>
+        (source as ModelRun)?.Slow ?? ((Trajectory)source).RequireRegular();
 
     public static string Title(Track[] tracks) =>
         Captions.Title(tracks.Select(track => track.Run?.System), tracks[0].Data.Name);
@@ -115,10 +116,12 @@ internal sealed record Track(ModelKey Key, Trajectory Data, ModelRun? Run)
             track with
             {
                 Data = TimeWindow.Cut(
-                    new TrajectoryPart
-                    {
-                        Members = anyEnsemble && track.Data.Members == 1 ? null : request.Settings.Members,
-                    }.Of(TimeWindow.Started(track.Data)),
+                    TimeWindow.Started(
+                        new TrajectoryPart
+                        {
+                            Members = anyEnsemble && track.Data.Members == 1 ? null : request.Settings.Members,
+                        }.Of(track.Data)
+                    ),
                     request.Settings
                 ),
             }

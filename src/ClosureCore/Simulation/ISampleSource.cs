@@ -5,7 +5,8 @@ internal interface ISampleSource
 {
     /// <summary>
     /// Fills <paramref name="destination"/> with whole samples from <paramref name="start"/> on, laid out
-    /// <c>[sample][variable]</c>. Every value is finite. Several threads may read at once.
+    /// <c>[sample][variable]</c>. Every value is finite, but for NaN in the gaps of a trajectory that was declared to
+    /// have them. Several threads may read at once.
     /// </summary>
     void Read(int member, int start, Span<double> destination);
 }

@@ -115,7 +115,7 @@ public sealed class ModelRun
             new JoinedSamples(Slow, next.Slow)
         )
         {
-            Start = Slow.Start,
+            Metadata = Slow.Metadata,
         };
         return new(
             Model,

@@ -45,14 +45,7 @@ internal static class RecordClock
 
     /// <summary>The first sample of a record, in memory and under the model's names.</summary>
     public static Trajectory FirstOf(Trajectory record, string[] names) =>
-        new Trajectory(
-            record.Name,
-            names,
-            1,
-            1,
-            record.SampleInterval,
-            new MemorySamples([record.GetState(0)], names.Length)
-        ).At(record.Start!.Value, record);
+        record.Slice([0], 0, 1, 1).Select([.. Enumerable.Range(0, names.Length)], names).InMemory();
 
     /// <summary>Data on the clock of a record. Where both have dates, those decide.</summary>
     /// <param name="data">The data, with the record's variables in order.</param>

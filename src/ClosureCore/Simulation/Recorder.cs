@@ -18,7 +18,7 @@ internal sealed unsafe class Recorder(Batch batch, int width, int[] variables, i
         IReadOnlyList<string> names,
         double interval,
         IEnumerable<ArraySegment<double>[]> batches,
-        double? start = null
+        TrajectoryMetadata? metadata = null
     )
     {
         ArraySegment<double>[] members = [.. batches.SelectMany(batch => batch)];
@@ -31,7 +31,7 @@ internal sealed unsafe class Recorder(Batch batch, int width, int[] variables, i
             new MemorySamples(members, names.Count)
         )
         {
-            Start = start,
+            Metadata = metadata ?? TrajectoryMetadata.None,
         };
     }
 

@@ -70,9 +70,10 @@ internal sealed unsafe class RunRecording
     public Moments SlowMoments =>
         Moments.Merge(MemberMoments).Slice(0, _model.Expanded.SlowCount).Pooled(_model.SlowOrbits);
 
-    public Trajectory Slow(string name) => Track(0, name, _model.Expanded.SlowNames)!;
+    public Trajectory Slow(string name) => Track(0, name, _model.Expanded.SlowNames, _model.FullSystem)!;
 
-    public Trajectory? Fast(string name) => Track(1, name, _model.Expanded.Names[_model.Expanded.SlowCount..]);
+    public Trajectory? Fast(string name) =>
+        Track(1, name, _model.Expanded.Names[_model.Expanded.SlowCount..], _model.FullSystem);
 
     public FastSummary? Summarise()
     {
@@ -109,10 +110,16 @@ internal sealed unsafe class RunRecording
         return new Kernel(plan, StoreMode.Assign, _stream.Width);
     }
 
-    private Trajectory? Track(int track, string name, IReadOnlyList<string> names) =>
+    private Trajectory? Track(int track, string name, IReadOnlyList<string> names, TwoScaleSystem? system = null) =>
         _tracks[track].Samples == 0
             ? null
-            : Recorder.ToTrajectory(name, names, _stream.Interval, _parts.Select(part => part.Tracks[track]), _start);
+            : Recorder.ToTrajectory(
+                name,
+                names,
+                _stream.Interval,
+                _parts.Select(part => part.Tracks[track]),
+                new() { Start = _start, Parameters = system?.Parameters ?? TrajectoryMetadata.None.Parameters }
+            );
 
     private void RequireRoom(int slow, int fast, long formValues)
     {

@@ -2,12 +2,17 @@ using ClosureCore.Foundation;
 
 namespace ClosureCore.Simulation;
 
-/// <summary>Evenly sampled series of several variables, for one or more ensemble members of equal length.</summary>
-public sealed class Trajectory
+/// <summary>Series of several variables, for one or more members: those of an ensemble, or the segments of a record.</summary>
+/// <remarks>
+/// Members may differ in length, their times may be uneven, and values may be missing. Whatever needs a trajectory
+/// that <see cref="IsRegular"/> refuses any other with the error <c>IrregularRecord</c>.
+/// </remarks>
+public sealed partial class Trajectory
 {
-    private const int BlockValues = 1 << 17;
     private readonly ISampleSource _source;
+    private IReadOnlyList<string>? _units;
 
+    /// <summary>A regular trajectory.</summary>
     internal Trajectory(
         string name,
         IReadOnlyList<string> names,
@@ -16,13 +21,20 @@ public sealed class Trajectory
         double sampleInterval,
         ISampleSource source
     )
+        : this(name, names, SampleTimes.Even(members, sampleCount, sampleInterval), source, mayHaveGaps: false) { }
+
+    /// <summary>Any trajectory. If it may have gaps, the source is read once to count them.</summary>
+    internal Trajectory(
+        string name,
+        IReadOnlyList<string> names,
+        SampleTimes times,
+        ISampleSource source,
+        bool mayHaveGaps
+    )
     {
-        Name = name;
-        Names = Array.AsReadOnly([.. names]);
-        Members = members;
-        SampleCount = sampleCount;
-        SampleInterval = sampleInterval;
-        _source = source;
+        (Name, Names, Times, _source) = (name, Array.AsReadOnly([.. names]), times, source);
+        GapCount = mayHaveGaps ? CountGaps() : 0;
+        IsRegular = GapCount == 0 && times is { Count: not null, Interval: not null };
     }
 
     /// <summary>What the series came from, such as a model or a file. It labels comparisons and plots.</summary>
@@ -34,20 +46,37 @@ public sealed class Trajectory
     /// <summary>The number of variables.</summary>
     public int VariableCount => Names.Count;
 
-    /// <summary>The number of ensemble members.</summary>
-    public int Members { get; }
+    /// <summary>The number of ensemble members, or of segments.</summary>
+    public int Members => Times.Members;
+
+    /// <summary>Whether the members are equally long, evenly sampled at one interval, and without gaps.</summary>
+    public bool IsRegular { get; }
 
     /// <summary>The number of samples in each member.</summary>
-    public int SampleCount { get; }
+    /// <exception cref="ClosureException">The members differ in length; see <see cref="SampleCounts"/>.</exception>
+    public int SampleCount => Times.Count ?? throw Irregularity.Of(this);
+
+    /// <summary>The length of each member in turn.</summary>
+    public IReadOnlyList<int> SampleCounts =>
+        field ??= Array.AsReadOnly([.. Enumerable.Range(0, Members).Select(Times.CountOf)]);
 
     /// <summary>The time between samples.</summary>
-    public double SampleInterval { get; }
+    /// <exception cref="ClosureException">The times are uneven; see <see cref="GetTimes"/>.</exception>
+    public double SampleInterval => Times.Interval ?? throw Irregularity.Of(this);
 
     /// <summary>The time covered, in total over all members.</summary>
+    /// <exception cref="ClosureException">The times are uneven, or the members differ in length.</exception>
     public double Duration => SampleInterval * SampleCount * Members;
 
-    /// <summary>The time of every member's first sample, in the unit of the interval, where it is known.</summary>
-    public double? Start { get; internal init; }
+    /// <summary>The number of values that are missing.</summary>
+    public long GapCount { get; }
+
+    /// <summary>The time of every member's first sample, in the unit of the interval, where it is known and the same.</summary>
+    public double? Start
+    {
+        get => Times.Listed is null ? Metadata.Start : Times.CommonStart;
+        internal init => Metadata = Metadata with { Start = value };
+    }
 
     /// <summary>The date of every member's first sample, as ISO 8601 writes it, where it is known.</summary>
     public string? StartDate => Dates?.Calendar.Format(Dates.FirstDay);
@@ -56,233 +85,65 @@ public sealed class Trajectory
     public string? Calendar => Dates?.Calendar.Name;
 
     /// <summary>The unit of the interval, such as days or months; empty if it is not known.</summary>
-    public string TimeUnit { get; internal init; } = "";
+    public string TimeUnit
+    {
+        get => Metadata.TimeUnit;
+        internal init => Metadata = Metadata with { TimeUnit = value };
+    }
 
     /// <summary>The unit of each variable; empty where it is not known.</summary>
     public IReadOnlyList<string> Units
     {
-        get => field ??= Array.AsReadOnly([.. Names.Select(_ => "")]);
-        internal init => field = value.Count == 0 ? null! : Array.AsReadOnly([.. value]);
+        get => _units ??= Metadata.Units is [] ? Array.AsReadOnly([.. Names.Select(_ => "")]) : Metadata.Units;
+        internal init => Metadata = Metadata with { Units = value };
     }
 
     /// <summary>For principal components, what each variable stands for; otherwise empty.</summary>
-    public IReadOnlyList<PrincipalMode> Modes { get; internal init; } = [];
+    public IReadOnlyList<PrincipalMode> Modes => Metadata.Modes;
 
-    internal Timeline? Dates { get; init; }
+    /// <summary>The parameters under which it was made, where they are known. For a run, those of its system.</summary>
+    public IReadOnlyDictionary<string, double> Parameters => Metadata.Parameters;
 
-    /// <summary>Where the start is not known: the time since the first sample of what this is a part of.</summary>
-    internal double Skipped { get; init; }
+    /// <summary>The series of the inputs that drove every member, on the same clock; null if none are known.</summary>
+    public Trajectory? Inputs => Metadata.Inputs;
 
-    /// <summary>Makes a trajectory from values in memory.</summary>
-    /// <param name="names">The variables.</param>
-    /// <param name="sampleInterval">The time between samples.</param>
-    /// <param name="members">
-    /// For each member, its samples one after another, each with a value for every variable.
-    /// </param>
-    public static Trajectory FromSamples(IReadOnlyList<string> names, double sampleInterval, params double[][] members)
+    /// <summary>The grids of the fields among its variables, or among those that its <see cref="Modes"/> come from.</summary>
+    public IReadOnlyList<FieldGrid> Fields => Metadata.Fields;
+
+    internal SampleTimes Times { get; }
+
+    /// <summary>In an initialiser this comes first, because it replaces what the other properties have set.</summary>
+    internal TrajectoryMetadata Metadata { get; init; } = TrajectoryMetadata.None;
+
+    internal Timeline? Dates
     {
-        Require.Positive(sampleInterval, "SampleInterval");
-        if (names.Count == 0 || members.Length == 0 || members[0].Length == 0 || members[0].Length % names.Count != 0)
-        {
-            throw Failure.Argument(
-                "InvalidTrajectory",
-                $"Give at least one name, and at least one member made of whole samples of {names.Count} values."
-            );
-        }
+        get => Metadata.Dates;
+        init => Metadata = Metadata with { Dates = value };
+    }
 
-        for (int member = 0; member < members.Length; member++)
-        {
-            Require.State(
-                members[member],
-                members[0].Length,
-                Message.Of($"member {member + 1}"),
-                "as many as the first member has"
-            );
-        }
+    /// <inheritdoc cref="TrajectoryMetadata.Skipped"/>
+    internal double Skipped => Metadata.Skipped;
 
-        double[][] copies = [.. members.Select(values => values.ToArray())];
-        return new Trajectory(
-            "Data",
-            names,
-            members.Length,
-            members[0].Length / names.Count,
-            sampleInterval,
-            new MemorySamples(copies, names.Count)
+    /// <summary>The variables that its grids refer to.</summary>
+    internal IReadOnlyList<string> GridVariables => Modes is [var mode, ..] ? mode.Variables : Names;
+
+    /// <summary>For each point of a field's grid, the last axis running fastest: whether no variable holds it.</summary>
+    /// <param name="field">The name of one of <see cref="Fields"/>.</param>
+    public bool[] GetMask(string field) =>
+        Fields.FirstOrDefault(grid => grid.Name == field)?.Mask(GridVariables)
+        ?? throw Failure.Argument(
+            "UnknownVariable",
+            $"{Name} has no grid for '{field}'. Name one of its Fields, or add the grid with a TrajectoryDescription."
         );
-    }
-
-    /// <summary>The series of one variable.</summary>
-    /// <param name="name">One of <see cref="Names"/>.</param>
-    /// <param name="member">The member, counted from 0.</param>
-    public double[] GetSeries(string name, int member = 0)
-    {
-        // A lone variable is also the first element of itself, as a vector from MATLAB may be called.
-        int variable = Math.Max(
-            Names.ToList().IndexOf(name),
-            Names.Contains(name) ? -1 : Names.ToList().FindIndex(own => $"{own}[1]" == name)
-        );
-        if (variable < 0)
-        {
-            throw Failure.Argument(
-                "UnknownVariable",
-                $"The trajectory has no variable '{name}'. {Spelling.Suggest(name, Names)}"
-            );
-        }
-
-        Require.Between(member, 0, Members - 1, "The member");
-        return GetSeries(variable, member);
-    }
-
-    /// <summary>Every variable at one time.</summary>
-    /// <param name="sample">The sample, counted from 0.</param>
-    /// <param name="member">The member, counted from 0.</param>
-    public double[] GetState(int sample, int member = 0)
-    {
-        Require.Between(sample, 0, SampleCount - 1, "The sample");
-        Require.Between(member, 0, Members - 1, "The member");
-        var state = new double[VariableCount];
-        Read(member, sample, state);
-        return state;
-    }
 
     /// <inheritdoc/>
-    public override string ToString() =>
-        Message.Of($"{VariableCount} variables, {Members} members of {SampleCount} samples every {SampleInterval}");
-
-    /// <inheritdoc cref="ISampleSource.Read"/>
-    internal void Read(int member, int start, Span<double> destination) => _source.Read(member, start, destination);
-
-    internal double[] GetSeries(int variable, int member)
+    public override string ToString()
     {
-        var series = new double[SampleCount];
-        foreach ((int start, int count, double[] values) in Blocks(member))
-        {
-            for (int sample = 0; sample < count; sample++)
-            {
-                series[start + sample] = values[(sample * VariableCount) + variable];
-            }
-        }
-
-        return series;
-    }
-
-    /// <summary>
-    /// Walks one member in pieces of about a megabyte, laid out <c>[sample][variable]</c> in a reused array.
-    /// </summary>
-    internal IEnumerable<(int Start, int Count, double[] Values)> Blocks(int member)
-    {
-        int most = Math.Clamp(BlockValues / VariableCount, 1, SampleCount);
-        var values = new double[most * VariableCount];
-        for (int start = 0; start < SampleCount; start += most)
-        {
-            int count = Math.Min(most, SampleCount - start);
-            Read(member, start, values.AsSpan(0, count * VariableCount));
-            yield return (start, count, values);
-        }
-    }
-
-    /// <summary>Reads samples into the columns of a matrix that has a row for each variable.</summary>
-    [System.Runtime.CompilerServices.MethodImpl(Numerics.Lanes.Hot)]
-    internal unsafe void ReadColumns(int member, int start, Numerics.MatrixView rows)
-    {
-        int width = VariableCount,
-            most = Math.Max(8, 4096 / width);
-        double[] values = System.Buffers.ArrayPool<double>.Shared.Rent(most * width);
-        for (int done = 0; done < rows.Columns; done += most)
-        {
-            int count = Math.Min(most, rows.Columns - done);
-            Read(member, start + done, values.AsSpan(0, count * width));
-            for (int variable = 0; variable < width; variable++)
-            {
-                double* row = rows[variable] + done;
-                for (int sample = 0; sample < count; sample++)
-                {
-                    row[sample] = values[(sample * width) + variable];
-                }
-            }
-        }
-
-        System.Buffers.ArrayPool<double>.Shared.Return(values);
-    }
-
-    /// <summary>The time of a sample, for equations that depend on it.</summary>
-    internal double TimeOf(int sample) =>
-        Start + (sample * SampleInterval)
-        ?? throw Failure.Data(
-            "TimesUnknown",
-            $"The equations depend on time, but {Name} does not say when its samples were taken. Import it with a column of times in the model's unit, the same for every member."
-        );
-
-    /// <summary>About <paramref name="count"/> samples, spread evenly over members and time.</summary>
-    internal IEnumerable<(int Sample, int Member)> Spread(int count)
-    {
-        long total = (long)Members * SampleCount,
-            taken = Math.Min(count, total);
-        return Enumerable
-            .Range(0, (int)taken)
-            .Select(i => Math.DivRem(i * total / taken, SampleCount))
-            .Select(at => ((int)at.Remainder, (int)at.Quotient));
-    }
-
-    /// <summary>The states at <see cref="Spread"/>.</summary>
-    internal double[][] Thin(int count) => [.. Spread(count).Select(at => GetState(at.Sample, at.Member))];
-
-    /// <summary>The same samples from a given time, with the units and the calendar of other data.</summary>
-    /// <param name="start">The time of the first sample.</param>
-    /// <param name="like">The other data.</param>
-    /// <param name="itsStart">The time of their first sample; by default their own start.</param>
-    internal Trajectory At(double start, Trajectory like, double? itsStart = null) =>
-        new(Name, Names, Members, SampleCount, SampleInterval, _source)
-        {
-            Start = start,
-            Dates = like.Dates is { Step: > 0 } dates
-                ? dates with
-                {
-                    FirstDay = dates.DayOf(
-                        Numerics.Round.Clean((start - (itsStart ?? like.Start ?? like.Skipped)) / like.SampleInterval)
-                    ),
-                    Step = dates.Step * (SampleInterval / like.SampleInterval),
-                }
-                : null,
-            TimeUnit = like.TimeUnit,
-            Units = like.Units,
-            Modes = like.Modes,
-        };
-
-    /// <summary>A view of some variables under new names; nothing is copied.</summary>
-    internal Trajectory Select(int[] variables, IReadOnlyList<string> names) =>
-        new(Name, names, Members, SampleCount, SampleInterval, new Selection(this, variables))
-        {
-            Start = Start,
-            Skipped = Skipped,
-            Dates = Dates,
-            TimeUnit = TimeUnit,
-            Units = [.. variables.Select(variable => Units[variable])],
-            Modes = Modes is [] ? [] : Array.AsReadOnly(Array.ConvertAll(variables, variable => Modes[variable])),
-        };
-
-    private sealed class Selection(Trajectory whole, int[] variables) : ISampleSource
-    {
-        public void Read(int member, int start, Span<double> destination)
-        {
-            int width = whole.VariableCount,
-                count = destination.Length / variables.Length;
-            int most = Math.Clamp(BlockValues / width, 1, Math.Max(1, count));
-            double[] values = System.Buffers.ArrayPool<double>.Shared.Rent(most * width);
-            for (int done = 0, next = 0; done < count; done += most)
-            {
-                int taken = Math.Min(most, count - done);
-                whole.Read(member, start + done, values.AsSpan(0, taken * width));
-                for (int sample = 0; sample < taken; sample++)
-                {
-                    foreach (int variable in variables)
-                    {
-                        destination[next++] = values[(sample * width) + variable];
-                    }
-                }
-            }
-
-            System.Buffers.ArrayPool<double>.Shared.Return(values);
-        }
+        string length = Times.Count is { } count
+            ? Message.Of($"{count}")
+            : Message.Of($"{SampleCounts.Min()} to {SampleCounts.Max()}");
+        string spacing = Times.Interval is { } interval ? Message.Of($"every {interval}") : "at uneven times";
+        string gaps = GapCount == 0 ? "" : Message.Of($", with {GapCount} values missing");
+        return Message.Of($"{VariableCount} variables, {Members} members of {length} samples {spacing}{gaps}");
     }
 }

@@ -4,26 +4,27 @@ namespace ClosureCore.Simulation;
 internal static class WholeState
 {
     public static Trajectory Of(ModelRun run) =>
-        new(
-            run.Name,
-            [.. run.Slow.Names, .. run.Fast?.Names ?? []],
-            run.Slow.Members,
-            run.Slow.SampleCount,
-            run.Slow.SampleInterval,
-            new Joined(run)
-        )
-        {
-            Start = run.Slow.Start,
-        };
+        run.Fast is not { } fast
+            ? run.Slow
+            : run.Slow.WithValues(
+                [.. run.Slow.Names, .. fast.Names],
+                new Joined(run.Slow, fast),
+                run.Slow.Metadata with
+                {
+                    Units = [.. run.Slow.Units, .. fast.Units],
+                    Modes = fast.Modes is [] ? [] : [.. run.Slow.Modes, .. fast.Modes],
+                    Fields = [.. run.Slow.Fields.Union(fast.Fields)],
+                }
+            );
 
-    private sealed class Joined(ModelRun run) : ISampleSource
+    private sealed class Joined(Trajectory slow, Trajectory fast) : ISampleSource
     {
         public void Read(int member, int start, Span<double> destination)
         {
-            int width = run.Slow.VariableCount + (run.Fast?.VariableCount ?? 0),
+            int width = slow.VariableCount + fast.VariableCount,
                 count = destination.Length / width,
                 column = 0;
-            foreach (Trajectory part in run.Fast is null ? [run.Slow] : (Trajectory[])[run.Slow, run.Fast])
+            foreach (Trajectory part in (Trajectory[])[slow, fast])
             {
                 var values = new double[count * part.VariableCount];
                 part.Read(member, start, values);

@@ -66,7 +66,8 @@ internal sealed class CurveDifference
 
     private static double Distance(double[] a, double[] b) => Math.Sqrt(a.Zip(b, (x, y) => (x - y) * (x - y)).Sum());
 
-    private static double TraceOfProduct(double[][] a, double[][] b) => a.Sum(x => b.Sum(y => Math.Pow(Vectors.Dot(x, y), 2)));
+    private static double TraceOfProduct(double[][] a, double[][] b) =>
+        a.Sum(x => b.Sum(y => Math.Pow(Vectors.Dot(x, y), 2)));
 
     /// <summary>tr Ω, and estimates of (tr Ω)² and tr Ω² that are unbiased for Gaussian replicates.</summary>
     private readonly record struct Traces(double Trace, double TraceSquared, double TraceOfSquare)

@@ -38,7 +38,14 @@ public sealed record TrajectoryConversion
     {
         monitor ??= new WorkMonitor();
         warn ??= warning => monitor.Note($"{warning}");
-        Validate(data);
+        Validate(data.RequireRegular());
+        if (data.Times is { Listed: not null, CommonStart: null } && (RemoveCycle is not null || RemoveTrend))
+        {
+            warn(
+                $"The members of {data.Name} start at different times, but the cycle and the trend are counted from the first sample of each. Unless they start in the same phase, convert each alone after Select-Trajectory -Member."
+            );
+        }
+
         Require.Memory(
             32.0 * data.Members * data.SampleCount * Math.Max(data.VariableCount, MostPhases),
             $"Converting {data.Name}",
@@ -73,24 +80,21 @@ public sealed record TrajectoryConversion
         string[] names = modes is []
             ? [.. data.Names]
             : [.. modes.Select((_, mode) => NamePattern.Element("pc", mode))];
-        return new Trajectory(
-            data.Name,
+        string unit = data.Units.Distinct().ToArray() is [var only] ? only : "";
+        return data.WithValues(
             names,
-            data.Members,
-            data.SampleCount,
-            data.SampleInterval,
-            new MemorySamples(values, names.Length)
-        )
-        {
-            Start = data.Start,
-            Skipped = data.Skipped,
-            Dates = data.Dates,
-            TimeUnit = data.TimeUnit,
-            Units = modes is []
-                ? data.Units
-                : [.. modes.Select(_ => data.Units.Distinct().ToArray() is [var only] ? only : "")],
-            Modes = modes is [] ? data.Modes : Array.AsReadOnly(modes),
-        };
+            new MemorySamples(values, names.Length),
+            modes is []
+                ? data.Metadata
+                : data.Metadata with
+                {
+                    Units = [.. modes.Select(_ => unit)],
+                    Modes = Array.AsReadOnly(modes),
+
+                    // Patterns of principal components are not on the grid that those came from.
+                    Fields = data.Modes is [] ? data.Fields : [],
+                }
+        );
     }
 
     private static ClosureException TooLarge(Trajectory data) =>

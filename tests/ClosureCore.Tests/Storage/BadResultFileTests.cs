@@ -102,6 +102,21 @@ public sealed class BadResultFileTests : ImportTest
         Refused("DamagedFile", words, () => Load(Resealed(bytes)));
     }
 
+    [Theory]
+    [InlineData("irregular-record", "samples.length", 0, "above zero")]
+    [InlineData("irregular-record", "samples.length", int.MaxValue, "wrong type or shape")]
+    [InlineData("irregular-record", "samples.time", 0x40590000, "does not rise")]
+    [InlineData("irregular-record", "samples", 0x7FF00000, "infinite")]
+    [InlineData("irregular-record", "samples.parameter_value", 0x7FF80000, "finite number")]
+    [InlineData("irregular-record", "samples.field1.coordinate1.value", 0x7FF80000, "finite values")]
+    [InlineData("staggered-record", "samples", 0x7FF80000, "not finite")]
+    public void Records_are_checked_as_they_load(string name, string variable, int leadingBits, string words)
+    {
+        byte[] bytes = Bytes(name);
+        BinaryPrimitives.WriteInt32BigEndian(bytes.AsSpan(Places(bytes)[variable]), leadingBits);
+        Refused("DamagedFile", words, () => Load(Resealed(bytes)));
+    }
+
     [Fact]
     public void An_expression_too_deep_to_load_is_not_saved()
     {
@@ -123,6 +138,7 @@ public sealed class BadResultFileTests : ImportTest
     }
 
     [Theory]
+    [InlineData("irregular-record")]
     [InlineData("reduced-run")]
     [InlineData("operator")]
     [InlineData("experiment")]

@@ -48,7 +48,9 @@ internal static class Contents
                 System.Runtime.CompilerServices.ITuple tuple => Enumerable
                     .Range(0, tuple.Length)
                     .Select(i => ($"{i}", tuple[i])),
-                Trajectory series => Properties(value, flags).Append(("Samples", series.Thin(int.MaxValue))),
+                Trajectory { IsRegular: true } series => Properties(value, flags)
+                    .Append(("Samples", series.Thin(int.MaxValue))),
+                Trajectory series => Properties(value, flags).Append(("Segments", Segments(series))),
                 _ => Properties(value, flags),
             };
             foreach ((string name, object? part) in parts)
@@ -73,6 +75,10 @@ internal static class Contents
         Assert.Equal(ours.Count, theirs.Count);
     }
 
+    private static IEnumerable<object> Segments(Trajectory series) =>
+        from member in Enumerable.Range(0, series.Members)
+        select (object)(series.GetTimes(member), series.Names.Select(name => series.GetValues(name, member)));
+
     /// <summary>A hash that, unlike equality, sees the order of terms.</summary>
     private static Func<Expr, int> Structure()
     {
@@ -86,7 +92,7 @@ internal static class Contents
 
     /// <summary>
     /// What is compiled or analysed from a system's equations is left out, as is the run behind operators, which is not
-    /// always saved.
+    /// always saved. So is what an irregular trajectory may refuse to give.
     /// </summary>
     private static IEnumerable<(string, object?)> Properties(object value, BindingFlags flags) =>
         from property in value.GetType().GetProperties(flags)
@@ -94,6 +100,10 @@ internal static class Contents
             property.GetIndexParameters() is []
             && property.Name is not ("EqualityContract" or "FullSystem")
             && !(value is ResponseOperator && property.Name == "Run")
+            && !(
+                value is Trajectory { IsRegular: false }
+                && property.Name is "SampleCount" or "SampleInterval" or "Duration"
+            )
         where
             !new[] { typeof(VectorField), typeof(Coupling), typeof(SystemEquations), typeof(Symmetry) }.Contains(
                 property.PropertyType

@@ -102,6 +102,24 @@ internal static class SampleResults
                 TimeUnit = "months",
                 Units = ["°C"],
             },
+        ["irregular-record"] = () =>
+            new TrajectoryDescription
+            {
+                Name = "Buoys",
+                TimeUnit = "days",
+                Units = ["°C", "°C", ""],
+                Parameters = new Dictionary<string, double> { ["depth"] = 2.5, ["F"] = 28 },
+                Inputs = Trajectory.FromSegments(["wind"], new TrajectorySegment([-1, 0.5, 30], [3, null, 1.0 / 3])),
+                Fields = [new("sst", new("lat", [-5, 5], "degrees_north"), new("lon", [170, 180]))],
+            }.Of(
+                Trajectory.FromSegments(
+                    ["sst[1,2]", "sst[2,1]", "index"],
+                    new([0, 0.1, 0.35], [20.5, null, -0.0, 21, 19.75, 5e-324, null, 19, 1]),
+                    new([10, 12], [22, 23, 2, 24, null, 3])
+                )
+            ),
+        ["gappy-record"] = () => Trajectory.FromSegments(["x"], new TrajectorySegment([1, 2, 3], [4, null, 6])),
+        ["staggered-record"] = () => Trajectory.FromSegments(["x"], new([0, 0.5], [1, 2]), new([7, 7.5], [3, 4])),
         ["components"] = () => new TrajectoryConversion { Modes = 2 }.Of(Run.Slow),
         ["auto"] = () =>
             new Reducer(

@@ -5,7 +5,6 @@ using ClosureCore.Numerics;
 using ClosureCore.Response;
 using ClosureCore.Simulation;
 using ClosureCore.Statistics;
-using ClosureCore.Storage.Saved.Codecs;
 using ClosureCore.Systems;
 
 namespace ClosureCore.Storage.Csv;
@@ -89,8 +88,8 @@ internal static class ResultTables
         return new Table(
             [.. ((string[])["Model", "Member", "Time", "Date"])[labels], .. parts.SelectMany(part => part.Names)],
             from member in Enumerable.Range(0, first.Members)
-            from sample in TrajectoryCodec
-                .Times(first)
+            from sample in first
+                .TimesOf(member)
                 .Select((time, k) => (Time: time, Date: first.Dates?.Calendar.Format(first.Dates.DayOf(k))))
                 .Zip(
                     parts
@@ -105,8 +104,12 @@ internal static class ResultTables
         );
     }
 
-    private static IEnumerable<IEnumerable<double>> Samples(Trajectory series, int member) =>
-        series.Blocks(member).SelectMany(block => block.Values.Chunk(series.VariableCount).Take(block.Count));
+    /// <summary>A gap is an empty cell.</summary>
+    private static IEnumerable<IEnumerable<object?>> Samples(Trajectory series, int member) =>
+        series
+            .BlocksWithGaps(member)
+            .SelectMany(block => block.Values.Chunk(series.VariableCount).Take(block.Count))
+            .Select(sample => sample.Select(value => double.IsNaN(value) ? null : (object)value));
 
     private static IEnumerable<object?[]> Entries(ResponseOperator response)
     {

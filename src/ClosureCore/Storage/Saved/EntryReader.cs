@@ -12,6 +12,8 @@ namespace ClosureCore.Storage.Saved;
 /// </summary>
 internal sealed class EntryReader(SavedFile file, string path)
 {
+    private const int ArrayOverhead = 32;
+
     public SavedFile File => file;
 
     public bool Has(string key) => file.Attributes.ContainsKey(NameOf(key)) || file.Variables.ContainsKey(NameOf(key));
@@ -77,7 +79,6 @@ internal sealed class EntryReader(SavedFile file, string path)
             return [];
         }
 
-        const int ArrayOverhead = 32;
         long count = shape.Length == 1 ? 1 : variable.Dimensions[0].Length,
             size = variable.Count / count;
         file.Claim(
@@ -93,6 +94,29 @@ internal sealed class EntryReader(SavedFile file, string path)
         }
 
         return slices;
+    }
+
+    /// <summary>A list of numbers, or of rows of some width, cut into pieces of the given lengths.</summary>
+    public double[][] Segments(string key, int[] lengths, int? width = null)
+    {
+        long rows = lengths.Sum(length => (long)length),
+            size = width ?? 1,
+            done = 0;
+        NetCdfVariable variable = Variable(key, NetCdfType.Double, width is null ? [rows] : [rows, width])
+            ?? throw Fault(key, "is missing");
+        file.Claim(
+            lengths.Max() * size > Array.MaxLength
+                ? double.PositiveInfinity
+                : ((double)variable.Count * sizeof(double)) + ((double)lengths.Length * ArrayOverhead)
+        );
+        return Array.ConvertAll(lengths, length =>
+        {
+            var piece = new double[length * size];
+            file.Monitor.Advance(piece.Length);
+            file.Reader.Read<double>(variable, done, piece);
+            done += piece.Length;
+            return piece;
+        });
     }
 
     /// <summary>The variable of a field, checked against its shape; null if it is absent and may be empty.</summary>

@@ -12,7 +12,7 @@ internal static class FileFormat
     /// Rises only when an earlier release would misread a file, or call it damaged. A field that it can ignore needs no
     /// new version.
     /// </summary>
-    public const int Version = 2;
+    public const int Version = 3;
 
     public const string Checksum = "checksum";
     public const int ChecksumLength = 64;

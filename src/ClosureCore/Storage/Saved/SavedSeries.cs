@@ -39,6 +39,14 @@ internal static class SavedSeries
         }
 
         EntryReader root = file.Root;
+        if (Codecs.TrajectoryCodec.IsIrregular(root))
+        {
+            throw context.Refuse(
+                "IrregularRecord",
+                $"The saved trajectory has uneven times, gaps or members of different lengths. Load it with Import-ClosureData."
+            );
+        }
+
         (string Key, string Axis)[] keys = !root.Has("type")
             ? []
             : root.Text("type") switch
@@ -98,11 +106,11 @@ internal static class SavedSeries
         [
             .. keys.Zip(names)
                 .SelectMany(series =>
-                    Codecs.TrajectoryCodec.ReadUnits(root.Part(series.First.Key), series.Second.Length)
+                    Codecs.MetadataCodec.ReadUnits(root.Part(series.First.Key), series.Second.Length)
                 ),
         ];
         int skip = context.Options.SkipSamples;
-        Timeline? dates = Codecs.TrajectoryCodec.ReadDates(about);
+        Timeline? dates = Codecs.MetadataCodec.ReadDates(about);
         SampleReader read = Reader(header, sources, chosen.Length);
         return new SampleFile(
             [.. chosen.Select(place => all[place])],
@@ -112,7 +120,7 @@ internal static class SavedSeries
             new Timing(interval)
             {
                 Start = interval == stored ? about.NumberOrNull("start") + (skip * stored) : null,
-                Unit = interval == stored ? Codecs.TrajectoryCodec.ReadTimeUnit(about) : "",
+                Unit = interval == stored ? Codecs.MetadataCodec.ReadTimeUnit(about) : "",
                 Dates = dates is null ? null : dates with { FirstDay = dates.DayOf(skip) },
             },
             (source, member, start, destination) => read(source, member, start + skip, destination)

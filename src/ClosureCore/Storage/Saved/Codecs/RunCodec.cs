@@ -40,16 +40,34 @@ internal static class RunCodec
         int slowCount = model.Expanded.SlowCount,
             fastCount = model.Dynamics.Count - slowCount;
         RunSettings settings = entry.Part("settings").RunSettings();
+
+        // Before format 3 a run's series have no parameters. In format 1 they have no start, which is one interval.
+        TrajectoryMetadata implied = settings.TimeStep is null
+            ? TrajectoryMetadata.None
+            : new() { Parameters = model.FullSystem?.Parameters ?? TrajectoryMetadata.None.Parameters };
         Trajectory slow = TrajectoryCodec.ReadSeries(
             entry,
             "slow",
             "slow_variable",
             settings.Members,
             variables: slowCount,
-            isRun: settings.TimeStep is not null
+            implied: settings.TimeStep is null
+                ? implied
+                : implied with
+                {
+                    Start = entry.Positive("slow.sample_interval"),
+                }
         );
         Trajectory? fast = entry.Has("fast")
-            ? TrajectoryCodec.ReadSeries(entry, "fast", "fast_variable", slow.Members, slow.SampleCount, fastCount)
+            ? TrajectoryCodec.ReadSeries(
+                entry,
+                "fast",
+                "fast_variable",
+                slow.Members,
+                slow.SampleCount,
+                fastCount,
+                implied
+            )
             : null;
         FastSummary? summary = null;
         if (entry.Has("fast_mean") && model is TwoScaleSystem system)

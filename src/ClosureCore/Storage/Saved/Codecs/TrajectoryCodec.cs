@@ -1,28 +1,55 @@
-using System.Collections.ObjectModel;
+using ClosureCore.Foundation;
 using ClosureCore.Import.NetCdf;
-using ClosureCore.Numerics;
 using ClosureCore.Simulation;
 
 namespace ClosureCore.Storage.Saved.Codecs;
 
-/// <summary>Series as arrays of <c>[member, time, variable]</c>, which stream out.</summary>
+/// <summary>
+/// Series as arrays of <c>[member, time, variable]</c>, which stream out. An irregular one is an array of
+/// <c>[observation, variable]</c> with its members end to end, so that no reader can take it for a regular one.
+/// </summary>
 internal static class TrajectoryCodec
 {
     private const int TimesInAPiece = 4096;
 
     public static void Write(EntryWriter entry, Trajectory trajectory)
     {
-        WriteCoordinates(entry, trajectory);
-        WriteSeries(entry, "samples", trajectory, "time", "variable");
+        if (trajectory.IsRegular)
+        {
+            WriteCoordinates(entry, trajectory);
+            WriteSeries(entry, "samples", trajectory, "time", "variable");
+            return;
+        }
+
+        WriteAllButValues(entry, "samples", trajectory, "variable");
+        entry.Part("samples").Flag("irregular", true);
+        entry.Grid(
+            "samples",
+            [("samples.observation", trajectory.SampleCounts.Sum()), ("variable", trajectory.VariableCount)],
+            Values(trajectory),
+            NetCdfAttribute.Of("_FillValue", double.NaN)
+        );
     }
 
-    public static Trajectory Read(EntryReader entry) => ReadSeries(entry, "samples", "variable");
+    public static Trajectory Read(EntryReader entry)
+    {
+        if (!IsIrregular(entry))
+        {
+            return ReadSeries(entry, "samples", "variable");
+        }
 
-    /// <summary>Where its time is not known, the first sample is put one interval after the start.</summary>
-    public static IEnumerable<double> Times(Trajectory series) =>
-        Enumerable
-            .Range(0, series.SampleCount)
-            .Select(sample => Round.Clean((series.Start ?? series.SampleInterval) + (sample * series.SampleInterval)));
+        EntryReader about = entry.Part("samples");
+        string[] names = entry.Texts("variable");
+        SampleTimes times = ReadTimes(about, null);
+        double[][] values = entry.Segments("samples", [.. times.Listed!.Select(one => one.Length)], names.Length);
+        entry.Check(!values.Any(member => Array.Exists(member, double.IsInfinity)), "samples", "has an infinite value");
+        return MetadataCodec.Read(
+            about,
+            new Trajectory(about.Text("name"), names, times, new MemorySamples(values, names.Length), mayHaveGaps: true)
+        );
+    }
+
+    public static bool IsIrregular(EntryReader entry) => entry.Has("samples.irregular");
 
     /// <summary>
     /// The attributes are those by which the CF conventions mark members and time, whatever a dimension is called.
@@ -35,14 +62,20 @@ internal static class TrajectoryCodec
             "member",
             NetCdfAttribute.Of("standard_name", "realization")
         );
+
+        // Members that start at different times share only the time since their starts.
+        IEnumerable<double> times = (series.Start is null ? series.At(series.SampleInterval, series) : series).TimesOf(
+            0
+        );
         entry.Grid(
             "time",
             [("time", series.SampleCount)],
-            Times(series).Chunk(TimesInAPiece).Select(piece => new ArraySegment<double>(piece)),
+            times.Chunk(TimesInAPiece).Select(piece => new ArraySegment<double>(piece)),
             NetCdfAttribute.Of("axis", "T")
         );
     }
 
+    /// <summary>Writes a regular series.</summary>
     public static void WriteSeries(
         EntryWriter entry,
         string key,
@@ -56,25 +89,17 @@ internal static class TrajectoryCodec
             return;
         }
 
-        entry.Part(key).Text("name", series.Name);
-        entry.Part(key).Number("sample_interval", series.SampleInterval);
-        entry.Part(key).Number("start", series.Start);
-        entry.Part(key).Number("skipped", series.Skipped == 0 ? null : series.Skipped);
-        entry.Texts(variableAxis, series.Names);
-        WriteMeaning(entry.Part(key), series);
+        WriteAllButValues(entry, key, series.RequireRegular(), variableAxis);
         entry.Grid(
             key,
             [("member", series.Members), (timeAxis, series.SampleCount), (variableAxis, series.VariableCount)],
-            Enumerable
-                .Range(0, series.Members)
-                .SelectMany(series.Blocks)
-                .Select(block => new ArraySegment<double>(block.Values, 0, block.Count * series.VariableCount))
+            Values(series)
         );
     }
 
     /// <summary>
-    /// Reads a series, which must have whichever of its three lengths are given. Format 1 has no start, which for a run
-    /// is one interval.
+    /// Reads a regular series, which must have whichever of its three lengths are given. What an earlier format
+    /// does not store is taken from <c>implied</c>.
     /// </summary>
     public static Trajectory ReadSeries(
         EntryReader entry,
@@ -83,7 +108,7 @@ internal static class TrajectoryCodec
         int? members = null,
         int? samples = null,
         int? variables = null,
-        bool isRun = false
+        TrajectoryMetadata? implied = null
     )
     {
         string[] names = entry.Texts(variableAxis, variables);
@@ -95,79 +120,67 @@ internal static class TrajectoryCodec
             "has a sample that is not finite"
         );
         EntryReader about = entry.Part(key);
-        return new Trajectory(
-            about.Text("name"),
-            names,
-            values.Length,
-            values[0].Length / names.Length,
-            about.Positive("sample_interval"),
-            new MemorySamples(values, names.Length)
-        )
+        int count = values[0].Length / names.Length;
+        var times = SampleTimes.Even(values.Length, count, about.Positive("sample_interval"));
+        if (about.Has("length"))
         {
-            Start = about.NumberOrNull("start") ?? (isRun ? about.Positive("sample_interval") : null),
-            Skipped = about.NumberOrNull("skipped") ?? 0,
-            TimeUnit = ReadTimeUnit(about),
-            Units = ReadUnits(about, names.Length),
-            Dates = ReadDates(about),
-            Modes = ReadModes(about, names.Length),
-        };
-    }
-
-    public static string ReadTimeUnit(EntryReader about) => about.Has("time_unit") ? about.Text("time_unit") : "";
-
-    public static string[] ReadUnits(EntryReader about, int count) =>
-        about.Has("unit") ? about.Texts("unit", count) : [.. Enumerable.Repeat("", count)];
-
-    public static Timeline? ReadDates(EntryReader about)
-    {
-        if (!about.Has("calendar"))
-        {
-            return null;
+            times = ReadTimes(about, values.Length);
+            about.Check(times.Count == count, "length", "does not match the samples");
         }
 
-        (Calendar? calendar, double first, bool isMonthly) = (
-            Calendar.Named(about.Text("calendar")),
-            about.Number("start_day"),
-            about.Has("step_months")
+        return MetadataCodec.Read(
+            about,
+            new Trajectory(
+                about.Text("name"),
+                names,
+                times,
+                new MemorySamples(values, names.Length),
+                mayHaveGaps: false
+            )
+            {
+                Metadata = implied ?? TrajectoryMetadata.None,
+            }
         );
-        about.Check(calendar is not null && Math.Abs(first) < Calendar.Reach, "calendar", "gives no date");
-        string step = isMonthly ? "step_months" : "step_days";
-        return new Timeline(calendar!, first, about.Number(step) == 0 ? 0 : about.Positive(step), isMonthly);
     }
 
-    private static ReadOnlyCollection<PrincipalMode> ReadModes(EntryReader about, int count)
-    {
-        ReadOnlyCollection<string> sources = Array.AsReadOnly(about.Texts("source"));
-        if (sources is [])
-        {
-            return [];
-        }
+    private static IEnumerable<ArraySegment<double>> Values(Trajectory series) =>
+        Enumerable
+            .Range(0, series.Members)
+            .SelectMany(series.BlocksWithGaps)
+            .Select(block => new ArraySegment<double>(block.Values, 0, block.Count * series.VariableCount));
 
-        double[] mean = about.Numbers("source_mean", sources.Count);
-        return Array.AsReadOnly([
-            .. about
-                .Rows("pattern", count, sources.Count)
-                .Zip(about.Numbers("explained_variance", count), (pattern, share) =>
-                    new PrincipalMode(sources, pattern, mean, share)
-                ),
-        ]);
+    private static void WriteAllButValues(EntryWriter entry, string key, Trajectory series, string variableAxis)
+    {
+        EntryWriter about = entry.Part(key);
+        about.Text("name", series.Name);
+        about.Number("sample_interval", series.Times.Interval);
+        entry.Texts(variableAxis, series.Names);
+        MetadataCodec.Write(about, series);
+        if (series.Times.Listed is { } listed)
+        {
+            if (listed.Sum(times => (long)times.Length) > int.MaxValue)
+            {
+                throw Failure.Limit(
+                    "TooLarge",
+                    $"A saved trajectory can list at most {int.MaxValue} times. Save some members of {series.Name} at a time."
+                );
+            }
+
+            about.Wholes("length", series.SampleCounts, "segment");
+            about.Grid(
+                "time",
+                [("observation", series.SampleCounts.Sum())],
+                listed.Select(times => new ArraySegment<double>(times))
+            );
+        }
     }
 
-    private static void WriteMeaning(EntryWriter about, Trajectory series)
+    private static SampleTimes ReadTimes(EntryReader about, int? members)
     {
-        if (series.Modes is [var first, ..])
-        {
-            about.Texts("source", first.Variables);
-            about.Numbers("source_mean", first.Mean, "source");
-            about.Rows("pattern", [.. series.Modes.Select(mode => mode.Pattern)], "mode", "source");
-            about.Numbers("explained_variance", [.. series.Modes.Select(mode => mode.ExplainedVariance)], "mode");
-        }
-
-        about.Text("time_unit", series.TimeUnit is "" ? null : series.TimeUnit);
-        about.Texts("unit", series.Units.Any(unit => unit.Length > 0) ? series.Units : []);
-        about.Text("start_date", series.StartDate);
-        about.Text("calendar", series.Calendar);
-        about.Number("start_day", series.Dates?.FirstDay);
-        about.Number(series.Dates is { IsMonthly: true } ? "step_months" : "step_days", series.Dates?.Step);
+        int[] lengths = about.Wholes("length", members);
+        about.Check(lengths is not [] && lengths.Min() > 0, "length", "should be above zero");
+        double[][] listed = about.Segments("time", lengths);
+        about.Check(Array.TrueForAll(listed, SampleTimes.Rise), "time", "does not rise");
+        return new SampleTimes(listed, about.Has("sample_interval") ? about.Positive("sample_interval") : null);
     }
 }

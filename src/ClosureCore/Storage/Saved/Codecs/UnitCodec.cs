@@ -12,5 +12,5 @@ internal static class UnitCodec
     }
 
     public static UnitPair Read(EntryReader entry) =>
-        new(TrajectoryCodec.ReadTimeUnit(entry), entry.Has("variable_unit") ? entry.Text("variable_unit") : "");
+        new(MetadataCodec.ReadTimeUnit(entry), entry.Has("variable_unit") ? entry.Text("variable_unit") : "");
 }

@@ -1,0 +1,130 @@
+using ClosureCore.Foundation;
+using ClosureCore.Numerics;
+
+namespace ClosureCore.Simulation;
+
+// Trajectories that are made from this one. Each passes on the whole metadata, and names only what it changes.
+public sealed partial class Trajectory
+{
+    /// <summary>The same samples with other metadata.</summary>
+    internal Trajectory With(TrajectoryMetadata metadata, string? name = null) =>
+        new(name ?? Name, Names, Times, _source, GapCount > 0) { Metadata = metadata };
+
+    /// <summary>Other values, without gaps, at the times of this regular trajectory.</summary>
+    internal Trajectory WithValues(IReadOnlyList<string> names, ISampleSource source, TrajectoryMetadata metadata) =>
+        new(Name, names, RequireRegular().Times, source, mayHaveGaps: false) { Metadata = metadata };
+
+    /// <summary>The same samples from a given time, with the units, the calendar and the grids of other data.</summary>
+    /// <param name="start">The time of the first sample.</param>
+    /// <param name="like">The other data.</param>
+    /// <param name="itsStart">The time of their first sample; by default their own start.</param>
+    internal Trajectory At(double start, Trajectory like, double? itsStart = null) =>
+        new(Name, Names, Members, SampleCount, SampleInterval, RequireRegular()._source)
+        {
+            Metadata = like.Metadata with
+            {
+                Start = start,
+                Skipped = 0,
+                Dates = like.Dates is { Step: > 0 } dates
+                    ? dates with
+                    {
+                        FirstDay = dates.DayOf(
+                            Round.Clean((start - (itsStart ?? like.Start ?? like.Skipped)) / like.SampleInterval)
+                        ),
+                        Step = dates.Step * (SampleInterval / like.SampleInterval),
+                    }
+                    : null,
+                Parameters = Parameters,
+
+                // On another clock the inputs would be matched to the wrong samples.
+                Inputs = start == Start ? Inputs : null,
+            },
+        };
+
+    /// <summary>A view of some variables under new names; nothing is copied.</summary>
+    internal Trajectory Select(int[] variables, IReadOnlyList<string> names) =>
+        new(Name, names, Times, new Selection(this, variables), GapCount > 0)
+        {
+            Metadata = Metadata.Select(variables, Names, names),
+        };
+
+    /// <summary>A view of some members, counted from 0, and of some of their samples; nothing is copied.</summary>
+    /// <param name="members">The members.</param>
+    /// <param name="skip">The samples to pass over, fewer than any of those members has.</param>
+    /// <param name="every">One sample in this many is kept.</param>
+    /// <param name="most">The most samples that a member keeps.</param>
+    internal Trajectory Slice(int[] members, int skip, int every, int most) =>
+        new(Name, Names, Times.Slice(members, skip, every, most), new Thinned(this, members, skip, every), GapCount > 0)
+        {
+            Metadata = Times.Listed is null ? Metadata.Slice(skip, every, SampleInterval) : Metadata,
+        };
+
+    /// <summary>A copy that depends on no file, and keeps no larger trajectory alive.</summary>
+    internal Trajectory InMemory()
+    {
+        Require.Memory(
+            SampleCounts.Max() > Array.MaxLength / VariableCount
+                ? double.PositiveInfinity
+                : sizeof(double) * SampleCounts.Sum(count => (double)count * VariableCount),
+            $"Copying {Name}",
+            "Take a part of it with Select-Trajectory."
+        );
+        double[][] values = [.. SampleCounts.Select(count => new double[count * VariableCount])];
+        for (int member = 0; member < Members; member++)
+        {
+            _source.Read(member, 0, values[member]);
+        }
+
+        return new(Name, Names, Times, new MemorySamples(values, VariableCount), GapCount > 0) { Metadata = Metadata };
+    }
+
+    private sealed class Selection(Trajectory whole, int[] variables) : ISampleSource
+    {
+        public void Read(int member, int start, Span<double> destination)
+        {
+            int width = whole.VariableCount,
+                count = destination.Length / variables.Length;
+            int most = Math.Clamp(BlockValues / width, 1, Math.Max(1, count));
+            double[] values = System.Buffers.ArrayPool<double>.Shared.Rent(most * width);
+            for (int done = 0, next = 0; done < count; done += most)
+            {
+                int taken = Math.Min(most, count - done);
+                whole._source.Read(member, start + done, values.AsSpan(0, taken * width));
+                for (int sample = 0; sample < taken; sample++)
+                {
+                    foreach (int variable in variables)
+                    {
+                        destination[next++] = values[(sample * width) + variable];
+                    }
+                }
+            }
+
+            System.Buffers.ArrayPool<double>.Shared.Return(values);
+        }
+    }
+
+    private sealed class Thinned(Trajectory whole, int[] members, int skip, int every) : ISampleSource
+    {
+        public void Read(int member, int start, Span<double> destination)
+        {
+            // The samples between those that are kept are read too, in blocks, because a file is slow to open for each.
+            int width = whole.VariableCount,
+                count = destination.Length / width,
+                most = every == 1 ? count : (int)Math.Clamp((long)BlockValues / width / every, 1, Math.Max(1, count));
+            double[] block = every == 1 ? [] : new double[(((most - 1) * every) + 1) * width];
+            for (int done = 0; done < count; done += most)
+            {
+                int taken = Math.Min(most, count - done);
+                whole._source.Read(
+                    members[member],
+                    skip + ((start + done) * every),
+                    every == 1 ? destination : block.AsSpan(0, (((taken - 1) * every) + 1) * width)
+                );
+                for (int sample = 0; every > 1 && sample < taken; sample++)
+                {
+                    block.AsSpan(sample * every * width, width).CopyTo(destination[((done + sample) * width)..]);
+                }
+            }
+        }
+    }
+}

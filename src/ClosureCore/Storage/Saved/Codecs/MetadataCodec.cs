@@ -1,0 +1,134 @@
+using System.Collections.ObjectModel;
+using ClosureCore.Simulation;
+
+namespace ClosureCore.Storage.Saved.Codecs;
+
+/// <summary>What is known of a series beside its spacing and its values.</summary>
+internal static class MetadataCodec
+{
+    public static void Write(EntryWriter about, Trajectory series)
+    {
+        about.Number("start", series.Start);
+        about.Number("skipped", series.Skipped == 0 ? null : series.Skipped);
+        if (series.Modes is [var first, ..])
+        {
+            about.Texts("source", first.Variables);
+            about.Numbers("source_mean", first.Mean, "source");
+            about.Rows("pattern", [.. series.Modes.Select(mode => mode.Pattern)], "mode", "source");
+            about.Numbers("explained_variance", [.. series.Modes.Select(mode => mode.ExplainedVariance)], "mode");
+        }
+
+        about.Text("time_unit", series.TimeUnit is "" ? null : series.TimeUnit);
+        about.Texts("unit", series.Units.Any(unit => unit.Length > 0) ? series.Units : []);
+        about.Text("start_date", series.StartDate);
+        about.Text("calendar", series.Calendar);
+        about.Number("start_day", series.Dates?.FirstDay);
+        about.Number(series.Dates is { IsMonthly: true } ? "step_months" : "step_days", series.Dates?.Step);
+        about.Texts("parameter", [.. series.Parameters.Keys]);
+        about.Numbers("parameter_value", [.. series.Parameters.Values], "parameter");
+        about.Part("inputs", series.Inputs, TrajectoryCodec.Write);
+        if (series.Fields is not [])
+        {
+            about.Parts("field", series.Fields, WriteGrid);
+        }
+    }
+
+    /// <summary>Gives a series its stored metadata, and keeps those of its own that an earlier format lacks.</summary>
+    public static Trajectory Read(EntryReader about, Trajectory series)
+    {
+        string[] parameters = about.Texts("parameter");
+        about.Check(parameters.Distinct().Count() == parameters.Length, "parameter", "has a name twice");
+        bool isListed = series.Times.Listed is not null;
+        about.Check(!isListed || !about.Has("calendar"), "calendar", "does not go with listed times");
+        return new TrajectoryDescription
+        {
+            TimeUnit = ReadTimeUnit(about),
+            Units = ReadUnits(about, series.VariableCount),
+            Parameters = parameters is []
+                ? null
+                : new OrderedDictionary<string, double>(
+                    parameters.Zip(about.Numbers("parameter_value", parameters.Length), KeyValuePair.Create)
+                ),
+            Inputs = ReadInputs(about.Part("inputs")),
+            Fields = about.Has("field_count") ? about.Parts("field", ReadGrid) : null,
+        }.Of(
+            series.With(
+                series.Metadata with
+                {
+                    Start = isListed ? null : about.NumberOrNull("start") ?? series.Start,
+                    Skipped = about.NumberOrNull("skipped") ?? 0,
+                    Dates = ReadDates(about),
+                    Modes = ReadModes(about, series.VariableCount),
+                }
+            )
+        );
+    }
+
+    public static string ReadTimeUnit(EntryReader about) => about.Has("time_unit") ? about.Text("time_unit") : "";
+
+    public static string[] ReadUnits(EntryReader about, int count) =>
+        about.Has("unit") ? about.Texts("unit", count) : [.. Enumerable.Repeat("", count)];
+
+    public static Timeline? ReadDates(EntryReader about)
+    {
+        if (!about.Has("calendar"))
+        {
+            return null;
+        }
+
+        (Calendar? calendar, double first, bool isMonthly) = (
+            Calendar.Named(about.Text("calendar")),
+            about.Number("start_day"),
+            about.Has("step_months")
+        );
+        about.Check(calendar is not null && Math.Abs(first) < Calendar.Reach, "calendar", "gives no date");
+        string step = isMonthly ? "step_months" : "step_days";
+        return new Timeline(calendar!, first, about.Number(step) == 0 ? 0 : about.Positive(step), isMonthly);
+    }
+
+    private static ReadOnlyCollection<PrincipalMode> ReadModes(EntryReader about, int count)
+    {
+        ReadOnlyCollection<string> sources = Array.AsReadOnly(about.Texts("source"));
+        if (sources is [])
+        {
+            return [];
+        }
+
+        double[] mean = about.Numbers("source_mean", sources.Count);
+        return Array.AsReadOnly([
+            .. about
+                .Rows("pattern", count, sources.Count)
+                .Zip(about.Numbers("explained_variance", count), (pattern, share) =>
+                    new PrincipalMode(sources, pattern, mean, share)
+                ),
+        ]);
+    }
+
+    /// <summary>Inputs have no inputs. That is checked before they are read, so that a file cannot nest them deeply.</summary>
+    private static Trajectory? ReadInputs(EntryReader inputs)
+    {
+        inputs.Check(!inputs.Has("samples.inputs.samples"), "samples.inputs", "cannot be there");
+        return inputs.Has("samples") ? TrajectoryCodec.Read(inputs) : null;
+    }
+
+    private static void WriteGrid(EntryWriter entry, FieldGrid grid)
+    {
+        entry.Text("name", grid.Name);
+        entry.Parts("coordinate", grid.Coordinates, (axis, coordinate) =>
+        {
+            axis.Text("name", coordinate.Name);
+            axis.Text("unit", coordinate.Unit is "" ? null : coordinate.Unit);
+            axis.Numbers("value", coordinate.Values, "value");
+        });
+    }
+
+    private static FieldGrid ReadGrid(EntryReader entry) =>
+        new(
+            entry.Text("name"),
+            entry.Parts("coordinate", axis => new Coordinate(
+                axis.Text("name"),
+                axis.Numbers("value"),
+                axis.Has("unit") ? axis.Text("unit") : ""
+            ))
+        );
+}

@@ -1,0 +1,114 @@
+using System.Reflection;
+using ClosureCore.Closures;
+using ClosureCore.Equations;
+using ClosureCore.Experiments;
+using ClosureCore.Foundation;
+using ClosureCore.Reports;
+using ClosureCore.Response;
+using ClosureCore.Simulation;
+using ClosureCore.Statistics;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Tests.Simulation;
+
+/// <summary>Every entry point that needs a regular trajectory refuses each kind of irregular one by name.</summary>
+public sealed class IrregularRecordTests : ImportTest
+{
+    private static readonly TwoScaleSystem Pair = SystemBuilder.FromEquations(
+        "slow x; fast y; x' = y - x; y' = x - 9*y; noise y = 3"
+    );
+    private static readonly ReducedModel Model = ReducedModel.FromEquations("slow x; x' = -x; noise x = 1");
+
+    private static readonly (string Member, Action<Trajectory> Call)[] Calls =
+    [
+        ("Climate.Measure", data => Climate.Measure(data)),
+        ("Climate.MeasureByPhase", data => Climate.MeasureByPhase(data, 4)),
+        ("Forecasts.Measure", data => Forecasts.Measure(Model, data)),
+        ("Forecasts.Run", data => Forecasts.Run(Model, data)),
+        ("Reducer..ctor", data => new Reducer(data).Make(new(ClosureKind.Empirical))),
+        ("Reducer..ctor", data => new Reducer(data).Make(new(ClosureKind.Auto))),
+        ("ResponseEstimator.FromData", data => ResponseEstimator.FromData(data)),
+        ("ResponseEstimator.FromData", data => ResponseEstimator.FromData(data, Pair, [0])),
+        ("Simulator.FromData", data => Simulator.FromData(Pair, data)),
+        ("TrajectoryConversion.Of", data => new TrajectoryConversion { Modes = 1 }.Of(data)),
+    ];
+
+    public static TheoryData<string> Causes => ["one interval", "from 199 to 200 samples", "missing"];
+
+    [Theory]
+    [MemberData(nameof(Causes))]
+    public void Each_computation_names_the_cause(string cause) =>
+        Assert.All(Calls, entry => Refused("IrregularRecord", cause, () => entry.Call(Record(cause))));
+
+    [Fact]
+    public void Those_are_all_the_public_members_that_take_a_trajectory_but_for_its_views() =>
+        Assert.Equal(
+            Calls.Select(entry => entry.Member).Union(["TrajectoryDescription.Of", "TrajectoryPart.Of"]).Order(),
+            typeof(Trajectory)
+                .Assembly.GetExportedTypes()
+                .SelectMany(type => type.GetMembers().OfType<MethodBase>())
+                .Where(method =>
+                    method.Name != "set_Inputs"
+                    && method.GetParameters().Any(parameter => parameter.ParameterType == typeof(Trajectory))
+                )
+                .Select(method => $"{method.DeclaringType!.Name}.{method.Name}")
+                .Distinct()
+                .Order()
+        );
+
+    [Theory]
+    [MemberData(nameof(Causes))]
+    public void No_figure_draws_it_alone_or_as_a_reference(string cause)
+    {
+        Trajectory record = Record(cause);
+        ModelRun run = Simulator.Run(Model, Storage.SampleResults.Short);
+        void Refuses(object result, PlotSettings settings) =>
+            Refused("IrregularRecord", cause, () => Plots.Draw([result], Folder.PathOf("figure.svg"), settings));
+        foreach (
+            PlotKind kind in Enum.GetValues<PlotKind>()
+                .Except([PlotKind.Statistics, PlotKind.Model, PlotKind.RankHistogram])
+        )
+        {
+            Refuses(record, new() { Kind = kind });
+            Refuses(run, new() { Kind = kind, Reference = record });
+        }
+
+        Refuses(Model, new() { Reference = record });
+    }
+
+    [Theory]
+    [MemberData(nameof(Causes))]
+    public void No_reader_of_even_samples_gives_any(string cause)
+    {
+        Trajectory record = Record(cause);
+        Action[] readers =
+        [
+            () => record.GetSeries("x"),
+            () => record.GetState(0),
+            () => record.Read(0, 0, new double[2]),
+            () => record.Blocks(0),
+            () => record.Thin(5),
+            () => record.At(0, record),
+            () => record.Select([0], ["z"]).Read(0, 0, new double[1]),
+            () => record.InMemory().Read(0, 0, new double[2]),
+            () => new TrajectoryDescription().Of(record).Read(0, 0, new double[2]),
+            () => record.WithValues(record.Names, new MemorySamples((double[][])[], 2), record.Metadata),
+        ];
+        Assert.All(readers, read => Assert.Equal("IrregularRecord", Assert.Throws<ClosureException>(read).ErrorId));
+    }
+
+    /// <summary>Two members that would be regular but for their last sample.</summary>
+    private static Trajectory Record(string cause)
+    {
+        var random = new Random(1);
+        double[] times = [.. Enumerable.Range(0, 200).Select(k => 0.5 * k)];
+        double?[] Values() => [.. Enumerable.Range(0, 400).Select(_ => (double?)random.NextDouble())];
+        return Trajectory.FromSegments(
+            ["x", "y"],
+            new(times, Values()),
+            cause.Contains("interval", StringComparison.Ordinal) ? new([.. times[..^1], 100], Values())
+                : cause.Contains("samples", StringComparison.Ordinal) ? new(times[..^1], Values()[..^2])
+                : new(times, [.. Values()[..^2], null, null])
+        );
+    }
+}
