@@ -29,6 +29,32 @@ internal sealed unsafe class RowKernel(IReadOnlyList<Expr> outputs, int length, 
         }
     }
 
+    /// <summary>A row of values for each output, from a row for each variable, for expressions that read no inputs.</summary>
+    public double[][] EvaluateRows(double[][] rows)
+    {
+        using var arena = new Arena();
+        MatrixView state = MatrixView.Padded(arena, rows.Length, length),
+            output = MatrixView.Padded(arena, OutputCount, length);
+        double* scratch = TakeScratch(arena);
+        double[][] results = [.. Enumerable.Range(0, OutputCount).Select(_ => new double[rows[0].Length])];
+        for (int first = 0; first < rows[0].Length; first += length)
+        {
+            int count = Math.Min(length, rows[0].Length - first);
+            for (int i = 0; i < rows.Length; i++)
+            {
+                rows[i].AsSpan(first, count).CopyTo(state.Row(i));
+            }
+
+            Run(state, state, scratch, output.Left(count));
+            for (int i = 0; i < OutputCount; i++)
+            {
+                output.Row(i)[..count].CopyTo(results[i].AsSpan(first));
+            }
+        }
+
+        return results;
+    }
+
     /// <summary>The outputs at each of some states, for expressions that read no inputs.</summary>
     public double[][] Evaluate(IReadOnlyList<double[]> states)
     {

@@ -17,6 +17,9 @@ public sealed class EmpiricalTests
     private const string Well = "slow x; x' = x - x^3; noise x = sqrt(0.3 + 0.2*x^2)";
     private const string Decay = "slow a, b; a' = -a + b; b' = -0.5*b; noise a = 1, b = 1";
 
+    private static readonly Lazy<Trajectory> LinearRecord = new(() => Of(Decay, 1000, 0.5));
+    private static readonly Lazy<ReducedModel> LinearFit = new(() => Fit(LinearRecord.Value, 1));
+
     [Fact]
     public void Intervals_cover_a_linear_system_sampled_at_half_its_shortest_decay_time()
     {
@@ -157,9 +160,8 @@ public sealed class EmpiricalTests
     [Fact]
     public void Units_and_origins_change_nothing_but_the_numbers()
     {
-        Trajectory data = Of(Decay, 1000, 0.5);
-        double[] values = [.. Values(data).Select((x, k) => k % 2 == 0 ? 288 + (1e-3 * x) : 1e7 * x)];
-        ReducedModel plain = Fit(data, 1),
+        double[] values = [.. Values(LinearRecord.Value).Select((x, k) => k % 2 == 0 ? 288 + (1e-3 * x) : 1e7 * x)];
+        ReducedModel plain = LinearFit.Value,
             odd = Fit(Trajectory.FromSamples(["sea level (m)", "t"], 0.5 * 86_400, values), 1);
         Assert.Equal(["sea_level_m", "t"], odd.SlowNames);
         Assert.All(plain.Modes.Zip(odd.Modes), modes =>
@@ -327,10 +329,47 @@ public sealed class EmpiricalTests
         });
 
     [Fact]
-    public void The_sweep_operator_inverts_a_positive_matrix_of_any_size() => Assert.All([1, 3, 8, 21], size =>
+    public void The_weights_and_the_size_of_each_noise_are_parameters()
+    {
+        ReducedModel model = LinearFit.Value;
+        Assert.Equal(
+            ["1", "a", "b", "1", "a", "b", "its noise", "its noise", "the noise"],
+            model.Estimates.Select(weight => weight.Feature)
+        );
+        Assert.All(model.DriftTerms.Zip(model.Estimates), both =>
         {
-            Matrix<double> matrix =
-                Matrix<double>.Build.RandomPositiveDefinite(size, size) + Matrix<double>.Build.DenseIdentity(size);
-            Assert.InRange((PositiveDefinite.Inverse(matrix) - matrix.Inverse()).FrobeniusNorm(), 0, 1e-12);
+            Assert.Equal(both.First.Value, both.Second.Value, 1e-12);
+            Assert.Equal(both.First.StandardError, both.Second.StandardError, 1e-3 * both.First.StandardError);
         });
+
+        // Without the coupling and the constant, and with no noise of its own, a decays to zero while b goes on varying.
+        ReducedModel changed = model.WithParameters(
+            new Dictionary<string, double>
+            {
+                ["w1"] = 0,
+                ["w2"] = -2,
+                ["w3"] = 0,
+                ["w7"] = 0,
+            }
+        );
+        Assert.Equal([-6, model.GetTendency([3, 5])[1]], changed.GetTendency([3, 5]));
+        double[] variances = Simulator
+            .Run(changed, new RunSettings { Duration = 400, Members = 4 })
+            .SlowMoments.Variance;
+        Assert.InRange(variances[0], 0, 1e-12);
+        Assert.InRange(variances[1], 0.5, 2);
+    }
+
+    [Fact]
+    public void Calibration_gives_a_linear_model_more_of_the_persistence_of_two_wells()
+    {
+        var reducer = new Reducer(Of("slow x; x' = 2*(x - x^3); noise x = 0.7", 10_000, 0.2));
+        var settings = new ClosureSettings(ClosureKind.Empirical) { Degree = 1, Seed = 1 };
+        (ReducedModel fitted, ReducedModel calibrated) = (
+            reducer.Make(settings),
+            reducer.Make(settings with { Calibrate = true })
+        );
+        FittedValue decay = fitted.Estimates.Single(weight => weight.Feature == "x");
+        Assert.InRange(calibrated.Parameters[decay.Term], decay.Upper, 0);
+    }
 }

@@ -34,7 +34,7 @@ internal sealed class EmpiricalClosure : Closure
 
     public override NoiseKind DefaultNoise => NoiseKind.Fitted;
 
-    public override ClosureOptions Options => ClosureOptions.Degree | ClosureOptions.Period;
+    public override ClosureOptions Options => ClosureOptions.Calibrate | ClosureOptions.Degree | ClosureOptions.Period;
 
     public override bool ReadsEquations => false;
 
@@ -63,24 +63,26 @@ internal sealed class EmpiricalClosure : Closure
         var record = new RecordCheck(data, kept, settings, warnings, monitor);
         VariableArray[] slow = RecordNames.Arrays(data, warnings);
         Pairs pairs = record.Pairs;
-        var fit = new SdeFit(
-            pairs,
+        var options = new SdeFit.Options(
             settings is { Noise: not NoiseKind.White, Degree: not 1 },
             settings.Seed!.Value,
-            settings.ThreadCount,
-            monitor
+            settings.ThreadCount
         );
-        (string name, Sde model, ClosureTrial[] trials) = new ModelSearch(record, fit, monitor).Run();
+        ((string name, SdeFit fit, SdeTrial best, _), ClosureTrial[] trials) = new ModelSearch(
+            record,
+            options,
+            monitor
+        ).Run();
         warnings.AddRange(
             from trial in trials
             where trial.Crps is null
             select $"The {trial.Name} fit to {data.Name} did not settle, so {name} was chosen without it, and may miss what it would show. Closer samples or a lower -Degree may help."
         );
         monitor.Stage("Checking the model", 1, activities: 3);
-        model = fit.Finish(model);
-        record.Inspect(model, fit.Residuals(model), fit.Floors);
+        Sde model = fit.Finish(best.Model);
+        record.Inspect(model, fit.Residuals(model));
         bool isLinear = model.Degree <= 1,
-            isStable = isLinear && new LinearAnalysis(model, pairs.Turn).IsStable();
+            isStable = isLinear && new LinearAnalysis(model).IsStable();
         if (isLinear && !isStable)
         {
             warnings.Add(
@@ -89,9 +91,13 @@ internal sealed class EmpiricalClosure : Closure
         }
 
         warnings.AddRange(CycleOfTheMean(data, settings.Period, pairs));
-        var equations = new SdeEquations(model, pairs, slow);
+        var equations = new SdeEquations(model, slow);
+
+        // A fit for one fold of a forecast is never shown, and needs no error bars.
+        Sde[] replicates = reduction.Source.Kept is null ? fit.Replicates(model) : [];
         ClosureTerms terms = equations.Terms(
             Summary(name, model, settings.Noise != NoiseKind.None),
+            replicates,
             !isStable,
             settings.Noise != NoiseKind.None,
             data.SampleInterval
@@ -100,11 +106,7 @@ internal sealed class EmpiricalClosure : Closure
             Trials = trials,
             Record = RecordClock.FirstOf(data, equations.Names[..pairs.Width]),
             Excerpts = Excerpts.Of(data),
-
-            // A fit for one fold of a forecast is never shown.
-            Estimates = reduction.Source.Kept is null
-                ? Estimates.Of(model, fit.Replicates(model), equations, pairs)
-                : Estimates.None,
+            Estimates = replicates is [] ? Estimates.None : Estimates.Of(model, replicates, equations),
         };
         ReferenceClimate climate = run is { IsData: false }
             ? ReferenceClimate.Of(run)
@@ -141,26 +143,27 @@ internal sealed class EmpiricalClosure : Closure
 
     private static string Summary(string name, Sde model, bool isNoisy)
     {
-        int varying = model.Noise.Count(row => row.Terms.Any(term => term.Factors is not []));
+        int varying = Enumerable
+            .Range(0, model.Noise.Length)
+            .Count(i => model.NoiseTerms(i).Any(term => term.Degree > 0));
         string noise =
             !isNoisy || !model.HasNoise ? "no noise"
             : varying == 0 ? "additive noise"
             : Message.Of($"noise that depends on the state in {varying}");
         return Message.Of(
-            $"{name}: {model.Drift.Sum(row => row.Terms.Length)} terms of degree up to {model.Degree}{(model.Basis.Waves > 0 ? ", with seasons" : "")}; hidden: {model.Filters.Length}; {noise}"
+            $"{name}: {model.Drift.Sum(row => row.Terms.Length)} terms of degree up to {model.Degree}{(model.Basis.Waves.Length > 0 ? ", with seasons" : "")}; hidden: {model.Filters.Length}; {noise}"
         );
     }
 
     private static IEnumerable<string> CycleOfTheMean(Trajectory data, double? period, Pairs pairs)
     {
-        PairBlock[] blocks = period is null ? [] : pairs.Blocks([]);
-        double Part(int i, int wave) =>
-            blocks.Sum(block =>
-                block.States[i].Zip(block.Angles, (x, angle) => x * new Term([], wave).WaveAt(angle)).Sum()
+        double Part(int i, Func<double, double> wave) =>
+            pairs.Plain.Sum(block =>
+                block.States[i].Zip(block.States[^1], (x, time) => x * wave(Math.Tau * time / period!.Value)).Sum()
             ) / pairs.Count;
         return (
-            from i in Enumerable.Range(0, pairs.Width)
-            let share = 2 * (Math.Pow(Part(i, 1), 2) + Math.Pow(Part(i, 2), 2))
+            from i in Enumerable.Range(0, period is null ? 0 : pairs.Width)
+            let share = 2 * (Math.Pow(Part(i, Math.Cos), 2) + Math.Pow(Part(i, Math.Sin), 2))
             where share > NotableCycle
             select Message.Of(
                 $"The mean cycle makes {100 * share:0}% of the variance of {data.Names[i]}. The model keeps it, and an anomaly correlation will count it as skill. To judge anomalies, first use Convert-Trajectory -RemoveCycle {period}."

@@ -1,4 +1,5 @@
 using System.Numerics;
+using ClosureCore.Fitting;
 using ClosureCore.Fitting.Empirical;
 using ClosureCore.Numerics;
 
@@ -16,9 +17,9 @@ internal sealed record Estimates(FittedValue[] Drift, FittedValue[] Noise, Linea
     /// <param name="model">The model.</param>
     /// <param name="replicates">The same terms, fitted without each block.</param>
     /// <param name="text">Its names and units.</param>
-    /// <param name="pairs">Its data.</param>
-    public static Estimates Of(Sde model, Sde[] replicates, SdeEquations text, Pairs pairs)
+    public static Estimates Of(Sde model, Sde[] replicates, SdeEquations text)
     {
+        Pairs pairs = model.Basis.Pairs;
         FittedValue Value(
             int variable,
             string term,
@@ -33,39 +34,46 @@ internal sealed record Estimates(FittedValue[] Drift, FittedValue[] Noise, Linea
             return new(text.Names[variable], term, unit * value, error, (unit * value) - reach, (unit * value) + reach);
         }
 
+        IEnumerable<FittedValue> Row(
+            int variable,
+            int power,
+            IEnumerable<Feature> terms,
+            Func<Sde, double[]> weights,
+            double least
+        ) =>
+            terms.Select(
+                (term, k) =>
+                    Value(
+                        variable,
+                        text.Label(term),
+                        text.UnitOf(variable, power, term),
+                        weights(model)[k],
+                        replicates.Select(other => weights(other)[k]),
+                        least
+                    )
+            );
         FittedValue[] drift =
-        [
-            .. from row in model.Drift.Index()
-            from entry in row.Item.Terms.Select(place => model.Basis.Terms[place]).Index()
-            select Value(
-                row.Index,
-                text.Label(entry.Item),
-                text.UnitOf(row.Index, 1, entry.Item),
-                row.Item.Weights[entry.Index],
-                replicates.Select(other => other.Drift[row.Index].Weights[entry.Index])
-            ),
-        ];
-        FittedValue[] noise =
-        [
-            .. from row in model.Noise.Index()
-            where row.Item.Level > 0
-            from entry in row.Item.Terms.Index()
-            select Value(
-                row.Index,
-                text.Label(entry.Item),
-                text.UnitOf(row.Index, 2, entry.Item),
-                row.Item.Weights[entry.Index],
-                replicates.Select(other => other.Noise[row.Index].Weights[entry.Index]),
-                NoiseError
-            ),
-        ];
+
+            [
+                .. model.Drift.SelectMany(
+                    (_, i) => Row(i, 1, model.DriftTerms(i), one => one.Drift[i].Weights, DriftError)
+                ),
+            ],
+            noise =
+
+            [
+                .. model.Noise.SelectMany(
+                    (row, i) =>
+                        row.Level > 0 ? Row(i, 2, model.NoiseTerms(i), one => one.Noise[i].Weights, NoiseError) : []
+                ),
+            ];
         if (model.Degree > 1)
         {
             return new Estimates(drift, noise, [], []);
         }
 
-        var linear = new LinearAnalysis(model, pairs.Turn);
-        LinearAnalysis[] others = Array.ConvertAll(replicates, other => new LinearAnalysis(other, pairs.Turn));
+        var linear = new LinearAnalysis(model);
+        LinearAnalysis[] others = Array.ConvertAll(replicates, other => new LinearAnalysis(other));
         Complex[][] spectra = Array.ConvertAll(others, other => Array.ConvertAll(other.Modes(), mode => mode.Value));
         LinearMode[] modes = Array.ConvertAll(linear.Modes(), mode => Mode(mode.Value, mode.Vector, spectra, pairs));
         if (!linear.IsStable())

@@ -1,24 +1,25 @@
 using System.Numerics;
 using ClosureCore.Fitting.Empirical;
+using ClosureCore.Symbolic;
 using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<double>;
 
 namespace ClosureCore.Closures.Empirical;
 
 /// <summary>The modes, the stability and the steady response of a linear drift, in the units of its fit.</summary>
-internal sealed class LinearAnalysis(Sde model, double turn)
+internal sealed class LinearAnalysis(Sde model)
 {
     private readonly int[] _places = [.. Enumerable.Range(0, model.Basis.Width), .. model.Filters];
 
     /// <summary>Whether every path decays over a cycle (Floquet). A Cayley step keeps the sign of any rate.</summary>
     public bool IsStable()
     {
-        int slices = model.Basis.Waves == 0 ? 1 : 48;
-        double step = model.Basis.Waves == 0 ? 1 : Math.Tau / turn / slices;
+        int slices = model.Basis.Waves is [] ? 1 : 48;
+        double step = model.Basis.Waves is [] ? 1 : Math.Tau / model.Basis.Pairs.Turn / slices;
         Matrix identity = Matrix.Build.DenseIdentity(_places.Length),
             cycle = identity;
         for (int slice = 0; slice < slices; slice++)
         {
-            Matrix half = step / 2 * Operator(Math.Tau * slice / slices);
+            Matrix half = step / 2 * Operator((double)slice / slices);
             cycle = (identity - half).Solve((identity + half) * cycle);
         }
 
@@ -62,23 +63,27 @@ internal sealed class LinearAnalysis(Sde model, double turn)
     public Matrix Response()
     {
         // Three times the harmonics that the operator has.
-        (int phases, int size, int width) = ((3 * model.Basis.Waves) + 1, _places.Length, model.Basis.Width);
-        Matrix[] operators = [.. Enumerable.Range(0, phases).Select(phase => Operator(Math.Tau * phase / phases))];
+        (int phases, int size, int width) = ((3 * model.Basis.Waves.Length) + 1, _places.Length, model.Basis.Width);
+        Matrix[] operators = [.. Enumerable.Range(0, phases).Select(phase => Operator((double)phase / phases))];
         Matrix equations = Matrix.Build.Dense(phases * size, phases * size, (row, column) =>
         {
             int apart = (row / size) - (column / size);
             return apart == 0 ? -operators[row / size][row % size, column % size]
                 : row % size == column % size
-                    ? turn * (apart % 2 == 0 ? 0.5 : -0.5) / Math.Sin(Math.PI * apart / phases)
+                    ? model.Basis.Pairs.Turn * (apart % 2 == 0 ? 0.5 : -0.5) / Math.Sin(Math.PI * apart / phases)
                 : 0;
         });
         Matrix everyPhase = Matrix.Build.Dense(phases * size, width, (row, forced) => row % size == forced ? 1 : 0);
         return everyPhase.TransposeThisAndMultiply(equations.Solve(everyPhase)) / phases;
     }
 
-    private Matrix Operator(double? angle)
+    /// <summary>The operator after some share of a cycle, or else its mean, in which the waves are zero.</summary>
+    private Matrix Operator(double? share)
     {
-        Matrix whole = model.Jacobian(_ => 0, angle);
+        Func<Expr, Expr> at = ExprWalks.Substitution(x =>
+            x.Uses == Spaces.Time ? share * model.Basis.Pairs.Period ?? 0 : 0
+        );
+        Matrix whole = model.Jacobian(Array.ConvertAll(model.Basis.State, part => share is null ? 0 : at(part).Value));
         return Matrix.Build.Dense(_places.Length, _places.Length, (a, b) => whole[_places[a], _places[b]]);
     }
 }

@@ -1,24 +1,19 @@
+using ClosureCore.Fitting;
 using ClosureCore.Fitting.Empirical;
 using ClosureCore.Foundation;
 
 namespace ClosureCore.Closures.Empirical;
 
-/// <summary>Fits the kinds of drift that a record can bear, and takes the simplest that is not beaten in validation. Any linear one
-/// counts as simpler than a nonlinear one, however few terms that has.</summary>
-internal sealed class ModelSearch(RecordCheck record, SdeFit fit, WorkMonitor monitor)
+/// <summary>
+/// Fits the kinds of drift that a record supports, and takes the simplest that is not beaten in validation. Any linear one
+/// counts as simpler than a nonlinear one, however few terms that has.
+/// </summary>
+internal sealed class ModelSearch(RecordCheck record, SdeFit.Options options, WorkMonitor monitor)
 {
     // Centres that are this near the mean, in standard deviations. Shrinking needs terms that are nearly independent.
     // Few terms suffice only about the equations' own origin, which is kept unless powers would lose their digits.
     private const double ShrunkCentre = 0.25;
     private const double SparseCentre = 10;
-
-    // Standard errors. The first is the rule of Breiman et al. (1984). A fit that is not shrunk does more harm
-    // when it is wrong, and memory is the best of several tries.
-    private const double Clearly = 1;
-    private const double ClearlyUnshrunk = 2;
-    private const double ClearlyOfMany = 3;
-
-    private const int MostMemories = 3;
 
     // Rates of memory per interval. A faster one would die between samples; a third of a rate is a distinct memory.
     private static readonly double[] Rates = [2 / 3.0, 2 / 9.0, 2 / 27.0, 2 / 81.0];
@@ -26,116 +21,119 @@ internal sealed class ModelSearch(RecordCheck record, SdeFit fit, WorkMonitor mo
     private readonly List<(string Name, SdeTrial? Trial)> _tried = [];
 
     /// <summary>The chosen model, and each fit with its CRPS over one interval, which is that of a Gaussian error.</summary>
-    public (string Name, Sde Model, ClosureTrial[] Trials) Run()
+    public (Candidate Chosen, ClosureTrial[] Trials) Run()
     {
-        (string Name, Selector Select, int Degree, double Centre)[] kinds =
+        (string Name, ISelector Selector, int Degree, double Centre, double Margin)[] recipes =
         [
-            ("Linear", TermSelection.Shrunk, 1, ShrunkCentre),
-            ("Quadratic", TermSelection.Shrunk, record.BearsQuadratic ? 2 : 0, ShrunkCentre),
-            ("Sparse", TermSelection.Sparse, record.SparseDegree, SparseCentre),
+            ("Linear", new EvidenceSelector(Pairs.Negligible), 1, ShrunkCentre, Validation.Margin),
+            (
+                "Quadratic",
+                new EvidenceSelector(Pairs.Negligible),
+                record.SparseDegree >= 2 ? 2 : 0,
+                ShrunkCentre,
+                Validation.Margin
+            ),
+            (
+                "Sparse",
+                new SparseSelector(Pairs.Negligible),
+                record.SparseDegree,
+                SparseCentre,
+                Validation.SelectionMargin
+            ),
         ];
-        List<(string Name, Selector Select, SdeTrial Trial)> settled = [];
-        foreach ((string name, Selector select, int degree, double centre) in kinds.Where(kind => kind.Degree > 0))
+        List<Candidate> converged = [];
+        foreach (
+            (string name, ISelector selector, int degree, double centre, double margin) in recipes.Where(recipe =>
+                recipe.Degree > 0
+            )
+        )
         {
             monitor.Stage($"Fitting the {name.ToLowerInvariant()} model", 0.2 * (1 + _tried.Count));
-            var basis = Basis.Of(record.Pairs, degree, record.Harmonics, centre);
-            int[] all = [.. Enumerable.Range(0, basis.Terms.Length)];
-            _tried.Add((name, fit.Fit(Sde.Still(basis), select, [.. basis.Centres.Select(_ => all)])));
-            settled.AddRange(_tried[^1].Trial is { } one ? [(name, select, one)] : []);
-        }
-
-        (string plain, Selector selector, SdeTrial trial) = settled is []
-            ? throw record.TooCoarse()
-            : settled
-                .OrderBy(one => (one.Trial.Model.Degree > 1, one.Trial.Model.Drift.Sum(row => row.Freedom)))
-                .Aggregate(
-                    (simple, other) =>
-                        Beats(
-                            other.Trial,
-                            simple.Trial,
-                            other.Select == TermSelection.Sparse ? ClearlyUnshrunk : Clearly
-                        )
-                            ? other
-                            : simple
-                );
-        string chosen = plain;
-        monitor.Stage("Looking for a memory", 0.8);
-        // Memory would only undo errors of measurement, with huge weights that cancel.
-        bool isBlurred =
-            RecordCheck.ErrorCorrelations(fit.Residuals(trial.Model), fit.Floors).Min() < -RecordCheck.Notable;
-        while (!isBlurred && record.BearsMemory(trial.Model) && trial.Model.Basis.Rates.Length < MostMemories)
-        {
-            string name = Message.Of(
-                $"{plain}+Memory{(chosen == plain ? null : (int?)trial.Model.Basis.Rates.Length + 1)}"
+            var fit = new SdeFit(Basis.Of(record.Pairs, degree, centre), selector, options, monitor);
+            _tried.Add(
+                (name, fit.Fit(Sde.Zero(fit.Basis), [.. fit.Basis.Centres.Select(_ => fit.Basis.Drift.Allowed)]))
             );
-            if (Remembering(name, trial.Model, selector) is not { } longer)
-            {
-                break;
-            }
-
-            (chosen, trial) = (name, longer);
+            converged.AddRange(_tried[^1].Trial is { } trial ? [new(name, fit, trial, margin)] : []);
         }
 
-        ClosureTrial[] trials =
-        [
-            .. _tried.Select(one => new ClosureTrial(
-                one.Name,
-                null,
-                one.Trial?.Near.Mean.Average(error => Math.Sqrt(error / Math.PI)),
-                null,
-                one.Name == chosen ? "Chosen: the simplest that is not clearly beaten"
-                    : one.Trial is null ? "Failed: the fit did not settle"
-                    : Beats(trial, one.Trial, Clearly)
-                        ? $"Beaten by {chosen} {(trial.Near.Gain(one.Trial.Near).Score > Clearly ? "over one step" : "at long leads")}"
-                    : $"Not clearly better than {chosen}, at short and long leads together"
-            )),
-        ];
-        return (chosen, trial.Model, trials);
+        Candidate plain = converged is []
+            ? throw record.TooCoarse()
+            : converged
+                .OrderBy(one => (one.Trial.Model.Degree > 1, one.Trial.Model.Drift.Sum(row => row.Freedom)))
+                .Aggregate((simple, other) => Beats(other.Trial, simple.Trial, other.Margin) ? other : simple);
+        Candidate chosen = plain;
+        monitor.Stage("Looking for a memory", 0.8);
+
+        // Memory would only undo errors of measurement, with huge weights that cancel.
+        bool hasMeasurementError =
+            record.Autocorrelations(plain.Fit.Residuals(plain.Trial.Model)).Min() < -RecordCheck.Notable;
+        while (!hasMeasurementError && WithMemory(chosen, plain.Name) is { } longer)
+        {
+            chosen = longer;
+        }
+
+        string Outcome(SdeTrial? trial) =>
+            trial is null ? "Failed: the fit did not settle"
+            : ReferenceEquals(trial, chosen.Trial) ? "Chosen: the simplest that is not clearly beaten"
+            : !Beats(chosen.Trial, trial, Validation.Margin)
+                ? $"Not clearly better than {chosen.Name}, at short and long leads together"
+            : $"Beaten by {chosen.Name} {(chosen.Trial.Near.Gain(trial.Near).Score > Validation.Margin ? "over one step" : "at long leads")}";
+        return (
+            chosen,
+            [
+                .. _tried.Select(one => new ClosureTrial(
+                    one.Name,
+                    null,
+                    one.Trial?.Near.Mean.Average(error => Math.Sqrt(error / Math.PI)),
+                    null,
+                    Outcome(one.Trial)
+                )),
+            ]
+        );
     }
 
     /// <summary>
     /// Clearly better over one interval or at long leads, and not at the cost of the other. Memory can help the first
-    /// step from monthly means, say, and yet harm the forecast of next year.
+    /// step from monthly means, say, and yet harm the forecast of next year. A loss of under a quarter of the gain is accepted.
     /// </summary>
     private static bool Beats(SdeTrial one, SdeTrial other, double margin)
     {
-        // A loss of under this share of the gain is worth it.
-        const double Bearable = 0.25;
         (double Share, double Score)[] gains =
         [
             .. new[] { one.Near.Gain(other.Near), one.Far.Gain(other.Far) }.OrderBy(gain => gain.Score),
         ];
-        return gains[1].Score > margin && (gains[0].Score > -Clearly || -gains[0].Share < Bearable * gains[1].Share);
+        return gains[1].Score > margin && (gains[0].Score > -Validation.Margin || -gains[0].Share < gains[1].Share / 4);
     }
 
-    /// <summary>The model with the best further memory, if that is clearly better than its own terms alone.</summary>
-    private SdeTrial? Remembering(string name, Sde model, Selector select)
+    /// <summary>The model with the best further memory, if there is a choice of rates and that beats its own terms alone.</summary>
+    private Candidate? WithMemory(Candidate shorter, string stem)
     {
-        int[][] Allowed(Basis basis) =>
-            Array.ConvertAll(model.Drift, row =>
-                row.Terms.Union([0, .. Enumerable.Range(0, basis.Terms.Length).Skip(model.Basis.Terms.Length)])
-                    .Order()
-                    .ToArray()
+        (Sde model, Basis basis) = (shorter.Trial.Model, shorter.Fit.Basis);
+        int[][] own = Array.ConvertAll(model.Drift, row => row.Terms.Union([0]).ToArray()),
+            allowed = Array.ConvertAll(own, row =>
+                (int[])[.. row, .. Enumerable.Range(basis.Drift.Values.Count, basis.Width)]
             );
-        Sde? longer = Rates
-            .Except(model.Basis.Rates)
-            .Where(rate => rate * record.Pairs.LongestMemory >= 1)
-            .Select(rate => model with { Basis = model.Basis.WithMemory(rate) })
-            .MinBy(one => fit.Screen(one, select, Allowed(one.Basis)).Loss);
-        if (longer is null)
+        double[] rates = record.SupportsMemory(model) && basis.Rates.Length < Rates.Length - 1 ? Rates : [];
+        SdeFit? fit = shorter
+            .Fit.WithMemory(rates.Except(basis.Rates).Where(rate => rate * record.Pairs.LongestMemory >= 1))
+            .MinBy(one => one.Screen(model with { Basis = one.Basis }, allowed).Loss);
+        if (fit is null)
         {
             return null;
         }
 
         // Both sides have the same pairs, and terms that were chosen on all of them.
-        SdeTrial without = fit.Validate(longer, select, Allowed(model.Basis));
-        SdeTrial? trial = fit.Fit(longer, select, Allowed(longer.Basis));
-        _tried.Add((name, trial));
+        SdeTrial without = fit.Validate(model with { Basis = fit.Basis }, own);
+        SdeTrial? trial = fit.Fit(without.Model, allowed);
+        _tried.Add((Message.Of($"{stem}+Memory{(basis.Rates is [] ? null : (int?)fit.Basis.Rates.Length)}"), trial));
         return
             trial is not null
-            && trial.Model.Filters.Any(filter => filter >= model.Basis.StateCount)
-            && Beats(trial, without, ClearlyOfMany)
-            ? trial
+            && trial.Model.Filters.Any(filter => filter >= basis.StateCount)
+            && Beats(trial, without, Validation.SelectionMargin)
+            ? new(_tried[^1].Name, fit, trial, Validation.SelectionMargin)
             : null;
     }
+
+    /// <summary>A fit that converged, and the standard errors by which it must beat a simpler one.</summary>
+    internal sealed record Candidate(string Name, SdeFit Fit, SdeTrial Trial, double Margin);
 }

@@ -6,7 +6,7 @@ using MathNet.Numerics.Statistics;
 
 namespace ClosureCore.Closures.Empirical;
 
-/// <summary>Which models a record can bear. It refuses one that is too short, and names the doubts about a fit.</summary>
+/// <summary>Which models a record can support. It refuses one that is too short, and checks the residuals of a fit.</summary>
 internal sealed class RecordCheck
 {
     public const string TooLittleId = "TooLittleData";
@@ -43,6 +43,7 @@ internal sealed class RecordCheck
     private readonly Trajectory _data;
     private readonly List<string> _warnings;
     private readonly int _degree;
+    private readonly int _harmonics;
 
     public RecordCheck(
         Trajectory data,
@@ -73,13 +74,13 @@ internal sealed class RecordCheck
         }
 
         warnings.AddRange(RecordClock.Drift(data, settings.Period));
-        Harmonics = phases is { } count ? (int)Math.Min(MostHarmonics, (count - 1 + 1e-6) / 2) : 0;
+        _harmonics = phases is { } count ? (int)Math.Min(MostHarmonics, (count - 1 + 1e-6) / 2) : 0;
         int asked = settings.Degree ?? 1;
         RequireRoom(asked, samples - kept.Length);
-        Pairs = new Pairs(data, kept, settings.Period, warnings, monitor);
-        RequireIndependence(Pairs.Blocks([]));
+        Pairs = new Pairs(data, kept, settings.Period, _harmonics, warnings, monitor);
+        RequireIndependence(Pairs.Plain);
         SparseDegree =
-            _degree == 1 ? 0 : Enumerable.Range(1, _degree).Last(degree => degree == 1 || Bears(TermsOf(degree)));
+            _degree == 1 ? 0 : Enumerable.Range(1, _degree).Last(degree => degree == 1 || Supports(TermsOf(degree)));
         if (_degree > 1 && !IsAffordable(TermsOf(2)))
         {
             warnings.Add(
@@ -90,28 +91,27 @@ internal sealed class RecordCheck
         }
         else if (SparseDegree > 0 && SparseDegree < _degree)
         {
-            monitor.Note($"{data.Name} bears terms up to degree {SparseDegree}.");
+            monitor.Note($"{data.Name} supports terms up to degree {SparseDegree}.");
         }
     }
 
     public Pairs Pairs { get; }
 
-    public int Harmonics { get; }
-
     /// <summary>The highest degree that a sparse fit may try; zero for a plain linear inverse model.</summary>
     public int SparseDegree { get; }
-
-    public bool BearsQuadratic => SparseDegree >= 2;
 
     private string Every => Message.Of($"{_data.SampleInterval} {_data.TimeUnit}").TrimEnd();
 
     /// <summary>For each variable, the correlation of successive residuals; zero if they are negligible.</summary>
-    public static IEnumerable<double> ErrorCorrelations(double[][] residuals, double[] floors) =>
-        residuals.Zip(floors, (misses, floor) =>
-            misses.Average(miss => miss * miss) > floor ? Correlation.Pearson(misses[1..], misses[..^1]) : 0
-        );
+    public double[] Autocorrelations(double[][] residuals) =>
+        [
+            .. residuals.Zip(Pairs.Floors, (own, floor) =>
+                own.Average(x => x * x) > floor ? Correlation.Pearson(own[1..], own[..^1]) : 0
+            ),
+        ];
 
-    public bool BearsMemory(Sde model) => _degree > 1 && Bears(model.Drift.Max(row => row.Terms.Length) + Pairs.Width);
+    public bool SupportsMemory(Sde model) =>
+        _degree > 1 && Supports(model.Drift.Max(row => row.Terms.Length) + Pairs.Width);
 
     public ClosureException TooCoarse() =>
         Failure.Data(
@@ -120,7 +120,7 @@ internal sealed class RecordCheck
         );
 
     /// <summary>Refuses a noisy model of a record that has hardly varied, and warns of what the fit cannot show.</summary>
-    public void Inspect(Sde model, double[][] residuals, double[] floors)
+    public void Inspect(Sde model, double[][] residuals)
     {
         int slowest = Array.IndexOf(Pairs.Times, Pairs.Times.Max());
         double times = Pairs.Samples * _data.SampleInterval / Pairs.Times[slowest];
@@ -134,16 +134,14 @@ internal sealed class RecordCheck
 
         // A correlation below zero that the model leaves in its errors is a swing from each sample to the next.
         int quickest = Array.IndexOf(Pairs.NextCorrelation, Pairs.NextCorrelation.Min());
-        double[] correlations = [.. ErrorCorrelations(residuals, floors)];
-        if (
-            Math.Max(Pairs.NextCorrelation[quickest], correlations[quickest])
-            < -Math.Max(Notable, 4 / Math.Sqrt(Pairs.Count))
-        )
+        double[] correlations = Autocorrelations(residuals);
+        double significant = Math.Max(Notable, 4 / Math.Sqrt(Pairs.Count));
+        if (Math.Max(Pairs.NextCorrelation[quickest], correlations[quickest]) < -significant)
         {
             throw TooCoarse();
         }
 
-        _warnings.AddRange(residuals.Select((misses, i) => Outlier(misses, i, floors[i])).OfType<string>().Take(1));
+        _warnings.AddRange(residuals.Select(Outlier).OfType<string>().Take(1));
 
         // A decay within half an interval leaves this correlation.
         if (Math.Abs(Pairs.NextCorrelation.Min()) < Math.Exp(-2))
@@ -154,7 +152,7 @@ internal sealed class RecordCheck
         }
 
         (int worst, double correlation) = correlations.Index().MaxBy(entry => Math.Abs(entry.Item));
-        if (Math.Abs(correlation) > Math.Max(Notable, 4 / Math.Sqrt(Pairs.Count)))
+        if (Math.Abs(correlation) > significant)
         {
             string cause =
                 correlation < 0
@@ -169,30 +167,31 @@ internal sealed class RecordCheck
     }
 
     /// <summary>A warning of one error that no Gaussian noise would make, and that sways the fit.</summary>
-    private string? Outlier(double[] misses, int variable, double floor)
+    private string? Outlier(double[] residuals, int variable)
     {
         (double Deviations, double Share) limit = (7, 0.1);
-        (double largest, double mean) = (misses.Max(miss => miss * miss), misses.Average(miss => miss * miss));
+        (double largest, double mean) = (residuals.Max(x => x * x), residuals.Average(x => x * x));
         return
-            mean > floor && largest > mean * Math.Max(limit.Deviations * limit.Deviations, limit.Share * misses.Length)
+            mean > Pairs.Floors[variable]
+            && largest > mean * Math.Max(limit.Deviations * limit.Deviations, limit.Share * residuals.Length)
             ? Message.Of(
-                $"One step of {_data.Names[variable]} makes {100 * largest / mean / misses.Length:0}% of its squared errors, and sways the fit. Its values run from {Pairs.Climate.Least[variable]:G4} to {Pairs.Climate.Most[variable]:G4}. Mend an outlier, or take the logarithm of a variable with a long tail."
+                $"One step of {_data.Names[variable]} makes {100 * largest / mean / residuals.Length:0}% of its squared errors, and sways the fit. Its values run from {Pairs.Climate.Least[variable]:G4} to {Pairs.Climate.Most[variable]:G4}. Mend an outlier, or take the logarithm of a variable with a long tail."
             )
             : null;
     }
 
     private string Quickest() => _data.Names[Array.IndexOf(Pairs.NextCorrelation, Pairs.NextCorrelation.Min())];
 
-    private double TermsOf(int degree) => Basis.CountOf(_data.VariableCount, degree, Harmonics);
+    private double TermsOf(int degree) => Basis.CountOf(_data.VariableCount, degree, _harmonics);
 
     private bool IsAffordable(double terms) => _data.VariableCount * Math.Pow(terms, 3) <= MostWork;
 
-    private bool Bears(double terms) => Pairs.Count >= PairsPerTerm * terms && IsAffordable(terms);
+    private bool Supports(double terms) => Pairs.Count >= PairsPerTerm * terms && IsAffordable(terms);
 
     private void RequireRoom(int degree, double pairs)
     {
         string remedy =
-            $"{(degree > 1 ? "lower -Degree, " : "")}{(Harmonics > 0 ? "leave out -Period, " : "")}or take fewer variables with Select-Trajectory or Convert-Trajectory -Modes";
+            $"{(degree > 1 ? "lower -Degree, " : "")}{(_harmonics > 0 ? "leave out -Period, " : "")}or take fewer variables with Select-Trajectory or Convert-Trajectory -Modes";
         double needed = Math.Max(LeastPairs, Math.Max(PairsPerLinearTerm * TermsOf(1), PairsPerTerm * TermsOf(degree)));
         if (_data.VariableCount > MostVariables || !IsAffordable(TermsOf(degree)))
         {

@@ -1,36 +1,34 @@
 using ClosureCore.Equations.Writing;
+using ClosureCore.Fitting;
 using ClosureCore.Fitting.Empirical;
 using ClosureCore.Foundation;
 using ClosureCore.Symbolic;
 using ClosureCore.Systems;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace ClosureCore.Closures.Empirical;
 
 /// <summary>A fitted model as expressions and labels, in the names and the units of its record.</summary>
 internal sealed class SdeEquations
 {
-    // The range of the data is widened by this share on each side, since a longer record would reach further.
-    private const double Margin = 0.1;
-
     private readonly Sde _model;
     private readonly Pairs _pairs;
     private readonly VariableArray[] _slow;
     private readonly VariableArray[] _hidden;
     private readonly int[] _filters;
-    private readonly double[] _least;
-    private readonly double[] _most;
+    private readonly TrainingRange _range;
 
-    public SdeEquations(Sde model, Pairs pairs, VariableArray[] slow)
+    public SdeEquations(Sde model, VariableArray[] slow)
     {
-        (_model, _pairs, _slow, _filters) = (model, pairs, slow, model.Filters);
+        (_model, _pairs, _slow, _filters) = (model, model.Basis.Pairs, slow, model.Filters);
         var names = new FreshNames(slow.Select(array => array.Name));
         _hidden = _filters is []
             ? []
-            : [new(names.Take("m", "memory"), pairs.Width, _filters is [_] ? [] : [_filters.Length])];
+            : [new(names.Take("m", "memory"), _pairs.Width, _filters is [_] ? [] : [_filters.Length])];
         Names = [.. slow.Concat(_hidden).SelectMany(array => Enumerable.Range(0, array.Count).Select(array.NameOf))];
-        (double[] least, double[] most) = (pairs.Climate.Least, pairs.Climate.Most);
-        _least = [.. least.Zip(most, (low, high) => low - (Margin * (high - low)))];
-        _most = [.. least.Zip(most, (low, high) => high + (Margin * (high - low)))];
+
+        // A longer record would reach further.
+        _range = TrainingRange.Of(_pairs.Climate).Widened(0.1);
     }
 
     /// <summary>The variables, and then the hidden ones.</summary>
@@ -40,50 +38,49 @@ internal sealed class SdeEquations
     /// <param name="variable">The variable whose equation it is in.</param>
     /// <param name="power">1 in the drift, and 2 in the variance of the noise.</param>
     /// <param name="term">The term that it multiplies.</param>
-    public double UnitOf(int variable, int power, Term term) =>
-        term.Factors.Aggregate(Math.Pow(_pairs.Deviation(variable), power) / _pairs.Interval, (unit, factor) =>
-            unit / _pairs.Deviation(factor % _pairs.Width)
-        );
+    public double UnitOf(int variable, int power, Feature term) =>
+        term.Arguments()
+            .Aggregate(Math.Pow(_pairs.Deviation(variable), power) / _pairs.Interval, (unit, factor) =>
+                unit / _pairs.Deviation(ExprWalks.IndicesIn(factor, Spaces.Slow)[0])
+            );
 
-    public string Label(Term term)
+    public string Label(Feature term)
     {
-        string Factor(int factor) =>
-            factor >= _pairs.Width
-                ? $"({Names[factor % _pairs.Width]} - {Names[_pairs.Width + Array.IndexOf(_filters, factor)]})"
-            : _model.Basis.Centres[factor] is not 0 and var centre
-                ? $"({Names[factor]} {(centre > 0 ? '-' : '+')} {Notation.Number(Math.Abs(centre))})"
-            : Names[factor];
-        string[] parts =
-        [
-            .. term
-                .Factors.CountBy(factor => factor)
-                .Select(power => Factor(power.Key) + (power.Value > 1 ? Message.Of($"^{power.Value}") : "")),
-            .. term.Wave == 0
-                ? []
-                : (string[])
-                    [Message.Of($"{(term.Wave % 2 == 1 ? "cos" : "sin")}({2 * term.Harmonic}*pi*t/{_pairs.Period})")],
-        ];
-        return parts is [] ? "1" : string.Join('*', parts);
+        string Factor(Expr factor) =>
+            factor.Uses == Spaces.Time
+                ? Message.Of($"{factor.Function!.Name}({2 * term.Harmonic}*pi*t/{_pairs.Period})")
+            : factor.Operands is [var x, var filter]
+                ? $"({Names[x.Index]} - {Names[_pairs.Width + Array.IndexOf(_filters, filter.Index)]})"
+            : _model.Basis.Centres[factor.Index] is not 0 and var centre
+                ? $"({Names[factor.Index]} {(centre > 0 ? '-' : '+')} {Notation.Number(Math.Abs(centre))})"
+            : Names[factor.Index];
+        return string.Join(
+            '*',
+            term.Factors()
+                .CountBy(Factor)
+                .Select(power => power.Key + (power.Value > 1 ? Message.Of($"^{power.Value}") : ""))
+                .DefaultIfEmpty("1")
+        );
     }
 
-    /// <summary>The whole model. Unless it is linear and stable, a fence leads it back to its data.</summary>
-    public ClosureTerms Terms(string summary, bool isFenced, bool isNoisy, double longestStep)
+    /// <summary>The whole model, with its weights as parameters. Unless it is linear and stable, a fence leads it back to its data.</summary>
+    public ClosureTerms Terms(string summary, Sde[] replicates, bool isFenced, bool isNoisy, double longestStep)
     {
-        int width = _pairs.Width;
+        var table = new WeightTable();
         Expr[] drift =
         [
             .. _model.Drift.Select(
-                (row, i) => Sum(i, 1, row.Terms.Select(place => _model.Basis.Terms[place]), row.Weights)
+                (_, i) => Sum(1, _model.DriftTerms(i), table.Parameters(Names[i], Form(i, replicates)))
             ),
         ];
-        Expr[] fence = isFenced
-            ? new Fitting.TrainingRange(_least, _most).Fence(Fitting.TrainingRange.RateFor(_pairs.Times.Max()), drift)
-            : [];
-        return new ClosureTerms(
+        Expr[] fence = isFenced ? _range.Fence(TrainingRange.RateFor(_pairs.Times.Max()), drift) : [];
+        var terms = new ClosureTerms(
             [
                 .. drift.Select((rate, i) => isFenced ? rate + fence[i] : rate),
                 .. _filters.Select(filter =>
-                    _model.Basis.Rates[(filter / width) - 1] / _pairs.Interval * Factor(filter, false)
+                    _model.Basis.RateOf(filter)
+                    / _pairs.Interval
+                    * InRecord(_model.Basis.Anomaly(filter), isClamped: false)
                 ),
             ],
             summary
@@ -91,18 +88,65 @@ internal sealed class SdeEquations
         {
             Slow = _slow,
             Hidden = _hidden,
-            Start = [.. new Expr?[width], .. _filters.Select(filter => Expr.Variable(Spaces.Slow, filter % width))],
-            Noise = isNoisy && _model.HasNoise ? Noise() : null,
-            TrainingRange = isFenced ? new(_least, _most) : null,
+            Start =
+            [
+                .. new Expr?[_pairs.Width],
+                .. _filters.Select(filter => Expr.Variable(Spaces.Slow, filter % _pairs.Width)),
+            ],
+            Noise = isNoisy && _model.HasNoise ? Noise(table) : null,
+            TrainingRange = isFenced ? _range : null,
             Step = Math.Min(longestStep, _pairs.Interval / _model.Steps),
+        };
+        return table.Bind(terms, null);
+    }
+
+    /// <summary>One drift in the record's units. Its deviations are the principal components of the jackknife's covariance.</summary>
+    private FittedForm Form(int i, Sde[] replicates)
+    {
+        Feature[] terms = [.. _model.DriftTerms(i)];
+        double[] InUnits(IEnumerable<double> weights) =>
+            [.. weights.Zip(terms, (weight, term) => weight * UnitOf(i, 1, term))];
+        var form = new FittedForm(
+            Array.ConvertAll(terms, term => InRecord(term.Value, isClamped: false)),
+            InUnits(_model.Drift[i].Weights),
+            []
+        );
+        if (terms is [] || replicates is [])
+        {
+            return form;
+        }
+
+        int count = replicates.Length;
+        Matrix<double> scatter =
+            Math.Sqrt((count - 1.0) / count)
+            * (CreateMatrix.DenseIdentity<double>(count) - (1.0 / count))
+            * CreateMatrix.DenseOfRowArrays(replicates.Select(other => other.Drift[i].Weights));
+        Matrix<double> components = scatter
+            .TransposeAndMultiply(scatter)
+            .Evd(Symmetricity.Symmetric)
+            .EigenVectors.TransposeThisAndMultiply(scatter);
+        return form with
+        {
+            Deviations =
+            [
+                .. components.EnumerateRows().Reverse().Take(Math.Min(terms.Length, count - 1)).Select(InUnits),
+            ],
         };
     }
 
-    private Diffusion Noise()
+    /// <summary>Each noise has a factor of its own, if the one on all of them does not serve.</summary>
+    private Diffusion Noise(WeightTable table)
     {
         int[] noisy = [.. Enumerable.Range(0, _pairs.Width).Where(i => _model.Noise[i].Level > 0)];
+        Expr Variance(NoiseRow row, int i) =>
+            Sum(
+                2,
+                _model.NoiseTerms(i),
+                _model.NoiseTerms(i).Zip(row.Weights, (term, weight) => (Expr)(weight * UnitOf(i, 2, term)))
+            );
         Expr Of(NoiseRow row, int i) =>
-            Function.Sqrt.Of(Function.Max.Of(Sum(i, 2, row.Terms, row.Weights), row.Least * UnitOf(i, 2, row.Terms[0])))
+            (noisy is [_] ? 1 : table.NoiseFactor(Names[i]))
+            * Function.Sqrt.Of(Function.Max.Of(Variance(row, i), row.Least * UnitOf(i, 2, _model.Basis.Noise[0])))
             * Expr.Sum(noisy.Select((source, k) => (_model.Mixing[i, source], Expr.Variable(Spaces.Input, k))));
         return new Diffusion(
             [.. _model.Noise.Select((row, i) => row.Level > 0 ? Of(row, i) : 0), .. _filters.Select(_ => (Expr)0)],
@@ -110,28 +154,23 @@ internal sealed class SdeEquations
         );
     }
 
-    /// <summary>Beyond the range, a product or a noise keeps the value that it has at the edge.</summary>
-    private Expr Sum(int variable, int power, IEnumerable<Term> terms, double[] weights) =>
+    /// <summary>Terms are grouped by their wave. Beyond the range, a product or a noise keeps the value that it has at the edge.</summary>
+    private Expr Sum(int power, IEnumerable<Feature> terms, IEnumerable<Expr> weights) =>
         Expr.Sum(
             from entry in terms.Zip(weights)
-            let isHeld = power == 2 || entry.First.Factors.Length > 1
-            let product = entry.First.Factors.Aggregate(Expr.One, (rest, factor) => rest * Factor(factor, isHeld))
-            group (entry.Second * UnitOf(variable, power, entry.First), product) by entry.First.Wave into alike
-            select Wave(new Term([], alike.Key)) * Expr.Sum(alike)
+            let factors = entry.First.Factors().ToLookup(factor => factor.Uses == Spaces.Time)
+            let product = InRecord(
+                factors[false].Aggregate(Expr.One, (rest, factor) => rest * factor),
+                power == 2 || entry.First.Degree > 1
+            )
+            group entry.Second * product by factors[true].SingleOrDefault(Expr.One) into alike
+            select alike.Key * Expr.Sum(alike)
         );
 
-    private Expr Wave(Term term) =>
-        term.Wave == 0
-            ? 1
-            : (term.Wave % 2 == 1 ? Function.Cos : Function.Sin).Of(
-                Math.Tau * term.Harmonic / _pairs.Period!.Value * Expr.Time
-            );
-
-    private Expr Factor(int factor, bool isHeld)
-    {
-        Expr x = Expr.Variable(Spaces.Slow, factor % _pairs.Width);
-        return factor >= _pairs.Width
-            ? x - Expr.Variable(Spaces.Fast, Array.IndexOf(_filters, factor))
-            : (isHeld ? Expr.Clamp(x, _least[factor], _most[factor]) : x) - _model.Basis.Centres[factor];
-    }
+    /// <summary>An expression of the basis in the model's variables, but for its unit.</summary>
+    private Expr InRecord(Expr expr, bool isClamped) => ExprWalks.Substitution(Spaces.Slow, i => (
+                i >= _pairs.Width ? Expr.Variable(Spaces.Fast, Array.IndexOf(_filters, i))
+                : isClamped ? _range.Clamp(_model.Basis.State[i], i)
+                : _model.Basis.State[i]
+            ) - _model.Basis.Centres[i % _pairs.Width])(expr);
 }

@@ -11,7 +11,7 @@ internal sealed class WeightTable
     // A default run measures the size of a noise to about this share.
     private const double NoiseError = 0.01;
 
-    private readonly List<(string Variable, Expr Feature, double Value, double Error)> _weights = [];
+    private readonly List<(string Variable, Expr? Feature, double Value, double Error)> _weights = [];
     private readonly List<Deviation> _deviations = [];
 
     /// <summary>Replaces the parameters in an expression by the fitted values.</summary>
@@ -24,7 +24,12 @@ internal sealed class WeightTable
         _weights.AddRange(
             fit.Terms.Select(
                 (term, k) =>
-                    (variable, term, fit.Weights[k], Math.Sqrt(fit.Deviations.Sum(change => change[k] * change[k])))
+                    (
+                        variable,
+                        (Expr?)term,
+                        fit.Weights[k],
+                        Math.Sqrt(fit.Deviations.Sum(change => change[k] * change[k]))
+                    )
             )
         );
         _deviations.AddRange(
@@ -32,6 +37,14 @@ internal sealed class WeightTable
                 .Select((changes, rank) => new Deviation(first, changes, rank))
         );
         return [.. fit.Terms.Select((_, k) => Expr.Variable(Spaces.Parameter, first + k))];
+    }
+
+    /// <summary>A parameter that stands for a factor on the noise of one variable.</summary>
+    public Expr NoiseFactor(string variable)
+    {
+        _deviations.Add(new(_weights.Count, [NoiseError], 0));
+        _weights.Add((variable, null, 1, 0));
+        return Expr.Variable(Spaces.Parameter, _weights.Count - 1);
     }
 
     /// <summary>A fit, with a parameter for each weight.</summary>
@@ -81,7 +94,9 @@ internal sealed class WeightTable
                     new Weight(
                         Message.Of($"{stem}{k + 1}"),
                         one.Variable,
-                        variables.Label(unclamped(placed?.Invoke(one.Feature) ?? one.Feature)),
+                        one.Feature is { } feature
+                            ? variables.Label(unclamped(placed?.Invoke(feature) ?? feature))
+                            : "its noise",
                         one.Value,
                         one.Error
                     )

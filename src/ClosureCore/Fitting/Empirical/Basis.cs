@@ -1,38 +1,78 @@
+using ClosureCore.Kernels;
 using ClosureCore.Numerics;
+using ClosureCore.Symbolic;
 
 namespace ClosureCore.Fitting.Empirical;
 
-/// <summary>A product of factors of a <see cref="Basis"/>, times a wave.</summary>
-/// <param name="Factors">The factors in rising order, each as often as its power.</param>
-/// <param name="Wave">None for 0; cos kθ for 2k − 1; sin kθ for 2k.</param>
-internal sealed record Term(int[] Factors, int Wave = 0)
-{
-    public int Harmonic => (Wave + 1) / 2;
-
-    public double WaveAt(double angle) =>
-        Wave == 0 ? 1
-        : Wave % 2 == 1 ? Math.Cos(Harmonic * angle)
-        : Math.Sin(Harmonic * angle);
-}
-
 /// <summary>
-/// The terms that a drift may have. A factor is a variable less its centre or, past those, a variable less one of its
-/// filters. Term 0 is the constant.
+/// The terms that an equation may have, as expressions of the time and of a state. The state holds each variable less its
+/// centre, in standard deviations, and then the filters of those at each rate.
 /// </summary>
-/// <param name="Terms">The terms.</param>
-/// <param name="Centres">The centre of each variable, in the record's units.</param>
-/// <param name="Offsets">What a variable's factor has at its mean, in standard deviations.</param>
-/// <param name="Rates">The rates of the filters, per interval.</param>
-internal sealed record Basis(Term[] Terms, double[] Centres, double[] Offsets, double[] Rates)
+internal sealed class Basis
 {
-    /// <summary>For each variable, how far from its mean a path may go: twice as far as the data do.</summary>
-    public required double[] Reach { get; init; }
+    private readonly Lazy<(int Along, Expr Slope)[]>[] _partials;
 
-    public int Width => Centres.Length;
+    private Basis(Pairs pairs, IEnumerable<Feature> terms, double[] centres, double[] rates)
+    {
+        (Pairs, Drift, Centres, Rates) = (pairs, new([.. terms]), centres, rates);
+        Expr[] variables = Expr.Variables(Spaces.Slow, StateCount);
+        State = [.. variables, .. Waves.Select(wave => wave.Value)];
+        Noise =
+        [
+            Drift.Features[0],
+            .. Waves,
+            .. new PowerFeatures()
+                .Features(FeatureContext.Of(variables[..Width], 2))
+                .OrderBy(power => power.Arguments()[0].Index),
+        ];
+        _partials =
+        [
+            .. Drift.Values.Select(term => new Lazy<(int, Expr)[]>(() =>
+                Array.ConvertAll(ExprWalks.IndicesIn(term, Spaces.Slow), i =>
+                    (i, ExprWalks.Derivative(x => x.Equals(variables[i]) ? 1 : 0)(term))
+                )
+            )),
+        ];
+    }
+
+    public Pairs Pairs { get; }
+
+    /// <summary>The terms of a drift, in the order of their degrees.</summary>
+    public FeatureSet Drift { get; }
+
+    /// <summary>The terms of a noise's variance: the constant, the waves, and then each variable and its square.</summary>
+    public Feature[] Noise { get; }
+
+    /// <summary>The centre of each variable, in the record's units.</summary>
+    public double[] Centres { get; }
+
+    /// <summary>The rates of the filters, per interval.</summary>
+    public double[] Rates { get; }
+
+    public int Width => Pairs.Width;
 
     public int StateCount => Width * (1 + Rates.Length);
 
-    public int Waves => Terms.Max(term => term.Wave);
+    public Feature[] Waves => Pairs.Seasons.Waves;
+
+    /// <summary>The state and then the waves, which paths carry as oscillators so that no step calls a sine.</summary>
+    public Expr[] State { get; }
+
+    /// <summary>The pairs, which start from the values of <see cref="State"/>.</summary>
+    public PairBlock[] Blocks => field ??= Evaluate(State, Pairs.Blocks(Rates));
+
+    /// <summary>The starts of the forecasts in validation, likewise.</summary>
+    public PairBlock[] Forecasts => field ??= Evaluate(State, Pairs.Forecasts(Rates));
+
+    /// <summary>The terms of the noise in each block, at the first state of each pair and the middle of its interval.</summary>
+    public double[][][] NoiseValues =>
+        field ??= Array.ConvertAll(
+            Evaluate(
+                ExprWalks.WithTime(Noise.Select(term => term.Value), Expr.Time + (Pairs.Interval / 2)),
+                Pairs.Blocks(Rates)
+            ),
+            block => block.States
+        );
 
     /// <summary>The number of terms that <see cref="Of"/> gives.</summary>
     public static double CountOf(int width, int degree, int harmonics) =>
@@ -41,57 +81,57 @@ internal sealed record Basis(Term[] Terms, double[] Centres, double[] Offsets, d
     /// <summary>Every monomial up to a degree. The constant and the linear ones also vary with the seasons.</summary>
     /// <param name="pairs">The data.</param>
     /// <param name="degree">The degree.</param>
-    /// <param name="harmonics">The number of harmonics of the cycle.</param>
     /// <param name="near">A variable whose mean is within so many deviations of zero keeps zero as its centre.</param>
-    public static Basis Of(Pairs pairs, int degree, int harmonics, double near)
+    public static Basis Of(Pairs pairs, int degree, double near)
     {
-        int[] variables = [.. Enumerable.Range(0, pairs.Width)];
-        IEnumerable<int[]> Monomials(int power) =>
-            power == 0
-                ?
-                [
-                    [],
-                ]
-                : Monomials(power - 1)
-                    .SelectMany(rest => variables[rest.LastOrDefault()..], (rest, i) => (int[])[.. rest, i]);
-        double Centre(int i)
+        double Centre(double mean, int i)
         {
-            (double mean, double unit) = (pairs.Climate.Mean[i], Round.Down(pairs.Deviation(i) / 50));
+            double unit = Round.Down(pairs.Deviation(i) / 50);
             return Math.Abs(mean) <= near * pairs.Deviation(i) ? 0 : Round.Clean(unit * Math.Round(mean / unit));
         }
 
-        double[] centres = Array.ConvertAll(variables, Centre);
-        return new Basis(
-            [
-                .. from power in Enumerable.Range(0, degree + 1)
-                from wave in Enumerable.Range(0, power <= 1 ? (2 * harmonics) + 1 : 1)
-                from factors in Monomials(power)
-                select new Term(factors, wave),
-            ],
-            centres,
-            Array.ConvertAll(variables, i => (pairs.Climate.Mean[i] - centres[i]) / pairs.Deviation(i)),
-            []
-        )
-        {
-            Reach = Array.ConvertAll(variables, i =>
-                2
-                * Math.Max(
-                    pairs.Climate.Most[i] - pairs.Climate.Mean[i],
-                    pairs.Climate.Mean[i] - pairs.Climate.Least[i]
-                )
-                / pairs.Deviation(i)
-            ),
-        };
+        var terms = FeatureSet.Of(
+            [new MonomialFeatures(), pairs.Seasons],
+            FeatureContext.Of(Expr.Variables(Spaces.Slow, pairs.Width), degree)
+        );
+        return new(pairs, terms.Features.OrderBy(term => term.Degree), [.. pairs.Climate.Mean.Select(Centre)], []);
     }
 
-    /// <summary>These terms in their places, and then one for each variable's filter at another rate.</summary>
+    /// <summary>These terms in their places, and then each variable less its filter at another rate.</summary>
     public Basis WithMemory(double rate) =>
-        this with
-        {
-            Terms = [.. Terms, .. Enumerable.Range(StateCount, Width).Select(factor => new Term([factor]))],
-            Rates = [.. Rates, rate],
-        };
+        new(
+            Pairs,
+            Drift.Features.Concat(
+                Enumerable.Range(StateCount, Width).Select(filter => new Feature(Anomaly(filter), new(1, 1, 0, 1)))
+            ),
+            Centres,
+            [.. Rates, rate]
+        );
 
-    public double FactorAt(int factor, PairBlock block, int pair) =>
-        block.States[factor % Width][pair] + (factor < Width ? Offsets[factor] : -block.States[factor][pair]);
+    /// <summary>A value of a variable as the state holds it.</summary>
+    public double Standardised(double value, int variable) => (value - Centres[variable]) / Pairs.Deviation(variable);
+
+    public double RateOf(int filter) => Rates[(filter / Width) - 1];
+
+    /// <summary>A variable less its filter at some place in the state. Times the rate, it is that filter's tendency.</summary>
+    public Expr Anomaly(int filter) => Expr.Variable(Spaces.Slow, filter % Width) - Expr.Variable(Spaces.Slow, filter);
+
+    /// <summary>The partial derivatives of a term of the drift that are not zero.</summary>
+    public (int Along, Expr Slope)[] Partials(int term) => _partials[term].Value;
+
+    /// <summary>The blocks, with the values of some expressions in place of their first states.</summary>
+    private PairBlock[] Evaluate(Expr[] expressions, PairBlock[] blocks)
+    {
+        Func<Expr, Expr> fromRecord = ExprWalks.Substitution(x =>
+            x.Uses == Spaces.Time
+                ? Expr.Variable(Spaces.Slow, StateCount)
+                : x + Standardised(Pairs.Climate.Mean[x.Index % Width], x.Index % Width)
+        );
+        var kernel = new RowKernel(
+            [.. expressions.Select(fromRecord)],
+            GramAccumulator.BlockLength,
+            [.. expressions.Select((_, k) => new[] { k })]
+        );
+        return Array.ConvertAll(blocks, block => block with { States = kernel.EvaluateRows(block.States) });
+    }
 }

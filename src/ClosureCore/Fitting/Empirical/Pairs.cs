@@ -5,12 +5,13 @@ using ClosureCore.Simulation;
 namespace ClosureCore.Fitting.Empirical;
 
 /// <summary>The pairs of one block of time. Each array is laid out <c>[variable][pair]</c>.</summary>
-/// <param name="States">The first state of each pair: the variables, and then their filters at each rate.</param>
+/// <param name="States">The first state of each pair.</param>
 /// <param name="Changes">The second state less the first.</param>
-/// <param name="Angles">The phase of the cycle at the first state, in radians.</param>
-internal sealed record PairBlock(double[][] States, double[][] Changes, double[] Angles)
+internal sealed record PairBlock(double[][] States, double[][] Changes)
 {
-    public int Count => Angles.Length;
+    public int Count => States[0].Length;
+
+    public double[] StateOf(int pair) => Array.ConvertAll(States, row => row[pair]);
 }
 
 /// <summary>
@@ -20,6 +21,9 @@ internal sealed record PairBlock(double[][] States, double[][] Changes, double[]
 internal sealed class Pairs
 {
     public const int BlockCount = 10;
+
+    /// <summary>A share of the squared changes that is below the error of the integration: 0.1 % in size.</summary>
+    public const double Negligible = 1e-6;
 
     // A filter has forgotten all but 2 % of its start after this many of its times.
     private const double FilterWarmUp = 4;
@@ -44,11 +48,20 @@ internal sealed class Pairs
     /// <param name="data">The record.</param>
     /// <param name="kept">The parts of it to use.</param>
     /// <param name="period">The period of the seasons, if any.</param>
+    /// <param name="harmonics">The harmonics of that period to fit.</param>
     /// <param name="warnings">Receives a warning if a limit leaves data unused.</param>
     /// <param name="monitor">Cancels the work.</param>
-    public Pairs(Trajectory data, Stretch[] kept, double? period, List<string> warnings, WorkMonitor monitor)
+    public Pairs(
+        Trajectory data,
+        Stretch[] kept,
+        double? period,
+        int harmonics,
+        List<string> warnings,
+        WorkMonitor monitor
+    )
     {
         (_data, Period, Width) = (data, period, data.VariableCount);
+        Seasons = new SeasonalFeatures(period ?? 1, harmonics);
         double share = Math.Min(1, MostValuesRead / kept.Sum(part => (double)part.Count * Width));
         _stretches =
         [
@@ -113,6 +126,19 @@ internal sealed class Pairs
 
     public double? Period { get; }
 
+    public SeasonalFeatures Seasons { get; }
+
+    /// <summary>The blocks without filters.</summary>
+    public PairBlock[] Plain => field ??= Gather(_starts, [], [1]);
+
+    /// <summary>For each variable, the squared error of a change that counts as none.</summary>
+    public double[] Floors =>
+        field ??= [
+            .. Times.Select(
+                (_, i) => Negligible * Plain.Sum(block => Vectors.Dot(block.Changes[i], block.Changes[i])) / Count
+            ),
+        ];
+
     /// <summary>The time between the two states of a pair, in the record's unit.</summary>
     public double Interval => _stride * _data.SampleInterval;
 
@@ -133,8 +159,11 @@ internal sealed class Pairs
 
     public double Deviation(int variable) => Math.Sqrt(Climate.Variance[variable]);
 
-    /// <summary>The blocks, with filters <c>m′ = rate (x − m)</c> of every variable at each of some rates.</summary>
-    public PairBlock[] Blocks(double[] rates) => Gather(_starts, rates, [1]);
+    /// <summary>
+    /// The blocks. A state has the variables, their filters <c>m′ = rate (x − m)</c> at each of some rates, and the time
+    /// within the cycle.
+    /// </summary>
+    public PairBlock[] Blocks(double[] rates) => rates is [] ? Plain : Gather(_starts, rates, [1]);
 
     /// <summary>
     /// Some starts of each block, with their changes at each of the <see cref="Leads"/> in turn. No lead reaches past
@@ -167,20 +196,15 @@ internal sealed class Pairs
         return Array.ConvertAll(blocks, block =>
         {
             (int Stretch, int Sample)[] starts = Array.FindAll(block, at => at.Sample >= warmUp);
-            double[] Row(int i, int lag) => Array.ConvertAll(starts, at => rows[at.Stretch][i][at.Sample + lag]);
-            double[][] states = [.. Enumerable.Range(0, rows[0].Length).Select(i => Row(i, 0))];
+            double[] Row(int i) => Array.ConvertAll(starts, at => rows[at.Stretch][i][at.Sample]);
+            double[] Change(int i, int lag) =>
+                Array.ConvertAll(starts, at => rows[at.Stretch][i][at.Sample + lag] - rows[at.Stretch][i][at.Sample]);
+            double[] times = Array.ConvertAll(starts, at =>
+                Period is { } period ? _data.TimeOf(_stretches[at.Stretch].Place.Start + at.Sample) % period : 0
+            );
             return new PairBlock(
-                states,
-                [
-                    .. from lead in leads
-                    from i in Enumerable.Range(0, Width)
-                    select Row(i, lead * _stride).Zip(states[i], (later, now) => later - now).ToArray(),
-                ],
-                Array.ConvertAll(starts, at =>
-                    Period is { } period
-                        ? Math.Tau * (_data.TimeOf(_stretches[at.Stretch].Place.Start + at.Sample) / period % 1)
-                        : 0
-                )
+                [.. Enumerable.Range(0, rows[0].Length).Select(Row), times],
+                [.. from lead in leads from i in Enumerable.Range(0, Width) select Change(i, lead * _stride)]
             );
         });
     }

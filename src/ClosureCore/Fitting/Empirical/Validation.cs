@@ -7,35 +7,90 @@ namespace ClosureCore.Fitting.Empirical;
 /// <param name="Errors">Their means in each block, for each of the things that are predicted.</param>
 internal sealed record Validation(double[][] Errors)
 {
-    /// <summary>Two neighbouring blocks are left out at a time.</summary>
-    private const int BlocksInFold = 2;
+    /// <summary>The standard errors by which a fit must beat a simpler one (Breiman et al. 1984).</summary>
+    public const double Margin = 1;
+
+    /// <summary>
+    /// Those for a fit whose terms are the best of many. Student's t on ten blocks passes this by chance once in sixty
+    /// tries, and far less often for terms of no use, which add to the error.
+    /// </summary>
+    public const double SelectionMargin = 2.5;
 
     public double[] Mean => [.. Errors[0].Select((_, i) => Errors.Average(block => block[i]))];
 
     /// <summary>Twice the negative log likelihood, but for a constant.</summary>
     public double Loss => Mean.Sum(Math.Log);
 
-    /// <summary>For each block, a fit to the blocks outside its fold.</summary>
+    /// <summary>For each block, a fit that saw neither it nor the other block of its fold.</summary>
     public static T[] Fits<T>(NormalEquations[] blocks, Func<NormalEquations[], T> fit) =>
         [
-            .. Enumerable
-                .Range(0, blocks.Length / BlocksInFold)
-                .SelectMany(fold =>
-                    Enumerable.Repeat(fit([.. blocks.Where((_, block) => block / BlocksInFold != fold)]), BlocksInFold)
-                ),
+            .. Folds
+                .Of(blocks, blocks.Length / 2)
+                .SelectMany(fold => Enumerable.Repeat(fit(fold.Training), fold.Test.Length)),
         ];
 
     /// <param name="blocks">The sums of squared errors of each block, and their count.</param>
     /// <param name="floor">For each sum, the mean below which fits are equally good.</param>
-    public static Validation Of(
-        IEnumerable<(IEnumerable<double> Sums, double Count)> blocks,
-        Func<int, double> floor
-    ) =>
+    public static Validation Of(IEnumerable<(double[] Sums, double Count)> blocks, Func<int, double> floor) =>
         new([
             .. blocks.Select(block =>
                 block.Sums.Select((sum, i) => Math.Max(floor(i), sum / Math.Max(1e-9, block.Count))).ToArray()
             ),
         ]);
+
+    /// <summary>
+    /// The sums of the squared errors of a model's mean forecasts, for each lead and variable. The product of the errors of
+    /// two different antithetic pairs has no bias from their sampling error, which would count against nonlinear models.
+    /// </summary>
+    public static double[] ForecastErrors(
+        Paths paths,
+        PairBlock block,
+        RandomStream random,
+        CancellationToken cancellation
+    )
+    {
+        (int[] leads, int width, int pairs) = (
+            paths.Model.Basis.Pairs.Leads,
+            paths.Model.Basis.Width,
+            paths.HasNoise ? 4 : 1
+        );
+        MatrixView[] states =
+        [
+            .. Enumerable.Range(0, paths.HasNoise ? 2 * pairs : 1).Select(_ => paths.Take(paths.Drift.Field.Count)),
+        ];
+        var sums = new double[leads.Length * width];
+        for (int first = 0; first < block.Count; first += Paths.Length)
+        {
+            int length = Math.Min(Paths.Length, block.Count - first);
+            Array.ForEach(states, path => Paths.Start(path.Left(length), block, first));
+            for (int time = 1; time <= leads.LastOrDefault(); time++)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                foreach ((int path, MatrixView state) in states.Index())
+                {
+                    paths.Advance(state.Left(length), random.Branch(first).Branch(time), path);
+                }
+
+                for (int k = 0, lead = Array.IndexOf(leads, time); lead >= 0 && k < width * length; k++)
+                {
+                    (int i, int start) = Math.DivRem(k, length);
+                    double truth = block.States[i][first + start] + block.Changes[(lead * width) + i][first + start];
+                    (double sum, double squares) = (0, 0);
+                    for (int path = 0; path < states.Length; path += 2)
+                    {
+                        double error =
+                            ((states[path].Row(i)[start] + states[(path + 1) % states.Length].Row(i)[start]) / 2)
+                            - truth;
+                        (sum, squares) = (sum + error, squares + (error * error));
+                    }
+
+                    sums[(lead * width) + i] += pairs == 1 ? squares : ((sum * sum) - squares) / (pairs * (pairs - 1));
+                }
+            }
+        }
+
+        return sums;
+    }
 
     /// <summary>By what share these errors are smaller than another's, and by how many standard errors.</summary>
     public (double Share, double Score) Gain(Validation other)

@@ -10,8 +10,34 @@ internal sealed record Feature(Expr Value, FitShape Shape)
     /// <summary>A function of the present state that changes sign as the term does; by default the term itself.</summary>
     public Expr LikeInSign { get; init; } = Value;
 
-    /// <summary>False for a term that a change of sign forbids, which is kept only to see whether the data break it.</summary>
+    /// <summary>False for a term that a fit may not use. One that a change of sign forbids is kept to see whether the data break it.</summary>
     public bool IsAllowed { get; init; } = true;
+
+    /// <summary>The harmonic of a cycle with which the term varies; zero for none.</summary>
+    public int Harmonic { get; init; }
+
+    public int Degree => Math.Max(Shape.Degree, Shape.MixedDegree);
+
+    /// <summary>That of its shape, with each harmonic counted as a degree.</summary>
+    public int Complexity => (Shape with { Degree = Degree + Harmonic }).Complexity;
+
+    /// <summary>The factors whose product the term is, each as often as its power.</summary>
+    public IEnumerable<Expr> Factors() => FactorsOf(Value);
+
+    /// <summary>For each factor that reads the state, the sum of the variables in it, which no scale or clamp changes.</summary>
+    public Expr[] Arguments() =>
+        [
+            .. from factor in Factors()
+            where factor.Uses != Spaces.Time
+            select factor.Kind == ExprKind.Variable
+                ? factor
+                : Expr.Sum(ExprWalks.Parts(factor).Where(part => part.Kind == ExprKind.Variable)),
+        ];
+
+    private static IEnumerable<Expr> FactorsOf(Expr expr) =>
+        expr.Kind == ExprKind.Product ? expr.Operands.SelectMany(FactorsOf)
+        : expr.IsConstant ? []
+        : [expr];
 }
 
 /// <summary>

@@ -35,7 +35,7 @@ internal sealed class FeatureSet(IReadOnlyList<Feature> features)
                 .Prepend(new(Expr.One, default))
         )
         {
-            int degree = Math.Max(feature.Shape.Degree, feature.Shape.MixedDegree);
+            int degree = feature.Degree;
             if (degree > context.Degree || feature.Value.IsZero)
             {
                 continue;
@@ -61,6 +61,10 @@ internal sealed class FeatureSet(IReadOnlyList<Feature> features)
             CutDegree = cut,
         };
     }
+
+    /// <summary>The same features in the same places, of which a fit may use only some.</summary>
+    public FeatureSet Allowing(int[] chosen) =>
+        new([.. features.Select((feature, i) => feature with { IsAllowed = chosen.Contains(i) })]);
 
     /// <summary>The degree at which the limit on features left some out, if a fit with these reaches it.</summary>
     public int? CutDegreeIn(int[] chosen) =>

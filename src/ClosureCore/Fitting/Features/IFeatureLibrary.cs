@@ -1,3 +1,5 @@
+using ClosureCore.Symbolic;
+
 namespace ClosureCore.Fitting;
 
 /// <summary>One family of candidate terms. A recipe lists several, and <see cref="FeatureSet.Of"/> joins them.</summary>
@@ -17,4 +19,8 @@ internal sealed record FeatureContext(Predictor[] Near, int Degree)
 
     /// <summary>For each of some predictors, the changes from one level of its memory to the next; null without a memory.</summary>
     public Func<Predictor[], Predictor[][]>? Past { get; init; }
+
+    /// <summary>For variables that are standardised already, and that are all equally near.</summary>
+    public static FeatureContext Of(Expr[] variables, int degree) =>
+        new([.. variables.Select(x => new Predictor(x, 1, x, x))], degree);
 }

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
 using ClosureCore.Simulation;
+using ClosureCore.Symbolic;
 
 namespace ClosureCore.Fitting;
 
@@ -9,12 +10,21 @@ namespace ClosureCore.Fitting;
 /// <param name="features">The features, which are the leading rows of the products.</param>
 /// <param name="blocks">The products in each independent block.</param>
 /// <param name="target">The row to fit.</param>
-internal sealed class LeastSquares(FeatureSet features, NormalEquations[] blocks, int target)
+/// <param name="total">The sum of the blocks, if several problems share it.</param>
+internal sealed class LeastSquares(
+    FeatureSet features,
+    NormalEquations[] blocks,
+    int target,
+    NormalEquations? total = null
+)
 {
+    /// <summary>A ridge that only keeps the normal matrix positive definite when features are nearly dependent.</summary>
+    public const double Jitter = 1e-12;
+
     // Each fold then holds four of the default sixteen members.
     private const int FoldCount = 4;
 
-    private readonly Lazy<NormalEquations> _total = new(() => NormalEquations.Total(blocks));
+    private readonly Lazy<NormalEquations> _total = new(() => total ?? NormalEquations.Total(blocks));
     private readonly Lazy<(NormalEquations Training, NormalEquations Test)[]> _folds = new(() =>
         Array.ConvertAll(
             Folds.Of([.. Folds.Of(blocks, FoldCount).Select(fold => NormalEquations.Total(fold.Test))], FoldCount),
@@ -28,6 +38,9 @@ internal sealed class LeastSquares(FeatureSet features, NormalEquations[] blocks
     public NormalEquations[] Blocks => blocks;
 
     public int Target => target;
+
+    /// <summary>The variable whose tendency the target is, if there is one. Its own terms may have a prior of their own.</summary>
+    public Expr? Own { get; init; }
 
     /// <summary>The products over all blocks.</summary>
     public NormalEquations Total => _total.Value;

@@ -10,6 +10,9 @@ internal sealed record Selection(int[] Terms, double[] Weights, double Ridge, do
     /// <summary>For each term, the variance of the residual over the prior variance of its weight, if it has a prior.</summary>
     public double[]? Penalties { get; init; }
 
+    /// <summary>The effective number of parameters, which a prior makes less than that of the terms.</summary>
+    public double Freedom { get; init; } = Terms.Length;
+
     /// <summary>The features that predicted best, before those that are not significant were dropped.</summary>
     public int[] Considered { get; init; } = Terms;
 }
