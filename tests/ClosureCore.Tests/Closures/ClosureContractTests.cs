@@ -14,13 +14,13 @@ using ClosureCore.Tests.Symbolic;
 namespace ClosureCore.Tests.Closures;
 
 /// <summary>What every closure in the catalogue must do, with every noise that it takes.</summary>
-[Trait("Length", "Long")]
 public sealed class ClosureContractTests
 {
     private const string Written =
         "hidden m[4]\nm[i]' = 5*(x[i] - m[i])\nx[i]' += 0.2*m[i] + (0.3 + 0.1*x[i+1])*v[i]\nwiener v[4]\nstart m[i] = x[i]";
 
     // A ring with a forcing in time, noise that depends on the state, and a factor c(x) on a quadratic form.
+    // It calls no transcendental function of the state, since those are not vectorised and would take most of the time.
     private static readonly TwoScaleSystem Ring = SystemBuilder.FromEquations(
         """
         parameter gain = 0.3, epsilon = 0.1
@@ -28,7 +28,7 @@ public sealed class ClosureContractTests
         slow x[4]
         fast y[4]
         separation epsilon
-        x[i]' = 0.5*sin(t) - x[i] + 0.2*tanh(x[i+1]) + y[i] - 0.1*x[i]*(y[i]^2 - 1)
+        x[i]' = 0.5*sin(t) - x[i] + 0.2*abs(x[i+1]) + y[i] - 0.1*x[i]*(y[i]^2 - 1)
         y[i]' = (-y[i] + 0.3*y[i-1] + gain*x[i])/epsilon
         noise x[i] = 0.3 + 0.1*x[i], y[i] = 1/sqrt(epsilon)
         """,
@@ -54,7 +54,7 @@ public sealed class ClosureContractTests
 
     private static readonly RunSettings Short = new() { Duration = 800, SpinUp = 10 };
     private static readonly Lazy<ModelRun> Full = new(() => Simulator.Run(Ring, Short));
-    private static readonly Lazy<Reducer> Shared = new(() => new Reducer(Ring));
+    private static readonly Lazy<Reducer> Shared = new(() => new Reducer(Full.Value));
     private static readonly ConcurrentDictionary<string, ReducedModel> Models = [];
 
     // A model from data alone keeps nothing of the system's equations.
@@ -111,7 +111,7 @@ public sealed class ClosureContractTests
     public void Its_equations_are_indexed_and_give_the_same_model(string name)
     {
         ReducedModel model = Model(name);
-        Assert.Contains("x[i]' = 0.5*sin(t) - x[i] + 0.2*tanh(x[i+1])", model.Equations, StringComparison.Ordinal);
+        Assert.Contains("x[i]' = 0.5*sin(t) - x[i] + 0.2*abs(x[i+1])", model.Equations, StringComparison.Ordinal);
         Assert.DoesNotContain("x[2]", model.Equations, StringComparison.Ordinal);
         ReducedModel[] copies =
         [
@@ -130,21 +130,23 @@ public sealed class ClosureContractTests
         }
 
         // The noise too: the variances of independent runs agree within their sampling error.
+        RunSettings known = Simulator.Run(model, Short).Settings with { IsStepKnown = true };
         IEnumerable<double> differences = Enumerable
             .Range(1, 12)
             .Select(seed =>
-                Simulator.Run(model, Short with { Seed = seed }).SlowVariance
-                - Simulator.Run(copies[0], Short with { Seed = -seed }).SlowVariance
+                Simulator.Run(model, known with { Seed = seed }).SlowVariance
+                - Simulator.Run(copies[0], known with { Seed = -seed }).SlowVariance
             );
         Sampling.AssertCentredOn(0, differences);
     }
 
     [Fact]
+    [Trait("Length", "Long")]
     public void A_model_does_not_depend_on_those_made_before_it()
     {
         Array.ForEach(All, settings => Model(settings.Name));
-        var backwards = new Reducer(Ring);
-        _ = backwards.Make(new(ClosureKind.ZeroOrder) { Seed = 77 });
+        var backwards = new Reducer(Full.Value);
+        _ = backwards.Make(new(ClosureKind.Fdt) { Seed = 77 });
         // A closure that brings its own noise asks the same of its source with any other.
         Assert.All(
             All.Reverse()
@@ -153,6 +155,19 @@ public sealed class ClosureContractTests
                 ),
             settings => Contents.AssertSame(Model(settings.Name), backwards.Make(settings))
         );
+    }
+
+    [Theory]
+    [InlineData(ClosureKind.ZeroOrder)]
+    [InlineData(ClosureKind.Fdt)]
+    public void A_model_of_a_system_does_not_depend_on_a_run_made_for_another_seed(ClosureKind closure)
+    {
+        TwoScaleSystem system = SystemBuilder.FromEquations(
+            "slow x; fast y; x' = 1 + y - x; y' = 2*x - 5*y; noise x = 1, y = 1"
+        );
+        var reducer = new Reducer(system);
+        _ = reducer.Make(new(closure) { Seed = 77 });
+        Contents.AssertSame(new Reducer(system).Make(new(closure)), reducer.Make(new(closure)));
     }
 
     [Fact]

@@ -182,7 +182,7 @@ public class CustomModelTests
 
     [Theory]
     [InlineData(
-        "slow a[6], u; fast y[3]; a[i = 1..6]' = -a[i] + tanh(a[i+2]*u)/3 + y[floor((i+1)/2)]; u' = -u + sum(j = 1..3, y[j]^2); y[i]' = -9*y[i] + 5*a[2*i]; noise a[i] = 1; noise y[i] = 2",
+        "slow a[6], u; fast y[3]; a[i = 1..6]' = -a[i] + min(abs(a[i+2]*u), 1)/3 + y[floor((i+1)/2)]; u' = -u + sum(j = 1..3, y[j]^2); y[i]' = -9*y[i] + 5*a[2*i]; noise a[i] = 1; noise y[i] = 2",
         "a[3]' += f1[2]"
     )]
     [InlineData(
@@ -190,7 +190,7 @@ public class CustomModelTests
         "a[2,i]"
     )]
     [InlineData(
-        "parameter i = 2, w = 1, q1 = 3, e = 1; slow x[5]; fast y[5]; x[k]' = -i*x[k] + w*y[k]*e + cos(y[k+1]); y[k]' = -q1^2*y[k] + x[k]; noise y[k] = 2",
+        "parameter i = 2, w = 1, q1 = 3, e = 1; slow x[5]; fast y[5]; x[k]' = -i*x[k] + w*y[k]*e + abs(y[k+1]); y[k]' = -q1^2*y[k] + x[k]; noise y[k] = 2",
         "x[n]"
     )]
     [InlineData(
@@ -238,13 +238,15 @@ public class CustomModelTests
     {
         static TwoScaleSystem Ring(int size) =>
             SystemBuilder.FromEquations(
-                $"slow x[{size}]; fast y[{size}]; x[i]' = y[i] - x[i]; y[i]' = x[i] - 20*y[i]; noise y[i] = 10"
+                $"slow x[{size}]; fast y[{size}]; x[i]' = y[i] - x[i]; y[i]' = x[i] - 20*y[i]; noise x[i] = 1, y[i] = 1"
             );
         string text = new Reducer(Simulator.Run(Ring(4), new RunSettings { Duration = 200 }))
             .Make(new ClosureSettings(ClosureKind.Fdt, NoiseKind.White))
             .AsWritten()
             .Equations!;
-        Assert.Equal(4, ReducedModel.FromEquations(text, Ring(4)).Dynamics.NoiseTimes.Length);
+
+        // Each variable has the system's own noise and the closure's.
+        Assert.Equal(8, ReducedModel.FromEquations(text, Ring(4)).Dynamics.NoiseTimes.Length);
         Assert.Contains(
             "x[8]",
             Assert

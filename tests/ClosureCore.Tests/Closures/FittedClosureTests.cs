@@ -18,6 +18,17 @@ public class FittedClosureTests
         Simulator.Run(SystemBuilder.BuiltIn("Lorenz96"), new RunSettings { Duration = 1600 })
     );
 
+    private static readonly Lazy<Reducer> Linear = new(() =>
+        new Reducer(
+            Simulator.Run(
+                SystemBuilder.FromEquations(
+                    "parameter e = 0.01\nslow x\nfast y\nseparation e\nx' = -x + y\ny' = (-y - 0.5*x)/e\nnoise y = sqrt(2/e)"
+                ),
+                new RunSettings { Duration = 6400 }
+            )
+        )
+    );
+
     // Frozen at x, y is Gaussian with the mean sin(x) and the variance 0.02, so y^3 averages to sin(x)^3 + 0.06 sin(x).
     private static readonly TwoScaleSystem Cubic = SystemBuilder.FromEquations(
         """
@@ -109,16 +120,13 @@ public class FittedClosureTests
     [InlineData(ClosureKind.Fdt)]
     [InlineData(ClosureKind.Regression)]
     [InlineData(ClosureKind.Averaged)]
+    [Trait("Length", "Long")]
     public void White_noise_gives_the_homogenised_equation(ClosureKind closure)
     {
         // As e shrinks, x obeys dx = -1.5 x dt + sqrt(2 e) dW, whose variance is 2 e / 3. A fit that ignored the noise
         // it will be given would find no damping at all, because in the stationary state the mean of dx/dt at each x is
         // zero.
-        TwoScaleSystem system = SystemBuilder.FromEquations(
-            "parameter e = 0.01\nslow x\nfast y\nseparation e\nx' = -x + y\ny' = (-y - 0.5*x)/e\nnoise y = sqrt(2/e)"
-        );
-        ModelRun full = Simulator.Run(system, new RunSettings { Duration = 6400 });
-        ReducedModel model = new Reducer(full).Make(new(closure, NoiseKind.White));
+        ReducedModel model = Linear.Value.Make(new(closure, NoiseKind.White));
 
         // The Green-Kubo integral is good to 2 sqrt(W/T) = 2 %, a fitted damping to 5 %, and the variance of the run to
         // 1 %.
@@ -233,6 +241,7 @@ public class FittedClosureTests
     }
 
     [Fact]
+    [Trait("Length", "Long")]
     public void A_regression_on_nearly_periodic_data_is_restrained_until_it_is_stable()
     {
         TwoScaleSystem system = SystemBuilder.BuiltIn(

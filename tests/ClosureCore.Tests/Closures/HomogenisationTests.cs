@@ -44,6 +44,7 @@ public class HomogenisationTests
     [Theory]
     [InlineData(1, 0.5)]
     [InlineData(-2, -0.4)]
+    [Trait("Length", "Long")]
     public void A_rotating_noise_leaves_the_drift_of_its_Levy_area(double omega, double drift)
     {
         // The integral of <q(s) p(0)> is omega/(1 + omega²), and it is all antisymmetric.
@@ -86,16 +87,9 @@ public class HomogenisationTests
         // The wells are too deep to leave, so the run stays at x = sqrt(1.5), where y averages to x.
         ModelRun full = Simulator.Run(
             SystemBuilder.FromEquations(
-                "slow x; fast y; separation 0.01; x' = x - x^3 + 0.5*y; y' = (x - y)/0.01; noise x = 0.1, y = 1"
+                "slow x; fast y; separation 0.01; x' = x - x^3 + 0.5*y; y' = (x - y)/0.01; noise x = 0.1, y = 1; start x = 1.2, y = 1.2"
             ),
-            new RunSettings
-            {
-                Duration = 1600,
-                InitialState =
-                [
-                    [1.2, 1.2],
-                ],
-            }
+            new RunSettings { Duration = 1600 }
         );
         Assert.Equal(0.6, new Reducer(full).Make(new(ClosureKind.Regression)).GetClosureTerm([1.2])[0], 0.005);
     }

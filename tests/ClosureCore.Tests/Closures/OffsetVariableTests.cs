@@ -73,6 +73,7 @@ public class OffsetVariableTests
     [Theory]
     [InlineData(ClosureKind.Regression)]
     [InlineData(ClosureKind.Fdt)]
+    [Trait("Length", "Long")]
     public void Errors_that_cancel_raise_no_alarm_but_a_short_run_does(ClosureKind closure)
     {
         // A run of 4,000 correlation times fixes the mean to 0.02 standard deviations, and one of 32 to 0.25.
