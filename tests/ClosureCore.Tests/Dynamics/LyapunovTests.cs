@@ -24,6 +24,7 @@ public class LyapunovTests
         };
 
     [Fact]
+    [Trait("Length", "Long")]
     public void Single_scale_Lorenz_96_has_its_known_spectrum()
     {
         TwoScaleSystem system = SystemBuilder.BuiltIn(

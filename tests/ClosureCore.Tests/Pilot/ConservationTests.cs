@@ -9,6 +9,7 @@ namespace ClosureCore.Tests.Pilot;
 public class ConservationTests
 {
     [Fact]
+    [Trait("Length", "Long")]
     public void BurgersHopf_keeps_its_energy_by_default_and_a_longer_step_is_told_what_it_lost()
     {
         static double[] Energies(RunSettings settings, out ModelRun run) =>

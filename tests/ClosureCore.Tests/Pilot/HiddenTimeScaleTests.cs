@@ -10,6 +10,7 @@ public class HiddenTimeScaleTests
     [Theory]
     [InlineData("x' = -x/100; noise x = 0.1*cos(2*pi*t)", 0.25)]
     [InlineData("x' = -x/100 + 3*sin(2*pi*t); noise x = 0.1", 0.5 + (9 / (8 * Math.PI * Math.PI)))]
+    [Trait("Length", "Long")]
     public void Defaults_resolve_a_forcing_that_is_much_faster_than_the_variable(string equations, double variance)
     {
         ReducedModel model = ReducedModel.FromEquations($"slow x; time t; {equations}");

@@ -138,6 +138,7 @@ public class QuasiGaussianTests
     [Theory]
     [InlineData(ResponseMethod.QuasiGaussian, "quasiGaussian", 0.02, 0.06)]
     [InlineData(ResponseMethod.Direct, "direct", 0.03, 0.1)]
+    [Trait("Length", "Long")]
     public void The_uncoupled_ring_matches_the_independent_results(
         ResponseMethod method,
         string section,

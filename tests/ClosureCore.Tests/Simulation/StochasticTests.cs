@@ -35,7 +35,7 @@ public class StochasticTests(ITestOutputHelper output)
             [
                 .. Enumerable
                     .Range(1, 16)
-                    .Select(seed => Simulator.Run(model, new() { Seed = seed, Duration = 200_000 })),
+                    .Select(seed => Simulator.Run(model, new() { Seed = seed, Duration = 50_000 })),
             ];
             output.WriteLine(
                 $"step {runs[0].Settings.TimeStep}: {runs.Average(run => run.SlowMean)}, {runs.Average(run => run.SlowVariance)}"

@@ -139,6 +139,7 @@ public class ClimateTests
     [InlineData(16, 2000, 0)]
     [InlineData(4, 30_000, 0)]
     [InlineData(16, 2000, 0.2)]
+    [Trait("Length", "Long")]
     public void Two_runs_of_one_model_are_called_different_at_about_the_nominal_rate(
         int members,
         int samples,

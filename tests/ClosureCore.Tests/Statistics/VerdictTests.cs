@@ -28,6 +28,7 @@ public class VerdictTests
 
     [Theory]
     [MemberData(nameof(Faults))]
+    [Trait("Length", "Long")]
     public void A_planted_fault_is_caught_by_a_default_run_and_is_not_passed_by_a_shorter_one(string fault)
     {
         ReducedModel model = Model(fault);
@@ -79,6 +80,7 @@ public class VerdictTests
     }
 
     [Fact]
+    [Trait("Length", "Long")]
     public void Unrelated_variables_can_pass_and_one_wrong_variable_fails_them_all()
     {
         static IReadOnlyList<StatisticsComparison> Against(string noise, int seed)

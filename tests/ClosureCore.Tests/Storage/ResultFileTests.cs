@@ -63,14 +63,21 @@ public sealed class ResultFileTests : ImportTest
         AssertSameNextStep<ReducedModel>(name, model => Simulator.Run(model, Short));
 
     [Theory]
-    [InlineData("operator", ClosureKind.Fdt, NoiseKind.White)]
+    [InlineData("operator", ClosureKind.Fdt, NoiseKind.None)]
     [InlineData("operator", ClosureKind.Polynomial, NoiseKind.AR1)]
     [InlineData("direct-operator", ClosureKind.Polynomial, NoiseKind.None)]
     [InlineData("projected-operator", ClosureKind.Fdt, NoiseKind.None)]
     [InlineData("full-operator", ClosureKind.ZeroOrder, NoiseKind.None)]
-    [InlineData("uneven-operator", ClosureKind.Fdt, NoiseKind.White)]
+    [InlineData("uneven-operator", ClosureKind.Fdt, NoiseKind.None)]
     public void Saved_operators_give_the_same_model(string name, ClosureKind closure, NoiseKind noise) =>
         AssertSameNextStep<ResponseOperator>(name, response => new Reducer(response).Make(new(closure, noise)));
+
+    [Theory]
+    [InlineData("operator")]
+    [InlineData("uneven-operator")]
+    [Trait("Length", "Long")]
+    public void Saved_operators_give_the_same_white_noise(string name) =>
+        Saved_operators_give_the_same_model(name, ClosureKind.Fdt, NoiseKind.White);
 
     [Theory]
     [InlineData("run")]
