@@ -107,6 +107,7 @@ public class BeyondTheDataTests
     [InlineData("", 0.01)]
     [InlineData("noise z1 = 1", 0.04)]
     [InlineData("noise z1 = 0.6", 0.04)]
+    [Trait("Length", "Long")]
     public void Differences_of_noisy_data_keep_their_variance_and_count_the_systems_own_noise_once(
         string own,
         double interval

@@ -27,6 +27,7 @@ public class FdtClosureTests
     });
 
     [Fact]
+    [Trait("Length", "Long")]
     public void The_reduced_tendency_of_a_linear_fast_system_is_the_linearised_Lyapunov_solution()
     {
         (double u0, double v0, double u, double v) = (0.3, -0.4, 0.8, 0.5);
@@ -136,6 +137,7 @@ public class FdtClosureTests
     }
 
     [Fact]
+    [Trait("Length", "Long")]
     public void Truncation_changes_the_closure_by_no_more_than_another_seed_does()
     {
         (ModelRun run, ResponseOperator response) = Hardest.Value;

@@ -304,6 +304,7 @@ public class FittedClosureTests
     [Theory]
     [InlineData("ito")]
     [InlineData("stratonovich")]
+    [Trait("Length", "Long")]
     public void Differences_do_not_take_the_drift_of_the_slow_noise_for_coupling(string reading)
     {
         TwoScaleSystem system = SystemBuilder.FromEquations(

@@ -118,6 +118,7 @@ public class ClosureExperimentTests
     }
 
     [Fact]
+    [Trait("Length", "Long")]
     public void A_model_that_needs_endless_steps_fails_by_name_and_the_others_are_kept()
     {
         ClosureSettings stiff = ClosureSettings.Written(

@@ -254,6 +254,7 @@ public class QuasiGaussianTests
     }
 
     [Fact]
+    [Trait("Length", "Long")]
     public void Nominal_95_percent_intervals_cover_the_exact_operators()
     {
         // For this process the four operators are 1, 0, 0 and 2 σ² τ / 2 = 1.

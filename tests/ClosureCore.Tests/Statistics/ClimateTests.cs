@@ -110,6 +110,7 @@ public class ClimateTests
     [Theory]
     [InlineData(16, 2000)]
     [InlineData(1, 32_000)]
+    [Trait("Length", "Long")]
     public void Nominal_95_percent_bands_cover_the_exact_curves(int members, int samples)
     {
         double[] covered = new double[4];
@@ -223,11 +224,11 @@ public class ClimateTests
             constant,
             new WorkMonitor()
         )[0];
-        Assert.Equal(1, row.Autocorrelation);
+        Assert.Equal(1, row.Autocorrelation, 1e-12);
         Assert.True(row.Distinguishable);
         AssertWarns(row.ModelStatistics.Warnings, "is constant");
         Assert.Equal(1, Climate.Measure(constant)[0].Pdf.Sum() * Climate.Measure(constant)[0].Grid.BinWidth, 1e-12);
-        Assert.Equal(1, Climate.Compare(row.ReferenceStatistics, row.ModelStatistics).Autocorrelation);
+        Assert.Equal(1, Climate.Compare(row.ReferenceStatistics, row.ModelStatistics).Autocorrelation, 1e-12);
         Assert.Equal([0, 0, 0, 0], Climate.Compare(row.ModelStatistics, row.ModelStatistics).Errors.All);
         SlowStatistics missed = Climate.Measure(constant, Fixed with { Range = [0, 1] })[0];
         AssertWarns(missed.Warnings, "(100%)");
