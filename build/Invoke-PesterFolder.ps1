@@ -1,6 +1,6 @@
 # Runs the Pester files of one folder and writes the counts as JSON. With -Log, what Pester prints goes to that file.
 [CmdletBinding()]
-param([string] $Pester, [string] $Folder, [string] $Report, [string] $Filter, [string] $Log)
+param([string] $Pester, [string] $Folder, [string] $Report, [string] $Filter, [string] $Tag, [string] $Log)
 
 $ErrorActionPreference = 'Stop'
 Import-Module $Pester
@@ -11,6 +11,7 @@ $configuration = New-PesterConfiguration
 $configuration.Run.Path = [string[]]($named ? $named : $files).FullName
 $configuration.Run.PassThru = $true
 if (-not $named) { $configuration.Filter.FullName = "*$Filter*" }
+if ($Tag) { $configuration.Filter.Tag = $Tag }
 if ($Log -or [Console]::IsOutputRedirected) { $configuration.Output.RenderMode = 'Plaintext' }
 
 # Tests meet the module as users do, with errors that do not end the script.

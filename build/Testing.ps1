@@ -1,7 +1,8 @@
 # Runs xunit and Pester, and adds up what they report. A runner that ends without a report counts as one failure.
 
-# Long tests make closures at their default precision, and run with the other long suites.
-function Invoke-XunitSuite([string] $Filter, [switch] $Long, [switch] $Short) {
+# Long tests are statistical runs, and go with the other long suites. With -Meanwhile, xunit runs in the background while
+# that script does, and its output follows the script's.
+function Invoke-XunitSuite([string] $Filter, [switch] $Long, [switch] $Short, [scriptblock] $Meanwhile) {
     $folder = Join-Path $Artifacts "test-results/xunit$($Long ? '-long' : '')"
     Reset-Folder $folder
     $arguments = 'test', (Join-Path $Root 'tests/ClosureCore.Tests'), '--results-directory', $folder,
@@ -12,7 +13,20 @@ function Invoke-XunitSuite([string] $Filter, [switch] $Long, [switch] $Short) {
         if ($Long) { 'Length=Long' } elseif ($Short -or -not $Filter) { 'Length!=Long' }
     )
     $arguments += '--filter', ($conditions -join '&')
-    dotnet @arguments | Out-Host
+    if ($Meanwhile) {
+        $job = Start-ThreadJob { [pscustomobject]@{ Lines = @(dotnet @using:arguments 2>&1).ForEach{ "$_" }; ExitCode = $LASTEXITCODE } }
+        try {
+            & $Meanwhile
+            $ended = $job | Receive-Job -Wait
+        }
+        finally { $job | Remove-Job -Force }
+        $ended.Lines | Out-Host
+        $exitCode = $ended.ExitCode
+    }
+    else {
+        dotnet @arguments | Out-Host
+        $exitCode = $LASTEXITCODE
+    }
 
     $passed, $failed = 0, 0
     $report = Join-Path $folder 'xunit.trx'
@@ -20,17 +34,21 @@ function Invoke-XunitSuite([string] $Filter, [switch] $Long, [switch] $Short) {
         $counters = ([xml](Get-Content -LiteralPath $report -Raw)).TestRun.ResultSummary.Counters
         $passed, $failed = [int]$counters.passed, ([int]$counters.executed - [int]$counters.passed)
     }
-    [pscustomobject]@{ Name = 'xunit'; Passed = $passed; Failed = [Math]::Max($failed, [int]($LASTEXITCODE -ne 0)); Skipped = @() }
+    [pscustomobject]@{ Name = 'xunit'; Passed = $passed; Failed = [Math]::Max($failed, [int]($exitCode -ne 0)); Skipped = @() }
 }
 
-# With -Wine, which Start-Wine gives, the suite runs in PowerShell for Windows.
-function Invoke-PesterSuite([string] $Suite, [string] $Filter, [hashtable] $Wine) {
+# With -Wine, which Start-Wine gives, the suite runs in PowerShell for Windows. With -Tag, only the tests of that tag run.
+function Invoke-PesterSuite([string] $Suite, [string] $Filter, [hashtable] $Wine, [string] $Tag) {
     $folder = Join-Path $Artifacts "test-results/$Suite$($Wine ? '-wine' : '')"
     Reset-Folder $folder
     $report, $log = (Join-Path $folder 'counts.json'), (Join-Path $folder 'pester.log')
     $pester = Join-Path (Get-DownloadedPackage 'build/Pester.proj').Pester 'tools/Pester.psd1'
     $arguments = '-Pester', $pester, '-Folder', (Join-Path $Root "tests/$Suite"), '-Report', $report
     if ($Filter) { $arguments += '-Filter', $Filter }
+    if ($Tag) { $arguments += '-Tag', $Tag }
+
+    # As for xunit, the processes are too short-lived to repay profile-guided optimisation.
+    $env:DOTNET_TieredPGO = '0'
     if ($Wine) {
         Invoke-UnderWine $Wine 'build/Invoke-PesterFolder.ps1' ($arguments + '-Log', $log)
         Get-Content -LiteralPath ((Test-Path -LiteralPath $log) ? $log : $Wine.Terminal) | Out-Host

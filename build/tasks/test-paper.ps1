@@ -3,4 +3,4 @@
 param([string] $Filter)
 
 Invoke-Task build
-Complete-TestRun @((Invoke-XunitSuite $Filter -Long), (Invoke-PesterSuite Paper $Filter)) $Filter
+Complete-TestRun (Invoke-XunitSuite $Filter -Long -Meanwhile { Invoke-PesterSuite Paper $Filter }) $Filter

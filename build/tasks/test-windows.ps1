@@ -1,7 +1,8 @@
-# Runs the tests of the module, of its package and of MKL's discovery in PowerShell for Windows, under Wine, and has each
-# system open the other's files. Needs Debian's wine, wine64 and gcc-mingw-w64-x86-64-win32.
+# Runs the tests that depend on the platform in PowerShell for Windows, under Wine, and has each system open the other's
+# files. Of the module's tests those are the ones with the tag Platform; -All or -Filter lets the others in.
+# Needs Debian's wine, wine64 and gcc-mingw-w64-x86-64-win32.
 [CmdletBinding()]
-param([string] $Filter)
+param([string] $Filter, [switch] $All)
 
 Invoke-Task package
 Copy-OtherLibrary
@@ -19,7 +20,9 @@ try {
 
     $results = @(
         Invoke-PesterSuite Exchange $Filter
-        foreach ($suite in 'Exchange', 'Module', 'Package') { Invoke-PesterSuite $suite $Filter $wine }
+        Invoke-PesterSuite Exchange $Filter $wine
+        Invoke-PesterSuite Module $Filter $wine -Tag (($All -or $Filter) ? '' : 'Platform')
+        Invoke-PesterSuite Package $Filter $wine
         if ('Mkl' -like "*$Filter*") { Invoke-PesterSuite Interop Mkl $wine }
     )
 }

@@ -17,7 +17,7 @@ function dotnet { `$global:call ??= "`$(`$args | ForEach-Object { `$_ })"; throw
     }
 }
 
-Describe 'The build' {
+Describe 'The build' -Tag Platform {
     It 'hands -Mkl on from the task <_>' -ForEach 'build', 'test', 'test -Only Xunit', 'demo', 'package', 'install', 'test-package', 'bench' {
         Get-FirstCall "$_ -Mkl" | Should -BeLike '*UseMkl=True*'
         Get-FirstCall $_ | Should -BeLike '*UseMkl=False*'

@@ -5,7 +5,7 @@ BeforeAll {
     $model = $run | New-ReducedModel -Closure Polynomial
 }
 
-Describe 'Export-ReducedModel' {
+Describe 'Export-ReducedModel' -Tag Platform {
     BeforeEach { Push-Location (New-Item -ItemType Directory "$TestDrive/$(New-Guid)") }
     AfterEach { Pop-Location }
 

@@ -3,7 +3,7 @@ BeforeAll {
     . "$PSScriptRoot/../WriterSetup.ps1"
 }
 
-Describe '-Force on a symbolic link' {
+Describe '-Force on a symbolic link' -Tag Platform {
     BeforeEach {
         $folder = New-Folder
         function New-Link([string] $Name, [string] $Target) {

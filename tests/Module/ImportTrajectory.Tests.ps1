@@ -1,6 +1,6 @@
 BeforeAll { . "$PSScriptRoot/../Setup.ps1" }
 
-Describe 'Import-Trajectory' {
+Describe 'Import-Trajectory' -Tag Platform {
     BeforeAll {
         Push-Location $TestDrive
         'time,x[1],x[2],y', '0,1.5,2,7', '0.1,1.25,3,8' | Set-Content run1.csv

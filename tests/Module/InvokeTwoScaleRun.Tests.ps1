@@ -6,7 +6,7 @@ BeforeAll {
     $Short = @{ Duration = 32; TimeStep = 0.01; SampleInterval = 0.1; SpinUp = 1 }
 }
 
-Describe 'Invoke-TwoScaleRun' {
+Describe 'Invoke-TwoScaleRun' -Tag Platform {
     It 'shows the defaults under -Verbose and records them' {
         $pilot, $settings, $run = $System | Invoke-TwoScaleRun -Verbose 4>&1
         "$pilot" | Should -BeLike 'A pilot run*step*correlation times*'

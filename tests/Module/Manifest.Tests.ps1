@@ -1,6 +1,6 @@
 BeforeAll { . "$PSScriptRoot/../Setup.ps1" }
 
-Describe 'The manifest' {
+Describe 'The manifest' -Tag Platform {
     It 'has the version that results record' {
         (Test-ModuleManifest $ModuleManifest).Version.ToString() | Should -Be ([ClosureCore.Foundation.ClosureException].Assembly.GetName().Version.ToString(3))
     }

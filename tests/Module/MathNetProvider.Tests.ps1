@@ -25,7 +25,7 @@ BeforeAll {
     }
 }
 
-Describe "MathNet's provider" {
+Describe "MathNet's provider" -Tag Platform {
     It 'is MKL, on one thread, when that is the library' {
         Get-Choice Auto | Should -Be 'False', 'MathNetMKL', 'MathNetMKL', '1'
     }

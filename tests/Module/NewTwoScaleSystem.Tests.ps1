@@ -10,7 +10,7 @@ BeforeAll {
 
 AfterAll { Pop-Location }
 
-Describe 'New-TwoScaleSystem' {
+Describe 'New-TwoScaleSystem' -Tag Platform {
     It 'makes the model of the paper by default, with -Coupling as a, b, c and d' {
         $system = New-TwoScaleSystem -Coupling 1, -0.8, 0.3, -0.2
         $system.Name, $system.SlowCount, $system.FastCount | Should -Be 'RescaledLorenz96', 20, 80

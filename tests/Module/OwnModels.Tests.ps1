@@ -108,7 +108,7 @@ Describe 'A model of your own' {
     }
 }
 
-Describe 'A sweep folder of version 0.1.0' {
+Describe 'A sweep folder of version 0.1.0' -Tag Platform {
     BeforeAll { Copy-Item "$RepositoryRoot/tests/fixtures/sweep-0.1.0" "$TestDrive/old" -Recurse }
 
     It 'gives the rows that it gave then' {

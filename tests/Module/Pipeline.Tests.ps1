@@ -14,7 +14,7 @@ BeforeAll {
     }
 }
 
-Describe 'The pipeline' {
+Describe 'The pipeline' -Tag Platform {
     BeforeAll { $ErrorActionPreference = 'Continue' }
 
     It 'finds the closure far better than the mean state, and tells the mean state from the full model' {
@@ -107,7 +107,7 @@ Describe 'The pipeline' {
     }
 }
 
-Describe 'Export-ClosurePlot' {
+Describe 'Export-ClosurePlot' -Tag Platform {
     BeforeEach { Push-Location $TestDrive }
     AfterEach { Pop-Location }
 

@@ -12,7 +12,7 @@ BeforeAll {
     $rows = $Pair | Invoke-ClosureSweep -Grid @{ k = 1, 2; g = -5, 10 } @Short
 }
 
-Describe 'The numbers behind a figure' {
+Describe 'The numbers behind a figure' -Tag Platform {
     It 'are those of the statistics, with the truth as the full model' {
         $curves = (Get-FigureRow $experiment).Where{ $_.Title -eq 'Autocorrelation' } | Group-Object Series -AsHashTable
         $curves.Keys | Sort-Object | Should -Be 'Fdt', 'Full model', 'ZeroOrder'
@@ -39,7 +39,7 @@ Describe 'The numbers behind a figure' {
     }
 }
 
-Describe 'Export-ClosurePlot' {
+Describe 'Export-ClosurePlot' -Tag Platform {
     It 'refuses a size in inches before the work upstream' {
         { & { throw 'The work started.' } | Export-ClosurePlot "$TestDrive/a.pdf" -Width 3.4 } | Should -Throw '*millimetres*' -ErrorId 'InvalidSetting,*'
     }

@@ -1,6 +1,6 @@
 BeforeAll { . "$PSScriptRoot/../Setup.ps1" }
 
-Describe 'Drawing dashed curves with markers as SVG' {
+Describe 'Drawing dashed curves with markers as SVG' -Tag Platform {
     It 'prints nothing on the console' {
         Invoke-FreshPowerShell {
             Import-Module $args[0]

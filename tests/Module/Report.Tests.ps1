@@ -18,7 +18,7 @@ BeforeAll {
     $rows = $Pair | Invoke-ClosureSweep -Grid @{ k = 1, 2, -30; g = 5, 10 } @Short
 }
 
-Describe 'The report of an experiment' {
+Describe 'The report of an experiment' -Tag Platform {
     It 'has its parts, its numbers and nothing from the network' {
         $page = Get-Report $experiment
         Get-Part $page '<h2[^>]*>(.*?)</h2>' | Where-Object { $_ -ne 'Warnings' } | Should -Be 'Verdict', 'Equations', 'Evidence', 'Statistics', 'Closures', 'Reproduce', 'Cite'

@@ -12,7 +12,7 @@ Import-Module `$args[0]
     }
 }
 
-Describe 'Invoke-ClosureSweep' {
+Describe 'Invoke-ClosureSweep' -Tag Platform {
     It 'gives flat typed rows in the order of the grid, which an experiment with the seed repeats' {
         $rows = $Pair | Invoke-ClosureSweep -Grid ([ordered]@{ K = 1, '2'; g = 5, 10 }) @Short
         $rows.ForEach{ "$($_.k) $($_.g) $($_.Closure)" } -join ',' | Should -BeLike '1 5 Fdt,1 5 ZeroOrder,1 10 Fdt,*,2 10 ZeroOrder'

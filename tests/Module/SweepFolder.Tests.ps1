@@ -8,7 +8,7 @@ BeforeAll {
     function Copy-Fixture { (Copy-Item -LiteralPath $fixture (Join-Path $TestDrive (New-Guid)) -Recurse -PassThru)[0].FullName }
 }
 
-Describe 'A folder that version 0.1.0 made' {
+Describe 'A folder that version 0.1.0 made' -Tag Platform {
     It 'reads whole, to the last digit, and is not written to' {
         $folder = Copy-Fixture
         $before = Get-StoredCase $folder
@@ -47,7 +47,7 @@ Describe 'A folder that version 0.1.0 made' {
     }
 }
 
-Describe 'An unfinished folder' {
+Describe 'An unfinished folder' -Tag Platform {
     It 'gives what is finished, and takes no stray file for a case' {
         $folder = Copy-Fixture
         'half a case' | Set-Content "$folder/cases/.$((New-Guid).ToString('N')).tmp", "$folder/cases/._$('0' * 32).json"
@@ -69,7 +69,7 @@ Describe 'An unfinished folder' {
     }
 }
 
-Describe 'Line ends' {
+Describe 'Line ends' -Tag Platform {
     It 'of a system, a model or a stored file do not make another case' {
         $folder = Join-Path $TestDrive ends
         $run = { param($End) New-TwoScaleSystem -Equations $PairEquations.ReplaceLineEndings($End) |

@@ -19,7 +19,7 @@ start x = -1e-7, z = -1e-7
     $record = $experiment.FullRun.Slow
 }
 
-Describe 'At 80 columns' {
+Describe 'At 80 columns' -Tag Platform {
     It 'the view of <Name> shows every word of every cell whole' -ForEach @(
         @{ Name = 'a system'; Result = { $system; New-TwoScaleSystem } }
         @{ Name = 'an experiment'; Result = { $experiment } }

@@ -6,7 +6,7 @@ BeforeAll {
 }
 
 if ($IsWindows) {
-    Describe 'Paths on Windows' {
+    Describe 'Paths on Windows' -Tag Platform {
         BeforeEach {
             $folder = [IO.Directory]::CreateDirectory((Join-Path (New-Folder) 'Résultats [1]')).FullName
             Push-Location -LiteralPath $folder
@@ -75,7 +75,7 @@ if ($IsWindows) {
         }
     }
 
-    Describe 'Files on Windows' {
+    Describe 'Files on Windows' -Tag Platform {
         BeforeEach { $folder = New-Folder }
 
         It 'stay whole when another program holds them, and are replaced once it lets go' {
