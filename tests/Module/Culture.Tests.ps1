@@ -8,7 +8,7 @@ BeforeAll {
         $WarningPreference = $ProgressPreference = 'SilentlyContinue'
         [cultureinfo]::CurrentCulture = [cultureinfo]::CurrentUICulture = $Culture
         Set-Location -LiteralPath ([IO.Directory]::CreateDirectory($Folder).FullName)
-        $equations = "parameter gain = 0.25", 'slow xi', 'fast y', "xi' = -1.5*xi + 0.1*sin(xi) + y", "y' = -20.5*y + gain*xi", 'noise xi = 0.5, y = 2'
+        $equations = "parameter gain = 0.25", 'slow xi', 'fast y', "xi' = -1.5*xi + 0.1*sin(xi) + y", "y' = -20.5*y + gain*xi", 'noise xi = 0.5, y = 0.5'
         $system = "GAIN`n7.5" | ConvertFrom-Csv | New-TwoScaleSystem -Equations $equations
         $experiment = $system | Invoke-ClosureExperiment -Closure FDT, POLYNOMIAL, REGRESSION -Noise WHITE, NONE -Duration 2000
         $experiment | Export-ClosureData EXPERIMENT.NC
@@ -37,7 +37,7 @@ BeforeAll {
     $expected = Invoke-Scenario 'en-US'
 }
 
-Describe 'Results and files' {
+Describe 'Results and files' -Tag Platform {
     It 'are all written' {
         $expected -split "`n" | Should -HaveCount 13
     }
