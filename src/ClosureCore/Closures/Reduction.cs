@@ -142,7 +142,7 @@ internal sealed class Reduction
             return Settings.Method.Make(this);
         }
 
-        Monitor.Stage("", 0.3);
+        Monitor.Stage("", 0.25);
         ReducedModel fit = Make(Source, Settings with { Calibrate = false }, Unlimited);
         if (fit.Terms.Weighted is null)
         {
@@ -156,7 +156,7 @@ internal sealed class Reduction
         }
 
         ModelRun reference = Source.Data is { } data ? Simulator.StandIn(fit, data, Unlimited) : Run();
-        Monitor.Stage("Calibrating", 1);
+        Monitor.Stage("Calibrating", 1 / 3.0, activities: 2);
         (ClosureTerms terms, string[] warnings) = new Calibrator(fit, reference, Settings.ThreadCount, Monitor).Run();
         return new(
             fit.System,

@@ -38,18 +38,10 @@ internal sealed record Trial(ReducedModel Model, RunSettings Planned, Statistics
     public ForecastScore? Forecasts { get; init; }
 
     /// <summary>The geometric mean of the errors over their floors. A run that was cut does not gain from its higher floors.</summary>
-    public double Score { get; } =
-        FloorFactor
-        * Math.Exp(
-            (
-                from row in Rows
-                from curve in row.Errors.All.Zip(row.NoiseFloor.All)
-                where curve is { First: > 0, Second: > 0 }
-                select Math.Log(curve.First / curve.Second)
-            )
-                .DefaultIfEmpty()
-                .Average()
-        );
+    public double Score => FloorFactor * Math.Exp(Ratios.Average(Math.Log));
+
+    /// <summary>Their root mean square, in which no curve can make up for another.</summary>
+    public double Misfit => FloorFactor * Math.Sqrt(Ratios.Average(ratio => ratio * ratio));
 
     /// <summary>Whether the model's climate can be told from the reference's.</summary>
     public bool Differs => Rows[0].OverallVerdict == Verdict.Differs;
@@ -57,12 +49,14 @@ internal sealed record Trial(ReducedModel Model, RunSettings Planned, Statistics
     /// <summary>Whether the climate is not surely worse than that of a perfect model, which scores 1.</summary>
     public bool IsGood => !Differs || Math.Log(Score) <= Surely * Scatter;
 
-    /// <summary>
-    /// Whether this score is worse than another by some standard errors of their difference. A score under that of a
-    /// perfect model is luck, and sets no standard.
-    /// </summary>
-    public bool IsBeatenBy(Trial other, double margin) =>
-        Math.Log(Score / Math.Max(FloorFactor, other.Score)) > margin * Math.Sqrt(2) * Scatter;
+    private IEnumerable<double> Ratios =>
+        (from row in Rows from curve in row.Errors.All.Zip(row.NoiseFloor.All) where curve is { First: > 0, Second: > 0 } select curve.First / curve.Second).DefaultIfEmpty(1);
+
+    /// <summary>Whether one score is above another by some standard errors of their difference.</summary>
+    public static bool Exceeds(double score, double other, double margin) => Math.Log(score / other) > margin * Math.Sqrt(2) * Scatter;
+
+    /// <summary>Whether this score exceeds another's. A score under that of a perfect model is luck, and sets no standard.</summary>
+    public bool IsBeatenBy(Trial other, double margin) => Exceeds(Score, Math.Max(FloorFactor, other.Score), margin);
 
     /// <summary>A warning, if the climate of some variable is surely wrong by more than a tolerance.</summary>
     /// <param name="tolerance">A relative error of a curve or of the variance, or a shift in standard deviations.</param>

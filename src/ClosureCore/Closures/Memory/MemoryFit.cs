@@ -16,8 +16,10 @@ internal sealed class MemoryFit
     // Each set of interchangeable variables takes a pass over the data, and a second or so.
     private const int MostOrbits = 256;
 
-    // A kernel that oscillates is fitted again at this share of its time, which biases it by about 1 %.
+    // Under a rough path, a kernel that the interval hardly resolves is fitted again at this share of its time, which biases
+    // it by about 1 %. One that saves a smaller share of the prediction error than that is left as it is.
     private const double KernelTimesInterval = 0.25;
+    private const double KernelBias = 0.01;
 
     // The hidden variables are linear, and Runge-Kutta steps of this length damp them rightly to 5 %.
     private const double RateTimesStep = 1.25;
@@ -69,8 +71,7 @@ internal sealed class MemoryFit
         monitor.Stage("Searching for the memory", 0.25, activities: 50);
         MemoryRegression memory = Search(_sampling.Interval);
         if (
-            memory is { IsMostlyWhite: true, Filter: { Feedback: > 0, Fastest: var fastest } }
-            && 1.5 * KernelTimesInterval < fastest * memory.Record.Interval
+            memory is { IsMostlyWhite: true, Filter.Fastest: var fastest } && 1.5 * KernelTimesInterval < fastest * memory.Record.Interval && (memory.Filter.Feedback > 0 || memory.MemoryShare > KernelBias)
         )
         {
             memory = Search(KernelTimesInterval / fastest);

@@ -1,5 +1,6 @@
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
+using ClosureCore.Pilot;
 using ClosureCore.Simulation;
 using ClosureCore.Statistics;
 
@@ -15,133 +16,117 @@ namespace ClosureCore.Closures;
 /// and cannot collapse.
 /// </remarks>
 /// <param name="fit">The model.</param>
-/// <param name="reference">The run whose climate it should have.</param>
+/// <param name="training">The run or the data whose climate it should have.</param>
 /// <param name="threads">The most threads to use.</param>
 /// <param name="monitor">Cancels the work, reports its progress, and holds it to its budget.</param>
-internal sealed class Calibrator(ReducedModel fit, ModelRun reference, int? threads, WorkMonitor monitor)
+internal sealed class Calibrator(ReducedModel fit, ModelRun training, int? threads, WorkMonitor monitor)
 {
     /// <summary>The directions in which the weights move. A climate determines few more, and each needs two members.</summary>
-    public static readonly int MostDirections = (int)(double)16;
+    public const int MostDirections = 16;
 
-    private static readonly int MostRounds = (int)(double)8;
+    // Two rounds find the spreads, two more approach the climate, and the rest average out the noise of the trials.
+    private const int Rounds = 8;
 
-    private readonly Judge _judge = new(reference, threads);
-    private readonly Deviation[] _directions =
-    [
-        .. fit.Terms.Weighted!.Deviations.OrderBy(deviation => deviation.Rank).Take(MostDirections),
-    ];
+    // In standard errors of the fit. A fit that needs calibration errs by many of them.
+    private const double FirstSpread = 12;
+
+    // The change of the climate that one spread should make, as a share of the misfit. Sampling alone makes up to a half.
+    private const double Response = 0.75;
+
+    // A spread changes by at most this factor in a round, since the response that it is set from is noisy.
+    private const double MostGrowth = 3;
+
+    private readonly Judge _judge = new(Target(training, threads, monitor), threads);
+    private readonly Deviation[] _directions = [.. fit.Terms.Weighted!.Deviations.OrderBy(deviation => deviation.Rank).Take(MostDirections)];
+    private readonly long _seed = RandomStream.Derive(fit.Settings.Seed!.Value, "calibrator");
 
     /// <summary>The tuned terms, and warnings about their climate.</summary>
     public (ClosureTerms Terms, string[] Warnings) Run()
     {
-        long seed = RandomStream.Derive(fit.Settings.Seed!.Value, "calibrator");
-        Trial first = _judge.Run(
-                fit,
-                new RunSettings
-                {
-                    Duration = reference.Slow.Duration,
-                    Members = reference.Slow.Members,
-                    Seed = seed,
-                },
-                monitor
-            ),
-            best = first;
-        var ensemble = new WeightEnsemble(fit, _directions, first, threads, monitor);
-        double[] spreads = Array.ConvertAll(_directions, _ => (double)4);
-        double[][]? mean = null;
-        double[] precision = new double[_directions.Length];
-        int round = 0;
-        Trial now = first;
-        while (round < MostRounds && now.Differs && (round == 0 || WorkBudget.AllowsRound(monitor)))
+        var whole = new RunSettings { Duration = training.Slow.Duration, Members = training.Slow.Members, Seed = _seed };
+        Trial first = _judge.Run(fit, whole, monitor);
+        if (!first.Differs)
         {
-            round++;
-            double[] values = now.Model.Terms.Weighted!.Values;
-            if (ensemble.Slopes(values, spreads, seed + round) is not { } fresh)
+            return (fit.Terms with { Summary = $"{fit.Summary}; its climate needs no calibration" }, []);
+        }
+
+        // The mean of the later iterates has less of the trials' noise than the last (Polyak and Juditsky 1992).
+        double[][] path = [.. Iterates(first)];
+        Trial? tuned = path is [] ? null : Try(Moments.Of(path[(path.Length / 2)..]).Mean, first, round: 0);
+        return tuned is not null && !Trial.Exceeds(tuned.Misfit, first.Misfit, Trial.Clearly)
+            ? (
+                tuned.Model.Terms with { Summary = Message.Of($"{fit.Summary}; calibrated from a score of {first.Score:G2} to {tuned.Score:G2}") },
+                tuned.Warnings(Judgement.DefaultTolerance, "Calibration did not mend that, so try another closure")
+            )
+            : (fit.Terms, [Message.Of($"Calibration found no better weights for {fit.Name}, which misses its training climate by {first.Score:G2} times the noise floor. Try another closure, or a longer run.")]);
+    }
+
+    /// <summary>
+    /// The tuned model inherits the sampling error of its target. So where the full model can be run from fresh starts, the
+    /// target is a new run with twice the members.
+    /// </summary>
+    private static ModelRun Target(ModelRun training, int? threads, WorkMonitor monitor) =>
+        training is { IsData: false, Settings: { InitialState: null } settings }
+            ? Simulator.Run(
+                training.Model,
+                settings with
+                {
+                    Duration = 2 * settings.Duration,
+                    Members = 2 * settings.Members,
+                    Seed = RandomStream.Derive(settings.Seed!.Value, "calibration target"),
+                    ThreadCount = threads,
+                    IsStepKnown = true,
+                },
+                monitor: monitor
+            )
+            : training;
+
+    /// <summary>The weights after each update that did not make the climate clearly worse.</summary>
+    private IEnumerable<double[]> Iterates(Trial first)
+    {
+        var ensemble = new WeightEnsemble(fit, _directions, first, threads, monitor);
+        double[] spreads = Array.ConvertAll(_directions, _ => FirstSpread);
+        Trial now = first with { Run = null };
+        for (int round = 1; round <= Rounds && (round == 1 || WorkBudget.AllowsRound(monitor)); round++)
+        {
+            monitor.Stage(Message.Of($"Calibrating, round {round}"), (1 + (2.0 * round / Rounds)) / 3, activities: 4);
+            double[] weights = now.Model.Terms.Weighted!.Values;
+            if (ensemble.Regress(now, spreads, RandomStream.Derive(_seed, Message.Of($"ensemble {round}"))) is not { } products)
             {
-                spreads = Array.ConvertAll(spreads, spread => spread / 3);
+                spreads = Array.ConvertAll(spreads, spread => spread / MostGrowth);
                 continue;
             }
 
-            mean ??= Array.ConvertAll(fresh, row => new double[row.Length]);
-            for (int k = 0; k < spreads.Length; k++)
+            // The Kalman update in the space of the ensemble, whose prior is one spread in each direction.
+            int[] all = [.. Enumerable.Range(0, spreads.Length)];
+            double squares = products.Gram[all.Length, all.Length];
+            var step = products.Solve(all, all.Length, 0, Array.ConvertAll(all, _ => squares * Response * Response / 2));
+            Trial? next = Try(ensemble.Moved(weights, step.Zip(spreads, (share, spread) => share * spread)), first, round);
+            if (next is null || Trial.Exceeds(next.Misfit, now.Misfit, Trial.Clearly))
             {
-                precision[k] = ((double)0.7 * precision[k]) + (spreads[k] * spreads[k]);
-                for (int i = 0; i < mean[k].Length; i++)
-                {
-                    mean[k][i] += spreads[k] * spreads[k] / precision[k] * ((fresh[k][i] / spreads[k]) - mean[k][i]);
-                }
+                spreads = Array.ConvertAll(spreads, spread => spread / MostGrowth);
+                continue;
             }
 
-            (double[] misfit, double[] scale) = Misfit(now);
-            int count = spreads.Length,
-                curves = now.Rows.Length * 4;
-            NormalEquations normal = GramAccumulator.Of(count + 1, misfit.Length, (i, row) =>
-            {
-                for (int k = 0; k < count; k++)
-                {
-                    row[k] = mean[k][i] * spreads[k] / scale[i];
-                }
-
-                row[count] = misfit[i] / scale[i];
-            });
-            double[] step =
-            [
-                .. normal.Solve(
-                    [.. Enumerable.Range(0, count)],
-                    count,
-                    0,
-                    Array.ConvertAll(spreads, _ => (double)0.3 * curves)
-                ),
-            ];
-            Trial next = _judge.Run(
-                fit.With(fit.Terms.WithWeights(ensemble.Moved(values, [.. step.Zip(spreads, (a, b) => a * b)]))),
-                first.Planned with
-                {
-                    Seed = seed + round,
-                },
-                monitor
-            );
-            monitor.Note(
-                $"Round {round}: {now.Score:F2} -> {next.Score:F2} [{string.Join(' ', next.Rows[0].Errors.All.Zip(next.Rows[0].NoiseFloor.All, (a, b) => Math.Round(a / b, 1)))}] spent {monitor.Allowance?.ShareSpent:F2} spreads {string.Join(' ', spreads.Select(x => Math.Round(x)))} step {string.Join(' ', step.Select(x => Math.Round(x, 1)))}"
-            );
-            double aim = (double)1;
-            spreads =
-            [
-                .. spreads.Select(
-                    (spread, k) => spread * Math.Clamp(aim / Math.Sqrt(normal.Gram[k, k] / curves), 1 / 3.0, 3)
-                ),
-            ];
-            now = next.IsBeatenBy(now, Trial.Clearly) ? now : next;
-            best = next.Score < best.Score ? next : best;
+            spreads = [.. spreads.Select((spread, k) => spread * Math.Clamp(Response * Math.Sqrt(squares / products.Gram[k, k]), 1 / MostGrowth, MostGrowth))];
+            now = next with { Run = null };
+            yield return now.Model.Terms.Weighted!.Values;
         }
-
-        return (
-            best.Model.Terms with
-            {
-                Summary = Message.Of(
-                    $"{fit.Summary}; calibrated in {round} rounds, from a score of {first.Score:G2} to {best.Score:G2}"
-                ),
-            },
-            best.Warnings(Judgement.DefaultTolerance, "Calibration could not mend that, so try another closure")
-        );
     }
 
-    private static (double[] Misfit, double[] Scale) Misfit(Trial trial)
+    /// <summary>A trial run at some weights, with noise of its own; null if it blows up or is over the budget.</summary>
+    private Trial? Try(double[] weights, Trial like, int round)
     {
-        (double[] Values, double Scale)[] curves =
-        [
-            .. from row in trial.Rows
-            from curve in Enumerable.Range(0, 4)
-            let misfit = row
-                .ReferenceStatistics.Curves.All[curve]
-                .Zip(row.ModelStatistics.Curves.All[curve], (a, b) => a - b)
-                .ToArray()
-            let size = Math.Sqrt(Vectors.Dot(misfit, misfit))
-            select (misfit, size > 0 ? size * Math.Max(1, row.NoiseFloor.All[curve] / row.Errors.All[curve]) : 1),
-        ];
-        return (
-            [.. curves.SelectMany(curve => curve.Values)],
-            [.. curves.SelectMany(curve => curve.Values.Select(_ => curve.Scale))]
-        );
+        try
+        {
+            Trial trial = _judge.Run(fit.With(fit.Terms.WithWeights(weights)), like.Planned with { Seed = RandomStream.Derive(_seed, Message.Of($"trial {round}")) }, monitor);
+            monitor.Note($"Calibration reaches a score of {trial.Score:F2}, with errors of {trial.Misfit:F2} times their floors in the mean square.");
+            return trial;
+        }
+        catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult)
+        {
+            monitor.Note($"Some weights could not be tried: {error.Message}");
+            return null;
+        }
     }
 }

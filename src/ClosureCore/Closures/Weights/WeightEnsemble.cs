@@ -15,6 +15,9 @@ namespace ClosureCore.Closures;
 /// </remarks>
 internal sealed class WeightEnsemble
 {
+    // Neighbouring lags say much the same, and the cost of measuring them all would pass that of the run.
+    private const int LeastLags = 50;
+
     private readonly ReducedModel _model;
     private readonly Deviation[] _directions;
     private readonly int[] _open;
@@ -44,17 +47,19 @@ internal sealed class WeightEnsemble
             Array.ConvertAll(_open, k => model.Terms.Weighted!.Weights[k].Name),
             monitor
         );
-        _like = Array.ConvertAll(trial.Rows, row => row.ReferenceStatistics);
+        Grid grid = trial.Rows[0].ReferenceStatistics.Grid;
+        double every = Round.Clean(grid.LagStep * Math.Max(1, grid.Lags / LeastLags));
+        _like = Array.ConvertAll(trial.Rows, row => row.ReferenceStatistics.ForSamples(every));
 
         // Members may be shorter than the trial's, but must span the lags several times.
         RunSettings run = trial.Run!.Settings;
         int members = Math.Max(Schedule.DefaultMembers, (int)BitOperations.RoundUpToPowerOf2((uint)directions.Length));
-        double every = run.SampleInterval!.Value,
-            length = Math.Max(run.Duration!.Value / members, Judge.LeastLags * _like.Max(curves => curves.Grid.MaxLag)),
+        double length = Math.Max(run.Duration!.Value / members, Judge.LeastLags * grid.MaxLag),
             step = SchemeChoice.ExplicitStep(model.Dynamics, model.Plan(trial.Planned, [], monitor));
         _run = run with
         {
             Members = members,
+            SampleInterval = every,
             Duration = Round.Clean(members * every * Math.Ceiling(length / every)),
             TimeStep = every / Math.Ceiling((every / step) - 1e-6),
             Scheme = IntegrationScheme.RungeKutta,
@@ -75,8 +80,34 @@ internal sealed class WeightEnsemble
         return moved;
     }
 
-    /// <summary>For each direction, how all curves change over one spread along it; null if a member blows up.</summary>
-    public double[][]? Slopes(double[] centre, double[] spreads, long seed)
+    /// <summary>
+    /// The normal equations for the misfit of a trial, in terms of the change that one spread along each direction makes.
+    /// Every curve is in units of its noise floor. Null if a member blows up.
+    /// </summary>
+    public NormalEquations? Regress(Trial centre, double[] spreads, long seed)
+    {
+        (double Misfit, double Weight)[] points =
+        [
+            .. from row in centre.Rows.Zip(_like)
+            from curve in row.First.ModelStatistics.ForSamples(_run.SampleInterval!.Value).Curves.All.Index()
+            let misfit = row.Second.Curves.All[curve.Index].Zip(curve.Item, (wanted, found) => wanted - found).ToArray()
+            let floor = Math.Sqrt(Vectors.Dot(misfit, misfit)) * row.First.NoiseFloor.All[curve.Index] / row.First.Errors.All[curve.Index]
+            from value in misfit
+            select (value, floor > 0 ? 1 / floor : 0),
+        ];
+        return Slopes(centre.Model.Terms.Weighted!.Values, spreads, seed) is not { } slopes
+            ? null
+            : GramAccumulator.Of(slopes.Length + 1, points.Length, (point, values) =>
+            {
+                for (int k = 0; k <= slopes.Length; k++)
+                {
+                    values[k] = points[point].Weight * (k < slopes.Length ? slopes[k][point] : points[point].Misfit);
+                }
+            });
+    }
+
+    /// <summary>For each direction, how all curves change over one spread along it.</summary>
+    private double[][]? Slopes(double[] centre, double[] spreads, long seed)
     {
         static int Sign(int member, int direction) =>
             1 - (2 * (BitOperations.PopCount((uint)(member & direction)) % 2));
@@ -97,7 +128,7 @@ internal sealed class WeightEnsemble
 
             return slopes;
         }
-        catch (ClosureException error) when (error.ErrorId == Ensemble.BlowUpId)
+        catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult)
         {
             return null;
         }

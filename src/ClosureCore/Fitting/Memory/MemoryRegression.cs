@@ -108,6 +108,9 @@ internal sealed class MemoryRegression
     /// <summary>Whether the path of x is rough, so that straight lines between its samples miss a part of it.</summary>
     public bool IsMostlyWhite { get; }
 
+    /// <summary>The share of the prediction error that the memory saves.</summary>
+    public double MemoryShare => 1 - Math.Exp(Error(Filter) - Error(Filter, NoMemory));
+
     public TrainingData Table { get; }
 
     /// <summary>The filter of each orbit's residual, as far as the search knows it.</summary>
