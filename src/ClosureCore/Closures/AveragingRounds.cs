@@ -59,6 +59,8 @@ internal sealed class AveragingRounds(Reduction reduction)
     private readonly WorkMonitor _monitor = reduction.Monitor;
     private readonly long _seed = reduction.Settings.Seed!.Value;
     private readonly Orbits _orbits = reduction.System.Coupling.Symmetry.Slow;
+    private readonly FrozenRuns _runs = new(reduction.System, reduction.Settings.Seed!.Value, reduction.Settings.ThreadCount, reduction.Monitor);
+    private readonly Exploration _exploration = new(reduction);
     private readonly RowKernel _drives = new(
         [.. reduction.System.Coupling.Drives.Select(drive => drive.Strength)],
         Lanes.Widest
@@ -66,120 +68,112 @@ internal sealed class AveragingRounds(Reduction reduction)
 
     public ClosureTerms Run()
     {
-        var runs = new FrozenRuns(_system, _seed, _settings.ThreadCount, _monitor);
-        var exploration = new Exploration(reduction);
         var starts = RandomStream.For(_seed, "averaged");
-        double[][] states =
-        [
-            .. Enumerable
-                .Range(0, LeastStates)
-                .Select(member => _system.DrawStart(member, starts.Branch(member))[.._system.SlowCount]),
-        ];
-        (bool last, bool cutShort, bool quiet, double windows) = (false, false, false, LeastWindows);
-        for (int round = 1; ; round++)
+        var plan = new RoundPlan(1, [.. Enumerable.Range(0, LeastStates).Select(member => _system.DrawStart(member, starts.Branch(member))[.._system.SlowCount])], LeastWindows);
+        while (true)
         {
             // The number of rounds is not known beforehand. The last takes about half the time.
-            _monitor.Stage(Message.Of($"Round {round}"), last ? 1 : 0.6 * (1 - Math.Pow(0.6, round)), activities: 6);
-            Moments trained = MomentsOf(states);
-            double[] drives = MeanDrives(states);
-            PilotRun fast = FastRun.PilotOf(_system, _system.Frozen(drives, trained.Mean), _monitor);
-            var scales = FastScales.Of(fast);
-            if ((round == 1 || last) && Mixing.Violation(runs, states, scales) is { } reason)
+            _monitor.Stage(Message.Of($"Round {plan.Number}"), plan.IsLast ? 1 : 0.6 * (1 - Math.Pow(0.6, plan.Number)), activities: 6);
+            RoundFit fit = Fit(plan);
+            RoundClimate climate = Explore(plan, fit);
+            if (plan.IsLast)
             {
-                throw Failure.Result(
-                    "FastVariablesDoNotMix",
-                    $"The Averaged closure cannot be made for {_system.Name}. With the slow variables frozen, the fast ones do not mix: {reason}. Use -Closure Regression, which learns from a full run."
-                );
+                return Finish(plan, fit, climate);
             }
 
-            windows = Math.Max(
-                LeastWindows,
-                Math.Min(windows, runs.AffordableWindows(scales) / states.Length / (last ? 1 : RoughShare))
-            );
-            FrozenResult[] averages = runs.Averages(
-                states,
-                scales,
-                windows,
-                new(Message.Of($"Frozen fast runs, round {round}"), "Averaging the fast variables")
-            );
-            List<string> warnings = [.. FrozenRuns.LostStates(averages.Length, states.Length)];
-            double[][] kept = Array.ConvertAll(averages, run => run.State);
-            var basis = new NoiseBasis
-            {
-                Frozen = new(drives, trained.Mean),
-                States = (_, count) => StateSample.Table(kept).Thin(count),
-                IsRough = !last,
-            };
+            plan = Next(plan, fit, climate, starts.Branch(-plan.Number));
+        }
+    }
 
-            // Where a round on the model's own states finds no noise, only the last looks again.
-            ClosureNoise? noise = quiet && !last ? null : reduction.Noise(basis, warnings);
-            quiet = round > 1 && noise is null;
-            var weights = new WeightTable();
-            (ClosureTerms terms, FittedForms fit, FormError[][] errors) = Fit(
-                averages,
-                noise,
-                round,
-                weights,
-                warnings
-            );
-            Trajectory visited = exploration.Run(weights.Bind(terms, _system), states, trained, round);
-            Moments reached = MomentsOf(visited.Thin(MostStates));
-            var sensitivity = new Sensitivity(_system, visited, reached, terms.Noise, _monitor);
-            double shift = HasStopped(trained, reached) ? 0 : sensitivity.Shift(fit.Errors);
-            _monitor.Note(
-                $"Round {round} was trained on {_system.SlowNames[0]} from {trained.Least[0]:G3} to {trained.Most[0]:G3}, variance {trained.Variance[0]:G3}; its model gives {reached.Least[0]:G3} to {reached.Most[0]:G3}, variance {reached.Variance[0]:G3}, uncertain by {shift:G2} standard deviations."
-            );
-            bool astray = HasLeft(trained, reached);
-            bool settled = round > 1 && !astray && IsSettled(trained, reached);
-            if (last)
-            {
-                double fastTime =
-                    fast.Extremes.Variance.Any(v => v > 0) && fast.Scales.Resolved ? fast.Scales.Slowest : 0;
-                reduction.Warnings.AddRange([
-                    .. warnings,
-                    .. ScaleSeparation.Warnings(_system, visited, fastTime, _monitor),
-                    .. shift > 0 ? sensitivity.Warnings(errors, "Use -Closure Regression on a long run") : [],
-                ]);
-                if (!settled && (cutShort || astray))
-                {
-                    reduction.Warnings.Add(
-                        Message.Of(
-                            $"The Averaged closure had not settled after {round} rounds. Compare it with a full run, or use -Closure Regression."
-                        )
-                    );
-                }
-
-                // The model's own starts choose the values of its invariants, as the full system's do.
-                terms = Bounds.Apply(
-                    _system,
-                    terms with
-                    {
-                        Summary = Message.Of($"{round} rounds, {states.Length} frozen runs; {terms.Summary}"),
-                        States = SlowInvariants.Of(_system) is not [] ? null : visited.Thin(Members + 1)[1..],
-                    },
-                    trained,
-                    TrainingRange.RateFor(sensitivity.CorrelationTime),
-                    weights
-                );
-                return weights.Bind(terms, _system);
-            }
-
-            cutShort = round == MostRounds - 1 || !WorkBudget.AllowsRound(_monitor);
-            last = settled || cutShort;
-            double excess =
-                Math.Max(shift / AimedShift, fit.RelativeError / AimedRelativeError) / (last ? 1 : RoughError);
-            double wantedWindows = excess * excess * windows * states.Length;
-            double[][] next = visited.Thin(StatesInRound(scales, last, wantedWindows));
-            windows = wantedWindows / next.Length;
-
-            // A fit is flat outside its range, so under a strong feedback its model overshoots. The old states then
-            // stay, to bracket the answer.
-            states = Scattered(
-                astray ? [.. next.Select((state, i) => i % 2 == 0 ? state : states[i / 2 % states.Length])] : next,
-                trained,
-                starts.Branch(-round)
+    /// <summary>Averages the forms at the states of a round, and fits them and their noise.</summary>
+    private RoundFit Fit(RoundPlan plan)
+    {
+        (double[][] states, Moments trained) = (plan.States, MomentsOf(plan.States));
+        double[] drives = MeanDrives(states);
+        PilotRun fast = FastRun.PilotOf(_system, _system.Frozen(drives, trained.Mean), _monitor);
+        var scales = FastScales.Of(fast);
+        if ((plan.Number == 1 || plan.IsLast) && Mixing.Violation(_runs, states, scales) is { } reason)
+        {
+            throw Failure.Result(
+                "FastVariablesDoNotMix",
+                $"The Averaged closure cannot be made for {_system.Name}. With the slow variables frozen, the fast ones do not mix: {reason}. Use -Closure Regression, which learns from a full run."
             );
         }
+
+        double windows = Math.Max(LeastWindows, Math.Min(plan.Windows, _runs.AffordableWindows(scales) / states.Length / (plan.IsLast ? 1 : RoughShare)));
+        FrozenResult[] averages = _runs.Averages(states, scales, windows, new(Message.Of($"Frozen fast runs, round {plan.Number}"), "Averaging the fast variables"));
+        List<string> warnings = [.. FrozenRuns.LostStates(averages.Length, states.Length)];
+        double[][] kept = Array.ConvertAll(averages, run => run.State);
+        var basis = new NoiseBasis { Frozen = new(drives, trained.Mean), States = (_, count) => StateSample.Table(kept).Thin(count), IsRough = !plan.IsLast };
+        ClosureNoise? noise = plan.SkipsNoise ? null : reduction.Noise(basis, warnings);
+
+        FormSamples samples = FormSamples.At(_system, kept, [.. averages.Select(run => run.Values)]);
+        FormRegression regression = reduction.Regress(samples, Recipe.Frozen, Math.Min(_settings.Degree ?? Regression.DefaultDegree, plan.Number == 1 ? RoughDegree : int.MaxValue));
+        warnings.AddRange(regression.Warnings());
+        (FittedForms fit, var weights) = (regression.Solve(), new WeightTable());
+        FittedForms? feedback = noise?.Limit?.Feedback(reduction, warnings);
+        Expr[] means = weights.Add(_system, fit),
+            forms = feedback is null ? means : [.. means.Zip(feedback.Values, (mean, more) => mean + more)];
+        ClosureTerms terms = ClosureTerms.Of(_system.Coupling, forms, fit.Summary, noise) with { TrainingRange = TrainingRange.Of(samples.Moments) };
+        return new(terms, weights, fit, feedback, trained, fast, windows, warnings);
+    }
+
+    /// <summary>Runs the fit of a round.</summary>
+    private RoundClimate Explore(RoundPlan plan, RoundFit fit)
+    {
+        Trajectory visited = _exploration.Run(fit.Weights.Bind(fit.Terms, _system), plan.States, fit.Trained, plan.Number);
+        (Moments trained, Moments reached) = (fit.Trained, MomentsOf(visited.Thin(MostStates)));
+        var sensitivity = new Sensitivity(_system, visited, reached, fit.Terms.Noise, _monitor);
+        double shift = HasStopped(trained, reached) ? 0 : sensitivity.Shift(fit.Means.Errors);
+        _monitor.Note(
+            $"Round {plan.Number} was trained on {_system.SlowNames[0]} from {trained.Least[0]:G3} to {trained.Most[0]:G3}, variance {trained.Variance[0]:G3}; its model gives {reached.Least[0]:G3} to {reached.Most[0]:G3}, variance {reached.Variance[0]:G3}, uncertain by {shift:G2} standard deviations."
+        );
+        bool hasLeft = HasLeft(trained, reached);
+        return new(visited, sensitivity, shift, hasLeft, plan.Number > 1 && !hasLeft && IsSettled(trained, reached));
+    }
+
+    private RoundPlan Next(RoundPlan plan, RoundFit fit, RoundClimate climate, RandomStream random)
+    {
+        bool isCutShort = plan.Number == MostRounds - 1 || !WorkBudget.AllowsRound(_monitor),
+            isLast = climate.IsSettled || isCutShort;
+        double excess = Math.Max(climate.Shift / AimedShift, fit.Means.RelativeError / AimedRelativeError) / (isLast ? 1 : RoughError),
+            wantedWindows = excess * excess * fit.Windows * plan.States.Length;
+        double[][] next = climate.Run.Thin(StatesInRound(FastScales.Of(fit.Fast), isLast, wantedWindows));
+
+        // A fit is flat outside its range, so under a strong feedback its model overshoots. The old states then stay, to
+        // bracket the answer.
+        double[][] states = climate.HasLeft ? [.. next.Select((state, i) => i % 2 == 0 ? state : plan.States[i / 2 % plan.States.Length])] : next;
+        return new(plan.Number + 1, Scattered(states, fit.Trained, random), wantedWindows / next.Length)
+        {
+            IsLast = isLast,
+            IsCutShort = isCutShort,
+
+            // Where a round on the model's own states finds no noise, only the last looks again.
+            SkipsNoise = !isLast && plan.Number > 1 && fit.Terms.Noise is null,
+        };
+    }
+
+    private ClosureTerms Finish(RoundPlan plan, RoundFit fit, RoundClimate climate)
+    {
+        double fastTime = fit.Fast.Extremes.Variance.Any(v => v > 0) && fit.Fast.Scales.Resolved ? fit.Fast.Scales.Slowest : 0;
+        FormError[][] errors = fit.Feedback is null ? [fit.Means.Errors] : [fit.Means.Errors, fit.Feedback.Errors];
+        reduction.Warnings.AddRange([
+            .. fit.Warnings,
+            .. ScaleSeparation.Warnings(_system, climate.Run, fastTime, _monitor),
+            .. climate.Shift > 0 ? climate.Sensitivity.Warnings(errors, "Use -Closure Regression on a long run") : [],
+        ]);
+        if (!climate.IsSettled && (plan.IsCutShort || climate.HasLeft))
+        {
+            reduction.Warnings.Add(Message.Of($"The Averaged closure had not settled after {plan.Number} rounds. Compare it with a full run, or use -Closure Regression."));
+        }
+
+        // The model's own starts choose the values of its invariants, as the full system's do.
+        ClosureTerms terms = fit.Terms with
+        {
+            Summary = Message.Of($"{plan.Number} rounds, {plan.States.Length} frozen runs; {fit.Terms.Summary}"),
+            States = SlowInvariants.Of(_system) is not [] ? null : climate.Run.Thin(Members + 1)[1..],
+        };
+        return fit.Weights.Bind(Bounds.Apply(_system, terms, fit.Trained, TrainingRange.RateFor(climate.Sensitivity.CorrelationTime), fit.Weights), _system);
     }
 
     private static bool HasStopped(Moments before, Moments after) =>
@@ -235,41 +229,6 @@ internal sealed class AveragingRounds(Reduction reduction)
 
     private Moments MomentsOf(double[][] states) => Moments.Of(states).Pooled(_orbits);
 
-    /// <summary>The terms, the fit of the frozen averages, and the errors of the forms with their feedback.</summary>
-    private (ClosureTerms Terms, FittedForms Fit, FormError[][] Errors) Fit(
-        FrozenResult[] averages,
-        ClosureNoise? noise,
-        int round,
-        WeightTable weights,
-        List<string> warnings
-    )
-    {
-        FormSamples samples = FormSamples.At(
-            _system,
-            [.. averages.Select(run => run.State)],
-            [.. averages.Select(run => run.Values)]
-        );
-        FormRegression regression = reduction.Regress(
-            samples,
-            Recipe.Frozen,
-            Math.Min(_settings.Degree ?? Regression.DefaultDegree, round == 1 ? RoughDegree : int.MaxValue)
-        );
-
-        warnings.AddRange(regression.Warnings());
-        FittedForms fit = regression.Solve();
-        FittedForms? feedback = noise?.Limit?.Feedback(reduction, warnings);
-        Expr[] means = weights.Add(_system, fit),
-            forms = feedback is null ? means : [.. means.Zip(feedback.Values, (mean, more) => mean + more)];
-        return (
-            ClosureTerms.Of(_system.Coupling, forms, fit.Summary, noise) with
-            {
-                TrainingRange = TrainingRange.Of(samples.Moments),
-            },
-            fit,
-            feedback is null ? [fit.Errors] : [fit.Errors, feedback.Errors]
-        );
-    }
-
     private double[][] Scattered(double[][] states, Moments before, RandomStream random)
     {
         // The spread may shrink only gradually, or a model that comes to rest would leave nothing to fit.
@@ -284,4 +243,20 @@ internal sealed class AveragingRounds(Reduction reduction)
             state.Select((value, i) => value + (spread[i] * random.NextNormal())).ToArray()
         );
     }
+
+    /// <summary>The slow states of a round, and the correlation windows that the frozen run at each should last.</summary>
+    private sealed record RoundPlan(int Number, double[][] States, double Windows)
+    {
+        public bool IsLast { get; init; }
+
+        /// <summary>Whether it is the last because the rounds or the budget ran out.</summary>
+        public bool IsCutShort { get; init; }
+
+        public bool SkipsNoise { get; init; }
+    }
+
+    private sealed record RoundFit(ClosureTerms Terms, WeightTable Weights, FittedForms Means, FittedForms? Feedback, Moments Trained, PilotRun Fast, double Windows, List<string> Warnings);
+
+    /// <summary>A run of a round's fit, and the shift of its climate, in standard deviations, that sampling error could make.</summary>
+    private sealed record RoundClimate(Trajectory Run, Sensitivity Sensitivity, double Shift, bool HasLeft, bool IsSettled);
 }

@@ -15,7 +15,7 @@ namespace ClosureCore.Closures;
 /// </summary>
 internal sealed class Reduction
 {
-    private Reduction(ClosureSource source, ClosureSettings settings, WorkMonitor monitor, string? owner = null)
+    public Reduction(ClosureSource source, ClosureSettings settings, WorkMonitor monitor, string? owner = null)
     {
         (Source, Settings, Unlimited) = (source, settings with { Seed = settings.Seed ?? source.DefaultSeed }, monitor);
         Monitor = WorkBudget.For(monitor, owner ?? settings.Name, source.System, source.GivenClimate?.Settings);

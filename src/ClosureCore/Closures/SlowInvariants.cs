@@ -62,7 +62,7 @@ internal sealed class SlowInvariants
             var random = RandomStream.For(0, "slow invariants");
             double[][] Starts() =>
                 [.. Enumerable.Range(0, TestStates).Select(member => system.DrawStart(member, random.Branch(member)))];
-            return system.Defaults.ReducedStep is null
+            return !system.Defaults.IsForcedAndDamped
                 ? Invariants.AmongFirst(system.SlowCount, system.Dynamics, system.Coupling.Symmetry.State, Starts())
                 : [];
         });

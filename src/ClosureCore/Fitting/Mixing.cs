@@ -14,7 +14,7 @@ internal static class Mixing
     private const double Windows = 4;
 
     // The second start at each state is this much further from zero, so that it has another energy.
-    private const double Stretch = 1.5;
+    private const double Amplification = 1.5;
 
     // The mean growth of the energy, in standard errors. Chance passes it once in ten million.
     private const double GrowthScore = 6;
@@ -50,7 +50,7 @@ internal static class Mixing
             );
         (double[][] first, double[][] ends) = Leg(1, (member, random) =>
             [
-                .. scales.Start(member, random).Select(y => member % 2 == 0 ? y : Stretch * y),
+                .. scales.Start(member, random).Select(y => member % 2 == 0 ? y : Amplification * y),
                 .. runs.Field.NoiseTimes,
                 .. Held(member),
             ]
