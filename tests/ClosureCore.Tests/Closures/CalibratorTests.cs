@@ -46,9 +46,10 @@ public class CalibratorTests
     [Fact]
     public void Auto_calibrates_where_no_candidate_is_good()
     {
-        // A sample is as long as the correlation time of x, so neither fit to differences has its climate.
-        Trajectory coarse = new TrajectoryPart { Every = 8 }.Of(Full.Slow);
-        ReducedModel model = new Reducer(Simulator.FromData(System, coarse)).Make(new(ClosureKind.Auto, NoiseKind.AR1) { Degree = 0 });
+        // With a constant for the term, no fit has the damping that y gives x, so each has too much variance.
+        TwoScaleSystem damped = SystemBuilder.FromEquations("slow x\nfast y\nx' = 1 - x + y\ny' = -100*y - 300*x\nnoise y = 100");
+        ModelRun data = Simulator.FromData(damped, Simulator.Run(damped, new RunSettings { Duration = 1600 }).Slow);
+        ReducedModel model = new Reducer(data).Make(new(ClosureKind.Auto, NoiseKind.White) { Degree = 0 });
         Assert.Contains(model.Trials, trial => trial.Name.EndsWith(" -Calibrate", StringComparison.Ordinal) && trial.Score is not null);
     }
 }

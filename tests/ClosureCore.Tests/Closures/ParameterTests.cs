@@ -78,7 +78,7 @@ public class ParameterTests
     {
         using var folder = new ScratchFolder();
         ReducedModel model = With(Fits.Make(new(closure, noise) { Degree = 1 }), ("F", 2));
-        ResultFile.Save(model, folder.PathOf("model.nc"));
+        ResultFile.Save([model], folder.PathOf("model.nc"));
         var loaded = (ReducedModel)ResultFile.Load(folder.PathOf("model.nc"))[0];
         Assert.Equal(With(model, ("w_1", 0.1), ("noise_factor", 2)).Equations, With(loaded, ("w_1", 0.1), ("noise_factor", 2)).Equations);
     }

@@ -22,7 +22,7 @@ public class RecipeTests
         // y is exactly −2 times a first-order filter of x, so the term is −x + (x − m1).
         TwoScaleSystem system = SystemBuilder.FromEquations("slow x\nfast y\nx' = -x + 0.5*y\ny' = -2*y - 4*x\nnoise x = 1");
         ModelRun run = Simulator.Run(system, new RunSettings { Duration = 16_000 });
-        var closure = new MemoryClosure(new([new PowerFeatures(), new MemoryFeatures()], new SparseSelector()));
+        var closure = new MemoryClosure(new([new PowerFeatures(), new MemoryFeatures()], new CrossValidatedSelector()));
         ReducedModel model = closure.Make(new Reduction(new(system, run), new(ClosureKind.Memory, NoiseKind.None), new WorkMonitor()));
         Assert.Contains("m1", model.HiddenNames);
         Assert.InRange(model.Estimates.Count, 2, 4);

@@ -24,8 +24,11 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun training, int? threa
     /// <summary>The directions in which the weights move. A climate determines few more, and each needs two members.</summary>
     public const int MostDirections = 16;
 
-    // Two rounds find the spreads, two more approach the climate, and the rest average out the noise of the trials.
-    private const int Rounds = 8;
+    // The search ends after this many rounds without clear progress, whose mean has little of the trials' noise.
+    private const int SteadyRounds = 6;
+
+    // Each round of progress shrinks the misfit by 30 % or more, so this leaves room for one of a hundred floors.
+    private const int MostRounds = 20;
 
     // In standard errors of the fit. A fit that needs calibration errs by many of them.
     private const double FirstSpread = 12;
@@ -50,9 +53,9 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun training, int? threa
             return (fit.Terms with { Summary = $"{fit.Summary}; its climate needs no calibration" }, []);
         }
 
-        // The mean of the later iterates has less of the trials' noise than the last (Polyak and Juditsky 1992).
-        double[][] path = [.. Iterates(first)];
-        Trial? tuned = path is [] ? null : Try(Moments.Of(path[(path.Length / 2)..]).Mean, first, round: 0);
+        // The mean of the last iterates has less of the trials' noise than the last (Polyak and Juditsky 1992).
+        double[][] path = SteadyIterates(first);
+        Trial? tuned = path is [] ? null : Try(Moments.Of(path).Mean, first, round: 0);
         return tuned is not null && !Trial.Exceeds(tuned.Misfit, first.Misfit, Trial.Clearly)
             ? (
                 tuned.Model.Terms with { Summary = Message.Of($"{fit.Summary}; calibrated from a score of {first.Score:G2} to {tuned.Score:G2}") },
@@ -81,15 +84,16 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun training, int? threa
             )
             : training;
 
-    /// <summary>The weights after each update that did not make the climate clearly worse.</summary>
-    private IEnumerable<double[]> Iterates(Trial first)
+    /// <summary>The weights since the last clear progress. An update that makes the climate clearly worse is undone.</summary>
+    private double[][] SteadyIterates(Trial first)
     {
         var ensemble = new WeightEnsemble(fit, _directions, first, threads, monitor);
         double[] spreads = Array.ConvertAll(_directions, _ => FirstSpread);
         Trial now = first with { Run = null };
-        for (int round = 1; round <= Rounds && (round == 1 || WorkBudget.AllowsRound(monitor)); round++)
+        (List<double[]> steady, double level, int end) = ([], first.Misfit, SteadyRounds);
+        for (int round = 1; round <= end && (round == 1 || WorkBudget.AllowsRound(monitor)); round++)
         {
-            monitor.Stage(Message.Of($"Calibrating, round {round}"), (1 + (2.0 * round / Rounds)) / 3, activities: 4);
+            monitor.Stage(Message.Of($"Calibrating, round {round}"), 1 - (2 / 3.0 * Math.Pow(0.8, round)), activities: 4);
             double[] weights = now.Model.Terms.Weighted!.Values;
             if (ensemble.Regress(now, spreads, RandomStream.Derive(_seed, Message.Of($"ensemble {round}"))) is not { } products)
             {
@@ -110,8 +114,16 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun training, int? threa
 
             spreads = [.. spreads.Select((spread, k) => spread * Math.Clamp(Response * Math.Sqrt(squares / products.Gram[k, k]), 1 / MostGrowth, MostGrowth))];
             now = next with { Run = null };
-            yield return now.Model.Terms.Weighted!.Values;
+            if (Trial.Exceeds(level, Math.Max(1, now.Misfit), Trial.Clearly))
+            {
+                (steady, level, end) = ([], now.Misfit, Math.Min(MostRounds, round + SteadyRounds - 1));
+            }
+
+            steady.Add(now.Model.Terms.Weighted!.Values);
         }
+
+        // The first third of them is still on its way.
+        return [.. steady.Skip(steady.Count / 3)];
     }
 
     /// <summary>A trial run at some weights, with noise of its own; null if it blows up or is over the budget.</summary>

@@ -68,13 +68,14 @@ internal sealed class WeightEnsemble
         };
     }
 
-    /// <summary>Some weights, moved by an amount along each direction.</summary>
+    /// <summary>Some weights, moved by an amount along each direction. The factor on the noise moves in its logarithm.</summary>
     public double[] Moved(double[] weights, IEnumerable<double> amounts)
     {
         double[] moved = [.. weights];
         foreach ((Deviation direction, double amount) in _directions.Zip(amounts))
         {
-            Vectors.AddMultiple(amount, direction.Changes, moved.AsSpan(direction.First));
+            double size = direction.First == _model.Terms.Weighted!.NoiseFactor ? weights[direction.First] * (Math.Exp(amount * direction.Changes[0]) - 1) / direction.Changes[0] : amount;
+            Vectors.AddMultiple(size, direction.Changes, moved.AsSpan(direction.First));
         }
 
         return moved;
