@@ -54,6 +54,9 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
         // A system's step for its closures knows nothing of time scales that a text or a hidden variable brings.
         Defaults = system?.Defaults ?? new SystemDefaults();
         Defaults = isWritten || terms.Hidden is not [] ? Defaults with { ReducedStep = terms.Step } : Defaults;
+
+        // A text may cancel the damping of its system.
+        Defaults = Defaults with { IsForcedAndDamped = Defaults.IsForcedAndDamped && !isWritten };
         Dynamics = terms.Compile(system, Expanded, Symmetry);
         _closure = Expanded.FieldOf(terms.Unresolved(system));
         _text = new(() => ModelText.Of(this));

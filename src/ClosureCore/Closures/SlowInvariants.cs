@@ -56,7 +56,7 @@ internal sealed class SlowInvariants
         }
     }
 
-    /// <summary>The invariants of a system. The Lorenz models are forced and damped, and are not searched.</summary>
+    /// <summary>The invariants of a system. One that is known to be forced and damped is not searched.</summary>
     public static Expr[] Of(TwoScaleSystem system) => Known.GetValue(system, _ =>
         {
             var random = RandomStream.For(0, "slow invariants");

@@ -96,8 +96,8 @@ internal static class LorenzSystems
         };
         return (
             form,
-            new SystemDefaults
-            {
+            new SystemDefaults {
+IsForcedAndDamped = true,
                 Full = new RunDefaults(
                     TimeStep: Round.Clean(0.1 * Math.Min(1, p["epsilon"])),
                     SampleInterval: 0.1,
@@ -134,8 +134,8 @@ internal static class LorenzSystems
         };
         return (
             form,
-            new SystemDefaults
-            {
+            new SystemDefaults {
+IsForcedAndDamped = true,
                 Full = new RunDefaults(
                     TimeStep: Round.Down(0.001 / fastRate),
                     SampleInterval: 0.005,

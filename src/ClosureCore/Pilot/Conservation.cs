@@ -104,9 +104,8 @@ internal sealed class Conservation
     /// </summary>
     public static double? Change(DynamicalModel model, Ensemble run)
     {
-        // A written model, which has no default step, may cancel the forcing and the damping of its system.
-        if (model.Defaults is { IsForcedAndDamped: true, ReducedStep: not null })
-        {
+        if (model.Defaults.IsForcedAndDamped)
+{
             return null;
         }
 

@@ -21,11 +21,7 @@ public sealed class TwoScaleSystem : DynamicalModel
         Symmetry? symmetry = null
     )
     {
-        (Recipe, Expanded, Warnings) = (recipe, equations, Array.AsReadOnly(warnings));
-        Defaults = defaults with
-        {
-            IsForcedAndDamped = recipe is { IsBuiltIn: true, Name: "Lorenz96" or "RescaledLorenz96" },
-        };
+        (Recipe, Expanded, Defaults, Warnings) = (recipe, equations, defaults, Array.AsReadOnly(warnings));
         Parameters = new ReadOnlyDictionary<string, double>(parameters);
         SlowNames = Array.AsReadOnly(equations.Names[..SlowCount]);
         FastNames = Array.AsReadOnly(equations.Names[SlowCount..]);

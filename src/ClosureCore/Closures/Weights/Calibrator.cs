@@ -33,11 +33,18 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun training, int? threa
     // In standard errors of the fit. A fit that needs calibration errs by many of them.
     private const double FirstSpread = 12;
 
-    // The change of the climate that one spread should make, as a share of the misfit. Sampling alone makes up to a half.
-    private const double Response = 0.75;
+    // The change of the climate that one spread should make, in noise floors: three times what sampling alone makes, and
+    // small enough to be linear.
+    private const double Response = 1.5;
 
-    // A spread changes by at most this factor in a round, since the response that it is set from is noisy.
-    private const double MostGrowth = 3;
+    // Spreads and damping change by at most this factor in a round, since what they are set from is noisy.
+    private const double Growth = 3;
+
+    // The variance of the data in a Kalman update, over that of a response. An update then removes two thirds of a misfit.
+    private const double LeastDamping = 0.5;
+
+    // Two trials of one model differ by about this many floors, whatever their misfit.
+    private const double TrialNoise = 0.5;
 
     private readonly Judge _judge = new(Target(training, threads, monitor), threads);
     private readonly Deviation[] _directions = [.. fit.Terms.Weighted!.Deviations.OrderBy(deviation => deviation.Rank).Take(MostDirections)];
@@ -89,7 +96,7 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun training, int? threa
     {
         var ensemble = new WeightEnsemble(fit, _directions, first, threads, monitor);
         double[] spreads = Array.ConvertAll(_directions, _ => FirstSpread);
-        Trial now = first with { Run = null };
+        (Trial now, double damping) = (first with { Run = null }, LeastDamping);
         (List<double[]> steady, double level, int end) = ([], first.Misfit, SteadyRounds);
         for (int round = 1; round <= end && (round == 1 || WorkBudget.AllowsRound(monitor)); round++)
         {
@@ -97,26 +104,28 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun training, int? threa
             double[] weights = now.Model.Terms.Weighted!.Values;
             if (ensemble.Regress(now, spreads, RandomStream.Derive(_seed, Message.Of($"ensemble {round}"))) is not { } products)
             {
-                spreads = Array.ConvertAll(spreads, spread => spread / MostGrowth);
+                spreads = Array.ConvertAll(spreads, spread => spread / Growth);
                 continue;
             }
 
-            // The Kalman update in the space of the ensemble, whose prior is one spread in each direction.
+            // The Kalman update in the space of the ensemble. Its noise is inflated after a failure, as in the
+            // Levenberg-Marquardt method, which shortens the step.
             int[] all = [.. Enumerable.Range(0, spreads.Length)];
-            double squares = products.Gram[all.Length, all.Length];
-            var step = products.Solve(all, all.Length, 0, Array.ConvertAll(all, _ => squares * Response * Response / 2));
+            double aim = products.Gram[all.Length, all.Length] * Math.Pow(Response / Math.Max(1, now.Misfit), 2);
+            var step = products.Solve(all, all.Length, 0, Array.ConvertAll(all, _ => damping * aim));
             Trial? next = Try(ensemble.Moved(weights, step.Zip(spreads, (share, spread) => share * spread)), first, round);
-            if (next is null || Trial.Exceeds(next.Misfit, now.Misfit, Trial.Clearly))
+            spreads = [.. spreads.Select((spread, k) => spread * Math.Clamp(Math.Sqrt(aim / products.Gram[k, k]), 1 / Growth, Growth))];
+            if (next is null || next.Misfit > Math.Max(1, now.Misfit) + TrialNoise)
             {
-                spreads = Array.ConvertAll(spreads, spread => spread / MostGrowth);
+                damping *= Growth;
                 continue;
             }
 
-            spreads = [.. spreads.Select((spread, k) => spread * Math.Clamp(Response * Math.Sqrt(squares / products.Gram[k, k]), 1 / MostGrowth, MostGrowth))];
             now = next with { Run = null };
             if (Trial.Exceeds(level, Math.Max(1, now.Misfit), Trial.Clearly))
             {
                 (steady, level, end) = ([], now.Misfit, Math.Min(MostRounds, round + SteadyRounds - 1));
+                damping = Math.Max(LeastDamping, damping / Growth);
             }
 
             steady.Add(now.Model.Terms.Weighted!.Values);
