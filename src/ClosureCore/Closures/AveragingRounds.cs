@@ -59,7 +59,12 @@ internal sealed class AveragingRounds(Reduction reduction)
     private readonly WorkMonitor _monitor = reduction.Monitor;
     private readonly long _seed = reduction.Settings.Seed!.Value;
     private readonly Orbits _orbits = reduction.System.Coupling.Symmetry.Slow;
-    private readonly FrozenRuns _runs = new(reduction.System, reduction.Settings.Seed!.Value, reduction.Settings.ThreadCount, reduction.Monitor);
+    private readonly FrozenRuns _runs = new(
+        reduction.System,
+        reduction.Settings.Seed!.Value,
+        reduction.Settings.ThreadCount,
+        reduction.Monitor
+    );
     private readonly Exploration _exploration = new(reduction);
     private readonly RowKernel _drives = new(
         [.. reduction.System.Coupling.Drives.Select(drive => drive.Strength)],
@@ -69,11 +74,23 @@ internal sealed class AveragingRounds(Reduction reduction)
     public ClosureTerms Run()
     {
         var starts = RandomStream.For(_seed, "averaged");
-        var plan = new RoundPlan(1, [.. Enumerable.Range(0, LeastStates).Select(member => _system.DrawStart(member, starts.Branch(member))[.._system.SlowCount])], LeastWindows);
+        var plan = new RoundPlan(
+            1,
+            [
+                .. Enumerable
+                    .Range(0, LeastStates)
+                    .Select(member => _system.DrawStart(member, starts.Branch(member))[.._system.SlowCount]),
+            ],
+            LeastWindows
+        );
         while (true)
         {
             // The number of rounds is not known beforehand. The last takes about half the time.
-            _monitor.Stage(Message.Of($"Round {plan.Number}"), plan.IsLast ? 1 : 0.6 * (1 - Math.Pow(0.6, plan.Number)), activities: 6);
+            _monitor.Stage(
+                Message.Of($"Round {plan.Number}"),
+                plan.IsLast ? 1 : 0.6 * (1 - Math.Pow(0.6, plan.Number)),
+                activities: 6
+            );
             RoundFit fit = Fit(plan);
             RoundClimate climate = Explore(plan, fit);
             if (plan.IsLast)
@@ -100,28 +117,53 @@ internal sealed class AveragingRounds(Reduction reduction)
             );
         }
 
-        double windows = Math.Max(LeastWindows, Math.Min(plan.Windows, _runs.AffordableWindows(scales) / states.Length / (plan.IsLast ? 1 : RoughShare)));
-        FrozenResult[] averages = _runs.Averages(states, scales, windows, new(Message.Of($"Frozen fast runs, round {plan.Number}"), "Averaging the fast variables"));
+        double windows = Math.Max(
+            LeastWindows,
+            Math.Min(plan.Windows, _runs.AffordableWindows(scales) / states.Length / (plan.IsLast ? 1 : RoughShare))
+        );
+        FrozenResult[] averages = _runs.Averages(
+            states,
+            scales,
+            windows,
+            new(Message.Of($"Frozen fast runs, round {plan.Number}"), "Averaging the fast variables")
+        );
         List<string> warnings = [.. FrozenRuns.LostStates(averages.Length, states.Length)];
         double[][] kept = Array.ConvertAll(averages, run => run.State);
-        var basis = new NoiseBasis { Frozen = new(drives, trained.Mean), States = (_, count) => StateSample.Table(kept).Thin(count), IsRough = !plan.IsLast };
+        var basis = new NoiseBasis
+        {
+            Frozen = new(drives, trained.Mean),
+            States = (_, count) => StateSample.Table(kept).Thin(count),
+            IsRough = !plan.IsLast,
+        };
         ClosureNoise? noise = plan.SkipsNoise ? null : reduction.Noise(basis, warnings);
 
         FormSamples samples = FormSamples.At(_system, kept, [.. averages.Select(run => run.Values)]);
-        FormRegression regression = reduction.Regress(samples, Recipe.Frozen, Math.Min(_settings.Degree ?? Regression.DefaultDegree, plan.Number == 1 ? RoughDegree : int.MaxValue));
+        FormRegression regression = reduction.Regress(
+            samples,
+            Recipe.Frozen,
+            Math.Min(_settings.Degree ?? Regression.DefaultDegree, plan.Number == 1 ? RoughDegree : int.MaxValue)
+        );
         warnings.AddRange(regression.Warnings());
         (FittedForms fit, var weights) = (regression.Solve(), new WeightTable());
         FittedForms? feedback = noise?.Limit?.Feedback(reduction, warnings);
         Expr[] means = weights.Add(_system, fit),
             forms = feedback is null ? means : [.. means.Zip(feedback.Values, (mean, more) => mean + more)];
-        ClosureTerms terms = ClosureTerms.Of(_system.Coupling, forms, fit.Summary, noise) with { TrainingRange = TrainingRange.Of(samples.Moments) };
+        ClosureTerms terms = ClosureTerms.Of(_system.Coupling, forms, fit.Summary, noise) with
+        {
+            TrainingRange = TrainingRange.Of(samples.Moments),
+        };
         return new(terms, weights, fit, feedback, trained, fast, windows, warnings);
     }
 
     /// <summary>Runs the fit of a round.</summary>
     private RoundClimate Explore(RoundPlan plan, RoundFit fit)
     {
-        Trajectory visited = _exploration.Run(fit.Weights.Bind(fit.Terms, _system), plan.States, fit.Trained, plan.Number);
+        Trajectory visited = _exploration.Run(
+            fit.Weights.Bind(fit.Terms, _system),
+            plan.States,
+            fit.Trained,
+            plan.Number
+        );
         (Moments trained, Moments reached) = (fit.Trained, MomentsOf(visited.Thin(MostStates)));
         var sensitivity = new Sensitivity(_system, visited, reached, fit.Terms.Noise, _monitor);
         double shift = HasStopped(trained, reached) ? 0 : sensitivity.Shift(fit.Means.Errors);
@@ -136,13 +178,17 @@ internal sealed class AveragingRounds(Reduction reduction)
     {
         bool isCutShort = plan.Number == MostRounds - 1 || !WorkBudget.AllowsRound(_monitor),
             isLast = climate.IsSettled || isCutShort;
-        double excess = Math.Max(climate.Shift / AimedShift, fit.Means.RelativeError / AimedRelativeError) / (isLast ? 1 : RoughError),
+        double excess =
+                Math.Max(climate.Shift / AimedShift, fit.Means.RelativeError / AimedRelativeError)
+                / (isLast ? 1 : RoughError),
             wantedWindows = excess * excess * fit.Windows * plan.States.Length;
         double[][] next = climate.Run.Thin(StatesInRound(FastScales.Of(fit.Fast), isLast, wantedWindows));
 
         // A fit is flat outside its range, so under a strong feedback its model overshoots. The old states then stay, to
         // bracket the answer.
-        double[][] states = climate.HasLeft ? [.. next.Select((state, i) => i % 2 == 0 ? state : plan.States[i / 2 % plan.States.Length])] : next;
+        double[][] states = climate.HasLeft
+            ? [.. next.Select((state, i) => i % 2 == 0 ? state : plan.States[i / 2 % plan.States.Length])]
+            : next;
         return new(plan.Number + 1, Scattered(states, fit.Trained, random), wantedWindows / next.Length)
         {
             IsLast = isLast,
@@ -155,7 +201,8 @@ internal sealed class AveragingRounds(Reduction reduction)
 
     private ClosureTerms Finish(RoundPlan plan, RoundFit fit, RoundClimate climate)
     {
-        double fastTime = fit.Fast.Extremes.Variance.Any(v => v > 0) && fit.Fast.Scales.Resolved ? fit.Fast.Scales.Slowest : 0;
+        double fastTime =
+            fit.Fast.Extremes.Variance.Any(v => v > 0) && fit.Fast.Scales.Resolved ? fit.Fast.Scales.Slowest : 0;
         FormError[][] errors = fit.Feedback is null ? [fit.Means.Errors] : [fit.Means.Errors, fit.Feedback.Errors];
         reduction.Warnings.AddRange([
             .. fit.Warnings,
@@ -164,7 +211,11 @@ internal sealed class AveragingRounds(Reduction reduction)
         ]);
         if (!climate.IsSettled && (plan.IsCutShort || climate.HasLeft))
         {
-            reduction.Warnings.Add(Message.Of($"The Averaged closure had not settled after {plan.Number} rounds. Compare it with a full run, or use -Closure Regression."));
+            reduction.Warnings.Add(
+                Message.Of(
+                    $"The Averaged closure had not settled after {plan.Number} rounds. Compare it with a full run, or use -Closure Regression."
+                )
+            );
         }
 
         // The model's own starts choose the values of its invariants, as the full system's do.
@@ -173,7 +224,16 @@ internal sealed class AveragingRounds(Reduction reduction)
             Summary = Message.Of($"{plan.Number} rounds, {plan.States.Length} frozen runs; {fit.Terms.Summary}"),
             States = SlowInvariants.Of(_system) is not [] ? null : climate.Run.Thin(Members + 1)[1..],
         };
-        return fit.Weights.Bind(Bounds.Apply(_system, terms, fit.Trained, TrainingRange.RateFor(climate.Sensitivity.CorrelationTime), fit.Weights), _system);
+        return fit.Weights.Bind(
+            Bounds.Apply(
+                _system,
+                terms,
+                fit.Trained,
+                TrainingRange.RateFor(climate.Sensitivity.CorrelationTime),
+                fit.Weights
+            ),
+            _system
+        );
     }
 
     private static bool HasStopped(Moments before, Moments after) =>
@@ -255,8 +315,23 @@ internal sealed class AveragingRounds(Reduction reduction)
         public bool SkipsNoise { get; init; }
     }
 
-    private sealed record RoundFit(ClosureTerms Terms, WeightTable Weights, FittedForms Means, FittedForms? Feedback, Moments Trained, PilotRun Fast, double Windows, List<string> Warnings);
+    private sealed record RoundFit(
+        ClosureTerms Terms,
+        WeightTable Weights,
+        FittedForms Means,
+        FittedForms? Feedback,
+        Moments Trained,
+        PilotRun Fast,
+        double Windows,
+        List<string> Warnings
+    );
 
     /// <summary>A run of a round's fit, and the shift of its climate, in standard deviations, that sampling error could make.</summary>
-    private sealed record RoundClimate(Trajectory Run, Sensitivity Sensitivity, double Shift, bool HasLeft, bool IsSettled);
+    private sealed record RoundClimate(
+        Trajectory Run,
+        Sensitivity Sensitivity,
+        double Shift,
+        bool HasLeft,
+        bool IsSettled
+    );
 }

@@ -1,11 +1,8 @@
 using ClosureCore.Closures.Noise;
 using ClosureCore.Fitting;
 using ClosureCore.Foundation;
-using ClosureCore.Numerics;
-using ClosureCore.Pilot;
 using ClosureCore.Response;
 using ClosureCore.Simulation;
-using ClosureCore.Symbolic;
 using ClosureCore.Systems;
 
 namespace ClosureCore.Closures;

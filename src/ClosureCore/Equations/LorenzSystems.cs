@@ -96,8 +96,9 @@ internal static class LorenzSystems
         };
         return (
             form,
-            new SystemDefaults {
-IsForcedAndDamped = true,
+            new SystemDefaults
+            {
+                IsForcedAndDamped = true,
                 Full = new RunDefaults(
                     TimeStep: Round.Clean(0.1 * Math.Min(1, p["epsilon"])),
                     SampleInterval: 0.1,
@@ -134,8 +135,9 @@ IsForcedAndDamped = true,
         };
         return (
             form,
-            new SystemDefaults {
-IsForcedAndDamped = true,
+            new SystemDefaults
+            {
+                IsForcedAndDamped = true,
                 Full = new RunDefaults(
                     TimeStep: Round.Down(0.001 / fastRate),
                     SampleInterval: 0.005,

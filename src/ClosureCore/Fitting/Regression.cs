@@ -1,5 +1,4 @@
 using ClosureCore.Foundation;
-using ClosureCore.Symbolic;
 using ClosureCore.Systems;
 
 namespace ClosureCore.Fitting;

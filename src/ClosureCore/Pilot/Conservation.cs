@@ -105,7 +105,7 @@ internal sealed class Conservation
     public static double? Change(DynamicalModel model, Ensemble run)
     {
         if (model.Defaults.IsForcedAndDamped)
-{
+        {
             return null;
         }
 

@@ -10,8 +10,13 @@ namespace ClosureCore.Tests.Closures;
 public class CalibratorTests
 {
     // In the limit, dx = (1 − 1.5 x) dt + dW: the mean is 2/3 and the variance 1/3.
-    private static readonly TwoScaleSystem System = SystemBuilder.FromEquations("slow x\nfast y\nx' = 1 - x + y\ny' = -100*y - 50*x\nnoise y = 100");
-    private static readonly ModelRun Full = Simulator.Run(System, new RunSettings { Duration = 3200, SampleInterval = 0.1 });
+    private static readonly TwoScaleSystem System = SystemBuilder.FromEquations(
+        "slow x\nfast y\nx' = 1 - x + y\ny' = -100*y - 50*x\nnoise y = 100"
+    );
+    private static readonly ModelRun Full = Simulator.Run(
+        System,
+        new RunSettings { Duration = 3200, SampleInterval = 0.1 }
+    );
 
     // Samples that do not resolve the residual make this noise several times too strong, and hide the damping.
     private static readonly ClosureSettings Coarse = new(ClosureKind.Polynomial, NoiseKind.AR1) { Degree = 1 };
@@ -19,7 +24,8 @@ public class CalibratorTests
     [Fact]
     public void Calibration_recovers_the_exact_climate_from_a_fit_that_misses_it_on_any_threads()
     {
-        ReducedModel Calibrated(int threads) => new Reducer(Full).Make(Coarse with { Calibrate = true, ThreadCount = threads });
+        ReducedModel Calibrated(int threads) =>
+            new Reducer(Full).Make(Coarse with { Calibrate = true, ThreadCount = threads });
         var longer = new RunSettings { Duration = 32_000 };
         Assert.True(Simulator.Run(new Reducer(Full).Make(Coarse), longer).SlowVariance > 1);
 
@@ -41,15 +47,21 @@ public class CalibratorTests
 
     [Fact]
     public void A_closure_without_weights_refuses_calibration() =>
-        AssertRefused("InvalidSetting", "-Calibrate is for", () => new Reducer(Full).Make(new(ClosureKind.Fdt) { Calibrate = true }));
+        AssertRefused("InvalidSetting", "-Calibrate is for", () =>
+            new Reducer(Full).Make(new(ClosureKind.Fdt) { Calibrate = true })
+        );
 
     [Fact]
     public void Auto_calibrates_where_no_candidate_is_good()
     {
         // With a constant for the term, no fit has the damping that y gives x, so each has too much variance.
-        TwoScaleSystem damped = SystemBuilder.FromEquations("slow x\nfast y\nx' = 1 - x + y\ny' = -100*y - 300*x\nnoise y = 100");
+        TwoScaleSystem damped = SystemBuilder.FromEquations(
+            "slow x\nfast y\nx' = 1 - x + y\ny' = -100*y - 300*x\nnoise y = 100"
+        );
         ModelRun data = Simulator.FromData(damped, Simulator.Run(damped, new RunSettings { Duration = 1600 }).Slow);
         ReducedModel model = new Reducer(data).Make(new(ClosureKind.Auto, NoiseKind.White) { Degree = 0 });
-        Assert.Contains(model.Trials, trial => trial.Name.EndsWith(" -Calibrate", StringComparison.Ordinal) && trial.Score is not null);
+        Assert.Contains(model.Trials, trial =>
+            trial.Name.EndsWith(" -Calibrate", StringComparison.Ordinal) && trial.Score is not null
+        );
     }
 }

@@ -1,7 +1,6 @@
 using ClosureCore.Closures;
 using ClosureCore.Equations;
 using ClosureCore.Experiments;
-using ClosureCore.Fitting;
 using ClosureCore.Foundation;
 using ClosureCore.Response;
 using ClosureCore.Simulation;

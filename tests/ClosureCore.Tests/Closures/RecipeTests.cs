@@ -14,16 +14,22 @@ namespace ClosureCore.Tests.Closures;
 public class RecipeTests
 {
     // A double well under red noise, whose correlation time is about one interval of the fit.
-    private static readonly TwoScaleSystem Well = SystemBuilder.FromEquations("slow x\nfast y\nx' = x - x^3 + 2*y\ny' = -8*y - 3*x\nnoise y = 4");
+    private static readonly TwoScaleSystem Well = SystemBuilder.FromEquations(
+        "slow x\nfast y\nx' = x - x^3 + 2*y\ny' = -8*y - 3*x\nnoise y = 4"
+    );
 
     [Fact]
     public void Memory_features_combine_with_the_sparse_selector()
     {
         // y is exactly −2 times a first-order filter of x, so the term is −x + (x − m1).
-        TwoScaleSystem system = SystemBuilder.FromEquations("slow x\nfast y\nx' = -x + 0.5*y\ny' = -2*y - 4*x\nnoise x = 1");
+        TwoScaleSystem system = SystemBuilder.FromEquations(
+            "slow x\nfast y\nx' = -x + 0.5*y\ny' = -2*y - 4*x\nnoise x = 1"
+        );
         ModelRun run = Simulator.Run(system, new RunSettings { Duration = 16_000 });
         var closure = new MemoryClosure(new([new PowerFeatures(), new MemoryFeatures()], new CrossValidatedSelector()));
-        ReducedModel model = closure.Make(new Reduction(new(system, run), new(ClosureKind.Memory, NoiseKind.None), new WorkMonitor()));
+        ReducedModel model = closure.Make(
+            new Reduction(new(system, run), new(ClosureKind.Memory, NoiseKind.None), new WorkMonitor())
+        );
         Assert.Contains("m1", model.HiddenNames);
         Assert.InRange(model.Estimates.Count, 2, 4);
 
@@ -34,10 +40,14 @@ public class RecipeTests
     [Fact]
     public void A_new_feature_library_needs_only_a_line_in_a_recipe()
     {
-        TwoScaleSystem system = SystemBuilder.FromEquations("slow x\nfast y\nx' = -x + y\ny' = -200*(y - 0.5*abs(x))\nnoise x = 1");
+        TwoScaleSystem system = SystemBuilder.FromEquations(
+            "slow x\nfast y\nx' = -x + y\ny' = -200*(y - 0.5*abs(x))\nnoise x = 1"
+        );
         ModelRun run = Simulator.Run(system, new RunSettings { Duration = 320 });
         var closure = new RegressionClosure(new([new Kinks()], new AllTermsSelector()));
-        ReducedModel model = closure.Make(new Reduction(new(system, run), new(ClosureKind.Regression), new WorkMonitor()));
+        ReducedModel model = closure.Make(
+            new Reduction(new(system, run), new(ClosureKind.Regression), new WorkMonitor())
+        );
 
         // y lags by 0.005, in which x moves by 0.07, and that rounds the kink.
         Assert.Equal(0.5, model.Estimates.Single(weight => weight.Feature == "abs(x)").Value, 0.02);
@@ -62,12 +72,15 @@ public class RecipeTests
     [InlineData(4)]
     public void Memory_has_the_variance_of_a_well_under_red_noise(int seed)
     {
-        ReducedModel model = new Reducer(Simulator.Run(Well, new RunSettings { Seed = seed })).Make(new(ClosureKind.Memory));
+        ReducedModel model = new Reducer(Simulator.Run(Well, new RunSettings { Seed = seed })).Make(
+            new(ClosureKind.Memory)
+        );
         Assert.Equal(1, Simulator.Run(model).SlowVariance / 0.57, 0.05);
     }
 
     private sealed class Kinks : IFeatureLibrary
     {
-        public IEnumerable<Feature> Features(FeatureContext context) => context.Near.Select(x => new Feature(Function.Abs.Of(x.Value), new(x.Ring, 1, 0, 0)));
+        public IEnumerable<Feature> Features(FeatureContext context) =>
+            context.Near.Select(x => new Feature(Function.Abs.Of(x.Value), new(x.Ring, 1, 0, 0)));
     }
 }

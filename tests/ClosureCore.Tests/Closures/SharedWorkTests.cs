@@ -3,7 +3,6 @@ using ClosureCore.Equations;
 using ClosureCore.Experiments;
 using ClosureCore.Foundation;
 using ClosureCore.Simulation;
-using ClosureCore.Statistics;
 using ClosureCore.Systems;
 
 namespace ClosureCore.Tests.Closures;

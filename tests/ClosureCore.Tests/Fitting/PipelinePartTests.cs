@@ -26,8 +26,18 @@ public class PipelinePartTests
     public void A_change_of_sign_forbids_the_even_features_of_an_odd_form()
     {
         TwoScaleSystem system = SystemBuilder.FromEquations("slow x\nfast y\nx' = -x + y\ny' = -9*y + x\nnoise y = 1");
-        double[][] states = [[-1], [0], [1]];
-        var space = new FeatureSpace(system, Moments.Of(states), new(states), SignSymmetry.Of(system, Moments.Of(states), frozen: false));
+        double[][] states =
+        [
+            [-1],
+            [0],
+            [1],
+        ];
+        var space = new FeatureSpace(
+            system,
+            Moments.Of(states),
+            new(states),
+            SignSymmetry.Of(system, Moments.Of(states), frozen: false)
+        );
         FeatureSet set = FeatureSet.Of([new PowerFeatures()], space.ContextOf(system.Coupling.Forms[0].Value, 4));
         Assert.Equal([1, 3], set.Allowed.Select(feature => set.ShapeOf(feature).Degree));
         Assert.Equal([0], set.Forbidden);
@@ -56,20 +66,46 @@ public class PipelinePartTests
     [Fact]
     public void Weights_scatter_as_their_deviations_say()
     {
-        FittedForm[] fits = [.. Enumerable.Range(1, 60).Select(seed => Fit(new AllTermsSelector(), Problem(seed, noise: 1)))];
+        FittedForm[] fits =
+        [
+            .. Enumerable.Range(1, 60).Select(seed => Fit(new AllTermsSelector(), Problem(seed, noise: 1))),
+        ];
         int place = Array.IndexOf(fits[0].Terms, X[0]);
         AssertCentredOn(2, fits.Select(fit => fit.Weights[place]));
-        AssertCentredOn(1, fits.Select(fit => Math.Pow(fit.Weights[place] - 2, 2) / fit.Deviations.Sum(change => change[place] * change[place])));
+        AssertCentredOn(
+            1,
+            fits.Select(fit =>
+                Math.Pow(fit.Weights[place] - 2, 2) / fit.Deviations.Sum(change => change[place] * change[place])
+            )
+        );
     }
 
-    private static FittedForm Fit(ISelector selector, LeastSquares problem) => new Regression([problem], 1, new WorkMonitor()).Solve(selector)[0];
+    private static FittedForm Fit(ISelector selector, LeastSquares problem) =>
+        new Regression([problem], 1, new WorkMonitor()).Solve(selector)[0];
 
     /// <summary>Samples of 1 + 2 a − a b / 2, for independent standard normal a and b.</summary>
     private static LeastSquares Problem(int seed, double noise)
     {
         var random = RandomStream.For(seed, "problem");
-        double[][] states = [.. Enumerable.Range(0, 100 * Folds.Blocks).Select(_ => new[] { random.NextNormal(), random.NextNormal(), random.NextNormal() })];
-        double[][] rows = StateSample.Evaluate([.. Cubics.Values, 1 + (2 * X[0]) - (0.5 * X[0] * X[1]) + (noise * Expr.Variable(Spaces.Slow, 2))], states);
-        return new(Cubics, [.. rows.Chunk(100).Select(block => GramAccumulator.Of(block[0].Length, block.Length, (t, values) => block[t].CopyTo(values)))], Cubics.Values.Count);
+        double[][] states =
+        [
+            .. Enumerable
+                .Range(0, 100 * Folds.Blocks)
+                .Select(_ => new[] { random.NextNormal(), random.NextNormal(), random.NextNormal() }),
+        ];
+        double[][] rows = StateSample.Evaluate(
+            [.. Cubics.Values, 1 + (2 * X[0]) - (0.5 * X[0] * X[1]) + (noise * Expr.Variable(Spaces.Slow, 2))],
+            states
+        );
+        return new(
+            Cubics,
+            [
+                .. rows.Chunk(100)
+                    .Select(block =>
+                        GramAccumulator.Of(block[0].Length, block.Length, (t, values) => block[t].CopyTo(values))
+                    ),
+            ],
+            Cubics.Values.Count
+        );
     }
 }

@@ -50,10 +50,16 @@ internal sealed record Trial(ReducedModel Model, RunSettings Planned, Statistics
     public bool IsGood => !Differs || Math.Log(Score) <= Surely * Scatter;
 
     private IEnumerable<double> Ratios =>
-        (from row in Rows from curve in row.Errors.All.Zip(row.NoiseFloor.All) where curve is { First: > 0, Second: > 0 } select curve.First / curve.Second).DefaultIfEmpty(1);
+        (
+            from row in Rows
+            from curve in row.Errors.All.Zip(row.NoiseFloor.All)
+            where curve is { First: > 0, Second: > 0 }
+            select curve.First / curve.Second
+        ).DefaultIfEmpty(1);
 
     /// <summary>Whether one score is above another by some standard errors of their difference.</summary>
-    public static bool Exceeds(double score, double other, double margin) => Math.Log(score / other) > margin * Math.Sqrt(2) * Scatter;
+    public static bool Exceeds(double score, double other, double margin) =>
+        Math.Log(score / other) > margin * Math.Sqrt(2) * Scatter;
 
     /// <summary>Whether this score exceeds another's. A score under that of a perfect model is luck, and sets no standard.</summary>
     public bool IsBeatenBy(Trial other, double margin) => Exceeds(Score, Math.Max(FloorFactor, other.Score), margin);

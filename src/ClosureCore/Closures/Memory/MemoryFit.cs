@@ -71,7 +71,9 @@ internal sealed class MemoryFit
         monitor.Stage("Searching for the memory", 0.25, activities: 50);
         MemoryRegression memory = Search(_sampling.Interval);
         if (
-            memory is { IsMostlyWhite: true, Filter.Fastest: var fastest } && 1.5 * KernelTimesInterval < fastest * memory.Record.Interval && (memory.Filter.Feedback > 0 || memory.MemoryShare > KernelBias)
+            memory is { IsMostlyWhite: true, Filter.Fastest: var fastest }
+            && 1.5 * KernelTimesInterval < fastest * memory.Record.Interval
+            && (memory.Filter.Feedback > 0 || memory.MemoryShare > KernelBias)
         )
         {
             memory = Search(KernelTimesInterval / fastest);

@@ -1,6 +1,5 @@
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
-using ClosureCore.Pilot;
 using ClosureCore.Simulation;
 using ClosureCore.Statistics;
 
@@ -47,13 +46,21 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun training, int? threa
     private const double TrialNoise = 0.5;
 
     private readonly Judge _judge = new(Target(training, threads, monitor), threads);
-    private readonly Deviation[] _directions = [.. fit.Terms.Weighted!.Deviations.OrderBy(deviation => deviation.Rank).Take(MostDirections)];
+    private readonly Deviation[] _directions =
+    [
+        .. fit.Terms.Weighted!.Deviations.OrderBy(deviation => deviation.Rank).Take(MostDirections),
+    ];
     private readonly long _seed = RandomStream.Derive(fit.Settings.Seed!.Value, "calibrator");
 
     /// <summary>The tuned terms, and warnings about their climate.</summary>
     public (ClosureTerms Terms, string[] Warnings) Run()
     {
-        var whole = new RunSettings { Duration = training.Slow.Duration, Members = training.Slow.Members, Seed = _seed };
+        var whole = new RunSettings
+        {
+            Duration = training.Slow.Duration,
+            Members = training.Slow.Members,
+            Seed = _seed,
+        };
         Trial first = _judge.Run(fit, whole, monitor);
         if (!first.Differs)
         {
@@ -65,10 +72,22 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun training, int? threa
         Trial? tuned = path is [] ? null : Try(Moments.Of(path).Mean, first, round: 0);
         return tuned is not null && !Trial.Exceeds(tuned.Misfit, first.Misfit, Trial.Clearly)
             ? (
-                tuned.Model.Terms with { Summary = Message.Of($"{fit.Summary}; calibrated from a score of {first.Score:G2} to {tuned.Score:G2}") },
+                tuned.Model.Terms with
+                {
+                    Summary = Message.Of(
+                        $"{fit.Summary}; calibrated from a score of {first.Score:G2} to {tuned.Score:G2}"
+                    ),
+                },
                 tuned.Warnings(Judgement.DefaultTolerance, "Calibration did not mend that, so try another closure")
             )
-            : (fit.Terms, [Message.Of($"Calibration found no better weights for {fit.Name}, which misses its training climate by {first.Score:G2} times the noise floor. Try another closure, or a longer run.")]);
+            : (
+                fit.Terms,
+                [
+                    Message.Of(
+                        $"Calibration found no better weights for {fit.Name}, which misses its training climate by {first.Score:G2} times the noise floor. Try another closure, or a longer run."
+                    ),
+                ]
+            );
     }
 
     /// <summary>
@@ -100,9 +119,16 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun training, int? threa
         (List<double[]> steady, double level, int end) = ([], first.Misfit, SteadyRounds);
         for (int round = 1; round <= end && (round == 1 || WorkBudget.AllowsRound(monitor)); round++)
         {
-            monitor.Stage(Message.Of($"Calibrating, round {round}"), 1 - (2 / 3.0 * Math.Pow(0.8, round)), activities: 4);
+            monitor.Stage(
+                Message.Of($"Calibrating, round {round}"),
+                1 - (2 / 3.0 * Math.Pow(0.8, round)),
+                activities: 4
+            );
             double[] weights = now.Model.Terms.Weighted!.Values;
-            if (ensemble.Regress(now, spreads, RandomStream.Derive(_seed, Message.Of($"ensemble {round}"))) is not { } products)
+            if (
+                ensemble.Regress(now, spreads, RandomStream.Derive(_seed, Message.Of($"ensemble {round}")))
+                is not { } products
+            )
             {
                 spreads = Array.ConvertAll(spreads, spread => spread / Growth);
                 continue;
@@ -113,8 +139,17 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun training, int? threa
             int[] all = [.. Enumerable.Range(0, spreads.Length)];
             double aim = products.Gram[all.Length, all.Length] * Math.Pow(Response / Math.Max(1, now.Misfit), 2);
             var step = products.Solve(all, all.Length, 0, Array.ConvertAll(all, _ => damping * aim));
-            Trial? next = Try(ensemble.Moved(weights, step.Zip(spreads, (share, spread) => share * spread)), first, round);
-            spreads = [.. spreads.Select((spread, k) => spread * Math.Clamp(Math.Sqrt(aim / products.Gram[k, k]), 1 / Growth, Growth))];
+            Trial? next = Try(
+                ensemble.Moved(weights, step.Zip(spreads, (share, spread) => share * spread)),
+                first,
+                round
+            );
+            spreads =
+            [
+                .. spreads.Select(
+                    (spread, k) => spread * Math.Clamp(Math.Sqrt(aim / products.Gram[k, k]), 1 / Growth, Growth)
+                ),
+            ];
             if (next is null || next.Misfit > Math.Max(1, now.Misfit) + TrialNoise)
             {
                 damping *= Growth;
@@ -140,8 +175,17 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun training, int? threa
     {
         try
         {
-            Trial trial = _judge.Run(fit.With(fit.Terms.WithWeights(weights)), like.Planned with { Seed = RandomStream.Derive(_seed, Message.Of($"trial {round}")) }, monitor);
-            monitor.Note($"Calibration reaches a score of {trial.Score:F2}, with errors of {trial.Misfit:F2} times their floors in the mean square.");
+            Trial trial = _judge.Run(
+                fit.With(fit.Terms.WithWeights(weights)),
+                like.Planned with
+                {
+                    Seed = RandomStream.Derive(_seed, Message.Of($"trial {round}")),
+                },
+                monitor
+            );
+            monitor.Note(
+                $"Calibration reaches a score of {trial.Score:F2}, with errors of {trial.Misfit:F2} times their floors in the mean square."
+            );
             return trial;
         }
         catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult)

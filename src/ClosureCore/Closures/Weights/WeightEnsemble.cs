@@ -74,7 +74,10 @@ internal sealed class WeightEnsemble
         double[] moved = [.. weights];
         foreach ((Deviation direction, double amount) in _directions.Zip(amounts))
         {
-            double size = direction.First == _model.Terms.Weighted!.NoiseFactor ? weights[direction.First] * (Math.Exp(amount * direction.Changes[0]) - 1) / direction.Changes[0] : amount;
+            double size =
+                direction.First == _model.Terms.Weighted!.NoiseFactor
+                    ? weights[direction.First] * (Math.Exp(amount * direction.Changes[0]) - 1) / direction.Changes[0]
+                    : amount;
             Vectors.AddMultiple(size, direction.Changes, moved.AsSpan(direction.First));
         }
 
@@ -92,7 +95,9 @@ internal sealed class WeightEnsemble
             .. from row in centre.Rows.Zip(_like)
             from curve in row.First.ModelStatistics.ForSamples(_run.SampleInterval!.Value).Curves.All.Index()
             let misfit = row.Second.Curves.All[curve.Index].Zip(curve.Item, (wanted, found) => wanted - found).ToArray()
-            let floor = Math.Sqrt(Vectors.Dot(misfit, misfit)) * row.First.NoiseFloor.All[curve.Index] / row.First.Errors.All[curve.Index]
+            let floor = Math.Sqrt(Vectors.Dot(misfit, misfit))
+                * row.First.NoiseFloor.All[curve.Index]
+                / row.First.Errors.All[curve.Index]
             from value in misfit
             select (value, floor > 0 ? 1 / floor : 0),
         ];

@@ -1,4 +1,3 @@
-using ClosureCore.Numerics;
 using ClosureCore.Symbolic;
 using ClosureCore.Systems;
 
