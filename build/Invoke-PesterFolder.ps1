@@ -1,6 +1,6 @@
 # Runs the Pester files of one folder and writes the counts as JSON. With -Log, what Pester prints goes to that file.
 [CmdletBinding()]
-param([string] $Pester, [string] $Folder, [string] $Report, [string] $Filter, [string] $Tag, [string] $Log)
+param([string] $Pester, [string] $Folder, [string] $Report, [string] $Filter, [string] $Tag, [string] $ExcludeTag, [string] $Log)
 
 $ErrorActionPreference = 'Stop'
 Import-Module $Pester
@@ -12,6 +12,7 @@ $configuration.Run.Path = [string[]]($named ? $named : $files).FullName
 $configuration.Run.PassThru = $true
 if (-not $named) { $configuration.Filter.FullName = "*$Filter*" }
 if ($Tag) { $configuration.Filter.Tag = $Tag }
+if ($ExcludeTag) { $configuration.Filter.ExcludeTag = $ExcludeTag }
 if ($Log -or [Console]::IsOutputRedirected) { $configuration.Output.RenderMode = 'Plaintext' }
 
 # Tests meet the module as users do, with errors that do not end the script.

@@ -37,15 +37,16 @@ function Invoke-XunitSuite([string] $Filter, [switch] $Long, [switch] $Short, [s
     [pscustomobject]@{ Name = 'xunit'; Passed = $passed; Failed = [Math]::Max($failed, [int]($exitCode -ne 0)); Skipped = @() }
 }
 
-# With -Wine, which Start-Wine gives, the suite runs in PowerShell for Windows. With -Tag, only the tests of that tag run.
-function Invoke-PesterSuite([string] $Suite, [string] $Filter, [hashtable] $Wine, [string] $Tag) {
-    $folder = Join-Path $Artifacts "test-results/$Suite$($Wine ? '-wine' : '')"
+# With -Wine, which Start-Wine gives, the suite runs in PowerShell for Windows. -Tag and -ExcludeTag are Pester's.
+function Invoke-PesterSuite([string] $Suite, [string] $Filter, [hashtable] $Wine, [string] $Tag, [string] $ExcludeTag) {
+    $folder = Join-Path $Artifacts "test-results/$Suite$($Tag ? "-$Tag" : '')$($Wine ? '-wine' : '')"
     Reset-Folder $folder
     $report, $log = (Join-Path $folder 'counts.json'), (Join-Path $folder 'pester.log')
     $pester = Join-Path (Get-DownloadedPackage 'build/Pester.proj').Pester 'tools/Pester.psd1'
     $arguments = '-Pester', $pester, '-Folder', (Join-Path $Root "tests/$Suite"), '-Report', $report
     if ($Filter) { $arguments += '-Filter', $Filter }
     if ($Tag) { $arguments += '-Tag', $Tag }
+    if ($ExcludeTag) { $arguments += '-ExcludeTag', $ExcludeTag }
 
     # As for xunit, the processes are too short-lived to repay profile-guided optimisation.
     $env:DOTNET_TieredPGO = '0'

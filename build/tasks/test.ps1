@@ -4,9 +4,10 @@
 param([string] $Filter, [ValidateSet('Xunit', 'Pester')] [string] $Only, [switch] $Short)
 
 if ($Only -ne 'Xunit') { Invoke-Task build }
+$pester = { Invoke-PesterSuite Module $Filter -ExcludeTag (($Short -or -not $Filter) ? 'Long' : '') }
 $results = switch ($Only) {
     'Xunit' { Invoke-XunitSuite $Filter -Short:$Short }
-    'Pester' { Invoke-PesterSuite Module $Filter }
-    default { Invoke-XunitSuite $Filter -Short:$Short -Meanwhile { Invoke-PesterSuite Module $Filter } }
+    'Pester' { & $pester }
+    default { Invoke-XunitSuite $Filter -Short:$Short -Meanwhile $pester }
 }
 Complete-TestRun $results $Filter

@@ -30,24 +30,25 @@ BeforeAll {
         $drive = $TestDrive
         $Cultures | ForEach-Object -Parallel {
             Import-Module $using:ModuleManifest
-            (& ([scriptblock]::Create($using:scenario)) (Join-Path $using:drive "$(New-Guid)") $_) -join "`n"
+            @{ Culture = $_; Hashes = & ([scriptblock]::Create($using:scenario)) (Join-Path $using:drive "$(New-Guid)") $_ }
         }
     }
 
-    $expected = Invoke-Scenario 'en-US'
+    $expected = (Invoke-Scenario 'en-US').Hashes
+    $together = Invoke-Scenario 'en-US', 'de-DE', 'tr-TR'
 }
 
 Describe 'Results and files' -Tag Platform {
     It 'are all written' {
-        $expected -split "`n" | Should -HaveCount 13
+        $expected | Should -HaveCount 13
     }
 
-    It 'are the same under <_>' -ForEach 'de-DE', 'tr-TR' {
-        [cultureinfo]::new($_).NumberFormat.NumberDecimalSeparator | Should -Be ','
-        (Invoke-Scenario $_) -split "`n" | Should -BeExactly ($expected -split "`n")
-    }
-
-    It 'are the same from runspaces that work at once' {
-        Invoke-Scenario 'en-US', 'de-DE', 'tr-TR', 'en-US' | Should -BeExactly (@($expected) * 4)
+    It 'are the same under <Culture>, from runspaces that work at once' -ForEach @(
+        @{ Culture = 'en-US'; Separator = '.' }
+        @{ Culture = 'de-DE'; Separator = ',' }
+        @{ Culture = 'tr-TR'; Separator = ',' }
+    ) {
+        [cultureinfo]::new($Culture).NumberFormat.NumberDecimalSeparator | Should -Be $Separator
+        $together.Where{ $_.Culture -eq $Culture }[0].Hashes | Should -BeExactly $expected
     }
 }

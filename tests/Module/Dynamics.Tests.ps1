@@ -57,7 +57,7 @@ Describe 'Measure-ForcingResponse' {
     }
 }
 
-Describe 'The examples' {
+Describe 'The examples' -Tag Long {
     It 'rank closures and draw the three trials' {
         $rows = & "$RepositoryRoot/examples/Compare-Closures.ps1" -Parameter @{ Nx = 10; epsilon = 0.05 } -Closure MeanState, Polynomial -Noise None -Duration 1600 -Starts 64 -Lead 2 -OutputPath $TestDrive 3>$null
         $rows.Model | Should -Be 'Polynomial', 'MeanState'

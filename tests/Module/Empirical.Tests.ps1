@@ -74,7 +74,7 @@ Describe 'A model from data alone' {
     }
 }
 
-Describe 'The example of El Nino' {
+Describe 'The example of El Nino' -Tag Long {
     It 'draws its figures, and beats persistence out of sample' {
         $rows = & "$RepositoryRoot/examples/Forecast-ElNino.ps1" $file -Folds 4 -OutputPath "$TestDrive/figures" 3>$null
         (Get-ChildItem "$TestDrive/figures").Name | Should -Be 'plume.png', 'seasons.png'

@@ -21,7 +21,7 @@ BeforeAll {
 
 AfterAll { Pop-Location }
 
-Describe 'The manual' {
+Describe 'The manual' -Tag Long {
     It 'has no guide with commands that is not run here' {
         $guides = (Get-ChildItem -LiteralPath "$RepositoryRoot/docs/guides").Where{ Get-CodeBlock $_.FullName }
         $guides.BaseName | Sort-Object | Should -Be 'data', 'forecast', 'models', 'plots', 'sweeps', 'tutorial'

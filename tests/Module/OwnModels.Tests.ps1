@@ -100,7 +100,7 @@ Describe 'A model of your own' {
         (New-ReducedModel -System $system -Equations $term).ClosureTerm | Should -Be $term
     }
 
-    It 'is Wilks''s closure in the example, and does as well as the same form fitted here' {
+    It 'is Wilks''s closure in the example, and does as well as the same form fitted here' -Tag Long {
         $wilks, $fitted, $constant = & "$RepositoryRoot/examples/Test-OwnClosure.ps1"
         $wilks.Model | Should -Be 'Wilks'
         [Math]::Abs($wilks.Pdf - $fitted.Pdf) | Should -BeLessThan (3 * $fitted.NoiseFloor.Pdf)

@@ -134,7 +134,7 @@ Describe 'Export-ClosurePlot' -Tag Platform {
     }
 }
 
-Describe 'The examples' {
+Describe 'The examples' -Tag Long {
     It 'Reproduce-Paper.ps1 gives a table and a figure for a regime' {
         $rows = & "$RepositoryRoot/examples/Reproduce-Paper.ps1" -Regime 8 -Duration 3200 -OutputPath "$TestDrive/paper" 6> $null
         $rows.Where{ $_.Fdt -lt $_.MeanState }.Count | Should -Be 4

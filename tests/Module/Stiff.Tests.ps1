@@ -32,7 +32,7 @@ Describe '-Scheme' {
     }
 }
 
-Describe 'The example of MAOOAM' {
+Describe 'The example of MAOOAM' -Tag Long {
     It 'reduces a small tensor whose variables are of very different sizes' {
         # Lorenz 63 in thousandths, which drives a slow variable of size 1e-7.
         Set-Content "$TestDrive/tensor.txt" @(

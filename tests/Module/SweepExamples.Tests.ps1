@@ -1,6 +1,6 @@
 BeforeAll { . "$PSScriptRoot/../Setup.ps1" }
 
-Describe 'The examples of sweeps' {
+Describe 'The examples of sweeps' -Tag Long {
     It 'Sweep-Local.ps1 leaves a table and a report' {
         $worst = & "$RepositoryRoot/examples/Sweep-Local.ps1" -Path "$TestDrive/sweep" -Grid @{ Nx = 8; epsilon = 0.1; d = 0, 0.3 } -Duration 800 3>$null
         $worst.Closure | Should -Be 'Fdt', 'Fdt'

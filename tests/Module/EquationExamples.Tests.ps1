@@ -5,7 +5,7 @@ BeforeAll {
     function Get-Row($Experiment, $Model) { $Experiment.Comparisons.Where{ $_.Model -like $Model }[0] }
 }
 
-Describe 'The example equations, with no settings' {
+Describe 'The example equations, with no settings' -Tag Long {
     It 'are all tested here, or on the scoreboard' {
         $names = (Get-ChildItem "$RepositoryRoot/examples/equations").BaseName
         $names.Where{ $_ -notin (Get-TwoScaleSystem).Name } | Sort-Object | Should -Be 'DrivenByLorenz63', 'Shear', 'Triad'
