@@ -28,13 +28,21 @@ function Invoke-Isolated([string] $Script, [string[]] $Arguments = @(), [switch]
 # Fetches the packages that a project only downloads, and gives the folder of each under its name.
 function Get-DownloadedPackage([string] $Project) {
     $file = Join-Path $Root $Project
-    Invoke-Dotnet 'restore', $file, '--verbosity', 'quiet' | Out-Host
-    $cache = (Get-Content -LiteralPath (Join-Path (Split-Path $file) 'obj/project.assets.json') -Raw | ConvertFrom-Json).project.restore.packagesPath
-    $folders = @{}
-    foreach ($package in ([xml](Get-Content -LiteralPath $file -Raw)).Project.ItemGroup.PackageDownload) {
-        $folders[$package.Include] = Join-Path $cache $package.Include.ToLowerInvariant() $package.Version.Trim('[', ']')
+    $assets = Join-Path (Split-Path $file) 'obj/project.assets.json'
+    function Get-Folder {
+        $cache = (Get-Content -LiteralPath $assets -Raw | ConvertFrom-Json).project.restore.packagesPath
+        $folders = @{}
+        foreach ($package in ([xml](Get-Content -LiteralPath $file -Raw)).Project.ItemGroup.PackageDownload) {
+            $folders[$package.Include] = Join-Path $cache $package.Include.ToLowerInvariant() $package.Version.Trim('[', ']')
+        }
+        $folders
     }
-    $folders
+
+    # A restore takes seconds even if it has nothing to do. NuGet writes this file last, when a package is complete.
+    $isRestored = (Test-Path -LiteralPath $assets) -and
+        -not @((Get-Folder).Values).Where{ -not [IO.File]::Exists((Join-Path $_ '.nupkg.metadata')) }
+    if (-not $isRestored) { Invoke-Dotnet 'restore', $file, '--verbosity', 'quiet' | Out-Host }
+    Get-Folder
 }
 
 function Assert-Built([string] $Path, [string] $TaskName) {
