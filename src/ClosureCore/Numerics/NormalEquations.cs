@@ -81,6 +81,36 @@ internal sealed record NormalEquations(Matrix<double> Gram, Matrix<double>? Lagg
         return [.. Enumerable.Range(0, size).Select(Direction)];
     }
 
+    /// <summary>The sum of squares of a combination of some rows, plus the penalties on its weights.</summary>
+    public double SquaredNorm(int[] features, double[] weights, double[]? penalties)
+    {
+        var combination = new double[Gram.RowCount];
+        for (int k = 0; k < features.Length; k++)
+        {
+            combination[features[k]] = weights[k];
+        }
+
+        return Vectors.Dot(weights, Times(Gram, features, combination))
+            + (penalties?.Zip(weights, (penalty, weight) => penalty * weight * weight).Sum() ?? 0);
+    }
+
+    /// <summary>The Gram matrix with its rows moved to some places, in rising order. The rows between are zero.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public NormalEquations Scattered(int[] places)
+    {
+        (double[] own, int size) = (Gram.AsColumnMajorArray(), places[^1] + 1);
+        var cells = new double[size * size];
+        for (int a = 0; a < places.Length; a++)
+        {
+            for (int b = 0; b < places.Length; b++)
+            {
+                cells[(places[a] * size) + places[b]] = own[(a * places.Length) + b];
+            }
+        }
+
+        return new(Matrix<double>.Build.Dense(size, size, cells));
+    }
+
     /// <summary>The products with some amounts added to those of the leading rows with a target.</summary>
     public NormalEquations Adding(IReadOnlyList<double> amounts, int target)
     {

@@ -21,6 +21,7 @@ public sealed class EmpiricalTests
     private static readonly Lazy<ReducedModel> LinearFit = new(() => Fit(LinearRecord.Value, 1));
 
     [Fact]
+    [Trait("Length", "Long")]
     public void Intervals_cover_a_linear_system_sampled_at_half_its_shortest_decay_time()
     {
         Matrix<double> drift = Matrix<double>.Build.DenseOfRowArrays(
@@ -119,6 +120,7 @@ public sealed class EmpiricalTests
     }
 
     [Fact]
+    [Trait("Length", "Long")]
     public void Coarse_samples_bias_neither_the_drift_nor_the_noise_of_a_double_well()
     {
         // A well relaxes in 0.5. Differences of these samples would give little over half of the drift.
@@ -251,7 +253,7 @@ public sealed class EmpiricalTests
     }
 
     [Fact]
-    public void A_record_that_cannot_bear_the_model_is_refused()
+    public void A_record_that_cannot_support_the_model_is_refused()
     {
         Sampling.AssertRefused("TooLittleData", "need at least 40", () => Fit(Of(Decay, 30, 0.5)));
         Sampling.AssertRefused("TooLittleData", "lower -Degree", () => Fit(Of(Decay, 60, 0.5), 6));

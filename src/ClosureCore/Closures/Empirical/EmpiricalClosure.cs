@@ -143,13 +143,10 @@ internal sealed class EmpiricalClosure : Closure
 
     private static string Summary(string name, Sde model, bool isNoisy)
     {
-        int varying = Enumerable
-            .Range(0, model.Noise.Length)
-            .Count(i => model.NoiseTerms(i).Any(term => term.Degree > 0));
         string noise =
             !isNoisy || !model.HasNoise ? "no noise"
-            : varying == 0 ? "additive noise"
-            : Message.Of($"noise that depends on the state in {varying}");
+            : model.StateDependent == 0 ? "additive noise"
+            : Message.Of($"noise that depends on the state in {model.StateDependent}");
         return Message.Of(
             $"{name}: {model.Drift.Sum(row => row.Terms.Length)} terms of degree up to {model.Degree}{(model.Basis.Waves.Length > 0 ? ", with seasons" : "")}; hidden: {model.Filters.Length}; {noise}"
         );

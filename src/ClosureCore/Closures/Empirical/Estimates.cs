@@ -20,53 +20,23 @@ internal sealed record Estimates(FittedValue[] Drift, FittedValue[] Noise, Linea
     public static Estimates Of(Sde model, Sde[] replicates, SdeEquations text)
     {
         Pairs pairs = model.Basis.Pairs;
-        FittedValue Value(
-            int variable,
-            string term,
-            double unit,
-            double value,
-            IEnumerable<double> others,
-            double least = DriftError
-        )
+        FittedValue Value(int variable, string term, double value, IEnumerable<double> others, double least)
         {
-            double error = unit * double.Hypot(StandardError(others), least * value),
+            double error = double.Hypot(StandardError(others), least * value),
                 reach = Intervals.Factor(replicates.Length) * error;
-            return new(text.Names[variable], term, unit * value, error, (unit * value) - reach, (unit * value) + reach);
+            return new(text.Names[variable], term, value, error, value - reach, value + reach);
         }
 
-        IEnumerable<FittedValue> Row(
-            int variable,
-            int power,
-            IEnumerable<Feature> terms,
-            Func<Sde, double[]> weights,
-            double least
-        ) =>
-            terms.Select(
-                (term, k) =>
-                    Value(
-                        variable,
-                        text.Label(term),
-                        text.UnitOf(variable, power, term),
-                        weights(model)[k],
-                        replicates.Select(other => weights(other)[k]),
-                        least
-                    )
-            );
-        FittedValue[] drift =
-
-            [
-                .. model.Drift.SelectMany(
-                    (_, i) => Row(i, 1, model.DriftTerms(i), one => one.Drift[i].Weights, DriftError)
-                ),
-            ],
-            noise =
-
-            [
-                .. model.Noise.SelectMany(
-                    (row, i) =>
-                        row.Level > 0 ? Row(i, 2, model.NoiseTerms(i), one => one.Noise[i].Weights, NoiseError) : []
-                ),
-            ];
+        IEnumerable<FittedValue> Row(int i, int power, IEnumerable<Feature> terms, Func<Sde, double[]> weights) =>
+            from term in terms.Index()
+            let unit = text.UnitOf(i, power, term.Item)
+            let scatter = replicates.Select(other => unit * weights(other)[term.Index])
+            let value = unit * weights(model)[term.Index]
+            select Value(i, text.Label(term.Item), value, scatter, power == 1 ? DriftError : NoiseError);
+        int[] all = [.. Enumerable.Range(0, pairs.Width)],
+            noisy = Array.FindAll(all, i => model.Noise[i].Level > 0);
+        FittedValue[] drift = [.. all.SelectMany(i => Row(i, 1, model.DriftTerms(i), one => one.Drift[i].Weights))];
+        FittedValue[] noise = [.. noisy.SelectMany(i => Row(i, 2, model.NoiseTerms(i), one => one.Noise[i].Weights))];
         if (model.Degree > 1)
         {
             return new Estimates(drift, noise, [], []);
@@ -81,18 +51,14 @@ internal sealed record Estimates(FittedValue[] Drift, FittedValue[] Noise, Linea
             return new Estimates(drift, noise, modes, []);
         }
 
-        var responses = Array.ConvertAll(others, other => other.Response());
+        (var own, var responses) = (linear.Response(), Array.ConvertAll(others, other => other.Response()));
         FittedValue[] response =
         [
-            .. from entry in linear.Response().EnumerateIndexed()
-            orderby entry.Item2
-            select Value(
-                entry.Item1,
-                text.Names[entry.Item2],
-                pairs.Interval * pairs.Deviation(entry.Item1) / pairs.Deviation(entry.Item2),
-                entry.Item3,
-                responses.Select(other => other[entry.Item1, entry.Item2])
-            ),
+            .. from forced in all
+            from i in all
+            let unit = pairs.Interval * pairs.Deviation(i) / pairs.Deviation(forced)
+            let scatter = responses.Select(other => unit * other[i, forced])
+            select Value(i, text.Names[forced], unit * own[i, forced], scatter, DriftError),
         ];
         return new Estimates(drift, noise, modes, response);
     }

@@ -15,6 +15,9 @@ internal sealed class ModelSearch(RecordCheck record, SdeFit.Options options, Wo
     private const double ShrunkCentre = 0.25;
     private const double SparseCentre = 10;
 
+    // Each further memory repeats the search, and a fourth would have no choice of rate.
+    private const int MostMemories = 3;
+
     // Rates of memory per interval. A faster one would die between samples; a third of a rate is a distinct memory.
     private static readonly double[] Rates = [2 / 3.0, 2 / 9.0, 2 / 27.0, 2 / 81.0];
 
@@ -23,37 +26,34 @@ internal sealed class ModelSearch(RecordCheck record, SdeFit.Options options, Wo
     /// <summary>The chosen model, and each fit with its CRPS over one interval, which is that of a Gaussian error.</summary>
     public (Candidate Chosen, ClosureTrial[] Trials) Run()
     {
-        (string Name, ISelector Selector, int Degree, double Centre, double Margin)[] recipes =
-        [
-            ("Linear", new EvidenceSelector(Pairs.Negligible), 1, ShrunkCentre, Validation.Margin),
-            (
-                "Quadratic",
-                new EvidenceSelector(Pairs.Negligible),
-                record.SparseDegree >= 2 ? 2 : 0,
-                ShrunkCentre,
-                Validation.Margin
-            ),
-            (
+        List<Candidate> converged = [];
+        void Try(string name, ISelector selector, int degree, double centre, double margin)
+        {
+            monitor.Stage($"Fitting the {name.ToLowerInvariant()} model", 0.2 * (1 + _tried.Count));
+            var fit = new SdeFit(Basis.Of(record.Pairs, degree, centre), selector, options, monitor);
+            SdeTrial? trial = fit.Fit(
+                Sde.Zero(fit.Basis),
+                [.. Enumerable.Repeat(fit.Basis.Drift.Allowed, fit.Basis.Width)]
+            );
+            _tried.Add((name, trial));
+            converged.AddRange(trial is null ? [] : [new(name, fit, trial, margin)]);
+        }
+
+        Try("Linear", new EvidenceSelector(Pairs.Negligible), 1, ShrunkCentre, Validation.Margin);
+        if (record.SparseDegree >= 2)
+        {
+            Try("Quadratic", new EvidenceSelector(Pairs.Negligible), 2, ShrunkCentre, Validation.Margin);
+        }
+
+        if (record.SparseDegree >= 1)
+        {
+            Try(
                 "Sparse",
                 new SparseSelector(Pairs.Negligible),
                 record.SparseDegree,
                 SparseCentre,
                 Validation.SelectionMargin
-            ),
-        ];
-        List<Candidate> converged = [];
-        foreach (
-            (string name, ISelector selector, int degree, double centre, double margin) in recipes.Where(recipe =>
-                recipe.Degree > 0
-            )
-        )
-        {
-            monitor.Stage($"Fitting the {name.ToLowerInvariant()} model", 0.2 * (1 + _tried.Count));
-            var fit = new SdeFit(Basis.Of(record.Pairs, degree, centre), selector, options, monitor);
-            _tried.Add(
-                (name, fit.Fit(Sde.Zero(fit.Basis), [.. fit.Basis.Centres.Select(_ => fit.Basis.Drift.Allowed)]))
             );
-            converged.AddRange(_tried[^1].Trial is { } trial ? [new(name, fit, trial, margin)] : []);
         }
 
         Candidate plain = converged is []
@@ -78,23 +78,17 @@ internal sealed class ModelSearch(RecordCheck record, SdeFit.Options options, Wo
             : !Beats(chosen.Trial, trial, Validation.Margin)
                 ? $"Not clearly better than {chosen.Name}, at short and long leads together"
             : $"Beaten by {chosen.Name} {(chosen.Trial.Near.Gain(trial.Near).Score > Validation.Margin ? "over one step" : "at long leads")}";
+        static double? Crps(SdeTrial? trial) => trial?.Near.Mean.Average(error => Math.Sqrt(error / Math.PI));
         return (
             chosen,
-            [
-                .. _tried.Select(one => new ClosureTrial(
-                    one.Name,
-                    null,
-                    one.Trial?.Near.Mean.Average(error => Math.Sqrt(error / Math.PI)),
-                    null,
-                    Outcome(one.Trial)
-                )),
-            ]
+            [.. _tried.Select(one => new ClosureTrial(one.Name, null, Crps(one.Trial), null, Outcome(one.Trial)))]
         );
     }
 
     /// <summary>
     /// Clearly better over one interval or at long leads, and not at the cost of the other. Memory can help the first
-    /// step from monthly means, say, and yet harm the forecast of next year. A loss of under a quarter of the gain is accepted.
+    /// step from monthly means, say, and yet harm the forecast of next year. A loss of under a quarter of the
+    /// gain is accepted.
     /// </summary>
     private static bool Beats(SdeTrial one, SdeTrial other, double margin)
     {
@@ -105,7 +99,7 @@ internal sealed class ModelSearch(RecordCheck record, SdeFit.Options options, Wo
         return gains[1].Score > margin && (gains[0].Score > -Validation.Margin || -gains[0].Share < gains[1].Share / 4);
     }
 
-    /// <summary>The model with the best further memory, if there is a choice of rates and that beats its own terms alone.</summary>
+    /// <summary>The model with the best further memory, if that beats its own terms alone.</summary>
     private Candidate? WithMemory(Candidate shorter, string stem)
     {
         (Sde model, Basis basis) = (shorter.Trial.Model, shorter.Fit.Basis);
@@ -113,7 +107,7 @@ internal sealed class ModelSearch(RecordCheck record, SdeFit.Options options, Wo
             allowed = Array.ConvertAll(own, row =>
                 (int[])[.. row, .. Enumerable.Range(basis.Drift.Values.Count, basis.Width)]
             );
-        double[] rates = record.SupportsMemory(model) && basis.Rates.Length < Rates.Length - 1 ? Rates : [];
+        double[] rates = record.SupportsMemory(model) && basis.Rates.Length < MostMemories ? Rates : [];
         SdeFit? fit = shorter
             .Fit.WithMemory(rates.Except(basis.Rates).Where(rate => rate * record.Pairs.LongestMemory >= 1))
             .MinBy(one => one.Screen(model with { Basis = one.Basis }, allowed).Loss);

@@ -2,6 +2,7 @@ using ClosureCore.Equations.Writing;
 using ClosureCore.Fitting;
 using ClosureCore.Fitting.Empirical;
 using ClosureCore.Foundation;
+using ClosureCore.Statistics;
 using ClosureCore.Symbolic;
 using ClosureCore.Systems;
 using MathNet.Numerics.LinearAlgebra;
@@ -63,36 +64,21 @@ internal sealed class SdeEquations
         );
     }
 
-    /// <summary>The whole model, with its weights as parameters. Unless it is linear and stable, a fence leads it back to its data.</summary>
+    /// <summary>The whole model, with its weights as parameters. A fence, if any, leads it back to its data.</summary>
     public ClosureTerms Terms(string summary, Sde[] replicates, bool isFenced, bool isNoisy, double longestStep)
     {
         var table = new WeightTable();
-        Expr[] drift =
-        [
-            .. _model.Drift.Select(
-                (_, i) => Sum(1, _model.DriftTerms(i), table.Parameters(Names[i], Form(i, replicates)))
-            ),
-        ];
+        Expr Drift(int i) => Sum(_model.DriftTerms(i), table.Parameters(Names[i], Form(i, replicates)), isNoise: false);
+        Expr Filter(int i) =>
+            _model.Basis.RateOf(i) / _pairs.Interval * InRecord(_model.Basis.Anomaly(i), isClamped: false);
+        Expr[] drift = [.. Enumerable.Range(0, _pairs.Width).Select(Drift)];
         Expr[] fence = isFenced ? _range.Fence(TrainingRange.RateFor(_pairs.Times.Max()), drift) : [];
-        var terms = new ClosureTerms(
-            [
-                .. drift.Select((rate, i) => isFenced ? rate + fence[i] : rate),
-                .. _filters.Select(filter =>
-                    _model.Basis.RateOf(filter)
-                    / _pairs.Interval
-                    * InRecord(_model.Basis.Anomaly(filter), isClamped: false)
-                ),
-            ],
-            summary
-        )
+        Expr[] tendency = [.. isFenced ? drift.Zip(fence, (a, b) => a + b) : drift, .. _filters.Select(Filter)];
+        var terms = new ClosureTerms(tendency, summary)
         {
             Slow = _slow,
             Hidden = _hidden,
-            Start =
-            [
-                .. new Expr?[_pairs.Width],
-                .. _filters.Select(filter => Expr.Variable(Spaces.Slow, filter % _pairs.Width)),
-            ],
+            Start = [.. new Expr?[_pairs.Width], .. _filters.Select(i => _model.Basis.State[i % _pairs.Width])],
             Noise = isNoisy && _model.HasNoise ? Noise(table) : null,
             TrainingRange = isFenced ? _range : null,
             Step = Math.Min(longestStep, _pairs.Interval / _model.Steps),
@@ -100,53 +86,35 @@ internal sealed class SdeEquations
         return table.Bind(terms, null);
     }
 
-    /// <summary>One drift in the record's units. Its deviations are the principal components of the jackknife's covariance.</summary>
+    /// <summary>One drift in the record's units, with the principal components of the jackknife as its deviations.</summary>
     private FittedForm Form(int i, Sde[] replicates)
     {
         Feature[] terms = [.. _model.DriftTerms(i)];
         double[] InUnits(IEnumerable<double> weights) =>
             [.. weights.Zip(terms, (weight, term) => weight * UnitOf(i, 1, term))];
-        var form = new FittedForm(
-            Array.ConvertAll(terms, term => InRecord(term.Value, isClamped: false)),
-            InUnits(_model.Drift[i].Weights),
-            []
-        );
+        Expr[] values = Array.ConvertAll(terms, term => InRecord(term.Value, isClamped: false));
         if (terms is [] || replicates is [])
         {
-            return form;
+            return new(values, InUnits(_model.Drift[i].Weights), []);
         }
 
-        int count = replicates.Length;
-        Matrix<double> scatter =
-            Math.Sqrt((count - 1.0) / count)
-            * (CreateMatrix.DenseIdentity<double>(count) - (1.0 / count))
-            * CreateMatrix.DenseOfRowArrays(replicates.Select(other => other.Drift[i].Weights));
-        Matrix<double> components = scatter
-            .TransposeAndMultiply(scatter)
-            .Evd(Symmetricity.Symmetric)
-            .EigenVectors.TransposeThisAndMultiply(scatter);
-        return form with
-        {
-            Deviations =
-            [
-                .. components.EnumerateRows().Reverse().Take(Math.Min(terms.Length, count - 1)).Select(InUnits),
-            ],
-        };
+        double[][] weights = Array.ConvertAll(replicates, other => other.Drift[i].Weights);
+        Matrix<double> scatter = CreateMatrix.DenseOfRowArrays(Jackknife.Deviations(weights, sums => sums)),
+            axes = scatter.TransposeAndMultiply(scatter).Evd(Symmetricity.Symmetric).EigenVectors;
+        var components = axes.TransposeThisAndMultiply(scatter).EnumerateRows().Skip(1).Reverse().Take(terms.Length);
+        return new(values, InUnits(_model.Drift[i].Weights), [.. components.Select(InUnits)]);
     }
 
-    /// <summary>Each noise has a factor of its own, if the one on all of them does not serve.</summary>
+    /// <summary>Where there are several noises, each has a factor of its own.</summary>
     private Diffusion Noise(WeightTable table)
     {
         int[] noisy = [.. Enumerable.Range(0, _pairs.Width).Where(i => _model.Noise[i].Level > 0)];
-        Expr Variance(NoiseRow row, int i) =>
-            Sum(
-                2,
-                _model.NoiseTerms(i),
-                _model.NoiseTerms(i).Zip(row.Weights, (term, weight) => (Expr)(weight * UnitOf(i, 2, term)))
-            );
+        IEnumerable<Expr> Weights(int i) =>
+            _model.NoiseTerms(i).Zip(_model.Noise[i].Weights, (term, weight) => (Expr)(weight * UnitOf(i, 2, term)));
+        Expr Variance(int i) => Sum(_model.NoiseTerms(i), Weights(i), isNoise: true);
         Expr Of(NoiseRow row, int i) =>
             (noisy is [_] ? 1 : table.NoiseFactor(Names[i]))
-            * Function.Sqrt.Of(Function.Max.Of(Variance(row, i), row.Least * UnitOf(i, 2, _model.Basis.Noise[0])))
+            * Function.Sqrt.Of(Function.Max.Of(Variance(i), row.Least * UnitOf(i, 2, _model.Basis.Noise[0])))
             * Expr.Sum(noisy.Select((source, k) => (_model.Mixing[i, source], Expr.Variable(Spaces.Input, k))));
         return new Diffusion(
             [.. _model.Noise.Select((row, i) => row.Level > 0 ? Of(row, i) : 0), .. _filters.Select(_ => (Expr)0)],
@@ -154,14 +122,14 @@ internal sealed class SdeEquations
         );
     }
 
-    /// <summary>Terms are grouped by their wave. Beyond the range, a product or a noise keeps the value that it has at the edge.</summary>
-    private Expr Sum(int power, IEnumerable<Feature> terms, IEnumerable<Expr> weights) =>
+    /// <summary>Terms are grouped by wave. Beyond the range, a product or a noise keeps its value at the edge.</summary>
+    private Expr Sum(IEnumerable<Feature> terms, IEnumerable<Expr> weights, bool isNoise) =>
         Expr.Sum(
             from entry in terms.Zip(weights)
             let factors = entry.First.Factors().ToLookup(factor => factor.Uses == Spaces.Time)
             let product = InRecord(
                 factors[false].Aggregate(Expr.One, (rest, factor) => rest * factor),
-                power == 2 || entry.First.Degree > 1
+                isNoise || entry.First.Degree > 1
             )
             group entry.Second * product by factors[true].SingleOrDefault(Expr.One) into alike
             select alike.Key * Expr.Sum(alike)

@@ -10,29 +10,15 @@ namespace ClosureCore.Fitting.Empirical;
 /// </summary>
 internal sealed class Basis
 {
-    private readonly Lazy<(int Along, Expr Slope)[]>[] _partials;
+    private readonly Dictionary<int, (int Along, Expr Slope)[]> _partials = [];
+    private RowKernel? _kernel;
 
     private Basis(Pairs pairs, IEnumerable<Feature> terms, double[] centres, double[] rates)
     {
         (Pairs, Drift, Centres, Rates) = (pairs, new([.. terms]), centres, rates);
-        Expr[] variables = Expr.Variables(Spaces.Slow, StateCount);
-        State = [.. variables, .. Waves.Select(wave => wave.Value)];
-        Noise =
-        [
-            Drift.Features[0],
-            .. Waves,
-            .. new PowerFeatures()
-                .Features(FeatureContext.Of(variables[..Width], 2))
-                .OrderBy(power => power.Arguments()[0].Index),
-        ];
-        _partials =
-        [
-            .. Drift.Values.Select(term => new Lazy<(int, Expr)[]>(() =>
-                Array.ConvertAll(ExprWalks.IndicesIn(term, Spaces.Slow), i =>
-                    (i, ExprWalks.Derivative(x => x.Equals(variables[i]) ? 1 : 0)(term))
-                )
-            )),
-        ];
+        State = [.. Expr.Variables(Spaces.Slow, StateCount), .. Waves.Select(wave => wave.Value)];
+        IEnumerable<Feature> Powers(Expr x) => new PowerFeatures().Features(FeatureContext.Of([x], 2));
+        Noise = [Drift.Features[0], .. Waves, .. State[..Width].SelectMany(Powers)];
     }
 
     public Pairs Pairs { get; }
@@ -59,20 +45,10 @@ internal sealed class Basis
     public Expr[] State { get; }
 
     /// <summary>The pairs, which start from the values of <see cref="State"/>.</summary>
-    public PairBlock[] Blocks => field ??= Evaluate(State, Pairs.Blocks(Rates));
+    public PairBlock[] Blocks => field ??= Evaluate(Pairs.Blocks(Rates));
 
     /// <summary>The starts of the forecasts in validation, likewise.</summary>
-    public PairBlock[] Forecasts => field ??= Evaluate(State, Pairs.Forecasts(Rates));
-
-    /// <summary>The terms of the noise in each block, at the first state of each pair and the middle of its interval.</summary>
-    public double[][][] NoiseValues =>
-        field ??= Array.ConvertAll(
-            Evaluate(
-                ExprWalks.WithTime(Noise.Select(term => term.Value), Expr.Time + (Pairs.Interval / 2)),
-                Pairs.Blocks(Rates)
-            ),
-            block => block.States
-        );
+    public PairBlock[] Forecasts => field ??= Evaluate(Pairs.Forecasts(Rates));
 
     /// <summary>The number of terms that <see cref="Of"/> gives.</summary>
     public static double CountOf(int width, int degree, int harmonics) =>
@@ -117,21 +93,32 @@ internal sealed class Basis
     public Expr Anomaly(int filter) => Expr.Variable(Spaces.Slow, filter % Width) - Expr.Variable(Spaces.Slow, filter);
 
     /// <summary>The partial derivatives of a term of the drift that are not zero.</summary>
-    public (int Along, Expr Slope)[] Partials(int term) => _partials[term].Value;
-
-    /// <summary>The blocks, with the values of some expressions in place of their first states.</summary>
-    private PairBlock[] Evaluate(Expr[] expressions, PairBlock[] blocks)
+    public (int Along, Expr Slope)[] Partials(int term)
     {
-        Func<Expr, Expr> fromRecord = ExprWalks.Substitution(x =>
+        (int, Expr) Along(int i) => (i, ExprWalks.Derivative(x => x.Equals(State[i]) ? 1 : 0)(Drift.Values[term]));
+        return _partials.GetValueOrDefault(term)
+            ?? (_partials[term] = [.. ExprWalks.IndicesIn(Drift.Values[term], Spaces.Slow).Select(Along)]);
+    }
+
+    /// <summary>The blocks in this basis. A noise is taken at the first state and the middle of the interval.</summary>
+    private PairBlock[] Evaluate(PairBlock[] blocks)
+    {
+        Func<Expr, Expr> read = ExprWalks.Substitution(x =>
             x.Uses == Spaces.Time
                 ? Expr.Variable(Spaces.Slow, StateCount)
                 : x + Standardised(Pairs.Climate.Mean[x.Index % Width], x.Index % Width)
         );
-        var kernel = new RowKernel(
-            [.. expressions.Select(fromRecord)],
-            GramAccumulator.BlockLength,
-            [.. expressions.Select((_, k) => new[] { k })]
-        );
-        return Array.ConvertAll(blocks, block => block with { States = kernel.EvaluateRows(block.States) });
+        Expr[] noise = ExprWalks.WithTime(Noise.Select(term => term.Value), Expr.Time + (Pairs.Interval / 2));
+        _kernel ??= new([.. State.Concat(noise).Select(read)], GramAccumulator.BlockLength);
+        return
+        [
+            .. from block in blocks
+            let rows = _kernel.EvaluateRows(block.States)
+            select block with
+            {
+                States = rows[..State.Length],
+                NoiseTerms = rows[State.Length..],
+            },
+        ];
     }
 }

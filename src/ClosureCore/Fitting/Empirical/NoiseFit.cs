@@ -8,20 +8,20 @@ namespace ClosureCore.Fitting.Empirical;
 /// (Duffie and Singleton 1993, Econometrica 61). Damping within an interval therefore does not bias it.
 /// </summary>
 /// <param name="model">The model.</param>
-/// <param name="blocks">Its path averages in some blocks, with the place of each in the record.</param>
-internal sealed class NoiseFit(Sde model, (int Place, PathAverage Average)[] blocks)
+/// <param name="blocks">Its path averages in some blocks.</param>
+internal sealed class NoiseFit(Sde model, PathAverage[] blocks)
 {
     // With more variables, a noise may depend only on its own, since the search grows as the square of their number.
     private const int MostSources = 12;
 
-    private readonly int _count = blocks.Sum(block => block.Average.Residuals[0].Length);
+    private readonly int _count = blocks.Sum(block => block.Block.Count);
 
     /// <summary>The model with one correction made.</summary>
     public Sde Corrected()
     {
         NoiseRow[] rows = [.. model.Noise.Select(Corrected)];
         double[] gains = [.. rows.Select((_, i) => Gain(i))];
-        Matrix<double> excess = blocks.Select(block => block.Average.Excess).Aggregate((a, b) => a + b) / _count;
+        Matrix<double> excess = blocks.Select(block => block.Excess).Aggregate((a, b) => a + b) / _count;
         double Correlation(int a, int b, double before)
         {
             double covariance =
@@ -47,13 +47,8 @@ internal sealed class NoiseFit(Sde model, (int Place, PathAverage Average)[] blo
     public Sde Shaped(bool mayDependOnState)
     {
         int[] seasons = [.. Enumerable.Range(0, 1 + model.Basis.Waves.Length)];
-        NoiseRow Shape(NoiseRow row, int i) =>
-            NoiseRow.Constant(
-                row.Level == 0 ? row.Terms
-                    : mayDependOnState ? Select(i, seasons)
-                    : seasons,
-                row.Level
-            );
+        int[] Terms(int i) => mayDependOnState ? Select(i, seasons) : seasons;
+        NoiseRow Shape(NoiseRow row, int i) => NoiseRow.Constant(row.Level == 0 ? row.Terms : Terms(i), row.Level);
         return model with { Noise = [.. model.Noise.Select(Shape)] };
     }
 
@@ -67,29 +62,21 @@ internal sealed class NoiseFit(Sde model, (int Place, PathAverage Average)[] blo
         return scaled.TransposeAndMultiply(scaled).Cholesky().Factor;
     }
 
+    private static Selection Solve(NormalEquations products, int[] terms) =>
+        new(terms, products.Solve(terms, products.Gram.RowCount - 1, LeastSquares.Jitter).AsArray(), 0, 0);
+
     private NoiseRow Corrected(NoiseRow row, int i)
     {
-        double misfit = blocks.Sum(block =>
-                (Inflation(i) * Vectors.Dot(block.Average.Residuals[i], block.Average.Residuals[i]))
-                - Vectors.Sum(block.Average.Variances[i])
-            ),
-            level = row.Level + (Gain(i) * misfit / _count);
+        double observed = Inflation(i) * Mean(block => Vectors.Dot(block.Residuals[i], block.Residuals[i])),
+            level = row.Level + (Gain(i) * (observed - Modelled(i)));
         if (level <= model.Basis.Pairs.Floors[i] || row.Terms is [_])
         {
             return NoiseRow.Constant(row.Terms, level <= model.Basis.Pairs.Floors[i] ? 0 : level);
         }
 
-        double[] weights = NormalEquations
-            .Total(Products(i, row.Terms))
-            .Solve([.. Enumerable.Range(0, row.Terms.Length)], row.Terms.Length, LeastSquares.Jitter)
-            .AsArray();
-        level =
-            blocks.Sum(block =>
-                row.Terms.Zip(weights, (term, weight) =>
-                        weight * Vectors.Sum(model.Basis.NoiseValues[block.Place][term])
-                    )
-                    .Sum()
-            ) / _count;
+        int[] all = [.. Enumerable.Range(0, row.Terms.Length)];
+        double[] weights = Solve(NormalEquations.Total(Products(i, row.Terms)), all).Weights;
+        level = all.Sum(k => weights[k] * Mean(block => Vectors.Sum(block.Block.NoiseTerms[row.Terms[k]])));
         return level > 0 ? new(row.Terms, weights, level) : NoiseRow.Constant(row.Terms, 0);
     }
 
@@ -102,25 +89,15 @@ internal sealed class NoiseFit(Sde model, (int Place, PathAverage Average)[] blo
         NormalEquations[] products = Products(variable, terms);
         NormalEquations[] training = Validation.Fits(products, NormalEquations.Total);
         Validation Validate(int[] some) =>
-            Validation.Of(
-                training.Zip(products, (seen, held) =>
-                    (
-                        new[]
-                        {
-                            held.Residual(some, terms.Length, seen.Solve(some, terms.Length, LeastSquares.Jitter)),
-                        },
-                        held.Count
-                    )
-                ),
-                _ => double.Epsilon
-            );
+            Validation.Of(training.Select(seen => new[] { Solve(seen, some) }), products, [double.Epsilon]);
         int[] chosen = seasons;
-        while (
+        IEnumerable<int[]> Wider() =>
             sources
-                .Select((_, k) => chosen.Union(PairAt(k)).ToArray())
-                .Where(wider => wider.Length > chosen.Length)
-                .MinBy(wider => Validate(wider).Loss)
-                is { } best
+                .Select((_, k) => PairAt(k))
+                .Where(pair => !chosen.Contains(pair[0]))
+                .Select(pair => (int[])[.. chosen, .. pair]);
+        while (
+            Wider().MinBy(some => Validate(some).Loss) is { } best
             && Validate(best).Gain(Validate(chosen)).Score >= Validation.SelectionMargin
         )
         {
@@ -130,15 +107,12 @@ internal sealed class NoiseFit(Sde model, (int Place, PathAverage Average)[] blo
         return Array.ConvertAll(chosen, k => terms[k]);
     }
 
-    /// <summary>How much noise adds a unit of variance. Damping makes it greater than 1, and the cap keeps a correction stable.</summary>
-    private double Gain(int variable) =>
-        Math.Clamp(
-            model.Noise[variable].Level
-                * _count
-                / (blocks.Sum(block => Vectors.Sum(block.Average.Variances[variable])) + double.Epsilon),
-            1,
-            8
-        );
+    private double Mean(Func<PathAverage, double> sum) => blocks.Sum(sum) / _count;
+
+    private double Modelled(int i) => Mean(block => Vectors.Sum(block.Variances[i]));
+
+    /// <summary>The noise that adds a unit of variance. Damping makes it above 1; the cap keeps corrections stable.</summary>
+    private double Gain(int i) => Math.Clamp(model.Noise[i].Level / (Modelled(i) + double.Epsilon), 1, 8);
 
     /// <summary>The factor that makes a squared residual unbiased, given the parameters that were fitted to it.</summary>
     private double Inflation(int variable) => _count / (_count - model.Drift[variable].Freedom);
@@ -149,11 +123,7 @@ internal sealed class NoiseFit(Sde model, (int Place, PathAverage Average)[] blo
         (NoiseRow row, double gain, double inflation) = (model.Noise[variable], Gain(variable), Inflation(variable));
         return Array.ConvertAll(blocks, block =>
         {
-            (double[][] values, double[] residuals, double[] modelled) = (
-                model.Basis.NoiseValues[block.Place],
-                block.Average.Residuals[variable],
-                block.Average.Variances[variable]
-            );
+            (double[][] values, double[] residuals) = (block.Block.NoiseTerms, block.Residuals[variable]);
             var variances = new double[residuals.Length];
             foreach ((int term, double weight) in row.Terms.Zip(row.Weights))
             {
@@ -169,12 +139,8 @@ internal sealed class NoiseFit(Sde model, (int Place, PathAverage Average)[] blo
                     sample[k] = weight * values[terms[k]][pair];
                 }
 
-                sample[^1] =
-                    weight
-                    * (
-                        Math.Max(variances[pair], row.Least)
-                        + (gain * ((inflation * residuals[pair] * residuals[pair]) - modelled[pair]))
-                    );
+                double excess = (inflation * residuals[pair] * residuals[pair]) - block.Variances[variable][pair];
+                sample[^1] = weight * (Math.Max(variances[pair], row.Least) + (gain * excess));
             });
         });
     }

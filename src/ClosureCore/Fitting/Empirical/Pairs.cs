@@ -11,6 +11,9 @@ internal sealed record PairBlock(double[][] States, double[][] Changes)
 {
     public int Count => States[0].Length;
 
+    /// <summary>The value of each term of a noise at each pair, once a basis has given the block those.</summary>
+    public double[][] NoiseTerms { get; init; } = [];
+
     public double[] StateOf(int pair) => Array.ConvertAll(States, row => row[pair]);
 }
 
@@ -132,12 +135,7 @@ internal sealed class Pairs
     public PairBlock[] Plain => field ??= Gather(_starts, [], [1]);
 
     /// <summary>For each variable, the squared error of a change that counts as none.</summary>
-    public double[] Floors =>
-        field ??= [
-            .. Times.Select(
-                (_, i) => Negligible * Plain.Sum(block => Vectors.Dot(block.Changes[i], block.Changes[i])) / Count
-            ),
-        ];
+    public double[] Floors => field ??= [.. Times.Select((_, i) => Negligible * MeanSquareChange(i))];
 
     /// <summary>The time between the two states of a pair, in the record's unit.</summary>
     public double Interval => _stride * _data.SampleInterval;
@@ -185,6 +183,9 @@ internal sealed class Pairs
 
         return Gather([.. _starts.Select(Starts)], rates, Leads);
     }
+
+    private double MeanSquareChange(int i) =>
+        Plain.Sum(block => Vectors.Dot(block.Changes[i], block.Changes[i])) / Count;
 
     private PairBlock[] Gather((int Stretch, int Sample)[][] blocks, double[] rates, int[] leads)
     {

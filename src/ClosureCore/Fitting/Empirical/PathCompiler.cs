@@ -6,17 +6,17 @@ namespace ClosureCore.Fitting.Empirical;
 
 /// <summary>A compiled drift. Its state is that of the basis, and then the integrals of some terms along the path.</summary>
 /// <param name="Field">The equations.</param>
-/// <param name="Weighted">The equation and the term of each weight, which is a held input. The rates of the filters follow.</param>
+/// <param name="Weighted">The equation and the term of each held weight. The rates of the filters follow those.</param>
 /// <param name="Integrated">The terms that are integrated, in rising order.</param>
 internal sealed record DriftKernel(VectorField Field, (int Row, int Term)[] Weighted, int[] Integrated);
 
-/// <summary>A compiled increment of the noise. Its inputs are a random sign for each variable, and then some numbers of a model.</summary>
+/// <summary>A compiled increment of the noise. Its inputs are a sign for each variable, and then numbers of a model.</summary>
 /// <param name="Kernel">Adds the increment to the variables.</param>
 /// <param name="Terms">The terms of each variance.</param>
 /// <param name="Inputs">Reads each of those numbers.</param>
 internal sealed record NoiseKernel(Kernel Kernel, int[][] Terms, Func<Sde, double>[] Inputs);
 
-/// <summary>Compiles the models of one basis. Their weights and the rates of their filters are inputs, so only new terms need a new kernel.</summary>
+/// <summary>Compiles the models of one basis. Weights and rates are inputs, so only new terms need a new kernel.</summary>
 internal sealed class PathCompiler(Basis basis)
 {
     private readonly List<DriftKernel> _drifts = [];
@@ -25,20 +25,16 @@ internal sealed class PathCompiler(Basis basis)
     // Terms read each variable within its range widened by half, so that a path that diverges stays finite.
     private readonly Func<Expr, Expr> _lower = Lowering(basis, TrainingRange.Of(basis.Pairs.Climate).Widened(0.5));
 
-    /// <summary>A kernel for all of some models that integrates some terms. An earlier one serves if it has under twice the work.</summary>
+    /// <summary>A kernel for all of some models. An earlier one with more terms serves, up to twice the work.</summary>
     public DriftKernel Drift(IEnumerable<Sde> models, int[] integrated)
     {
-        (int Row, int Term)[] weighted =
-        [
-            .. (
-                from model in models
-                from row in model.Drift.Index()
-                from term in row.Item.Terms
-                select (row.Index, term)
-            )
-                .Distinct()
-                .Order(),
-        ];
+        var all =
+            from model in models
+            from row in model.Drift.Index()
+            from term in row.Item.Terms
+            select (row.Index, term);
+        (int Row, int Term)[] weighted = [.. all.Distinct().Order()];
+        Expr Lowered(int term) => _lower(basis.Drift.Values[term]);
         int Work(Array weights, Array integrals) => basis.State.Length + weights.Length + integrals.Length;
         DriftKernel? kernel = _drifts.FindLast(known =>
             Work(known.Weighted, known.Integrated) <= 2 * Work(weighted, integrated)
@@ -47,25 +43,16 @@ internal sealed class PathCompiler(Basis basis)
         );
         if (kernel is null)
         {
-            ILookup<int, Expr> rows = weighted
-                .Index()
-                .ToLookup(
-                    weight => weight.Item.Row,
-                    weight => Expr.Variable(Spaces.Input, weight.Index) * _lower(basis.Drift.Values[weight.Item.Term])
-                );
+            Expr[] inputs = Expr.Variables(Spaces.Input, weighted.Length + basis.Rates.Length);
+            var rows = weighted.Zip(inputs).ToLookup(at => at.First.Row, at => at.Second * Lowered(at.First.Term));
             Expr Tendency(Expr part, int i) =>
                 i < basis.Width ? Expr.Sum(rows[i])
-                : i < basis.StateCount
-                    ? Expr.Variable(Spaces.Input, weighted.Length + (i / basis.Width) - 1) * _lower(basis.Anomaly(i))
+                : i < basis.StateCount ? inputs[weighted.Length + (i / basis.Width) - 1] * _lower(basis.Anomaly(i))
                 : _lower(ExprWalks.Derivative(_ => basis.Pairs.Interval)(part));
-            Expr[] tendency =
-            [
-                .. basis.State.Select(Tendency),
-                .. integrated.Select(term => _lower(basis.Drift.Values[term])),
-            ];
+            Expr[] tendency = [.. basis.State.Select(Tendency), .. integrated.Select(Lowered)];
             var field = new VectorField(new string[tendency.Length], 0, () => tendency, Apart(tendency))
             {
-                HeldCount = weighted.Length + basis.Rates.Length,
+                HeldCount = inputs.Length,
             };
             _drifts.Add(kernel = new(field, weighted, integrated));
         }
@@ -91,23 +78,14 @@ internal sealed class PathCompiler(Basis basis)
                 Expr variance = Expr.Sum(
                     row.Select((term, k) => Input(one => one.Noise[i].Weights[k]) * _lower(basis.Noise[term].Value))
                 );
-                return Function.Sqrt.Of(
-                        row is [_] ? variance : Function.Max.Of(variance, Input(one => one.Noise[i].Least))
-                    )
-                    * Expr.Sum(
-                        Expr.Variables(Spaces.Input, i + 1)
-                            .Select(sign => Input(one => one.Mixing[i, sign.Index]) * sign)
-                    );
+                variance = row is [_] ? variance : Function.Max.Of(variance, Input(one => one.Noise[i].Least));
+                Expr Mixed(Expr sign, int source) => Input(one => one.Mixing[i, source]) * sign;
+                return Function.Sqrt.Of(variance) * Expr.Sum(Expr.Variables(Spaces.Input, i + 1).Select(Mixed));
             }
 
             Expr[] increments = [.. terms.Select(Increment)];
-            _noises.Add(
-                kernel = new(
-                    new(new(increments, 0, Apart(increments)), StoreMode.Advance, Lanes.Width),
-                    terms,
-                    [.. inputs]
-                )
-            );
+            var plan = new KernelPlan(increments, 0, Apart(increments));
+            _noises.Add(kernel = new(new(plan, StoreMode.Advance, Lanes.Width), terms, [.. inputs]));
         }
 
         return kernel;

@@ -14,7 +14,7 @@ internal sealed unsafe class Paths : IDisposable
     /// <summary>The most paths in one call: one for each bit of a random number.</summary>
     public const int Length = 64;
 
-    // For each byte, its bits as signs.
+    // For each byte, its bits as signs. An instance reads them through a field, which needs no check of initialisation.
     private static readonly double[] Signs =
     [
         .. from bits in Enumerable.Range(0, 256)
@@ -23,26 +23,24 @@ internal sealed unsafe class Paths : IDisposable
     ];
 
     private readonly double[] _signs = Signs;
+    private readonly CancellationToken _cancellation;
     private readonly Stepper _stepper;
     private readonly Kernel? _noise;
     private readonly double* _inputs,
         _scratch,
         _next;
 
-    public Paths(Sde model, DriftKernel drift, NoiseKernel? noise)
+    public Paths(Sde model, DriftKernel drift, NoiseKernel? noise, CancellationToken cancellation)
     {
-        (Model, Drift, _noise) = (model, drift, noise?.Kernel);
+        (Model, Drift, _noise, _cancellation) = (model, drift, noise?.Kernel, cancellation);
         double step = 1.0 / model.Steps;
         _stepper = SmallStepper.Suits(drift.Field, step)
             ? new SmallStepper(drift.Field, step, new RandomStream[2 * Lanes.Width], Arena)
             : new StagedStepper(drift.Field, step, [], Arena);
-        double Weight((int Row, int Term) at) =>
-            Array.BinarySearch(model.Drift[at.Row].Terms, at.Term) is >= 0 and var k
-                ? model.Drift[at.Row].Weights[k]
-                : 0;
+        double[] weights = Array.ConvertAll(drift.Weighted, at => model.Drift[at.Row].WeightOf(at.Term));
         foreach (BatchInputs batch in _stepper.Inputs)
         {
-            Hold([.. Array.ConvertAll(drift.Weighted, Weight), .. model.Basis.Rates], batch.Values);
+            Hold([.. weights, .. model.Basis.Rates], batch.Values);
         }
 
         if (noise is not null)
@@ -64,8 +62,8 @@ internal sealed unsafe class Paths : IDisposable
 
     public void Dispose() => Arena.Dispose();
 
-    /// <summary>Room for some rows of values, with a column for each path.</summary>
-    public MatrixView Take(int rows) => MatrixView.Padded(Arena, rows, Length);
+    /// <summary>Room for some rows of values, by default a whole state, with a column for each path.</summary>
+    public MatrixView Take(int? rows = null) => MatrixView.Padded(Arena, rows ?? Drift.Field.Count, Length);
 
     /// <summary>Starts the paths at some pairs of a block, and leaves their integrals as they are.</summary>
     public static void Start(MatrixView states, PairBlock block, int first)
@@ -80,41 +78,27 @@ internal sealed unsafe class Paths : IDisposable
     [MethodImpl(Lanes.Hot)]
     public void Advance(MatrixView states, RandomStream random, int path)
     {
-        (int batches, ulong mirror) = (_stepper.Inputs.Length, path % 2 == 0 ? 0 : ulong.MaxValue);
-        (random, double whole, double half) = (
-            random.Branch(path / 2),
-            Math.Sqrt(1.0 / Model.Steps),
-            Math.Sqrt(0.5 / Model.Steps)
-        );
-        for (int column = 0; column < states.Columns; column += batches * Lanes.Width)
+        _cancellation.ThrowIfCancellationRequested();
+        (int lanes, int steps, RandomStream pair) = (Lanes.Width, Model.Steps, random.Branch(path / 2));
+        (double whole, double half) = (Math.Sqrt(1.0 / steps), Math.Sqrt(0.5 / steps));
+        ulong mirror = path % 2 == 0 ? 0 : ulong.MaxValue;
+        for (int first = 0; first < states.Columns; first += _stepper.Inputs.Length * lanes)
         {
-            for (int batch = 0; batch < batches; batch++)
+            for (int batch = 0, at = first; batch < _stepper.Inputs.Length; batch++, at += lanes)
             {
-                Copy(
-                    states.Values + column + (batch * Lanes.Width),
-                    states.Stride,
-                    _stepper.StateOf(batch),
-                    Lanes.Width,
-                    states.Rows
-                );
+                Copy(states.Values + at, states.Stride, _stepper.StateOf(batch), lanes, states.Rows);
             }
 
-            AddNoise(half, random.Branch(0), mirror, column);
-            for (int step = 1; step <= Model.Steps; step++)
+            AddNoise(half, pair.Branch(0), mirror, first);
+            for (int step = 1; step <= steps; step++)
             {
                 _stepper.Advance(1);
-                AddNoise(step < Model.Steps ? whole : half, random.Branch(step), mirror, column);
+                AddNoise(step < steps ? whole : half, pair.Branch(step), mirror, first);
             }
 
-            for (int batch = 0; batch < batches; batch++)
+            for (int batch = 0, at = first; batch < _stepper.Inputs.Length; batch++, at += lanes)
             {
-                Copy(
-                    _stepper.StateOf(batch),
-                    Lanes.Width,
-                    states.Values + column + (batch * Lanes.Width),
-                    states.Stride,
-                    states.Rows
-                );
+                Copy(_stepper.StateOf(batch), lanes, states.Values + at, states.Stride, states.Rows);
             }
         }
     }
@@ -137,7 +121,7 @@ internal sealed unsafe class Paths : IDisposable
         }
     }
 
-    /// <summary>Adds the noise of a time whose root is the size. Column k takes its signs from bit k of the random numbers.</summary>
+    /// <summary>Adds the noise of a time size². Column k takes its signs from bit k of the random numbers.</summary>
     [MethodImpl(Lanes.Inline)]
     private void AddNoise(double size, RandomStream random, ulong mirror, int column)
     {
@@ -145,18 +129,10 @@ internal sealed unsafe class Paths : IDisposable
         {
             RandomStream draws = random;
             double* state = _stepper.StateOf(batch);
-            fixed (double* signs = _signs)
+            for (int i = 0; i < Model.Noise.Length; i++)
             {
-                for (int i = 0; i < Model.Noise.Length; i++)
-                {
-                    Copy(
-                        signs + (Lanes.Widest * (byte)((draws.NextBits() ^ mirror) >> column)),
-                        0,
-                        _inputs + (i * Lanes.Width),
-                        0,
-                        1
-                    );
-                }
+                int pattern = Lanes.Widest * (byte)((draws.NextBits() ^ mirror) >> column);
+                _signs.AsSpan(pattern, Lanes.Width).CopyTo(new Span<double>(_inputs + (i * Lanes.Width), Lanes.Width));
             }
 
             _noise.Run(state, _inputs, _scratch, _next, state, null, size);

@@ -32,16 +32,14 @@ internal sealed record Sde(Basis Basis, Selection[] Drift, NoiseRow[] Noise, Mat
 
     /// <summary>The places in a state of the filters that some equation reads.</summary>
     public int[] Filters =>
-        [
-            .. Used.SelectMany(Basis.Partials)
-                .Select(partial => partial.Along)
-                .Where(place => place >= Basis.Width)
-                .Order(),
-        ];
+        [.. Used.SelectMany(Basis.Partials, (_, partial) => partial.Along).Where(i => i >= Basis.Width).Order()];
 
     public int Degree => Used.Max(term => Basis.Drift.Features[term].Degree);
 
     public bool HasNoise => Array.Exists(Noise, row => row.Level > 0);
+
+    /// <summary>The number of variables whose noise depends on the state.</summary>
+    public int StateDependent => Noise.Count(row => row.Terms.Any(term => Basis.Noise[term].Degree > 0));
 
     /// <summary>The model without drift or noise.</summary>
     public static Sde Zero(Basis basis) =>
@@ -57,7 +55,7 @@ internal sealed record Sde(Basis Basis, Selection[] Drift, NoiseRow[] Noise, Mat
 
     public IEnumerable<Feature> NoiseTerms(int variable) => Noise[variable].Terms.Select(term => Basis.Noise[term]);
 
-    /// <summary>The derivative of the drift of the whole state, given the value of each part of <see cref="Basis.State"/>.</summary>
+    /// <summary>The derivative of the drift, given the value of each part of <see cref="Basis.State"/>.</summary>
     public Matrix<double> Jacobian(double[] state)
     {
         Func<Expr, double> at = ExprWalks.Remember<double>(

@@ -23,7 +23,7 @@ internal sealed class SdeFit(
     PathCompiler? compiler = null
 )
 {
-    // Squared updates, in standard errors. A fit has converged below 3 % of one, and has failed if it still moves by one.
+    // A squared update, in standard errors. A fit has converged below 3 % of one, and has failed above a whole one.
     private const double Tolerance = 1e-3;
 
     // These bound the work on a fit that does not converge.
@@ -43,7 +43,7 @@ internal sealed class SdeFit(
 
     private Pairs Pairs => basis.Pairs;
 
-    /// <summary>At least 16,000 in all, up to eight from a state. Fewer would add much to the sampling error of the noise.</summary>
+    /// <summary>Up to eight from a state, and 16,000 in all. Fewer would add much to the error of the noise.</summary>
     private int PathPairs => (int)Math.Min(8, Math.Ceiling(16_000.0 / Pairs.Count));
 
     /// <summary>The same kind of fit with a further memory, at each of some rates. They share their kernels.</summary>
@@ -55,7 +55,7 @@ internal sealed class SdeFit(
             .Select(longer => new SdeFit(longer, selector, options, monitor, shared ??= new(longer)));
     }
 
-    /// <summary>Selects among some terms of each equation and fits them in turns, since each depends on the other. Null if that does not converge.</summary>
+    /// <summary>Selects terms and fits them in turns, since each depends on the other. Null without convergence.</summary>
     public SdeTrial? Fit(Sde model, int[][] allowed)
     {
         double update = 0;
@@ -63,10 +63,8 @@ internal sealed class SdeFit(
         {
             NormalEquations[] blocks = Products(model, allowed);
             Selection[] rows = Select(allowed, blocks);
-            int changed = rows.Zip(model.Drift, (a, b) =>
-                    a.Terms.Except(b.Terms).Count() + b.Terms.Except(a.Terms).Count()
-                )
-                .Sum();
+            static int Changes(int[] a, int[] b) => a.Except(b).Count() + b.Except(a).Count();
+            int changed = rows.Zip(model.Drift, (a, b) => Changes(a.Terms, b.Terms)).Sum();
             if (round == MostRounds || (round > 1 && changed <= ChangedShare * rows.Sum(row => row.Terms.Length)))
             {
                 return update < 1 ? Validate(model, allowed, blocks) : null;
@@ -87,7 +85,7 @@ internal sealed class SdeFit(
     public Validation Screen(Sde model, int[][] allowed)
     {
         NormalEquations[] blocks = Products(model, allowed);
-        return Near(Validation.Fits(blocks, training => Select(allowed, training)), blocks);
+        return Validation.Of(Validation.Fits(blocks, training => Select(allowed, training)), blocks, Pairs.Floors);
     }
 
     /// <summary>Gives the noise its shape, and fits it with the drift.</summary>
@@ -106,19 +104,15 @@ internal sealed class SdeFit(
         RandomStream random = RandomStream.For(options.Seed, "priors");
         double[]? Prior(Selection row, int i) =>
             row.Penalties?.Select(penalty => Math.Sqrt(variances[i] / penalty) * random.NextNormal()).ToArray();
-        return
-        [
-            .. Enumerable
-                .Range(0, Pairs.BlockCount)
-                .Select(block => Iterate(model, PathPairs, MostPasses, block, [.. model.Drift.Select(Prior)]).Model),
-        ];
+        Sde Without(int block) => Iterate(model, PathPairs, MostPasses, (block, [.. model.Drift.Select(Prior)])).Model;
+        return [.. Enumerable.Range(0, Pairs.BlockCount).Select(Without)];
     }
 
     /// <summary>The residuals of each variable, in the order of time.</summary>
     public double[][] Residuals(Sde model)
     {
-        var blocks = Averages(model, model.Used, 1);
-        return [.. model.Drift.Select((_, i) => blocks.SelectMany(block => block.Average.Residuals[i]).ToArray())];
+        PathAverage[] blocks = Averages(model, model.Used, 1);
+        return [.. model.Drift.Select((_, i) => blocks.SelectMany(block => block.Residuals[i]).ToArray())];
     }
 
     private Sde Shaped(Sde model, int pathPairs) =>
@@ -129,96 +123,62 @@ internal sealed class SdeFit(
         Sde model,
         int pathPairs,
         int passes,
-        int? without = null,
-        double[]?[]? priors = null
+        (int Without, double[]?[] Priors)? replicate = null
     )
     {
         (int[] used, double update, double relaxation) = (model.Used, double.PositiveInfinity, 1);
         for (int pass = 0; pass < passes && update > Tolerance; pass++)
         {
-            model = without is null
-                ? model with
-                {
-                    Steps = Math.Max(pass == 0 ? 1 : model.Steps, _stepRule.StepsFor(model)),
-                }
-                : model;
-            var blocks = Averages(model, used, pathPairs, without);
-            var all = NormalEquations.Total(blocks.Select(block => block.Average.Products));
+            int steps = replicate is null ? _stepRule.StepsFor(model) : model.Steps;
+            model = model with { Steps = pass == 0 ? steps : Math.Max(steps, model.Steps) };
+            PathAverage[] blocks = Averages(model, used, pathPairs, replicate?.Without);
+            var all = NormalEquations.Total(blocks.Select(block => block.Products));
             Sde next = new NoiseFit(model, blocks).Corrected();
-            (double[] Weights, double Update, double Variance)[] solved =
-            [
-                .. model.Drift.Select((row, i) => Solve(row, i, all, used, priors?[i])),
-            ];
-            double drift = solved.Max(row => row.Update),
-                noise = next
-                    .Noise.Select(
-                        (row, i) =>
-                            row.Weights.Zip(model.Noise[i].Weights, (a, b) => Math.Abs(a - b)).Max()
-                            / Math.Max(solved[i].Variance, row.Level)
-                    )
-                    .Max();
+            (var changes, double drift, double noise) = (new Vector<double>[Pairs.Width], 0.0, 0.0);
+            foreach ((int i, Selection row) in model.Drift.Index())
+            {
+                int[] places = Array.ConvertAll(row.Terms, term => Array.BinarySearch(used, term));
+                Vector<double> best = all.Solve(
+                    places,
+                    used.Length + i,
+                    row.Ridge,
+                    row.Penalties,
+                    replicate?.Priors[i]
+                );
+                best *= DecayLimit(row.Terms, best, i);
+                double variance = Math.Max(Pairs.Floors[i], all.Residual(places, used.Length + i, best) / all.Count),
+                    shift = next.Noise[i].Weights.Zip(model.Noise[i].Weights, (a, b) => Math.Abs(a - b)).Max();
+                changes[i] = best - CreateVector.Dense(row.Weights);
+                drift = Math.Max(drift, all.SquaredNorm(places, changes[i].AsArray(), row.Penalties) / variance);
+                noise = Math.Max(noise, shift / Math.Max(variance, next.Noise[i].Level));
+            }
 
             // The undamped iteration diverges for oscillatory modes with few samples in a period.
             relaxation = pass > 2 && drift > Math.Max(update, 1) ? 0.5 : relaxation;
-            model = next with
-            {
-                Drift =
-                [
-                    .. model.Drift.Zip(solved, (row, best) =>
-                        row with
-                        {
-                            Weights = [.. row.Weights.Zip(best.Weights, (a, b) => a + (relaxation * (b - a)))],
-                        }
-                    ),
-                ],
-            };
+            Selection Moved(Selection row, Vector<double> change) =>
+                row with
+                {
+                    Weights = [.. row.Weights.Zip(change, (weight, by) => weight + (relaxation * by))],
+                };
+            model = next with { Drift = [.. model.Drift.Zip(changes, Moved)] };
 
-            // A variance has a relative error of √(2/n). Its update counts a tenth, and cannot fail a fit, since a noise near zero may hover there.
+            // A variance has a relative error of √(2/n). A noise near zero may hover there, so its update counts a
+            // tenth, and cannot fail a fit.
             update = Math.Max(drift, Math.Min(noise * noise * all.Count / 2 / 10, 0.5));
         }
 
         return (model, update);
     }
 
-    /// <summary>The best weights of one equation, their squared distance from the last in standard errors, and the residual variance.</summary>
-    private (double[] Weights, double Update, double Variance) Solve(
-        Selection row,
-        int variable,
-        NormalEquations all,
-        int[] used,
-        double[]? prior
-    )
+    /// <summary>
+    /// A variable without autocorrelation would take an ever faster decay. This factor on all the weights of its linear
+    /// equation bounds that, and keeps its equilibrium.
+    /// </summary>
+    private double DecayLimit(int[] terms, Vector<double> weights, int variable)
     {
-        (int[] places, int target) = (
-            Array.ConvertAll(row.Terms, term => Array.BinarySearch(used, term)),
-            used.Length + variable
-        );
-        Vector<double> weights = all.Solve(places, target, row.Ridge, row.Penalties, prior);
-
-        // A variable without autocorrelation would take an ever faster decay. Scaling its linear equation keeps its equilibrium.
-        int own = Array.FindIndex(row.Terms, term => basis.Drift.Values[term].Equals(basis.State[variable]));
-        if (
-            own >= 0
-            && weights[own] < -FastestDecay
-            && Array.TrueForAll(row.Terms, term => basis.Drift.Features[term] is { Degree: <= 1, Shape.Lag: 0 })
-        )
-        {
-            weights *= FastestDecay / -weights[own];
-        }
-
-        double[] change = [.. weights.Zip(row.Weights, (a, b) => a - b)];
-        double variance = Math.Max(Pairs.Floors[variable], all.Residual(places, target, weights) / all.Count),
-            distance = change
-                .Select(
-                    (step, a) =>
-                        step
-                        * (
-                            (step * row.Penalties?[a] ?? 0)
-                            + Vectors.Dot(change, Array.ConvertAll(places, b => all.Gram.At(b, places[a])))
-                        )
-                )
-                .Sum();
-        return (weights.AsArray(), distance / variance, variance);
+        int own = Array.FindIndex(terms, term => basis.Drift.Values[term].Equals(basis.State[variable]));
+        bool isLinear = terms.All(term => basis.Drift.Features[term] is { Degree: <= 1, Shape.Lag: 0 });
+        return own >= 0 && isLinear && weights[own] < -FastestDecay ? FastestDecay / -weights[own] : 1;
     }
 
     private Selection[] Select(int[][] allowed, NormalEquations[] blocks)
@@ -229,86 +189,49 @@ internal sealed class SdeFit(
         return selector.Select([.. allowed.Select(Problem)], options.Threads, monitor);
     }
 
-    private Validation Near(Selection[][] refits, NormalEquations[] blocks) =>
-        Validation.Of(
-            refits.Zip(blocks, (rows, held) =>
-                (
-                    rows.Select(
-                            (row, i) =>
-                                held.Residual(row.Terms, basis.Drift.Values.Count + i, CreateVector.Dense(row.Weights))
-                        )
-                        .ToArray(),
-                    held.Count
-                )
-            ),
-            i => Pairs.Floors[i]
-        );
-
     private SdeTrial Validate(Sde model, int[][] allowed, NormalEquations[] blocks)
     {
         Selection[][] rows = Validation.Fits(blocks, training => Select(allowed, training));
-        Validation near = Near(rows, blocks);
+        Validation near = Validation.Of(rows, blocks, Pairs.Floors);
         Sde[] refits = Array.ConvertAll(rows, drift => model with { Drift = drift });
-        (DriftKernel kernel, NoiseKernel? noise, PairBlock[] starts) = (
-            _compiler.Drift(refits, []),
-            NoiseOf(model),
-            basis.Forecasts
-        );
+        (DriftKernel kernel, NoiseKernel? noise) = (_compiler.Drift(refits, []), NoiseOf(model));
+        double[] floors = [.. from lead in Pairs.Leads from floor in Pairs.Floors select floor * lead * lead];
 
         // A fit that is exact over one interval errs at long leads only by its steps.
         bool isExact = near.Errors.All(block => block.SequenceEqual(Pairs.Floors));
-        var errors = Workers.Map([.. refits.Index()], options.Threads, monitor, (refit, watch) =>
+        var errors = Workers.Map([.. basis.Forecasts.Index()], options.Threads, monitor, (block, watch) =>
         {
             // The mean of a linear model needs no noise.
-            using var paths = new Paths(refit.Item, kernel, refit.Item.Degree > 1 ? noise : null);
-            RandomStream random = RandomStream.For(options.Seed, "forecasts").Branch(refit.Index);
-            double[] sums = isExact
-                ? new double[Pairs.Leads.Length * Pairs.Width]
-                : Validation.ForecastErrors(paths, starts[refit.Index], random, watch.Cancellation);
-            return (sums, (double)starts[refit.Index].Count);
+            Sde refit = refits[block.Index];
+            using var paths = new Paths(refit, kernel, refit.Degree > 1 ? noise : null, watch.Cancellation);
+            RandomStream random = RandomStream.For(options.Seed, "forecasts").Branch(block.Index);
+            double[] sums = isExact ? new double[floors.Length] : Validation.ForecastErrors(paths, block.Item, random);
+            return (sums, (double)block.Item.Count);
         });
-        return new(
-            model,
-            near,
-            Validation.Of(errors, k => Pairs.Floors[k % Pairs.Width] * Math.Pow(Pairs.Leads[k / Pairs.Width], 2))
-        );
+        return new(model, near, Validation.Of(errors, floors));
     }
 
-    /// <summary>The products in each block, with a row for every term of the basis. Those of no use are left zero.</summary>
+    /// <summary>The products in each block, with a row for every term of the basis. Unused rows are zero.</summary>
     private NormalEquations[] Products(Sde model, int[][] allowed)
     {
         int[] terms = [.. allowed.SelectMany(row => row).Union(model.Used).Order()],
             places = [.. terms, .. Enumerable.Range(basis.Drift.Values.Count, Pairs.Width)];
-        return Array.ConvertAll(Averages(model, terms, 1), block =>
-        {
-            Matrix<double> gram = Matrix<double>.Build.Dense(places[^1] + 1, places[^1] + 1);
-            for (int k = 0; k < places.Length * places.Length; k++)
-            {
-                (int a, int b) = Math.DivRem(k, places.Length);
-                gram.At(places[b], places[a], block.Average.Products.Gram.At(b, a));
-            }
-
-            return new NormalEquations(gram);
-        });
+        return Array.ConvertAll(Averages(model, terms, 1), block => block.Products.Scattered(places));
     }
 
     private NoiseKernel? NoiseOf(Sde model) => model.HasNoise ? _compiler.Noise(model) : null;
 
     /// <summary>Every pass draws the same numbers, so that the iteration has a fixed point.</summary>
-    private (int Place, PathAverage Average)[] Averages(Sde model, int[] terms, int pathPairs, int? without = null)
+    private PathAverage[] Averages(Sde model, int[] terms, int pathPairs, int? without = null)
     {
         (DriftKernel kernel, NoiseKernel? noise) = (_compiler.Drift([model], terms), NoiseOf(model));
-        return Workers.Map(
-            [.. basis.Blocks.Index().Where(block => block.Index != without)],
-            options.Threads,
-            monitor,
-            (block, watch) =>
-            {
-                using var paths = new Paths(model, kernel, noise);
-                RandomStream random = RandomStream.For(options.Seed, "paths").Branch(block.Index);
-                return (block.Index, PathAverage.Of(paths, terms, pathPairs, block.Item, random, watch.Cancellation));
-            }
-        );
+        (int Index, PairBlock Item)[] blocks = [.. basis.Blocks.Index().Where(block => block.Index != without)];
+        return Workers.Map(blocks, options.Threads, monitor, (block, watch) =>
+        {
+            using var paths = new Paths(model, kernel, noise, watch.Cancellation);
+            RandomStream random = RandomStream.For(options.Seed, "paths").Branch(block.Index);
+            return PathAverage.Of(paths, terms, pathPairs, block.Item, random);
+        });
     }
 
     /// <summary>What all the fits to one record share.</summary>

@@ -2,7 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace ClosureCore.Fitting.Empirical;
 
-/// <summary>Cuts an interval into enough steps for the fastest rate at some typical states, and at the extremes of each variable.</summary>
+/// <summary>Gives an interval enough steps for the fastest rate at typical states, and at each variable's extremes.</summary>
 internal sealed class StepRule(Basis basis)
 {
     // The fastest rate times the step. The drift then errs by 1e-5, and the variance by 1 %.

@@ -1,4 +1,5 @@
 using ClosureCore.Numerics;
+using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 
 namespace ClosureCore.Fitting.Empirical;
@@ -29,35 +30,32 @@ internal sealed record Validation(double[][] Errors)
                 .SelectMany(fold => Enumerable.Repeat(fit(fold.Training), fold.Test.Length)),
         ];
 
-    /// <param name="blocks">The sums of squared errors of each block, and their count.</param>
-    /// <param name="floor">For each sum, the mean below which fits are equally good.</param>
-    public static Validation Of(IEnumerable<(double[] Sums, double Count)> blocks, Func<int, double> floor) =>
+    /// <summary>From the sums of squared errors in each block. Below its floor, a mean counts as that floor.</summary>
+    public static Validation Of(IEnumerable<(double[] Sums, double Count)> blocks, IEnumerable<double> floors) =>
         new([
-            .. blocks.Select(block =>
-                block.Sums.Select((sum, i) => Math.Max(floor(i), sum / Math.Max(1e-9, block.Count))).ToArray()
-            ),
+            .. from block in blocks
+            select block.Sums.Zip(floors, (sum, floor) => Math.Max(floor, sum / Math.Max(1e-9, block.Count))).ToArray(),
         ]);
 
-    /// <summary>
-    /// The sums of the squared errors of a model's mean forecasts, for each lead and variable. The product of the errors of
-    /// two different antithetic pairs has no bias from their sampling error, which would count against nonlinear models.
-    /// </summary>
-    public static double[] ForecastErrors(
-        Paths paths,
-        PairBlock block,
-        RandomStream random,
-        CancellationToken cancellation
-    )
+    /// <summary>From the fits for each block, whose targets are the last rows of its products.</summary>
+    public static Validation Of(IEnumerable<Selection[]> fits, NormalEquations[] blocks, double[] floors)
     {
-        (int[] leads, int width, int pairs) = (
-            paths.Model.Basis.Pairs.Leads,
-            paths.Model.Basis.Width,
-            paths.HasNoise ? 4 : 1
-        );
-        MatrixView[] states =
-        [
-            .. Enumerable.Range(0, paths.HasNoise ? 2 * pairs : 1).Select(_ => paths.Take(paths.Drift.Field.Count)),
-        ];
+        int first = blocks[0].Gram.RowCount - floors.Length;
+        double[] Sums(Selection[] rows, NormalEquations held) =>
+            [.. rows.Select((row, i) => held.Residual(row.Terms, first + i, CreateVector.Dense(row.Weights)))];
+        return Of(fits.Zip(blocks, (rows, held) => (Sums(rows, held), held.Count)), floors);
+    }
+
+    /// <summary>
+    /// The sums of the squared errors of a model's mean forecasts, for each lead and variable. A product of the errors
+    /// of two antithetic pairs has no bias from their sampling error, which would count against nonlinear models.
+    /// </summary>
+    public static double[] ForecastErrors(Paths paths, PairBlock block, RandomStream random)
+    {
+        // Four pairs give six such products.
+        int pairs = paths.HasNoise ? 4 : 1;
+        (int[] leads, int width) = (paths.Model.Basis.Pairs.Leads, paths.Model.Basis.Width);
+        MatrixView[] states = [.. Enumerable.Range(0, paths.HasNoise ? 2 * pairs : 1).Select(_ => paths.Take())];
         var sums = new double[leads.Length * width];
         for (int first = 0; first < block.Count; first += Paths.Length)
         {
@@ -65,7 +63,6 @@ internal sealed record Validation(double[][] Errors)
             Array.ForEach(states, path => Paths.Start(path.Left(length), block, first));
             for (int time = 1; time <= leads.LastOrDefault(); time++)
             {
-                cancellation.ThrowIfCancellationRequested();
                 foreach ((int path, MatrixView state) in states.Index())
                 {
                     paths.Advance(state.Left(length), random.Branch(first).Branch(time), path);
@@ -78,9 +75,8 @@ internal sealed record Validation(double[][] Errors)
                     (double sum, double squares) = (0, 0);
                     for (int path = 0; path < states.Length; path += 2)
                     {
-                        double error =
-                            ((states[path].Row(i)[start] + states[(path + 1) % states.Length].Row(i)[start]) / 2)
-                            - truth;
+                        double mirror = states[(path + 1) % states.Length].Row(i)[start],
+                            error = ((states[path].Row(i)[start] + mirror) / 2) - truth;
                         (sum, squares) = (sum + error, squares + (error * error));
                     }
 

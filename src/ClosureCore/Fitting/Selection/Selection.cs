@@ -15,4 +15,7 @@ internal sealed record Selection(int[] Terms, double[] Weights, double Ridge, do
 
     /// <summary>The features that predicted best, before those that are not significant were dropped.</summary>
     public int[] Considered { get; init; } = Terms;
+
+    /// <summary>The weight of a feature; zero if it is not kept.</summary>
+    public double WeightOf(int feature) => Array.IndexOf(Terms, feature) is >= 0 and var place ? Weights[place] : 0;
 }

@@ -51,10 +51,10 @@ public sealed class PathAverageTests
     {
         Sde model = Sde.Zero(Cubic) with { Drift = [new Selection([1], [rate], 0, 0)], Noise = [noise], Steps = 10 };
         var compiler = new PathCompiler(Cubic);
-        using var paths = new Paths(model, compiler.Drift([model], model.Used), compiler.Noise(model));
+        using var paths = new Paths(model, compiler.Drift([model], model.Used), compiler.Noise(model), default);
         return (
             Cubic.Blocks[0],
-            PathAverage.Of(paths, model.Used, pairs, Cubic.Blocks[0], RandomStream.For(1, "paths"), default)
+            PathAverage.Of(paths, model.Used, pairs, Cubic.Blocks[0], RandomStream.For(1, "paths"))
         );
     }
 }
