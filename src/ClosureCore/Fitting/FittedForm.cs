@@ -62,7 +62,7 @@ internal sealed record FittedForm(Expr[] Terms, double[] Weights, double[][] Dev
         [
             .. Enumerable
                 .Range(0, fit.Terms.Length)
-                .OrderBy(place => problem.Features.ShapeOf(fit.Terms[place]).Complexity),
+                .OrderBy(place => problem.Features.ShapeOf(fit.Terms[place]).Size),
         ];
         double[] InOwnOrder(double[] direction)
         {

@@ -15,10 +15,10 @@ namespace ClosureCore.Closures;
 /// and cannot collapse.
 /// </remarks>
 /// <param name="fit">The model.</param>
-/// <param name="training">The run or the data whose climate it should have.</param>
+/// <param name="target">The run or the data whose climate it should have.</param>
 /// <param name="threads">The most threads to use.</param>
 /// <param name="monitor">Cancels the work, reports its progress, and holds it to its budget.</param>
-internal sealed class Calibrator(ReducedModel fit, ModelRun training, int? threads, WorkMonitor monitor)
+internal sealed class Calibrator(ReducedModel fit, ModelRun target, int? threads, WorkMonitor monitor)
 {
     /// <summary>The directions in which the weights move. A climate determines few more, and each needs two members.</summary>
     public const int MostDirections = 16;
@@ -45,7 +45,7 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun training, int? threa
     // Two trials of one model differ by about this many floors, whatever their misfit.
     private const double TrialNoise = 0.5;
 
-    private readonly Judge _judge = new(Target(training, threads, monitor), threads);
+    private readonly Judge _judge = new(target, threads);
     private readonly Deviation[] _directions =
     [
         .. fit.Terms.Weighted!.Deviations.OrderBy(deviation => deviation.Rank).Take(MostDirections),
@@ -55,12 +55,9 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun training, int? threa
     /// <summary>The tuned terms, and warnings about their climate.</summary>
     public (ClosureTerms Terms, string[] Warnings) Run()
     {
-        var whole = new RunSettings
-        {
-            Duration = training.Slow.Duration,
-            Members = training.Slow.Members,
-            Seed = _seed,
-        };
+        // Every round averages a new trial in, so one need not be as long as a target that was made for the purpose.
+        int members = Math.Min(target.Slow.Members, Math.Max(Schedule.DefaultMembers, target.Slow.Members / 2));
+        var whole = new RunSettings { Duration = Round.Clean(target.Slow.Duration / target.Slow.Members * members), Members = members, Seed = _seed };
         Trial first = _judge.Run(fit, whole, monitor);
         if (!first.Differs)
         {
@@ -92,16 +89,16 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun training, int? threa
 
     /// <summary>
     /// The tuned model inherits the sampling error of its target. So where the full model can be run from fresh starts, the
-    /// target is a new run with twice the members.
+    /// target is a new run with four times the members.
     /// </summary>
-    private static ModelRun Target(ModelRun training, int? threads, WorkMonitor monitor) =>
-        training is { IsData: false, Settings: { InitialState: null } settings }
+    public static ModelRun Target(ModelRun training, int? threads, WorkMonitor monitor) =>
+        training is { IsData: false, Settings: { InitialState: null, Members: <= RunSettings.MostMembers / 4 } settings }
             ? Simulator.Run(
                 training.Model,
                 settings with
                 {
-                    Duration = 2 * settings.Duration,
-                    Members = 2 * settings.Members,
+                    Duration = 4 * settings.Duration,
+                    Members = 4 * settings.Members,
                     Seed = RandomStream.Derive(settings.Seed!.Value, "calibration target"),
                     ThreadCount = threads,
                     IsStepKnown = true,

@@ -53,14 +53,14 @@ internal sealed class WeightEnsemble
 
         // Members may be shorter than the trial's, but must span the lags several times.
         RunSettings run = trial.Run!.Settings;
-        int members = Math.Max(Schedule.DefaultMembers, (int)BitOperations.RoundUpToPowerOf2((uint)directions.Length));
-        double length = Math.Max(run.Duration!.Value / members, Judge.LeastLags * grid.MaxLag),
+        const int Members = Calibrator.MostDirections;
+        double length = Math.Max(run.Duration!.Value / Members, Judge.LeastLags * grid.MaxLag),
             step = SchemeChoice.ExplicitStep(model.Dynamics, model.Plan(trial.Planned, [], monitor));
         _run = run with
         {
-            Members = members,
+            Members = Members,
             SampleInterval = every,
-            Duration = Round.Clean(members * every * Math.Ceiling(length / every)),
+            Duration = Round.Clean(Members * every * Math.Ceiling(length / every)),
             TimeStep = every / Math.Ceiling((every / step) - 1e-6),
             Scheme = IntegrationScheme.RungeKutta,
             ThreadCount = threads,

@@ -54,6 +54,9 @@ internal readonly record struct FitShape(int Rings, int Degree, int MixedDegree,
     public bool Contains(FitShape other) =>
         other.Rings <= Rings && other.Degree <= Degree && other.MixedDegree <= MixedDegree && other.Lag <= Lag;
 
+    /// <summary>Distance, degree and lag together. The smallest features of a fit have some of each.</summary>
+    public int Size => Rings + Math.Max(Degree, MixedDegree) + Lag;
+
     /// <summary>Orders features from the plain to the elaborate: by degree, then by lag, then by distance.</summary>
     public int Complexity => (16 * Math.Max(Degree, MixedDegree)) + (8 * Lag) + Rings;
 }
