@@ -26,7 +26,7 @@ public class RecipeTests
             "slow x\nfast y\nx' = -x + 0.5*y\ny' = -2*y - 4*x\nnoise x = 1"
         );
         ModelRun run = Simulator.Run(system, new RunSettings { Duration = 16_000 });
-        var closure = new MemoryClosure(new([new PowerFeatures(), new MemoryFeatures()], new CrossValidatedSelector()));
+        var closure = new MemoryClosure(new([new PowerFeatures(), new MemoryFeatures()], new SparseSelector()));
         ReducedModel model = closure.Make(
             new Reduction(new(system, run), new(ClosureKind.Memory, NoiseKind.None), new WorkMonitor())
         );

@@ -1,4 +1,3 @@
-using ClosureCore.Fitting;
 using ClosureCore.Numerics;
 using ClosureCore.Symbolic;
 
@@ -13,9 +12,9 @@ namespace ClosureCore.Closures;
 internal sealed record Weight(string Name, string Variable, string Feature, double Value, double StandardError)
 {
     /// <summary>The error comes from the scatter between the blocks of the fit, so the interval is Student's.</summary>
-    public FittedValue ToEstimate()
+    public FittedValue ToEstimate(int blocks)
     {
-        double reach = Intervals.Factor(Folds.Blocks) * StandardError;
+        double reach = Intervals.Factor(blocks) * StandardError;
         return new(Variable, Name, Value, StandardError, Value - reach, Value + reach) { Feature = Feature };
     }
 }

@@ -82,7 +82,7 @@ internal static class ModelCodec
         {
             Slow = own,
             IsModified = entry.Has("modified"),
-            Chosen = ReadChosen(entry, system, settings),
+            Chosen = ReadChosen(entry, system),
             Estimates = EstimatesCodec.Read(entry, slow),
             Record = entry.ResultOrNull<Trajectory>("record"),
             Excerpts = new(entry.Has("excerpt") ? entry.Rows("excerpt", null, Excerpts.Length) : []),
@@ -143,9 +143,9 @@ internal static class ModelCodec
         };
 
     /// <summary>Files of format 2 name the closure that Auto chose only at the start of its summary.</summary>
-    private static ClosureSettings? ReadChosen(EntryReader entry, TwoScaleSystem? system, ClosureSettings settings) =>
+    private static ClosureSettings? ReadChosen(EntryReader entry, TwoScaleSystem? system) =>
         entry.Part("chosen").Has("closure") ? ReadSettings(entry.Part("chosen"))
-        : settings.Closure == ClosureKind.Auto && system is not null
+        : entry.Part("trial").Has("name") && system is not null
             ? ClosureChoice.Named.FirstOrDefault(one =>
                 entry.Text("summary").StartsWith(one.Name + ",", StringComparison.Ordinal)
             )
