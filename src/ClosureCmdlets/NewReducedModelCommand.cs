@@ -196,6 +196,11 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
             (Trajectory data, null) => new Reducer(data),
             _ => throw WrongInput(InputObject, "response operators, a full run, a system, or a trajectory"),
         };
+        if (Array.TrueForAll(closures, closure => closure.Equations is null))
+        {
+            ModelParameters.CheckAhead(reducer.System, values);
+        }
+
         foreach (ClosureSettings closure in closures)
         {
             Attempt(closure.Name, () =>

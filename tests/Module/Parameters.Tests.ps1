@@ -28,6 +28,11 @@ Describe '-Parameter' {
         $fit.Estimates | Out-String | Should -BeLike '*w2 `* x*'
     }
 
+    It 'refuses an unknown name before it runs or fits anything' {
+        $wild = New-TwoScaleSystem -Equations 'parameter F = 1', 'slow x', 'fast y', "x' = F + x^2", "y' = x - y"
+        { $wild | New-ReducedModel -Closure Memory -Parameter @{ G = 4 } -ErrorAction Stop } | Should -Throw -ErrorId 'UnknownParameter*'
+    }
+
     It 'refuses settings that a finished model cannot take' {
         { $model | New-ReducedModel -Parameter @{ F = 4 } -Degree 2 -ErrorAction Stop } | Should -Throw -ErrorId 'InvalidSetting*'
         { $model | Invoke-ReducedRun -Parameter @{ F = '0,3' } -ErrorAction Stop } | Should -Throw -ErrorId 'NotANumber*'

@@ -122,7 +122,11 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
     /// of the fit, given its terms.
     /// </summary>
     public IReadOnlyList<FittedValue> Estimates =>
-        Array.AsReadOnly(Array.ConvertAll(Terms.Weighted?.Weights ?? [], weight => weight.ToEstimate(System is null ? Fitting.Empirical.Pairs.BlockCount : Fitting.Folds.Blocks)));
+        Array.AsReadOnly(
+            Array.ConvertAll(Terms.Weighted?.Weights ?? [], weight =>
+                weight.ToEstimate(System is null ? Fitting.Empirical.Pairs.BlockCount : Fitting.Folds.Blocks)
+            )
+        );
 
     /// <summary>For a model from data alone: each term of the drift, with its 95 % interval.</summary>
     public IReadOnlyList<FittedValue> DriftTerms => Array.AsReadOnly(Terms.Estimates.Drift);

@@ -154,7 +154,12 @@ internal sealed class Reduction
 
         ModelRun reference = Source.Data is { } data ? Simulator.StandIn(fit, data, Unlimited) : Run();
         Monitor.Stage("Calibrating", 1 / 3.0, activities: 2);
-        (ClosureTerms terms, string[] warnings) = new Calibrator(fit, Calibrator.Target(reference, Settings.ThreadCount, Unlimited), Settings.ThreadCount, Monitor).Run();
+        (ClosureTerms terms, string[] warnings) = new Calibrator(
+            fit,
+            Calibrator.Target(reference, Settings.ThreadCount, Unlimited),
+            Settings.ThreadCount,
+            Monitor
+        ).Run();
         return new(
             fit.System,
             Settings,

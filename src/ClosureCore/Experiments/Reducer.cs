@@ -45,6 +45,8 @@ public sealed class Reducer
     /// <summary>Starts from nothing, for equations that are a whole model.</summary>
     internal Reducer() => _source = new ClosureSource(null);
 
+    internal TwoScaleSystem? System => _source.System;
+
     /// <summary>Makes one reduced model.</summary>
     /// <param name="settings">Which closure; Fdt by default.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>

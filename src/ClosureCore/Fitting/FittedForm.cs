@@ -60,9 +60,7 @@ internal sealed record FittedForm(Expr[] Terms, double[] Weights, double[][] Dev
     {
         int[] order =
         [
-            .. Enumerable
-                .Range(0, fit.Terms.Length)
-                .OrderBy(place => problem.Features.ShapeOf(fit.Terms[place]).Size),
+            .. Enumerable.Range(0, fit.Terms.Length).OrderBy(place => problem.Features.ShapeOf(fit.Terms[place]).Size),
         ];
         double[] InOwnOrder(double[] direction)
         {

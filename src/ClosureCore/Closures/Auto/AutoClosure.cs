@@ -151,8 +151,7 @@ internal sealed class AutoClosure : Closure
                 ],
             },
             [
-                .. chosen.FitWarnings(),
-                .. ranking.Chosen.IsGood ? chosen.Warnings : [],
+                .. chosen.Warnings,
                 .. Overconfidence(ranking.Chosen),
                 .. ranking.Chosen.IsGood ? [] : (string[])[Advice(reduction, run, ranking.Chosen)],
             ]

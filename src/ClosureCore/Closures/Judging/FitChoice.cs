@@ -150,7 +150,7 @@ internal sealed class FitChoice(ModelRun training, ClosureSettings settings, Wor
             .. _warnings,
             .. _best is null ? []
             : RunInspection.RestsAlone(_best.Model, _best.Run!.Slow) ? [resting]
-            : _best.Warnings(Judgement.DefaultTolerance, "Try -Calibrate, or another closure"),
+            : _best.Warnings(Judgement.DefaultTolerance, "Take another closure, or tune this one with -Calibrate"),
         ];
         return warnings is [] ? _model! : _model!.With(_model.Terms, warnings);
     }

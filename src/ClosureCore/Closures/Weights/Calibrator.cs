@@ -57,11 +57,16 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun target, int? threads
     {
         // Every round averages a new trial in, so one need not be as long as a target that was made for the purpose.
         int members = Math.Min(target.Slow.Members, Math.Max(Schedule.DefaultMembers, target.Slow.Members / 2));
-        var whole = new RunSettings { Duration = Round.Clean(target.Slow.Duration / target.Slow.Members * members), Members = members, Seed = _seed };
+        var whole = new RunSettings
+        {
+            Duration = Round.Clean(target.Slow.Duration / target.Slow.Members * members),
+            Members = members,
+            Seed = _seed,
+        };
         Trial first = _judge.Run(fit, whole, monitor);
         if (!first.Differs)
         {
-            return (fit.Terms with { Summary = $"{fit.Summary}; its climate needs no calibration" }, []);
+            return (fit.Terms with { Summary = $"{fit.Summary}; its climate needs no calibration" }, [.. fit.Warnings]);
         }
 
         // The mean of the last iterates has less of the trials' noise than the last (Polyak and Juditsky 1992).
@@ -80,6 +85,7 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun target, int? threads
             : (
                 fit.Terms,
                 [
+                    .. fit.Warnings,
                     Message.Of(
                         $"Calibration found no better weights for {fit.Name}, which misses its training climate by {first.Score:G2} times the noise floor. Try another closure, or a longer run."
                     ),
@@ -92,7 +98,8 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun target, int? threads
     /// target is a new run with four times the members.
     /// </summary>
     public static ModelRun Target(ModelRun training, int? threads, WorkMonitor monitor) =>
-        training is { IsData: false, Settings: { InitialState: null, Members: <= RunSettings.MostMembers / 4 } settings }
+        training
+            is { IsData: false, Settings: { InitialState: null, Members: <= RunSettings.MostMembers / 4 } settings }
             ? Simulator.Run(
                 training.Model,
                 settings with

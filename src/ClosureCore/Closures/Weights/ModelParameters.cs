@@ -61,6 +61,14 @@ internal static class ModelParameters
         return change?.Warnings(model, changed).ToArray() is [_, ..] warnings ? changed.With(terms, warnings) : changed;
     }
 
+    /// <summary>Refuses, before any long fit, a value that no closure of a system could take.</summary>
+    public static void CheckAhead(TwoScaleSystem? system, IReadOnlyDictionary<string, double> given) =>
+        SystemBuilder.MatchParameters(
+            [.. system?.Parameters.Keys ?? [], .. given.Keys.Where(WeightTable.CouldName)],
+            given,
+            system?.Name ?? "A model from data"
+        );
+
     /// <summary>The model beside its system after a change, as a response to forcing needs it.</summary>
     public static ReducedModel After(ReducedModel model, ParameterChange change, WorkMonitor monitor)
     {

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using ClosureCore.Fitting;
 using ClosureCore.Foundation;
 using ClosureCore.Symbolic;
@@ -6,7 +7,7 @@ using ClosureCore.Systems;
 namespace ClosureCore.Closures;
 
 /// <summary>Gives the weights of some fits their places as the parameters of one model.</summary>
-internal sealed class WeightTable
+internal sealed partial class WeightTable
 {
     // A default run measures the size of a noise to about this share.
     private const double NoiseError = 0.01;
@@ -16,6 +17,9 @@ internal sealed class WeightTable
 
     /// <summary>Replaces the parameters in an expression by the fitted values.</summary>
     public Func<Expr, Expr> Fitted => ExprWalks.Substitution(Spaces.Parameter, k => _weights[k].Value);
+
+    /// <summary>Whether a key has the form of a weight's name.</summary>
+    public static bool CouldName(string key) => WeightName().IsMatch(key);
 
     /// <summary>The parameters that stand for the weights of a fit.</summary>
     public Expr[] Parameters(string variable, FittedForm fit)
@@ -120,4 +124,7 @@ internal sealed class WeightTable
                 weighted.Weights[k].Value
             );
     }
+
+    [GeneratedRegex(@"^\s*(w_*[0-9]+|noise_factor.*)\s*$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex WeightName();
 }
