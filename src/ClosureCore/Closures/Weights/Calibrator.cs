@@ -72,7 +72,7 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun target, int? threads
         // The mean of the last iterates has less of the trials' noise than the last (Polyak and Juditsky 1992).
         double[][] path = SteadyIterates(first);
         Trial? tuned = path is [] ? null : Try(Moments.Of(path).Mean, first, round: 0);
-        return tuned is not null && !Trial.Exceeds(tuned.Misfit, first.Misfit, Trial.Clearly)
+        return tuned is not null && tuned.Misfit <= first.Misfit + TrialNoise
             ? (
                 tuned.Model.Terms with
                 {
