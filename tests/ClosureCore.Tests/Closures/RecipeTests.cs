@@ -7,7 +7,6 @@ using ClosureCore.Foundation;
 using ClosureCore.Simulation;
 using ClosureCore.Symbolic;
 using ClosureCore.Systems;
-using static ClosureCore.Tests.Sampling;
 
 namespace ClosureCore.Tests.Closures;
 
@@ -56,12 +55,32 @@ public class RecipeTests
     [Fact]
     public void The_noise_of_Memory_leaves_out_the_response_of_its_own_drift()
     {
-        // Data cannot be sampled more closely, so the kernel acts within one interval. Its response to each kick, if it were
-        // counted as noise too, would make the variance a quarter too large.
-        ModelRun full = Simulator.Run(Well, new RunSettings { SampleInterval = 0.2 });
-        ReducedModel model = new Reducer(Simulator.FromData(Well, full.Slow)).Make(new(ClosureKind.Memory));
-        Assert.Equal(1, Simulator.Run(model).SlowVariance / full.SlowVariance, 0.08);
-        AssertWarns(model.Warnings, "too coarse");
+        // In the limit dx = −4 x dt + dW. The term −3 x takes back 15 % of a kick within one interval, and a noise that was
+        // smaller by that much would leave the variance 28 % too small.
+        TwoScaleSystem system = SystemBuilder.FromEquations(
+            "slow x\nfast y\nx' = -x + y\ny' = -400*(y + 3*x)\nnoise y = 400"
+        );
+        ModelRun full = Simulator.Run(system, new RunSettings { Duration = 3200, SampleInterval = 0.1 });
+        ReducedModel model = new Reducer(Simulator.FromData(system, full.Slow)).Make(
+            new(ClosureKind.Memory, NoiseKind.White) { Degree = 1 }
+        );
+        ModelRun unscaled = Simulator.Run(
+            model.WithParameters(new Dictionary<string, double> { ["noise_factor"] = 1 })
+        );
+
+        // Four standard errors of the two runs, whose correlation time is 1/4.
+        Assert.Equal(1, unscaled.SlowVariance / full.SlowVariance, 4 * Math.Sqrt(2 * 2 * 0.25 / 3200));
+    }
+
+    [Fact]
+    public void Memory_takes_a_short_correlation_for_the_colour_of_a_noise_where_the_slow_equations_have_none()
+    {
+        // A kernel on x could predict as well, but it would filter the force of the well too.
+        ModelRun full = Simulator.Run(Well, new RunSettings { Duration = 3200, SampleInterval = 0.2 });
+        Assert.Contains(
+            "e1",
+            new Reducer(Simulator.FromData(Well, full.Slow)).Make(new(ClosureKind.Memory)).HiddenNames
+        );
     }
 
     [Theory]

@@ -78,7 +78,7 @@ internal sealed class Contest(Reduction reduction, Holdout holdout)
                 trial.SamplesLeft == 0
                     ? trial with
                     {
-                        Forecasts = Judge(part).Forecast(trial.Model, _seed, Limited(trial.Model, part)),
+                        Forecasts = Judge(part).Forecast(trial.Model, cases: 2048, _seed, Limited(trial.Model, part)),
                     }
                     : Finish(trial, part)
         );

@@ -93,6 +93,7 @@ internal sealed class FitChoice(ModelRun training, ClosureSettings settings, Wor
         {
             ForecastScore score = _judge.Forecast(
                 _best.Model,
+                cases: 4096,
                 RandomStream.Derive(settings.Seed!.Value, "calibration"),
                 monitor
             );
@@ -120,7 +121,7 @@ internal sealed class FitChoice(ModelRun training, ClosureSettings settings, Wor
                     }
                 )
             );
-            (_best, factor) = scaled.Differs && scaled.IsBeatenBy(_best, Trial.Clearly) ? (_best, 1) : (scaled, factor);
+            (_best, factor) = scaled.Differs && scaled.IsBeatenBy(_best, Trial.Surely) ? (_best, 1) : (scaled, factor);
             _model = _best.Model;
             if (factor * score.SpreadRatio < Forecasts.Overconfident)
             {

@@ -13,8 +13,9 @@ namespace ClosureCore.Closures;
 /// </summary>
 internal sealed class Judge(ModelRun reference, int? threads)
 {
-    // Starts times variables. The CRPS and the spread are then good to about 3 %.
-    private const int ForecastCount = 2048;
+    // Fewer starts would not sample the attractor, and more would lie too close together in a default run.
+    private const int LeastStarts = 128;
+    private const int MostStarts = 1024;
     private const int ForecastMembers = 8;
 
     // Leads are half a correlation time apart. After three of those times little skill is left to compare.
@@ -85,7 +86,11 @@ internal sealed class Judge(ModelRun reference, int? threads)
     }
 
     /// <summary>The skill of a model's forecasts from states of the reference.</summary>
-    public ForecastScore Forecast(ReducedModel model, long seed, WorkMonitor monitor)
+    /// <param name="model">The model.</param>
+    /// <param name="cases">Starts times variables. With 2,048 the CRPS and the spread are good to about 4 %.</param>
+    /// <param name="seed">Selects the starts and the noise.</param>
+    /// <param name="monitor">Cancels the work and reports its progress.</param>
+    public ForecastScore Forecast(ReducedModel model, int cases, long seed, WorkMonitor monitor)
     {
         double every = reference.Slow.SampleInterval,
             interval = Round.Clean(every * Math.Max(1, Math.Round(Scales(monitor).Quickest / 2 / every)));
@@ -93,7 +98,7 @@ internal sealed class Judge(ModelRun reference, int? threads)
         {
             MaxLead = Leads * interval,
             SampleInterval = interval,
-            Starts = Math.Clamp(ForecastCount / reference.Slow.VariableCount, ForecastCount / 16, ForecastCount / 2),
+            Starts = Math.Clamp(cases / reference.Slow.VariableCount, LeastStarts, MostStarts),
             Members = model.Dynamics.NoiseTimes is [] ? 1 : ForecastMembers,
             Seed = seed,
             ThreadCount = threads,

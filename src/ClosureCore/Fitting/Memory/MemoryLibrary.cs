@@ -22,6 +22,9 @@ internal sealed class MemoryLibrary(
     private readonly PhaseSymmetry _phases = PhaseSymmetry.Of(system);
     private FeatureSpace _space = new(system, climate, new(states), SignSymmetry.Of(system, climate, frozen: false));
 
+    /// <summary>Whether the slow equations have a noise of their own.</summary>
+    public bool HasOwnNoise => system.Expanded.Noise.Terms.Take(system.SlowCount).Any(term => !term.IsZero);
+
     /// <summary>The orbits that share one's coefficients and noise: itself, and its other part if it is complex.</summary>
     public int[] Alike(int orbit) => Array.ConvertAll(_phases.GroupOf(_orbits.Members[orbit][0]), _orbits.OrbitOf);
 

@@ -76,12 +76,13 @@ internal sealed class MemoryRegression
         ];
 
         // A filter and a whitening each depend on the other, so they are found in turn. In a linear system they can
-        // stand in for each other, so a white noise is preferred where it nearly suffices.
+        // stand in for each other, so a white noise is preferred where the equations have one and it nearly suffices.
+        // Otherwise the colour belongs to the noise: a kernel in its place would filter the resolved tendency too.
         Whitening[] none = Array.ConvertAll(_orbits, _ => new Whitening([1], 0));
         (Filter, Whitenings) = (new MemoryFilter(0.3 / record.Interval, 0), none);
         Rewhiten(NoMemory);
         IsMostlyWhite = Whitenings.Average(whitening => whitening.Unpredicted) > MostlyWhite;
-        if (IsMostlyWhite)
+        if (IsMostlyWhite && library.HasOwnNoise)
         {
             Whitenings = none;
         }
