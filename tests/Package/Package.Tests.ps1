@@ -114,7 +114,11 @@ Describe 'The install task' {
         git -C $origin add --all
         git -C $origin -c user.name=test -c user.email=test@example.invalid -c commit.gpgsign=false commit --quiet --message Snapshot
         git clone --quiet ([uri]::new($origin, 'Absolute').AbsoluteUri) $checkout
-        $log = & (Join-Path $checkout ($IsWindows ? 'build.cmd' : 'build.sh')) install -Destination $modulePath 2>&1
+
+        # The lint has run the analyzers on this source, and they take most of a build's time.
+        $env:RunAnalyzers = 'false'
+        try { $log = & (Join-Path $checkout ($IsWindows ? 'build.cmd' : 'build.sh')) install -Destination $modulePath 2>&1 }
+        finally { $env:RunAnalyzers = $null }
         $LASTEXITCODE | Should -Be 0 -Because "$log"
 
         [IO.Directory]::Exists($stale) | Should -BeFalse

@@ -131,7 +131,7 @@ internal sealed class Reduction
         );
     }
 
-    /// <summary>Calibration starts from the plain fit, which the source may already have made. Auto calibrates its own candidates.</summary>
+    /// <summary>Calibration starts from the plain fit, which the source may already have made. Auto passes it on to its choice.</summary>
     private ReducedModel Make()
     {
         if (!Settings.Calibrate || Settings.Closure == ClosureKind.Auto)

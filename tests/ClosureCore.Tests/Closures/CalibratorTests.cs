@@ -52,6 +52,16 @@ public class CalibratorTests
         );
 
     [Fact]
+    public void Auto_calibrates_its_choice_on_request()
+    {
+        ReducedModel model = new Reducer(Simulator.FromData(System, Full.Slow)).Make(
+            new(ClosureKind.Auto, NoiseKind.White) { Degree = 1, Calibrate = true }
+        );
+        Assert.True(model.Terms.Chosen!.Calibrate);
+        Assert.Contains("calibrat", model.Summary, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void Auto_calibrates_where_no_candidate_is_good()
     {
         // With a constant for the term, no fit has the damping that y gives x, so each has too much variance.

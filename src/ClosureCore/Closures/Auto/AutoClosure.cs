@@ -95,7 +95,7 @@ internal sealed class AutoClosure : Closure
 
         // A fit that predicts well may still run badly. The one that is nearest to the climate is then tuned to it.
         if (
-            (reduction.Settings.Calibrate ? trials.All(trial => trial.Differs) : !trials.Any(trial => trial.IsGood))
+            !trials.Any(trial => trial.IsGood)
             && trials.Where(trial => trial.Model.Terms.Weighted is not null).MinBy(trial => trial.Score) is { } nearest
         )
         {
@@ -120,17 +120,18 @@ internal sealed class AutoClosure : Closure
                 $"No closure could be made and run for {reduction.System.Name}. {string.Join(' ', tried.Select(one => $"{one.Settings.Name}: {one.Failure}"))}"
             );
 
-        // Data that were held out now take part.
-        ReducedModel chosen = run.IsData
-            ? Reduction.Make(
-                reduction.Source,
-                ranking.Chosen.Model.Settings with
-                {
-                    ThreadCount = reduction.Settings.ThreadCount,
-                },
-                reduction.Unlimited
-            )
-            : ranking.Chosen.Model;
+        // Data that were held out now take part. The source remembers a model that it has already made.
+        ReducedModel winner = ranking.Chosen.Model;
+        bool isTuned = reduction.Settings.Calibrate && !winner.Settings.Calibrate && winner.Terms.Weighted is not null;
+        ReducedModel chosen = Reduction.Make(
+            reduction.Source,
+            winner.Settings with
+            {
+                Calibrate = isTuned || winner.Settings.Calibrate,
+                ThreadCount = reduction.Settings.ThreadCount,
+            },
+            reduction.Unlimited
+        );
         return reduction.Model(
             chosen.Terms with
             {
@@ -153,7 +154,10 @@ internal sealed class AutoClosure : Closure
             [
                 .. chosen.Warnings,
                 .. Overconfidence(ranking.Chosen),
-                .. ranking.Chosen.IsGood ? [] : (string[])[Advice(reduction, run, ranking.Chosen)],
+                .. reduction.Settings.Calibrate && !chosen.Settings.Calibrate
+                    ? [$"Auto chose {chosen.Name}, which has no weights, so -Calibrate has nothing to tune."]
+                    : Array.Empty<string>(),
+                .. ranking.Chosen.IsGood || isTuned ? [] : (string[])[Advice(reduction, run, ranking.Chosen)],
             ]
         );
     }

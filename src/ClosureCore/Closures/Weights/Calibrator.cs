@@ -72,7 +72,12 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun target, int? threads
         // The mean of the last iterates has less of the trials' noise than the last (Polyak and Juditsky 1992).
         double[][] path = SteadyIterates(first);
         Trial? tuned = path is [] ? null : Try(Moments.Of(path).Mean, first, round: 0);
-        return tuned is not null && tuned.Misfit <= first.Misfit + TrialNoise
+
+        // A curve that no weights can match dominates the misfit and its noise, so a gain may show in the score alone.
+        return
+            tuned is not null
+            && (tuned.Score < first.Score || tuned.Misfit < first.Misfit)
+            && !Trial.Exceeds(tuned.Misfit, first.Misfit, Trial.Clearly)
             ? (
                 tuned.Model.Terms with
                 {
@@ -114,7 +119,7 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun target, int? threads
             )
             : training;
 
-    /// <summary>The weights since the last clear progress. An update that makes the climate clearly worse is undone.</summary>
+    /// <summary>The weights since the last clear progress. An update that makes the climate worse is undone.</summary>
     private double[][] SteadyIterates(Trial first)
     {
         var ensemble = new WeightEnsemble(fit, _directions, first, threads, monitor);
