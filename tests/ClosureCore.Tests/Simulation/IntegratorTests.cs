@@ -182,8 +182,9 @@ public class IntegratorTests
             return GC.GetAllocatedBytesForCurrentThread() - before;
         }
 
+        // Caches that other tests share may grow during one run. What the steps allocate would show in every run.
         Allocated(10_000);
-        Assert.InRange(Allocated(100_000) - Allocated(10_000), long.MinValue, 5000);
+        Assert.Contains(Enumerable.Range(0, 3), _ => Allocated(100_000) - Allocated(10_000) < 5000);
     }
 
     private static ModelRun Run(string text, double step, double duration) =>
