@@ -300,7 +300,7 @@ internal sealed class AveragingRounds(Reduction reduction)
                 ),
         ];
         return Array.ConvertAll(states, state =>
-            state.Select((value, i) => value + (spread[i] * random.NextNormal())).ToArray()
+            _system.Dynamics.Domain.Reflect([.. state.Select((value, i) => value + (spread[i] * random.NextNormal()))])
         );
     }
 

@@ -58,6 +58,9 @@ internal abstract class Closure
     /// <summary>Whether it can be made from a trajectory that has no system.</summary>
     public virtual bool TakesBareData => false;
 
+    /// <summary>Whether it makes other closures, to which it passes on -Calibrate.</summary>
+    public virtual bool ChoosesAmongOthers => false;
+
     /// <summary>What to do when a run makes one of its variances negative.</summary>
     public virtual string NegativeVarianceAdvice => "Fit it again with another -Degree or more data";
 

@@ -129,6 +129,7 @@ internal sealed record ClosureTerms(Expr[] Drift, string Summary)
             [.. Drift.Select((_, place) => StartOf(place))]
         )
         {
+            IsFitted = true,
             TimeName = system?.Expanded.TimeName
                 ?? new Equations.Writing.FreshNames(slow.Concat(Hidden).Select(array => array.Name)).Take("t", "time"),
         };

@@ -45,8 +45,8 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
             );
         }
 
-        Expanded = terms.AddedTo(system);
         bool isWritten = settings.Equations is not null;
+        Expanded = terms.AddedTo(system) with { IsFitted = !isWritten };
         Symmetry = isWritten
             ? Symmetry.Find(Expanded)
             : system?.Coupling.Symmetry.On(Expanded) ?? Symmetry.None(Expanded);
@@ -227,11 +227,17 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
     DynamicalModel IReducedModel.Refit(ModelRun reference, Stretch[] kept, int? threads, WorkMonitor monitor) =>
         Refitting.Make(this, reference, kept, threads, monitor);
 
-    /// <summary>The model with other terms, and with the warnings about their trial run.</summary>
-    internal ReducedModel With(ClosureTerms terms, params IEnumerable<string> trialWarnings) =>
-        new(System, Settings, terms, Reference, _fitWarnings, trialWarnings);
+    /// <summary>The model with other terms, and with more warnings.</summary>
+    /// <param name="terms">The terms.</param>
+    /// <param name="lasting">Warnings that stay when the weights are calibrated.</param>
+    /// <param name="ofClimate">Warnings about the climate of a trial run, which calibration judges anew.</param>
+    internal ReducedModel With(
+        ClosureTerms terms,
+        IEnumerable<string>? lasting = null,
+        IEnumerable<string>? ofClimate = null
+    ) => new(System, Settings, terms, Reference, _fitWarnings.Concat(lasting ?? []), ofClimate);
 
-    /// <summary>The warnings without those about a trial run, which hold only for the present weights.</summary>
+    /// <summary>The warnings without those about the climate of a trial run, which hold only for the present weights.</summary>
     internal IEnumerable<string> FitWarnings() => _fitWarnings;
 
     /// <summary>The settings that give the closure term as it stands to any system with the same variables.</summary>
@@ -263,7 +269,7 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
     {
         if (KnownStates is not { } states)
         {
-            return WithHidden(Expanded.DrawStart(Expanded.SlowCount, random));
+            return WithHidden(Dynamics.Domain.Reflect(Expanded.DrawStart(Expanded.SlowCount, random)));
         }
 
         double[] state = [.. states[member % states.Length]];
@@ -275,7 +281,7 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
             state[i] += StartSpread * spread * random.NextNormal();
         }
 
-        return WithHidden(state);
+        return WithHidden(Dynamics.Domain.Reflect(state));
     }
 
     /// <summary>A hidden variable starts at what its 'start' line makes of the slow ones, or else at zero.</summary>

@@ -131,46 +131,8 @@ internal sealed class Reduction
         );
     }
 
-    /// <summary>Calibration starts from the plain fit, which the source may already have made. Auto passes it on to its choice.</summary>
-    private ReducedModel Make()
-    {
-        if (!Settings.Calibrate || Settings.Closure == ClosureKind.Auto)
-        {
-            return Settings.Method.Make(this);
-        }
-
-        Monitor.Stage("", 0.25);
-        ReducedModel fit = Make(Source, Settings with { Calibrate = false }, Unlimited);
-        if (fit.Terms.Weighted is null)
-        {
-            return new(
-                fit.System,
-                Settings,
-                fit.Terms,
-                fit.Reference,
-                [.. fit.Warnings, $"{fit.Name} has no term and no noise, so -Calibrate has nothing to tune."]
-            );
-        }
-
-        ModelRun reference = Source.Data is { } data ? Simulator.StandIn(fit, data, Unlimited) : Run();
-        Monitor.Stage("Calibrating", 1 / 3.0, activities: 2);
-        (ClosureTerms terms, string[] warnings) = new Calibrator(
-            fit,
-            Calibrator.Target(reference, Settings.ThreadCount, Unlimited),
-            Settings.ThreadCount,
-            Monitor
-        ).Run();
-        return new(
-            fit.System,
-            Settings,
-            terms with
-            {
-                Excerpts = Excerpts.Of(reference.Slow),
-            },
-            fit.Reference ?? ReferenceClimate.Of(reference),
-            [.. Warnings, .. fit.FitWarnings(), .. warnings]
-        );
-    }
+    private ReducedModel Make() =>
+        Settings.Calibrate && !Settings.Method.ChoosesAmongOthers ? Calibration.Make(this) : Settings.Method.Make(this);
 
     /// <summary>The run behind the model: the given one, or else the one that this closure itself needs.</summary>
     private ReferenceClimate? Climate() =>

@@ -34,15 +34,8 @@ internal sealed class RegressionClosure(Recipe recipe) : Closure
 
     /// <summary>Ever simpler fits. The strong ridges are for nearly periodic data, which says little of the states around it.</summary>
     public static Recipe Standard { get; } =
-        new(
-            [
-                new SlavedModeFeatures(),
-                new PooledFeatures(),
-                new PowerFeatures(),
-                new DriveFeatures(),
-                new LagFeatures(),
-                new ProductFeatures(),
-            ],
+        Recipe.Frozen.With(
+            new LagFeatures(),
             new CrossValidatedSelector(),
             new CrossValidatedSelector(1e-4),
             new CrossValidatedSelector(3e-4),

@@ -83,7 +83,13 @@ internal sealed class Forecaster(
                 foreach ((int i, (int Member, int Sample) start) in starts.Index())
                 {
                     Range own = (i * _members)..((i + 1) * _members);
-                    Score(start, first[own], paths[own], results[replicate]);
+                    long stride = plan.Schedule.StepsPerSample;
+                    Score(start, first[own], paths[own], results[replicate], (member, lead) =>
+                        BlowUp(
+                            lead,
+                            ensemble.FindUndefined((i * _members) + member, lead * stride, stride, cancellation)
+                        )
+                    );
                     monitor.Advance(1);
                 }
             }
@@ -122,7 +128,13 @@ internal sealed class Forecaster(
             : members;
     }
 
-    private void Score((int Member, int Sample) start, double[][] first, double[][] paths, double[][] sums)
+    private void Score(
+        (int Member, int Sample) start,
+        double[][] first,
+        double[][] paths,
+        double[][] sums,
+        Func<int, int, ClosureException> blowUp
+    )
     {
         double[] truth = new double[_slow],
             errors = new double[_members],
@@ -139,7 +151,8 @@ internal sealed class Forecaster(
                     for (int member = 0; member < errors.Length; member++)
                     {
                         double value = values[member][offset + variable];
-                        errors[member] = Math.Abs(value) < LargestValue ? value - truth[variable] : throw BlowUp(lead);
+                        errors[member] =
+                            Math.Abs(value) < LargestValue ? value - truth[variable] : throw blowUp(member, lead);
                     }
 
                     ScoreSums.Add(
@@ -162,9 +175,9 @@ internal sealed class Forecaster(
     }
 
     /// <summary>Leaving out the forecasts that fail would flatter the model.</summary>
-    private ClosureException BlowUp(int lead) =>
+    private ClosureException BlowUp(int lead, string? undefined) =>
         Failure.Result(
             Ensemble.BlowUpId,
-            $"A forecast of {model.Name} blew up by a lead of {lead * plan.Schedule.SampleInterval}, with a step of {plan.Schedule.TimeStep}. Try -TimeStep {plan.Schedule.SaferStep}{(perturbation > 0 ? " or a smaller -Perturbation" : "")}. If it recurs, the model is unstable at states that the reference visits."
+            $"A forecast of {model.Name} {(undefined is null ? "blew up" : "left its domain")} by a lead of {lead * plan.Schedule.SampleInterval}, with a step of {plan.Schedule.TimeStep}{(undefined is null ? "" : ": ")}{undefined}. Try -TimeStep {plan.Schedule.SaferStep}{(perturbation > 0 ? " or a smaller -Perturbation" : "")}. If it recurs, {(undefined is null ? "the model is unstable at states that the reference visits" : Ensemble.UndefinedRemedy)}."
         );
 }

@@ -218,7 +218,7 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
                     )
                     .WithWarning(
                         Message.Of(
-                            $"{model.Name} blew up with its default step of {planned.TimeStep}, and was run with {step}. If it is unstable, this run only escaped by chance; check with a longer one."
+                            $"{model.Name} blew up with its default step of {planned.TimeStep}, and was run with {step}. If the step was not the cause, this run only escaped by chance; check with a longer one."
                         )
                     )
         );

@@ -12,6 +12,10 @@ internal sealed record Recipe(IFeatureLibrary[] Features, params ISelector[] Sel
             new CrossValidatedSelector()
         );
 
+    /// <summary>The recipe with one more library before its last, and with other selectors.</summary>
+    public Recipe With(IFeatureLibrary library, params ISelector[] selectors) =>
+        new([.. Features[..^1], library, Features[^1]], selectors);
+
     /// <summary>For the mean of a form while the slow variables are frozen.</summary>
     public static Recipe Frozen { get; } = Smooth with { Features = [new SlavedModeFeatures(), .. Smooth.Features] };
 }

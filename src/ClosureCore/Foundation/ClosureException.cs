@@ -40,4 +40,7 @@ public sealed class ClosureException : Exception
 
     /// <summary>For a blow-up: the share of the run that was done by then.</summary>
     internal double ShareDone { get; init; } = 1;
+
+    /// <summary>For a blow-up that came from leaving the domain of the equations: the term, and the value of its argument.</summary>
+    internal string? Undefined { get; init; }
 }

@@ -24,6 +24,7 @@ internal sealed unsafe class ExponentialStep
 
     private readonly ExponentialWeights _weights;
     private readonly IStages _stages;
+    private readonly DomainGuard? _guard;
     private readonly RandomStream[] _streams;
     private readonly int _count;
     private readonly bool _isSingle;
@@ -34,8 +35,16 @@ internal sealed unsafe class ExponentialStep
     /// <param name="stepping">The step and its precision.</param>
     /// <param name="streams">The noise stream of each lane; none to leave the noise out.</param>
     /// <param name="arena">Holds the working arrays.</param>
-    public ExponentialStep(VectorField dynamics, Stepping stepping, RandomStream[] streams, Arena arena)
+    /// <param name="guard">Keeps the state in its domain, if it has one.</param>
+    public ExponentialStep(
+        VectorField dynamics,
+        Stepping stepping,
+        RandomStream[] streams,
+        Arena arena,
+        DomainGuard? guard
+    )
     {
+        _guard = guard;
         (_weights, _isSingle, _count) = (
             dynamics.RequireLinear().WeightsAt(stepping.Step),
             stepping.IsSingle,
@@ -125,6 +134,7 @@ internal sealed unsafe class ExponentialStep
         _weights.First.Apply(atU, stage, stage);
         _weights.Middle.Apply(atA, stage, stage);
         _weights.Last.Apply(atC, stage, u);
+        _guard?.Project((double*)u);
     }
 
     /// <summary>N, as the right-hand side less its linear part. That needs no second kernel.</summary>
@@ -138,6 +148,8 @@ internal sealed unsafe class ExponentialStep
             state[i] = state[i] + flush - flush;
         }
 
+        _guard?.Project((double*)state);
+        _guard?.Watch((double*)state, inputs);
         _weights.Negated.Apply(state, null, linear);
         _stages.Advance((double*)state, inputs, _scratch, (double*)result, (double*)linear, 1);
     }

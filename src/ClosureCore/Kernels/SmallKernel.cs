@@ -1,6 +1,7 @@
 using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
 using ClosureCore.Numerics;
+using ClosureCore.Symbolic;
 
 namespace ClosureCore.Kernels;
 
@@ -29,6 +30,7 @@ internal sealed unsafe class SmallKernel
     private readonly int _sources;
     private readonly bool _isSingle;
     private readonly Loop _loop;
+    private readonly Gap[] _gaps;
 
     // The slots of the working memory: first the early stages of each copy, and then each constant, or each factor on
     // a part of the step. Read from there, they fold into their instructions and leave the registers to the state.
@@ -57,7 +59,7 @@ internal sealed unsafe class SmallKernel
             InitLocals = false,
         };
         (_plan, _sources, _il) = (plan, dynamics.NoiseTimes.Length, method.GetILGenerator());
-        (_stageSlots, _isSingle) = (2 * copies * plan.OutputCount, single);
+        (_stageSlots, _isSingle, _gaps) = (2 * copies * plan.OutputCount, single, dynamics.Domain.Held);
         _scratch = Operations
             .Where(at => at.Operation.Code == Instruction.StoreScratch)
             .ToDictionary(at => at.Row.Slots[at.Place], at => (at.Row, at.Place));
@@ -219,6 +221,7 @@ internal sealed unsafe class SmallKernel
                     start(variable);
                     _code.Apply(Instruction.MultiplyAdd);
                 });
+                next[variable] = _gaps.Where(gap => gap.Variable == variable).Aggregate(next[variable], Projected);
                 store(variable, next[variable]);
             }
             else if (!_steady.Contains((row, place)))
@@ -229,6 +232,19 @@ internal sealed unsafe class SmallKernel
 
         return next;
     }
+
+    /// <summary>A value moved out of a half-line, as <see cref="DomainGuard"/> moves it.</summary>
+    private LocalBuilder Projected(LocalBuilder value, Gap gap) =>
+        Keep(() =>
+        {
+            (double least, double most) = gap.Widened(_isSingle);
+            PushConstant(double.IsFinite(most) ? most : least);
+            Push(value);
+            _code.Apply(
+                new Operation(Instruction.Bound, Function: double.IsFinite(most) ? Function.Max : Function.Min),
+                _ => { }
+            );
+        });
 
     /// <summary>Keeps the result of an operation, unless it is one that is emitted where it is used.</summary>
     private void Compute(Stage stage, Bundle row, int place)

@@ -37,6 +37,7 @@ internal sealed unsafe class SmallStepper : Stepper
     public static bool Suits(VectorField dynamics, Stepping stepping) =>
         !stepping.IsExponential
         && !dynamics.HasClock
+        && Array.TrueForAll(dynamics.Domain.Held, gap => gap.IsHalfLine)
         && dynamics.NoiseTimes.Length <= SmallKernel.MostDraws
         && dynamics.Stages is CompiledStages stages
         && SmallKernel.Fits(stages.Plan, dynamics);

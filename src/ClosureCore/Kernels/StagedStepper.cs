@@ -28,13 +28,17 @@ internal sealed unsafe class StagedStepper : Stepper
     {
         (_step, _isSingle, _inputCount) = (stepping.Step, stepping.IsSingle, dynamics.InputCount);
         _stages = _isSingle ? dynamics.Stages.InSingle : dynamics.Stages;
-        _exponential = stepping.IsExponential ? new ExponentialStep(dynamics, stepping, streams, arena) : null;
+        Guard = dynamics.Domain.IsRestricted ? new(dynamics, _isSingle) : null;
+        _exponential = stepping.IsExponential ? new ExponentialStep(dynamics, stepping, streams, arena, Guard) : null;
         _halves = Inputs[0].Noise is not null && !dynamics.IsNoiseAdditive;
         _u = StateOf(_isSingle ? 2 : 0);
         _scratch = _stages.TakeScratch(arena);
         double* Take() => arena.Take(_inputCount * Lanes.Width);
         _joined = _isSingle ? new StageInputs(Take(), Take(), Take()) : default;
     }
+
+    /// <summary>Null where the equations are defined everywhere.</summary>
+    public DomainGuard? Guard { get; }
 
     [MethodImpl(Lanes.Hot)]
     public override void Advance(long steps)
@@ -101,9 +105,19 @@ internal sealed unsafe class StagedStepper : Stepper
             s2 = s1 + Spacing,
             s3 = s2 + Spacing;
         double step = _halves ? 0.5 * _step : _step;
+        Guard?.Watch(u, inputs.First);
         _stages.Advance(u, inputs.First, _scratch, s1, u, 0.5 * step);
-        _stages.Advance(s1, inputs.Middle, _scratch, s2, u, 0.5 * step);
-        _stages.Advance(s2, inputs.Middle, _scratch, s3, u, step);
-        _stages.Finish(s3, inputs.Last, _scratch, u, s1, s2, step / 6);
+        _stages.Advance(Guarded(s1, inputs.Middle), inputs.Middle, _scratch, s2, u, 0.5 * step);
+        _stages.Advance(Guarded(s2, inputs.Middle), inputs.Middle, _scratch, s3, u, step);
+        _stages.Finish(Guarded(s3, inputs.Last), inputs.Last, _scratch, u, s1, s2, step / 6);
+        Guard?.Project(u);
+    }
+
+    [MethodImpl(Lanes.Inline)]
+    private double* Guarded(double* state, double* inputs)
+    {
+        Guard?.Project(state);
+        Guard?.Watch(state, inputs);
+        return state;
     }
 }

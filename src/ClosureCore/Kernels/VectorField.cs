@@ -12,6 +12,7 @@ internal sealed unsafe class VectorField
 {
     private readonly Lazy<Expr[]> _tendency;
     private readonly Lazy<IStages> _stages;
+    private readonly Lazy<Domain> _domain;
     private readonly Lazy<(LinearPart? Part, string? Obstacle)> _linear;
 
     /// <param name="names">The state variables.</param>
@@ -32,6 +33,7 @@ internal sealed unsafe class VectorField
             HasClock ? ExprWalks.WithTime(tendency(), Expr.Variable(Spaces.Input, InputCount - 1)) : tendency()
         );
         _linear = new(() => LinearPart.Of(this));
+        _domain = new(() => new(this, stages is null or CompiledStages ? Tendency : []));
         _stages = new Lazy<IStages>(() => stages ?? new CompiledStages(new KernelPlan(Tendency, fastOffset, cells)));
     }
 
@@ -44,6 +46,14 @@ internal sealed unsafe class VectorField
     public Expr[] Tendency => _tendency.Value;
 
     public IStages Stages => _stages.Value;
+
+    public Domain Domain => _domain.Value;
+
+    /// <summary>Whether the state is held in its domain even where the equations would leave it, as those of a fit may.</summary>
+    public bool HoldsEveryEdge { get; init; }
+
+    /// <summary>Gives a variable's drift and noise without the Itô correction, where that is known.</summary>
+    public Func<int, Expr>? AsWritten { get; init; }
 
     /// <summary>
     /// The correlation time of each noise source. Zero means white noise of unit intensity; anything else,
@@ -73,6 +83,16 @@ internal sealed unsafe class VectorField
     /// <summary>Whether a variable is not observed, and the exponential scheme makes it follow the others at a step.</summary>
     public bool IsSlaved(int variable, double step) =>
         variable >= FastOffset && RequireLinear().WeightsAt(step).IsSlaved(variable);
+
+    /// <summary>A colon and the term that is undefined at a state, to end a sentence with; empty if no term is.</summary>
+    public string Undefined(double[] state, double time) =>
+        Domain.Violation(
+            state,
+            [.. Enumerable.Range(1, InputCount).Select(k => HasClock && k == InputCount ? time : 0)]
+        )
+            is { } term
+            ? $": {term}"
+            : "";
 
     /// <summary>The right-hand side at each state.</summary>
     /// <param name="states">The states.</param>

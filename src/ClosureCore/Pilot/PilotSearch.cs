@@ -147,17 +147,22 @@ internal sealed class PilotSearch(
                 // The pilot has a budget of its own, and a round takes no more steps for their being shorter.
                 if (!_retry.TryAgain(share: 0))
                 {
-                    throw Hopeless(step);
+                    throw Hopeless(step, error.Undefined);
                 }
             }
         }
     }
 
-    private ClosureException Hopeless(double step) =>
-        Failure.Result(
-            Ensemble.BlowUpId,
-            $"{name} blew up in its pilot run at every step down to {step}, so the step is not the cause. {(reduced ? $"The closure is unstable; {Ensemble.UnstableRemedy}." : "Check the signs in the equations, or add 'start' lines nearer to the attractor.")}"
-        );
+    private ClosureException Hopeless(double step, string? undefined) =>
+        undefined is not null
+            ? Failure.Result(
+                Ensemble.BlowUpId,
+                $"{name} left its domain in its pilot run, at every step down to {step}: {undefined}. Add 'start' lines where the equations are defined, and {Ensemble.UndefinedRemedy}."
+            )
+            : Failure.Result(
+                Ensemble.BlowUpId,
+                $"{name} blew up in its pilot run at every step down to {step}, so the step is not the cause. {(reduced ? $"The closure is unstable; {Ensemble.UnstableRemedy}." : "Check the signs in the equations, or add 'start' lines nearer to the attractor.")}"
+            );
 
     private (Trajectory Record, Moments[] Legs, double[][] Visited) RunRound(double step, int stride)
     {

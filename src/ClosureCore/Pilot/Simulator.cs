@@ -196,6 +196,7 @@ public static class Simulator
         // Numerical dissipation of an invariant would otherwise be reported as a fault of the closure.
         string? dissipation = Conservation.Warning(model, Conservation.Change(model, ensemble), schedule.TimeStep);
         warnings.AddRange(dissipation is null ? reduced?.Inspect(slow) ?? [] : [dissipation]);
+        warnings.AddRange(EdgeCheck.Warnings(slow, model.Dynamics.Domain, schedule.Stepping.IsSingle));
         warnings.AddRange(
             after is null
                 ? MemberCheck.Disagreement(

@@ -45,11 +45,11 @@ internal sealed partial class StepFinder
         // Multiples of the golden ratio fall on all phases of any period.
         _times = [.. states.Select((_, s) => span * ((s + 1) * 0.6180339887498949 % 1))];
         _rates = dynamics.Evaluate(states, _times);
-        if (!_rates.All(rate => rate.All(double.IsFinite)))
+        if (Array.FindIndex(_rates, rate => !rate.All(double.IsFinite)) is >= 0 and var broken)
         {
             throw Failure.Result(
                 "TendencyNotFinite",
-                $"The equations of {name} are not finite where its members start. Add 'start' lines that put them where the equations are defined."
+                $"The equations of {name} are not finite where its members start{dynamics.Undefined(states[broken], _times[broken])}. Add 'start' lines that put them where the equations are defined."
             );
         }
 

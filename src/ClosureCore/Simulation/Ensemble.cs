@@ -25,6 +25,8 @@ internal sealed unsafe class Ensemble(
     public const string BlowUpId = "BlowUp";
     public const string UnstableRemedy =
         "check the signs in your own, try another, or lower the -Degree of a fitted one if it is above 1";
+    public const string UndefinedRemedy =
+        "check whether the equations should reach such values; if a step only overshoots the edge, bound the argument, as in sqrt(max(x, 0))";
     private const int StepsBetweenChecks = 64;
 
     // Threads that report often fight over the count. This is a tenth of a millisecond's work or so.
@@ -119,26 +121,37 @@ internal sealed unsafe class Ensemble(
         }
 
         WorkBudget.Charge(monitor, dynamics, Math.Min(0, ((double)_blowUp.Step * Members) - steps), schedule.TimeStep);
-        bool spinning = _blowUp.Step <= schedule.SpinUpSteps && schedule.SpinUpSteps > 0;
-        double time = (_blowUp.Step - (spinning ? 0 : schedule.SpinUpSteps)) * schedule.TimeStep;
-        string cause = IsReduced
-            ? $"the closure is unstable; {UnstableRemedy}"
-            : "the equations themselves are unstable or undefined there";
-        string rounding = schedule.Stepping.IsSingle ? ", and -Precision Double" : "";
-        string early =
-            spinning && dynamics.HasClock
-                ? " The spin-up runs at negative times; if the equations do not hold there, give -SpinUp 0."
-                : "";
-        throw new ClosureException(
-            FailureKind.InvalidResult,
-            BlowUpId,
-            Message.Of(
-                $"{name} blew up in member {_blowUp.Member + 1} by time {time}{(spinning ? " of the spin-up" : "")}, with a step of {schedule.TimeStep}. Try -TimeStep {schedule.SaferStep}{rounding}. If it recurs, {cause}.{early}"
-            )
-        )
+        throw BlowUp(monitor.Cancellation);
+    }
+
+    /// <summary>
+    /// Runs a member again, to the check at which it was no longer finite, and examines each stage on the last stretch.
+    /// </summary>
+    /// <returns>The term that was undefined, and the value of its argument; null if no term was.</returns>
+    public string? FindUndefined(int member, long step, long stretch, CancellationToken cancellation)
+    {
+        if (!dynamics.Domain.IsRestricted)
         {
-            ShareDone = (double)_blowUp.Step / (schedule.SpinUpSteps + schedule.Steps),
-        };
+            return null;
+        }
+
+        using var arena = new Arena();
+        int[] members = [.. Enumerable.Repeat(member, Width * (schedule.Stepping.IsSingle ? 2 : 1))];
+        var stepper = new StagedStepper(
+            dynamics,
+            schedule.Stepping,
+            Array.ConvertAll(members, one => StreamOf(one, 0)),
+            arena
+        );
+        Load(stepper, members);
+        for (long left = step; left > 0 && stepper.Guard!.Violation is null; left = FirstStep + step - stepper.Position)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            stepper.Guard.IsWatching = left <= stretch;
+            stepper.Advance(left <= stretch ? 1 : Math.Min(left - stretch, StepsBetweenChecks));
+        }
+
+        return stepper.Guard!.Violation;
     }
 
     protected override long WorkIn(long samples) => schedule.SpinUpSteps + (samples * schedule.StepsPerSample);
@@ -187,6 +200,33 @@ internal sealed unsafe class Ensemble(
 
         KeepEnds(stepper, members);
         return true;
+    }
+
+    private ClosureException BlowUp(CancellationToken cancellation)
+    {
+        string? undefined = FindUndefined(_blowUp.Member, _blowUp.Step, StepsBetweenChecks, cancellation);
+        bool spinning = _blowUp.Step <= schedule.SpinUpSteps && schedule.SpinUpSteps > 0;
+        double time = (_blowUp.Step - (spinning ? 0 : schedule.SpinUpSteps)) * schedule.TimeStep;
+        string cause =
+            undefined is not null ? UndefinedRemedy
+            : IsReduced ? $"the closure is unstable; {UnstableRemedy}"
+            : "the equations themselves are unstable or undefined there";
+        string rounding = schedule.Stepping.IsSingle ? ", and -Precision Double" : "";
+        string early =
+            spinning && dynamics.HasClock
+                ? " The spin-up runs at negative times; if the equations do not hold there, give -SpinUp 0."
+                : "";
+        return new(
+            FailureKind.InvalidResult,
+            BlowUpId,
+            Message.Of(
+                $"{name} {(undefined is null ? "blew up" : "left its domain")} in member {_blowUp.Member + 1} by time {time}{(spinning ? " of the spin-up" : "")}, with a step of {schedule.TimeStep}{(undefined is null ? "" : ": ")}{undefined}. Try -TimeStep {schedule.SaferStep}{rounding}. If it recurs, {cause}.{early}"
+            )
+        )
+        {
+            ShareDone = (double)_blowUp.Step / (schedule.SpinUpSteps + schedule.Steps),
+            Undefined = undefined,
+        };
     }
 
     private RandomStream StreamOf(int member, int use) =>

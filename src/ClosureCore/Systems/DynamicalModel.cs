@@ -62,13 +62,14 @@ public abstract class DynamicalModel
             throw Failure.Argument("InvalidSetting", $"Time is {time}. Give a finite number.");
         }
 
-        double[] tendency = field.Evaluate([Complete(state, "State")], [time])[0][..state.Count];
+        double[] whole = Complete(state, "State"),
+            tendency = field.Evaluate([whole], [time])[0][..state.Count];
         int broken = Array.FindIndex(tendency, value => !double.IsFinite(value));
         return broken < 0
             ? tendency
             : throw Failure.Result(
                 "TendencyNotFinite",
-                $"The tendency of {field.Names[broken]} is {tendency[broken]} at this state. Give a state where the equations are defined."
+                $"The tendency of {field.Names[broken]} is {tendency[broken]} at this state{field.Undefined(whole, time)}. Give a state where the equations are defined."
             );
     }
 }

@@ -38,6 +38,9 @@ internal sealed record SystemEquations(
     /// <summary>The number of parameters that are left open. Each member of a run holds its own values of them.</summary>
     public int ParameterCount { get; init; }
 
+    /// <summary>Whether a method made the equations, and not the user. Their state is then held at every edge of its domain.</summary>
+    public bool IsFitted { get; init; }
+
     /// <summary>What the equations call the time.</summary>
     public string TimeName { get; init; } = "t";
 
@@ -100,6 +103,8 @@ internal sealed record SystemEquations(
         new(Names, SlowCount, () => WithParametersHeld(Noise.AddTo(drift(), SlowCount)), cells, stages)
         {
             HeldCount = ParameterCount,
+            HoldsEveryEdge = IsFitted,
+            AsWritten = place => Tendency[place] + Noise.Terms[place],
             NoiseTimes = Noise.Times,
             IsNoiseAdditive = Noise.IsAdditive || IsNoiseRemote(),
             HasClock = DependsOnTime,

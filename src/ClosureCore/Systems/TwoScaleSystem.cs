@@ -85,7 +85,8 @@ public sealed class TwoScaleSystem : DynamicalModel
 
     internal override VectorField Dynamics { get; }
 
-    internal override double[] DrawStart(int member, RandomStream random) => Expanded.DrawStart(Dynamics.Count, random);
+    internal override double[] DrawStart(int member, RandomStream random) =>
+        Dynamics.Domain.Reflect(Expanded.DrawStart(Dynamics.Count, random));
 
     internal override double[] Complete(IReadOnlyList<double> state, string name)
     {

@@ -46,6 +46,15 @@ public class CalibratorTests
         );
 
     [Fact]
+    public void Only_warnings_about_the_climate_end_with_a_change_of_weights()
+    {
+        ReducedModel fit = new Reducer(Full).Make(Coarse);
+        ReducedModel tried = fit.With(fit.Terms, lasting: ["too sure"], ofClimate: ["wrong climate"]);
+        Assert.Equal([.. fit.Warnings, "too sure", "wrong climate"], tried.Warnings);
+        Assert.Equal([.. fit.Warnings, "too sure"], tried.With(fit.Terms).Warnings);
+    }
+
+    [Fact]
     public void A_closure_without_weights_refuses_calibration() =>
         AssertRefused("InvalidSetting", "-Calibrate is for", () =>
             new Reducer(Full).Make(new(ClosureKind.Fdt) { Calibrate = true })

@@ -252,6 +252,19 @@ public sealed class EmpiricalTests
         );
     }
 
+    [Theory]
+    [InlineData(100, 1)]
+    [InlineData(-1e6, 2)]
+    public void An_outlier_is_named_and_no_terms_are_fitted_to_chase_it(double value, int samples)
+    {
+        double[] x = Values(Of("slow x; x' = -x; noise x = 1", 500, 0.2));
+        x.AsSpan(200, samples).Fill(value);
+        ReducedModel model = Fit(Trajectory.FromSamples(["x"], 0.2, x));
+        Assert.Equal("Linear", Assert.Single(model.Trials).Name);
+        Sampling.AssertWarns(model.Warnings, "One step of x");
+        Sampling.AssertWarns(model.Warnings, "Only a linear model");
+    }
+
     [Fact]
     public void A_record_that_cannot_support_the_model_is_refused()
     {
@@ -275,7 +288,7 @@ public sealed class EmpiricalTests
             Fit(With((_, k) => (k % 2) + (0.3 * x[^(k + 1)])))
         );
         Sampling.AssertRefused("SystemNeeded", "Empirical and Auto", () => new Reducer(With((_, k) => k)).Make());
-        Sampling.AssertRefused("TooLarge", "-Modes", () =>
+        Sampling.AssertRefused("TooLarge", "at most 64. Take fewer variables", () =>
             Fit(Trajectory.FromSamples([.. Enumerable.Range(0, 100).Select(i => $"v{i}")], 1, new double[100_000]))
         );
     }

@@ -19,6 +19,7 @@ public unsafe class SmallStepperTests
         ["noise that depends on the state"] = () => Of("slow x; fast y; x' = y - x; y' = -3*y; noise x = 0.3*x, y = 1"),
         ["functions"] = () =>
             Of("slow x; fast y; x' = tanh(y) - min(x, 0.2)/(2 + y^2); y' = -sign(x) - abs(y)*y; noise y = 2"),
+        ["edges"] = () => Of("slow x; fast y; x' = 5 - x; y' = -2 - y; noise x = 4*sqrt(x + 9), y = sqrt(3 - y)"),
         ["red noise"] = () =>
             new(["x"], 1, () => [Input(0) + Input(1) - Expr.Variable(Spaces.Slow, 0)]) { NoiseTimes = [0.3, 0] },
     };

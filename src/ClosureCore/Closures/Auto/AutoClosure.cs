@@ -43,6 +43,8 @@ internal sealed class AutoClosure : Closure
 
     public override bool TakesBareData => true;
 
+    public override bool ChoosesAmongOthers => true;
+
     public override void Check(Systems.TwoScaleSystem system, ClosureSettings settings, WorkMonitor monitor)
     {
         base.Check(system, settings, monitor);

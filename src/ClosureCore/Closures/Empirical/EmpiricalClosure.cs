@@ -119,7 +119,7 @@ internal sealed class EmpiricalClosure : Closure
             && reduction.Source.Kept is null
             && settings.Noise != NoiseKind.None
             && ClimateWarnings(made, data, reduction) is [var fault]
-            ? made.With(terms, fault)
+            ? made.With(terms, ofClimate: [fault])
             : made;
     }
 

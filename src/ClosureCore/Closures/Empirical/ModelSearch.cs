@@ -40,12 +40,14 @@ internal sealed class ModelSearch(RecordCheck record, SdeFit.Options options, Wo
         }
 
         Try("Linear", new EvidenceSelector(Pairs.Negligible), 1, ShrunkCentre, Validation.Margin);
-        if (record.SparseDegree >= 2)
+        bool hasOutlier =
+            converged is [var linear] && record.IsRuledByOneStep(linear.Fit.Residuals(linear.Trial.Model));
+        if (!hasOutlier && record.SparseDegree >= 2)
         {
             Try("Quadratic", new EvidenceSelector(Pairs.Negligible), 2, ShrunkCentre, Validation.Margin);
         }
 
-        if (record.SparseDegree >= 1)
+        if (!hasOutlier && record.SparseDegree >= 1)
         {
             Try(
                 "Sparse",
@@ -67,7 +69,7 @@ internal sealed class ModelSearch(RecordCheck record, SdeFit.Options options, Wo
         // Memory would only undo errors of measurement, with huge weights that cancel.
         bool hasMeasurementError =
             record.Autocorrelations(plain.Fit.Residuals(plain.Trial.Model)).Min() < -RecordCheck.Notable;
-        while (!hasMeasurementError && WithMemory(chosen, plain.Name) is { } longer)
+        while (!hasOutlier && !hasMeasurementError && WithMemory(chosen, plain.Name) is { } longer)
         {
             chosen = longer;
         }

@@ -166,19 +166,39 @@ internal sealed class RecordCheck
         }
     }
 
-    /// <summary>A warning of one error that no Gaussian noise would make, and that sways the fit.</summary>
-    private string? Outlier(double[] residuals, int variable)
+    /// <summary>
+    /// Whether one outlier makes most of the squared errors of some variable, in the two steps to and from it. Validation
+    /// then measures only those, and the terms that chase them make a model so stiff that it is slow to fit. If so, this
+    /// warns that no such terms are tried.
+    /// </summary>
+    public bool IsRuledByOneStep(double[][] residuals)
     {
-        (double Deviations, double Share) limit = (7, 0.1);
+        bool isRuled = residuals.Where((own, i) => 2 * LargestShare(own, i) > 0.5).Any();
+        _warnings.AddRange(
+            isRuled && _degree > 1
+                ?
+                [
+                    $"Only a linear model was tried for {_data.Name}, because one outlier would decide among all the others.",
+                ]
+                : []
+        );
+        return isRuled;
+    }
+
+    /// <summary>The share of the squared errors that the largest makes, if it is past the seven deviations that no Gaussian noise reaches.</summary>
+    private double LargestShare(double[] residuals, int variable)
+    {
         (double largest, double mean) = (residuals.Max(x => x * x), residuals.Average(x => x * x));
-        return
-            mean > Pairs.Floors[variable]
-            && largest > mean * Math.Max(limit.Deviations * limit.Deviations, limit.Share * residuals.Length)
+        return mean > Pairs.Floors[variable] && largest > 7 * 7 * mean ? largest / mean / residuals.Length : 0;
+    }
+
+    /// <summary>A warning of one error that sways the fit.</summary>
+    private string? Outlier(double[] residuals, int variable) =>
+        LargestShare(residuals, variable) is > 0.1 and var share
             ? Message.Of(
-                $"One step of {_data.Names[variable]} makes {100 * largest / mean / residuals.Length:0}% of its squared errors, and sways the fit. Its values run from {Pairs.Climate.Least[variable]:G4} to {Pairs.Climate.Most[variable]:G4}. Mend an outlier, or take the logarithm of a variable with a long tail."
+                $"One step of {_data.Names[variable]} makes {100 * share:0}% of its squared errors, and sways the fit. Its values run from {Pairs.Climate.Least[variable]:G4} to {Pairs.Climate.Most[variable]:G4}. Mend an outlier, or take the logarithm of a variable with a long tail."
             )
             : null;
-    }
 
     private string Quickest() => _data.Names[Array.IndexOf(Pairs.NextCorrelation, Pairs.NextCorrelation.Min())];
 
@@ -190,14 +210,22 @@ internal sealed class RecordCheck
 
     private void RequireRoom(int degree, double pairs)
     {
-        string remedy =
-            $"{(degree > 1 ? "lower -Degree, " : "")}{(_harmonics > 0 ? "leave out -Period, " : "")}or take fewer variables with Select-Trajectory or Convert-Trajectory -Modes";
+        string options = $"{(degree > 1 ? "lower -Degree, " : "")}{(_harmonics > 0 ? "leave out -Period, " : "")}";
+        const string Fewer = "fewer variables with Select-Trajectory or Convert-Trajectory -Modes";
         double needed = Math.Max(LeastPairs, Math.Max(PairsPerLinearTerm * TermsOf(1), PairsPerTerm * TermsOf(degree)));
-        if (_data.VariableCount > MostVariables || !IsAffordable(TermsOf(degree)))
+        if (_data.VariableCount > MostVariables)
         {
             throw Failure.Limit(
                 "TooLarge",
-                $"{_data.VariableCount} equations of {TermsOf(degree)} terms are too many to fit. The limits are {MostVariables} variables, and {MostWork:0e0} for their number times the cube of the terms. Thin the problem: {remedy}."
+                $"{_data.Name} has {_data.VariableCount} variables, and a model from data alone may have at most {MostVariables}. Take {Fewer}."
+            );
+        }
+
+        if (!IsAffordable(TermsOf(degree)))
+        {
+            throw Failure.Limit(
+                "TooLarge",
+                $"{_data.VariableCount} equations of {TermsOf(degree)} terms are too many to fit: their number times the cube of the terms may be at most {MostWork:0e0}. To shrink the fit, {options}{(options is "" ? "" : "or ")}take {Fewer}."
             );
         }
 
@@ -205,7 +233,7 @@ internal sealed class RecordCheck
         {
             throw Failure.Data(
                 TooLittleId,
-                $"{_data.Name} has {pairs} steps from one sample to the next, and equations of {TermsOf(degree)} terms need at least {needed}. Give a longer record, {remedy}."
+                $"{_data.Name} has {pairs} steps from one sample to the next, and equations of {TermsOf(degree)} terms need at least {needed}. Give a longer record, {options}or take {Fewer}."
             );
         }
     }

@@ -28,7 +28,7 @@ internal sealed class FitChoice(ModelRun training, ClosureSettings settings, Wor
         Seed = RandomStream.Derive(settings.Seed!.Value, "validation"),
         ThreadCount = settings.ThreadCount,
     };
-    private ReducedModel? _model;
+    private ReducedModel? _untried;
     private Trial? _best;
 
     /// <summary>Runs fits in turn until one has the climate. A later one must be clearly better than those before it.</summary>
@@ -36,12 +36,12 @@ internal sealed class FitChoice(ModelRun training, ClosureSettings settings, Wor
     {
         foreach (ReducedModel fit in fits)
         {
-            _model = _best?.Model ?? fit;
+            _untried = fit;
             try
             {
                 Trial trial = Try(fit);
                 _best = _best is null || _best.IsBeatenBy(trial, Trial.Clearly) ? trial : _best;
-                _model = _best.Model;
+
                 if (!trial.Differs)
                 {
                     break;
@@ -122,7 +122,7 @@ internal sealed class FitChoice(ModelRun training, ClosureSettings settings, Wor
                 )
             );
             (_best, factor) = scaled.Differs && scaled.IsBeatenBy(_best, Trial.Surely) ? (_best, 1) : (scaled, factor);
-            _model = _best.Model;
+
             if (factor * score.SpreadRatio < Forecasts.Overconfident)
             {
                 _warnings.Add(
@@ -146,14 +146,12 @@ internal sealed class FitChoice(ModelRun training, ClosureSettings settings, Wor
     /// <param name="resting">The warning for a model that comes to rest.</param>
     public ReducedModel Model(string resting)
     {
-        string[] warnings =
-        [
-            .. _warnings,
-            .. _best is null ? []
-            : RunInspection.RestsAlone(_best.Model, _best.Run!.Slow) ? [resting]
-            : _best.Warnings(Judgement.DefaultTolerance, "Take another closure, or tune this one with -Calibrate"),
-        ];
-        return warnings is [] ? _model! : _model!.With(_model.Terms, warnings);
+        ReducedModel chosen = _best?.Model ?? _untried!;
+        string[] ofClimate =
+            _best is null ? []
+            : RunInspection.RestsAlone(chosen, _best.Run!.Slow) ? [resting]
+            : _best.Warnings(Judgement.DefaultTolerance, "Take another closure, or tune this one with -Calibrate");
+        return _warnings is [] && ofClimate is [] ? chosen : chosen.With(chosen.Terms, _warnings, ofClimate);
     }
 
     private Trial Try(ReducedModel model)

@@ -10,15 +10,8 @@ internal sealed class MemoryClosure(Recipe recipe) : Closure
 {
     /// <summary>A small model first, in which each term saves 0.15 % of the prediction error; then larger ones; then a tamer one.</summary>
     public static Recipe Standard { get; } =
-        new(
-            [
-                new SlavedModeFeatures(),
-                new PooledFeatures(),
-                new PowerFeatures(),
-                new DriveFeatures(),
-                new MemoryFeatures(),
-                new ProductFeatures(),
-            ],
+        Recipe.Frozen.With(
+            new MemoryFeatures(),
             new CrossValidatedSelector(1.5e-3),
             new CrossValidatedSelector(1e-4),
             new CrossValidatedSelector(),

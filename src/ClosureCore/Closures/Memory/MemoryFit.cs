@@ -163,6 +163,11 @@ internal sealed class MemoryFit
         [
             .. Expr.Variables(Spaces.Input, drift.Length).Select(source => new ColouredNoise(NoiseShape.None, source)),
         ];
+        if (_noise.Estimators is [])
+        {
+            return silent;
+        }
+
         double[][] values = memory.NoiseOf(drift);
         var residuals = new FitResiduals(
             memory.Record,
@@ -185,10 +190,9 @@ internal sealed class MemoryFit
     /// <summary>Only a pilot run finds the step that holds an invariant, or a noise of the system's own, under a white noise on x.</summary>
     private double? StepFor(ClosureTerms terms, double fastest, double interval)
     {
-        bool IsWhite(Diffusion? noise) => noise?.Terms.Take(_system.SlowCount).Any(term => !term.IsZero) == true;
         double step = Math.Min(interval, RateTimesStep / fastest);
-        return IsWhite(_system.Expanded.Noise) ? null
-            : !IsWhite(terms.Noise) ? Round.Down(step)
+        return _library.HasOwnNoise ? null
+            : terms.Noise?.Terms.Take(_system.SlowCount).All(term => term.IsZero) != false ? Round.Down(step)
             : SlowInvariants.Of(_system) is not [] ? null
             : Round.Clean(interval / Math.Ceiling((RoughSteps * interval / Math.Min(step, _sampling.Interval)) - 1e-6));
     }

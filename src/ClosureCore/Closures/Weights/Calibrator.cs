@@ -98,27 +98,6 @@ internal sealed class Calibrator(ReducedModel fit, ModelRun target, int? threads
             );
     }
 
-    /// <summary>
-    /// The tuned model inherits the sampling error of its target. So where the full model can be run from fresh starts, the
-    /// target is a new run with four times the members.
-    /// </summary>
-    public static ModelRun Target(ModelRun training, int? threads, WorkMonitor monitor) =>
-        training
-            is { IsData: false, Settings: { InitialState: null, Members: <= RunSettings.MostMembers / 4 } settings }
-            ? Simulator.Run(
-                training.Model,
-                settings with
-                {
-                    Duration = 4 * settings.Duration,
-                    Members = 4 * settings.Members,
-                    Seed = RandomStream.Derive(settings.Seed!.Value, "calibration target"),
-                    ThreadCount = threads,
-                    IsStepKnown = true,
-                },
-                monitor: monitor
-            )
-            : training;
-
     /// <summary>The weights since the last clear progress. An update that makes the climate worse is undone.</summary>
     private double[][] SteadyIterates(Trial first)
     {

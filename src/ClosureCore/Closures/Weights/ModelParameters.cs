@@ -36,6 +36,11 @@ internal static class ModelParameters
     /// <summary>The model at other values, with warnings of those that its closure cannot follow.</summary>
     public static ReducedModel Set(ReducedModel model, IReadOnlyDictionary<string, double> given, WorkMonitor monitor)
     {
+        if (given.Count == 0)
+        {
+            return model;
+        }
+
         Dictionary<string, double> changes = SystemBuilder
             .MatchParameters(model.Parameters.Keys, given, model.Name)
             .Where(entry => entry.Value != model.Parameters[entry.Key])
@@ -58,7 +63,9 @@ internal static class ModelParameters
             IsModified = true,
         };
         var changed = new ReducedModel(change?.After ?? model.System, settings, terms, model.Reference, model.Warnings);
-        return change?.Warnings(model, changed).ToArray() is [_, ..] warnings ? changed.With(terms, warnings) : changed;
+        return change?.Warnings(model, changed).ToArray() is [_, ..] warnings
+            ? changed.With(terms, lasting: warnings)
+            : changed;
     }
 
     /// <summary>Refuses, before any long fit, a value that no closure of a system could take.</summary>

@@ -47,6 +47,7 @@ internal sealed class MemoryRegression
     private readonly FeatureSet[] _searchTerms;
     private readonly OnceEach<(int Orbit, FitShape Shape, Whitening Filter), ProductCollector> _collectors = new();
     private readonly int _rows = SearchRows;
+    private TrainingData? _observed;
 
     /// <param name="record">The data.</param>
     /// <param name="library">The candidate terms.</param>
@@ -146,7 +147,7 @@ internal sealed class MemoryRegression
     /// within its own interval, and the drift responds at once. The model does that by itself, so a noise that held the
     /// response too would be too large by half the interval times the slope of the drift.
     /// </remarks>
-    public double[][] NoiseOf(Expr[] drift) => Residuals(_record.Table(Filter, observed: true), drift);
+    public double[][] NoiseOf(Expr[] drift) => Residuals(_observed ??= _record.Table(Filter, observed: true), drift);
 
     /// <summary>The unexplained tendencies less a fit of them, <c>[member][sample][variable]</c>.</summary>
     private static double[][] Residuals(TrainingData table, Expr[] fit)

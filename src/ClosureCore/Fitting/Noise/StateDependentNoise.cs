@@ -14,10 +14,7 @@ internal sealed class StateDependentNoise : INoiseEstimator
     private const double LeastSize = 0.2;
 
     // Each term must explain 0.4 % of the scatter, which takes a change of the size by some 5 %.
-    private static readonly Recipe Recipe = new(
-        [new PooledFeatures(), new PowerFeatures(), new DriveFeatures(), new MemoryFeatures(), new ProductFeatures()],
-        new CrossValidatedSelector(0.004)
-    );
+    private static readonly Recipe Recipe = Recipe.Smooth.With(new MemoryFeatures(), new CrossValidatedSelector(0.004));
 
     public ColouredNoise[] Refine(ColouredNoise[] noises, FitResiduals residuals, int? threads, WorkMonitor monitor)
     {
