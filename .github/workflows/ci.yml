@@ -32,15 +32,16 @@ jobs:
           name: packages-${{ matrix.os }}
           path: artifacts/packages
 
-  # Both linear algebra back ends, the narrower vector widths, and the suites that need Debian's packages.
+  # Three linear algebra back ends, the narrower vector widths, and the suites that need Debian's packages.
   everything:
     runs-on: ubuntu-latest
     container: debian:12
     timeout-minutes: 120
     steps:
-      - run: apt-get update && apt-get install --yes --no-install-recommends ca-certificates curl git libicu72
+      - run: apt-get update && apt-get install --yes --no-install-recommends bzip2 ca-certificates curl git libicu72
       - uses: actions/checkout@v4
       - uses: actions/setup-dotnet@v4
         with:
           dotnet-version: 10.0.x
+      - uses: mamba-org/setup-micromamba@v2
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE" && .ci/run

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using ClosureCore.Equations;
+using ClosureCore.Foundation;
 using ClosureCore.Kernels;
 using ClosureCore.Numerics;
 
@@ -13,14 +14,30 @@ internal sealed unsafe class Rates(int repeats)
     /// GFLOP/s of the streamed product: the dense operators of the paper's model, and a larger system's.
     /// </summary>
     public object[] Products() =>
-        LinearAlgebra.Choose(null).Backend is not EmbeddedAlgebra and var native
-            ? [Product(native, 200, 512), Product(native, 1000, 512)]
-            : [];
+        [
+            .. from name in (string[])["OpenBLAS", "MKL"]
+            let native = Installed(name)
+            where native is not null
+            from rows in (int[])[200, 1000]
+            select Product(native, rows, 512),
+        ];
 
     /// <summary>
     /// Nanoseconds per member-step, and what the processor's peak arithmetic and its stores alone would take.
     /// </summary>
     public object[] Kernels() => [Kernel(20, 4), Kernel(8, 32)];
+
+    private static LinearAlgebra? Installed(string name)
+    {
+        try
+        {
+            return LinearAlgebra.Choose(name).Backend;
+        }
+        catch (ClosureException)
+        {
+            return null;
+        }
+    }
 
     private object Product(LinearAlgebra native, int rows, int length)
     {
@@ -43,7 +60,8 @@ internal sealed unsafe class Rates(int repeats)
         {
             Shape = $"{rows} x {length}",
             Embedded = calls * flops / seconds[0] / 1e9,
-            OpenBlas = calls * flops / seconds[1] / 1e9,
+            Library = native.Name,
+            Native = calls * flops / seconds[1] / 1e9,
         };
     }
 

@@ -10,8 +10,8 @@ namespace ClosureCmdlets;
 /// <para>The first library that loads and passes a self-test is used: MathNet's MKL provider, an installed oneMKL, an
 /// installed OpenBLAS, or the embedded code. To force one, set the environment variable CLOSURE_LINEAR_ALGEBRA to
 /// MathNetMKL, MKL, OpenBLAS or Embedded before the first computation of the process.</para>
-/// <para>oneMKL is looked for under MKLROOT, on the library path, and in the folders of oneAPI. Reason names the file
-/// that was taken, and those that were passed over.</para>
+/// <para>oneMKL is looked for under MKLROOT, in the active conda environment, on the library path, and in the folders of
+/// oneAPI. Reason names the file that was taken, and those that were passed over.</para>
 /// </remarks>
 /// <example>
 /// <code>Get-ClosureRuntime</code>

@@ -1,13 +1,15 @@
-# Against a stand-in with oneMKL's exported names. The real library is not run.
+# Against a stand-in with oneMKL's exported names. The other suites run on the real library where it is installed.
 BeforeDiscovery {
     $places = $IsWindows ? @(
         @{ Variable = 'MKLROOT'; Folder = 'bin' }
         @{ Variable = 'MKLROOT'; Folder = 'redist/intel64' }
+        @{ Variable = 'CONDA_PREFIX'; Folder = 'Library/bin' }
         @{ Variable = 'ONEAPI_ROOT'; Folder = 'mkl/latest/bin' }
         @{ Variable = 'ProgramFiles(x86)'; Folder = 'Intel/oneAPI/mkl/latest/bin' }
     ) : @(
         @{ Variable = 'MKLROOT'; Folder = 'lib' }
         @{ Variable = 'MKLROOT'; Folder = 'lib/intel64' }
+        @{ Variable = 'CONDA_PREFIX'; Folder = 'lib' }
         @{ Variable = 'ONEAPI_ROOT'; Folder = 'mkl/latest/lib' }
         @{ Variable = 'HOME'; Folder = 'intel/oneapi/mkl/latest/lib' }
     )
@@ -28,7 +30,7 @@ BeforeAll {
 
     # Asks a new PowerShell what it computes with. It starts with the variables $Inherited, and then sets $Own itself.
     function Get-Choice([hashtable] $Own = @{}, [hashtable] $Inherited = @{}, [string] $Prelude = '') {
-        $Inherited += @{ STAND_IN_LOG = "$root/calls.log"; CLOSURE_LINEAR_ALGEBRA = $null; MKLROOT = $null; ONEAPI_ROOT = $null; MKL_CBWR = $null }
+        $Inherited += @{ STAND_IN_LOG = "$root/calls.log"; CLOSURE_LINEAR_ALGEBRA = $null; MKLROOT = $null; CONDA_PREFIX = $null; ONEAPI_ROOT = $null; MKL_CBWR = $null }
         $saved = @{}
         $Inherited.Keys.ForEach{ $saved[$_] = [Environment]::GetEnvironmentVariable($_); Set-Item "env:$_" $Inherited[$_] }
         $settings = $Own.Keys.ForEach{ "`${env:$_} = '$($Own[$_])'" } -join '; '
@@ -68,6 +70,7 @@ Describe 'oneMKL' {
     It 'is taken from MKLROOT before the library path, and otherwise in its newest version' {
         $named, $onPath, $null, $newest = "named/$layout", 'path', "mkl/2025.9/$layout", "mkl/2025.10/$layout" | ForEach-Object { Install-StandIn $_ }
         (Get-Choice @{ MKLROOT = "$root/named"; $libraryPath = Split-Path $onPath }).Reason | Should -BeLike "*'$named'*"
+        (Get-Choice @{ MKLROOT = "$root/named"; CONDA_PREFIX = "$root/mkl/2025.9" }).Reason | Should -BeLike "*'$named'*"
         (Get-Choice @{ ONEAPI_ROOT = $root }).Reason | Should -BeLike "*'$newest'*"
     }
 

@@ -77,6 +77,27 @@ public unsafe class LinearAlgebraTests
     }
 
     [Fact]
+    public void Last_digits_do_not_depend_on_where_arrays_lie()
+    {
+        using var arena = new Arena();
+        MatrixView data = Random(arena, 67, 203);
+        double[] Square(int offset)
+        {
+            MatrixView moved = new(arena.Take((67 * 203) + offset) + offset, 67, 203),
+                sum = new(arena.Take((67 * 67) + offset) + offset, 67, 67);
+            for (int row = 0; row < 67; row++)
+            {
+                data.Row(row).CopyTo(moved.Row(row));
+            }
+
+            LinearAlgebra.Current.AddOuter(moved, moved, sum);
+            return sum.ToArray();
+        }
+
+        Assert.All([1, 2, 3, 5], offset => Assert.Equal(Square(0), Square(offset)));
+    }
+
+    [Fact]
     public void Vectors_are_no_wider_than_the_run_was_limited_to() =>
         Assert.InRange(
             ClosureRuntime.Describe().VectorBits,

@@ -10,12 +10,12 @@ internal static class MklFiles
         : OperatingSystem.IsMacOS() ? ["libmkl_rt.2.dylib", "libmkl_rt.1.dylib", "libmkl_rt.dylib"]
         : ["libmkl_rt.so.3", "libmkl_rt.so.2", "libmkl_rt.so.1", "libmkl_rt.so"];
 
-    // The layout since 2024 comes first, and then the earlier ones.
+    // oneAPI's layout since 2024 comes first, then its earlier ones, and last conda's where that differs.
     private static readonly string[] Layouts = OperatingSystem.IsWindows()
-        ? ["bin", "redist/intel64", "../redist/intel64/mkl"]
+        ? ["bin", "redist/intel64", "../redist/intel64/mkl", "Library/bin"]
         : ["lib", "lib/intel64"];
 
-    /// <summary>What the user has named comes before what the installer has left.</summary>
+    /// <summary>What the user has named, or activated, comes before what the installer has left.</summary>
     public static IEnumerable<string> Candidates(List<string> notes)
     {
         string? root = Variable("MKLROOT");
@@ -26,6 +26,7 @@ internal static class MklFiles
         }
 
         return named
+            .Concat(Variable("CONDA_PREFIX") is { } environment ? Under(environment) : [])
             .Concat(NativeFiles.OnLibraryPath(Names))
             .Concat(Toolkits().SelectMany(Versions).SelectMany(Under))
             .Distinct();
