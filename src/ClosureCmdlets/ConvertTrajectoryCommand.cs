@@ -16,12 +16,19 @@ namespace ClosureCmdlets;
 /// </code>
 /// <para>The shares of the variance in the four leading patterns.</para>
 /// </example>
+/// <example>
+/// <code>
+/// 'time,phi', '0,170', '1,178', '2,-175', '3,179' | Set-Content angle.csv
+/// (Import-Trajectory angle.csv | Convert-Trajectory -Unwrap phi).GetSeries('phi')
+/// </code>
+/// <para>Gives 170, 178, 185 and 179.</para>
+/// </example>
 /// <seealso cref="SelectTrajectoryCommand"/>
 [Cmdlet(VerbsData.Convert, "Trajectory")]
 [OutputType(typeof(Trajectory))]
 public sealed class ConvertTrajectoryCommand : TrajectoryCmdlet
 {
-    /// <summary>The period of a cycle to remove, in the unit of the interval: 12 for the seasons, with months one unit apart.</summary>
+    /// <summary>The period of a cycle to remove, in the unit of the interval: 12 for the seasons, with months one unit apart. With dates, 365 days or 52 weeks mean the year of their calendar.</summary>
     [Parameter]
     public double? RemoveCycle { get; set; }
 
@@ -33,6 +40,12 @@ public sealed class ConvertTrajectoryCommand : TrajectoryCmdlet
     [Parameter]
     public int? Modes { get; set; }
 
+    /// <summary>The angles, in radians or degrees, whose jumps of a whole turn are removed before anything else.</summary>
+    [Parameter]
+    [SupportsWildcards]
+    [ValidateNotNullOrEmpty]
+    public string[]? Unwrap { get; set; }
+
     private protected override void Process()
     {
         var conversion = new TrajectoryConversion
@@ -40,6 +53,7 @@ public sealed class ConvertTrajectoryCommand : TrajectoryCmdlet
             RemoveCycle = RemoveCycle,
             RemoveTrend = RemoveTrend,
             Modes = Modes,
+            Unwrap = Unwrap,
         };
         (Trajectory data, List<string> warnings) = (Input, []);
         WriteResult(Compute(monitor => conversion.Of(data, monitor, warnings.Add)), warnings);

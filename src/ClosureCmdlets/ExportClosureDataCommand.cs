@@ -1,6 +1,7 @@
 using System.Management.Automation;
 using ClosureCore.Foundation;
 using ClosureCore.Storage;
+using ClosureCore.Storage.Cf;
 
 namespace ClosureCmdlets;
 
@@ -21,6 +22,13 @@ namespace ClosureCmdlets;
 /// </code>
 /// <para>Keeps a run, and writes its four curves as a table.</para>
 /// </example>
+/// <example>
+/// <code>
+/// 'date,sst', '1990-01-31,26.5', '1990-02-28,26.9', '1990-03-31,27.4' | Set-Content sst.csv
+/// Import-Trajectory sst.csv -SampleInterval 1 | Export-ClosureData sst.nc -Format CF
+/// </code>
+/// <para>Writes a record with its dates for CDO or xarray.</para>
+/// </example>
 /// <seealso cref="ImportClosureDataCommand"/>
 [Cmdlet(VerbsData.Export, "ClosureData", SupportsShouldProcess = true, DefaultParameterSetName = "Path")]
 [OutputType(typeof(FileInfo))]
@@ -32,6 +40,16 @@ public sealed class ExportClosureDataCommand : WriterCmdlet
     [Parameter(Mandatory = true, ValueFromPipeline = true)]
     public object[] InputObject { get; set; } = [];
 
+    /// <summary>
+    /// Native keeps everything, for Import-ClosureData. CF writes one trajectory or run as plain NetCDF, with a variable for
+    /// each name, for CDO, xarray and Import-Trajectory.
+    /// </summary>
+    [Parameter]
+    [ValidateSet("Native", "CF")]
+    public string Format { get; set; } = "Native";
+
+    private bool IsCF => Format.Equals("CF", StringComparison.OrdinalIgnoreCase);
+
     private protected override IEnumerable<object> Input => InputObject;
 
     private protected override string Expected =>
@@ -39,8 +57,23 @@ public sealed class ExportClosureDataCommand : WriterCmdlet
 
     private protected override bool Accepts(object item) => ResultFile.CanHold(item);
 
-    private protected override void CheckPath(string path) => ResultFile.IsCsv(path);
+    private protected override void CheckPath(string path)
+    {
+        if (ResultFile.IsCsv(path) && IsCF)
+        {
+            CfFile.CheckPath(path);
+        }
+    }
 
-    private protected override void Write(IReadOnlyList<object> items, string path, WorkMonitor monitor) =>
-        ResultFile.Save(items, path, Force, monitor);
+    private protected override void Write(IReadOnlyList<object> items, string path, WorkMonitor monitor)
+    {
+        if (IsCF)
+        {
+            Warnings = CfFile.Write(items, path, Force, monitor);
+        }
+        else
+        {
+            ResultFile.Save(items, path, Force, monitor);
+        }
+    }
 }

@@ -7,8 +7,8 @@ namespace ClosureCmdlets;
 
 /// <summary>Reads a trajectory from text, Excel, NumPy, MATLAB, NetCDF or HDF5 files.</summary>
 /// <remarks>
-/// The format is told from the contents, and a time column or coordinate gives the sample interval. Several files
-/// become the members of one trajectory. Calendar months count as even. Gaps at either end are left out with a
+/// The format is told from the contents, and a time column or coordinate gives the sample interval. Files that follow
+/// one another in time are joined, and any others become members. Ages are read oldest first. Calendar months count as even. Gaps at either end are left out with a
 /// warning, and other gaps, uneven times and ragged rows are refused with their place.
 /// Large data stays in its files, which must not change while the trajectory is in use.
 /// </remarks>

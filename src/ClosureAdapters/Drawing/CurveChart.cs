@@ -55,7 +55,7 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks)
     private static Scale ScaleAlong(CurvePanel panel) =>
         panel.Series.SelectMany(series => series.X).Concat(panel.SharedX) is var values && panel.LogX
             ? Scale.Logarithmic(values, padded: false)
-            : Scale.Linear(values, padded: panel.Series.Any(series => series.Markers), leastStep: panel.WholeX ? 1 : 0);
+            : Scale.Linear(values, padded: panel.Series.Any(series => series.Markers), leastStep: panel.WholeX ? 1 : 0).With(panel.XTicks);
 
     private static Coordinates[] Levels(Coordinates[] points)
     {

@@ -98,6 +98,10 @@ internal sealed class Scale
     public double Position(double value) =>
         (((_logarithmic ? Math.Log10(value) : value) / 2) - (_start / 2)) / ((_end / 2) - (_start / 2));
 
+    /// <summary>The same linear scale with ticks that are chosen from its ends and the most intervals, if that is given.</summary>
+    public Scale With(Func<double, double, int, IEnumerable<(double Value, string? Label)>>? ticks) =>
+        ticks is null ? this : new(_start, _end, _logarithmic, intervals => ticks(_start, _end, intervals));
+
     /// <summary>The same scale with the most ticks that fit, or else with the fewest that can still be read.</summary>
     public Scale Thinned(Func<Scale, bool> fits)
     {

@@ -50,6 +50,15 @@ public sealed class Reducer
     /// <summary>Makes one reduced model.</summary>
     /// <param name="settings">Which closure; Fdt by default.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public ReducedModel Make(ClosureSettings? settings = null, WorkMonitor? monitor = null) =>
-        Reduction.Make(_source, settings ?? new ClosureSettings(), monitor ?? new WorkMonitor());
+    public ReducedModel Make(ClosureSettings? settings = null, WorkMonitor? monitor = null)
+    {
+        (settings, monitor) = (settings ?? new ClosureSettings(), monitor ?? new WorkMonitor());
+        return Reduction.Make(
+            _source,
+            (settings.Period, _source.Data) is ({ } period, { } data)
+                ? settings with { Period = RecordClock.Period(data, period, monitor) }
+                : settings,
+            monitor
+        );
+    }
 }

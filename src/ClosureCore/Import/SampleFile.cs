@@ -14,4 +14,8 @@ internal sealed record SampleFile(
     int SampleCount,
     Timing Timing,
     SampleReader Read
-);
+)
+{
+    /// <summary>The samples in each member, if they differ. <see cref="SampleCount"/> is then the fewest.</summary>
+    public int[]? Counts { get; init; }
+}

@@ -1,6 +1,6 @@
 using ClosureCore.Foundation;
-using ClosureCore.Import.Binary;
 using ClosureCore.Import.Time;
+using UnitsOfTime = ClosureCore.Simulation.UnitsOfTime;
 
 namespace ClosureCore.Import;
 
@@ -8,11 +8,12 @@ namespace ClosureCore.Import;
 internal sealed class SeriesImport(Series series, ImportContext context)
 {
     private readonly ColumnRoles _roles = new(series, context);
+    private OrderedRows? _rows;
 
     public SampleFile Inspect()
     {
         (int[] variables, string[] names) = Variables();
-        TimeReading? time = context.Options.IgnoreTime ? null : _roles.Time;
+        TimeReading? time = context.Options.IgnoreTime ? null : new TimeMeaning(series, _roles, context).Reading();
         if (
             time?.Columns.Select(column => series.Columns[column].Doubt).FirstOrDefault(doubt => doubt is not null) is
             { } doubt
@@ -24,28 +25,36 @@ internal sealed class SeriesImport(Series series, ImportContext context)
             );
         }
 
-        bool isTurned = _roles.Time is { Pace.Sign: < 0 } && time is not null;
-        SeriesScan scan = Scan(variables, isTurned ? 0 : context.Options.SkipSamples);
+        _rows = time?.Pace.Sign < 0 || _roles.Member >= 0 ? new(series, variables, time, _roles.Member, context) : null;
+        SeriesScan scan = Scan(variables, time);
         Stretch[] members = scan.Stretches;
-        int samples = context.SamplesToTake(
-            Math.Max(0, Shared(members) - (isTurned ? context.Options.SkipSamples : 0))
-        );
-        long oldest = isTurned ? Shared(members) - 1 - context.Options.SkipSamples : 0;
-        if (_roles.Time is { Pace.Sign: < 0 } falling)
+        int[] counts = Counts(scan);
+        if (time is { IsAge: true, Pace.Sign: < 0 })
         {
             context.Warn(
-                $"The newest sample comes first in {falling.Label}, {(isTurned ? "so the rows are turned round" : "but with -IgnoreTime the rows stay in that order")}."
+                $"{time.Label} is taken for an age, so the rows are turned round to begin with the oldest. If it is a time that runs forwards, give -IgnoreTime with -SampleInterval."
+            );
+        }
+        else if ((time ?? _roles.Time) is { Pace.Sign: < 0 } falling && !Ages.AreNamed(falling.Label))
+        {
+            context.Warn(
+                $"The newest sample comes first in {falling.Label}, {(time is not null ? "so the rows are turned round" : "but with -IgnoreTime the rows stay in that order")}."
             );
         }
 
-        if (_roles.Member >= 0 && context.Options.MemberDimension is null)
+        // Our own tables call the column Member, which can mean nothing else.
+        if (
+            _roles.Member >= 0
+            && context.Options.MemberDimension is null
+            && !series.Columns[_roles.Member].Name.Equals("Member", StringComparison.OrdinalIgnoreCase)
+        )
         {
             context.Warn(
                 $"{series.Columns[_roles.Member].Label} is taken to name {members.Length} member{(members.Length > 1 ? "s" : "")}. Give it to -MemberDimension to confirm that, or None if it is a variable."
             );
         }
 
-        SampleReader read = scan.Copy is { } copy ? Reader(copy, members, variables.Length) : series.Reader(variables);
+        SampleReader read = _rows?.Reader ?? series.Reader(variables);
         if (Array.Find(members, member => member.Filler?.Count > 0)?.Filler!.First is { } gap)
         {
             context.Warn(
@@ -54,51 +63,25 @@ internal sealed class SeriesImport(Series series, ImportContext context)
             read = Filled(read, members);
         }
 
+        int first = (int)members[0].First;
         return new SampleFile(
             names,
             [.. variables.Select(column => series.Columns[column].Units)],
             members.Length,
-            samples,
-            TimingOf(members, oldest),
-            Window(read, members[0].First + oldest, isTurned, variables.Length)
-        );
-    }
-
-    private static long Shared(Stretch[] members) => members.Select(member => member.Count).DefaultIfEmpty().Min();
-
-    private static SampleReader Reader(InputFile copy, Stretch[] members, int width) =>
-        (_, member, start, destination) =>
+            counts.Min(),
+            TimingOf(members, time),
+            (file, member, start, destination) => read(file, member, first + start, destination)
+        )
         {
-            long row = (long)sizeof(double) * width;
-            using var bytes = new ByteWindow(copy.Read, copy.Length);
-            new StridedLayout(
-                new(ElementKind.Float, sizeof(double), !BitConverter.IsLittleEndian),
-                members[member].FirstRow * row,
-                [members[member].Stride * row, sizeof(double)]
-            ).Read(bytes, new Box([start, 0], [destination.Length / width, width]), destination, [width, 1]);
+            Counts = counts.Min() < counts.Max() ? counts : null,
         };
+    }
 
     private static SampleReader Filled(SampleReader read, Stretch[] members) =>
         (file, member, start, destination) =>
         {
             read(file, member, start, destination);
             members[member].Filler!.Overlay(start, destination);
-        };
-
-    /// <summary>Reads from one row on, up the file or down it.</summary>
-    private static SampleReader Window(SampleReader read, long first, bool isTurned, int width) =>
-        (file, member, start, destination) =>
-        {
-            int count = destination.Length / width;
-            read(file, member, (int)(isTurned ? first - start - count + 1 : first + start), destination);
-            if (isTurned)
-            {
-                destination.Reverse();
-                for (int sample = 0; sample < count; sample++)
-                {
-                    destination.Slice(sample * width, width).Reverse();
-                }
-            }
         };
 
     private (int[] Columns, string[] Names) Variables()
@@ -150,17 +133,25 @@ internal sealed class SeriesImport(Series series, ImportContext context)
     }
 
     /// <summary>Scans until the markers are known and all members start together, and tells what was left out.</summary>
-    private SeriesScan Scan(int[] variables, long skip)
+    private SeriesScan Scan(int[] variables, TimeReading? time)
     {
+        long skip = context.Options.SkipSamples;
         static double[] Single(IEnumerable<double> markers) => [.. markers.Select(marker => (double)(float)marker)];
         double[][]? markers = context.Options.MissingValues is { } given
             ? [.. Enumerable.Repeat(Single(given), variables.Length)]
             : null;
-        var scan = new SeriesScan(series, variables, _roles, skip, markers, context);
+        SeriesScan From(long first)
+        {
+            var pass = new SeriesScan(series, variables, time, _rows, first, markers, context);
+            _rows = pass.GoesBack ? new(series, variables, time, _roles.Member, context) : _rows;
+            return pass.GoesBack ? From(first) : pass;
+        }
+
+        SeriesScan scan = From(skip);
         if (markers is null && scan.Markers.Found() is { Count: > 0 } found)
         {
             markers = [.. variables.Select((_, variable) => Single(found[variable]))];
-            scan = new SeriesScan(series, variables, _roles, skip, markers, context);
+            scan = From(skip);
         }
 
         if (Array.Find(scan.Stretches, member => member is { Count: 0, Before: not null }) is { } empty)
@@ -178,37 +169,57 @@ internal sealed class SeriesImport(Series series, ImportContext context)
             );
             scan = scan.Stretches.All(member => member.First == latest.First)
                 ? scan
-                : new(series, variables, _roles, latest.First, markers, context);
-        }
-
-        Stretch? shortest = scan.Stretches.MinBy(member => member.Count);
-        if (shortest?.After is { } after)
-        {
-            context.Warn(
-                $"The last {shortest.Seen - shortest.First - shortest.Count} of the samples are left out for a gap: {scan.Describe(after, shortest.Clock?.DateOfNext())}."
-            );
-        }
-        else if (shortest?.Early is var (_, early))
-        {
-            context.Warn($"The last sample is left out, because {shortest.Clock!.Fault(early)}.");
-        }
-        else if (
-            scan.Stretches.FirstOrDefault(member => member.Count > shortest!.Count) is { } longer
-            && context.Options.SampleCount is null
-        )
-        {
-            throw context.Refuse(
-                "MembersDiffer",
-                $"One member has {longer.Count} samples and another {shortest!.Count}, but members must be equally long. Give -SampleCount {shortest.Count} to take the start of each."
-            );
+                : From(latest.First);
         }
 
         return scan;
     }
 
-    private Timing TimingOf(Stretch[] members, long oldest)
+    /// <summary>
+    /// The samples of each member. Where one ends in a gap, all are cut to its length, so that every command can take
+    /// them, unless that would lose most of the data.
+    /// </summary>
+    private int[] Counts(SeriesScan scan)
     {
-        if (members[0].Clock is not { } first)
+        Stretch[] members = scan.Stretches;
+        Stretch? shortest = members.MinBy(member => member.Count);
+        int least = context.SamplesToTake(shortest?.Count ?? 0);
+        bool isCut =
+            context.Options.SampleCount is not null
+            || ((shortest!.After is not null || shortest.Early is not null) && 2.0 * least * members.Length >= members.Sum(member => member.Count));
+        Stretch ended = isCut ? shortest! : members.FirstOrDefault(member => member.After is not null || member.Early is not null, shortest!);
+        if (ended.After is { } after)
+        {
+            context.Warn(
+                $"The last {ended.Seen - ended.First - ended.Count} of the samples{(isCut || members.Length == 1 ? "" : " of a member")} are left out for a gap: {scan.Describe(after, ended.Clock?.DateOfNext())}."
+            );
+        }
+        else if (ended.Early is var (_, early))
+        {
+            context.Warn($"The last sample is left out, because {ended.Clock!.Fault(early)}.");
+        }
+
+        return Array.ConvertAll(members, member => isCut ? least : context.SamplesToTake(member.Count));
+    }
+
+    /// <summary>Dates that stand beside the times also tell their unit.</summary>
+    private Timing WithDatesBeside(Timing timing, long row) =>
+        timing.Dates is null && _roles.DatesBeside(row) is { } dates
+            ? timing with
+            {
+                Dates = dates,
+                Unit = timing.Unit is ""
+                    ? UnitsOfTime.Where(
+                        dates.Step * (dates.IsMonthly ? UnitsOfTime.Month : Simulation.Calendar.SecondsInDay),
+                        count => Math.Abs(count - timing.Interval) <= (dates.IsMonthly ? 0.02 : 1e-6) * count
+                    )
+                    : timing.Unit,
+            }
+            : timing;
+
+    private Timing TimingOf(Stretch[] members, TimeReading? time)
+    {
+        if (members.MaxBy(member => member.Count)!.Clock is not { } first)
         {
             series.WarnWithoutClock();
             return Clock.Without(context);
@@ -218,12 +229,11 @@ internal sealed class SeriesImport(Series series, ImportContext context)
         {
             throw context.Refuse(
                 "MembersDiffer",
-                $"The members have different steps in {_roles.Time!.Label}, but they must share one interval. Import them apart."
+                $"The members have different steps in {time!.Label}, but they must share one interval. Import them apart."
             );
         }
 
-        Timing timing = first.Timing(oldest);
-        timing = timing with { Dates = timing.Dates ?? _roles.DatesBeside(members[0].First) };
+        Timing timing = WithDatesBeside(first.Timing(), members[0].First);
         foreach (
             string warning in Simulation.Timeline.OutOfPhase([.. members.Select(member => member.Clock!.DatesFrom(0))])
         )
@@ -237,6 +247,7 @@ internal sealed class SeriesImport(Series series, ImportContext context)
             {
                 Start = null,
                 Dates = null,
+                Own = null,
             };
     }
 }

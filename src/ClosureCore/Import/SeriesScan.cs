@@ -1,6 +1,4 @@
-using System.Runtime.InteropServices;
 using ClosureCore.Foundation;
-using ClosureCore.Import.Binary;
 using ClosureCore.Import.Time;
 
 namespace ClosureCore.Import;
@@ -9,14 +7,9 @@ namespace ClosureCore.Import;
 internal sealed record Gap(int Member, long Row, int Column, double Marker);
 
 /// <summary>The unbroken stretch of one member's samples, and what lies on either side.</summary>
-internal sealed class Stretch(Clock? clock, long firstRow)
+internal sealed class Stretch(Clock? clock)
 {
     public Clock? Clock => clock;
-
-    /// <summary>In a long table, the member's first row, and the rows from one of its samples to the next.</summary>
-    public long FirstRow => firstRow;
-
-    public long Stride { get; set; } = 1;
 
     /// <summary>The member's samples so far, whole or not.</summary>
     public long Seen { get; set; }
@@ -43,75 +36,62 @@ internal sealed class SeriesScan
     private readonly ImportContext _context;
     private readonly int[] _variables;
     private readonly TimeReading? _time;
-    private readonly int _label;
+    private readonly bool _isOrdered;
     private readonly long _skip,
         _wanted;
     private readonly double[][]? _markers;
-    private readonly Dictionary<double, Stretch> _stretches = [];
+    private readonly List<Stretch> _stretches = [];
     private long _held;
 
     /// <param name="series">The series.</param>
     /// <param name="variables">The chosen columns.</param>
-    /// <param name="roles">The roles of the others.</param>
+    /// <param name="time">How its times are read, if they are.</param>
+    /// <param name="rows">Its rows in order, unless they are taken as they come.</param>
     /// <param name="skip">The samples to pass over in each member.</param>
     /// <param name="markers">The values that stand for gaps in each variable, if there are any.</param>
     /// <param name="context">The import.</param>
     public SeriesScan(
         Series series,
         int[] variables,
-        ColumnRoles roles,
+        TimeReading? time,
+        OrderedRows? rows,
         long skip,
         double[][]? markers,
         ImportContext context
     )
     {
-        (_series, _variables, _label, _skip, _markers, _context) = (
-            series,
-            variables,
-            roles.Member,
-            skip,
-            markers,
-            context
-        );
-        _time = context.Options.IgnoreTime ? null : roles.Time;
-        _wanted = _time is { Pace.Sign: < 0 } ? long.MaxValue : context.Options.SampleCount ?? (int.MaxValue + 1L);
-        int[] helpers = [.. _time?.Columns ?? [], .. _label < 0 ? [] : (int[])[_label]];
+        (_series, _variables, _time, _skip, _markers, _context) = (series, variables, time, skip, markers, context);
+        (_isOrdered, _wanted) = (rows is not null, context.Options.SampleCount ?? (int.MaxValue + 1L));
         Markers = new Markers(variables.Length);
-        int members = series.Members(variables, helpers);
-        ScratchFile? copy = _label < 0 ? null : new(context.Scratch, context.Path);
-        if (copy is not null && members > 1)
+        int[] helpers = time?.Columns ?? [];
+        int members = rows?.Members ?? series.Members(variables, helpers);
+        context.CheckVariableCount(members);
+        for (int member = 0; member < members && !GoesBack; member++)
         {
-            throw context.Refuse(
-                "AmbiguousDimension",
-                $"Both a dimension and {series.Columns[_label].Label} name members. Choose with -MemberDimension."
-            );
-        }
-
-        for (int member = 0; member < members; member++)
-        {
-            Stretch? only = copy is null ? StretchOf(member, 0) : null;
-            series.Scan(variables, helpers, member, (row, values) =>
+            var stretch = new Stretch(time is null ? null : new Clock(time, context))
             {
-                if (only is not null)
-                {
-                    return Add(only, member, row, values);
-                }
-
-                copy!.Write(MemoryMarshal.AsBytes(values[..variables.Length]));
-                _ = Add(Labelled(values[^1], row), member, row, values);
-                return true;
-            });
+                Filler = context.Options.FillGaps > 0 ? new(variables.Length) : null,
+            };
+            _stretches.Add(stretch);
+            int source = rows?.SourceOf(member) ?? member;
+            bool Visit(long row, ReadOnlySpan<double> values) => Add(stretch, source, row, values) && !GoesBack;
+            if (rows is null)
+            {
+                series.Scan(variables, helpers, member, Visit);
+            }
+            else
+            {
+                rows.Scan(member, Visit);
+            }
         }
-
-        Copy = copy?.Finish();
     }
 
-    public Stretch[] Stretches => [.. _stretches.Values];
+    public Stretch[] Stretches => [.. _stretches];
 
     public Markers Markers { get; }
 
-    /// <summary>The variables of a long table as doubles, from which members can be read without parsing all rows for each.</summary>
-    public InputFile? Copy { get; }
+    /// <summary>Whether the scan stopped at a time that went back, so that the rows must first be put in order.</summary>
+    public bool GoesBack { get; private set; }
 
     public string Describe(Gap gap, string? date = null) =>
         $"{_series.Place(gap.Member, gap.Row)}, {_series.Columns[gap.Column].Label} "
@@ -123,32 +103,6 @@ internal sealed class SeriesScan
                 : _series.Explain(gap.Member, gap.Row, gap.Column)
         )
         + (date is null ? "" : $", in {date}");
-
-    private Stretch StretchOf(double label, long row)
-    {
-        if (!_stretches.TryGetValue(label, out Stretch? stretch))
-        {
-            _context.CheckVariableCount(_stretches.Count + 1);
-            _stretches[label] = stretch = new Stretch(_time is null ? null : new Clock(_time, _context), row)
-            {
-                Filler = _context.Options.FillGaps > 0 ? new(_variables.Length) : null,
-            };
-        }
-
-        return stretch;
-    }
-
-    private Stretch Labelled(double label, long row)
-    {
-        Stretch stretch = StretchOf(label, row);
-        stretch.Stride = stretch.Seen == 1 ? row - stretch.FirstRow : stretch.Stride;
-        return double.IsFinite(label) && row == stretch.FirstRow + (stretch.Seen * stretch.Stride)
-            ? stretch
-            : throw _context.Refuse(
-                "MembersDiffer",
-                $"The members that {_series.Columns[_label].Label} names must follow one another or take turns, but the order breaks {_series.Place(0, row)}. Sort the rows by that column, or give -MemberDimension None if it is a variable."
-            );
-    }
 
     private bool IsGap(double value, int variable) =>
         !double.IsFinite(value) || (_markers is not null && _markers[variable].AsSpan().Contains((float)value));
@@ -281,6 +235,12 @@ internal sealed class SeriesScan
             return true;
         }
 
+        if (!_isOrdered && stretch.Early is null && stretch.Clock!.GoesBack(time))
+        {
+            GoesBack = true;
+            return false;
+        }
+
         if (stretch.Early is null && stretch.Clock!.IsEarly(time))
         {
             stretch.Early = (row, time);
@@ -290,7 +250,7 @@ internal sealed class SeriesScan
         (row, time) = stretch.Early ?? (row, time);
         throw _context.Refuse(
             "UnevenTimes",
-            $"Samples must be evenly spaced, but {_series.Place(member, row)}, {stretch.Clock!.Fault(time)}. Take a part with -SampleCount or -SkipSamples, or give -MemberDimension the column that tells runs apart. If the samples are even, give -IgnoreTime with -SampleInterval; if this is not the time, give -TimeColumn another column or None."
+            $"Samples must be evenly spaced, but {_series.Place(member, row)}, {stretch.Clock!.Fault(time)}. Take the older part with -SampleCount {stretch.Count} or the rest with -SkipSamples {stretch.First + stretch.Count}, or give -MemberDimension the column that tells runs apart. If the samples are even, give -IgnoreTime with -SampleInterval; if this is not the time, give -TimeColumn another column or None."
         );
     }
 }

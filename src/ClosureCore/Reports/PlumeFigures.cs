@@ -27,19 +27,25 @@ internal static class PlumeFigures
         int[] chosen = request.Choose(first.Names, first.Name);
         PlotRequest.RequireFew(chosen.Length, Drawing.FigureLimits.MostPanels);
         double origin = past?.TimeOf(past.SampleCount - 1) ?? 0;
+        Trajectory? clock = past ?? (runs.All(run => (run.Data.StartDate, run.Data.Start) == (first.StartDate, first.Start)) ? first : null);
+        DateAxis? dates = clock?.Dates is { Step: > 0 } && (past is not null || first.SampleCount > 1) ? new(clock) : null;
+        double At(double time) => dates?.At(time) ?? Round.Clean(time - origin);
         (ModelKey Key, Trajectory Data)[] truths = [.. Truths(runs, request)];
         CurvePanel PanelOf(int i)
         {
             UnitPair units = Track.Units(runs, first.Names[i], [i], request);
             return new CurvePanel(
                 "",
-                units.Label(past is null ? "Time" : "Lead", time: 1),
+                dates is null ? units.Label(past is null ? "Time" : "Lead", time: 1) : "Date",
                 units.Label(first.Names[i], value: 1),
                 [
-                    .. truths.Select(truth => Plume(truth.Key, truth.Data, i, origin)),
-                    .. runs.SelectMany(run => Ensemble(run, i, origin, request.Settings)),
+                    .. truths.Select(truth => Plume(truth.Key, truth.Data, i, At)),
+                    .. runs.SelectMany(run => Ensemble(run, i, At, request.Settings)),
                 ]
-            );
+            )
+            {
+                XTicks = dates is null ? null : dates.Ticks,
+            };
         }
 
         string start = past is null
@@ -94,12 +100,12 @@ internal static class PlumeFigures
     }
 
     /// <summary>The plume of all members, which opens from the end of its record, and then those that were asked for.</summary>
-    private static IEnumerable<Series> Ensemble(Track run, int variable, double origin, PlotSettings settings)
+    private static IEnumerable<Series> Ensemble(Track run, int variable, Func<double, double> at, PlotSettings settings)
     {
         Trajectory shown = TimeWindow.Cut(run.Data, settings);
         Series? before =
             run.Run?.Past is { } past && past.Names.SequenceEqual(shown.Names) && shown.Start == run.Data.Start
-                ? Plume(run.Key, new TrajectoryPart { Skip = past.SampleCount - 1 }.Of(past), variable, origin)
+                ? Plume(run.Key, new TrajectoryPart { Skip = past.SampleCount - 1 }.Of(past), variable, at)
                 : null;
         Series Opened(Series plume) =>
             before is null
@@ -112,10 +118,10 @@ internal static class PlumeFigures
                     Upper = plume.Upper is null ? null : [.. before.Upper ?? before.Y, .. plume.Upper],
                     Dates = plume.Dates is null || before.Dates is null ? null : [.. before.Dates, .. plume.Dates],
                 };
-        yield return Opened(Plume(run.Key, shown, variable, origin));
+        yield return Opened(Plume(run.Key, shown, variable, at));
         foreach (int member in settings.Members ?? [])
         {
-            Series path = Plume(run.Key, new TrajectoryPart { Members = [member] }.Of(shown), variable, origin) with
+            Series path = Plume(run.Key, new TrajectoryPart { Members = [member] }.Of(shown), variable, at) with
             {
                 Stroke = Stroke.Path,
                 Member = member,
@@ -124,7 +130,7 @@ internal static class PlumeFigures
         }
     }
 
-    private static Series Plume(ModelKey key, Trajectory series, int variable, double origin)
+    private static Series Plume(ModelKey key, Trajectory series, int variable, Func<double, double> at)
     {
         int stride = (series.SampleCount + MostPoints - 1) / MostPoints;
         int[] samples =
@@ -141,7 +147,7 @@ internal static class PlumeFigures
         double[] Across(Func<IEnumerable<double>, double> summary) =>
             [.. samples.Select((_, k) => summary(members.Select(member => member[k])))];
         return key.Curve(
-            Array.ConvertAll(samples, k => Round.Clean(series.TimeOf(k) - origin)),
+            Array.ConvertAll(samples, k => at(series.TimeOf(k))),
             Across(Enumerable.Average)
         ) with
         {

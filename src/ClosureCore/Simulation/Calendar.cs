@@ -22,14 +22,14 @@ internal sealed record Calendar(string Name, double Year)
     public static Calendar Gregorian { get; } = new("proleptic_gregorian", 365.2425);
 
     public static Calendar? Named(string name) =>
-        name.ToUpperInvariant() switch
+        name.Trim().Replace(' ', '_').Replace('-', '_').ToUpperInvariant() switch
         {
-            "" or "STANDARD" or "GREGORIAN" => new("standard", Gregorian.Year),
+            "" or "STANDARD" or "GREGORIAN" or "UTC" or "TAI" => new("standard", Gregorian.Year),
             "PROLEPTIC_GREGORIAN" => Gregorian,
             "JULIAN" => new("julian", 365.25),
-            "NOLEAP" or "NO_LEAP" or "365_DAY" => new("noleap", 365),
-            "ALL_LEAP" or "366_DAY" => new("all_leap", 366),
-            "360_DAY" => new("360_day", 360),
+            "NOLEAP" or "NO_LEAP" or "365_DAY" or "365_DAYS" or "365DAY" or "365" => new("noleap", 365),
+            "ALL_LEAP" or "366_DAY" or "366_DAYS" or "366DAY" or "366" => new("all_leap", 366),
+            "360_DAY" or "360_DAYS" or "360DAY" or "360" or "THIRTY_DAY_MONTHS" => new("360_day", 360),
             _ => null,
         };
 
@@ -112,44 +112,4 @@ internal sealed record Calendar(string Name, double Year)
         };
         return Year == 360 ? 30 * month : (365 * year) + DaysBefore[within] + leaps;
     }
-}
-
-/// <summary>When samples were taken.</summary>
-/// <param name="Calendar">The calendar.</param>
-/// <param name="FirstDay">The day of the first.</param>
-/// <param name="Step">The time between them, in months or else in days; zero for a lone sample, which shows none.</param>
-/// <param name="IsMonthly">Whether the step is in months.</param>
-internal sealed record Timeline(Calendar Calendar, double FirstDay, double Step, bool IsMonthly)
-{
-    // In months. A leap day moves a date by less.
-    private const double SameDay = 0.05;
-
-    public double DayOf(double sample) =>
-        sample == 0 || !IsMonthly
-            ? FirstDay + (sample * Step)
-            : Calendar.DayAt(Calendar.MonthsAt(FirstDay) + (sample * Step));
-
-    /// <summary>The time between samples in days, of which a month has the mean number.</summary>
-    public double Days => Step * (IsMonthly ? Calendar.Year / 12 : 1);
-
-    /// <summary>The months from the start of the year 0 to a sample. Monthly ones stand for their whole month.</summary>
-    public double MonthOf(double sample) =>
-        IsMonthly ? Math.Floor(Calendar.MonthsAt(FirstDay) + 1e-6) + (sample * Step) : Calendar.MonthsAt(DayOf(sample));
-
-    /// <summary>A warning, if some members' samples are not at the same times of year as the first's.</summary>
-    public static IEnumerable<string> OutOfPhase(IReadOnlyList<Timeline?> members) =>
-        (
-            from member in members
-            where
-                members[0] is { } first
-                && member is not null
-                && Math.Abs(Math.IEEERemainder(member.MonthOf(0) - first.MonthOf(0), 12)) > SameDay
-            select $"The members start at different times of year, {members[0]!.Describe(0)} and {member.Describe(0)}, so their dates are dropped and their seasons do not line up. Before -Period or -RemoveCycle, cut the files to start in the same month."
-        ).Take(1);
-
-    /// <summary>The month or the date of a sample.</summary>
-    public string Describe(double sample) =>
-        IsMonthly
-            ? Calendar.MonthName((long)Math.Floor(Calendar.MonthsAt(FirstDay) + (sample * Step) + 1e-6))
-            : Calendar.Format(DayOf(sample));
 }

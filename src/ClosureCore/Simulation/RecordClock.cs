@@ -1,4 +1,5 @@
 using ClosureCore.Foundation;
+using ClosureCore.Numerics;
 
 namespace ClosureCore.Simulation;
 
@@ -32,16 +33,45 @@ internal static class RecordClock
     /// <summary>Whether a period is meant as the year of dated data.</summary>
     public static bool IsYear(Trajectory data, double period) => Math.Abs((Years(data, period) ?? 0) - 1) < Alike;
 
-    /// <summary>A warning of a period that is nearly a year, and drifts against the calendar by over a day in a century.</summary>
+    /// <summary>
+    /// A period as the record's calendar has it. One that is nearly a year, such as 365 days or 52 weeks, is that year, so
+    /// that the cycle does not drift against the dates.
+    /// </summary>
+    public static double Period(Trajectory data, double period, WorkMonitor monitor)
+    {
+        if (!IsYear(data, period) || Round.Same(Year(data)!.Value, period))
+        {
+            return period;
+        }
+
+        monitor.Note($"The period of {period} is taken as a year of the {data.Calendar} calendar, which is {Year(data):G7}.");
+        return Year(data)!.Value;
+    }
+
+    /// <summary>The length of a year in the unit of time, if the data have dates.</summary>
+    public static double? Year(Trajectory data) => 1 / Years(data, 1) is { } year ? Round.ToDigits(12, year) : null;
+
+    /// <summary>
+    /// A warning of a period that seems meant as the year and is not: it counts samples, or it drifts against the calendar
+    /// by over a day in a century.
+    /// </summary>
     public static string[] Drift(Trajectory data, double? period) =>
-        period is { } given && IsYear(data, given) && Math.Abs(Years(data, given)!.Value - 1) > 1 / 36_500.0
+        period is not { } given ? []
+        : IsYear(data, given) && Math.Abs(Years(data, given)!.Value - 1) > 1 / 36_500.0
             ?
             [
                 Message.Of(
-                    $"A year of {data.Name}, in its {data.Calendar} calendar, is {given / Years(data, given):G7} and not {given}, so the seasons of the model drift against the dates. Give that as -Period."
+                    $"A year of {data.Name}, in its {data.Calendar} calendar, is {Year(data):G7} and not {given}, so the seasons of the model drift against the dates. Give that as -Period."
                 ),
             ]
-            : [];
+        : !IsYear(data, given) && IsYear(data, given * data.SampleInterval)
+            ?
+            [
+                Message.Of(
+                    $"A period is in the unit of time, so this cycle lasts {$"{Message.Of($"{given}")} {data.TimeUnit}".TrimEnd()} and not {given} samples. For the year of {data.Name}, give {Year(data):G7}."
+                ),
+            ]
+        : [];
 
     /// <summary>The first sample of a record, in memory and under the model's names.</summary>
     public static Trajectory FirstOf(Trajectory record, string[] names) =>
@@ -54,8 +84,9 @@ internal static class RecordClock
     /// <param name="warnings">Receives warnings about the phase and the units.</param>
     public static Trajectory Align(Trajectory data, Trajectory record, bool hasSeasons, List<string> warnings)
     {
+        data = UnitConversion.InUnits(data, record.Units);
         if (
-            Enumerable.Range(0, record.VariableCount).FirstOrDefault(i => Differ(data.Units[i], record.Units[i]), -1)
+            Enumerable.Range(0, record.VariableCount).FirstOrDefault(i => UnitConversion.Factor(data.Units[i], record.Units[i]) is null, -1)
             is >= 0
                 and var other
         )
@@ -78,22 +109,14 @@ internal static class RecordClock
             return Started(data, hasSeasons ? warnings : []);
         }
 
-        // A month is the same phase whichever of its days labels it. Days are counted in the record's calendar.
-        double month = own.Calendar.MonthsAt(own.FirstDay),
-            origin = theirs.Calendar.MonthsAt(theirs.FirstDay);
-        double apart =
-            (own.IsMonthly || own.Step == 0) && theirs.IsMonthly ? Math.Floor(month + 1e-6) - Math.Floor(origin + 1e-6)
-            : theirs.IsMonthly ? month - origin
-            : (own.Calendar == theirs.Calendar ? own.FirstDay : theirs.Calendar.DayAt(month)) - theirs.FirstDay;
-        double start = record.Start!.Value + (apart / theirs.Step * record.SampleInterval);
+        double start = record.Start!.Value + (theirs.PlaceOf(own) * record.SampleInterval);
         return own.Step == 0 ? data.At(start, record) : data.At(start, data, start);
     }
 
     /// <summary>Refuses data whose times are in another unit than the record's.</summary>
     public static void RequireTimeUnit(Trajectory data, Trajectory record)
     {
-        double? ratio = DaysInUnit(data) / DaysInUnit(record);
-        if (ratio is null ? Differ(data.TimeUnit, record.TimeUnit) : Math.Abs(ratio.Value - 1) > Alike)
+        if (TimeFactor(data, record) is not { } factor || Math.Abs(factor - 1) > Alike)
         {
             throw Failure.Data(
                 "TimeUnitsDiffer",
@@ -102,11 +125,26 @@ internal static class RecordClock
         }
     }
 
+    /// <summary>The same samples in the unit of time of other data, where that is known to differ.</summary>
+    public static Trajectory InTimeUnitOf(Trajectory data, Trajectory other)
+    {
+        // Months, and years, are the same steps in every calendar.
+        double? factor = (data.Dates, other.Dates) is ({ IsMonthly: true } own, { IsMonthly: true } theirs)
+            ? own.Step / theirs.Step * other.SampleInterval / data.SampleInterval
+            : TimeFactor(data, other);
+        return factor is null || Round.Same(factor.Value, 1)
+            ? data
+            : UnitConversion.Retimed(data, factor.Value * data.SampleInterval, other.TimeUnit);
+    }
+
+    /// <summary>What times of the data are multiplied by to be in the unit of others. Dates tell it, or else the names.</summary>
+    private static double? TimeFactor(Trajectory data, Trajectory other) =>
+        DaysInUnit(data) / DaysInUnit(other) is { } ratio
+            ? data.TimeUnit is not "" && data.TimeUnit == other.TimeUnit ? 1 : Round.ToDigits(9, ratio)
+            : UnitConversion.TimeFactor(data.TimeUnit, other.TimeUnit);
+
     private static double? Years(Trajectory data, double period) =>
         period * DaysInUnit(data) / data.Dates?.Calendar.Year;
-
-    private static bool Differ(string a, string b) =>
-        a.Length > 0 && b.Length > 0 && !a.Equals(b, StringComparison.OrdinalIgnoreCase);
 
     private static double? DaysInUnit(Trajectory data) =>
         data.Dates is { Step: > 0 } dates ? dates.Days / data.SampleInterval : null;

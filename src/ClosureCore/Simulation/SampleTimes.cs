@@ -8,6 +8,8 @@ internal sealed class SampleTimes
     // The share of an interval by which a time may miss an even grid. It covers times that were rounded when written.
     private const double Tolerance = 1e-4;
 
+    private int[]? _counts;
+
     private SampleTimes(int members, int? count, double? interval) =>
         (Members, Count, Interval) = (members, count, interval);
 
@@ -35,6 +37,12 @@ internal sealed class SampleTimes
 
     public static SampleTimes Even(int members, int count, double interval) => new(members, count, interval);
 
+    /// <summary>Members of any lengths, which share their start and their interval.</summary>
+    public static SampleTimes Even(int[] counts, double interval) =>
+        Array.TrueForAll(counts, count => count == counts[0])
+            ? Even(counts.Length, counts[0], interval)
+            : new(counts.Length, null, interval) { _counts = counts };
+
     /// <summary>Times that <see cref="Rise"/>, whose interval is found if they have one.</summary>
     public static SampleTimes Of(double[][] listed)
     {
@@ -60,7 +68,7 @@ internal sealed class SampleTimes
         && double.IsFinite(times[^1] - first)
         && Enumerable.Range(1, times.Length - 1).All(k => times[k] > times[k - 1]);
 
-    public int CountOf(int member) => Count ?? Listed![member].Length;
+    public int CountOf(int member) => Count ?? _counts?[member] ?? Listed![member].Length;
 
     /// <summary>The end, one past the last, of the evenly spaced samples of a member from one of them on.</summary>
     public int EndOfEven(int member, int first) =>
@@ -76,7 +84,7 @@ internal sealed class SampleTimes
         int Kept(int member) => Math.Min(most, ((CountOf(member) - skip - 1) / every) + 1);
         if (Listed is null)
         {
-            return new(members.Length, Kept(0), interval);
+            return Even(Array.ConvertAll(members, Kept), interval!.Value);
         }
 
         double[][] listed = Array.ConvertAll(members, member =>

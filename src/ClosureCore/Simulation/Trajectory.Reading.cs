@@ -3,25 +3,25 @@ using ClosureCore.Numerics;
 
 namespace ClosureCore.Simulation;
 
-// Values leave a trajectory in two ways: through Read, which refuses an irregular one, and through the members named
+// Values leave a trajectory in two ways: through Read, which refuses uneven times and gaps, and through the members named
 // WithGaps, whose callers must mind the times and the gaps themselves.
 public sealed partial class Trajectory
 {
     private const int BlockValues = 1 << 17;
 
-    /// <summary>The series of one variable of a regular trajectory.</summary>
+    /// <summary>The series of one variable of a trajectory with even times and no gaps.</summary>
     /// <param name="name">One of <see cref="Names"/>.</param>
     /// <param name="member">The member, counted from 0.</param>
     public double[] GetSeries(string name, int member = 0) => GetSeries(IndexOf(name), Checked(member));
 
-    /// <summary>Every variable of a regular trajectory at one time.</summary>
+    /// <summary>Every variable of such a trajectory at one time.</summary>
     /// <param name="sample">The sample, counted from 0.</param>
     /// <param name="member">The member, counted from 0.</param>
     public double[] GetState(int sample, int member = 0)
     {
-        Require.Between(sample, 0, SampleCount - 1, "The sample");
+        Require.Between(sample, 0, RequireEven().Times.CountOf(Checked(member)) - 1, "The sample");
         var state = new double[VariableCount];
-        Read(Checked(member), sample, state);
+        Read(member, sample, state);
         return state;
     }
 
@@ -40,17 +40,23 @@ public sealed partial class Trajectory
     /// <summary>This trajectory, unless it is irregular. All that takes samples to be even and complete passes here.</summary>
     internal Trajectory RequireRegular() => IsRegular ? this : throw Irregularity.Of(this);
 
-    /// <summary>Reads a regular trajectory, as <see cref="ISampleSource.Read"/> describes. Every value is finite.</summary>
-    internal void Read(int member, int start, Span<double> destination) =>
-        RequireRegular()._source.Read(member, start, destination);
+    /// <summary>Likewise, for what reads each member to its own end, and so takes members of any lengths.</summary>
+    internal Trajectory RequireEven() => GapCount == 0 && Times.Interval is not null ? this : throw Irregularity.Of(this);
 
-    internal double[] GetSeries(int variable, int member) => RequireRegular().SeriesWithGaps(variable, member);
+    /// <summary>Like <see cref="Read"/> for any trajectory, with NaN in each gap.</summary>
+    internal void ReadWithGaps(int member, int start, Span<double> destination) => _source.Read(member, start, destination);
+
+    /// <summary>Reads even samples, as <see cref="ISampleSource.Read"/> describes. Every value is finite.</summary>
+    internal void Read(int member, int start, Span<double> destination) =>
+        RequireEven()._source.Read(member, start, destination);
+
+    internal double[] GetSeries(int variable, int member) => RequireEven().SeriesWithGaps(variable, member);
 
     /// <summary>
     /// Walks one member in pieces of about a megabyte, laid out <c>[sample][variable]</c> in a reused array.
     /// </summary>
     internal IEnumerable<(int Start, int Count, double[] Values)> Blocks(int member) =>
-        RequireRegular().BlocksWithGaps(member);
+        RequireEven().BlocksWithGaps(member);
 
     /// <summary>Like <see cref="Blocks"/> for any trajectory, with NaN in each gap.</summary>
     internal IEnumerable<(int Start, int Count, double[] Values)> BlocksWithGaps(int member)
@@ -70,7 +76,7 @@ public sealed partial class Trajectory
     internal IEnumerable<double> TimesOf(int member) =>
         Times.Listed?[member]
         ?? Enumerable
-            .Range(0, SampleCount)
+            .Range(0, Times.CountOf(member))
             .Select(sample => Round.Clean((Start ?? SampleInterval) + (sample * SampleInterval)));
 
     /// <summary>Reads samples into the columns of a matrix that has a row for each variable.</summary>
@@ -108,12 +114,18 @@ public sealed partial class Trajectory
     /// <summary>About <paramref name="count"/> samples, spread evenly over members and time.</summary>
     internal IEnumerable<(int Sample, int Member)> Spread(int count)
     {
-        long total = (long)Members * SampleCount,
-            taken = Math.Min(count, total);
-        return Enumerable
-            .Range(0, (int)taken)
-            .Select(i => Math.DivRem(i * total / taken, SampleCount))
-            .Select(at => ((int)at.Remainder, (int)at.Quotient));
+        long total = SampleCounts.Sum(one => (long)one),
+            taken = Math.Min(count, total),
+            before = 0;
+        for (int i = 0, member = 0; i < taken; i++)
+        {
+            for (; i * total / taken >= before + Times.CountOf(member); member++)
+            {
+                before += Times.CountOf(member);
+            }
+
+            yield return ((int)((i * total / taken) - before), member);
+        }
     }
 
     /// <summary>The states at <see cref="Spread"/>.</summary>

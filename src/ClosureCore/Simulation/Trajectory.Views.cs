@@ -19,20 +19,17 @@ public sealed partial class Trajectory
     /// <param name="like">The other data.</param>
     /// <param name="itsStart">The time of their first sample; by default their own start.</param>
     internal Trajectory At(double start, Trajectory like, double? itsStart = null) =>
-        new(Name, Names, Members, SampleCount, SampleInterval, RequireRegular()._source)
+        new(Name, Names, SampleTimes.Even([.. SampleCounts], SampleInterval), RequireEven()._source, mayHaveGaps: false)
         {
             Metadata = like.Metadata with
             {
                 Start = start,
                 Skipped = 0,
                 Dates = like.Dates is { Step: > 0 } dates
-                    ? dates with
-                    {
-                        FirstDay = dates.DayOf(
-                            Round.Clean((start - (itsStart ?? like.Start ?? like.Skipped)) / like.SampleInterval)
-                        ),
-                        Step = dates.Step * (SampleInterval / like.SampleInterval),
-                    }
+                    ? dates.From(
+                        Round.Clean((start - (itsStart ?? like.Start ?? like.Skipped)) / like.SampleInterval),
+                        SampleInterval / like.SampleInterval
+                    )
                     : null,
                 Parameters = Parameters,
 
@@ -58,6 +55,15 @@ public sealed partial class Trajectory
         {
             Metadata = Times.Listed is null ? Metadata.Slice(skip, every, SampleInterval) : Metadata,
         };
+
+    /// <summary>The longest members, cut to the one length that keeps the most samples; this itself if they have one.</summary>
+    internal Trajectory OfOneLength()
+    {
+        int length = SampleCounts.OrderDescending().Index().MaxBy(entry => (entry.Index + 1L) * entry.Item).Item;
+        return Times.Count is null
+            ? Slice([.. Enumerable.Range(0, Members).Where(member => SampleCounts[member] >= length)], 0, 1, length)
+            : this;
+    }
 
     /// <summary>A copy that depends on no file, and keeps no larger trajectory alive.</summary>
     internal Trajectory InMemory()

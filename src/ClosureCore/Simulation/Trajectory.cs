@@ -65,8 +65,9 @@ public sealed partial class Trajectory
     public double SampleInterval => Times.Interval ?? throw Irregularity.Of(this);
 
     /// <summary>The time covered, in total over all members.</summary>
-    /// <exception cref="ClosureException">The times are uneven, or the members differ in length.</exception>
-    public double Duration => SampleInterval * SampleCount * Members;
+    /// <exception cref="ClosureException">The times are uneven.</exception>
+    public double Duration =>
+        Times.Count is { } count ? SampleInterval * count * Members : SampleInterval * SampleCounts.Sum(one => (long)one);
 
     /// <summary>The number of values that are missing.</summary>
     public long GapCount { get; }

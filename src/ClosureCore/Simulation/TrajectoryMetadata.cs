@@ -58,6 +58,6 @@ internal sealed record TrajectoryMetadata
         {
             Start = Start + (skip * interval),
             Skipped = Start is null ? Skipped + (skip * interval) : 0,
-            Dates = Dates is null ? null : Dates with { FirstDay = Dates.DayOf(skip), Step = every * Dates.Step },
+            Dates = Dates?.From(skip, every),
         };
 }

@@ -40,17 +40,22 @@ public sealed record TrajectoryPart
         int left = ((places.Max(whole.Times.CountOf) - Skip - 1) / Every) + 1;
         Require.Between(First, 1, left, nameof(First));
         Trajectory part = whole.Slice(places, Skip, Every, First ?? left);
-        int[]? chosen = Variables
-            ?.SelectMany(pattern =>
-                NamePattern.Find(pattern, whole.Names) is { Length: > 0 } found
-                    ? found
-                    : throw Failure.Argument(
-                        "UnknownVariable",
-                        $"{whole.Name} has no variable '{pattern}'. {Spelling.Suggest(pattern, whole.Names.Take(10_000))}"
-                    )
-            )
-            .Distinct()
-            .ToArray();
+        int[]? chosen = Variables is null ? null : Places(whole, Variables);
         return chosen is null ? part : part.Select(chosen, Array.ConvertAll(chosen, variable => whole.Names[variable]));
     }
+
+    /// <summary>The places of the variables that some patterns name, each once.</summary>
+    internal static int[] Places(Trajectory whole, IEnumerable<string> patterns) =>
+        [
+            .. patterns
+                .SelectMany(pattern =>
+                    NamePattern.Find(pattern, whole.Names) is { Length: > 0 } found
+                        ? found
+                        : throw Failure.Argument(
+                            "UnknownVariable",
+                            $"{whole.Name} has no variable '{pattern}'. {Spelling.Suggest(pattern, whole.Names.Take(10_000))}"
+                        )
+                )
+                .Distinct(),
+        ];
 }

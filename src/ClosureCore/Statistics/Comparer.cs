@@ -42,7 +42,7 @@ internal sealed class Comparer
         {
             RequireSettings(measured);
             SlowStatistics counterpart = references is []
-                ? MeasureLike([measured], SubjectOf(_reference[0], monitor), monitor)[0]
+                ? MeasureLike([measured], SubjectOf(_reference[0], monitor).InTimeUnit(measured.Origin.Units.Time), monitor)[0]
                 : Counterpart(measured, references);
             return StatisticsComparison.Of([(measured, counterpart)], _norm, _settings.Tolerance);
         }
@@ -53,6 +53,10 @@ internal sealed class Comparer
             RecordClock.RequireTimeUnit(data, record);
         }
 
+        bool? isInSample = IsInSample(subject);
+        subject = references is [var first, ..]
+            ? subject.InTimeUnit(first.Origin.Units.Time)
+            : subject.As(RecordClock.InTimeUnitOf(subject.Series, SubjectOf(_reference[0], monitor).Series));
         Array.ForEach(references, RequireSettings);
         references = references is []
             ? MeasureReference(subject, monitor)
@@ -61,7 +65,7 @@ internal sealed class Comparer
             MeasureLike(references, subject, monitor).Zip(references),
             _norm,
             _settings.Tolerance,
-            IsInSample(subject)
+            isInSample
         );
     }
 
@@ -109,8 +113,24 @@ internal sealed class Comparer
                     .Concat(others.SelectMany(other => other.Group.Partners))
                     .Distinct(),
             ];
+        subject = subject.Matching(names, others[0].Model);
+        ILookup<string, string> units = others
+            .SelectMany(other => other.Group.Variables, (other, name) => (name, other.Origin.Units.Value))
+            .ToLookup(entry => entry.name, entry => entry.Value);
+        string[] wanted = [.. subject.Series.Names.Select(name => units[name].FirstOrDefault(""))];
+        Trajectory series = (subject = subject.As(UnitConversion.InUnits(subject.Series, wanted))).Series;
+        subject.Warnings.AddRange(
+            series
+                .Names.Zip(series.Units, wanted)
+                .Where(one => one.Second != one.Third && UnitConversion.Factor(one.Second, one.Third) is null)
+                .Concat(UnitConversion.TimeFactor(series.TimeUnit, others[0].Origin.Units.Time) is null ? [("The time", series.TimeUnit, others[0].Origin.Units.Time)] : [])
+                .DistinctBy(one => (one.Item2, one.Item3))
+                .Select(one =>
+                    $"{one.Item1} is in {one.Item2} in {series.Name}, and in {one.Item3} in {others[0].Model}. No factor converts these, so the numbers are compared as they stand."
+                )
+        );
         return CurveMeter.Measure(
-            subject.Matching(names, others[0].Model),
+            subject,
             Array.ConvertAll(others, other => other.Group),
             Array.ConvertAll(others, other => other.Grid),
             _settings.ThreadCount,

@@ -123,12 +123,12 @@ internal static class CurveMeter
             ? (int)Math.Round(grid.LagStep / series.SampleInterval)
             : throw Failure.Argument(
                 "GridsDiffer",
-                $"{series.Name} is sampled every {series.SampleInterval}, which cannot give the other side's lags in steps of {grid.LagStep}. Use the same -SampleInterval on both sides, or a multiple."
+                $"{series.Name} is sampled every {$"{Message.Of($"{series.SampleInterval}")} {series.TimeUnit}".TrimEnd()}, which cannot give the other side's lags in steps of {grid.LagStep}. Use the same -SampleInterval on both sides, or a multiple."
             );
     }
 
     private static ulong Fingerprint(Trajectory series, int member) =>
-        new[] { 0, series.SampleCount / 3, series.SampleCount / 2, series.SampleCount - 1 }
+        new[] { 0, series.SampleCounts[member] / 3, series.SampleCounts[member] / 2, series.SampleCounts[member] - 1 }
             .SelectMany(sample => series.GetState(sample, member))
             .Aggregate(0UL, (hash, value) => RandomStream.Mix(hash + BitConverter.DoubleToUInt64Bits(value) + 1));
 

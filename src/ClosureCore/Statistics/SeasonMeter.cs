@@ -20,6 +20,8 @@ internal static class SeasonMeter
         Require.Positive(period, "Period");
         List<string> warnings = [];
         Trajectory series = RecordClock.Started(subject.Series, warnings);
+        period = RecordClock.Period(series, period, monitor);
+        warnings.AddRange(RecordClock.Drift(series, period));
         int[] members = CurveMeter.DistinctMembers(series);
         double samples = period / series.SampleInterval,
             cycles = members.Length * Math.Floor((series.SampleCount / samples) + 1e-3);

@@ -1,4 +1,5 @@
 using ClosureCore.Foundation;
+using ClosureCore.Simulation;
 
 namespace ClosureCore.Statistics;
 
@@ -135,6 +136,11 @@ public sealed class StatisticsComparison
     {
         Require.Defined(norm, nameof(Norm));
         (SlowStatistics Model, SlowStatistics Reference)[] pairs = [.. variables];
+        foreach ((SlowStatistics model, SlowStatistics reference) in pairs)
+        {
+            RequireUnits(model, reference);
+        }
+
         foreach (
             (SlowStatistics model, SlowStatistics reference) in pairs.Where(pair =>
                 !pair.Model.Grid.Matches(pair.Reference.Grid)
@@ -158,5 +164,22 @@ public sealed class StatisticsComparison
                 new StatisticsComparison(pair.Model, pair.Reference, norm, within, one, overall) { InSample = inSample }
             ),
         ];
+    }
+
+    /// <summary>Curves that are already measured cannot be converted.</summary>
+    private static void RequireUnits(SlowStatistics model, SlowStatistics reference)
+    {
+        (UnitPair own, UnitPair theirs) = (model.Origin.Units, reference.Origin.Units);
+        (string, string)? differ =
+            UnitConversion.TimeFactor(own.Time, theirs.Time) is not (null or 1) ? (own.Time, theirs.Time)
+            : UnitConversion.Factor(own.Value, theirs.Value) is not (null or 1) ? (own.Value, theirs.Value)
+            : null;
+        if (differ is var (unit, other))
+        {
+            throw Failure.Data(
+                "UnitsDiffer",
+                $"{model.Model} was measured in {unit}, and {reference.Model} in {other}. Compare the records themselves, which are then converted."
+            );
+        }
     }
 }

@@ -51,6 +51,24 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
         return new Subject(matched, null, threads, monitor) { Warnings = warnings };
     }
 
+    /// <summary>The same data in other units, as a conversion gives them.</summary>
+    public Subject As(Trajectory converted)
+    {
+        if (converted == series)
+        {
+            return this;
+        }
+
+        monitor.Note($"{series.Name} is converted to the units of what it is compared with.");
+        return new Subject(converted, null, threads, monitor) { Warnings = Warnings };
+    }
+
+    /// <summary>The same data in the unit of time of some statistics.</summary>
+    public Subject InTimeUnit(string unit) =>
+        UnitConversion.TimeFactor(series.TimeUnit, unit) is { } factor and not 1
+            ? As(UnitConversion.Retimed(series, factor * series.SampleInterval, unit))
+            : this;
+
     /// <summary>
     /// The orbits of the system's symmetry; for bare data, each variable alone unless all are pooled.
     /// </summary>

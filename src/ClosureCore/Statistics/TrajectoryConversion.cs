@@ -1,27 +1,15 @@
 using ClosureCore.Foundation;
 using ClosureCore.Simulation;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace ClosureCore.Statistics;
 
 /// <summary>Turns a trajectory into anomalies, and those into principal components.</summary>
 public sealed record TrajectoryConversion
 {
-    // A cycle of up to this many whole samples loses its mean at each phase. A longer one loses a few harmonics, because
-    // the mean of each day of the year would be mostly weather (Narapusetty et al. 2009, J. Climate 22).
-    private const int MostPhases = 24;
-    private const int Harmonics = 4;
+    /// <summary>The angles, in radians or degrees, whose jumps of a whole turn are removed first. Wildcards match.</summary>
+    public IReadOnlyList<string>? Unwrap { get; init; }
 
-    // Fewer cycles would leave nothing but the cycle.
-    private const int LeastCycles = 2;
-
-    // The eigenvectors of a larger matrix take minutes.
-    private const int MostRank = 2000;
-
-    // A variable with this share of all variance is probably in another unit.
-    private const double Dominance = 0.99;
-
-    /// <summary>The period of the cycle to remove, in the unit of the interval.</summary>
+    /// <summary>The period of the cycle to remove, in the unit of the interval. With dates, one of about a year is the calendar's.</summary>
     public double? RemoveCycle { get; init; }
 
     /// <summary>Whether to remove each variable's straight line in time.</summary>
@@ -38,7 +26,9 @@ public sealed record TrajectoryConversion
     {
         monitor ??= new WorkMonitor();
         warn ??= warning => monitor.Note($"{warning}");
-        Validate(data.RequireRegular());
+        Require.Positive(RemoveCycle, nameof(RemoveCycle));
+        double? period = RemoveCycle is { } given ? RecordClock.Period(data.RequireRegular(), given, monitor) : null;
+        Validate(data.RequireRegular(), period);
         if (data.Times is { Listed: not null, CommonStart: null } && (RemoveCycle is not null || RemoveTrend))
         {
             warn(
@@ -47,34 +37,34 @@ public sealed record TrajectoryConversion
         }
 
         Require.Memory(
-            32.0 * data.Members * data.SampleCount * Math.Max(data.VariableCount, MostPhases),
+            32.0 * data.Members * data.SampleCount * Math.Max(data.VariableCount, CycleFit.MostPhases),
             $"Converting {data.Name}",
             "Take a part of it with Select-Trajectory."
         );
-        Matrix<double> regressors = Regressors(data);
-        Matrix<double>[] members = [.. Enumerable.Range(0, data.Members).Select(member => Read(data, member, monitor))];
+        double[][] values = [.. Enumerable.Range(0, data.Members).Select(member => Read(data, member, monitor))];
+        foreach (int angle in Unwrap is null ? [] : TrajectoryPart.Places(data, Unwrap))
+        {
+            monitor.Advance(0);
+            WrappedAngles.Unwrap(values, angle, data);
+        }
 
-        // The members have the same regressors, so the fit to all of them is the fit to their mean.
-        Matrix<double> fitted = regressors * regressors.QR().Solve(members.Aggregate((a, b) => a + b) / data.Members);
-        Array.ForEach(members, member => member.Subtract(fitted, member));
-        PrincipalMode[] modes = Modes is { } count
-            ? Components(
-                data,
-                members,
-                count,
-                RemoveCycle is null && !RemoveTrend ? fitted.Row(0).ToArray() : new double[data.VariableCount],
-                warn
-            )
-            : [];
-        Matrix<double>? patterns = modes is []
-            ? null
-            : Matrix<double>.Build.DenseOfColumnArrays(modes.Select(mode => mode.Pattern));
-        double[][] values = Array.ConvertAll(members, member =>
-            (patterns is null ? member : member * patterns).ToRowMajorArray()
-        );
+        PrincipalMode[] modes = [];
+        if (period is not null || RemoveTrend || Modes is not null)
+        {
+            var fit = new CycleFit(data, values, period, RemoveTrend, monitor);
+            Array.ForEach([.. fit.Warnings()], warn);
+            fit.Subtract();
+            if (Modes is { } count)
+            {
+                var components = new PrincipalComponents(data, values, monitor);
+                modes = components.Modes(count, period is null && !RemoveTrend ? fit.First : new double[data.VariableCount], warn);
+                values = components.Amplitudes(modes);
+            }
+        }
+
         if (!values.All(member => Array.TrueForAll(member, double.IsFinite)))
         {
-            throw TooLarge(data);
+            throw PrincipalComponents.TooLarge(data);
         }
 
         string[] names = modes is []
@@ -97,90 +87,33 @@ public sealed record TrajectoryConversion
         );
     }
 
-    private static ClosureException TooLarge(Trajectory data) =>
-        Failure.Data(
-            "ValuesTooLarge",
-            $"The values of {data.Name} are too large to convert. Express them in larger units."
-        );
-
-    private static Matrix<double> Read(Trajectory data, int member, WorkMonitor monitor)
+    private static double[] Read(Trajectory data, int member, WorkMonitor monitor)
     {
-        monitor.Cancellation.ThrowIfCancellationRequested();
         var values = new double[data.SampleCount * data.VariableCount];
-        data.Read(member, 0, values);
-        return Matrix<double>.Build.Dense(data.VariableCount, data.SampleCount, values).Transpose();
-    }
-
-    /// <summary>From the smaller of the two matrices of products (Sirovich 1987, Q. Appl. Math. 45).</summary>
-    private static PrincipalMode[] Components(
-        Trajectory data,
-        Matrix<double>[] members,
-        int count,
-        double[] mean,
-        Action<string> warn
-    )
-    {
-        Matrix<double> all = Matrix<double>.Build.DenseOfRowVectors(
-            members.SelectMany(member => member.EnumerateRows())
-        );
-        bool isWide = all.ColumnCount > all.RowCount;
-        Matrix<double> products = isWide ? all.TransposeAndMultiply(all) : all.TransposeThisAndMultiply(all);
-        double total = double.IsFinite(products.Trace()) ? products.Trace() : throw TooLarge(data);
-        MathNet.Numerics.LinearAlgebra.Factorization.Evd<double> eigen = products.Evd(Symmetricity.Symmetric);
-        int[] order =
-        [
-            .. Enumerable
-                .Range(0, products.RowCount)
-                .Where(k => eigen.EigenValues[k].Real > 1e-12 * total)
-                .OrderByDescending(k => eigen.EigenValues[k].Real),
-        ];
-        if (order.Length < count)
+        foreach ((int start, int count, double[] block) in data.Blocks(member))
         {
-            throw Failure.Data(
-                "TooManyModes",
-                $"{data.Name} varies in only {order.Length} independent ways. Give -Modes no more than that."
-            );
+            monitor.Advance(0);
+            block.AsSpan(0, count * data.VariableCount).CopyTo(values.AsSpan(start * data.VariableCount));
         }
 
-        Vector<double> norms = all.ColumnNorms(2);
-        if (
-            data.VariableCount > 1
-            && (data.Units.Distinct().Count() > 1 || Math.Pow(norms.Maximum(), 2) > Dominance * total)
-        )
-        {
-            warn(
-                $"The variables of {data.Name} differ in unit or size, and {data.Names[norms.MaximumIndex()]} weighs most in the components. Choose like variables with Select-Trajectory."
-            );
-        }
-
-        return Array.ConvertAll(order[..count], k =>
-        {
-            Vector<double> pattern = (
-                isWide ? all.TransposeThisAndMultiply(eigen.EigenVectors.Column(k)) : eigen.EigenVectors.Column(k)
-            ).Normalize(2);
-            return new PrincipalMode(
-                data.Names,
-                (pattern * Math.Sign(pattern[pattern.AbsoluteMaximumIndex()])).ToArray(),
-                mean,
-                eigen.EigenValues[k].Real / total
-            );
-        });
+        return values;
     }
 
-    private void Validate(Trajectory data)
+    private void Validate(Trajectory data, double? period)
     {
-        Require.Positive(RemoveCycle, nameof(RemoveCycle));
+        const int LeastCycles = CycleFit.LeastCycles,
+            MostRank = PrincipalComponents.MostRank;
         Require.Between(Modes, 1, data.VariableCount, nameof(Modes));
-        double? samples = RemoveCycle / data.SampleInterval;
+        double? samples = period / data.SampleInterval;
         string every = Message.Of($"{data.SampleInterval} {data.TimeUnit}").TrimEnd();
         string? fault =
-            this is { RemoveCycle: null, RemoveTrend: false, Modes: null }
-                ? "There is nothing to do. Give -RemoveCycle, -RemoveTrend or -Modes."
+            this is { RemoveCycle: null, RemoveTrend: false, Modes: null, Unwrap: null or [] }
+                ? "There is nothing to do. Give -RemoveCycle, -RemoveTrend, -Modes or -Unwrap."
             : samples < 2 - 1e-9
                 ? Message.Of(
                     $"A cycle of {RemoveCycle} spans fewer than two samples of {data.Name}, which are {every} apart. Give the period in that unit."
                 )
-            : data.SampleCount < Math.Max(3, (LeastCycles * samples ?? 0) - 1e-6)
+            : data.SampleCount < Math.Max(3, Math.Floor((LeastCycles * samples ?? 0) + 1e-6))
                 ? Message.Of(
                     $"{data.Name} has {data.SampleCount} samples {every} apart, which is too few. Give a record of at least three samples and {LeastCycles} cycles."
                 )
@@ -197,35 +130,5 @@ public sealed record TrajectoryConversion
                 $"Principal components need at most {MostRank} variables or at most {MostRank} samples. Take a part of {data.Name} with Select-Trajectory."
             );
         }
-    }
-
-    /// <summary>The mean, the cycle and the trend are fitted together, because a trend adds to the mean of late phases.</summary>
-    private Matrix<double> Regressors(Trajectory data)
-    {
-        // A year of 365.25 days is twelve mean months.
-        double period = RemoveCycle / data.SampleInterval ?? 0;
-        int phases =
-            period <= MostPhases + 0.5 && Math.Abs(period - Math.Round(period)) <= 1e-3 * period
-                ? (int)Math.Round(period)
-                : 0;
-        IEnumerable<int> harmonics = Enumerable.Range(1, Harmonics).Where(k => phases == 0 && 2.1 * k < period);
-        Func<int, double>[] columns =
-        [
-            _ => 1,
-            .. RemoveTrend ? [sample => ((double)sample / data.SampleCount) - 0.5] : Array.Empty<Func<int, double>>(),
-            .. Enumerable
-                .Range(1, Math.Max(0, phases - 1))
-                .Select(phase => (Func<int, double>)(sample => sample % phases == phase ? 1 : 0)),
-            .. harmonics.SelectMany(k =>
-                (Func<int, double>[])
-                    [
-                        sample => double.CosPi(2 * k * (sample / period)),
-                        sample => double.SinPi(2 * k * (sample / period)),
-                    ]
-            ),
-        ];
-        return Matrix<double>.Build.Dense(data.SampleCount, columns.Length, (sample, column) =>
-            columns[column](sample)
-        );
     }
 }

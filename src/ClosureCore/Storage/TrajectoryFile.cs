@@ -1,11 +1,13 @@
 using ClosureCore.Foundation;
 using ClosureCore.Import;
+using ClosureCore.Import.Arrays;
+using ClosureCore.Import.Time;
 using ClosureCore.Simulation;
 using ClosureCore.Storage.Saved;
 
 namespace ClosureCore.Storage;
 
-/// <summary>Reads trajectories from text, Excel, NumPy, MATLAB, NetCDF and HDF5 files.</summary>
+/// <summary>Reads trajectories from text, Excel, NumPy, MATLAB, NetCDF and HDF5 files, and writes them as plain NetCDF.</summary>
 public static class TrajectoryFile
 {
     /// <summary>
@@ -17,7 +19,9 @@ public static class TrajectoryFile
     /// Reads and checks every value. Small data is then held in memory; large data is read again from the files
     /// whenever it is needed, and refused if they have changed.
     /// </summary>
-    /// <param name="paths">The files. Their members become the members of one trajectory, in order.</param>
+    /// <param name="paths">
+    /// The files. Those that follow one another in time are joined, and any others become members, in order.
+    /// </param>
     /// <param name="options">What to take, and answers to what the files leave open.</param>
     /// <param name="monitor">Cancels and watches the work, and receives notes on what was detected.</param>
     /// <param name="warn">
@@ -33,54 +37,173 @@ public static class TrajectoryFile
         options ??= new TrajectoryFileOptions();
         monitor ??= new WorkMonitor();
         options.Validate();
-        var context = new ImportContext(
-            options,
-            monitor,
-            warn ??= warning => monitor.Note($"{warning}"),
-            SavedSeries.Inspect
-        );
+        warn ??= warning => monitor.Note($"{warning}");
+        string[] distinct = Distinct(paths);
+        Trajectory? data = PartOfJoined(distinct, options, monitor, warn);
+        if (data is null)
+        {
+            (FileSamples[] files, ImportContext context) = Open(distinct, options, monitor, warn);
+            data = Build(ConsecutiveFiles.Join(files, context) ?? AsMembers(files, context, warn), context);
+        }
+
+        Array.ForEach([.. WrappedAngles.Warnings(data)], warn);
+        return data;
+    }
+
+    /// <summary>Writes plain NetCDF under the CF conventions, for other programs: a variable for each name, on its grid.</summary>
+    /// <param name="series">A trajectory, or a run with its slow and kept fast variables.</param>
+    /// <param name="path">The file. If the write fails or is cancelled, one that was there stays whole.</param>
+    /// <param name="overwrite">Whether to replace a file that exists.</param>
+    /// <param name="monitor">Cancels the work and reports its progress.</param>
+    /// <returns>Warnings of names that had to change.</returns>
+    public static IReadOnlyList<string> WriteCF(object series, string path, bool overwrite = false, WorkMonitor? monitor = null) =>
+        Cf.CfFile.Write([series], path, overwrite, monitor ?? new WorkMonitor());
+
+    private static (FileSamples[] Files, ImportContext Context) Open(
+        string[] paths,
+        TrajectoryFileOptions options,
+        WorkMonitor monitor,
+        Action<string> warn
+    )
+    {
+        var context = new ImportContext(options, monitor, warn, SavedSeries.Inspect);
         var files = new List<FileSamples>();
-        foreach (string path in Distinct(paths))
+        foreach (string path in paths)
         {
             files.Add(FileSamples.Open(path, context));
             CheckAlike(files[0], files[^1], context);
         }
 
-        SampleFile first = files[0].Contents;
-        foreach (string warning in Timeline.OutOfPhase(files.ConvertAll(file => file.Contents.Timing.Dates)))
+        return ([.. files], context);
+    }
+
+    /// <summary>
+    /// In files that follow one another, -SkipSamples and -SampleCount count the samples of the whole record. Null if
+    /// neither is given, or the files make no such record; they then count those of each file.
+    /// </summary>
+    private static Trajectory? PartOfJoined(string[] paths, TrajectoryFileOptions options, WorkMonitor monitor, Action<string> warn)
+    {
+        if (paths.Length == 1 || options is { SkipSamples: 0, SampleCount: null })
         {
-            warn(warning);
+            return null;
         }
 
-        var source = new JoinedSamples([
-            .. files.SelectMany(file => Enumerable.Range(0, file.Contents.Members).Select(member => (file, member))),
-        ]);
-        bool small =
-            (double)sizeof(double) * source.Members.Length * first.SampleCount * first.Names.Length
-            <= options.MemoryLimit;
+        List<string> warnings = [];
+        Trajectory whole;
+        try
+        {
+            // One sample of two files shows an ensemble, whose files need not be read to their ends.
+            TrajectoryFileOptions all = options with { SkipSamples = 0, SampleCount = null };
+            FileSamples[] ends = Open([paths[0], paths[^1]], all with { SampleCount = 1 }, new(monitor.Cancellation), _ => { }).Files;
+            if (!ConsecutiveFiles.StartApart(ends[0].Contents.Timing, ends[1].Contents.Timing))
+            {
+                return null;
+            }
+
+            (FileSamples[] files, ImportContext context) = Open(paths, all, monitor, warnings.Add);
+            if (ConsecutiveFiles.Join(files, context) is not { } record)
+            {
+                return null;
+            }
+
+            whole = Build(record, context);
+        }
+        catch (ClosureException error) when (error.Kind == FailureKind.InvalidData)
+        {
+            // The options may be there to avoid this fault. If they do not, it is met again.
+            return null;
+        }
+
+        warnings.ForEach(warn);
+        int left = whole.SampleCount - options.SkipSamples;
+        return left >= (options.SampleCount ?? 1)
+            ? new TrajectoryPart { Skip = options.SkipSamples, First = options.SampleCount }.Of(whole)
+            : throw Failure.Data(
+                "TooFewSamples",
+                $"The files follow one another, and hold {whole.SampleCount} samples together. Lower -SkipSamples or -SampleCount."
+            );
+    }
+
+    private static FileRecord AsMembers(FileSamples[] files, ImportContext context, Action<string> warn)
+    {
+        Timing[] timings = Array.ConvertAll(files, file => file.Contents.Timing);
+        Timing first = timings.FirstOrDefault(timing => !double.IsNaN(timing.Interval))
+            ?? Clock.Without(context, "One sample gives no interval");
+        Timeline? other = timings.Select(timing => timing.Dates).FirstOrDefault(dates => dates?.Describe(0) != first.Dates?.Describe(0), first.Dates);
+        if (Timeline.OutOfPhase(Array.ConvertAll(timings, timing => timing.Dates)).FirstOrDefault() is { } phase)
+        {
+            warn($"The files do not follow one another without a hole, so they are members. {phase}");
+        }
+        else if (other != first.Dates && other is not null && first.Dates is not null)
+        {
+            warn(
+                $"The files start in {first.Dates.Describe(0)} and {other.Describe(0)}, but do not follow one another without a hole. So they are members, and their dates are dropped. If they are one record, check that no file is missing."
+            );
+        }
+
+        return new FileRecord(
+            [
+                .. from file in files
+                from member in Enumerable.Range(0, file.Contents.Members)
+                select (FilePiece[])[new(file, member, file.Contents.Counts?[member] ?? file.Contents.SampleCount)],
+            ],
+            first with
+            {
+                Start = Array.TrueForAll(timings, timing => timing.Start == first.Start) ? first.Start : null,
+                Dates = other == first.Dates ? other : null,
+            }
+        );
+    }
+
+    private static Trajectory Build(FileRecord record, ImportContext context)
+    {
+        (FileSamples first, int[] counts) = (record.Members[0][0].File, record.Counts);
+        string[] names = first.Contents.Names;
+        bool small = (double)sizeof(double) * counts.Sum(count => (long)count) * names.Length <= context.Options.MemoryLimit;
         if (!small)
         {
-            monitor.Note($"The values stay in their files, which must not change while the trajectory is in use.");
+            context.Monitor.Note($"The values stay in their files, which must not change while the trajectory is in use.");
         }
 
         return new Trajectory(
-            options.Name ?? Path.GetFileNameWithoutExtension(files[0].Path),
-            first.Names,
-            source.Members.Length,
-            first.SampleCount,
-            first.Timing.Interval,
-            small ? Load(source, first, monitor) : source
+            context.Options.Name ?? Path.GetFileNameWithoutExtension(first.Path),
+            names,
+            SampleTimes.Even(counts, record.Timing.Interval),
+            small ? Load(record, names.Length, context.Monitor) : record,
+            mayHaveGaps: false
         )
         {
-            Start = files.TrueForAll(file => file.Contents.Timing.Start == first.Timing.Start)
-                ? first.Timing.Start
-                : null,
-            Dates = files.TrueForAll(file => file.Contents.Timing.Dates?.Describe(0) == first.Timing.Dates?.Describe(0))
-                ? first.Timing.Dates
-                : null,
-            TimeUnit = first.Timing.Unit,
-            Units = first.Units,
+            Metadata = new()
+            {
+                Start = record.Timing.Start,
+                Dates = record.Timing.Dates,
+                TimeUnit = record.Timing.Unit,
+                Units = first.Contents.Units,
+                Fields = Array.AsReadOnly([.. context.Grids.Select(array => GridOf(array.Key, array.Value, names)).OfType<FieldGrid>()]),
+            },
         };
+    }
+
+    /// <summary>The grid of an array that has coordinates; null if it has none, or if its variables are not on it.</summary>
+    private static FieldGrid? GridOf(string array, GridAxis[] axes, string[] names)
+    {
+        if (
+            axes.All(axis => axis.Values is null)
+            || axes.DistinctBy(axis => axis.Name).Count() < axes.Length
+            || axes.Any(axis => axis.Name is "" || axis.Values?.All(double.IsFinite) == false)
+        )
+        {
+            return null;
+        }
+
+        var grid = new FieldGrid(
+            array,
+            Array.ConvertAll(axes, axis => new Coordinate(
+                axis.Name,
+                axis.Values ?? [.. Enumerable.Range(1, (int)axis.Length).Select(index => (double)index)]
+            ))
+        );
+        return names.Any(grid.Owns) && names.Where(grid.Owns).All(name => grid.PointOf(name) is not null) ? grid : null;
     }
 
     private static string[] Distinct(IReadOnlyList<string> paths)
@@ -109,13 +232,6 @@ public static class TrajectoryFile
     private static void CheckAlike(FileSamples first, FileSamples other, ImportContext context)
     {
         (SampleFile a, SampleFile b) = (first.Contents, other.Contents);
-        if (a.SampleCount != b.SampleCount)
-        {
-            throw Failure.Data(
-                "MembersDiffer",
-                $"'{other.Path}' has {b.SampleCount} samples and '{first.Path}' has {a.SampleCount}, but members must be equally long. Give -SampleCount {Math.Min(a.SampleCount, b.SampleCount)} to take the start of each."
-            );
-        }
 
         // Steps in known units are compared as lengths of time, and the trajectory takes the first file's unit.
         ((double Size, string Text) own, (double Size, string Text) others) = (a.Timing.Step, b.Timing.Step)
@@ -138,7 +254,7 @@ public static class TrajectoryFile
             .Concat(a.Timing.Step is null || b.Timing.Step is null ? [("the time", a.Timing.Unit, b.Timing.Unit)] : []);
         foreach (
             (string name, string unit, string otherUnit) in units
-                .Where(x => x.Own is not "" && x.Other is not "" && x.Own != x.Other)
+                .Where(x => x.Own != x.Other && UnitConversion.Factor(x.Own, x.Other) != 1)
                 .DistinctBy(x => (x.Own, x.Other))
         )
         {
@@ -148,23 +264,16 @@ public static class TrajectoryFile
         }
     }
 
-    private static MemorySamples Load(JoinedSamples source, SampleFile shape, WorkMonitor monitor)
+    private static MemorySamples Load(FileRecord record, int width, WorkMonitor monitor)
     {
-        monitor.Begin("Loading the samples", source.Members.Length);
-        var members = new double[source.Members.Length][];
+        monitor.Begin("Loading the samples", record.Members.Length);
+        double[][] members = Array.ConvertAll(record.Counts, count => new double[count * width]);
         for (int member = 0; member < members.Length; member++)
         {
-            members[member] = new double[shape.SampleCount * shape.Names.Length];
-            source.Read(member, 0, members[member]);
+            record.Read(member, 0, members[member]);
             monitor.Advance(1);
         }
 
-        return new MemorySamples(members, shape.Names.Length);
-    }
-
-    private sealed record JoinedSamples((FileSamples File, int Member)[] Members) : ISampleSource
-    {
-        public void Read(int member, int start, Span<double> destination) =>
-            Members[member].File.Read(Members[member].Member, start, destination);
+        return new MemorySamples(members, width);
     }
 }

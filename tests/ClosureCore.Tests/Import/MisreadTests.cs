@@ -85,8 +85,8 @@ public sealed class MisreadTests : ImportTest
         Trajectory read = Import(Text(3 * length), Timed with { MemoryLimit = 0 });
         Assert.Equal((3, length, head.Contains(",y,") ? 2 : 1), (read.Members, read.SampleCount, read.VariableCount));
         Assert.Equal(X[..length].Select(x => x + 2), read.GetSeries("x", 2));
-        Warned("name 3 members");
-        Refused("MembersDiffer", $"-SampleCount {length - 1}", () => Import(Text((3 * length) - 1), Timed));
+        Assert.Equal(head != "member,time,x", Warnings.Any(warning => warning.Contains("name 3 members")));
+        Assert.Equal([length, length, length - 1], Import(Text((3 * length) - 1), Timed).SampleCounts);
     }
 
     [Fact]

@@ -77,7 +77,8 @@ public sealed class IrregularRecordTests : ImportTest
     }
 
     [Theory]
-    [MemberData(nameof(Causes))]
+    [InlineData("one interval")]
+    [InlineData("missing")]
     public void No_reader_of_even_samples_gives_any(string cause)
     {
         Trajectory record = Record(cause);

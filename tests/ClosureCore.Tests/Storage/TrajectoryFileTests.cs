@@ -23,9 +23,6 @@ public sealed class TrajectoryFileTests : ImportTest
         Assert.Equal(("first", 2), (trajectory.Name, trajectory.Members));
         Assert.Equal([1, 2, 3, 4, 5, 6, 7, 8], Values(trajectory));
         Refused("RepeatedFile", "twice", () => TrajectoryFile.Read([first, first]));
-        Refused("MembersDiffer", "-SampleCount 2", () =>
-            TrajectoryFile.Read([first, Folder.Write("t,a,b\n0,1,2\n1,3,4\n2,5,6\n")])
-        );
         Refused("MembersDiffer", "every 2", () => TrajectoryFile.Read([first, Folder.Write("t,a,b\n0,1,2\n2,3,4\n")]));
         Refused("MembersDiffer", "'b'", () => TrajectoryFile.Read([first, Folder.Write("t,a,c\n0,1,2\n1,3,4\n")]));
     }

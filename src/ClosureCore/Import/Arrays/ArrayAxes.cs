@@ -1,5 +1,6 @@
 using System.Globalization;
 using ClosureCore.Foundation;
+using ClosureCore.Import.Time;
 using ClosureCore.Storage;
 
 namespace ClosureCore.Import.Arrays;
@@ -98,6 +99,10 @@ internal sealed class ArrayAxes
                 $"'{context.Path}' has no variable '{column}' that runs along the time dimension alone. {Spelling.Suggest(column, all.Where(array => LongAxis(array) is not null).Select(array => array.Name))}"
             );
         }
+
+        Times = Times is not null && Times.Text("units").Contains(" since ", StringComparison.Ordinal)
+            ? TimeBounds.Centred(Times, all, wanted, context)
+            : Times;
     }
 
     /// <summary>The coordinate of the time axis, or the times of each member, if the file has them.</summary>
@@ -186,7 +191,8 @@ internal sealed class ArrayAxes
                     || (IsCoordinate(array) && IsTimeName(array.Name))
                     || array.Text("axis") == "T"
                     || array.Text("standard_name") == "time"
-                    || array.Text("units").Contains(" since ", StringComparison.Ordinal)
+                    || array.Text("units").Contains(" since ", StringComparison.OrdinalIgnoreCase)
+                    || (IsCoordinate(array) && (TimeUnits.HasOrigin(array.Text("units")) || Ages.AreNamed(array.Text("units"))))
                 )
                 .OrderByDescending(IsCoordinate)
                 .ThenByDescending(array => Group(array) == Group(largest))

@@ -4,7 +4,7 @@ using ClosureCore.Simulation;
 
 namespace ClosureCore.Import.Time;
 
-/// <summary>Checks, one value at a time, that samples are evenly spaced, and finds their timing. Calendar months are even.</summary>
+/// <summary>Checks, one rising value at a time, that samples are evenly spaced, and finds their timing. Calendar months are even.</summary>
 internal sealed class Clock
 {
     /// <summary>The share by which any step may differ, which covers times that were summed in floating point.</summary>
@@ -16,6 +16,7 @@ internal sealed class Clock
 
     private readonly TimeReading _reading;
     private readonly ImportContext _context;
+    private readonly List<double> _monthly = [];
     private long _count;
     private double _first,
         _beforeLast,
@@ -33,6 +34,12 @@ internal sealed class Clock
 
     private double MeanStep => (_last - _first) / (_count - 1);
 
+    /// <summary>The calendar months in a step, or 0. A part of a file may have another step than its leading rows.</summary>
+    private int Months =>
+        Pace is { IsEven: true, Months: > 0 } && _count > 1 && Math.Abs((MeanStep / Units.MeanMonth / Pace.Months) - 1) > 0.1
+            ? 0
+            : Pace.Months;
+
     /// <summary>The timing of samples that have no clock.</summary>
     public static Timing Without(ImportContext context, string why = "No times were found") =>
         new(
@@ -44,11 +51,9 @@ internal sealed class Clock
         );
 
     /// <summary>Takes the next value, unless it is uneven.</summary>
-    public bool TryAdd(double value)
+    public bool TryAdd(double time)
     {
-        // Falling times are turned round, so that the rest need not know of them.
-        double time = Pace.Sign * value,
-            step = time - _last;
+        double step = time - _last;
         _single &= (float)time == time;
         if (_count == 0)
         {
@@ -57,7 +62,7 @@ internal sealed class Clock
         else if (
             step > 0
             && double.IsFinite(time - _first)
-            && (Pace.IsEven ? _count == 1 || IsEven(time, step) : Math.Abs(MonthsAhead(value)) < Pace.MonthSlack)
+            && (Pace.IsEven ? _count == 1 || IsEven(time, step) : Math.Abs(MonthsAhead(time)) < Pace.MonthSlack)
         )
         {
             (_leastStep, _greatestStep) = (Math.Min(_leastStep, step), Math.Max(_greatestStep, step));
@@ -69,33 +74,42 @@ internal sealed class Clock
 
         (_beforeLast, _last) = (_count == 0 ? 0 : _last, time);
         _count++;
+        if (Pace.Months > 0 && Units.Seconds < TimeUnits.Month)
+        {
+            _monthly.Add(time);
+        }
+
         return true;
     }
+
+    /// <summary>Whether an uneven value is no later than the last.</summary>
+    public bool GoesBack(double value) => value <= _last;
 
     /// <summary>Whether an uneven value comes early, as the last does where a solver also saves the end of its span.</summary>
     public bool IsEarly(double value) =>
         _count > 2
         && _reading.Kind != ClockKind.Counter
-        && (Pace.Sign * value) - _last is >= 0 and var step
+        && value - _last is >= 0 and var step
         && step < MeanStep;
 
     /// <summary>What is wrong with an uneven value.</summary>
     public string Fault(double value)
     {
         string Spell(double time) =>
-            Units.DayOf(time) is var day && double.IsNaN(day) ? Message.Of($"{time:G12}") : Units.Calendar!.Format(day);
-        double step = (Pace.Sign * value) - _last;
+            _reading.IsAge ? Message.Of($"{0 - time:G12}")
+            : Units.DayOf(time) is var day && double.IsNaN(day) ? Message.Of($"{time:G12}") : Units.Calendar!.Format(day);
+        double step = value - _last;
         string why =
-            !(step > 0) ? $", but it must {(Pace.Sign > 0 ? "rise" : "go on falling")}"
+            !(step > 0) ? $", but it must {(_reading.IsAge ? "fall" : "rise")}"
             : (Pace.IsEven ? step > 1.5 * MeanStep : MonthsAhead(value) > 0) && DateOfNext() is { } date
                 ? $": {date} is missing"
             : Pace.IsEven && _count > 1 ? Message.Of($", but the steps before were {MeanStep} {Units.Name}").TrimEnd()
             : ", which is not an even step";
-        return $"{_reading.Label} goes from {Spell(Pace.Sign * _last)} to {Spell(value)}{why}";
+        return $"{_reading.Label} goes from {Spell(_last)} to {Spell(value)}{why}";
     }
 
     /// <summary>The month or date that the next sample should have, if the values are dates.</summary>
-    public string? DateOfNext() => DatesFrom(0)?.Describe(Pace.Sign * _count);
+    public string? DateOfNext() => _reading.IsAge ? null : DatesFrom(0)?.Describe(_count);
 
     /// <summary>Whether another clock of as many values has the same step.</summary>
     public bool Agrees(Clock other) =>
@@ -103,36 +117,29 @@ internal sealed class Clock
 
     public bool StartsWith(Clock other) => _first == other._first;
 
-    /// <param name="oldest">The value, counted from 0, that the trajectory starts with.</param>
-    public Timing Timing(long oldest)
+    public Timing Timing()
     {
         double? given = _context.Options.SampleInterval;
-        if (_reading.Kind == ClockKind.Counter || _count < 2)
+        if (_reading.Kind == ClockKind.Counter)
         {
-            return Without(
-                _context,
-                _count < 2 ? "One sample gives no interval" : $"No times were found, only a count in {_reading.Label}"
-            ) with
+            return Without(_context, $"No times were found, only a count in {_reading.Label}");
+        }
+
+        if (_count < 2)
+        {
+            return new Timing(given ?? double.NaN)
             {
-                Start = _reading.Kind == ClockKind.Time ? ValueAt(0) : null,
-                Dates =
-                    _count == 1 && Units.DayOf(ValueAt(0)) is var day && !double.IsNaN(day)
-                        ? new Timeline(Units.Calendar!, day, 0, IsMonthly: false)
-                        : null,
+                Start = _reading.Kind == ClockKind.Time ? _first : null,
+                Dates = Units.DayOf(_first) is var day && !double.IsNaN(day)
+                    ? new Timeline(Units.Calendar!, day, 0, IsMonthly: false)
+                    : null,
+                Own = new(_first, double.NaN, Units, _reading.Kind),
             };
         }
 
-        double own = Pace.IsEven ? Found() : Pace.Months * Units.MeanMonth;
-        double? seconds = Pace.Months > 0 ? Pace.Months * TimeUnits.Month : own * Units.Seconds;
-        string UnitWhere(Func<double, bool> fits) =>
-            TimeUnits
-                .Known.FirstOrDefault(unit =>
-                    (unit.Seconds < TimeUnits.Month || seconds >= TimeUnits.Month)
-                    && seconds is { } step
-                    && fits(step / unit.Seconds)
-                )
-                .Name
-            ?? "";
+        double own = Pace.IsEven ? Found() : Months * Units.MeanMonth;
+        double? seconds = Months > 0 ? Months * TimeUnits.Month : own * Units.Seconds;
+        string UnitWhere(Func<double, bool> fits) => UnitsOfTime.Where(seconds, fits);
         (double found, string unit) = (own, Units.Name);
         if (_reading.Kind == ClockKind.Dates)
         {
@@ -155,8 +162,9 @@ internal sealed class Clock
         var timing = new Timing(given ?? found)
         {
             Unit = isOwn ? unit : UnitWhere(count => Math.Abs(count - given!.Value) <= Jitter * count),
-            Start = isOwn && _reading.Kind == ClockKind.Time ? ValueAt(oldest) : null,
-            Dates = DatesFrom(oldest),
+            Start = isOwn && _reading.Kind == ClockKind.Time ? _first : null,
+            Dates = DatesFrom(0),
+            Own = new(_first, own, Units, _reading.Kind),
             Step = seconds is null ? null : (seconds.Value, Message.Of($"{found} {unit}")),
         };
         if (!isOwn && timing.Unit is "" && _reading.Kind == ClockKind.Time)
@@ -168,38 +176,23 @@ internal sealed class Clock
         return timing;
     }
 
-    private double MonthsAhead(double value) =>
-        (Pace.Sign * (Units.MonthsOf(value) - Units.MonthsOf(ValueAt(0)))) - (_count * Pace.Months);
-
-    private double ValueAt(long sample) =>
-        Pace.Sign
-        * (
-            sample == 0 ? _first
-            : sample == _count - 1 ? _last
-            : _first + (sample * MeanStep)
-        );
-
+    /// <summary>The dates from a sample on, if the values are dates.</summary>
     public Timeline? DatesFrom(long sample)
     {
-        (double first, double last) = (Units.DayOf(ValueAt(0)), Units.DayOf(Pace.Sign * _last));
-        if (_count == 0 || double.IsNaN(first + last) || (_count < 2 && Pace.Months == 0))
+        (double first, double last) = (Units.DayOf(_first), Units.DayOf(_last));
+        if (_count == 0 || double.IsNaN(first + last) || (_count < 2 && Months == 0))
         {
             return null;
         }
 
-        var dates = new Timeline(
-            Units.Calendar!,
-            first,
-            Pace.Months > 0 ? Pace.Months : Math.Abs(last - first) / (_count - 1),
-            Pace.Months > 0
-        );
-        return dates.Step > 0
-            ? dates with
-            {
-                FirstDay = sample == _count - 1 ? last : dates.DayOf(Pace.Sign * sample),
-            }
-            : null;
+        Timeline dates =
+            Months == 0 ? new(Units.Calendar!, first, (last - first) / (_count - 1), IsMonthly: false)
+            : _monthly is [] ? new(Units.Calendar!, first, Months, IsMonthly: true)
+            : Timeline.Monthly(Units.Calendar!, [.. _monthly.Select(Units.DayOf)], Months);
+        return dates.Step > 0 ? dates.From(sample) : null;
     }
+
+    private double MonthsAhead(double value) => Units.MonthsOf(value) - Units.MonthsOf(_first) - (_count * Pace.Months);
 
     private static int Digits(double value) =>
         Enumerable.Range(1, 17).First(digits => Round.ToDigits(digits, value) == value);

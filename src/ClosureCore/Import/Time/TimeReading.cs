@@ -26,6 +26,9 @@ internal sealed record TimeReading(int[] Columns, string Label, ClockKind Kind, 
 {
     public Pace Pace { get; private init; }
 
+    /// <summary>Whether the file counts into the past, so that its numbers are the times with a minus sign.</summary>
+    public bool IsAge { get; init; }
+
     /// <summary>This reading, with the pace of the leading values of each column.</summary>
     public TimeReading Paced(Func<int, double[]> leading) => this with { Pace = Pace.Of(ValuesIn(leading), Units) };
 

@@ -84,6 +84,8 @@ internal sealed partial class NetCdfWriter
         }
     }
 
+    public static bool IsLegal(string name) => LegalName().IsMatch(name) && name.IsNormalized();
+
     /// <summary>Adds the next values of a variable. Byte and char variables take bytes.</summary>
     public void Write<T>(NetCdfVariable variable, ReadOnlySpan<T> values)
         where T : unmanaged
@@ -184,7 +186,7 @@ internal sealed partial class NetCdfWriter
         foreach (T item in items)
         {
             string name = nameOf(item);
-            Expect(LegalName().IsMatch(name) && name.IsNormalized(), $"'{name}' is not a NetCDF name.");
+            Expect(IsLegal(name), $"'{name}' is not a NetCDF name.");
             Expect(names.Add(name), $"The name '{name}' is used twice.");
             PutText(name);
             putRest(item);

@@ -18,7 +18,7 @@ internal static class SavedSeries
     {
         if (!SavedFile.IsMarked(header))
         {
-            return null;
+            return Cf.CfFile.Inspect(input, header, context);
         }
 
         // Arrays that are asked for by name can be read from any file, also from one that another program has saved
@@ -121,9 +121,12 @@ internal static class SavedSeries
             {
                 Start = interval == stored ? about.NumberOrNull("start") + (skip * stored) : null,
                 Unit = interval == stored ? Codecs.MetadataCodec.ReadTimeUnit(about) : "",
-                Dates = dates is null ? null : dates with { FirstDay = dates.DayOf(skip) },
+                Dates = dates?.From(skip),
+                Own = about.NumberOrNull("start") is { } start
+                    ? new(start + (skip * stored), stored, new(Codecs.MetadataCodec.ReadTimeUnit(about)), ClockKind.Time)
+                    : null,
             },
-            (source, member, start, destination) => read(source, member, start + skip, destination)
+            (source, member, from, destination) => read(source, member, from + skip, destination)
         );
     }
 

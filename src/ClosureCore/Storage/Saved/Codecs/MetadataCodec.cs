@@ -24,6 +24,9 @@ internal static class MetadataCodec
         about.Text("calendar", series.Calendar);
         about.Number("start_day", series.Dates?.FirstDay);
         about.Number(series.Dates is { IsMonthly: true } ? "step_months" : "step_days", series.Dates?.Step);
+        about.Numbers("listed_day", series.Dates?.Listed?.Days, "listed_day");
+        about.Whole("listed_months", series.Dates?.Listed?.Months);
+        about.Number("listed_passed", series.Dates?.Listed?.Passed);
         about.Texts("parameter", [.. series.Parameters.Keys]);
         about.Numbers("parameter_value", [.. series.Parameters.Values], "parameter");
         about.Part("inputs", series.Inputs, TrajectoryCodec.Write);
@@ -83,7 +86,13 @@ internal static class MetadataCodec
         );
         about.Check(calendar is not null && Math.Abs(first) < Calendar.Reach, "calendar", "gives no date");
         string step = isMonthly ? "step_months" : "step_days";
-        return new Timeline(calendar!, first, about.Number(step) == 0 ? 0 : about.Positive(step), isMonthly);
+        double[] listed = about.Numbers("listed_day");
+        double passed = about.NumberOrNull("listed_passed") ?? 0;
+        about.Check(listed.Append(calendar!.Year / 12 * passed).All(day => Math.Abs(day) < Calendar.Reach), "listed_day", "gives no date");
+        return new Timeline(calendar, first, about.Number(step) == 0 ? 0 : about.Positive(step), isMonthly)
+        {
+            Listed = listed is [] ? null : new(listed, (int)about.Whole("listed_months", 1, 12_000), passed),
+        };
     }
 
     private static ReadOnlyCollection<PrincipalMode> ReadModes(EntryReader about, int count)

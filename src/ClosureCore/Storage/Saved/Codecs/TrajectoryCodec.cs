@@ -10,8 +10,6 @@ namespace ClosureCore.Storage.Saved.Codecs;
 /// </summary>
 internal static class TrajectoryCodec
 {
-    private const int TimesInAPiece = 4096;
-
     public static void Write(EntryWriter entry, Trajectory trajectory)
     {
         if (trajectory.IsRegular)
@@ -41,7 +39,7 @@ internal static class TrajectoryCodec
         EntryReader about = entry.Part("samples");
         string[] names = entry.Texts("variable");
         SampleTimes times = ReadTimes(about, null);
-        double[][] values = entry.Segments("samples", [.. times.Listed!.Select(one => one.Length)], names.Length);
+        double[][] values = entry.Segments("samples", [.. Enumerable.Range(0, times.Members).Select(times.CountOf)], names.Length);
         entry.Check(!values.Any(member => Array.Exists(member, double.IsInfinity)), "samples", "has an infinite value");
         return MetadataCodec.Read(
             about,
@@ -63,16 +61,8 @@ internal static class TrajectoryCodec
             NetCdfAttribute.Of("standard_name", "realization")
         );
 
-        // Members that start at different times share only the time since their starts.
-        IEnumerable<double> times = (series.Start is null ? series.At(series.SampleInterval, series) : series).TimesOf(
-            0
-        );
-        entry.Grid(
-            "time",
-            [("time", series.SampleCount)],
-            times.Chunk(TimesInAPiece).Select(piece => new ArraySegment<double>(piece)),
-            NetCdfAttribute.Of("axis", "T")
-        );
+        var times = new TimeCoordinate(series);
+        entry.Grid("time", [("time", series.SampleCount)], times.Pieces, times.Attributes);
     }
 
     /// <summary>Writes a regular series.</summary>
@@ -156,17 +146,22 @@ internal static class TrajectoryCodec
         about.Number("sample_interval", series.Times.Interval);
         entry.Texts(variableAxis, series.Names);
         MetadataCodec.Write(about, series);
+        if (series.Times is { Listed: null, Count: not null })
+        {
+            return;
+        }
+
+        if (series.SampleCounts.Sum(count => (long)count) > int.MaxValue)
+        {
+            throw Failure.Limit(
+                "TooLarge",
+                $"A saved trajectory can list at most {int.MaxValue} times. Save some members of {series.Name} at a time."
+            );
+        }
+
+        about.Wholes("length", series.SampleCounts, "segment");
         if (series.Times.Listed is { } listed)
         {
-            if (listed.Sum(times => (long)times.Length) > int.MaxValue)
-            {
-                throw Failure.Limit(
-                    "TooLarge",
-                    $"A saved trajectory can list at most {int.MaxValue} times. Save some members of {series.Name} at a time."
-                );
-            }
-
-            about.Wholes("length", series.SampleCounts, "segment");
             about.Grid(
                 "time",
                 [("observation", series.SampleCounts.Sum())],
@@ -179,6 +174,11 @@ internal static class TrajectoryCodec
     {
         int[] lengths = about.Wholes("length", members);
         about.Check(lengths is not [] && lengths.Min() > 0, "length", "should be above zero");
+        if (!about.Has("time"))
+        {
+            return SampleTimes.Even(lengths, about.Positive("sample_interval"));
+        }
+
         double[][] listed = about.Segments("time", lengths);
         about.Check(Array.TrueForAll(listed, SampleTimes.Rise), "time", "does not rise");
         return new SampleTimes(listed, about.Has("sample_interval") ? about.Positive("sample_interval") : null);
