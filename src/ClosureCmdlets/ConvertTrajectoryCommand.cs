@@ -44,7 +44,7 @@ public sealed class ConvertTrajectoryCommand : TrajectoryCmdlet
     [Parameter]
     [SupportsWildcards]
     [ValidateNotNullOrEmpty]
-    public string[]? Unwrap { get; set; }
+    public new string[]? Unwrap { get; set; }
 
     private protected override void Process()
     {

@@ -4,7 +4,13 @@ namespace ClosureAdapters.Drawing;
 
 /// <summary>Draws a <see cref="CurvePanel"/>.</summary>
 internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks)
-    : Chart(panel.Title, panel.XLabel, panel.YLabel, ScaleAlong(panel), ScaleUp(panel))
+    : Chart(
+        panel.Title,
+        panel.DateTicks is null ? panel.XLabel : "Date",
+        panel.YLabel,
+        ScaleAlong(panel),
+        ScaleUp(panel)
+    )
 {
     private protected override void AddData(Plot plot)
     {
@@ -55,7 +61,9 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks)
     private static Scale ScaleAlong(CurvePanel panel) =>
         panel.Series.SelectMany(series => series.X).Concat(panel.SharedX) is var values && panel.LogX
             ? Scale.Logarithmic(values, padded: false)
-            : Scale.Linear(values, padded: panel.Series.Any(series => series.Markers), leastStep: panel.WholeX ? 1 : 0).With(panel.XTicks);
+            : Scale
+                .Linear(values, padded: panel.Series.Any(series => series.Markers), leastStep: panel.WholeX ? 1 : 0)
+                .With(panel.DateTicks);
 
     private static Coordinates[] Levels(Coordinates[] points)
     {

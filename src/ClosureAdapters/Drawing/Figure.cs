@@ -34,8 +34,8 @@ internal sealed record CurvePanel(string Title, string XLabel, string YLabel, IR
     /// <summary>Whether x counts things, so that its ticks are whole numbers.</summary>
     public bool WholeX { get; init; }
 
-    /// <summary>Gives the ticks of x, such as dates, from the ends of its range and the most intervals between them.</summary>
-    public Func<double, double, int, IEnumerable<(double Value, string? Label)>>? XTicks { get; init; }
+    /// <summary>Gives dates to draw along x in place of its numbers, from the ends of its range and the most intervals.</summary>
+    public Func<double, double, int, IEnumerable<(double Value, string? Label)>>? DateTicks { get; init; }
 
     /// <summary>The height of a horizontal line, which is kept in view.</summary>
     public double? Rule { get; init; }

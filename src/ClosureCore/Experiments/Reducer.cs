@@ -56,7 +56,10 @@ public sealed class Reducer
         return Reduction.Make(
             _source,
             (settings.Period, _source.Data) is ({ } period, { } data)
-                ? settings with { Period = RecordClock.Period(data, period, monitor) }
+                ? settings with
+                {
+                    Period = RecordClock.Period(data, period, monitor),
+                }
                 : settings,
             monitor
         );

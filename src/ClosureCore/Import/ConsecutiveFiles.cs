@@ -64,7 +64,9 @@ internal static class ConsecutiveFiles
         FileSamples[][] parts =
         [
             .. files
-                .OrderBy(file => isDated ? Of(file).Dates!.Calendar.MonthsAt(Of(file).Dates!.FirstDay) : Of(file).Own!.First)
+                .OrderBy(file =>
+                    isDated ? Of(file).Dates!.Calendar.MonthsAt(Of(file).Dates!.FirstDay) : Of(file).Own!.First
+                )
                 .GroupBy(file => isDated ? Of(file).Dates!.Describe(0) : (object)Of(file).Own!.First)
                 .Select(part => files.Intersect(part).ToArray()),
         ];
@@ -91,28 +93,40 @@ internal static class ConsecutiveFiles
 
         context.Path = leaders[0].Path;
         context.SamplesToTake(counts!.Sum(count => (long)count));
-        context.Note($"The {files.Count} files follow one another, and are joined into one record that begins with this one.");
+        context.Note(
+            $"The {files.Count} files follow one another, and are joined into one record that begins with this one."
+        );
         if (leaders.Sum(file => (long)file.Contents.SampleCount) - counts!.Sum() is > 0 and var repeated)
         {
-            context.Warn($"The files follow one another, but repeat {repeated} of the times. The later file is used for those.");
+            context.Warn(
+                $"The files follow one another, but repeat {repeated} of the times. The later file is used for those."
+            );
         }
 
         FilePiece[][] pieces =
         [
             .. parts.Select(
                 (part, i) =>
-                    part.SelectMany(file => Enumerable.Range(0, file.Contents.Members), (file, member) => new FilePiece(file, member, counts![i]))
+                    part.SelectMany(
+                            file => Enumerable.Range(0, file.Contents.Members),
+                            (file, member) => new FilePiece(file, member, counts![i])
+                        )
                         .ToArray()
             ),
         ];
-        return new FileRecord([.. pieces[0].Select((_, member) => Array.ConvertAll(pieces, part => part[member]))], timing);
+        return new FileRecord(
+            [.. pieces[0].Select((_, member) => Array.ConvertAll(pieces, part => part[member]))],
+            timing
+        );
     }
 
     /// <summary>The samples of each file before the next begins; null if there is a hole, or a wide overlap.</summary>
     private static int[]? Counts(FileSamples[] files, Timing ruler, bool isDated)
     {
         double PlaceOf(FileSamples file) =>
-            isDated ? ruler.Dates!.PlaceOf(file.Contents.Timing.Dates!) : file.Contents.Timing.Own!.First / ruler.Own!.Step;
+            isDated
+                ? ruler.Dates!.PlaceOf(file.Contents.Timing.Dates!)
+                : file.Contents.Timing.Own!.First / ruler.Own!.Step;
         int[] counts = Array.ConvertAll(files, file => file.Contents.SampleCount);
         for (int i = 0; i + 1 < files.Length; i++)
         {
@@ -120,7 +134,10 @@ internal static class ConsecutiveFiles
                 overlap = counts[i] - Math.Round(apart);
             if (
                 !(Math.Abs(apart - Math.Round(apart)) < Slack && overlap >= 0 && overlap < counts[i])
-                || (overlap > MostOverlap * counts[i] && !Sample(files[i], counts[i] - (int)overlap).SequenceEqual(Sample(files[i + 1], 0)))
+                || (
+                    overlap > MostOverlap * counts[i]
+                    && !Sample(files[i], counts[i] - (int)overlap).SequenceEqual(Sample(files[i + 1], 0))
+                )
             )
             {
                 return null;
@@ -153,12 +170,22 @@ internal static class ConsecutiveFiles
             : first;
         return timing with
         {
-            Dates = dates is { IsMonthly: true, Step: var months } && double.IsInteger(months) && ruler.Own?.Units.Seconds is not >= TimeUnits.Month && files.All(file => file.Dates!.Calendar == dates.Calendar)
-                ? Timeline.Monthly(
-                    dates.Calendar,
-                    [.. files.Zip(counts).SelectMany(file => Enumerable.Range(0, file.Second).Select(k => file.First.Dates!.DayOf(k)))],
-                    (int)months
-                )
+            Dates =
+                dates is { IsMonthly: true, Step: var months }
+                && double.IsInteger(months)
+                && ruler.Own?.Units.Seconds is not >= TimeUnits.Month
+                && files.All(file => file.Dates!.Calendar == dates.Calendar)
+                    ? Timeline.Monthly(
+                        dates.Calendar,
+                        [
+                            .. files
+                                .Zip(counts)
+                                .SelectMany(file =>
+                                    Enumerable.Range(0, file.Second).Select(k => file.First.Dates!.DayOf(k))
+                                ),
+                        ],
+                        (int)months
+                    )
                 : dates is null ? timing.Dates
                 : first.Dates! with { Step = dates.Step, IsMonthly = dates.IsMonthly },
         };
@@ -177,7 +204,9 @@ internal static class ConsecutiveFiles
                 ? file.Own.First
                 : first.Units.ValueOf(file.Dates.FirstDay)
         );
-        TimeReading reading = new TimeReading([0], "the files", first.Kind, first.Units, values => values[0]).Paced(_ => times);
+        TimeReading reading = new TimeReading([0], "the files", first.Kind, first.Units, values => values[0]).Paced(_ =>
+            times
+        );
         var clock = new Clock(reading, context);
         return times.All(clock.TryAdd) ? clock.Timing() : null;
     }

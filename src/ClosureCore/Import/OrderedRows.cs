@@ -100,7 +100,13 @@ internal sealed class OrderedRows
             (InputFile copy, int width, int variables) = (_copy, _width, _variables);
             List<long>[] rows = Array.ConvertAll(_members, member => member.Rows);
             return (_, member, start, destination) =>
-                Read(copy, width, CollectionsMarshal.AsSpan(rows[member]).Slice(start, destination.Length / variables), variables, destination);
+                Read(
+                    copy,
+                    width,
+                    CollectionsMarshal.AsSpan(rows[member]).Slice(start, destination.Length / variables),
+                    variables,
+                    destination
+                );
         }
     }
 
@@ -203,7 +209,9 @@ internal sealed class OrderedRows
         Read(_copy, _width, [one, other], _variables, values);
         return values
             .Zip(values[_variables..])
-            .All(pair => pair.First.Equals(pair.Second) || Math.Abs(pair.First - pair.Second) <= Rounding * Math.Abs(pair.First));
+            .All(pair =>
+                pair.First.Equals(pair.Second) || Math.Abs(pair.First - pair.Second) <= Rounding * Math.Abs(pair.First)
+            );
     }
 
     /// <param name="Source">The member of the series that holds it.</param>

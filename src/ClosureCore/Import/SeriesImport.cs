@@ -167,9 +167,7 @@ internal sealed class SeriesImport(Series series, ImportContext context)
             context.Warn(
                 $"The first {latest.First - skip} of the samples are left out for a gap: {scan.Describe(before)}."
             );
-            scan = scan.Stretches.All(member => member.First == latest.First)
-                ? scan
-                : From(latest.First);
+            scan = scan.Stretches.All(member => member.First == latest.First) ? scan : From(latest.First);
         }
 
         return scan;
@@ -186,8 +184,13 @@ internal sealed class SeriesImport(Series series, ImportContext context)
         int least = context.SamplesToTake(shortest?.Count ?? 0);
         bool isCut =
             context.Options.SampleCount is not null
-            || ((shortest!.After is not null || shortest.Early is not null) && 2.0 * least * members.Length >= members.Sum(member => member.Count));
-        Stretch ended = isCut ? shortest! : members.FirstOrDefault(member => member.After is not null || member.Early is not null, shortest!);
+            || (
+                (shortest!.After is not null || shortest.Early is not null)
+                && 2.0 * least * members.Length >= members.Sum(member => member.Count)
+            );
+        Stretch ended = isCut
+            ? shortest!
+            : members.FirstOrDefault(member => member.After is not null || member.Early is not null, shortest!);
         if (ended.After is { } after)
         {
             context.Warn(

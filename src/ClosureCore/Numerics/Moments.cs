@@ -54,6 +54,24 @@ internal sealed record Moments(double[] Mean, double[] Variance, double[] Least,
         );
     }
 
+    /// <summary>The moments of records of these lengths taken together.</summary>
+    public static Moments Merge(IReadOnlyList<Moments> parts, IReadOnlyList<int> lengths)
+    {
+        if (lengths.Distinct().Count() == 1)
+        {
+            return Merge(parts);
+        }
+
+        (Moments all, double seen) = (parts[0], lengths[0]);
+        for (int i = 1; i < parts.Count; i++)
+        {
+            seen += lengths[i];
+            all = all.Mixed(parts[i], lengths[i] / seen);
+        }
+
+        return all;
+    }
+
     /// <summary>The moments of this record and another, which is some share of the two together.</summary>
     public Moments Mixed(Moments other, double share) =>
         new(

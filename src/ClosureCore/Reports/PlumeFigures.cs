@@ -27,24 +27,23 @@ internal static class PlumeFigures
         int[] chosen = request.Choose(first.Names, first.Name);
         PlotRequest.RequireFew(chosen.Length, Drawing.FigureLimits.MostPanels);
         double origin = past?.TimeOf(past.SampleCount - 1) ?? 0;
-        Trajectory? clock = past ?? (runs.All(run => (run.Data.StartDate, run.Data.Start) == (first.StartDate, first.Start)) ? first : null);
-        DateAxis? dates = clock?.Dates is { Step: > 0 } && (past is not null || first.SampleCount > 1) ? new(clock) : null;
-        double At(double time) => dates?.At(time) ?? Round.Clean(time - origin);
+        bool shareDates = runs.All(run => (run.Data.StartDate, run.Data.Start) == (first.StartDate, first.Start));
+        DateAxis? dates = past is not null || shareDates ? DateAxis.Of(past ?? first, origin) : null;
         (ModelKey Key, Trajectory Data)[] truths = [.. Truths(runs, request)];
         CurvePanel PanelOf(int i)
         {
             UnitPair units = Track.Units(runs, first.Names[i], [i], request);
             return new CurvePanel(
                 "",
-                dates is null ? units.Label(past is null ? "Time" : "Lead", time: 1) : "Date",
+                units.Label(past is null ? "Time" : "Lead", time: 1),
                 units.Label(first.Names[i], value: 1),
                 [
-                    .. truths.Select(truth => Plume(truth.Key, truth.Data, i, At)),
-                    .. runs.SelectMany(run => Ensemble(run, i, At, request.Settings)),
+                    .. truths.Select(truth => Plume(truth.Key, truth.Data, i, origin)),
+                    .. runs.SelectMany(run => Ensemble(run, i, origin, request.Settings)),
                 ]
             )
             {
-                XTicks = dates is null ? null : dates.Ticks,
+                DateTicks = dates is null ? null : dates.Ticks,
             };
         }
 
@@ -100,12 +99,12 @@ internal static class PlumeFigures
     }
 
     /// <summary>The plume of all members, which opens from the end of its record, and then those that were asked for.</summary>
-    private static IEnumerable<Series> Ensemble(Track run, int variable, Func<double, double> at, PlotSettings settings)
+    private static IEnumerable<Series> Ensemble(Track run, int variable, double origin, PlotSettings settings)
     {
         Trajectory shown = TimeWindow.Cut(run.Data, settings);
         Series? before =
             run.Run?.Past is { } past && past.Names.SequenceEqual(shown.Names) && shown.Start == run.Data.Start
-                ? Plume(run.Key, new TrajectoryPart { Skip = past.SampleCount - 1 }.Of(past), variable, at)
+                ? Plume(run.Key, new TrajectoryPart { Skip = past.SampleCount - 1 }.Of(past), variable, origin)
                 : null;
         Series Opened(Series plume) =>
             before is null
@@ -118,10 +117,10 @@ internal static class PlumeFigures
                     Upper = plume.Upper is null ? null : [.. before.Upper ?? before.Y, .. plume.Upper],
                     Dates = plume.Dates is null || before.Dates is null ? null : [.. before.Dates, .. plume.Dates],
                 };
-        yield return Opened(Plume(run.Key, shown, variable, at));
+        yield return Opened(Plume(run.Key, shown, variable, origin));
         foreach (int member in settings.Members ?? [])
         {
-            Series path = Plume(run.Key, new TrajectoryPart { Members = [member] }.Of(shown), variable, at) with
+            Series path = Plume(run.Key, new TrajectoryPart { Members = [member] }.Of(shown), variable, origin) with
             {
                 Stroke = Stroke.Path,
                 Member = member,
@@ -130,7 +129,7 @@ internal static class PlumeFigures
         }
     }
 
-    private static Series Plume(ModelKey key, Trajectory series, int variable, Func<double, double> at)
+    private static Series Plume(ModelKey key, Trajectory series, int variable, double origin)
     {
         int stride = (series.SampleCount + MostPoints - 1) / MostPoints;
         int[] samples =
@@ -147,7 +146,7 @@ internal static class PlumeFigures
         double[] Across(Func<IEnumerable<double>, double> summary) =>
             [.. samples.Select((_, k) => summary(members.Select(member => member[k])))];
         return key.Curve(
-            Array.ConvertAll(samples, k => at(series.TimeOf(k))),
+            Array.ConvertAll(samples, k => Round.Clean(series.TimeOf(k) - origin)),
             Across(Enumerable.Average)
         ) with
         {

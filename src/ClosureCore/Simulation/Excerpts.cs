@@ -44,7 +44,7 @@ internal sealed record Excerpts(double[][] Rows)
     private static double[] At(Trajectory data, int member, int sample)
     {
         int samples = (Length + data.VariableCount - 1) / data.VariableCount;
-        if (sample + samples > data.SampleCount)
+        if (sample + samples > data.SampleCounts[member])
         {
             return [];
         }

@@ -8,6 +8,9 @@ internal static class Irregularity
     // Any two samples are evenly spaced, so a shorter stretch is not worth naming.
     private const int LeastStretch = 3;
 
+    // A longer list of members would bury the message.
+    private const int MostListed = 100;
+
     public static ClosureException Of(Trajectory data)
     {
         (int shortest, int longest) = (data.SampleCounts.Min(), data.SampleCounts.Max());
@@ -29,9 +32,18 @@ internal static class Irregularity
     {
         if (data is { GapCount: 0, Times.Interval: not null })
         {
-            return Message.Of(
-                $"Cut the members to one length with Select-Trajectory -First {shortest}, or take one with -Member."
-            );
+            int length = data.OfOneLength().SampleCount;
+            int[] kept =
+            [
+                .. Enumerable.Range(1, data.Members).Where(member => data.SampleCounts[member - 1] >= length),
+            ];
+            return length == shortest || kept.Length > MostListed
+                ? Message.Of(
+                    $"Cut the members to one length with Select-Trajectory -First {shortest}, or take one with -Member."
+                )
+                : Message.Of(
+                    $"Select-Trajectory -Member {string.Join(',', kept)} -First {length} keeps the most samples."
+                );
         }
 
         Stretch best = Enumerable

@@ -44,7 +44,9 @@ internal static class RecordClock
             return period;
         }
 
-        monitor.Note($"The period of {period} is taken as a year of the {data.Calendar} calendar, which is {Year(data):G7}.");
+        monitor.Note(
+            $"The period of {period} is taken as a year of the {data.Calendar} calendar, which is {Year(data):G7}."
+        );
         return Year(data)!.Value;
     }
 
@@ -86,7 +88,9 @@ internal static class RecordClock
     {
         data = UnitConversion.InUnits(data, record.Units);
         if (
-            Enumerable.Range(0, record.VariableCount).FirstOrDefault(i => UnitConversion.Factor(data.Units[i], record.Units[i]) is null, -1)
+            Enumerable
+                .Range(0, record.VariableCount)
+                .FirstOrDefault(i => UnitConversion.Factor(data.Units[i], record.Units[i]) is null, -1)
             is >= 0
                 and var other
         )
@@ -140,7 +144,9 @@ internal static class RecordClock
     /// <summary>What times of the data are multiplied by to be in the unit of others. Dates tell it, or else the names.</summary>
     private static double? TimeFactor(Trajectory data, Trajectory other) =>
         DaysInUnit(data) / DaysInUnit(other) is { } ratio
-            ? data.TimeUnit is not "" && data.TimeUnit == other.TimeUnit ? 1 : Round.ToDigits(9, ratio)
+            ? data.TimeUnit is not "" && data.TimeUnit == other.TimeUnit
+                ? 1
+                : Round.ToDigits(9, ratio)
             : UnitConversion.TimeFactor(data.TimeUnit, other.TimeUnit);
 
     private static double? Years(Trajectory data, double period) =>

@@ -29,6 +29,32 @@ internal readonly record struct Stretch(int Member, int Start, int Count)
         ];
     }
 
+    /// <summary>Deals some members of a trajectory. If they differ in length, they are laid end to end and cut into equal groups.</summary>
+    public static Stretch[][] Deal(Trajectory data, IReadOnlyList<int> members, int least, int most)
+    {
+        if (data.Times.Count is { } samples)
+        {
+            return Deal(members, samples, least, most);
+        }
+
+        long total = members.Sum(member => (long)data.SampleCounts[member]),
+            groups = Math.Min(total, least),
+            passed = 0;
+        List<(long Group, Stretch Part)> parts = [];
+        foreach (int member in members)
+        {
+            for (int start = 0, count; start < data.SampleCounts[member]; start += count, passed += count)
+            {
+                long group = passed * groups / total,
+                    end = (((group + 1) * total) + groups - 1) / groups;
+                count = (int)Math.Min(data.SampleCounts[member] - start, end - passed);
+                parts.Add((group, new(member, start, count)));
+            }
+        }
+
+        return [.. parts.GroupBy(entry => entry.Group, entry => entry.Part).Select(group => group.ToArray())];
+    }
+
     /// <summary>The stretch in pieces of at most the given length.</summary>
     public IEnumerable<Stretch> Pieces(int length)
     {

@@ -41,10 +41,12 @@ public sealed partial class Trajectory
     internal Trajectory RequireRegular() => IsRegular ? this : throw Irregularity.Of(this);
 
     /// <summary>Likewise, for what reads each member to its own end, and so takes members of any lengths.</summary>
-    internal Trajectory RequireEven() => GapCount == 0 && Times.Interval is not null ? this : throw Irregularity.Of(this);
+    internal Trajectory RequireEven() =>
+        GapCount == 0 && Times.Interval is not null ? this : throw Irregularity.Of(this);
 
     /// <summary>Like <see cref="Read"/> for any trajectory, with NaN in each gap.</summary>
-    internal void ReadWithGaps(int member, int start, Span<double> destination) => _source.Read(member, start, destination);
+    internal void ReadWithGaps(int member, int start, Span<double> destination) =>
+        _source.Read(member, start, destination);
 
     /// <summary>Reads even samples, as <see cref="ISampleSource.Read"/> describes. Every value is finite.</summary>
     internal void Read(int member, int start, Span<double> destination) =>

@@ -10,9 +10,9 @@ public sealed partial class Trajectory
     internal Trajectory With(TrajectoryMetadata metadata, string? name = null) =>
         new(name ?? Name, Names, Times, _source, GapCount > 0) { Metadata = metadata };
 
-    /// <summary>Other values, without gaps, at the times of this regular trajectory.</summary>
+    /// <summary>Other values, without gaps, at the even times of this trajectory.</summary>
     internal Trajectory WithValues(IReadOnlyList<string> names, ISampleSource source, TrajectoryMetadata metadata) =>
-        new(Name, names, RequireRegular().Times, source, mayHaveGaps: false) { Metadata = metadata };
+        new(Name, names, RequireEven().Times, source, mayHaveGaps: false) { Metadata = metadata };
 
     /// <summary>The same samples from a given time, with the units, the calendar and the grids of other data.</summary>
     /// <param name="start">The time of the first sample.</param>

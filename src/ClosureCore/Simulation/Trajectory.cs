@@ -67,7 +67,9 @@ public sealed partial class Trajectory
     /// <summary>The time covered, in total over all members.</summary>
     /// <exception cref="ClosureException">The times are uneven.</exception>
     public double Duration =>
-        Times.Count is { } count ? SampleInterval * count * Members : SampleInterval * SampleCounts.Sum(one => (long)one);
+        Times.Count is { } count
+            ? SampleInterval * count * Members
+            : SampleInterval * SampleCounts.Sum(one => (long)one);
 
     /// <summary>The number of values that are missing.</summary>
     public long GapCount { get; }

@@ -46,7 +46,13 @@ internal static partial class UnitConversion
 
     /// <summary>The data with their times in another unit, in which the interval is as given.</summary>
     public static Trajectory Retimed(Trajectory data, double interval, string unit) =>
-        new(data.Name, data.Names, data.Members, data.SampleCount, Round.Clean(interval), new ScaledSamples(data, []))
+        new(
+            data.Name,
+            data.Names,
+            SampleTimes.Even([.. data.SampleCounts], Round.Clean(interval)),
+            new ScaledSamples(data.RequireEven(), []),
+            mayHaveGaps: false
+        )
         {
             Metadata = data.Metadata with { Start = null, Skipped = 0, TimeUnit = unit, Inputs = null },
         };
@@ -54,10 +60,12 @@ internal static partial class UnitConversion
     /// <summary>The power of ten of a unit's prefix, and the rest in one spelling: mm/day gives -3 and "m day-1".</summary>
     private static (int Power, string Base) Split(string unit)
     {
-        unit = Quotient().Replace(Power().Replace(unit.Trim(), ""), match =>
-            $" {match.Groups[1].Value}-{(match.Groups[2].Value is "" ? "1" : match.Groups[2].Value)}"
-        );
-        unit = Kelvin().IsMatch(unit) ? "K"
+        unit = Quotient()
+            .Replace(Power().Replace(unit.Trim(), ""), match =>
+                $" {match.Groups[1].Value}-{(match.Groups[2].Value is "" ? "1" : match.Groups[2].Value)}"
+            );
+        unit =
+            Kelvin().IsMatch(unit) ? "K"
             : Celsius().IsMatch(unit) ? "degC"
             : unit.Replace('µ', 'u').Replace('μ', 'u');
         if (Prefixed().Match(unit) is not { Success: true } parts)
@@ -65,7 +73,11 @@ internal static partial class UnitConversion
             return (0, unit);
         }
 
-        (string prefix, string name, string rest) = (parts.Groups[1].Value, parts.Groups[2].Value, parts.Groups[3].Value);
+        (string prefix, string name, string rest) = (
+            parts.Groups[1].Value,
+            parts.Groups[2].Value,
+            parts.Groups[3].Value
+        );
         int power = prefix is "" ? 0 : Powers[Prefixes.IndexOf(prefix, StringComparison.Ordinal)];
         return name == "bar" ? (power + 5, "Pa" + rest) : (power, name + rest);
     }

@@ -25,7 +25,10 @@ internal static class UnitsOfTime
     public static string Named(string text) =>
         Common
             .FirstOrDefault(unit =>
-                ((string[])[unit.Name, unit.Name[..^1], .. unit.Others]).Contains(text, StringComparer.OrdinalIgnoreCase)
+                ((string[])[unit.Name, unit.Name[..^1], .. unit.Others]).Contains(
+                    text,
+                    StringComparer.OrdinalIgnoreCase
+                )
             )
             .Name
         ?? text;
@@ -38,7 +41,10 @@ internal static class UnitsOfTime
             "ka" or "kyr" => 12e3 * Month,
             "ps" => 1e-12,
             "fs" => 1e-15,
-            _ => Common.Where(known => known.Name == Named(unit)).Select(known => (double?)known.Seconds).FirstOrDefault(),
+            _ => Common
+                .Where(known => known.Name == Named(unit))
+                .Select(known => (double?)known.Seconds)
+                .FirstOrDefault(),
         };
 
     /// <summary>The longest common unit in which a step of so many seconds fits; empty if there is none.</summary>

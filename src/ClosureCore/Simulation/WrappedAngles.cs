@@ -67,7 +67,9 @@ internal static class WrappedAngles
         }
 
         double mean =
-            turn / Math.Tau * Math.Atan2(all.Sum(x => Math.Sin(Math.Tau * x / turn)), all.Sum(x => Math.Cos(Math.Tau * x / turn)));
+            turn
+            / Math.Tau
+            * Math.Atan2(all.Sum(x => Math.Sin(Math.Tau * x / turn)), all.Sum(x => Math.Cos(Math.Tau * x / turn)));
         mean += mean < all.Min() && all.Min() >= 0 ? turn : 0;
         foreach (double[] values in members)
         {
@@ -78,7 +80,8 @@ internal static class WrappedAngles
         }
     }
 
-    private static double TurnOf(double least, double most) => Math.Max(-least, most) <= (1 + Slack) * Math.Tau ? Math.Tau : 360;
+    private static double TurnOf(double least, double most) =>
+        Math.Max(-least, most) <= (1 + Slack) * Math.Tau ? Math.Tau : 360;
 
     /// <summary>The range of one variable, and its long steps in radians and in degrees.</summary>
     private struct Watch
@@ -93,9 +96,12 @@ internal static class WrappedAngles
         public readonly double Turn => TurnOf(_least, _most);
 
         public readonly bool Wraps =>
-            (Math.Max(-_least, _most) <= (0.5 + Slack) * Turn || (_least >= -Slack * Turn && _most <= (1 + Slack) * Turn))
+            (
+                Math.Max(-_least, _most) <= (0.5 + Slack) * Turn
+                || (_least >= -Slack * Turn && _most <= (1 + Slack) * Turn)
+            )
             && _most - _least > 0.9 * Turn
-            && (Turn == 360 ? _degrees : _radians) is ( > 0 and var half, var whole)
+            && (Turn == 360 ? _degrees : _radians) is (> 0 and var half, var whole)
             && whole >= NearlyWhole * half;
 
         public void Add(double value, bool isFirst)

@@ -42,7 +42,11 @@ internal sealed class Comparer
         {
             RequireSettings(measured);
             SlowStatistics counterpart = references is []
-                ? MeasureLike([measured], SubjectOf(_reference[0], monitor).InTimeUnit(measured.Origin.Units.Time), monitor)[0]
+                ? MeasureLike(
+                    [measured],
+                    SubjectOf(_reference[0], monitor).InTimeUnit(measured.Origin.Units.Time),
+                    monitor
+                )[0]
                 : Counterpart(measured, references);
             return StatisticsComparison.Of([(measured, counterpart)], _norm, _settings.Tolerance);
         }
@@ -123,7 +127,11 @@ internal sealed class Comparer
             series
                 .Names.Zip(series.Units, wanted)
                 .Where(one => one.Second != one.Third && UnitConversion.Factor(one.Second, one.Third) is null)
-                .Concat(UnitConversion.TimeFactor(series.TimeUnit, others[0].Origin.Units.Time) is null ? [("The time", series.TimeUnit, others[0].Origin.Units.Time)] : [])
+                .Concat(
+                    UnitConversion.TimeFactor(series.TimeUnit, others[0].Origin.Units.Time) is null
+                        ? [("The time", series.TimeUnit, others[0].Origin.Units.Time)]
+                        : []
+                )
                 .DistinctBy(one => (one.Item2, one.Item3))
                 .Select(one =>
                     $"{one.Item1} is in {one.Item2} in {series.Name}, and in {one.Item3} in {others[0].Model}. No factor converts these, so the numbers are compared as they stand."

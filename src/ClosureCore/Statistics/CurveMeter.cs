@@ -55,7 +55,7 @@ internal static class CurveMeter
         var sums = new CurveSums[replicates.Length][];
         monitor.Begin(
             $"Measuring {series.Name}",
-            (long)members.Length * series.SampleCount * groups.Sum(group => group.Variables.Length)
+            SamplesIn(series, members) * groups.Sum(group => group.Variables.Length)
         );
         Workers.For(replicates.Length, threads, monitor, (index, _) =>
             sums[index] = Sum(series, replicates[index], plans, length, reach, monitor)
@@ -76,7 +76,7 @@ internal static class CurveMeter
         ];
         StatisticsOrigin origin = subject.Origin with
         {
-            Duration = Round.Clean(series.Duration * members.Length / series.Members),
+            Duration = Round.Clean(series.SampleInterval * SamplesIn(series, members)),
         };
         return
         [
@@ -102,23 +102,22 @@ internal static class CurveMeter
 
     private static Stretch[][] Replicates(Trajectory series, int[] members, Grid[] grids) =>
         Stretch.Deal(
+            series,
             members,
-            series.SampleCount,
             (int)
-                Math.Clamp(
-                    (long)members.Length * series.SampleCount / (4L * Reach(series, grids)),
-                    LeastReplicates,
-                    WantedReplicates
-                ),
+                Math.Clamp(SamplesIn(series, members) / (4L * Reach(series, grids)), LeastReplicates, WantedReplicates),
             MostReplicates
         );
+
+    private static long SamplesIn(Trajectory series, int[] members) =>
+        members.Sum(member => (long)series.SampleCounts[member]);
 
     private static int Reach(Trajectory series, Grid[] grids) =>
         grids.Max(grid => (grid.Lags - 1) * Stride(series, grid));
 
     private static int Stride(Trajectory series, Grid grid)
     {
-        _ = Grid.CountLags(grid.MaxLag, grid.LagStep, series.SampleCount * series.SampleInterval, series.Name);
+        _ = Grid.CountLags(grid.MaxLag, grid.LagStep, series.SampleCounts.Max() * series.SampleInterval, series.Name);
         return Round.IsMultiple(grid.LagStep, series.SampleInterval)
             ? (int)Math.Round(grid.LagStep / series.SampleInterval)
             : throw Failure.Argument(
@@ -147,7 +146,7 @@ internal static class CurveMeter
         CurveSums[] sums = Array.ConvertAll(plans, plan => new CurveSums(plan.Grid));
         foreach ((int member, int start, int count) in stretches.SelectMany(stretch => stretch.Pieces(length)))
         {
-            MatrixView piece = rows.Left(Math.Min(count + reach, series.SampleCount - start));
+            MatrixView piece = rows.Left(Math.Min(count + reach, series.SampleCounts[member] - start));
             series.ReadColumns(member, start, piece);
             foreach ((Plan plan, CurveSums sum) in plans.Zip(sums))
             {

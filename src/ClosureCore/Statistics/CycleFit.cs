@@ -43,10 +43,27 @@ internal sealed class CycleFit
     public CycleFit(Trajectory data, double[][] members, double? period, bool hasTrend, WorkMonitor monitor)
     {
         (_data, _members, _period, _hasTrend, _monitor) = (data, members, period, hasTrend, monitor);
-        _basis = Regressors().QR().Q.ToRowArrays();
-        _weights = Array.ConvertAll(_basis[0], _ => new double[data.VariableCount]);
 
-        // The members have the same regressors, so the fit to all of them is the fit to their mean.
+        // The members have the same regressors, so the fit to all of them is the fit to their mean, in which each time
+        // weighs as much as the share of the members that reach it.
+        var roots = new double[data.SampleCounts.Max()];
+        foreach (int length in data.SampleCounts)
+        {
+            roots[length - 1]++;
+        }
+
+        for (int k = roots.Length - 1, reaching = 0; k >= 0; k--)
+        {
+            reaching += (int)roots[k];
+            roots[k] = Math.Sqrt((double)reaching / members.Length);
+        }
+
+        _basis = Regressors(roots.Length)
+            .MapIndexed((k, _, value) => value * roots[k], Zeros.Include)
+            .QR()
+            .Q.MapIndexed((k, _, value) => value / roots[k], Zeros.Include)
+            .ToRowArrays();
+        _weights = Array.ConvertAll(_basis[0], _ => new double[data.VariableCount]);
         foreach ((double[] terms, ArraySegment<double> sample) in Samples())
         {
             for (int term = 0; term < terms.Length; term++)
@@ -57,7 +74,8 @@ internal sealed class CycleFit
     }
 
     /// <summary>The fit at the first sample, which is the mean if there is no cycle and no trend.</summary>
-    public double[] First => [.. _data.Names.Select((_, i) => _basis[0].Zip(_weights).Sum(term => term.First * term.Second[i]))];
+    public double[] First =>
+        [.. _data.Names.Select((_, i) => _basis[0].Zip(_weights).Sum(term => term.First * term.Second[i]))];
 
     /// <summary>Takes the fit from the samples.</summary>
     public void Subtract()
@@ -87,17 +105,19 @@ internal sealed class CycleFit
             isDay ? null : year,
             period * every,
             .. from count in (double[])[period, period / every]
-            select year is not null ? null : Math.Round(count, 6) switch
-            {
-                365 or 366 or 360 => period * 365.25 / count,
-                52 or 53 => period * 365.25 / 7 / count,
-                _ => (double?)null,
-            },
+            select year is not null
+                ? null
+                : Math.Round(count, 6) switch
+                {
+                    365 or 366 or 360 => period * 365.25 / count,
+                    52 or 53 => period * 365.25 / 7 / count,
+                    _ => (double?)null,
+                },
         ];
         double[]? own = null;
         return (
             from other in others.OfType<double>().Distinct()
-            where !Round.Same(other, period) && other >= 2 * every && LeastCycles * other <= _data.SampleCount * every
+            where !Round.Same(other, period) && other >= 2 * every && LeastCycles * other <= _basis.Length * every
             let share = new CycleFit(_data, _members, other, _hasTrend, _monitor)
                 .Variances()
                 .Zip(own ??= Variances(), (theirs, ours) => ours > 0 ? Math.Min(1, theirs / ours) : 1)
@@ -115,7 +135,7 @@ internal sealed class CycleFit
         int width = _data.VariableCount;
         foreach (double[] values in _members)
         {
-            for (int k = 0; k < _basis.Length; k++)
+            for (int k = 0; k < values.Length / width; k++)
             {
                 _monitor.Cancellation.ThrowIfCancellationRequested();
                 yield return (_basis[k], new(values, k * width, width));
@@ -146,13 +166,14 @@ internal sealed class CycleFit
             }
         }
 
-        return Array.ConvertAll(sums, sum => sum / Math.Max(1, ((double)_members.Length * _basis.Length) - _weights.Length));
+        double freedom = Math.Max(1, _data.SampleCounts.Sum(count => (double)count) - _weights.Length);
+        return Array.ConvertAll(sums, sum => sum / freedom);
     }
 
-    private Matrix<double> Regressors()
+    private Matrix<double> Regressors(int count)
     {
         // A year of 365.25 days is twelve mean months.
-        (double period, int count) = (_period / _data.SampleInterval ?? 0, _data.SampleCount);
+        double period = _period / _data.SampleInterval ?? 0;
         int phases =
             period <= MostPhases + 0.5 && Math.Abs(period - Math.Round(period)) <= 1e-3 * period
                 ? (int)Math.Round(period)

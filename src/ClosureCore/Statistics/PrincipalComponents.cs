@@ -22,14 +22,24 @@ internal sealed class PrincipalComponents(Trajectory data, double[][] members, W
     // The products of so many columns take a fraction of a second, between which the work can be cancelled.
     private const int Block = 128;
 
+    private readonly ArraySegment<double>[] _samples =
+    [
+        .. from values in members
+        from k in Enumerable.Range(0, values.Length / data.VariableCount)
+        select new ArraySegment<double>(values, k * data.VariableCount, data.VariableCount),
+    ];
+
     private int Width => data.VariableCount;
 
-    private int Samples => data.Members * data.SampleCount;
+    private int Samples => _samples.Length;
 
     private bool IsWide => Width > Samples;
 
     public static ClosureException TooLarge(Trajectory data) =>
-        Failure.Data("ValuesTooLarge", $"The values of {data.Name} are too large to convert. Express them in larger units.");
+        Failure.Data(
+            "ValuesTooLarge",
+            $"The values of {data.Name} are too large to convert. Express them in larger units."
+        );
 
     /// <summary>The leading modes.</summary>
     /// <param name="count">How many.</param>
@@ -50,7 +60,10 @@ internal sealed class PrincipalComponents(Trajectory data, double[][] members, W
         var eigen = new SymmetricEigenproblem(Products(total > 0 ? 1 / Math.Sqrt(total) : 0), monitor);
         int[] order =
         [
-            .. Enumerable.Range(0, eigen.Values.Length).Where(k => eigen.Values[k] > 1e-12).OrderByDescending(k => eigen.Values[k]),
+            .. Enumerable
+                .Range(0, eigen.Values.Length)
+                .Where(k => eigen.Values[k] > 1e-12)
+                .OrderByDescending(k => eigen.Values[k]),
         ];
         if (order.Length < count)
         {
@@ -73,28 +86,35 @@ internal sealed class PrincipalComponents(Trajectory data, double[][] members, W
             double[] pattern = IsWide ? Combined(eigen.Vector(k)) : eigen.Vector(k);
             double length = Math.Sqrt(Vectors.Dot(pattern, pattern)) * Math.Sign(pattern.MaxBy(Math.Abs));
             monitor.Advance(1);
-            return new PrincipalMode(data.Names, Array.ConvertAll(pattern, weight => weight / length), mean, eigen.Values[k]);
+            return new PrincipalMode(
+                data.Names,
+                Array.ConvertAll(pattern, weight => weight / length),
+                mean,
+                eigen.Values[k]
+            );
         });
     }
 
     /// <summary>The amplitudes of the modes in each member, laid out <c>[sample][mode]</c>.</summary>
-    public double[][] Amplitudes(PrincipalMode[] modes)
-    {
-        double[][] amplitudes = Array.ConvertAll(members, _ => new double[data.SampleCount * modes.Length]);
-        for (int sample = 0; sample < Samples; sample++)
+    public double[][] Amplitudes(PrincipalMode[] modes) => Array.ConvertAll(members, values =>
         {
-            monitor.Advance(0);
-            (int member, int k) = Math.DivRem(sample, data.SampleCount);
-            for (int mode = 0; mode < modes.Length; mode++)
+            var amplitudes = new double[values.Length / Width * modes.Length];
+            for (int k = 0; k < values.Length / Width; k++)
             {
-                amplitudes[member][(k * modes.Length) + mode] = Vectors.Dot(modes[mode].Pattern, Sample(sample));
+                monitor.Advance(0);
+                for (int mode = 0; mode < modes.Length; mode++)
+                {
+                    amplitudes[(k * modes.Length) + mode] = Vectors.Dot(
+                        modes[mode].Pattern,
+                        values.AsSpan(k * Width, Width)
+                    );
+                }
             }
-        }
 
-        return amplitudes;
-    }
+            return amplitudes;
+        });
 
-    private Span<double> Sample(int sample) => members[sample / data.SampleCount].AsSpan(sample % data.SampleCount * Width, Width);
+    private Span<double> Sample(int sample) => _samples[sample];
 
     private double[] Combined(double[] weights)
     {

@@ -31,10 +31,11 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
             ?? Moments.Merge(
                 new TrajectoryStream(series, threads).Play(
                     $"Reading {series.Name}",
-                    series.SampleCount,
+                    series.SampleCounts.Max(),
                     monitor,
                     batch => new MomentObserver(series.VariableCount, batch)
-                )
+                ),
+                series.SampleCounts
             );
 
     /// <summary>The same data with the given variables, in that order.</summary>
@@ -97,7 +98,7 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
     {
         SystemDefaults known = run?.Model.Defaults ?? new SystemDefaults();
         var pilot = new Lazy<PilotRun?>(FindPilot);
-        double length = series.SampleCount * series.SampleInterval;
+        double length = series.SampleCounts.Max() * series.SampleInterval;
         double maxLag = settings.MaxLag
             ?? known.MaxLag
             ?? Math.Max(step, Math.Min(length / 4, (pilot.Value?.Scales ?? OwnScales()).MaxLag));
@@ -124,7 +125,7 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
 
     private TimeScales OwnScales() =>
         TimeScales.Of(
-            new TrajectoryStream(series, threads),
+            new TrajectoryStream(series.OfOneLength(), threads),
             TimeScales.Representatives(run?.Model.SlowOrbits ?? Orbits.None(series.VariableCount)),
             monitor
         );

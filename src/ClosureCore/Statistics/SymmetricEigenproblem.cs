@@ -48,7 +48,9 @@ internal sealed class SymmetricEigenproblem
             Step(
                 beside,
                 first,
-                ++steps <= MostStepsEach ? last : throw new InvalidOperationException("The eigenvalues did not converge.")
+                ++steps <= MostStepsEach
+                    ? last
+                    : throw new InvalidOperationException("The eigenvalues did not converge.")
             );
         }
     }

@@ -27,8 +27,8 @@ public sealed record TrajectoryConversion
         monitor ??= new WorkMonitor();
         warn ??= warning => monitor.Note($"{warning}");
         Require.Positive(RemoveCycle, nameof(RemoveCycle));
-        double? period = RemoveCycle is { } given ? RecordClock.Period(data.RequireRegular(), given, monitor) : null;
-        Validate(data.RequireRegular(), period);
+        double? period = RemoveCycle is { } given ? RecordClock.Period(data.RequireEven(), given, monitor) : null;
+        Validate(data.RequireEven(), period);
         if (data.Times is { Listed: not null, CommonStart: null } && (RemoveCycle is not null || RemoveTrend))
         {
             warn(
@@ -37,7 +37,7 @@ public sealed record TrajectoryConversion
         }
 
         Require.Memory(
-            32.0 * data.Members * data.SampleCount * Math.Max(data.VariableCount, CycleFit.MostPhases),
+            32.0 * data.SampleCounts.Sum(count => (double)count) * Math.Max(data.VariableCount, CycleFit.MostPhases),
             $"Converting {data.Name}",
             "Take a part of it with Select-Trajectory."
         );
@@ -57,7 +57,11 @@ public sealed record TrajectoryConversion
             if (Modes is { } count)
             {
                 var components = new PrincipalComponents(data, values, monitor);
-                modes = components.Modes(count, period is null && !RemoveTrend ? fit.First : new double[data.VariableCount], warn);
+                modes = components.Modes(
+                    count,
+                    period is null && !RemoveTrend ? fit.First : new double[data.VariableCount],
+                    warn
+                );
                 values = components.Amplitudes(modes);
             }
         }
@@ -89,7 +93,7 @@ public sealed record TrajectoryConversion
 
     private static double[] Read(Trajectory data, int member, WorkMonitor monitor)
     {
-        var values = new double[data.SampleCount * data.VariableCount];
+        var values = new double[data.SampleCounts[member] * data.VariableCount];
         foreach ((int start, int count, double[] block) in data.Blocks(member))
         {
             monitor.Advance(0);
@@ -104,6 +108,7 @@ public sealed record TrajectoryConversion
         const int LeastCycles = CycleFit.LeastCycles,
             MostRank = PrincipalComponents.MostRank;
         Require.Between(Modes, 1, data.VariableCount, nameof(Modes));
+        int longest = data.SampleCounts.Max();
         double? samples = period / data.SampleInterval;
         string every = Message.Of($"{data.SampleInterval} {data.TimeUnit}").TrimEnd();
         string? fault =
@@ -113,9 +118,9 @@ public sealed record TrajectoryConversion
                 ? Message.Of(
                     $"A cycle of {RemoveCycle} spans fewer than two samples of {data.Name}, which are {every} apart. Give the period in that unit."
                 )
-            : data.SampleCount < Math.Max(3, Math.Floor((LeastCycles * samples ?? 0) + 1e-6))
+            : longest < Math.Max(3, Math.Floor((LeastCycles * samples ?? 0) + 1e-6))
                 ? Message.Of(
-                    $"{data.Name} has {data.SampleCount} samples {every} apart, which is too few. Give a record of at least three samples and {LeastCycles} cycles."
+                    $"{data.Name} has {longest} samples {every} apart, which is too few. Give a record of at least three samples and {LeastCycles} cycles."
                 )
             : null;
         if (fault is not null)
@@ -123,7 +128,7 @@ public sealed record TrajectoryConversion
             throw Failure.Argument("InvalidSetting", $"{fault}");
         }
 
-        if (Modes is not null && Math.Min(data.VariableCount, (long)data.Members * data.SampleCount) > MostRank)
+        if (Modes is not null && Math.Min(data.VariableCount, data.SampleCounts.Sum(count => (long)count)) > MostRank)
         {
             throw Failure.Limit(
                 "TooLarge",

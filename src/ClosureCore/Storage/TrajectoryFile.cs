@@ -56,8 +56,12 @@ public static class TrajectoryFile
     /// <param name="overwrite">Whether to replace a file that exists.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
     /// <returns>Warnings of names that had to change.</returns>
-    public static IReadOnlyList<string> WriteCF(object series, string path, bool overwrite = false, WorkMonitor? monitor = null) =>
-        Cf.CfFile.Write([series], path, overwrite, monitor ?? new WorkMonitor());
+    public static IReadOnlyList<string> WriteCF(
+        object series,
+        string path,
+        bool overwrite = false,
+        WorkMonitor? monitor = null
+    ) => Cf.CfFile.Write([series], path, overwrite, monitor ?? new WorkMonitor());
 
     private static (FileSamples[] Files, ImportContext Context) Open(
         string[] paths,
@@ -81,7 +85,12 @@ public static class TrajectoryFile
     /// In files that follow one another, -SkipSamples and -SampleCount count the samples of the whole record. Null if
     /// neither is given, or the files make no such record; they then count those of each file.
     /// </summary>
-    private static Trajectory? PartOfJoined(string[] paths, TrajectoryFileOptions options, WorkMonitor monitor, Action<string> warn)
+    private static Trajectory? PartOfJoined(
+        string[] paths,
+        TrajectoryFileOptions options,
+        WorkMonitor monitor,
+        Action<string> warn
+    )
     {
         if (paths.Length == 1 || options is { SkipSamples: 0, SampleCount: null })
         {
@@ -94,7 +103,15 @@ public static class TrajectoryFile
         {
             // One sample of two files shows an ensemble, whose files need not be read to their ends.
             TrajectoryFileOptions all = options with { SkipSamples = 0, SampleCount = null };
-            FileSamples[] ends = Open([paths[0], paths[^1]], all with { SampleCount = 1 }, new(monitor.Cancellation), _ => { }).Files;
+            FileSamples[] ends = Open(
+                [paths[0], paths[^1]],
+                all with
+                {
+                    SampleCount = 1,
+                },
+                new(monitor.Cancellation),
+                _ => { }
+            ).Files;
             if (!ConsecutiveFiles.StartApart(ends[0].Contents.Timing, ends[1].Contents.Timing))
             {
                 return null;
@@ -129,7 +146,9 @@ public static class TrajectoryFile
         Timing[] timings = Array.ConvertAll(files, file => file.Contents.Timing);
         Timing first = timings.FirstOrDefault(timing => !double.IsNaN(timing.Interval))
             ?? Clock.Without(context, "One sample gives no interval");
-        Timeline? other = timings.Select(timing => timing.Dates).FirstOrDefault(dates => dates?.Describe(0) != first.Dates?.Describe(0), first.Dates);
+        Timeline? other = timings
+            .Select(timing => timing.Dates)
+            .FirstOrDefault(dates => dates?.Describe(0) != first.Dates?.Describe(0), first.Dates);
         if (Timeline.OutOfPhase(Array.ConvertAll(timings, timing => timing.Dates)).FirstOrDefault() is { } phase)
         {
             warn($"The files do not follow one another without a hole, so they are members. {phase}");
@@ -159,10 +178,13 @@ public static class TrajectoryFile
     {
         (FileSamples first, int[] counts) = (record.Members[0][0].File, record.Counts);
         string[] names = first.Contents.Names;
-        bool small = (double)sizeof(double) * counts.Sum(count => (long)count) * names.Length <= context.Options.MemoryLimit;
+        bool small =
+            (double)sizeof(double) * counts.Sum(count => (long)count) * names.Length <= context.Options.MemoryLimit;
         if (!small)
         {
-            context.Monitor.Note($"The values stay in their files, which must not change while the trajectory is in use.");
+            context.Monitor.Note(
+                $"The values stay in their files, which must not change while the trajectory is in use."
+            );
         }
 
         return new Trajectory(
@@ -179,7 +201,9 @@ public static class TrajectoryFile
                 Dates = record.Timing.Dates,
                 TimeUnit = record.Timing.Unit,
                 Units = first.Contents.Units,
-                Fields = Array.AsReadOnly([.. context.Grids.Select(array => GridOf(array.Key, array.Value, names)).OfType<FieldGrid>()]),
+                Fields = Array.AsReadOnly([
+                    .. context.Grids.Select(array => GridOf(array.Key, array.Value, names)).OfType<FieldGrid>(),
+                ]),
             },
         };
     }

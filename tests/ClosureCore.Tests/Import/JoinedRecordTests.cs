@@ -19,11 +19,19 @@ public sealed class JoinedRecordTests : ImportTest
     [InlineData(false, 0, 1, 2, 3)]
     public void Files_that_follow_one_another_are_one_record(bool isDated, int a, int b, int c, int end)
     {
-        Trajectory read = Read([Part(b, c, isDated), Part(c, end, isDated), Part(a, b, isDated)], isDated ? Monthly : null);
+        Trajectory read = Read(
+            [Part(b, c, isDated), Part(c, end, isDated), Part(a, b, isDated)],
+            isDated ? Monthly : null
+        );
         Assert.Equal(X[..end], read.GetSeries("x"));
         Assert.Equal(X[2], read.GetState(2)[0]);
         Assert.Equal((1, isDated ? 1 : 0.5, isDated ? null : 0), (read.Members, read.SampleInterval, read.Start));
-        Assert.Equal(isDated ? "1990-03-31" : null, new TrajectoryPart { Skip = 2 }.Of(read).StartDate);
+        Assert.Equal(
+            isDated ? "1990-03-31" : null,
+            new TrajectoryPart { Skip = 2 }
+                .Of(read)
+                .StartDate
+        );
         Assert.Empty(Warnings);
     }
 
@@ -55,10 +63,15 @@ public sealed class JoinedRecordTests : ImportTest
     [InlineData(15, 0.25)]
     public void Rows_that_a_restart_wrote_again_replace_the_earlier_ones(int repeated, double change)
     {
-        string text = Table("time,x", 60, i => $"{0.1 * i:F1},{X[i] + (i >= 60 - repeated ? change : 0)}")
+        string text =
+            Table("time,x", 60, i => $"{0.1 * i:F1},{X[i] + (i >= 60 - repeated ? change : 0)}")
             + Table("# restarted", 60 + repeated, i => $"{0.1 * (60 - repeated + i):F1},{X[60 - repeated + i]}");
         Assert.Equal(X, Values(Import(text, new() { MemoryLimit = 0 })));
-        Assert.Contains($"on line 63, {(change == 0 ? "as after" : "with other values")}", Assert.Single(Warnings), StringComparison.Ordinal);
+        Assert.Contains(
+            $"on line 63, {(change == 0 ? "as after" : "with other values")}",
+            Assert.Single(Warnings),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -73,7 +86,13 @@ public sealed class JoinedRecordTests : ImportTest
     {
         Trajectory files = Read([Part(0, 10), Part(0, 60, shift: 1)], Monthly),
             padded = Import(
-                NetCdf(Variable("x", [new("member", 2), new("time", 60)], [.. X[..10], .. Enumerable.Repeat(double.NaN, 50), .. X[..60].Select(x => x + 1)])),
+                NetCdf(
+                    Variable(
+                        "x",
+                        [new("member", 2), new("time", 60)],
+                        [.. X[..10], .. Enumerable.Repeat(double.NaN, 50), .. X[..60].Select(x => x + 1)]
+                    )
+                ),
                 Monthly
             );
         string saved = Folder.PathOf("runs.nc");
@@ -84,7 +103,12 @@ public sealed class JoinedRecordTests : ImportTest
             Assert.Equal([10, 60], read.SampleCounts);
             Assert.Equal([.. X[..10], .. X[..60].Select(x => x + 1)], Values(read));
         });
-        Assert.Equal("1990-02-28", new TrajectoryPart { Skip = 1, Members = [2] }.Of(loaded).StartDate);
+        Assert.Equal(
+            "1990-02-28",
+            new TrajectoryPart { Skip = 1, Members = [2] }
+                .Of(loaded)
+                .StartDate
+        );
     }
 
     [Fact]
@@ -99,12 +123,15 @@ public sealed class JoinedRecordTests : ImportTest
         Assert.Empty(Warnings);
     }
 
-    private Trajectory Read(string[] paths, TrajectoryFileOptions? options) => TrajectoryFile.Read(paths, options, warn: Warnings.Add);
+    private Trajectory Read(string[] paths, TrajectoryFileOptions? options) =>
+        TrajectoryFile.Read(paths, options, warn: Warnings.Add);
 
     private string Part(int first, int end, bool isDated = true, int shift = 0) =>
         Folder.Write(
             isDated
-                ? Table("date,x", end - first, i => $"{First.AddMonths(first + i + 1).AddDays(-1):yyyy-MM-dd},{X[first + i] + shift}")
+                ? Table("date,x", end - first, i =>
+                    $"{First.AddMonths(first + i + 1).AddDays(-1):yyyy-MM-dd},{X[first + i] + shift}"
+                )
                 : Table("time,x", end - first, i => $"{0.5 * (first + i)},{X[first + i]}")
         );
 }

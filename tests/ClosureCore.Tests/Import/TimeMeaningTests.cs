@@ -34,7 +34,9 @@ public sealed class TimeMeaningTests : ImportTest
         {
             Warnings.Clear();
             int Sample(int row) => isOldestFirst ? row : Count - 1 - row;
-            Trajectory read = Import(Table($"{name},x", Count, row => $"{step * (Count - 1 - Sample(row)):0.#},{X[Sample(row)]}"));
+            Trajectory read = Import(
+                Table($"{name},x", Count, row => $"{step * (Count - 1 - Sample(row)):0.#},{X[Sample(row)]}")
+            );
             Assert.Equal(X, Values(read));
             Assert.Equal((step, unit, date), (read.SampleInterval, read.TimeUnit, read.StartDate));
             Assert.Equal(-step * (Count - 1), read.Start!.Value, 1e-12);
@@ -46,7 +48,9 @@ public sealed class TimeMeaningTests : ImportTest
     public void Ages_in_arrays_are_turned_and_negative_ones_are_times()
     {
         Trajectory Read(string name, string units, Func<int, double> time) =>
-            Import(NetCdf(Coordinate(name, time, NetCdfAttribute.Of("units", units)), Variable("x", [new(name, Count)], X)));
+            Import(
+                NetCdf(Coordinate(name, time, NetCdfAttribute.Of("units", units)), Variable("x", [new(name, Count)], X))
+            );
         Assert.Equal(X.Reverse(), Values(Read("age", "yr", i => 20 * i)));
         Assert.Equal(X.Reverse(), Values(Read("time", "years before present", i => 20 * i)));
         Assert.Equal(X, Values(Read("time", "ka BP", i => -22 + (0.25 * i))));
@@ -62,7 +66,15 @@ public sealed class TimeMeaningTests : ImportTest
         Refused("UnevenTimes", "-SampleCount 18 or the rest with -SkipSamples 18", () => Import(text));
         Trajectory older = Import(text, new() { SampleCount = 18 });
         Assert.Equal(X[30..].Reverse(), Values(older));
-        Assert.Equal((2, "-60050-01-01"), (older.SampleInterval, new TrajectoryPart { Skip = 1 }.Of(older).StartDate));
+        Assert.Equal(
+            (2, "-60050-01-01"),
+            (
+                older.SampleInterval,
+                new TrajectoryPart { Skip = 1 }
+                    .Of(older)
+                    .StartDate
+            )
+        );
         Assert.Equal(X[..30].Reverse(), Values(Import(text, new() { SkipSamples = 18 })));
     }
 
@@ -75,7 +87,10 @@ public sealed class TimeMeaningTests : ImportTest
     public void A_mean_is_dated_within_its_bounds(double share, string methods, string date)
     {
         static double Edge(int i) => (First.AddMonths(i) - First).Days;
-        Trajectory read = Import(Bounded(i => double.Lerp(Edge(i), Edge(i + 1), share), i => (Edge(i), Edge(i + 1)), methods), Monthly);
+        Trajectory read = Import(
+            Bounded(i => double.Lerp(Edge(i), Edge(i + 1), share), i => (Edge(i), Edge(i + 1)), methods),
+            Monthly
+        );
         Assert.Equal((date, "x"), (read.StartDate, Assert.Single(read.Names)));
     }
 
@@ -84,8 +99,13 @@ public sealed class TimeMeaningTests : ImportTest
     {
         Trajectory daily = Import(Bounded(i => i, i => (Math.Max(0, i - 1), i), "")),
             totals = Import(Bounded(i => i + 1, i => (0, i + 1), ""));
-        Assert.Equal((1, "1989-12-31T12:00:00", 1, "1990-01-02"), (daily.SampleInterval, daily.StartDate, totals.SampleInterval, totals.StartDate));
-        string text = Table("time,time_start,x", Count, i => $"{First.AddMonths(i + 1):yyyy-MM-dd},{First.AddMonths(i):yyyy-MM-dd},{X[i]}");
+        Assert.Equal(
+            (1, "1989-12-31T12:00:00", 1, "1990-01-02"),
+            (daily.SampleInterval, daily.StartDate, totals.SampleInterval, totals.StartDate)
+        );
+        string text = Table("time,time_start,x", Count, i =>
+            $"{First.AddMonths(i + 1):yyyy-MM-dd},{First.AddMonths(i):yyyy-MM-dd},{X[i]}"
+        );
         Assert.Equal("1990-01-16T12:00:00", Import(text, Monthly).StartDate);
     }
 
@@ -152,25 +172,47 @@ public sealed class TimeMeaningTests : ImportTest
         Trajectory read = Import(Table("date,x", Count, i => $"{Date(i)},{X[i]}"), Monthly);
         ResultFile.Save([new TrajectoryPart { Skip = 9 }.Of(read)], saved);
         ResultFile.Save([new TrajectoryPart { Every = 2 }.Of((Trajectory)ResultFile.Load(saved)[0])], table);
-        Assert.Equal(Enumerable.Range(0, 20).Select(k => Date(9 + (2 * k))), File.ReadLines(table).Skip(1).Select(line => line.Split(',')[1]));
+        Assert.Equal(
+            Enumerable.Range(0, 20).Select(k => Date(9 + (2 * k))),
+            File.ReadLines(table).Skip(1).Select(line => line.Split(',')[1])
+        );
 
         // A forecast goes on in the same way.
-        Assert.All(day == "working" ? [] : Enumerable.Range(Count, 40), i => Assert.Equal(Date(i), read.Dates!.Calendar.Format(read.Dates.DayOf(i))));
+        Assert.All(day == "working" ? [] : Enumerable.Range(Count, 40), i =>
+            Assert.Equal(Date(i), read.Dates!.Calendar.Format(read.Dates.DayOf(i)))
+        );
     }
 
-    private static (NetCdfVariable, double[]) Coordinate(string name, Func<int, double> time, params NetCdfAttribute[] attributes) =>
-        Variable(name, [new(name, Count)], [.. Enumerable.Range(0, Count).Select(time)], attributes);
+    private static (NetCdfVariable, double[]) Coordinate(
+        string name,
+        Func<int, double> time,
+        params NetCdfAttribute[] attributes
+    ) => Variable(name, [new(name, Count)], [.. Enumerable.Range(0, Count).Select(time)], attributes);
 
     private static byte[] Dated(string units, string calendar, double first) =>
         NetCdf(
-            Coordinate("time", i => first + i, NetCdfAttribute.Of("units", units), NetCdfAttribute.Of("calendar", calendar)),
+            Coordinate(
+                "time",
+                i => first + i,
+                NetCdfAttribute.Of("units", units),
+                NetCdfAttribute.Of("calendar", calendar)
+            ),
             Variable("x", [Time], X)
         );
 
     private static byte[] Bounded(Func<int, double> time, Func<int, (double, double)> period, string methods) =>
         NetCdf(
-            Coordinate("time", time, NetCdfAttribute.Of("units", "days since 1990-01-01"), NetCdfAttribute.Of("bounds", "edges")),
-            Variable("edges", [Time, new("nv", 2)], [.. Enumerable.Range(0, Count).SelectMany(i => (double[])[period(i).Item1, period(i).Item2])]),
+            Coordinate(
+                "time",
+                time,
+                NetCdfAttribute.Of("units", "days since 1990-01-01"),
+                NetCdfAttribute.Of("bounds", "edges")
+            ),
+            Variable(
+                "edges",
+                [Time, new("nv", 2)],
+                [.. Enumerable.Range(0, Count).SelectMany(i => (double[])[period(i).Item1, period(i).Item2])]
+            ),
             Variable("x", [Time], X, NetCdfAttribute.Of("cell_methods", methods))
         );
 }

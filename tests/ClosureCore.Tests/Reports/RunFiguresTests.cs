@@ -161,6 +161,10 @@ public class RunFiguresTests
         Assert.Equal(mean + (1.645 * spread), plume.Upper![^1], 9 * spread / Math.Sqrt(4000));
         Assert.Equal(truth.X.Select(lead => lead + 30), truth.Y);
         Assert.Equal(10, truth.X[^1]);
+        Assert.Equal(
+            [(0, "2002-07"), (6, "2003-01"), (12, "2003-07")],
+            ((CurvePanel)figure.Panels[0]).DateTicks!(0, 10, 2)!
+        );
     }
 
     [Fact]

@@ -33,12 +33,19 @@ public sealed class IrregularRecordTests : ImportTest
         ("TrajectoryConversion.Of", data => new TrajectoryConversion { Modes = 1 }.Of(data)),
     ];
 
+    private static readonly string[] TakeAnyLengths = ["Climate.Measure", "Reducer..ctor", "TrajectoryConversion.Of"];
+
     public static TheoryData<string> Causes => ["one interval", "from 199 to 200 samples", "missing"];
 
     [Theory]
     [MemberData(nameof(Causes))]
     public void Each_computation_names_the_cause(string cause) =>
-        Assert.All(Calls, entry => Refused("IrregularRecord", cause, () => entry.Call(Record(cause))));
+        Assert.All(
+            Calls.Where(entry =>
+                !(cause.Contains("samples", StringComparison.Ordinal) && TakeAnyLengths.Contains(entry.Member))
+            ),
+            entry => Refused("IrregularRecord", cause, () => entry.Call(Record(cause)))
+        );
 
     [Fact]
     public void Those_are_all_the_public_members_that_take_a_trajectory_but_for_its_views() =>

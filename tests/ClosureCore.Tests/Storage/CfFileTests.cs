@@ -18,11 +18,22 @@ public sealed class CfFileTests : ImportTest
     [InlineData("hours since 1979-01-01", "standard", "hours since 1979-01-01 00:00:00", 1)]
     [InlineData("years since -0500-01-01", "noleap", "days since 0001-01-01 00:00:00", 365)]
     [InlineData("days", "", "day", 1)]
-    public void A_record_comes_back_with_its_grid_its_members_and_its_dates(string units, string calendar, string written, double step)
+    public void A_record_comes_back_with_its_grid_its_members_and_its_dates(
+        string units,
+        string calendar,
+        string written,
+        double step
+    )
     {
         Trajectory data = Import(
             NetCdf(
-                Variable("time", [Time], [.. Enumerable.Range(0, 24).Select(k => (double)k)], NetCdfAttribute.Of("units", units), NetCdfAttribute.Of("calendar", calendar)),
+                Variable(
+                    "time",
+                    [Time],
+                    [.. Enumerable.Range(0, 24).Select(k => (double)k)],
+                    NetCdfAttribute.Of("units", units),
+                    NetCdfAttribute.Of("calendar", calendar)
+                ),
                 Variable("lat", [Lat], [5, -5]),
                 Variable("lon", [Lon], [170, 180, 190]),
                 Variable("sst", [Member, Time, Lat, Lon], Jumble(288), NetCdfAttribute.Of("units", "K")),
@@ -35,12 +46,21 @@ public sealed class CfFileTests : ImportTest
         Trajectory read = TrajectoryFile.Read([plain], warn: Warnings.Add);
         Assert.Equal(Values(data), Values(read));
         Assert.Equal([.. data.Names, .. data.Units], (string[])[.. read.Names, .. read.Units]);
-        Assert.Equal((1, data.TimeUnit, data.StartDate, data.Calendar), (read.SampleInterval, read.TimeUnit, read.StartDate, read.Calendar));
+        Assert.Equal(
+            (1, data.TimeUnit, data.StartDate, data.Calendar),
+            (read.SampleInterval, read.TimeUnit, read.StartDate, read.Calendar)
+        );
         Assert.Equal([5, -5, 170, 180, 190], Assert.Single(read.Fields).Coordinates.SelectMany(axis => axis.Values));
         Assert.Empty(Warnings);
-        Assert.Equal(["time", "member", "lat", "lon"], Array(plain, "sst").Variable.Dimensions.Select(axis => axis.Name));
+        Assert.Equal(
+            ["time", "member", "lat", "lon"],
+            Array(plain, "sst").Variable.Dimensions.Select(axis => axis.Name)
+        );
         Assert.All([Array(plain, "time"), Array(saved, "time")], time =>
-            Assert.Equal((written, step), (time.Variable.Attributes.Single(one => one.Name == "units").Text, time.Values[1] - time.Values[0]))
+            Assert.Equal(
+                (written, step),
+                (time.Variable.Attributes.Single(one => one.Name == "units").Text, time.Values[1] - time.Values[0])
+            )
         );
     }
 
@@ -49,8 +69,16 @@ public sealed class CfFileTests : ImportTest
     {
         const double Fill = ClosureCore.Storage.Cf.CfLayout.Fill;
         string path = Folder.PathOf("plain.nc");
-        Trajectory data = Trajectory.FromSegments(["x[2]", "a/b", "time"], new([0, 1.5, 2], [1, 2, 3, null, 5, 6, 7, 8, 9]), new([0], [10, 11, 12]));
-        Assert.Contains("'a/b' is written as 'a_b'", Assert.Single(TrajectoryFile.WriteCF(data, path)), StringComparison.Ordinal);
+        Trajectory data = Trajectory.FromSegments(
+            ["x[2]", "a/b", "time"],
+            new([0, 1.5, 2], [1, 2, 3, null, 5, 6, 7, 8, 9]),
+            new([0], [10, 11, 12])
+        );
+        Assert.Contains(
+            "'a/b' is written as 'a_b'",
+            Assert.Single(TrajectoryFile.WriteCF(data, path)),
+            StringComparison.Ordinal
+        );
         Assert.Equal([0, 1.5, 2], Array(path, "time").Values);
         Assert.Equal([3, 12, 6, Fill, 9, Fill], Array(path, "time_2").Values);
         Assert.Equal([Fill, 1, Fill, 10, Fill, Fill], Array(path, "x").Values[..6]);

@@ -58,7 +58,7 @@ internal sealed class EmpiricalClosure : Closure
             ?? Array.ConvertAll(Statistics.CurveMeter.DistinctMembers(data), member => new Stretch(
                 member,
                 0,
-                data.SampleCount
+                data.SampleCounts[member]
             ));
         var record = new RecordCheck(data, kept, settings, warnings, monitor);
         VariableArray[] slow = RecordNames.Arrays(data, warnings);
@@ -128,7 +128,10 @@ internal sealed class EmpiricalClosure : Closure
     {
         try
         {
-            return new Judge(Simulator.StandIn(model, data, reduction.Monitor), reduction.Settings.ThreadCount)
+            return new Judge(
+                Simulator.StandIn(model, data.OfOneLength(), reduction.Monitor),
+                reduction.Settings.ThreadCount
+            )
                 .Run(model, new RunSettings(), reduction.Monitor)
                 .Warnings(
                     ClimateTolerance,

@@ -100,9 +100,10 @@ internal sealed class ArrayAxes
             );
         }
 
-        Times = Times is not null && Times.Text("units").Contains(" since ", StringComparison.Ordinal)
-            ? TimeBounds.Centred(Times, all, wanted, context)
-            : Times;
+        Times =
+            Times is not null && Times.Text("units").Contains(" since ", StringComparison.Ordinal)
+                ? TimeBounds.Centred(Times, all, wanted, context)
+                : Times;
     }
 
     /// <summary>The coordinate of the time axis, or the times of each member, if the file has them.</summary>
@@ -192,7 +193,10 @@ internal sealed class ArrayAxes
                     || array.Text("axis") == "T"
                     || array.Text("standard_name") == "time"
                     || array.Text("units").Contains(" since ", StringComparison.OrdinalIgnoreCase)
-                    || (IsCoordinate(array) && (TimeUnits.HasOrigin(array.Text("units")) || Ages.AreNamed(array.Text("units"))))
+                    || (
+                        IsCoordinate(array)
+                        && (TimeUnits.HasOrigin(array.Text("units")) || Ages.AreNamed(array.Text("units")))
+                    )
                 )
                 .OrderByDescending(IsCoordinate)
                 .ThenByDescending(array => Group(array) == Group(largest))

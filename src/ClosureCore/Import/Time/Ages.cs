@@ -27,11 +27,10 @@ internal static partial class Ages
     public static TimeReading Read(TimeReading reading, string text, double[] values)
     {
         string words = Words(text),
-            unit =
-                Thousands().IsMatch(words) ? "ka"
-                : Millions().IsMatch(words) ? "Ma"
-                : Years().IsMatch(words) ? "years"
-                : reading.Units.Name;
+            unit = Thousands().IsMatch(words) ? "ka"
+            : Millions().IsMatch(words) ? "Ma"
+            : Years().IsMatch(words) ? "years"
+            : reading.Units.Name;
         Match origin = Origin().Match(words);
         double? year =
             origin.Groups["year"].Success ? double.Parse(origin.Groups["year"].ValueSpan, CultureInfo.InvariantCulture)
@@ -40,13 +39,28 @@ internal static partial class Ages
             : origin.Success || unit is "ka" or "Ma" ? Present
             : null;
         var units = new TimeUnits(unit);
-        units = year is { } from && units.Seconds >= TimeUnits.Month
-            ? units with { Calendar = Calendar.Gregorian, Epoch = Calendar.Gregorian.DayOf(from, 1, 1) }
-            : units;
+        units =
+            year is { } from && units.Seconds >= TimeUnits.Month
+                ? units with
+                {
+                    Calendar = Calendar.Gregorian,
+                    Epoch = Calendar.Gregorian.DayOf(from, 1, 1),
+                }
+                : units;
         double years = units.Seconds / (12 * UnitsOfTime.Month) ?? 1;
         return values.Any(value => value * years < Youngest)
-            ? reading with { Kind = ClockKind.Time, Units = units }
-            : reading with { Kind = ClockKind.Time, Units = units, Rule = parts => 0 - parts[0], IsAge = true };
+            ? reading with
+            {
+                Kind = ClockKind.Time,
+                Units = units,
+            }
+            : reading with
+            {
+                Kind = ClockKind.Time,
+                Units = units,
+                Rule = parts => 0 - parts[0],
+                IsAge = true,
+            };
     }
 
     /// <summary>Parts names such as Age_calkaBP and GasAge into words.</summary>
@@ -64,7 +78,10 @@ internal static partial class Ages
     [GeneratedRegex(@"\b(Ma|(?i:mya|myrs?|millions?))\b")]
     private static partial Regex Millions();
 
-    [GeneratedRegex(@"\b(a|y|yrs?|years?|y?bp|b2k|bce?|present)\b", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"\b(a|y|yrs?|years?|y?bp|b2k|bce?|present)\b",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Years();
 
     [GeneratedRegex(

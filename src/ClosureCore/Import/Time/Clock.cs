@@ -36,7 +36,9 @@ internal sealed class Clock
 
     /// <summary>The calendar months in a step, or 0. A part of a file may have another step than its leading rows.</summary>
     private int Months =>
-        Pace is { IsEven: true, Months: > 0 } && _count > 1 && Math.Abs((MeanStep / Units.MeanMonth / Pace.Months) - 1) > 0.1
+        Pace is { IsEven: true, Months: > 0 }
+        && _count > 1
+        && Math.Abs((MeanStep / Units.MeanMonth / Pace.Months) - 1) > 0.1
             ? 0
             : Pace.Months;
 
@@ -87,17 +89,15 @@ internal sealed class Clock
 
     /// <summary>Whether an uneven value comes early, as the last does where a solver also saves the end of its span.</summary>
     public bool IsEarly(double value) =>
-        _count > 2
-        && _reading.Kind != ClockKind.Counter
-        && value - _last is >= 0 and var step
-        && step < MeanStep;
+        _count > 2 && _reading.Kind != ClockKind.Counter && value - _last is >= 0 and var step && step < MeanStep;
 
     /// <summary>What is wrong with an uneven value.</summary>
     public string Fault(double value)
     {
         string Spell(double time) =>
             _reading.IsAge ? Message.Of($"{0 - time:G12}")
-            : Units.DayOf(time) is var day && double.IsNaN(day) ? Message.Of($"{time:G12}") : Units.Calendar!.Format(day);
+            : Units.DayOf(time) is var day && double.IsNaN(day) ? Message.Of($"{time:G12}")
+            : Units.Calendar!.Format(day);
         double step = value - _last;
         string why =
             !(step > 0) ? $", but it must {(_reading.IsAge ? "fall" : "rise")}"
@@ -130,9 +130,10 @@ internal sealed class Clock
             return new Timing(given ?? double.NaN)
             {
                 Start = _reading.Kind == ClockKind.Time ? _first : null,
-                Dates = Units.DayOf(_first) is var day && !double.IsNaN(day)
-                    ? new Timeline(Units.Calendar!, day, 0, IsMonthly: false)
-                    : null,
+                Dates =
+                    Units.DayOf(_first) is var day && !double.IsNaN(day)
+                        ? new Timeline(Units.Calendar!, day, 0, IsMonthly: false)
+                        : null,
                 Own = new(_first, double.NaN, Units, _reading.Kind),
             };
         }

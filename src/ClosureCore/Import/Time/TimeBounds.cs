@@ -41,7 +41,10 @@ internal sealed class TimeBounds(StoredArray times, StoredArray bounds, ImportCo
             && along.Length == only.Length
             && (
                 StoredArray.Leaf(array.Name) == times.Text("bounds")
-                || (array.Name.StartsWith(times.Name, StringComparison.Ordinal) && Conventions.Bounds().IsMatch(array.Name))
+                || (
+                    array.Name.StartsWith(times.Name, StringComparison.Ordinal)
+                    && Conventions.Bounds().IsMatch(array.Name)
+                )
             )
         );
         return
@@ -71,7 +74,9 @@ internal sealed class TimeBounds(StoredArray times, StoredArray bounds, ImportCo
             return;
         }
 
-        context.Note($"The times in '{times.Name}' end their periods, so each sample is dated to the middle of its own.");
+        context.Note(
+            $"The times in '{times.Name}' end their periods, so each sample is dated to the middle of its own."
+        );
         foreach ((int k, (double Start, double End) period) in Periods(file, box.Start[0], box.Count[0]).Index())
         {
             // A model may first write its initial state, with a period of no length.

@@ -28,7 +28,8 @@ internal sealed partial class TimeMeaning(Series series, ColumnRoles roles, Impo
         }
 
         // Dates that stand beside the times say more than a name can.
-        bool isBare = about.Kind == ColumnKind.Number && !TimeUnits.HasOrigin(about.Units) && roles.DatesBeside(0) is null;
+        bool isBare =
+            about.Kind == ColumnKind.Number && !TimeUnits.HasOrigin(about.Units) && roles.DatesBeside(0) is null;
         string text = $"{about.Leaf} {about.Units}";
         if (isBare && Ages.AreNamed(text))
         {

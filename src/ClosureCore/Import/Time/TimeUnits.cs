@@ -87,7 +87,10 @@ internal sealed partial record TimeUnits(string Name, Calendar? Calendar = null,
             + (((60 * ((60 * Part("h")) + Part("min") - zone)) + Part("s")) / Calendar.SecondsInDay);
     }
 
-    [GeneratedRegex(@"[\s_]+(?:since|after|from|ref)[\s_:]+|\s*@\s*", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"[\s_]+(?:since|after|from|ref)[\s_:]+|\s*@\s*",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Since();
 
     [GeneratedRegex(

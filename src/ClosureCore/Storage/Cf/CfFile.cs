@@ -30,8 +30,12 @@ internal static class CfFile
             ),
         };
         Trajectory first = parts[0];
-        if (first.Times.Listed is { } listed && (first.Times.Interval is null || first.GapCount > 0)
-            && listed.MaxBy(times => times.Length) is var longest && !listed.All(times => longest.AsSpan().StartsWith(times)))
+        if (
+            first.Times.Listed is { } listed
+            && (first.Times.Interval is null || first.GapCount > 0)
+            && listed.MaxBy(times => times.Length) is var longest
+            && !listed.All(times => longest.AsSpan().StartsWith(times))
+        )
         {
             throw Failure.Data(
                 "IrregularRecord",
@@ -59,7 +63,9 @@ internal static class CfFile
                     NetCdfAttribute.Of("Conventions", "CF-1.8"),
                     NetCdfAttribute.Of("title", first.Name),
                     NetCdfAttribute.Of("source", $"{FileFormat.Name} {Product.Version}"),
-                    .. first is { Dates: not null, TimeUnit: not "" } ? [NetCdfAttribute.Of(OwnUnit, first.TimeUnit)] : Array.Empty<NetCdfAttribute>(),
+                    .. first is { Dates: not null, TimeUnit: not "" }
+                        ? [NetCdfAttribute.Of(OwnUnit, first.TimeUnit)]
+                        : Array.Empty<NetCdfAttribute>(),
                 ],
                 [
                     clock,
@@ -88,7 +94,12 @@ internal static class CfFile
             writer.Complete();
         });
         return layout.Renamed is [var (old, name), ..]
-            ? [Message.Of($"NetCDF does not allow {layout.Renamed.Count} of the names, or has another use for them, so '{old}' is written as '{name}'.")]
+            ?
+            [
+                Message.Of(
+                    $"NetCDF does not allow {layout.Renamed.Count} of the names, or has another use for them, so '{old}' is written as '{name}'."
+                ),
+            ]
             : [];
     }
 
@@ -96,7 +107,10 @@ internal static class CfFile
     {
         if (ResultFile.IsCsv(path))
         {
-            throw Failure.Argument("UnknownFormat", $"-Format CF writes NetCDF. Use a .nc path, or leave out -Format for a table.");
+            throw Failure.Argument(
+                "UnknownFormat",
+                $"-Format CF writes NetCDF. Use a .nc path, or leave out -Format for a table."
+            );
         }
     }
 

@@ -25,7 +25,8 @@ internal sealed partial class CfLayout
     private readonly NetCdfDimension[] _leading;
 
     /// <param name="leading">The dimensions of time and members.</param>
-    public CfLayout(NetCdfDimension[] leading) => (_leading, _taken) = (leading, [.. leading.Select(axis => axis.Name)]);
+    public CfLayout(NetCdfDimension[] leading) =>
+        (_leading, _taken) = (leading, [.. leading.Select(axis => axis.Name)]);
 
     /// <summary>The coordinates of the grids, with their values.</summary>
     public List<(NetCdfVariable Variable, Coordinate Source)> Coordinates { get; } = [];
@@ -38,8 +39,18 @@ internal sealed partial class CfLayout
             .. series
                 .Names.Select((name, column) => (Column: column, Parts: Element().Match(name)))
                 .GroupBy(
-                    entry => entry.Parts.Success ? (entry.Parts.Groups[1].Value, entry.Parts.Groups[2].Captures.Count) : (series.Names[entry.Column], 0),
-                    entry => (entry.Column, Index: entry.Parts.Groups[2].Captures.Select(index => int.Parse(index.Value, CultureInfo.InvariantCulture)).ToArray())
+                    entry =>
+                        entry.Parts.Success
+                            ? (entry.Parts.Groups[1].Value, entry.Parts.Groups[2].Captures.Count)
+                            : (series.Names[entry.Column], 0),
+                    entry =>
+                        (
+                            entry.Column,
+                            Index: entry
+                                .Parts.Groups[2]
+                                .Captures.Select(index => int.Parse(index.Value, CultureInfo.InvariantCulture))
+                                .ToArray()
+                        )
                 )
                 .SelectMany(array => Gather(series, array.Key.Item1, [.. array])),
         ];
@@ -57,20 +68,38 @@ internal sealed partial class CfLayout
         };
         return axis.Unit is not "" && axis.Unit != known?.Unit ? [NetCdfAttribute.Of("units", axis.Unit)]
             : known is var (letter, name, unit)
-                ? [NetCdfAttribute.Of("units", unit), NetCdfAttribute.Of("standard_name", name), NetCdfAttribute.Of("axis", letter)]
+                ?
+                [
+                    NetCdfAttribute.Of("units", unit),
+                    NetCdfAttribute.Of("standard_name", name),
+                    NetCdfAttribute.Of("axis", letter),
+                ]
             : [];
     }
 
     private CfField[] Gather(Trajectory series, string name, (int Column, int[] Index)[] elements)
     {
         int rank = elements[0].Index.Length;
-        FieldGrid? grid = series.Modes is [] ? series.Fields.FirstOrDefault(field => field.Name == name && field.Coordinates.Count == rank) : null;
-        int[] shape = [.. Enumerable.Range(0, rank).Select(axis => grid?.Coordinates[axis].Values.Count ?? elements.Max(one => one.Index[axis]))];
+        FieldGrid? grid = series.Modes is []
+            ? series.Fields.FirstOrDefault(field => field.Name == name && field.Coordinates.Count == rank)
+            : null;
+        int[] shape =
+        [
+            .. Enumerable
+                .Range(0, rank)
+                .Select(axis => grid?.Coordinates[axis].Values.Count ?? elements.Max(one => one.Index[axis])),
+        ];
         double points = shape.Aggregate(1.0, (product, length) => product * length);
         string[] units = [.. elements.Select(one => series.Units[one.Column]).Distinct()];
-        if (rank == 0 || units.Length > 1 || (grid is null && points > Math.Max(SmallArray, elements.Length / LeastFilled)))
+        if (
+            rank == 0
+            || units.Length > 1
+            || (grid is null && points > Math.Max(SmallArray, elements.Length / LeastFilled))
+        )
         {
-            return Array.ConvertAll(elements, one => Field(Unique(series.Names[one.Column]), series.Units[one.Column], [], [one.Column]));
+            return Array.ConvertAll(elements, one =>
+                Field(Unique(series.Names[one.Column]), series.Units[one.Column], [], [one.Column])
+            );
         }
 
         int[] columns = [.. Enumerable.Repeat(-1, (int)points)];
@@ -81,7 +110,9 @@ internal sealed partial class CfLayout
 
         string own = Unique(name);
         NetCdfDimension Axis(int length, int axis) =>
-            grid is null ? new(Unique(rank > 1 ? Message.Of($"{own}_index{axis + 1}") : $"{own}_index"), length) : DimensionOf(grid.Coordinates[axis]);
+            grid is null
+                ? new(Unique(rank > 1 ? Message.Of($"{own}_index{axis + 1}") : $"{own}_index"), length)
+                : DimensionOf(grid.Coordinates[axis]);
         return [Field(own, units[0], [.. shape.Select(Axis)], columns)];
     }
 
@@ -91,7 +122,10 @@ internal sealed partial class CfLayout
                 name,
                 NetCdfType.Double,
                 [.. _leading, .. axes],
-                [NetCdfAttribute.Of("_FillValue", Fill), .. unit is "" ? [] : (NetCdfAttribute[])[NetCdfAttribute.Of("units", unit)]]
+                [
+                    NetCdfAttribute.Of("_FillValue", Fill),
+                    .. unit is "" ? [] : (NetCdfAttribute[])[NetCdfAttribute.Of("units", unit)],
+                ]
             ),
             columns
         );
@@ -99,7 +133,12 @@ internal sealed partial class CfLayout
     /// <summary>Fields share an axis that has the same name and values.</summary>
     private NetCdfDimension DimensionOf(Coordinate axis)
     {
-        if (Coordinates.Find(known => known.Source.Name == axis.Name && known.Source.Values.SequenceEqual(axis.Values)).Variable is { } shared)
+        if (
+            Coordinates
+                .Find(known => known.Source.Name == axis.Name && known.Source.Values.SequenceEqual(axis.Values))
+                .Variable is
+            { } shared
+        )
         {
             return shared.Dimensions[0];
         }

@@ -123,7 +123,12 @@ internal static class SavedSeries
                 Unit = interval == stored ? Codecs.MetadataCodec.ReadTimeUnit(about) : "",
                 Dates = dates?.From(skip),
                 Own = about.NumberOrNull("start") is { } start
-                    ? new(start + (skip * stored), stored, new(Codecs.MetadataCodec.ReadTimeUnit(about)), ClockKind.Time)
+                    ? new(
+                        start + (skip * stored),
+                        stored,
+                        new(Codecs.MetadataCodec.ReadTimeUnit(about)),
+                        ClockKind.Time
+                    )
                     : null,
             },
             (source, member, from, destination) => read(source, member, from + skip, destination)

@@ -29,7 +29,10 @@ internal sealed class TimeCoordinate
             string unit =
                 isOwn ? series.TimeUnit
                 : dates.IsMonthly ? "days"
-                : Decoded.FirstOrDefault(name => IsWhole(dates.Step * InDay(name)) && IsWhole(dates.FirstDay % 1 * InDay(name)), "seconds");
+                : Decoded.FirstOrDefault(
+                    name => IsWhole(dates.Step * InDay(name)) && IsWhole(dates.FirstDay % 1 * InDay(name)),
+                    "seconds"
+                );
             Calendar calendar = dates.Calendar;
             double inDay = InDay(unit),
                 own = dates.FirstDay - ((isOwn ? series.Start ?? 0 : 0) / inDay),
@@ -39,13 +42,18 @@ internal sealed class TimeCoordinate
             origin = Math.Clamp(origin, calendar.DayOf(1, 1, 1), calendar.DayOf(9999, 1, 1));
 
             // A day far from the calendar's origin is exact only to about ten microseconds.
-            double start = Math.Round((dates.FirstDay - origin) * Calendar.SecondsInDay, 3) / UnitsOfTime.SecondsIn(unit)!.Value,
-                step = isOwn && Math.Abs((dates.Step * inDay / series.SampleInterval) - 1) < 1e-3 ? series.SampleInterval : Round.ToDigits(9, dates.Step * inDay);
+            double start =
+                    Math.Round((dates.FirstDay - origin) * Calendar.SecondsInDay, 3)
+                    / UnitsOfTime.SecondsIn(unit)!.Value,
+                step = isOwn && Math.Abs((dates.Step * inDay / series.SampleInterval) - 1) < 1e-3
+                    ? series.SampleInterval
+                    : Round.ToDigits(9, dates.Step * inDay);
             _times = Enumerable
                 .Range(0, Count)
                 .Select(k =>
                     dates.IsMonthly
-                        ? Math.Round((dates.DayOf(k) - origin) * Calendar.SecondsInDay) / UnitsOfTime.SecondsIn(unit)!.Value
+                        ? Math.Round((dates.DayOf(k) - origin) * Calendar.SecondsInDay)
+                            / UnitsOfTime.SecondsIn(unit)!.Value
                         : Round.Clean(start + (k * step))
                 );
             attributes.Add(NetCdfAttribute.Of("standard_name", "time"));
@@ -55,10 +63,14 @@ internal sealed class TimeCoordinate
         else
         {
             // Members that start at different times share only the time since their starts.
-            _times = (series.Start is null && series.Times.Interval is { } every ? series.At(every, series) : series).TimesOf(longest);
+            _times = (
+                series.Start is null && series.Times.Interval is { } every ? series.At(every, series) : series
+            ).TimesOf(longest);
 
             // xarray turns the plural into spans of nanoseconds, which end at 292 years.
-            string unit = UnitsOfTime.Common.Any(known => known.Name == series.TimeUnit) ? series.TimeUnit[..^1] : series.TimeUnit;
+            string unit = UnitsOfTime.Common.Any(known => known.Name == series.TimeUnit)
+                ? series.TimeUnit[..^1]
+                : series.TimeUnit;
             attributes.AddRange(unit is "" ? [] : [NetCdfAttribute.Of("units", unit)]);
         }
 
@@ -70,7 +82,8 @@ internal sealed class TimeCoordinate
 
     public NetCdfAttribute[] Attributes { get; }
 
-    public IEnumerable<ArraySegment<double>> Pieces => _times.Chunk(TimesInAPiece).Select(piece => new ArraySegment<double>(piece));
+    public IEnumerable<ArraySegment<double>> Pieces =>
+        _times.Chunk(TimesInAPiece).Select(piece => new ArraySegment<double>(piece));
 
     private static double InDay(string unit) => Calendar.SecondsInDay / UnitsOfTime.SecondsIn(unit)!.Value;
 

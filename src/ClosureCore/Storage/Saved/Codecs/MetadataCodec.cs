@@ -88,7 +88,11 @@ internal static class MetadataCodec
         string step = isMonthly ? "step_months" : "step_days";
         double[] listed = about.Numbers("listed_day");
         double passed = about.NumberOrNull("listed_passed") ?? 0;
-        about.Check(listed.Append(calendar!.Year / 12 * passed).All(day => Math.Abs(day) < Calendar.Reach), "listed_day", "gives no date");
+        about.Check(
+            listed.Append(calendar!.Year / 12 * passed).All(day => Math.Abs(day) < Calendar.Reach),
+            "listed_day",
+            "gives no date"
+        );
         return new Timeline(calendar, first, about.Number(step) == 0 ? 0 : about.Positive(step), isMonthly)
         {
             Listed = listed is [] ? null : new(listed, (int)about.Whole("listed_months", 1, 12_000), passed),

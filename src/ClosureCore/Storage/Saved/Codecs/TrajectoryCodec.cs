@@ -39,7 +39,11 @@ internal static class TrajectoryCodec
         EntryReader about = entry.Part("samples");
         string[] names = entry.Texts("variable");
         SampleTimes times = ReadTimes(about, null);
-        double[][] values = entry.Segments("samples", [.. Enumerable.Range(0, times.Members).Select(times.CountOf)], names.Length);
+        double[][] values = entry.Segments(
+            "samples",
+            [.. Enumerable.Range(0, times.Members).Select(times.CountOf)],
+            names.Length
+        );
         entry.Check(!values.Any(member => Array.Exists(member, double.IsInfinity)), "samples", "has an infinite value");
         return MetadataCodec.Read(
             about,
