@@ -61,6 +61,11 @@ internal static class Outlook
             Duration = settings.Duration ?? Round.Clean(members * (lead ?? (DefaultSamples * every))),
             InitialState = [.. Enumerable.Range(0, members).Select(member => past.GetState(last, member / each))],
         };
+        RequireRoom(
+            settings.Duration!.Value / members / every * past.VariableCount,
+            members,
+            lead is null ? "-Duration" : "-Lead"
+        );
         warnings.AddRange(settings.InitialState.SelectMany(((IReducedModel)model).InspectStart).Take(1));
         Schedule schedule = model.Plan(settings, [], monitor);
         HiddenHistory? history = HiddenHistory.For(
@@ -115,5 +120,16 @@ internal static class Outlook
                 .Of(past)
                 .InMemory(),
         };
+    }
+
+    /// <summary>Refuses a forecast that cannot be held, in the terms in which it was asked for.</summary>
+    private static void RequireRoom(double valuesOfMember, int members, string length)
+    {
+        string remedy = $"Lower {length}, or raise -SampleInterval.";
+        Require.Memory(sizeof(double) * valuesOfMember * members, "This forecast", remedy);
+        if (valuesOfMember > Array.MaxLength)
+        {
+            throw Failure.Limit("TooLargeForMemory", $"One member can hold at most {Array.MaxLength} values. {remedy}");
+        }
     }
 }

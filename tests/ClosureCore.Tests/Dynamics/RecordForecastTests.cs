@@ -83,6 +83,24 @@ public sealed class RecordForecastTests
         Sampling.AssertRefused("TimeUnitsDiffer", "-SampleInterval", () => Forecasts.Run(model, inDays));
     }
 
+    [Theory]
+    [InlineData(1e12, null, "Lower -Lead, or raise -SampleInterval.")]
+    [InlineData(1e30, null, "Lower -Lead, or raise -SampleInterval.")]
+    [InlineData(null, 1e14, "Lower -Duration, or raise -SampleInterval.")]
+    public void A_forecast_that_is_too_long_is_refused_in_its_own_terms(
+        double? lead,
+        double? duration,
+        string advice
+    ) =>
+        Sampling.AssertRefused("TooLargeForMemory", advice, () =>
+            Forecasts.Run(
+                ReducedModel.FromEquations("slow x; x' = -x; noise x = 1"),
+                Trajectory.FromSamples(["x"], 1, [1, 2, 1]),
+                lead,
+                new RunSettings { Duration = duration }
+            )
+        );
+
     [Fact]
     public void Statistics_by_phase_are_those_of_the_equation_for_the_variance()
     {
