@@ -149,11 +149,28 @@ public sealed class ModelSourceTests : ImportTest
     [InlineData("x/2*x*3 - (1 - x)", @"x/2 \cdot x \cdot 3 - (1 - x)")]
     [InlineData("sum(j = 1..3, j + x)*tanh(x)", @"(\sum_{j=1}^{3} (j + x))\,\tanh(x)")]
     [InlineData("gamma1*k_on*ε; parameter gamma1 = 1, k_on = 1, ε = 1", @"\gamma_{1}\,\mathit{k\_on}\,{\epsilon}")]
+    [InlineData("é*ñ1; parameter é = 1, ñ1 = 1", @"\textit{\'{e}}\,\textit{\~{n}}_{1}")]
+    [InlineData("e\u0301*ç; parameter e\u0301 = 1, ç = 1", @"\textit{\'{e}}\,\textit{\c{c}}")]
+    [InlineData("Maß*sí; parameter Maß = 1, sí = 1", @"\mathit{Ma\textit{\ss}}\,\mathit{s\textit{\'{\i}}}")]
+    [InlineData(
+        "ế*ά*ϑ*Α; parameter ế = 1, ά = 1, ϑ = 1, Α = 1",
+        @"\textit{\'{\^{e}}}\,\acute{{\alpha}}\,{\vartheta}\,A"
+    )]
     public void LaTeX_keeps_the_meaning_of_an_expression(string text, string expected) =>
         Assert.Contains(
             @"\frac{dx}{dt} &= " + expected + "\n",
             Source(ReducedModel.FromEquations($"slow x; x' = {text}"), SourceLanguage.Latex),
             StringComparison.Ordinal
+        );
+
+    [Theory]
+    [InlineData("ж", true)]
+    [InlineData("é", false)]
+    public void LaTeX_explains_a_letter_that_it_cannot_set(string name, bool explains) =>
+        Assert.Equal(
+            explains,
+            Source(ReducedModel.FromEquations($"slow {name}; {name}' = -{name}"), SourceLanguage.Latex)
+                .Contains("Unicode number", StringComparison.Ordinal)
         );
 
     [Theory]

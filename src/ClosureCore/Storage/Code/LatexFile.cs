@@ -12,12 +12,6 @@ internal sealed partial class LatexFile(Document document)
     // In characters as they are set. This fits the text width of the class article, beside the left side.
     private const int LineWidth = 56;
 
-    private const string GreekLetters = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ";
-    private static readonly string[] Greek =
-        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega".Split(
-            ' '
-        );
-
     private static readonly string[] Operators =
     [
         "sin",
@@ -53,7 +47,11 @@ internal sealed partial class LatexFile(Document document)
         text.Append("{\\allowdisplaybreaks\n\\begin{align*}\n")
             .AppendJoin(" \\\\\n", rows)
             .Append("\n\\end{align*}}%\n");
-        return text.AppendJoin("", Explanations().Select(sentence => sentence + "\n")).ToString();
+        string whole = text.AppendJoin("", Explanations().Select(sentence => sentence + "\n")).ToString();
+        return whole.Contains(LatexLetters.StandIn, StringComparison.Ordinal)
+            ? whole
+                + "In a name, an upright u with four hexadecimal digits is the Unicode number of a letter that \\LaTeX{} cannot set.\n"
+            : whole;
     }
 
     /// <summary>Statements with the same left side become one equation.</summary>
@@ -236,22 +234,14 @@ internal sealed partial class LatexFile(Document document)
     {
         string bare = name.TrimEnd("0123456789".ToCharArray());
         string stem = bare != name && bare is [_, .., '_'] ? bare[..^1] : bare;
-        string letters = Greek.Contains(stem) ? $"\\{stem}" : string.Concat(stem.Select(Letter));
-        string symbol = Greek.Contains(stem) || stem.Length == 1 ? letters : $"\\mathit{{{letters}}}";
+        string[] letters = LatexLetters.IsGreekName(stem) ? [$"\\{stem}"] : LatexLetters.Of(stem);
+        string symbol = letters is [var only] ? only : $"\\mathit{{{string.Concat(letters)}}}";
         return Subscript(symbol, stem == name ? indices : [name[bare.Length..], .. indices]);
     }
 
     private static string Subscript(string symbol, string[] indices) =>
         indices is [] ? symbol : $"{symbol}_{{{string.Join(',', indices)}}}";
 
-    /// <summary>A letter that plain LaTeX cannot set is given by its code point, so that names stay apart.</summary>
-    private static string Letter(char letter) =>
-        char.IsAsciiLetterOrDigit(letter) ? letter.ToString()
-        : letter == '_' ? "\\_"
-        : letter is >= '\u2080' and <= '\u2089' ? $"{{{{}}_{letter - '\u2080'}}}"
-        : GreekLetters.IndexOf(letter, StringComparison.Ordinal) is >= 0 and var place ? $"{{\\{Greek[place]}}}"
-        : $"\\mathrm{{u{(int)letter:X4}}}";
-
-    [GeneratedRegex(@"\\mathit|\\[A-Za-z]+|\\,|[{}_^]")]
+    [GeneratedRegex(@"\\mathit|\\textit|\\[A-Za-z]+|\\,|[{}_^]")]
     private static partial Regex Markup();
 }
