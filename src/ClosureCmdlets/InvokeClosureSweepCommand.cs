@@ -90,7 +90,7 @@ public sealed class InvokeClosureSweepCommand : ExperimentCmdlet
     public SwitchParameter Slurm { get; set; }
 
     /// <summary>
-    /// Options for sbatch, such as '--partition=short', '--time=30'. '--array=%20' runs at most 20 tasks of an array at
+    /// Options for sbatch, such as '--partition=short', '--time=30'. '--array=%20' runs at most 20 tasks of the sweep at
     /// a time.
     /// </summary>
     [Parameter(ParameterSetName = "Slurm")]

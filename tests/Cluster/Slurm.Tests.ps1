@@ -29,9 +29,13 @@ Describe 'A sweep on Slurm' {
     It 'splits arrays at the limit, passes options on, and gives the local rows from an awkward folder' {
         $folder = Join-Path $TestDrive 'it''s 100%a $HOME [x]'
         $grid = @{ k = 1, 2, -3, 4, 5 }
-        $rows = $Pair | Invoke-ClosureSweep -Grid $grid @Short -Path $folder -Slurm -SlurmOption '--job-name=split', '--time', '7', '--array=%2'
+        $rows = $Pair | Invoke-ClosureSweep -Grid $grid @Short -Path $folder -Slurm -SlurmOption '--job-name=split', '--time', '7', '--array=%1'
         ConvertTo-Text $rows | Should -BeExactly (Get-LocalText $grid)
         (Get-Task split -Format %F | Group-Object).ForEach('Count') | Should -Be 4, 1
+
+        # One at a time over both arrays, on a node that has room for two.
+        $times = @(Get-Task split -Format '%S %e' | Sort-Object).ForEach{ $_ -split ' ' }
+        $times | Should -Be ($times | Sort-Object)
         Get-Task split -Format %l | Select-Object -Unique | Should -Be '7:00'
         @(Get-ChildItem -LiteralPath $folder -Filter *.log -Recurse).Count | Should -Be 5
     }

@@ -34,6 +34,13 @@ public class SlurmTests
     [InlineData("error: *** JOB 7 ON n1 CANCELLED AT 2026-01-02T03:04:05 DUE TO TIME LIMIT ***", "TIMEOUT")]
     [InlineData("error: *** JOB 7 ON n1 CANCELLED AT 2026-01-02T03:04:05 DUE TO PREEMPTION ***", "PREEMPTED")]
     [InlineData("*** JOB 7 ON n1 CANCELLED AT 2026-01-02T03:04:05 DUE TO NODE FAILURE, SEE LOG ***", "NODE_FAIL")]
+    [InlineData("error: *** JOB 7 ON n1 CANCELLED AT 2026-01-02T03:04:05 DUE TO TASK FAILURE ***", "FAILED")]
+    [InlineData("*** JOB 7 ON n1 CANCELLED AT 2026-01-02T03:04:05 DUE TO SOMETHING NEW ***", "FAILED")]
+    [InlineData("*** JOB 7 ON n1 CANCELLED AT 2026-01-02T03:04:05 DUE to SIGNAL Terminated ***", "CANCELLED")]
+    [InlineData(
+        "Detected 1 oom_kill event\n*** JOB 7 ON n1 CANCELLED AT 03:04 DUE TO TASK FAILURE ***",
+        "OUT_OF_MEMORY"
+    )]
     [InlineData("slurmstepd: error: Detected 1 oom_kill event in StepId=7.batch.", "OUT_OF_MEMORY")]
     public void A_forgotten_task_is_known_by_its_mark_and_its_log(string log, string state)
     {
@@ -44,6 +51,32 @@ public class SlurmTests
         File.WriteAllText(scratch.PathOf("3.started"), "");
         Assert.Equal(state, batch.Recall(3)?.State);
     }
+
+    [Theory]
+    [InlineData(null, "--time=5")]
+    [InlineData("afterany:7:8", "--array=%2")]
+    [InlineData("afterok:3,afterany:7:8", "--array=%2", "--dependency=afterok:3")]
+    [InlineData("afterok:3,afterany:7:8", "-d", "afterok:3", "--array=%2")]
+    [InlineData("afterok:3,afterany:7:8", "--depend", "afterok:3", "--array=%2")]
+    [InlineData("singleton,afterany:7:8", "-dsingleton", "--array=%2")]
+    public void Under_a_limit_an_array_waits_for_the_others(string? dependency, params string[] options)
+    {
+        using var scratch = new ScratchFolder();
+        var batch = SlurmBatch.Create(
+            new ClosureCore.Sweeps.SweepFolder(scratch.PathOf()),
+            [.. Sample.Plan(1).Cases],
+            ["true"]
+        );
+        string[] alone = new SlurmOptions(options).Arguments(batch, null);
+        Assert.Equal(
+            dependency is null ? alone : [.. alone[..^2], $"--dependency={dependency}", .. alone[^2..]],
+            new SlurmOptions(options).Arguments(batch, null, "7", "8")
+        );
+    }
+
+    [Fact]
+    public void A_limit_cannot_be_joined_to_a_choice_of_dependencies() =>
+        Sampling.AssertRefused("InvalidSetting", "'?'", () => new SlurmOptions(["--array=%2", "-dafter:1?after:2"]));
 
     [Fact]
     public void Options_follow_the_defaults_that_they_may_replace()

@@ -81,17 +81,15 @@ internal sealed partial class SlurmBatch(string folder)
         }
 
         string log = File.Exists(stem + ".log") ? File.ReadAllText(stem + ".log") : "";
-        string state =
-            Stopped().Matches(log).LastOrDefault() is { } stop
-                ? stop.Groups["cause"].Value switch
-                {
-                    "TIME LIMIT" => "TIMEOUT",
-                    "NODE FAILURE" => "NODE_FAIL",
-                    "PREEMPTION" or "JOB REQUEUE" => "PREEMPTED",
-                    _ => "CANCELLED",
-                }
-            : OutOfMemory().IsMatch(log) ? "OUT_OF_MEMORY"
-            : "FAILED";
+        string state = Stopped().Matches(log).LastOrDefault()?.Groups["cause"].Value.ToUpperInvariant() switch
+        {
+            "TIME LIMIT" => "TIMEOUT",
+            "NODE FAILURE" => "NODE_FAIL",
+            "PREEMPTION" or "JOB REQUEUE" => "PREEMPTED",
+            _ when OutOfMemory().IsMatch(log) => "OUT_OF_MEMORY",
+            { } cause when cause is "" || cause.StartsWith("SIGNAL", StringComparison.Ordinal) => "CANCELLED",
+            _ => "FAILED",
+        };
         return new SlurmTask(Message.Of($"{index} of {Path.GetFileName(folder)}"), index, state, Script);
     }
 
@@ -110,10 +108,11 @@ internal sealed partial class SlurmBatch(string folder)
 
     private static string Quote(string word) => $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'";
 
-    /// <summary>What slurmstepd writes to the log when it ends a job.</summary>
-    [GeneratedRegex(
-        @"\*\*\* JOB .* CANCELLED AT \S+( DUE TO (?<cause>TIME LIMIT|NODE FAILURE|PREEMPTION|JOB REQUEUE))?"
-    )]
+    /// <summary>
+    /// What slurmstepd writes to the log when it ends a job. It says CANCELLED whatever the cause, but after scancel it
+    /// names none, or only the signal.
+    /// </summary>
+    [GeneratedRegex(@"\*\*\* JOB .* CANCELLED AT \S+( DUE (?i:TO) (?<cause>[A-Za-z]+( [A-Za-z]+)*))?")]
     private static partial Regex Stopped();
 
     [GeneratedRegex("oom[-_]kill event")]

@@ -13,6 +13,9 @@ namespace ClosureCore.Sweeps.Slurm;
 /// <param name="Script">The path of the job's script.</param>
 internal sealed record SlurmTask(string Id, int Index, string State, string Script)
 {
+    /// <summary>The id of its array.</summary>
+    public string Job => Id.Split('_')[0];
+
     /// <summary>A state that is not known here, as from a later Slurm, is waited out.</summary>
     public bool HasEnded =>
         WouldEndAgain || State is "COMPLETED" or "FAILED" or "NODE_FAIL" or "BOOT_FAIL" or "PREEMPTED";

@@ -32,6 +32,9 @@ internal sealed class SlurmSweep(
 
     // The names of the folders sort by time.
     private readonly SortedDictionary<string, SlurmBatch> _batches = new(StringComparer.Ordinal);
+
+    // The ids of the arrays that have a task waiting or running.
+    private readonly SortedSet<string> _unfinished = new(StringComparer.Ordinal);
     private int? _arrayLimit;
 
     /// <summary>
@@ -159,6 +162,7 @@ internal sealed class SlurmSweep(
             _batches.TryAdd(found.Folder, found);
         }
 
+        _unfinished.Clear();
         HashSet<string> queued = [];
         Dictionary<string, ILookup<string, SlurmTask>> clusters = [];
         foreach (SlurmBatch batch in _batches.Values)
@@ -172,8 +176,9 @@ internal sealed class SlurmSweep(
             foreach ((int index, string key) in batch.Keys.Index())
             {
                 _latest[key] = (batch, index);
-                if (tasks[index].Any(task => !task.HasEnded))
+                if (tasks[index].FirstOrDefault(task => !task.HasEnded) is { } live)
                 {
+                    _unfinished.Add(live.Job);
                     queued.Add(key);
                     _ended.Remove((batch, index));
                 }
@@ -196,8 +201,12 @@ internal sealed class SlurmSweep(
         )
         {
             var batch = SlurmBatch.Create(_folder, array, command());
-            (string id, string cluster) = SlurmClient.Submit(options.Arguments(batch, threads), monitor.Cancellation);
+            (string id, string cluster) = SlurmClient.Submit(
+                options.Arguments(batch, threads, _unfinished),
+                monitor.Cancellation
+            );
             batch.Cluster = cluster;
+            _unfinished.Add(id);
             monitor.Note($"Submitted {array.Length} cases as Slurm job {id}.");
             foreach (SweepCase one in array)
             {
