@@ -12,10 +12,17 @@ internal sealed record Figure(string Title, int Columns, IReadOnlyList<Panel> Pa
     public bool NoLegend { get; init; }
 
     public Sheet Sheet { get; init; } = new();
+
+    /// <summary>All its words.</summary>
+    public IEnumerable<string> Texts() => Panels.SelectMany(panel => panel.Texts().Append(panel.Title)).Prepend(Title);
 }
 
 /// <summary>One set of axes in a <see cref="Figure"/>.</summary>
-internal abstract record Panel(string Title);
+internal abstract record Panel(string Title)
+{
+    /// <summary>Its labels and names.</summary>
+    public abstract IEnumerable<string> Texts();
+}
 
 /// <summary>Curves over a shared x axis.</summary>
 internal sealed record CurvePanel(string Title, string XLabel, string YLabel, IReadOnlyList<Series> Series)
@@ -45,6 +52,8 @@ internal sealed record CurvePanel(string Title, string XLabel, string YLabel, IR
 
     /// <summary>Likewise, those that fall below this one.</summary>
     public double Floor { get; init; } = double.NegativeInfinity;
+
+    public override IEnumerable<string> Texts() => [XLabel, YLabel, .. Series.Select(series => series.Name)];
 }
 
 /// <summary>How the points of a series are shown.</summary>
@@ -124,6 +133,8 @@ internal sealed record HeatMapPanel(string Title, double[,] Values, CellAxis X, 
     public bool Sparse { get; init; }
 
     public string ColorLabel { get; init; } = "";
+
+    public override IEnumerable<string> Texts() => [X.Label, Y.Label, ColorLabel, .. X.Names ?? [], .. Y.Names ?? []];
 }
 
 /// <summary>
@@ -157,6 +168,9 @@ internal sealed record PointPanel(
 
     /// <summary>What the legend calls the <see cref="Floors"/>.</summary>
     public string FloorName { get; init; } = "Floor";
+
+    public override IEnumerable<string> Texts() =>
+        [XLabel, YLabel, FloorName, .. Groups, .. Series.Select(series => series.Name)];
 }
 
 /// <summary>

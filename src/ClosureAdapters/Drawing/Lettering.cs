@@ -22,6 +22,25 @@ internal readonly record struct Lettering(float Size)
 
     public float LineHeight => 1.35f * Size;
 
+    /// <summary>
+    /// The letters that come out wrong: those that the font lacks, and those of scripts that run from right to left,
+    /// which are set one by one from the left.
+    /// </summary>
+    public static string[] Unfit(IEnumerable<string> texts)
+    {
+        using SKFont font = Label.Font();
+        return
+        [
+            .. texts
+                .SelectMany(text => text.EnumerateRunes())
+                .Distinct()
+                .Where(rune =>
+                    !Rune.IsControl(rune) && (!font.ContainsGlyph(rune.Value) || rune.Value is >= 0x590 and <= 0x8FF)
+                )
+                .Select(rune => rune.ToString()),
+        ];
+    }
+
     public float Width(string text)
     {
         using SKFont font = Font();

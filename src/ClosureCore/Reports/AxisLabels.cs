@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using ClosureCore.Simulation;
 
 namespace ClosureCore.Reports;
@@ -7,10 +8,21 @@ internal static class AxisLabels
 {
     /// <summary>
     /// A quantity whose unit is a power of the variable's times a power of the time's, as in "Variance (K²)". It has
-    /// none if one that it needs is not known.
+    /// none if one that it needs is not known. A variable's name may hold its unit already, as "T (K)" and "T_K" do.
     /// </summary>
     public static string Label(this UnitPair units, string quantity, int value = 0, int time = 0)
     {
+        // The unit 1 would match an index.
+        if (units.Value.Any(letter => !char.IsAsciiDigit(letter)))
+        {
+            string unit = Regex.Escape(units.Value);
+            quantity = Regex.Replace(quantity, $@"(?<=\S)\s*[(\[]\s*{unit}\s*[)\]]", "");
+            if ((value, time) == (1, 0) && Regex.IsMatch(quantity, $@"\S[\s_,/]+{unit}\z"))
+            {
+                return quantity;
+            }
+        }
+
         (string Unit, int Power)[] factors =
         [
             .. new[] { (units.Value, value), (units.Time, time) }.Where(one => one.Item2 != 0),

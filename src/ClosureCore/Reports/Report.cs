@@ -23,6 +23,15 @@ public static class Report
         string? title = null,
         bool overwrite = false,
         WorkMonitor? monitor = null
+    ) => Write(results, path, title, overwrite, monitor);
+
+    /// <summary>The same, giving the warnings about its figures.</summary>
+    internal static IReadOnlyList<string> Write(
+        IReadOnlyList<object> results,
+        string path,
+        string? title,
+        bool overwrite,
+        WorkMonitor? monitor
     )
     {
         CheckExtension(path);
@@ -53,6 +62,7 @@ public static class Report
         }
 
         AtomicFile.WriteText(path, overwrite, page.Finish(title));
+        return page.FigureWarnings;
     }
 
     internal static bool CanHold(object result) =>

@@ -28,6 +28,15 @@ internal static class FigureLimits
             ]
             : [];
 
+    /// <summary>Tells of letters that cannot be drawn.</summary>
+    public static string[] LetterWarnings(Figure figure) =>
+        Lettering.Unfit(figure.Texts()) is [_, ..] letters
+            ?
+            [
+                $"The font of figures, DejaVu Sans, cannot set {Pages.Wording.Join(letters.Select(letter => $"'{letter}'"), 6)}, so a mark stands for each, or they run the wrong way. Write titles, names and units in Latin, Greek or Cyrillic letters.",
+            ]
+            : [];
+
     public static void Check(Extent extent)
     {
         if (!(extent.SmallestFrame >= LeastFrame))

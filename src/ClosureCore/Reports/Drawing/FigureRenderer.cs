@@ -50,6 +50,7 @@ internal static class FigureRenderer
     private static Extent Told(Figure figure, Extent extent, List<string>? warnings)
     {
         warnings?.AddRange(FigureLimits.Warnings(figure.Sheet, extent));
+        warnings?.AddRange(FigureLimits.LetterWarnings(figure));
         return extent;
     }
 

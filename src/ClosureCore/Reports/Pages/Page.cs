@@ -16,6 +16,9 @@ internal sealed class Page(WorkMonitor monitor)
 
     public WorkMonitor Monitor => monitor;
 
+    /// <summary>What is wrong with the figures so far. The page says so too, below them.</summary>
+    public List<string> FigureWarnings { get; } = [];
+
     public string Title { get; set; } = "";
 
     public string Subtitle { get; set; } = "";
@@ -107,6 +110,7 @@ internal sealed class Page(WorkMonitor monitor)
     /// <summary>Each panel is a picture of its own, so that they stack on a narrow screen.</summary>
     public void Panels(IEnumerable<Panel> panels)
     {
+        List<string> warnings = [];
         _body.Append("<div class=\"panels\">\n");
         foreach (Panel panel in panels)
         {
@@ -115,13 +119,19 @@ internal sealed class Page(WorkMonitor monitor)
                 .Append(
                     FigureRenderer.ToSvg(
                         new Figure(panel.Title, 1, [panel with { Title = "" }]) { Narrow = true },
-                        _figures++
+                        _figures++,
+                        warnings
                     )
                 )
                 .Append('\n');
         }
 
         _body.Append("</div>\n");
+        foreach (string warning in warnings.Except(FigureWarnings).ToArray())
+        {
+            FigureWarnings.Add(warning);
+            Note(warning);
+        }
     }
 
     public string Finish(string? title)
