@@ -10,6 +10,8 @@ namespace ClosureCmdlets;
 /// noise floor, warnings, the four panels, each closure over the data), a script that computes it again, and the papers
 /// to cite. Lyapunov spectra, forecast skills and
 /// forcing responses get sections of their own, with the experiment or without one.</para>
+/// <para>The script holds the commands that made each result, back to its system or its data files. A result whose origin
+/// is not known is left out of it, and the report says why.</para>
 /// <para>The rows of a sweep give a summary, curves or heat maps over the swept parameters, a table to sort and filter,
 /// and the script. Rows that went through Export-Csv and Import-Csv give all but the equations and the script.</para>
 /// </remarks>
@@ -47,5 +49,5 @@ public sealed class ExportClosureReportCommand : WriterCmdlet
     private protected override void CheckPath(string path) => Report.CheckExtension(path);
 
     private protected override void Write(IReadOnlyList<object> items, string path, WorkMonitor monitor) =>
-        Report.Save(items, path, Title, Force, monitor);
+        Warnings = Report.Write(items, path, Title, Force, monitor);
 }

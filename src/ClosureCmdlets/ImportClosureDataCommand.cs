@@ -80,6 +80,10 @@ public sealed class ImportClosureDataCommand : ClosureCmdlet
         Array.ForEach(rows, WriteRow);
     }
 
-    private void Load(string file) =>
-        Attempt(file, () => WriteObject(Compute(monitor => ResultFile.Load(file, monitor)), enumerateCollection: true));
+    private void Load(string file) => Attempt(file, () =>
+        {
+            Recorder.BeginFile(file);
+            Array.ForEach([.. Compute(monitor => ResultFile.Load(file, monitor))], WriteObject);
+            Recorder.End();
+        });
 }

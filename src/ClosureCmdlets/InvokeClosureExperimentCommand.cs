@@ -1,5 +1,6 @@
 using System.Management.Automation;
 using ClosureCore.Experiments;
+using ClosureCore.Experiments.Provenance;
 using ClosureCore.Systems;
 
 namespace ClosureCmdlets;
@@ -66,6 +67,7 @@ public sealed class InvokeClosureExperimentCommand : ExperimentCmdlet
     /// <summary>A pipeline that is stopping takes no more output, so the result goes to a variable and the news to the host.</summary>
     private void Keep(ClosureExperiment part)
     {
+        Origins.Record(part, Origin.Unknown("The experiment was stopped before its end."));
         SessionState.PSVariable.Set("global:StoppedClosureExperiment", part);
         Host.UI?.WriteWarningLine("The experiment was stopped. What it finished is in $StoppedClosureExperiment.");
     }

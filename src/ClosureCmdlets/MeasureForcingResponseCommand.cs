@@ -32,6 +32,7 @@ namespace ClosureCmdlets;
 public sealed class MeasureForcingResponseCommand : RunStatisticsCmdlet
 {
     private readonly HashSet<string> _warned = [];
+    private readonly Dictionary<ReducedModel, int> _counts = [];
     private ForcingExperiment? _experiment;
 
     /// <summary>A reduced model.</summary>
@@ -80,6 +81,12 @@ public sealed class MeasureForcingResponseCommand : RunStatisticsCmdlet
                 Pool = Pool,
             }
         );
+        if (experiment.SettlesFullRuns(model) is { } first)
+        {
+            Recorder.Follows(first, _counts[first]);
+        }
+
+        _counts[model] = 0;
         foreach (double value in values.Distinct())
         {
             Attempt(model, () =>
@@ -88,6 +95,7 @@ public sealed class MeasureForcingResponseCommand : RunStatisticsCmdlet
                     ForcingResponse response in Compute(monitor => experiment.Measure(model, name, value, monitor))
                 )
                 {
+                    _counts[model]++;
                     WriteResult(response, response.Warnings.Where(_warned.Add));
                 }
             });

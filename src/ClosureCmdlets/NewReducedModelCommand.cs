@@ -3,6 +3,7 @@ using System.Management.Automation;
 using ClosureCore.Closures;
 using ClosureCore.Equations;
 using ClosureCore.Experiments;
+using ClosureCore.Experiments.Provenance;
 using ClosureCore.Foundation;
 using ClosureCore.Response;
 using ClosureCore.Simulation;
@@ -209,6 +210,13 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
                     reducer
                         .Make(closure with { Seed = Seed, ThreadCount = ThreadCount }, monitor)
                         .WithParameters(values, monitor)
+                );
+
+                // A run brings its own system.
+                Recorder.RecordAlone(
+                    model,
+                    Arguments.Unwrap(InputObject) is ModelRun ? [nameof(Noise), nameof(System)] : [nameof(Noise)],
+                    Calls.OfClosure(closure)
                 );
                 WriteResult(model, model.Warnings);
             });

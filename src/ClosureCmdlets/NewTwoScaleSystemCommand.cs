@@ -2,6 +2,7 @@ using System.Collections;
 using System.Management.Automation;
 using ClosureCore.Equations;
 using ClosureCore.Experiments;
+using ClosureCore.Experiments.Provenance;
 using ClosureCore.Foundation;
 using ClosureCore.Systems;
 
@@ -138,7 +139,7 @@ public sealed class NewTwoScaleSystemCommand : ClosureCmdlet
     private void Write(Func<WorkMonitor, TwoScaleSystem> build)
     {
         TwoScaleSystem system = Compute(build);
-        WriteResult(system, system.Warnings);
+        WriteResult(Origins.Record(system, Calls.OfRecipes([system.Recipe])), system.Warnings);
     }
 
     private Dictionary<string, double> Parameters(PSObject? row)

@@ -1,16 +1,7 @@
 BeforeAll {
     . "$PSScriptRoot/../Setup.ps1"
     . "$PSScriptRoot/../SweepSetup.ps1"
-
-    function Get-Report($Results) {
-        $path = Join-Path $TestDrive "$(New-Guid).html"
-        $Results | Export-ClosureReport $path @args -ErrorAction Stop
-        Get-Content $path -Raw
-    }
-
-    function Get-Part($Page, $Pattern) { [regex]::Matches($Page, "(?s)$Pattern").ForEach{ [Net.WebUtility]::HtmlDecode($_.Groups[1].Value) } }
-
-    function Invoke-Reproduction($Page) { & ([scriptblock]::Create((Get-Part $Page '<pre[^>]*"script"><code>(.*?)</code>') -join "`n")) 3>$null }
+    . "$PSScriptRoot/../ReportSetup.ps1"
 
     function Get-Number($Comparisons) { ConvertTo-Text ($Comparisons | Select-Object Model, Variable, Pdf, *correlation, { $_.NoiseFloor.Pdf }) }
 
@@ -69,6 +60,13 @@ Describe 'The report of an experiment' -Tag Platform {
         [string]::Equals((Invoke-Reproduction $page).ReferenceStatistics.System.Name, $Text) | Should -BeTrue
     }
 
+    It 'warns, in the page too, of letters that its figures cannot set' {
+        $model = New-ReducedModel -Name "`u{6A21}" -Equations "slow x; x' = -x; noise x = 1"
+        $model | Measure-LyapunovSpectrum -Duration 40 3>$null | Export-ClosureReport "$TestDrive/letters.html" -WarningVariable warnings -WarningAction SilentlyContinue
+        "$warnings" | Should -BeLike "*cannot set '`u{6A21}'*"
+        Get-Part (Get-Content "$TestDrive/letters.html" -Raw) '"note">(.*?)</p>' | Should -Contain "$warnings"
+    }
+
     It 'shows a closure that failed' {
         $system = New-TwoScaleSystem -Equations ($PairEquations -replace '\+ y', '+ tanh(y)')
         $done = $system | Invoke-ClosureExperiment @Short -Closure Fdt, Polynomial -Degree 1 -ErrorAction SilentlyContinue
@@ -89,7 +87,7 @@ Describe 'The report of an experiment' -Tag Platform {
             Should -Be $measures[0].Exponents, $measures[1].Crps, $measures[2].ReferenceShift.Variance, $measures[2].ModelShift.Variance
         (Get-Part $page '<h2[^>]*>(.*?)</h2>') -join ',' | Should -BeLike "Verdict,Equations,*$sections,Reproduce,Cite"
         $page = Get-Report $measures
-        (Get-Part $page '<h2[^>]*>(.*?)</h2>') -join ',' | Should -BeLike "Verdict,Equations,*$sections,Cite"
+        (Get-Part $page '<h2[^>]*>(.*?)</h2>') -join ',' | Should -BeLike "Verdict,Equations,*$sections,Reproduce,Cite"
         Get-Part $page '"lead">(.*?)</p>' | Should -BeLike 'Fdt responds to k * Fdt forecasts x usefully to * Fdt has a largest Lyapunov exponent of -*'
     }
 }

@@ -11,8 +11,12 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
 {
     private const int PollMilliseconds = 100;
     private readonly CancellationTokenSource _stop = new();
+    private int _attempts;
 
-    private protected ClosureCmdlet() { }
+    private protected ClosureCmdlet() => Recorder = new CallRecorder(this);
+
+    /// <summary>Notes where each result came from, for the script of a report.</summary>
+    private protected CallRecorder Recorder { get; }
 
     /// <summary>The input that an error record points to.</summary>
     private protected virtual object? Target => null;
@@ -28,7 +32,11 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
     }
 
     /// <inheritdoc/>
-    protected sealed override void ProcessRecord() => Attempt(Target, Process);
+    protected sealed override void ProcessRecord()
+    {
+        Recorder.Receive();
+        Attempt(Target, Process);
+    }
 
     /// <inheritdoc/>
     protected sealed override void StopProcessing() => _stop.Cancel();
@@ -39,6 +47,7 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
     /// <summary>Turns a failure into an error record, so that one bad item does not end the pipeline.</summary>
     private protected void Attempt(object? target, Action action)
     {
+        _attempts++;
         try
         {
             PrivateLibraries.RefuseLaterMathNet();
@@ -47,11 +56,17 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
         }
         catch (ClosureException error)
         {
+            Recorder.Fail();
             WriteError(error, target);
         }
         catch (OperationCanceledException) when (_stop.IsCancellationRequested)
         {
             throw new PipelineStoppedException();
+        }
+
+        if (--_attempts == 0)
+        {
+            Recorder.End();
         }
     }
 
@@ -112,6 +127,13 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
 
     private protected void WriteError(ClosureException error, object? target) =>
         WriteError(new ErrorRecord(error, error.ErrorId, CategoryOf(error.Kind), target));
+
+    /// <summary>Writes a result, and notes its origin.</summary>
+    private protected new void WriteObject(object result)
+    {
+        Recorder.Record(result);
+        base.WriteObject(result);
+    }
 
     /// <summary>Writes a result after its warnings.</summary>
     private protected void WriteResult(object result, IEnumerable<string> warnings)
@@ -209,7 +231,7 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
         string exact = ResolveLiteral(path);
         if (File.Exists(exact))
         {
-            return [exact];
+            return Recorder.Reads([exact]);
         }
 
         string[] matches = [];
@@ -232,7 +254,7 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
         }
 
         return matches.Length > 0
-            ? matches
+            ? Recorder.Reads(matches)
             : throw Failure.Unavailable(
                 "FileNotFound",
                 $"No file matches '{exact}'. Check the path and the current location."

@@ -1,4 +1,5 @@
 using ClosureCore.Closures;
+using ClosureCore.Experiments.Provenance;
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
 using ClosureCore.Pilot;
@@ -59,7 +60,9 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
 
             Record();
         });
-        return SoFar!;
+
+        // Only now does each model have its place in the list.
+        return Origins.Record(SoFar!, OriginOf(SoFar!));
     }
 
     private ModelRun Full(WorkMonitor watch) =>
@@ -128,6 +131,23 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
                 ]
             );
         }
+    }
+
+    /// <summary>A named text that gave no model is left out, because a script could not make it to hand it over.</summary>
+    private Origin OriginOf(ClosureExperiment experiment)
+    {
+        ClosureSettings[] closures =
+        [
+            .. settings.Closures.Where(closure =>
+                closure.Label is null || experiment.ReducedModels.Any(model => model.Name == closure.Name)
+            ),
+        ];
+        Origin input = Origins.Of(system);
+        return closures is []
+            ? Origin.Unknown("None of its closures could be made.")
+            : new(
+                Calls.OfExperiment("Invoke-ClosureExperiment", [input], input, settings with { Closures = closures })
+            );
     }
 
     /// <summary>Finds what can be known to fail before the long work, and gives the closures that are left.</summary>

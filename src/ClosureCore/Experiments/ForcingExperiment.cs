@@ -145,6 +145,15 @@ public sealed class ForcingExperiment
             warnings.Select(warning => Message.Of($"With {change.Parameter} = {value}: {warning}"));
     }
 
+    /// <summary>The earlier model whose settings the full runs will have, if those are not this model's own.</summary>
+    internal ReducedModel? SettlesFullRuns(ReducedModel model) =>
+        _reference is null
+        && model.System is { } system
+        && _baselines.Find(known => Same(known.Run.System!, system))?.First is { } first
+        && (first.System != system || first.Reference?.Settings != model.Reference?.Settings)
+            ? first
+            : null;
+
     private static bool Same(TwoScaleSystem a, TwoScaleSystem b) =>
         a.Equations == b.Equations && a.Parameters.SequenceEqual(b.Parameters);
 
@@ -194,7 +203,7 @@ public sealed class ForcingExperiment
             Seed = _run.Seed ?? made.Seed,
             ThreadCount = _run.ThreadCount,
         };
-        _baselines.Add(new Baseline(_reference ?? Simulator.Run(system, settings, monitor: monitor)));
+        _baselines.Add(new Baseline(_reference ?? Simulator.Run(system, settings, monitor: monitor), model));
         return _baselines[^1];
     }
 
@@ -220,7 +229,7 @@ public sealed class ForcingExperiment
         );
     }
 
-    private sealed record Baseline(ModelRun Run)
+    private sealed record Baseline(ModelRun Run, ReducedModel First)
     {
         public Dictionary<(string Parameter, double Value), FullResponse> Changes { get; } = [];
     }

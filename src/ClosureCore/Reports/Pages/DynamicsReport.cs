@@ -18,6 +18,9 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
     private readonly ForecastSkill[] _skills = [.. results.OfType<ForecastSkill>()];
     private readonly ForcingResponse[] _responses = [.. results.OfType<ForcingResponse>()];
 
+    /// <summary>The measures, in the order in which they were given.</summary>
+    public IEnumerable<object> Measures => results.Where(result => result is not Experiments.ClosureExperiment);
+
     public IEnumerable<TwoScaleSystem> Systems =>
         [
             .. _spectra.Select(one => one.System).OfType<TwoScaleSystem>(),
@@ -69,34 +72,6 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
         if (_responses is not [])
         {
             Responses(Model);
-        }
-    }
-
-    /// <summary>What to run after the script of an experiment.</summary>
-    public void WriteCommands(Experiments.ClosureExperiment experiment)
-    {
-        string?[] commands =
-        [
-            .. results.Where(result => result != experiment).Select(new DynamicsScript(experiment).Of).Distinct(),
-        ];
-        if (commands.Any(command => command is not null))
-        {
-            page.Note(
-                "Then these repeat the measures of dynamics, if those were taken from the experiment’s own models and full run."
-                    + (
-                        _responses is []
-                            ? ""
-                            : " A response is another sample of the same shifts if it was given a step, a spin-up or grids; add those."
-                    )
-            );
-            page.Code(string.Join('\n', commands.OfType<string>()), "script");
-        }
-
-        if (commands.Contains(null))
-        {
-            page.Note(
-                "Measures from other models, data or starting states have no command. Their settings stand beside them."
-            );
         }
     }
 

@@ -1,6 +1,7 @@
 using ClosureAdapters.Drawing;
 using ClosureCore.Closures;
 using ClosureCore.Experiments;
+using ClosureCore.Experiments.Provenance;
 using ClosureCore.Foundation;
 using ClosureCore.Statistics;
 using ClosureCore.Systems;
@@ -56,11 +57,7 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
         }
 
         dynamics.Write(labelSystems: systems.Length > 1);
-        if (experiment is not null)
-        {
-            Method(experiment);
-        }
-
+        Method();
         Citations.Write(
             page,
             [
@@ -302,25 +299,17 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
         request.Warnings.ForEach(page.Note);
     }
 
-    private void Method(ClosureExperiment done)
+    private void Method()
     {
         page.Section("Reproduce");
-        page.Facts([
-            .. Reproduction.Numbers(done.Settings),
-            ("Scheme", done.Settings.Run.Scheme),
-            ("Precision", done.Settings.Run.Precision),
-            ("Norm", done.Settings.Norm),
-            ("Version", done.Version),
-        ]);
-        if (Reproduction.Of(done) is { } script)
+        if (experiment is not null)
         {
-            page.Note($"This script gives the experiment’s numbers again. {Reproduction.Caveat}");
-            page.Code(script, "script");
-            dynamics.WriteCommands(done);
+            page.Facts([
+                .. Calls.OfSettings(experiment.Settings).Where(setting => setting.Value is ValueType and not bool),
+                ("Version", experiment.Version),
+            ]);
         }
-        else
-        {
-            page.Note("There is no script, because the experiment has settings that only .NET code can give.");
-        }
+
+        Reproduction.Write(page, experiment is null ? dynamics.Measures : dynamics.Measures.Prepend(experiment));
     }
 }

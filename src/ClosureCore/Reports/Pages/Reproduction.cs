@@ -1,147 +1,125 @@
-using ClosureCore.Closures;
 using ClosureCore.Experiments;
+using ClosureCore.Experiments.Provenance;
 using ClosureCore.Foundation;
+using ClosureCore.Statistics;
 using ClosureCore.Sweeps;
 using ClosureCore.Systems;
 
 namespace ClosureCore.Reports.Pages;
 
-/// <summary>
-/// The scripts that compute a report's numbers again. There is none for settings that only .NET code can give.
-/// </summary>
+/// <summary>The script that computes a report's results again, and the reason for each that it leaves out.</summary>
 internal static class Reproduction
 {
-    public const string Caveat =
+    private const string Caveat =
         "With another version, processor or linear algebra library the last digits may differ, and a chaotic system then draws another sample: errors move by about their noise floor.";
 
-    public static string? Of(ClosureExperiment experiment)
+    public static void Write(Page page, IEnumerable<object> results)
     {
-        SystemRecipe recipe = experiment.System.Recipe;
-        string parameters = recipe.Overrides.Count == 0 ? "" : $" -Parameter {Parameters(recipe)}";
-        return Settings(experiment.Settings, "$system", []) is { } settings
-            ? $"$system = {NewSystem(recipe, parameters)}\n{settings}\n$experiment = $system | Invoke-ClosureExperiment @settings\n$experiment.Comparisons"
-            : null;
-    }
-
-    public static string? Of(SweepPlan plan)
-    {
-        var lines = new List<string>();
-        for (int first = 0, count; first < plan.Systems.Count; first += count)
+        (object Result, Origin Origin, string? Obstacle)[] all =
+        [
+            .. from result in results let origin = OriginOf(result) select (result, origin, ObstacleTo(origin.Call)),
+        ];
+        var script = new Script();
+        ILookup<bool, Origin> repeated = all.Where(one => one.Obstacle is null)
+            .ToLookup(one => one.Result is ClosureExperiment, one => one.Origin);
+        Array.ForEach([.. repeated[true]], origin => script.Show(origin, nameof(ClosureExperiment.Comparisons)));
+        script.Show(repeated[false]);
+        if (repeated.Count > 0)
         {
-            SystemRecipe recipe = plan.Systems[first];
-            SystemRecipe[] alike =
-            [
-                .. plan.Systems.Skip(first).TakeWhile(other => other with { Overrides = recipe.Overrides } == recipe),
-            ];
-            count = alike.Length;
-            lines.Add(
-                (
-                    first == 0
-                        ? (count < plan.Systems.Count ? "$systems = @()\n$systems += " : "$systems = ")
-                        : "$systems += "
+            Call[] calls = [.. repeated.SelectMany(some => some).SelectMany(origin => origin.Call.History())];
+            page.Note(
+                string.Join(
+                    ' ',
+                    [
+                        $"This script gives the {(all.Any(one => one.Obstacle is not null) ? "numbers again, but for those named below it" : "report’s numbers again")}.",
+                        .. Conditions(calls),
+                        Caveat,
+                    ]
                 )
-                    + (
-                        count > 1
-                            ? $"@(\n{string.Concat(alike.Select(one => $"    {Parameters(one)}\n"))}) | {NewSystem(recipe, "")}"
-                            : NewSystem(recipe, recipe.Overrides.Count == 0 ? "" : $" -Parameter {Parameters(recipe)}")
-                    )
+            );
+            page.Code(script.ToString(), "script");
+        }
+
+        foreach (var alike in all.Where(one => one.Obstacle is not null).GroupBy(one => one.Obstacle))
+        {
+            page.Note(
+                $"No command repeats {Wording.Join(alike.Select(one => NameOf(one.Result)).Distinct())}. {alike.Key}"
             );
         }
-
-        (string, string?)[] grid = plan.Grid.Axes is []
-            ? []
-            :
-            [
-                (
-                    "Grid",
-                    ScriptText.Table(
-                        plan.Grid.Axes.Select(axis => (axis.Key, ScriptText.List(axis.Values))),
-                        ordered: true
-                    )
-                ),
-            ];
-        return Settings(plan.Settings, "@($systems)[0]", grid) is { } settings
-            ? $"{string.Join('\n', lines)}\n{settings}\n$systems | Invoke-ClosureSweep @settings"
-            : null;
     }
 
-    private static string Parameters(SystemRecipe recipe) =>
-        ScriptText.Table(recipe.Overrides.Select(entry => (entry.Key, ScriptText.Number(entry.Value))));
-
-    private static string NewSystem(SystemRecipe recipe, string parameters) =>
-        $"New-TwoScaleSystem -Name {ScriptText.Quote(recipe.Name)}{parameters}{(recipe.IsBuiltIn ? "" : $" -Equations {ScriptText.Quote(recipe.Text.Replace("\r\n", "\n", StringComparison.Ordinal))}")}";
-
-    private static string? Settings(ExperimentSettings settings, string system, (string Name, string? Value)[] first)
+    /// <summary>What the script needs beside its own text.</summary>
+    private static IEnumerable<string> Conditions(Call[] calls)
     {
-        ClosureSettings[] closures =
-        [
-            .. settings.Closures.Select(closure => closure with { ThreadCount = null, Origin = null }),
-        ];
-        (int? degree, bool finiteDifference) = (
-            closures.Max(closure => closure.Degree),
-            closures.Any(closure => closure.FiniteDifference)
-        );
-
-        bool calibrate = closures.Any(closure => closure.Calibrate);
-        ClosureSettings[] named = Array.ConvertAll(closures, closure =>
-            closure with
-            {
-                Degree = null,
-                FiniteDifference = false,
-                Calibrate = false,
-                Seed = null,
-            }
-        );
-        string Literally(ClosureSettings closure) =>
-            closure.Equations is { } text
-                ? $"(New-ReducedModel -System {system} -Name {ScriptText.Quote(closure.Name)} -Equations {ScriptText.Quote(text.Replace("\r\n", "\n", StringComparison.Ordinal))})"
-                : ScriptText.Quote(closure.Name);
         if (
-            !closures.SequenceEqual(
-                ClosureChoice.Combine(named, [], degree, finiteDifference, [], calibrate: calibrate)
-            ) || settings.Statistics.Pool
+            calls.Select(call => call.Version).Distinct().ToArray() is var versions
+            && versions.Any(version => version != Product.Version)
         )
         {
-            return null;
+            yield return $"Its commands were run with version {Wording.Join(versions)}, whose methods and defaults may not be those of {Product.Version}.";
         }
 
-        (string Name, string? Value)[] entries =
-        [
-            .. first,
-            ("Closure", string.Join(", ", closures.Select(Literally))),
-            ("FiniteDifference", finiteDifference ? "$true" : null),
-            ("Calibrate", calibrate ? "$true" : null),
-            ("Degree", Literal(degree)),
-            .. Numbers(settings).Select(number => (number.Name, Literal(number.Value))),
-            (
-                "InitialState",
-                settings.Run.InitialState is { } states
-                    ? $"@(\n{string.Concat(states.Select(state => $"        , @({ScriptText.List(state)})\n"))}    )"
-                    : null
-            ),
-            ("Scheme", settings.Run.Scheme is { } scheme ? $"'{scheme}'" : null),
-            ("Precision", settings.Run.Precision is { } precision ? $"'{precision}'" : null),
-            ("Range", settings.Statistics.Range is { } range ? ScriptText.List(range) : null),
-            ("Center", settings.Statistics.Center is { } center ? (center ? "$true" : "$false") : null),
-            ("Norm", $"'{settings.Norm}'"),
-        ];
-        return $"$settings = @{{\n{string.Concat(entries.Where(entry => entry.Value is not null).Select(entry => $"    {entry.Name} = {entry.Value}\n"))}}}";
+        if (
+            calls.SelectMany(call => call.Files).Select(file => Path.GetFileName(file.Path)).Distinct().ToArray()
+            is [_, ..] files
+        )
+        {
+            yield return $"It reads {Wording.Join(files)}, which must stay unchanged.";
+        }
     }
 
-    /// <summary>The settings that are single numbers, under the names of their cmdlet parameters.</summary>
-    public static (string Name, object? Value)[] Numbers(ExperimentSettings settings) =>
-        [
-            ("Duration", settings.Run.Duration),
-            ("Members", settings.Run.Members),
-            ("TimeStep", settings.Run.TimeStep),
-            ("SampleInterval", settings.Run.SampleInterval),
-            ("SpinUp", settings.Run.SpinUp),
-            ("Seed", settings.Run.Seed),
-            ("CorrelationWindow", settings.CorrelationWindow),
-            ("MaxLag", settings.Statistics.MaxLag),
-            ("Bins", settings.Statistics.Bins),
-            ("Tolerance", settings.Statistics.Tolerance),
-        ];
+    /// <summary>To load a result is not to compute it again.</summary>
+    private static Origin OriginOf(object result) =>
+        result is SweepPlan plan ? OriginOf(plan)
+        : Origins.Find(result) is { Call.Command: not Call.Loading } origin ? origin
+        : Origin.Unknown(
+            "Its origin was not recorded, because it came from .NET code or from the file of an earlier release."
+        );
 
-    private static string? Literal(object? number) => number is null ? null : Message.Of($"{number:R}");
+    private static Origin OriginOf(SweepPlan plan)
+    {
+        List<List<SystemRecipe>> groups = [];
+        foreach (SystemRecipe recipe in plan.Systems)
+        {
+            if (groups is not [.., [var last, ..]] || recipe with { Overrides = last.Overrides } != last)
+            {
+                groups.Add([]);
+            }
+
+            groups[^1].Add(recipe);
+        }
+
+        return new Origin(
+            Calls.OfExperiment(
+                "Invoke-ClosureSweep",
+                groups.Select(Calls.OfRecipes),
+                Calls.OfRecipes([plan.Systems[0]]),
+                plan.Settings,
+                plan.Grid.Axes is []
+                    ? null
+                    : new Table([.. plan.Grid.Axes.Select(axis => (axis.Key, (object)axis.Values))], IsOrdered: true)
+            ),
+            Output: null
+        );
+    }
+
+    private static string? ObstacleTo(Call call) =>
+        call.Obstacle
+        ?? (
+            call.History().SelectMany(one => one.Files).FirstOrDefault(file => !file.IsCurrent) is { } changed
+                ? $"It rests on the file '{changed.Path}', which has been changed or moved since it was read."
+                : null
+        );
+
+    private static string NameOf(object result) =>
+        result switch
+        {
+            LyapunovSpectrum spectrum => $"the spectrum of {spectrum.Model}",
+            ForecastSkill skill => $"the forecast of {skill.Reference} by {skill.Model}",
+            ForcingResponse response => Message.Of(
+                $"the response of {response.Model} to {response.Parameter} = {response.Value}"
+            ),
+            SweepPlan plan => $"the sweep of {plan.Systems[0].Name}",
+            _ => "the experiment",
+        };
 }

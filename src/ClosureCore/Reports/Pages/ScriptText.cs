@@ -36,8 +36,6 @@ internal static partial class ScriptText
 
     public static string Number(double value) => Message.Of($"{value:R}");
 
-    public static string List(IEnumerable<double> values) => string.Join(", ", values.Select(Number));
-
     /// <summary>A table of literals on one line.</summary>
     public static string Table(IEnumerable<(string Key, string Value)> entries, bool ordered = false)
     {

@@ -317,7 +317,6 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
     private void Method()
     {
         page.Section("Reproduce");
-        string[] scripts = [.. Plans.Select(Reproduction.Of).OfType<string>().Distinct()];
         if (_rows.Any(row => row.Plan is null))
         {
             page.Note(
@@ -325,12 +324,10 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
             );
         }
 
-        if (scripts is not [])
+        Reproduction.Write(page, Plans);
+        if (Plans.Any())
         {
-            page.Note(
-                $"{(scripts.Length == 1 ? "This script gives" : "These scripts give")} the rows again. For one case alone, give Invoke-ClosureExperiment the same settings and the row’s seed. {Reproduction.Caveat}"
-            );
-            Array.ForEach(scripts, script => page.Code(script, "script"));
+            page.Note("For one case alone, give Invoke-ClosureExperiment the same settings and the row’s seed.");
         }
     }
 

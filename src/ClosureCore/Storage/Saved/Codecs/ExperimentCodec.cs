@@ -12,6 +12,7 @@ internal static class ExperimentCodec
 {
     public static void Write(EntryWriter entry, ClosureExperiment experiment)
     {
+        entry.MadeBy(experiment);
         WriteSettings(entry.Part("settings"), experiment.Settings);
         entry.Result("full_run", experiment.FullRun);
         entry.Result("operator", experiment.ResponseOperator);
@@ -29,21 +30,23 @@ internal static class ExperimentCodec
     }
 
     public static ClosureExperiment Read(EntryReader entry) =>
-        new(
-            ReadSettings(entry.Part("settings")),
-            entry.Result<ModelRun>("full_run"),
-            entry.ResultOrNull<ResponseOperator>("operator"),
-            entry.Results<SlowStatistics>("statistics"),
-            entry.Results<ReducedModel>("reduced_model"),
-            entry.Results<ModelRun>("reduced_run"),
-            WithOverallVerdicts(
-                entry.Results<StatisticsComparison>("comparison"),
-                entry.Part("comparison1").Has("distinguishable") && !entry.Part("comparison1").Has("tolerance")
-            ),
-            entry.Parts("failure", part => new ClosureFailure(
-                part.Text("model"),
-                new ClosureException(part.Choice<FailureKind>("kind"), part.Text("id"), part.Text("message"))
-            ))
+        entry.WithOrigin(
+            new ClosureExperiment(
+                ReadSettings(entry.Part("settings")),
+                entry.Result<ModelRun>("full_run"),
+                entry.ResultOrNull<ResponseOperator>("operator"),
+                entry.Results<SlowStatistics>("statistics"),
+                entry.Results<ReducedModel>("reduced_model"),
+                entry.Results<ModelRun>("reduced_run"),
+                WithOverallVerdicts(
+                    entry.Results<StatisticsComparison>("comparison"),
+                    entry.Part("comparison1").Has("distinguishable") && !entry.Part("comparison1").Has("tolerance")
+                ),
+                entry.Parts("failure", part => new ClosureFailure(
+                    part.Text("model"),
+                    new ClosureException(part.Choice<FailureKind>("kind"), part.Text("id"), part.Text("message"))
+                ))
+            )
         );
 
     /// <summary>A comparison of format 1 is read alone, and only its experiment knows which belong together.</summary>

@@ -10,6 +10,7 @@ internal static class ForcingCodec
 {
     public static void Write(EntryWriter entry, ForcingResponse response)
     {
+        entry.MadeBy(response);
         entry.Text("model", response.Model);
         entry.Provenance(response.Version, response.Warnings);
         entry.Text("parameter", response.Parameter);
@@ -67,7 +68,7 @@ internal static class ForcingCodec
             return new ClimateShift(before, after, deviations);
         }
 
-        return new ForcingResponse(
+        var response = new ForcingResponse(
             entry.Text("model"),
             system,
             entry.Text("parameter"),
@@ -80,5 +81,6 @@ internal static class ForcingCodec
             Version = entry.Text("version"),
             PValue = entry.Number("p_value"),
         };
+        return entry.WithOrigin(response);
     }
 }

@@ -10,6 +10,7 @@ internal static class ForecastCodec
 
     public static void Write(EntryWriter entry, ForecastSkill skill)
     {
+        entry.MadeBy(skill);
         entry.Text("model", skill.Model);
         entry.Text("reference", skill.Reference);
         entry.Text("variable", skill.Variable);
@@ -61,7 +62,7 @@ internal static class ForecastCodec
         int leads = entry.Numbers("lead").Length;
         entry.Check(leads > 0, "lead", "is missing");
         ForecastScores Scores(string suffix) => new(Keys.Select(key => entry.Numbers(key + suffix, leads)));
-        return new ForecastSkill(
+        var skill = new ForecastSkill(
             entry.Text("model"),
             entry.Text("reference"),
             entry.ResultOrNull<TwoScaleSystem>("system"),
@@ -81,5 +82,6 @@ internal static class ForecastCodec
             Units = UnitCodec.Read(entry),
             Version = entry.Text("version"),
         };
+        return entry.WithOrigin(skill);
     }
 }

@@ -9,6 +9,7 @@ internal static class LyapunovCodec
 {
     public static void Write(EntryWriter entry, LyapunovSpectrum spectrum)
     {
+        entry.MadeBy(spectrum);
         entry.Text("model", spectrum.Model);
         entry.Provenance(spectrum.Version, spectrum.Warnings);
         entry.Whole("variable_count", spectrum.VariableCount);
@@ -34,7 +35,7 @@ internal static class LyapunovCodec
             "estimate",
             "needs two replicates and the settings of its run"
         );
-        return new LyapunovSpectrum(
+        var spectrum = new LyapunovSpectrum(
             entry.Text("model"),
             entry.ResultOrNull<TwoScaleSystem>("system"),
             settings,
@@ -52,5 +53,6 @@ internal static class LyapunovCodec
             KaplanYorkeDimension = entry.NumberOrNull("kaplan_yorke_dimension"),
             KaplanYorkeStandardError = entry.NumberOrNull("kaplan_yorke_error"),
         };
+        return entry.WithOrigin(spectrum);
     }
 }

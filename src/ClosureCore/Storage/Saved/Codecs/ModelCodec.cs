@@ -16,6 +16,7 @@ internal static class ModelCodec
 
     public static void Write(EntryWriter entry, ReducedModel model)
     {
+        entry.MadeBy(model);
         ClosureTerms terms = model.Terms;
         entry.Text("summary", terms.Summary);
         entry.Provenance(model.Version, model.Warnings);
@@ -111,10 +112,11 @@ internal static class ModelCodec
             "record",
             "does not match the model"
         );
-        return new ReducedModel(system, settings, terms, entry.Reference(slow), entry.Texts("warnings"))
+        var model = new ReducedModel(system, settings, terms, entry.Reference(slow), entry.Texts("warnings"))
         {
             Version = entry.Text("version"),
         };
+        return entry.WithOrigin(model);
     }
 
     public static void WriteSettings(EntryWriter entry, ClosureSettings settings)
