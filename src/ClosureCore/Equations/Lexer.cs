@@ -1,4 +1,5 @@
 using System.Globalization;
+using ClosureCore.Foundation;
 
 namespace ClosureCore.Equations;
 
@@ -24,7 +25,7 @@ internal readonly record struct Token(TokenKind Kind, string Text, TextSpan Span
 internal sealed class Lexer(SourceText source)
 {
     private const string Symbols = "+-*/^()[],='";
-    private const string RaisedDigits = "\u2070\u00B9\u00B2\u00B3\u2074\u2075\u2076\u2077\u2078\u2079";
+    private const string RaisedDigits = NamePattern.RaisedDigits;
     private const char RaisedMinus = '\u207B';
     private const string Raised = "raised";
     private readonly string _text = source.Text;
@@ -66,11 +67,7 @@ internal sealed class Lexer(SourceText source)
             }
             else if (char.IsLetter(letter) || letter == '_')
             {
-                Skip(next =>
-                    char.IsLetterOrDigit(next)
-                    || next is '_' or (>= '\u2080' and <= '\u2089')
-                    || char.GetUnicodeCategory(next) == UnicodeCategory.NonSpacingMark
-                );
+                Skip(NamePattern.GoesOnName);
                 Add(TokenKind.Name, Canonical(_text[start.._at]), start);
             }
             else if (!char.IsWhiteSpace(letter) && letter is not ('\u200B' or '\uFEFF'))

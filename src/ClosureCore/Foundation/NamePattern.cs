@@ -8,6 +8,9 @@ namespace ClosureCore.Foundation;
 /// </summary>
 internal static class NamePattern
 {
+    /// <summary>The superscripts from 0 to 9.</summary>
+    public const string RaisedDigits = "\u2070\u00B9\u00B2\u00B3\u2074\u2075\u2076\u2077\u2078\u2079";
+
     /// <summary>The name of an element, from its indices counted from 0.</summary>
     public static string Element(string array, params long[] index) =>
         index.Length == 0
@@ -45,15 +48,37 @@ internal static class NamePattern
         name.AsSpan().IndexOfAny('[', '(') is > 0 and int bracket ? name[..bracket].TrimEnd('`', ' ') : name;
 
     /// <summary>A name as equations can spell it: x[2] becomes x_2, and 500 hPa becomes x500_hPa.</summary>
+    /// <remarks>
+    /// Subscripts, accents, raised digits, charges and primes tell one quantity from another, so they are kept or spelt out.
+    /// Raised marks in brackets are only the powers of a unit.
+    /// </remarks>
     public static string Identifier(string name)
     {
+        int stem = Stem(name).Length;
+        string Spell(char letter, int place) =>
+            letter switch
+            {
+                _ when GoesOnName(letter) => letter.ToString(),
+                _ when place >= stem => " ",
+                '\u207A' => " plus ",
+                '\u207B' => " minus ",
+                '\u2032' => " prime ",
+                _ => RaisedDigits.IndexOf(letter, StringComparison.Ordinal) is >= 0 and var digit
+                    ? digit.ToString(CultureInfo.InvariantCulture)
+                    : " ",
+            };
         string words = string.Join(
             '_',
-            string.Concat(name.Select(letter => char.IsLetterOrDigit(letter) || letter == '_' ? letter : ' '))
-                .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+            string.Concat(name.Select(Spell)).Split(' ', StringSplitOptions.RemoveEmptyEntries)
         );
-        return words is "" || char.IsDigit(words[0]) ? "x" + words : words;
+        return words is not "" && (char.IsLetter(words[0]) || words[0] == '_') ? words : "x" + words;
     }
+
+    /// <summary>Whether a character may follow the first of a name in equations.</summary>
+    public static bool GoesOnName(char letter) =>
+        char.IsLetterOrDigit(letter)
+        || letter is '_' or (>= '\u2080' and <= '\u2089')
+        || char.GetUnicodeCategory(letter) == UnicodeCategory.NonSpacingMark;
 
     /// <summary>The place that a name, or else a number from 1, picks among <paramref name="names"/>, or -1.</summary>
     public static int Pick(string choice, IReadOnlyList<string> names) =>

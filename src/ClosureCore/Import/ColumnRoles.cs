@@ -46,6 +46,8 @@ internal sealed class ColumnRoles
             )
                 ?.Paced(_leading);
         }
+
+        _taken.UnionWith(MaskedPoints.Find(series, IsVariable, context));
     }
 
     /// <summary>The column that names each row's member, or -1.</summary>
@@ -102,9 +104,20 @@ internal sealed class ColumnRoles
         _beside = date is null ? dates.Reading(-1) : null;
         if (series.IsTable)
         {
+            // A duration is the time, whatever it is called, unless a date needs it.
+            time =
+                time < 0 && date is null
+                    ? dated.FirstOrDefault(
+                        column => _columns[column].Kind == ColumnKind.TimeOfDay && IsEven(column),
+                        -1
+                    )
+                    : time;
             time = Unnamed([.. free.Except(dated)], counters, time, date is not null);
         }
 
+        bool IsDecimalYear(int column) =>
+            dates.Guessed is { } guess
+            && _leading(column).Zip(_leading(guess.Parts[0])).All(row => row.First - row.Second is >= 0 and <= 1);
         _taken.UnionWith([time, .. counters, .. dated]);
         foreach (
             int column in free.Where(column =>
@@ -116,7 +129,7 @@ internal sealed class ColumnRoles
         {
             string? role =
                 (time >= 0 || date is not null)
-                && Conventions.AboutTime().IsMatch(NameOf(column))
+                && (Conventions.AboutTime().IsMatch(NameOf(column)) || IsDecimalYear(column))
                 && _leading(column).Length >= 20
                 && (Rises(column) || Conventions.Rises(_leading(column).Reverse()))
                     ? "tells the time again"
@@ -133,9 +146,16 @@ internal sealed class ColumnRoles
             }
         }
 
+        if (dates.Guessed is { } bare)
+        {
+            _context.Warn(
+                $"The values show the date: {bare.Describe(_columns)}. Give -TimeColumn None if these are variables."
+            );
+        }
+
         foreach (int column in dated.Where(column => column != time))
         {
-            if (NameOf(column) is "" && _columns[column].Kind == ColumnKind.Number)
+            if (NameOf(column) is "" && _columns[column].Kind == ColumnKind.Number && dates.Guessed is null)
             {
                 _context.Warn(
                     $"{_columns[column].Label} has no name and looks like a date or a part of one, so it is left out. Give -TimeColumn None if it is a variable."
@@ -300,6 +320,18 @@ internal sealed class ColumnRoles
             {
                 _context.Warn(
                     $"Column {column + 1} {(Rises(column) ? "rises" : "falls")} steadily but is read as a variable. Give -TimeColumn {column + 1} if it is the time."
+                );
+            }
+            else if (
+                !hasTime
+                && _leading(column) is { Length: >= 8 } years
+                && years.All(BareDate.IsYear)
+                && Conventions.IsWhole(years)
+                && Conventions.Steps(years) is [0, .., 1]
+            )
+            {
+                _context.Warn(
+                    $"Column {column + 1} looks like years, but no month or day goes with it, so it is read as a variable. Write the dates as 2024-01-31, or leave it out with -Variable."
                 );
             }
 

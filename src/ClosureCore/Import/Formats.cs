@@ -13,7 +13,21 @@ internal static class Formats
     // A gzip file of a workbook has two layers. More could only serve to unpack without end.
     private const int MostLayers = 2;
 
-    public static SampleFile Inspect(InputFile file, ImportContext context, int layer = 0)
+    public static SampleFile Inspect(InputFile file, ImportContext context)
+    {
+        try
+        {
+            return Inspect(file, context, layer: 0);
+        }
+        catch
+        {
+            // The import ends here, and a full disk may be the reason.
+            context.Scratch.Discard();
+            throw;
+        }
+    }
+
+    private static SampleFile Inspect(InputFile file, ImportContext context, int layer)
     {
         SampleFile Of(IReadOnlyList<StoredArray> arrays) =>
             new SeriesImport(new ArraySet(file, arrays, context), context).Inspect();
@@ -33,9 +47,13 @@ internal static class Formats
         if (head is [(byte)'P', (byte)'K', 3, 4, ..] && layer < MostLayers)
         {
             (string Name, long Length, Func<InputFile> Unpack)[] entries = Archives.Entries(file, context);
-            return entries.Any(entry => entry.Name.Equals("xl/workbook.xml", StringComparison.OrdinalIgnoreCase))
-                    ? Within(Workbook.Sheet(file, entries, context), sheet => Table(sheet, context))
-                : entries.All(entry => entry.Name.EndsWith(".npy", StringComparison.Ordinal))
+            if (entries.Any(entry => entry.Name.Equals("xl/workbook.xml", StringComparison.OrdinalIgnoreCase)))
+            {
+                (InputFile sheet, char? delimiter) = Workbook.Sheet(file, entries, context);
+                return Within(sheet, plain => Table(plain, context, delimiter));
+            }
+
+            return entries.All(entry => entry.Name.EndsWith(".npy", StringComparison.Ordinal))
                     ? Of(NpyFile.Arrays(entries, context))
                 : entries is [var only] ? Within(only.Unpack(), plain => Inspect(plain, context, layer + 1))
                 : throw Failure.Data(
@@ -57,13 +75,18 @@ internal static class Formats
         };
         return other is not null ? throw Failure.Data("UnknownFormat", $"'{file.Path}' is {other}.")
             : head.StartsWith(NpyFile.Magic) ? Of(NpyFile.Arrays(file, StoredArray.InPlace))
-            : MatFile.TryArrays(file, context) is { } arrays ? Of(arrays)
+            : (MatLevel4.TryArrays(file, context) ?? MatFile.TryArrays(file, context)) is { } arrays ? Of(arrays)
             : HdfSpace.TryOpen(file, context) is { } space ? Of(new HdfFile(space, file, context).Arrays())
             : Table(file, context);
     }
 
-    private static SampleFile Table(InputFile file, ImportContext context) =>
-        new SeriesImport(new TableSeries(file, context), context).Inspect();
+    private static SampleFile Table(InputFile file, ImportContext context, char? delimiter = null)
+    {
+        TableHead head = TableHead.Read(file, context, delimiter);
+        Series series = MonthTable.TryRead(file, head, context)
+            ?? LongTable.Widened(new TableSeries(file, head, context), context);
+        return new SeriesImport(series, context).Inspect();
+    }
 
     /// <summary>Samples that are read again from what was unpacked, and not from the file itself.</summary>
     private static SampleFile Within(InputFile plain, Func<InputFile, SampleFile> inspect)

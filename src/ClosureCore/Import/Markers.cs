@@ -32,6 +32,9 @@ internal sealed class Markers(int width)
     private readonly Dictionary<(int Variable, double Value), long> _seen = [];
     private long _rows;
 
+    /// <summary>Whether a value is a marker that data would hardly hit by chance.</summary>
+    public static bool IsRare(double value) => Usual.GetValueOrDefault((float)value);
+
     public void Add(ReadOnlySpan<double> sample)
     {
         _rows++;

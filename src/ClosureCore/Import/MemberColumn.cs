@@ -18,7 +18,7 @@ internal static partial class MemberColumn
         {
             string[] names = [.. columns.Select(column => series.IsTable || !column.IsElement ? column.Name : "")];
             return TrajectoryFileOptions.IsNone(choice) ? -1
-                : series is not Tables.TableSeries ? Array.IndexOf(names, choice)
+                : series is Arrays.ArraySet ? Array.IndexOf(names, choice)
                 : NamePattern.Pick(choice, names) is >= 0 and var picked ? picked
                 : throw Failure.Argument(
                     "UnknownColumn",
@@ -59,7 +59,22 @@ internal static partial class MemberColumn
                 : named
                     .Concat(possible.Take(MostLooked).Where(column => column != time && IsLabel(leading(column))))
                     .FirstOrDefault(Parts, -1);
-        if (found >= 0 && VariableName().IsMatch(columns[found].Leaf))
+        if (found < 0 && time >= 0 && !repeats && series is Tables.TableSeries)
+        {
+            found = possible.FirstOrDefault(
+                column =>
+                    columns[column].Kind == ColumnKind.Words
+                    && leading(column).Distinct().Count() == 1
+                    && StartsAgain(series, column, time),
+                -1
+            );
+        }
+
+        if (
+            found >= 0
+            && VariableName().IsMatch(columns[found].Leaf)
+            && (leading(found).Distinct().Count() > 1 || (time >= 0 && StartsAgain(series, found, time)))
+        )
         {
             throw context.Refuse(
                 "LongTable",
@@ -79,6 +94,7 @@ internal static partial class MemberColumn
             && values.Length >= 20
             && values.Distinct().Count() > 1
             && values[0] is 0 or 1
+            && Time.BareDate.Find(columns, free, leading) is null
         )
         {
             context.Warn(
@@ -90,6 +106,29 @@ internal static partial class MemberColumn
     }
 
     public static bool MayBe(string name) => Conventions.Member().IsMatch(name) || LabelName().IsMatch(name);
+
+    /// <summary>Whether the time returns to its first value where a label first changes, which may be far down the table.</summary>
+    private static bool StartsAgain(Series series, int label, int time)
+    {
+        (double Label, double Time) first = default,
+            last = default;
+        try
+        {
+            series.Scan([], [label, time], 0, (row, values) =>
+            {
+                last = (values[0], values[1]);
+                first = row == 0 ? last : first;
+                return last.Label == first.Label;
+            });
+        }
+        catch (ClosureException)
+        {
+            // The import reports a faulty row, if it takes that row.
+            return false;
+        }
+
+        return last.Label != first.Label && last.Time == first.Time;
+    }
 
     /// <summary>Whether whole values come in equal blocks, or take turns. The last block may be cut short.</summary>
     private static bool IsLabel(double[] values)
@@ -115,5 +154,5 @@ internal static partial class MemberColumn
         "^(var|variable|quantity|parameter|component|field|key)(_?name)?$",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
-    private static partial Regex VariableName();
+    public static partial Regex VariableName();
 }

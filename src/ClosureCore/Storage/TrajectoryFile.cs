@@ -201,33 +201,9 @@ public static class TrajectoryFile
                 Dates = record.Timing.Dates,
                 TimeUnit = record.Timing.Unit,
                 Units = first.Contents.Units,
-                Fields = Array.AsReadOnly([
-                    .. context.Grids.Select(array => GridOf(array.Key, array.Value, names)).OfType<FieldGrid>(),
-                ]),
+                Fields = GridAxis.Fields(names, context),
             },
         };
-    }
-
-    /// <summary>The grid of an array that has coordinates; null if it has none, or if its variables are not on it.</summary>
-    private static FieldGrid? GridOf(string array, GridAxis[] axes, string[] names)
-    {
-        if (
-            axes.All(axis => axis.Values is null)
-            || axes.DistinctBy(axis => axis.Name).Count() < axes.Length
-            || axes.Any(axis => axis.Name is "" || axis.Values?.All(double.IsFinite) == false)
-        )
-        {
-            return null;
-        }
-
-        var grid = new FieldGrid(
-            array,
-            Array.ConvertAll(axes, axis => new Coordinate(
-                axis.Name,
-                axis.Values ?? [.. Enumerable.Range(1, (int)axis.Length).Select(index => (double)index)]
-            ))
-        );
-        return names.Any(grid.Owns) && names.Where(grid.Owns).All(name => grid.PointOf(name) is not null) ? grid : null;
     }
 
     private static string[] Distinct(IReadOnlyList<string> paths)

@@ -95,6 +95,49 @@ public sealed class ForeignFileTests
     public void What_XPPAUT_has_and_we_lack_is_refused_by_name(string line, string mention) =>
         Sampling.AssertRefused("NotSupported", mention, () => Load("model.ode", $"x'=y\ny'=-x\n{line}\n", "x"));
 
+    [Theory]
+    [InlineData("", true)]
+    [InlineData("@ dt=.1,METHOD=Euler", false)]
+    [InlineData("@ meth=e\n@ meth=modeuler", true)]
+    [InlineData("@ meth=backeul", true)]
+    [InlineData("@ meth = euler", true)]
+    [InlineData("# @ meth=euler", true)]
+    public void XPPAUT_reads_noise_as_Ito_does_only_with_the_method_of_Euler(string options, bool isStratonovich) =>
+        Assert.Contains(
+            isStratonovich ? "wiener w stratonovich\n" : "wiener w\n",
+            XppFile.Translate(new SourceText("", $"wiener w\nx'=1-x+x*w\n{options}\n")),
+            StringComparison.Ordinal
+        );
+
+    [Theory]
+    [InlineData(7, -3, 1)]
+    [InlineData(-7, -3, -4)]
+    [InlineData(-7, 3, 2)]
+    [InlineData(-6, -3, 0)]
+    public void The_remainder_is_the_one_that_XPPAUT_prints(double x, double y, double remainder) =>
+        Assert.Equal(remainder, Load("model.ode", "x'=mod(x,y)\ny'=-y\n", "x").GetTendency([x, y])[0]);
+
+    [Theory]
+    [InlineData("--------")]
+    [InlineData("- - - -")]
+    [InlineData("*** the fast part")]
+    [InlineData("=== fast ===")]
+    public void A_rule_between_statements_is_passed_over(string rule) =>
+        Assert.Equal([0.5, -2], Load("model.ode", $"par a=0.5\nx'=-a*x+y\n{rule}\ny'=-2*y\n", "x").GetTendency([1, 1]));
+
+    [Theory]
+    [InlineData("CO\u2082", "CO\u2082")]
+    [InlineData("\u03B4\u00B9\u2078O", "\u03B418O")]
+    [InlineData("\u00B9\u2074C", "x14C")]
+    [InlineData("Na\u207A", "Na_plus")]
+    [InlineData("u\u2032", "u_prime")]
+    [InlineData("area (km\u00B2)", "area_km")]
+    public void A_column_keeps_what_sets_its_name_apart(string column, string name)
+    {
+        Assert.Equal(name, NamePattern.Identifier(column));
+        Assert.Equal([name], Lexer.NamesIn(name));
+    }
+
     [Fact]
     public void Without_a_split_the_error_suggests_one()
     {

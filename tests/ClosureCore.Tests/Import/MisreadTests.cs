@@ -101,7 +101,7 @@ public sealed class MisreadTests : ImportTest
     [Fact]
     public void Variables_in_one_column_are_not_taken_for_members() =>
         Refused("LongTable", "pivot", () =>
-            Import(Table("time,variable,value", 60, row => $"{row / 3},{"xyz"[row % 3]},{X[row]}"))
+            Import(Table("time,variable,mean,spread", 60, row => $"{row / 3},{"xyz"[row % 3]},{X[row]},{X[row + 1]}"))
         );
 
     [Fact]

@@ -101,7 +101,7 @@ internal static class SampleFiles
         return stream.ToArray();
     }
 
-    /// <summary>A workbook from tables with commas. Its sheets are called s1, s2 and so on.</summary>
+    /// <summary>A workbook from tables with commas. Its sheets are called s1, s2 and so on, and 5@14 is 5 in the built-in format 14.</summary>
     public static byte[] Xlsx(params string[] sheets)
     {
         const string Main = "xmlns='http://schemas.openxmlformats.org/spreadsheetml/2006/main'",
@@ -110,6 +110,7 @@ internal static class SampleFiles
         static string Cell(string text) =>
             text is [] ? "<c/>"
             : char.IsLetter(text[0]) ? $"<c t='inlineStr'><is><t>{text}</t></is></c>"
+            : text.Split('@') is [var number, var style] ? $"<c s='{style}'><v>{number}</v></c>"
             : $"<c><v>{text}</v></c>";
         static string Sheet(string table) =>
             $"<worksheet {Main}><sheetData>{string.Concat(table.Split('\n').Select(row => $"<row>{string.Concat(row.Split(',').Select(Cell))}</row>"))}</sheetData></worksheet>";
@@ -121,11 +122,15 @@ internal static class SampleFiles
             ),
             (
                 "xl/_rels/workbook.xml.rels",
-                $"<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'>{Each(i => $"<Relationship Id='r{i}' Type='{Links}/worksheet' Target='worksheets/sheet{i}.xml'/>")}</Relationships>"
+                $"<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'>{Each(i => $"<Relationship Id='r{i}' Type='{Links}/worksheet' Target='worksheets/sheet{i}.xml'/>")}<Relationship Id='styles' Type='{Links}/styles' Target='styles.xml'/></Relationships>"
             ),
             (
                 "_rels/.rels",
                 $"<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'><Relationship Id='r' Type='{Links}/officeDocument' Target='xl/workbook.xml'/></Relationships>"
+            ),
+            (
+                "xl/styles.xml",
+                $"<styleSheet {Main}><cellXfs>{string.Concat(Enumerable.Range(0, 47).Select(format => $"<xf numFmtId='{format}'/>"))}</cellXfs></styleSheet>"
             ),
             .. sheets.Select((table, i) => ($"xl/worksheets/sheet{i + 1}.xml", Sheet(table))),
         ];

@@ -32,6 +32,7 @@ internal sealed partial class XppFile
     private readonly Dictionary<string, (string Value, TextSpan Line)> _starts = new(StringComparer.OrdinalIgnoreCase);
     private long _expanded;
     private TextSpan? _laterStart;
+    private bool _isEuler;
 
     private XppFile(SourceText source) => (_source, _formulas) = (source, new XppFormula(source));
 
@@ -74,7 +75,10 @@ internal sealed partial class XppFile
                 one.Keyword switch
                 {
                     "'" => $"{one.Name}' = {_formulas.Translate(one.Formula, one.Line)}",
-                    "wiener" => $"wiener {one.Name}",
+
+                    // XPPAUT holds a noise fixed over each step. That tends to Stratonovich's integral (Wong and Zakai
+                    // 1965, Ann. Math. Statist. 36, 1560) unless the step uses only the slope at its start.
+                    "wiener" => $"wiener {one.Name}{(_isEuler ? "" : " stratonovich")}",
                     _ => $"{one.Keyword} {one.Name} = {_formulas.Translate(one.Formula, one.Line)}",
                 }
             ),
@@ -188,6 +192,7 @@ internal sealed partial class XppFile
         text = FixedIndex().Replace(text, "${index}");
         if (text.StartsWith('@'))
         {
+            _isEuler = Method().Matches(text) is [.., var last] ? last.Groups[1].Value is "e" or "E" : _isEuler;
             _laterStart ??= LaterStart().IsMatch(text) ? line : null;
             if (Fold().IsMatch(text))
             {
@@ -198,6 +203,10 @@ internal sealed partial class XppFile
             {
                 throw _formulas.Refuse(line, "a map in discrete time");
             }
+        }
+        else if (Rule().IsMatch(text))
+        {
+            return;
         }
         else if (Directive().Match(text) is { Success: true } directive)
         {
@@ -317,6 +326,14 @@ internal sealed partial class XppFile
 
     [GeneratedRegex(@"\bmeth[a-z]*(?>\s*)=(?>\s*)d", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Discrete();
+
+    /// <summary>XPPAUT knows a method by its first letter, and passes over an option with blanks around its sign.</summary>
+    [GeneratedRegex(@"[\s,]meth[a-z]*=([a-z])", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex Method();
+
+    /// <summary>A line of punctuation, which may frame a heading but defines nothing.</summary>
+    [GeneratedRegex(@"^(?:[^\p{L}0-9]+|(?>([-=_*~+./;])\1+)[^=]*=*)$")]
+    private static partial Regex Rule();
 
     [GeneratedRegex(@"\bt0(?>\s*)=(?>\s*)[-+0.]*[1-9]", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex LaterStart();

@@ -170,8 +170,16 @@ internal sealed partial class XppFormula(SourceText source)
         // XPPAUT's step is 1 at zero.
         return isOwn ? $"({Translate(own.Body, own.Line, bound, depth + 1)})"
             : known == "heav" ? $"min(1, 1 + sign({values[0]}))"
+            : known == "mod" && !IsNumber(values[1]) ? Modulo($"({values[0]})", $"({values[1]})")
             : $"{known}({string.Join(", ", values)})";
     }
+
+    /// <summary>
+    /// XPPAUT adds the divisor to C's remainder if that is negative, and ours takes the divisor's sign. They agree for a
+    /// positive divisor, such as a number that stands alone.
+    /// </summary>
+    private static string Modulo(string a, string b) =>
+        $"(mod({a}, abs{b}) + 2*min({b}, 0)*max(0, -sign{a})*sign(mod({a}, abs{b})))";
 
     private string Value(string name, TextSpan line, Dictionary<string, string> arguments)
     {

@@ -19,15 +19,17 @@ internal sealed class ArraySet : Series
     {
         (_file, _context) = (file, context);
         StoredArray[] all =
-
-            [
-                .. arrays.Where(array =>
-                    array.Axes.Count > 0 && (!array.IsAlias || IsNamed(array) || StoredArray.Leaf(array.Name) == "time")
+        [
+            .. SparseMatrices
+                .Without(arrays, context)
+                .Where(array =>
+                    array.Axes.Count > 0
+                    && (!array.IsAlias || ArrayChoice.IsNamed(array, context) || StoredArray.Leaf(array.Name) == "time")
                 ),
-            ],
-            wanted = Wanted(all);
-        var axes = new ArrayAxes(all, wanted, context);
-        PlacedArray[] placed = Varying(all, wanted, axes);
+        ];
+        var choice = new ArrayChoice(all, context);
+        ArrayAxes axes = choice.Axes;
+        PlacedArray[] placed = [.. choice.Varying().Select(array => FieldVersions.Merged(array, all, file, context))];
         context.CheckVariableCount(
             Math.Max(placed.Sum(array => array.Width), placed.Select(array => array.Members).DefaultIfEmpty().Max())
         );
@@ -221,9 +223,6 @@ internal sealed class ArraySet : Series
             }
         };
 
-    private bool IsNamed(StoredArray array) =>
-        _context.Options.Variables?.Any(pattern => NamePattern.Stem(pattern) == array.Name) == true;
-
     private void Add(PlacedArray source, long[] index, string name, bool isAuxiliary)
     {
         _elements.Add((source, index));
@@ -246,29 +245,9 @@ internal sealed class ArraySet : Series
 
     private ArraySeries SeriesOf(PlacedArray source, IEnumerable<(int Place, int Column)> columns)
     {
-        double[] Sample() =>
-            source.Array.Size == 0
-                ? []
-                : source.Array.Values(
-                    _file,
-                    new Box(
-                        new long[source.Array.Axes.Count],
-                        [
-                            .. source.Array.Axes.Select(
-                                (axis, place) =>
-                                    Math.Min(
-                                        axis.Length,
-                                        place == source.TimeAxis ? Conventions.SniffedSamples
-                                            : source.ElementAxes.TakeLast(2).Contains(place) ? 16
-                                            : 1
-                                    )
-                            ),
-                        ]
-                    )
-                );
         if (!_packings.TryGetValue(source, out Packing? packing))
         {
-            _packings[source] = packing = new Packing(source.Array, Sample, _context);
+            _packings[source] = packing = Packing.Of(source, _file, _context);
         }
 
         return new ArraySeries(
@@ -276,107 +255,5 @@ internal sealed class ArraySet : Series
             [.. columns.Select(column => (_elements[column.Column].Index, column.Place))],
             packing
         );
-    }
-
-    /// <summary>
-    /// The arrays that -Variable names, found before their elements are listed because others may be vast.
-    /// </summary>
-    private StoredArray[] Wanted(StoredArray[] all)
-    {
-        if (all.Length == 0)
-        {
-            throw _context.Refuse(
-                "NoVariables",
-                $"The file holds no arrays of numbers. Check the program that wrote it."
-            );
-        }
-
-        string[] names = [.. all.Select(array => array.Name)];
-        return _context.Options.Variables is not { } patterns
-            ? all
-            :
-            [
-                .. patterns
-                    .SelectMany(pattern =>
-                        NamePattern.Find(NamePattern.Stem(pattern), names) is { Length: > 0 } found
-                            ? found
-                            : throw Failure.Argument(
-                                "UnknownVariable",
-                                $"'{_file.Path}' has no array of numbers called '{NamePattern.Stem(pattern)}'. {Spelling.Suggest(NamePattern.Stem(pattern), names)}"
-                            )
-                    )
-                    .Distinct()
-                    .Order()
-                    .Select(place => all[place]),
-            ];
-    }
-
-    /// <summary>
-    /// The wanted arrays that vary in time, without those that only describe others, unless they are named in full.
-    /// </summary>
-    private PlacedArray[] Varying(StoredArray[] all, StoredArray[] wanted, ArrayAxes axes)
-    {
-        HashSet<string> coordinates =
-        [
-            .. all.SelectMany(array =>
-                $"{array.Text("bounds")} {array.Text("climatology")} {array.Text("coordinates")}".Split(' ')
-            ),
-        ];
-
-        bool Describes(StoredArray array) =>
-            array.IsAlias
-            || coordinates.Contains(StoredArray.Leaf(array.Name))
-            || array.Text("units").Contains(" since ", StringComparison.Ordinal)
-            || (array.Axes.Any(axis => axis.Length == 2) && Conventions.Bounds().IsMatch(array.Name))
-            || (
-                array.Axes.Count == 1
-                && array.Type.Kind != ElementKind.Float
-                && Conventions.Counter().IsMatch(StoredArray.Leaf(array.Name))
-            );
-
-        PlacedArray[] placed =
-        [
-            .. wanted
-                .Where(array => array != axes.Times && (IsNamed(array) || !Describes(array)))
-                .Select(axes.Place)
-                .Where(array => array.TimeAxis >= 0),
-        ];
-        if (placed.Any(array => array.MemberAxis >= 0))
-        {
-            foreach (PlacedArray shared in placed.Where(array => array.MemberAxis < 0 && !IsNamed(array.Array)))
-            {
-                _context.Warn(
-                    $"'{shared.Array.Name}' has no member dimension, so it is left out. Choose variables with -Variable."
-                );
-            }
-
-            placed = [.. placed.Where(array => array.MemberAxis >= 0 || IsNamed(array.Array))];
-        }
-
-        foreach (
-            PlacedArray turned in placed.Where(array =>
-                array.Array.Text("MATLAB_class") != ""
-                && array.ElementAxes.Count(axis => array.Array.Axes[axis].Length > 1) > 1
-            )
-        )
-        {
-            _context.Warn(
-                $"MATLAB stores dimensions in reverse, so its {turned.Array.Name}(i,j) is {turned.Array.Name}[j,i] here. If the indices must match your equations, permute the array before saving it."
-            );
-        }
-
-        if (
-            wanted
-                .Except(placed.Select(array => array.Array))
-                .Where(array => array != axes.Times)
-                .Select(array => array.Name)
-                .ToArray() is
-            { Length: > 0 } others
-        )
-        {
-            _context.Note($"These arrays are not series of the state, and are left out: {string.Join(", ", others)}.");
-        }
-
-        return placed;
     }
 }

@@ -1,10 +1,6 @@
 using ClosureCore.Foundation;
-using ClosureCore.Import.Binary;
 
 namespace ClosureCore.Import.Arrays;
-
-/// <summary>An axis that tells variables apart, with its coordinate if the file has one.</summary>
-internal sealed record GridAxis(string Name, long Length, double[]? Values);
 
 /// <summary>Numbers the elements of an array as the first file does, whatever the order of its axes and along them.</summary>
 internal static class GridOrder
@@ -20,18 +16,10 @@ internal static class GridOrder
         ImportContext context
     )
     {
-        GridAxis Describe(ArrayAxis axis) =>
-            new(
-                axis.Name,
-                axis.Length,
-                all.FirstOrDefault(array =>
-                        array.Name == axis.Name
-                        && array is { Axes: [{ Length: > 0 } only], Type.IsSupported: true }
-                        && only.Length == axis.Length
-                    )
-                    ?.Values(file, new Box([0], [axis.Length]))
-            );
-        GridAxis[] own = [.. placed.ElementAxes.Select(axis => Describe(placed.Array.Axes[axis]))];
+        GridAxis[] own =
+        [
+            .. placed.ElementAxes.Select(axis => GridAxis.Of(placed.Array.Axes[axis], all, file, context)),
+        ];
         string name = placed.Array.Name;
         GridAxis[] first = context.Grids.TryAdd(name, own) ? own : context.Grids[name];
         if (first == own || first.Length != own.Length)

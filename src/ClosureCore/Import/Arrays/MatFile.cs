@@ -12,6 +12,7 @@ internal sealed class MatFile(bool bigEndian, ImportContext context)
         Matrix = 14,
         Compressed = 15,
         Structure = 2,
+        Sparse = 5,
         Deepest = 16,
         MostArrays = 100_000;
 
@@ -93,7 +94,7 @@ internal sealed class MatFile(bool bigEndian, ImportContext context)
                     .Select(value => (long)value),
             ];
         long flags = matrix is { Kind: Matrix, Size: > 0 } ? Wholes().FirstOrDefault() : 0;
-        if ((flags & 0xFF) is not (Structure or (>= 6 and <= 15)))
+        if ((flags & 0xFF) is not (Structure or (>= Sparse and <= 15)))
         {
             return;
         }
@@ -102,6 +103,12 @@ internal sealed class MatFile(bool bigEndian, ImportContext context)
         string own = Encoding.UTF8.GetString(Bytes(file, Next())),
             name = field ?? own;
         Expect(shape.Length <= Box.MostAxes);
+        if ((flags & 0xFF) == Sparse)
+        {
+            SparseMatrices.Warn(name, context);
+            return;
+        }
+
         if ((flags & 0xFF) == Structure)
         {
             long width = Wholes().FirstOrDefault();

@@ -75,6 +75,21 @@ internal sealed class Packing
         (_least, _most) = (least ?? double.NegativeInfinity, most ?? double.PositiveInfinity);
     }
 
+    /// <summary>The conventions of an array, judged by a corner of its first samples.</summary>
+    public static Packing Of(PlacedArray placed, InputFile file, ImportContext context)
+    {
+        StoredArray array = placed.Array;
+        long Reach(int axis) =>
+            axis == placed.TimeAxis ? Conventions.SniffedSamples
+            : placed.ElementAxes.TakeLast(2).Contains(axis) ? 16
+            : 1;
+        var corner = new Box(
+            new long[array.Axes.Count],
+            [.. array.Axes.Select((axis, place) => Math.Min(axis.Length, Reach(place)))]
+        );
+        return new Packing(array, () => array.Size == 0 ? [] : array.Values(file, corner), context);
+    }
+
     /// <summary>The value that a stored number stands for. It is not finite when there is none.</summary>
     public double Unpack(double stored)
     {

@@ -4,8 +4,8 @@ using Microsoft.Win32.SafeHandles;
 namespace ClosureCore.Import.Binary;
 
 /// <summary>
-/// Keeps unpacked pieces of arrays: in memory up to a limit, and past it in a temporary file that goes when the last
-/// reader is collected or the process ends, however it ends.
+/// Keeps unpacked pieces of arrays: in memory up to a limit, and past it in a temporary file that goes when the import
+/// fails, the last reader is collected or the process ends, however it ends.
 /// </summary>
 internal sealed class ScratchStore(long memoryLimit)
 {
@@ -67,6 +67,15 @@ internal sealed class ScratchStore(long memoryLimit)
         }
 
         return plain.Finish();
+    }
+
+    /// <summary>Gives the disk space back at once. Nothing that was kept may be read afterwards.</summary>
+    public void Discard()
+    {
+        lock (_lock)
+        {
+            _file?.Dispose();
+        }
     }
 
     private static SafeFileHandle Create()

@@ -114,6 +114,12 @@ internal sealed partial class HdfFile(HdfSpace space, InputFile file, ImportCont
             else if (child.Find(HdfMessage.Datatype) is null)
             {
                 var attributes = new HdfAttributes(child, _heaps);
+                if (attributes["MATLAB_sparse"] is not null)
+                {
+                    SparseMatrices.Warn(path, context);
+                    continue;
+                }
+
                 _frames.AddRange(attributes.Text("pandas_type") is "" ? [] : [(path, attributes)]);
                 Collect(child, $"{path}/", depth + 1);
             }

@@ -38,7 +38,9 @@ internal sealed record HdfType(HdfClass Class, int Size)
     {
         (int first, int flags, long size) = (at.Byte(), (int)at.Number(3), at.Number(4));
         at.Space.Expect(depth < Deepest && size is > 0 and <= int.MaxValue, "types");
-        (var type, int version) = (new HdfType((HdfClass)(first & 15), (int)size), first >> 4);
+
+        // There is no version 0, but JLD2 0.4.51 and 0.4.52 write it for the layout of version 3.
+        (var type, int version) = (new HdfType((HdfClass)(first & 15), (int)size), first < 16 ? 3 : first >> 4);
         ElementType? Plain(ElementKind kind, bool ordinary) =>
             new ElementType(kind, type.Size, (flags & 1) == 1) is { IsSupported: true } number && ordinary
                 ? number

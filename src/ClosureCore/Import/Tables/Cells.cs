@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using ClosureCore.Foundation;
 
 namespace ClosureCore.Import.Tables;
 
@@ -21,11 +22,12 @@ internal sealed partial class Cells(char delimiter)
     public Range this[int column] => _cells[column];
 
     /// <summary>
-    /// The length of the mark that makes a line a comment, or 0. A spreadsheet's #N/A starts a row of data.
+    /// The length of the mark that makes a line a comment, or 0. A spreadsheet's #N/A starts a row of data, and Grace
+    /// ends a set of data with a lone ampersand.
     /// </summary>
     public static int CommentMark(ReadOnlySpan<char> line)
     {
-        if (line.TrimStart() is ['#' or '!' or '%' or '/' or '`' or '@', ..])
+        if (line.TrimStart() is ['#' or '!' or '%' or '/' or '`' or '@' or '&', ..])
         {
             foreach (ValueMatch mark in Comment().EnumerateMatches(line))
             {
@@ -43,7 +45,7 @@ internal sealed partial class Cells(char delimiter)
     {
         _cells.Clear();
         Width = 0;
-        line = !names && line.IndexOf(" # ") is > 0 and int remark && !line.Contains('"') ? line[..remark] : line;
+        line = names ? line : WithoutRemark(line);
         for (int next = 0; next <= line.Length && _cells.Count <= ImportContext.MostVariables; )
         {
             int start = next;
@@ -84,6 +86,71 @@ internal sealed partial class Cells(char delimiter)
         return [.. _cells.Select(cell => line[cell].Replace("\"\"", "\"", StringComparison.Ordinal))];
     }
 
+    /// <summary>
+    /// Reads a row, which goes on past the line breaks within quotes, and gives its number of lines; 0 at the end.
+    /// </summary>
+    public static int ReadRow(TextFile text, out ReadOnlySpan<char> row)
+    {
+        // A quote that stays open for longer is a stray one.
+        const int MostLines = 32;
+        if (!text.TryReadLine(out row))
+        {
+            return 0;
+        }
+
+        if (!IsOpen(row) || CommentMark(row) > 0)
+        {
+            return 1;
+        }
+
+        (string first, long second) = (row.ToString(), text.Position);
+        string joined = first;
+        for (
+            int lines = 2;
+            lines <= MostLines && joined.Length < TextFile.LongestLine && text.TryReadLine(out row);
+            lines++
+        )
+        {
+            if (!IsOpen(joined = $"{joined} {row}"))
+            {
+                row = joined;
+                return ClosesCell().IsMatch(joined.AsSpan(first.Length)) ? lines : Alone(out row);
+            }
+        }
+
+        return Alone(out row);
+
+        int Alone(out ReadOnlySpan<char> line)
+        {
+            text.Position = second;
+            line = first;
+            return 1;
+        }
+    }
+
+    /// <summary>Whether a line ends within a quoted cell. A quote within a cell means inches, and a lone one means ditto.</summary>
+    private static bool IsOpen(ReadOnlySpan<char> line)
+    {
+        const string Borders = ",;|\t ";
+        for (int at = 0, found; (found = line[at..].IndexOf('"')) >= 0; )
+        {
+            at += found;
+            int length = at == 0 || Borders.Contains(line[at - 1]) ? QuotedLength(line[at..]) : 1;
+            if (length == 0)
+            {
+                return line[(at + 1)..].TrimStart(' ') is [var next, ..] && !Borders.Contains(next);
+            }
+
+            at += length;
+        }
+
+        return false;
+    }
+
+    /// <summary>The first quote that is not doubled, with the end of a cell after it.</summary>
+    [GeneratedRegex(@"^(?>(?:[^""]|"""")*)""( *([,;|\t]|$)| +[-+.0-9""])")]
+    private static partial Regex ClosesCell();
+
     private static int QuotedLength(ReadOnlySpan<char> text)
     {
         for (int i = 1; text is ['"', ..] && i < text.Length; i++)
@@ -98,9 +165,28 @@ internal sealed partial class Cells(char delimiter)
     }
 
     [GeneratedRegex(
-        @"^\s*(?!#(N/A|NV|[A-Z/0]+[!?])([\s,;|]|$)|##+[\s,;|]+[-+.0-9][-+.,;|0-9eE#\s]*$)(#+|!+|%+|//|```|@)"
+        @"^\s*(?!#(N/A|NV|[A-Z/0]+[!?])([\s,;|]|$)|##+[\s,;|]+[-+.0-9][-+.,;|0-9eE#\s]*$)(#+|!+|%+|//|```|@|&\s*$)"
     )]
     private static partial Regex Comment();
+
+    /// <summary>A remark follows a number. After words between delimiters, the mark is a part of their cell.</summary>
+    private ReadOnlySpan<char> WithoutRemark(ReadOnlySpan<char> line)
+    {
+        if (line.IndexOf(" # ") is not (> 0 and int remark) || line.Contains('"'))
+        {
+            return line;
+        }
+
+        ReadOnlySpan<char> before = line[..remark],
+            cell = before[(before.LastIndexOf(delimiter) + 1)..].Trim();
+        return
+            delimiter != Blanks
+            && cell is [var first, ..]
+            && char.IsLetter(first)
+            && !NumberStyle.Absent().IsMatch(cell)
+            ? line
+            : before;
+    }
 
     private int CellLength(ReadOnlySpan<char> text)
     {

@@ -15,12 +15,12 @@ internal readonly partial record struct NumberStyle(char Mark, bool Grouped)
 
     public static NumberStyle Point => new('.', Grouped: false);
 
-    /// <summary>Whether a cell is a number in some style, a date or a time of day.</summary>
+    /// <summary>Whether a cell is a number in some style, a date, a time of day or a duration.</summary>
     public static bool IsValue(string cell) =>
         new NumberStyle('.', true).TryParse(cell, out _)
         || new NumberStyle(',', true).TryParse(cell, out _)
         || IsDate(cell)
-        || double.IsFinite(DateSpelling.TimeOfDay(cell));
+        || double.IsFinite(DateSpelling.Elapsed(cell));
 
     public static bool IsDate(string cell) =>
         double.IsFinite(DateSpelling.Date(cell, dayFirst: false))

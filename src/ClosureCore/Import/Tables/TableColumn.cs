@@ -9,7 +9,7 @@ internal sealed partial class TableColumn
 {
     private readonly NumberStyle _style;
     private readonly bool _dayFirst;
-    private Dictionary<string, int>? _words;
+    private OrderedDictionary<string, int>? _words;
 
     public TableColumn(TableHeader header, int place, NumberStyle style)
     {
@@ -28,8 +28,8 @@ internal sealed partial class TableColumn
         ColumnKind kind =
             name is "" && header.Body.All(row => row.Cell(place).Length == 0) ? ColumnKind.Empty
             : Most(NumberStyle.IsDate) ? ColumnKind.Date
-            : Most(cell => double.IsFinite(DateSpelling.TimeOfDay(cell))) ? ColumnKind.TimeOfDay
-            : cells.Length == 0 || !cells.All(cell => char.IsLetter(cell[0])) ? ColumnKind.Number
+            : Most(cell => double.IsFinite(DateSpelling.Elapsed(cell))) ? ColumnKind.TimeOfDay
+            : cells.Any(NumberStyle.IsValue) || !cells.Any(cell => Wording().IsMatch(cell)) ? ColumnKind.Number
             : cells.All(cell => double.IsFinite(DateSpelling.Month(cell))) ? ColumnKind.Month
             : ColumnKind.Words;
         string? doubt = null;
@@ -68,11 +68,19 @@ internal sealed partial class TableColumn
         Column.Kind switch
         {
             ColumnKind.Date => DateSpelling.Date(cell, _dayFirst),
-            ColumnKind.TimeOfDay => DateSpelling.TimeOfDay(cell),
+            ColumnKind.TimeOfDay => DateSpelling.Elapsed(cell),
             ColumnKind.Month => DateSpelling.Month(cell),
             ColumnKind.Words when !cell.IsEmpty => Code(cell.ToString()),
             _ => _style.TryParse(cell, out double value) ? value : double.NaN,
         };
+
+    /// <summary>The text that <see cref="Value"/> gave a number for.</summary>
+    public string Spell(double value) =>
+        Column.Kind == ColumnKind.Words ? _words!.GetAt((int)value).Key : Message.Of($"{value}");
+
+    /// <summary>Words, and not a number with a fault or a short unit.</summary>
+    [GeneratedRegex(@"^\p{L}|\p{L}{4}")]
+    private static partial Regex Wording();
 
     /// <summary>A unit in brackets after a name. Indices are none, and nor is Julia's x(t).</summary>
     [GeneratedRegex(@"(?<=\S\s*)[(\[](?!t\)|[0-9, ]*[)\]])([^()\[\]]+)[)\]]$")]

@@ -28,11 +28,17 @@ internal sealed record TableHead(char Delimiter, IReadOnlyList<TableRow> Rows, i
         VotingCharacters = 2000;
     private static readonly char[] Delimiters = ['\t', ';', ',', '|', Cells.Blanks];
 
-    public static TableHead Read(InputFile file, ImportContext context)
+    /// <summary>Whether the format marks the bounds of cells, so that no cell may be split again.</summary>
+    public bool HasOwnCells { get; private init; }
+
+    /// <param name="file">The text.</param>
+    /// <param name="context">The import.</param>
+    /// <param name="known">The delimiter, if the text was written from the cells of a workbook.</param>
+    public static TableHead Read(InputFile file, ImportContext context, char? known)
     {
         using var text = new TextFile(file);
         var lines = new List<(long Line, long Offset, string Text, bool IsComment)>();
-        char? delimiter = context.Options.Delimiter;
+        char? delimiter = known ?? context.Options.Delimiter;
         long characters = 0,
             numeric = 0;
         bool Enough() =>
@@ -44,8 +50,8 @@ internal sealed record TableHead(char Delimiter, IReadOnlyList<TableRow> Rows, i
         int usual = int.MaxValue;
         for (
             long number = 1, offset = 0;
-            !Enough() && text.TryReadLine(out ReadOnlySpan<char> line);
-            number++, offset = text.Position
+            !Enough() && Cells.ReadRow(text, out ReadOnlySpan<char> line) is > 0 and int spanned;
+            number += spanned, offset = text.Position
         )
         {
             context.Monitor.Advance(0);
@@ -101,7 +107,7 @@ internal sealed record TableHead(char Delimiter, IReadOnlyList<TableRow> Rows, i
         ];
         (rows, int linesInRow) = delimiter == Cells.Blanks ? Wrapping.Undo(rows, context) : (rows, 1);
         context.CheckVariableCount(rows.Select(row => row.Cells.Length).DefaultIfEmpty().Max());
-        return new TableHead(delimiter.Value, [.. rows.Take(usual)], linesInRow);
+        return new TableHead(delimiter.Value, [.. rows.Take(usual)], linesInRow) { HasOwnCells = known is not null };
     }
 
     private static int Digits(ReadOnlySpan<char> text)
@@ -115,6 +121,12 @@ internal sealed record TableHead(char Delimiter, IReadOnlyList<TableRow> Rows, i
         return count;
     }
 
+    /// <summary>Whether a cell starts or ends with two numbers that only blanks part.</summary>
+    private static bool IsJoined(string cell) =>
+        Array.ConvertAll(new Cells(Cells.Blanks).Texts(cell), NumberStyle.IsValue)
+            is [true, true, ..]
+                or [.., true, true];
+
     /// <summary>
     /// Each line votes for the delimiters that put most of its digits into numbers, and then make the most numbers.
     /// </summary>
@@ -124,16 +136,19 @@ internal sealed record TableHead(char Delimiter, IReadOnlyList<TableRow> Rows, i
         foreach (string whole in lines)
         {
             string line = whole[..Math.Min(whole.Length, VotingCharacters)];
-            (int Digits, int Numbers) Score(char delimiter)
-            {
-                string[] numbers =
-                    delimiter == options.DecimalSeparator && !line.Contains('"')
-                        ? []
-                        : [.. new Cells(delimiter).Texts(line).Where(NumberStyle.IsValue)];
-                return (numbers.Sum(number => Digits(number)), numbers.Length);
-            }
+            string[] Split(char delimiter) =>
+                delimiter == options.DecimalSeparator && !line.Contains('"') ? [] : new Cells(delimiter).Texts(line);
+            string[][] splits = Array.ConvertAll(Delimiters, Split),
+                numbers = Array.ConvertAll(splits, cells => Array.FindAll(cells, NumberStyle.IsValue));
+            (int Digits, int Numbers)[] scores =
+            [
+                .. numbers.Select(some => (some.Sum(number => Digits(number)), some.Length)),
+            ];
 
-            (int Digits, int Numbers)[] scores = [.. Delimiters.Select(Score)];
+            // Blanks also stand within dates and notes, so they count only if every other delimiter leaves numbers joined.
+            bool Suffices(int i) =>
+                splits[i].Length > 1 && numbers[i] is not [] && !splits[i].Except(numbers[i]).Any(IsJoined);
+            scores[^1] = Enumerable.Range(0, Delimiters.Length - 1).Any(Suffices) ? default : scores[^1];
             for (int i = 0; i < votes.Length; i++)
             {
                 // A delimiter that is in the line beats one that only leaves a lone number whole.

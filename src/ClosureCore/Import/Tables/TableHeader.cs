@@ -52,8 +52,9 @@ internal sealed partial class TableHeader
             row.Line != given && row.Width == _width && _numeric.All(column => row.IsValue[column])
         ) ?? _typical[0];
         TableRow[] above = [.. head.Rows.Where(row => row.Line < sound.Line)];
+        (TableRow Row, string[] Names)? declared = given is null ? DeclaredNames.Find(above, _width) : null;
         TableRow? header =
-            given is null ? Find(above, sound)
+            given is null ? declared?.Row ?? Find(above, sound)
             : given == 0 ? null
             : Given(given.Value);
         long start = head
@@ -63,7 +64,7 @@ internal sealed partial class TableHeader
             .Line;
         Body = [.. head.Rows.Where(row => row.Line >= start && !row.IsComment)];
         HasNames = header is not null;
-        Names = header is null ? [.. Enumerable.Repeat("", _width)] : NamesIn(header)!;
+        Names = header is null ? [.. Enumerable.Repeat("", _width)] : declared?.Names ?? NamesIn(header)!;
         Units =
             header is null
             || above.FirstOrDefault(row =>
@@ -79,6 +80,7 @@ internal sealed partial class TableHeader
                 ];
         if (
             given is null
+            && declared is null
             && header is { IsComment: true }
             && !Names.Any(name => IsTime(name) || Time.DateColumns.MayHold(name))
             && head.Delimiter == Cells.Blanks
@@ -128,6 +130,13 @@ internal sealed partial class TableHeader
     [GeneratedRegex(@"^([(\[][^\[]*[)\]]|[-=_+:]+|.*[:=]|.*\p{L}{2}[.!?,;])$")]
     private static partial Regex NotAName();
 
+    /// <summary>The word with which a comment announces the names.</summary>
+    [GeneratedRegex(@"^\s*(!\s*FIELDS\s|(?i:columns|fields|variables)\s*[:=])")]
+    private static partial Regex Caption();
+
+    [GeneratedRegex(@"\s{2,}")]
+    private static partial Regex WideGap();
+
     private bool IsData(TableRow row, bool belowNames)
     {
         int absent = row.Cells.Count(NumberStyle.Absent().IsMatch),
@@ -155,12 +164,16 @@ internal sealed partial class TableHeader
         // numpy.savetxt writes the header as it was typed, whatever parts the numbers.
         char[] delimiters =
             row.IsComment ? [_head.Delimiter, ',', Cells.Blanks]
-            : _head.Delimiter is Cells.Blanks or '\t' ? [_head.Delimiter, Cells.Blanks, ',']
+            : _head is { Delimiter: Cells.Blanks or '\t', HasOwnCells: false } ? [_head.Delimiter, Cells.Blanks, ',']
             : [_head.Delimiter];
+        string text = row.IsComment ? Caption().Replace(row.Text, "") : row.Text;
+        IEnumerable<string[]> readings = delimiters.SelectMany(delimiter =>
+            new[] { new Cells(delimiter).Texts(text, names: true), new Cells(delimiter).Texts(text) }
+        );
+
+        // Over aligned columns, a single blank may lie within a name.
         foreach (
-            string[] cells in delimiters.SelectMany(delimiter =>
-                new[] { new Cells(delimiter).Texts(row.Text, names: true), new Cells(delimiter).Texts(row.Text) }
-            )
+            string[] cells in _head.Delimiter == Cells.Blanks ? readings.Append(WideGap().Split(text.Trim())) : readings
         )
         {
             string[] names = cells[..(Array.FindLastIndex(cells, cell => cell.Length > 0) + 1)];
@@ -207,10 +220,11 @@ internal sealed partial class TableHeader
                 .Select(row => (Row: row, Names: NamesIn(row)!))
                 .Where(line => line.Names is not null && AreNames(line.Names)),
         ];
-        (bool, bool, bool) Rank((TableRow Row, string[] Names) line) =>
+        (bool, bool, bool, bool) Rank((TableRow Row, string[] Names) line) =>
             (
                 line.Names.Any(IsTime),
                 !line.Row.IsComment,
+                _head.Delimiter == Cells.Blanks || line.Row.Width > 1,
                 line.Names.Skip(1).All(name => name.Length > 0) && line.Names.Distinct().Count() == line.Names.Length
             );
         TableRow[] best = [.. fitting.Where(line => Rank(line) == fitting.Max(Rank)).Select(line => line.Row)];
@@ -251,13 +265,14 @@ internal sealed partial class TableHeader
                 "AmbiguousHeader",
                 $"Line {sound.Line} may number the columns or be the first sample. Give -HeaderLine {sound.Line} for the one, or -HeaderLine 0 for the other."
             )
-            : best.LastOrDefault();
+            : best.LastOrDefault() ?? NumericHeader.Find(_head.Rows, _width, _numeric, _context);
     }
 
     private bool AreNames(string[] names)
     {
         string[] over = [.. _numeric.Select(column => names[column]).Where(name => name.Length > 0)];
-        bool labelled = IsTime(names[0]) || Conventions.Counter().IsMatch(names[0]);
+        bool labelled =
+            IsTime(names[0]) || Conventions.Counter().IsMatch(names[0]) || Time.DateColumns.MayHold(names[0]);
         if (names.Length > 1 && (labelled || (names[0].Length == 0 && IsNumbering(names[1..].SkipWhile(IsTime)))))
         {
             return !names.Any(name => name is "=" or ":")

@@ -9,7 +9,11 @@ namespace ClosureCore.Import.Tables;
 /// <param name="Labels">What messages call each column.</param>
 /// <param name="Unused">The columns that have neither a name nor values.</param>
 /// <param name="LinesInRow">The lines over which each row is wrapped.</param>
-internal sealed record TableLayout(char Delimiter, NumberStyle Style, string[] Labels, int[] Unused, int LinesInRow);
+internal sealed record TableLayout(char Delimiter, NumberStyle Style, string[] Labels, int[] Unused, int LinesInRow)
+{
+    /// <summary>The names that the top of the file declares, if it does. A run that is appended must declare the same.</summary>
+    public string[]? Names { get; init; }
+}
 
 /// <summary>
 /// A place from which a table can be read: the byte offset of a row, its line, and its sample counted from 0.
@@ -41,11 +45,19 @@ internal ref struct TableRows(InputFile file, TableLayout layout, Bookmark start
 
     public bool MoveNext()
     {
-        for (Offset = _text.Position; _text.TryReadLine(out _line); Offset = _text.Position)
+        for (Offset = _text.Position; Cells.ReadRow(_text, out _line) is > 0 and int lines; Offset = _text.Position)
         {
-            Line = ++_linesRead;
-            if (Cells.CommentMark(_line) > 0)
+            (Line, _linesRead) = (_linesRead + 1, _linesRead + lines);
+            if (Cells.CommentMark(_line) is > 0 and int mark)
             {
+                if (layout.Names is { } names && DeclaredNames.Fields(_line[mark..])?.SequenceEqual(names) == false)
+                {
+                    throw Failure.Data(
+                        "RaggedRow",
+                        $"'{file.Path}': Line {Line} names other columns than the top of the file does. Split the file there, or stop before it with -SampleCount."
+                    );
+                }
+
                 continue;
             }
 

@@ -15,7 +15,7 @@ internal sealed partial class TableSeries : Series
     private readonly List<Bookmark> _bookmarks;
     private long _blank;
 
-    public TableSeries(InputFile file, ImportContext context)
+    public TableSeries(InputFile file, TableHead head, ImportContext context)
     {
         if (context.Options.TimeDimension is not (null or "1"))
         {
@@ -25,7 +25,6 @@ internal sealed partial class TableSeries : Series
             );
         }
 
-        TableHead head = TableHead.Read(file, context);
         (_file, _context, _header) = (file, context, new TableHeader(head, context));
         CheckCommas(head.Delimiter);
         NumberStyle style = NumberStyle.Detect(_header.Body, head.Delimiter, context);
@@ -50,7 +49,13 @@ internal sealed partial class TableSeries : Series
             [.. Columns.Select(column => column.Label)],
             unused,
             head.LinesInRow
-        );
+        )
+        {
+            Names = head
+                .Rows.Where(row => row.IsComment)
+                .Select(row => DeclaredNames.Fields(row.Text))
+                .FirstOrDefault(names => names is not null),
+        };
         _bookmarks = [new(_header.Body[0].Offset, _header.Body[0].Line, 0)];
     }
 
@@ -60,6 +65,9 @@ internal sealed partial class TableSeries : Series
 
     public override double[] Leading(int column) =>
         [.. _header.Body.Select(row => _readers[column].Value(row.Cell(column)))];
+
+    /// <summary>The text of a cell that has been read as a number.</summary>
+    public string Spell(int column, double value) => _readers[column].Spell(value);
 
     public override void Scan(int[] variables, int[] helpers, int member, RowVisitor visit)
     {

@@ -14,7 +14,8 @@ internal static class Workbook
     private const long LargestSheet = 1L << 31;
     private const double MostCells = 2e8;
 
-    public static InputFile Sheet(
+    /// <summary>The table and its delimiter. That is left open for a single column, which may hold pasted lines of text.</summary>
+    public static (InputFile Table, char? Delimiter) Sheet(
         InputFile file,
         (string Name, long Length, Func<InputFile> Unpack)[] parts,
         ImportContext context
@@ -53,10 +54,10 @@ internal static class Workbook
             $"'{file.Path}' has a sheet of more than {MostCells:0} cells or {LargestSheet >> 20} MB, or {LargestPart >> 20} MB of texts. Save the sheet as CSV."
         );
 
-    private static InputFile Choose(SheetReader reader, InputFile file, ImportContext context)
+    private static (InputFile, char?) Choose(SheetReader reader, InputFile file, ImportContext context)
     {
         string? wanted = context.Options.Sheet;
-        (List<string> names, InputFile? chosen) = ([], null);
+        (List<string> names, (InputFile, char?)? chosen) = ([], null);
         do
         {
             names.Add(reader.Name);
@@ -71,7 +72,7 @@ internal static class Workbook
                     break;
                 }
 
-                chosen = table;
+                chosen = (table, reader.ColumnCount > 1 ? '\t' : null);
             }
         } while (reader.NextSheet());
         return chosen
@@ -94,7 +95,12 @@ internal static class Workbook
         while (reader.NextRow())
         {
             context.Monitor.Advance(0);
-            string[] cells = [.. Enumerable.Range(0, reader.ColumnCount).Select(column => Spell(reader[column]))];
+            string[] cells =
+            [
+                .. Enumerable
+                    .Range(0, reader.ColumnCount)
+                    .Select(column => Spell(reader[column], context.Options.DecimalSeparator ?? '.')),
+            ];
             hasNumbers = hasNumbers || cells.Any(cell => NumberStyle.IsValue(cell.Trim('"')));
             table.Write(Encoding.UTF8.GetBytes($"{string.Join('\t', cells)}\n"));
         }
@@ -102,11 +108,16 @@ internal static class Workbook
         return hasNumbers ? table.Finish() : null;
     }
 
-    private static string Spell(object? value) =>
+    private static string Spell(object? value, char mark) =>
         value switch
         {
             null => "",
             DateTime date => date.ToString("yyyy-MM-ddTHH:mm:ss.FFF", CultureInfo.InvariantCulture),
+            TimeSpan { Ticks: >= 0 } span => string.Create(
+                CultureInfo.InvariantCulture,
+                $"{span.Ticks / TimeSpan.TicksPerHour}:{span:mm\\:ss\\.fff}"
+            ),
+            double number => number.ToString(CultureInfo.InvariantCulture).Replace('.', mark),
             string text when text.AsSpan().ContainsAny("\t\r\n\"") =>
                 $"\"{text.ReplaceLineEndings(" ").Replace("\"", "\"\"", StringComparison.Ordinal)}\"",
             _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,

@@ -6,6 +6,9 @@ internal static class Wrapping
     // Fewer rows could show a pattern by chance.
     private const int LeastRows = 4;
 
+    // Rounded times may differ in their steps by a tenth. So may a few values of any series, if many periods are tried.
+    private const int ManyRows = 12;
+
     /// <summary>The lines of a head with those of each row joined, and how many make a row.</summary>
     public static (TableRow[] Rows, int Lines) Undo(TableRow[] lines, ImportContext context)
     {
@@ -19,7 +22,12 @@ internal static class Wrapping
         bool isRagged = body.Any(row => row.Width != body[0].Width);
         bool Rises(int period, int phase) =>
             Conventions.Steps(firsts.Where((_, line) => line % period == phase)) is [> 0 and var least, .., var most]
-            && most < 1.1 * least;
+            && most < (firsts.Length >= ManyRows * period ? 1.1 : 1.001) * least;
+
+        // A first column that is sorted or whole belongs to every line: it holds years, months, labels or the like.
+        double[] steps = Conventions.Steps(firsts);
+        bool isColumn =
+            Conventions.IsWhole(firsts) || Math.Min(steps.Count(step => step < 0), steps.Count(step => step > 0)) == 0;
 
         // Where all lines are as long, only a time that starts every few lines, and no others, shows the wrapping.
         bool Fits(int period) =>
@@ -29,7 +37,7 @@ internal static class Wrapping
                     && Rises(period, 0)
                     && !Rises(period, 1);
         int lineCount =
-            !isRagged && above.Any(row => row.Width == body.FirstOrDefault()?.Width && !row.IsComment)
+            !isRagged && (isColumn || above.Any(row => row.Width == body.FirstOrDefault()?.Width && !row.IsComment))
                 ? 1
                 : Enumerable.Range(2, Math.Max(0, (body.Length / LeastRows) - 1)).FirstOrDefault(Fits, 1);
         if (lineCount == 1 || context.Options.Delimiter is not null && !isRagged)

@@ -6,10 +6,6 @@ namespace ClosureCore.Import.Time;
 /// <summary>Finds the columns that hold a date: written out, packed into one number, or in parts.</summary>
 internal sealed partial class DateColumns
 {
-    // Without a name to go by, only these are taken for years.
-    private const int FirstYear = 1600,
-        LastYear = 2400;
-
     // A short name counts only after the part before it, because min may be a minimum and mm a rainfall.
     private static readonly (string[] Names, string[] Short, double Least, double Most)[] Parts =
     [
@@ -50,23 +46,6 @@ internal sealed partial class DateColumns
             );
         }
 
-        // Tables of climate indices often have no names, and start with the year and the month.
-        if (
-            free is [0, 1, _, ..]
-            && columns[0].Name is ""
-            && columns[1].Name is ""
-            && Holds(0, FirstYear, LastYear, true)
-            && Holds(1, 1, 12, true)
-            && leading(1).Distinct().Count() == 12
-        )
-        {
-            (_parts[0], _parts[1], _parts[2]) = (
-                0,
-                1,
-                Holds(2, 1, 31, true) && leading(2).Distinct().Count() >= 28 ? 2 : -1
-            );
-        }
-
         // A part that has no year and never starts again is a time in its own right.
         bool IsPart(int part) =>
             _parts[0] >= 0
@@ -82,7 +61,16 @@ internal sealed partial class DateColumns
                 _stamps[column] = pairs;
             }
         }
+
+        if (_written is [] && _stamps.Count == 0 && (_parts[0] < 0 || (_parts[1] < 0 && _parts[2] < 0)))
+        {
+            Guessed = BareDate.Find(columns, free, leading);
+            _parts = Guessed?.Parts ?? _parts;
+        }
     }
+
+    /// <summary>The parts of the date, if only their values show them.</summary>
+    public BareDate? Guessed { get; }
 
     /// <summary>The columns that tell of the date, and so are not variables.</summary>
     public int[] All =>
@@ -156,14 +144,16 @@ internal sealed partial class DateColumns
             ? values => DateSpelling.Stamp(values[0], pairs)
             : values => values[0];
 
+    private double Year(double value) => Guessed?.Year(value) ?? value;
+
     private (int[], TimeRule) OfParts() =>
         (_parts[0] >= 0, _parts[1] >= 0, _parts[2] >= 0 && (_parts[1] < 0 || Holds(_parts[2], 1, 31, true))) switch
         {
             (false, _, _) => ([], _ => double.NaN),
             (_, false, false) => ([_parts[0]], values => values[0]),
             (_, true, _) when !Holds(_parts[0], 0, 1e6, true) => ([_parts[0]], values => values[0]),
-            (_, true, false) => ([_parts[0], _parts[1]], values => DateSpelling.Of(values[0], values[1], 1)),
-            (_, true, true) => (_parts[..3], values => DateSpelling.Of(values[0], values[1], values[2])),
+            (_, true, false) => ([_parts[0], _parts[1]], values => DateSpelling.Of(Year(values[0]), values[1], 1)),
+            (_, true, true) => (_parts[..3], values => DateSpelling.Of(Year(values[0]), values[1], values[2])),
             _ => ([_parts[0], _parts[2]], values =>
                 DateSpelling.Of(values[0], 1, 1) + ((values[1] - 1) * Calendar.SecondsInDay)
             ),
@@ -193,8 +183,7 @@ internal sealed partial class DateColumns
             values.Length > 0
             && values.All(value => double.IsFinite(DateSpelling.Stamp(value, pairs)))
             && values.All(value =>
-                value / Math.Pow(100, pairs) is var year
-                && (isDate ? year is >= 1 and < 10_000 : year is >= FirstYear and < LastYear)
+                value / Math.Pow(100, pairs) is var year && (isDate ? year is >= 1 and < 10_000 : BareDate.IsYear(year))
             )
             && Pace.Of(Array.ConvertAll(values, value => DateSpelling.Stamp(value, pairs)), TimeUnits.Written).Regular
                 is var regular

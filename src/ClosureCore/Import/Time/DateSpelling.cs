@@ -75,6 +75,13 @@ internal static partial class DateSpelling
             + (Part(time, "s") ?? 0);
     }
 
+    /// <summary>The seconds in a time of day, or in a duration as spreadsheets, Python, .NET and ISO 8601 write one.</summary>
+    public static double Elapsed(ReadOnlySpan<char> text) =>
+        text.Length <= Longest && text.ContainsAny(":dP") && Duration().Match(text.ToString()) is { Success: true } span
+            ? (60 * ((60 * ((24 * (Part(span, "d") ?? 0)) + (Part(span, "h") ?? 0))) + (Part(span, "m") ?? 0)))
+                + (Part(span, "s") ?? 0)
+            : TimeOfDay(text);
+
     /// <summary>The number of a month from its English name, whole or cut short.</summary>
     public static double Month(ReadOnlySpan<char> text)
     {
@@ -112,4 +119,16 @@ internal static partial class DateSpelling
         @"^(?<h>[0-9]{1,2})(?::(?<m>[0-9]{1,2})(?::(?<s>[0-9]{1,2}(?:\.[0-9]+)?))?)?\s*(?:(?<half>[AaPp])[Mm])?\s*(?:Z|UTC|GMT)?(?:(?<sign>[+-])(?<zh>[0-9]{1,2}):?(?<zm>[0-9]{2})?)?$"
     )]
     private static partial Regex Time();
+
+    [GeneratedRegex(
+        """
+            ^(?: (?: (?<d>[0-9]+) (?: \ days?,?\ | \. ) )? (?<h>[0-9]+) : (?<m>[0-9]{2}) : (?<s>[0-9]{2} (?:\.[0-9]+)?)
+               | (?<h>[0-9]+) : (?<m>[0-9]{2})
+               | (?<d>[0-9]+) \ days?
+               | P (?=T?[0-9]) (?: (?<d>[0-9]+) D )? T (?: (?<h>[0-9]+) H )? (?: (?<m>[0-9]+) M )? (?: (?<s>[0-9]+ (?:\.[0-9]+)?) S )?
+            ) $
+            """,
+        RegexOptions.IgnorePatternWhitespace
+    )]
+    private static partial Regex Duration();
 }
