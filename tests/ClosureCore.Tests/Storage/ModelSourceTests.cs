@@ -154,7 +154,7 @@ public sealed class ModelSourceTests : ImportTest
     [InlineData("Maß*sí; parameter Maß = 1, sí = 1", @"\mathit{Ma\textit{\ss}}\,\mathit{s\textit{\'{\i}}}")]
     [InlineData(
         "ế*ά*ϑ*Α; parameter ế = 1, ά = 1, ϑ = 1, Α = 1",
-        @"\textit{\'{\^{e}}}\,\acute{{\alpha}}\,{\vartheta}\,A"
+        @"\acute{\textit{\^{e}}}\,\acute{{\alpha}}\,{\vartheta}\,A"
     )]
     public void LaTeX_keeps_the_meaning_of_an_expression(string text, string expected) =>
         Assert.Contains(

@@ -108,21 +108,26 @@ internal static class LatexLetters
     private static char? After(char letter, string pairs) =>
         pairs.Chunk(2).FirstOrDefault(pair => pair[0] == letter)?[1];
 
-    /// <summary>A Latin letter takes the accents of text, which has more of them than a formula has.</summary>
+    /// <summary>A Latin letter takes its first accent from text, which has more of them than a formula but cannot stack them.</summary>
     private static string Set(char letter, List<Accent> accents)
     {
-        if (TextLetters.TryGetValue(letter, out string? text) || (char.IsAsciiLetter(letter) && accents is not []))
+        if (!TextLetters.TryGetValue(letter, out string? text) && !(char.IsAsciiLetter(letter) && accents is not []))
         {
-            // An accent above takes the place of the dot.
-            text ??=
-                letter is 'i' or 'j' && accents.Any(accent => accent.Mark < '\u0323') ? $@"\{letter}" : $"{letter}";
-            return $@"\textit{{{accents.Aggregate(text, (inner, accent) => $@"\{accent.Text}{{{inner}}}")}}}";
+            return Stacked(Plain(letter), accents);
         }
 
-        return accents.Aggregate(Plain(letter), (inner, accent) =>
-            accent.Formula is null ? inner + Plain(accent.Mark) : $@"\{accent.Formula}{{{inner}}}"
+        // An accent above takes the place of the dot.
+        text ??= letter is 'i' or 'j' && accents.Any(accent => accent.Mark < '\u0323') ? $@"\{letter}" : $"{letter}";
+        return Stacked(
+            $@"\textit{{{(accents is [var first, ..] ? $@"\{first.Text}{{{text}}}" : text)}}}",
+            accents.Skip(1)
         );
     }
+
+    private static string Stacked(string letter, IEnumerable<Accent> accents) =>
+        accents.Aggregate(letter, (inner, accent) =>
+            accent.Formula is null ? inner + Plain(accent.Mark) : $@"\{accent.Formula}{{{inner}}}"
+        );
 
     private static string Plain(char letter) =>
         char.IsAsciiLetterOrDigit(letter) ? letter.ToString()
