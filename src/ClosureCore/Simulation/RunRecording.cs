@@ -123,18 +123,21 @@ internal sealed unsafe class RunRecording
 
     private void RequireRoom(int slow, int fast, long formValues)
     {
-        const string Remedy = "Lower -Duration, raise -SampleInterval, or leave out -KeepFast.";
+        string remedy =
+            fast > 0
+                ? "Lower -Duration, raise -SampleInterval, or leave out -KeepFast."
+                : "Lower -Duration, or raise -SampleInterval.";
         const int ValuesPerVariableOfAMember = 8;
         double perMember =
             ((double)_stream.SampleCount * (slow + fast))
             + formValues
             + (ValuesPerVariableOfAMember * _stream.Names.Count);
-        Require.Memory(perMember * _stream.Members * sizeof(double), "This run", Remedy);
+        Require.Memory(perMember * _stream.Members * sizeof(double), "This run", remedy);
         if ((double)_stream.SampleCount * Math.Max(slow, fast) > Array.MaxLength)
         {
             throw Failure.Limit(
                 "TooLargeForMemory",
-                $"One member can hold at most {Array.MaxLength} values. Raise -Members. {Remedy}"
+                $"One member can hold at most {Array.MaxLength} values. Raise -Members. {remedy}"
             );
         }
     }

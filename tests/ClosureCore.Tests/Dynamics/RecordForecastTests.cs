@@ -102,6 +102,19 @@ public sealed class RecordForecastTests
         );
 
     [Fact]
+    public void A_run_that_keeps_no_fast_variables_is_not_told_to_drop_them() =>
+        Sampling.AssertRefused("TooLargeForMemory", "Lower -Duration, or raise -SampleInterval.", () => Simulator.Run(
+                ReducedModel.FromEquations("slow x; x' = -x; noise x = 1"),
+                new RunSettings
+                {
+                    Duration = 2e11,
+                    Members = 1000,
+                    SampleInterval = 1,
+                    TimeStep = 1,
+                }
+            ));
+
+    [Fact]
     public void Statistics_by_phase_are_those_of_the_equation_for_the_variance()
     {
         // V′ = 2 a(t) V + σ(t)², at the same times as the record.
