@@ -77,9 +77,9 @@ BeforeAll {
 }
 
 Describe 'The script of a report' {
-    It 'gives the numbers of random mix <_> again' -ForEach (1..2) { Assert-Repeats @(New-Mix $_) }
+    It 'gives the numbers of random mix <_> again' -ForEach 1 { Assert-Repeats @(New-Mix $_) }
 
-    It 'gives the numbers of random mix <_> again' -Tag Long -ForEach (3..14) { Assert-Repeats @(New-Mix $_) }
+    It 'gives the numbers of random mix <_> again' -Tag Long -ForEach (2..14) { Assert-Repeats @(New-Mix $_) }
 
     It 'gives a response the full runs of the first model in its pipeline' {
         $other = $Pair | Invoke-TwoScaleRun @Short -Seed 2 | New-ReducedModel -Closure ZeroOrder

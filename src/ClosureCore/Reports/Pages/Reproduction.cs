@@ -31,7 +31,7 @@ internal static class Reproduction
                 string.Join(
                     ' ',
                     [
-                        $"This script gives the {(all.Any(one => one.Obstacle is not null) ? "numbers again, but for those named below it" : "report’s numbers again")}.",
+                        $"This script gives the {(all.Any(one => one.Obstacle is not null) ? "numbers again, except those named below it" : "report’s numbers again")}.",
                         .. Conditions(calls),
                         Caveat,
                     ]
