@@ -29,7 +29,7 @@ internal static partial class Conventions
 
     /// <summary>Names that mean a count of rows or steps if the values are whole and rise evenly.</summary>
     [GeneratedRegex(
-        @"^(index|idx|id|i|k|n|no\.?|nr\.?|#|row|rec|record|sample|(i|n|time)?[_ ]?step|it|iter|iteration|unnamed: 0)$",
+        @"^(index|idx|id|i|k|n|no\.?|nr\.?|#|row|rec|record|sample|frame|(i|n|time)?[_ ]?step|it|iter|iteration|unnamed: 0)$",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     public static partial Regex Counter();

@@ -98,6 +98,34 @@ public sealed class ArrayLayoutTests : ImportTest
     }
 
     [Fact]
+    public void Times_under_another_name_must_rise_evenly()
+    {
+        byte[] record = MatMatrix("X", [Count, 2], X[..(2 * Count)]);
+        Trajectory read = Import(
+            Mat(false, MatMatrix("tout", [Count, 1], Times), record, MatMatrix("w", [X.Length, 1], X))
+        );
+        Assert.Equal((2, Count, 0.5), (read.VariableCount, read.SampleCount, read.SampleInterval));
+        Warned("'tout' rises evenly");
+        Assert.Equal(3, Import(Mat(false, MatMatrix("ts", [Count, 1], X[..Count]), record), Timed).VariableCount);
+    }
+
+    [Fact]
+    public void A_named_matrix_may_hold_its_dates()
+    {
+        int[] days = [.. Enumerable.Range(1, Count)];
+        double[] columns =
+        [
+            .. days.Select(_ => 1990.0),
+            .. days.Select(_ => 3.0),
+            .. days.Select(day => (double)day),
+            .. X[..Count],
+        ];
+        Trajectory read = Import(Mat(false, MatMatrix("data", [Count, 4], columns)));
+        Assert.Equal(("data[4]", "1990-03-01"), (Assert.Single(read.Names), read.StartDate));
+        Assert.Equal(X[..Count], Values(read));
+    }
+
+    [Fact]
     public void The_parts_of_a_sparse_matrix_are_no_series()
     {
         string path = Folder.PathOf();

@@ -48,6 +48,37 @@ public sealed class RearrangedTableTests : ImportTest
     }
 
     [Fact]
+    public void Lines_of_coverage_and_a_small_marker_are_no_data()
+    {
+        string text = Table("", 10, year =>
+            $"{Row(year, " ", i => i < 115 ? null : "-9.999")} {X.Skip(12 * year).Take(12).Average():F3}\n{Row(year, " ", _ => "55")}"
+        );
+        Assert.Equal(X[..115], Values(Import(text, Unit)));
+        Warned("coverage");
+        Assert.DoesNotContain(Warnings, warning => warning.Contains("wrapped", StringComparison.Ordinal));
+    }
+
+    [Theory]
+    [InlineData(",1981,1982,1983,1984", ",")]
+    [InlineData("1981 1982 1983 1984", " ")]
+    public void The_years_may_run_across(string head, string mark)
+    {
+        string text = Table(head, 12, month =>
+            $"{Names.Split(' ')[month]}{mark}{X[month]}{mark}{X[12 + month]}{mark}{X[24 + month]}{mark}{X[36 + month]}"
+        );
+        Trajectory read = Import(text, Unit);
+        Assert.Equal(X[..48], Values(read));
+        Assert.Equal("1981-01-01", read.StartDate);
+    }
+
+    [Fact]
+    public void A_total_between_the_months_is_no_month()
+    {
+        string head = $"Year {Names.Replace("Jun", "Jun Half", StringComparison.Ordinal)}";
+        Assert.Equal(13, Import(Table(head, 5, year => $"{Row(year)} 7")).VariableCount);
+    }
+
+    [Fact]
     public void Twelve_variables_and_faults_are_not_taken_for_months()
     {
         Assert.Equal(12, Import(Table("year a b c d e f g h j l m o", 5, year => $"{Row(year)}")).VariableCount);
@@ -67,6 +98,8 @@ public sealed class RearrangedTableTests : ImportTest
     [InlineData("date,name,value", 300, true)]
     [InlineData("date,index,value", 300, false)]
     [InlineData("date,parameter,reading", 30, false)]
+    [InlineData("date,series,anomaly", 30, false)]
+    [InlineData("date,level_1,0", 30, true)]
     public void A_long_table_gives_each_variable_a_column(string head, int count, bool inTurns)
     {
         (int Variable, int Sample) At(int row) => inTurns ? (row % 2, row / 2) : (row / count, row % count);

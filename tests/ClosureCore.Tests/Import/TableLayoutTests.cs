@@ -41,6 +41,18 @@ public sealed class TableLayoutTests : ImportTest
     }
 
     [Fact]
+    public void A_date_may_follow_the_variables()
+    {
+        Trajectory read = Import(
+            Table("", Count, i =>
+                $"{X[i]} {-X[i]} {X[i + 1]} {-X[i + 1]} {2 * X[i]} {Spell(First.AddDays(i), "yyyy M d")}"
+            ),
+            Unit
+        );
+        Assert.Equal((5, "1990-01-01"), (read.VariableCount, read.StartDate));
+    }
+
+    [Fact]
     public void Whole_numbers_beside_a_date_stay_variables()
     {
         Trajectory read = Import(Table("", Count, i => $"1990 {i + 32} {1 + (i * i % 8)} {X[i]}"), Unit);
@@ -113,6 +125,7 @@ public sealed class TableLayoutTests : ImportTest
 
     [Theory]
     [InlineData("Date\ta\tb", "d MMM yyyy'\t'", "")]
+    [InlineData("Date\ta\tb", "ddd, d MMM yyyy'\t'", "")]
     [InlineData("Date;a;b", "MMM d, yyyy';'", "")]
     [InlineData("Date\ta\tb\tNote", "yyyy-MM-dd'\t'", "\tok, checked 2 times")]
     [InlineData("Date,a,b,Note", "yyyy-MM-dd','", ",2 checks of 3 done")]

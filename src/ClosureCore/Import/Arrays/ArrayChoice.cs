@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using ClosureCore.Foundation;
 using ClosureCore.Import.Binary;
 using ClosureCore.Storage;
@@ -5,7 +6,7 @@ using ClosureCore.Storage;
 namespace ClosureCore.Import.Arrays;
 
 /// <summary>Chooses the arrays of a file that make up the record.</summary>
-internal sealed class ArrayChoice
+internal sealed partial class ArrayChoice
 {
     // A shorter array called t may be the span of a run, and a shorter array of any name a list of settings.
     private const int LeastTimes = 4,
@@ -27,6 +28,45 @@ internal sealed class ArrayChoice
 
     public static bool IsNamed(StoredArray array, ImportContext context) =>
         context.Options.Variables?.Any(pattern => NamePattern.Stem(pattern) == array.Name) == true;
+
+    /// <summary>
+    /// Where no array is called the time, marks one that rises evenly under a name such as 'tout' or 'years', if another
+    /// array is as long.
+    /// </summary>
+    public static StoredArray[] WithTimesMarked(StoredArray[] all, InputFile file, ImportContext context)
+    {
+        bool RisesEvenly(StoredArray array) =>
+            Conventions.RisesEvenly(
+                array.Values(
+                    file,
+                    new Box(
+                        new long[array.Axes.Count],
+                        [.. array.Axes.Select(axis => Math.Min(axis.Length, Conventions.SniffedSamples))]
+                    )
+                )
+            );
+        bool MayBeTimes(StoredArray array) =>
+            IsSeries(array)
+            && array is { IsBare: false, Type.IsSupported: true }
+            && !IsNamed(array, context)
+            && TimesName().IsMatch(StoredArray.Leaf(array.Name))
+            && all.Any(other => other != array && other.Axes.Any(axis => axis.Length == Length(array)))
+            && RisesEvenly(array);
+        if (
+            context.Options is not { TimeColumn: null, IgnoreTime: false }
+            || all.Any(array => IsSeries(array) && IsCalledTime(array))
+            || Array.Find(all, MayBeTimes) is not { } times
+        )
+        {
+            return all;
+        }
+
+        context.Warn(
+            $"'{times.Name}' rises evenly, so it is taken as the time. Give -TimeColumn {times.Name} to confirm that, or -TimeColumn None if it is a variable."
+        );
+        var marks = new Dictionary<string, ArrayAttribute>(times.Attributes) { ["axis"] = new("T", []) };
+        return Array.ConvertAll(all, array => array == times ? array with { Attributes = marks } : array);
+    }
 
     /// <summary>
     /// The wanted arrays that vary in time, without those that only describe others, unless they are named in full.
@@ -99,19 +139,29 @@ internal sealed class ArrayChoice
 
     private static long Length(StoredArray array) => array.Axes.Max(axis => axis.Length);
 
+    private static bool IsSeries(StoredArray array) =>
+        array.Axes.All(axis => axis.Name is "") && Length(array) >= LeastTimes && Length(array) == array.Size;
+
+    private static bool IsCalledTime(StoredArray array) =>
+        Conventions.Time().IsMatch(StoredArray.Leaf(array.Name)) || array.Text("axis") == "T";
+
+    [GeneratedRegex(
+        "^(t_?([stv]|out|eval|vec|span|grid|arr(ay)?|list|vals|points)?|times?_?(s|vec(tor)?|axis|grid|arr(ay)?|points|stamps?)|years?|days?)$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
+    private static partial Regex TimesName();
+
     private bool IsNamed(StoredArray array) => IsNamed(array, _context);
 
     /// <summary>Where axes have no names, the record is what is as long as the times, however large the other arrays are.</summary>
     private StoredArray[] AlongTimes(StoredArray[] arrays)
     {
         bool IsTimes(StoredArray array) =>
-            array.Axes.All(axis => axis.Name is "")
-            && Length(array) >= LeastTimes
-            && Length(array) == array.Size
+            IsSeries(array)
             && (
                 _context.Options.TimeColumn is { } chosen && !TrajectoryFileOptions.IsNone(chosen)
                     ? NamePattern.Find(chosen, [array.Name]) is not []
-                    : Conventions.Time().IsMatch(StoredArray.Leaf(array.Name))
+                    : IsCalledTime(array)
             );
         HashSet<StoredArray> times = [.. arrays.Where(IsTimes)];
         HashSet<long> lengths = [.. times.Select(Length)];

@@ -27,6 +27,7 @@ internal sealed class ArraySet : Series
                     && (!array.IsAlias || ArrayChoice.IsNamed(array, context) || StoredArray.Leaf(array.Name) == "time")
                 ),
         ];
+        all = ArrayChoice.WithTimesMarked(all, file, context);
         var choice = new ArrayChoice(all, context);
         ArrayAxes axes = choice.Axes;
         PlacedArray[] placed = [.. choice.Varying().Select(array => FieldVersions.Merged(array, all, file, context))];
@@ -64,15 +65,23 @@ internal sealed class ArraySet : Series
             }
         }
 
+        bool isMatrix =
+            placed is [{ ElementAxes.Length: 1, Width: > 1, Array.IsBare: false }]
+            && context.Options.TimeColumn is null;
         if (axes.Times is { } times)
         {
             PlacedArray source = axes.Place(times);
             Coordinate = (_columns.Count, axes.TimesAreCounts);
             Add(source, new long[source.ElementAxes.Length], times.Name, isAuxiliary: true);
         }
+        else if (isMatrix && BareDate.Find(_columns, [.. Enumerable.Range(0, _columns.Count)], Leading) is not null)
+        {
+            // Its columns have roles as those of a table do.
+            _columns = _columns.ConvertAll(element => element with { IsElement = false });
+        }
         else if (
-            placed is [{ ElementAxes.Length: 1, Width: > 1, Array.IsBare: false }]
-            && context.Options is { TimeColumn: null, Variables: null }
+            isMatrix
+            && context.Options.Variables is null
             && Conventions.RisesEvenly(Leading(0))
             && !Conventions.RisesEvenly(Leading(1))
             && Leading(0).Length >= 20

@@ -61,11 +61,14 @@ internal sealed partial class LongTable
             options.Variables?.Any(pattern => pattern is not "*" && NamePattern.Find(pattern, names) is not []) == true;
 
         // Any column of words may be the label if the values have no name of their own, or -Variable asks for none of the columns.
+        bool IsLabel(int column) =>
+            columns[column].Kind == ColumnKind.Words
+            && !NamesMembers(column)
+            && (value >= 0 || options.Variables is not null || SeriesName().IsMatch(names[column]));
         int label =
-            stated >= 0 && (value >= 0 || columns[stated].Kind == ColumnKind.Words) ? stated
-            : value >= 0 || options.Variables is not null
-                ? all.FirstOrDefault(column => columns[column].Kind == ColumnKind.Words && !NamesMembers(column), -1)
-            : -1;
+            stated >= 0 && (value >= 0 || columns[stated].Kind == ColumnKind.Words)
+                ? stated
+                : all.FirstOrDefault(IsLabel, -1);
         value = value < 0 && numbers is [var only] ? only : value;
         if (label < 0 || value < 0 || asksForColumns)
         {
@@ -103,11 +106,18 @@ internal sealed partial class LongTable
         return wide.Table();
     }
 
+    /// <summary>Names that say nothing of the quantity. pandas' stack calls the values 0.</summary>
     [GeneratedRegex(
-        @"^(val|values?|obs_value|measurement)\s*([(\[].*)?$",
+        @"^(0|val|values?|obs_value|measurement)\s*([(\[].*)?$",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex ValueName();
+
+    [GeneratedRegex(
+        "^(series|index|indicator|metric|measure|signal|channel|species|element)(_?name)?$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
+    private static partial Regex SeriesName();
 
     /// <summary>Labels of runs of one quantity.</summary>
     [GeneratedRegex("^(case|scenario|experiment|model)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
@@ -149,12 +159,10 @@ internal sealed partial class LongTable
                     );
             return true;
         });
-        return _variables.Count > 1 && _rows >= 1.5 * _firstRows.Count
-            || (
-                _rows > _firstRows.Count
-                && _variables.Count > 1
-                && MemberColumn.VariableName().IsMatch(_table.Columns[_label].Name)
-            );
+
+        // Remarks may share a few times by accident, so a label without a telling name must share half of them.
+        bool isStated = MemberColumn.VariableName().IsMatch(_table.Columns[_label].Name);
+        return _variables.Count > 1 && (isStated ? _rows > _firstRows.Count : _rows >= 1.5 * _firstRows.Count);
     }
 
     private int SampleOf(ReadOnlySpan<double> keys, long row)

@@ -32,6 +32,11 @@ internal sealed class MonthTable
             return null;
         }
 
+        if (Transposed(head, context) is { } turned)
+        {
+            return turned;
+        }
+
         TableRow? header = head.Rows.FirstOrDefault(row =>
             context.Options.HeaderLine != 0
             && JanuaryIn(row.Cells) >= 0
@@ -48,6 +53,7 @@ internal sealed class MonthTable
                 && YearIn(row.Cell(yearColumn)) is not null
             ),
         ];
+        rows = [.. rows.Where((row, i) => i == 0 || !IsCoverage(row.Cells, YearIn(rows[i - 1].Cell(yearColumn))))];
         double[] years = [.. rows.Select(row => YearIn(row.Cell(yearColumn))!.Value)];
         if (years is not [var first, var second, ..] || Math.Abs(second - first) != 1)
         {
@@ -66,10 +72,15 @@ internal sealed class MonthTable
                     && header.Cells.Any(cell => cell.Any(char.IsLetter))
                     && !header.Cells.Contains("1");
         NumberStyle style = NumberStyle.Detect(rows, head.Delimiter, context);
+
+        // The last year may be unfinished, so its total proves nothing.
         bool IsBare() =>
             !above.Any(row =>
                 row.Width > Months && row.Width <= rows[0].Width && (!row.IsComment || row.Width == rows[0].Width)
-            ) && rows.All(row => row.Width <= 1 + Months || (row.Width == 2 + Months && EndsInTotal(row, style)));
+            )
+            && rows.All(row =>
+                row.Width <= 1 + Months || (row.Width == 2 + Months && (row == rows[^1] || EndsInTotal(row, style)))
+            );
         if (!isStated && !(years.All(BareDate.IsYear) && (header is not null || IsBare())))
         {
             return null;
@@ -92,8 +103,60 @@ internal sealed class MonthTable
             ) ?? rows[0],
             second - first
         );
-        return table.Series();
+        return table.Series((line, month) => Message.Of($"on line {line} in month {month + 1}"));
     }
+
+    /// <summary>The series of a table with a column for each year and a row for each month; null for any other.</summary>
+    private static HeldTable? Transposed(TableHead head, ImportContext context)
+    {
+        if (
+            head.Rows.Where(row => !row.IsComment && row.Width > 2).ToArray()
+                is not [var header, .. { Length: >= Months } rows]
+            || JanuaryIn([.. rows.Select(row => row.Cells[0])]) != 0
+            || rows.Skip(Months)
+                .Any(row => NumberStyle.IsValue(row.Cells[0]) || double.IsFinite(DateSpelling.Month(row.Cells[0])))
+        )
+        {
+            return null;
+        }
+
+        // Between blanks, the corner may have no cell.
+        double[] years =
+        [
+            .. header
+                .Cells.Take(header.Width)
+                .Skip(YearIn(header.Cells[0]) is null ? 1 : 0)
+                .Select(cell => YearIn(cell) ?? double.NaN),
+        ];
+        if (!years.All(BareDate.IsYear) || Conventions.Steps(years) is not ([1, .., 1] or [-1, .., -1]))
+        {
+            return null;
+        }
+
+        rows = rows[..Months];
+        if (Array.Find(rows, row => row.Cells.Length <= years.Length || row.Width > years.Length + 1) is { } ragged)
+        {
+            throw context.Refuse(
+                "RaggedRow",
+                $"Line {ragged.Line} does not have one value for each of the {years.Length} years. Write NaN where one is missing."
+            );
+        }
+
+        context.Warn(
+            $"Each column seems to hold a year and its twelve months, so they are read as one monthly series. Give -HeaderLine {header.Line} -TimeColumn None if they are variables."
+        );
+        var table = new MonthTable(0, NumberStyle.Detect(rows, head.Delimiter, context), context);
+        table._years.AddRange(
+            years.Select(
+                (year, i) => (year, i + 2L, Array.ConvertAll(rows, row => table.Value(row.Cell(i + 1), row.Line)))
+            )
+        );
+        return table.Series((column, month) => Message.Of($"on line {rows[month].Line} in column {column}"));
+    }
+
+    /// <summary>The Climatic Research Unit follows each year with the percentage of the globe that its months cover.</summary>
+    private static bool IsCoverage(string[] cells, double? year) =>
+        cells.Length == 1 + Months && YearIn(cells[0]) == year && cells.Skip(1).All(cell => YearIn(cell) <= 100);
 
     private static double? YearIn(string cell) =>
         NumberStyle.Point.TryParse(cell, out double year) && double.IsInteger(year) && year is >= 0 and < 1e6
@@ -109,6 +172,8 @@ internal sealed class MonthTable
             || cell.TrimStart('M', 'm').TrimStart('0') == month.ToString(CultureInfo.InvariantCulture);
         static bool IsName(string cell, int month) =>
             DateSpelling.Month(cell.AsSpan(0, Math.Min(3, cell.Length))) == month;
+        static bool IsOtherName(string cell, int month) =>
+            double.IsFinite(DateSpelling.Month(cell)) && !IsName(cell, month);
         int Count(int start, Func<string, int, bool> holds) =>
             Enumerable.Range(1, Months).Count(month => holds(cells[start + month - 1], month));
 
@@ -121,8 +186,7 @@ internal sealed class MonthTable
                         Count(start, IsLabel) == Months
                         && !(cells.ElementAtOrDefault(start + Months) ?? "").EndsWith("13", StringComparison.Ordinal)
                         && (start == 0 || cells[start - 1] != "0")
-                    )
-                    || 2 * Count(start, IsName) >= Months,
+                    ) || (2 * Count(start, IsName) >= Months && Count(start, IsOtherName) == 0),
                 -1
             );
     }
@@ -167,6 +231,14 @@ internal sealed class MonthTable
             )
             {
                 PassOver(all, cells, line);
+                continue;
+            }
+
+            if (ahead == 0 && line == _years[^1].Line + 1 && IsCoverage(all, year))
+            {
+                _context.Warn(
+                    $"Lines that repeat a year with twelve percentages are taken as its coverage, and left out."
+                );
                 continue;
             }
 
@@ -234,10 +306,39 @@ internal sealed class MonthTable
             $"On line {line}, '{cell[..Math.Min(cell.Length, 40)]}' cannot be read as a number. Mend the cell."
         );
 
-    private HeldTable Series()
+    /// <summary>A number such as -9.9 that ends the last year and lies below all others stands for the months to come.</summary>
+    private double MarkerAtEnd(double[] values)
+    {
+        string text = values[^1].ToString(CultureInfo.InvariantCulture);
+
+        // The margin is the one that Markers asks of a marker that repeats.
+        double[] others =
+        [
+            .. values.Where(value => double.IsFinite(value) && value != values[^1]).DefaultIfEmpty(double.NaN),
+        ];
+        if (
+            _context.Options.MissingValues is not null
+            || Markers.IsRare(values[^1])
+            || text.Trim('-', '.', '9') is not ""
+            || !(others.Min() - values[^1] > 0.25 * (others.Max() - others.Min()))
+        )
+        {
+            return double.NaN;
+        }
+
+        _context.Warn(
+            $"{text} ends the table, and is taken to mark a missing value. Give -MissingValue @() if it is data."
+        );
+        return values[^1];
+    }
+
+    /// <param name="place">Tells where a value lies, from the line or column of its year, and its month counted from 0.</param>
+    private HeldTable Series(Func<long, int, string> place)
     {
         (double Year, long Line, double[] Values)[] years = [.. _years.OrderBy(year => year.Year)];
         long[] lines = Array.ConvertAll(years, year => year.Line);
+        double[] values = [.. years.SelectMany(year => year.Values)];
+        double marker = double.IsNaN(_marker) ? MarkerAtEnd(values) : _marker;
         return new HeldTable(
             [new Column("date", "the date") { Kind = ColumnKind.Date }, new Column("x", "the series")],
             [
@@ -246,9 +347,9 @@ internal sealed class MonthTable
                         Enumerable.Range(1, Months).Select(month => DateSpelling.Of(year.Year, month, 1))
                     ),
                 ],
-                [.. years.SelectMany(year => year.Values).Select(value => value == _marker ? double.NaN : value)],
+                Array.ConvertAll(values, value => value == marker ? double.NaN : value),
             ],
-            row => Message.Of($"on line {lines[row / Months]} in month {(row % Months) + 1}")
+            row => place(lines[row / Months], (int)(row % Months))
         );
     }
 }

@@ -271,8 +271,10 @@ internal sealed partial class TableHeader
     private bool AreNames(string[] names)
     {
         string[] over = [.. _numeric.Select(column => names[column]).Where(name => name.Length > 0)];
-        bool labelled =
-            IsTime(names[0]) || Conventions.Counter().IsMatch(names[0]) || Time.DateColumns.MayHold(names[0]);
+
+        // pandas writes its index first, without a name.
+        string first = names is ["", var second, ..] ? second : names[0];
+        bool labelled = IsTime(first) || Conventions.Counter().IsMatch(first) || Time.DateColumns.MayHold(first);
         if (names.Length > 1 && (labelled || (names[0].Length == 0 && IsNumbering(names[1..].SkipWhile(IsTime)))))
         {
             return !names.Any(name => name is "=" or ":")

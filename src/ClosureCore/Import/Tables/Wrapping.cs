@@ -36,8 +36,11 @@ internal static class Wrapping
                 : Math.Abs(firsts[2 * period] - (2 * firsts[period]) + firsts[0]) < 0.1 * (firsts[period] - firsts[0])
                     && Rises(period, 0)
                     && !Rises(period, 1);
+        bool startsWithYears =
+            firsts.All(Time.BareDate.IsYear) && Conventions.IsWhole(firsts) && steps is [>= 0, .., 1];
         int lineCount =
-            !isRagged && (isColumn || above.Any(row => row.Width == body.FirstOrDefault()?.Width && !row.IsComment))
+            startsWithYears
+            || !isRagged && (isColumn || above.Any(row => row.Width == body.FirstOrDefault()?.Width && !row.IsComment))
                 ? 1
                 : Enumerable.Range(2, Math.Max(0, (body.Length / LeastRows) - 1)).FirstOrDefault(Fits, 1);
         if (lineCount == 1 || context.Options.Delimiter is not null && !isRagged)

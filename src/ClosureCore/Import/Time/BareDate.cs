@@ -7,8 +7,8 @@ namespace ClosureCore.Import.Time;
 /// <param name="FirstYear">The year of the first row, as it is written.</param>
 internal sealed record BareDate(int[] Parts, double FirstYear)
 {
-    // A date stands at the left of a table, after no more than a few labels.
-    private const int MostLabels = 3;
+    // A wider table holds a field, whose date stands at the left. Looking further would read every column.
+    private const int MostLooked = 32;
 
     // A column that never changes, or a year that is not one of our era, needs this many rows to be believed.
     private const int ManyRows = 20;
@@ -47,7 +47,7 @@ internal sealed record BareDate(int[] Parts, double FirstYear)
                 double.IsInteger(value) && value >= Ranges[part].Least && value <= Ranges[part].Most
             );
         return (
-            from start in free.Take(MostLabels + 1)
+            from start in free.Take(MostLooked)
             from order in Orders
             from times in Enumerable.Range(0, order.Contains(2) ? 4 : 1)
             let parts = (int[])[.. order, .. Enumerable.Range(3, times)]
