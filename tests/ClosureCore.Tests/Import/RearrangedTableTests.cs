@@ -124,6 +124,8 @@ public sealed class RearrangedTableTests : ImportTest
             Table("time,variable,value", 8, i => $"{i + 2},a,{X[i + 2]}") + Table("", 10, i => $"{i},b,{-X[i]}");
         Assert.Equal(X[2..10].SelectMany(x => (double[])[x, -x]), Values(Import(text)));
         Assert.Equal(10, Import(text, new() { Variables = ["b"] }).SampleCount);
+        Assert.Equal(10, Import(text + "10,B,0.5\n", new() { Variables = ["b"] }).SampleCount);
+        Warned("'B' in column 2 ('variable') has only one value");
         Refused("LongTable", "'b' in column 2 ('variable') has a second value", () => Import(text + "3,b,77\n"));
     }
 

@@ -77,6 +77,7 @@ public sealed class TableLayoutTests : ImportTest
 
     [Theory]
     [InlineData("500,850", "", "500 850")]
+    [InlineData("#pressure\tlevels\n500,850", "", "500 850")]
     [InlineData("850 500", "", "850 500")]
     [InlineData("20.5;50.5", "", "20.5 50.5")]
     [InlineData("level,1,2", "{0},", "1 2")]
@@ -97,6 +98,8 @@ public sealed class TableLayoutTests : ImportTest
     {
         Assert.Equal(41, Import(Table("0 1 2", 40, i => $"{0.5 * (i + 1)} {X[i]} {X[i + 1]}")).SampleCount);
         Assert.Equal(41, Import(Table("1 1", 40, i => $"{X[i]} {X[i + 1]}"), Unit).SampleCount);
+        string smooth = Table("1 2", 40, i => $"{1 + Math.Sin(0.2 * (i + 1))} {1 + Math.Cos(0.2 * (i + 1))}");
+        Assert.Equal(41, Import(smooth, Unit).SampleCount);
         Assert.DoesNotContain(Warnings, warning => warning.Contains("-HeaderLine", StringComparison.Ordinal));
     }
 
@@ -125,7 +128,7 @@ public sealed class TableLayoutTests : ImportTest
 
     [Theory]
     [InlineData("Date\ta\tb", "d MMM yyyy'\t'", "")]
-    [InlineData("Date\ta\tb", "ddd, d MMM yyyy'\t'", "")]
+    [InlineData("Date\ta\tb", "ddd, d\u00A0MMM yyyy'\t'", "")]
     [InlineData("Date;a;b", "MMM d, yyyy';'", "")]
     [InlineData("Date\ta\tb\tNote", "yyyy-MM-dd'\t'", "\tok, checked 2 times")]
     [InlineData("Date,a,b,Note", "yyyy-MM-dd','", ",2 checks of 3 done")]

@@ -100,6 +100,11 @@ internal sealed partial class LongTable
             );
         }
 
+        if (wide.LoneLabel() is { } lone)
+        {
+            context.Warn($"'{lone}' in {columns[label].Label} has only one value. Check its spelling.");
+        }
+
         Message finding =
             $"{columns[label].Label} names the variable in each row, so each gets a column. Give it to -MemberDimension if it names members.";
         (label == stated || options.Variables is not null ? context.Note : (Action<Message>)context.Warn)(finding);
@@ -164,6 +169,13 @@ internal sealed partial class LongTable
         bool isStated = MemberColumn.VariableName().IsMatch(_table.Columns[_label].Name);
         return _variables.Count > 1 && (isStated ? _rows > _firstRows.Count : _rows >= 1.5 * _firstRows.Count);
     }
+
+    /// <summary>A label that has one value among several samples, as a misspelt one has.</summary>
+    private string? LoneLabel() =>
+        _variables
+            .Where(variable => _firstRows.Count > 2 && variable.Value.Count(double.IsFinite) == 1)
+            .Select(variable => _table.Spell(_label, variable.Key))
+            .FirstOrDefault();
 
     private int SampleOf(ReadOnlySpan<double> keys, long row)
     {

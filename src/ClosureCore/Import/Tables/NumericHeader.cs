@@ -13,8 +13,15 @@ internal static class NumericHeader
     /// <param name="rows">The leading lines.</param>
     /// <param name="width">The number of columns.</param>
     /// <param name="numeric">The columns that hold values.</param>
+    /// <param name="isNamed">Whether a comment gives names, so that the row can only be in doubt.</param>
     /// <param name="context">The import.</param>
-    public static TableRow? Find(IReadOnlyList<TableRow> rows, int width, int[] numeric, ImportContext context)
+    public static TableRow? Find(
+        IReadOnlyList<TableRow> rows,
+        int width,
+        int[] numeric,
+        bool isNamed,
+        ImportContext context
+    )
     {
         TableRow[] table = [.. rows.Where(row => !row.IsComment && row.Width == width)];
         if (table.Length <= LeastRows)
@@ -62,10 +69,18 @@ internal static class NumericHeader
                 Decimals(column).Distinct().ToArray() is [var only] && only > DecimalsOf(first.Cells[column])
             ),
             isSorted = names.Length > 1 && Conventions.Steps(names) is [> 0, ..] or [.., < 0];
-        if (
+
+        // A smooth series that goes on from a round first row was started there.
+        bool goesOn = named.All(column =>
+            all[column][1..] is var rest
+            && Conventions.Steps(rest) is [var least, .., var most]
+            && Math.Abs(rest[0] - all[column][0]) <= Math.Max(-least, most)
+            && Leap * Math.Max(-least, most) < rest.Max() - rest.Min()
+        );
+        bool isHeader =
             isShort && (leaps || hasCorner || (breaksFormat && isSorted))
-            || (leaps && (hasCorner || (isSorted && names.Length > 2)))
-        )
+            || (leaps && (hasCorner || (isSorted && names.Length > 2)));
+        if (isHeader && !isNamed)
         {
             context.Warn(
                 $"Line {first.Line} is unlike the rows below, so its numbers are taken as names. Give -HeaderLine {first.Line} to confirm that, or -HeaderLine 0 if it is a sample."
@@ -73,7 +88,7 @@ internal static class NumericHeader
             return first;
         }
 
-        if (leaps || (isShort && isSorted))
+        if (isHeader || (!isNamed && (leaps || (isShort && isSorted && !goesOn))))
         {
             context.Warn(
                 $"Line {first.Line} is unlike the rows below, but is read as a sample. Give -HeaderLine {first.Line} if it is a header, or -HeaderLine 0 to confirm that it is not."

@@ -254,6 +254,8 @@ internal sealed partial class TableHeader
             throw Mismatch(last);
         }
 
+        // A comment without the table's delimiter may be prose that happens to have a word for each column.
+        bool isNamed = best.Any(row => row.Width == _width);
         bool whole = _typical.Skip(1).All(row => row.Cells.All(cell => !cell.AsSpan().ContainsAny('.', ',')));
         return
             best.Length == 0
@@ -265,7 +267,7 @@ internal sealed partial class TableHeader
                 "AmbiguousHeader",
                 $"Line {sound.Line} may number the columns or be the first sample. Give -HeaderLine {sound.Line} for the one, or -HeaderLine 0 for the other."
             )
-            : best.LastOrDefault() ?? NumericHeader.Find(_head.Rows, _width, _numeric, _context);
+            : NumericHeader.Find(_head.Rows, _width, _numeric, isNamed, _context) ?? best.LastOrDefault();
     }
 
     private bool AreNames(string[] names)

@@ -16,7 +16,10 @@ internal static partial class DateSpelling
     /// <param name="dayFirst">Whether 01/02/2024 is in February. With points it always is.</param>
     public static double Date(ReadOnlySpan<char> text, bool dayFirst)
     {
-        if (text.Length is < 6 or > Longest || Spelled().Match(text.ToString()) is not { Success: true } date)
+        if (
+            text.Length is < 6 or > Longest
+            || Spelled().Match(text.ToString().Replace('\u00A0', ' ')) is not { Success: true } date
+        )
         {
             return double.NaN;
         }
