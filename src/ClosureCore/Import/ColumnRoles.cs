@@ -258,6 +258,10 @@ internal sealed class ColumnRoles
                         && NameOf(column).Length > 2
                         && IsEven(column)
                     )
+                    .Concat(
+                        free.Where(column => Ages.AreNamed($"{NameOf(column)} {_columns[column].Units}") && Advances(column))
+                            .OrderByDescending(IsEven)
+                    )
                     .Take(1),
             ],
             0 => Array.FindAll(possible, column => Rises(column) || NamePattern.Stem(NameOf(column)) != "T"),

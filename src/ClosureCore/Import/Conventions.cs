@@ -14,16 +14,10 @@ internal static partial class Conventions
     [GeneratedRegex(@"^(t|(?i:times?))\s*([(\[]\D.*[)\]])?$")]
     public static partial Regex Time();
 
-    /// <summary>Names that mean time, or an age, if the values rise evenly.</summary>
+    /// <summary>Names that mean time if the values rise evenly.</summary>
     [GeneratedRegex(
-        """
-            ^( t | date | datetime | timestamp | (model|sim|x)_?time | (t|time)[_\ /.]\D+
-             | (\w+[_\ .] | gas | ice | cal)? age ([_\ /.,]* (cal|in)? [_\ .]* (a|ka|ky|kyrs?|ma|myrs?|y|yrs?|years?)? [_\ .]* (b\.?p\.?|b2k|\w*[0-9]\w*)?)
-             | (cal)? [_\ .]* (time|t|a|ka|ky|kyrs?|ma|myrs?|y|yrs?|years?) [_\ .]* [(\[]? (b\.?p\.?|b2k|bce?|ago|before[_\ ]\w+) [)\]]?
-             | ka | kya | mya
-             ) \s* ([(\[](\D|1000\ ).*[)\]])? $
-            """,
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.IgnorePatternWhitespace
+        @"^(t|date|datetime|timestamp|(model|sim|x)_?time|(t|time)[_ /.]\D+)\s*([(\[]\D.*[)\]])?$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     public static partial Regex PossibleTime();
 

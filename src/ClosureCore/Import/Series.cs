@@ -8,6 +8,9 @@ internal enum ColumnKind
     TimeOfDay,
     Month,
     Words,
+
+    /// <summary>The name of the calendar of the table's dates, in every row.</summary>
+    Calendar,
     Empty,
 }
 
@@ -21,6 +24,9 @@ internal sealed record Column(string Name, string Label)
     public string Units { get; init; } = "";
 
     public string Calendar { get; init; } = "";
+
+    /// <summary>What the file says of it in words.</summary>
+    public string Description { get; init; } = "";
 
     /// <summary>Whether it is one of several in an array, which can only be a variable.</summary>
     public bool IsElement { get; init; }

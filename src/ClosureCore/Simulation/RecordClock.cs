@@ -136,9 +136,15 @@ internal static class RecordClock
         double? factor = (data.Dates, other.Dates) is ({ IsMonthly: true } own, { IsMonthly: true } theirs)
             ? own.Step / theirs.Step * other.SampleInterval / data.SampleInterval
             : TimeFactor(data, other);
-        return factor is null || Round.Same(factor.Value, 1)
-            ? data
-            : UnitConversion.Retimed(data, factor.Value * data.SampleInterval, other.TimeUnit);
+        if (factor is null || Round.Same(factor.Value, 1))
+        {
+            return data;
+        }
+
+        // Steps between dates are rounded, and one interval must stay a whole multiple of the other.
+        double ratio = factor.Value * data.SampleInterval / other.SampleInterval;
+        ratio = ratio < 1 ? 1 / Round.ToDigits(7, 1 / ratio) : Round.ToDigits(7, ratio);
+        return UnitConversion.Retimed(data, ratio * other.SampleInterval, other.TimeUnit);
     }
 
     /// <summary>What times of the data are multiplied by to be in the unit of others. Dates tell it, or else the names.</summary>
@@ -146,7 +152,7 @@ internal static class RecordClock
         DaysInUnit(data) / DaysInUnit(other) is { } ratio
             ? data.TimeUnit is not "" && data.TimeUnit == other.TimeUnit
                 ? 1
-                : Round.ToDigits(9, ratio)
+                : ratio
             : UnitConversion.TimeFactor(data.TimeUnit, other.TimeUnit);
 
     private static double? Years(Trajectory data, double period) =>

@@ -16,6 +16,10 @@ internal sealed record Timeline(Calendar Calendar, double FirstDay, double Step,
     /// <summary>The time between samples in days, of which a month has the mean number.</summary>
     public double Days => Step * (IsMonthly ? Calendar.Year / 12 : 1);
 
+    /// <summary>Whether every date is a Gregorian one. Those of the standard calendar are Julian before 15 October 1582.</summary>
+    public bool IsGregorian =>
+        Calendar == Calendar.Gregorian || (Calendar.Name == "standard" && FirstDay >= Calendar.DayOf(1582, 10, 15));
+
     /// <summary>Samples that lie so many months apart, on these days.</summary>
     public static Timeline Monthly(Calendar calendar, double[] days, int months)
     {

@@ -65,7 +65,7 @@ internal static partial class UnitConversion
                 $" {match.Groups[1].Value}-{(match.Groups[2].Value is "" ? "1" : match.Groups[2].Value)}"
             );
         unit =
-            Kelvin().IsMatch(unit) ? "K"
+            Kelvin().Match(unit) is { Success: true } kelvin ? (kelvin.Groups["milli"].Success ? "mK" : "K")
             : Celsius().IsMatch(unit) ? "degC"
             : unit.Replace('µ', 'u').Replace('μ', 'u');
         if (Prefixed().Match(unit) is not { Success: true } parts)
@@ -91,7 +91,7 @@ internal static partial class UnitConversion
     [GeneratedRegex(@"\s*/\s*(\p{L}+)([0-9]?)")]
     private static partial Regex Quotient();
 
-    [GeneratedRegex("^((deg|degrees?)[_ ]?|°)?(K|kelvins?)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex("^((deg|degrees?)[_ ]?|°)?(K|(?<milli>milli[-_ ]?)?kelvins?)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Kelvin();
 
     [GeneratedRegex("^((deg|degrees?)[_ ]?|°)?(C|celsius)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]

@@ -15,6 +15,9 @@ internal static class WrappedAngles
     // Of the steps over half a turn, this share are over three quarters of one. In uniform noise a quarter are.
     private const double NearlyWhole = 0.8;
 
+    // Without the jumps, a quickly varying angle keeps less than this share of its squared steps. Uniform noise keeps half.
+    private const double Smoothed = 0.25;
+
     /// <summary>A warning, if some variables look like angles that wrap.</summary>
     public static IEnumerable<string> Warnings(Trajectory data)
     {
@@ -90,7 +93,8 @@ internal static class WrappedAngles
         private double _least,
             _most,
             _last;
-        private (int Half, int Whole) _radians,
+        private double _squares;
+        private (int Half, int Whole, double Squares) _radians,
             _degrees;
 
         public readonly double Turn => TurnOf(_least, _most);
@@ -101,14 +105,19 @@ internal static class WrappedAngles
                 || (_least >= -Slack * Turn && _most <= (1 + Slack) * Turn)
             )
             && _most - _least > 0.9 * Turn
-            && (Turn == 360 ? _degrees : _radians) is (> 0 and var half, var whole)
-            && whole >= NearlyWhole * half;
+            && (Turn == 360 ? _degrees : _radians) is (> 0 and var half, var whole, var squares)
+            && (whole >= NearlyWhole * half || squares < Smoothed * _squares);
 
         public void Add(double value, bool isFirst)
         {
             double step = isFirst ? 0 : Math.Abs(value - _last);
-            (int, int) Counted((int Half, int Whole) steps, double turn) =>
-                (steps.Half + (step > 0.5 * turn ? 1 : 0), steps.Whole + (step > 0.75 * turn ? 1 : 0));
+            (int, int, double) Counted((int Half, int Whole, double Squares) steps, double turn) =>
+                (
+                    steps.Half + (step > 0.5 * turn ? 1 : 0),
+                    steps.Whole + (step > 0.75 * turn ? 1 : 0),
+                    steps.Squares + Math.Min(step * step, (turn - step) * (turn - step))
+                );
+            _squares += step * step;
             (_radians, _degrees) = (Counted(_radians, Math.Tau), Counted(_degrees, 360));
             (_least, _most) = _hasBegun ? (Math.Min(_least, value), Math.Max(_most, value)) : (value, value);
             (_last, _hasBegun) = (value, true);

@@ -36,6 +36,14 @@ public sealed class JoinedRecordTests : ImportTest
     }
 
     [Fact]
+    public void A_count_of_steps_shows_that_files_follow_one_another()
+    {
+        string Steps(int first) => Folder.Write(Table("step,x", 60, i => $"{10 * (first + i)},{X[first + i]}"));
+        Assert.Equal(X, Read([Steps(60), Steps(0)], Monthly).GetSeries("x"));
+        Assert.Equal(2, Read([Steps(0), Steps(0)], Monthly).Members);
+    }
+
+    [Fact]
     public void Joined_files_may_overlap_hold_members_and_be_cut_as_one()
     {
         Assert.Equal(X[..60], Values(Read([Part(0, 31), Part(30, 50), Part(40, 60)], Monthly)));

@@ -28,6 +28,8 @@ public sealed class TimeMeaningTests : ImportTest
     [InlineData("gas_age_kyrBP", 0.5, "ka", "-21550-01-01")]
     [InlineData("Age (Ma)", 0.1, "Ma", null)]
     [InlineData("Age", 10, "", null)]
+    [InlineData("ageMedian", 10, "", null)]
+    [InlineData("calBP", 10, "years", "1480-01-01")]
     public void Ages_are_read_oldest_first_in_either_order(string name, double step, string unit, string? date)
     {
         foreach (bool isOldestFirst in (bool[])[false, true])
@@ -57,6 +59,38 @@ public sealed class TimeMeaningTests : ImportTest
         Warnings.Clear();
         Assert.Equal(X, Values(Read("time", "kyr", i => i)));
         Warned("If it is an age");
+        Trajectory Described(string units) =>
+            Import(NetCdf(Coordinate("time", i => i, NetCdfAttribute.Of("units", units), NetCdfAttribute.Of("long_name", "age before present")), Variable("x", [Time], X)));
+        Assert.Equal(X.Reverse(), Values(Described("years")));
+        Warnings.Clear();
+        Assert.Equal(X, Values(Described("years since 1950-01-01")));
+        Warned("seems to be an age");
+    }
+
+    [Theory]
+    [InlineData("days since 2000-02-30", "360_day", 1)]
+    [InlineData("days since 2000-01-16", "360_day", 30)]
+    [InlineData("days since 2001-01-01", "noleap", 1)]
+    [InlineData("days since 1582-10-01", "standard", 1)]
+    [InlineData("years since -2130-01-01", "proleptic_gregorian", 20)]
+    public void Our_own_table_keeps_its_calendar(string units, string calendar, double step)
+    {
+        string table = Folder.PathOf("out.csv");
+        Trajectory data = Import(Dated(units, calendar, 0, step));
+        ResultFile.Save([data], table);
+        Trajectory read = TrajectoryFile.Read([table], warn: Warnings.Add);
+        Assert.Equal(X, Values(read));
+        Assert.Equal((step, data.TimeUnit, data.StartDate, calendar), (read.SampleInterval, read.TimeUnit, read.StartDate, read.Calendar));
+        Assert.Equal(data.Dates!.DayOf(5000), read.Dates!.DayOf(5000), 1e-6);
+        Assert.Empty(Warnings);
+    }
+
+    [Fact]
+    public void Written_dates_may_show_their_calendar()
+    {
+        Trajectory read = Import(Table("date,x", Count, i => $"2001-{2 + (i / 30):00}-{1 + (i % 30):00},{X[i]}"), Monthly);
+        Assert.Equal(("2001-02-01", "360_day", Count), (read.StartDate, read.Calendar, read.SampleCount));
+        Warned("360_day");
     }
 
     [Fact]
@@ -189,11 +223,11 @@ public sealed class TimeMeaningTests : ImportTest
         params NetCdfAttribute[] attributes
     ) => Variable(name, [new(name, Count)], [.. Enumerable.Range(0, Count).Select(time)], attributes);
 
-    private static byte[] Dated(string units, string calendar, double first) =>
+    private static byte[] Dated(string units, string calendar, double first, double step = 1) =>
         NetCdf(
             Coordinate(
                 "time",
-                i => first + i,
+                i => first + (i * step),
                 NetCdfAttribute.Of("units", units),
                 NetCdfAttribute.Of("calendar", calendar)
             ),

@@ -66,11 +66,12 @@ public sealed class RecordUnitTests : ImportTest
     }
 
     [Theory]
-    [InlineData(Math.Tau, -0.5, 0.45)]
-    [InlineData(360, 0, 0.02)]
-    public void An_angle_that_wraps_is_named_and_unwrapped(double turn, double least, double mean)
+    [InlineData(Math.Tau, -0.5, 0.45, 0.03)]
+    [InlineData(360, 0, 0.02, 0.03)]
+    [InlineData(360, 0, 0.02, 0.25)]
+    public void An_angle_that_wraps_is_named_and_unwrapped(double turn, double least, double mean, double spread)
     {
-        double[] angle = [.. Red(400).Select(x => turn * (mean + (0.03 * x)))];
+        double[] angle = [.. Red(400).Select(x => turn * (mean + (spread * x)))];
         Trajectory data = Import(
             Table("time,phi", angle.Length, i => $"{i},{angle[i] - (turn * Math.Floor((angle[i] / turn) - least))}")
         );
@@ -92,9 +93,10 @@ public sealed class RecordUnitTests : ImportTest
     [InlineData("hours", 24, "K", 1)]
     [InlineData("d", 1, "mK", 1000)]
     [InlineData("min", 1440, "kelvin", 1)]
+    [InlineData("seconds since 2000-01-01", 86_400, "millikelvin", 1000)]
     public void Records_are_compared_in_the_units_of_the_reference(string time, double step, string unit, double scale)
     {
-        (Trajectory model, Trajectory reference) = (Record(time, step, unit, scale), Record("days", 1, "K", 1));
+        (Trajectory model, Trajectory reference) = (Record(time, step, unit, scale), Record("days since 2000-01-01", 1, "K", 1));
         foreach (object other in (object[])[reference, Climate.Measure(reference)[0]])
         {
             StatisticsComparison comparison = Compare(model, other);

@@ -101,7 +101,7 @@ internal sealed class ArrayAxes
         }
 
         Times =
-            Times is not null && Times.Text("units").Contains(" since ", StringComparison.Ordinal)
+            Times is not null && TimeUnits.HasOrigin(Times.Text("units"))
                 ? TimeBounds.Centred(Times, all, wanted, context)
                 : Times;
     }
@@ -184,7 +184,7 @@ internal sealed class ArrayAxes
 
         static string Group(StoredArray array) => array.Name[..^StoredArray.Leaf(array.Name).Length];
         static bool IsCoordinate(StoredArray array) => array.Name == array.Axes[0].Name;
-        return
+        StoredArray[] times =
         [
             .. series
                 .Where(array =>
@@ -193,15 +193,26 @@ internal sealed class ArrayAxes
                     || array.Text("axis") == "T"
                     || array.Text("standard_name") == "time"
                     || array.Text("units").Contains(" since ", StringComparison.OrdinalIgnoreCase)
-                    || (
-                        IsCoordinate(array)
-                        && (TimeUnits.HasOrigin(array.Text("units")) || Ages.AreNamed(array.Text("units")))
-                    )
+                    || (IsCoordinate(array) && TimeUnits.HasOrigin(array.Text("units")))
                 )
                 .OrderByDescending(IsCoordinate)
                 .ThenByDescending(array => Group(array) == Group(largest))
                 .ThenByDescending(array => StoredArray.Leaf(array.Name).Length > 1),
         ];
+
+        // An age may be a variable or a class of a population, so it is the time only where nothing else can be.
+        return times is not [] || _all.Any(array => array.Axes.Any(axis => IsTimeName(axis.Name)))
+            ? times
+            :
+            [
+                .. series
+                    .Where(array =>
+                        (IsCoordinate(array) || array.Axes[0].Name is "")
+                        && Ages.AreNamed($"{StoredArray.Leaf(array.Name)} {array.Text("units")}")
+                    )
+                    .OrderBy(array => array.Name.Length)
+                    .Take(1),
+            ];
     }
 
     /// <summary>The axis that an option names, and its place if the file gives it no name.</summary>

@@ -245,6 +245,7 @@ internal sealed class ArraySet : Series
             {
                 Units = source.Array.Text("units"),
                 Calendar = source.Array.Text("calendar"),
+                Description = source.Array.Text("long_name"),
                 IsElement = index is not [] && !IsTable && !isAuxiliary,
                 IsAuxiliary = isAuxiliary,
                 IsInTicks = source.Array.IsInTicks,

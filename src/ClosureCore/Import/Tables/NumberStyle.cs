@@ -13,6 +13,8 @@ internal readonly partial record struct NumberStyle(char Mark, bool Grouped)
     private const NumberStyles Plain =
         NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
 
+    private static readonly TimeUnits ThirtyDayMonths = TimeUnits.WrittenIn(Simulation.Calendar.Named("360_day")!);
+
     public static NumberStyle Point => new('.', Grouped: false);
 
     /// <summary>Whether a cell is a number in some style, a date, a time of day or a duration.</summary>
@@ -24,7 +26,8 @@ internal readonly partial record struct NumberStyle(char Mark, bool Grouped)
 
     public static bool IsDate(string cell) =>
         double.IsFinite(DateSpelling.Date(cell, dayFirst: false))
-        || double.IsFinite(DateSpelling.Date(cell, dayFirst: true));
+        || double.IsFinite(DateSpelling.Date(cell, dayFirst: true))
+        || double.IsFinite(DateSpelling.Date(cell, dayFirst: false, ThirtyDayMonths));
 
     /// <summary>
     /// What programs and spreadsheets write in place of a number, including Fortran's stars for one too wide.

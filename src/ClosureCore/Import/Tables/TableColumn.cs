@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using ClosureCore.Foundation;
 using ClosureCore.Import.Time;
+using Calendar = ClosureCore.Simulation.Calendar;
 
 namespace ClosureCore.Import.Tables;
 
@@ -9,6 +10,7 @@ internal sealed partial class TableColumn
 {
     private readonly NumberStyle _style;
     private readonly bool _dayFirst;
+    private readonly TimeUnits _dates = TimeUnits.Written;
     private OrderedDictionary<string, int>? _words;
 
     public TableColumn(TableHeader header, int place, NumberStyle style)
@@ -27,6 +29,7 @@ internal sealed partial class TableColumn
             cells.Length > 0 && cells.Take(3).Any(holds) && 2 * cells.Count(holds) >= cells.Length;
         ColumnKind kind =
             name is "" && header.Body.All(row => row.Cell(place).Length == 0) ? ColumnKind.Empty
+            : CalendarIn(header, place) is not null ? ColumnKind.Calendar
             : Most(NumberStyle.IsDate) ? ColumnKind.Date
             : Most(cell => double.IsFinite(DateSpelling.Elapsed(cell))) ? ColumnKind.TimeOfDay
             : cells.Any(NumberStyle.IsValue) || !cells.Any(cell => Wording().IsMatch(cell)) ? ColumnKind.Number
@@ -46,6 +49,7 @@ internal sealed partial class TableColumn
                     is { } open
                     ? $"The date '{open}' may have the day or the month first."
                     : null;
+            _dates = DatesIn(header, cells);
         }
 
         Column = new Column(
@@ -58,6 +62,7 @@ internal sealed partial class TableColumn
                 ? unit.Groups[1].Value.Trim()
                 : header.Units.ElementAtOrDefault(place) ?? "",
             Doubt = doubt,
+            Calendar = _dates == TimeUnits.Written ? "" : _dates.Calendar!.Name,
         };
     }
 
@@ -67,7 +72,8 @@ internal sealed partial class TableColumn
     public double Value(ReadOnlySpan<char> cell) =>
         Column.Kind switch
         {
-            ColumnKind.Date => DateSpelling.Date(cell, _dayFirst),
+            ColumnKind.Date => DateSpelling.Date(cell, _dayFirst, _dates),
+            ColumnKind.Calendar => 0,
             ColumnKind.TimeOfDay => DateSpelling.Elapsed(cell),
             ColumnKind.Month => DateSpelling.Month(cell),
             ColumnKind.Words when !cell.IsEmpty => Code(cell.ToString()),
@@ -85,6 +91,30 @@ internal sealed partial class TableColumn
     /// <summary>A unit in brackets after a name. Indices are none, and nor is Julia's x(t).</summary>
     [GeneratedRegex(@"(?<=\S\s*)[(\[](?!t\)|[0-9, ]*[)\]])([^()\[\]]+)[)\]]$")]
     private static partial Regex Unit();
+
+    private static Calendar? CalendarIn(TableHeader header, int place) =>
+        header.Names[place].Equals("calendar", StringComparison.OrdinalIgnoreCase)
+        && header.Body.Select(row => row.Cell(place)).Distinct().ToArray() is [{ Length: > 0 } name]
+            ? Calendar.Named(name)
+            : null;
+
+    /// <summary>
+    /// Dates are in the calendar that a column names. Without one they are Gregorian, unless they are uneven there, and
+    /// even in a calendar of climate models.
+    /// </summary>
+    private TimeUnits DatesIn(TableHeader header, string[] cells)
+    {
+        if (header.Names.Select((_, place) => CalendarIn(header, place)).OfType<Calendar>().FirstOrDefault() is { } named)
+        {
+            return TimeUnits.WrittenIn(named);
+        }
+
+        bool IsEven(TimeUnits units) =>
+            Pace.Of(Array.ConvertAll(cells, cell => DateSpelling.Date(cell, _dayFirst, units)), units).Regular == cells.Length - 1;
+        return ((string[])["proleptic_gregorian", "360_day", "noleap", "all_leap"])
+            .Select(name => TimeUnits.WrittenIn(Calendar.Named(name)!))
+            .FirstOrDefault(IsEven, TimeUnits.Written);
+    }
 
     private int Code(string word) =>
         (_words ??= []).TryGetValue(word, out int code) ? code : _words[word] = _words.Count;

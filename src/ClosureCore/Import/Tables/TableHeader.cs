@@ -119,7 +119,7 @@ internal sealed partial class TableHeader
     public TableRow[] Body { get; }
 
     private static bool IsTime(string name) =>
-        Conventions.Time().IsMatch(name) || Conventions.PossibleTime().IsMatch(name);
+        Conventions.Time().IsMatch(name) || Conventions.PossibleTime().IsMatch(name) || Time.Ages.AreNamed(name);
 
     /// <summary>Whether cells run 0, 1, 2 or 1, 2, 3, as they do where a program has numbered its columns.</summary>
     private static bool IsNumbering(IEnumerable<string> cells) =>

@@ -17,6 +17,9 @@ internal static partial class Ages
     /// <summary>Whether a name, or a name with its units, speaks of an age.</summary>
     public static bool AreNamed(string text) => Age().IsMatch(Words(text));
 
+    /// <summary>Whether a description, which may mention an ice age in passing, names a time that ages count back from.</summary>
+    public static bool AreDescribed(string text) => Origin().IsMatch(Words(text));
+
     /// <summary>Whether it may be an age, by a unit that is used for ages and for durations alike.</summary>
     public static bool MayBeNamed(string text) => Thousands().IsMatch(Words(text)) || Millions().IsMatch(Words(text));
 
@@ -69,7 +72,8 @@ internal static partial class Ages
     [GeneratedRegex(@"[^\p{L}0-9]+|(?<=\p{Ll})(?=\p{Lu})|(?<=[Cc]al)(?=[ky])|(?<=ka|yrs?)(?=bp|b2k)")]
     private static partial Regex Joints();
 
-    [GeneratedRegex(@"\b((?i:ages?|ago|before|bp|b2k|kya|mya|ybp|bce?)|[kK]a|Ma)\b")]
+    // BC without a unit of time may be black carbon.
+    [GeneratedRegex(@"\b((?i:ages?|ago|bp|b2k|kya|mya|ybp|bce|(time|cal|k?yrs?|years?) (bc|before)|before present)|[kK]a|Ma)\b")]
     private static partial Regex Age();
 
     [GeneratedRegex(@"\b([kK]a|(?i:ky|kya|kyrs?|kyears?|kiloyears?|thousands?|1000 (yrs?|years)))\b")]

@@ -102,7 +102,7 @@ internal sealed class Clock
         string why =
             !(step > 0) ? $", but it must {(_reading.IsAge ? "fall" : "rise")}"
             : (Pace.IsEven ? step > 1.5 * MeanStep : MonthsAhead(value) > 0) && DateOfNext() is { } date
-                ? $": {date} is missing"
+                ? $": {date} is missing{(_reading.Kind == ClockKind.Dates && date.Contains("-02-29", StringComparison.Ordinal) ? " (if there are no leap days, say noleap in a column called calendar)" : "")}"
             : Pace.IsEven && _count > 1 ? Message.Of($", but the steps before were {MeanStep} {Units.Name}").TrimEnd()
             : ", which is not an even step";
         return $"{_reading.Label} goes from {Spell(_last)} to {Spell(value)}{why}";
@@ -122,7 +122,10 @@ internal sealed class Clock
         double? given = _context.Options.SampleInterval;
         if (_reading.Kind == ClockKind.Counter)
         {
-            return Without(_context, $"No times were found, only a count in {_reading.Label}");
+            return Without(_context, $"No times were found, only a count in {_reading.Label}") with
+            {
+                Own = _count < 2 ? null : new(_first, MeanStep, Units, _reading.Kind),
+            };
         }
 
         if (_count < 2)

@@ -14,7 +14,8 @@ internal static partial class DateSpelling
 
     /// <param name="text">The date, perhaps with a time.</param>
     /// <param name="dayFirst">Whether 01/02/2024 is in February. With points it always is.</param>
-    public static double Date(ReadOnlySpan<char> text, bool dayFirst)
+    /// <param name="units">Those of dates in another calendar than the Gregorian.</param>
+    public static double Date(ReadOnlySpan<char> text, bool dayFirst, TimeUnits? units = null)
     {
         if (
             text.Length is < 6 or > Longest
@@ -32,12 +33,13 @@ internal static partial class DateSpelling
                     ?? Part(date, dayFirst ? "b" : "a")
                     ?? (3 * Part(date, "q")) - 2
                     ?? Month(date.Groups["name"].ValueSpan),
-                Part(date, "d") ?? Part(date, dayFirst ? "a" : "b") ?? 1
+                Part(date, "d") ?? Part(date, dayFirst ? "a" : "b") ?? 1,
+                units
             ) + (date.Groups["time"].Success ? TimeOfDay(date.Groups["time"].ValueSpan) : 0);
     }
 
-    public static double Of(double year, double month, double day) =>
-        (Calendar.Gregorian.DayOf(year, month, day) - TimeUnits.Written.Epoch) * Calendar.SecondsInDay;
+    public static double Of(double year, double month, double day, TimeUnits? units = null) =>
+        ((units ??= TimeUnits.Written).Calendar!.DayOf(year, month, day) - units.Epoch) * Calendar.SecondsInDay;
 
     /// <summary>A number such as 199001, 19900131 or 1990013118, which has <paramref name="pairs"/> of digits after its year.</summary>
     /// <remarks>With none it is a spreadsheet's count of days.</remarks>
@@ -107,6 +109,7 @@ internal static partial class DateSpelling
         """
             ^(?: (?: Mon | Tue | Wed | Thu | Fri | Sat | Sun ) [a-z]* ,? \ + )?
              (?: (?<y>[0-9]{4}) [-/.] (?<m>[0-9]{1,2}) [-/.] (?<d>[0-9]{1,2})
+               | '? (?<y>-?[0-9]{4,6}) - (?<m>[0-9]{2}) - (?<d>[0-9]{2})
                | (?<y>[0-9]{4}) (?<m>[0-9]{2}) (?<d>[0-9]{2}) (?=T)
                | (?<y>[0-9]{4}) (?: [-/Mm] (?<m>[0-9]{1,2}) | [-\ ]? Q (?<q>[1-4]) | [-\ ] (?<name>[A-Za-z]{3,9}) (?: [-\ ] (?<d>[0-9]{1,2}) )? )
                | (?<m>[0-9]{1,2}) [-/] (?<y>[0-9]{4})

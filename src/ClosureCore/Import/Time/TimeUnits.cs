@@ -15,7 +15,7 @@ internal sealed partial record TimeUnits(string Name, Calendar? Calendar = null,
     public const double Month = UnitsOfTime.Month;
 
     /// <summary>Those of dates that were written out.</summary>
-    public static TimeUnits Written { get; } = new("seconds", Calendar.Gregorian, Calendar.Gregorian.DayOf(1970, 1, 1));
+    public static TimeUnits Written { get; } = WrittenIn(Calendar.Gregorian);
 
     /// <summary>Those of years such as 1990 or 1990.25.</summary>
     public static TimeUnits Years { get; } = new("years", Calendar.Gregorian, Calendar.Gregorian.DayAt(0));
@@ -26,6 +26,9 @@ internal sealed partial record TimeUnits(string Name, Calendar? Calendar = null,
     /// <summary>A month of the calendar, in this unit.</summary>
     public double MeanMonth =>
         Seconds >= Month ? Month / Seconds.Value : Calendar!.Year / 12 * Calendar.SecondsInDay / Seconds!.Value;
+
+    /// <summary>Those of dates that were written out in some calendar.</summary>
+    public static TimeUnits WrittenIn(Calendar calendar) => new("seconds", calendar, calendar.DayOf(1970, 1, 1));
 
     /// <summary>Whether units count from something that is written like a date, whether or not it can be read.</summary>
     public static bool HasOrigin(string units) =>

@@ -75,7 +75,8 @@ internal static class ResultTables
         };
 
     /// <summary>
-    /// One series of one member has only its times and dates beside its variables, so it can be imported again.
+    /// One series of one member has only its times and dates beside its variables, so it can be imported again. A
+    /// last column names the calendar of dates that would be misread as Gregorian.
     /// </summary>
     private static Table Series(Trajectory[] parts, bool several, bool dated)
     {
@@ -85,8 +86,9 @@ internal static class ResultTables
             : first.Members > 1 ? 1
             : 2;
         Range labels = skipped..(dated ? 4 : 3);
+        string[] calendar = !several && first.Dates is { IsGregorian: false } ? [first.Calendar!] : [];
         return new Table(
-            [.. ((string[])["Model", "Member", "Time", "Date"])[labels], .. parts.SelectMany(part => part.Names)],
+            [.. ((string[])["Model", "Member", "Time", "Date"])[labels], .. parts.SelectMany(part => part.Names), .. calendar.Select(_ => "Calendar")],
             from member in Enumerable.Range(0, first.Members)
             from sample in first
                 .TimesOf(member)
@@ -100,6 +102,7 @@ internal static class ResultTables
                 [
                     .. ((object?[])[first.Name, member + 1, sample.First.Time, sample.First.Date])[labels],
                     .. sample.Second,
+                    .. calendar,
                 ]
         );
     }
