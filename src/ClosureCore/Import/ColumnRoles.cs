@@ -259,7 +259,9 @@ internal sealed class ColumnRoles
                         && IsEven(column)
                     )
                     .Concat(
-                        free.Where(column => Ages.AreNamed($"{NameOf(column)} {_columns[column].Units}") && Advances(column))
+                        free.Where(column =>
+                                Ages.AreNamed($"{NameOf(column)} {_columns[column].Units}") && Advances(column)
+                            )
                             .OrderByDescending(IsEven)
                     )
                     .Take(1),

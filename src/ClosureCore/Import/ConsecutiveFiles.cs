@@ -55,7 +55,12 @@ internal static class ConsecutiveFiles
         bool isDated = files.All(file => Of(file).Dates is not null);
         if (
             files.Any(file => file.Contents.Counts is not null)
-            || !(isDated || files.All(file => Of(file).Own is { } own && (own.Units.Name, own.Kind) == (ruler.Own?.Units.Name, ruler.Own?.Kind)))
+            || !(
+                isDated
+                || files.All(file =>
+                    Of(file).Own is { } own && (own.Units.Name, own.Kind) == (ruler.Own?.Units.Name, ruler.Own?.Kind)
+                )
+            )
         )
         {
             return null;

@@ -98,7 +98,8 @@ internal sealed class SeriesImport(Series series, ImportContext context)
         ];
         foreach (
             int column in left.Where(column =>
-                all[column].Kind is not (ColumnKind.Number or ColumnKind.Empty or ColumnKind.Calendar) && asked.Count == 0
+                all[column].Kind is not (ColumnKind.Number or ColumnKind.Empty or ColumnKind.Calendar)
+                && asked.Count == 0
             )
         )
         {

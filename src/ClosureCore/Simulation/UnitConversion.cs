@@ -91,7 +91,10 @@ internal static partial class UnitConversion
     [GeneratedRegex(@"\s*/\s*(\p{L}+)([0-9]?)")]
     private static partial Regex Quotient();
 
-    [GeneratedRegex("^((deg|degrees?)[_ ]?|°)?(K|(?<milli>milli[-_ ]?)?kelvins?)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        "^((deg|degrees?)[_ ]?|°)?(K|(?<milli>milli[-_ ]?)?kelvins?)$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Kelvin();
 
     [GeneratedRegex("^((deg|degrees?)[_ ]?|°)?(C|celsius)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]

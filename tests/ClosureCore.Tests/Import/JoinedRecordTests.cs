@@ -83,6 +83,14 @@ public sealed class JoinedRecordTests : ImportTest
     }
 
     [Fact]
+    public void A_restart_may_write_the_header_again()
+    {
+        string Run(int first, int count) => Table("time,x", count, i => $"{first + i},{X[first + i]}");
+        Assert.Equal(X, Values(Import(Run(0, 61) + Run(60, 60), new() { MemoryLimit = 0 })));
+        Warned("as after a restart");
+    }
+
+    [Fact]
     public void Other_times_that_go_back_are_refused()
     {
         Refused("UnevenTimes", "line 3", () => Import(Table("time,x", 120, i => $"{i / 2},{X[i]}")));

@@ -60,7 +60,17 @@ public sealed class TimeMeaningTests : ImportTest
         Assert.Equal(X, Values(Read("time", "kyr", i => i)));
         Warned("If it is an age");
         Trajectory Described(string units) =>
-            Import(NetCdf(Coordinate("time", i => i, NetCdfAttribute.Of("units", units), NetCdfAttribute.Of("long_name", "age before present")), Variable("x", [Time], X)));
+            Import(
+                NetCdf(
+                    Coordinate(
+                        "time",
+                        i => i,
+                        NetCdfAttribute.Of("units", units),
+                        NetCdfAttribute.Of("long_name", "age before present")
+                    ),
+                    Variable("x", [Time], X)
+                )
+            );
         Assert.Equal(X.Reverse(), Values(Described("years")));
         Warnings.Clear();
         Assert.Equal(X, Values(Described("years since 1950-01-01")));
@@ -80,7 +90,10 @@ public sealed class TimeMeaningTests : ImportTest
         ResultFile.Save([data], table);
         Trajectory read = TrajectoryFile.Read([table], warn: Warnings.Add);
         Assert.Equal(X, Values(read));
-        Assert.Equal((step, data.TimeUnit, data.StartDate, calendar), (read.SampleInterval, read.TimeUnit, read.StartDate, read.Calendar));
+        Assert.Equal(
+            (step, data.TimeUnit, data.StartDate, calendar),
+            (read.SampleInterval, read.TimeUnit, read.StartDate, read.Calendar)
+        );
         Assert.Equal(data.Dates!.DayOf(5000), read.Dates!.DayOf(5000), 1e-6);
         Assert.Empty(Warnings);
     }
@@ -88,7 +101,10 @@ public sealed class TimeMeaningTests : ImportTest
     [Fact]
     public void Written_dates_may_show_their_calendar()
     {
-        Trajectory read = Import(Table("date,x", Count, i => $"2001-{2 + (i / 30):00}-{1 + (i % 30):00},{X[i]}"), Monthly);
+        Trajectory read = Import(
+            Table("date,x", Count, i => $"2001-{2 + (i / 30):00}-{1 + (i % 30):00},{X[i]}"),
+            Monthly
+        );
         Assert.Equal(("2001-02-01", "360_day", Count), (read.StartDate, read.Calendar, read.SampleCount));
         Warned("360_day");
     }

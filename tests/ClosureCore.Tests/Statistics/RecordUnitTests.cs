@@ -96,7 +96,10 @@ public sealed class RecordUnitTests : ImportTest
     [InlineData("seconds since 2000-01-01", 86_400, "millikelvin", 1000)]
     public void Records_are_compared_in_the_units_of_the_reference(string time, double step, string unit, double scale)
     {
-        (Trajectory model, Trajectory reference) = (Record(time, step, unit, scale), Record("days since 2000-01-01", 1, "K", 1));
+        (Trajectory model, Trajectory reference) = (
+            Record(time, step, unit, scale),
+            Record("days since 2000-01-01", 1, "K", 1)
+        );
         foreach (object other in (object[])[reference, Climate.Measure(reference)[0]])
         {
             StatisticsComparison comparison = Compare(model, other);

@@ -104,13 +104,17 @@ internal sealed partial class TableColumn
     /// </summary>
     private TimeUnits DatesIn(TableHeader header, string[] cells)
     {
-        if (header.Names.Select((_, place) => CalendarIn(header, place)).OfType<Calendar>().FirstOrDefault() is { } named)
+        if (
+            header.Names.Select((_, place) => CalendarIn(header, place)).OfType<Calendar>().FirstOrDefault() is
+            { } named
+        )
         {
             return TimeUnits.WrittenIn(named);
         }
 
         bool IsEven(TimeUnits units) =>
-            Pace.Of(Array.ConvertAll(cells, cell => DateSpelling.Date(cell, _dayFirst, units)), units).Regular == cells.Length - 1;
+            Pace.Of(Array.ConvertAll(cells, cell => DateSpelling.Date(cell, _dayFirst, units)), units).Regular
+            == cells.Length - 1;
         return ((string[])["proleptic_gregorian", "360_day", "noleap", "all_leap"])
             .Select(name => TimeUnits.WrittenIn(Calendar.Named(name)!))
             .FirstOrDefault(IsEven, TimeUnits.Written);

@@ -118,7 +118,7 @@ internal sealed partial class TableHeader
     /// <summary>The leading rows of data.</summary>
     public TableRow[] Body { get; }
 
-    private static bool IsTime(string name) =>
+    public static bool IsTime(string name) =>
         Conventions.Time().IsMatch(name) || Conventions.PossibleTime().IsMatch(name) || Time.Ages.AreNamed(name);
 
     /// <summary>Whether cells run 0, 1, 2 or 1, 2, 3, as they do where a program has numbered its columns.</summary>

@@ -13,6 +13,9 @@ internal sealed record TableLayout(char Delimiter, NumberStyle Style, string[] L
 {
     /// <summary>The names that the top of the file declares, if it does. A run that is appended must declare the same.</summary>
     public string[]? Names { get; init; }
+
+    /// <summary>The header, if a restart may write it again: that of a table whose times show how its rows go on.</summary>
+    public string[]? Header { get; init; }
 }
 
 /// <summary>
@@ -68,6 +71,11 @@ internal ref struct TableRows(InputFile file, TableLayout layout, Bookmark start
 
             // A lone pair of quotes is how pandas writes a missing value in a table of one column.
             _cells.Split(_line);
+            if (IsHeader())
+            {
+                continue;
+            }
+
             if (_cells.Width > 0 || _line is "\"\"")
             {
                 return true;
@@ -132,6 +140,17 @@ internal ref struct TableRows(InputFile file, TableLayout layout, Bookmark start
     private static string Excerpt(ReadOnlySpan<char> text) =>
         string.Concat(text[..Math.Min(text.Length, LongestQuoted)].ToString().Select(c => char.IsControl(c) ? ' ' : c))
         + (text.Length > LongestQuoted ? "..." : "");
+
+    private readonly bool IsHeader()
+    {
+        bool isSame = layout.Header?.Length == _cells.Count;
+        for (int column = 0; isSame && column < _cells.Count; column++)
+        {
+            isSame = Cell(column).SequenceEqual(layout.Header![column]);
+        }
+
+        return isSame;
+    }
 
     private void Join()
     {

@@ -55,6 +55,7 @@ internal sealed partial class TableSeries : Series
                 .Rows.Where(row => row.IsComment)
                 .Select(row => DeclaredNames.Fields(row.Text))
                 .FirstOrDefault(names => names is not null),
+            Header = _header.Names.Any(TableHeader.IsTime) ? [.. _header.Names] : null,
         };
         _bookmarks = [new(_header.Body[0].Offset, _header.Body[0].Line, 0)];
     }

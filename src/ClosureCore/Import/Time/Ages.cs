@@ -73,7 +73,9 @@ internal static partial class Ages
     private static partial Regex Joints();
 
     // BC without a unit of time may be black carbon.
-    [GeneratedRegex(@"\b((?i:ages?|ago|bp|b2k|kya|mya|ybp|bce|(time|cal|k?yrs?|years?) (bc|before)|before present)|[kK]a|Ma)\b")]
+    [GeneratedRegex(
+        @"\b((?i:ages?|ago|bp|b2k|kya|mya|ybp|bce|(time|cal|k?yrs?|years?) (bc|before)|before present)|[kK]a|Ma)\b"
+    )]
     private static partial Regex Age();
 
     [GeneratedRegex(@"\b([kK]a|(?i:ky|kya|kyrs?|kyears?|kiloyears?|thousands?|1000 (yrs?|years)))\b")]

@@ -107,9 +107,10 @@ internal sealed partial class DateColumns
                 ? []
                 : times;
         int[] all = [.. columns, .. times.Select(time => time.Column)];
-        TimeUnits units = _written.Contains(whole) && _columns[whole].Calendar is not ""
-            ? TimeUnits.WrittenIn(Calendar.Named(_columns[whole].Calendar)!)
-            : TimeUnits.Written;
+        TimeUnits units =
+            _written.Contains(whole) && _columns[whole].Calendar is not ""
+                ? TimeUnits.WrittenIn(Calendar.Named(_columns[whole].Calendar)!)
+                : TimeUnits.Written;
         return new TimeReading(all, Label(all), ClockKind.Dates, units, values =>
         {
             double seconds = date(values);

@@ -27,7 +27,10 @@ internal sealed partial class TimeMeaning(Series series, ColumnRoles roles, Impo
             return time;
         }
 
-        if (about is { Kind: ColumnKind.Date, Calendar: not "" } && series.Columns.All(other => other.Kind != ColumnKind.Calendar))
+        if (
+            about is { Kind: ColumnKind.Date, Calendar: not "" }
+            && series.Columns.All(other => other.Kind != ColumnKind.Calendar)
+        )
         {
             context.Warn(
                 $"The dates in {time.Label} are even only in the {about.Calendar} calendar, so they are read in that. To confirm it or to name another, add a column called calendar."
@@ -43,7 +46,12 @@ internal sealed partial class TimeMeaning(Series series, ColumnRoles roles, Impo
             return Ages.Read(time, text, Leading(column)).Paced(Leading);
         }
 
-        if (about.Kind == ColumnKind.Number && TimeUnits.HasOrigin(about.Units) && Ages.AreNamed(text) && Leading(column) is [>= 0, ..])
+        if (
+            about.Kind == ColumnKind.Number
+            && TimeUnits.HasOrigin(about.Units)
+            && Ages.AreNamed(text)
+            && Leading(column) is [>= 0, ..]
+        )
         {
             context.Warn(
                 $"{time.Label} seems to be an age, but its units '{about.Units}' count forwards, and it is read so. If it is an age, change 'since' to 'before' in them."

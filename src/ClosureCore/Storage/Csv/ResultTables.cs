@@ -88,7 +88,11 @@ internal static class ResultTables
         Range labels = skipped..(dated ? 4 : 3);
         string[] calendar = !several && first.Dates is { IsGregorian: false } ? [first.Calendar!] : [];
         return new Table(
-            [.. ((string[])["Model", "Member", "Time", "Date"])[labels], .. parts.SelectMany(part => part.Names), .. calendar.Select(_ => "Calendar")],
+            [
+                .. ((string[])["Model", "Member", "Time", "Date"])[labels],
+                .. parts.SelectMany(part => part.Names),
+                .. calendar.Select(_ => "Calendar"),
+            ],
             from member in Enumerable.Range(0, first.Members)
             from sample in first
                 .TimesOf(member)
