@@ -37,16 +37,24 @@ Describe 'The record of the manual' {
 }
 
 Describe 'An uneven, a ragged and a gappy record' {
-    It 'are refused by name in <Command>' -ForEach @(
+    It 'are refused by name, but for the ragged one, in <Command>' -ForEach @(
         '$data | Convert-Trajectory -RemoveTrend'
         '$data | Measure-Statistics'
-        '$data | Measure-Statistics -Period 4'
         '$data | Compare-Statistics -Reference $run'
         '$run | Compare-Statistics -Reference $data'
         '$data | Compare-Statistics -Reference ($run | Measure-Statistics)'
+        '$data | New-ReducedModel -Closure Empirical'
+    ).ForEach{ @{ Command = $_ } } {
+        $call = [scriptblock]::Create("$Command -ErrorAction Stop -WarningAction Ignore")
+        foreach ($data in $irregular[0, 2]) { { & $call } | Should -Throw -ErrorId 'IrregularRecord,*' }
+        $data = $irregular[1]
+        @(& $call).Count | Should -Be 1
+    }
+
+    It 'are refused by name in <Command>' -ForEach @(
+        '$data | Measure-Statistics -Period 4'
         '$data | Get-ResponseOperator'
         '$data | Get-ResponseOperator -System $system'
-        '$data | New-ReducedModel -Closure Empirical'
         '$data | New-ReducedModel -System $system -Closure Memory'
         '$model | Invoke-ReducedRun -InitialState $data'
         '$model | Measure-ForecastSkill -Reference $data'

@@ -63,7 +63,7 @@ public sealed class TextTrajectoryTests : ImportTest
     [InlineData("t,a\nabout 0,1\n1,2\n2,3\n", "NotANumber", "line 2")]
     [InlineData("t,a\n0,(1.5)\n1,(2.5)\n", "NotANumber", "'(1.5)'")]
     [InlineData("oops,1.5,2\n4.5,2,3\n1,2.5,4\n", "NotANumber", "line 1")]
-    [InlineData("t,a\n0,1\n1,2\nt,a\n2,3\n", "NotANumber", "line 4")]
+    [InlineData("t,a\n0,1\n1,2\nt,b\n2,3\n", "NotANumber", "line 4")]
     [InlineData("t,a,b\n0,1\n1,2,3\n2,3,4\n", "RaggedRow", "Line 2 has 2 values")]
     [InlineData("t,a\n0,1\n1,2,3\n2,3\n3,4\n", "RaggedRow", "Line 3 has 3 values")]
     [InlineData("t,a\n0,0,1,5\n0,1,2,5\n", "RaggedRow", "2 names")]
