@@ -142,7 +142,7 @@ public sealed class RecordTests : ImportTest
     public void Ragged_members_are_cut_to_one_length_as_their_refusal_says()
     {
         Trajectory ragged = Trajectory.FromSegments(["x"], new([0, 1, 2], [1, 2, 3]), new([5, 6], [4, 5]));
-        Refused("IrregularRecord", "Select-Trajectory -First 2", () => ragged.GetSeries("x"));
+        Refused("IrregularRecord", "Select-Trajectory -First 2", () => ragged.RequireRegular());
         Refused("InvalidSetting", "from 0 to 1", () => new TrajectoryPart { Skip = 2 }.Of(ragged));
         Trajectory cut = new TrajectoryPart { First = 2 }.Of(ragged);
         Assert.Equal([1, 2, 4, 5], Values(cut));
