@@ -13,6 +13,11 @@
                 @(
                     $_.Verdict
                     if ($_.SufficientDuration -and $_.OverallVerdict -ne 'Differs') { 'run {0:G6}' -f $_.SufficientDuration }
+                    if ($_.MeanInTime) {
+                        'in time:'
+                        'mean ' + [ClosureCmdlets.ViewText]::Error($_.MeanInTime.Error)
+                        'sd   ' + [ClosureCmdlets.ViewText]::Error($_.SpreadInTime.Error)
+                    }
                     if ($_.OverallVerdict -ne $_.Verdict) { 'overall:', $_.OverallVerdict }
                 ) -join "`n"
             }

@@ -11,6 +11,9 @@ namespace ClosureCmdlets;
 /// <para>Verdict is Differs if the model can be told from the reference at the 5 % level. It is Consistent only if it
 /// cannot and ErrorBound, the largest that each true error could be, is within the tolerance. Otherwise it is TooShort,
 /// and SufficientDuration says how long to run. OverallVerdict is that on all the variables of a run together.</para>
+/// <para>Where equations read the time, or the members drift, their mean and spread are also compared against time, or by
+/// the phase of a periodic forcing. InTime holds those curves, and the verdict includes them. A deterministic transient has
+/// no sampling error, so it is judged against the tolerance.</para>
 /// <para>Runs and trajectories are measured on the reference's grid. Statistics that are already measured must share
 /// one grid.</para>
 /// </remarks>
@@ -71,7 +74,7 @@ public sealed class CompareStatisticsCommand : StatisticsCmdlet
                     reference.Append(model).OfType<SlowStatistics>()
                 ),
             ];
-            WriteResult(comparison, fresh.SelectMany(statistics => statistics.Warnings).Where(_warned.Add));
+            WriteResult(comparison, fresh.SelectMany(statistics => statistics.Warnings).Concat(comparison.Warnings).Where(_warned.Add));
         }
     }
 }

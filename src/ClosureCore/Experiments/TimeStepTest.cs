@@ -58,7 +58,7 @@ public sealed class TimeStepTest
         [
             .. HalfStepRun
                 .Warnings.Concat(
-                    Comparisons.SelectMany(row => row.ReferenceStatistics.Warnings.Concat(row.ModelStatistics.Warnings))
+                    Comparisons.SelectMany(row => row.ReferenceStatistics.Warnings.Concat(row.ModelStatistics.Warnings).Concat(row.Warnings))
                 )
                 .Distinct(),
         ];

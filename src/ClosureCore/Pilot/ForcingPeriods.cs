@@ -38,9 +38,26 @@ internal static class ForcingPeriods
     }
 
     /// <summary>In rising order.</summary>
-    private static double[] In(VectorField dynamics)
+    public static double[] In(VectorField dynamics) => [.. Cycles(dynamics).Select(cycle => cycle.Period).Order()];
+
+    /// <summary>Whether the equations read the time only through periodic functions.</summary>
+    public static bool ExplainAll(VectorField dynamics)
     {
-        Expr clock = Expr.Variable(Spaces.Input, Math.Max(0, dynamics.InputCount - 1));
+        HashSet<Expr> periodic = [.. Cycles(dynamics).Select(cycle => cycle.Part)],
+            aperiodic = [Clock(dynamics)];
+        foreach (Expr part in ExprWalks.Parts(dynamics.Tendency).Where(part => !periodic.Contains(part) && part.Operands.Any(aperiodic.Contains)))
+        {
+            aperiodic.Add(part);
+        }
+
+        return !dynamics.Tendency.Any(aperiodic.Contains);
+    }
+
+    private static Expr Clock(VectorField dynamics) => Expr.Variable(Spaces.Input, Math.Max(0, dynamics.InputCount - 1));
+
+    private static (Expr Part, double Period)[] Cycles(VectorField dynamics)
+    {
+        Expr clock = Clock(dynamics);
         Func<Expr, Expr> rate = ExprWalks.Derivative(variable => variable.Equals(clock) ? 1 : 0);
         return
         [
@@ -55,9 +72,7 @@ internal static class ForcingPeriods
             where cycle != 0
             let speed = rate(part.Operands[0])
             where speed is { IsConstant: true, IsZero: false }
-            let period = Math.Abs(cycle / speed.Value)
-            orderby period
-            select period,
+            select (part, Math.Abs(cycle / speed.Value)),
         ];
     }
 }

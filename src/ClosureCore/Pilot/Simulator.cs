@@ -8,6 +8,8 @@ namespace ClosureCore.Simulation;
 /// <summary>Runs two-scale systems and reduced models.</summary>
 public static class Simulator
 {
+    private const string FullPurpose = "full";
+
     /// <summary>Runs an ensemble. The same seed gives the same bits on any number of threads.</summary>
     /// <param name="model">A two-scale system or a reduced model.</param>
     /// <param name="settings">What to change from the model's defaults.</param>
@@ -122,6 +124,10 @@ public static class Simulator
         );
     }
 
+    /// <summary>Where a member of a full run starts when the user gives no state.</summary>
+    internal static double[] DrawnStart(TwoScaleSystem system, long seed, int member) =>
+        system.DrawStart(member, Ensemble.StartStream(seed, FullPurpose, member));
+
     /// <summary>A run again with other settings, over the same stretch of time if it was a continuation.</summary>
     internal static ModelRun Repeat(ModelRun run, RunSettings settings, WorkMonitor monitor) =>
         Integrate(run.Model, settings, null, keepFast: false, monitor, run.Slow.TimeOf(0) - run.Slow.SampleInterval);
@@ -176,7 +182,7 @@ public static class Simulator
             settings.ThreadCount
         )
         {
-            Purpose = reduced is null ? "full" : "reduced",
+            Purpose = reduced is null ? FullPurpose : "reduced",
             FirstStep = from?.End.Step ?? 0,
             TimeAfterSpinUp = _ => firstTime,
             IsReduced = reduced is not null,

@@ -15,14 +15,15 @@ internal static class StatisticsFigures
     public static IReadOnlyList<string> Titles { get; } =
     ["Probability density", "Autocorrelation", "Cross-correlation", "Energy correlation"];
 
-    /// <summary>The paper's four panels for each variable.</summary>
+    /// <summary>The paper's four panels for each variable, and its mean and spread in time if it is not steady.</summary>
     public static Figure Curves(IReadOnlyList<object> results, PlotRequest request)
     {
         Row[] rows = Rows(results, request);
+        StatisticsComparison[] comparisons = ComparisonsIn(results);
         return new Figure(
             Title(rows),
             rows.Length > 1 ? 4 : 2,
-            [.. rows.SelectMany(row => Panels(row, rows.Length > 1))]
+            [.. rows.SelectMany(row => Panels(row, rows.Length > 1)), .. rows.SelectMany(row => PanelsInTime(row, comparisons, rows.Length > 1))]
         );
     }
 
@@ -45,16 +46,22 @@ internal static class StatisticsFigures
         );
     }
 
-    private static Row[] Rows(IReadOnlyList<object> results, PlotRequest request)
-    {
-        StatisticsComparison[] comparisons =
+    private static StatisticsComparison[] ComparisonsIn(IReadOnlyList<object> results) =>
         [
             .. results.SelectMany(result =>
                 (result as ClosureExperiment)?.Comparisons ?? [.. new[] { result }.OfType<StatisticsComparison>()]
             ),
         ];
 
-        // A reference that was thinned to the lags of a coarser model is still the same reference.
+    private static bool AreAlike(SlowStatistics a, SlowStatistics b) => Identity(a) == Identity(b);
+
+    /// <summary>A reference that was thinned to the lags of a coarser model is still the same reference.</summary>
+    private static (string, string, double, double, Grid) Identity(SlowStatistics one) =>
+        (one.Model, one.Variable, one.Mean, one.Variance, one.Grid with { LagStep = 0, Lags = 0 });
+
+    private static Row[] Rows(IReadOnlyList<object> results, PlotRequest request)
+    {
+        StatisticsComparison[] comparisons = ComparisonsIn(results);
         SlowStatistics[] references =
         [
             .. results
@@ -62,9 +69,7 @@ internal static class StatisticsFigures
                 .SelectMany(experiment => experiment.Statistics)
                 .Concat(comparisons.Select(comparison => comparison.ReferenceStatistics))
                 .OrderByDescending(one => one.Lags.Length)
-                .DistinctBy(one =>
-                    (one.Model, one.Variable, one.Mean, one.Variance, one.Grid with { LagStep = 0, Lags = 0 })
-                ),
+                .DistinctBy(Identity),
         ];
         SlowStatistics[] all =
         [
@@ -130,6 +135,24 @@ internal static class StatisticsFigures
             };
         }
     }
+
+    /// <summary>A reference that was measured in other windows for each model is drawn in the finest.</summary>
+    private static IEnumerable<Panel> PanelsInTime(Row row, StatisticsComparison[] comparisons, bool isNamed) =>
+        from one in row.Models
+        from comparison in comparisons
+        let isModel = comparison.ModelStatistics == one.Statistics
+        where isModel || AreAlike(comparison.ReferenceStatistics, one.Statistics)
+        from course in comparison.InTime
+        let values = isModel ? course.Model : course.Reference
+        let errors = isModel ? course.ModelStandardError : course.ReferenceStandardError
+        group (one.Key, Curve: course.Replicates > 1 ? one.Key.Banded(course.Times, values, errors, course.Replicates) : one.Key.Curve(course.Times, values))
+            by (course.Title, course.Statistic, course.Period) into alike
+        select new CurvePanel(
+            isNamed ? $"{row.Variable}: {alike.Key.Title}" : alike.Key.Title,
+            row.Units.Label(alike.Key.Period is null ? "Time" : "Phase", time: 1),
+            row.Units.Label(alike.Key.Statistic == ComparisonInTime.Mean ? "Mean" : "Standard deviation", value: 1),
+            [.. alike.GroupBy(entry => entry.Key, entry => entry.Curve).Select(curves => curves.MaxBy(curve => curve.X.Count)!)]
+        );
 
     /// <summary>Over the values at which any of them is above a share of its peak.</summary>
     private static Series[] Densities(Row row, double share)

@@ -12,6 +12,9 @@ internal sealed class DriftCheck
 {
     // Fewer members cannot show that they agree.
     private const int LeastMembers = 8;
+
+    // A comparison in time is sound for a steady run too, so it needs less proof of a drift than a warning does.
+    private const int LeastToCompare = 4;
     private const double FalseAlarms = 1e-3;
 
     // In standard deviations for a mean, and as a logarithm for a spread. Either changes a density by about a quarter.
@@ -85,6 +88,38 @@ internal sealed class DriftCheck
                 $"{slow.Names[entry.Item]} is still drifting in {slow.Name}: its {found.Statistic} is {found.Early:G4} early in the run and {found.Late:G4} late in it. {(found.HasEnded ? "Use" : "It has not settled by the end, so try")} -SpinUp {found.SpinUp}, or add 'start' lines nearer to the attractor."
             )
         ).Take(1);
+    }
+
+    /// <summary>Whether any of some variables is drifting. A short run counts too, since its members are the evidence.</summary>
+    public static bool Finds(Trajectory slow, int[] variables, Moments whole)
+    {
+        if (slow.SampleCount < Blocks || slow.Members < LeastToCompare)
+        {
+            return false;
+        }
+
+        // Copies of one member always agree, and so prove nothing.
+        var check = new DriftCheck(slow, variables);
+        return !slow.GetState(slow.SampleCount - 1, 0).SequenceEqual(slow.GetState(slow.SampleCount - 1, 1))
+            && variables.Index().Any(entry =>
+                (check.Examine(entry.Index, isSpread: false, NotableShift * Math.Sqrt(whole.Variance[entry.Item]), 0)
+                    ?? check.Examine(entry.Index, isSpread: true, NotableSpread, 0)) is not null);
+    }
+
+    /// <summary>
+    /// Whether the members, early in the run, are still notably nearer to each other than in the rest of it, or away from
+    /// its mean. The spread of members that share a start grows, though none of them changes its own.
+    /// </summary>
+    public static bool RemembersStart(Trajectory slow, int[] variables, Moments whole)
+    {
+        int members = Math.Min(slow.Members, 4 * MostMembers);
+        Moments early = Moments.Of(Enumerable.Range(0, members).Select(member => slow.GetState(slow.SampleCount / (4 * Blocks), member)));
+        double level = FalseAlarms / 4 / variables.Length;
+        return members >= LeastToCompare
+            && !slow.GetState(slow.SampleCount - 1, 0).SequenceEqual(slow.GetState(slow.SampleCount - 1, 1))
+            && variables.Any(i =>
+                Math.Abs(early.Mean[i] - whole.Mean[i]) > Math.Sqrt(whole.Variance[i]) * Math.Max(NotableShift, Normal.InvCDF(0, 1, 1 - level) / Math.Sqrt(members))
+                || early.Variance[i] < whole.Variance[i] * Math.Min(Math.Exp(-2 * NotableSpread), ChiSquared.InvCDF(members - 1, level) / members));
     }
 
     /// <summary>The spin-up to try when members have not settled in some time.</summary>

@@ -93,8 +93,12 @@ internal sealed unsafe class Ensemble(
         return given is null ? draw : (member, _) => given[member % given.Length];
     }
 
+    /// <summary>The random numbers from which a member's start is drawn.</summary>
+    public static RandomStream StartStream(long seed, string purpose, int member) =>
+        RandomStream.For(seed, purpose).Branch(member).Branch(1);
+
     /// <summary>Where a member began in the last play.</summary>
-    public double[] StartOf(int member) => _restarts.GetValueOrDefault(member) ?? start(member, StreamOf(member, 1));
+    public double[] StartOf(int member) => _restarts.GetValueOrDefault(member) ?? start(member, StartStream(schedule.Seed, Purpose, member));
 
     public override T[] Play<T>(
         string activity,
@@ -281,7 +285,7 @@ internal sealed unsafe class Ensemble(
                     break;
                 }
 
-                _restarts[member] = approach.From(start(member, StreamOf(member, 1)), dynamics, schedule, cancellation);
+                _restarts[member] = approach.From(start(member, StartStream(schedule.Seed, Purpose, member)), dynamics, schedule, cancellation);
                 Load(stepper, members);
                 done = 0;
             }

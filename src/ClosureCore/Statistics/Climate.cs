@@ -78,7 +78,7 @@ public static class Climate
         SlowStatistics model,
         SlowStatistics reference,
         ErrorNorm norm = ErrorNorm.Relative
-    ) => StatisticsComparison.Of([(model, reference)], norm, null)[0];
+    ) => StatisticsComparison.Of([(model, reference, Courses.Of(model, reference))], norm, null)[0];
 
     private static SlowStatistics[] Measure(
         Trajectory series,
@@ -91,12 +91,7 @@ public static class Climate
         settings.Validate();
         var subject = new Subject(series, run, settings.ThreadCount, monitor);
         VariableGroup[] groups = subject.Groups(settings.Pool);
-        return CurveMeter.Measure(
-            subject,
-            groups,
-            subject.Grids(groups, settings, series.SampleInterval),
-            settings.ThreadCount,
-            monitor
-        );
+        Grid[] grids = subject.Grids(groups, settings, series.SampleInterval);
+        return CoursePlan.WithCourses(subject, CurveMeter.Measure(subject, groups, grids, settings.ThreadCount, monitor), monitor);
     }
 }

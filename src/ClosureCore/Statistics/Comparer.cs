@@ -13,7 +13,7 @@ internal sealed class Comparer
     private readonly object[] _reference;
     private readonly StatisticsSettings _settings;
     private readonly ErrorNorm _norm;
-    private readonly OnceEach<(object?, double), SlowStatistics[]> _measured = new();
+    private readonly OnceEach<(object?, double), Measured> _measured = new();
 
     /// <param name="reference">A run, a trajectory, or the statistics of one or more variables.</param>
     /// <param name="settings">What to change from the defaults.</param>
@@ -35,20 +35,27 @@ internal sealed class Comparer
         }
     }
 
+    /// <summary>The run behind a reference that is already measured, so that it can be measured at the model's times too.</summary>
+    public ModelRun? Source { get; init; }
+
+    /// <summary>Whether models start elsewhere than the reference did, so that only a forcing is compared in time.</summary>
+    public bool IgnoresTransients { get; init; }
+
     public StatisticsComparison[] Judge(object model, WorkMonitor monitor)
     {
         SlowStatistics[] references = _reference[0] is SlowStatistics ? [.. _reference.Cast<SlowStatistics>()] : [];
         if (model is SlowStatistics measured)
         {
             RequireSettings(measured);
-            SlowStatistics counterpart = references is []
-                ? MeasureLike(
-                    [measured],
-                    SubjectOf(_reference[0], monitor).InTimeUnit(measured.Origin.Units.Time),
-                    monitor
-                )[0]
-                : Counterpart(measured, references);
-            return StatisticsComparison.Of([(measured, counterpart)], _norm, _settings.Tolerance);
+            if (references is not [])
+            {
+                SlowStatistics counterpart = Counterpart(measured, references);
+                return StatisticsComparison.Of([(measured, counterpart, Courses.Of(measured, counterpart))], _norm, _settings.Tolerance);
+            }
+
+            (Subject? truth, SlowStatistics[] like) = MeasureLike([measured], SubjectOf(_reference[0], monitor).InTimeUnit(measured.Origin.Units.Time), monitor);
+            Courses inTime = CoursePlan.Like(new(truth!, like, monitor), like, [measured], isModel: false)[0];
+            return StatisticsComparison.Of([(measured, like[0], inTime)], _norm, _settings.Tolerance);
         }
 
         Subject subject = SubjectOf(model, monitor);
@@ -62,15 +69,15 @@ internal sealed class Comparer
             ? subject.InTimeUnit(first.Origin.Units.Time)
             : subject.As(RecordClock.InTimeUnitOf(subject.Series, SubjectOf(_reference[0], monitor).Series));
         Array.ForEach(references, RequireSettings);
-        references = references is []
+        (Subject? source, references) = references is []
             ? MeasureReference(subject, monitor)
-            : Array.ConvertAll(references, reference => reference.ForSamples(subject.Series.SampleInterval));
-        return StatisticsComparison.Of(
-            MeasureLike(references, subject, monitor).Zip(references),
-            _norm,
-            _settings.Tolerance,
-            isInSample
-        );
+            : new Measured(Source is null ? null : SubjectOf(Source, monitor), Array.ConvertAll(references, reference => reference.ForSamples(subject.Series.SampleInterval)));
+        (Subject? matched, SlowStatistics[] own) = MeasureLike(references, subject, monitor);
+        var meter = new CourseMeter(matched!, own, monitor);
+        Courses[] courses = source is null
+            ? CoursePlan.Like(meter, own, references, isModel: true)
+            : CoursePlan.Between(meter, new(source, references, monitor), own.Length, !IgnoresTransients);
+        return StatisticsComparison.Of(own.Zip(references, courses), _norm, _settings.Tolerance, isInSample);
     }
 
     private bool? IsInSample(Subject subject) =>
@@ -94,7 +101,7 @@ internal sealed class Comparer
     /// The shortest lag that both samplings give. Defaults are 1, 2 or 5 times a power of ten, so twice the longer
     /// interval always serves them; intervals that need more than five times are left to be refused.
     /// </summary>
-    private static double CommonLagStep(double first, double second) =>
+    public static double CommonLagStep(double first, double second) =>
         Enumerable
             .Range(1, 5)
             .Select(multiple =>
@@ -107,7 +114,7 @@ internal sealed class Comparer
             ? new Subject(run, _settings.ThreadCount, monitor)
             : new Subject((Trajectory)source, null, _settings.ThreadCount, monitor);
 
-    private SlowStatistics[] MeasureLike(SlowStatistics[] others, Subject subject, WorkMonitor monitor)
+    private Measured MeasureLike(SlowStatistics[] others, Subject subject, WorkMonitor monitor)
     {
         IReadOnlyList<string> names = others[0].System?.SlowNames
             ??
@@ -137,16 +144,16 @@ internal sealed class Comparer
                     $"{one.Item1} is in {one.Item2} in {series.Name}, and in {one.Item3} in {others[0].Model}. No factor converts these, so the numbers are compared as they stand."
                 )
         );
-        return CurveMeter.Measure(
+        return new(subject, CurveMeter.Measure(
             subject,
             Array.ConvertAll(others, other => other.Group),
             Array.ConvertAll(others, other => other.Grid),
             _settings.ThreadCount,
             monitor
-        );
+        ));
     }
 
-    private SlowStatistics[] MeasureReference(Subject model, WorkMonitor monitor)
+    private Measured MeasureReference(Subject model, WorkMonitor monitor)
     {
         Subject reference = SubjectOf(_reference[0], monitor);
         Subject leader = reference.Run is null && model.Run is not null ? model : reference;
@@ -165,13 +172,13 @@ internal sealed class Comparer
                 Range = _settings.Range ?? (known?.Range is var (least, most) ? [least, most] : null),
                 Center = _settings.Center ?? known?.Center,
             };
-            return CurveMeter.Measure(
+            return new(reference, CurveMeter.Measure(
                 reference,
                 groups,
                 reference.Grids(groups, settings, step),
                 _settings.ThreadCount,
                 monitor
-            );
+            ));
         });
     }
 
@@ -195,4 +202,7 @@ internal sealed class Comparer
             );
         }
     }
+
+    /// <summary>Statistics, and the samples behind them if those are at hand.</summary>
+    private sealed record Measured(Subject? Subject, SlowStatistics[] Statistics);
 }

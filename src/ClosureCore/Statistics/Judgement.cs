@@ -31,6 +31,9 @@ internal sealed record Judgement(
     // tolerance takes it to be at least this share of the autocorrelation.
     private const double LeastCross = 0.5;
 
+    // A share of a bin. The bins of a constant span its own size, or 1 if that is more.
+    private const double Residue = 1e-6;
+
     private const int Auto = 1;
     private const int Cross = 2;
     private const int Curves = 4;
@@ -41,8 +44,17 @@ internal sealed record Judgement(
 
     public double? SufficientDuration { get; init; }
 
-    public static Judgement Of(SlowStatistics model, SlowStatistics reference, ErrorNorm norm, double tolerance)
+    public ComparisonInTime[] InTime { get; init; } = [];
+
+    public string[] Warnings { get; init; } = [];
+
+    public static Judgement Of(SlowStatistics model, SlowStatistics reference, ErrorNorm norm, double tolerance, Courses courses)
     {
+        // Runs that rest at one value differ only in what rounding, or a transient that has died, left of it.
+        double apart = Math.Abs(model.Mean - reference.Mean) + Math.Sqrt(model.Variance);
+        model = reference.IsConstant && apart <= Residue * reference.Grid.BinWidth ? reference : model;
+        var inTime = new JudgementInTime(courses, model, reference);
+
         // Members that started apart and came to rest together count as copies, but a perfect model's would not have.
         double planned = model.Settings is { Seed: not null, InitialState: null, Duration: { } whole } ? whole : 0;
         double lengths =
@@ -79,22 +91,38 @@ internal sealed record Judgement(
             : test == Curves ? size / spread
             : test == Curves + 1 ? Math.Exp(Math.Min(size, 700)) - 1
             : size;
+        IEnumerable<double> InTime(Func<SamplingTest, double> size) =>
+            from test in inTime.Tests where test.Sampling is not null select size(test.Sampling!) / test.Unit;
         double Worst(Func<SamplingTest, double> size) =>
-            tests.Select((test, i) => Relative(size(test), i) / (i == tests.Length - 1 ? TailTolerance : 1)).Max();
+            tests.Select((test, i) => Relative(size(test), i) / (i == tests.Length - 1 ? TailTolerance : 1)).Concat(InTime(size)).Max();
 
         // A variable that is its own partner has its autocorrelation twice.
-        SamplingTest[] distinct = [.. tests.Where((_, i) => i != Cross || reference.HasPartner)];
+        SamplingTest[] distinct = [.. tests.Where((_, i) => i != Cross || reference.HasPartner), .. inTime.Tests.Select(test => test.Sampling).OfType<SamplingTest>()];
         double joint = SamplingTest.Combine([
             .. distinct.Select(test => test.PValue),
             DensityScores.UnreachedPValue(model, reference),
         ]);
+        bool within = inTime.IsComplete && Worst(test => test.Bound) <= tolerance;
+        if (inTime.IsGlimpsed)
+        {
+            // So few samples show only whether the model comes to rest at another place.
+            joint = Math.Abs(model.Mean - reference.Mean) > tolerance * (reference.Grid.Most - reference.Grid.Least) ? 0 : 1;
+        }
+        else if (inTime.IsPath)
+        {
+            // Any model can be told from a path, so only an error beyond the tolerance counts. The path fixes the density,
+            // whose bins hold too few of its samples to be compared. The correlations show what is quicker than a window.
+            double correlation = Relative(tests[Auto].Size, Auto);
+            joint = InTime(test => test.Size - (test.Bound - test.Size)).Append(correlation).Max() > tolerance ? 0 : 1;
+            within = inTime.IsComplete && InTime(test => test.Bound).Append(correlation).Max() <= tolerance;
+        }
+
         bool differs = joint < Significance;
-        bool within = Worst(test => test.Bound) <= tolerance;
         double longest = Math.Max(model.Origin.Duration, reference.Origin.Duration);
         double toDetect = distinct.Min(test => test.LengthToDetect(Significance / (distinct.Length + 1)));
 
         // Bounds shrink as the root of the duration. Twice the typical need makes a pass likely and not only possible.
-        double toBound = 2 * Math.Max(1, Math.Pow(Worst(test => test.PerfectBound) / tolerance, 2));
+        double toBound = 2 * Math.Max(1, Math.Pow((inTime.IsPath ? InTime(test => test.PerfectBound).Max() : Worst(test => test.PerfectBound)) / tolerance, 2));
         double[] units = [.. Enumerable.Range(0, Curves).Select(curve => Unit(model, reference, norm, curve))];
         return new Judgement(
             new(tests.Zip(units, (test, unit) => test.Size / unit)),
@@ -106,9 +134,11 @@ internal sealed record Judgement(
         )
         {
             Distinguishable = differs,
-            SettlingDuration = differs ? null : Rounded(toDetect * longest),
+            InTime = Array.ConvertAll(inTime.Tests, test => test.Result),
+            Warnings = inTime.Warnings,
+            SettlingDuration = differs || inTime.IsPath ? null : Rounded(toDetect * longest),
             SufficientDuration =
-                differs || within
+                differs || within || !inTime.IsComplete
                     ? null
                     : Rounded(toBound * 2 / ((1 / model.Origin.Duration) + (1 / reference.Origin.Duration))),
         };

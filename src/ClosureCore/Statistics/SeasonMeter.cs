@@ -7,10 +7,6 @@ namespace ClosureCore.Statistics;
 /// <summary>Measures the mean and the variance by phase, with jackknife errors over members or stretches of time.</summary>
 internal static class SeasonMeter
 {
-    // A cycle of up to this many whole samples has a phase for each. Any other is cut into twelfths, or into its samples.
-    private const int MostPhases = 24;
-    private const int Twelfths = 12;
-
     // A replicate spans two cycles, so that neighbours share little.
     private const int CyclesInReplicate = 2;
     private const int MostReplicates = 16;
@@ -34,9 +30,8 @@ internal static class SeasonMeter
         }
 
         // A year of 365.25 days is twelve mean months.
-        bool isWhole = samples < MostPhases + 0.5 && Math.Abs(samples - Math.Round(samples)) <= 1e-3 * samples;
-        samples = isWhole ? Math.Round(samples) : samples;
-        int phases = (int)(isWhole ? samples : Math.Min(Twelfths, samples));
+        Cycle cycle = Cycle.Of(samples, 1e-3);
+        (samples, int phases) = cycle;
 
         // Dates are the same in every file, and a year follows the calendar.
         bool isYear = RecordClock.IsYear(series, period);
@@ -44,12 +39,11 @@ internal static class SeasonMeter
             series.Dates is not { Step: > 0 } dates ? (series.Start!.Value / series.SampleInterval) + sample
             : isYear ? dates.MonthOf(sample) * samples / 12
             : ((dates.IsMonthly ? dates.MonthOf(0) : dates.FirstDay) / dates.Step) + sample;
-        double Place(int sample) => ((((Count(sample) + 1e-6) % samples) + samples) % samples) - 1e-6;
-        int PhaseOf(int sample) => Math.Min(phases - 1, (int)((Place(sample) + 1e-6) * phases / samples));
+        int PhaseOf(int sample) => cycle.PhaseOf(Count(sample));
         double[] times =
         [
             .. from sample in Enumerable.Range(0, series.SampleCount)
-            group Place(sample) by PhaseOf(sample) into phase
+            group cycle.Place(Count(sample)) by PhaseOf(sample) into phase
             orderby phase.Key
             select Round.Clean(Math.Round(phase.Average(), 5) * series.SampleInterval),
         ];
@@ -63,33 +57,9 @@ internal static class SeasonMeter
         VariableGroup[] groups = subject.Groups(pool);
         int[][] variables = Array.ConvertAll(groups, group => Array.ConvertAll(group.Variables, name => places[name]));
         double[] centres = Array.ConvertAll(variables, some => some.Average(i => subject.Moments.Mean[i]));
-        double[][][] sums = Array.ConvertAll(groups, _ => Array.ConvertAll(replicates, _ => new double[3 * phases]));
-        monitor.Begin($"Measuring {series.Name}", (long)members.Length * series.SampleCount);
-        int length = Math.Max(1, (1 << 16) / series.VariableCount);
-        var values = new double[length * series.VariableCount];
-        foreach ((int replicate, Stretch[] stretches) in replicates.Index())
-        {
-            foreach ((int member, int start, int count) in stretches.SelectMany(stretch => stretch.Pieces(length)))
-            {
-                series.Read(member, start, values.AsSpan(0, count * series.VariableCount));
-                for (int k = 0; k < count; k++)
-                {
-                    int at = 3 * PhaseOf(start + k);
-                    for (int g = 0; g < groups.Length; g++)
-                    {
-                        Span<double> sum = sums[g][replicate].AsSpan(at, 3);
-                        foreach (int variable in variables[g])
-                        {
-                            double anomaly = values[(k * series.VariableCount) + variable] - centres[g];
-                            (sum[0], sum[1], sum[2]) = (sum[0] + 1, sum[1] + anomaly, sum[2] + (anomaly * anomaly));
-                        }
-                    }
-                }
-
-                monitor.Advance(count);
-            }
-        }
-
+        monitor.Begin($"Measuring {series.Name}", 1);
+        double[][][] sums = WindowSums.Of(series, replicates, [.. variables.Zip(centres)], (phases, PhaseOf), monitor);
+        monitor.Advance(1);
         return
         [
             .. groups.Select(

@@ -176,6 +176,12 @@ public sealed class SlowStatistics
     /// </summary>
     internal double[][] MomentDeviations { get; }
 
+    /// <summary>The mean and the spread against time or phase; none for a steady run.</summary>
+    internal TimeCourse[] Courses { get; init; } = [];
+
+    internal SlowStatistics With(TimeCourse[] courses) =>
+        new(Origin, Group, Grid, Curves, Deviations, Mean, Variance, OutOfRange, Warnings, MomentDeviations) { Version = Version, Courses = courses };
+
     /// <summary>These statistics, without the lags that samples at a longer interval cannot give.</summary>
     internal SlowStatistics ForSamples(double interval)
     {
@@ -205,6 +211,7 @@ public sealed class SlowStatistics
         )
         {
             Version = Version,
+            Courses = Courses,
         };
     }
 

@@ -77,11 +77,27 @@ public sealed class StatisticsComparison
     /// <summary>How large each true error could still be.</summary>
     public ErrorBounds ErrorBound => Judgement.Bounds;
 
+    /// <summary>
+    /// Where a side is not steady: the mean and the spread against time, and against the phase of each periodic forcing.
+    /// Otherwise it is empty.
+    /// </summary>
+    public IReadOnlyList<ComparisonInTime> InTime => Array.AsReadOnly(Judgement.InTime);
+
+    /// <summary>The comparison of the mean in <see cref="InTime"/>; of several, the one least likely to be chance.</summary>
+    public ComparisonInTime? MeanInTime => ComparisonInTime.Worst(InTime, ComparisonInTime.Mean);
+
+    /// <summary>The same for the spread.</summary>
+    public ComparisonInTime? SpreadInTime => ComparisonInTime.Worst(InTime, ComparisonInTime.Spread);
+
+    /// <summary>Warnings about the comparison in time, each with its remedy. The statistics have their own.</summary>
+    public IReadOnlyList<string> Warnings => Array.AsReadOnly(Judgement.Warnings);
+
     /// <summary>The relative error that every bound must be within for the model to be Consistent.</summary>
     public double Tolerance { get; }
 
     /// <summary>
-    /// The verdict on this variable, from the curves, the mean, the variance, the tails and unreached values.
+    /// The verdict on this variable, from the curves, the mean, the variance, the tails and unreached values, and
+    /// from <see cref="InTime"/>.
     /// </summary>
     public Verdict Verdict => Judgement.VerdictOn(Judgement);
 
@@ -100,7 +116,8 @@ public sealed class StatisticsComparison
     public double? SettlingDuration => Judgement.SettlingDuration;
 
     /// <summary>
-    /// When the runs are too short: about how long both must be for a perfect model to be Consistent.
+    /// When the runs are too short: about how long both must be for a perfect model to be Consistent. Against
+    /// time, only more members help.
     /// </summary>
     public double? SufficientDuration => Judgement.SufficientDuration;
 
@@ -128,21 +145,21 @@ public sealed class StatisticsComparison
 
     /// <summary>Judges the variables of one model together.</summary>
     internal static StatisticsComparison[] Of(
-        IEnumerable<(SlowStatistics Model, SlowStatistics Reference)> variables,
+        IEnumerable<(SlowStatistics Model, SlowStatistics Reference, Courses Courses)> variables,
         ErrorNorm norm,
         double? tolerance,
         bool? inSample = null
     )
     {
         Require.Defined(norm, nameof(Norm));
-        (SlowStatistics Model, SlowStatistics Reference)[] pairs = [.. variables];
-        foreach ((SlowStatistics model, SlowStatistics reference) in pairs)
+        (SlowStatistics Model, SlowStatistics Reference, Courses Courses)[] pairs = [.. variables];
+        foreach ((SlowStatistics model, SlowStatistics reference, _) in pairs)
         {
             RequireUnits(model, reference);
         }
 
         foreach (
-            (SlowStatistics model, SlowStatistics reference) in pairs.Where(pair =>
+            (SlowStatistics model, SlowStatistics reference, _) in pairs.Where(pair =>
                 !pair.Model.Grid.Matches(pair.Reference.Grid)
             )
         )
@@ -155,7 +172,7 @@ public sealed class StatisticsComparison
 
         double within = tolerance ?? Judgement.DefaultTolerance;
         Judgement[] judgements = Array.ConvertAll(pairs, pair =>
-            Judgement.Of(pair.Model, pair.Reference, norm, within)
+            Judgement.Of(pair.Model, pair.Reference, norm, within, pair.Courses)
         );
         Verdict overall = Judgement.VerdictOn(judgements);
         return

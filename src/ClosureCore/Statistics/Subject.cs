@@ -14,6 +14,7 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
     private const int DefaultBins = 100;
     private const int MostDefaultLags = 2000;
     private Moments? _moments;
+    private bool? _isAtRest;
 
     public Subject(ModelRun run, int? threads, WorkMonitor monitor)
         : this(run.Slow, run, threads, monitor) { }
@@ -21,6 +22,12 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
     public Trajectory Series => series;
 
     public ModelRun? Run => run;
+
+    /// <summary>The run that the samples come from, also after they were matched or converted.</summary>
+    public ModelRun? Source { get => field ?? run; private init; }
+
+    /// <summary>The samples before that.</summary>
+    public Trajectory Original { get => field ?? series; private init; }
 
     public StatisticsOrigin Origin => new(series.Name, Round.Clean(series.Duration), run?.System, run?.Settings);
 
@@ -49,7 +56,7 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
         var warnings = new List<string>();
         Trajectory matched = VariableMatcher.Find(series, names, warnings)
             ?? throw VariableMatcher.Mismatch(series, names, owner);
-        return new Subject(matched, null, threads, monitor) { Warnings = warnings };
+        return new Subject(matched, null, threads, monitor) { Warnings = warnings, Source = Source, Original = Original };
     }
 
     /// <summary>The same data in other units, as a conversion gives them.</summary>
@@ -61,7 +68,7 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
         }
 
         monitor.Note($"{series.Name} is converted to the units of what it is compared with.");
-        return new Subject(converted, null, threads, monitor) { Warnings = Warnings };
+        return new Subject(converted, null, threads, monitor) { Warnings = Warnings, Source = Source, Original = Original };
     }
 
     /// <summary>The same data in the unit of time of some statistics.</summary>
@@ -163,7 +170,10 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
         double least = variables.Min(i => moments.Least[i]),
             most = variables.Max(i => moments.Most[i]),
             size = Math.Max(Math.Abs(least), Math.Abs(most));
-        double width = most - least > 1e-9 * size && size > 1e-30 ? most - least : Math.Max(size, 1),
+
+        // What is left of a transient that died in the spin-up is no variation to spread the bins over.
+        bool isResidue = size > 1e-30 && pilot is null && run is { IsData: false } && (_isAtRest ??= Rest.IsThroughout(run));
+        double width = most - least > 1e-9 * size && size > 1e-30 ? isResidue ? Math.Max(1, 1e10 * (most - least)) : most - least : Math.Max(size, 1),
             margin = (pilot is null ? 0.1 : 0.25) * width,
             unit = Round.Down(width / 8);
         return (

@@ -22,6 +22,15 @@ internal sealed record Outcome(string Closure)
 
     public Verdict? OverallVerdict { get; init; }
 
+    /// <summary>Null for steady runs, as are the next three.</summary>
+    public double? MeanInTime { get; init; }
+
+    public double? MeanInTimeFloor { get; init; }
+
+    public double? SpreadInTime { get; init; }
+
+    public double? SpreadInTimeFloor { get; init; }
+
     public string? Error { get; init; }
 
     public IReadOnlyList<string> Warnings { get; init; } = [];

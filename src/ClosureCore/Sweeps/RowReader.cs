@@ -38,6 +38,10 @@ internal sealed class RowReader(IReadOnlyList<(string Name, string Text)> cells)
             Distinguishable = bool.TryParse(Text(nameof(SweepRow.Distinguishable)), out bool differs) ? differs : null,
             Verdict = VerdictIn(nameof(SweepRow.Verdict)),
             OverallVerdict = VerdictIn(nameof(SweepRow.OverallVerdict)),
+            MeanInTime = Optional(nameof(SweepRow.MeanInTime)),
+            MeanInTimeFloor = Optional(nameof(SweepRow.MeanInTimeFloor)),
+            SpreadInTime = Optional(nameof(SweepRow.SpreadInTime)),
+            SpreadInTimeFloor = Optional(nameof(SweepRow.SpreadInTimeFloor)),
             Error = Text(nameof(SweepRow.Error)),
             Warnings = Text(nameof(SweepRow.Warnings)) is { } warnings ? [warnings] : [],
         };
@@ -80,6 +84,8 @@ internal sealed class RowReader(IReadOnlyList<(string Name, string Text)> cells)
     private string? Text(string name) => Find(name) is { Length: > 0 } text ? text : null;
 
     private Verdict? VerdictIn(string name) => Text(name) is null ? null : Choice<Verdict>(name);
+
+    private double? Optional(string name) => Text(name) is null ? null : Required(name);
 
     private double Required(string name) => Number(Text(name)) ?? throw Damaged(name);
 

@@ -94,6 +94,18 @@ public sealed class SweepRow : ITabular
     /// <summary>The verdict on all the variables of the closure in this case.</summary>
     public Statistics.Verdict? OverallVerdict => _outcome.OverallVerdict;
 
+    /// <summary>Where the runs are not steady: the error of the mean against time or phase.</summary>
+    public double? MeanInTime => _outcome.MeanInTime;
+
+    /// <summary>That error from sampling alone.</summary>
+    public double? MeanInTimeFloor => _outcome.MeanInTimeFloor;
+
+    /// <summary>The error of the spread, likewise.</summary>
+    public double? SpreadInTime => _outcome.SpreadInTime;
+
+    /// <summary>That error from sampling alone.</summary>
+    public double? SpreadInTimeFloor => _outcome.SpreadInTimeFloor;
+
     /// <summary>The names of the properties that every row has.</summary>
     internal static IReadOnlySet<string> Columns { get; } =
         Properties.Select(property => property.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);

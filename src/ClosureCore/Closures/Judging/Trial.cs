@@ -52,7 +52,7 @@ internal sealed record Trial(ReducedModel Model, RunSettings Planned, Statistics
     private IEnumerable<double> Ratios =>
         (
             from row in Rows
-            from curve in row.Errors.All.Zip(row.NoiseFloor.All)
+            from curve in row.Errors.All.Zip(row.NoiseFloor.All).Concat(row.InTime.Select(one => (First: one.Error, Second: one.NoiseFloor ?? 0)))
             where curve is { First: > 0, Second: > 0 }
             select curve.First / curve.Second
         ).DefaultIfEmpty(1);
@@ -79,14 +79,15 @@ internal sealed record Trial(ReducedModel Model, RunSettings Planned, Statistics
             return Math.Abs(row.MeanError) > (tolerance * Math.Sqrt(truth.Variance)) + errors[0]
                 || Math.Abs(Math.Log(row.VarianceRatio)) > tolerance + (errors[1] / truth.Variance)
                 || row.Pdf > tolerance + row.NoiseFloor.Pdf
-                || row.Autocorrelation > tolerance + row.NoiseFloor.Autocorrelation;
+                || row.Autocorrelation > tolerance + row.NoiseFloor.Autocorrelation
+                || row.InTime.Any(one => one.Error > tolerance + one.NoiseFloor);
         }
 
         return Differs && Array.Find(Rows, row => row.Verdict == Verdict.Differs && IsFar(row)) is { } worst
             ?
             [
                 Message.Of(
-                    $"{Model.Name} misses the climate of the very data that it was fitted to. For {worst.Variable}, its mean is off by {worst.MeanError:G2}, its variance by a factor of {worst.VarianceRatio:G3}, its density by {worst.Pdf:G2} and its autocorrelation by {worst.Autocorrelation:G2}. {remedy}."
+                    $"{Model.Name} misses the climate of the very data that it was fitted to. For {worst.Variable}, its mean is off by {worst.MeanError:G2}, its variance by a factor of {worst.VarianceRatio:G3}, its density by {worst.Pdf:G2} and its autocorrelation by {worst.Autocorrelation:G2}.{(worst.MeanInTime is { } mean ? Message.Of($" In time, its mean is off by {mean.Error:G2} and its spread by {worst.SpreadInTime?.Error:G2}.") : "")} {remedy}."
                 ),
             ]
             : [];

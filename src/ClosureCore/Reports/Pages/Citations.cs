@@ -8,6 +8,7 @@ internal static class Citations
 {
     public const string Statistics = Literature.Abramov,
         Verdict = "Simes (1986), Biometrika 73",
+        InTime = "Zhang (2013), Analysis of Variance for Functional Data, CRC Press",
         Lyapunov = "Benettin, Galgani, Giorgilli and Strelcyn (1980), Meccanica 15",
         Forecasts = "Ferro (2014), Q. J. R. Meteorol. Soc. 140";
 

@@ -19,6 +19,8 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
     // Characters of a whole model. More would make the page slow, and are better read from Export-ReducedModel.
     private const int LongestModel = 100_000;
 
+    private bool IsInTime => experiment?.Comparisons.Any(comparison => comparison.InTime.Count > 0) == true;
+
     public void Write()
     {
         TwoScaleSystem[] systems =
@@ -64,6 +66,7 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
                 .. Citations.Of(systems.Select(system => system.Recipe)),
                 .. experiment?.ReducedModels.SelectMany(Citations.Of) ?? [],
                 .. experiment is null ? [] : Wording.JudgingPapers,
+                .. IsInTime ? [("the verdict in time", Citations.InTime)] : Array.Empty<(string, string)>(),
                 .. dynamics.Papers,
             ]
         );
@@ -158,7 +161,7 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
         page.Section("Evidence");
         bool several = done.Statistics.Count > 1;
         page.Table(
-            ["Closure", several ? "Variable" : null, "Verdict", .. Wording.Statistics],
+            ["Closure", several ? "Variable" : null, "Verdict", .. Wording.Statistics, .. Wording.InTime(IsInTime)],
             done.Comparisons.Select(
                 Cell[] (comparison) =>
                     [
@@ -167,14 +170,15 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
                         Cell.Of(comparison.Verdict) with
                         {
                             Below = comparison.SufficientDuration is { } duration
-                                ? Message.Of($"about {duration} time units would tell")
+                                ? Message.Of($"about {duration} time units{(comparison.InTime.Any(one => one.Period is null) ? ", in more members," : "")} would tell")
                                 : null,
                         },
                         .. comparison.Errors.All.Zip(comparison.NoiseFloor.All, Cell.OverFloor),
+                        .. new[] { comparison.MeanInTime, comparison.SpreadInTime }.Select(one => Cell.OverFloorIfKnown(one?.Error, one?.NoiseFloor)),
                     ]
             )
         );
-        page.Note($"{Wording.Errors(done.Settings.Norm)} {Wording.ReadingErrors}");
+        page.Note($"{Wording.Errors(done.Settings.Norm)} {Wording.ReadingErrors}{(IsInTime ? $" {Wording.ReadingInTime}" : "")}");
         page.Panels(
             done.Comparisons.GroupBy(comparison => comparison.Variable)
                 .Take(MostVariables)

@@ -214,8 +214,9 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
     private void Cases()
     {
         page.Section("Cases");
+        bool isInTime = _rows.Any(row => row.MeanInTime is not null);
         page.Note(
-            $"{Wording.ReadingErrors} A heading sorts the table."
+            $"{Wording.ReadingErrors}{(isInTime ? $" {Wording.ReadingInTime}" : "")} A heading sorts the table."
                 + (
                     _rows.Length > MostRows
                         ? Message.Of(
@@ -232,6 +233,7 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
                 "Closure",
                 _done.DistinctBy(row => row.Variable).Skip(1).Any() ? "Variable" : null,
                 .. Wording.Statistics,
+                .. Wording.InTime(isInTime),
                 "Verdict",
                 _rows.All(row => row.Case == "") ? null : "Seed",
             ],
@@ -246,6 +248,8 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
                             row.Closure,
                             row.Variable,
                             .. row.Errors?.Zip(row.Floors!, Cell.OverFloor) ?? Enumerable.Repeat<Cell>("", 4),
+                            Cell.OverFloorIfKnown(row.MeanInTime, row.MeanInTimeFloor),
+                            Cell.OverFloorIfKnown(row.SpreadInTime, row.SpreadInTimeFloor),
                             row switch
                             {
                                 { Status: SweepStatus.Failed } => new Cell("failed") { Style = "tag failed" },

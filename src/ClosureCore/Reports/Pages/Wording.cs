@@ -12,6 +12,13 @@ internal static class Wording
         "The small number is the noise floor: the error that a perfect model would show with runs this short. Errors at or below it are in italics. "
         + "“Differs” means that the model can be told from the full model at the 5\u00A0% level; “consistent” that every error is shown to be within the tolerance; “too short” that the runs show neither.";
 
+    public const string ReadingInTime =
+        "The runs are not steady, so the members’ mean and spread are also compared in time, or by the phase of a periodic forcing. "
+        + "Those errors are root mean squares, in standard deviations of the full model. A deterministic transient has no sampling error, and differs only by more than the tolerance.";
+
+    /// <summary>The headings of the errors in time, or nulls for columns that are left out.</summary>
+    public static string?[] InTime(bool isShown) => isShown ? ["Mean in time", "Spread in time"] : [null, null];
+
     /// <summary>The four statistics, short enough for a column or an axis.</summary>
     public static string[] Statistics => ["Density", "Auto", "Cross", "Energy"];
 

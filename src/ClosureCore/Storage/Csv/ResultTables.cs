@@ -250,6 +250,7 @@ internal static class ResultTables
                 "KullbackLeibler",
                 "Hellinger",
                 "Unreached",
+                .. from name in (string[])["MeanInTime", "SpreadInTime"] from part in (string[])["", "NoiseFloor", "PValue", "ErrorBound"] select name + part,
             ],
             comparisons.Select(comparison =>
                 (object?[])
@@ -273,6 +274,7 @@ internal static class ResultTables
                         comparison.KullbackLeibler,
                         comparison.Hellinger,
                         comparison.Unreached,
+                        .. new[] { comparison.MeanInTime, comparison.SpreadInTime }.SelectMany(one => new[] { one?.Error, one?.NoiseFloor, one?.PValue, one?.ErrorBound }),
                     ]
             )
         );

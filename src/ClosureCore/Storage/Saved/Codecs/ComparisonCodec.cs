@@ -22,6 +22,7 @@ internal static class ComparisonCodec
         entry.Numbers("error", comparison.Errors.All, "statistic");
         entry.Numbers("noise_floor", comparison.NoiseFloor.All, "statistic");
         entry.Numbers("p_value", comparison.PValue.All, "statistic");
+        CourseCodec.Write(entry, comparison);
         entry.Result("model", comparison.ModelStatistics);
         entry.Result("reference", comparison.ReferenceStatistics);
     }
@@ -49,8 +50,10 @@ internal static class ComparisonCodec
             )
             {
                 SufficientDuration = entry.NumberOrNull("sufficient_duration"),
+                InTime = CourseCodec.ReadComparisons(entry),
+                Warnings = entry.Has("warnings") ? entry.Texts("warnings") : [],
             }
-            : Judgement.Of(model, reference, norm, tolerance) with
+            : Judgement.Of(model, reference, norm, tolerance, Courses.None) with
             {
                 Errors = Four("error"),
                 Floors = Four("noise_floor"),

@@ -31,6 +31,7 @@ internal static class StatisticsCodec
         entry.Texts("pooled_variable", statistics.Group.Variables);
         entry.Texts("partner", statistics.Group.Partners, "pooled_variable");
         entry.Rows("moment_deviation", statistics.MomentDeviations, "replicate", "moment");
+        CourseCodec.Write(entry, statistics);
         entry.Numbers("bin", statistics.BinCenters, "bin");
         entry.Numbers("lag", statistics.Lags, "lag");
         foreach ((int i, string key) in Keys.Index())
@@ -84,6 +85,7 @@ internal static class StatisticsCodec
         )
         {
             Version = entry.Text("version"),
+            Courses = CourseCodec.ReadCourses(entry),
         };
     }
 }

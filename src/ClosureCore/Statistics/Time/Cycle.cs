@@ -1,0 +1,22 @@
+namespace ClosureCore.Statistics;
+
+/// <summary>A period that is cut into phases.</summary>
+/// <param name="Samples">Its length in samples.</param>
+/// <param name="Phases">The number of phases.</param>
+internal readonly record struct Cycle(double Samples, int Phases)
+{
+    // A cycle of up to this many whole samples has a phase for each. Any other is cut into twelfths, or into its samples.
+    private const int MostPhases = 24;
+    private const int Twelfths = 12;
+
+    /// <summary>A cycle of so many samples, which are taken as a whole number if they are within some share of one.</summary>
+    public static Cycle Of(double samples, double share) =>
+        samples < MostPhases + 0.5 && Math.Abs(samples - Math.Round(samples)) <= share * samples
+            ? new(Math.Round(samples), (int)Math.Round(samples))
+            : new(samples, (int)Math.Min(Twelfths, samples));
+
+    /// <summary>The samples since the latest cycle began, from those since any began.</summary>
+    public double Place(double count) => ((((count + 1e-6) % Samples) + Samples) % Samples) - 1e-6;
+
+    public int PhaseOf(double count) => Math.Min(Phases - 1, (int)((Place(count) + 1e-6) * Phases / Samples));
+}
