@@ -74,7 +74,10 @@ public sealed class CompareStatisticsCommand : StatisticsCmdlet
                     reference.Append(model).OfType<SlowStatistics>()
                 ),
             ];
-            WriteResult(comparison, fresh.SelectMany(statistics => statistics.Warnings).Concat(comparison.Warnings).Where(_warned.Add));
+            WriteResult(
+                comparison,
+                fresh.SelectMany(statistics => statistics.Warnings).Concat(comparison.Warnings).Where(_warned.Add)
+            );
         }
     }
 }

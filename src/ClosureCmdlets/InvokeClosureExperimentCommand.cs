@@ -9,6 +9,8 @@ namespace ClosureCmdlets;
 /// <remarks>
 /// <para>The run settings apply to the full run, and the reduced runs inherit from it. Polynomial and Regression are
 /// fitted to a second, independent full run, so that they are judged on data they have not seen.</para>
+/// <para>With -InitialState or -SpinUp, the reduced runs also take the full run's slow starting states and its spin-up,
+/// unless it is steady and has forgotten its random starts. So -SpinUp 0 compares transients.</para>
 /// <para>A closure that fails writes an error and is listed in Failures; the others go on. That includes one whose own runs
 /// would take over 30 times the work of the full run.</para>
 /// <para>Warnings appear as they arise. After Ctrl+C, the closures that were finished are in $StoppedClosureExperiment.</para>

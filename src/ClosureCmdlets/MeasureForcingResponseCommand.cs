@@ -13,8 +13,12 @@ namespace ClosureCmdlets;
 /// </summary>
 /// <remarks>
 /// <para>ModelShift and ReferenceShift hold the shifts in the mean, the variance and the four curves, with standard
-/// errors. Distinguishable says whether the two responses differ at the 5 % level. The full model is run once for all
+/// errors. Verdict is Differs if the two responses can be told apart at the 5 % level. It is TooShort if sampling error
+/// could hide a notable difference, and SufficientDuration then says how long to run. The full model is run once for all
 /// models of one system.</para>
+/// <para>With -ReducedOnly, or for a model without a system, the full model is not run, and any of the model's own
+/// Parameters can change. ReferenceShift, PValue and Distinguishable are then null, and so is Verdict unless it is
+/// TooShort.</para>
 /// <para>The run settings are those of the reduced runs. Without -Reference, all but -TimeStep and -InitialState also
 /// apply to the full runs, which otherwise repeat the run that the first model was made from. RescaledLorenz96 keeps
 /// its meanX, stdX, meanY and stdY, so that its variables keep their units.</para>
@@ -59,6 +63,14 @@ public sealed class MeasureForcingResponseCommand : RunStatisticsCmdlet
     [Parameter]
     public SwitchParameter Pool { get; set; }
 
+    /// <summary>Leaves out the full model, and measures the response of the reduced one alone.</summary>
+    [Parameter]
+    public SwitchParameter ReducedOnly { get; set; }
+
+    /// <summary>The relative error of the climate that is a notable difference between responses; 0.1 by default.</summary>
+    [Parameter]
+    public double? Tolerance { get; set; }
+
     private protected override object? Target => InputObject;
 
     private protected override void Process()
@@ -79,8 +91,12 @@ public sealed class MeasureForcingResponseCommand : RunStatisticsCmdlet
             StatisticsSettings with
             {
                 Pool = Pool,
+                Tolerance = Tolerance,
             }
-        );
+        )
+        {
+            ReducedOnly = ReducedOnly,
+        };
         if (experiment.SettlesFullRuns(model) is { } first)
         {
             Recorder.Follows(first, _counts[first]);

@@ -1,95 +1,44 @@
+using ClosureCore.Dynamics;
 using ClosureCore.Foundation;
 using ClosureCore.Systems;
 
 namespace ClosureCore.Statistics;
 
 /// <summary>
-/// How a reduced model with its closure as fitted, and the full model, respond to one change of a parameter.
+/// How a reduced model with its closure as fitted, and the full model if it was run, respond to one change of a parameter.
 /// </summary>
 public sealed class ForcingResponse
 {
-    // Shared noise can make a shift exact, and then a difference of rounding would be infinitely significant.
-    private const double Negligible = 1e-8;
-
     internal ForcingResponse(
         string model,
-        TwoScaleSystem system,
-        string parameter,
-        double value,
+        TwoScaleSystem? system,
+        (string Name, double Before, double After) parameter,
         ClimateShift modelShift,
-        ClimateShift referenceShift,
+        ClimateShift? referenceShift,
+        double tolerance,
         IEnumerable<string> warnings
     )
     {
-        (Model, System, Parameter, Value, ModelShift, ReferenceShift) = (
-            model,
-            system,
-            parameter,
-            value,
-            modelShift,
-            referenceShift
-        );
+        (Model, System, ModelShift, ReferenceShift, Tolerance) = (model, system, modelShift, referenceShift, tolerance);
+        (Parameter, BaseValue, Value) = parameter;
         Warnings = Array.AsReadOnly([.. warnings]);
-        static double Length(double[] curve) => Math.Sqrt(curve.Sum(point => point * point));
-        static double[][] Column(ClimateShift shift, int moment) =>
-            Array.ConvertAll(shift.MomentDeviations, row => new[] { row[moment] });
-        SlowStatistics before = referenceShift.Before;
-        double square = before.Variance + (before.Mean * before.Mean);
-        (CurveDifference Difference, double Scale)[] tests =
-        [
-            .. Enumerable
-                .Range(0, 4)
-                .Select(i =>
-                    (
-                        new CurveDifference(
-                            modelShift.Curves.All[i],
-                            modelShift.Deviations.All[i],
-                            referenceShift.Curves.All[i],
-                            referenceShift.Deviations.All[i]
-                        ),
-                        Length(before.Curves.All[i])
-                    )
-                ),
-            (
-                new CurveDifference(
-                    [modelShift.Mean],
-                    Column(modelShift, 0),
-                    [referenceShift.Mean],
-                    Column(referenceShift, 0)
-                ),
-                Math.Sqrt(square)
-            ),
-            (
-                new CurveDifference(
-                    [modelShift.Variance],
-                    Column(modelShift, 1),
-                    [referenceShift.Variance],
-                    Column(referenceShift, 1)
-                ),
-                square
-            ),
-        ];
-        PValue = Math.Min(
-            1,
-            tests.Length
-                * tests.Min(test => test.Difference.Size <= Negligible * test.Scale ? 1 : test.Difference.PValue)
-        );
+        Judgement = ShiftJudgement.Of(modelShift, referenceShift, tolerance);
     }
 
     /// <summary>The name of the reduced model.</summary>
     public string Model { get; }
 
-    /// <summary>The full system before the change.</summary>
-    public TwoScaleSystem System { get; }
+    /// <summary>The full system before the change; null for a model without one.</summary>
+    public TwoScaleSystem? System { get; }
 
     /// <summary>The variable, or the array whose elements are pooled.</summary>
-    public string Variable => ReferenceShift.Before.Variable;
+    public string Variable => ModelShift.Before.Variable;
 
     /// <summary>The parameter that was changed.</summary>
     public string Parameter { get; }
 
     /// <summary>The value at which the closure was made.</summary>
-    public double BaseValue => System.Parameters[Parameter];
+    public double BaseValue { get; }
 
     /// <summary>The changed value.</summary>
     public double Value { get; }
@@ -97,23 +46,37 @@ public sealed class ForcingResponse
     /// <summary>The response of the reduced model, with the settings of its runs in Before and After.</summary>
     public ClimateShift ModelShift { get; }
 
-    /// <summary>The response of the full model.</summary>
-    public ClimateShift ReferenceShift { get; }
+    /// <summary>The response of the full model; null if it was not run.</summary>
+    public ClimateShift? ReferenceShift { get; }
 
     /// <summary>
     /// The chance that sampling alone parts the two responses this far, over the mean, the variance and the four curves
-    /// together.
+    /// together. It is null without the full model.
     /// </summary>
-    public double PValue { get; internal init; }
+    public double? PValue => Judgement.PValue;
 
-    /// <summary>Whether the two responses can be told apart at the 5 % level.</summary>
-    public bool Distinguishable => PValue < Judgement.Significance;
+    /// <summary>Whether the two responses can be told apart at the 5 % level; null without the full model.</summary>
+    public bool? Distinguishable => PValue is { } p ? p < Statistics.Judgement.Significance : null;
+
+    /// <summary>
+    /// Differs if they can. TooShort if sampling error could hide a difference beyond the tolerance, or one of half the
+    /// response. Otherwise Consistent, or null without the full model.
+    /// </summary>
+    public Verdict? Verdict => Judgement.Verdict;
+
+    /// <summary>When the runs are too short: about how long they must be.</summary>
+    public double? SufficientDuration => Judgement.SufficientDuration;
+
+    /// <summary>The difference between the shifts that is notable, as a relative error of the climate.</summary>
+    public double Tolerance { get; }
 
     /// <summary>Warnings about the responses, each with its remedy.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>The version of ClosureCore that measured the responses.</summary>
     public string Version { get; internal init; } = Product.Version;
+
+    internal ShiftJudgement Judgement { get; init; }
 
     /// <inheritdoc/>
     public override string ToString() =>

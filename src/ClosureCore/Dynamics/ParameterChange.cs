@@ -11,15 +11,19 @@ internal sealed record ParameterChange(TwoScaleSystem Before, TwoScaleSystem Aft
     public static ParameterChange Of(TwoScaleSystem system, string key, double value, WorkMonitor monitor)
     {
         string name = SystemBuilder.MatchParameter(system.Parameters.Keys, key, system.Name);
-        if (value == system.Parameters[name])
+        RequireChange(name, system.Parameters[name], value, system.Name);
+        return Of(system, new Dictionary<string, double> { [name] = value }, monitor);
+    }
+
+    public static void RequireChange(string name, double before, double after, string owner)
+    {
+        if (after == before)
         {
             throw Failure.Argument(
                 "InvalidSetting",
-                $"{name} is already {value} in {system.Name}. Give the new value, not the size of the change."
+                $"{name} is already {after} in {owner}. Give the new value, not the size of the change."
             );
         }
-
-        return Of(system, new Dictionary<string, double> { [name] = value }, monitor);
     }
 
     /// <summary>

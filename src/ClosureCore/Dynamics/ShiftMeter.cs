@@ -4,7 +4,7 @@ using ClosureCore.Statistics;
 
 namespace ClosureCore.Dynamics;
 
-/// <summary>Measures the shift between two runs, on grids that the full model's pair chooses.</summary>
+/// <summary>Measures the shift between two runs, on grids that one pair chooses: the full model's, if it is run.</summary>
 internal sealed class ShiftMeter
 {
     private readonly VariableGroup[] _groups;

@@ -82,7 +82,11 @@ public sealed class ClosureExperiment
                 .Concat(Statistics.SelectMany(statistics => statistics.Warnings))
                 .Concat(ReducedModels.SelectMany(model => model.Warnings))
                 .Concat(ReducedRuns.SelectMany(run => run.Warnings))
-                .Concat(Comparisons.SelectMany(comparison => comparison.ModelStatistics.Warnings.Concat(comparison.Warnings)))
+                .Concat(
+                    Comparisons.SelectMany(comparison =>
+                        comparison.ModelStatistics.Warnings.Concat(comparison.Warnings)
+                    )
+                )
                 .Distinct(),
         ];
 

@@ -83,12 +83,18 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
             _outcomes[place] = outcome = outcome with { Model = model };
             Record();
             watch.Stage("Judging", 1, activities: 2);
-            outcome = outcome with { Run = RunReduced(model, StartedAlike(watch), WorkBudget.For(watch, closure.Name, system, planned)) };
+            outcome = outcome with
+            {
+                Run = RunReduced(model, StartedAlike(watch), WorkBudget.For(watch, closure.Name, system, planned)),
+            };
             var comparer = new Comparer(
                 [.. Reference(watch)],
                 new StatisticsSettings { Tolerance = Grids.Tolerance, ThreadCount = _inherited.ThreadCount },
                 settings.Norm
-            ) { Source = Full(watch) };
+            )
+            {
+                Source = Full(watch),
+            };
             return outcome with { Comparisons = comparer.Judge(outcome.Run, watch), Error = null };
         }
         catch (ClosureException error)
@@ -217,8 +223,8 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
     }
 
     /// <summary>
-    /// The settings of a reduced run, with the start and the spin-up that the user chose for the full one. Random starts
-    /// that the full run has forgotten are not handed on, since a closure may be unstable so far from the attractor.
+    /// The settings of a reduced run, with the start and the spin-up that the user chose for the full one. A steady run has
+    /// forgotten its random starts, and those are not handed on, since a closure may be unstable so far from the attractor.
     /// </summary>
     private RunSettings StartedAlike(WorkMonitor watch)
     {
@@ -228,17 +234,22 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
         }
 
         RunSettings full = Full(watch).Settings;
-        bool matters = full is { InitialState: not null } or { SpinUp: 0 }
+        bool matters =
+            full is { InitialState: not null } or { SpinUp: 0 }
             || system.Expanded.Start.Take(system.SlowCount).Any(start => start is not null)
             || Reference(watch).Any(one => one.Courses is not []);
         IEnumerable<double[]> starts = full.InitialState
-            ?? Enumerable.Range(0, full.Members!.Value).Select(member => Simulator.DrawnStart(system, full.Seed!.Value, member));
-        return _inherited with
-        {
-            SpinUp = full.SpinUp,
-            Members = full.Members,
-            InitialState = matters ? [.. starts.Select(start => start[..system.SlowCount])] : null,
-        };
+            ?? Enumerable
+                .Range(0, full.Members!.Value)
+                .Select(member => Simulator.DrawnStart(system, full.Seed!.Value, member));
+        return matters
+            ? _inherited with
+            {
+                SpinUp = full.SpinUp,
+                Members = full.Members,
+                InitialState = [.. starts.Select(start => start[..system.SlowCount])],
+            }
+            : _inherited;
     }
 
     /// <summary>

@@ -13,7 +13,7 @@ public sealed record ExperimentSettings
 
     /// <summary>
     /// The settings of the full run. Every other step inherits its seed and threads, and reduced runs its duration,
-    /// members and sampling. If it has a SpinUp or an InitialState, they also start as it does.
+    /// members and sampling. If it has a SpinUp or an InitialState, they also start as it does, unless it has forgotten its start.
     /// </summary>
     public RunSettings Run { get; init; } = new();
 

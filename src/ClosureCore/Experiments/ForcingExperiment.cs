@@ -1,5 +1,6 @@
 using ClosureCore.Closures;
 using ClosureCore.Dynamics;
+using ClosureCore.Equations;
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
 using ClosureCore.Pilot;
@@ -29,7 +30,7 @@ public sealed class ForcingExperiment
     /// The settings of the reduced runs. Without a reference, all but the step and the initial state also apply to the
     /// full runs.
     /// </param>
-    /// <param name="statistics">The grids of the statistics.</param>
+    /// <param name="statistics">The grids of the statistics, and the tolerance.</param>
     public ForcingExperiment(ModelRun? reference = null, RunSettings? run = null, StatisticsSettings? statistics = null)
     {
         (_reference, _run) = (reference, run ?? new RunSettings());
@@ -60,6 +61,11 @@ public sealed class ForcingExperiment
         }
     }
 
+    /// <summary>Whether to leave out the full model. It is always left out for a model without a system.</summary>
+    public bool ReducedOnly { get; init; }
+
+    private double Tolerance => _statistics.Tolerance ?? Judgement.DefaultTolerance;
+
     /// <summary>
     /// Measures the response to one change, with one result for each set of interchangeable slow variables.
     /// </summary>
@@ -75,11 +81,11 @@ public sealed class ForcingExperiment
     )
     {
         monitor ??= new WorkMonitor();
-        TwoScaleSystem system = model.System
-            ?? throw Failure.Argument(
-                "SystemNeeded",
-                $"{model.Name} has no two-scale system whose response it could be compared with. Make it with -System."
-            );
+        if (ReducedOnly || model.System is not { } system)
+        {
+            return MeasureAlone(model, parameter, value, monitor);
+        }
+
         var change = ParameterChange.Of(system, parameter, value, monitor);
         ReducedModel forced = ModelParameters.After(model, change, monitor);
         _ = model.Starts(_run);
@@ -104,20 +110,15 @@ public sealed class ForcingExperiment
                     SampleInterval = _run.SampleInterval ?? like.SampleInterval,
                     Seed = _run.Seed ?? like.Seed,
                 };
-        ModelRun before =
-            _latest?.Model == model ? _latest.Value.Run : Simulator.Run(model, settings, monitor: monitor);
-        _latest = (model, before);
         string[] doubts = [.. change.Warnings(model, forced)];
-        ModelRun after;
-        try
-        {
-            after = Repeat(before, forced, keepStep: _run.TimeStep is not null, monitor);
-        }
-        catch (ClosureException error) when (error.ErrorId == Ensemble.BlowUpId && doubts is [var doubt, ..])
-        {
-            throw Failure.Result(Ensemble.BlowUpId, $"{model.Name} blew up with {change.Parameter} = {value}. {doubt}");
-        }
-
+        (ModelRun before, ModelRun after) = RunBoth(
+            model,
+            forced,
+            settings,
+            Message.Of($"{change.Parameter} = {value}"),
+            doubts,
+            monitor
+        );
         string[] shared = [.. doubts, .. full.Warnings, .. before.Warnings, .. Label(after.Warnings)];
         return
         [
@@ -127,10 +128,10 @@ public sealed class ForcingExperiment
                     new ForcingResponse(
                         model.Name,
                         system,
-                        change.Parameter,
-                        value,
+                        (change.Parameter, system.Parameters[change.Parameter], value),
                         own,
                         truth,
+                        Tolerance,
                         [
                             .. shared,
                             .. truth.Before.Warnings,
@@ -148,6 +149,7 @@ public sealed class ForcingExperiment
     /// <summary>The earlier model whose settings the full runs will have, if those are not this model's own.</summary>
     internal ReducedModel? SettlesFullRuns(ReducedModel model) =>
         _reference is null
+        && !ReducedOnly
         && model.System is { } system
         && _baselines.Find(known => Same(known.Run.System!, system))?.First is { } first
         && (first.System != system || first.Reference?.Settings != model.Reference?.Settings)
@@ -171,6 +173,65 @@ public sealed class ForcingExperiment
         {
             // A model that runs only from the user's own states has no defaults. The run itself reports any trouble.
             return 1;
+        }
+    }
+
+    /// <summary>The response of the reduced model alone, to any of its parameters.</summary>
+    private ForcingResponse[] MeasureAlone(ReducedModel model, string parameter, double value, WorkMonitor monitor)
+    {
+        if (_reference is not null)
+        {
+            throw Failure.Argument(
+                model.System is null ? "SystemNeeded" : "InvalidSetting",
+                $"{(model.System is null ? $"{model.Name} has no two-scale system whose response it could be compared with. Make it with -System" : "-ReducedOnly leaves out the full model. Drop it")}, or leave out -Reference."
+            );
+        }
+
+        string name = SystemBuilder.MatchParameter(model.Parameters.Keys, parameter, model.Name);
+        ParameterChange.RequireChange(name, model.Parameters[name], value, model.Name);
+        ReducedModel forced = model.WithParameters(new Dictionary<string, double> { [name] = value }, monitor);
+        string setting = Message.Of($"{name} = {value}");
+        string[] doubts = [.. forced.Warnings.Except(model.Warnings)];
+        (ModelRun before, ModelRun after) = RunBoth(model, forced, _run, setting, doubts, monitor);
+        return Array.ConvertAll(
+            new ShiftMeter(before, after, _statistics, monitor).Measure(before, after, monitor),
+            shift => new ForcingResponse(
+                model.Name,
+                model.System,
+                (name, model.Parameters[name], value),
+                shift,
+                null,
+                Tolerance,
+                [
+                    .. doubts,
+                    .. before.Warnings,
+                    .. shift.Before.Warnings,
+                    .. after.Warnings.Concat(shift.After.Warnings).Select(warning => $"With {setting}: {warning}"),
+                ]
+            )
+        );
+    }
+
+    /// <summary>The runs of a reduced model before and after a change. The first serves the next change too.</summary>
+    private (ModelRun Before, ModelRun After) RunBoth(
+        ReducedModel model,
+        ReducedModel forced,
+        RunSettings settings,
+        string change,
+        string[] doubts,
+        WorkMonitor monitor
+    )
+    {
+        ModelRun before =
+            _latest?.Model == model ? _latest.Value.Run : Simulator.Run(model, settings, monitor: monitor);
+        _latest = (model, before);
+        try
+        {
+            return (before, Repeat(before, forced, keepStep: _run.TimeStep is not null, monitor));
+        }
+        catch (ClosureException error) when (error.ErrorId == Ensemble.BlowUpId && doubts is [var doubt, ..])
+        {
+            throw Failure.Result(Ensemble.BlowUpId, $"{model.Name} blew up with {change}. {doubt}");
         }
     }
 

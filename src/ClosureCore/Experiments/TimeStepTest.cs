@@ -58,7 +58,9 @@ public sealed class TimeStepTest
         [
             .. HalfStepRun
                 .Warnings.Concat(
-                    Comparisons.SelectMany(row => row.ReferenceStatistics.Warnings.Concat(row.ModelStatistics.Warnings).Concat(row.Warnings))
+                    Comparisons.SelectMany(row =>
+                        row.ReferenceStatistics.Warnings.Concat(row.ModelStatistics.Warnings).Concat(row.Warnings)
+                    )
                 )
                 .Distinct(),
         ];

@@ -45,7 +45,11 @@ internal static class ForcingPeriods
     {
         HashSet<Expr> periodic = [.. Cycles(dynamics).Select(cycle => cycle.Part)],
             aperiodic = [Clock(dynamics)];
-        foreach (Expr part in ExprWalks.Parts(dynamics.Tendency).Where(part => !periodic.Contains(part) && part.Operands.Any(aperiodic.Contains)))
+        foreach (
+            Expr part in ExprWalks
+                .Parts(dynamics.Tendency)
+                .Where(part => !periodic.Contains(part) && part.Operands.Any(aperiodic.Contains))
+        )
         {
             aperiodic.Add(part);
         }
@@ -53,7 +57,8 @@ internal static class ForcingPeriods
         return !dynamics.Tendency.Any(aperiodic.Contains);
     }
 
-    private static Expr Clock(VectorField dynamics) => Expr.Variable(Spaces.Input, Math.Max(0, dynamics.InputCount - 1));
+    private static Expr Clock(VectorField dynamics) =>
+        Expr.Variable(Spaces.Input, Math.Max(0, dynamics.InputCount - 1));
 
     private static (Expr Part, double Period)[] Cycles(VectorField dynamics)
     {

@@ -63,7 +63,7 @@ internal static class DynamicsFigures
     /// </summary>
     public static Figure Responses(IReadOnlyList<ForcingResponse> responses, PlotRequest request)
     {
-        if (responses.DistinctBy(response => (response.Parameter, Captions.Of(response.System))).Count() > 1)
+        if (responses.DistinctBy(response => SubjectOf(response)).Count() > 1)
         {
             throw Failure.Argument(
                 "MixedResults",
@@ -72,11 +72,15 @@ internal static class DynamicsFigures
         }
 
         return ByVariable(
-            Captions.Of(responses[0].System),
+            SubjectOf(responses[0]).System ?? "Response to forcing",
             request.ByVariable(responses, response => response.Variable),
             group => ResponsePanels(group, request)
         );
     }
+
+    /// <summary>What the responses in one figure must share.</summary>
+    public static (string Parameter, double BaseValue, string? System) SubjectOf(ForcingResponse response) =>
+        (response.Parameter, response.BaseValue, response.System is null ? null : Captions.Of(response.System));
 
     /// <summary>Four panels for each variable, which are in a row of their own if there are several.</summary>
     public static Figure ByVariable<T>(
@@ -100,9 +104,10 @@ internal static class DynamicsFigures
         (ModelKey Key, double Value, ClimateShift Shift)[] points =
         [
             .. responses
+                .Where(response => response.ReferenceShift is not null)
                 .DistinctBy(response => response.Value)
                 .Select(response =>
-                    (new ModelKey(ModelKey.FullModel, true, null), response.Value, response.ReferenceShift)
+                    (new ModelKey(ModelKey.FullModel, true, null), response.Value, response.ReferenceShift!)
                 ),
             .. responses
                 .GroupBy(response => response.Value)

@@ -23,7 +23,10 @@ internal static class StatisticsFigures
         return new Figure(
             Title(rows),
             rows.Length > 1 ? 4 : 2,
-            [.. rows.SelectMany(row => Panels(row, rows.Length > 1)), .. rows.SelectMany(row => PanelsInTime(row, comparisons, rows.Length > 1))]
+            [
+                .. rows.SelectMany(row => Panels(row, rows.Length > 1)),
+                .. rows.SelectMany(row => PanelsInTime(row, comparisons, rows.Length > 1)),
+            ]
         );
     }
 
@@ -145,13 +148,21 @@ internal static class StatisticsFigures
         from course in comparison.InTime
         let values = isModel ? course.Model : course.Reference
         let errors = isModel ? course.ModelStandardError : course.ReferenceStandardError
-        group (one.Key, Curve: course.Replicates > 1 ? one.Key.Banded(course.Times, values, errors, course.Replicates) : one.Key.Curve(course.Times, values))
-            by (course.Title, course.Statistic, course.Period) into alike
+        group (
+            one.Key,
+            Curve: course.Replicates > 1
+                ? one.Key.Banded(course.Times, values, errors, course.Replicates)
+                : one.Key.Curve(course.Times, values)
+        ) by (course.Title, course.Statistic, course.Period) into alike
         select new CurvePanel(
             isNamed ? $"{row.Variable}: {alike.Key.Title}" : alike.Key.Title,
             row.Units.Label(alike.Key.Period is null ? "Time" : "Phase", time: 1),
             row.Units.Label(alike.Key.Statistic == ComparisonInTime.Mean ? "Mean" : "Standard deviation", value: 1),
-            [.. alike.GroupBy(entry => entry.Key, entry => entry.Curve).Select(curves => curves.MaxBy(curve => curve.X.Count)!)]
+            [
+                .. alike
+                    .GroupBy(entry => entry.Key, entry => entry.Curve)
+                    .Select(curves => curves.MaxBy(curve => curve.X.Count)!),
+            ]
         );
 
     /// <summary>Over the values at which any of them is above a share of its peak.</summary>

@@ -101,9 +101,19 @@ internal sealed class DriftCheck
         // Copies of one member always agree, and so prove nothing.
         var check = new DriftCheck(slow, variables);
         return !slow.GetState(slow.SampleCount - 1, 0).SequenceEqual(slow.GetState(slow.SampleCount - 1, 1))
-            && variables.Index().Any(entry =>
-                (check.Examine(entry.Index, isSpread: false, NotableShift * Math.Sqrt(whole.Variance[entry.Item]), 0)
-                    ?? check.Examine(entry.Index, isSpread: true, NotableSpread, 0)) is not null);
+            && variables
+                .Index()
+                .Any(entry =>
+                    (
+                        check.Examine(
+                            entry.Index,
+                            isSpread: false,
+                            NotableShift * Math.Sqrt(whole.Variance[entry.Item]),
+                            0
+                        ) ?? check.Examine(entry.Index, isSpread: true, NotableSpread, 0)
+                    )
+                        is not null
+                );
     }
 
     /// <summary>
@@ -113,13 +123,20 @@ internal sealed class DriftCheck
     public static bool RemembersStart(Trajectory slow, int[] variables, Moments whole)
     {
         int members = Math.Min(slow.Members, 4 * MostMembers);
-        Moments early = Moments.Of(Enumerable.Range(0, members).Select(member => slow.GetState(slow.SampleCount / (4 * Blocks), member)));
+        Moments early = Moments.Of(
+            Enumerable.Range(0, members).Select(member => slow.GetState(slow.SampleCount / (4 * Blocks), member))
+        );
         double level = FalseAlarms / 4 / variables.Length;
         return members >= LeastToCompare
             && !slow.GetState(slow.SampleCount - 1, 0).SequenceEqual(slow.GetState(slow.SampleCount - 1, 1))
             && variables.Any(i =>
-                Math.Abs(early.Mean[i] - whole.Mean[i]) > Math.Sqrt(whole.Variance[i]) * Math.Max(NotableShift, Normal.InvCDF(0, 1, 1 - level) / Math.Sqrt(members))
-                || early.Variance[i] < whole.Variance[i] * Math.Min(Math.Exp(-2 * NotableSpread), ChiSquared.InvCDF(members - 1, level) / members));
+                Math.Abs(early.Mean[i] - whole.Mean[i])
+                    > Math.Sqrt(whole.Variance[i])
+                        * Math.Max(NotableShift, Normal.InvCDF(0, 1, 1 - level) / Math.Sqrt(members))
+                || early.Variance[i]
+                    < whole.Variance[i]
+                        * Math.Min(Math.Exp(-2 * NotableSpread), ChiSquared.InvCDF(members - 1, level) / members)
+            );
     }
 
     /// <summary>The spin-up to try when members have not settled in some time.</summary>

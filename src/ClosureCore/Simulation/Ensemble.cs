@@ -98,7 +98,8 @@ internal sealed unsafe class Ensemble(
         RandomStream.For(seed, purpose).Branch(member).Branch(1);
 
     /// <summary>Where a member began in the last play.</summary>
-    public double[] StartOf(int member) => _restarts.GetValueOrDefault(member) ?? start(member, StartStream(schedule.Seed, Purpose, member));
+    public double[] StartOf(int member) =>
+        _restarts.GetValueOrDefault(member) ?? start(member, StartStream(schedule.Seed, Purpose, member));
 
     public override T[] Play<T>(
         string activity,
@@ -285,7 +286,12 @@ internal sealed unsafe class Ensemble(
                     break;
                 }
 
-                _restarts[member] = approach.From(start(member, StartStream(schedule.Seed, Purpose, member)), dynamics, schedule, cancellation);
+                _restarts[member] = approach.From(
+                    start(member, StartStream(schedule.Seed, Purpose, member)),
+                    dynamics,
+                    schedule,
+                    cancellation
+                );
                 Load(stepper, members);
                 done = 0;
             }

@@ -92,6 +92,10 @@ public static class Climate
         var subject = new Subject(series, run, settings.ThreadCount, monitor);
         VariableGroup[] groups = subject.Groups(settings.Pool);
         Grid[] grids = subject.Grids(groups, settings, series.SampleInterval);
-        return CoursePlan.WithCourses(subject, CurveMeter.Measure(subject, groups, grids, settings.ThreadCount, monitor), monitor);
+        return CoursePlan.WithCourses(
+            subject,
+            CurveMeter.Measure(subject, groups, grids, settings.ThreadCount, monitor),
+            monitor
+        );
     }
 }

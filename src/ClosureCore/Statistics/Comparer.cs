@@ -50,10 +50,18 @@ internal sealed class Comparer
             if (references is not [])
             {
                 SlowStatistics counterpart = Counterpart(measured, references);
-                return StatisticsComparison.Of([(measured, counterpart, Courses.Of(measured, counterpart))], _norm, _settings.Tolerance);
+                return StatisticsComparison.Of(
+                    [(measured, counterpart, Courses.Of(measured, counterpart))],
+                    _norm,
+                    _settings.Tolerance
+                );
             }
 
-            (Subject? truth, SlowStatistics[] like) = MeasureLike([measured], SubjectOf(_reference[0], monitor).InTimeUnit(measured.Origin.Units.Time), monitor);
+            (Subject? truth, SlowStatistics[] like) = MeasureLike(
+                [measured],
+                SubjectOf(_reference[0], monitor).InTimeUnit(measured.Origin.Units.Time),
+                monitor
+            );
             Courses inTime = CoursePlan.Like(new(truth!, like, monitor), like, [measured], isModel: false)[0];
             return StatisticsComparison.Of([(measured, like[0], inTime)], _norm, _settings.Tolerance);
         }
@@ -71,7 +79,10 @@ internal sealed class Comparer
         Array.ForEach(references, RequireSettings);
         (Subject? source, references) = references is []
             ? MeasureReference(subject, monitor)
-            : new Measured(Source is null ? null : SubjectOf(Source, monitor), Array.ConvertAll(references, reference => reference.ForSamples(subject.Series.SampleInterval)));
+            : new Measured(
+                Source is null ? null : SubjectOf(Source, monitor),
+                Array.ConvertAll(references, reference => reference.ForSamples(subject.Series.SampleInterval))
+            );
         (Subject? matched, SlowStatistics[] own) = MeasureLike(references, subject, monitor);
         var meter = new CourseMeter(matched!, own, monitor);
         Courses[] courses = source is null
@@ -144,13 +155,16 @@ internal sealed class Comparer
                     $"{one.Item1} is in {one.Item2} in {series.Name}, and in {one.Item3} in {others[0].Model}. No factor converts these, so the numbers are compared as they stand."
                 )
         );
-        return new(subject, CurveMeter.Measure(
+        return new(
             subject,
-            Array.ConvertAll(others, other => other.Group),
-            Array.ConvertAll(others, other => other.Grid),
-            _settings.ThreadCount,
-            monitor
-        ));
+            CurveMeter.Measure(
+                subject,
+                Array.ConvertAll(others, other => other.Group),
+                Array.ConvertAll(others, other => other.Grid),
+                _settings.ThreadCount,
+                monitor
+            )
+        );
     }
 
     private Measured MeasureReference(Subject model, WorkMonitor monitor)
@@ -172,13 +186,16 @@ internal sealed class Comparer
                 Range = _settings.Range ?? (known?.Range is var (least, most) ? [least, most] : null),
                 Center = _settings.Center ?? known?.Center,
             };
-            return new(reference, CurveMeter.Measure(
+            return new(
                 reference,
-                groups,
-                reference.Grids(groups, settings, step),
-                _settings.ThreadCount,
-                monitor
-            ));
+                CurveMeter.Measure(
+                    reference,
+                    groups,
+                    reference.Grids(groups, settings, step),
+                    _settings.ThreadCount,
+                    monitor
+                )
+            );
         });
     }
 

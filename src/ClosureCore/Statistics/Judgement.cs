@@ -29,13 +29,13 @@ internal sealed record Judgement(
 
     // Unrelated variables have a cross-correlation of zero, which no run can measure to a share of itself. The
     // tolerance takes it to be at least this share of the autocorrelation.
-    private const double LeastCross = 0.5;
+    public const double LeastCross = 0.5;
 
     // A share of a bin. The bins of a constant span its own size, or 1 if that is more.
     private const double Residue = 1e-6;
 
-    private const int Auto = 1;
-    private const int Cross = 2;
+    public const int Auto = 1;
+    public const int Cross = 2;
     private const int Curves = 4;
 
     public bool Distinguishable { get; init; }
@@ -48,7 +48,13 @@ internal sealed record Judgement(
 
     public string[] Warnings { get; init; } = [];
 
-    public static Judgement Of(SlowStatistics model, SlowStatistics reference, ErrorNorm norm, double tolerance, Courses courses)
+    public static Judgement Of(
+        SlowStatistics model,
+        SlowStatistics reference,
+        ErrorNorm norm,
+        double tolerance,
+        Courses courses
+    )
     {
         // Runs that rest at one value differ only in what rounding, or a transient that has died, left of it.
         double apart = Math.Abs(model.Mean - reference.Mean) + Math.Sqrt(model.Variance);
@@ -92,12 +98,21 @@ internal sealed record Judgement(
             : test == Curves + 1 ? Math.Exp(Math.Min(size, 700)) - 1
             : size;
         IEnumerable<double> InTime(Func<SamplingTest, double> size) =>
-            from test in inTime.Tests where test.Sampling is not null select size(test.Sampling!) / test.Unit;
+            from test in inTime.Tests
+            where test.Sampling is not null
+            select size(test.Sampling!) / test.Unit;
         double Worst(Func<SamplingTest, double> size) =>
-            tests.Select((test, i) => Relative(size(test), i) / (i == tests.Length - 1 ? TailTolerance : 1)).Concat(InTime(size)).Max();
+            tests
+                .Select((test, i) => Relative(size(test), i) / (i == tests.Length - 1 ? TailTolerance : 1))
+                .Concat(InTime(size))
+                .Max();
 
         // A variable that is its own partner has its autocorrelation twice.
-        SamplingTest[] distinct = [.. tests.Where((_, i) => i != Cross || reference.HasPartner), .. inTime.Tests.Select(test => test.Sampling).OfType<SamplingTest>()];
+        SamplingTest[] distinct =
+        [
+            .. tests.Where((_, i) => i != Cross || reference.HasPartner),
+            .. inTime.Tests.Select(test => test.Sampling).OfType<SamplingTest>(),
+        ];
         double joint = SamplingTest.Combine([
             .. distinct.Select(test => test.PValue),
             DensityScores.UnreachedPValue(model, reference),
@@ -106,7 +121,10 @@ internal sealed record Judgement(
         if (inTime.IsGlimpsed)
         {
             // So few samples show only whether the model comes to rest at another place.
-            joint = Math.Abs(model.Mean - reference.Mean) > tolerance * (reference.Grid.Most - reference.Grid.Least) ? 0 : 1;
+            joint =
+                Math.Abs(model.Mean - reference.Mean) > tolerance * (reference.Grid.Most - reference.Grid.Least)
+                    ? 0
+                    : 1;
         }
         else if (inTime.IsPath)
         {
@@ -122,7 +140,16 @@ internal sealed record Judgement(
         double toDetect = distinct.Min(test => test.LengthToDetect(Significance / (distinct.Length + 1)));
 
         // Bounds shrink as the root of the duration. Twice the typical need makes a pass likely and not only possible.
-        double toBound = 2 * Math.Max(1, Math.Pow((inTime.IsPath ? InTime(test => test.PerfectBound).Max() : Worst(test => test.PerfectBound)) / tolerance, 2));
+        double toBound =
+            2
+            * Math.Max(
+                1,
+                Math.Pow(
+                    (inTime.IsPath ? InTime(test => test.PerfectBound).Max() : Worst(test => test.PerfectBound))
+                        / tolerance,
+                    2
+                )
+            );
         double[] units = [.. Enumerable.Range(0, Curves).Select(curve => Unit(model, reference, norm, curve))];
         return new Judgement(
             new(tests.Zip(units, (test, unit) => test.Size / unit)),
@@ -150,7 +177,7 @@ internal sealed record Judgement(
         : Array.TrueForAll(variables, one => one.IsWithinTolerance) ? Verdict.Consistent
         : Verdict.TooShort;
 
-    private static double? Rounded(double duration) => duration is > 0 and < 1e300 ? Round.Near(duration) : null;
+    public static double? Rounded(double duration) => duration is > 0 and < 1e300 ? Round.Near(duration) : null;
 
     /// <summary>What a Euclidean length is divided by in a norm.</summary>
     private static double Unit(SlowStatistics model, SlowStatistics reference, ErrorNorm norm, int curve) =>

@@ -36,12 +36,7 @@ internal sealed class SamplingTest
         Floor = _difference.Floor * Math.Sqrt((1 + lengths) / (1 + allowed));
         double ofReference = LargestVariance(reference.Deviations);
         double ofModel = Math.Max(LargestVariance(model.Deviations), lengths * ofReference);
-        double factor = StudentT.InvCDF(
-            0,
-            1,
-            Math.Min(model.Deviations.Length, reference.Deviations.Length) - 1,
-            Confidence
-        );
+        double factor = Factor(model.Deviations, reference.Deviations);
 
         // The measured distance is at least its part along the true error, and that part's noise is at most the
         // noise in the worst direction. Here an erratic model's own noise counts against it.
@@ -72,6 +67,13 @@ internal sealed class SamplingTest
 
     /// <inheritdoc cref="CurveDifference.LengthToDetect"/>
     public double LengthToDetect(double significance) => _difference.LengthToDetect(significance);
+
+    /// <summary>How far the true distance between independent estimates could exceed the measured one.</summary>
+    public static double Margin(params double[][][] deviations) =>
+        Factor(deviations) * Math.Sqrt(deviations.Sum(LargestVariance));
+
+    private static double Factor(params double[][][] deviations) =>
+        StudentT.InvCDF(0, 1, Math.Max(1, deviations.Min(rows => rows.Length) - 1), Confidence);
 
     private static double Variance(double[][] deviations) => deviations.Sum(row => Vectors.Dot(row, row));
 

@@ -180,7 +180,11 @@ public sealed class SlowStatistics
     internal TimeCourse[] Courses { get; init; } = [];
 
     internal SlowStatistics With(TimeCourse[] courses) =>
-        new(Origin, Group, Grid, Curves, Deviations, Mean, Variance, OutOfRange, Warnings, MomentDeviations) { Version = Version, Courses = courses };
+        new(Origin, Group, Grid, Curves, Deviations, Mean, Variance, OutOfRange, Warnings, MomentDeviations)
+        {
+            Version = Version,
+            Courses = courses,
+        };
 
     /// <summary>These statistics, without the lags that samples at a longer interval cannot give.</summary>
     internal SlowStatistics ForSamples(double interval)

@@ -24,10 +24,18 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
     public ModelRun? Run => run;
 
     /// <summary>The run that the samples come from, also after they were matched or converted.</summary>
-    public ModelRun? Source { get => field ?? run; private init; }
+    public ModelRun? Source
+    {
+        get => field ?? run;
+        private init;
+    }
 
     /// <summary>The samples before that.</summary>
-    public Trajectory Original { get => field ?? series; private init; }
+    public Trajectory Original
+    {
+        get => field ?? series;
+        private init;
+    }
 
     public StatisticsOrigin Origin => new(series.Name, Round.Clean(series.Duration), run?.System, run?.Settings);
 
@@ -45,6 +53,8 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
                 series.SampleCounts
             );
 
+    private bool IsAtRest => _isAtRest ??= run is { IsData: false } && Rest.IsThroughout(run);
+
     /// <summary>The same data with the given variables, in that order.</summary>
     public Subject Matching(IReadOnlyList<string> names, string owner)
     {
@@ -56,7 +66,12 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
         var warnings = new List<string>();
         Trajectory matched = VariableMatcher.Find(series, names, warnings)
             ?? throw VariableMatcher.Mismatch(series, names, owner);
-        return new Subject(matched, null, threads, monitor) { Warnings = warnings, Source = Source, Original = Original };
+        return new Subject(matched, null, threads, monitor)
+        {
+            Warnings = warnings,
+            Source = Source,
+            Original = Original,
+        };
     }
 
     /// <summary>The same data in other units, as a conversion gives them.</summary>
@@ -68,7 +83,12 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
         }
 
         monitor.Note($"{series.Name} is converted to the units of what it is compared with.");
-        return new Subject(converted, null, threads, monitor) { Warnings = Warnings, Source = Source, Original = Original };
+        return new Subject(converted, null, threads, monitor)
+        {
+            Warnings = Warnings,
+            Source = Source,
+            Original = Original,
+        };
     }
 
     /// <summary>The same data in the unit of time of some statistics.</summary>
@@ -138,7 +158,7 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
         );
 
     /// <summary>
-    /// The system's pilot gives all its runs one grid. Data, runs from a chosen state and models made without a full
+    /// The system's pilot gives all its runs one grid. Data, transients, runs from a chosen state and models made without a full
     /// run speak for themselves.
     /// </summary>
     private PilotRun? FindPilot()
@@ -146,6 +166,7 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
         if (
             run?.System is null
             || run.IsData
+            || IsAtRest
             || run.Settings.InitialState is not null
             || run.Model is IReducedModel { Reference: null or { TimeStep: null } or { InitialState: not null } }
         )
@@ -155,13 +176,24 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
 
         try
         {
-            return PilotRun.Of(run.System, monitor) is { Scales.Resolved: true } pilot ? pilot : null;
+            return PilotRun.Of(run.System, monitor) is { Scales.Resolved: true } pilot && !Leaves(pilot) ? pilot : null;
         }
         catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult)
         {
             return null;
         }
     }
+
+    /// <summary>Whether a full run is commonly beyond all that its pilot saw, as on its way to a state of rest.</summary>
+    private bool Leaves(PilotRun pilot) =>
+        run?.Model is TwoScaleSystem
+        && Enumerable
+            .Range(0, series.VariableCount)
+            .Any(i =>
+            {
+                (double least, double most) = Cover(pilot, [i]);
+                return Math.Abs(Moments.Mean[i] - ((least + most) / 2)) + Math.Sqrt(Moments.Variance[i]) > most - least;
+            });
 
     /// <summary>A round range that holds the extremes, with room for the rarer ones of a longer run.</summary>
     private (double Least, double Most) Cover(PilotRun? pilot, int[] variables)
@@ -172,8 +204,12 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
             size = Math.Max(Math.Abs(least), Math.Abs(most));
 
         // What is left of a transient that died in the spin-up is no variation to spread the bins over.
-        bool isResidue = size > 1e-30 && pilot is null && run is { IsData: false } && (_isAtRest ??= Rest.IsThroughout(run));
-        double width = most - least > 1e-9 * size && size > 1e-30 ? isResidue ? Math.Max(1, 1e10 * (most - least)) : most - least : Math.Max(size, 1),
+        bool isResidue = size > 1e-30 && IsAtRest;
+        double width = most - least > 1e-9 * size && size > 1e-30
+                ? isResidue
+                    ? Math.Max(1, 1e10 * (most - least))
+                    : most - least
+                : Math.Max(size, 1),
             margin = (pilot is null ? 0.1 : 0.25) * width,
             unit = Round.Down(width / 8);
         return (

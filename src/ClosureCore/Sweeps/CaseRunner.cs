@@ -76,15 +76,16 @@ internal static class CaseRunner
                     Distinguishable = comparison.Distinguishable,
                     Verdict = comparison.Verdict,
                     OverallVerdict = comparison.OverallVerdict,
-MeanInTime = comparison.MeanInTime?.Error,
-MeanInTimeFloor = comparison.MeanInTime?.NoiseFloor,
-SpreadInTime = comparison.SpreadInTime?.Error,
-SpreadInTimeFloor = comparison.SpreadInTime?.NoiseFloor,
+                    MeanInTime = comparison.MeanInTime?.Error,
+                    MeanInTimeFloor = comparison.MeanInTime?.NoiseFloor,
+                    SpreadInTime = comparison.SpreadInTime?.Error,
+                    SpreadInTimeFloor = comparison.SpreadInTime?.NoiseFloor,
                     Warnings =
                     [
                         .. warnings
                             .Union(comparison.ReferenceStatistics.Warnings)
-                            .Union(comparison.ModelStatistics.Warnings).Union(comparison.Warnings),
+                            .Union(comparison.ModelStatistics.Warnings)
+                            .Union(comparison.Warnings),
                     ],
                 });
     }

@@ -44,7 +44,7 @@ public class ForcingTests
         ForcingResponse response = Change("f", 1.5, 8000);
 
         Assert.Equal(("F", 1.0, 1.5), (response.Parameter, response.BaseValue, response.Value));
-        foreach (ClimateShift shift in new[] { response.ModelShift, response.ReferenceShift })
+        foreach (ClimateShift shift in new[] { response.ModelShift, response.ReferenceShift! })
         {
             // The two runs feel the same noise, which cancels exactly in a linear model.
             Assert.Equal(0.5 / Rate, shift.Mean, 1e-8);
@@ -75,7 +75,7 @@ public class ForcingTests
         ForcingResponse[] responses = [.. Enumerable.Range(1, 40).Select(seed => Change("rate", 1, 1600, seed))];
         ClimateShift[] shifts =
         [
-            .. responses.SelectMany(response => new[] { response.ModelShift, response.ReferenceShift }),
+            .. responses.SelectMany(response => new[] { response.ModelShift, response.ReferenceShift! }),
         ];
 
         AssertCalibrated(
@@ -97,7 +97,7 @@ public class ForcingTests
                 )
             )
         );
-        AssertRare(responses.Count(response => response.Distinguishable), responses.Length);
+        AssertRare(responses.Count(response => response.Distinguishable == true), responses.Length);
     }
 
     [Fact]
@@ -109,13 +109,66 @@ public class ForcingTests
         ForcingResponse fixedMean = experiment.Measure(ZeroOrder, "F", 2).Single(),
             fitted = experiment.Measure(linear, "F", 2).Single();
 
-        Assert.Equal(2, fixedMean.ReferenceShift.Mean, 1e-6);
+        Assert.Equal(2, fixedMean.ReferenceShift!.Mean, 1e-6);
         Assert.Equal(1, fixedMean.ModelShift.Mean, 1e-6);
         Assert.Equal(1 / (1 - linear.Coefficients![1]), fitted.ModelShift.Mean, 1e-6);
         Assert.True(fixedMean.Distinguishable);
         Assert.Same(fixedMean.ReferenceShift, fitted.ReferenceShift);
         Assert.Equal(Coupled.SlowMean, fixedMean.ReferenceShift.Before.Mean);
         Assert.Empty(fixedMean.Warnings);
+    }
+
+    [Fact]
+    public void A_model_responds_alone_to_any_of_its_parameters()
+    {
+        ReducedModel own = ReducedModel.FromEquations("parameter F = 1; slow x; x' = F - 2*x; noise x = 1");
+        ForcingResponse response = new ForcingExperiment(run: Brief(4000, 0.1), statistics: Grid)
+            .Measure(own, "f", 3)
+            .Single();
+        Assert.Equal(1, response.ModelShift.Mean, 1e-6);
+        Assert.Equal(("F", 1), (response.Parameter, response.BaseValue));
+        Assert.All(
+            new object?[]
+            {
+                response.System,
+                response.ReferenceShift,
+                response.PValue,
+                response.Distinguishable,
+                response.Verdict,
+            },
+            Assert.Null
+        );
+
+        using var folder = new ScratchFolder();
+        ClosureCore.Storage.ResultFile.Save([response], folder.PathOf("alone.nc"));
+        var read = (ForcingResponse)ClosureCore.Storage.ResultFile.Load(folder.PathOf("alone.nc"))[0];
+        Assert.Equal(
+            (response.ModelShift.Mean, 1, null, null),
+            (read.ModelShift.Mean, read.BaseValue, read.ReferenceShift, read.Verdict)
+        );
+
+        ForcingResponse alone = new ForcingExperiment(statistics: Grid) { ReducedOnly = true }
+            .Measure(ZeroOrder, "F", 2)
+            .Single();
+        Assert.Equal(1, alone.ModelShift.Mean, 1e-6);
+        Assert.Null(alone.ReferenceShift);
+        AssertRefused("InvalidSetting", () =>
+            new ForcingExperiment(Coupled) { ReducedOnly = true }.Measure(ZeroOrder, "F", 2)
+        );
+        AssertRefused("SystemNeeded", () => new ForcingExperiment(Coupled).Measure(own, "F", 2));
+    }
+
+    [Fact]
+    public void A_right_response_is_too_short_until_the_runs_are_long_enough()
+    {
+        ReducedModel perfect = Alone("parameter k = 1\nslow x\nx' = -k*x\nnoise x = 1");
+        ForcingResponse Measure(double duration) =>
+            new ForcingExperiment(run: Brief(duration, 0.1), statistics: Grid with { Range = [-4, 4] })
+                .Measure(perfect, "k", 1.2)
+                .Single();
+        ForcingResponse brief = Measure(80);
+        Assert.Equal((Verdict.TooShort, false), (brief.Verdict, brief.Distinguishable));
+        Assert.Equal(Verdict.Consistent, Measure(4 * brief.SufficientDuration!.Value).Verdict);
     }
 
     [Fact]
@@ -171,7 +224,7 @@ public class ForcingTests
 
         ForcingResponse response = experiment.Measure(model, "Fx", 8).Single();
 
-        foreach (ClimateShift shift in new[] { response.ModelShift, response.ReferenceShift })
+        foreach (ClimateShift shift in new[] { response.ModelShift, response.ReferenceShift! })
         {
             Assert.Equal(["Fx"], shift.After.System!.Parameters.Except(system.Parameters).Select(entry => entry.Key));
             Assert.InRange(shift.Variance / shift.VarianceStandardError, 10, double.MaxValue);

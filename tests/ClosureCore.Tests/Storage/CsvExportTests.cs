@@ -150,8 +150,9 @@ public sealed class CsvExportTests : ImportTest
                 null,
                 forcing.ModelShift.Mean,
                 forcing.ModelShift.MeanStandardError,
-                forcing.ReferenceShift.Mean,
-                forcing.ReferenceShift.MeanStandardError
+                forcing.ReferenceShift!.Mean,
+                forcing.ReferenceShift.MeanStandardError,
+                forcing.Verdict
             ),
             Lines(forcing)
         );

@@ -157,6 +157,8 @@ internal sealed class Judge(ModelRun reference, int? threads)
             MaxLag = isShort ? Round.Down(length / 4) : null,
             ThreadCount = threads,
         };
-        return _comparers.GetOrAdd(settings, _ => new([reference], settings, ErrorNorm.Relative) { IgnoresTransients = true });
+        return _comparers.GetOrAdd(settings, _ =>
+            new([reference], settings, ErrorNorm.Relative) { IgnoresTransients = true }
+        );
     }
 }

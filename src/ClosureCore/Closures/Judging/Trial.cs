@@ -52,7 +52,9 @@ internal sealed record Trial(ReducedModel Model, RunSettings Planned, Statistics
     private IEnumerable<double> Ratios =>
         (
             from row in Rows
-            from curve in row.Errors.All.Zip(row.NoiseFloor.All).Concat(row.InTime.Select(one => (First: one.Error, Second: one.NoiseFloor ?? 0)))
+            from curve in row
+                .Errors.All.Zip(row.NoiseFloor.All)
+                .Concat(row.InTime.Select(one => (First: one.Error, Second: one.NoiseFloor ?? 0)))
             where curve is { First: > 0, Second: > 0 }
             select curve.First / curve.Second
         ).DefaultIfEmpty(1);

@@ -34,7 +34,9 @@ internal sealed record Cell(string Text, double? Number = null)
 
     /// <summary>The same, where either may be unknown.</summary>
     public static Cell OverFloorIfKnown(double? error, double? floor) =>
-        error is null ? "" : floor is null ? Rounded(error.Value) : OverFloor(error.Value, floor.Value);
+        error is null ? ""
+        : floor is null ? Rounded(error.Value)
+        : OverFloor(error.Value, floor.Value);
 
     public static Cell Verdict(bool distinguishable) =>
         distinguishable ? new("differs") { Style = "tag differs" } : new("within noise") { Style = "tag alike" };

@@ -25,7 +25,7 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
         [
             .. _spectra.Select(one => one.System).OfType<TwoScaleSystem>(),
             .. _skills.Select(one => one.System).OfType<TwoScaleSystem>(),
-            .. _responses.Select(one => one.System),
+            .. _responses.Select(one => one.System).OfType<TwoScaleSystem>(),
         ];
 
     public (string Source, IEnumerable<string> Texts)[] Warnings =>
@@ -85,12 +85,16 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
         Sentence(
             from response in _responses
             group response by (response.Model, response.Parameter) into alike
-            let differing = alike.Count(one => one.Distinguishable)
-            select differing == 0
-                ? $"{alike.Key.Model} responds to {alike.Key.Parameter} as the full model does, within the noise"
-                : Message.Of(
-                    $"{alike.Key.Model} responds to {alike.Key.Parameter} unlike the full model in {differing} of {Wording.Count(alike.Count(), "comparison")}"
-                )
+            let differing = alike.Count(one => one.Verdict == Statistics.Verdict.Differs)
+            select differing == 0 && alike.Any(one => one.Verdict == Statistics.Verdict.TooShort)
+                ? $"{alike.Key.Model} needs longer runs for a verdict on its response to {alike.Key.Parameter}"
+            : alike.All(one => one.ReferenceShift is null)
+                ? $"{alike.Key.Model}’s response to {alike.Key.Parameter} is measured without the full model"
+            : differing == 0
+                ? $"{alike.Key.Model} responds to {alike.Key.Parameter} as the full model does, within the tolerance"
+            : Message.Of(
+                $"{alike.Key.Model} responds to {alike.Key.Parameter} unlike the full model in {differing} of {Wording.Count(alike.Count(), "comparison")}"
+            )
         );
 
     private string OnForecasts() =>
@@ -183,15 +187,16 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
     private void Responses(Func<string, TwoScaleSystem?, Cell> model)
     {
         page.Section("Response to forcing");
+        string? full = _responses.Any(response => response.ReferenceShift is not null) ? "Full model" : null;
         page.Table(
             [
                 "Model",
                 VariableHeading(_responses.Select(response => response.Variable)),
                 "Change",
                 "Shift in mean",
-                "Full model",
+                full,
                 "Shift in variance",
-                "Full model",
+                full,
                 "Verdict",
             ],
             _responses.Select(
@@ -201,18 +206,28 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
                         response.Variable,
                         Message.Of($"{response.Parameter}:\u00A0{response.BaseValue}\u00A0→\u00A0{response.Value}"),
                         Cell.WithError(response.ModelShift.Mean, response.ModelShift.MeanStandardError),
-                        Cell.WithError(response.ReferenceShift.Mean, response.ReferenceShift.MeanStandardError),
+                        response.ReferenceShift is null
+                            ? ""
+                            : Cell.WithError(response.ReferenceShift.Mean, response.ReferenceShift.MeanStandardError),
                         Cell.WithError(response.ModelShift.Variance, response.ModelShift.VarianceStandardError),
-                        Cell.WithError(response.ReferenceShift.Variance, response.ReferenceShift.VarianceStandardError),
-                        Cell.Verdict(response.Distinguishable),
+                        response.ReferenceShift is null
+                            ? ""
+                            : Cell.WithError(
+                                response.ReferenceShift.Variance,
+                                response.ReferenceShift.VarianceStandardError
+                            ),
+                        response.Verdict is not { } verdict
+                            ? ""
+                            : Cell.Of(verdict) with
+                            {
+                                Below = response.SufficientDuration is { } duration
+                                    ? Message.Of($"about {duration} time units would tell")
+                                    : null,
+                            },
                     ]
             )
         );
-        foreach (
-            IGrouping<(string, string), ForcingResponse> alike in _responses.GroupBy(response =>
-                (response.Parameter, Captions.Of(response.System))
-            )
-        )
+        foreach (IEnumerable<ForcingResponse> alike in _responses.GroupBy(DynamicsFigures.SubjectOf))
         {
             page.Panels(
                 DynamicsFigures.Responses(Drawn([.. alike], response => response.Variable), new PlotRequest()).Panels

@@ -170,15 +170,21 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
                         Cell.Of(comparison.Verdict) with
                         {
                             Below = comparison.SufficientDuration is { } duration
-                                ? Message.Of($"about {duration} time units{(comparison.InTime.Any(one => one.Period is null) ? ", in more members," : "")} would tell")
+                                ? Message.Of(
+                                    $"about {duration} time units{(comparison.InTime.Any(one => one.Period is null) ? ", in more members," : "")} would tell"
+                                )
                                 : null,
                         },
                         .. comparison.Errors.All.Zip(comparison.NoiseFloor.All, Cell.OverFloor),
-                        .. new[] { comparison.MeanInTime, comparison.SpreadInTime }.Select(one => Cell.OverFloorIfKnown(one?.Error, one?.NoiseFloor)),
+                        .. new[] { comparison.MeanInTime, comparison.SpreadInTime }.Select(one =>
+                            Cell.OverFloorIfKnown(one?.Error, one?.NoiseFloor)
+                        ),
                     ]
             )
         );
-        page.Note($"{Wording.Errors(done.Settings.Norm)} {Wording.ReadingErrors}{(IsInTime ? $" {Wording.ReadingInTime}" : "")}");
+        page.Note(
+            $"{Wording.Errors(done.Settings.Norm)} {Wording.ReadingErrors}{(IsInTime ? $" {Wording.ReadingInTime}" : "")}"
+        );
         page.Panels(
             done.Comparisons.GroupBy(comparison => comparison.Variable)
                 .Take(MostVariables)

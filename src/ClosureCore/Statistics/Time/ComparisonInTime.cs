@@ -5,7 +5,8 @@ namespace ClosureCore.Statistics;
 /// <summary>The mean or the spread of a model and of its reference, against time or against the phase of a forcing.</summary>
 public sealed class ComparisonInTime
 {
-    internal const string Mean = "Mean", Spread = "Spread";
+    internal const string Mean = "Mean",
+        Spread = "Spread";
 
     internal ComparisonInTime() { }
 
@@ -49,7 +50,8 @@ public sealed class ComparisonInTime
     public double? ErrorBound { get; internal init; }
 
     /// <summary>Such as "Mean in time", or "Spread by phase of 12".</summary>
-    internal string Title => Period is { } period ? Message.Of($"{Statistic} by phase of {period:G4}") : $"{Statistic} in time";
+    internal string Title =>
+        Period is { } period ? Message.Of($"{Statistic} by phase of {period:G4}") : $"{Statistic} in time";
 
     /// <inheritdoc/>
     public override string ToString() => Message.Of($"{Title}: {Error:G3}");

@@ -34,7 +34,8 @@ internal sealed class CourseMeter
     private readonly WorkMonitor _monitor;
     private readonly (int[] Variables, double Centre)[] _groups;
     private readonly int[] _moving;
-    private readonly Lazy<bool> _isPath, _drifts;
+    private readonly Lazy<bool> _isPath,
+        _drifts;
     private readonly Lazy<int> _movingSamples;
 
     /// <param name="subject">The run or record.</param>
@@ -53,8 +54,13 @@ internal sealed class CourseMeter
         // Under a forcing, the first samples differ from the rest whatever the start was.
         _drifts = new(() =>
             _moving is not []
-            && (DriftCheck.Finds(Series, _moving, subject.Moments)
-                || (!HasClock && (IsPath || (IsFromStart && DriftCheck.RemembersStart(Series, _moving, subject.Moments)))))
+            && (
+                DriftCheck.Finds(Series, _moving, subject.Moments)
+                || (
+                    !HasClock
+                    && (IsPath || (IsFromStart && DriftCheck.RemembersStart(Series, _moving, subject.Moments)))
+                )
+            )
         );
     }
 
@@ -69,7 +75,8 @@ internal sealed class CourseMeter
     public bool HasClock => Run?.Model.Dynamics.HasClock == true;
 
     /// <summary>The periods of the forcing.</summary>
-    public IEnumerable<double> Periods => HasClock ? ForcingPeriods.In(Run!.Model.Dynamics).Select(period => period * Stretching) : [];
+    public IEnumerable<double> Periods =>
+        HasClock ? ForcingPeriods.In(Run!.Model.Dynamics).Select(period => period * Stretching) : [];
 
     /// <summary>Whether the forcing does not repeat, as a trend or a given series does not.</summary>
     public bool HasTrend => HasClock && !ForcingPeriods.ExplainAll(Run!.Model.Dynamics);
@@ -106,7 +113,10 @@ internal sealed class CourseMeter
     {
         double interval = Series.SampleInterval,
             place = (windows.First - (Start ?? windows.First)) / interval;
-        if (!Round.IsMultiple(windows.Step, interval) || Math.Abs(place - Math.Round(place)) * interval > Misplaced * windows.Width)
+        if (
+            !Round.IsMultiple(windows.Step, interval)
+            || Math.Abs(place - Math.Round(place)) * interval > Misplaced * windows.Width
+        )
         {
             return null;
         }
@@ -124,16 +134,22 @@ internal sealed class CourseMeter
 
         // Only a cycle that repeats can be cut into replicates, since each must span all the windows.
         int[] members = CurveMeter.DistinctMembers(Series);
-        int cuts = windows.Repeats && members.Length < CurveMeter.LeastReplicates
-            ? (int)Math.Clamp(Math.Floor(cycles / CyclesInReplicate), 1, UsualWindows / members.Length)
-            : 1;
+        int cuts =
+            windows.Repeats && members.Length < CurveMeter.LeastReplicates
+                ? (int)Math.Clamp(Math.Floor(cycles / CyclesInReplicate), 1, UsualWindows / members.Length)
+                : 1;
         Func<long, int> windowOf = windows.Sorter();
         return
         [
             .. WindowSums
                 .Of(
                     Series.Slice(members, (int)skip, (int)stride, (int)count),
-                    Stretch.Deal([.. Enumerable.Range(0, members.Length)], (int)count, cuts * members.Length, MostReplicates),
+                    Stretch.Deal(
+                        [.. Enumerable.Range(0, members.Length)],
+                        (int)count,
+                        cuts * members.Length,
+                        MostReplicates
+                    ),
                     _groups,
                     (windows.Count, sample => windowOf(((skip - offset) / stride) + sample)),
                     _monitor
@@ -153,25 +169,51 @@ internal sealed class CourseMeter
             return false;
         }
 
-        double[][] ends = [.. Enumerable.Range(0, Series.Members).Select(member => Series.GetState(Series.SampleCount - 1, member))];
+        double[][] ends =
+        [
+            .. Enumerable.Range(0, Series.Members).Select(member => Series.GetState(Series.SampleCount - 1, member)),
+        ];
         bool EndWithin(double share) =>
-            _moving.All(i => TimeCourse.Variation(Array.ConvertAll(ends, end => end[i])) <= share * share * _subject.Moments.Variance[i]);
-        bool beganApart = Series.Members > 1 && (run.Settings.InitialState?.DistinctBy(state => string.Join(' ', state)).Count() ?? 2) > 1;
-        return Rest.IsReached(run) || (beganApart ? EndWithin(Merged) || (EndWithin(0.5) && IsSmooth()) : (IsFromStart || HasClock) && IsSmooth());
+            _moving.All(i =>
+                TimeCourse.Variation(Array.ConvertAll(ends, end => end[i]))
+                <= share * share * _subject.Moments.Variance[i]
+            );
+        bool beganApart =
+            Series.Members > 1
+            && (run.Settings.InitialState?.DistinctBy(state => string.Join(' ', state)).Count() ?? 2) > 1;
+        return Rest.IsReached(run)
+            || (
+                beganApart
+                    ? EndWithin(Merged) || (EndWithin(0.5) && IsSmooth())
+                    : (IsFromStart || HasClock) && IsSmooth()
+            );
     }
 
     /// <summary>Whether the first member changes steadily from one window, or from one phase, to the next.</summary>
     private bool IsSmooth()
     {
-        double step = Series.SampleInterval, period = Periods.LastOrDefault();
-        Windows windows = period >= 2 * step && period <= step * Series.SampleCount && !HasTrend
-            ? Windows.ByPhase(0, step, Series.SampleCount, period, repeats: true)
-            : new(0, step, _movingSamples.Value, Math.Min(PathWindows, _movingSamples.Value));
+        double step = Series.SampleInterval,
+            period = Periods.LastOrDefault();
+        Windows windows =
+            period >= 2 * step && period <= step * Series.SampleCount && !HasTrend
+                ? Windows.ByPhase(0, step, Series.SampleCount, period, repeats: true)
+                : new(0, step, _movingSamples.Value, Math.Min(PathWindows, _movingSamples.Value));
         Func<long, int> windowOf = windows.Sorter();
         return WindowSums
-            .Of(Series, [[new(0, 0, windows.Samples)]], Array.ConvertAll(_moving, i => (new[] { i }, _subject.Moments.Mean[i])), (windows.Count, sample => windowOf(sample)), _monitor)
+            .Of(
+                Series,
+                [
+                    [new(0, 0, windows.Samples)],
+                ],
+                Array.ConvertAll(_moving, i => (new[] { i }, _subject.Moments.Mean[i])),
+                (windows.Count, sample => windowOf(sample)),
+                _monitor
+            )
             .Select(sums => new TimeCourse(windows, 0, sums))
-            .All(course => course.Variance.Sum() <= Smooth * course.Mean.Zip(course.Mean.Skip(1), (a, b) => (a - b) * (a - b)).Sum());
+            .All(course =>
+                course.Variance.Sum()
+                <= Smooth * course.Mean.Zip(course.Mean.Skip(1), (a, b) => (a - b) * (a - b)).Sum()
+            );
     }
 
     /// <summary>The samples until every member is at rest, and the first of the rest.</summary>
@@ -182,7 +224,8 @@ internal sealed class CourseMeter
         for (int member = 0; member < Math.Min(Series.Members, MostReplicates); member++)
         {
             double[] end = Series.GetState(Series.SampleCount - 1, member);
-            bool IsAtRest(double[] state) => _moving.All(i => Math.Abs(state[i] - end[i]) <= Settled * (moments.Most[i] - moments.Least[i]));
+            bool IsAtRest(double[] state) =>
+                _moving.All(i => Math.Abs(state[i] - end[i]) <= Settled * (moments.Most[i] - moments.Least[i]));
             int count = Series.SampleCount;
             while (count > moving && IsAtRest(Series.GetState(count - 2, member)))
             {

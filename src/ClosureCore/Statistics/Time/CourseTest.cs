@@ -19,16 +19,27 @@ internal sealed record CourseTest(ComparisonInTime Result, SamplingTest? Samplin
         // If the model is right, a lone record is one more of its members, and has their sampling error.
         (double[][] Model, double[][] Reference) Noise(Func<TimeCourse, double[][]> of)
         {
-            static double[][] Scaled(double[][] rows, double factor) => Array.ConvertAll(rows, row => Array.ConvertAll(row, value => value * Math.Sqrt(factor)));
+            static double[][] Scaled(double[][] rows, double factor) =>
+                Array.ConvertAll(rows, row => Array.ConvertAll(row, value => value * Math.Sqrt(factor)));
             double[][] none = [.. Enumerable.Repeat(new double[reference.Windows.Count], CurveMeter.LeastReplicates)];
-            double[][]? own = model.ShowsNoise ? of(model) : model.IsPath ? none : null,
-                theirs = reference.ShowsNoise ? of(reference) : reference.IsPath ? none : null;
+            double[][]? own = model.ShowsNoise ? of(model)
+                : model.IsPath ? none
+                : null,
+                theirs = reference.ShowsNoise ? of(reference)
+                : reference.IsPath ? none
+                : null;
             return (own ?? Scaled(theirs ?? none, lengths), theirs ?? Scaled(own ?? none, 1 / lengths));
         }
 
         bool isKnown = model.ShowsNoise || reference.ShowsNoise || reference.IsPath;
         double[] times = reference.Windows.Times();
-        CourseTest Test(string statistic, double[] own, double[] theirs, (double[][] Model, double[][] Reference) noise, double scale)
+        CourseTest Test(
+            string statistic,
+            double[] own,
+            double[] theirs,
+            (double[][] Model, double[][] Reference) noise,
+            double scale
+        )
         {
             var test = new SamplingTest((own, noise.Model), (theirs, noise.Reference), lengths);
             double unit = Math.Sqrt(own.Length) * Math.Max(scale, leastScale);
@@ -42,7 +53,10 @@ internal sealed record CourseTest(ComparisonInTime Result, SamplingTest? Samplin
                     Reference = theirs,
                     ModelStandardError = Jackknife.StandardErrors(noise.Model),
                     ReferenceStandardError = Jackknife.StandardErrors(noise.Reference),
-                    Replicates = model.ShowsNoise || reference.ShowsNoise ? Math.Min(noise.Model.Length, noise.Reference.Length) : 1,
+                    Replicates =
+                        model.ShowsNoise || reference.ShowsNoise
+                            ? Math.Min(noise.Model.Length, noise.Reference.Length)
+                            : 1,
                     Error = test.Size / unit,
                     NoiseFloor = isKnown ? test.Floor / unit : null,
                     PValue = isKnown ? test.PValue : null,
@@ -55,7 +69,11 @@ internal sealed record CourseTest(ComparisonInTime Result, SamplingTest? Samplin
 
         // A variance about an estimated mean falls short by the variance of that estimate.
         static double[] Spread(TimeCourse course, double[][] noiseOfMean) =>
-            [.. course.Variance.Zip(Jackknife.StandardErrors(noiseOfMean), (variance, error) => Math.Sqrt(variance + (error * error)))];
+            [
+                .. course.Variance.Zip(Jackknife.StandardErrors(noiseOfMean), (variance, error) =>
+                    Math.Sqrt(variance + (error * error))
+                ),
+            ];
         (double[][] Model, double[][] Reference) ofMean = Noise(course => course.MeanDeviations());
         double[] spread = Spread(reference, ofMean.Reference);
         return

@@ -16,14 +16,24 @@ internal sealed class JudgementInTime
     {
         // A variable that never moves has no course, and the pooled tests tell whether the model agrees.
         (TimeCourse Model, TimeCourse Reference)[] pairs = reference.IsConstant ? [] : courses.Pairs;
-        Tests = [.. pairs.SelectMany(pair => CourseTest.Of(pair.Model, pair.Reference, 1e-8 * reference.Grid.BinWidth))];
+        Tests =
+        [
+            .. pairs.SelectMany(pair => CourseTest.Of(pair.Model, pair.Reference, 1e-8 * reference.Grid.BinWidth)),
+        ];
         IsPath = pairs is [{ Reference.IsPath: true }, ..];
-        Windows? brief = pairs.Select(pair => pair.Reference.Windows).FirstOrDefault(windows => windows.Resting > 0 && windows.Count <= LeastMoving);
+        Windows? brief = pairs
+            .Select(pair => pair.Reference.Windows)
+            .FirstOrDefault(windows => windows.Resting > 0 && windows.Count <= LeastMoving);
         IsGlimpsed = brief is not null;
         string? obstacle = courses.Obstacle
-            ?? (brief is not null ? Advice(brief, reference)
-            : Tests.Any(test => test.Sampling is null) ? Message.Of($"{model.Model} and {reference.Model} are not steady, and neither has the {CurveMeter.LeastReplicates} different members that would show the sampling error at each time. Run one of them with noise or scattered starts, and -Members 16.")
-            : null);
+            ?? (
+                brief is not null ? Advice(brief, reference)
+                : Tests.Any(test => test.Sampling is null)
+                    ? Message.Of(
+                        $"{model.Model} and {reference.Model} are not steady, and neither has the {CurveMeter.LeastReplicates} different members that would show the sampling error at each time. Run one of them with noise or scattered starts, and -Members 16."
+                    )
+                : null
+            );
         IsComplete = obstacle is null;
         Warnings = [.. new[] { obstacle, courses.Remark }.OfType<string>()];
     }

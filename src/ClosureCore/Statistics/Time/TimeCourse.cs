@@ -36,7 +36,8 @@ internal sealed record TimeCourse(Windows Windows, double Centre, double[][] Sum
     public double[][] MeanDeviations() => Jackknife.Deviations(Sums, MeanOf);
 
     /// <summary>The same for the standard deviation.</summary>
-    public double[][] SpreadDeviations() => Jackknife.Deviations(Sums, sums => Array.ConvertAll(VarianceOf(sums), Math.Sqrt));
+    public double[][] SpreadDeviations() =>
+        Jackknife.Deviations(Sums, sums => Array.ConvertAll(VarianceOf(sums), Math.Sqrt));
 
     private static double[] VarianceOf(double[] sums) =>
         [.. sums.Chunk(3).Select(sum => Math.Max(0, (sum[2] / sum[0]) - Math.Pow(sum[1] / sum[0], 2)))];

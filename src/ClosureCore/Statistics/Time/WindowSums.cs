@@ -25,7 +25,9 @@ internal static class WindowSums
             "These statistics",
             "Select fewer variables, or use -Pool."
         );
-        double[][][] sums = Array.ConvertAll(groups, _ => Array.ConvertAll(replicates, _ => new double[3 * windows.Count]));
+        double[][][] sums = Array.ConvertAll(groups, _ =>
+            Array.ConvertAll(replicates, _ => new double[3 * windows.Count])
+        );
         int length = Math.Max(1, (1 << 16) / series.VariableCount);
         var values = new double[length * series.VariableCount];
         foreach ((int replicate, Stretch[] stretches) in replicates.Index())

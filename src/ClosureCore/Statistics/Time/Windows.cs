@@ -63,7 +63,9 @@ internal sealed record Windows(double First, double Step, int Samples, int Count
         && Round.Same(Step, other.Step)
         && Round.Same(Period ?? 1, other.Period ?? 1)
         && Period is null == other.Period is null
-        && ((Repeats || other.Repeats) && Period is not null
-            ? Math.Abs(Math.IEEERemainder(First - other.First, Step)) < 1e-6 * Step
-            : Math.Abs(First - other.First) < 1e-6 * Step && (Samples, Resting) == (other.Samples, other.Resting));
+        && (
+            (Repeats || other.Repeats) && Period is not null
+                ? Math.Abs(Math.IEEERemainder(First - other.First, Step)) < 1e-6 * Step
+                : Math.Abs(First - other.First) < 1e-6 * Step && (Samples, Resting) == (other.Samples, other.Resting)
+        );
 }

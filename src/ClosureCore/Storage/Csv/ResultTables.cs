@@ -250,7 +250,9 @@ internal static class ResultTables
                 "KullbackLeibler",
                 "Hellinger",
                 "Unreached",
-                .. from name in (string[])["MeanInTime", "SpreadInTime"] from part in (string[])["", "NoiseFloor", "PValue", "ErrorBound"] select name + part,
+                .. from name in (string[])["MeanInTime", "SpreadInTime"]
+                from part in (string[])["", "NoiseFloor", "PValue", "ErrorBound"]
+                select name + part,
             ],
             comparisons.Select(comparison =>
                 (object?[])
@@ -274,7 +276,9 @@ internal static class ResultTables
                         comparison.KullbackLeibler,
                         comparison.Hellinger,
                         comparison.Unreached,
-                        .. new[] { comparison.MeanInTime, comparison.SpreadInTime }.SelectMany(one => new[] { one?.Error, one?.NoiseFloor, one?.PValue, one?.ErrorBound }),
+                        .. new[] { comparison.MeanInTime, comparison.SpreadInTime }.SelectMany(one =>
+                            new[] { one?.Error, one?.NoiseFloor, one?.PValue, one?.ErrorBound }
+                        ),
                     ]
             )
         );
@@ -335,12 +339,13 @@ internal static class ResultTables
                 "ModelStandardError",
                 "ReferenceShift",
                 "ReferenceStandardError",
+                "Verdict",
             ],
             Points(response.ModelShift)
-                .Zip(Points(response.ReferenceShift), (model, reference) =>
+                .Zip(Points(response.ReferenceShift ?? response.ModelShift), (model, reference) =>
                     new object?[]
                     {
-                        response.System.Name,
+                        response.System?.Name,
                         response.Model,
                         response.Variable,
                         response.Parameter,
@@ -350,8 +355,9 @@ internal static class ResultTables
                         model.At,
                         model.Value,
                         model.Error,
-                        reference.Value,
-                        reference.Error,
+                        response.ReferenceShift is null ? null : reference.Value,
+                        response.ReferenceShift is null ? null : reference.Error,
+                        response.Verdict,
                     }
                 )
         );

@@ -25,29 +25,40 @@ internal static class CourseCodec
     }
 
     public static TimeCourse[] ReadCourses(EntryReader entry) =>
-        !entry.Has("course") ? [] : entry.Parts("course", part =>
-        {
-            double[][] sums = part.Rows("sums", null, null);
-            part.Check(
-                sums is [{ Length: > 0 }, ..] && sums[0].Length % 3 == 0 && sums.All(row => row.All(double.IsFinite) && row.Chunk(3).All(sum => sum[0] > 0)),
-                "sums",
-                "should have a count and two sums for each window"
-            );
-            var windows = new Windows(part.Number("first_time"), part.Positive("step"), part.Count("samples", 1), sums[0].Length / 3)
+        !entry.Has("course_count") ? [] : entry.Parts("course", part =>
             {
-                Resting = part.Count("resting"),
-                Period = part.Has("period") ? part.Positive("period") : null,
-                Repeats = part.Flag("repeats"),
-            };
-            part.Check(
-                windows.Period is { } period
-                    ? windows == Windows.ByPhase(windows.First, windows.Step, windows.Samples, period, windows.Repeats) && period <= windows.Samples * windows.Step
-                    : !windows.Repeats && windows.Count - Math.Sign(windows.Resting) is > 0 and var moving && moving <= windows.Samples - windows.Resting,
-                "samples",
-                "do not fill the windows"
-            );
-            return new TimeCourse(windows, part.Number("center"), sums) { IsPath = part.Flag("deterministic") };
-        });
+                double[][] sums = part.Rows("sums", null, null);
+                part.Check(
+                    sums is [{ Length: > 0 }, ..]
+                        && sums[0].Length % 3 == 0
+                        && sums.All(row => row.All(double.IsFinite) && row.Chunk(3).All(sum => sum[0] > 0)),
+                    "sums",
+                    "should have a count and two sums for each window"
+                );
+                var windows = new Windows(
+                    part.Number("first_time"),
+                    part.Positive("step"),
+                    part.Count("samples", 1),
+                    sums[0].Length / 3
+                )
+                {
+                    Resting = part.Count("resting"),
+                    Period = part.Has("period") ? part.Positive("period") : null,
+                    Repeats = part.Flag("repeats"),
+                };
+                part.Check(
+                    windows.Period is { } period
+                        ? windows
+                            == Windows.ByPhase(windows.First, windows.Step, windows.Samples, period, windows.Repeats)
+                            && period <= windows.Samples * windows.Step
+                        : !windows.Repeats
+                            && windows.Count - Math.Sign(windows.Resting) is > 0 and var moving
+                            && moving <= windows.Samples - windows.Resting,
+                    "samples",
+                    "do not fill the windows"
+                );
+                return new TimeCourse(windows, part.Number("center"), sums) { IsPath = part.Flag("deterministic") };
+            });
 
     public static void Write(EntryWriter entry, StatisticsComparison comparison)
     {
@@ -77,25 +88,29 @@ internal static class CourseCodec
     }
 
     public static ComparisonInTime[] ReadComparisons(EntryReader entry) =>
-        !entry.Has("in_time") ? [] : entry.Parts("in_time", part =>
-        {
-            double[] times = part.Numbers("time");
-            part.Check(times.Length > 0, "time", "is empty");
-            part.Check(part.Text("statistic") is ComparisonInTime.Mean or ComparisonInTime.Spread, "statistic", "should be Mean or Spread");
-            return new ComparisonInTime
+        !entry.Has("in_time_count") ? [] : entry.Parts("in_time", part =>
             {
-                Statistic = part.Text("statistic"),
-                Period = part.NumberOrNull("period"),
-                Replicates = part.Count("replicates", 1),
-                Error = part.Number("error"),
-                NoiseFloor = part.NumberOrNull("noise_floor"),
-                PValue = part.NumberOrNull("p_value"),
-                ErrorBound = part.NumberOrNull("error_bound"),
-                Times = times,
-                Model = part.Numbers("model", times.Length),
-                ModelStandardError = part.Numbers("model_error", times.Length),
-                Reference = part.Numbers("reference", times.Length),
-                ReferenceStandardError = part.Numbers("reference_error", times.Length),
-            };
-        });
+                double[] times = part.Numbers("time");
+                part.Check(times.Length > 0, "time", "is empty");
+                part.Check(
+                    part.Text("statistic") is ComparisonInTime.Mean or ComparisonInTime.Spread,
+                    "statistic",
+                    "should be Mean or Spread"
+                );
+                return new ComparisonInTime
+                {
+                    Statistic = part.Text("statistic"),
+                    Period = part.NumberOrNull("period"),
+                    Replicates = part.Count("replicates", 1),
+                    Error = part.Number("error"),
+                    NoiseFloor = part.NumberOrNull("noise_floor"),
+                    PValue = part.NumberOrNull("p_value"),
+                    ErrorBound = part.NumberOrNull("error_bound"),
+                    Times = times,
+                    Model = part.Numbers("model", times.Length),
+                    ModelStandardError = part.Numbers("model_error", times.Length),
+                    Reference = part.Numbers("reference", times.Length),
+                    ReferenceStandardError = part.Numbers("reference_error", times.Length),
+                };
+            });
 }

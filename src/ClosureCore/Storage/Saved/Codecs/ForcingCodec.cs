@@ -1,3 +1,4 @@
+using ClosureCore.Dynamics;
 using ClosureCore.Statistics;
 using ClosureCore.Systems;
 
@@ -16,17 +17,26 @@ internal static class ForcingCodec
         entry.Text("parameter", response.Parameter);
         entry.Number("value", response.Value);
         entry.Number("p_value", response.PValue);
+        entry.Number("base_value", response.BaseValue);
+        entry.Number("tolerance", response.Tolerance);
+        entry.Text("verdict", response.Verdict?.ToString());
+        entry.Number("sufficient_duration", response.SufficientDuration);
         entry.Result("system", response.System);
-        entry.Numbers("bin", response.ReferenceShift.Before.BinCenters, "bin");
-        entry.Numbers("lag", response.ReferenceShift.Before.Lags, "lag");
+        entry.Numbers("bin", response.ModelShift.Before.BinCenters, "bin");
+        entry.Numbers("lag", response.ModelShift.Before.Lags, "lag");
         foreach (
-            (string side, ClimateShift shift) in new[]
+            (string side, ClimateShift? shift) in new[]
             {
                 ("model_shift", response.ModelShift),
                 ("reference_shift", response.ReferenceShift),
             }
         )
         {
+            if (shift is null)
+            {
+                continue;
+            }
+
             EntryWriter part = entry.Part(side);
             part.Result("before", shift.Before);
             part.Result("after", shift.After);
@@ -49,9 +59,18 @@ internal static class ForcingCodec
 
     public static ForcingResponse Read(EntryReader entry)
     {
-        TwoScaleSystem system = entry.Result<TwoScaleSystem>("system");
-        entry.Check(system.Parameters.ContainsKey(entry.Text("parameter")), "parameter", "is not one of the system's");
-        Grid grid = entry.Part("reference_shift").Result<SlowStatistics>("before").Grid;
+        // Files without a base value always hold the full model.
+        bool isCompared = entry.Has("p_value") || !entry.Has("base_value");
+        TwoScaleSystem? system = isCompared
+            ? entry.Result<TwoScaleSystem>("system")
+            : entry.ResultOrNull<TwoScaleSystem>("system");
+        string parameter = entry.Text("parameter");
+        entry.Check(
+            !isCompared || system!.Parameters.ContainsKey(parameter),
+            "parameter",
+            "is not one of the system's"
+        );
+        Grid grid = entry.Part(isCompared ? "reference_shift" : "model_shift").Result<SlowStatistics>("before").Grid;
         ClimateShift Shift(EntryReader part)
         {
             (SlowStatistics before, SlowStatistics after) = (
@@ -68,18 +87,35 @@ internal static class ForcingCodec
             return new ClimateShift(before, after, deviations);
         }
 
+        (ClimateShift own, ClimateShift? truth) = (
+            Shift(entry.Part("model_shift")),
+            isCompared ? Shift(entry.Part("reference_shift")) : null
+        );
+        double tolerance = entry.Has("tolerance") ? entry.Positive("tolerance") : Judgement.DefaultTolerance;
+
+        // Earlier files have no verdict, so it is found from their shifts.
+        ShiftJudgement judgement = entry.Has("tolerance")
+            ? new(
+                entry.NumberOrNull("p_value"),
+                entry.Has("verdict") ? entry.Choice<Verdict>("verdict") : null,
+                entry.NumberOrNull("sufficient_duration")
+            )
+            : ShiftJudgement.Of(own, truth, tolerance) with
+            {
+                PValue = isCompared ? entry.Number("p_value") : null,
+            };
         var response = new ForcingResponse(
             entry.Text("model"),
             system,
-            entry.Text("parameter"),
-            entry.Number("value"),
-            Shift(entry.Part("model_shift")),
-            Shift(entry.Part("reference_shift")),
+            (parameter, entry.NumberOrNull("base_value") ?? system!.Parameters[parameter], entry.Number("value")),
+            own,
+            truth,
+            tolerance,
             entry.Texts("warnings")
         )
         {
             Version = entry.Text("version"),
-            PValue = entry.Number("p_value"),
+            Judgement = judgement,
         };
         return entry.WithOrigin(response);
     }
