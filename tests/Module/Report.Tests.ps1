@@ -88,7 +88,7 @@ Describe 'The report of an experiment' -Tag Platform {
         (Get-Part $page '<h2[^>]*>(.*?)</h2>') -join ',' | Should -BeLike "Verdict,Equations,*$sections,Reproduce,Cite"
         $page = Get-Report $measures
         (Get-Part $page '<h2[^>]*>(.*?)</h2>') -join ',' | Should -BeLike "Verdict,Equations,*$sections,Reproduce,Cite"
-        Get-Part $page '"lead">(.*?)</p>' | Should -BeLike 'Fdt responds to k * Fdt forecasts x usefully to * Fdt has a largest Lyapunov exponent of -*'
+        Get-Part $page '"lead">(.*?)</p>' | Should -BeLike 'Fdt needs longer runs for a verdict on its response to k. Fdt forecasts x usefully to * Fdt has a largest Lyapunov exponent of -*'
     }
 }
 
