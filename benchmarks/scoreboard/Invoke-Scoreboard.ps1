@@ -9,7 +9,7 @@ The page is rewritten once every cell has a seed.
 #>
 [CmdletBinding()]
 param(
-    # Names from the page, separated by commas. All by default. The system Published is the table beside the published figures.
+    # Names from the page, separated by commas. All by default. Published and Climates stand for the first two tables.
     [string[]] $System = @(),
     [string[]] $Closure = @(),
     [string[]] $Seed = @(),
@@ -26,6 +26,7 @@ $root = Join-Path $PSScriptRoot '../..'
 . (Join-Path $PSScriptRoot 'Measure.ps1')
 . (Join-Path $PSScriptRoot 'Tables.ps1')
 . (Join-Path $PSScriptRoot 'Records.ps1')
+. (Join-Path $PSScriptRoot 'Climates.ps1')
 
 # pwsh -File passes a list as one string.
 function Select-Known([string[]] $Given, [string[]] $Known, [string] $What) {
@@ -53,8 +54,8 @@ $seeds = '1', '2', '3'
 $folder = (New-Item -ItemType Directory -Path $Path -Force).FullName
 function Get-EntryFile([string] $Name, [string] $Model, [string] $Number) { Join-Path $folder "$Name-$Model-$Number.json" }
 
-$chosen = @(Select-Known $System (@($cases.Keys) + 'Published') 'system')
-$chosenSystems = @($chosen -ne 'Published')
+$chosen = @(Select-Known $System (@($cases.Keys) + 'Published' + 'Climates') 'system')
+$chosenSystems = @($chosen.Where{ $_ -in $cases.Keys })
 $chosenClosures = @(Select-Known $Closure $closures 'closure')
 $chosenSeeds = @(Select-Known $Seed $seeds 'seed')
 foreach ($number in $chosenSeeds) {
@@ -92,16 +93,25 @@ foreach ($group in $table.Records.Ours.Where{ 'Published' -in $chosen } | Group-
     }
 }
 
+foreach ($case in $table.Climates.Where{ 'Climates' -in $chosen }) {
+    foreach ($number in $chosenSeeds) {
+        $file = Get-EntryFile Climates $case.Name $number
+        if ($Force -or -not (Test-Path -LiteralPath $file)) { Write-Whole $file (Get-Climate $case $number | ConvertTo-Json) }
+    }
+}
+
 $stored = @(Get-ChildItem -LiteralPath $folder -Filter *.json | ForEach-Object { Get-Content -LiteralPath $_.FullName -Raw | ConvertFrom-Json -AsHashtable })
 $entries = $stored.Where{ $_['System'] -in $cases.Keys -and $_['Closure'] -in $closures }
 $records = $stored.Where{ $_['Record'] -in $table.Records.Ours.ForEach{ Get-RecordName $_ } }
 if ('Published' -in $chosen) { Format-Records $records $table.Records }
+$climates = $stored.Where{ $_['Climate'] -in $table.Climates.Name }
+if ('Climates' -in $chosen) { Format-Climates $climates $table.Climates }
 if ($chosenSystems) { Format-Scoreboard $entries $chosenSystems $chosenClosures }
-$cells = @($entries.ForEach{ "$($_.System) $($_.Closure)" } + $records.ForEach{ $_.Record } | Select-Object -Unique)
-if ($cells.Count -eq $cases.Count * $closures.Count + $table.Records.Ours.Count) {
+$cells = @($entries.ForEach{ "$($_.System) $($_.Closure)" } + $records.ForEach{ $_.Record } + $climates.ForEach{ $_.Climate } | Select-Object -Unique)
+if ($cells.Count -eq $cases.Count * $closures.Count + $table.Records.Ours.Count + $table.Climates.Count) {
     $page = Join-Path $root 'docs/reference/scoreboard.md'
     $mark = "<!-- The rest is written by ./build.sh scoreboard. -->`n"
     $introduction = ([IO.File]::ReadAllText($page).ReplaceLineEndings("`n") -split [regex]::Escape($mark))[0]
-    $lines = (Format-Records $records $table.Records) + (Format-Scoreboard $entries $cases.Keys $closures)
+    $lines = (Format-Records $records $table.Records) + (Format-Climates $climates $table.Climates) + (Format-Scoreboard $entries $cases.Keys $closures)
     Write-Whole $page "$introduction$mark$($lines -join "`n")`n"
 }

@@ -23,6 +23,27 @@
     # For the eight regimes of RescaledLorenz96, which are named Regime1 to Regime8.
     RegimeSettings = @{ Duration = 40000 }
 
+    # Models that are judged at other parameters. The density has the bins of the published figures for F = 28.
+    Climates = @(
+        @{
+            Name = 'Extrapolated'; System = 'Lorenz96'; Label = 'Memory, from x at F = 20'
+            Options = @{ Closure = 'Memory' }
+            Points = @(@{ F = 28 })
+            Density = @{ Parameter = @{ F = 28 }; Duration = 16000; Bins = 300; Range = @(-30, 35) }
+        }
+        @{
+            Name = 'Box'; System = 'Lorenz96'; Label = 'Memory, over F from 10 to 35 and h from 0.5 to 1.2'
+            Options = @{ Closure = 'Memory'; Over = @{ F = @(10, 35); h = @(0.5, 1.2) } }
+            Points = @(@{ F = 12; h = 0.6 }, @{ F = 16; h = 1.1 }, @{ F = 22; h = 0.8 }, @{ F = 28; h = 1 }, @{ F = 33; h = 0.65 })
+            Density = @{ Parameter = @{ F = 28 }; Duration = 16000; Bins = 300; Range = @(-30, 35) }
+        }
+        @{
+            Name = 'Coupling'; System = 'RescaledLorenz96'; Label = 'Regression+White, over d from −0.3 to 0.3'
+            Options = @{ Closure = 'Regression+White'; Over = @{ d = @(-0.3, 0.3) } }
+            Points = @(@{ d = -0.22 }, @{ d = -0.08 }, @{ d = 0.1 }, @{ d = 0.25 })
+        }
+    )
+
     # Figures in the form that the literature gives them. Each model is trained on a default run, or on its slow variables.
     Records = @{
         Judging = @{

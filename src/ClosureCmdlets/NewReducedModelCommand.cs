@@ -62,11 +62,21 @@ namespace ClosureCmdlets;
 /// </code>
 /// <para>The weights of a fit, and the same model with another forcing and without its constant term.</para>
 /// </example>
+/// <example>
+/// <code>
+/// $model = New-TwoScaleSystem Wells | New-ReducedModel -Closure Regression+White -Over @{ k = -0.4, 0 }
+/// $model | Invoke-ReducedRun -Parameter @{ k = -0.1 }
+/// </code>
+/// <para>One closure for a range of a parameter of the fast equations.</para>
+/// </example>
 /// <seealso cref="InvokeReducedRunCommand"/>
 [Cmdlet(VerbsCommon.New, "ReducedModel", DefaultParameterSetName = "Closure")]
 [OutputType(typeof(ReducedModel))]
 public sealed class NewReducedModelCommand : ThreadedCmdlet
 {
+    private readonly List<object> _gathered = [];
+    private bool _isIncomplete;
+
     /// <summary>Response operators, a full run, a system, a trajectory, or with -Parameter a reduced model. Only Empirical and Auto take a trajectory without -System.</summary>
     [Parameter(Position = 0, ValueFromPipeline = true)]
     [Alias("Operator", "Run")]
@@ -143,15 +153,49 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
     [ValidateNotNull]
     public IDictionary? Parameter { get; set; }
 
+    /// <summary>
+    /// Ranges over which the closure is to hold, as in @{ F = 10, 35; h = 0.5, 1.2 }. It makes its own runs there, and then follows
+    /// those parameters. Averaged and Auto take ranges of slow variables too. The default closure is then Auto.
+    /// </summary>
+    [Parameter]
+    [ValidateNotNullOrEmpty]
+    public IDictionary? Over { get; set; }
+
+    /// <summary>
+    /// Makes one model from all the runs or records in the pipeline. It follows the parameters in which they differ, and starts at
+    /// those of the first. The default closure is then Auto.
+    /// </summary>
+    [Parameter]
+    public SwitchParameter Together { get; set; }
+
     /// <summary>The seed of the runs that making a closure takes; by default that of the input.</summary>
     [Parameter]
     public long? Seed { get; set; }
 
     private protected override object? Target => InputObject ?? System;
 
+    private Dictionary<string, double> Values =>
+        Arguments.Parameters(Parameter is null ? [] : Arguments.Entries(Parameter));
+
+    /// <inheritdoc/>
+    protected override void EndProcessing()
+    {
+        // A model of only some of the input would pass for a model of all of it.
+        if (_gathered is not [] && !_isIncomplete)
+        {
+            Attempt(null, () => Make(Closures(), Compute(Joined)));
+        }
+    }
+
     private protected override void Process()
     {
-        Dictionary<string, double> values = Arguments.Parameters(Parameter is null ? [] : Arguments.Entries(Parameter));
+        if (Together)
+        {
+            Gather();
+            return;
+        }
+
+        Dictionary<string, double> values = Values;
         if (Arguments.Unwrap(InputObject) is ReducedModel given && Parameter is not null)
         {
             if (
@@ -177,15 +221,7 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
             return;
         }
 
-        ClosureSettings[] closures = ChooseClosures(
-            Closure,
-            OwnModels(),
-            Noise,
-            Degree,
-            FiniteDifference,
-            Calibrate,
-            Period
-        );
+        ClosureSettings[] closures = Closures();
         Reducer reducer = (Arguments.Unwrap(InputObject), System) switch
         {
             (ResponseOperator response, null) => new Reducer(response),
@@ -197,6 +233,43 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
             (Trajectory data, null) => new Reducer(data),
             _ => throw WrongInput(InputObject, "response operators, a full run, a system, or a trajectory"),
         };
+        Make(closures, reducer);
+    }
+
+    private ClosureSettings[] Closures() =>
+        ChooseClosures(Closure, OwnModels(), Noise, Degree, FiniteDifference, Calibrate, Over, Period);
+
+    private void Gather()
+    {
+        object?[] items = Arguments.Unwrap(InputObject) is IList list
+            ? [.. list.Cast<object?>().Select(Arguments.Unwrap)]
+            : [Arguments.Unwrap(InputObject)];
+        foreach (object? item in items)
+        {
+            if (
+                item is not (ModelRun or Trajectory)
+                || (item is ModelRun) != ((_gathered.FirstOrDefault() ?? item) is ModelRun)
+            )
+            {
+                _isIncomplete = true;
+                throw WrongInput(item, "-Together either full runs or trajectories");
+            }
+
+            _gathered.Add(item);
+        }
+    }
+
+    private Reducer Joined(WorkMonitor monitor) =>
+        _gathered[0] is Trajectory ? Reducer.Together([.. _gathered.Cast<Trajectory>()], System, monitor)
+        : System is null ? Reducer.Together([.. _gathered.Cast<ModelRun>()], monitor)
+        : throw Failure.Argument(
+            "InvalidSetting",
+            $"Each run brings its own system. Leave out -System, and use -Parameter for other values."
+        );
+
+    private void Make(ClosureSettings[] closures, Reducer reducer)
+    {
+        Dictionary<string, double> values = Values;
         if (Array.TrueForAll(closures, closure => closure.Equations is null))
         {
             ModelParameters.CheckAhead(reducer.System, values);

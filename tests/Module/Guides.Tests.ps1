@@ -58,7 +58,7 @@ Describe 'The manual' -Tag Long {
         (Import-Csv next-year.csv)[-1].Date | Should -BeLike '2023-12*'
     }
 
-    It 'runs the guide <_>' -ForEach 'data', 'models', 'sweeps', 'plots' {
+    It 'runs the guide <_>' -ForEach 'data', 'models', 'climates', 'sweeps', 'plots' {
         $PSDefaultParameterValues = @{ 'Export-ClosurePlot:WarningAction' = 'Stop' }
         $null = . (Get-Page "docs/guides/$_") 3>$null
     }

@@ -33,6 +33,11 @@ Describe 'The report of an experiment' -Tag Platform {
         @{ Name = 'defaults from a pilot run'; System = { $Pair }; Settings = @{ Duration = 1000 / 3 } }
         @{ Name = 'a built-in system'; System = { New-TwoScaleSystem Lorenz96 -Parameter @{ K = 4; J = 4; F = 61 / 3 } }; Settings = @{ Duration = 80; SpinUp = 1; MaxLag = 1; Closure = 'Polynomial'; Noise = 'None', 'AR1' } }
         @{
+            Name     = 'ranges'
+            System   = { $Pair }
+            Settings = @{ Closure = 'Regression', 'Regression+White'; Degree = 1; Over = @{ k = 0.5, 1.5 }; Duration = 160; SampleInterval = 0.1; MaxLag = 1 }
+        }
+        @{
             Name     = 'every setting, and parameters that differ only in case'
             System   = { $values = [hashtable]::new(); $values['k'] = 1.5; $values['K'] = -1e-5; New-TwoScaleSystem -Equations "parameter K = 0`n$($PairEquations -replace 'g\*x', 'g*x + K')" -Parameter $values }
             Settings = @{
@@ -42,7 +47,7 @@ Describe 'The report of an experiment' -Tag Platform {
         }
     ) {
         if ($Name -like 'every setting*') {
-            $others = 'Equations', 'InputObject', 'ThreadCount' + [Management.Automation.Cmdlet]::CommonParameters
+            $others = 'Equations', 'Over', 'InputObject', 'ThreadCount' + [Management.Automation.Cmdlet]::CommonParameters
             (Get-Command Invoke-ClosureExperiment).Parameters.Keys.Where{ $_ -notin $others -and $_ -notin $Settings.Keys } | Should -BeNullOrEmpty
         }
         $original = & $System | Invoke-ClosureExperiment @Settings -WarningAction Ignore

@@ -86,6 +86,12 @@ Describe 'The script of a report' {
         Assert-Repeats @($model, $other | Measure-ForcingResponse @{ k = 1.2 } -MaxLag 1)[1]
     }
 
+    It 'repeats a model of several runs, and one over a range' -Tag Long {
+        $runs = 0.8, 1.2 | ForEach-Object { New-TwoScaleSystem -Equations $Pair.Equations -Parameter @{ k = $_ } | Invoke-TwoScaleRun @Short }
+        $models = ($runs | New-ReducedModel -Together -Closure Regression -Degree 1), ($run | New-ReducedModel -Over @{ k = 0.8, 1.2 } -Closure Regression -Degree 1)
+        Assert-Repeats @($models | Measure-ForecastSkill -Reference $run @brief)
+    }
+
     It 'names only the input that a result rests on' {
         $spectra = $model, 'not a model', $Pair | Measure-LyapunovSpectrum -Duration 40 -ErrorAction SilentlyContinue
         Assert-Repeats $spectra[1]

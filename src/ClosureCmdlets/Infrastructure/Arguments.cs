@@ -4,6 +4,7 @@ using System.Management.Automation;
 using System.Management.Automation.Internal;
 using ClosureCore.Foundation;
 using ClosureCore.Sweeps;
+using ClosureCore.Systems;
 
 namespace ClosureCmdlets;
 
@@ -76,6 +77,18 @@ internal static class Arguments
 
         return parameters;
     }
+
+    /// <summary>The ranges of -Over, by name, since a hashtable has no order.</summary>
+    public static ValueRange[] Ranges(IDictionary table) =>
+        [
+            .. from entry in Entries(table).OrderBy(entry => entry.Key, StringComparer.Ordinal)
+            select Numbers(entry.Value, entry.Key) is [var least, var most]
+                ? new ValueRange(entry.Key, least, most)
+                : throw Failure.Argument(
+                    "InvalidSetting",
+                    $"-Over needs two numbers for {entry.Key}, the ends of its range, as in -Over @{{ {entry.Key} = 10, 35 }}."
+                ),
+        ];
 
     /// <summary>A plain object with properties, as Import-Csv gives, is read as the row of a sweep.</summary>
     public static object RowOrItself(object item) =>

@@ -166,10 +166,16 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
         int? degree,
         bool finiteDifference,
         bool calibrate,
+        System.Collections.IDictionary? over,
         double? period = null
     )
     {
         bool named = own is [] || MyInvocation.BoundParameters.ContainsKey("Closure");
+        // The default closures hold in one climate only.
+        closures =
+            (over is not null || this.Given("Together") == true) && !MyInvocation.BoundParameters.ContainsKey("Closure")
+                ? [ClosureKind.Auto]
+                : closures;
         IEnumerable<ClosureSettings> asked = (named ? ClosureNamesAttribute.MeaningOf(closures) : []).Where(closure =>
             own is [] || closure != new ClosureSettings(ClosureKind.Custom)
         );
@@ -181,7 +187,8 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
             finiteDifference,
             warnings,
             period,
-            calibrate
+            calibrate,
+            over is null ? null : Arguments.Ranges(over)
         );
         warnings.ForEach(WriteWarning);
         return all;

@@ -42,6 +42,11 @@ public abstract class ExperimentCmdlet : RunStatisticsCmdlet
     [Parameter]
     public SwitchParameter Calibrate { get; set; }
 
+    /// <inheritdoc cref="NewReducedModelCommand.Over"/>
+    [Parameter]
+    [ValidateNotNullOrEmpty]
+    public System.Collections.IDictionary? Over { get; set; }
+
     /// <summary>The correlation window of the response operators, in fast time units.</summary>
     [Parameter]
     public double? CorrelationWindow { get; set; }
@@ -63,7 +68,8 @@ public abstract class ExperimentCmdlet : RunStatisticsCmdlet
                 Noise,
                 Degree,
                 FiniteDifference,
-                Calibrate
+                Calibrate,
+                Over
             ),
             Run = RunSettings,
             CorrelationWindow = CorrelationWindow,

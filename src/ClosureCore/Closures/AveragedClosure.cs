@@ -20,9 +20,10 @@ internal sealed class AveragedClosure : Closure
 
     public override NoiseKind[] Noises => [NoiseKind.White];
 
-    public override ClosureOptions Options => ClosureOptions.Calibrate | ClosureOptions.Degree;
+    public override ClosureOptions Options =>
+        ClosureOptions.Calibrate | ClosureOptions.Degree | ClosureOptions.Over | ClosureOptions.OverStates;
 
-    public override string OutOfRangeAdvice => "Compare it with a full run";
+    public override string OutOfRangeAdvice => "Cover these states with -Over, or compare it with a full run";
 
     public override void Check(TwoScaleSystem system, ClosureSettings settings, WorkMonitor monitor)
     {
@@ -30,5 +31,5 @@ internal sealed class AveragedClosure : Closure
         ResponseEstimator.RequireSteady(system, "The Averaged closure");
     }
 
-    public override ReducedModel Make(Reduction reduction) => reduction.Model(new AveragingRounds(reduction).Run());
+    public override ReducedModel Make(Reduction reduction) => new AveragingRounds(reduction).Run();
 }

@@ -71,7 +71,7 @@ internal sealed class AveragingRounds(Reduction reduction)
         Lanes.Widest
     );
 
-    public ClosureTerms Run()
+    public ReducedModel Run()
     {
         var starts = RandomStream.For(_seed, "averaged");
         var plan = new RoundPlan(
@@ -82,7 +82,10 @@ internal sealed class AveragingRounds(Reduction reduction)
                     .Select(member => _system.DrawStart(member, starts.Branch(member))[.._system.SlowCount]),
             ],
             LeastWindows
-        );
+        )
+        {
+            Ranges = reduction.Source.SlowRanges,
+        };
         while (true)
         {
             // The number of rounds is not known beforehand. The last takes about half the time.
@@ -105,7 +108,7 @@ internal sealed class AveragingRounds(Reduction reduction)
     /// <summary>Averages the forms at the states of a round, and fits them and their noise.</summary>
     private RoundFit Fit(RoundPlan plan)
     {
-        (double[][] states, Moments trained) = (plan.States, MomentsOf(plan.States));
+        (double[][] states, Moments trained) = (Covering(plan), MomentsOf(plan.States));
         double[] drives = MeanDrives(states);
         PilotRun fast = FastRun.PilotOf(_system, _system.Frozen(drives, trained.Mean), _monitor);
         var scales = FastScales.Of(fast);
@@ -155,6 +158,52 @@ internal sealed class AveragingRounds(Reduction reduction)
         return new(terms, weights, fit, feedback, trained, fast, windows, warnings);
     }
 
+    /// <summary>
+    /// The states of a round, at every value of the parameters. Every other one, or each if the model rests, is moved into
+    /// the ranges that must be covered. Under their arcsine density a polynomial fit is as good at the ends as in the middle.
+    /// </summary>
+    private double[][] Covering(RoundPlan plan)
+    {
+        var random = RandomStream.For(_seed, "ranges");
+        double Placed(double value, int i, int state) =>
+            (state % 2 == 0 || plan.IsAtRest) && plan.Ranges.ElementAtOrDefault(i) is { } range
+                ? range.At(state is 0 or 2 ? state / 2 : 0.5 * (1 - Math.Cos(Math.PI * random.NextUniform())))
+                : value;
+        return
+        [
+            .. plan.States.Select(
+                (state, k) =>
+                    _system.WithConditions(
+                        _system.Dynamics.Domain.Reflect([.. state.Select((value, i) => Placed(value, i, k))]),
+                        k
+                    )
+            ),
+        ];
+    }
+
+    /// <summary>For a model that comes to rest: the ranges that hold its way there from the user's ranges, or else from the system's starts, and a little beyond.</summary>
+    private ValueRange?[] WayToRest(RoundPlan plan, Trajectory rest)
+    {
+        var random = RandomStream.For(_seed, "averaged");
+        Moments starts = MomentsOf([
+                .. Enumerable
+                    .Range(0, LeastStates)
+                    .Select(k => _system.DrawStart(k, random.Branch(k))[.._system.SlowCount]),
+            ]),
+            ends = MomentsOf(rest.Thin(Members));
+        return
+        [
+            .. from i in Enumerable.Range(0, _system.MovingCount)
+            let given = plan.Ranges.ElementAtOrDefault(i) ?? new(_system.SlowNames[i], starts.Least[i], starts.Most[i])
+            let margin = Scatter * (Math.Max(given.Most, ends.Most[i]) - Math.Min(given.Least, ends.Least[i]))
+            select given with
+            {
+                Least = Math.Min(given.Least, ends.Least[i] - margin),
+                Most = Math.Max(given.Most, ends.Most[i] + margin),
+            },
+        ];
+    }
+
     /// <summary>Runs the fit of a round.</summary>
     private RoundClimate Explore(RoundPlan plan, RoundFit fit)
     {
@@ -166,12 +215,20 @@ internal sealed class AveragingRounds(Reduction reduction)
         );
         (Moments trained, Moments reached) = (fit.Trained, MomentsOf(visited.Thin(MostStates)));
         var sensitivity = new Sensitivity(_system, visited, reached, fit.Terms.Noise, _monitor);
-        double shift = HasStopped(trained, reached) ? 0 : sensitivity.Shift(fit.Means.Errors);
+        bool hasStopped = HasStopped(trained, reached) || Rest.IsReached(visited, trained);
+        double shift = hasStopped ? 0 : sensitivity.Shift(fit.Means.Errors);
         _monitor.Note(
             $"Round {plan.Number} was trained on {_system.SlowNames[0]} from {trained.Least[0]:G3} to {trained.Most[0]:G3}, variance {trained.Variance[0]:G3}; its model gives {reached.Least[0]:G3} to {reached.Most[0]:G3}, variance {reached.Variance[0]:G3}, uncertain by {shift:G2} standard deviations."
         );
         bool hasLeft = HasLeft(trained, reached);
-        return new(visited, sensitivity, shift, hasLeft, plan.Number > 1 && !hasLeft && IsSettled(trained, reached));
+        return new(
+            visited,
+            sensitivity,
+            shift,
+            hasLeft,
+            hasStopped,
+            plan.Number > 1 && !hasLeft && IsSettled(trained, reached)
+        );
     }
 
     private RoundPlan Next(RoundPlan plan, RoundFit fit, RoundClimate climate, RandomStream random)
@@ -192,6 +249,8 @@ internal sealed class AveragingRounds(Reduction reduction)
         return new(plan.Number + 1, Scattered(states, fit.Trained, random), wantedWindows / next.Length)
         {
             IsLast = isLast,
+            IsAtRest = isLast && climate.HasStopped,
+            Ranges = isLast && climate.HasStopped ? WayToRest(plan, climate.Run) : plan.Ranges,
             IsCutShort = isCutShort,
 
             // Where a round on the model's own states finds no noise, only the last looks again.
@@ -199,7 +258,7 @@ internal sealed class AveragingRounds(Reduction reduction)
         };
     }
 
-    private ClosureTerms Finish(RoundPlan plan, RoundFit fit, RoundClimate climate)
+    private ReducedModel Finish(RoundPlan plan, RoundFit fit, RoundClimate climate)
     {
         double fastTime =
             fit.Fast.Extremes.Variance.Any(v => v > 0) && fit.Fast.Scales.Resolved ? fit.Fast.Scales.Slowest : 0;
@@ -218,26 +277,24 @@ internal sealed class AveragingRounds(Reduction reduction)
             );
         }
 
-        // The model's own starts choose the values of its invariants, as the full system's do.
+        // The model's own starts choose the values of its invariants, or its way to rest, as the full system's do.
         ClosureTerms terms = fit.Terms with
         {
             Summary = Message.Of($"{plan.Number} rounds, {plan.States.Length} frozen runs; {fit.Terms.Summary}"),
-            States = SlowInvariants.Of(_system) is not [] ? null : climate.Run.Thin(Members + 1)[1..],
+            States =
+                SlowInvariants.Of(_system) is not [] || plan.Ranges is not []
+                    ? null
+                    : climate.Run.Thin(Members + 1)[1..],
         };
-        return fit.Weights.Bind(
-            Bounds.Apply(
-                _system,
-                terms,
-                fit.Trained,
-                TrainingRange.RateFor(climate.Sensitivity.CorrelationTime),
-                fit.Weights
-            ),
-            _system
-        );
+        terms = fit.Weights.Bind(new SlowInvariants(_system, fit.Trained).Kept(terms, fit.Weights), _system);
+        return new Confinement(reduction, fit.Trained, climate.Sensitivity.CorrelationTime).Of(reduction.Model(terms));
     }
 
-    private static bool HasStopped(Moments before, Moments after) =>
-        after.Variance.Zip(before.Variance).All(x => x.First <= RestingShare * RestingShare * x.Second);
+    private bool HasStopped(Moments before, Moments after) =>
+        after
+            .Variance.Zip(before.Variance)
+            .Take(_system.MovingCount)
+            .All(x => x.First <= RestingShare * RestingShare * x.Second);
 
     private double[] MeanDrives(double[][] states)
     {
@@ -262,17 +319,17 @@ internal sealed class AveragingRounds(Reduction reduction)
     }
 
     /// <summary>Whether the mean has moved so far that the two ranges hardly overlap.</summary>
-    private static bool HasLeft(Moments before, Moments after) =>
+    private bool HasLeft(Moments before, Moments after) =>
         Enumerable
-            .Range(0, before.Count)
+            .Range(0, _system.MovingCount)
             .Any(i =>
                 Math.Abs(after.Mean[i] - before.Mean[i])
                 > 2 * (Math.Sqrt(before.Variance[i]) + Math.Sqrt(after.Variance[i]))
             );
 
-    private static bool IsSettled(Moments before, Moments after) =>
+    private bool IsSettled(Moments before, Moments after) =>
         Enumerable
-            .Range(0, before.Count)
+            .Range(0, _system.MovingCount)
             .All(i =>
             {
                 double spread = Math.Sqrt(before.Variance[i]),
@@ -307,6 +364,11 @@ internal sealed class AveragingRounds(Reduction reduction)
     /// <summary>The slow states of a round, and the correlation windows that the frozen run at each should last.</summary>
     private sealed record RoundPlan(int Number, double[][] States, double Windows)
     {
+        /// <summary>For each slow variable, a range to cover beside those states, or null.</summary>
+        public ValueRange?[] Ranges { get; init; } = [];
+
+        public bool IsAtRest { get; init; }
+
         public bool IsLast { get; init; }
 
         /// <summary>Whether it is the last because the rounds or the budget ran out.</summary>
@@ -332,6 +394,7 @@ internal sealed class AveragingRounds(Reduction reduction)
         Sensitivity Sensitivity,
         double Shift,
         bool HasLeft,
+        bool HasStopped,
         bool IsSettled
     );
 }

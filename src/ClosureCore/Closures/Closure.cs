@@ -29,6 +29,12 @@ internal enum ClosureOptions
     Equations = 4,
     Period = 8,
     Calibrate = 16,
+
+    /// <summary>Ranges of parameters.</summary>
+    Over = 32,
+
+    /// <summary>Ranges of slow variables too.</summary>
+    OverStates = 64,
 }
 
 /// <summary>One way to make a reduced model. <see cref="ClosureCatalog"/> lists them all.</summary>
@@ -65,7 +71,8 @@ internal abstract class Closure
     public virtual string NegativeVarianceAdvice => "Fit it again with another -Degree or more data";
 
     /// <summary>What to do when a run leaves the range that it was trained on.</summary>
-    public virtual string OutOfRangeAdvice => "Train it on a longer run, or on one that covers these states";
+    public virtual string OutOfRangeAdvice =>
+        "Train it on runs that cover these states, with -Over or -Together, or compare it with a full run";
 
     public bool Takes(NoiseKind noise) => noise == NoiseKind.None || Noises.Contains(noise);
 

@@ -22,6 +22,7 @@ internal static class ClosureChoice
     /// <param name="warnings">Receives a warning for each noise that some closure does not take.</param>
     /// <param name="period">The period of the seasons.</param>
     /// <param name="calibrate">Whether to tune the weights against the climate.</param>
+    /// <param name="over">The ranges to make them for. Every closure that is made must take them.</param>
     public static ClosureSettings[] Combine(
         IReadOnlyList<ClosureSettings> closures,
         IReadOnlyList<NoiseKind> noises,
@@ -29,7 +30,8 @@ internal static class ClosureChoice
         bool finiteDifference,
         List<string> warnings,
         double? period = null,
-        bool calibrate = false
+        bool calibrate = false,
+        IReadOnlyList<Systems.ValueRange>? over = null
     )
     {
         Array.ForEach([.. closures], closure => closure.Validate());
@@ -47,6 +49,7 @@ internal static class ClosureChoice
             {
                 Degree = options.HasFlag(ClosureOptions.Degree) ? degree : null,
                 Calibrate = calibrate && options.HasFlag(ClosureOptions.Calibrate),
+                Over = settings.Equations is null ? over : settings.Over,
                 Period = options.HasFlag(ClosureOptions.Period) ? period : null,
                 FiniteDifference = finiteDifference && options.HasFlag(ClosureOptions.FiniteDifference),
             },
@@ -63,6 +66,13 @@ internal static class ClosureChoice
             FiniteDifference = finiteDifference && !all.Any(settings => settings.FiniteDifference),
         };
         leftOver.Validate();
+        if (over is [_, ..] && Array.TrueForAll(all, settings => settings.Equations is not null))
+        {
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"-Over is for closures that are still to be made, and {all[0].Name} is written out. Leave it out."
+            );
+        }
         foreach (NoiseKind noise in noises.Distinct().Where(noise => noise != NoiseKind.None))
         {
             string[] without =

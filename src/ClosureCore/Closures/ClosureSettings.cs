@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using ClosureCore.Foundation;
+using ClosureCore.Systems;
 
 namespace ClosureCore.Closures;
 
@@ -89,6 +90,17 @@ public sealed record ClosureSettings(ClosureKind Closure = ClosureKind.Fdt, Nois
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool Calibrate { get; init; }
 
+    /// <summary>
+    /// For Regression, Averaged, Memory and Auto: ranges of parameters over which the closure is to hold. Averaged and Auto take
+    /// ranges of slow variables too.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<ValueRange>? Over
+    {
+        get;
+        init => field = value is null or [] ? null : new ValueRanges(value);
+    }
+
     /// <summary>The seed of the runs that making the closure takes; by default that of its source.</summary>
     public long? Seed { get; init; }
 
@@ -104,18 +116,30 @@ public sealed record ClosureSettings(ClosureKind Closure = ClosureKind.Fdt, Nois
     /// <summary>The name of the model: its label, or else the closure and its noise if it has any.</summary>
     internal string Name => Label ?? (Noise == Method.DefaultNoise ? Closure.ToString() : $"{Closure}+{Noise}");
 
+    /// <summary>For the text of a closure that was made elsewhere: the parameters of its system then, each as a range of one value.</summary>
+    [JsonInclude]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    internal IReadOnlyList<ValueRange>? MadeAt
+    {
+        get;
+        init => field = value is null or [] ? null : new ValueRanges(value);
+    }
+
     /// <summary>The file that <see cref="Equations"/> came from, for errors.</summary>
     internal string? Origin { get; init; }
 
     internal Closure Method => ClosureCatalog.Of(Closure);
 
-    /// <summary>What the model is made from. Calibration reads the samples of a full run, whatever the closure does.</summary>
-    internal Ingredient Needs => Calibrate ? Ingredient.Samples : Method.Needs;
+    /// <summary>What the model is made from. Calibration reads the samples of a full run, and a closure for ranges makes its own runs.</summary>
+    internal Ingredient Needs =>
+        Over is not null ? Ingredient.Equations
+        : Calibrate ? Ingredient.Samples
+        : Method.Needs;
 
     /// <inheritdoc/>
     public override string ToString() =>
         Message.Of(
-            $"{Name}{(Degree is null ? "" : ", Degree ")}{Degree}{(FiniteDifference ? ", FiniteDifference" : "")}{(Period is null ? "" : ", Period ")}{Period}{(Calibrate ? ", Calibrate" : "")}"
+            $"{Name}{(Degree is null ? "" : ", Degree ")}{Degree}{(FiniteDifference ? ", FiniteDifference" : "")}{(Period is null ? "" : ", Period ")}{Period}{(Calibrate ? ", Calibrate" : "")}{(Over is null ? "" : ", Over ")}{Over}"
         );
 
     internal static ClosureSettings Written(string equations, string? name) =>
@@ -133,6 +157,25 @@ public sealed record ClosureSettings(ClosureKind Closure = ClosureKind.Fdt, Nois
         RequireOption(Period is not null, ClosureOptions.Period);
         RequireOption(Calibrate, ClosureOptions.Calibrate);
         RequireOption(FiniteDifference, ClosureOptions.FiniteDifference);
+        RequireOption(Over is not null && Equations is null, ClosureOptions.Over);
+        if (
+            Over?.FirstOrDefault(range => !(range.Least < range.Most && double.IsFinite(range.Most - range.Least))) is
+            { } empty
+        )
+        {
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"-Over has {empty}. Give two finite numbers, the lower first, as in -Over @{{ F = 10, 35 }}."
+            );
+        }
+
+        if (Over is not null && Calibrate)
+        {
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"-Calibrate tunes a closure to one climate, and -Over asks for many. Leave out one of the two."
+            );
+        }
         RequireOption((Equations ?? Label) is not null, ClosureOptions.Equations);
         if (Equations is null && Method.Options.HasFlag(ClosureOptions.Equations))
         {

@@ -26,6 +26,18 @@ internal sealed class ClosureSource(TwoScaleSystem? system, ModelRun? run = null
     /// <summary>The parts of that record that a fit may read; by default all of it.</summary>
     public Stretch[]? Kept { get; init; }
 
+    /// <summary>For runs that differ in their parameters: the source of an extended system that holds them all.</summary>
+    public ClosureSource? Joined { get; init; }
+
+    /// <summary>The sources that closures for some ranges share, for each seed.</summary>
+    public OnceEach<(IReadOnlyList<ValueRange> Ranges, long Seed), ClosureSource> Extended { get; } = new();
+
+    /// <summary>For each slow variable, the range that a closure must cover, or null; empty if there is none.</summary>
+    public ValueRange?[] SlowRanges { get; init; } = [];
+
+    /// <summary>The settings of the full run that the source makes if none is given.</summary>
+    public Func<WorkMonitor, RunSettings> OwnRun { get; init; } = _ => new();
+
     /// <summary>The models made so far, which Auto need not make again.</summary>
     public OnceEach<ClosureSettings, ReducedModel> Made { get; } = new();
 
@@ -58,7 +70,7 @@ internal sealed class ClosureSource(TwoScaleSystem? system, ModelRun? run = null
         }
 
         // Saved operators leave their run behind, but their settings repeat it.
-        RunSettings wanted = GivenClimate?.Settings ?? new RunSettings { Seed = settings.Seed };
+        RunSettings wanted = GivenClimate?.Settings ?? OwnRun(monitor) with { Seed = settings.Seed };
         return _runs.Get(wanted.Seed ?? DefaultSeed, monitor, () =>
             Simulator.Run(system!, wanted with { ThreadCount = settings.ThreadCount }, monitor: monitor)
         );

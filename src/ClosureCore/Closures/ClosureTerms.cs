@@ -39,6 +39,12 @@ internal sealed record ClosureTerms(Expr[] Drift, string Summary)
     /// <summary>The range of each slow variable that the closure was made for, if it has one.</summary>
     public TrainingRange? TrainingRange { get; init; }
 
+    /// <summary>Where a <see cref="Closures.Fence"/> confines the model, if one does.</summary>
+    public TrainingRange? Fence { get; init; }
+
+    /// <summary>The attractors outside that range which the full system was found to share. Only Auto reads it, and it is not saved.</summary>
+    public int OuterAttractors { get; init; }
+
     /// <summary>The step that the closure was made for; by default the system or a pilot run gives it.</summary>
     public double? Step { get; init; }
 

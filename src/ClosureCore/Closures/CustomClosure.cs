@@ -48,7 +48,7 @@ internal sealed class CustomClosure : Closure
             );
         }
 
-        return reduction.Model(TermsOf(text, system));
+        return Validity.Checked(reduction.Model(TermsOf(text, system)), reduction.Monitor);
     }
 
     private static ReducedEquations Read(TwoScaleSystem? system, ClosureSettings settings, WorkMonitor monitor) =>

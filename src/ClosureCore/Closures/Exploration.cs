@@ -65,13 +65,16 @@ internal sealed class Exploration(Reduction reduction)
     }
 
     /// <summary>Whether most members often have a variable outside some bounds.</summary>
-    private static bool OftenLeaves(Trajectory run, Func<double, int, bool> isOutside)
+    private bool OftenLeaves(Trajectory run, Func<double, int, bool> isOutside)
     {
         int Outside(int member) =>
             Enumerable
                 .Range(0, Probes)
                 .Count(probe =>
-                    run.GetState((int)((long)probe * run.SampleCount / Probes), member).Where(isOutside).Any()
+                    run.GetState((int)((long)probe * run.SampleCount / Probes), member)
+                        .Take(_system.MovingCount)
+                        .Where(isOutside)
+                        .Any()
                 );
         return Enumerable.Range(0, Members).Count(member => Outside(member) > LeavingShare * Probes) > Members / 2;
     }
@@ -90,20 +93,23 @@ internal sealed class Exploration(Reduction reduction)
         }
 
         double rate = StateSample.Means(Array.ConvertAll(_orbits.Members, orbit => Crossing(orbit[0])), states).Max();
-        ClosureTerms fenced = Bounds.Apply(
-            reduction.System,
-            terms with
+        TrainingRange room = TrainingRange.Of(trained).Widened(roaming);
+        ClosureTerms fenced = Fence.Around(
+            new SlowInvariants(_system, trained).Kept(terms) with
             {
-                TrainingRange = TrainingRange.Of(trained).Widened(roaming),
+                TrainingRange = room,
+                Weighted = null,
             },
+            _system,
             trained,
+            room,
             rate
         );
         var model = new ReducedModel(_system, _settings, fenced, null, []);
         double[] Start(int member, RandomStream random) =>
             SlowInvariants.Of(_system) is not []
                 ? model.DrawStart(member, random)
-                : states[member * states.Length / Members];
+                : _system.WithConditions([.. states[member * states.Length / Members]], member);
         bool isAlike =
             roaming == Near
             && _pilot is (_, var before)

@@ -16,6 +16,9 @@ internal sealed partial record ModelText(string Whole, string Closure)
     private const int MostShownLines = 24;
     private const int RoundedWidth = 60;
 
+    /// <summary>The same part for a system with other parameters. It always reads those that the closure follows by name.</summary>
+    public string Portable { get; private init; } = Closure;
+
     /// <summary>The start of a long closure term, for a view or a page. It says that it is cut, and cannot be run.</summary>
     public static string Opening(string term) =>
         term.Split('\n', MostShownLines + 1) is { Length: > MostShownLines } lines
@@ -137,7 +140,7 @@ internal sealed partial record ModelText(string Whole, string Closure)
         public ModelText Compose()
         {
             // The closure's names are chosen first, so that they are the plain ones.
-            string closure = _written?.Trim() ?? Lines(Closure());
+            string closure = _written?.Trim() ?? Lines(Closure(followsParameters: _style == Style.OwnWords));
             string resolved = Lines(Resolved());
             string starts =
                 _written is not null && Terms.Start.Take(Equations.SlowCount).Any(start => start is not null)
@@ -152,7 +155,13 @@ internal sealed partial record ModelText(string Whole, string Closure)
                 $"{(_written is null ? Notation.Comment($"The closure: {_model.Summary}") + "\n" : "")}{closure}",
                 starts,
             ];
-            return new ModelText(string.Join("\n\n", blocks.Where(block => block != "")) + "\n", closure);
+            return new ModelText(string.Join("\n\n", blocks.Where(block => block != "")) + "\n", closure)
+            {
+                Portable =
+                    _written is null && _style != Style.OwnWords && Terms.Weighted is { Conditions: not [] }
+                        ? Lines(new Composer(_model, _style).Closure(followsParameters: true))
+                        : closure,
+            };
         }
 
         private static string Lines(IEnumerable<string> statements) =>
@@ -164,13 +173,20 @@ internal sealed partial record ModelText(string Whole, string Closure)
         private IndexedWriter Writer(SystemEquations part) =>
             new(part, _style == Style.Plain ? Symmetry.None(part) : _model.Symmetry, _names, _indices);
 
-        private IEnumerable<string> Closure()
+        private IEnumerable<string> Closure(bool followsParameters)
         {
+            string[] names = followsParameters ? [.. (Terms.Weighted?.Conditions ?? []).Select(one => one.Name)] : [];
+            ClosureTerms terms = names is []
+                ? Terms
+                : Terms
+                    .Weighted!.At(name => Expr.Variable(Spaces.Parameter, Array.IndexOf(names, name)))
+                    .Into(Terms, k => Terms.Weighted.Weights[k].Value);
             IndexedWriter writer = Writer(
                 Equations with
                 {
-                    Tendency = Terms.Drift,
-                    Noise = Terms.Noise ?? Diffusion.None(Terms.Drift.Length),
+                    Tendency = terms.Drift,
+                    Noise = terms.Noise ?? Diffusion.None(terms.Drift.Length),
+                    ParameterNames = names,
                 }
             );
             return

@@ -59,17 +59,16 @@ internal sealed class PolynomialClosure : Closure
             null,
             reduction.Monitor
         ).CorrelationTime;
-        terms = Bounds.Apply(
-            reduction.System,
+        terms = new SlowInvariants(reduction.System, run.SlowMoments).Kept(
             terms with
             {
                 Noise = reduction.Noise(basis)?.Diffusion,
             },
-            run.SlowMoments,
-            TrainingRange.RateFor(time),
             table
         );
-        return reduction.Model(table.Bind(terms, reduction.System));
+        return new Confinement(reduction, run.SlowMoments, time).Of(
+            reduction.Model(table.Bind(terms, reduction.System))
+        );
     }
 
     private static (ClosureTerms Terms, ResidualMemory[] BeyondOwnNoise) Fit(

@@ -78,6 +78,9 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
     /// <summary>The settings that made the closure.</summary>
     public ClosureSettings Settings { get; }
 
+    /// <summary>The ranges of parameters and of slow variables that -Over or -Together made the closure for.</summary>
+    public IReadOnlyList<ValueRange> Over => Settings.Over ?? [];
+
     /// <summary>One line on what was made, such as the stencil and degree that validation chose.</summary>
     public string Summary => Terms.Summary;
 
@@ -218,7 +221,8 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
         return Evaluate(_closure, state, time);
     }
 
-    IEnumerable<string> IReducedModel.Inspect(Trajectory slow) => RunInspection.Warnings(this, slow);
+    IEnumerable<string> IReducedModel.Inspect(Trajectory slow, IReadOnlyList<double[]> starts) =>
+        RunInspection.Warnings(this, slow, starts);
 
     IEnumerable<string> IReducedModel.InspectStart(double[] state) => RunInspection.FarFromData(this, state);
 
@@ -243,9 +247,15 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
     /// <summary>The settings that give the closure term as it stands to any system with the same variables.</summary>
     internal ClosureSettings AsWritten() =>
         ClosureSettings.Written(
-            Settings.Equations ?? (System is null ? Equations : ModelText.SlowDeclaration(this) + _text.Value.Closure),
+            Settings.Equations ?? (System is null ? Equations : ModelText.SlowDeclaration(this) + _text.Value.Portable),
             Name
-        );
+        ) with
+        {
+            Over = Settings.Over,
+            MadeAt = Settings.Equations is not null
+                ? Settings.MadeAt
+                : System?.Parameters.Select(one => new ValueRange(one.Key, one.Value, one.Value)).ToArray(),
+        };
 
     internal override double[] Complete(IReadOnlyList<double> state, string name)
     {
@@ -269,11 +279,12 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
     {
         if (KnownStates is not { } states)
         {
-            return WithHidden(Dynamics.Domain.Reflect(Expanded.DrawStart(Expanded.SlowCount, random)));
+            double[] drawn = Dynamics.Domain.Reflect(Expanded.DrawStart(Expanded.SlowCount, random));
+            return WithHidden(System?.WithConditions(drawn, member) ?? drawn);
         }
 
         double[] state = [.. states[member % states.Length]];
-        for (int i = 0; i < state.Length; i++)
+        for (int i = 0; i < (System?.MovingCount ?? state.Length); i++)
         {
             double spread = Reference is null
                 ? Math.Max(Math.Abs(state[i]), StartSpread)

@@ -53,6 +53,23 @@ internal sealed class Reduction
             );
         }
 
+        if (
+            source.Joined is { System.Conditions: var differing }
+            && settings is { Equations: null }
+            && (
+                settings.Calibrate
+                || settings.Over is not null
+                || settings.Needs != Ingredient.Samples
+                || !settings.Method.Options.HasFlag(ClosureOptions.Over)
+            )
+        )
+        {
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"These runs differ in {string.Join(" and ", differing.Select(range => range.Name))}, which {settings} cannot learn from them. Use {ClosureCatalog.Those(one => one.Needs == Ingredient.Samples && one.Options.HasFlag(ClosureOptions.Over))}, without -Calibrate or -Over."
+            );
+        }
+
         ClosureSettings key = settings with { Seed = settings.Seed ?? source.DefaultSeed, ThreadCount = null };
         return source.Made.Get(key, monitor, () =>
             Workers.Within(settings.ThreadCount, monitor, () =>
@@ -70,6 +87,18 @@ internal sealed class Reduction
             settings.Method.Check(system, settings, monitor);
             ClosureCatalog.Of(settings.Noise).Check(system);
         }
+
+        if (settings is { Over: not null, Equations: null })
+        {
+            _ = RangeFit.Resolve(
+                system
+                    ?? throw Failure.Argument(
+                        "SystemNeeded",
+                        $"-Over makes runs of a system. Give one, or join records with -Together."
+                    ),
+                settings
+            );
+        }
     }
 
     /// <summary>
@@ -78,6 +107,14 @@ internal sealed class Reduction
     public ModelRun Run()
     {
         ModelRun run = Source.Run(Settings, Unlimited);
+        if (Settings.Method.Needs == Ingredient.Samples && Rest.IsThroughout(run))
+        {
+            throw Failure.Data(
+                "AtRest",
+                $"{run.Name} is at rest from its first sample, so {Settings.Closure} would be fitted to rounding residue. Use -Closure Averaged, with -Over for the range that matters, as in -Over @{{ {run.Slow.Names[0]} = 0, 1 }}; or give a run with -SpinUp 0."
+            );
+        }
+
         Warnings.AddRange(Source.GivenClimate is null ? run.Warnings : []);
         return run;
     }
@@ -132,7 +169,9 @@ internal sealed class Reduction
     }
 
     private ReducedModel Make() =>
-        Settings.Calibrate && !Settings.Method.ChoosesAmongOthers ? Calibration.Make(this) : Settings.Method.Make(this);
+        Settings.Equations is null && (Settings.Over is not null || Source.Joined is not null) ? RangeFit.Make(this)
+        : Settings.Calibrate && !Settings.Method.ChoosesAmongOthers ? Calibration.Make(this)
+        : Settings.Method.Make(this);
 
     /// <summary>The run behind the model: the given one, or else the one that this closure itself needs.</summary>
     private ReferenceClimate? Climate() =>

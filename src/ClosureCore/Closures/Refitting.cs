@@ -15,6 +15,13 @@ internal static class Refitting
     )
     {
         ClosureSettings settings = model.Settings with { ThreadCount = threads };
+        if (settings.Over is not null)
+        {
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"-Folds fits {model.Name} again on parts of the reference, which does not cover {settings.Over}. Judge it on other data, without -Folds."
+            );
+        }
         if (settings.Needs != Ingredient.Samples)
         {
             throw Failure.Argument(

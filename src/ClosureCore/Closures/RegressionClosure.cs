@@ -1,11 +1,9 @@
 using ClosureCore.Closures.Noise;
 using ClosureCore.Fitting;
 using ClosureCore.Foundation;
-using ClosureCore.Numerics;
 using ClosureCore.Response;
 using ClosureCore.Simulation;
 using ClosureCore.Systems;
-using MathNet.Numerics.Statistics;
 
 namespace ClosureCore.Closures;
 
@@ -17,14 +15,6 @@ internal sealed class RegressionClosure(Recipe recipe) : Closure
 {
     // A term that is known less well than this would mislead about responses, even where the climate hardly feels it.
     private const double MostRelativeError = 0.03;
-
-    // The rarest states are reached by kicks larger than a white noise gives. A curve through them would take the kicks
-    // for a drift that holds the state out there: a false well. So past this share on either side the fit is linear.
-    private const double Tail = 0.001;
-
-    // The values from which those tails are found: about 30 MB.
-    private const int TailValues = 4_000_000;
-    private const int TailStates = 100_000;
 
     private const string Resting =
         "Regression comes to rest, but the full model does not. Without noise the fit mistakes the push of the fast fluctuations for drift, which biases its exponents and responses too. Use -Noise White.";
@@ -52,7 +42,7 @@ internal sealed class RegressionClosure(Recipe recipe) : Closure
 
     public override NoiseKind[] Noises => [NoiseKind.White];
 
-    public override ClosureOptions Options => ClosureOptions.Calibrate | ClosureOptions.Degree;
+    public override ClosureOptions Options => ClosureOptions.Calibrate | ClosureOptions.Degree | ClosureOptions.Over;
 
     public override void Check(TwoScaleSystem system, ClosureSettings settings, WorkMonitor monitor)
     {
@@ -81,7 +71,9 @@ internal sealed class RegressionClosure(Recipe recipe) : Closure
                     Offset = ofForms.MeanOf,
                     NoiseCovariance = ofForms.CovarianceWith,
                     IsNoiseWeak = noise!.Limit!.IsWeak,
-                    Core = noise.Limit.ShapesClimate ? Core(run) : null,
+                    // The rarest states are reached by kicks larger than a white noise gives. A curve through them would take the kicks
+                    // for a drift that holds the state out there: a false well.
+                    Core = noise.Limit.ShapesClimate ? TrainingRange.CoreOf(run.Slow, reduction.System) : null,
                 },
             recipe,
             reduction.Settings.Degree
@@ -121,6 +113,7 @@ internal sealed class RegressionClosure(Recipe recipe) : Closure
         }
 
         reduction.Warnings.AddRange(regression.Warnings());
+        var confinement = new Confinement(reduction, run.SlowMoments, sensitivity.CorrelationTime);
         ReducedModel Model(ISelector selector)
         {
             (FittedForms fit, var weights) = (regression.Solve(selector), new WeightTable());
@@ -133,16 +126,12 @@ internal sealed class RegressionClosure(Recipe recipe) : Closure
             {
                 TrainingRange = TrainingRange.Of(run.SlowMoments),
             };
-            terms = Bounds.Apply(
-                reduction.System,
-                terms,
-                run.SlowMoments,
-                TrainingRange.RateFor(sensitivity.CorrelationTime),
-                weights
-            );
-            return reduction.Model(
-                weights.Bind(terms, reduction.System),
-                sensitivity.Warnings([fit.Errors], "Fit it to a longer run")
+            terms = new SlowInvariants(reduction.System, run.SlowMoments).Kept(terms, weights);
+            return confinement.Of(
+                reduction.Model(
+                    weights.Bind(terms, reduction.System),
+                    sensitivity.Warnings([fit.Errors], "Fit it to a longer run")
+                )
             );
         }
 
@@ -150,15 +139,5 @@ internal sealed class RegressionClosure(Recipe recipe) : Closure
         return new FitChoice(run, reduction.Settings, reduction.Monitor)
             .Among(regression.Distinct(recipe.Selectors).Select(Model))
             .Model(Resting);
-    }
-
-    /// <summary>The range of a run without its tails.</summary>
-    private static TrainingRange Core(ModelRun run)
-    {
-        Orbits orbits = run.System!.Coupling.Symmetry.Slow;
-        double[][] states = run.Slow.Thin(Math.Min(TailStates, TailValues / orbits.Count));
-        double[] Quantile(double share) =>
-            orbits.Spread(orbit => states.SelectMany(state => orbit.Select(i => state[i])).Quantile(share));
-        return new(Quantile(Tail), Quantile(1 - Tail));
     }
 }

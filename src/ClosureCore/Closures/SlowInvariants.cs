@@ -63,9 +63,26 @@ internal sealed class SlowInvariants
             double[][] Starts() =>
                 [.. Enumerable.Range(0, TestStates).Select(member => system.DrawStart(member, random.Branch(member)))];
             return !system.Defaults.IsForcedAndDamped
-                ? Invariants.AmongFirst(system.SlowCount, system.Dynamics, system.Coupling.Symmetry.State, Starts())
+                ? Array.FindAll(
+                    Invariants.AmongFirst(system.SlowCount, system.Dynamics, system.Coupling.Symmetry.State, Starts()),
+                    invariant => ExprWalks.IndicesIn(invariant, Spaces.Slow).Any(i => i < system.MovingCount)
+                )
                 : [];
         });
+
+    /// <summary>A closure whose drift and noise keep the invariants.</summary>
+    /// <param name="terms">The terms of the slow variables, as they were fitted.</param>
+    /// <param name="weights">The values of the parameters that the terms read, if they read any.</param>
+    public ClosureTerms Kept(ClosureTerms terms, WeightTable? weights = null)
+    {
+        Expr[] drift = Kept(terms.Drift, weights?.Fitted);
+        return terms with
+        {
+            Drift = drift,
+            Noise = terms.Noise is { } noise ? noise with { Terms = Kept(noise.Terms) } : null,
+            Summary = terms.Summary + (drift == terms.Drift ? "" : "; projected to keep the system's invariants"),
+        };
+    }
 
     /// <summary>Terms of the slow equations, without whatever part of them would change an invariant.</summary>
     public Expr[] Projected(Expr[] terms) =>

@@ -101,14 +101,11 @@ internal sealed class StochasticFdt(Reduction reduction, ResponseOperator respon
             noise
         );
         return reduction.Model(
-            Bounds.Apply(
-                reduction.System,
+            new SlowInvariants(reduction.System, Moments.Of(limit.States).Pooled(_system.Coupling.Symmetry.Slow)).Kept(
                 terms with
                 {
                     Variances = variances,
-                },
-                Moments.Of(limit.States).Pooled(_system.Coupling.Symmetry.Slow),
-                0
+                }
             )
         );
     }

@@ -45,15 +45,26 @@ internal sealed record ParameterChange(TwoScaleSystem Before, TwoScaleSystem Aft
             );
     }
 
+    /// <summary>What changes that only a new fit could follow; null if nothing does.</summary>
+    public string? UnseenPart =>
+        (
+            Differs(system => system.Coupling.Close([.. system.Coupling.Forms.Select(form => form.Value)])),
+            Differs(system => system.Expanded.Tendency[system.SlowCount..])
+                || Differs(system => system.Expanded.Noise.Of(system.SlowCount..).Terms)
+        ) switch
+        {
+            (true, true) => "the coupling and the fast equations",
+            (true, false) => "the coupling",
+            (false, true) => "the fast equations",
+            _ => null,
+        };
+
     /// <summary>A warning if the parameter acts where a closure that is kept as fitted cannot see it.</summary>
     /// <param name="model">The reduced model before the change.</param>
     /// <param name="forced">The same after it.</param>
     public IEnumerable<string> Warnings(DynamicalModel model, DynamicalModel forced)
     {
         int slow = Before.SlowCount;
-        bool Differs<T>(Func<TwoScaleSystem, IEnumerable<T>> part) => !part(Before).SequenceEqual(part(After));
-        static Expr[] Unresolved(TwoScaleSystem system) =>
-            system.Coupling.Close([.. system.Coupling.Forms.Select(form => form.Value)]);
         static IEnumerable<Expr> TermsOf(DynamicalModel of) => of.Expanded.Tendency.Concat(of.Expanded.Noise.Terms);
         bool resolved =
             Differs(system => system.Coupling.Resolved) || Differs(system => system.Expanded.Noise.Terms[..slow]);
@@ -66,18 +77,10 @@ internal sealed record ParameterChange(TwoScaleSystem Before, TwoScaleSystem Aft
             ];
         }
 
-        bool coupling = Differs(Unresolved),
-            fast =
-                Differs(system => system.Expanded.Tendency[slow..])
-                || Differs(system => system.Expanded.Noise.Of(slow..).Terms);
-        string where =
-            coupling && fast ? "the coupling and the fast equations"
-            : coupling ? "the coupling"
-            : "the fast equations";
-        return coupling || fast
+        return UnseenPart is { } where
                 ?
                 [
-                    $"{Parameter} {(resolved ? "also acts" : "acts only")} through {where}, which a closure that is kept as fitted cannot see, so the reduced model {(responds ? "may respond very differently, even where the full model does not respond at all" : "does not respond")}. Make the closure again at the new value to include it.",
+                    $"{Parameter} {(resolved ? "also acts" : "acts only")} through {where}, which a closure that is kept as fitted cannot see, so the reduced model {(responds ? "may respond very differently, even where the full model does not respond at all" : "does not respond")}. Make the closure again at the new value, or with -Over.",
                 ]
             : resolved ? []
             :
@@ -85,4 +88,6 @@ internal sealed record ParameterChange(TwoScaleSystem Before, TwoScaleSystem Aft
                 $"{Parameter} does not enter the equations of {Before.Name}, so nothing responds to it. Change another parameter.",
             ];
     }
+
+    private bool Differs(Func<TwoScaleSystem, Expr[]> part) => !part(Before).SequenceEqual(part(After));
 }

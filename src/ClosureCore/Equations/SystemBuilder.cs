@@ -187,7 +187,12 @@ public static class SystemBuilder
     }
 
     /// <summary>The declared name of the parameter that a key means.</summary>
-    internal static string MatchParameter(IEnumerable<string> declared, string key, string system)
+    internal static string MatchParameter(
+        IEnumerable<string> declared,
+        string key,
+        string system,
+        string what = "parameter"
+    )
     {
         string wanted = Lexer.Canonical(key.Trim());
         string[] matches = declared.Contains(wanted)
@@ -198,7 +203,7 @@ public static class SystemBuilder
             [string only] => only,
             [] => throw Failure.Argument(
                 "UnknownParameter",
-                $"{system} has no parameter '{key}'. {Spelling.Suggest(wanted, declared)}"
+                $"{system} has no {what} '{key}'. {Spelling.Suggest(wanted, declared)}"
             ),
             _ => throw Failure.Argument(
                 "AmbiguousParameter",
@@ -238,13 +243,30 @@ public static class SystemBuilder
         WorkMonitor monitor
     )
     {
-        SystemEquations equations = new Expander(
-            Parser.Parse(system.Name, system.Equations),
-            Unbuilt(system).Overrides,
-            monitor,
-            open
-        ).Expand();
-        return new(system.Recipe, new(system.Parameters), equations, [], system.Defaults, null, system.Symmetry);
+        return new(
+            system.Recipe,
+            new(system.Parameters),
+            OpenEquations(system, open, monitor),
+            [],
+            system.Defaults,
+            null,
+            system.Symmetry
+        );
+    }
+
+    /// <summary>The equations of such a system. Its unit of fast time stays as it is.</summary>
+    internal static SystemEquations OpenEquations(
+        TwoScaleSystem system,
+        IReadOnlyDictionary<string, Expr> open,
+        WorkMonitor monitor
+    )
+    {
+        Document document = Parser.Parse(system.Name, system.Equations);
+        document.Separation = null;
+        return new Expander(document, Unbuilt(system).Overrides, monitor, open).Expand() with
+        {
+            Separation = system.Separation,
+        };
     }
 
     /// <summary>Builds a system from a recipe.</summary>

@@ -110,7 +110,7 @@ public sealed class ForcingExperiment
                     SampleInterval = _run.SampleInterval ?? like.SampleInterval,
                     Seed = _run.Seed ?? like.Seed,
                 };
-        string[] doubts = [.. change.Warnings(model, forced)];
+        string[] doubts = [.. Validity.Warnings(change, model, forced, monitor)];
         (ModelRun before, ModelRun after) = RunBoth(
             model,
             forced,

@@ -42,10 +42,45 @@ public sealed class Reducer
     /// <param name="data">The record.</param>
     public Reducer(Trajectory data) => _source = new ClosureSource(null) { Data = data };
 
+    private Reducer(ClosureSource source) => _source = source;
+
     /// <summary>Starts from nothing, for equations that are a whole model.</summary>
     internal Reducer() => _source = new ClosureSource(null);
 
     internal TwoScaleSystem? System => _source.System;
+
+    /// <summary>Starts from several runs of one system. The parameters in which they differ become inputs of the fit.</summary>
+    /// <param name="runs">The runs, or data that stand in for them. Models belong to the system of the first.</param>
+    /// <param name="monitor">Cancels the work and reports its progress.</param>
+    public static Reducer Together(IReadOnlyList<ModelRun> runs, WorkMonitor? monitor = null)
+    {
+        Require.Between(runs.Count, 1, RunSettings.MostMembers, "The number of runs");
+        return runs is [var only] ? new(only) : new(JoinedRuns.Source(runs, monitor ?? new WorkMonitor()));
+    }
+
+    /// <summary>Starts from several records, which become the members of one.</summary>
+    /// <param name="records">The records.</param>
+    /// <param name="system">Their equations, if they are known. A record that lists its parameters was made under those.</param>
+    /// <param name="monitor">Cancels the work and reports its progress.</param>
+    public static Reducer Together(
+        IReadOnlyList<Trajectory> records,
+        TwoScaleSystem? system,
+        WorkMonitor? monitor = null
+    )
+    {
+        Require.Between(records.Count, 1, RunSettings.MostMembers, "The number of records");
+        WorkMonitor watch = monitor ?? new WorkMonitor();
+        return system is null
+            ? new(MemberStack.OfAnyLengths(records))
+            : Together(
+                [
+                    .. records.Select(record =>
+                        Simulator.FromData(JoinedRuns.SystemBehind(record, system, watch), record, watch)
+                    ),
+                ],
+                watch
+            );
+    }
 
     /// <summary>Makes one reduced model.</summary>
     /// <param name="settings">Which closure; Fdt by default.</param>

@@ -41,6 +41,9 @@ internal sealed class FormRegression
     // Neighbours on a ring are correlated, so this much thinning costs little precision.
     private const int WeakThinning = 4;
 
+    // Rows times features squared, for a fit over ranges of parameters. It then costs about as much as one at a single value.
+    private const double MostRangeProducts = 1e11;
+
     private readonly TwoScaleSystem _system;
     private readonly FormSamples _samples;
     private readonly ISelector _first;
@@ -171,7 +174,7 @@ internal sealed class FormRegression
             _samples.Core
         );
         FeatureSet[] sets = Array.ConvertAll(_orbits.Members, orbit =>
-            FeatureSet.Of(libraries, space.ContextOf(_like[orbit[0]], degree))
+            FeatureSet.Of(libraries, space.ContextOf(_like[orbit[0]], degree)).Varying(space.Monomials)
         );
 
         // Forms with the same features, such as the sum and the sum of squares of one cell, share one pass over the
@@ -199,6 +202,9 @@ internal sealed class FormRegression
             )
             {
                 Thinning = _samples.IsNoiseWeak ? WeakThinning : 1,
+                MostRows = _system.Conditions is []
+                    ? ProductCollector.DefaultRows
+                    : (int)Math.Min(ProductCollector.DefaultRows, MostRangeProducts / features.Count / features.Count),
             }.Collect(
                 new TrainingData(_samples.Slow, _system.Coupling.Symmetry.Slow, _samples.Values!, _orbits),
                 alike.Key.Shifts,

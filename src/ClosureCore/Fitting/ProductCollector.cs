@@ -29,10 +29,8 @@ internal sealed record TrainingData(
 /// <summary>Forms the <see cref="NormalEquations"/> of some rows in one pass over data. It is compiled once for any data.</summary>
 internal sealed unsafe class ProductCollector
 {
+    public const int DefaultRows = 4_000_000;
     private const int Length = GramAccumulator.BlockLength;
-
-    // The sampling error of a fit to this many rows is far below that of any climate.
-    private const int MostRows = 4_000_000;
 
     private readonly int _rows,
         _lag,
@@ -64,6 +62,9 @@ internal sealed unsafe class ProductCollector
             );
         (_kernel, _summing) = (Compile(rows), summed is null ? null : Compile(summed));
     }
+
+    /// <summary>The most rows to take. The sampling error of a fit to the default number is far below that of any climate.</summary>
+    public int MostRows { get; init; } = DefaultRows;
 
     /// <summary>The plain sums may be estimated from one shift in this many, taken in turn.</summary>
     public int Thinning { get; init; } = 1;

@@ -1,27 +1,49 @@
 using ClosureCore.Numerics;
+using ClosureCore.Simulation;
 using ClosureCore.Symbolic;
+using ClosureCore.Systems;
+using MathNet.Numerics.Statistics;
 
 namespace ClosureCore.Fitting;
 
-/// <summary>
-/// The range of each slow variable in the data of a fit, and the rule for states beyond it: a fitted term reads the
-/// variable at the edge, and a fence leads the variable back.
-/// </summary>
+/// <summary>A range of each slow variable, such as that of the data of a fit. A fitted term reads a variable beyond it at the edge.</summary>
 internal sealed record TrainingRange(double[] Least, double[] Most)
 {
-    // The share of the range over which the fence sets in, which keeps the tendency continuous.
-    private const double Margin = 0.02;
+    // The share of the data on either side that is too thin to determine a curve.
+    private const double Tail = 0.002;
+
+    // The values from which those tails are found: about 30 MB.
+    private const int TailValues = 4_000_000;
+    private const int TailStates = 100_000;
 
     public static TrainingRange Of(Moments moments) => new(moments.Least, moments.Most);
 
-    /// <summary>The least rate of return: half that at which the climate decorrelates, so that a model which returns by itself is left alone.</summary>
-    public static double RateFor(double correlationTime) => 0.5 / correlationTime;
+    /// <summary>The range of a run without its tails. That of a condition has none.</summary>
+    public static TrainingRange CoreOf(Trajectory slow, TwoScaleSystem system)
+    {
+        Orbits orbits = system.Coupling.Symmetry.Slow;
+        double[][] states = slow.Thin(Math.Min(TailStates, TailValues / orbits.Count));
+        double[] Quantile(double share) =>
+            orbits.Spread(orbit =>
+                states
+                    .SelectMany(state => orbit.Select(i => state[i]))
+                    .Quantile(orbit[0] < system.MovingCount ? share : Math.Round(share))
+            );
+        return new(Quantile(Tail), Quantile(1 - Tail));
+    }
+
+    public double Width(int variable) => Most[variable] - Least[variable];
+
+    public double Middle(int variable) => (Least[variable] + Most[variable]) / 2;
+
+    /// <summary>Whether a variable never moved. It is then a parameter, which a user may set to another value.</summary>
+    public bool IsPoint(int variable) => Moments.IsConstant(Middle(variable), Width(variable) * Width(variable));
 
     /// <summary>The range with some times its width added on either side.</summary>
     public TrainingRange Widened(double share) =>
         new(
-            [.. Least.Zip(Most, (low, high) => low - (share * (high - low)))],
-            [.. Least.Zip(Most, (low, high) => high + (share * (high - low)))]
+            [.. Least.Select((low, i) => low - (share * Width(i)))],
+            [.. Most.Select((high, i) => high + (share * Width(i)))]
         );
 
     public bool Excludes(double value, int variable) => value < Least[variable] || value > Most[variable];
@@ -31,33 +53,4 @@ internal sealed record TrainingRange(double[] Least, double[] Most)
         isOdd && Math.Max(-Least[variable], Most[variable]) is var reach
             ? Expr.Clamp(value, -reach, reach)
             : Expr.Clamp(value, Least[variable], Most[variable]);
-
-    /// <summary>
-    /// What to add to each slow tendency. It is zero inside the range. Outside, a variable whose tendency does not bring it
-    /// back at a given rate has that rate instead, so no attractor can lie there.
-    /// </summary>
-    /// <param name="rate">The least rate of return.</param>
-    /// <param name="parts">The parts that add up to the tendencies.</param>
-    public Expr[] Fence(double rate, params Expr[][] parts) =>
-        [
-            .. Expr.Variables(Spaces.Slow, Least.Length)
-                .Select(
-                    (x, i) =>
-                    {
-                        // A variable that never moved is a parameter, which a user may set to another value.
-                        (double middle, double width) = ((Least[i] + Most[i]) / 2, Most[i] - Least[i]);
-                        if (Moments.IsConstant(middle, width * width))
-                        {
-                            return 0;
-                        }
-
-                        Expr side = Expr.Clamp((x - Clamp(x, i)) / (Margin * width), -1, 1);
-                        return -side
-                            * Function.Max.Of(
-                                0,
-                                side * Expr.Sum([.. parts.Select(part => part[i]), rate * (x - middle)])
-                            );
-                    }
-                ),
-        ];
 }

@@ -26,8 +26,8 @@ internal interface IReducedModel
     /// <summary>Warnings about a slow state that a forecast starts from.</summary>
     IEnumerable<string> InspectStart(double[] state);
 
-    /// <summary>Warnings about a finished run of the model.</summary>
-    IEnumerable<string> Inspect(Trajectory slow);
+    /// <summary>Warnings about a finished run of the model, and about any states that the user started it from.</summary>
+    IEnumerable<string> Inspect(Trajectory slow, IReadOnlyList<double[]> starts);
 }
 
 /// <summary>The defaults and the ensemble of any model.</summary>

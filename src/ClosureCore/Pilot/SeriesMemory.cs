@@ -36,15 +36,23 @@ internal sealed unsafe record SeriesMemory(double[] Correlation, double Interval
         }
     }
 
-    /// <summary>The memory of a variable, or of its squared fluctuation; null if that does not vary.</summary>
-    public static SeriesMemory? Of(Trajectory series, int variable, int lags, bool squared = false)
+    /// <summary>The memory of a variable, or of its squared fluctuation; null if that does not vary. Members that are apart each have their own mean and variance.</summary>
+    public static SeriesMemory? Of(
+        Trajectory series,
+        int variable,
+        int lags,
+        bool squared = false,
+        bool isApart = false
+    )
     {
         double[][] members =
         [
             .. Enumerable.Range(0, series.Members).Select(member => series.GetSeries(variable, member)),
         ];
+        members = isApart ? Array.FindAll(members, own => Standardise([own])) : members;
         if (
-            !Standardise(members)
+            members is []
+            || !Standardise(members)
             || (
                 squared
                 && !Standardise(

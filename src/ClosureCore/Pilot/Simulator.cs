@@ -201,10 +201,14 @@ public static class Simulator
 
         // Numerical dissipation of an invariant would otherwise be reported as a fault of the closure.
         string? dissipation = Conservation.Warning(model, Conservation.Change(model, ensemble), schedule.TimeStep);
-        warnings.AddRange(dissipation is null ? reduced?.Inspect(slow) ?? [] : [dissipation]);
+        warnings.AddRange(
+            dissipation is null
+                ? reduced?.Inspect(slow, from is null && after is null ? settings.InitialState ?? [] : []) ?? []
+                : [dissipation]
+        );
         warnings.AddRange(EdgeCheck.Warnings(slow, model.Dynamics.Domain, schedule.Stepping.IsSingle));
         warnings.AddRange(
-            after is null
+            after is null && model.FullSystem?.Conditions is (null or [])
                 ? MemberCheck.Disagreement(
                     model.Name,
                     slow.Names,

@@ -28,7 +28,7 @@ internal sealed record TimeScales(double Quickest, double Slowest, double Lastin
     /// </summary>
     public double CorrelationWindow => Round.Near(Math.Clamp(3 * Lasting, 10 * Slowest, 100 * Slowest));
 
-    /// <summary>A few variables that stand for all: one from each orbit, thinned evenly if there are many.</summary>
+    /// <summary>A few variables that stand for all: one from each orbit, thinned evenly if there are many. The last is always among them.</summary>
     public static int[] Representatives(Orbits orbits)
     {
         int count = Math.Min(MostVariables, orbits.Members.Length);
@@ -36,7 +36,11 @@ internal sealed record TimeScales(double Quickest, double Slowest, double Lastin
         [
             .. Enumerable
                 .Range(0, count)
-                .Select(i => orbits.Members[(int)((long)i * orbits.Members.Length / count)][0]),
+                .Select(i =>
+                    orbits.Members[
+                        (int)(i == count - 1 ? orbits.Members.Length - 1 : (long)i * orbits.Members.Length / count)
+                    ][0]
+                ),
         ];
     }
 
@@ -44,11 +48,21 @@ internal sealed record TimeScales(double Quickest, double Slowest, double Lastin
     {
         double length = record.SampleCount * record.SampleInterval,
             guess = Math.Max(record.SampleInterval, length / 100);
+        // Members that hold different values of a constant are in different climates, each with its own mean.
+        int[] held = [.. Enumerable.Range(0, record.VariableCount).Where(variable => IsHeld(record, variable))];
+        bool isApart = held.Any(variable =>
+            Enumerable
+                .Range(0, record.Members)
+                .Any(member => record.GetState(0, member)[variable] != record.GetState(0)[variable])
+        );
         SeriesMemory[] memories =
         [
             .. Workers
-                .Map([.. Enumerable.Range(0, record.VariableCount)], Workers.Inherited, monitor, (variable, _) =>
-                    Examine(record, variable)
+                .Map(
+                    [.. Enumerable.Range(0, record.VariableCount).Except(held)],
+                    Workers.Inherited,
+                    monitor,
+                    (variable, _) => Examine(record, variable, isApart)
                 )
                 .OfType<SeriesMemory>(),
         ];
@@ -92,13 +106,21 @@ internal sealed record TimeScales(double Quickest, double Slowest, double Lastin
         }
     }
 
+    private static bool IsHeld(Trajectory record, int variable) =>
+        Enumerable
+            .Range(0, record.Members)
+            .All(member =>
+                record.GetSeries(variable, member) is var values
+                && Array.TrueForAll(values, value => value == values[0])
+            );
+
     /// <summary>Looks out to 40 times the first decay, which is as far as any default reaches.</summary>
-    private static SeriesMemory? Examine(Trajectory record, int variable)
+    private static SeriesMemory? Examine(Trajectory record, int variable, bool isApart)
     {
         int most = Math.Max(1, record.SampleCount / 4);
         for (int lags = Math.Min(most, 128); ; )
         {
-            SeriesMemory? memory = SeriesMemory.Of(record, variable, lags);
+            SeriesMemory? memory = SeriesMemory.Of(record, variable, lags, isApart: isApart);
             int wanted = (int)Math.Min(most, memory?.Short is { } time ? 40 * time / record.SampleInterval : most);
             if (memory is null || wanted <= lags)
             {

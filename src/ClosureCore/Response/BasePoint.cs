@@ -11,12 +11,14 @@ namespace ClosureCore.Response;
 /// <param name="States">Each member's last slow state, near which reduced runs start.</param>
 internal sealed record ReferenceClimate(RunSettings Settings, Moments Slow, double[][] States)
 {
+    /// <summary>Whether the run came to a steady state, so that its spread is that of a transient.</summary>
+    public bool EndsAtRest { get; init; }
+
     public static ReferenceClimate Of(ModelRun run) =>
-        new(
-            run.Settings,
-            run.SlowMoments,
-            Array.ConvertAll(run.End.Values, values => values[..run.Slow.VariableCount])
-        );
+        new(run.Settings, run.SlowMoments, Array.ConvertAll(run.End.Values, values => values[..run.Slow.VariableCount]))
+        {
+            EndsAtRest = Rest.IsReached(run),
+        };
 }
 
 /// <summary>The state about which a closure is expanded.</summary>

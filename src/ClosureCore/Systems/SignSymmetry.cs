@@ -61,7 +61,8 @@ internal sealed class SignSymmetry
         foreach (int place in shifts.State.Members.Select(orbit => orbit[0]))
         {
             BigInteger own = Unknown(equations.VariableAt(place));
-            if (place < climate.Count && Math.Pow(climate.Mean[place], 2) >= climate.Variance[place])
+            bool isCondition = place >= system.MovingCount && place < system.SlowCount;
+            if (isCondition || (place < climate.Count && Math.Pow(climate.Mean[place], 2) >= climate.Variance[place]))
             {
                 RequireEven(own);
             }

@@ -38,6 +38,9 @@ internal sealed record SystemEquations(
     /// <summary>The number of parameters that are left open. Each member of a run holds its own values of them.</summary>
     public int ParameterCount { get; init; }
 
+    /// <summary>The names under which open parameters are written.</summary>
+    public string[] ParameterNames { get; init; } = [];
+
     /// <summary>Whether a method made the equations, and not the user. Their state is then held at every edge of its domain.</summary>
     public bool IsFitted { get; init; }
 

@@ -71,6 +71,9 @@ public sealed class TwoScaleSystem : DynamicalModel
 
     internal SystemRecipe Recipe { get; }
 
+    /// <summary>The parameters that a fit reads. They stand here as the last slow variables, which never move.</summary>
+    internal IReadOnlyList<ValueRange> Conditions { get; init; } = [];
+
     internal override SystemEquations Expanded { get; }
 
     internal override SystemDefaults Defaults { get; }
@@ -85,8 +88,21 @@ public sealed class TwoScaleSystem : DynamicalModel
 
     internal override VectorField Dynamics { get; }
 
+    /// <summary>The number of slow variables that are not <see cref="Conditions"/>.</summary>
+    internal int MovingCount => SlowCount - Conditions.Count;
+
+    /// <summary>What the equations read for a parameter.</summary>
+    internal Expr ValueOf(string name) => Parameters[name];
+
     internal override double[] DrawStart(int member, RandomStream random) =>
-        Dynamics.Domain.Reflect(Expanded.DrawStart(Dynamics.Count, random));
+        WithConditions(Dynamics.Domain.Reflect(Expanded.DrawStart(Dynamics.Count, random)), member);
+
+    /// <summary>Gives a state those values of the conditions that one member of an ensemble has.</summary>
+    internal double[] WithConditions(double[] state, int member)
+    {
+        (Conditions is [] ? [] : SpaceFillingDesign.Point(Conditions, member)).CopyTo(state, MovingCount);
+        return state;
+    }
 
     internal override double[] Complete(IReadOnlyList<double> state, string name)
     {
@@ -101,7 +117,10 @@ public sealed class TwoScaleSystem : DynamicalModel
 
     /// <summary>The same system, with no two variables treated as interchangeable.</summary>
     internal TwoScaleSystem WithoutSymmetry() =>
-        new(Recipe, new(Parameters), Expanded, [.. Warnings], Defaults, Dynamics.Stages, Symmetry.None(Expanded));
+        new(Recipe, new(Parameters), Expanded, [.. Warnings], Defaults, Dynamics.Stages, Symmetry.None(Expanded))
+        {
+            Conditions = Conditions,
+        };
 
     /// <summary>The fast system in fast time, with the drives <c>u(x)</c> held at the given values.</summary>
     internal VectorField Limiting(IReadOnlyList<double> drives) => InFastTime(Coupling.Driven(drives));

@@ -42,7 +42,10 @@ public class BeyondTheDataTests
     [InlineData(ClosureKind.Polynomial, NoiseKind.None)]
     [InlineData(ClosureKind.Polynomial, NoiseKind.AR1)]
     [InlineData(ClosureKind.Regression, NoiseKind.None)]
-    public void Every_state_outside_the_training_range_is_led_back(ClosureKind closure, NoiseKind noise)
+    public void A_model_whose_system_runs_away_outside_the_data_is_led_back_from_every_state_there(
+        ClosureKind closure,
+        NoiseKind noise
+    )
     {
         ReducedModel model = new Reducer(OneWell.Value).Make(new(closure, noise));
         var random = RandomStream.For(1, "test");

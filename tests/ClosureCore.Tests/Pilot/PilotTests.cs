@@ -59,7 +59,7 @@ public class PilotTests
     public void The_users_state_serves_when_no_random_start_does()
     {
         TwoScaleSystem system = SystemBuilder.FromEquations(
-            "slow x; fast y; x' = -log(x - 99); y' = -y; noise x = 0.1"
+            "slow x; fast y; x' = -log(x + y - 99); y' = -y; noise x = 0.1"
         );
         Plain.Refused("TendencyNotFinite", "Add 'start' lines", () => Simulator.Run(system));
         Assert.Equal(

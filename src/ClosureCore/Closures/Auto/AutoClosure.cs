@@ -39,7 +39,12 @@ internal sealed class AutoClosure : Closure
 
     public override NoiseKind DefaultNoise => NoiseKind.Fitted;
 
-    public override ClosureOptions Options => ClosureOptions.Calibrate | ClosureOptions.Degree | ClosureOptions.Period;
+    public override ClosureOptions Options =>
+        ClosureOptions.Calibrate
+        | ClosureOptions.Degree
+        | ClosureOptions.Over
+        | ClosureOptions.OverStates
+        | ClosureOptions.Period;
 
     public override bool TakesBareData => true;
 
@@ -61,7 +66,13 @@ internal sealed class AutoClosure : Closure
     {
         if (reduction.Source.Data is null)
         {
-            return FromRun(reduction);
+            // Only frozen runs reach the states that a run leaves at once, or never visits.
+            return reduction.Source.SlowRanges is not []
+                    ? FromFrozenRuns(reduction, "which alone covers a range of a slow variable")
+                : reduction.Source.Run(reduction.Settings, reduction.Unlimited) is { IsData: false } run
+                && Rest.IsReached(run)
+                    ? FromFrozenRuns(reduction, "because the system comes to rest")
+                : FromRun(reduction);
         }
 
         // Empirical makes the choice among models of bare data, and checks the climate.
@@ -74,6 +85,38 @@ internal sealed class AutoClosure : Closure
             reduction.Unlimited
         );
         return new ReducedModel(null, reduction.Settings, chosen.Terms, chosen.Reference, chosen.Warnings);
+    }
+
+    private static ReducedModel FromFrozenRuns(Reduction reduction, string reason)
+    {
+        ClosureSettings asked = reduction.Settings;
+        ReducedModel chosen = Reduction.Make(
+            reduction.Source,
+            asked with
+            {
+                Closure = ClosureKind.Averaged,
+                Noise = asked.Noise == NoiseKind.None ? NoiseKind.None : NoiseKind.White,
+                Calibrate = false,
+            },
+            reduction.Unlimited
+        );
+        ClosureSettings made = chosen.Terms.Noise is null
+            ? chosen.Settings with
+            {
+                Noise = NoiseKind.None,
+            }
+            : chosen.Settings;
+        return new(
+            chosen.System,
+            asked,
+            chosen.Terms with
+            {
+                Chosen = made,
+                Summary = $"{made.Name}, {reason}: {chosen.Summary}",
+            },
+            chosen.Reference,
+            chosen.Warnings.Except([Noise.WhiteNoise.Needless(reduction.System)])
+        );
     }
 
     private static ReducedModel FromRun(Reduction reduction)
@@ -98,6 +141,7 @@ internal sealed class AutoClosure : Closure
         // A fit that predicts well may still run badly. The one that is nearest to the climate is then tuned to it.
         if (
             !trials.Any(trial => trial.IsGood)
+            && reduction.System.Conditions is []
             && trials.Where(trial => trial.Model.Terms.Weighted is not null).MinBy(trial => trial.Score) is { } nearest
         )
         {
@@ -195,6 +239,7 @@ internal sealed class AutoClosure : Closure
             from closure in closures
             let options = closure.Method.Options
             where asked.Noise == NoiseKind.Fitted || closure.Method.Takes(asked.Noise)
+            where run.System!.Conditions is [] || options.HasFlag(ClosureOptions.Over)
             where run.FastSummary is not null || options.HasFlag(ClosureOptions.FiniteDifference)
             select closure with
             {

@@ -86,7 +86,7 @@ internal sealed class EmpiricalClosure : Closure
         if (isLinear && !isStable)
         {
             warnings.Add(
-                $"The linear model of {data.Name} has a mode that does not decay, so it has no steady response, and a fence keeps it near the data. That suits an undamped oscillation. If the record has a trend, remove that with Convert-Trajectory -RemoveTrend."
+                $"The linear model of {data.Name} has a mode that does not decay, so it has no steady response, and it may need a fence to keep it near the data. That suits an undamped oscillation. If the record has a trend, remove that with Convert-Trajectory -RemoveTrend."
             );
         }
 
@@ -98,7 +98,7 @@ internal sealed class EmpiricalClosure : Closure
         ClosureTerms terms = equations.Terms(
             Summary(name, model, settings.Noise != NoiseKind.None),
             replicates,
-            !isStable,
+            isStable,
             settings.Noise != NoiseKind.None,
             data.SampleInterval
         ) with
@@ -112,6 +112,7 @@ internal sealed class EmpiricalClosure : Closure
             ? ReferenceClimate.Of(run)
             : ClimateOf(data, kept, pairs, settings);
         var made = new ReducedModel(null, settings, terms, climate, warnings);
+        made = isStable ? made : new Confinement(reduction, pairs.Climate, pairs.Times.Max()).Of(made);
 
         // A model without its noise is not meant to have the climate, and one from a run is judged against another.
         return
@@ -119,7 +120,7 @@ internal sealed class EmpiricalClosure : Closure
             && reduction.Source.Kept is null
             && settings.Noise != NoiseKind.None
             && ClimateWarnings(made, data, reduction) is [var fault]
-            ? made.With(terms, ofClimate: [fault])
+            ? made.With(made.Terms, ofClimate: [fault])
             : made;
     }
 

@@ -64,23 +64,28 @@ internal sealed class SdeEquations
         );
     }
 
-    /// <summary>The whole model, with its weights as parameters. A fence, if any, leads it back to its data.</summary>
-    public ClosureTerms Terms(string summary, Sde[] replicates, bool isFenced, bool isNoisy, double longestStep)
+    /// <summary>The whole model, with its weights as parameters. A stable linear one holds at any state, and has no training range.</summary>
+    public ClosureTerms Terms(
+        string summary,
+        Sde[] replicates,
+        bool isStableAndLinear,
+        bool isNoisy,
+        double longestStep
+    )
     {
         var table = new WeightTable();
         Expr Drift(int i) => Sum(_model.DriftTerms(i), table.Parameters(Names[i], Form(i, replicates)), isNoise: false);
         Expr Filter(int i) =>
             _model.Basis.RateOf(i) / _pairs.Interval * InRecord(_model.Basis.Anomaly(i), isClamped: false);
         Expr[] drift = [.. Enumerable.Range(0, _pairs.Width).Select(Drift)];
-        Expr[] fence = isFenced ? _range.Fence(TrainingRange.RateFor(_pairs.Times.Max()), drift) : [];
-        Expr[] tendency = [.. isFenced ? drift.Zip(fence, (a, b) => a + b) : drift, .. _filters.Select(Filter)];
+        Expr[] tendency = [.. drift, .. _filters.Select(Filter)];
         var terms = new ClosureTerms(tendency, summary)
         {
             Slow = _slow,
             Hidden = _hidden,
             Start = [.. new Expr?[_pairs.Width], .. _filters.Select(i => _model.Basis.State[i % _pairs.Width])],
             Noise = isNoisy && _model.HasNoise ? Noise(table) : null,
-            TrainingRange = isFenced ? _range : null,
+            TrainingRange = isStableAndLinear ? null : _range,
             Step = Math.Min(longestStep, _pairs.Interval / _model.Steps),
         };
         return table.Bind(terms, null);

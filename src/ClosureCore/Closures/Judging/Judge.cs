@@ -32,6 +32,7 @@ internal sealed class Judge(ModelRun reference, int? threads)
 
     private readonly ConcurrentDictionary<StatisticsSettings, Comparer> _comparers = [];
     private readonly Once<TimeScales> _scales = new();
+    private readonly Once<Anomalies> _anomalies = new();
 
     public ModelRun Reference => reference;
 
@@ -129,12 +130,17 @@ internal sealed class Judge(ModelRun reference, int? threads)
         new(
             model,
             planned,
-            ComparerFor(length, monitor).Judge(run, monitor),
+            ComparerFor(length, monitor).Judge(Comparable(run, monitor), monitor),
             Math.Sqrt((1 + (planned.Duration!.Value / run.Settings.Duration!.Value)) / 2)
         )
         {
             Run = run,
         };
+
+    private ModelRun Comparable(ModelRun run, WorkMonitor monitor) =>
+        reference.System?.Conditions is null or []
+            ? run
+            : _anomalies.Get(monitor, () => new(reference)).Of(run, monitor);
 
     /// <summary>The time scales of the reference.</summary>
     private TimeScales Scales(WorkMonitor monitor) =>
@@ -158,7 +164,7 @@ internal sealed class Judge(ModelRun reference, int? threads)
             ThreadCount = threads,
         };
         return _comparers.GetOrAdd(settings, _ =>
-            new([reference], settings, ErrorNorm.Relative) { IgnoresTransients = true }
+            new([Comparable(reference, monitor)], settings, ErrorNorm.Relative) { IgnoresTransients = true }
         );
     }
 }

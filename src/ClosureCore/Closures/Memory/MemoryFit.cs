@@ -39,6 +39,7 @@ internal sealed class MemoryFit
     private readonly double[][] _states;
     private readonly TimeScales _scales;
     private readonly MemorySampling _sampling;
+    private readonly Confinement _confinement;
 
     public MemoryFit(Reduction reduction, Recipe recipe)
     {
@@ -52,7 +53,18 @@ internal sealed class MemoryFit
         }
 
         _run = reduction.Run();
-        (_recipe, _noise) = (recipe, ClosureCatalog.Of(reduction.Settings.Noise));
+        _noise = ClosureCatalog.Of(reduction.Settings.Noise);
+
+        // A term that matters in only a part of some ranges saves little of their pooled error, so none is dropped for that.
+        _recipe = _system.Conditions is []
+            ? recipe
+            : recipe with
+            {
+                Selectors =
+                [
+                    .. recipe.Selectors.SkipWhile(selector => selector is CrossValidatedSelector { Tolerance: > 0 }),
+                ],
+            };
         _climate = PhaseSymmetry.Of(_system).Turned(_run.SlowMoments);
         _states = _run.Slow.Thin(8 * StateSample.Size);
         _scales = TimeScales.Of(
@@ -61,6 +73,7 @@ internal sealed class MemoryFit
             reduction.Monitor
         );
         _sampling = new MemorySampling(reduction, _run, _scales, _states);
+        _confinement = new Confinement(reduction, _climate, _scales.Slowest);
         _library = new MemoryLibrary(_system, _climate, _states, reduction.Settings.ThreadCount, reduction.Monitor);
     }
 
@@ -80,7 +93,7 @@ internal sealed class MemoryFit
         }
 
         monitor.Stage("Fitting", 0.5, activities: _orbits.Members.Length);
-        Regression regression = memory.Fit(settings.Degree ?? Regression.DefaultDegree);
+        Regression regression = Fit(memory, settings.Degree ?? Regression.DefaultDegree);
         monitor.Stage("Trying the fit", 0.8, activities: 6);
         FitChoice choice = new FitChoice(_run, settings, monitor).Among(
             regression.Distinct(_recipe.Selectors).Select(selector => Assemble(memory, regression.Solve(selector)))
@@ -112,6 +125,19 @@ internal sealed class MemoryFit
     }
 
     private double VarianceOf(int orbit) => _climate.Variance[_orbits.Members[orbit][0]];
+
+    /// <summary>
+    /// A polynomial swings in the tails of its data, and would take the value of that swing with it beyond them. So a curved fit
+    /// is flat in the tails, where their data set its level. A straight one holds to the edge.
+    /// </summary>
+    private Regression Fit(MemoryRegression memory, int degree)
+    {
+        Regression flat = memory.Fit(degree, TrainingRange.CoreOf(_run.Slow, _system));
+        bool isCurved = flat
+            .Problems.Zip(flat.Select(_recipe.Selectors[0]))
+            .Any(fit => fit.Second.Terms.Any(term => fit.First.Features.Features[term].Degree > 1));
+        return isCurved ? flat : memory.Fit(degree, null);
+    }
 
     private MemoryRegression Search(double interval)
     {
@@ -147,14 +173,10 @@ internal sealed class MemoryFit
             select fit.Item.Value.IsConstant ? value : range.Clamp(value, fit.Index),
         ]);
         var parts = new MemoryParts(memory.Filter, drift, Noises(memory, [.. drift.Select(weights.Fitted)]));
-        ClosureTerms terms = parts.Terms(
-            _system,
-            _climate,
-            TrainingRange.RateFor(_scales.Slowest),
-            Summary(parts, fits.Max(fit => fit.Terms.Length)),
-            weights
+        ClosureTerms terms = parts.Terms(_system, _climate, Summary(parts, fits.Max(fit => fit.Terms.Length)), weights);
+        return _confinement.Of(
+            _reduction.Model(terms with { Step = StepFor(terms, parts.Fastest, memory.Record.Interval) })
         );
-        return _reduction.Model(terms with { Step = StepFor(terms, parts.Fastest, memory.Record.Interval) });
     }
 
     private ColouredNoise[] Noises(MemoryRegression memory, Expr[] drift)

@@ -42,10 +42,9 @@ internal sealed record MemoryParts(MemoryFilter Filter, Expr[] Drift, ColouredNo
 
     /// <param name="parent">The system.</param>
     /// <param name="climate">The moments of the training data.</param>
-    /// <param name="rate">The least rate of return into their range.</param>
     /// <param name="summary">The line that describes the model.</param>
     /// <param name="weights">The parameters that the drift reads.</param>
-    public ClosureTerms Terms(TwoScaleSystem parent, Moments climate, double rate, string summary, WeightTable weights)
+    public ClosureTerms Terms(TwoScaleSystem parent, Moments climate, string summary, WeightTable weights)
     {
         SystemEquations system = parent.Expanded;
         int slow = Drift.Length;
@@ -55,7 +54,7 @@ internal sealed record MemoryParts(MemoryFilter Filter, Expr[] Drift, ColouredNo
         {
             for (int level = 1; level <= count; level++)
             {
-                string prefix = system.SlowArrays.Length > 1 ? $"{like.Name}_" : "";
+                string prefix = system.SlowArrays.Length - parent.Conditions.Count > 1 ? $"{like.Name}_" : "";
                 hidden.Add(
                     new(
                         names.Take($"{prefix}{stem}{level}", $"{stem}{level}_{like.Name}"),
@@ -102,13 +101,9 @@ internal sealed record MemoryParts(MemoryFilter Filter, Expr[] Drift, ColouredNo
             Realise(Noises[i] with { Source = placed(Noises[i].Source) }, i, places, system, drift, noise);
         }
 
-        // The coloured noise passes the fence, as a white one does.
         var invariants = new SlowInvariants(parent, climate);
-        ClosureTerms fenced = Bounds.Apply(
-            parent,
+        ClosureTerms fitted = invariants.Kept(
             new ClosureTerms([.. Drift.Select(placed)], summary) { TrainingRange = TrainingRange.Of(climate) },
-            climate,
-            rate,
             weights
         );
         Diffusion diffusion = new Diffusion(
@@ -125,11 +120,11 @@ internal sealed record MemoryParts(MemoryFilter Filter, Expr[] Drift, ColouredNo
                 )),
             ]
         ).WithoutIdleSources();
-        ClosureTerms terms = fenced with
+        ClosureTerms terms = fitted with
         {
             Drift =
             [
-                .. fenced.Drift.Zip(invariants.Kept(drift[..slow]), (term, colour) => term + colour),
+                .. fitted.Drift.Zip(invariants.Kept(drift[..slow]), (term, colour) => term + colour),
                 .. drift[slow..],
             ],
             Noise = diffusion.Arrays is [] ? null : diffusion,

@@ -43,7 +43,9 @@ internal sealed class MemorySampling
             Expr.Sum(
                 ExprWalks
                     .IndicesIn(resolved[i], Spaces.Slow)
-                    .Where(j => !_run.SlowMoments.IsConstant(i) && !_run.SlowMoments.IsConstant(j))
+                    .Where(j =>
+                        j < _system.MovingCount && !_run.SlowMoments.IsConstant(i) && !_run.SlowMoments.IsConstant(j)
+                    )
                     .Take(Neighbourhood.MostNeighbours)
                     .Select(j =>
                         Expr.Power(
@@ -54,7 +56,10 @@ internal sealed class MemorySampling
             );
         double rate = Math.Sqrt(
             StateSample
-                .Means(Array.ConvertAll(TimeScales.Representatives(_orbits), Stretching), states)
+                .Means(
+                    [.. TimeScales.Representatives(_orbits).Where(i => i < _system.MovingCount).Select(Stretching)],
+                    states
+                )
                 .Where(double.IsFinite)
                 .DefaultIfEmpty()
                 .Average()

@@ -37,17 +37,19 @@ internal sealed class WhiteNoise : NoiseModel
                 new(reduction.WithOwnBudget("The white noise"), basis)
             )
             : new(reduction, basis);
-        warnings.AddRange(limit.Warnings);
+
         if (limit.IsAbsent)
         {
-            warnings.Add(
-                $"The fast variables of {system.Name} come to rest when the slow ones are frozen, so -Noise White adds nothing. For forecasts with a spread, use -Closure Memory."
-            );
+            warnings.Add(Needless(system));
             return null;
         }
 
+        warnings.AddRange(limit.Warnings);
         return new ClosureNoise(Of(system, limit.Noise)) { Limit = limit };
     }
+
+    public static string Needless(TwoScaleSystem system) =>
+        $"The fast variables of {system.Name} come to rest when the slow ones are frozen, so -Noise White adds nothing. For forecasts with a spread, use -Closure Memory.";
 
     public Diffusion Of(TwoScaleSystem system, FormNoise noise) =>
         new(noise.Terms, Arrange(system, new double[noise.Noises.Length]));

@@ -62,8 +62,14 @@ internal static class ModelParameters
             Summary = $"{model.Summary}; with {string.Join(", ", set.Take(3))}{(set.Length > 3 ? ", ..." : "")}",
             IsModified = true,
         };
-        var changed = new ReducedModel(change?.After ?? model.System, settings, terms, model.Reference, model.Warnings);
-        return change?.Warnings(model, changed).ToArray() is [_, ..] warnings
+        var changed = new ReducedModel(
+            change?.After ?? model.System,
+            settings,
+            terms,
+            model.Reference,
+            model.Warnings.Except(change is null ? [] : Validity.OutsideRanges(model))
+        );
+        return change is not null && Validity.Warnings(change, model, changed, monitor).ToArray() is [_, ..] warnings
             ? changed.With(terms, lasting: warnings)
             : changed;
     }
@@ -97,7 +103,9 @@ internal static class ModelParameters
                     model.System
                 )
             : model.Terms.Weighted is { Weights: var weights } weighted
-                ? weighted.Into(model.Terms, k => open.GetValueOrDefault(weights[k].Name, weights[k].Value))
+                ? weighted
+                    .At(name => open.GetValueOrDefault(name, model.System!.ValueOf(name)))
+                    .Into(model.Terms, k => open.GetValueOrDefault(weights[k].Name, weights[k].Value))
             : model.Terms;
         return terms.Compile(system, terms.AddedTo(system) with { ParameterCount = names.Count }, model.Symmetry);
     }
@@ -123,12 +131,15 @@ internal static class ModelParameters
     {
         if (model.Settings.Equations is null)
         {
-            Weight[] weights = model.Terms.Weighted?.Weights ?? [];
+            WeightedTerms? weighted = model.Terms.Weighted?.At(name => system!.ValueOf(name));
             return (
                 model.Settings,
-                weights.Any(weight => changes.ContainsKey(weight.Name))
-                    ? model.Terms.WithWeights(
-                        Array.ConvertAll(weights, weight => changes.GetValueOrDefault(weight.Name, weight.Value))
+                weighted is not null
+                && (weighted.Conditions is not [] || weighted.Weights.Any(weight => changes.ContainsKey(weight.Name)))
+                    ? (model.Terms with { Weighted = weighted }).WithWeights(
+                        Array.ConvertAll(weighted.Weights, weight =>
+                            changes.GetValueOrDefault(weight.Name, weight.Value)
+                        )
                     )
                     : model.Terms
             );

@@ -35,15 +35,27 @@ internal sealed record WeightedTerms(Weight[] Weights, Expr[] Drift, Expr[] Nois
     /// <summary>The leading part of the weights' covariance, as uncorrelated changes. </summary>
     public Deviation[] Deviations { get; init; } = [];
 
+    /// <summary>The parameters of the system that the terms read, with their values. They are numbered after the weights.</summary>
+    public (string Name, Expr Value)[] Conditions { get; init; } = [];
+
     public double[] Values => Array.ConvertAll(Weights, weight => weight.Value);
 
     /// <summary>The place of the factor on the closure's noise, which comes last; null without a noise.</summary>
     public int? NoiseFactor => Noise is [] ? null : Weights.Length - 1;
 
+    /// <summary>The terms with other values of their conditions.</summary>
+    public WeightedTerms At(Func<string, Expr> value) =>
+        this with
+        {
+            Conditions = [.. Conditions.Select(one => (one.Name, value(one.Name)))],
+        };
+
     /// <summary>Some terms, with these in place of their own and an expression for each weight.</summary>
     public ClosureTerms Into(ClosureTerms terms, Func<int, Expr> weight)
     {
-        Func<Expr, Expr> bind = ExprWalks.Substitution(Spaces.Parameter, weight);
+        Func<Expr, Expr> bind = ExprWalks.Substitution(Spaces.Parameter, k =>
+            k < Weights.Length ? weight(k) : Conditions[k - Weights.Length].Value
+        );
         return terms with
         {
             Drift = [.. Drift.Select(bind)],

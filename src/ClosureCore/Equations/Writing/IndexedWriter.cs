@@ -207,6 +207,11 @@ internal sealed class IndexedWriter
             return _equations.TimeName;
         }
 
+        if (variable.Uses == Spaces.Parameter)
+        {
+            return _equations.ParameterNames[variable.Index];
+        }
+
         int place = _equations.PlaceOf(variable);
         (VariableArray array, int element) =
             variable.Uses == Spaces.Input

@@ -32,6 +32,9 @@ internal sealed class CallValues
                 {
                     Entries = Array.ConvertAll(table.Entries, entry => (entry.Key, Copy(entry.Value))),
                 },
+                Systems.ValueRanges ranges => Copy(
+                    new Table([.. ranges.Select(range => (range.Name, (object)new[] { range.Least, range.Most }))])
+                ),
                 IEnumerable list => CopyList(list),
                 _ => Origins.Of(value),
             };

@@ -104,7 +104,7 @@ internal static class Calls
 
     private static IEnumerable<(string Name, object? Value)> Options(ClosureSettings closure) =>
         Properties(
-            closure,
+            closure.Equations is null ? closure : closure with { Over = null },
             nameof(closure.Closure),
             nameof(closure.Noise),
             nameof(closure.Seed),
@@ -122,10 +122,11 @@ internal static class Calls
                 (own, shared) =>
                     own.Value is null
                         ? Enum.TryParse(own.Name, out ClosureOptions option) && !closure.Method.Options.HasFlag(option)
-                        : StructuralComparisons.StructuralEqualityComparer.Equals(
-                            new CallValues().Copy(own.Value),
-                            new CallValues().Copy(shared.Value)
-                        )
+                        : own.Value.Equals(shared.Value)
+                            || StructuralComparisons.StructuralEqualityComparer.Equals(
+                                new CallValues().Copy(own.Value),
+                                new CallValues().Copy(shared.Value)
+                            )
             )
             .All(agrees => agrees);
 

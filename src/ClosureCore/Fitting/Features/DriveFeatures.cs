@@ -30,11 +30,11 @@ internal sealed class DriveFeatures : IFeatureLibrary
                 .Space.System.Coupling.Drives.Select(drive => drive.Strength)
                 .Where(IsTranscendental)
                 .Union(own.Where(drive => own.Length <= Predictor.MostClose || IsTranscendental(drive)))
-            let read = Array.ConvertAll(ExprWalks.IndicesIn(drive, Spaces.Slow), i =>
+            let read = Array.ConvertAll(stencil.Space.Neighbourhood.MovingIn(drive), i =>
                 rings.GetValueOrDefault(Expr.Variable(Spaces.Slow, i))
             )
             where !read.Contains(0) && (read.Length > 1 || IsTranscendental(drive))
-            select (drive, read.Max()),
+            select (drive, read.DefaultIfEmpty(1).Max()),
         ];
         return from drive in stencil.Space.Predictors.Of(drives)
             from power in Enumerable.Range(1, context.Degree).Skip(IsLinear(drive.Value) ? 1 : 0)

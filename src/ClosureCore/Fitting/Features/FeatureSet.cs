@@ -8,6 +8,9 @@ internal sealed class FeatureSet(IReadOnlyList<Feature> features)
     /// <summary>Choosing among more terms takes over a few seconds for each target.</summary>
     public const int MostFeatures = 400;
 
+    // So few cost next to nothing.
+    private const int LeastProducts = 120;
+
     public IReadOnlyList<Feature> Features => features;
 
     public IReadOnlyList<Expr> Values { get; } = [.. features.Select(feature => feature.Value)];
@@ -61,6 +64,42 @@ internal sealed class FeatureSet(IReadOnlyList<Feature> features)
             CutDegree = cut,
         };
     }
+
+    /// <summary>
+    /// These features, and the plainest of their products with monomials in some parameters, so that their weights vary with
+    /// those. Half as many products as features about double the cost of a fit.
+    /// </summary>
+    public FeatureSet Varying(IReadOnlyList<(Expr Value, int Degree)> monomials) =>
+        new([
+            .. features,
+            .. (
+                from monomial in monomials
+                from feature in features
+                where feature.IsAllowed
+                let shape = feature.Shape.MixedDegree > 0
+                    ? feature.Shape with
+                    {
+                        MixedDegree = feature.Shape.MixedDegree + monomial.Degree,
+                    }
+                    : feature.Shape with
+                    {
+                        Degree = feature.Shape.Degree + monomial.Degree,
+                    }
+                orderby shape.Size, shape.Complexity
+                select feature with
+                {
+                    Value = (feature.Value * monomial.Value).Unscaled().Factor,
+                    Shape = shape,
+                }
+            )
+                .Where(feature => !Values.Contains(feature.Value))
+                .DistinctBy(feature => feature.Value)
+                .Take(Math.Max(LeastProducts, features.Count / 2)),
+        ])
+        {
+            IsPooled = IsPooled,
+            CutDegree = CutDegree,
+        };
 
     /// <summary>The same features in the same places, of which a fit may use only some.</summary>
     public FeatureSet Allowing(int[] chosen) =>

@@ -33,6 +33,9 @@ internal sealed class FeatureSpace(
     /// <summary>Past this many in the nearest ring, there is no room for a term each.</summary>
     public const int MostSeparate = 256;
 
+    // A higher degree would follow the sampling errors of single members.
+    private const int MostConditionDegree = 4;
+
     private readonly Lazy<SlavedModes?> _modes = new(() => SlavedModes.Of(system, climate, states));
 
     public TwoScaleSystem System => system;
@@ -44,6 +47,22 @@ internal sealed class FeatureSpace(
     public Predictors Predictors { get; } = new(climate, core ?? TrainingRange.Of(climate), states, signs);
 
     public SlavedModes? Modes => _modes.Value;
+
+    /// <summary>The monomials in the system's conditions, each in a power that its distinct values determine.</summary>
+    public (Expr Value, int Degree)[] Monomials =>
+        field ??= [
+            .. Enumerable
+                .Range(system.MovingCount, system.Conditions.Count)
+                .Aggregate((IEnumerable<(Expr Value, int Degree)>)[(Expr.One, 0)], (known, i) =>
+                {
+                    Expr score = Predictors.Of([(Expr.Variable(Spaces.Slow, i), 0)]) is [var only] ? only.Linear : 0;
+                    int values = states.Value.Select(state => state[i]).Distinct().Count();
+                    return from monomial in known
+                        from power in Enumerable.Range(0, Math.Min(values, 1 + MostConditionDegree - monomial.Degree))
+                        select (monomial.Value * Expr.Power(score, power), monomial.Degree + power);
+                })
+                .Skip(1),
+        ];
 
     public FeatureContext ContextOf(Expr target, int degree)
     {

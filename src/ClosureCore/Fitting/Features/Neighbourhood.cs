@@ -22,6 +22,7 @@ internal sealed class Neighbourhood
 
     private readonly TermSplitter _splitter = new();
     private readonly Lazy<Expr[]>[] _drives;
+    private readonly int _moving;
     private readonly int[][] _drivers;
     private readonly HashSet<int>[] _links;
 
@@ -49,7 +50,8 @@ internal sealed class Neighbourhood
                     ]
                 )),
         ];
-        _drivers = Array.ConvertAll(fast, equation => ExprWalks.IndicesIn(equation, Spaces.Slow));
+        _moving = system.MovingCount;
+        _drivers = Array.ConvertAll(fast, MovingIn);
         _links = Array.ConvertAll(fast, equation => ExprWalks.IndicesIn(equation, Spaces.Fast).ToHashSet());
         foreach ((int from, int to) in _links.SelectMany((links, k) => links.Select(other => (k, other))).ToArray())
         {
@@ -79,12 +81,12 @@ internal sealed class Neighbourhood
             ];
             Expr[] variables =
             [
-                .. ExprWalks
-                    .IndicesIn(form, Spaces.Slow)
+                .. MovingIn(form)
                     .Concat(front.SelectMany(k => _drivers[k]))
                     .Select(i => Expr.Variable(Spaces.Slow, i))
                     .Except(found),
             ];
+            drives = Array.FindAll(drives, entry => MovingIn(entry.Drive) is not []);
             Expr[] signals = [.. drives.Select(entry => entry.Drive).Except(found)];
             Expr[] ring =
                 found.Count + variables.Length > MostNeighbours && signals.Length < variables.Length
@@ -115,6 +117,9 @@ internal sealed class Neighbourhood
                 k.Item.Contains(a.Index)
                 && (k.Item.Contains(b.Index) || _links[k.Index].Any(other => _drivers[other].Contains(b.Index)))
             );
+
+    /// <summary>The slow variables in an expression, without the conditions, which are nobody's neighbours.</summary>
+    public int[] MovingIn(Expr value) => Array.FindAll(ExprWalks.IndicesIn(value, Spaces.Slow), i => i < _moving);
 
     /// <summary>The functions of x alone through which x enters an expression, one for each fast factor.</summary>
     private IEnumerable<Expr> DrivesIn(Expr value) =>

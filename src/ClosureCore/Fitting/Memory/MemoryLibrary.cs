@@ -22,6 +22,9 @@ internal sealed class MemoryLibrary(
     private readonly PhaseSymmetry _phases = PhaseSymmetry.Of(system);
     private FeatureSpace _space = new(system, climate, new(states), SignSymmetry.Of(system, climate, frozen: false));
 
+    /// <summary>The number of leading orbits that are not the system's conditions.</summary>
+    public int MovingOrbits => _orbits.Members.Length - system.Conditions.Count;
+
     /// <summary>Whether the slow equations have a noise of their own.</summary>
     public bool HasOwnNoise => system.Expanded.Noise.Terms.Take(system.SlowCount).Any(term => !term.IsZero);
 
@@ -32,9 +35,12 @@ internal sealed class MemoryLibrary(
     /// <remarks>Without a table the past is neither scaled nor clamped, so the terms serve any filter.</remarks>
     public FeatureSet Features(IFeatureLibrary[] libraries, TrainingData? table, int orbit, int degree, bool squared)
     {
+        (Expr, int)[] monomials = _orbits.Members[orbit][0] < system.MovingCount ? _space.Monomials : [];
         if (_phases != PhaseSymmetry.None)
         {
-            return new PhaseFeatures(_space).Of(_orbits.Members[orbit][0], _unresolved, degree, squared);
+            return new PhaseFeatures(_space)
+                .Of(_orbits.Members[orbit][0], _unresolved, degree, squared)
+                .Varying(monomials);
         }
 
         Expr AtLevel(Expr value, int level) =>
@@ -77,7 +83,9 @@ internal sealed class MemoryLibrary(
         }
 
         Expr form = _unresolved[_orbits.Members[orbit][0]];
-        return FeatureSet.Of(libraries, _space.ContextOf(squared ? form * form : form, degree) with { Past = Past });
+        return FeatureSet
+            .Of(libraries, _space.ContextOf(squared ? form * form : form, degree) with { Past = Past })
+            .Varying(monomials);
     }
 
     /// <summary>The regression of every orbit. If the data break a change of sign, later ones do without it too.</summary>
@@ -85,13 +93,19 @@ internal sealed class MemoryLibrary(
         Recipe recipe,
         TrainingData table,
         int degree,
+        TrainingRange? core,
         bool squared,
         Func<int, FeatureSet, NormalEquations[]> collect
     )
     {
         LeastSquares[] Problems(SignSymmetry signs)
         {
-            _space = signs == _space.Predictors.Signs ? _space : new(system, climate, new(states), signs);
+            _space = new(
+                system,
+                core is null ? climate : _phases.Turned(climate with { Least = core.Least, Most = core.Most }),
+                new(states),
+                signs
+            );
             var problems = new LeastSquares[_orbits.Members.Length];
             foreach (int[] alike in Enumerable.Range(0, problems.Length).Select(Alike).DistinctBy(alike => alike[0]))
             {

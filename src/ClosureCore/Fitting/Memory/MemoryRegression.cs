@@ -82,7 +82,7 @@ internal sealed class MemoryRegression
         Whitening[] none = Array.ConvertAll(_orbits, _ => new Whitening([1], 0));
         (Filter, Whitenings) = (new MemoryFilter(0.3 / record.Interval, 0), none);
         Rewhiten(NoMemory);
-        IsMostlyWhite = Whitenings.Average(whitening => whitening.Unpredicted) > MostlyWhite;
+        IsMostlyWhite = Whitenings.Take(library.MovingOrbits).Average(whitening => whitening.Unpredicted) > MostlyWhite;
         if (IsMostlyWhite && library.HasOwnNoise)
         {
             Whitenings = none;
@@ -118,9 +118,9 @@ internal sealed class MemoryRegression
     /// <summary>The filter of each orbit's residual, as far as the search knows it.</summary>
     public Whitening[] Whitenings { get; private set; }
 
-    /// <summary>The validated fit of each orbit.</summary>
-    public Regression Fit(int degree) =>
-        _library.Fit(_recipe, Table, degree, squared: false, (orbit, features) =>
+    /// <summary>The validated fit of each orbit, which is flat outside a core if one is given.</summary>
+    public Regression Fit(int degree, TrainingRange? core) =>
+        _library.Fit(_recipe, Table, degree, core, squared: false, (orbit, features) =>
             Collect(Table, orbit, Collector(orbit, features.Values))
         );
 
@@ -222,8 +222,8 @@ internal sealed class MemoryRegression
         }
 
         TrainingData table = _record.Table(filter, _rows);
-        int count = Math.Min(SearchOrbits, _orbits.Length);
-        int[] orbits = [.. Enumerable.Range(0, count).Select(i => i * _orbits.Length / count)];
+        int count = Math.Min(SearchOrbits, _library.MovingOrbits);
+        int[] orbits = [.. Enumerable.Range(0, count).Select(i => i * _library.MovingOrbits / count)];
         return Workers
             .Map(orbits, _threads, _monitor, (orbit, _) => Math.Log(Plain(table, orbit, shape ?? SearchShape).Error))
             .Average();

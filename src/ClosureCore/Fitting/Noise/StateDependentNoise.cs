@@ -27,13 +27,19 @@ internal sealed class StateDependentNoise : INoiseEstimator
                 record.Width
             ),
         };
-        Regression regression = residuals.Library.Fit(Recipe, table, Degree, squared: true, (orbit, features) =>
-            new ProductCollector([.. features.Values, Expr.Variable(Spaces.Input, orbits[orbit][0])]).Collect(
-                errors,
-                orbits[orbit].Length,
-                threads,
-                monitor
-            )
+        Regression regression = residuals.Library.Fit(
+            Recipe,
+            table,
+            Degree,
+            core: null,
+            squared: true,
+            (orbit, features) =>
+                new ProductCollector([.. features.Values, Expr.Variable(Spaces.Input, orbits[orbit][0])]).Collect(
+                    errors,
+                    orbits[orbit].Length,
+                    threads,
+                    monitor
+                )
         );
         double[][] states = table.Slow.Thin(32 * StateSample.Size);
         Expr Normalised(FittedForm fit, int[] orbit)

@@ -28,6 +28,9 @@ internal static class ModelCodec
         entry.Numbers("residual_correlation", [.. terms.Fits.Select(fit => fit.ResidualCorrelation)], "fit");
         entry.Numbers("training_least", terms.TrainingRange?.Least, "slow_variable");
         entry.Numbers("training_most", terms.TrainingRange?.Most, "slow_variable");
+        entry.Whole("unfenced", terms is { TrainingRange: not null, Fence: null } ? 1 : null);
+        entry.Numbers("fence_least", terms.Fence?.Least, "slow_variable");
+        entry.Numbers("fence_most", terms.Fence?.Most, "slow_variable");
         entry.Rows("start_state", terms.States, "start", "slow_variable");
         entry.Number("time_step", terms.Step);
         entry.Reference(model.Reference);
@@ -106,7 +109,16 @@ internal static class ModelCodec
                 .. fits.Select((name, i) => new PolynomialFit(name, coefficients[i], deviations[i], correlations[i])),
             ],
         };
-        terms = terms with { Weighted = WeightsCodec.Read(entry.Part("weight"), terms, slow, hidden) };
+        terms = terms with
+        {
+            Weighted = WeightsCodec.Read(entry.Part("weight"), terms, system, slow, hidden),
+
+            // Before format 3, every fit had a fence at the edge of its data.
+            Fence =
+                entry.Has("fence_least") ? new(entry.Numbers("fence_least", slow), entry.Numbers("fence_most", slow))
+                : entry.Has("unfenced") ? null
+                : terms.TrainingRange,
+        };
         entry.Check(
             terms.Record is null || (terms.Record.Start is not null && terms.Record.VariableCount == slow),
             "record",
@@ -130,6 +142,8 @@ internal static class ModelCodec
         entry.Whole("seed", settings.Seed);
         entry.Text("equations", settings.Equations);
         entry.Text("label", settings.Label);
+        WriteRanges(entry.Part("over"), settings.Over ?? []);
+        WriteRanges(entry.Part("made_at"), settings.MadeAt ?? []);
     }
 
     public static ClosureSettings ReadSettings(EntryReader entry) =>
@@ -142,7 +156,26 @@ internal static class ModelCodec
             Seed = entry.WholeOrNull("seed"),
             Equations = entry.Has("equations") ? entry.Text("equations") : null,
             Label = entry.Has("label") ? entry.Text("label") : null,
+            Over = ReadRanges(entry.Part("over")),
+            MadeAt = ReadRanges(entry.Part("made_at")),
         };
+
+    private static void WriteRanges(EntryWriter entry, IReadOnlyList<ValueRange> ranges)
+    {
+        entry.Texts("name", [.. ranges.Select(range => range.Name)]);
+        entry.Numbers("least", [.. ranges.Select(range => range.Least)], "name");
+        entry.Numbers("most", [.. ranges.Select(range => range.Most)], "name");
+    }
+
+    private static ValueRange[] ReadRanges(EntryReader entry) =>
+        entry.Texts("name") is var names
+            ?
+            [
+                .. names
+                    .Zip(entry.Numbers("least", names.Length), entry.Numbers("most", names.Length))
+                    .Select(one => new ValueRange(one.First, one.Second, one.Third)),
+            ]
+            : [];
 
     /// <summary>Files of format 2 name the closure that Auto chose only at the start of its summary.</summary>
     private static ClosureSettings? ReadChosen(EntryReader entry, TwoScaleSystem? system) =>

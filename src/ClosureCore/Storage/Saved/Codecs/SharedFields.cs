@@ -79,6 +79,7 @@ internal static class SharedFields
             entry.Part("settings").RunSettings(climate.Settings);
             entry.Moments("slow", climate.Slow);
             entry.Rows("final_state", climate.States, "member", "slow_variable");
+            entry.Whole("at_rest", climate.EndsAtRest ? 1 : null);
         });
 
     public static ReferenceClimate? Reference(this EntryReader owner, int slowCount) =>
@@ -88,5 +89,8 @@ internal static class SharedFields
                 entry.Moments("slow", slowCount),
                 entry.Rows("final_state", null, slowCount)
             )
+            {
+                EndsAtRest = entry.Has("at_rest"),
+            }
             : null;
 }

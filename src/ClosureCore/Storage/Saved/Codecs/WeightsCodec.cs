@@ -22,6 +22,7 @@ internal static class WeightsCodec
         entry.Wholes("deviation_length", [.. terms.Deviations.Select(one => one.Changes.Length)], "deviation");
         entry.Wholes("deviation_rank", [.. terms.Deviations.Select(one => one.Rank)], "deviation");
         entry.Numbers("deviation_change", [.. terms.Deviations.SelectMany(one => one.Changes)], "deviation_entry");
+        entry.Texts("condition", [.. terms.Conditions.Select(one => one.Name)]);
         ExpressionCodec.Write(entry.Part("drift"), terms.Drift);
         ExpressionCodec.Write(entry.Part("noise"), terms.Noise);
         ExpressionCodec.Write(entry.Part("variances"), terms.Variances);
@@ -29,12 +30,25 @@ internal static class WeightsCodec
 
     /// <param name="entry">Where they are.</param>
     /// <param name="bound">The same terms at the stored weights, which are what the model runs.</param>
+    /// <param name="system">The system whose parameters they may read.</param>
     /// <param name="slow">The number of slow variables.</param>
     /// <param name="hidden">The number of hidden ones.</param>
-    public static WeightedTerms? Read(EntryReader entry, ClosureTerms bound, int slow, int hidden)
+    public static WeightedTerms? Read(
+        EntryReader entry,
+        ClosureTerms bound,
+        Systems.TwoScaleSystem? system,
+        int slow,
+        int hidden
+    )
     {
-        string[] names = entry.Texts("name");
-        if (names is [])
+        string[] names = entry.Texts("name"),
+            conditions = entry.Texts("condition");
+        entry.Check(
+            conditions.All(name => system?.Parameters.ContainsKey(name) == true),
+            "condition",
+            "is not a parameter of the system"
+        );
+        if (names is [] && conditions is [])
         {
             return null;
         }
@@ -50,7 +64,7 @@ internal static class WeightsCodec
         entry.Check(names.Distinct().Count() == names.Length, "name", "has a name twice");
         entry.Check(values.Concat(errors).All(double.IsFinite), "value", "has a number that is not finite");
         Expr[] Terms(string key, int count, int sources = 0) =>
-            ExpressionCodec.Read(entry.Part(key), count, slow, hidden, sources, names.Length);
+            ExpressionCodec.Read(entry.Part(key), count, slow, hidden, sources, names.Length + conditions.Length);
         return new(
             [.. names.Select((name, k) => new Weight(name, variables[k], features[k], values[k], errors[k]))],
             Terms("drift", bound.Drift.Length),
@@ -59,6 +73,7 @@ internal static class WeightsCodec
         )
         {
             Deviations = ReadDeviations(entry, names.Length),
+            Conditions = [.. conditions.Select(name => (name, system!.ValueOf(name)))],
         };
     }
 

@@ -12,10 +12,13 @@ internal static class RunInspection
     private const int InspectedStates = 1024;
     private const double NotableShare = 0.005;
 
-    // A change between samples, in standard deviations of the full model, that is only rounding.
-    private const double Stillness = 1e-9;
+    // A new extreme of the same climate seldom passes the old ones by this share of their range.
+    private const double StartMargin = 0.1;
 
-    public static IEnumerable<string> Warnings(ReducedModel model, Trajectory slow)
+    /// <param name="model">The model.</param>
+    /// <param name="slow">Its run.</param>
+    /// <param name="starts">The user's starting states, if the run shows the way from them.</param>
+    public static IEnumerable<string> Warnings(ReducedModel model, Trajectory slow, IReadOnlyList<double[]> starts)
     {
         (ClosureTerms terms, Closure closure) = (model.Terms, model.Settings.Method);
         if (RestsAlone(model, slow))
@@ -36,11 +39,36 @@ internal static class RunInspection
             );
         }
 
-        double outside = terms.TrainingRange is { } range ? Share(states.Value, range.Excludes) : 0;
+        if (terms.TrainingRange is not { } range)
+        {
+            yield break;
+        }
+
+        double outside = Share(states.Value, range.Excludes),
+            confined = terms.Fence is { } fence ? Share(states.Value, fence.Excludes) : 0;
+        string held =
+            confined > 0
+                ? Message.Of(
+                    $" For {100 * confined:0.#}% a fence led it back, because it is unstable out there; that overrules the resolved equations."
+                )
+                : "";
         if (outside > NotableShare)
         {
             yield return Message.Of(
-                $"{model.Name} spent {100 * outside:0.#}% of this run outside the range that it was trained on. {closure.OutOfRangeAdvice}."
+                $"{model.Name} spent {100 * outside:0.#}% of this run outside the range that it was trained on, where its fitted terms are only continued from the edge.{held} {closure.OutOfRangeAdvice}."
+            );
+        }
+        else if (
+            starts
+                .SelectMany(start => start.Take(slow.VariableCount).Index())
+                .Where(one => !range.IsPoint(one.Index) && range.Widened(StartMargin).Excludes(one.Item, one.Index))
+                .Take(1)
+                .ToArray()
+            is [var (i, value)]
+        )
+        {
+            yield return Message.Of(
+                $"{model.Name} starts with {model.SlowNames[i]} at {value:G4}, outside the range that it was trained on, {range.Least[i]:G4} to {range.Most[i]:G4}. On its way back its fitted terms are only continued from the edge. {closure.OutOfRangeAdvice}."
             );
         }
     }
@@ -58,12 +86,9 @@ internal static class RunInspection
 
     /// <summary>Whether a run of a model has come to rest although the full model keeps moving.</summary>
     public static bool RestsAlone(ReducedModel model, Trajectory slow) =>
-        slow.SampleCount > 1
-        && model.Reference is { } reference
-        && reference.Slow.Variance.Where((_, i) => !reference.Slow.IsConstant(i)).Any()
-        && slow.GetState(slow.SampleCount - 1)
-            .Zip(slow.GetState(slow.SampleCount - 2), reference.Slow.Variance)
-            .All(x => Math.Abs(x.First - x.Second) <= Stillness * Math.Sqrt(x.Third));
+        model.Reference is { EndsAtRest: false, Slow: var climate }
+        && Enumerable.Range(0, climate.Count).Any(i => !climate.IsConstant(i))
+        && Rest.IsReached(new TrajectoryPart { Members = [1] }.Of(slow), climate);
 
     private static double Share(double[][] rows, Func<double, int, bool> test) =>
         rows.Average(row => (double)row.Where(test).Count() / row.Length);

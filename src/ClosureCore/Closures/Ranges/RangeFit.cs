@@ -1,0 +1,129 @@
+using ClosureCore.Equations;
+using ClosureCore.Foundation;
+using ClosureCore.Numerics;
+using ClosureCore.Pilot;
+using ClosureCore.Simulation;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Closures;
+
+/// <summary>Makes the one closure that -Over or -Together asks for, as a closure of an <see cref="ExtendedSystem"/>.</summary>
+internal static class RangeFit
+{
+    // The members nearest to the system's own parameters, whose last states start the model's runs.
+    private const int KnownStates = 4;
+
+    /// <summary>The ranges of parameters, and for each slow variable its range or null.</summary>
+    public static (ValueRange[] Parameters, ValueRange?[] Slow) Resolve(TwoScaleSystem system, ClosureSettings settings)
+    {
+        string[] arrays = [.. system.Expanded.SlowArrays.Select(array => array.Name)];
+        ValueRange[] all =
+        [
+            .. settings.Over!.Select(range =>
+                range with
+                {
+                    Name = SystemBuilder.MatchParameter(
+                        [.. system.Parameters.Keys, .. arrays.Union(system.SlowNames)],
+                        range.Name,
+                        system.Name,
+                        "parameter or slow variable"
+                    ),
+                }
+            ),
+        ];
+        if (all.CountBy(range => range.Name).FirstOrDefault(name => name.Value > 1).Key is { } repeated)
+        {
+            throw Failure.Argument("DuplicateParameter", $"-Over names {repeated} twice. Keep one range.");
+        }
+
+        // Interchangeable variables share one fit, and so one range.
+        ValueRange? Given(int i) =>
+            Array.Find(all, range =>
+                range.Name == system.SlowNames[i] || range.Name == system.Expanded.ArrayAt(i).Name
+            );
+        Orbits orbits = system.Coupling.Symmetry.Slow;
+        ValueRange?[] slow =
+        [
+            .. system.SlowNames.Select(
+                (_, i) =>
+                    Given(i)
+                    ?? orbits.Members[orbits.OrbitOf(i)].Select(Given).FirstOrDefault(range => range is not null)
+            ),
+        ];
+        return
+            slow.FirstOrDefault(range => range is not null) is { } first
+            && !settings.Method.Options.HasFlag(ClosureOptions.OverStates)
+            ? throw Failure.Argument(
+                "InvalidSetting",
+                $"{settings.Closure} learns from a run, which does not stay where it is put, so it cannot cover {first}. Use -Closure Averaged, which holds the slow variables there, or start runs there and give them with -Together."
+            )
+            : ([.. system.Parameters.Keys.SelectMany(name => all.Where(range => range.Name == name))], slow);
+    }
+
+    public static ReducedModel Make(Reduction reduction)
+    {
+        (TwoScaleSystem system, ClosureSettings settings) = (reduction.System, reduction.Settings);
+        ClosureSource source = reduction.Source.Joined
+            ?? reduction.Source.Extended.Get((settings.Over!, settings.Seed!.Value), reduction.Unlimited, () =>
+                SourceFor(reduction)
+            );
+        TwoScaleSystem extended = source.System!;
+        ReducedModel fit = Reduction.Make(source, settings with { Over = null }, reduction.Unlimited);
+        double Distance(double[] state) =>
+            extended
+                .Conditions.Select(
+                    (range, k) =>
+                        Math.Pow(
+                            (state[system.SlowCount + k] - system.ValueOf(range.Name).Value)
+                                / (range.Most - range.Least),
+                            2
+                        )
+                )
+                .Sum();
+        ClosureTerms terms = ExtendedSystem.Restricted(fit.Terms, extended, system) with
+        {
+            States =
+                source.SlowRanges is not [] || fit.KnownStates is not { } states
+                    ? null
+                    : [.. states.OrderBy(Distance).Take(KnownStates).Select(state => state[..system.SlowCount])],
+        };
+        IReadOnlyList<ValueRange> ranges =
+        [
+            .. extended.Conditions,
+            .. source.SlowRanges.OfType<ValueRange>().Distinct(),
+        ];
+        var model = new ReducedModel(
+            system,
+            settings with
+            {
+                Over = ranges,
+            },
+            terms with
+            {
+                Summary = $"{terms.Summary}; for {string.Join(", ", ranges)}",
+            },
+            reduction.Source.GivenClimate,
+            [.. reduction.Warnings, .. fit.Warnings]
+        );
+        return Validity.Checked(model, reduction.Monitor);
+    }
+
+    private static ClosureSource SourceFor(Reduction reduction)
+    {
+        (ValueRange[] parameters, ValueRange?[] slow) = Resolve(reduction.System, reduction.Settings);
+        TwoScaleSystem extended = parameters is []
+            ? reduction.System
+            : ExtendedSystem.Of(reduction.System, parameters, reduction.Monitor);
+        RunSettings? given = reduction.Source.GivenClimate?.Settings is { TimeStep: not null } run ? run : null;
+        return new(extended)
+        {
+            SlowRanges = slow.Any(range => range is not null) ? slow : [],
+            OwnRun = monitor => new RunSettings
+            {
+                Members = Schedule.DefaultMembers << parameters.Length,
+                Duration = (given?.Duration ?? extended.FindDefaults(monitor).Duration) * (1 << parameters.Length) / 2,
+                Precision = given?.Precision,
+            },
+        };
+    }
+}
