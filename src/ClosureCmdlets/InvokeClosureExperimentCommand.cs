@@ -1,6 +1,7 @@
 using System.Management.Automation;
 using ClosureCore.Experiments;
 using ClosureCore.Experiments.Provenance;
+using ClosureCore.Simulation;
 using ClosureCore.Systems;
 
 namespace ClosureCmdlets;
@@ -29,11 +30,16 @@ public sealed class InvokeClosureExperimentCommand : ExperimentCmdlet
     [Alias("System")]
     public TwoScaleSystem InputObject { get; set; } = null!;
 
+    /// <inheritdoc cref="InvokeTwoScaleRunCommand.Forcing"/>
+    [Parameter]
+    [ValidateNotNull]
+    public Trajectory? Forcing { get; set; }
+
     private protected override object? Target => InputObject;
 
     private protected override void Process()
     {
-        ExperimentSettings settings = ExperimentSettings();
+        ExperimentSettings settings = ExperimentSettings() with { Forcing = Forcing };
         ExperimentRunner? runner = null;
         (ClosureExperiment? seen, HashSet<string> warned) = (null, []);
         void Relay()

@@ -1,9 +1,10 @@
 using System.Collections;
 using System.Management.Automation;
 using ClosureCore.Closures;
+using ClosureCore.Dynamics;
 using ClosureCore.Foundation;
+using ClosureCore.Pilot;
 using ClosureCore.Simulation;
-using ClosureCore.Statistics;
 
 namespace ClosureCmdlets;
 
@@ -37,7 +38,8 @@ public sealed class InvokeReducedRunCommand : RunCmdlet
     public object InputObject { get; set; } = null!;
 
     /// <summary>
-    /// For a forecast from a trajectory: how long each member runs. It is 24 samples unless this or -Duration is given.
+    /// For a forecast from a trajectory: how long each member runs. It is 24 samples, or the rest of a forcing,
+    /// unless this or -Duration is given.
     /// </summary>
     [Parameter]
     public double? Lead { get; set; }
@@ -49,6 +51,14 @@ public sealed class InvokeReducedRunCommand : RunCmdlet
     [Parameter]
     [ValidateNotNull]
     public IDictionary? Parameter { get; set; }
+
+    /// <summary>
+    /// Series that drive the inputs, and any parameters, with the names of its columns. A straight line joins the samples.
+    /// Each member covers its times. A forecast, or a run that is continued, goes on to its end.
+    /// </summary>
+    [Parameter]
+    [ValidateNotNull]
+    public Trajectory? Forcing { get; set; }
 
     private protected override object? Target => InputObject;
 
@@ -70,11 +80,17 @@ public sealed class InvokeReducedRunCommand : RunCmdlet
             ?? throw WrongInput(InputObject, "a model from New-ReducedModel, or a run of one");
         Dictionary<string, double> values = Arguments.Parameters(Parameter is null ? [] : Arguments.Entries(Parameter));
         ReducedModel model = Parameter is null ? given : Compute(monitor => given.WithParameters(values, monitor));
+        List<string> warnings = [.. model.Warnings.Except(given.Warnings)];
         ModelRun run = Compute(monitor =>
-            record is not null ? Forecasts.Run(model, record, Lead, settings, monitor)
-            : earlier is null ? Simulator.Run(model, settings, monitor: monitor)
-            : Simulator.Continue(earlier.ToBeContinuedBy(model), settings, monitor: monitor)
+            record is not null ? Outlook.Run(model, record, Lead, settings, monitor, Forcing)
+            : earlier is null
+                ? Simulator.Run(Driving.Apply(model, Forcing, warnings, monitor), settings, monitor: monitor)
+            : Simulator.Continue(
+                Driving.Continuing(earlier, model, Forcing, warnings, monitor),
+                settings,
+                monitor: monitor
+            )
         );
-        WriteResult(run, [.. model.Warnings.Except(given.Warnings), .. run.Warnings]);
+        WriteResult(run, [.. warnings, .. run.Warnings]);
     }
 }

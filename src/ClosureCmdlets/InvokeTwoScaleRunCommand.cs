@@ -1,4 +1,5 @@
 using System.Management.Automation;
+using ClosureCore.Pilot;
 using ClosureCore.Simulation;
 using ClosureCore.Systems;
 
@@ -19,6 +20,14 @@ namespace ClosureCmdlets;
 /// </code>
 /// <para>Runs 16 members for 50 time units each, then goes on for 10 more and keeps the fast variables too.</para>
 /// </example>
+/// <example>
+/// <code>
+/// Set-Content ramp.csv 'time,F', '0,18', '5,24'
+/// $ramp = Import-Trajectory ramp.csv
+/// New-TwoScaleSystem Lorenz96 | Invoke-TwoScaleRun -Forcing $ramp -Members 4
+/// </code>
+/// <para>Four members, in which the parameter F rises from 18 to 24 in five units of time.</para>
+/// </example>
 /// <seealso cref="GetResponseOperatorCommand"/>
 [Cmdlet(VerbsLifecycle.Invoke, "TwoScaleRun")]
 [OutputType(typeof(ModelRun))]
@@ -33,22 +42,41 @@ public sealed class InvokeTwoScaleRunCommand : RunCmdlet
     [Parameter]
     public SwitchParameter KeepFast { get; set; }
 
+    /// <summary>
+    /// Series that drive the inputs, and any parameters, with the names of its columns. A straight line joins the samples.
+    /// Each member then covers its times, unless -Duration is given.
+    /// </summary>
+    [Parameter]
+    [ValidateNotNull]
+    public Trajectory? Forcing { get; set; }
+
     private protected override object? Target => InputObject;
 
     private protected override void Process()
     {
         RunSettings settings = RunSettings;
+        List<string> warnings = [];
         ModelRun run = Compute(monitor =>
             Unwrap(InputObject) switch
             {
-                TwoScaleSystem system => Simulator.Run(system, settings, KeepFast, monitor),
-                ModelRun { Model: TwoScaleSystem } earlier => Simulator.Continue(earlier, settings, KeepFast, monitor),
+                TwoScaleSystem system => Simulator.Run(
+                    Driving.Apply(system, Forcing, warnings, monitor),
+                    settings,
+                    KeepFast,
+                    monitor
+                ),
+                ModelRun { Model: TwoScaleSystem } earlier => Simulator.Continue(
+                    Driving.Continuing(earlier, earlier.Model, Forcing, warnings, monitor),
+                    settings,
+                    KeepFast,
+                    monitor
+                ),
                 _ => throw WrongInput(
                     InputObject,
                     "a two-scale system or a run of one; reduced models go to Invoke-ReducedRun"
                 ),
             }
         );
-        WriteResult(run, run.Warnings);
+        WriteResult(run, [.. warnings, .. run.Warnings]);
     }
 }

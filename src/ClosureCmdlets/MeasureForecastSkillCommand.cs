@@ -1,4 +1,5 @@
 using System.Management.Automation;
+using ClosureCore.Pilot;
 using ClosureCore.Simulation;
 using ClosureCore.Statistics;
 using ClosureCore.Systems;
@@ -91,6 +92,13 @@ public sealed class MeasureForecastSkillCommand : ThreadedCmdlet
     [Parameter]
     public SwitchParameter Pool { get; set; }
 
+    /// <summary>
+    /// The series of the inputs over the times of the reference; by default those that it was made under, or else the model's own.
+    /// </summary>
+    [Parameter]
+    [ValidateNotNull]
+    public Trajectory? Forcing { get; set; }
+
     private protected override object? Target => InputObject;
 
     private protected override void Process()
@@ -112,17 +120,29 @@ public sealed class MeasureForecastSkillCommand : ThreadedCmdlet
             Pool = Pool,
             ThreadCount = ThreadCount,
         };
+        if (Forcing is not null)
+        {
+            Driving.RequireMatch(model, Forcing);
+        }
+
+        List<string> warnings = [];
         IReadOnlyList<ForecastSkill> skills = Compute(monitor =>
             Unwrap(Reference) switch
             {
-                ModelRun run => Forecasts.Measure(model, run, settings, monitor),
-                Trajectory data => Forecasts.Measure(model, data, settings, monitor),
+                ModelRun run when Forcing is null => Forecasts.Measure(model, run, settings, monitor),
+                ModelRun run => Forecasts.Measure(
+                    model,
+                    Driving.Attach(Forecasts.SamplesFor(model, run), Forcing, warnings),
+                    settings,
+                    monitor
+                ),
+                Trajectory data => Forecasts.Measure(model, Driving.Attach(data, Forcing, warnings), settings, monitor),
                 _ => throw WrongInput(Reference, "a run or a trajectory as -Reference"),
             }
         );
         foreach (ForecastSkill skill in skills)
         {
-            WriteResult(skill, skill.Warnings.Where(_warned.Add));
+            WriteResult(skill, warnings.Concat(skill.Warnings).Where(_warned.Add));
         }
     }
 }

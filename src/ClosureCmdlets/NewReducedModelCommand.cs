@@ -5,6 +5,7 @@ using ClosureCore.Equations;
 using ClosureCore.Experiments;
 using ClosureCore.Experiments.Provenance;
 using ClosureCore.Foundation;
+using ClosureCore.Pilot;
 using ClosureCore.Response;
 using ClosureCore.Simulation;
 using ClosureCore.Systems;
@@ -69,6 +70,15 @@ namespace ClosureCmdlets;
 /// </code>
 /// <para>One closure for a range of a parameter of the fast equations.</para>
 /// </example>
+/// <example>
+/// <code>
+/// Set-Content past.csv (@('time,F') + (0..200).ForEach{ "$_,$($_ % 40 / 10)" })
+/// $truth = New-ReducedModel -Equations "input F; slow T; T' = F - 0.5*T; noise T = 0.3"
+/// $run = $truth | Invoke-ReducedRun -Forcing (Import-Trajectory past.csv) -Members 1
+/// ($run.Slow | New-ReducedModel -Closure Empirical -Degree 1).SteadyResponse
+/// </code>
+/// <para>The sensitivity to an input, from a record that knows its forcing. For imported data, give -Forcing.</para>
+/// </example>
 /// <seealso cref="InvokeReducedRunCommand"/>
 [Cmdlet(VerbsCommon.New, "ReducedModel", DefaultParameterSetName = "Closure")]
 [OutputType(typeof(ReducedModel))]
@@ -77,7 +87,7 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
     private readonly List<object> _gathered = [];
     private bool _isIncomplete;
 
-    /// <summary>Response operators, a full run, a system, a trajectory, or with -Parameter a reduced model. Only Empirical and Auto take a trajectory without -System.</summary>
+    /// <summary>Response operators, a full run, a system, a trajectory, or with -Parameter or -Forcing a reduced model. Only Empirical and Auto take a trajectory without -System.</summary>
     [Parameter(Position = 0, ValueFromPipeline = true)]
     [Alias("Operator", "Run")]
     public object? InputObject { get; set; }
@@ -168,6 +178,14 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
     [Parameter]
     public SwitchParameter Together { get; set; }
 
+    /// <summary>
+    /// Series for the inputs, and for any parameters, with the names of its columns. A system or a trajectory is fitted under
+    /// them, and Empirical takes every column as an input. Any other input gives a model that is then put under them.
+    /// </summary>
+    [Parameter]
+    [ValidateNotNull]
+    public Trajectory? Forcing { get; set; }
+
     /// <summary>The seed of the runs that making a closure takes; by default that of the input.</summary>
     [Parameter]
     public long? Seed { get; set; }
@@ -183,7 +201,7 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
         // A model of only some of the input would pass for a model of all of it.
         if (_gathered is not [] && !_isIncomplete)
         {
-            Attempt(null, () => Make(Closures(), Compute(Joined)));
+            Attempt(null, () => Make(Closures(), Compute(Joined), Forcing));
         }
     }
 
@@ -196,13 +214,15 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
         }
 
         Dictionary<string, double> values = Values;
-        if (Arguments.Unwrap(InputObject) is ReducedModel given && Parameter is not null)
+        List<string> warnings = [];
+        if (Arguments.Unwrap(InputObject) is ReducedModel given && (Parameter is not null || Forcing is not null))
         {
             if (
                 MyInvocation
                     .BoundParameters.Keys.Except([
                         nameof(InputObject),
                         nameof(Parameter),
+                        nameof(Forcing),
                         nameof(ThreadCount),
                         .. CommonParameters,
                     ])
@@ -212,28 +232,49 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
             {
                 throw Failure.Argument(
                     "InvalidSetting",
-                    $"{given.Name} is already made, so -{other} does not apply to it. Give only -Parameter, or make the closure again from a run."
+                    $"{given.Name} is already made, so -{other} does not apply to it. Give only -Parameter and -Forcing, or make the closure again from a run."
                 );
             }
 
-            ReducedModel changed = Compute(monitor => given.WithParameters(values, monitor));
-            WriteResult(changed, changed.Warnings.Except(given.Warnings));
+            ReducedModel changed = Compute(monitor =>
+                Driving.Apply(given.WithParameters(values, monitor), Forcing, warnings, monitor)
+            );
+            WriteResult(changed, warnings.Union(changed.Warnings.Except(given.Warnings)));
             return;
         }
 
         ClosureSettings[] closures = Closures();
+
+        // A fit needs its forcing first. A text may declare inputs of its own, and a run was made under its own forcing.
+        bool isFirst =
+            Arguments.Unwrap(InputObject) is not (ModelRun or ResponseOperator)
+            && Array.Exists(closures, closure => closure.Equations is null);
+        Trajectory? first = isFirst ? Forcing : null;
+        Reducer FromSystem(TwoScaleSystem system) =>
+            new(Compute(monitor => Driving.Apply(system, first, warnings, monitor)));
+        Reducer FromData(Trajectory data, TwoScaleSystem system)
+        {
+            if (first is not null)
+            {
+                Driving.RequireMatch(system, first);
+            }
+
+            return new(Compute(monitor => Simulator.FromData(system, Driving.Attach(data, first, warnings), monitor)));
+        }
+
         Reducer reducer = (Arguments.Unwrap(InputObject), System) switch
         {
             (ResponseOperator response, null) => new Reducer(response),
             (ModelRun run, var system) when system is null || system == run.System => new Reducer(run),
-            (TwoScaleSystem system, null) => new Reducer(system),
+            (TwoScaleSystem system, null) => FromSystem(system),
             (null, null) when Array.TrueForAll(closures, closure => closure.Equations is not null) => new Reducer(),
-            (null, { } system) => new Reducer(system),
-            (Trajectory data, { } system) => new Reducer(Compute(monitor => Simulator.FromData(system, data, monitor))),
-            (Trajectory data, null) => new Reducer(data),
+            (null, { } system) => FromSystem(system),
+            (Trajectory data, { } system) => FromData(data, system),
+            (Trajectory data, null) => new Reducer(Driving.Attach(data, first, warnings)),
             _ => throw WrongInput(InputObject, "response operators, a full run, a system, or a trajectory"),
         };
-        Make(closures, reducer);
+        warnings.ForEach(WriteWarning);
+        Make(closures, reducer, isFirst ? null : Forcing);
     }
 
     private ClosureSettings[] Closures() =>
@@ -267,7 +308,7 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
             $"Each run brings its own system. Leave out -System, and use -Parameter for other values."
         );
 
-    private void Make(ClosureSettings[] closures, Reducer reducer)
+    private void Make(ClosureSettings[] closures, Reducer reducer, Trajectory? forcing)
     {
         Dictionary<string, double> values = Values;
         if (Array.TrueForAll(closures, closure => closure.Equations is null))
@@ -279,10 +320,16 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
         {
             Attempt(closure.Name, () =>
             {
+                List<string> warnings = [];
                 ReducedModel model = Compute(monitor =>
-                    reducer
-                        .Make(closure with { Seed = Seed, ThreadCount = ThreadCount }, monitor)
-                        .WithParameters(values, monitor)
+                    Driving.Apply(
+                        reducer
+                            .Make(closure with { Seed = Seed, ThreadCount = ThreadCount }, monitor)
+                            .WithParameters(values, monitor),
+                        forcing,
+                        warnings,
+                        monitor
+                    )
                 );
 
                 // A run brings its own system.
@@ -291,7 +338,7 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
                     Arguments.Unwrap(InputObject) is ModelRun ? [nameof(Noise), nameof(System)] : [nameof(Noise)],
                     Calls.OfClosure(closure)
                 );
-                WriteResult(model, model.Warnings);
+                WriteResult(model, model.Warnings.Union(warnings));
             });
         }
     }

@@ -4,6 +4,8 @@ using ClosureCore.Equations;
 using ClosureCore.Experiments;
 using ClosureCore.Experiments.Provenance;
 using ClosureCore.Foundation;
+using ClosureCore.Pilot;
+using ClosureCore.Simulation;
 using ClosureCore.Systems;
 
 namespace ClosureCmdlets;
@@ -95,6 +97,13 @@ public sealed class NewTwoScaleSystemCommand : ClosureCmdlet
     [Parameter(ValueFromPipeline = true)]
     public PSObject? InputObject { get; set; }
 
+    /// <summary>
+    /// Series that drive the inputs, and any parameters, with the names of its columns. The system keeps them for every command.
+    /// </summary>
+    [Parameter]
+    [ValidateNotNull]
+    public Trajectory? Forcing { get; set; }
+
     private protected override object? Target => InputObject ?? (object?)(Path ?? LiteralPath ?? Name);
 
     private protected override void Process()
@@ -138,8 +147,9 @@ public sealed class NewTwoScaleSystemCommand : ClosureCmdlet
 
     private void Write(Func<WorkMonitor, TwoScaleSystem> build)
     {
-        TwoScaleSystem system = Compute(build);
-        WriteResult(Origins.Record(system, Calls.OfRecipes([system.Recipe])), system.Warnings);
+        List<string> warnings = [];
+        TwoScaleSystem system = Compute(monitor => Driving.Apply(build(monitor), Forcing, warnings, monitor));
+        WriteResult(Origins.Record(system, Calls.OfRecipes([system.Recipe])), [.. system.Warnings, .. warnings]);
     }
 
     private Dictionary<string, double> Parameters(PSObject? row)

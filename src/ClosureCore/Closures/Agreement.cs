@@ -40,10 +40,14 @@ internal static class Agreement
                             : random.NextNormal()
                 ),
             ];
-            Func<Expr, Expr> at = ExprWalks.Substitution(variable =>
-                variable.Uses == Spaces.Time ? 0.7 * spread : state.ElementAtOrDefault(own.PlaceOf(variable))
-            );
-            if (!Values(own, at, weights).Zip(Values(read, at, weights)).All(AreClose))
+            Func<Expr, Expr> given = InputWalks.Substitution(input =>
+                    0.5 + RandomStream.For(0, input.Input!).NextUniform()
+                ),
+                placed = ExprWalks.Substitution(variable =>
+                    variable.Uses == Spaces.Time ? 0.7 * spread : state.ElementAtOrDefault(own.PlaceOf(variable))
+                );
+            Expr At(Expr expr) => placed(given(expr));
+            if (!Values(own, At, weights).Zip(Values(read, At, weights)).All(AreClose))
             {
                 return false;
             }

@@ -66,6 +66,12 @@ internal sealed record ClosureTerms(Expr[] Drift, string Summary)
     /// <summary>For a model from data alone, the first sample of its record, with that record's clock and units.</summary>
     public Trajectory? Record { get; init; }
 
+    /// <summary>The forcing of a model that has no system. Any other has its system's.</summary>
+    public IForcing? Forcing { get; init; }
+
+    /// <summary>For a model from data alone: the fitted range of each input that a nonlinear term reads.</summary>
+    public ValueRange[] InputRanges { get; init; } = [];
+
     /// <summary>Passages of the samples that the closure was fitted to.</summary>
     public Excerpts Excerpts { get; init; } = new([]);
 
@@ -90,6 +96,26 @@ internal sealed record ClosureTerms(Expr[] Drift, string Summary)
                 Weights = [.. Weighted.Weights.Zip(values, (weight, value) => weight with { Value = value })],
             }
         ).Into(this with { Fits = [], Estimates = Empirical.Estimates.None }, k => values[k]);
+
+    /// <summary>The terms with each input reading the series of its name.</summary>
+    public ClosureTerms WithInputs(IForcing? forcing)
+    {
+        Func<Expr, Expr> bind = InputWalks.Binding(forcing?.Series);
+        return this with
+        {
+            Drift = [.. Drift.Select(bind)],
+            Noise = Noise?.Select(bind),
+            Variances = [.. Variances.Select(bind)],
+            Weighted = Weighted is null
+                ? null
+                : Weighted with
+                {
+                    Drift = [.. Weighted.Drift.Select(bind)],
+                    Noise = [.. Weighted.Noise.Select(bind)],
+                    Variances = [.. Weighted.Variances.Select(bind)],
+                },
+        };
+    }
 
     /// <summary>Whether a variable keeps the resolved part and the noise of the system's equation.</summary>
     public bool Keeps(TwoScaleSystem? system, int place) =>
@@ -137,7 +163,10 @@ internal sealed record ClosureTerms(Expr[] Drift, string Summary)
         {
             IsFitted = true,
             TimeName = system?.Expanded.TimeName
-                ?? new Equations.Writing.FreshNames(slow.Concat(Hidden).Select(array => array.Name)).Take("t", "time"),
+                ?? new Equations.Writing.FreshNames([
+                    .. slow.Concat(Hidden).Select(array => array.Name),
+                    .. Forcing?.Series.Keys ?? [],
+                ]).Take("t", "time"),
         };
     }
 }

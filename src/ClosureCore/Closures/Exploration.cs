@@ -116,8 +116,9 @@ internal sealed class Exploration(Reduction reduction)
             && before
                 .Variance.Zip(trained.Variance)
                 .All(x => x.First <= Alike * x.Second && x.Second <= Alike * x.First);
-        RunDefaults run = isAlike
-            ? _pilot!.Value.Run
+        RunDefaults run =
+            isAlike ? _pilot!.Value.Run
+            : model.Forcing is not null ? model.FindDefaults(_monitor)
             : model.Defaults.ForReduced(() =>
                 PilotRun
                     .Of(_settings.Name, model.Dynamics, Start, _orbits, PilotRun.SlowSpan, _monitor, reduced: true)
@@ -137,7 +138,7 @@ internal sealed class Exploration(Reduction reduction)
         {
             Schedule schedule = Schedule.Resolve(
                 model.Dynamics,
-                new RunSettings { Members = Members, Seed = _seed },
+                model.WithSpan(new RunSettings { Members = Members, Seed = _seed }),
                 () => run with { TimeStep = step },
                 true,
                 []

@@ -49,7 +49,11 @@ internal sealed partial record ModelText(string Whole, string Closure)
     /// </summary>
     public static ModelText Of(ReducedModel model)
     {
-        if (model is { System: null, Settings.Equations: { } own })
+        // A text that calls a driven input a parameter is no longer the model.
+        if (
+            model is { System: null, Settings.Equations: { } own }
+            && !model.InputNames.Any(Parser.Parse("", own).Parameters.ContainsKey)
+        )
         {
             return new ModelText(own, own);
         }
@@ -122,7 +126,12 @@ internal sealed partial record ModelText(string Whole, string Closure)
 
             // A parameter must not stay in one part of the text while it is multiplied out in the other.
             _written = style == Style.OwnWords ? model.Settings.Equations : null;
-            string[] declared = [.. _system.Names, .. model.Expanded.Arrays.Select(array => array.Name)];
+            string[] declared =
+            [
+                .. _system.Names,
+                .. model.Expanded.Arrays.Select(array => array.Name),
+                .. model.InputNames,
+            ];
             var indices = new FreshNames([.. declared, .. Parser.Parse("", _written ?? "").Names]);
             _indices = [indices.Take("i", "n"), indices.Take("j", "k", "m")];
             _names = new FreshNames([
@@ -230,13 +239,20 @@ internal sealed partial record ModelText(string Whole, string Closure)
                 .. Lexer.NamesIn($"{string.Join(';', slow)};{body.Source.Text}").Except(body.Names),
             ];
             IEnumerable<string> parameters =
-                from parameter in _model.System?.Parameters ?? new Dictionary<string, double>()
+                from parameter in _model.System?.FixedParameters ?? new Dictionary<string, double>()
                 where used.Contains(parameter.Key) && !(Equations.DependsOnTime && parameter.Key == Equations.TimeName)
                 select $"{parameter.Key} = {Notation.Number(parameter.Value)}";
             bool timed = used.Contains(Equations.TimeName) && (Equations.DependsOnTime || _system.Time is not null);
             return
             [
                 .. Listed("parameter", parameters),
+                .. Listed(
+                    "input",
+                    _model
+                        .InputNames.Union(_model.Forcing?.Series.Keys ?? [])
+                        .Union(_system.Declared(Role.Input).Select(input => input.Target.Name))
+                        .Where(used.Contains)
+                ),
                 .. Listed("time", timed ? [Equations.TimeName] : []),
                 .. Listed("slow", slow),
             ];

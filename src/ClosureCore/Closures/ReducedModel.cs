@@ -142,7 +142,7 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
 
     /// <summary>
     /// For a stable linear model from data: the shift in the mean of each Variable when 1 is added to the tendency of each
-    /// Term.
+    /// Term. Where the Term is an input, 1 is added to that input, which gives the equilibrium sensitivity.
     /// </summary>
     public IReadOnlyList<FittedValue> SteadyResponse => Array.AsReadOnly(Terms.Estimates.Response);
 
@@ -161,7 +161,12 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
 
     Trajectory? IReducedModel.Record => Terms.Record;
 
+    IEnumerable<string> IReducedModel.WrittenParameters =>
+        ClosureCore.Equations.Parser.Parse(Name, Settings.Equations ?? "").Parameters.Keys;
+
     internal ClosureTerms Terms { get; }
+
+    internal override IForcing? Forcing => System?.Forcing ?? Terms.Forcing;
 
     /// <summary>The full run that the model was made from, if there was one.</summary>
     internal ReferenceClimate? Reference { get; }
@@ -222,9 +227,16 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
     }
 
     IEnumerable<string> IReducedModel.Inspect(Trajectory slow, IReadOnlyList<double[]> starts) =>
-        RunInspection.Warnings(this, slow, starts);
+        RunInspection.Warnings(this, slow, starts).Concat(ModelForcing.BeyondFit(this, slow));
 
     IEnumerable<string> IReducedModel.InspectStart(double[] state) => RunInspection.FarFromData(this, state);
+
+    DynamicalModel IReducedModel.DrivenBy(ForcingRecord forcing, List<string> warnings, WorkMonitor monitor)
+    {
+        ReducedModel driven = ModelForcing.Set(this, forcing, monitor);
+        warnings.AddRange(driven.Warnings.Except(Warnings));
+        return driven;
+    }
 
     bool? IReducedModel.WasFittedTo(Trajectory slow) => Terms.Excerpts.AreIn(slow);
 
@@ -254,7 +266,7 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
             Over = Settings.Over,
             MadeAt = Settings.Equations is not null
                 ? Settings.MadeAt
-                : System?.Parameters.Select(one => new ValueRange(one.Key, one.Value, one.Value)).ToArray(),
+                : System?.FixedParameters.Select(one => new ValueRange(one.Key, one.Value, one.Value)).ToArray(),
         };
 
     internal override double[] Complete(IReadOnlyList<double> state, string name)

@@ -84,8 +84,11 @@ internal sealed class Reduction
         settings.Validate();
         if (system is not null && settings.Method.ReadsEquations)
         {
-            settings.Method.Check(system, settings, monitor);
-            ClosureCatalog.Of(settings.Noise).Check(system);
+            TwoScaleSystem closed = settings is { Over: not null, Equations: null }
+                ? RangeFit.WithInputsHeld(system, settings, monitor)
+                : system;
+            settings.Method.Check(closed, settings, monitor);
+            ClosureCatalog.Of(settings.Noise).Check(closed);
         }
 
         if (settings is { Over: not null, Equations: null })
@@ -157,7 +160,8 @@ internal sealed class Reduction
             Settings,
             terms with
             {
-                States = terms.States ?? frozen,
+                // A forced model starts as its system does, because those states may come from any time.
+                States = Source.System?.Forcing is null ? terms.States ?? frozen : null,
                 Excerpts =
                     Settings.Method.Needs == Ingredient.Samples
                         ? Excerpts.Of(Source.Run(Settings, Unlimited).Slow)

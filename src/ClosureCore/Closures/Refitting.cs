@@ -43,7 +43,11 @@ internal static class Refitting
             return Reduction.Make(new ClosureSource(null) { Data = reference.Slow, Kept = kept }, settings, monitor);
         }
 
-        // These closures take members of one length, so the parts are cut to the shortest.
+        // These closures take members of one length, so the parts are cut to the shortest. Forced members must also share
+        // their times, so only the longest part of each is used.
+        kept = system.Forcing is null
+            ? kept
+            : Array.FindAll(kept, part => part.Start == kept.MaxBy(one => one.Count).Start);
         Trajectory whole = WholeState.Of(reference);
         int length = kept.Min(part => part.Count);
         Stretch[] pieces = [.. kept.SelectMany(part => part.Pieces(length)).Where(piece => piece.Count == length)];

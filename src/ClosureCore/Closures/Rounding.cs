@@ -75,6 +75,11 @@ internal static partial class Rounding
     /// <summary>For each unlike variable, its drift and the size of its noise at each state.</summary>
     private static double[][] Values(ReducedModel model, SystemEquations equations, double[][] states)
     {
+        Func<Expr, Expr> given = InputWalks.Substitution(input =>
+            model.Forcing?.Series.GetValueOrDefault(input.Input!) is { } series
+                ? (series.Least + (2 * series.Most)) / 3
+                : 1
+        );
         Func<Expr, Expr>[] at =
         [
             .. states.Select(
@@ -90,7 +95,10 @@ internal static partial class Rounding
         [
             .. model.Symmetry.State.Members.SelectMany(orbit =>
             {
-                (Expr drift, Expr intensity) = (equations.Tendency[orbit[0]], equations.Noise.WhiteIntensity(orbit[0]));
+                (Expr drift, Expr intensity) = (
+                    given(equations.Tendency[orbit[0]]),
+                    given(equations.Noise.WhiteIntensity(orbit[0]))
+                );
                 return (double[][])
                     [
                         [.. at.Select(state => state(drift).Value)],

@@ -29,9 +29,12 @@ public static class Forecasts
         ForecastSettings? settings = null,
         WorkMonitor? monitor = null
     ) =>
-        reference.Slow.Names.SequenceEqual(model.Expanded.SlowNames) && model is not IReducedModel { Record: not null }
+        reference.Slow.Names.SequenceEqual(model.Expanded.SlowNames)
+        && model is not IReducedModel { Record: not null }
+        && model.Forcing is null
+        && reference.Slow.Inputs is null
             ? Score(model, reference, settings, [], monitor)
-            : Measure(model, reference.Slow, settings, monitor);
+            : Measure(model, SamplesFor(model, reference), settings, monitor);
 
     /// <summary>Forecasts data, whose columns are matched to the model's variables by name.</summary>
     /// <param name="model">A reduced model; or a two-scale system, if the data holds its fast variables.</param>
@@ -46,8 +49,10 @@ public static class Forecasts
     )
     {
         settings?.Validate();
-        ModelRun run = Simulator.StandIn(model.FullSystem ?? model, reference, monitor ??= new WorkMonitor());
-        return Score(model, run, settings, [.. run.Warnings], monitor);
+        List<string> warnings = [];
+        (model, reference) = Driving.Match(model, reference, warnings, monitor ??= new WorkMonitor());
+        ModelRun run = Simulator.StandIn(model.FullSystem ?? model, reference, monitor);
+        return Score(model, run, settings, [.. warnings.Union(run.Warnings)], monitor);
     }
 
     /// <summary>
@@ -66,6 +71,13 @@ public static class Forecasts
         RunSettings? settings = null,
         WorkMonitor? monitor = null
     ) => Outlook.Run(model, record, lead, settings ?? new RunSettings(), monitor ?? new WorkMonitor());
+
+    /// <summary>A run as data. Its fast variables serve only a model of a system that has the same.</summary>
+    internal static Trajectory SamplesFor(DynamicalModel model, ModelRun run) =>
+        run.Fast?.Names.SequenceEqual(model.FullSystem?.FastNames ?? []) == true
+        && run.Slow.Names.SequenceEqual(model.Expanded.SlowNames)
+            ? WholeState.Of(run)
+            : run.Slow;
 
     /// <summary>Judged at the leads where the error is still growing. A single path claims no spread.</summary>
     private static IEnumerable<string> Overconfidence(

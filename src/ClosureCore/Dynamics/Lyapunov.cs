@@ -147,6 +147,9 @@ public static class Lyapunov
             plan with
             {
                 Steps = 0,
+
+                // The tangent vectors settle before the times that a forcing covers.
+                Start = plan.Start - (skipped * plan.SampleInterval),
             },
             model.Starts(settings),
             settings.ThreadCount

@@ -20,7 +20,8 @@ internal static class Outlook
         Trajectory record,
         double? lead,
         RunSettings settings,
-        WorkMonitor monitor
+        WorkMonitor monitor,
+        Trajectory? forcing = null
     )
     {
         settings.Validate();
@@ -46,19 +47,28 @@ internal static class Outlook
             throw Failure.Argument("InvalidSetting", $"{fault}");
         }
 
-        ModelRun data = Simulator.StandIn(model, record, monitor);
-        List<string> warnings = [.. data.Warnings];
+        List<string> warnings = [];
+        (model, record) = Driving.Ahead(model, record, forcing, warnings, monitor);
+        ModelRun data = Simulator.StandIn(model, record, monitor, isPast: true);
+        warnings.AddRange(data.Warnings);
         Trajectory past = model.Dynamics.HasClock ? data.Slow : RecordClock.Started(data.Slow, []);
         bool isRandom = model.Dynamics.NoiseTimes is not [];
         int members = settings.Members ?? (past.Members == 1 && isRandom ? Schedule.DefaultMembers : past.Members),
             each = members / past.Members,
             last = past.SampleCount - 1;
         double every = settings.SampleInterval ?? past.SampleInterval;
+
+        // A forced forecast goes on to the end of its forcing.
+        double now = past.TimeOf(last),
+            samples = model.ForcingOf() is { } known
+                ? Math.Max(1, Math.Floor(((known.Last - now) / every) + 1e-6))
+                : DefaultSamples;
         settings = settings with
         {
             Members = members,
             SampleInterval = every,
-            Duration = settings.Duration ?? Round.Clean(members * (lead ?? (DefaultSamples * every))),
+            Duration = settings.Duration ?? Round.Clean(members * (lead ?? (samples * every))),
+            Span = (now, samples * every),
             InitialState = [.. Enumerable.Range(0, members).Select(member => past.GetState(last, member / each))],
         };
         RequireRoom(
@@ -76,6 +86,11 @@ internal static class Outlook
             warnings,
             monitor
         );
+        if (history is { Length: > 0 })
+        {
+            model.ForcingOf()?.RequireCover(past, last - history.Length);
+        }
+
         IEnumerable<double[]> Hidden(int member) =>
             history?.At((member, last), each, RandomStream.For(schedule.Seed, "outlook").Branch(member))
             ?? Enumerable.Repeat<double[]>([], each);

@@ -67,7 +67,7 @@ internal sealed class ComplexParts
         if (
             _document.Complex.Find(name =>
                 name.Indices is not []
-                || _document.Variables.GetValueOrDefault(name.Name) is not { Role: not Role.Time }
+                || _document.Variables.GetValueOrDefault(name.Name) is not { Role: not (Role.Time or Role.Input) }
             ) is
             { } stray
         )

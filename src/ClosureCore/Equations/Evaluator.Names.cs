@@ -18,7 +18,7 @@ internal sealed partial class Evaluator
 
     public int SlowCount { get; set; }
 
-    /// <summary>What stands for the parameters that have no value until a run starts.</summary>
+    /// <summary>What stands for the inputs, and for the parameters that are not fixed numbers.</summary>
     public IReadOnlyDictionary<string, Expr>? OpenParameters { get; init; }
 
     /// <summary>A warning, if an index wrapped round where that is probably a mistake.</summary>
@@ -283,6 +283,7 @@ internal sealed partial class Evaluator
         {
             Role.Wiener => Expr.Variable(Spaces.Input, place),
             Role.Time => Expr.Time,
+            Role.Input => OpenParameters?.GetValueOrDefault(name.Name) ?? InputWalks.Read(name.Name, null),
             _ when place < SlowCount => Expr.Variable(Spaces.Slow, place),
             _ => Expr.Variable(Spaces.Fast, place - SlowCount),
         };

@@ -67,7 +67,7 @@ internal sealed partial class Expander
             }
         }
 
-        foreach (Role role in (Role[])[Role.Wiener, Role.Time])
+        foreach (Role role in (Role[])[Role.Wiener, Role.Time, Role.Input])
         {
             next = 0;
             foreach (Declaration declaration in document.Declared(role))

@@ -42,7 +42,7 @@ internal sealed partial class Expander
             NameSyntax target = definition.Target;
             if (
                 document.Variables.GetValueOrDefault(target.Name)
-                is not { Role: not (Role.Wiener or Role.Time) } declaration
+                is not { Role: not (Role.Wiener or Role.Time or Role.Input) } declaration
             )
             {
                 throw _evaluator.Unknown(

@@ -24,6 +24,22 @@ internal sealed partial class Expander(
             )
         );
 
+    /// <summary>What stands for the series of a forcing, and for some open parameters in their place; null if nothing does.</summary>
+    public static IReadOnlyDictionary<string, Expr>? Reading(
+        IForcing? forcing,
+        IReadOnlyDictionary<string, Expr>? open = null
+    ) =>
+        forcing is null
+            ? open
+            : (open ?? new Dictionary<string, Expr>())
+                .UnionBy(
+                    forcing.Series.Select(entry =>
+                        KeyValuePair.Create(entry.Key, InputWalks.Read(entry.Key, entry.Value))
+                    ),
+                    entry => entry.Key
+                )
+                .ToDictionary();
+
     /// <summary>Writes out a two-scale system.</summary>
     public SystemEquations Expand()
     {
@@ -184,8 +200,12 @@ internal sealed partial class Expander(
         return new Diffusion(terms, [.. noises]).WithoutIdleSources();
     }
 
+    /// <summary>A start reads the first value of an input. One that has no values yet never runs, so any number will do.</summary>
+    private Expr StartValue(Syntax value, Scope? scope) =>
+        InputWalks.Substitution(input => input.Series?.Values[0] ?? 1)(Value(value, scope));
+
     private Expr?[] Starts(int count, Role second) =>
-        Assign(document.Starts, count, "a start", Value, (place, start, span) =>
+        Assign(document.Starts, count, "a start", StartValue, (place, start, span) =>
         {
             bool hidden = second == Role.Hidden && place >= _evaluator.SlowCount;
             if (RandomDraws.AreIn(start) && second == Role.Hidden)

@@ -20,6 +20,7 @@ internal sealed partial class Parser
         "resolve",
         "complex",
         "table",
+        "input",
     ];
     private readonly SourceText _source;
     private readonly List<Token> _tokens;
@@ -185,6 +186,12 @@ internal sealed partial class Parser
                 break;
             case "time" when target.Indices.Length > 0 || _document.Time is not null:
                 throw _source.Error(target.Span, "SyntaxError", $"The time has one plain name, as in: time t.");
+            case "input" when target.Indices.Length > 0 || Next.Is("="):
+                throw _source.Error(
+                    target.Span,
+                    "SyntaxError",
+                    $"An input is one series with a plain name, as in: input F. Its values come from -Forcing."
+                );
             default:
                 ReadDeclaration(target, Enum.Parse<Role>(keyword.Text, ignoreCase: true));
                 break;

@@ -22,13 +22,15 @@ internal sealed record ReducedEquations(
     /// <param name="monitor">Cancels the work.</param>
     /// <param name="overrides">Values that replace those of the text's own parameters.</param>
     /// <param name="open">What stands for the parameters that are left open. The text is then one that was read before.</param>
+    /// <param name="forcing">The series of the inputs and of any parameters that are driven; by default the system's.</param>
     public static ReducedEquations Read(
         string origin,
         string text,
         TwoScaleSystem? system,
         WorkMonitor monitor,
         IReadOnlyDictionary<string, double>? overrides = null,
-        IReadOnlyDictionary<string, Symbolic.Expr>? open = null
+        IReadOnlyDictionary<string, Symbolic.Expr>? open = null,
+        IForcing? forcing = null
     )
     {
         Document document = Parser.Parse(origin, text);
@@ -37,9 +39,13 @@ internal sealed record ReducedEquations(
             Inherit(document, system);
         }
 
-        var expander = new Expander(document, overrides ?? new Dictionary<string, double>(), monitor, open);
+        overrides ??= new Dictionary<string, double>();
+        forcing ??= system?.Forcing;
+        var expander = new Expander(document, overrides, monitor, Expander.Reading(forcing, open));
         (SystemEquations written, bool[] whole) = expander.ExpandReduced(system);
-        OrderedDictionary<string, double> parameters = open is null ? expander.Parameters() : [];
+        OrderedDictionary<string, double> parameters = open is null
+            ? new Expander(document, overrides, monitor).Parameters()
+            : [];
         IEnumerable<string> hiding =
             from own in parameters
             where system is not null && system.Parameters.GetValueOrDefault(own.Key, own.Value) != own.Value
@@ -61,9 +67,12 @@ internal sealed record ReducedEquations(
             document.Parameters.Add(name, new Definition(Named(name), new NumberSyntax(default, value)));
         }
 
-        if (parent.Time is { } time && document.Find(time) is null)
+        foreach ((string name, Declaration declaration) in parent.Variables)
         {
-            document.Variables.Add(time, new Declaration(Named(time), Role.Time));
+            if (declaration.Role is Role.Time or Role.Input && document.Find(name) is null)
+            {
+                document.Variables.Add(name, new Declaration(Named(name), declaration.Role));
+            }
         }
 
         // The state is in the system's order, whatever the order of the text.

@@ -46,9 +46,10 @@ internal enum Role
     Hidden,
     Wiener,
     Time,
+    Input,
 }
 
-/// <summary>A variable, a white noise or the time. The indices of the target are its sizes.</summary>
+/// <summary>A variable, a white noise, an input or the time. The indices of the target are its sizes.</summary>
 internal sealed record Declaration(NameSyntax Target, Role Role)
 {
     public bool IsRing { get; init; }

@@ -88,7 +88,27 @@ public static class SystemBuilder
         TwoScaleSystem system,
         IReadOnlyDictionary<string, double> parameters,
         WorkMonitor? monitor = null
-    ) => Build(system.Recipe, parameters, monitor);
+    )
+    {
+        RequireFixed(system, MatchParameters(system.Parameters.Keys, parameters, system.Name).Keys);
+        return Build(system.Recipe, parameters, monitor);
+    }
+
+    /// <summary>Refuses a value for a parameter that a forcing drives, which would have no effect.</summary>
+    internal static void RequireFixed(DynamicalModel model, IEnumerable<string> parameters)
+    {
+        if (parameters.FirstOrDefault(name => model.Forcing?.Series.ContainsKey(name) == true) is { } driven)
+        {
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"{driven} follows the forcing of {model.Name}, so it has no one value to set. Give it another series with -Forcing, or start from the model without one."
+            );
+        }
+    }
+
+    /// <summary>The system under a forcing. What a built-in one measured stays, so that its variables keep their units.</summary>
+    internal static TwoScaleSystem Driven(TwoScaleSystem system, IForcing forcing, WorkMonitor monitor) =>
+        Build(system.Recipe with { Forcing = forcing }, null, monitor, measured: system.Parameters);
 
     internal static SystemRecipe BuiltInRecipe(string name)
     {
@@ -261,12 +281,7 @@ public static class SystemBuilder
         WorkMonitor monitor
     )
     {
-        Document document = Parser.Parse(system.Name, system.Equations);
-        document.Separation = null;
-        return new Expander(document, Unbuilt(system).Overrides, monitor, open).Expand() with
-        {
-            Separation = system.Separation,
-        };
+        return OpenEquations(system.Recipe, Unbuilt(system).Overrides, system.Separation, open, monitor);
     }
 
     /// <summary>Builds a system from a recipe.</summary>
@@ -286,6 +301,15 @@ public static class SystemBuilder
     )
     {
         monitor ??= new WorkMonitor();
+        if (recipe.Forcing is { } forcing)
+        {
+            return WithForcing(
+                Build(recipe with { Forcing = null }, changes, monitor, origin, measured),
+                forcing,
+                monitor
+            );
+        }
+
         Document document = Parser.Parse(origin ?? recipe.Name, recipe.Text);
         recipe = recipe with { Overrides = Override(recipe, document, changes) };
         var expander = new Expander(document, recipe.Overrides, monitor);
@@ -327,6 +351,49 @@ public static class SystemBuilder
 
     internal static SystemRecipe TextRecipe(string name, string text) =>
         new(name, IsBuiltIn: false, text, new Dictionary<string, double>());
+
+    private static SystemEquations OpenEquations(
+        SystemRecipe recipe,
+        IReadOnlyDictionary<string, double> values,
+        double separation,
+        IReadOnlyDictionary<string, Expr>? open,
+        WorkMonitor monitor
+    )
+    {
+        Document document = Parser.Parse(recipe.Name, recipe.Text);
+        document.Separation = null;
+        return new Expander(document, values, monitor, Expander.Reading(recipe.Forcing, open)).Expand() with
+        {
+            Separation = separation,
+        };
+    }
+
+    /// <summary>A system that knows its steps takes the shortest that it has at the extremes of any driven parameter.</summary>
+    private static TwoScaleSystem WithForcing(TwoScaleSystem plain, IForcing forcing, WorkMonitor monitor)
+    {
+        SystemRecipe recipe = plain.Recipe with { Forcing = forcing };
+        SystemEquations equations = OpenEquations(recipe, Unbuilt(plain).Overrides, plain.Separation, null, monitor);
+        SystemDefaults[] extremes =
+        [
+            .. from entry in forcing.Series
+            where plain.Defaults.Full is not null && plain.Parameters.ContainsKey(entry.Key)
+            from value in (double[])[entry.Value.Least, entry.Value.Most]
+            select Build(
+                plain.Recipe,
+                new Dictionary<string, double> { [entry.Key] = value },
+                monitor,
+                measured: plain.Parameters
+            ).Defaults,
+        ];
+        SystemDefaults defaults = extremes is []
+            ? plain.Defaults
+            : plain.Defaults with
+            {
+                Full = plain.Defaults.Full! with { TimeStep = extremes.Min(one => one.Full!.TimeStep) },
+                ReducedStep = extremes.Min(one => one.ReducedStep),
+            };
+        return new(recipe, new(plain.Parameters), equations, [.. plain.Warnings], defaults, null);
+    }
 
     private static Dictionary<string, double> Override(
         SystemRecipe recipe,

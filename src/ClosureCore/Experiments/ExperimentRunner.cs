@@ -11,7 +11,7 @@ using ClosureCore.Systems;
 namespace ClosureCore.Experiments;
 
 /// <summary>Takes one experiment through its steps. Those that do not need each other run side by side.</summary>
-internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings settings, WorkMonitor monitor)
+internal sealed class ExperimentRunner(TwoScaleSystem given, ExperimentSettings settings, WorkMonitor monitor)
 {
     private const int MostDistinctVariables = 256;
 
@@ -27,11 +27,15 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
     private readonly Once<Reducer> _training = new();
     private readonly Lock _gate = new();
     private Outcome[] _outcomes = [];
+    private readonly List<string> _forcingWarnings = [];
 
     /// <summary>
     /// What is finished so far, with the other closures as failures; null until the full run is measured.
     /// </summary>
     public ClosureExperiment? SoFar { get; private set; }
+
+    /// <summary>The system under the forcing. <see cref="CheckAhead"/> makes it, before any other thread asks.</summary>
+    private TwoScaleSystem Driven => field ??= Driving.Apply(given, settings.Forcing, _forcingWarnings, monitor);
 
     private StatisticsSettings Grids => settings.Statistics with { ThreadCount = _inherited.ThreadCount };
 
@@ -66,7 +70,11 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
     }
 
     private ModelRun Full(WorkMonitor watch) =>
-        _full.Get(watch, () => Simulator.Run(system, settings.Run, monitor: watch));
+        _full.Get(watch, () =>
+            _forcingWarnings.Aggregate(Simulator.Run(Driven, settings.Run, monitor: watch), (run, warning) =>
+                run.WithWarning(warning)
+            )
+        );
 
     private SlowStatistics[] Reference(WorkMonitor watch) =>
         _reference.Get(watch, () => [.. Climate.Measure(Full(watch), Grids, watch)]);
@@ -85,7 +93,7 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
             watch.Stage("Judging", 1, activities: 2);
             outcome = outcome with
             {
-                Run = RunReduced(model, StartedAlike(watch), WorkBudget.For(watch, closure.Name, system, planned)),
+                Run = RunReduced(model, StartedAlike(watch), WorkBudget.For(watch, closure.Name, Driven, planned)),
             };
             var comparer = new Comparer(
                 [.. Reference(watch)],
@@ -148,7 +156,7 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
                 closure.Label is null || experiment.ReducedModels.Any(model => model.Name == closure.Name)
             ),
         ];
-        Origin input = Origins.Of(system);
+        Origin input = Origins.Of(given);
         return closures is []
             ? Origin.Unknown("None of its closures could be made.")
             : new(
@@ -166,19 +174,19 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
             throw _refused[0].Error;
         }
 
-        Schedule schedule = system.Plan(settings.Run, [], new WorkMonitor(monitor.Cancellation));
-        if ((settings.Statistics.MaxLag ?? system.Defaults.MaxLag) is { } maxLag)
+        Schedule schedule = Driven.Plan(settings.Run, [], new WorkMonitor(monitor.Cancellation));
+        if ((settings.Statistics.MaxLag ?? Driven.Defaults.MaxLag) is { } maxLag)
         {
             _ = Grid.CountLags(
                 maxLag,
                 Math.Max(schedule.SampleInterval, settings.Statistics.MaxLag is null ? maxLag / Grid.MostLags * 2 : 0),
                 schedule.SampleCount * schedule.SampleInterval,
-                system.Name
+                Driven.Name
             );
         }
 
         Require.Memory(
-            8.0 * schedule.SampleCount * schedule.Members * system.SlowCount * (closures.Length + 2),
+            8.0 * schedule.SampleCount * schedule.Members * Driven.SlowCount * (closures.Length + 2),
             "This experiment",
             "Lower -Duration, raise -SampleInterval, or judge fewer closures at once."
         );
@@ -195,7 +203,7 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
                 Seed = RandomStream.Derive(planned.Seed!.Value, "training"),
                 ThreadCount = _inherited.ThreadCount,
             };
-            return _training.Get(watch, () => new(Simulator.Run(system, training, monitor: watch)));
+            return _training.Get(watch, () => new(Simulator.Run(Driven, training, monitor: watch)));
         }
 
         ModelRun full = Full(watch);
@@ -207,7 +215,7 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
 
         // The diagonal operators are worth keeping to look at, unless their cost grows with the square of a large
         // system.
-        Orbits fast = system.Coupling.Symmetry.Fast;
+        Orbits fast = Driven.Coupling.Symmetry.Fast;
         OperatorForm form =
             fast.Members.Length <= MostDistinctVariables ? OperatorForm.Diagonal : OperatorForm.Projected;
         return new Reducer(_response.Get(watch, () => ResponseEstimator.FromRun(
@@ -236,18 +244,18 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
         RunSettings full = Full(watch).Settings;
         bool matters =
             full is { InitialState: not null } or { SpinUp: 0 }
-            || system.Expanded.Start.Take(system.SlowCount).Any(start => start is not null)
+            || Driven.Expanded.Start.Take(Driven.SlowCount).Any(start => start is not null)
             || Reference(watch).Any(one => one.Courses is not []);
         IEnumerable<double[]> starts = full.InitialState
             ?? Enumerable
                 .Range(0, full.Members!.Value)
-                .Select(member => Simulator.DrawnStart(system, full.Seed!.Value, member));
+                .Select(member => Simulator.DrawnStart(Driven, full.Seed!.Value, member));
         return matters
             ? _inherited with
             {
                 SpinUp = full.SpinUp,
                 Members = full.Members,
-                InitialState = [.. starts.Select(start => start[..system.SlowCount])],
+                InitialState = [.. starts.Select(start => start[..Driven.SlowCount])],
             }
             : _inherited;
     }
@@ -284,7 +292,7 @@ internal sealed class ExperimentRunner(TwoScaleSystem system, ExperimentSettings
     {
         try
         {
-            Reduction.Check(system, closure, monitor);
+            Reduction.Check(Driven, closure, monitor);
             return true;
         }
         catch (ClosureException error)

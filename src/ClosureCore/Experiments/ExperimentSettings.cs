@@ -17,6 +17,9 @@ public sealed record ExperimentSettings
     /// </summary>
     public RunSettings Run { get; init; } = new();
 
+    /// <summary>The series that drive the inputs of the system, and any of its parameters, in every run.</summary>
+    public Trajectory? Forcing { get; init; }
+
     /// <summary>The correlation window of the response operators, in fast time units.</summary>
     public double? CorrelationWindow { get; init; }
 

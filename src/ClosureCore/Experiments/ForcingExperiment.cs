@@ -81,6 +81,14 @@ public sealed class ForcingExperiment
     )
     {
         monitor ??= new WorkMonitor();
+        if (model.Forcing is not null)
+        {
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"A response is measured between two steady climates, and {model.Name} follows a forcing. Compare its runs under two forcings, or declare each input as a parameter."
+            );
+        }
+
         if (ReducedOnly || model.System is not { } system)
         {
             return MeasureAlone(model, parameter, value, monitor);

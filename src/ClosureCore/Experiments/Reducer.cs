@@ -55,6 +55,7 @@ public sealed class Reducer
     public static Reducer Together(IReadOnlyList<ModelRun> runs, WorkMonitor? monitor = null)
     {
         Require.Between(runs.Count, 1, RunSettings.MostMembers, "The number of runs");
+        RequireUnforced([.. runs.Select(run => run.Slow)]);
         return runs is [var only] ? new(only) : new(JoinedRuns.Source(runs, monitor ?? new WorkMonitor()));
     }
 
@@ -69,6 +70,7 @@ public sealed class Reducer
     )
     {
         Require.Between(records.Count, 1, RunSettings.MostMembers, "The number of records");
+        RequireUnforced(records);
         WorkMonitor watch = monitor ?? new WorkMonitor();
         return system is null
             ? new(MemberStack.OfAnyLengths(records))
@@ -98,5 +100,16 @@ public sealed class Reducer
                 : settings,
             monitor
         );
+    }
+
+    private static void RequireUnforced(IReadOnlyList<Trajectory> records)
+    {
+        if (records.Count > 1 && records.FirstOrDefault(record => record.Inputs is not null) is { } forced)
+        {
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"{forced.Name} follows a forcing, and -Together joins records without their times. Fit one forced record, with as many members as you have, or use -Over."
+            );
+        }
     }
 }

@@ -1,6 +1,7 @@
 using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
 using ClosureCore.Numerics;
+using ClosureCore.Symbolic;
 
 namespace ClosureCore.Kernels;
 
@@ -25,6 +26,8 @@ internal sealed unsafe class Kernel
     // Past a few thousand operations in one method the JIT stops keeping values in registers.
     private const int LargestMethod = 900;
 
+    // The code reads these by their addresses.
+    private readonly List<InputSeries> _series = [];
     private readonly Part[] _parts;
     private readonly int[] _offsets;
     private readonly double[] _constants,
@@ -71,6 +74,7 @@ internal sealed unsafe class Kernel
             }
 
             code.IL.Emit(OpCodes.Ret);
+            _series.AddRange(code.Series);
             parts.Add(method.CreateDelegate<Part>(this));
         }
 

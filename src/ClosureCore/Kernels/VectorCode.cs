@@ -41,6 +41,9 @@ internal sealed class VectorCode
 
     public Type Type { get; }
 
+    /// <summary>The series that the code reads by their addresses. Its owner must keep them alive.</summary>
+    public List<InputSeries> Series { get; } = [];
+
     /// <summary>Turns the number on the stack into a vector.</summary>
     public void Broadcast()
     {
@@ -136,7 +139,16 @@ internal sealed class VectorCode
 
     private void Call(Function function, bool isBound)
     {
-        if (Width == 1)
+        if (function.Input is not null)
+        {
+            Series.Add(function.RequireSeries());
+            IL.Emit(OpCodes.Ldc_I8, Series[^1].Address);
+            IL.Emit(OpCodes.Conv_I);
+            Call(nameof(InterpolateLanes), name =>
+                typeof(VectorCode).GetMethod(name, Helpers)!.MakeGenericMethod(Type, _number)
+            );
+        }
+        else if (Width == 1)
         {
             IL.Emit(OpCodes.Call, function.Method);
         }
@@ -212,6 +224,23 @@ internal sealed class VectorCode
         }
 
         return x;
+    }
+
+    /// <summary>The members of a run share their time, so one search usually serves every lane.</summary>
+    [MethodImpl(Numerics.Lanes.Hot)]
+    private static unsafe T InterpolateLanes<T, TNumber>(T times, nint series)
+        where T : unmanaged
+        where TNumber : unmanaged, INumberBase<TNumber>
+    {
+        (double time, double value) = (double.NaN, 0);
+        for (var lane = (TNumber*)&times; lane < &times + 1; lane++)
+        {
+            double next = double.CreateTruncating(*lane);
+            (time, value) = (next, next == time ? value : InputSeries.Interpolate(next, series));
+            *lane = TNumber.CreateTruncating(value);
+        }
+
+        return times;
     }
 
     [MethodImpl(Numerics.Lanes.Hot)]

@@ -75,11 +75,10 @@ internal sealed record PilotRun(
     public static PilotRun Of(DynamicalModel model, WorkMonitor monitor, IReadOnlyList<double[]>? states = null)
     {
         (Orbits watched, bool reduced) = (model.SlowOrbits, model is IReducedModel);
-        try
-        {
-            return Of(
+        PilotRun Held(VectorField dynamics) =>
+            Of(
                 model.Name,
-                model.Dynamics,
+                dynamics,
                 model.DrawStart,
                 watched,
                 SlowSpan,
@@ -87,6 +86,33 @@ internal sealed record PilotRun(
                 reduced,
                 model.GuessesStarts ? model.Expanded.MakePositive : null
             );
+        PilotRun[] AtExtreme(VectorField dynamics)
+        {
+            try
+            {
+                return [Held(dynamics)];
+            }
+            catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult)
+            {
+                // A model may pass safely through a value at which it would not stay. The run itself reports any trouble.
+                return [];
+            }
+        }
+
+        try
+        {
+            // A forced model needs the shortest step and samples of those that it has with its inputs held.
+            VectorField[] held = HeldInputs.Of(model);
+            PilotRun[] pilots = [Held(held[0]), .. held.Skip(1).SelectMany(AtExtreme)];
+            PilotRun finest = pilots.MinBy(pilot => pilot.TimeStep)!;
+            return pilots is [var only]
+                ? only
+                : pilots[0] with
+                {
+                    TimeStep = finest.TimeStep,
+                    ExplicitStep = finest.ExplicitStep,
+                    LongestInterval = pilots.Min(pilot => pilot.SampleInterval),
+                };
         }
         catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult && states is not null)
         {

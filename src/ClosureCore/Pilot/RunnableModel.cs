@@ -17,6 +17,12 @@ internal interface IReducedModel
     /// <summary>For a model from data alone, the first sample of its record, whose clock it keeps.</summary>
     Trajectory? Record { get; }
 
+    /// <summary>The parameters that its own text declares.</summary>
+    IEnumerable<string> WrittenParameters { get; }
+
+    /// <summary>The same model under a forcing. The warnings that it gains are added to the list.</summary>
+    DynamicalModel DrivenBy(ForcingRecord forcing, List<string> warnings, WorkMonitor monitor);
+
     /// <summary>Whether some of these samples are ones that it was fitted to; null if it does not know its own.</summary>
     bool? WasFittedTo(Trajectory slow);
 
@@ -36,6 +42,9 @@ internal static class RunnableModel
     // Default spin-ups are shorter than this many samples: 200 correlation times, of 8 samples or some more.
     private const double SettlingSamples = 10_000;
 
+    // The fewest samples that show the course of a forced run.
+    private const double SpanSamples = 100;
+
     /// <summary>The settings with the members and seed that the model inherits.</summary>
     public static RunSettings Inherit(this DynamicalModel model, RunSettings settings) =>
         model is IReducedModel { Reference: { } reference }
@@ -53,6 +62,45 @@ internal static class RunnableModel
         this DynamicalModel model,
         WorkMonitor monitor,
         IReadOnlyList<double[]>? states = null
+    )
+    {
+        RunDefaults own = model.UnforcedDefaults(monitor, states);
+        if (model.ForcingOf() is not { } forcing)
+        {
+            return own;
+        }
+
+        // Steps resolve the forcing, and so do samples, unless they follow those of a reference.
+        double step = double.IsFinite(forcing.Resolution) ? Round.Down(forcing.Resolution) : double.PositiveInfinity,
+            interval = model is IReducedModel { Reference: not null }
+                ? own.SampleInterval
+                : Math.Min(
+                    own.SampleInterval,
+                    Math.Min(step, Round.Down((forcing.Last - forcing.First) / SpanSamples))
+                );
+        return own with
+        {
+            TimeStep = Math.Min(own.TimeStep, step),
+            ExplicitStep = own.ExplicitStep < step ? own.ExplicitStep : null,
+            SampleInterval = interval,
+        };
+    }
+
+    /// <summary>A forced model runs over the times of its reference, or else over those of its forcing.</summary>
+    public static RunSettings WithSpan(this DynamicalModel model, RunSettings settings) =>
+        settings with
+        {
+            Span = model.ForcingOf() is { } forcing
+                ? settings.Span
+                    ?? (model as IReducedModel)?.Reference?.Span
+                    ?? (forcing.First, forcing.Last - forcing.First)
+                : null,
+        };
+
+    private static RunDefaults UnforcedDefaults(
+        this DynamicalModel model,
+        WorkMonitor monitor,
+        IReadOnlyList<double[]>? states
     )
     {
         SystemDefaults known = model.Defaults;
@@ -100,6 +148,8 @@ internal static class RunnableModel
     {
         settings.Validate();
         _ = model.Starts(settings);
+        Array.ForEach(model.Expanded.Inputs, input => input.RequireSeries());
+        settings = model.WithSpan(settings);
         Schedule Resolve(Func<RunDefaults> defaults, List<string> into) =>
             Schedule.Resolve(
                 model.Dynamics,
@@ -126,6 +176,13 @@ internal static class RunnableModel
         }
 
         Schedule schedule = Resolve(chosen, warnings);
+        model
+            .ForcingOf()
+            ?.RequireCover(
+                schedule.Start!.Value + schedule.SampleInterval,
+                schedule.Start.Value + (schedule.SampleCount * schedule.SampleInterval),
+                $"this run of {model.Name}"
+            );
         monitor.Note($"{model.Name} runs with {schedule.ToSettings(null)}.");
         return schedule;
     }

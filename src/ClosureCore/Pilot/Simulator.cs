@@ -47,9 +47,12 @@ public static class Simulator
         }
 
         double interval = settings.SampleInterval ?? run.Slow.SampleInterval;
+        ForcingRecord? forcing = run.Model.ForcingOf();
+        double start = forcing is null ? 0 : Round.Clean(run.EndTime() + (settings.SpinUp ?? 0));
         RunSettings continued = settings with
         {
-            Duration = settings.Duration ?? run.Settings.Duration,
+            Duration = settings.Duration ?? (forcing is null ? run.Settings.Duration : null),
+            Span = forcing is null ? null : (start, Math.Max(interval, forcing.Last - start)),
             Members = run.Slow.Members,
             TimeStep = settings.TimeStep
                 ?? (run.Settings.TimeStep is { } step && Round.IsMultiple(interval, step) ? step : null),
@@ -76,9 +79,15 @@ public static class Simulator
         StandIn(system, data, monitor ?? new WorkMonitor());
 
     /// <summary>Lets data stand in for a run of any model. Hidden variables are never taken from data.</summary>
-    internal static ModelRun StandIn(DynamicalModel model, Trajectory data, WorkMonitor monitor)
+    /// <param name="model">The model, which takes the inputs that the data were made under.</param>
+    /// <param name="data">The data.</param>
+    /// <param name="monitor">Cancels the work and reports its progress.</param>
+    /// <param name="isPast">Whether only their end will be used, so that a forcing need not cover them.</param>
+    internal static ModelRun StandIn(DynamicalModel model, Trajectory data, WorkMonitor monitor, bool isPast = false)
     {
         var warnings = new List<string>();
+        (model, data) = Driving.Match(model, data, warnings, monitor);
+        (isPast ? null : model.ForcingOf())?.RequireCover(data);
         string[] slow = model.Expanded.SlowNames,
             fast = model is TwoScaleSystem ? model.Expanded.Names[slow.Length..] : [];
         Trajectory? whole = fast is [] ? null : VariableMatcher.Find(data, [.. slow, .. fast], warnings);
@@ -111,6 +120,7 @@ public static class Simulator
                 Duration = Round.Clean(data.Duration),
                 Members = data.Members,
                 SampleInterval = data.SampleInterval,
+                Span = model.Forcing is null ? null : (state.TimeOf(-1), data.SampleCount * data.SampleInterval),
             },
             state.Select([.. Enumerable.Range(0, slow.Length)], slow),
             whole?.Select([.. Enumerable.Range(slow.Length, fast.Length)], fast),
@@ -167,9 +177,11 @@ public static class Simulator
         double spinUp = schedule.SpinUpSteps * schedule.TimeStep;
 
         // A model from data starts where its record did, so that both have the same phases.
-        Trajectory? record = after?.Past ?? from?.Past ?? reduced?.Record;
+        ForcingRecord? forcing = model.ForcingOf();
+        Trajectory? record = after?.Past ?? from?.Past ?? reduced?.Record ?? forcing?.Clock;
         double firstTime =
-            from is null ? startTime ?? record?.Start - schedule.SampleInterval ?? 0
+            schedule.Start is { } start ? start
+            : from is null ? startTime ?? record?.Start - schedule.SampleInterval ?? 0
             : model.Dynamics.HasClock ? from.EndTime() + spinUp
             : record is null ? 0
             : from.Slow.TimeOf(from.Slow.SampleCount - 1) + spinUp;
@@ -198,6 +210,7 @@ public static class Simulator
         );
         Trajectory slow = recording.Slow(model.Name);
         slow = record is null ? slow : slow.At(slow.Start!.Value, record);
+        slow = forcing is null ? slow : slow.With(slow.Metadata with { Inputs = forcing.Samples });
 
         // Numerical dissipation of an invariant would otherwise be reported as a fault of the closure.
         string? dissipation = Conservation.Warning(model, Conservation.Change(model, ensemble), schedule.TimeStep);
@@ -220,7 +233,7 @@ public static class Simulator
                 : []
         );
         warnings.AddRange(
-            isClimate && !model.Dynamics.HasClock
+            isClimate && !model.Dynamics.HasClock && forcing is null
                 ? DriftCheck.Warnings(slow, TimeScales.Representatives(model.SlowOrbits), recording.SlowMoments, spinUp)
                 : []
         );

@@ -13,8 +13,8 @@ internal static class Captions
     {
         IReadOnlyDictionary<string, double> p = system.Parameters;
         bool coupled = system.Recipe is { IsBuiltIn: true, Name: LorenzSystems.Rescaled };
-        IEnumerable<string> set = p
-            .Keys.Where(name =>
+        IEnumerable<string> set = system
+            .FixedParameters.Keys.Where(name =>
                 system.Recipe.Overrides.ContainsKey(name) && !(coupled && name is "a" or "b" or "c" or "d")
             )
             .Select(name => Message.Of($"{name} = {p[name]}"));
@@ -26,6 +26,7 @@ internal static class Captions
                     ? [Message.Of($"(a, b, c, d) = ({p["a"]}, {p["b"]}, {p["c"]}, {p["d"]})")]
                     : Array.Empty<string>(),
                 .. set,
+                .. (system.Forcing?.Series.Keys ?? []).Select(name => $"{name} varying in time"),
             ]
         );
     }
@@ -46,7 +47,7 @@ internal static class Captions
             :
             [
                 .. all.Any(other => other.Name != own.Name) ? (string[])[own.Name] : [],
-                .. from entry in own.Parameters
+                .. from entry in own.FixedParameters
                 let alike = all.Where(other => other.Name == own.Name)
                 where alike.Any(other => other.Recipe.Overrides.ContainsKey(entry.Key))
                 where alike.Any(other => other.Parameters.GetValueOrDefault(entry.Key, entry.Value) != entry.Value)

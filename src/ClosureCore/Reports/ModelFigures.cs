@@ -1,6 +1,7 @@
 using ClosureAdapters.Drawing;
 using ClosureCore.Closures;
 using ClosureCore.Foundation;
+using ClosureCore.Pilot;
 using ClosureCore.Reports.Measures;
 using ClosureCore.Simulation;
 using ClosureCore.Systems;
@@ -23,9 +24,12 @@ internal static class ModelFigures
         ModelKey[] keys = ModelKey.Of(models.Select(one => (one.Model.Name, one.Model.System, CurveRole.Model)));
         bool withKernel = models.Any(one => one.Model.HiddenNames is not []);
         var rows = new List<CurvePanel[]>();
-        foreach ((int m, (ReducedModel model, _)) in models.Index())
+        foreach ((int m, (ReducedModel given, _)) in models.Index())
         {
             Track? truth = data[m] is null ? null : truths.First(track => track.Data == Track.SamplesOf(data[m]!));
+            (ReducedModel model, Trajectory? samples) = truth is null
+                ? (given, null)
+                : Driving.Match(given, truth.Data, [], request.Monitor);
             truth = truth is null
                 ? null
                 : truth with
@@ -33,8 +37,7 @@ internal static class ModelFigures
                     Key = truth.Key with { IsTruth = true },
                     Run = StandIn(model, truth, request),
                 };
-            ModelSamples? own =
-                truth is not null && ModelPanels.IsBare(model) ? null : Run(model, truth?.Data, request);
+            ModelSamples? own = truth is not null && ModelPanels.IsBare(model) ? null : Run(model, samples, request);
             foreach ((string name, int[] variables) in groups[m])
             {
                 CurvePanel[] row =

@@ -14,8 +14,15 @@ internal sealed record ReferenceClimate(RunSettings Settings, Moments Slow, doub
     /// <summary>Whether the run came to a steady state, so that its spread is that of a transient.</summary>
     public bool EndsAtRest { get; init; }
 
+    /// <summary>A forced run gives its first states. Its model starts at the same time, and its end may lie in another climate.</summary>
     public static ReferenceClimate Of(ModelRun run) =>
-        new(run.Settings, run.SlowMoments, Array.ConvertAll(run.End.Values, values => values[..run.Slow.VariableCount]))
+        new(
+            run.Settings,
+            run.SlowMoments,
+            run.Model.Forcing is null
+                ? Array.ConvertAll(run.End.Values, values => values[..run.Slow.VariableCount])
+                : [.. Enumerable.Range(0, run.Slow.Members).Select(member => run.Slow.GetState(0, member))]
+        )
         {
             EndsAtRest = Rest.IsReached(run),
         };

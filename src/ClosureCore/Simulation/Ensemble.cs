@@ -44,7 +44,7 @@ internal sealed unsafe class Ensemble(
     /// <summary>
     /// The time at which each member's spin-up ends. A start that holds its own inputs holds its time too.
     /// </summary>
-    public Func<int, double> TimeAfterSpinUp { get; init; } = _ => 0;
+    public Func<int, double> TimeAfterSpinUp { get; init; } = _ => schedule.Start ?? 0;
 
     /// <summary>Each member's values of the parameters that the equations leave open.</summary>
     public Func<int, double[]> Parameters { get; init; } = _ => [];
@@ -218,7 +218,7 @@ internal sealed unsafe class Ensemble(
             : "the equations themselves are unstable or undefined there";
         string rounding = schedule.Stepping.IsSingle ? ", and -Precision Double" : "";
         string early =
-            spinning && dynamics.HasClock
+            spinning && dynamics.HasClock && schedule.Start is null
                 ? " The spin-up runs at negative times; if the equations do not hold there, give -SpinUp 0."
                 : "";
         return new(

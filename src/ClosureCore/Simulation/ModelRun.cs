@@ -97,7 +97,11 @@ public sealed class ModelRun
     internal Checkpoint End { get; }
 
     /// <summary>For equations that depend on time: the time of <see cref="End"/>.</summary>
-    internal double EndTime() => IsData ? Slow.TimeOf(Slow.SampleCount - 1) : End.Values[0][^1];
+    internal double EndTime() =>
+        IsData || !Model.Dynamics.HasClock ? Slow.TimeOf(Slow.SampleCount - 1) : End.Values[0][^1];
+
+    /// <summary>Whether its times mean something to a run that goes on from it.</summary>
+    internal bool KeepsTime => Model.Dynamics.HasClock || Model.Forcing is not null || Past is not null;
 
     /// <summary>Whether this is imported data, not an integration.</summary>
     internal bool IsData => Settings.TimeStep is null;
@@ -122,6 +126,7 @@ public sealed class ModelRun
             Settings with
             {
                 Duration = Round.Clean(slow.Duration),
+                Span = Settings.Span is { } span ? (span.Start, count * Slow.SampleInterval) : null,
             },
             slow,
             null,
@@ -132,13 +137,17 @@ public sealed class ModelRun
         );
     }
 
-    /// <summary>This run as the start of one of the same model at other parameters.</summary>
+    /// <summary>
+    /// This run as the start of one of the same model at other parameters, or under another forcing. If its own times mean
+    /// nothing, it ends where that forcing begins.
+    /// </summary>
     internal ModelRun ToBeContinuedBy(DynamicalModel other) =>
         other == Model ? this
         : other.Dynamics is var next
         && next.Names.SequenceEqual(Model.Dynamics.Names)
-        && next.InputCount == Model.Dynamics.InputCount
-            ? new(other, Settings, Slow, Fast, SlowMoments, FastSummary, End, Warnings) { Past = Past }
+        && next.NoiseTimes.Length == Model.Dynamics.NoiseTimes.Length
+        && (next.HasClock == Model.Dynamics.HasClock || other.Forcing is not null)
+            ? Before(other)
         : throw Failure.Argument(
             "SizeChanged",
             $"With these parameters {Name} has other variables or noises, so the run cannot be continued. Start a new one from its Model."
@@ -149,4 +158,24 @@ public sealed class ModelRun
 
     /// <inheritdoc/>
     public override string ToString() => Message.Of($"{Name}: {Settings}");
+
+    private ModelRun Before(DynamicalModel other)
+    {
+        if (other.Forcing is not ForcingRecord forcing)
+        {
+            return new(other, Settings, Slow, Fast, SlowMoments, FastSummary, End, Warnings) { Past = Past };
+        }
+
+        double time = KeepsTime ? EndTime() : forcing.First;
+        Trajectory slow = KeepsTime ? Slow : Slow.At(time - ((Slow.SampleCount - 1) * Slow.SampleInterval), Slow);
+        int kept = other.Dynamics.Count + other.Dynamics.NoiseTimes.Length;
+        double[] clock = other.Dynamics.HasClock ? [time] : [];
+        Checkpoint end = IsData
+            ? End
+            : End with
+            {
+                Values = Array.ConvertAll(End.Values, values => (double[])[.. values[..kept], .. clock]),
+            };
+        return new(other, Settings, slow, Fast, SlowMoments, FastSummary, end, Warnings) { Past = Past };
+    }
 }

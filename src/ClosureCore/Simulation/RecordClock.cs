@@ -107,10 +107,16 @@ internal static class RecordClock
             );
         }
 
+        return OnClockOf(data, record, hasSeasons ? warnings : []);
+    }
+
+    /// <summary>The same for the times alone. The warning is of data that do not say when they were taken.</summary>
+    public static Trajectory OnClockOf(Trajectory data, Trajectory record, List<string> warnings)
+    {
         RequireTimeUnit(data, record);
         if ((data.Dates, record.Dates) is not ({ } own, { } theirs))
         {
-            return Started(data, hasSeasons ? warnings : []);
+            return Started(data, warnings);
         }
 
         double start = record.Start!.Value + (theirs.PlaceOf(own) * record.SampleInterval);

@@ -118,7 +118,7 @@ internal sealed unsafe class RunRecording
                 names,
                 _stream.Interval,
                 _parts.Select(part => part.Tracks[track]),
-                new() { Start = _start, Parameters = system?.Parameters ?? TrajectoryMetadata.None.Parameters }
+                new() { Start = _start, Parameters = system?.FixedParameters ?? TrajectoryMetadata.None.Parameters }
             );
 
     private void RequireRoom(int slow, int fast, long formValues)

@@ -45,6 +45,11 @@ public sealed record RunSettings
     /// <summary>Whether the step is known to suit the model, so that no pilot run need check it.</summary>
     internal bool IsStepKnown { get; init; }
 
+    /// <summary>
+    /// For a forced model: the time at which the spin-up ends, and how long each member runs unless a duration is given.
+    /// </summary>
+    internal (double Start, double Length)? Span { get; init; }
+
     /// <inheritdoc/>
     public override string ToString() =>
         string.Join(

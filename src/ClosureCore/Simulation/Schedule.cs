@@ -26,6 +26,9 @@ internal sealed record Schedule(
 
     public Precision Precision { get; init; }
 
+    /// <summary>For a forced model: the time at which the spin-up ends.</summary>
+    public double? Start { get; init; }
+
     public Stepping Stepping => new(TimeStep, IsExponential, Precision == Precision.Single);
 
     public IntegrationScheme Scheme => IsExponential ? IntegrationScheme.Exponential : IntegrationScheme.RungeKutta;
@@ -80,7 +83,7 @@ internal sealed record Schedule(
             );
         }
 
-        double length = (given.Duration ?? defaults.Value.Duration) / members;
+        double length = given.Duration / members ?? given.Span?.Length ?? (defaults.Value.Duration / members);
         (double step, double interval) = (given.TimeStep, given.SampleInterval) switch
         {
             ({ } h, { } every) => (h, every),
@@ -105,6 +108,12 @@ internal sealed record Schedule(
             );
         }
 
+        if (given is { Duration: null, Span: not null })
+        {
+            // A run of one sample that passes the end of its forcing is refused for that.
+            length = interval * Math.Max(1, Math.Floor((length / interval) + 1e-6));
+        }
+
         if (length < interval * (1 - 1e-9))
         {
             throw Failure.Argument(
@@ -127,6 +136,7 @@ internal sealed record Schedule(
         {
             IsExponential = exponential,
             Precision = given.Precision ?? Precision.Double,
+            Start = given.Span?.Start,
         };
         if (Math.Abs(schedule.Duration - (length * members)) > (states is null ? 0.01 : 1e-9) * schedule.Duration)
         {
@@ -202,6 +212,7 @@ internal sealed record Schedule(
             SampleInterval = SampleInterval,
             SpinUp = Round.Clean(SpinUpSteps * TimeStep),
             Seed = Seed,
+            Span = Start is { } start ? (start, Round.Clean(Steps * TimeStep)) : null,
             InitialState = initialState?.Select(state => state.ToArray()).ToArray(),
         };
 

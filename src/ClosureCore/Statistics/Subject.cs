@@ -164,7 +164,7 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
     private PilotRun? FindPilot()
     {
         if (
-            run?.System is null
+            run?.System is not { Forcing: null }
             || run.IsData
             || IsAtRest
             || run.Settings.InitialState is not null

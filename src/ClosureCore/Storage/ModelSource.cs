@@ -92,7 +92,8 @@ public static class ModelSource
             model.Expanded.SlowCount,
             model.Dynamics.Count,
             model.Dynamics.NoiseTimes,
-            model.Dynamics.HasClock
+            TakesTime(model),
+            model.InputNames.Count
         );
         (SourceFile file, string usage) = language switch
         {
@@ -109,8 +110,19 @@ public static class ModelSource
                 "tendency(x) and the other functions take a sequence of numbers and return a list."
             ),
         };
-        return file.Compose(SourceHeader.Of(model, usage), [.. Routines(model, monitor)]);
+        return file.Compose(SourceHeader.Of(model, usage, signature.TakesTime), [.. Routines(model, monitor)]);
     }
+
+    private static Func<Expr, Expr> InputsAsArguments(ReducedModel model) =>
+        InputWalks.Substitution(input =>
+            Expr.Variable(Spaces.Parameter, model.InputNames.ToList().IndexOf(input.Input!))
+        );
+
+    private static bool TakesTime(ReducedModel model) =>
+        model
+            .Expanded.Tendency.Concat(model.Expanded.Noise.Terms)
+            .Select(InputsAsArguments(model))
+            .Any(term => term.Uses.HasFlag(Spaces.Time));
 
     private static IEnumerable<Routine> Routines(ReducedModel model, WorkMonitor monitor)
     {
@@ -120,7 +132,13 @@ public static class ModelSource
             Expr.Variable(Spaces.Slow, equations.SlowCount + k)
         );
         List<Loop> Plan(IEnumerable<Expr> outputs) =>
-            new LoopPlan([.. outputs.Select(inOneArray)], state, noise, monitor).Loops;
+            new LoopPlan(
+                [.. outputs.Select(InputsAsArguments(model)).Select(inOneArray)],
+                state,
+                noise,
+                new Block("u", 0, model.InputNames.Count),
+                monitor
+            ).Loops;
 
         yield return new(
             "closure",

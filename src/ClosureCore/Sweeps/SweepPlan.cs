@@ -18,6 +18,14 @@ internal sealed class SweepPlan
     )
     {
         settings.Validate();
+        if (settings.Forcing is not null || systems.Any(system => system.Forcing is not null))
+        {
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"A sweep sends each case to its workers as equations and numbers, so it cannot carry a forcing. Pipe the systems to Invoke-ClosureExperiment -Forcing, or write the forcing as a function of time."
+            );
+        }
+
         (Systems, Grid, Settings) = (systems, grid, settings);
         var cases = new List<SweepCase>(SweepGrid.RequireCount((double)systems.Count * grid.Count));
         (List<string> set, List<string> swept) = ([], []);

@@ -64,7 +64,8 @@ internal sealed partial class Expr : IEquatable<Expr>
             index
         );
         ulong own = RandomStream.Mix(Bits(Value) + 1) + ((ulong)kind << 56) + ((ulong)space << 48) + (ulong)index;
-        foreach (char letter in function?.Name ?? "")
+        own += function?.Series?.Digest ?? 0;
+        foreach (char letter in function?.Name + function?.Input)
         {
             own = RandomStream.Mix(own + letter);
         }
@@ -112,6 +113,8 @@ internal sealed partial class Expr : IEquatable<Expr>
     public bool IsFinite { get; }
 
     public bool IsConstant => Kind == ExprKind.Constant;
+
+    public bool IsInput => Function?.Input is not null;
 
     public bool IsZero => IsConstant && Value == 0;
 

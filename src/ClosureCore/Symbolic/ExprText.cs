@@ -33,7 +33,7 @@ internal static class ExprText
                 return;
             }
 
-            if (name(expr) is { } known)
+            if ((name(expr) ?? expr.Function?.Input) is { } known)
             {
                 _text.Append(known);
                 return;

@@ -1,4 +1,5 @@
 using System.Reflection;
+using ClosureCore.Foundation;
 
 namespace ClosureCore.Symbolic;
 
@@ -63,12 +64,38 @@ internal sealed class Function
         };
     }
 
+    private Function(string input, InputSeries? series)
+    {
+        (Name, Arity, Input, Series) = ("input", 1, input, series);
+        _value = (Func<double, double>)(time => RequireSeries().At(time));
+
+        // A central difference is exact on a straight line.
+        double half = series is null ? 1 : 1e-7 * (series.Last - series.First);
+        _partials = call => [(Of(call.Operands[0] + half) - Of(call.Operands[0] - half)) / (2 * half)];
+    }
+
     public string Name { get; }
+
+    /// <summary>For the function of time that stands for an input: its name.</summary>
+    public string? Input { get; }
+
+    /// <summary>The values of that input, once a forcing has given them.</summary>
+    public InputSeries? Series { get; }
 
     public int Arity { get; }
 
     /// <summary>The static method that computes one value.</summary>
     public MethodInfo Method => _value.Method;
+
+    public static Function OfInput(string name, InputSeries? series) => new(name, series);
+
+    /// <summary>Nothing can be computed from an input that has no series, so every use of its values passes here.</summary>
+    public InputSeries RequireSeries() =>
+        Series
+        ?? throw Failure.Argument(
+            "UnboundInput",
+            $"The input {Input} has no values. Give -Forcing a trajectory with a column {Input}. Where a command has no -Forcing, give it to New-TwoScaleSystem or New-ReducedModel first."
+        );
 
     public Expr Of(params Expr[] arguments) => Expr.Call(this, arguments);
 

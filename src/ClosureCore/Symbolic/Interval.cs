@@ -28,6 +28,7 @@ internal readonly record struct Interval(double Least, double Most)
                 {
                     ExprKind.Constant => At(expr.Value),
                     ExprKind.Variable => variable(expr),
+                    _ when expr.IsInput => expr.Function!.Series is { } series ? new(series.Least, series.Most) : All,
                     ExprKind.Sum => Sum([At(expr.Value), .. parts.Zip(expr.Weights, (part, w) => part.Times(At(w)))]),
                     ExprKind.Product when expr.Operands[0].Equals(expr.Operands[1]) => parts[0]
                         .Size.Times(parts[0].Size),

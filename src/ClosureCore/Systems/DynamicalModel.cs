@@ -16,6 +16,13 @@ public abstract class DynamicalModel
     /// <summary>The name that labels the model's results.</summary>
     public abstract string Name { get; }
 
+    /// <summary>What its equations read from -Forcing: their inputs, and any parameters that a forcing drives.</summary>
+    public IReadOnlyList<string> InputNames =>
+        field ??= Array.AsReadOnly([.. Expanded.Inputs.Select(input => input.Input!)]);
+
+    /// <summary>The series that drive it; null if none were given.</summary>
+    internal abstract IForcing? Forcing { get; }
+
     /// <summary>The full system: this model itself, or the one that it reduces if there is one.</summary>
     internal abstract TwoScaleSystem? FullSystem { get; }
 

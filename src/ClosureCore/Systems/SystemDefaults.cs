@@ -52,6 +52,9 @@ internal sealed record SystemRecipe(
 {
     private const string CitationMark = "# Source:";
 
+    /// <summary>The series of its inputs, and of any parameters that vary in time.</summary>
+    public IForcing? Forcing { get; init; }
+
     /// <summary>Where the equations come from.</summary>
     public string? Citation { get; } = CitationIn(Text);
 

@@ -59,6 +59,9 @@ internal sealed record SystemEquations(
 
     public bool DependsOnTime => Tendency.Concat(Noise.Terms).Any(term => term.Uses.HasFlag(Spaces.Time));
 
+    /// <summary>The inputs, and the parameters that a forcing drives, as far as the equations read them.</summary>
+    public Function[] Inputs => InputWalks.In(Tendency.Concat(Noise.Terms));
+
     public int PlaceOf(Expr variable) => variable.Index + (variable.Uses == Spaces.Fast ? SlowCount : 0);
 
     public Expr VariableAt(int place) =>

@@ -91,8 +91,29 @@ public sealed class TwoScaleSystem : DynamicalModel
     /// <summary>The number of slow variables that are not <see cref="Conditions"/>.</summary>
     internal int MovingCount => SlowCount - Conditions.Count;
 
-    /// <summary>What the equations read for a parameter.</summary>
-    internal Expr ValueOf(string name) => Parameters[name];
+    internal override IForcing? Forcing =>
+        Recipe.Forcing?.Series.Keys.Except(Conditions.Select(range => range.Name)).Any() == true
+            ? Recipe.Forcing
+            : null;
+
+    /// <summary>The parameters that keep their values through a run.</summary>
+    internal IReadOnlyDictionary<string, double> FixedParameters =>
+        Forcing is null
+            ? Parameters
+            : new ReadOnlyDictionary<string, double>(
+                new OrderedDictionary<string, double>(Parameters.Where(entry => !Forcing.Series.ContainsKey(entry.Key)))
+            );
+
+    /// <summary>Whether a name is that of a parameter or of an input.</summary>
+    internal bool Declares(string name) => Parameters.ContainsKey(name) || InputNames.Contains(name);
+
+    /// <summary>What the equations read for a parameter or an input: a number, or a series.</summary>
+    internal Expr ValueOf(string name) =>
+        Recipe.Forcing?.Series.GetValueOrDefault(name) is var series
+        && series is null
+        && Parameters.TryGetValue(name, out double value)
+            ? value
+            : InputWalks.Read(name, series);
 
     internal override double[] DrawStart(int member, RandomStream random) =>
         WithConditions(Dynamics.Domain.Reflect(Expanded.DrawStart(Dynamics.Count, random)), member);

@@ -55,7 +55,7 @@ public sealed class IrregularRecordTests : ImportTest
                 .Assembly.GetExportedTypes()
                 .SelectMany(type => type.GetMembers().OfType<MethodBase>())
                 .Where(method =>
-                    method.Name != "set_Inputs"
+                    method.Name is not ("set_Inputs" or "set_Forcing")
                     && method.GetParameters().Any(parameter => parameter.ParameterType == typeof(Trajectory))
                 )
                 .Select(method => $"{method.DeclaringType!.Name}.{method.Name}")

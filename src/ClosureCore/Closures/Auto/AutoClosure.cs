@@ -253,8 +253,24 @@ internal sealed class AutoClosure : Closure
 
     private static string Advice(Reduction reduction, ModelRun run, Trial best)
     {
-        Trajectory? fast = run.IsData
-            ? run.Fast
+        Trajectory? fast =
+            run.IsData ? run.Fast
+            : run.Model.Forcing is not null
+                ? Simulator
+                    .Run(
+                        run.Model,
+                        run.Settings with
+                        {
+                            Duration =
+                                Math.Min(FastSamples, run.Slow.SampleCount)
+                                * run.Slow.Members
+                                * run.Slow.SampleInterval,
+                            ThreadCount = reduction.Settings.ThreadCount,
+                        },
+                        keepFast: true,
+                        reduction.Unlimited
+                    )
+                    .Fast
             : Simulator
                 .Continue(
                     run,

@@ -1,4 +1,5 @@
 using ClosureCore.Foundation;
+using ClosureCore.Numerics;
 using ClosureCore.Simulation;
 
 namespace ClosureCore.Closures.Auto;
@@ -11,13 +12,22 @@ internal sealed record Holdout(ClosureSource Training, Func<WorkMonitor, ModelRu
     // Data give up one part in this many.
     private const int Parts = 3;
 
-    /// <summary>A run is continued for as long again. Data give up their last members, or else their last samples.</summary>
+    /// <summary>A run is continued for as long again, or repeated with another seed if it is forced. Data give up their last members, or else their last samples.</summary>
     public static Holdout Of(Reduction reduction, ModelRun run)
     {
         if (!run.IsData)
         {
             var settings = new RunSettings { ThreadCount = reduction.Settings.ThreadCount };
-            return new(reduction.Source, monitor => Simulator.Continue(run, settings, monitor: monitor));
+            RunSettings again = run.Settings with
+            {
+                Seed = RandomStream.Derive(run.Settings.Seed!.Value, "holdout"),
+                ThreadCount = settings.ThreadCount,
+            };
+            return new(reduction.Source, monitor =>
+                run.Model.Forcing is null
+                    ? Simulator.Continue(run, settings, monitor: monitor)
+                    : Simulator.Run(run.Model, again, monitor: monitor)
+            );
         }
 
         (int members, int samples) = (run.Slow.Members, run.Slow.SampleCount);

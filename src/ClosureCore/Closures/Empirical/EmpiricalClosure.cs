@@ -60,8 +60,9 @@ internal sealed class EmpiricalClosure : Closure
                 0,
                 data.SampleCounts[member]
             ));
-        var record = new RecordCheck(data, kept, settings, warnings, monitor);
         VariableArray[] slow = RecordNames.Arrays(data, warnings);
+        ForcingRecord? forcing = RecordNames.Inputs(data, slow);
+        var record = new RecordCheck(data, kept, settings, forcing, warnings, monitor);
         Pairs pairs = record.Pairs;
         var options = new SdeFit.Options(
             settings is { Noise: not NoiseKind.White, Degree: not 1 },
@@ -91,6 +92,10 @@ internal sealed class EmpiricalClosure : Closure
         }
 
         warnings.AddRange(CycleOfTheMean(data, settings.Period, pairs));
+        warnings.AddRange(
+            from input in pairs.Inputs.Except(model.InputsIn(1))
+            select $"{data.Name} shows no clear effect of {input.Name}, so the model has no term in it and does not respond to it. -Degree 1 keeps every input, with an interval for its effect."
+        );
         var equations = new SdeEquations(model, slow);
 
         // A fit for one fold of a forecast is never shown, and needs no error bars.
@@ -104,7 +109,11 @@ internal sealed class EmpiricalClosure : Closure
         ) with
         {
             Trials = trials,
-            Record = RecordClock.FirstOf(data, equations.Names[..pairs.Width]),
+            Forcing = forcing,
+            Record = RecordClock.FirstOf(
+                data.With(data.Metadata with { Inputs = null }),
+                equations.Names[..pairs.Width]
+            ),
             Excerpts = Excerpts.Of(data),
             Estimates = replicates is [] ? Estimates.None : Estimates.Of(model, replicates, equations),
         };
@@ -152,7 +161,7 @@ internal sealed class EmpiricalClosure : Closure
             : model.StateDependent == 0 ? "additive noise"
             : Message.Of($"noise that depends on the state in {model.StateDependent}");
         return Message.Of(
-            $"{name}: {model.Drift.Sum(row => row.Terms.Length)} terms of degree up to {model.Degree}{(model.Basis.Waves.Length > 0 ? ", with seasons" : "")}; hidden: {model.Filters.Length}; {noise}"
+            $"{name}: {model.Drift.Sum(row => row.Terms.Length)} terms of degree up to {model.Degree}{(model.Basis.Waves.Length > 0 ? ", with seasons" : "")}{(model.InputsIn(1).Any() ? $", driven by {string.Join(", ", model.InputsIn(1).Select(input => input.Name))}" : "")}; hidden: {model.Filters.Length}; {noise}"
         );
     }
 
@@ -182,6 +191,9 @@ internal sealed class EmpiricalClosure : Closure
             Math.Min(data.Duration, MemberTimes * slowest)
         );
         Stretch longest = kept.MaxBy(part => part.Count);
+
+        // A forced run covers the times of the record, so it starts near the first state.
+        bool isForced = pairs.Inputs is not [];
         return new ReferenceClimate(
             new RunSettings
             {
@@ -190,6 +202,7 @@ internal sealed class EmpiricalClosure : Closure
                 SampleInterval = every,
                 SpinUp = Round.Clean(Whole(SpinUpTimes * slowest, every)),
                 Seed = settings.Seed,
+                Span = isForced ? (data.TimeOf(-1), data.SampleCounts.Max() * every) : null,
             },
             pairs.Climate,
             [
@@ -197,7 +210,7 @@ internal sealed class EmpiricalClosure : Closure
                     .Range(0, Schedule.DefaultMembers)
                     .Select(k =>
                         data.GetState(
-                            longest.Start + (int)((long)k * longest.Count / Schedule.DefaultMembers),
+                            isForced ? 0 : longest.Start + (int)((long)k * longest.Count / Schedule.DefaultMembers),
                             longest.Member
                         )
                     ),

@@ -2,6 +2,7 @@ using System.Numerics;
 using ClosureCore.Fitting;
 using ClosureCore.Fitting.Empirical;
 using ClosureCore.Numerics;
+using ClosureCore.Symbolic;
 
 namespace ClosureCore.Closures.Empirical;
 
@@ -60,7 +61,25 @@ internal sealed record Estimates(FittedValue[] Drift, FittedValue[] Noise, Linea
             let scatter = responses.Select(other => unit * other[i, forced])
             select Value(i, text.Names[forced], unit * own[i, forced], scatter, DriftError),
         ];
-        return new Estimates(drift, noise, modes, response);
+
+        // An input adds its weight to the tendency of each variable.
+        double Sensitivity(Sde one, MathNet.Numerics.LinearAlgebra.Matrix<double> shifts, int i, int input) =>
+            pairs.Deviation(i)
+            / pairs.Inputs[input].Deviation
+            * all.Sum(j =>
+                shifts[i, j]
+                * one.DriftTerms(j)
+                    .Zip(one.Drift[j].Weights)
+                    .Where(term => term.First.Value.Equals(Expr.Variable(Spaces.Fast, input)))
+                    .Sum(term => term.Second)
+            );
+        IEnumerable<FittedValue> sensitivities =
+            from input in model.InputsIn(1)
+            let k = Array.IndexOf(pairs.Inputs, input)
+            from i in all
+            let scatter = replicates.Zip(responses, (other, shifts) => Sensitivity(other, shifts, i, k))
+            select Value(i, input.Name, Sensitivity(model, own, i, k), scatter, DriftError);
+        return new Estimates(drift, noise, modes, [.. response, .. sensitivities]);
     }
 
     private static double StandardError(IEnumerable<double> replicates) =>

@@ -44,16 +44,19 @@ internal sealed class RecordCheck
     private readonly List<string> _warnings;
     private readonly int _degree;
     private readonly int _harmonics;
+    private readonly int _inputs;
 
     public RecordCheck(
         Trajectory data,
         Stretch[] kept,
         ClosureSettings settings,
+        ForcingRecord? forcing,
         List<string> warnings,
         WorkMonitor monitor
     )
     {
         (_data, _warnings, _degree) = (data, warnings, settings.Degree ?? DefaultDegree);
+        _inputs = forcing?.Columns.Length ?? 0;
         Require.Between(settings.Degree, 1, ClosureSettings.HighestDegree, nameof(settings.Degree));
         double samples = kept.Sum(part => (double)part.Count);
         double? phases = settings.Period / data.SampleInterval;
@@ -77,7 +80,7 @@ internal sealed class RecordCheck
         _harmonics = phases is { } count ? (int)Math.Min(MostHarmonics, (count - 1 + 1e-6) / 2) : 0;
         int asked = settings.Degree ?? 1;
         RequireRoom(asked, samples - kept.Length);
-        Pairs = new Pairs(data, kept, settings.Period, _harmonics, warnings, monitor);
+        Pairs = new Pairs(data, kept, settings.Period, _harmonics, forcing, warnings, monitor);
         RequireIndependence(Pairs.Plain);
         SparseDegree =
             _degree == 1 ? 0 : Enumerable.Range(1, _degree).Last(degree => degree == 1 || Supports(TermsOf(degree)));
@@ -202,7 +205,7 @@ internal sealed class RecordCheck
 
     private string Quickest() => _data.Names[Array.IndexOf(Pairs.NextCorrelation, Pairs.NextCorrelation.Min())];
 
-    private double TermsOf(int degree) => Basis.CountOf(_data.VariableCount, degree, _harmonics);
+    private double TermsOf(int degree) => Basis.CountOf(_data.VariableCount, _inputs, degree, _harmonics);
 
     private bool IsAffordable(double terms) => _data.VariableCount * Math.Pow(terms, 3) <= MostWork;
 
@@ -210,7 +213,8 @@ internal sealed class RecordCheck
 
     private void RequireRoom(int degree, double pairs)
     {
-        string options = $"{(degree > 1 ? "lower -Degree, " : "")}{(_harmonics > 0 ? "leave out -Period, " : "")}";
+        string options =
+            $"{(degree > 1 ? "lower -Degree, " : "")}{(_harmonics > 0 ? "leave out -Period, " : "")}{(_inputs > 1 ? "give -Forcing fewer columns, " : "")}";
         const string Fewer = "fewer variables with Select-Trajectory or Convert-Trajectory -Modes";
         double needed = Math.Max(LeastPairs, Math.Max(PairsPerLinearTerm * TermsOf(1), PairsPerTerm * TermsOf(degree)));
         if (_data.VariableCount > MostVariables)

@@ -37,6 +37,37 @@ internal static class RecordNames
         return [.. arrays];
     }
 
+    /// <summary>The inputs of a record under names of the equation language; null if it has none.</summary>
+    public static ForcingRecord? Inputs(Trajectory data, VariableArray[] variables)
+    {
+        if (data.Inputs is null)
+        {
+            return null;
+        }
+
+        ForcingRecord given = ForcingRecord.Of(data.Inputs, data);
+        string[] names = Array.ConvertAll(given.Columns, column =>
+            Equations.Lexer.Canonical(NamePattern.Identifier(column.Name))
+        );
+        if (
+            names
+                .Concat(variables.Select(array => array.Name))
+                .CountBy(name => name)
+                .FirstOrDefault(name => name.Value > 1)
+                .Key is
+            { } clash
+        )
+        {
+            throw Failure.Data(
+                "VariablesDiffer",
+                $"Two columns of {data.Name} and its forcing would both be called {clash}. A column is either modelled or given: choose each with Import-Trajectory -Variable."
+            );
+        }
+
+        given.RequireCover(data);
+        return given.Named(given.Columns.Zip(names));
+    }
+
     private static VariableArray? ArrayAt(IReadOnlyList<string> names, int first)
     {
         string stem = NamePattern.Stem(names[first]);

@@ -22,7 +22,7 @@ internal sealed class SdeEquations
     public SdeEquations(Sde model, VariableArray[] slow)
     {
         (_model, _pairs, _slow, _filters) = (model, model.Basis.Pairs, slow, model.Filters);
-        var names = new FreshNames(slow.Select(array => array.Name));
+        var names = new FreshNames([.. slow.Select(array => array.Name), .. _pairs.Inputs.Select(input => input.Name)]);
         _hidden = _filters is []
             ? []
             : [new(names.Take("m", "memory"), _pairs.Width, _filters is [_] ? [] : [_filters.Length])];
@@ -42,7 +42,12 @@ internal sealed class SdeEquations
     public double UnitOf(int variable, int power, Feature term) =>
         term.Arguments()
             .Aggregate(Math.Pow(_pairs.Deviation(variable), power) / _pairs.Interval, (unit, factor) =>
-                unit / _pairs.Deviation(ExprWalks.IndicesIn(factor, Spaces.Slow)[0])
+                unit
+                / (
+                    factor.Uses == Spaces.Fast
+                        ? _pairs.Inputs[factor.Index].Deviation
+                        : _pairs.Deviation(ExprWalks.IndicesIn(factor, Spaces.Slow)[0])
+                )
             );
 
     public string Label(Feature term)
@@ -52,9 +57,12 @@ internal sealed class SdeEquations
                 ? Message.Of($"{factor.Function!.Name}({2 * term.Harmonic}*pi*t/{_pairs.Period})")
             : factor.Operands is [var x, var filter]
                 ? $"({Names[x.Index]} - {Names[_pairs.Width + Array.IndexOf(_filters, filter.Index)]})"
-            : _model.Basis.Centres[factor.Index] is not 0 and var centre
-                ? $"({Names[factor.Index]} {(centre > 0 ? '-' : '+')} {Notation.Number(Math.Abs(centre))})"
-            : Names[factor.Index];
+            : factor.Uses == Spaces.Fast ? Centred(_pairs.Inputs[factor.Index].Name, _pairs.Width + factor.Index)
+            : Centred(Names[factor.Index], factor.Index);
+        string Centred(string name, int place) =>
+            _model.Basis.Centres[place] is not 0 and var centre
+                ? $"({name} {(centre > 0 ? '-' : '+')} {Notation.Number(Math.Abs(centre))})"
+                : name;
         return string.Join(
             '*',
             term.Factors()
@@ -82,6 +90,10 @@ internal sealed class SdeEquations
         var terms = new ClosureTerms(tendency, summary)
         {
             Slow = _slow,
+            InputRanges =
+            [
+                .. _model.InputsIn(2).Select(input => new ValueRange(input.Name, input.Range.Least, input.Range.Most)),
+            ],
             Hidden = _hidden,
             Start = [.. new Expr?[_pairs.Width], .. _filters.Select(i => _model.Basis.State[i % _pairs.Width])],
             Noise = isNoisy && _model.HasNoise ? Noise(table) : null,
@@ -141,9 +153,20 @@ internal sealed class SdeEquations
         );
 
     /// <summary>An expression of the basis in the model's variables, but for its unit.</summary>
-    private Expr InRecord(Expr expr, bool isClamped) => ExprWalks.Substitution(Spaces.Slow, i => (
-                i >= _pairs.Width ? Expr.Variable(Spaces.Fast, Array.IndexOf(_filters, i))
-                : isClamped ? _range.Clamp(_model.Basis.State[i], i)
-                : _model.Basis.State[i]
-            ) - _model.Basis.Centres[i % _pairs.Width])(expr);
+    private Expr InRecord(Expr expr, bool isClamped)
+    {
+        Expr Variable(int i) =>
+            i >= _pairs.Width ? Expr.Variable(Spaces.Fast, Array.IndexOf(_filters, i))
+            : isClamped ? _range.Clamp(_model.Basis.State[i], i)
+            : _model.Basis.State[i];
+        return ExprWalks.Substitution(x =>
+            x.Uses switch
+            {
+                Spaces.Slow => Variable(x.Index) - _model.Basis.Centres[x.Index % _pairs.Width],
+                Spaces.Fast => InputWalks.Read(_pairs.Inputs[x.Index].Name, _pairs.Inputs[x.Index].Series)
+                    - _model.Basis.Centres[_pairs.Width + x.Index],
+                _ => x,
+            }
+        )(expr);
+    }
 }

@@ -32,6 +32,7 @@ internal static class ExtendedSystem
             .. from corner in Enumerable.Range(0, 1 << conditions.Count)
             let values = conditions
                 .Index()
+                .Where(one => system.Parameters.ContainsKey(one.Item.Name))
                 .ToDictionary(one => one.Item.Name, one => one.Item.At((corner >> one.Index) & 1))
             select ParameterChange.Of(system, values, monitor).After.Defaults,
         ];

@@ -23,7 +23,7 @@ internal static class RangeFit
                 range with
                 {
                     Name = SystemBuilder.MatchParameter(
-                        [.. system.Parameters.Keys, .. arrays.Union(system.SlowNames)],
+                        [.. system.Parameters.Keys.Union(system.InputNames), .. arrays.Union(system.SlowNames)],
                         range.Name,
                         system.Name,
                         "parameter or slow variable"
@@ -57,8 +57,26 @@ internal static class RangeFit
                 "InvalidSetting",
                 $"{settings.Closure} learns from a run, which does not stay where it is put, so it cannot cover {first}. Use -Closure Averaged, which holds the slow variables there, or start runs there and give them with -Together."
             )
-            : ([.. system.Parameters.Keys.SelectMany(name => all.Where(range => range.Name == name))], slow);
+            : (
+                [
+                    .. system
+                        .Parameters.Keys.Union(system.InputNames)
+                        .SelectMany(name => all.Where(range => range.Name == name)),
+                ],
+                slow
+            );
     }
+
+    /// <summary>The system as its closure sees it: an input that has a range is constant in each member.</summary>
+    public static TwoScaleSystem WithInputsHeld(TwoScaleSystem system, ClosureSettings settings, WorkMonitor monitor) =>
+        Array.FindAll(Resolve(system, settings).Parameters, range => system.InputNames.Contains(range.Name))
+            is [_, ..] inputs
+            ? SystemBuilder.Open(
+                system,
+                inputs.ToDictionary(range => range.Name, range => (Symbolic.Expr)range.At(0.7)),
+                monitor
+            )
+            : system;
 
     public static ReducedModel Make(Reduction reduction)
     {
@@ -69,15 +87,15 @@ internal static class RangeFit
             );
         TwoScaleSystem extended = source.System!;
         ReducedModel fit = Reduction.Make(source, settings with { Over = null }, reduction.Unlimited);
+        double FirstValue(ValueRange range) =>
+            system.ValueOf(range.Name) is { IsConstant: true } value
+                ? value.Value
+                : system.Forcing?.Series.GetValueOrDefault(range.Name)?.Values[0] ?? range.At(0.5);
         double Distance(double[] state) =>
             extended
                 .Conditions.Select(
                     (range, k) =>
-                        Math.Pow(
-                            (state[system.SlowCount + k] - system.ValueOf(range.Name).Value)
-                                / (range.Most - range.Least),
-                            2
-                        )
+                        Math.Pow((state[system.SlowCount + k] - FirstValue(range)) / (range.Most - range.Least), 2)
                 )
                 .Sum();
         ClosureTerms terms = ExtendedSystem.Restricted(fit.Terms, extended, system) with
@@ -121,7 +139,9 @@ internal static class RangeFit
             OwnRun = monitor => new RunSettings
             {
                 Members = Schedule.DefaultMembers << parameters.Length,
-                Duration = (given?.Duration ?? extended.FindDefaults(monitor).Duration) * (1 << parameters.Length) / 2,
+                Duration = extended.Forcing is not null
+                    ? null
+                    : (given?.Duration ?? extended.FindDefaults(monitor).Duration) * (1 << parameters.Length) / 2,
                 Precision = given?.Precision,
             },
         };

@@ -1,6 +1,7 @@
 using ClosureCore.Dynamics;
 using ClosureCore.Equations;
 using ClosureCore.Foundation;
+using ClosureCore.Symbolic;
 using ClosureCore.Systems;
 
 namespace ClosureCore.Closures;
@@ -16,11 +17,12 @@ internal static class Validity
 
     public static IEnumerable<string> OutsideRanges(ReducedModel model) =>
         from range in model.Over
-        where
-            model.System?.Parameters.TryGetValue(range.Name, out double value) == true
-            && (value < range.Least || value > range.Most)
+        where model.System?.Declares(range.Name) == true
+        let value = model.System!.ValueOf(range.Name)
+        let used = Interval.Of(_ => Interval.All)(value)
+        where double.IsFinite(used.Least) && (used.Least < range.Least || used.Most > range.Most)
         select Message.Of(
-            $"{model.Name} was made for {range}, and is used at {model.System!.Parameters[range.Name]}. Its fitted terms keep their values at the end of that range. Make it again with a wider -Over."
+            $"{model.Name} was made for {range}, and is used at {Describe(value)}. Its fitted terms keep their values at the end of that range. Make it again with a wider -Over."
         );
 
     /// <summary>Warnings about a change of parameters, beside those that the closure follows.</summary>
@@ -34,16 +36,29 @@ internal static class Validity
             ? change.Warnings(before, after)
             : [.. Unfollowed(after, change.Before, monitor), .. OutsideRanges(after)];
 
+    private static string Describe(Expr value) =>
+        value.Function?.Series is { } series
+            ? Message.Of($"values from {series.Least:G6} to {series.Most:G6}")
+            : Message.Of($"{value.Value}");
+
     /// <summary>For a closure that was taken from another system: a warning if it cannot see how this one differs.</summary>
     private static IEnumerable<string> Unseen(ReducedModel model, WorkMonitor monitor) =>
         model is { System: { } system, Settings.MadeAt: { } values }
         && values
-            .Where(one => system.Parameters.GetValueOrDefault(one.Name, one.Least) != one.Least)
+            .Where(one => system.Parameters.ContainsKey(one.Name) && !system.ValueOf(one.Name).Equals((Expr)one.Least))
             .ToDictionary(one => one.Name, one => one.Least)
             is { Count: > 0 } earlier
             ? Unfollowed(
                 model,
-                SystemBuilder.Build(system.Recipe, earlier, monitor, measured: system.Parameters),
+                SystemBuilder.Build(
+                    system.Recipe with
+                    {
+                        Forcing = null,
+                    },
+                    earlier,
+                    monitor,
+                    measured: system.Parameters
+                ),
                 monitor
             )
             : [];
@@ -59,11 +74,24 @@ internal static class Validity
             monitor,
             measured: model.System.Parameters
         );
-        string[] names = [.. now.Parameters.Keys.Where(name => now.Parameters[name] != earlier.Parameters[name])];
+        Dictionary<string, Expr> followed = now
+            .Parameters.Keys.Union(now.InputNames)
+            .Where(name =>
+                model.Over.Any(range => range.Name == name)
+                || earlier.ValueOf(name) is { IsInput: true, Function.Series: null }
+            )
+            .ToDictionary(name => name, earlier.ValueOf);
+        string[] names =
+        [
+            .. now
+                .Parameters.Keys.Union(now.InputNames)
+                .Where(name => !followed.ContainsKey(name) && !now.ValueOf(name).Equals(earlier.ValueOf(name))),
+        ];
+        now = now.Forcing is null ? now : SystemBuilder.Open(now, followed, monitor);
         return new ParameterChange(earlier, now, "").UnseenPart is { } part
             ?
             [
-                $"{model.Name} was made at {string.Join(", ", names.Select(name => Message.Of($"{name} = {earlier.Parameters[name]}")))}, and is used at {string.Join(", ", names.Select(name => Message.Of($"{now.Parameters[name]}")))}. That changes {part}, which its closure cannot see. Make it again at the new values, or with -Over.",
+                $"{model.Name} was made at {string.Join(", ", names.Select(name => $"{name} = {Describe(earlier.ValueOf(name))}"))}, and is used at {string.Join(", ", names.Select(name => Describe(now.ValueOf(name))))}. That changes {part}, which its closure cannot see. Make it again at the new values, or with -Over.",
             ]
             : [];
     }

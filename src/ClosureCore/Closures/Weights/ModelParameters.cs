@@ -41,8 +41,9 @@ internal static class ModelParameters
             return model;
         }
 
-        Dictionary<string, double> changes = SystemBuilder
-            .MatchParameters(model.Parameters.Keys, given, model.Name)
+        Dictionary<string, double> matched = SystemBuilder.MatchParameters(model.Parameters.Keys, given, model.Name);
+        SystemBuilder.RequireFixed(model, matched.Keys);
+        Dictionary<string, double> changes = matched
             .Where(entry => entry.Value != model.Parameters[entry.Key])
             .ToDictionary();
         if (changes.Count == 0)
@@ -99,7 +100,7 @@ internal static class ModelParameters
         ClosureTerms terms =
             model.Settings.Equations is { } text
                 ? CustomClosure.TermsOf(
-                    ReducedEquations.Read(model.Name, text, model.System, monitor, open: open),
+                    ReducedEquations.Read(model.Name, text, model.System, monitor, open: open, forcing: model.Forcing),
                     model.System
                 )
             : model.Terms.Weighted is { Weights: var weights } weighted
@@ -162,7 +163,7 @@ internal static class ModelParameters
             }
         }
 
-        ReducedEquations read = ReducedEquations.Read(model.Name, text, system, monitor);
+        ReducedEquations read = ReducedEquations.Read(model.Name, text, system, monitor, forcing: model.Forcing);
         bool isAlike = read.Written.SlowNames.SequenceEqual(model.SlowNames);
         return (
             model.Settings with
@@ -172,6 +173,7 @@ internal static class ModelParameters
             CustomClosure.TermsOf(read, system) with
             {
                 States = isAlike ? model.Terms.States : null,
+                Forcing = model.Terms.Forcing,
             }
         );
     }

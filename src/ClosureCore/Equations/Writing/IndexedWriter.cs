@@ -161,6 +161,7 @@ internal sealed class IndexedWriter
         return expr.Kind switch
         {
             ExprKind.Constant => Notation.Constant(expr.Value),
+            ExprKind.Call when expr.IsInput => new Phrase(expr.Function!.Input!, Binding.Atom),
             ExprKind.Variable => new Phrase(Variable(expr, index), Binding.Atom),
             ExprKind.Sum => Notation.Sum(_parts.Terms(expr).Select(term => Weighted(term, index)))!.Value,
             ExprKind.Product => new Phrase(

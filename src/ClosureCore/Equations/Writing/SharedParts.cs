@@ -44,7 +44,7 @@ internal sealed class SharedParts(Symmetry symmetry)
     /// <returns>How deep its unnamed parts nest.</returns>
     public int Count(Expr expr)
     {
-        if (expr.Operands.Length == 0)
+        if (expr.Operands.Length == 0 || expr.IsInput)
         {
             return 0;
         }

@@ -6,7 +6,8 @@ namespace ClosureCore.Fitting.Empirical;
 
 /// <summary>
 /// The terms that an equation may have, as expressions of the time and of a state. The state holds each variable less its
-/// centre, in standard deviations, and then the filters of those at each rate.
+/// centre, in standard deviations, and then the filters of those at each rate. Fast variable k stands for input k, in
+/// the same units.
 /// </summary>
 internal sealed class Basis
 {
@@ -16,7 +17,12 @@ internal sealed class Basis
     private Basis(Pairs pairs, IEnumerable<Feature> terms, double[] centres, double[] rates)
     {
         (Pairs, Drift, Centres, Rates) = (pairs, new([.. terms]), centres, rates);
-        State = [.. Expr.Variables(Spaces.Slow, StateCount), .. Waves.Select(wave => wave.Value)];
+        State =
+        [
+            .. Expr.Variables(Spaces.Slow, StateCount),
+            .. Waves.Select(wave => wave.Value),
+            .. pairs.Inputs.Take(1).Select(_ => Expr.Time),
+        ];
         IEnumerable<Feature> Powers(Expr x) => new PowerFeatures().Features(FeatureContext.Of([x], 2));
         Noise = [Drift.Features[0], .. Waves, .. State[..Width].SelectMany(Powers)];
     }
@@ -29,7 +35,7 @@ internal sealed class Basis
     /// <summary>The terms of a noise's variance: the constant, the waves, and then each variable and its square.</summary>
     public Feature[] Noise { get; }
 
-    /// <summary>The centre of each variable, in the record's units.</summary>
+    /// <summary>The centre of each variable and then of each input, in the record's units.</summary>
     public double[] Centres { get; }
 
     /// <summary>The rates of the filters, per interval.</summary>
@@ -41,7 +47,7 @@ internal sealed class Basis
 
     public Feature[] Waves => Pairs.Seasons.Waves;
 
-    /// <summary>The state and then the waves, which paths carry as oscillators so that no step calls a sine.</summary>
+    /// <summary>The state; the waves, which paths carry as oscillators so that no step calls a sine; and with inputs, the time.</summary>
     public Expr[] State { get; }
 
     /// <summary>The pairs, which start from the values of <see cref="State"/>.</summary>
@@ -51,26 +57,39 @@ internal sealed class Basis
     public PairBlock[] Forecasts => field ??= Evaluate(Pairs.Forecasts(Rates));
 
     /// <summary>The number of terms that <see cref="Of"/> gives.</summary>
-    public static double CountOf(int width, int degree, int harmonics) =>
-        MathNet.Numerics.SpecialFunctions.Binomial(width + degree, degree) + (2.0 * harmonics * (width + 1));
+    public static double CountOf(int width, int inputs, int degree, int harmonics) =>
+        MathNet.Numerics.SpecialFunctions.Binomial(width + inputs + degree, degree) + (2.0 * harmonics * (width + 1));
 
-    /// <summary>Every monomial up to a degree. The constant and the linear ones also vary with the seasons.</summary>
+    /// <summary>Every monomial of the variables and the inputs up to a degree. The constant and the variables also vary with the seasons.</summary>
     /// <param name="pairs">The data.</param>
     /// <param name="degree">The degree.</param>
     /// <param name="near">A variable whose mean is within so many deviations of zero keeps zero as its centre.</param>
     public static Basis Of(Pairs pairs, int degree, double near)
     {
-        double Centre(double mean, int i)
+        double Centre(double mean, double deviation)
         {
-            double unit = Round.Down(pairs.Deviation(i) / 50);
-            return Math.Abs(mean) <= near * pairs.Deviation(i) ? 0 : Round.Clean(unit * Math.Round(mean / unit));
+            double unit = Round.Down(deviation / 50);
+            return Math.Abs(mean) <= near * deviation ? 0 : Round.Clean(unit * Math.Round(mean / unit));
         }
 
         var terms = FeatureSet.Of(
             [new MonomialFeatures(), pairs.Seasons],
-            FeatureContext.Of(Expr.Variables(Spaces.Slow, pairs.Width), degree)
+            FeatureContext.Of(
+                [.. Expr.Variables(Spaces.Slow, pairs.Width), .. Expr.Variables(Spaces.Fast, pairs.Inputs.Length)],
+                degree
+            )
         );
-        return new(pairs, terms.Features.OrderBy(term => term.Degree), [.. pairs.Climate.Mean.Select(Centre)], []);
+        return new(
+            pairs,
+            terms
+                .Features.Where(term => term.Harmonic == 0 || !term.Value.Uses.HasFlag(Spaces.Fast))
+                .OrderBy(term => term.Degree),
+            [
+                .. pairs.Climate.Mean.Select((mean, i) => Centre(mean, pairs.Deviation(i))),
+                .. pairs.Inputs.Select(input => Centre(input.Mean, input.Deviation)),
+            ],
+            []
+        );
     }
 
     /// <summary>These terms in their places, and then each variable less its filter at another rate.</summary>
@@ -86,6 +105,11 @@ internal sealed class Basis
 
     /// <summary>A value of a variable as the state holds it.</summary>
     public double Standardised(double value, int variable) => (value - Centres[variable]) / Pairs.Deviation(variable);
+
+    /// <summary>An input at some time, as the terms read it.</summary>
+    public Expr InputAt(int input, Expr time) =>
+        (Function.OfInput(Pairs.Inputs[input].Name, Pairs.Inputs[input].Series).Of(time) - Centres[Width + input])
+        / Pairs.Inputs[input].Deviation;
 
     public double RateOf(int filter) => Rates[(filter / Width) - 1];
 

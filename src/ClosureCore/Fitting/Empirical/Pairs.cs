@@ -52,6 +52,7 @@ internal sealed class Pairs
     /// <param name="kept">The parts of it to use.</param>
     /// <param name="period">The period of the seasons, if any.</param>
     /// <param name="harmonics">The harmonics of that period to fit.</param>
+    /// <param name="forcing">The inputs, if there are any.</param>
     /// <param name="warnings">Receives a warning if a limit leaves data unused.</param>
     /// <param name="monitor">Cancels the work.</param>
     public Pairs(
@@ -59,6 +60,7 @@ internal sealed class Pairs
         Stretch[] kept,
         double? period,
         int harmonics,
+        ForcingRecord? forcing,
         List<string> warnings,
         WorkMonitor monitor
     )
@@ -72,10 +74,15 @@ internal sealed class Pairs
         ];
         Samples = _stretches.Sum(part => part.Place.Count);
         Climate = Standardise();
+        Inputs = FitInput.Of(forcing, data, Array.ConvertAll(_stretches, part => part.Place));
+        (Stretch, double[][])[] unforced = FitInput.Unforced(Inputs, data, _stretches);
         int longest = _stretches.Max(part => part.Place.Count);
         double[][] squares =
         [
-            .. Enumerable.Range(0, 30).TakeWhile(k => k == 0 || 2L << k <= longest).Select(k => SquaredChange(1 << k)),
+            .. Enumerable
+                .Range(0, 30)
+                .TakeWhile(k => k == 0 || 2L << k <= longest)
+                .Select(k => SquaredChange(unforced, 1 << k)),
         ];
         NextCorrelation = Array.ConvertAll(squares[0], square => 1 - (square / 2));
         Times = [.. Enumerable.Range(0, Width).Select(i => data.SampleInterval * DecaySamples(squares, i))];
@@ -127,6 +134,8 @@ internal sealed class Pairs
 
     public Moments Climate { get; }
 
+    public FitInput[] Inputs { get; }
+
     public double? Period { get; }
 
     public SeasonalFeatures Seasons { get; }
@@ -143,7 +152,7 @@ internal sealed class Pairs
     /// <summary>The angle through which the cycle turns in one interval.</summary>
     public double Turn => Math.Tau * Interval / Period ?? 0;
 
-    /// <summary>The time in which each variable's autocorrelation falls to 1/e, or else the longest lag seen.</summary>
+    /// <summary>The time in which the autocorrelation of each variable's unforced part falls to 1/e, or else the longest lag seen.</summary>
     public double[] Times { get; }
 
     /// <summary>The correlation of each variable with its next sample.</summary>
@@ -158,8 +167,8 @@ internal sealed class Pairs
     public double Deviation(int variable) => Math.Sqrt(Climate.Variance[variable]);
 
     /// <summary>
-    /// The blocks. A state has the variables, their filters <c>m′ = rate (x − m)</c> at each of some rates, and the time
-    /// within the cycle.
+    /// The blocks. A state has the variables, their filters <c>m′ = rate (x − m)</c> at each of some rates, and the time,
+    /// which without inputs is that within the cycle.
     /// </summary>
     public PairBlock[] Blocks(double[] rates) => rates is [] ? Plain : Gather(_starts, rates, [1]);
 
@@ -200,9 +209,10 @@ internal sealed class Pairs
             double[] Row(int i) => Array.ConvertAll(starts, at => rows[at.Stretch][i][at.Sample]);
             double[] Change(int i, int lag) =>
                 Array.ConvertAll(starts, at => rows[at.Stretch][i][at.Sample + lag] - rows[at.Stretch][i][at.Sample]);
-            double[] times = Array.ConvertAll(starts, at =>
-                Period is { } period ? _data.TimeOf(_stretches[at.Stretch].Place.Start + at.Sample) % period : 0
-            );
+            double[] times = Array.ConvertAll(starts, at => Inputs is not []
+                    ? _data.TimeOf(_stretches[at.Stretch].Place.Start + at.Sample)
+                : Period is { } period ? _data.TimeOf(_stretches[at.Stretch].Place.Start + at.Sample) % period
+                : 0);
             return new PairBlock(
                 [.. Enumerable.Range(0, rows[0].Length).Select(Row), times],
                 [.. from lead in leads from i in Enumerable.Range(0, Width) select Change(i, lead * _stride)]
@@ -255,10 +265,10 @@ internal sealed class Pairs
                 );
     }
 
-    private double[] SquaredChange(int lag)
+    private double[] SquaredChange((Stretch, double[][])[] stretches, int lag)
     {
         (double[] sums, long count) = (new double[Width], 0);
-        foreach ((Stretch place, double[][] values) in _stretches)
+        foreach ((Stretch place, double[][] values) in stretches)
         {
             // Changes that overlap by more than three quarters add little.
             for (int k = lag; k < place.Count; k += Math.Max(1, lag / 4), count++)

@@ -94,12 +94,16 @@ internal sealed class PathCompiler(Basis basis)
     /// <summary>A cell for each output, so that outputs of the same shape share a loop.</summary>
     private static int[][] Apart(Expr[] outputs) => [.. outputs.Select((_, k) => new[] { k })];
 
-    /// <summary>Clamps the variables and their filters in a term, and turns its waves into variables.</summary>
+    /// <summary>Clamps the variables and their filters in a term, turns its waves into variables, and reads its inputs at the time of the path.</summary>
     private static Func<Expr, Expr> Lowering(Basis basis, TrainingRange range) =>
         ExprWalks.Remember<Expr>(
             (expr, self) =>
                 (Array.IndexOf(basis.State, expr), expr.Index % basis.Width) switch
                 {
+                    (< 0, _) when expr is { Kind: ExprKind.Variable, Uses: Spaces.Fast } => basis.InputAt(
+                        expr.Index,
+                        self(Expr.Time)
+                    ),
                     (< 0, _) => expr.With([.. expr.Operands.Select(self)]),
                     (var wave, _) when wave >= basis.StateCount => Expr.Variable(Spaces.Slow, wave),
                     (_, var i) => Expr.Clamp(

@@ -36,6 +36,15 @@ internal sealed record Sde(Basis Basis, Selection[] Drift, NoiseRow[] Noise, Mat
 
     public int Degree => Used.Max(term => Basis.Drift.Features[term].Degree);
 
+    /// <summary>The inputs that some term of at least a degree reads.</summary>
+    public IEnumerable<FitInput> InputsIn(int degree) =>
+        Used.Select(term => Basis.Drift.Features[term])
+            .Where(term => term.Degree >= degree)
+            .SelectMany(term => ExprWalks.IndicesIn(term.Value, Spaces.Fast))
+            .Distinct()
+            .Order()
+            .Select(k => Basis.Pairs.Inputs[k]);
+
     public bool HasNoise => Array.Exists(Noise, row => row.Level > 0);
 
     /// <summary>The number of variables whose noise depends on the state.</summary>
@@ -45,8 +54,8 @@ internal sealed record Sde(Basis Basis, Selection[] Drift, NoiseRow[] Noise, Mat
     public static Sde Zero(Basis basis) =>
         new(
             basis,
-            [.. basis.Centres.Select(_ => new Selection([], [], 0, 0))],
-            [.. basis.Centres.Select(_ => NoiseRow.Constant([0], 0))],
+            [.. basis.State[..basis.Width].Select(_ => new Selection([], [], 0, 0))],
+            [.. basis.State[..basis.Width].Select(_ => NoiseRow.Constant([0], 0))],
             Matrix<double>.Build.DenseIdentity(basis.Width)
         );
 
@@ -61,6 +70,7 @@ internal sealed record Sde(Basis Basis, Selection[] Drift, NoiseRow[] Noise, Mat
         Func<Expr, double> at = ExprWalks.Remember<double>(
             (expr, self) =>
                 expr.IsConstant ? expr.Value
+                : expr is { Kind: ExprKind.Variable, Uses: Spaces.Fast } ? Basis.InputAt(expr.Index, state[^1]).Value
                 : Array.IndexOf(Basis.State, expr) is >= 0 and var place ? state[place]
                 : expr.With([.. expr.Operands.Select(operand => (Expr)self(operand))]).Value
         );

@@ -22,6 +22,10 @@ internal sealed class StepRule(Basis basis)
         select block.StateOf(pair),
     ];
 
+    private readonly double[] _forInputs = Array.ConvertAll(basis.Pairs.Inputs, input =>
+        (basis.Pairs.Interval / input.Series.Resolution()) - 1e-6
+    );
+
     private double[][] Extremes =>
         field ??= [
             .. from i in Enumerable.Range(0, basis.Width)
@@ -38,6 +42,7 @@ internal sealed class StepRule(Basis basis)
             .Take(isLinear && basis.Waves is [] ? 1 : _typical.Length)
             .Select(state => SpectralRadius(model.Jacobian(state)) / Accurate)
             .Append(basis.Pairs.Turn * basis.Waves.Length / 4 / Accurate)
+            .Concat(_forInputs)
             .Concat(from state in isLinear ? [] : Extremes select SpectralRadius(model.Jacobian(state)) / Stable)
             .Max();
         return steps < MostSteps ? Math.Max(1, (int)Math.Ceiling(steps)) : MostSteps;

@@ -41,6 +41,19 @@ internal sealed record ModelSamples(Trajectory States, double Step)
             SampleInterval = every,
             Duration = Round.Clean(every * members * (total / members)),
         };
+        if (model.Forcing is not null)
+        {
+            // Each member covers the times of the data, or else those of the model's own runs.
+            settings = settings with
+            {
+                Members = Schedule.DefaultMembers,
+                Duration = null,
+                Span = like is null ? null : (like.TimeOf(-1), like.SampleCount * every),
+            };
+            double whole = model.Plan(settings, [], monitor).Duration;
+            settings = settings with { Duration = Math.Min(whole, Round.Clean(every * SamplesFor(width))) };
+        }
+
         Schedule schedule = model.Plan(settings, [], monitor);
         var ensemble = new Ensemble(model.Name, model.Dynamics, schedule, model.Starts(settings), null)
         {
@@ -81,6 +94,7 @@ internal sealed record ModelSamples(Trajectory States, double Step)
                 Reference.Settings:
                 { TimeStep: not null, Members: { } members, SampleInterval: { } every, Duration: { } whole } settings
             }
+        && (system.Forcing is null || settings.Span is not null)
             ? settings with
             {
                 Duration = Math.Min(

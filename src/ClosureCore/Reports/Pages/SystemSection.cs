@@ -1,3 +1,6 @@
+using ClosureCore.Foundation;
+using ClosureCore.Pilot;
+using ClosureCore.Simulation;
 using ClosureCore.Systems;
 
 namespace ClosureCore.Reports.Pages;
@@ -12,7 +15,10 @@ internal static class SystemSection
             foreach (TwoScaleSystem system in alike)
             {
                 page.Heading($"{ModelKey.FullModel}: {Captions.Of(system)}");
-                page.Facts(system.Parameters.Select(parameter => (parameter.Key, (object?)parameter.Value)));
+                page.Facts([
+                    .. system.FixedParameters.Select(parameter => (parameter.Key, (object?)parameter.Value)),
+                    .. system.ForcingOf() is { } forcing ? Series(forcing) : [],
+                ]);
             }
 
             if (alike.First().Parameters.Count > 0)
@@ -23,4 +29,15 @@ internal static class SystemSection
             page.Code(alike.Key.Trim(), "equations");
         }
     }
+
+    private static IEnumerable<(string, object?)> Series(ForcingRecord forcing) =>
+        from column in forcing.Columns
+        let series = column.Series
+        select (
+            column.Name,
+            (object?)
+                Message.Of(
+                    $"{series.Count} samples between {series.Least:G4} and {series.Most:G4}, from {forcing.Describe(series.First)} to {forcing.Describe(series.Last)}"
+                )
+        );
 }

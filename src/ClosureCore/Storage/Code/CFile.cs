@@ -92,6 +92,6 @@ internal sealed class CFile(string prefix, Signature signature) : SourceFile(sig
 
     private string Prototype(Routine routine) =>
         Message.Of(
-            $"void {prefix}_{routine.Name}({(TakesTime ? "double t, " : "")}const double x[{Count}], {(routine.TakesNoise ? Message.Of($"const double w[{NoiseTimes.Length}], ") : "")}double f[{Count}])"
+            $"void {prefix}_{routine.Name}({(TakesTime ? "double t, " : "")}{(InputCount > 0 ? Message.Of($"const double u[{InputCount}], ") : "")}const double x[{Count}], {(routine.TakesNoise ? Message.Of($"const double w[{NoiseTimes.Length}], ") : "")}double f[{Count}])"
         );
 }

@@ -85,7 +85,7 @@ internal sealed class FortranFile(string module, Signature signature) : SourceFi
             () =>
             {
                 Line(
-                    $"real(dp), intent(in) :: {Point}(0:state_count - 1){(routine.TakesNoise ? ", w(0:noise_count - 1)" : "")}"
+                    $"real(dp), intent(in) :: {Point.Replace("u", Message.Of($"u(0:{InputCount - 1})"), StringComparison.Ordinal)}(0:state_count - 1){(routine.TakesNoise ? ", w(0:noise_count - 1)" : "")}"
                 );
                 Line("real(dp), intent(out) :: f(0:state_count - 1)");
                 foreach (

@@ -29,14 +29,16 @@ internal sealed class LoopPlan
     private readonly Dictionary<Expr, (Block, int)> _named = [];
     private readonly Block[] _state;
     private readonly Block _noise;
+    private readonly Block _inputs;
 
     /// <param name="outputs">One expression for each variable of the state, all of which are in the slow space.</param>
     /// <param name="state">The block of each variable.</param>
     /// <param name="noise">The noise sources.</param>
+    /// <param name="inputs">The inputs, for which parameters stand.</param>
     /// <param name="monitor">Cancels the work.</param>
-    public LoopPlan(Expr[] outputs, Block[] state, Block noise, WorkMonitor monitor)
+    public LoopPlan(Expr[] outputs, Block[] state, Block noise, Block inputs, WorkMonitor monitor)
     {
-        (_state, _noise) = (state, noise);
+        (_state, _noise, _inputs) = (state, noise, inputs);
         foreach (IEnumerable<Expr> level in PartsToName(outputs))
         {
             monitor.Advance(0);
@@ -128,6 +130,7 @@ internal sealed class LoopPlan
     private (Block, int)? PlaceOf(Expr expr) =>
         expr.Kind != ExprKind.Variable ? (_named.TryGetValue(expr, out (Block, int) place) ? place : null)
         : expr.Uses == Spaces.Time ? (Time, 0)
+        : expr.Uses == Spaces.Parameter ? (_inputs, expr.Index)
         : expr.Uses == Spaces.Input ? (_noise, expr.Index)
         : (_state[expr.Index], expr.Index - _state[expr.Index].First);
 }

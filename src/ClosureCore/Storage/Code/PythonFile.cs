@@ -86,6 +86,11 @@ internal sealed class PythonFile(Signature signature) : SourceFile(signature)
             $"def {routine.Name}({Point}{(routine.TakesNoise ? ", w" : "")}):",
             () =>
             {
+                if (InputCount > 0)
+                {
+                    Assign("u", Message.Of($"_floats(u, {InputCount})"));
+                }
+
                 Assign("x", "_floats(x, state_count)");
                 if (routine.TakesNoise)
                 {

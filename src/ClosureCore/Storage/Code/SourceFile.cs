@@ -26,7 +26,8 @@ internal sealed record Routine(
 /// <param name="Count">The length of a state: the slow variables, then the hidden ones.</param>
 /// <param name="NoiseTimes">The correlation time of each noise source.</param>
 /// <param name="TakesTime">Whether every function has the time <c>t</c> as its first argument.</param>
-internal sealed record Signature(int SlowCount, int Count, double[] NoiseTimes, bool TakesTime);
+/// <param name="InputCount">The length of the argument <c>u</c>, which comes before the state unless it is empty.</param>
+internal sealed record Signature(int SlowCount, int Count, double[] NoiseTimes, bool TakesTime, int InputCount = 0);
 
 /// <summary>
 /// A source file being written. Each language supplies its syntax; tables and helpers are written only if they are
@@ -56,8 +57,10 @@ internal abstract class SourceFile(Signature signature)
 
     protected bool TakesTime => signature.TakesTime;
 
+    protected int InputCount => signature.InputCount;
+
     /// <summary>The arguments that say where to evaluate.</summary>
-    protected string Point => TakesTime ? "t, x" : "x";
+    protected string Point => $"{(TakesTime ? "t, " : "")}{(InputCount > 0 ? "u, " : "")}x";
 
     protected bool IsAllWhite => Array.TrueForAll(NoiseTimes, time => time == 0);
 

@@ -11,7 +11,8 @@ internal static class SourceHeader
 
     /// <param name="model">The model.</param>
     /// <param name="usage">How the language calls the functions.</param>
-    public static IEnumerable<string> Of(ReducedModel model, string usage) =>
+    /// <param name="takesTime">Whether they take the time.</param>
+    public static IEnumerable<string> Of(ReducedModel model, string usage, bool takesTime) =>
         [
             // Python reads an encoding from the first two lines, so they hold no text of the user's.
             $"A reduced model, written by ClosureModule {Product.Version}.",
@@ -19,7 +20,7 @@ internal static class SourceHeader
             .. Origin(model),
             "",
             usage,
-            .. Layout(model.Expanded),
+            .. Layout(model.Expanded, takesTime),
             "",
             .. model.Dynamics.NoiseTimes is []
                 ?
@@ -40,7 +41,7 @@ internal static class SourceHeader
         if (model.System is { } system)
         {
             yield return $"System: {system.Name}";
-            yield return $"Parameters: {string.Join(", ", system.Parameters.Select(parameter => Message.Of($"{parameter.Key} = {parameter.Value:R}")).DefaultIfEmpty("none"))}";
+            yield return $"Parameters: {string.Join(", ", system.FixedParameters.Select(parameter => Message.Of($"{parameter.Key} = {parameter.Value:R}")).DefaultIfEmpty("none"))}";
         }
 
         yield return Message.Of(
@@ -57,11 +58,17 @@ internal static class SourceHeader
         }
     }
 
-    private static IEnumerable<string> Layout(SystemEquations equations)
+    private static IEnumerable<string> Layout(SystemEquations equations, bool takesTime)
     {
-        if (equations.DependsOnTime)
+        if (takesTime)
         {
             yield return "The equations depend on time, so every function takes it first, as t. Each stage of a step has its own time.";
+        }
+
+        if (equations.Inputs is [_, ..] inputs)
+        {
+            yield return $"Every function takes the inputs just before x, as u, which holds: {string.Join(", ", inputs.Select(input => input.Input))}.";
+            yield return "Their series are not in this file. Give each stage of a step their values at its own time.";
         }
 
         yield return "The state x, with elements counted from 0 in this file, holds:";

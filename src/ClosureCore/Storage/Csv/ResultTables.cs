@@ -25,11 +25,11 @@ internal static class ResultTables
     private static Table Of(object result, bool several, bool dated) =>
         result switch
         {
-            TwoScaleSystem system => system.Parameters.Count > 0
+            TwoScaleSystem system => system.FixedParameters.Count > 0
                 ? new(
-                    [.. system.Parameters.Keys],
+                    [.. system.FixedParameters.Keys],
                     [
-                        [.. system.Parameters.Values.Cast<object>()],
+                        [.. system.FixedParameters.Values.Cast<object>()],
                     ]
                 )
                 : throw Failure.Argument(

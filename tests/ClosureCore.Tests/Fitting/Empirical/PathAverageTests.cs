@@ -10,7 +10,7 @@ namespace ClosureCore.Tests.Fitting;
 public sealed class PathAverageTests
 {
     private static readonly Basis Cubic = Basis.Of(
-        new Pairs(Sampling.Gaussian(1, 1, 1000, 0.2), [new Stretch(0, 0, 1000)], null, 0, [], new WorkMonitor()),
+        new Pairs(Sampling.Gaussian(1, 1, 1000, 0.2), [new Stretch(0, 0, 1000)], null, 0, null, [], new WorkMonitor()),
         3,
         0
     );

@@ -72,6 +72,7 @@ internal static class ExperimentCodec
     {
         entry.Parts("closure", settings.Closures, ModelCodec.WriteSettings);
         entry.RunSettings(settings.Run);
+        entry.Result("forcing", settings.Forcing);
         entry.Number("correlation_window", settings.CorrelationWindow);
         entry.Choice("norm", settings.Norm);
         entry.Number("max_lag", settings.Statistics.MaxLag);
@@ -87,6 +88,7 @@ internal static class ExperimentCodec
         {
             Closures = entry.Parts("closure", ModelCodec.ReadSettings),
             Run = entry.RunSettings(),
+            Forcing = entry.ResultOrNull<Trajectory>("forcing"),
             CorrelationWindow = entry.NumberOrNull("correlation_window"),
             Norm = entry.Choice<ErrorNorm>("norm"),
             Statistics = new StatisticsSettings

@@ -10,6 +10,9 @@ internal static class ExpressionCodec
     // Walks over expressions recurse. Equations reach a depth of 200, and a closure adds a few dozen levels.
     private const int Deepest = 500;
 
+    // An input is stored under this and its name. It is read without its values, which its model holds.
+    private const string SeriesMark = "series ";
+
     public static void Write(EntryWriter entry, IReadOnlyList<Expr> roots)
     {
         // Equal expressions may list their terms in different orders, which decides how they round, so those stay
@@ -110,6 +113,9 @@ internal static class ExpressionCodec
                 ("slow", []) => Variable(Spaces.Slow, values[i], slow),
                 ("fast", []) => Variable(Spaces.Fast, values[i], fast),
                 ("time", []) => Expr.Time,
+                (var name, [var time])
+                    when name.StartsWith(SeriesMark, StringComparison.Ordinal) && time.Equals(Expr.Time) =>
+                    InputWalks.Read(name[SeriesMark.Length..], null),
                 ("parameter", []) => Variable(Spaces.Parameter, values[i], parameters),
                 ("input", []) => Variable(Spaces.Input, values[i], inputs),
                 ("sum", _) => Expr.Sum(weights[edge..(edge + parts.Length)].Zip(parts).Append((values[i], Expr.One))),
@@ -135,7 +141,11 @@ internal static class ExpressionCodec
     /// <summary>Refuses stored expressions unless they are the ones that this release finds in the equations.</summary>
     public static void Verify(EntryReader owner, string key, Expr[] found, int slow, int fast = 0, int inputs = 0)
     {
-        Expr[] stored = Read(owner.Part(key), null, slow, fast, inputs);
+        Func<Expr, Expr> given = InputWalks.Substitution(input =>
+            Expr.Time + RandomStream.For(0, input.Input!).NextUniform()
+        );
+        Expr[] stored = [.. Read(owner.Part(key), null, slow, fast, inputs).Select(given)];
+        found = [.. found.Select(given)];
 
         // Another machine's exp or another order of terms may change a last bit, so unequal expressions are compared by
         // value.
@@ -180,6 +190,6 @@ internal static class ExpressionCodec
             ExprKind.Sum => "sum",
             ExprKind.Product => "product",
             ExprKind.Quotient => "quotient",
-            _ => node.Function!.Name,
+            _ => node.IsInput ? SeriesMark + node.Function!.Input : node.Function!.Name,
         };
 }

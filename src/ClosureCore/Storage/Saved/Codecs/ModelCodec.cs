@@ -52,6 +52,8 @@ internal static class ModelCodec
 
         EstimatesCodec.Write(entry, terms.Estimates);
         entry.Result("record", terms.Record);
+        InputsCodec.Write(entry, terms.Forcing);
+        WriteRanges(entry.Part("input_range"), terms.InputRanges);
         entry.Rows("excerpt", terms.Excerpts.Rows, "excerpt_number", "excerpt_value");
         EntryWriter trials = entry.Part("trial");
         trials.Texts("name", [.. terms.Trials.Select(trial => trial.Name)]);
@@ -89,6 +91,8 @@ internal static class ModelCodec
             Chosen = ReadChosen(entry, system),
             Estimates = EstimatesCodec.Read(entry, slow),
             Record = entry.ResultOrNull<Trajectory>("record"),
+            Forcing = InputsCodec.Read(entry),
+            InputRanges = ReadRanges(entry.Part("input_range")),
             Excerpts = new(entry.Has("excerpt") ? entry.Rows("excerpt", null, Excerpts.Length) : []),
             Trials = ReadTrials(entry.Part("trial")),
             Step = entry.Has("time_step") ? entry.Positive("time_step") : null,
@@ -124,7 +128,13 @@ internal static class ModelCodec
             "record",
             "does not match the model"
         );
-        var model = new ReducedModel(system, settings, terms, entry.Reference(slow), entry.Texts("warnings"))
+        var model = new ReducedModel(
+            system,
+            settings,
+            terms.WithInputs(system?.Forcing ?? terms.Forcing),
+            entry.Reference(slow),
+            entry.Texts("warnings")
+        )
         {
             Version = entry.Text("version"),
         };

@@ -44,7 +44,7 @@ internal static class RunCodec
         // Before format 3 a run's series have no parameters. In format 1 they have no start, which is one interval.
         TrajectoryMetadata implied = settings.TimeStep is null
             ? TrajectoryMetadata.None
-            : new() { Parameters = model.FullSystem?.Parameters ?? TrajectoryMetadata.None.Parameters };
+            : new() { Parameters = model.FullSystem?.FixedParameters ?? TrajectoryMetadata.None.Parameters };
         Trajectory slow = TrajectoryCodec.ReadSeries(
             entry,
             "slow",

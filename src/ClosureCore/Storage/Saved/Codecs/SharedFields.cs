@@ -23,6 +23,8 @@ internal static class SharedFields
         entry.Number("sample_interval", settings.SampleInterval);
         entry.Number("spin_up", settings.SpinUp);
         entry.Whole("seed", settings.Seed);
+        entry.Number("span_start", settings.Span?.Start);
+        entry.Number("span_length", settings.Span?.Length);
         entry.Rows("initial_state", settings.InitialState, "start", "variable");
     }
 
@@ -41,6 +43,7 @@ internal static class SharedFields
             SampleInterval = entry.NumberOrNull("sample_interval"),
             SpinUp = entry.NumberOrNull("spin_up"),
             Seed = entry.WholeOrNull("seed"),
+            Span = entry.Has("span_start") ? (entry.Number("span_start"), entry.Positive("span_length")) : null,
             InitialState = entry.Has("initial_state") ? entry.Rows("initial_state", null, null) : null,
         };
         settings.Validate();

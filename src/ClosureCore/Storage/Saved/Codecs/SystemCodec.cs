@@ -20,6 +20,7 @@ internal static class SystemCodec
             [.. system.Parameters.Keys.Select(name => system.Recipe.Overrides.ContainsKey(name) ? 1 : 0)],
             "parameter"
         );
+        InputsCodec.Write(entry, system.Forcing);
         entry.Texts("slow_variable", system.SlowNames);
         entry.Texts("fast_variable", system.FastNames);
     }
@@ -43,6 +44,8 @@ internal static class SystemCodec
         TwoScaleSystem system = entry.Flag("built_in")
             ? BuiltIn(recipe, given, values, monitor)
             : SystemBuilder.Build(recipe, given, monitor);
+
+        system = InputsCodec.Read(entry) is { } forcing ? SystemBuilder.Driven(system, forcing, monitor) : system;
 
         // A parameter that the equations compute may differ in its last bit on another machine.
         entry.CheckAnalysis(

@@ -44,7 +44,7 @@ internal static class WeightsCodec
         string[] names = entry.Texts("name"),
             conditions = entry.Texts("condition");
         entry.Check(
-            conditions.All(name => system?.Parameters.ContainsKey(name) == true),
+            conditions.All(name => system?.Declares(name) == true),
             "condition",
             "is not a parameter of the system"
         );
