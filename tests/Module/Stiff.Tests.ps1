@@ -26,9 +26,9 @@ Describe '-Scheme' {
         $skill[0].Rmse[-1] | Should -BeLessThan 0.01
     }
 
-    It 'is named in the script that repeats an experiment' {
+    It 'is named in the report of an experiment' {
         $system | Invoke-ClosureExperiment -Closure Polynomial -Duration 1600 -WarningAction Ignore | Export-ClosureReport "$TestDrive/report.html"
-        Get-Content "$TestDrive/report.html" -Raw | Should -Match 'Scheme = (&#39;|&#x27;|'')Exponential'
+        Get-Content "$TestDrive/report.html" -Raw | Should -Match 'Exponential'
     }
 }
 

@@ -19,6 +19,9 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
     // The scatter of the members about a known state, as a share of its spread: enough to part them.
     private const double StartSpread = 0.01;
 
+    // A long Gaussian record spans about this many standard deviations.
+    private const double DeviationsInRange = 8;
+
     private readonly string[] _fitWarnings;
     private readonly VectorField _closure;
     private readonly Lazy<ModelText> _text;
@@ -298,9 +301,10 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
         double[] state = [.. states[member % states.Length]];
         for (int i = 0; i < (System?.MovingCount ?? state.Length); i++)
         {
-            double spread = Reference is null
-                ? Math.Max(Math.Abs(state[i]), StartSpread)
-                : Math.Sqrt(Reference.Slow.Variance[i]);
+            double spread =
+                Reference is not null ? Math.Sqrt(Reference.Slow.Variance[i])
+                : Terms.TrainingRange is { } range ? range.Width(i) / DeviationsInRange
+                : Math.Max(Math.Abs(state[i]), StartSpread);
             state[i] += StartSpread * spread * random.NextNormal();
         }
 

@@ -32,6 +32,7 @@ internal sealed class Sensitivity
     public Sensitivity(TwoScaleSystem system, Trajectory slow, Moments moments, Diffusion? noise, WorkMonitor monitor)
     {
         (_system, _states) = (system, slow.Thin(StateSample.Size));
+        moments = ConditionalMoments.Within(system, moments, _states);
         int[] leaders = TimeScales.Representatives(system.Coupling.Symmetry.Slow);
         TimeScales scales = TimeScales.Of(new TrajectoryStream(slow, 1), leaders, monitor);
         CorrelationTime = scales.Slowest;

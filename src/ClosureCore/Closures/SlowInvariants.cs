@@ -63,10 +63,7 @@ internal sealed class SlowInvariants
             double[][] Starts() =>
                 [.. Enumerable.Range(0, TestStates).Select(member => system.DrawStart(member, random.Branch(member)))];
             return !system.Defaults.IsForcedAndDamped
-                ? Array.FindAll(
-                    Invariants.AmongFirst(system.SlowCount, system.Dynamics, system.Coupling.Symmetry.State, Starts()),
-                    invariant => ExprWalks.IndicesIn(invariant, Spaces.Slow).Any(i => i < system.MovingCount)
-                )
+                ? Invariants.AmongFirst(system.MovingCount, system.Dynamics, system.Coupling.Symmetry.State, Starts())
                 : [];
         });
 

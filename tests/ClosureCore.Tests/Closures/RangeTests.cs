@@ -175,6 +175,45 @@ public class RangeTests
     }
 
     [Fact]
+    public void A_model_without_a_full_run_starts_inside_its_data_whatever_the_units()
+    {
+        TwoScaleSystem tiny = SystemBuilder.FromEquations(
+            "slow x; fast y; separation 0.01; x' = 1e-7 - x + y; noise x = 1e-8; y' = -100*(y + 0.5*x); start x = 1e-7, y = 1e-9"
+        );
+        ReducedModel model = new Reducer(tiny).Make(new(ClosureKind.Averaged) { Degree = 1 });
+        Assert.All(Enumerable.Range(0, 16), k =>
+            Assert.InRange(model.DrawStart(k, ClosureCore.Numerics.RandomStream.For(k, "test"))[0], 3e-8, 1.1e-7)
+        );
+    }
+
+    // The white-noise limit has the variance s²/2, at a mean that moves by a hundred standard deviations.
+    [Theory]
+    [Trait("Length", "Long")]
+    [InlineData(ClosureKind.Regression, NoiseKind.White)]
+    [InlineData(ClosureKind.Memory, NoiseKind.Fitted)]
+    public void The_noise_follows_a_parameter_although_it_is_small_beside_the_shift_of_the_climate(
+        ClosureKind closure,
+        NoiseKind noise
+    )
+    {
+        TwoScaleSystem system = SystemBuilder.FromEquations(
+            "parameter F = 0, s = 1; slow x; fast y; separation 0.02; x' = F - x + y; y' = -50*y; noise y = 50*s"
+        );
+        ReducedModel model = new Reducer(system).Make(
+            new(closure, noise) { Over = [new("F", 0, 70), new("s", 0.5, 1.5)] }
+        );
+        Assert.All((double[])[0.6, 1.4], s =>
+        {
+            ModelRun run = Simulator.Run(
+                model.WithParameters(new Dictionary<string, double> { ["F"] = 50, ["s"] = s }),
+                new RunSettings { Duration = 32_000 }
+            );
+            Assert.Equal(50, run.SlowMean, 0.1);
+            Assert.Equal(1, run.SlowVariance / (s * s / 2), 0.1);
+        });
+    }
+
+    [Fact]
     public void Rounding_residue_is_never_fitted() => AssertRefused("AtRest", "-Over", () => new Reducer(
                 Simulator.Run(
                     Enzyme,

@@ -11,14 +11,11 @@ namespace ClosureCore.Closures;
 /// </summary>
 internal sealed class Anomalies
 {
-    // Where the parameters have only two values, their squares add nothing, and this ridge splits the weight.
-    private const double Ridge = 1e-9;
-
     // The samples of each member from which its moments are taken.
     private const int Samples = 2048;
 
     private readonly TwoScaleSystem _system;
-    private readonly double[][] _means,
+    private readonly Func<double[], double>[] _means,
         _logDeviations;
 
     /// <summary>Fits the mean and the logarithm of the deviation of each member as quadratics in its parameters.</summary>
@@ -39,16 +36,9 @@ internal sealed class Anomalies
                         .Pooled(_system.Symmetry.Slow)
                 ),
         ];
-        double[][] terms = [.. members.Select((_, member) => Terms(slow, member))];
-        int count = terms[0].Length;
-        double[] Fit(Func<Moments, double> value) =>
-            [
-                .. GramAccumulator
-                    .Of(count + 1, members.Length, (member, row) =>
-                        ((double[])[.. terms[member], value(members[member])]).CopyTo(row)
-                    )
-                    .Solve([.. Enumerable.Range(0, count)], count, Ridge),
-            ];
+        double[][] firsts = Firsts(slow);
+        Func<double[], double> Fit(Func<Moments, double> value) =>
+            ConditionalMoments.Fit(_system, firsts, [.. members.Select(value)]);
 
         // A member at rest would have no logarithm.
         double Deviation(Moments member, int i) =>
@@ -62,9 +52,8 @@ internal sealed class Anomalies
     public ModelRun Of(ModelRun run, WorkMonitor monitor)
     {
         Trajectory slow = run.Slow;
-        double[][] terms = [.. Enumerable.Range(0, slow.Members).Select(member => Terms(slow, member))];
-        double[][] At(double[][] fits, Func<double, double> map) =>
-            Array.ConvertAll(terms, own => Array.ConvertAll(fits, weights => map(Vectors.Dot(weights, own))));
+        double[][] At(Func<double[], double>[] fits, Func<double, double> map) =>
+            Array.ConvertAll(Firsts(slow), state => Array.ConvertAll(fits, fit => map(fit(state))));
         Trajectory scaled = slow.WithValues(
             slow.Names,
             new Scaled(slow, At(_means, mean => mean), At(_logDeviations, Math.Exp)),
@@ -73,17 +62,8 @@ internal sealed class Anomalies
         return Simulator.FromData(_system, scaled, monitor);
     }
 
-    private double[] Terms(Trajectory slow, int member)
-    {
-        double[] shares =
-        [
-            1,
-            .. _system.Conditions.Zip(slow.GetState(0, member)[_system.MovingCount..], (range, value) =>
-                ((value - range.Least) / (range.Most - range.Least)) - 0.5
-            ),
-        ];
-        return [.. shares.SelectMany((a, k) => shares[k..].Select(b => a * b))];
-    }
+    private static double[][] Firsts(Trajectory slow) =>
+        [.. Enumerable.Range(0, slow.Members).Select(member => slow.GetState(0, member))];
 
     private sealed class Scaled(Trajectory slow, double[][] means, double[][] deviations) : ISampleSource
     {

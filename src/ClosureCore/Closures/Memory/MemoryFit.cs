@@ -37,6 +37,7 @@ internal sealed class MemoryFit
 
     private readonly Moments _climate;
     private readonly double[][] _states;
+    private readonly double[] _variances;
     private readonly TimeScales _scales;
     private readonly MemorySampling _sampling;
     private readonly Confinement _confinement;
@@ -67,6 +68,7 @@ internal sealed class MemoryFit
             };
         _climate = PhaseSymmetry.Of(_system).Turned(_run.SlowMoments);
         _states = _run.Slow.Thin(8 * StateSample.Size);
+        _variances = ConditionalMoments.Within(_system, _climate, _states).Variance;
         _scales = TimeScales.Of(
             new TrajectoryStream(_run.Slow, reduction.Settings.ThreadCount),
             TimeScales.Representatives(_orbits),
@@ -124,7 +126,7 @@ internal sealed class MemoryFit
         return Message.Of($"Up to {terms} terms a variable; {memory}; {noise}");
     }
 
-    private double VarianceOf(int orbit) => _climate.Variance[_orbits.Members[orbit][0]];
+    private double VarianceOf(int orbit) => _variances[_orbits.Members[orbit][0]];
 
     /// <summary>
     /// A polynomial swings in the tails of its data, and would take the value of that swing with it beyond them. So a curved fit

@@ -72,7 +72,11 @@ internal sealed class Homogenisation
         States = basis.States is { } draw
             ? draw(Noise, count)
             : reduction.Source.Run(reduction.Settings, reduction.Unlimited).Slow.Thin(count);
-        _moments = Moments.Of(States).Pooled(_system.Coupling.Symmetry.Slow);
+        _moments = ConditionalMoments.Within(
+            _system,
+            Moments.Of(States).Pooled(_system.Coupling.Symmetry.Slow),
+            States
+        );
 
         double[] intensities = [.. Noise.Noises.Select(noise => Noise.Intensity(noise).Value)];
         try
