@@ -103,9 +103,13 @@ internal sealed class CourseMeter
 
         double end = (Start ?? first) + ((_movingSamples.Value - 1) * Series.SampleInterval);
         int moving = (int)Math.Clamp(Math.Ceiling(((end - first) / step) - 1e-6) + 1, 1, samples);
+
+        // Windows of unequal length would give the spread of a path a sawtooth.
+        int length = ((2 * moving < samples ? moving : samples) + PathWindows - 1) / PathWindows,
+            count = (moving + length - 1) / length;
         return 2 * moving < samples
-            ? new(first, step, samples, Math.Min(PathWindows, moving) + 1) { Resting = samples - moving }
-            : new(first, step, samples, Math.Min(PathWindows, samples));
+            ? new(first, step, samples, count + 1) { Resting = samples - (count * length) }
+            : new(first, step, samples, samples / length);
     }
 
     /// <summary>The course of each group; null if there are no samples at those times.</summary>
