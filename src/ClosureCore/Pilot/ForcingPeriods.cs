@@ -40,9 +40,14 @@ internal static class ForcingPeriods
     /// <summary>In rising order.</summary>
     public static double[] In(VectorField dynamics) => [.. Cycles(dynamics).Select(cycle => cycle.Period).Order()];
 
-    /// <summary>Whether the equations read the time only through periodic functions.</summary>
-    public static bool ExplainAll(VectorField dynamics)
+    /// <summary>Whether the equations read the time in any way but through periodic functions.</summary>
+    public static bool HasTrend(VectorField dynamics)
     {
+        if (!dynamics.HasClock)
+        {
+            return false;
+        }
+
         HashSet<Expr> periodic = [.. Cycles(dynamics).Select(cycle => cycle.Part)],
             aperiodic = [Clock(dynamics)];
         foreach (
@@ -54,7 +59,7 @@ internal static class ForcingPeriods
             aperiodic.Add(part);
         }
 
-        return !dynamics.Tendency.Any(aperiodic.Contains);
+        return dynamics.Tendency.Any(aperiodic.Contains);
     }
 
     private static Expr Clock(VectorField dynamics) =>

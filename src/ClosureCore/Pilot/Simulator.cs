@@ -142,6 +142,24 @@ public static class Simulator
     internal static ModelRun Repeat(ModelRun run, RunSettings settings, WorkMonitor monitor) =>
         Integrate(run.Model, settings, null, keepFast: false, monitor, run.Slow.TimeOf(0) - run.Slow.SampleInterval);
 
+    /// <summary>A run that meets the same forcing as some samples did. Any cycle of a periodic one will do.</summary>
+    internal static ModelRun Alongside(
+        DynamicalModel model,
+        RunSettings settings,
+        Trajectory samples,
+        WorkMonitor monitor
+    ) =>
+        Integrate(
+            model,
+            settings,
+            null,
+            keepFast: false,
+            monitor,
+            ForcingPeriods.HasTrend(model.Dynamics)
+                ? samples.Start - (settings.SampleInterval ?? samples.SampleInterval)
+                : null
+        );
+
     /// <summary>A run that goes on from the end of a record.</summary>
     /// <param name="model">The model.</param>
     /// <param name="settings">The settings, with the states at that end.</param>

@@ -85,9 +85,51 @@ internal sealed class Comparer
             );
         (Subject? matched, SlowStatistics[] own) = MeasureLike(references, subject, monitor);
         var meter = new CourseMeter(matched!, own, monitor);
-        Courses[] courses = source is null
-            ? CoursePlan.Like(meter, own, references, isModel: true)
-            : CoursePlan.Between(meter, new(source, references, monitor), own.Length, !IgnoresTransients);
+        if (source is null)
+        {
+            return StatisticsComparison.Of(
+                own.Zip(references, CoursePlan.Like(meter, own, references, isModel: true)),
+                _norm,
+                _settings.Tolerance,
+                isInSample
+            );
+        }
+
+        var truthMeter = new CourseMeter(source, references, monitor);
+        Courses[] courses = CoursePlan.Between(meter, truthMeter, own.Length, !IgnoresTransients);
+
+        // The pooled curves of a trend or a transient depend on the times that are pooled, so both sides take the same.
+        if (
+            courses[0].Pairs is [{ Reference.Windows: { Period: null } shared }, ..]
+            && (meter.HasTrend || truthMeter.HasTrend || truthMeter.Drifts)
+        )
+        {
+            (Subject? ofModel, Subject? ofTruth) = (meter.During(shared), truthMeter.During(shared));
+            Grid Shortened(Grid grid) =>
+                grid with
+                {
+                    Lags = (int)Math.Clamp((shared.Samples * shared.Step / 4 / grid.LagStep) + 1, 2, grid.Lags),
+                };
+            SlowStatistics[] Again(Subject part) =>
+                CurveMeter.Measure(
+                    part,
+                    Array.ConvertAll(references, one => one.Group),
+                    Array.ConvertAll(references, one => Shortened(one.Grid)),
+                    _settings.ThreadCount,
+                    monitor
+                );
+            if (
+                (ofModel ?? ofTruth) is not null
+                && shared.Samples * shared.Step >= CurveMeter.LeastReplicates * references[0].Grid.LagStep
+            )
+            {
+                monitor.Note(
+                    $"{subject.Series.Name} and {source.Series.Name} are compared over the times that both have, from {shared.First}."
+                );
+                (own, references) = (Again(ofModel ?? matched!), Again(ofTruth ?? source));
+            }
+        }
+
         return StatisticsComparison.Of(own.Zip(references, courses), _norm, _settings.Tolerance, isInSample);
     }
 

@@ -31,9 +31,6 @@ internal sealed record Judgement(
     // tolerance takes it to be at least this share of the autocorrelation.
     public const double LeastCross = 0.5;
 
-    // A share of a bin. The bins of a constant span its own size, or 1 if that is more.
-    private const double Residue = 1e-6;
-
     public const int Auto = 1;
     public const int Cross = 2;
     private const int Curves = 4;
@@ -56,9 +53,7 @@ internal sealed record Judgement(
         Courses courses
     )
     {
-        // Runs that rest at one value differ only in what rounding, or a transient that has died, left of it.
-        double apart = Math.Abs(model.Mean - reference.Mean) + Math.Sqrt(model.Variance);
-        model = reference.IsConstant && apart <= Residue * reference.Grid.BinWidth ? reference : model;
+        model = JudgementInTime.RestsWith(model, reference) ? reference : model;
         var inTime = new JudgementInTime(courses, model, reference);
 
         // Members that started apart and came to rest together count as copies, but a perfect model's would not have.

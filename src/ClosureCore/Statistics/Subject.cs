@@ -37,7 +37,11 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
         private init;
     }
 
-    public StatisticsOrigin Origin => new(series.Name, Round.Clean(series.Duration), run?.System, run?.Settings);
+    public StatisticsOrigin Origin
+    {
+        get => field ?? new(series.Name, Round.Clean(series.Duration), run?.System, run?.Settings);
+        private init;
+    }
 
     public List<string> Warnings { get; private init; } = [];
 
@@ -73,6 +77,17 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
             Original = Original,
         };
     }
+
+    /// <summary>Some of the same samples.</summary>
+    public Subject Part(Trajectory part) =>
+        new(part, null, threads, monitor)
+        {
+            Warnings = Warnings,
+            Origin = Origin with
+            {
+                Settings = Origin.Settings is { } whole ? whole with { Duration = Round.Clean(part.Duration) } : null,
+            },
+        };
 
     /// <summary>The same data in other units, as a conversion gives them.</summary>
     public Subject As(Trajectory converted)

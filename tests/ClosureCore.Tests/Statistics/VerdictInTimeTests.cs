@@ -96,6 +96,36 @@ public class VerdictInTimeTests
     }
 
     [Fact]
+    public void A_run_that_goes_on_past_its_reference_is_judged_on_the_times_that_both_have()
+    {
+        ModelRun reference = Run(Warming, 2);
+        StatisticsComparison longer = Compare(Run(Warming, 1, Settings with { Duration = 8000 }), reference),
+            same = Compare(Run(Warming, 1), reference);
+        Assert.Equal(same.Pdf, longer.Pdf, 1e-9);
+        Assert.Equal((same.MeanInTime!.Error, same.Verdict), (longer.MeanInTime!.Error, longer.Verdict), (a, b) =>
+            Math.Abs(a.Item1 - b.Item1) < 1e-9 && a.Item2 == b.Item2
+        );
+    }
+
+    [Fact]
+    public void A_trial_meets_the_forcing_that_its_reference_met()
+    {
+        ModelRun later = Simulator.Continue(Run(Warming, 2));
+        double Score(string text) => new Judge(later, null).Run(Model(text), Settings, new()).Score;
+        Assert.InRange(Score(Warming), 0.4, 2);
+        Assert.InRange(Score("x' = -x + 0.016*(750 - t); noise x = 1") / Score(Warming), 1.5, 10);
+    }
+
+    [Fact]
+    public void A_model_may_rest_a_little_beside_its_reference()
+    {
+        StatisticsComparison Beside(string offset) =>
+            Experiment($"{QuasiSteady} + {offset}", new() { SpinUp = 400, Duration = 800 }).Comparisons[0];
+        Assert.Equal((Verdict.Consistent, Verdict.Differs), (Beside("1e-5").Verdict, Beside("0.01").Verdict));
+        AssertWarns(Beside("0").Warnings, "-SpinUp 0");
+    }
+
+    [Fact]
     public void A_steady_run_is_not_compared_in_time_and_members_that_spread_from_one_start_are()
     {
         const string Slow = "x' = -0.002*x; noise x = 0.1",

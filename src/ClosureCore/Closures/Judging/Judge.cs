@@ -61,10 +61,11 @@ internal sealed class Judge(ModelRun reference, int? threads)
         double first = Math.Floor(share * samples);
         bool isPart =
             first < samples && first >= LeastSamples && first * plan.SampleInterval >= LeastLags * OwnLag(monitor);
-        ModelRun run = Simulator.Run(
+        ModelRun run = Simulator.Alongside(
             model,
             isPart ? whole with { Duration = Round.Clean(first * plan.SampleInterval * plan.Members) } : whole,
-            monitor: monitor
+            reference.Slow,
+            monitor
         );
         return Compare(model, planned, run, length, monitor) with
         {

@@ -21,8 +21,8 @@ internal sealed class CourseMeter
     // Times may miss those of the windows by this share of a window, which moves a sinusoid by 1 % of its amplitude.
     private const double Misplaced = 0.02;
 
-    // What is left of a transient, as a share of its size, when the run is taken to be at rest.
-    private const double Settled = 1e-3;
+    /// <summary>What is left of a transient, as a share of its size, when the run is taken to be at rest.</summary>
+    public const double Settled = 1e-3;
 
     // The variance in a window over the squared change to the next is 1/12 along a straight line, and 1/4 in a random walk.
     private const double Smooth = 1 / 8.0;
@@ -79,7 +79,7 @@ internal sealed class CourseMeter
         HasClock ? ForcingPeriods.In(Run!.Model.Dynamics).Select(period => period * Stretching) : [];
 
     /// <summary>Whether the forcing does not repeat, as a trend or a given series does not.</summary>
-    public bool HasTrend => HasClock && !ForcingPeriods.ExplainAll(Run!.Model.Dynamics);
+    public bool HasTrend => Run is not null && ForcingPeriods.HasTrend(Run.Model.Dynamics);
 
     /// <summary>Whether the mean or the spread of the members changes in the course of the run.</summary>
     public bool Drifts => _drifts.Value;
@@ -110,6 +110,17 @@ internal sealed class CourseMeter
         return 2 * moving < samples
             ? new(first, step, samples, count + 1) { Resting = samples - (count * length) }
             : new(first, step, samples, samples / length);
+    }
+
+    /// <summary>The samples in the span of some windows; null if that leaves out no more than a small part of one.</summary>
+    public Subject? During(Windows windows)
+    {
+        double interval = Series.SampleInterval;
+        int skip = Math.Max(0, (int)Math.Round((windows.First - Start!.Value) / interval)),
+            count = Math.Min(Series.SampleCount - skip, (int)Math.Round(windows.Samples * windows.Step / interval));
+        return (Series.SampleCount - count) * interval <= windows.Step + (Misplaced * windows.Width)
+            ? null
+            : _subject.Part(Series.Slice([.. Enumerable.Range(0, Series.Members)], skip, 1, count));
     }
 
     /// <summary>The course of each group; null if there are no samples at those times.</summary>

@@ -12,6 +12,9 @@ internal sealed class JudgementInTime
     // The advised run has this many samples in each member.
     private const int AdvisedSamples = 100;
 
+    // A share of a bin. The bins of a constant span its own size, or 1 if that is more.
+    private const double Residue = 1e-6;
+
     public JudgementInTime(Courses courses, SlowStatistics model, SlowStatistics reference)
     {
         // A variable that never moves has no course, and the pooled tests tell whether the model agrees.
@@ -35,7 +38,17 @@ internal sealed class JudgementInTime
                 : null
             );
         IsComplete = obstacle is null;
-        Warnings = [.. new[] { obstacle, courses.Remark }.OfType<string>()];
+        Warnings =
+        [
+            .. new[]
+            {
+                obstacle,
+                courses.Remark,
+                WayToRest(reference) > reference.Grid.BinWidth
+                    ? $"{reference.Variable} in {reference.Model} came to rest in the spin-up, so only its final value is compared. To compare its way there, use -SpinUp 0."
+                    : null,
+            }.OfType<string>(),
+        ];
     }
 
     public CourseTest[] Tests { get; }
@@ -50,6 +63,29 @@ internal sealed class JudgementInTime
     public bool IsComplete { get; }
 
     public string[] Warnings { get; }
+
+    /// <summary>
+    /// Whether a model rests where its reference does: to within rounding, or within what is left of a transient when it
+    /// is taken to have ended.
+    /// </summary>
+    public static bool RestsWith(SlowStatistics model, SlowStatistics reference) =>
+        reference.IsConstant
+        && Math.Abs(model.Mean - reference.Mean) + Math.Sqrt(model.Variance)
+            <= Math.Max(Residue * reference.Grid.BinWidth, CourseMeter.Settled * WayToRest(reference));
+
+    /// <summary>How far a constant has come from its 'start' line or its given state; zero if it has neither.</summary>
+    private static double WayToRest(SlowStatistics of)
+    {
+        int place = of is { IsConstant: true, Settings.TimeStep: not null, System: { } system }
+            ? Array.IndexOf(system.Expanded.SlowNames, of.Group.Variables[0])
+            : -1;
+        double? start =
+            place < 0 ? null
+            : of.Settings!.InitialState is [var state, ..] ? state[place]
+            : of.System!.Expanded.Start[place] is { IsConstant: true } line ? line.Value
+            : null;
+        return Math.Abs((start ?? of.Mean) - of.Mean);
+    }
 
     private static string Advice(Windows windows, SlowStatistics reference)
     {
