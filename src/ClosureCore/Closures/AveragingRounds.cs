@@ -81,11 +81,9 @@ internal sealed class AveragingRounds(Reduction reduction)
                     .Range(0, LeastStates)
                     .Select(member => _system.DrawStart(member, starts.Branch(member))[.._system.SlowCount]),
             ],
-            LeastWindows
-        )
-        {
-            Ranges = reduction.Source.SlowRanges,
-        };
+            LeastWindows,
+            new Coverage(_system, _seed, reduction.Source.SlowRanges)
+        );
         while (true)
         {
             // The number of rounds is not known beforehand. The last takes about half the time.
@@ -108,7 +106,7 @@ internal sealed class AveragingRounds(Reduction reduction)
     /// <summary>Averages the forms at the states of a round, and fits them and their noise.</summary>
     private RoundFit Fit(RoundPlan plan)
     {
-        (double[][] states, Moments trained) = (Covering(plan), MomentsOf(plan.States));
+        (double[][] states, Moments trained) = (plan.Coverage.Of(plan.States), MomentsOf(plan.States));
         double[] drives = MeanDrives(states);
         PilotRun fast = FastRun.PilotOf(_system, _system.Frozen(drives, trained.Mean), _monitor);
         var scales = FastScales.Of(fast);
@@ -158,52 +156,6 @@ internal sealed class AveragingRounds(Reduction reduction)
         return new(terms, weights, fit, feedback, trained, fast, windows, warnings);
     }
 
-    /// <summary>
-    /// The states of a round, at every value of the parameters. Every other one, or each if the model rests, is moved into
-    /// the ranges that must be covered. Under their arcsine density a polynomial fit is as good at the ends as in the middle.
-    /// </summary>
-    private double[][] Covering(RoundPlan plan)
-    {
-        var random = RandomStream.For(_seed, "ranges");
-        double Placed(double value, int i, int state) =>
-            (state % 2 == 0 || plan.IsAtRest) && plan.Ranges.ElementAtOrDefault(i) is { } range
-                ? range.At(state is 0 or 2 ? state / 2 : 0.5 * (1 - Math.Cos(Math.PI * random.NextUniform())))
-                : value;
-        return
-        [
-            .. plan.States.Select(
-                (state, k) =>
-                    _system.WithConditions(
-                        _system.Dynamics.Domain.Reflect([.. state.Select((value, i) => Placed(value, i, k))]),
-                        k
-                    )
-            ),
-        ];
-    }
-
-    /// <summary>For a model that comes to rest: the ranges that hold its way there from the user's ranges, or else from the system's starts, and a little beyond.</summary>
-    private ValueRange?[] WayToRest(RoundPlan plan, Trajectory rest)
-    {
-        var random = RandomStream.For(_seed, "averaged");
-        Moments starts = MomentsOf([
-                .. Enumerable
-                    .Range(0, LeastStates)
-                    .Select(k => _system.DrawStart(k, random.Branch(k))[.._system.SlowCount]),
-            ]),
-            ends = MomentsOf(rest.Thin(Members));
-        return
-        [
-            .. from i in Enumerable.Range(0, _system.MovingCount)
-            let given = plan.Ranges.ElementAtOrDefault(i) ?? new(_system.SlowNames[i], starts.Least[i], starts.Most[i])
-            let margin = Scatter * (Math.Max(given.Most, ends.Most[i]) - Math.Min(given.Least, ends.Least[i]))
-            select given with
-            {
-                Least = Math.Min(given.Least, ends.Least[i] - margin),
-                Most = Math.Max(given.Most, ends.Most[i] + margin),
-            },
-        ];
-    }
-
     /// <summary>Runs the fit of a round.</summary>
     private RoundClimate Explore(RoundPlan plan, RoundFit fit)
     {
@@ -246,11 +198,15 @@ internal sealed class AveragingRounds(Reduction reduction)
         double[][] states = climate.HasLeft
             ? [.. next.Select((state, i) => i % 2 == 0 ? state : plan.States[i / 2 % plan.States.Length])]
             : next;
-        return new(plan.Number + 1, Scattered(states, fit.Trained, random), wantedWindows / next.Length)
+        return new(
+            plan.Number + 1,
+            Scattered(states, fit.Trained, random),
+            wantedWindows / next.Length,
+            isLast && climate.HasStopped ? plan.Coverage.OnTheWayTo(climate.Run) : plan.Coverage
+        )
         {
             IsLast = isLast,
-            IsAtRest = isLast && climate.HasStopped,
-            Ranges = isLast && climate.HasStopped ? WayToRest(plan, climate.Run) : plan.Ranges,
+
             IsCutShort = isCutShort,
 
             // Where a round on the model's own states finds no noise, only the last looks again.
@@ -282,7 +238,7 @@ internal sealed class AveragingRounds(Reduction reduction)
         {
             Summary = Message.Of($"{plan.Number} rounds, {plan.States.Length} frozen runs; {fit.Terms.Summary}"),
             States =
-                SlowInvariants.Of(_system) is not [] || plan.Ranges is not []
+                SlowInvariants.Of(_system) is not [] || plan.Coverage.Ranges is not []
                     ? null
                     : climate.Run.Thin(Members + 1)[1..],
         };
@@ -362,13 +318,8 @@ internal sealed class AveragingRounds(Reduction reduction)
     }
 
     /// <summary>The slow states of a round, and the correlation windows that the frozen run at each should last.</summary>
-    private sealed record RoundPlan(int Number, double[][] States, double Windows)
+    private sealed record RoundPlan(int Number, double[][] States, double Windows, Coverage Coverage)
     {
-        /// <summary>For each slow variable, a range to cover beside those states, or null.</summary>
-        public ValueRange?[] Ranges { get; init; } = [];
-
-        public bool IsAtRest { get; init; }
-
         public bool IsLast { get; init; }
 
         /// <summary>Whether it is the last because the rounds or the budget ran out.</summary>

@@ -53,23 +53,7 @@ internal sealed class Reduction
             );
         }
 
-        if (
-            source.Joined is { System.Conditions: var differing }
-            && settings is { Equations: null }
-            && (
-                settings.Calibrate
-                || settings.Over is not null
-                || settings.Needs != Ingredient.Samples
-                || !settings.Method.Options.HasFlag(ClosureOptions.Over)
-            )
-        )
-        {
-            throw Failure.Argument(
-                "InvalidSetting",
-                $"These runs differ in {string.Join(" and ", differing.Select(range => range.Name))}, which {settings} cannot learn from them. Use {ClosureCatalog.Those(one => one.Needs == Ingredient.Samples && one.Options.HasFlag(ClosureOptions.Over))}, without -Calibrate or -Over."
-            );
-        }
-
+        RangeFit.Check(source, settings);
         ClosureSettings key = settings with { Seed = settings.Seed ?? source.DefaultSeed, ThreadCount = null };
         return source.Made.Get(key, monitor, () =>
             Workers.Within(settings.ThreadCount, monitor, () =>

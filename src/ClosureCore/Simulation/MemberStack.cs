@@ -103,16 +103,19 @@ internal sealed class MemberStack
             };
     }
 
+    /// <summary>The samples that every member has of some series beside the records. It is negative if one ends before a piece begins.</summary>
+    public int LengthOf(Trajectory[] series) =>
+        Math.Min(
+            _length,
+            _pieces.Min(piece => (series[piece.Record].SampleCount / _strides[piece.Record]) - piece.Start)
+        );
+
     /// <summary>Joins series that run beside the records, from their first samples.</summary>
     /// <param name="series">One for each record. Where some end early, all members end there.</param>
     /// <param name="names">The names of the result.</param>
     /// <param name="row">Makes a sample of the result from the place of a record and a sample of its series.</param>
     public Trajectory Of(Trajectory[] series, IReadOnlyList<string> names, Func<int, double[], double[]> row)
     {
-        int length = Math.Min(
-            _length,
-            _pieces.Min(piece => (series[piece.Record].SampleCount / _strides[piece.Record]) - piece.Start)
-        );
         double?[] starts =
         [
             .. _pieces.Select(piece => _records[piece.Record].Start + (piece.Start * _interval)).Distinct(),
@@ -121,7 +124,7 @@ internal sealed class MemberStack
             _records[0].Name,
             names,
             _pieces.Length,
-            Math.Max(0, length),
+            LengthOf(series),
             _interval,
             new Stacked(this, series, names.Count, row)
         )

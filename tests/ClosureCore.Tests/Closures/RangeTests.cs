@@ -214,6 +214,27 @@ public class RangeTests
     }
 
     [Fact]
+    public void A_value_at_which_a_closed_term_becomes_resolved_is_refused_and_not_counted_twice()
+    {
+        TwoScaleSystem system = SystemBuilder.FromEquations(
+            "parameter p = 0.5; slow x; fast y; separation 0.01; x' = exp(p*y) - x; noise x = 0.3; y' = 100*(1 - y); start x = 1"
+        );
+        ReducedModel model = new Reducer(system).Make(new(ClosureKind.Averaged) { Over = [new("p", 0, 1)] });
+        ReducedModel With(double p) => model.WithParameters(new Dictionary<string, double> { ["p"] = p });
+        AssertRefused("SplitChanged", "counted twice", () => With(0));
+        Assert.Equal(0, With(1e-9).GetTendency([1])[0], 0.001);
+        Assert.Equal(Math.E - 1, With(1).GetTendency([1])[0], 0.001);
+    }
+
+    [Fact]
+    public void Data_are_not_passed_over_for_runs_over_a_range() =>
+        AssertRefused("InvalidSetting", "would not use these samples", () =>
+            new Reducer(Simulator.FromData(Linear, Simulator.Run(Linear, Short).Slow)).Make(
+                new(ClosureKind.Memory) { Over = Box }
+            )
+        );
+
+    [Fact]
     public void Rounding_residue_is_never_fitted() => AssertRefused("AtRest", "-Over", () => new Reducer(
                 Simulator.Run(
                     Enzyme,

@@ -1,5 +1,4 @@
 using ClosureCore.Foundation;
-using ClosureCore.Pilot;
 using ClosureCore.Simulation;
 
 namespace ClosureCore.Closures.Auto;
@@ -7,9 +6,6 @@ namespace ClosureCore.Closures.Auto;
 /// <summary>Tries the closures that suit a source, and returns the simplest that is not clearly beaten.</summary>
 internal sealed class AutoClosure : Closure
 {
-    // The samples of each member in which to look for a slow one among the fast variables.
-    private const int FastSamples = 256;
-
     // The cheapest first, which is also the simplest.
     private static readonly ClosureSettings[] Candidates =
     [
@@ -203,7 +199,9 @@ internal sealed class AutoClosure : Closure
                 .. reduction.Settings.Calibrate && !chosen.Settings.Calibrate
                     ? [$"Auto chose {chosen.Name}, which has no weights, so -Calibrate has nothing to tune."]
                     : Array.Empty<string>(),
-                .. ranking.Chosen.IsGood || isTuned ? [] : (string[])[Advice(reduction, run, ranking.Chosen)],
+                .. ranking.Chosen.IsGood || isTuned
+                    ? []
+                    : (string[])[AutoAdvice.For(run, ranking.Chosen, HasManyForms(reduction), reduction)],
             ]
         );
     }
@@ -250,60 +248,4 @@ internal sealed class AutoClosure : Closure
                 ThreadCount = asked.ThreadCount,
             }
         ).Distinct();
-
-    private static string Advice(Reduction reduction, ModelRun run, Trial best)
-    {
-        Trajectory? fast =
-            run.IsData ? run.Fast
-            : run.Model.Forcing is not null
-                ? Simulator
-                    .Run(
-                        run.Model,
-                        run.Settings with
-                        {
-                            Duration =
-                                Math.Min(FastSamples, run.Slow.SampleCount)
-                                * run.Slow.Members
-                                * run.Slow.SampleInterval,
-                            ThreadCount = reduction.Settings.ThreadCount,
-                        },
-                        keepFast: true,
-                        reduction.Unlimited
-                    )
-                    .Fast
-            : Simulator
-                .Continue(
-                    run,
-                    new RunSettings
-                    {
-                        Duration = FastSamples * run.Slow.Members * run.Slow.SampleInterval,
-                        ThreadCount = reduction.Settings.ThreadCount,
-                    },
-                    keepFast: true,
-                    reduction.Unlimited
-                )
-                .Fast;
-        string remedy =
-            "Observe another variable that acts on these, or give a longer record that is sampled more often";
-        if (fast is { VariableCount: > 0 })
-        {
-            int slowest = TimeScales
-                .Representatives(reduction.System.Coupling.Symmetry.Fast)
-                .MaxBy(i =>
-                    SeriesMemory.Of(fast, i, Math.Max(1, Math.Min(FastSamples, fast.SampleCount) / 4)) is { } memory
-                        ? memory.Short ?? double.MaxValue
-                        : 0
-                );
-            remedy =
-                $"Resolve another variable: of the fast ones, {fast.Names[slowest]} remembers longest, so declare it slow. A longer run may help too";
-        }
-
-        string untried =
-            HasManyForms(reduction) && fast is not null
-                ? " Regression+White was left out as too slow for this system, and may do better."
-                : "";
-        return Message.Of(
-            $"No closure that Auto tried is good for {reduction.System.Name}. The one chosen, {best.Model.Name}, misses the climate by {best.Score:G2} times the noise floor. {remedy}.{untried}"
-        );
-    }
 }

@@ -111,7 +111,11 @@ internal static class JoinedRuns
             )
             select Array.ConvertAll(extended.Coupling.Forms, form => own.IndexOf(at(form.Value))),
         ];
-        if (runs.Any(run => run.FastSummary?.Forms is null) || columns.Any(own => own.Contains(-1)))
+        if (
+            runs.Any(run => run.FastSummary?.Forms is null)
+            || stack.LengthOf([.. runs.Select(run => run.FastSummary!.Forms!)]) < 2
+            || columns.Any(own => own.Contains(-1))
+        )
         {
             return null;
         }

@@ -78,6 +78,51 @@ internal static class RangeFit
             )
             : system;
 
+    /// <summary>Refuses a closure that would not use the runs or the data that it is given.</summary>
+    public static void Check(ClosureSource source, ClosureSettings settings)
+    {
+        static bool Learns(Closure closure) =>
+            closure.Needs == Ingredient.Samples && closure.Options.HasFlag(ClosureOptions.Over);
+        if (settings.Equations is not null)
+        {
+            return;
+        }
+
+        if (settings.Over is not null && (source.Joined is not null || source.GivenRun is { IsData: true }))
+        {
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"-Over makes runs of its own, and would not use these samples. Give it the system alone, or leave it out."
+            );
+        }
+
+        if (source.Joined is not { System.Conditions: var differing, GivenRun: { } joined })
+        {
+            return;
+        }
+
+        string runs = $"These runs differ in {string.Join(" and ", differing.Select(range => range.Name))}";
+        if (settings.Calibrate || !Learns(settings.Method))
+        {
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"{runs}, which {settings} cannot learn from them. Use {ClosureCatalog.Those(Learns)}, without -Calibrate."
+            );
+        }
+
+        if (
+            joined.FastSummary is null
+            && !settings.Method.ChoosesAmongOthers
+            && !settings.Method.Options.HasFlag(ClosureOptions.FiniteDifference)
+        )
+        {
+            throw Failure.Argument(
+                "NoFastVariables",
+                $"{runs}, and not all of them have stored the coupling terms that {settings.Closure} needs for that. Make them with -KeepFast, or use -Closure Memory, or -Over."
+            );
+        }
+    }
+
     public static ReducedModel Make(Reduction reduction)
     {
         (TwoScaleSystem system, ClosureSettings settings) = (reduction.System, reduction.Settings);

@@ -11,7 +11,7 @@ internal static class Validity
 {
     /// <summary>The model with those warnings.</summary>
     public static ReducedModel Checked(ReducedModel model, WorkMonitor monitor) =>
-        OutsideRanges(model).Concat(Unseen(model, monitor)).ToArray() is [_, ..] warnings
+        OutsideRanges(WithSameSplit(model, monitor)).Concat(Unseen(model, monitor)).ToArray() is [_, ..] warnings
             ? model.With(model.Terms, warnings)
             : model;
 
@@ -34,7 +34,60 @@ internal static class Validity
     ) =>
         before.Over is []
             ? change.Warnings(before, after)
-            : [.. Unfollowed(after, change.Before, monitor), .. OutsideRanges(after)];
+            : [.. Unfollowed(after, change.Before, monitor), .. OutsideRanges(WithSameSplit(after, monitor))];
+
+    /// <summary>
+    /// At a special value a term can lose its fast variables, as exp(p y) does at p = 0. It then joins the resolved part, while
+    /// the closure still stands in for it, and would be counted twice.
+    /// </summary>
+    private static ReducedModel WithSameSplit(ReducedModel model, WorkMonitor monitor)
+    {
+        // A share of a range that is far above rounding, and changes the resolved part far less than a lost term does.
+        const double Nudge = 1e-9;
+        foreach (ValueRange range in model.Over)
+        {
+            if (
+                model.System is not { } system
+                || !system.Parameters.ContainsKey(range.Name)
+                || system.ValueOf(range.Name) is not { IsConstant: true, Value: var value }
+                || !double.IsInteger(value)
+            )
+            {
+                continue;
+            }
+
+            double near = value + ((value < range.Most ? Nudge : -Nudge) * (range.Most - range.Least));
+            Coupling beside = ParameterChange
+                .Of(system, new Dictionary<string, double> { [range.Name] = near }, monitor)
+                .After.Coupling;
+            static int Unexpanded(Coupling coupling) => coupling.Forms.Count(form => form.Degree == 0);
+            if (Unexpanded(beside) == Unexpanded(system.Coupling))
+            {
+                continue;
+            }
+
+            double[] state = model.DrawStart(0, Numerics.RandomStream.For(0, "split"));
+            Func<Expr, Expr> inputs = InputWalks.Substitution(_ => 1),
+                placed = ExprWalks.Substitution(variable => variable.Uses == Spaces.Slow ? state[variable.Index] : 1);
+            double Size(Expr term) => Math.Abs(placed(inputs(term)).Value);
+            if (
+                beside
+                    .Resolved.Zip(system.Coupling.Resolved)
+                    .Any(pair =>
+                        Size(pair.First - pair.Second)
+                        > Math.Sqrt(Nudge) * pair.Second.Terms().Sum(term => Size(term.Weight * term.Term))
+                    )
+            )
+            {
+                throw Failure.Argument(
+                    "SplitChanged",
+                    $"At {range.Name} = {value} exactly, a term of {system.Name} that {model.Name} stands in for joins the resolved part, and would be counted twice. Take a value beside it, such as {near}."
+                );
+            }
+        }
+
+        return model;
+    }
 
     private static string Describe(Expr value) =>
         value.Function?.Series is { } series
