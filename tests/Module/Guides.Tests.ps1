@@ -24,7 +24,7 @@ AfterAll { Pop-Location }
 Describe 'The manual' -Tag Long {
     It 'has no guide with commands that is not run here' {
         $guides = (Get-ChildItem -LiteralPath "$RepositoryRoot/docs/guides").Where{ Get-CodeBlock $_.FullName }
-        $guides.BaseName | Sort-Object | Should -Be 'data', 'forecast', 'models', 'plots', 'sweeps', 'tutorial'
+        $guides.BaseName | Sort-Object | Should -Be 'climates', 'data', 'forecast', 'models', 'plots', 'sweeps', 'tutorial'
     }
 
     It 'starts in the README, whose own system has a model that is close to right' {

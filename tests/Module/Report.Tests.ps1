@@ -33,6 +33,11 @@ Describe 'The report of an experiment' -Tag Platform {
         @{ Name = 'defaults from a pilot run'; System = { $Pair }; Settings = @{ Duration = 1000 / 3 } }
         @{ Name = 'a built-in system'; System = { New-TwoScaleSystem Lorenz96 -Parameter @{ K = 4; J = 4; F = 61 / 3 } }; Settings = @{ Duration = 80; SpinUp = 1; MaxLag = 1; Closure = 'Polynomial'; Noise = 'None', 'AR1' } }
         @{
+            Name     = 'a forcing'
+            System   = { $Pair }
+            Settings = @{ Closure = 'Polynomial'; Degree = 1; SampleInterval = 0.1; MaxLag = 1 }
+        }
+        @{
             Name     = 'ranges'
             System   = { $Pair }
             Settings = @{ Closure = 'Regression', 'Regression+White'; Degree = 1; Over = @{ k = 0.5, 1.5 }; Duration = 160; SampleInterval = 0.1; MaxLag = 1 }
@@ -47,9 +52,10 @@ Describe 'The report of an experiment' -Tag Platform {
         }
     ) {
         if ($Name -like 'every setting*') {
-            $others = 'Equations', 'Over', 'InputObject', 'ThreadCount' + [Management.Automation.Cmdlet]::CommonParameters
+            $others = 'Equations', 'Forcing', 'Over', 'InputObject', 'ThreadCount' + [Management.Automation.Cmdlet]::CommonParameters
             (Get-Command Invoke-ClosureExperiment).Parameters.Keys.Where{ $_ -notin $others -and $_ -notin $Settings.Keys } | Should -BeNullOrEmpty
         }
+        if ($Name -eq 'a forcing') { $Settings.Forcing = Import-Trajectory (New-Item "$TestDrive/ramp.csv" -Value "t,k`n0,0.8`n20,1.2`n").FullName }
         $original = & $System | Invoke-ClosureExperiment @Settings -WarningAction Ignore
         Get-Number (Invoke-Reproduction (Get-Report $original)) | Should -BeExactly (Get-Number $original.Comparisons)
     }

@@ -51,12 +51,18 @@ public sealed class ForcingResponse
 
     /// <summary>
     /// The chance that sampling alone parts the two responses this far, over the mean, the variance and the four curves
-    /// together. It is null without the full model.
+    /// together.
     /// </summary>
-    public double? PValue => Judgement.PValue;
+    /// <exception cref="ClosureException">The full model was not run. PowerShell then gives null.</exception>
+    public double PValue =>
+        Judgement.PValue
+        ?? throw Failure.Argument(
+            "NoFullModel",
+            $"The response of {Model} was measured without the full model, so there is nothing to tell it from. Check ReferenceShift for null first."
+        );
 
-    /// <summary>Whether the two responses can be told apart at the 5 % level; null without the full model.</summary>
-    public bool? Distinguishable => PValue is { } p ? p < Statistics.Judgement.Significance : null;
+    /// <summary>Whether the two responses can be told apart at the 5 % level. Like <see cref="PValue"/>, it needs the full model.</summary>
+    public bool Distinguishable => PValue < Statistics.Judgement.Significance;
 
     /// <summary>
     /// Differs if they can. TooShort if sampling error could hide a difference beyond the tolerance, or one of half the

@@ -97,7 +97,7 @@ public class ForcingTests
                 )
             )
         );
-        AssertRare(responses.Count(response => response.Distinguishable == true), responses.Length);
+        AssertRare(responses.Count(response => response.Distinguishable), responses.Length);
     }
 
     [Fact]
@@ -128,16 +128,10 @@ public class ForcingTests
         Assert.Equal(1, response.ModelShift.Mean, 1e-6);
         Assert.Equal(("F", 1), (response.Parameter, response.BaseValue));
         Assert.All(
-            new object?[]
-            {
-                response.System,
-                response.ReferenceShift,
-                response.PValue,
-                response.Distinguishable,
-                response.Verdict,
-            },
+            new object?[] { response.System, response.ReferenceShift, response.Judgement.PValue, response.Verdict },
             Assert.Null
         );
+        Sampling.AssertRefused("NoFullModel", "without the full model", () => response.Distinguishable);
 
         using var folder = new ScratchFolder();
         ClosureCore.Storage.ResultFile.Save([response], folder.PathOf("alone.nc"));

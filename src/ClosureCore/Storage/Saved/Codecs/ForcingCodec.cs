@@ -16,7 +16,7 @@ internal static class ForcingCodec
         entry.Provenance(response.Version, response.Warnings);
         entry.Text("parameter", response.Parameter);
         entry.Number("value", response.Value);
-        entry.Number("p_value", response.PValue);
+        entry.Number("p_value", response.Judgement.PValue);
         entry.Number("base_value", response.BaseValue);
         entry.Number("tolerance", response.Tolerance);
         entry.Text("verdict", response.Verdict?.ToString());
