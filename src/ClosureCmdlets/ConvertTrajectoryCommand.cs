@@ -4,7 +4,7 @@ using ClosureCore.Statistics;
 
 namespace ClosureCmdlets;
 
-/// <summary>Turns a trajectory into anomalies or principal components.</summary>
+/// <summary>Puts a trajectory on even times, or turns it into anomalies or principal components.</summary>
 /// <remarks>
 /// <para>The mean, the cycle and the trend are fitted together and removed. Principal components of what is left are
 /// called pc[1], pc[2] and so on. The result's Modes hold their patterns and their shares of the variance.</para>
@@ -28,6 +28,10 @@ namespace ClosureCmdlets;
 [OutputType(typeof(Trajectory))]
 public sealed class ConvertTrajectoryCommand : TrajectoryCmdlet
 {
+    /// <summary>The interval of new, even times, in the trajectory's unit. Values lie on straight lines between the samples, which bridge every gap, and are averaged over the interval where it is at least twice their step. This smooths the record.</summary>
+    [Parameter]
+    public double? Resample { get; set; }
+
     /// <summary>The period of a cycle to remove, in the unit of the interval: 12 for the seasons, with months one unit apart. With dates, 365 days or 52 weeks mean the year of their calendar.</summary>
     [Parameter]
     public double? RemoveCycle { get; set; }
@@ -50,6 +54,7 @@ public sealed class ConvertTrajectoryCommand : TrajectoryCmdlet
     {
         var conversion = new TrajectoryConversion
         {
+            Resample = Resample,
             RemoveCycle = RemoveCycle,
             RemoveTrend = RemoveTrend,
             Modes = Modes,

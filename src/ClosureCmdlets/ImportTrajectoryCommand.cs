@@ -9,7 +9,7 @@ namespace ClosureCmdlets;
 /// <remarks>
 /// The format is told from the contents, and a time column or coordinate gives the sample interval. Files that follow
 /// one another in time are joined, and any others become members. Ages are read oldest first. Calendar months count as even. Gaps at either end are left out with a
-/// warning, and other gaps, uneven times and ragged rows are refused with their place.
+/// warning. Other gaps and uneven times are kept, with a warning. Ragged rows and times that go back are refused with their place.
 /// Large data stays in its files, which must not change while the trajectory is in use.
 /// </remarks>
 /// <example>
@@ -69,7 +69,7 @@ public sealed class ImportTrajectoryCommand : ClosureCmdlet
     [Parameter]
     public double[]? MissingValue { get; set; }
 
-    /// <summary>Fills gaps of up to this many samples in a row along straight lines, with a warning. By default a gap is refused.</summary>
+    /// <summary>Fills gaps of up to this many samples in a row along straight lines, with a warning. Other gaps are kept.</summary>
     [Parameter]
     public int FillGaps { get; set; }
 

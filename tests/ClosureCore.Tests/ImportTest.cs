@@ -19,14 +19,14 @@ public abstract class ImportTest : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    /// <summary>Every value, laid out <c>[member][sample][variable]</c>.</summary>
+    /// <summary>Every value, laid out <c>[member][sample][variable]</c>, with NaN in each gap.</summary>
     private protected static double[] Values(Trajectory trajectory) =>
         [
             .. Enumerable
                 .Range(0, trajectory.Members)
                 .SelectMany(member =>
                     trajectory
-                        .Blocks(member)
+                        .BlocksWithGaps(member)
                         .SelectMany(block => block.Values[..(block.Count * trajectory.VariableCount)])
                 ),
         ];
@@ -36,6 +36,18 @@ public abstract class ImportTest : IDisposable
         ClosureException error = Assert.Throws<ClosureException>(action);
         Assert.Contains(words, error.Message, StringComparison.Ordinal);
         Assert.Equal(id, error.ErrorId);
+    }
+
+    /// <summary>An import that keeps gaps or uneven times, and tells of them in one warning with these words.</summary>
+    private protected Trajectory Kept(string words, Func<Trajectory> import)
+    {
+        Trajectory data = import();
+        string warning = Assert.Single(Warnings, one => one.Contains("is kept as it is", StringComparison.Ordinal));
+        Assert.Contains(words, warning, StringComparison.Ordinal);
+        Assert.Contains("Convert-Trajectory -Resample", warning, StringComparison.Ordinal);
+        Assert.True(data.GapCount > 0 || data.Times.Interval is null);
+        Warnings.Remove(warning);
+        return data;
     }
 
     private protected void Warned(string words) =>

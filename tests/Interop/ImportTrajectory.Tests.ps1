@@ -25,6 +25,15 @@ Describe 'Import-Trajectory on files from Python' -ForEach @{ Folder = $folder }
         [Convert]::ToHexString($bytes) | Should -Be ([Convert]::ToHexString([IO.File]::ReadAllBytes("$Folder/$Values")))
     }
 
+    It 'keeps the gaps of <File>' -ForEach $cases.Where{ $_.ContainsKey('Kept') } {
+        $trajectory = Import-Trajectory "$Folder/$File" @Options -ErrorAction Stop -WarningVariable warned 3>$null
+        "$warned" | Should -BeLike "*$Words*-FillGaps 1*"
+        $read = foreach ($member in 0..($trajectory.Members - 1)) {
+            foreach ($name in $trajectory.Names) { $trajectory.GetValues($name, $member) }
+        }
+        $read | Should -Be $Kept
+    }
+
     It 'warns that the indices of a MATLAB array are reversed' {
         $null = Import-Trajectory "$Folder/matlab.mat" -Variable y -WarningVariable warned 3>$null
         "$warned" | Should -BeLike '*MATLAB stores dimensions in reverse*'

@@ -26,6 +26,11 @@ def expect(file, names, values, **options):
     cases.append(dict(File=file, Names=names, Values=f"{len(cases)}.expected", Options=options))
 
 
+def keep(file, values, words, **options):
+    """A record with gaps, which are NaN in the values. These are laid out [member][variable][sample]."""
+    cases.append(dict(File=file, Kept=[None if np.isnan(v) else v for v in np.ravel(values).tolist()], Words=words, Options=options))
+
+
 def refuse(file, error, words, **options):
     cases.append(dict(File=file, ErrorId=error, Words=words, Options=options))
 
@@ -96,7 +101,8 @@ def xarray_files():
         data.to_netcdf(f"packed-{form}.nc", format=form, encoding={"y": packing})
         expect(f"packed-{form}.nc", Y, netCDF4.Dataset(f"packed-{form}.nc")["y"][:])
         data.where(data.time != time[7]).to_netcdf(f"gap-{form}.nc", format=form, encoding={"y": packing})
-        refuse(f"gap-{form}.nc", "MissingValue", "sample 8 of member 1")
+        stored = netCDF4.Dataset(f"gap-{form}.nc")["y"][:].filled(np.nan)
+        keep(f"gap-{form}.nc", np.moveaxis(stored, 1, -1), "sample 8 of member 1")
     data.to_netcdf("deflated.nc", encoding={"y": dict(zlib=True, shuffle=True, fletcher32=True, chunksizes=(1, 7, 2, 2))})
     expect("deflated.nc", Y, y)
 
@@ -155,7 +161,7 @@ def netcdf4_files():
     root, _ = create("big-endian-gap.nc")
     root.createVariable("x", ">f8", ("record", "k"), endian="big")[::2] = x[::2]
     root.close()
-    refuse("big-endian-gap.nc", "MissingValue", "sample 2,")
+    keep("big-endian-gap.nc", np.where(np.arange(COUNT)[:, None] % 2, np.nan, x)[:-1].T, "sample 2,", SampleInterval=STEP)
 
     with netCDF4.Dataset("hollow.nc", "w") as root:
         root.createDimension("time", 10**9)

@@ -68,10 +68,19 @@ Describe 'Import-Trajectory' -Tag Platform {
         $messages.Where{ $_ -is [Management.Automation.VerboseRecord] }.Message | Should -BeLike '*0.5 apart*'
     }
 
+    It 'keeps a gap with one warning, and resamples it on request' {
+        'time,a', '0,1', '1,NaN', '2,3' | Set-Content kept.txt
+        $kept = Import-Trajectory kept.txt -WarningVariable warned 3>$null
+        $kept.GetValues('a') | Should -Be 1, $null, 3
+        $warned.Count | Should -Be 1
+        "$warned" | Should -BeLike "*kept.txt*line 3, column 2 ('a')*-FillGaps 1*"
+        ($kept | Convert-Trajectory -Resample 0.5 3>$null).GetSeries('a') | Should -Be 1, 1.5, 2, 2.5, 3
+    }
+
     It 'reports a bad value with its file, line and column' {
-        'time,a', '0,1', '1,NaN', '2,3' | Set-Content gap.txt
+        'time,a', '0,1', '1,1.5x', '2,3' | Set-Content gap.txt
         Import-Trajectory gap.txt -ErrorVariable failure -ErrorAction SilentlyContinue | Should -BeNullOrEmpty
-        $failure[0].FullyQualifiedErrorId | Should -BeLike 'MissingValue,*'
+        $failure[0].FullyQualifiedErrorId | Should -BeLike 'NotANumber,*'
         $failure[0].CategoryInfo.Category | Should -Be 'InvalidData'
         "$($failure[0])" | Should -BeLike "*gap.txt*line 3, column 2 ('a')*"
     }

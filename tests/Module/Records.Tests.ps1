@@ -58,8 +58,8 @@ Describe 'An uneven, a ragged and a gappy record' {
         '$data | New-ReducedModel -System $system -Closure Memory'
         '$model | Invoke-ReducedRun -InitialState $data'
         '$model | Measure-ForecastSkill -Reference $data'
-        '$data | Export-ClosurePlot "$TestDrive/refused.svg"'
-        '$run | Export-ClosurePlot "$TestDrive/refused.svg" -Reference $data'
+        '$data | Export-ClosurePlot "$TestDrive/refused.svg" -Kind Spectrum'
+        '$run | Export-ClosurePlot "$TestDrive/refused.svg" -Kind Spectrum -Reference $data'
     ).ForEach{ @{ Command = $_ } } {
         foreach ($data in $irregular) {
             { & ([scriptblock]::Create("$Command -ErrorAction Stop")) } | Should -Throw -ErrorId 'IrregularRecord,*'

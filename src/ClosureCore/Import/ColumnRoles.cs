@@ -70,6 +70,26 @@ internal sealed class ColumnRoles
         return dates.ValuesIn(_leading).All(clock.TryAdd) ? clock.DatesFrom(row) : null;
     }
 
+    /// <summary>The same for uneven times, with a warning if the dates do not keep step with them.</summary>
+    public DatedTimes? DatesBeside(TimeReading time)
+    {
+        if (_beside is not { Units: { Calendar: { } calendar } units })
+        {
+            return null;
+        }
+
+        double[] days = Array.ConvertAll(_beside.ValuesIn(_leading), units.DayOf);
+        DatedTimes? dates = UnevenTimes.Beside(time.ValuesIn(_leading), days, calendar);
+        if (dates is null)
+        {
+            _context.Warn(
+                $"The dates in {_beside.Label} do not keep step with {time.Label}, and are dropped. Give them to -TimeColumn to keep them instead."
+            );
+        }
+
+        return dates;
+    }
+
     private string NameOf(int column) => _columns[column].Name;
 
     private bool IsAsked(int column) => _context.Options.Variables?.Contains(NameOf(column)) == true;
@@ -243,6 +263,8 @@ internal sealed class ColumnRoles
     private int NamedTime(int[] free, int[] dated)
     {
         bool Advances(int column) => Rises(column) || Conventions.RisesEvenly(_leading(column).Select(value => -value));
+        bool IsNamedAsUnit(int column) =>
+            TimeUnits.Parse(NamePattern.Stem(NameOf(column)), "") is { Seconds: >= 1 } && NameOf(column).Length > 2;
         int[] sure = Array.FindAll(free, column => Conventions.Time().IsMatch(NameOf(column)));
         int[] possible =
         [
@@ -253,16 +275,21 @@ internal sealed class ColumnRoles
         {
             0 when possible is [] && dated is [] =>
             [
-                .. free.Where(column =>
-                        TimeUnits.Parse(NamePattern.Stem(NameOf(column)), "") is { Seconds: >= 1 }
-                        && NameOf(column).Length > 2
-                        && IsEven(column)
-                    )
+                .. free.Where(column => IsNamedAsUnit(column) && IsEven(column))
                     .Concat(
                         free.Where(column =>
                                 Ages.AreNamed($"{NameOf(column)} {_columns[column].Units}") && Advances(column)
                             )
                             .OrderByDescending(IsEven)
+                    )
+                    // Without an interval nothing else could give the times, however few or uneven these are.
+                    .Concat(
+                        free.Where(column =>
+                            _context.Options.SampleInterval is null
+                            && (IsNamedAsUnit(column) || Ages.AreNamed($"{NameOf(column)} {_columns[column].Units}"))
+                            && (Conventions.Rises(_leading(column)) || Conventions.Rises(_leading(column).Reverse()))
+                            && !free.Any(other => NameOf(other) is "" && IsEven(other))
+                        )
                     )
                     .Take(1),
             ],

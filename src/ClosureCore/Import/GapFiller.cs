@@ -17,6 +17,9 @@ internal sealed class GapFiller(int width)
     /// <summary>The number of samples that were filled.</summary>
     public int Count => _filled.Count;
 
+    /// <summary>The rows that are held.</summary>
+    public IEnumerable<double[]> Open => _open.Select(one => one.Values);
+
     public Gap? First { get; set; }
 
     /// <summary>Takes a whole sample, which the next gap starts from.</summary>
@@ -25,9 +28,15 @@ internal sealed class GapFiller(int width)
     /// <summary>Takes a row with NaN in its gaps.</summary>
     public void Hold(long row, double[] values) => _open.Add((row, values));
 
+    /// <summary>Forgets the rows that are held, because their gap is too long.</summary>
+    public void Abandon() => _open.Clear();
+
     /// <summary>Fills the rows that are held, up to a whole sample, and hands them over.</summary>
-    public (long Row, double[] Values)[] Close(ReadOnlySpan<double> after)
+    /// <param name="after">That sample.</param>
+    /// <param name="times">The times of the sample before, of the rows and of that sample, unless they are even.</param>
+    public (long Row, double[] Values)[] Close(ReadOnlySpan<double> after, double[]? times)
     {
+        double At(int row) => times?[row] ?? row;
         double[][] rows = [_before, .. _open.Select(one => one.Values), after.ToArray()];
         for (int i = 0; i < width; i++)
         {
@@ -43,7 +52,7 @@ internal sealed class GapFiller(int width)
                     rows[between][i] = double.Lerp(
                         rows[last][i],
                         rows[next][i],
-                        (between - last) / (double)(next - last)
+                        (At(between) - At(last)) / (At(next) - At(last))
                     );
                 }
 

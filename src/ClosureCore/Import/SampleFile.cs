@@ -18,4 +18,10 @@ internal sealed record SampleFile(
 {
     /// <summary>The samples in each member, if they differ. <see cref="SampleCount"/> is then the fewest.</summary>
     public int[]? Counts { get; init; }
+
+    /// <summary>The place of the first gap that is kept, if any is.</summary>
+    public string? FirstGap { get; init; }
+
+    /// <summary>Likewise, the first uneven step.</summary>
+    public string? FirstUneven { get; init; }
 }

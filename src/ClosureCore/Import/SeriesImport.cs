@@ -7,8 +7,12 @@ namespace ClosureCore.Import;
 /// <summary>The one path from the columns of any format to checked samples: variables, times, gaps and members.</summary>
 internal sealed class SeriesImport(Series series, ImportContext context)
 {
+    // Each try reads the file again. Members whose gaps take turns would need one for each sample.
+    private const int MostStarts = 8;
+
     private readonly ColumnRoles _roles = new(series, context);
     private OrderedRows? _rows;
+    private Keeps _keeps;
 
     public SampleFile Inspect()
     {
@@ -55,6 +59,7 @@ internal sealed class SeriesImport(Series series, ImportContext context)
         }
 
         SampleReader read = _rows?.Reader ?? series.Reader(variables);
+        read = scan.FirstGap is null ? read : scan.WithGaps(read);
         if (Array.Find(members, member => member.Filler?.Count > 0)?.Filler!.First is { } gap)
         {
             context.Warn(
@@ -69,11 +74,13 @@ internal sealed class SeriesImport(Series series, ImportContext context)
             [.. variables.Select(column => series.Columns[column].Units)],
             members.Length,
             counts.Min(),
-            TimingOf(members, time),
+            scan.FirstUneven is null ? TimingOf(members, time) : UnevenTiming(members, counts, time!),
             (file, member, start, destination) => read(file, member, first + start, destination)
         )
         {
             Counts = counts.Min() < counts.Max() ? counts : null,
+            FirstGap = scan.FirstGap,
+            FirstUneven = scan.FirstUneven,
         };
     }
 
@@ -143,9 +150,10 @@ internal sealed class SeriesImport(Series series, ImportContext context)
             : null;
         SeriesScan From(long first)
         {
-            var pass = new SeriesScan(series, variables, time, _rows, first, markers, context);
+            var pass = new SeriesScan(series, variables, time, _rows, first, markers, _keeps, context);
             _rows = pass.GoesBack ? new(series, variables, time, _roles.Member, context) : _rows;
-            return pass.GoesBack ? From(first) : pass;
+            _keeps |= pass.Needs;
+            return pass.GoesBack || pass.Needs != Keeps.Nothing ? From(first) : pass;
         }
 
         SeriesScan scan = From(skip);
@@ -165,10 +173,20 @@ internal sealed class SeriesImport(Series series, ImportContext context)
 
         if (scan.Stretches.MaxBy(member => member.First) is { Before: { } before } latest)
         {
+            for (int tries = 0; scan.Stretches.DistinctBy(member => member.First).Count() > 1; tries++)
+            {
+                scan =
+                    tries < MostStarts
+                        ? From(scan.Stretches.Max(member => member.First))
+                        : throw context.Refuse(
+                            "MissingValue",
+                            $"No early sample is whole in every member: {scan.Describe(before)}. Give -SkipSamples to start at one that is."
+                        );
+            }
+
             context.Warn(
-                $"The first {latest.First - skip} of the samples are left out for a gap: {scan.Describe(before)}."
+                $"The first {Math.Max(latest.First, scan.Stretches[0].First) - skip} of the samples are left out for a gap: {scan.Describe(before)}."
             );
-            scan = scan.Stretches.All(member => member.First == latest.First) ? scan : From(latest.First);
         }
 
         return scan;
@@ -212,14 +230,37 @@ internal sealed class SeriesImport(Series series, ImportContext context)
             ? timing with
             {
                 Dates = dates,
-                Unit = timing.Unit is ""
-                    ? UnitsOfTime.Where(
-                        dates.Step * (dates.IsMonthly ? UnitsOfTime.Month : Simulation.Calendar.SecondsInDay),
-                        count => Math.Abs(count - timing.Interval) <= (dates.IsMonthly ? 0.02 : 1e-6) * count
-                    )
-                    : timing.Unit,
+                Unit = timing.Unit is "" ? UnitOf(dates, timing.Interval) : timing.Unit,
             }
             : timing;
+
+    private static string UnitOf(Simulation.Timeline dates, double interval) =>
+        UnitsOfTime.Where(
+            dates.Step * (dates.IsMonthly ? UnitsOfTime.Month : Simulation.Calendar.SecondsInDay),
+            count => Math.Abs(count - interval) <= (dates.IsMonthly ? 0.02 : 1e-6) * count
+        );
+
+    private Timing UnevenTiming(Stretch[] members, int[] counts, TimeReading time)
+    {
+        double[][] times = [.. members.Zip(counts, (member, count) => member.Times.Take(count).ToArray())];
+        if (counts.Max() < 2)
+        {
+            throw context.Refuse("TooFewSamples", $"Only one sample is left of each member. Import them apart.");
+        }
+
+        Timing timing = UnevenTimes.Of(
+            times,
+            time,
+            time.Units.Calendar is null ? _roles.DatesBeside(time) : null,
+            context
+        );
+        return timing is { Unit: "", ListedDates: { } dates }
+            ? timing with
+            {
+                Unit = UnitOf(dates.Dates, dates.Interval),
+            }
+            : timing;
+    }
 
     private Timing TimingOf(Stretch[] members, TimeReading? time)
     {

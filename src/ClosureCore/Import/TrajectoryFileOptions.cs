@@ -27,7 +27,7 @@ public sealed record TrajectoryFileOptions
     /// <summary>The numbers that stand for gaps. By default, those such as -999 that lie far from the other values.</summary>
     public IReadOnlyList<double>? MissingValues { get; init; }
 
-    /// <summary>The most samples in a row whose gaps are filled along straight lines. By default a gap is refused.</summary>
+    /// <summary>The most samples in a row whose gaps are filled along straight lines. Other gaps are kept.</summary>
     public int FillGaps { get; init; }
 
     /// <summary>The sheet of a workbook. By default it is the first that has numbers.</summary>

@@ -19,7 +19,7 @@ internal static class FigureChoice
     [
         new(PlotKind.Statistics, IsMeasured, Reads.Variable, StatisticsFigures.Curves),
         new(PlotKind.Plume, one => one is ModelRun { Past: not null }, Everything, Plumes),
-        new(PlotKind.Series, HasSamples, Everything, OfTracks(RunFigures.Series)),
+        new(PlotKind.Series, HasSamples, Everything, OfTracks(RunFigures.Series, takesIrregular: true)),
         new(PlotKind.Model, one => one is ReducedModel or ClosureExperiment, Reads.Variable | Reads.Reference, Models),
         new(PlotKind.PhasePortrait, HasSamples, Everything, OfTracks(PlaneFigures.Portraits)),
         new(PlotKind.JointDensity, HasSamples, Everything, OfTracks(PlaneFigures.Densities)),
@@ -85,7 +85,10 @@ internal static class FigureChoice
 
     private static bool HasSamples(object result) => result is ModelRun or Trajectory or ClosureExperiment;
 
-    private static Func<IReadOnlyList<object>, PlotRequest, Figure> OfTracks(Func<Track[], PlotRequest, Figure> draw) =>
+    private static Func<IReadOnlyList<object>, PlotRequest, Figure> OfTracks(
+        Func<Track[], PlotRequest, Figure> draw,
+        bool takesIrregular = false
+    ) =>
         (results, request) =>
             draw(
                 Track.Of(
@@ -94,7 +97,8 @@ internal static class FigureChoice
                             ? done.ReducedRuns.Prepend(done.FullRun)
                             : (IEnumerable<object>)[one]
                     ),
-                    request.Settings.Reference
+                    request.Settings.Reference,
+                    takesIrregular
                 ),
                 request
             );

@@ -53,7 +53,11 @@ internal static class RunFigures
     public static Track[] Opening(Track[] paths, double correlationTimes, PlotRequest request)
     {
         Trajectory first = paths[0].Data;
-        if (request.Settings.To is not null || paths.All(path => path.Data.SampleCount <= 2 * LeastSamples))
+        if (
+            request.Settings.To is not null
+            || paths.Any(path => !path.Data.IsRegular)
+            || paths.All(path => path.Data.SampleCount <= 2 * LeastSamples)
+        )
         {
             return paths;
         }
@@ -94,9 +98,10 @@ internal static class RunFigures
         {
             UnitPair known = Captions.Common(row.Select(one => UnitPair.Of(one.Path.Data, [one.Variable])));
             Series[] curves = [.. row.Select(one => Curve(one.Path, one.Variable, axis))];
+            double[] shown = [.. curves.SelectMany(curve => curve.Y).Where(double.IsFinite).DefaultIfEmpty()];
             var panel = new CurvePanel("", axis.Label, request.Units(row.Key, known).Label(row.Key, value: 1), curves)
             {
-                SharedY = [curves.Min(curve => curve.Y.Min()), curves.Max(curve => curve.Y.Max())],
+                SharedY = [shown.Min(), shown.Max()],
             };
             panels.AddRange(
                 isOverlaid
@@ -116,14 +121,22 @@ internal static class RunFigures
 
     private static Series Curve(Track path, int variable, TimeAxis axis)
     {
-        double[] values = path.Data.GetSeries(variable, 0);
+        double[] values = path.Data.SeriesWithGaps(variable, 0);
         int[] samples =
         [
             .. Enumerable
                 .Range(0, values.Length)
                 .Chunk(values.Length <= MostPoints ? 1 : (values.Length / (MostPoints / 2)) + 1)
                 .SelectMany(stretch =>
-                    new[] { stretch.MinBy(k => values[k]), stretch.MaxBy(k => values[k]) }.Distinct().Order()
+                    // The least known value, the greatest, and a gap if there is one, because NaN sorts first.
+                    new[]
+                    {
+                        stretch.MaxBy(k => -values[k]),
+                        stretch.MaxBy(k => values[k]),
+                        stretch.MinBy(k => values[k]),
+                    }
+                        .Distinct()
+                        .Order()
                 ),
         ];
         return path.Key.Curve(

@@ -13,22 +13,23 @@ internal sealed record TimeAxis(string Label, Func<Trajectory, int, double> At)
 
     public static TimeAxis For(Trajectory[] all, UnitPair units)
     {
-        if (all.Any(data => data.Dates is null || data.Calendar != all[0].Calendar))
+        if (all.Any(data => data.AnyDates is null || data.Calendar != all[0].Calendar))
         {
-            return new(units.Label("Time", time: 1), (data, sample) => Round.Clean(data.TimeOf(sample)));
+            return new(units.Label("Time", time: 1), (data, sample) => Round.Clean(data.AnyTimeOf(sample)));
         }
 
-        Calendar calendar = all[0].Dates!.Calendar;
-        double first = Math.Floor(all.Min(data => data.Dates!.FirstDay));
-        double Months(Trajectory data, int sample) => Round.Clean(calendar.MonthsAt(data.Dates!.DayOf(sample)));
+        Calendar calendar = all[0].AnyDates!.Calendar;
+        double first = Math.Floor(all.Min(data => data.DayOf(0)));
+        double Months(Trajectory data, int sample) => Round.Clean(calendar.MonthsAt(data.DayOf(sample)));
         long month = (long)Math.Floor(calendar.MonthsAt(first));
-        return all.Max(data => data.Dates!.DayOf(data.SampleCount)) - first >= LeastYears * calendar.Year
+        return all.Max(data => data.Dates?.DayOf(data.SampleCount) ?? data.DayOf(data.SampleCount - 1)) - first
+            >= LeastYears * calendar.Year
                 ? new("Year", (data, sample) => Months(data, sample) / 12)
-            : all.All(data => data.Dates!.IsMonthly)
+            : all.All(data => data.AnyDates!.IsMonthly)
                 ? new($"Months since {Calendar.MonthName(month)}", (data, sample) => Months(data, sample) - month)
-            : new($"Days since {calendar.Format(first)}", (data, sample) => data.Dates!.DayOf(sample) - first);
+            : new($"Days since {calendar.Format(first)}", (data, sample) => data.DayOf(sample) - first);
     }
 
     public static string[]? Dates(Trajectory data, int[] samples) =>
-        data.Dates is null ? null : Array.ConvertAll(samples, sample => TimeWindow.Describe(data, sample));
+        data.AnyDates is null ? null : Array.ConvertAll(samples, sample => TimeWindow.Describe(data, sample));
 }

@@ -14,7 +14,9 @@ internal static partial class TimeWindow
 
     /// <summary>Where its time is not known, the first sample is put one interval after zero, as in saved files.</summary>
     public static Trajectory Started(Trajectory data) =>
-        data.Start is null ? data.At(data.SampleInterval, data, data.SampleInterval) : data;
+        data.Start is not null ? data
+        : data.GapCount > 0 ? data.With(data.Metadata with { Start = data.SampleInterval, Skipped = 0 })
+        : data.At(data.SampleInterval, data, data.SampleInterval);
 
     public static Trajectory Cut(Trajectory data, PlotSettings settings) =>
         Within(data, settings)
@@ -28,30 +30,32 @@ internal static partial class TimeWindow
     {
         int first = settings.From is { } from ? SamplesBefore(data, from, "-From", isEnd: false) : 0,
             end = settings.To is { } to ? SamplesBefore(data, to, "-To", isEnd: true) : data.SampleCount;
-        return first < end ? new TrajectoryPart { Skip = first, First = end - first }.Of(data) : null;
+        return first < end ? Started(new TrajectoryPart { Skip = first, First = end - first }.Of(data)) : null;
     }
 
     public static string Describe(Trajectory data, int sample) =>
-        data.Dates?.Calendar.Format(data.Dates.DayOf(sample)) ?? Message.Of($"{data.TimeOf(sample):G10}");
+        data.DateOf(sample) ?? Message.Of($"{data.AnyTimeOf(sample):G10}");
 
     private static int SamplesBefore(Trajectory data, string text, string name, bool isEnd)
     {
         Func<int, bool> isBefore;
-        if (data.Dates is { } dates)
+        if (data.AnyDates is { } dates)
         {
             double day = DayOf(text, dates.Calendar, isEnd)
                 ?? throw Failure.Argument(
                     "InvalidSetting",
                     $"{name} is '{text}', but {data.Name} has dates. Give a year, a month or a day of its calendar, such as {Describe(data, 0).Split('T')[0]}."
                 );
-            isBefore = sample => dates.DayOf(sample) < day - Slack;
+            isBefore = sample => data.DayOf(sample) < day - Slack;
         }
         else if (
             double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double time)
             && double.IsFinite(time)
         )
         {
-            isBefore = sample => data.TimeOf(sample) < time + ((isEnd ? Slack : -Slack) * data.SampleInterval);
+            double step = data.Times.Interval
+                ?? (data.AnyTimeOf(data.SampleCount - 1) - data.AnyTimeOf(0) + Slack) / data.SampleCount;
+            isBefore = sample => data.AnyTimeOf(sample) < time + ((isEnd ? Slack : -Slack) * step);
         }
         else
         {

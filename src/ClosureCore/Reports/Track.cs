@@ -10,21 +10,22 @@ namespace ClosureCore.Reports;
 /// <param name="Run">The run, unless it is bare data.</param>
 internal sealed record Track(ModelKey Key, Trajectory Data, ModelRun? Run)
 {
-    /// <summary>The reference, if there is one, and then the runs and trajectories.</summary>
-    public static Track[] Of(IEnumerable<object> results, object? reference)
+    /// <summary>The reference, if there is one, and then the runs and trajectories. Only some figures take irregular ones.</summary>
+    public static Track[] Of(IEnumerable<object> results, object? reference, bool takesIrregular = false)
     {
+        Trajectory DataOf(object one) => takesIrregular && one is Trajectory data ? data : SamplesOf(one);
         object[] all = [.. results.Prepend(reference).OfType<object>().Distinct()];
         CurveRole RoleOf(object one) =>
             Captions.RoleOf(
-                SamplesOf(one).Name,
+                DataOf(one).Name,
                 one is ModelRun { IsData: false } run ? run.Model is TwoScaleSystem : null
             ) switch
             {
                 var role when reference is null || role == CurveRole.FullModel => role,
                 _ => one == reference ? CurveRole.Reference : CurveRole.Model,
             };
-        ModelKey[] keys = ModelKey.Of(all.Select(one => (SamplesOf(one).Name, (one as ModelRun)?.System, RoleOf(one))));
-        return [.. all.Zip(keys, (one, key) => new Track(key, SamplesOf(one), one as ModelRun))];
+        ModelKey[] keys = ModelKey.Of(all.Select(one => (DataOf(one).Name, (one as ModelRun)?.System, RoleOf(one))));
+        return [.. all.Zip(keys, (one, key) => new Track(key, DataOf(one), one as ModelRun))];
     }
 
     /// <summary>The same tracks, each with the variables of the first run under that run's names.</summary>
@@ -115,36 +116,43 @@ internal sealed record Track(ModelKey Key, Trajectory Data, ModelRun? Run)
         return Array.ConvertAll(tracks, track =>
             track with
             {
-                Data = TimeWindow.Cut(
-                    TimeWindow.Started(
-                        new TrajectoryPart
-                        {
-                            Members = anyEnsemble && track.Data.Members == 1 ? null : request.Settings.Members,
-                        }.Of(track.Data)
-                    ),
-                    request.Settings
+                Data = Window(
+                    track.Data,
+                    anyEnsemble && track.Data.Members == 1 ? null : request.Settings.Members,
+                    request
                 ),
             }
         );
     }
 
     /// <summary>One track for each member that was asked for, or else for the first.</summary>
-    public static Track[] Paths(Track[] tracks, PlotRequest request) =>
+    public static Track[] Paths(Track[] tracks, PlotRequest request)
+    {
+        bool anyEnsemble = tracks.Any(track => track.Data.Members > 1);
+        return
         [
-            .. from track in Cut(tracks, request)
-            let members = track.Data.Members == 1 ? null : request.Settings.Members
-            from member in (members ?? [1]).Index()
+            .. from track in tracks
+            let asked = anyEnsemble && track.Data.Members == 1 ? null : request.Settings.Members
+            // The members of an irregular record share no samples, so each is cut by its own times.
+            let cut = track.Data.IsRegular ? Window(track.Data, asked, request) : null
+            from member in (asked ?? [1]).Index()
             select track with
             {
-                Data = new TrajectoryPart { Members = [member.Index + 1] }.Of(track.Data),
-                Member = members is null ? null : member.Item,
+                Data = cut is null
+                    ? Window(track.Data, [member.Item], request)
+                    : new TrajectoryPart { Members = [member.Index + 1] }.Of(cut),
+                Member = asked is { Count: > 1 } ? member.Item : null,
             },
         ];
+    }
 
     /// <summary>Which member this is, where several of one run are drawn.</summary>
     public int? Member { get; private init; }
 
     public string Heading => Member is null ? Key.Label : Message.Of($"{Key.Label}, member {Member}");
+
+    private static Trajectory Window(Trajectory data, IReadOnlyList<int>? members, PlotRequest request) =>
+        TimeWindow.Cut(TimeWindow.Started(new TrajectoryPart { Members = members }.Of(data)), request.Settings);
 
     private static Track Leader(Track[] tracks) => Array.Find(tracks, track => track.Run is not null) ?? tracks[0];
 }

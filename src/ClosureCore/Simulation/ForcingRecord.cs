@@ -176,10 +176,11 @@ internal sealed class ForcingRecord(ForcingColumn[] columns, Trajectory clock) :
     /// <summary>Dates decide where both have them. Other times keep their origin, and change only their unit.</summary>
     private static double[] TimesOf(Trajectory record, Trajectory? on)
     {
-        bool isTimed = record.Start is not null;
-        if ((record.Dates, on?.Dates) is ({ } own, { Step: > 0 } theirs))
+        DatedTimes? listed = record.Metadata.ListedDates;
+        bool isTimed = listed?.HasOrigin ?? record.Start is not null;
+        if ((record.AnyDates, on?.Dates) is ({ } own, { Step: > 0 } theirs))
         {
-            double Place(int k) =>
+            double Place(double k) =>
                 own.IsMonthly && theirs.IsMonthly
                     ? theirs.PlaceOf(own) + (k * own.Step / theirs.Step)
                     : theirs.PlaceOf(own.From(k));
@@ -187,11 +188,13 @@ internal sealed class ForcingRecord(ForcingColumn[] columns, Trajectory clock) :
             [
                 .. Enumerable
                     .Range(0, record.SampleCount)
-                    .Select(k => on!.Start!.Value + (Place(k) * on.SampleInterval)),
+                    .Select(k =>
+                        on!.Start!.Value + (Place(listed?.PlaceOf(record.AnyTimeOf(k)) ?? k) * on.SampleInterval)
+                    ),
             ];
         }
 
-        if (on is not null && !isTimed && (record.Dates ?? on.Dates) is not null)
+        if (on is not null && !isTimed && (record.AnyDates ?? on.Dates) is not null)
         {
             throw Failure.Data(
                 "TimesUnknown",
@@ -206,7 +209,7 @@ internal sealed class ForcingRecord(ForcingColumn[] columns, Trajectory clock) :
                     "TimeUnitsDiffer",
                     $"The times of {record.Name} are in {record.TimeUnit}, and those of {on.Name} in {on.TimeUnit}. Give both in one unit."
                 );
-        return isTimed
+        return isTimed || listed is not null
             ? [.. record.GetTimes().Select(time => factor * time)]
             :
             [
@@ -218,12 +221,14 @@ internal sealed class ForcingRecord(ForcingColumn[] columns, Trajectory clock) :
 
     private static Trajectory ClockOf(Trajectory record, double start) =>
         Trajectory
-            .FromSamples(["time"], record.Times.Interval ?? 1, [start])
+            .FromSamples(["time"], record.Times.Interval ?? record.Metadata.ListedDates?.Interval ?? 1, [start])
             .With(
                 new()
                 {
                     Start = start,
-                    Dates = record.Dates,
+                    Dates = record.Metadata.ListedDates is { } listed
+                        ? listed.Even(start, listed.Interval)
+                        : record.Dates,
                     TimeUnit = record.TimeUnit,
                 },
                 record.Name

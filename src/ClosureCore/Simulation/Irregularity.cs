@@ -46,14 +46,26 @@ internal static class Irregularity
                 );
         }
 
+        return (data.GapCount > 0 ? "Import-Trajectory -FillGaps fills short gaps. " : "") + Repair(data);
+    }
+
+    /// <summary>The commands that make a regular trajectory of one with gaps or uneven times.</summary>
+    public static string Repair(Trajectory data)
+    {
+        double[] steps = data.Times is { Interval: null, Listed: { } listed }
+            ? [.. listed.SelectMany(times => times.Zip(times.Skip(1), (a, b) => b - a)).Order()]
+            : [data.SampleInterval];
+        string resample = Message.Of(
+            $"Convert-Trajectory -Resample {(steps is [] ? 1 : steps[(steps.Length - 1) / 2]):G10}"
+        );
         Stretch best = Enumerable
             .Range(0, data.Members)
             .SelectMany(member => RegularStretches(data, member))
             .MaxBy(stretch => stretch.Count);
         return best.Count < LeastStretch
-            ? "Interpolate its GetTimes and GetValues to even times, and give the result to Trajectory.FromSamples."
+            ? $"Interpolate it to even times with {resample}."
             : Message.Of(
-                $"Take its longest regular stretch with Select-Trajectory -Member {best.Member + 1} -Skip {best.Start} -First {best.Count}, or interpolate it to even times."
+                $"Take its longest regular stretch with Select-Trajectory -Member {best.Member + 1} -Skip {best.Start} -First {best.Count}, or interpolate it to even times with {resample}."
             );
     }
 

@@ -133,7 +133,18 @@ public sealed partial class Trajectory
     /// <summary>The states at <see cref="Spread"/>.</summary>
     internal double[][] Thin(int count) => [.. Spread(count).Select(at => GetState(at.Sample, at.Member))];
 
-    private double[] SeriesWithGaps(int variable, int member)
+    /// <summary>Like <see cref="TimeOf"/> for the first member, whose times may be uneven.</summary>
+    internal double AnyTimeOf(int sample) => Times.Interval is null ? Times.Listed![0][sample] : TimeOf(sample);
+
+    /// <summary>The day of a sample of any trajectory that has dates.</summary>
+    internal double DayOf(int sample, int member = 0) =>
+        Dates?.DayOf(sample) ?? Metadata.ListedDates!.DayOf(Times.Listed![member][sample]);
+
+    /// <summary>The same as ISO 8601 writes it; null without dates.</summary>
+    internal string? DateOf(int sample, int member = 0) => AnyDates?.Calendar.Format(DayOf(sample, member));
+
+    /// <summary>One variable of any trajectory, with NaN in each gap.</summary>
+    internal double[] SeriesWithGaps(int variable, int member)
     {
         var series = new double[Times.CountOf(member)];
         foreach ((int start, int count, double[] values) in BlocksWithGaps(member))

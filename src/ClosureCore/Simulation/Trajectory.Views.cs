@@ -25,6 +25,7 @@ public sealed partial class Trajectory
             {
                 Start = start,
                 Skipped = 0,
+                ListedDates = null,
                 Dates = like.Dates is { Step: > 0 } dates
                     ? dates.From(
                         Round.Clean((start - (itsStart ?? like.Start ?? like.Skipped)) / like.SampleInterval),
@@ -50,11 +51,39 @@ public sealed partial class Trajectory
     /// <param name="skip">The samples to pass over, fewer than any of those members has.</param>
     /// <param name="every">One sample in this many is kept.</param>
     /// <param name="most">The most samples that a member keeps.</param>
-    internal Trajectory Slice(int[] members, int skip, int every, int most) =>
-        new(Name, Names, Times.Slice(members, skip, every, most), new Thinned(this, members, skip, every), GapCount > 0)
+    internal Trajectory Slice(int[] members, int skip, int every, int most)
+    {
+        SampleTimes times = Times.Slice(members, skip, every, most);
+        TrajectoryMetadata metadata = Times.Listed is null ? Metadata.Slice(skip, every, SampleInterval) : Metadata;
+        if (metadata.ListedDates is not null && times.Interval is { } interval)
         {
-            Metadata = Times.Listed is null ? Metadata.Slice(skip, every, SampleInterval) : Metadata,
+            // An even part of a dated record is like any other even record, so that seasons and forecasts have its dates.
+            (times, metadata) = times.CommonStart is { } start
+                ? (
+                    SampleTimes.Even([.. members.Select((_, m) => times.CountOf(m))], interval),
+                    EvenMetadata(start, interval)
+                )
+                : (times, metadata with { ListedDates = null });
+        }
+
+        return new(Name, Names, times, new Thinned(this, members, skip, every), GapCount > 0) { Metadata = metadata };
+    }
+
+    /// <summary>The metadata for other, even times on its clock, which counts from <see cref="Skipped"/> if it has no start.</summary>
+    internal TrajectoryMetadata EvenMetadata(double start, double interval)
+    {
+        DatedTimes? dated = Dates is { Step: > 0 } dates
+            ? new(dates, Start ?? Skipped, SampleInterval, Start is not null)
+            : Metadata.ListedDates;
+        bool hasOrigin = dated?.HasOrigin ?? Start is not null;
+        return Metadata with
+        {
+            Start = hasOrigin ? start : null,
+            Skipped = hasOrigin ? 0 : start,
+            Dates = dated?.Even(start, interval),
+            ListedDates = null,
         };
+    }
 
     /// <summary>The longest members, cut to the one length that keeps the most samples; this itself if they have one.</summary>
     internal Trajectory OfOneLength()

@@ -82,10 +82,10 @@ public sealed partial class Trajectory
     }
 
     /// <summary>The date of every member's first sample, as ISO 8601 writes it, where it is known.</summary>
-    public string? StartDate => Dates?.Calendar.Format(Dates.FirstDay);
+    public string? StartDate => Start is null && Dates is null ? null : DateOf(0);
 
     /// <summary>The calendar of that date, as the CF conventions name it.</summary>
-    public string? Calendar => Dates?.Calendar.Name;
+    public string? Calendar => AnyDates?.Calendar.Name;
 
     /// <summary>The unit of the interval, such as days or months; empty if it is not known.</summary>
     public string TimeUnit
@@ -123,6 +123,9 @@ public sealed partial class Trajectory
         get => Metadata.Dates;
         init => Metadata = Metadata with { Dates = value };
     }
+
+    /// <summary>Dates on its calendar, whether its times are even or not. They count its samples only if they are.</summary>
+    internal Timeline? AnyDates => Dates ?? Metadata.ListedDates?.Dates;
 
     /// <inheritdoc cref="TrajectoryMetadata.Skipped"/>
     internal double Skipped => Metadata.Skipped;

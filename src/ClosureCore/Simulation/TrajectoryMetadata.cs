@@ -19,6 +19,9 @@ internal sealed record TrajectoryMetadata
     /// <summary>The dates, which count samples, and so belong only to a trajectory that does not list its times.</summary>
     public Timeline? Dates { get; init; }
 
+    /// <summary>The dates of a trajectory whose times are uneven.</summary>
+    public DatedTimes? ListedDates { get; init; }
+
     public string TimeUnit { get; init; } = "";
 
     /// <summary>The unit of each variable; an empty list if none is known.</summary>

@@ -26,7 +26,9 @@ internal static class WrappedAngles
         long seen = 0;
         for (int member = 0; member < data.Members && seen < MostValues; member++)
         {
-            foreach ((int start, int count, double[] values) in data.Blocks(member).TakeWhile(_ => seen < MostValues))
+            foreach (
+                (int start, int count, double[] values) in data.BlocksWithGaps(member).TakeWhile(_ => seen < MostValues)
+            )
             {
                 for (int k = 0; k < count * width; k++)
                 {
@@ -110,7 +112,13 @@ internal static class WrappedAngles
 
         public void Add(double value, bool isFirst)
         {
-            double step = isFirst ? 0 : Math.Abs(value - _last);
+            if (double.IsNaN(value))
+            {
+                _last = value;
+                return;
+            }
+
+            double step = isFirst || double.IsNaN(_last) ? 0 : Math.Abs(value - _last);
             (int, int, double) Counted((int Half, int Whole, double Squares) steps, double turn) =>
                 (
                     steps.Half + (step > 0.5 * turn ? 1 : 0),

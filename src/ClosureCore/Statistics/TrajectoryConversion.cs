@@ -3,9 +3,12 @@ using ClosureCore.Simulation;
 
 namespace ClosureCore.Statistics;
 
-/// <summary>Turns a trajectory into anomalies, and those into principal components.</summary>
+/// <summary>Puts a trajectory on even times, turns it into anomalies, and those into principal components.</summary>
 public sealed record TrajectoryConversion
 {
+    /// <summary>The interval of even times to which the samples are interpolated, or over which they are averaged, first.</summary>
+    public double? Resample { get; init; }
+
     /// <summary>The angles, in radians or degrees, whose jumps of a whole turn are removed first. Wildcards match.</summary>
     public IReadOnlyList<string>? Unwrap { get; init; }
 
@@ -27,6 +30,21 @@ public sealed record TrajectoryConversion
         monitor ??= new WorkMonitor();
         warn ??= warning => monitor.Note($"{warning}");
         Require.Positive(RemoveCycle, nameof(RemoveCycle));
+        Require.Positive(Resample, nameof(Resample));
+        if (Resample is { } interval)
+        {
+            data = Unwrap is null or []
+                ? new Resampling(data, interval, monitor).Even(warn)
+                : throw Failure.Argument(
+                    "InvalidSetting",
+                    $"A straight line across the jump of an angle is wrong. Give -Unwrap in a command of its own before -Resample, or use the sine and cosine."
+                );
+            if (this is { RemoveCycle: null, RemoveTrend: false, Modes: null })
+            {
+                return data;
+            }
+        }
+
         double? period = RemoveCycle is { } given ? RecordClock.Period(data.RequireEven(), given, monitor) : null;
         Validate(data.RequireEven(), period);
         if (data.Times is { Listed: not null, CommonStart: null } && (RemoveCycle is not null || RemoveTrend))
@@ -113,7 +131,7 @@ public sealed record TrajectoryConversion
         string every = Message.Of($"{data.SampleInterval} {data.TimeUnit}").TrimEnd();
         string? fault =
             this is { RemoveCycle: null, RemoveTrend: false, Modes: null, Unwrap: null or [] }
-                ? "There is nothing to do. Give -RemoveCycle, -RemoveTrend, -Modes or -Unwrap."
+                ? "There is nothing to do. Give -Resample, -RemoveCycle, -RemoveTrend, -Modes or -Unwrap."
             : samples < 2 - 1e-9
                 ? Message.Of(
                     $"A cycle of {RemoveCycle} spans fewer than two samples of {data.Name}, which are {every} apart. Give the period in that unit."

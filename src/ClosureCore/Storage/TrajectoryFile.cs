@@ -44,6 +44,7 @@ public static class TrajectoryFile
         {
             (FileSamples[] files, ImportContext context) = Open(distinct, options, monitor, warn);
             data = Build(ConsecutiveFiles.Join(files, context) ?? AsMembers(files, context, warn), context);
+            Array.ForEach([.. KeptFaults.Warnings(data, files)], warn);
         }
 
         Array.ForEach([.. WrappedAngles.Warnings(data)], warn);
@@ -75,6 +76,14 @@ public static class TrajectoryFile
         foreach (string path in paths)
         {
             files.Add(FileSamples.Open(path, context));
+            if (paths.Length > 1 && files[^1].Contents.FirstUneven is { } step)
+            {
+                throw context.Refuse(
+                    "UnevenTimes",
+                    $"Files that are imported together must be evenly spaced, but {step}. Import this file alone, or give -IgnoreTime with -SampleInterval if its samples are even."
+                );
+            }
+
             CheckAlike(files[0], files[^1], context);
         }
 
@@ -99,6 +108,7 @@ public static class TrajectoryFile
 
         List<string> warnings = [];
         Trajectory whole;
+        FileSamples[] files;
         try
         {
             // One sample of two files shows an ensemble, whose files need not be read to their ends.
@@ -117,7 +127,7 @@ public static class TrajectoryFile
                 return null;
             }
 
-            (FileSamples[] files, ImportContext context) = Open(paths, all, monitor, warnings.Add);
+            (files, ImportContext context) = Open(paths, all, monitor, warnings.Add);
             if (ConsecutiveFiles.Join(files, context) is not { } record)
             {
                 return null;
@@ -133,12 +143,15 @@ public static class TrajectoryFile
 
         warnings.ForEach(warn);
         int left = whole.SampleCount - options.SkipSamples;
-        return left >= (options.SampleCount ?? 1)
-            ? new TrajectoryPart { Skip = options.SkipSamples, First = options.SampleCount }.Of(whole)
-            : throw Failure.Data(
-                "TooFewSamples",
-                $"The files follow one another, and hold {whole.SampleCount} samples together. Lower -SkipSamples or -SampleCount."
-            );
+        Trajectory part =
+            left >= (options.SampleCount ?? 1)
+                ? new TrajectoryPart { Skip = options.SkipSamples, First = options.SampleCount }.Of(whole)
+                : throw Failure.Data(
+                    "TooFewSamples",
+                    $"The files follow one another, and hold {whole.SampleCount} samples together. Lower -SkipSamples or -SampleCount."
+                );
+        Array.ForEach([.. KeptFaults.Warnings(part, files)], warn);
+        return part;
     }
 
     private static FileRecord AsMembers(FileSamples[] files, ImportContext context, Action<string> warn)
@@ -190,15 +203,18 @@ public static class TrajectoryFile
         return new Trajectory(
             context.Options.Name ?? Path.GetFileNameWithoutExtension(first.Path),
             names,
-            SampleTimes.Even(counts, record.Timing.Interval),
+            record.Timing.Listed is { } listed
+                ? new SampleTimes(listed, null)
+                : SampleTimes.Even(counts, record.Timing.Interval),
             small ? Load(record, names.Length, context.Monitor) : record,
-            mayHaveGaps: false
+            mayHaveGaps: record.Members.Any(pieces => pieces.Any(piece => piece.File.Contents.FirstGap is not null))
         )
         {
             Metadata = new()
             {
                 Start = record.Timing.Start,
                 Dates = record.Timing.Dates,
+                ListedDates = record.Timing.ListedDates,
                 TimeUnit = record.Timing.Unit,
                 Units = first.Contents.Units,
                 Fields = GridAxis.Fields(names, context),

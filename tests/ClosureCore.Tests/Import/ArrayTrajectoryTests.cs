@@ -89,9 +89,7 @@ public sealed class ArrayTrajectoryTests : ImportTest
         Refused("UnsupportedVersion", "4.0", () => Import(Npy("<f8", [3], Jumble(3), version: 4), Timed));
         Refused("UnsupportedType", "<c8", () => Import(Npy("<c8", [3], Jumble(3)), Timed));
         Refused("NoSamples", "no samples", () => Import(Npy("<f8", [0, 3], []), Timed));
-        Refused("MissingValue", "sample 2, column 2 is NaN", () =>
-            Import(Npy("<f8", [3, 2], [5, 1, 2, double.NaN, 4, 3]), Timed)
-        );
+        Kept("sample 2, column 2 is NaN", () => Import(Npy("<f8", [3, 2], [5, 1, 2, double.NaN, 4, 3]), Timed));
     }
 
     [Fact]
@@ -142,8 +140,8 @@ public sealed class ArrayTrajectoryTests : ImportTest
                 NetCdfAttribute.Of(attribute, value)
             )
         );
-        Refused("MissingValue", "sample 2, x[2]", () => Import(file, Timed));
-        Refused("MissingValue", words, () => Import(file, Timed));
+        Kept("sample 2, x[2]", () => Import(file, Timed));
+        Kept(words, () => Import(file, Timed));
         Assert.Equal([1, 3, 5], Values(Import(file, Timed with { Variables = ["x[1]"] })));
     }
 
@@ -168,11 +166,9 @@ public sealed class ArrayTrajectoryTests : ImportTest
     }
 
     [Fact]
-    public void Uneven_or_rival_times_are_refused()
+    public void Uneven_times_are_kept_and_rival_ones_refused()
     {
-        Refused("UnevenTimes", "sample 3", () =>
-            Import(NetCdf(Variable("time", [Time], [0, 1, 3]), Variable("x", [Time], [5, 1, 2])))
-        );
+        Kept("sample 3", () => Import(NetCdf(Variable("time", [Time], [0, 1, 3]), Variable("x", [Time], [5, 1, 2]))));
         byte[] rivals = NetCdf(Variable("x", [Time], [5, 1, 2]), Variable("y", [new("time_fast", 4)], Jumble(4)));
         Refused("AmbiguousDimension", "-TimeDimension", () => Import(rivals, Timed));
         Assert.Equal(4, Import(rivals, Timed with { Variables = ["y"] }).SampleCount);

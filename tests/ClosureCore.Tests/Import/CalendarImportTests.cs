@@ -82,8 +82,8 @@ public sealed class CalendarImportTests : ImportTest
         }
 
         Warned("turned round");
-        Refused("UnevenTimes", "September 1991 is missing", () => Import(Text(i => i < 20 ? i : i + 1), Monthly));
-        Refused("UnevenTimes", "February 1990 is missing", () => Import(Text(i => i < 1 ? i : i + 1), Monthly));
+        Kept("September 1991 is missing", () => Import(Text(i => i < 20 ? i : i + 1), Monthly));
+        Kept("February 1990 is missing", () => Import(Text(i => i < 1 ? i : i + 1), Monthly));
     }
 
     [Theory]
@@ -199,7 +199,7 @@ public sealed class CalendarImportTests : ImportTest
     public void A_gap_names_its_date_and_one_at_the_start_moves_it()
     {
         string Text(int gap) => Table("date,x", Count, i => $"{First.AddMonths(i):yyyy-MM},{(i == gap ? "" : X[i])}");
-        Refused("MissingValue", "is empty, in June 1991", () => Import(Text(17), Monthly));
+        Kept("is empty, in June 1991", () => Import(Text(17), Monthly));
         Assert.Equal("1990-02-01", Import(Text(0), Monthly).StartDate);
         Assert.Equal("1991-07-01", Import(Text(17), Monthly with { SkipSamples = 18 }).StartDate);
     }

@@ -146,7 +146,7 @@ public sealed class FuzzTests : ImportTest
     private void Read(byte[] bytes, WorkMonitor monitor)
     {
         Trajectory read = TrajectoryFile.Read([Write(bytes)], Timed with { IgnoreChecksums = true }, monitor);
-        Assert.True(Array.TrueForAll(Values(read), double.IsFinite));
+        Assert.Equal(read.GapCount, Values(read).Count(value => !double.IsFinite(value)));
         Assert.NotEqual("", read.StartDate);
     }
 

@@ -13,7 +13,7 @@ public sealed class GapFillingTests : ImportTest
     public void Each_variable_is_bridged_between_its_own_nearest_values()
     {
         const string Text = "t,a,b\n0,,1\n1,1,10\n2,,20\n3,,\n4,7,\n5,0,80\n6,2,\n";
-        Refused("MissingValue", "-FillGaps 3", () => Import(Text, new() { FillGaps = 2 }));
+        Kept("-FillGaps 3", () => Import(Text, new() { FillGaps = 2 }));
         Trajectory data = Import(Text, Filling);
         Assert.Equal([1, 10, 3, 20, 5, 40, 7, 60, 0, 80], Values(data), (a, b) => Math.Abs(a - b) < 1e-12);
         Assert.Equal(1, data.Start);
@@ -78,12 +78,10 @@ public sealed class GapFillingTests : ImportTest
     }
 
     [Fact]
-    public void The_times_of_filled_samples_are_checked_and_long_gaps_stay_refused()
+    public void The_times_of_filled_samples_are_checked_and_long_gaps_stay()
     {
-        Refused("UnevenTimes", "from 2 to 3.7", () =>
-            Import("t,a\n0,5\n1,1\n2,3\n3.7,\n4,2\n5,7\n", Filling with { TimeColumn = "t" })
-        );
-        Refused("MissingValue", "Mend the data", () =>
+        Kept("from 2 to 3.7", () => Import("t,a\n0,5\n1,1\n2,3\n3.7,\n4,2\n5,7\n", Filling with { TimeColumn = "t" }));
+        Kept("109 values are missing", () =>
             Import(Table("t,a", 200, k => $"{k},{(k is > 40 and < 150 ? null : k % 7)}"), Filling)
         );
         Refused("InvalidSetting", "FillGaps", () => Import("t,a\n0,1\n1,2\n", new() { FillGaps = 101 }));

@@ -31,7 +31,7 @@ public sealed class MisreadTests : ImportTest
         Warned("first 5 of the samples");
         Warned("last 3 of the samples");
         Assert.Equal(X[5..15], Import(Text(i => i is < 5 or 30), new() { SampleCount = 10 }).GetSeries("y"));
-        Refused("MissingValue", "line 19, column 3 ('y')", () => Import(Text(i => i == 17)));
+        Kept("line 19, column 3 ('y')", () => Import(Text(i => i == 17)));
     }
 
     [Fact]
@@ -41,11 +41,11 @@ public sealed class MisreadTests : ImportTest
         Assert.Equal(-999, Import(Text(-999, scale: 240)).GetState(7)[0]);
         Assert.Equal(9.99, Import(Text(9.99)).GetState(7)[0]);
         Assert.Equal(-999, Import(Text(-999), new() { MissingValues = [] }).GetState(7)[0]);
-        Refused("MissingValue", "holds -77", () => Import(Text(-77), new() { MissingValues = [-77] }));
-        Refused("MissingValue", "holds -99.9", () =>
+        Kept("holds -77", () => Import(Text(-77), new() { MissingValues = [-77] }));
+        Kept("holds -99.9", () =>
             Import(Table("t,rain", Count, i => $"{i},{(i == 7 ? -99.9 : 100 * Math.Abs(X[i]))}"))
         );
-        Refused("MissingValue", "sample 8, x holds -99.99", () =>
+        Kept("sample 8, x holds -99.99", () =>
             Import(Npy("<f4", [Count], X.Select((x, i) => i == 7 ? -99.99 : x)), Timed)
         );
     }
@@ -64,7 +64,7 @@ public sealed class MisreadTests : ImportTest
         string text = Table("t,x", 9, i => $"{0.5 * i},{X[i]}") + "4.2,7\n";
         Assert.Equal(X[..9], Values(Import(text)));
         Assert.Contains("last sample is left out", Assert.Single(Warnings), StringComparison.Ordinal);
-        Refused("UnevenTimes", "line 11", () => Import(text + "4.7,7\n"));
+        Kept("line 11", () => Import(text + "4.7,7\n"));
     }
 
     [Theory]
@@ -186,7 +186,7 @@ public sealed class MisreadTests : ImportTest
                 )
             );
         Assert.Equal(X, Values(Import(File(1024 * X[9]), Timed)));
-        Refused("MissingValue", "valid range", () => Import(File(1e5), Timed));
+        Kept("valid range", () => Import(File(1e5), Timed));
     }
 
     [Theory]

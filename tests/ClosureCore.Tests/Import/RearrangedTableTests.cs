@@ -86,8 +86,8 @@ public sealed class RearrangedTableTests : ImportTest
         string Text(string cell) => Table($"Year {Names}", 5, year => $"{Row(year, " ", i => i == 30 ? cell : null)}");
         Refused("RaggedRow", "Line 4", () => Import(Text(""), Unit));
         Refused("NotANumber", "line 4", () => Import(Text("1.5x"), Unit));
-        Refused("MissingValue", "line 4 in month 7", () => Import(Text("-999"), Unit));
-        Refused("UnevenTimes", "January 1984 is missing", () =>
+        Kept("line 4 in month 7", () => Import(Text("-999"), Unit));
+        Kept("January 1984 is missing", () =>
             Import(Table($"Year {Names}", 5, year => $"{Row(year < 3 ? year : year + 1)}"), Unit)
         );
     }

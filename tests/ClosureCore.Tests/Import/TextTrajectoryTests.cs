@@ -51,14 +51,9 @@ public sealed class TextTrajectoryTests : ImportTest
     }
 
     [Theory]
-    [InlineData("t,a\n0,1\n1,NaN\n2,3\n", "MissingValue", "line 3, column 2 ('a')")]
-    [InlineData("t,a\n0,1\n1,\n2,3\n", "MissingValue", "line 3, column 2 ('a') is empty")]
     [InlineData("t,a\n#N/A,1\n1,2\n2,3\n", "MissingValue", "line 2, column 1")]
     [InlineData("t,a\n0,1\n#DIV/0!,2\n2,3\n", "MissingValue", "line 3, column 1")]
     [InlineData("t,a,b\n0,1,\n1,2,\n", "MissingValue", "column 3 ('b') is empty")]
-    [InlineData("5.5 2\nNaN NaN\n1.5 3\n", "MissingValue", "line 2")]
-    [InlineData("a\n1.5\n\"\"\n2\n", "MissingValue", "line 3")]
-    [InlineData("t a\n0 1\n1 *****\n2 1\n", "MissingValue", "Fortran")]
     [InlineData("t,a\n0,1e999\n1,2\n", "NotANumber", "line 2")]
     [InlineData("t,a\nabout 0,1\n1,2\n2,3\n", "NotANumber", "line 2")]
     [InlineData("t,a\n0,(1.5)\n1,(2.5)\n", "NotANumber", "'(1.5)'")]
@@ -68,10 +63,7 @@ public sealed class TextTrajectoryTests : ImportTest
     [InlineData("t,a\n0,1\n1,2,3\n2,3\n3,4\n", "RaggedRow", "Line 3 has 3 values")]
     [InlineData("t,a\n0,0,1,5\n0,1,2,5\n", "RaggedRow", "2 names")]
     [InlineData("2 3\n5.5 1 2\n1.5 2 3\n", "RaggedRow", "-SkipLines")]
-    [InlineData("t,a\n0,1\n0.1,2\n0.3,3\n", "UnevenTimes", "line 4")]
     [InlineData("t,a\n0,1\n0.1,2\n0.1,3\n", "UnevenTimes", "must rise")]
-    [InlineData("t,a\n0,1\n1,2\n2,1\n3.04,3\n4,1\n", "UnevenTimes", "line 5")]
-    [InlineData("step,a\n1,1\n2,5\n3,1\n4,2\n6,3\n", "UnevenTimes", "line 6")]
     [InlineData("t;a\n0;1,234\n1;2,345\n", "AmbiguousNumber", "-DecimalSeparator")]
     [InlineData("t;a\n0;1,5\n1;2.345\n2;0,5\n", "AmbiguousNumber", "line 3")]
     [InlineData("1,5\n0,25\n7,75\n", "AmbiguousNumber", "-Delimiter")]
@@ -85,6 +77,18 @@ public sealed class TextTrajectoryTests : ImportTest
     [InlineData("\u0010\0\0\0abcdefghijklmnop\u0010\0\0\0", "UnknownFormat", "unformatted Fortran")]
     public void A_fault_is_reported_with_its_place(string text, string id, string words) =>
         Refused(id, words, () => Import(text, Timed));
+
+    [Theory]
+    [InlineData("t,a\n0,1\n1,NaN\n2,3\n", "line 3, column 2 ('a')")]
+    [InlineData("t,a\n0,1\n1,\n2,3\n", "line 3, column 2 ('a') is empty")]
+    [InlineData("5.5 2\nNaN NaN\n1.5 3\n", "line 2")]
+    [InlineData("a\n1.5\n\"\"\n2\n", "line 3")]
+    [InlineData("t a\n0 1\n1 *****\n2 1\n", "Fortran")]
+    [InlineData("t,a\n0,1\n0.1,2\n0.3,3\n", "line 4")]
+    [InlineData("t,a\n0,1\n1,2\n2,1\n3.04,3\n4,1\n", "line 5")]
+    [InlineData("step,a\n1,1\n2,5\n3,1\n4,2\n6,3\n", "line 6")]
+    public void A_gap_or_an_uneven_step_is_kept_and_reported_with_its_place(string text, string words) =>
+        Kept(words, () => Import(text, Timed));
 
     [Fact]
     public void Options_settle_what_a_file_leaves_open()
@@ -238,6 +242,9 @@ public sealed class TextTrajectoryTests : ImportTest
                     Warnings.Clear();
                     Assert.True(
                         Record.Exception(() => Import(text, Timed)) is ClosureCore.Foundation.ClosureException
+                            || Warnings.Exists(warning =>
+                                warning.Contains("1 value is missing", StringComparison.Ordinal)
+                            )
                             || (
                                 cell is < 3 or >= 9
                                 && Warnings.Exists(warning =>

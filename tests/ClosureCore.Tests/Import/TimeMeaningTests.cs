@@ -113,7 +113,7 @@ public sealed class TimeMeaningTests : ImportTest
     public void A_part_of_uneven_ages_counts_from_the_oldest()
     {
         string text = Table("Age (ka),x", Count, i => $"{(i < 30 ? i : (2 * i) - 30)},{X[i]}");
-        Refused("UnevenTimes", "-SampleCount 18 or the rest with -SkipSamples 18", () => Import(text));
+        Kept("goes from 30 to 29", () => Import(text));
         Trajectory older = Import(text, new() { SampleCount = 18 });
         Assert.Equal(X[30..].Reverse(), Values(older));
         Assert.Equal(

@@ -65,7 +65,7 @@ public sealed class IrregularRecordTests : ImportTest
 
     [Theory]
     [MemberData(nameof(Causes))]
-    public void No_figure_draws_it_alone_or_as_a_reference(string cause)
+    public void No_figure_but_its_series_draws_it_alone_or_as_a_reference(string cause)
     {
         Trajectory record = Record(cause);
         ModelRun run = Simulator.Run(Model, Storage.SampleResults.Short);
@@ -73,13 +73,15 @@ public sealed class IrregularRecordTests : ImportTest
             Refused("IrregularRecord", cause, () => Plots.Draw([result], Folder.PathOf("figure.svg"), settings));
         foreach (
             PlotKind kind in Enum.GetValues<PlotKind>()
-                .Except([PlotKind.Statistics, PlotKind.Model, PlotKind.RankHistogram])
+                .Except([PlotKind.Series, PlotKind.Statistics, PlotKind.Model, PlotKind.RankHistogram])
         )
         {
             Refuses(record, new() { Kind = kind });
             Refuses(run, new() { Kind = kind, Reference = record });
         }
 
+        Plots.Draw([record], Folder.PathOf("series.svg"), new() { Members = [1, 2] });
+        Assert.Contains("member 2", File.ReadAllText(Folder.PathOf("series.svg")), StringComparison.Ordinal);
         Refuses(Model, new() { Reference = record });
     }
 

@@ -59,7 +59,7 @@ public sealed class RecordTests : ImportTest
     public void Members_with_intervals_of_their_own_or_none_are_not_even()
     {
         Assert.False(Trajectory.FromSegments(["x"], new([0, 1], [1, 2]), new([0, 2], [1, 2])).IsRegular);
-        Refused("IrregularRecord", "FromSamples", () => Of(new([4], [1])).GetState(0));
+        Refused("IrregularRecord", "-Resample", () => Of(new([4], [1])).GetState(0));
     }
 
     [Fact]
@@ -130,7 +130,7 @@ public sealed class RecordTests : ImportTest
                         advice.Split(word)[1].Split(' ', ',')[1],
                         System.Globalization.CultureInfo.InvariantCulture
                     );
-                Assert.Equal(longest < 3, advice.Contains("FromSamples", StringComparison.Ordinal));
+                Assert.Equal(longest < 3, advice.Contains("Interpolate it", StringComparison.Ordinal));
                 Assert.True(
                     longest < 3 || (After("-First") == longest && IsRegular(After("-Member"), After("-Skip"), longest))
                 );

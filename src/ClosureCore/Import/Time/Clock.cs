@@ -24,6 +24,7 @@ internal sealed class Clock
         _leastStep = double.MaxValue,
         _greatestStep;
     private bool _rounded,
+        _isUneven,
         _single = true;
 
     public Clock(TimeReading reading, ImportContext context) => (_reading, _context) = (reading, context);
@@ -63,6 +64,7 @@ internal sealed class Clock
         }
         else if (
             step > 0
+            && !_isUneven
             && double.IsFinite(time - _first)
             && (Pace.IsEven ? _count == 1 || IsEven(time, step) : Math.Abs(MonthsAhead(time)) < Pace.MonthSlack)
         )
@@ -83,6 +85,9 @@ internal sealed class Clock
 
         return true;
     }
+
+    /// <summary>Takes a later value that is not even. From then on only <see cref="UnevenTimes"/> gives the timing.</summary>
+    public void AddUneven(double time) => (_last, _isUneven) = (time, true);
 
     /// <summary>Whether an uneven value is no later than the last.</summary>
     public bool GoesBack(double value) => value <= _last;
@@ -109,7 +114,7 @@ internal sealed class Clock
     }
 
     /// <summary>The month or date that the next sample should have, if the values are dates.</summary>
-    public string? DateOfNext() => _reading.IsAge ? null : DatesFrom(0)?.Describe(_count);
+    public string? DateOfNext() => _reading.IsAge || _isUneven ? null : DatesFrom(0)?.Describe(_count);
 
     /// <summary>Whether another clock of as many values has the same step.</summary>
     public bool Agrees(Clock other) =>
@@ -142,10 +147,29 @@ internal sealed class Clock
         }
 
         double own = Pace.IsEven ? Found() : Months * Units.MeanMonth;
-        double? seconds = Months > 0 ? Months * TimeUnits.Month : own * Units.Seconds;
+        return Stepping(_reading, _first, own, Months, given, _context) with { Dates = DatesFrom(0) };
+    }
+
+    /// <summary>The interval, the unit and the start of values that advance by some step.</summary>
+    /// <param name="reading">What the values mean.</param>
+    /// <param name="first">The first of them.</param>
+    /// <param name="own">The step, in their unit.</param>
+    /// <param name="months">The calendar months in it, or 0.</param>
+    /// <param name="given">The interval that the user gave it.</param>
+    /// <param name="context">The import.</param>
+    public static Timing Stepping(
+        TimeReading reading,
+        double first,
+        double own,
+        int months,
+        double? given,
+        ImportContext context
+    )
+    {
+        double? seconds = months > 0 ? months * TimeUnits.Month : own * reading.Units.Seconds;
         string UnitWhere(Func<double, bool> fits) => UnitsOfTime.Where(seconds, fits);
-        (double found, string unit) = (own, Units.Name);
-        if (_reading.Kind == ClockKind.Dates)
+        (double found, string unit) = (own, reading.Units.Name);
+        if (reading.Kind == ClockKind.Dates)
         {
             // Written dates have no unit, so they take the longest of which the step is a whole number.
             unit = UnitWhere(count => count > 0.5 && Math.Abs(count - Math.Round(count)) < 1e-6)
@@ -156,7 +180,7 @@ internal sealed class Clock
             found = Numerics.Round.Clean(seconds!.Value / new TimeUnits(unit).Seconds!.Value);
             if (given is null)
             {
-                _context.Warn(
+                context.Warn(
                     $"Dates have no unit, so the interval is taken as {found} in {unit}. Give -SampleInterval to confirm or change that."
                 );
             }
@@ -166,17 +190,16 @@ internal sealed class Clock
         var timing = new Timing(given ?? found)
         {
             Unit = isOwn ? unit : UnitWhere(count => Math.Abs(count - given!.Value) <= Jitter * count),
-            Start = isOwn && _reading.Kind == ClockKind.Time ? _first : null,
-            Dates = DatesFrom(0),
-            Own = new(_first, own, Units, _reading.Kind),
+            Start = isOwn && reading.Kind == ClockKind.Time ? first : null,
+            Own = new(first, own, reading.Units, reading.Kind),
             Step = seconds is null ? null : (seconds.Value, Message.Of($"{found} {unit}")),
         };
-        if (!isOwn && timing.Unit is "" && _reading.Kind == ClockKind.Time)
+        if (!isOwn && timing.Unit is "" && reading.Kind == ClockKind.Time)
         {
-            _context.Warn($"The times are {found} apart, but the -SampleInterval of {given} is used.");
+            context.Warn($"The times are {found} apart, but the -SampleInterval of {given} is used.");
         }
 
-        _context.Note($"The times in {_reading.Label} are {$"{Message.Of($"{found:G10}")} {unit}".TrimEnd()} apart.");
+        context.Note($"The times in {reading.Label} are {$"{Message.Of($"{found:G10}")} {unit}".TrimEnd()} apart.");
         return timing;
     }
 

@@ -19,6 +19,11 @@ internal sealed record Timing(double Interval)
 
     /// <summary>The times as the file has them, if all its members share them.</summary>
     public FileTimes? Own { get; init; }
+
+    /// <summary>Each member's times, if they are uneven. Only the unit then applies, beside their dates.</summary>
+    public double[][]? Listed { get; init; }
+
+    public DatedTimes? ListedDates { get; init; }
 }
 
 /// <summary>The first time in a file, and the step to the next, which is NaN for a lone sample.</summary>

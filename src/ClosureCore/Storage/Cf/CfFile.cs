@@ -63,7 +63,7 @@ internal static class CfFile
                     NetCdfAttribute.Of("Conventions", "CF-1.8"),
                     NetCdfAttribute.Of("title", first.Name),
                     NetCdfAttribute.Of("source", $"{FileFormat.Name} {Product.Version}"),
-                    .. first is { Dates: not null, TimeUnit: not "" }
+                    .. first is { AnyDates: not null, TimeUnit: not "" }
                         ? [NetCdfAttribute.Of(OwnUnit, first.TimeUnit)]
                         : Array.Empty<NetCdfAttribute>(),
                 ],

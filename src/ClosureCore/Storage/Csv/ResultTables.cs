@@ -18,7 +18,7 @@ internal static class ResultTables
     /// <summary>Tables for results that share a file. If any of them has dates, all series get a column for them.</summary>
     public static Table[] Of(IReadOnlyList<object> results)
     {
-        bool dated = results.Any(result => ((result as ModelRun)?.Slow ?? result as Trajectory)?.Dates is not null);
+        bool dated = results.Any(result => ((result as ModelRun)?.Slow ?? result as Trajectory)?.AnyDates is not null);
         return [.. results.Select(result => Of(result, results.Count > 1, dated))];
     }
 
@@ -86,7 +86,7 @@ internal static class ResultTables
             : first.Members > 1 ? 1
             : 2;
         Range labels = skipped..(dated ? 4 : 3);
-        string[] calendar = !several && first.Dates is { IsGregorian: false } ? [first.Calendar!] : [];
+        string[] calendar = !several && first.AnyDates is { IsGregorian: false } ? [first.Calendar!] : [];
         return new Table(
             [
                 .. ((string[])["Model", "Member", "Time", "Date"])[labels],
@@ -96,7 +96,7 @@ internal static class ResultTables
             from member in Enumerable.Range(0, first.Members)
             from sample in first
                 .TimesOf(member)
-                .Select((time, k) => (Time: time, Date: first.Dates?.Calendar.Format(first.Dates.DayOf(k))))
+                .Select((time, k) => (Time: time, Date: first.DateOf(k, member)))
                 .Zip(
                     parts
                         .Select(part => Samples(part, member))

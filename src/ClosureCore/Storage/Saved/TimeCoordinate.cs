@@ -56,9 +56,22 @@ internal sealed class TimeCoordinate
                             / UnitsOfTime.SecondsIn(unit)!.Value
                         : Round.Clean(start + (k * step))
                 );
-            attributes.Add(NetCdfAttribute.Of("standard_name", "time"));
-            attributes.Add(NetCdfAttribute.Of("units", $"{unit} since {calendar.Format(origin)} 00:00:00"));
-            attributes.Add(NetCdfAttribute.Of("calendar", calendar.Name));
+            attributes.AddRange(Dated(unit, origin, calendar));
+        }
+        else if (
+            series.Metadata.ListedDates is { Dates.Calendar: var its }
+            && Math.Max(-series.DayOf(0, longest), series.DayOf(Count - 1, longest)) < MostDays
+        )
+        {
+            double origin = Math.Clamp(Math.Floor(series.DayOf(0, longest)), its.DayOf(1, 1, 1), its.DayOf(9999, 1, 1));
+            string unit = Decoded.Contains(series.TimeUnit) ? series.TimeUnit : "days";
+            _times = Enumerable
+                .Range(0, Count)
+                .Select(k =>
+                    Math.Round((series.DayOf(k, longest) - origin) * Calendar.SecondsInDay, 3)
+                    / UnitsOfTime.SecondsIn(unit)!.Value
+                );
+            attributes.AddRange(Dated(unit, origin, its));
         }
         else
         {
@@ -84,6 +97,13 @@ internal sealed class TimeCoordinate
 
     public IEnumerable<ArraySegment<double>> Pieces =>
         _times.Chunk(TimesInAPiece).Select(piece => new ArraySegment<double>(piece));
+
+    private static NetCdfAttribute[] Dated(string unit, double origin, Calendar calendar) =>
+        [
+            NetCdfAttribute.Of("standard_name", "time"),
+            NetCdfAttribute.Of("units", $"{unit} since {calendar.Format(origin)} 00:00:00"),
+            NetCdfAttribute.Of("calendar", calendar.Name),
+        ];
 
     private static double InDay(string unit) => Calendar.SecondsInDay / UnitsOfTime.SecondsIn(unit)!.Value;
 

@@ -22,11 +22,18 @@ internal static class MetadataCodec
         about.Texts("unit", series.Units.Any(unit => unit.Length > 0) ? series.Units : []);
         about.Text("start_date", series.StartDate);
         about.Text("calendar", series.Calendar);
-        about.Number("start_day", series.Dates?.FirstDay);
-        about.Number(series.Dates is { IsMonthly: true } ? "step_months" : "step_days", series.Dates?.Step);
-        about.Numbers("listed_day", series.Dates?.Listed?.Days, "listed_day");
-        about.Whole("listed_months", series.Dates?.Listed?.Months);
-        about.Number("listed_passed", series.Dates?.Listed?.Passed);
+        about.Number("start_day", series.AnyDates?.FirstDay);
+        about.Number(series.AnyDates is { IsMonthly: true } ? "step_months" : "step_days", series.AnyDates?.Step);
+        about.Numbers("listed_day", series.AnyDates?.Listed?.Days, "listed_day");
+        about.Whole("listed_months", series.AnyDates?.Listed?.Months);
+        about.Number("listed_passed", series.AnyDates?.Listed?.Passed);
+        if (series.Metadata.ListedDates is { } dated)
+        {
+            about.Number("dated_start", dated.Start);
+            about.Number("dated_interval", dated.Interval);
+            about.Flag("dated_origin", dated.HasOrigin);
+        }
+
         about.Texts("parameter", [.. series.Parameters.Keys]);
         about.Numbers("parameter_value", [.. series.Parameters.Values], "parameter");
         about.Part("inputs", series.Inputs, TrajectoryCodec.Write);
@@ -42,7 +49,25 @@ internal static class MetadataCodec
         string[] parameters = about.Texts("parameter");
         about.Check(parameters.Distinct().Count() == parameters.Length, "parameter", "has a name twice");
         bool isListed = series.Times.Listed is not null;
-        about.Check(!isListed || !about.Has("calendar"), "calendar", "does not go with listed times");
+        Timeline? dates = ReadDates(about);
+        about.Check(
+            !isListed || dates is null || series.Times.Interval is null,
+            "calendar",
+            "does not go with even listed times"
+        );
+        DatedTimes? dated =
+            isListed && dates is not null
+                ? new(dates, about.Number("dated_start"), about.Positive("dated_interval"), about.Flag("dated_origin"))
+                : null;
+        about.Check(
+            dated is null
+                || series.Times.Listed!.All(times =>
+                    Math.Max(Math.Abs(dated.PlaceOf(times[0])), Math.Abs(dated.PlaceOf(times[^1]))) * dates!.Days
+                    < Calendar.Reach
+                ),
+            "time",
+            "gives no date"
+        );
         return new TrajectoryDescription
         {
             TimeUnit = ReadTimeUnit(about),
@@ -60,7 +85,8 @@ internal static class MetadataCodec
                 {
                     Start = isListed ? null : about.NumberOrNull("start") ?? series.Start,
                     Skipped = about.NumberOrNull("skipped") ?? 0,
-                    Dates = ReadDates(about),
+                    Dates = isListed ? null : dates,
+                    ListedDates = dated,
                     Modes = ReadModes(about, series.VariableCount),
                 }
             )

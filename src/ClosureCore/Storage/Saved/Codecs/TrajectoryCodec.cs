@@ -150,7 +150,7 @@ internal static class TrajectoryCodec
         about.Number("sample_interval", series.Times.Interval);
         entry.Texts(variableAxis, series.Names);
         MetadataCodec.Write(about, series);
-        if (series.Times is { Listed: null, Count: not null })
+        if (series is { IsRegular: true, Times.Listed: null })
         {
             return;
         }
