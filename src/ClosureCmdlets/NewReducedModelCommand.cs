@@ -301,7 +301,12 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
     }
 
     private Reducer Joined(WorkMonitor monitor) =>
-        _gathered[0] is Trajectory ? Reducer.Together([.. _gathered.Cast<Trajectory>()], System, monitor)
+        Forcing is not null && _gathered[0] is Trajectory
+            ? throw Failure.Argument(
+                "InvalidSetting",
+                $"-Together does not fit records under a forcing. Import them as the members of one record, and leave out -Together. To run the model under a forcing, give that to Invoke-ReducedRun."
+            )
+        : _gathered[0] is Trajectory ? Reducer.Together([.. _gathered.Cast<Trajectory>()], System, monitor)
         : System is null ? Reducer.Together([.. _gathered.Cast<ModelRun>()], monitor)
         : throw Failure.Argument(
             "InvalidSetting",

@@ -188,7 +188,9 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
 
     /// <summary>Slow states on the attractor, unless the model's own 'start' lines say where to begin.</summary>
     internal double[][]? KnownStates =>
-        Terms.Start.Take(Expanded.SlowCount).Any(start => start is not null) ? null : Reference?.States ?? Terms.States;
+        Terms.Start.Take(Expanded.SlowCount).Any(start => start is not null) ? null
+        : Settings is { Over: not null, Equations: null } ? Terms.States
+        : Reference?.States ?? Terms.States;
 
     private PolynomialFit? OnlyFit => Terms.Fits is [var only] ? only : null;
 
@@ -294,8 +296,13 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
     {
         if (KnownStates is not { } states)
         {
-            double[] drawn = Dynamics.Domain.Reflect(Expanded.DrawStart(Expanded.SlowCount, random));
-            return WithHidden(System?.WithConditions(drawn, member) ?? drawn);
+            return WithHidden(
+                Dynamics.Domain.Reflect(
+                    System is { Conditions: not [] }
+                        ? System.DrawStart(member, random)[..Expanded.SlowCount]
+                        : Expanded.DrawStart(Expanded.SlowCount, random)
+                )
+            );
         }
 
         double[] state = [.. states[member % states.Length]];

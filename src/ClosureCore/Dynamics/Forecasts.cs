@@ -79,6 +79,18 @@ public static class Forecasts
             ? WholeState.Of(run)
             : run.Slow;
 
+    /// <summary>A model does not take the parameters of its reference, though a user may expect that.</summary>
+    private static IEnumerable<string> OtherParameters(DynamicalModel model, ModelRun reference) =>
+        (
+            from own in model.FullSystem is { Conditions: [] } system && system.Equations == reference.System?.Equations
+                ? system.FixedParameters
+                : new Dictionary<string, double>()
+            where reference.Slow.Parameters.GetValueOrDefault(own.Key, own.Value) != own.Value
+            select Message.Of(
+                $"{model.Name} forecasts with {own.Key} = {own.Value}, but {reference.Name} was made with {reference.Slow.Parameters[own.Key]}. To forecast at that value, give it to New-ReducedModel -Parameter."
+            )
+        ).Take(1);
+
     /// <summary>Judged at the leads where the error is still growing. A single path claims no spread.</summary>
     private static IEnumerable<string> Overconfidence(
         DynamicalModel model,
@@ -123,6 +135,7 @@ public static class Forecasts
             );
         }
 
+        warnings.AddRange(OtherParameters(model, reference));
         ForecastPlan plan = ForecastPlan.Of(model, reference, settings, warnings, monitor);
         ForecastSettings used = plan.Fill(settings);
         monitor.Note($"{model.Name} forecasts with {used}.");

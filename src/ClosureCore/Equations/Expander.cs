@@ -117,6 +117,10 @@ internal sealed partial class Expander(
         )
         {
             Separation = Separation(),
+            VaryingParameters = (open is null ? [] : document.Parameters)
+                .Select(entry => KeyValuePair.Create(entry.Key, _evaluator.Evaluate(entry.Value.Target, null)))
+                .Where(entry => entry.Value.Uses.HasFlag(Spaces.Time))
+                .ToDictionary(),
             TimeName = document.Time ?? "t",
             Quote = Quoter(_evaluator.Origins, _source),
         };

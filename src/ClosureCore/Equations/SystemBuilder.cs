@@ -135,6 +135,23 @@ public static class SystemBuilder
                 .ToDictionary(),
         };
 
+    /// <summary>A system's recipe without the overrides that only repeat what a definition gives, as those of a sweep's case do.</summary>
+    internal static SystemRecipe WithoutDerivedValues(TwoScaleSystem system, WorkMonitor monitor)
+    {
+        Document document = Parser.Parse(system.Name, system.Equations);
+        bool IsDerived(string name) =>
+            document.Parameters[name].Value is not NumberSyntax
+            && new Expander(
+                document,
+                system.Parameters.Where(other => other.Key != name).ToDictionary(),
+                monitor
+            ).Parameters()[name] == system.Parameters[name];
+        return system.Recipe with
+        {
+            Overrides = system.Recipe.Overrides.Where(entry => !IsDerived(entry.Key)).ToDictionary(),
+        };
+    }
+
     internal static SystemRecipe FileRecipe(string path, string? name) =>
         TextRecipe(name ?? Path.GetFileNameWithoutExtension(path), ReadFile(path));
 

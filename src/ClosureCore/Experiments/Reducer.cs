@@ -47,6 +47,9 @@ public sealed class Reducer
     /// <summary>Starts from nothing, for equations that are a whole model.</summary>
     internal Reducer() => _source = new ClosureSource(null);
 
+    /// <summary>The records that were joined to make the data.</summary>
+    private IReadOnlyList<Trajectory> Parts { get; init; } = [];
+
     internal TwoScaleSystem? System => _source.System;
 
     /// <summary>Starts from several runs of one system. The parameters in which they differ become inputs of the fit.</summary>
@@ -73,7 +76,7 @@ public sealed class Reducer
         RequireUnforced(records);
         WorkMonitor watch = monitor ?? new WorkMonitor();
         return system is null
-            ? new(MemberStack.OfAnyLengths(records))
+            ? new(MemberStack.OfAnyLengths(records)) { Parts = records }
             : Together(
                 [
                     .. records.Select(record =>
@@ -90,16 +93,13 @@ public sealed class Reducer
     public ReducedModel Make(ClosureSettings? settings = null, WorkMonitor? monitor = null)
     {
         (settings, monitor) = (settings ?? new ClosureSettings(), monitor ?? new WorkMonitor());
-        return Reduction.Make(
-            _source,
-            (settings.Period, _source.Data) is ({ } period, { } data)
-                ? settings with
-                {
-                    Period = RecordClock.Period(data, period, monitor),
-                }
-                : settings,
-            monitor
-        );
+        if ((settings.Period, _source.Data) is ({ } period, { } data))
+        {
+            settings = settings with { Period = RecordClock.Period(data, period, monitor) };
+            MemberStack.RequireSamePhase(Parts, settings.Period.Value);
+        }
+
+        return Reduction.Make(_source, settings, monitor);
     }
 
     private static void RequireUnforced(IReadOnlyList<Trajectory> records)

@@ -103,6 +103,10 @@ internal sealed class ColumnRoles
         Conventions.IsWhole(_leading(column))
         && (IsEven(column) || (_leading(column).Length == 2 && Conventions.CountsRows(_leading(column))));
 
+    /// <summary>In a short table, such as a ramp, a column k or n that follows the time rises evenly by chance.</summary>
+    private bool MayBeParameter(int column, int time) =>
+        time >= 0 && column > time && _columns[column].Leaf.Length == 1 && _leading(column).Length < 20;
+
     private TimeReading? FindTime(Series series, int[] free)
     {
         var dates = new DateColumns(_columns, free, _leading);
@@ -118,6 +122,7 @@ internal sealed class ColumnRoles
                 && Conventions.Counter().IsMatch(_columns[column].Leaf)
                 && Counts(column)
                 && !IsAsked(column)
+                && !MayBeParameter(column, time)
             ),
         ];
         TimeReading? date = time < 0 || dated.Contains(time) ? dates.Reading(time) : null;

@@ -104,15 +104,22 @@ internal sealed record PilotRun(
             // A forced model needs the shortest step and samples of those that it has with its inputs held.
             VectorField[] held = HeldInputs.Of(model);
             PilotRun[] pilots = [Held(held[0]), .. held.Skip(1).SelectMany(AtExtreme)];
-            PilotRun finest = pilots.MinBy(pilot => pilot.TimeStep)!;
-            return pilots is [var only]
-                ? only
-                : pilots[0] with
-                {
-                    TimeStep = finest.TimeStep,
-                    ExplicitStep = finest.ExplicitStep,
-                    LongestInterval = pilots.Min(pilot => pilot.SampleInterval),
-                };
+            if (held[0] == model.Dynamics)
+            {
+                return pilots[0];
+            }
+
+            // A rate that a forcing drives is no constant, so the exponential scheme cannot treat it exactly.
+            bool isExponential =
+                pilots.All(pilot => pilot.ExplicitStep is not null)
+                && held.All(one => one.Linear?.Fastest == model.Dynamics.Linear?.Fastest);
+            double explicitStep = pilots.Min(pilot => pilot.ExplicitStep ?? pilot.TimeStep);
+            return pilots[0] with
+            {
+                TimeStep = isExponential ? pilots.Min(pilot => pilot.TimeStep) : explicitStep,
+                ExplicitStep = isExponential ? explicitStep : null,
+                LongestInterval = pilots.Min(pilot => pilot.SampleInterval),
+            };
         }
         catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult && states is not null)
         {

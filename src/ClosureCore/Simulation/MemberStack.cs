@@ -12,6 +12,9 @@ internal sealed class MemberStack
     // Less than this share of the time is not worth a warning if it is left over.
     private const double NotableLoss = 0.25;
 
+    // The share of a cycle by which leap days can move a date.
+    private const double PhaseSlack = 0.005;
+
     private readonly IReadOnlyList<Trajectory> _records;
     private readonly (int Record, int Member, int Start)[] _pieces;
     private readonly int[] _strides;
@@ -64,7 +67,7 @@ internal sealed class MemberStack
             ]
             : [];
 
-    /// <summary>The members of some records as they are, each with its own times.</summary>
+    /// <summary>The members of some records, all on the clock of the first.</summary>
     public static Trajectory OfAnyLengths(IReadOnlyList<Trajectory> records)
     {
         Trajectory first = records[0];
@@ -94,13 +97,36 @@ internal sealed class MemberStack
             : new(
                 first.Name,
                 first.Names,
-                SampleTimes.Of([.. members.Select(one => one.Record.GetTimes(one.Member))]),
+                SampleTimes.Even(
+                    [.. members.Select(one => one.Record.SampleCounts[one.Member])],
+                    first.RequireEven().SampleInterval
+                ),
                 new Listed(members),
                 mayHaveGaps: false
             )
             {
-                Metadata = new() { Units = first.Units, TimeUnit = first.TimeUnit },
+                Metadata = first.Metadata,
             };
+    }
+
+    /// <summary>Refuses records that one clock would put at the wrong phase of a cycle.</summary>
+    public static void RequireSamePhase(IReadOnlyList<Trajectory> records, double period)
+    {
+        double StartOf(Trajectory record) =>
+            RecordClock.OnClockOf(record, RecordClock.Started(records[0], []), []).Start!.Value;
+        if (
+            records.FirstOrDefault(record =>
+                Math.Abs(Math.IEEERemainder(StartOf(record) - StartOf(records[0]), period))
+                > Math.Max(record.SampleInterval / 2, PhaseSlack * period)
+            ) is
+            { } late
+        )
+        {
+            throw Failure.Data(
+                "RecordsDiffer",
+                $"{late.Name} and {records[0].Name} begin at different phases of the period. Make them begin at the same one, such as the same month, with Select-Trajectory -Skip."
+            );
+        }
     }
 
     /// <summary>The samples that every member has of some series beside the records. It is negative if one ends before a piece begins.</summary>

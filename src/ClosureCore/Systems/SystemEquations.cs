@@ -38,6 +38,9 @@ internal sealed record SystemEquations(
     /// <summary>The number of parameters that are left open. Each member of a run holds its own values of them.</summary>
     public int ParameterCount { get; init; }
 
+    /// <summary>The parameters that vary in time, because a forcing drives them or one that they are defined by.</summary>
+    public IReadOnlyDictionary<string, Expr> VaryingParameters { get; init; } = new Dictionary<string, Expr>();
+
     /// <summary>The names under which open parameters are written.</summary>
     public string[] ParameterNames { get; init; } = [];
 

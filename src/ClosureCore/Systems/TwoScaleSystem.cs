@@ -101,7 +101,7 @@ public sealed class TwoScaleSystem : DynamicalModel
         Forcing is null
             ? Parameters
             : new ReadOnlyDictionary<string, double>(
-                new OrderedDictionary<string, double>(Parameters.Where(entry => !Forcing.Series.ContainsKey(entry.Key)))
+                new OrderedDictionary<string, double>(Parameters.Where(entry => ValueOf(entry.Key).IsConstant))
             );
 
     /// <summary>Whether a name is that of a parameter or of an input.</summary>
@@ -112,11 +112,24 @@ public sealed class TwoScaleSystem : DynamicalModel
         Recipe.Forcing?.Series.GetValueOrDefault(name) is var series
         && series is null
         && Parameters.TryGetValue(name, out double value)
-            ? value
+            ? Expanded.VaryingParameters.GetValueOrDefault(name, value)
             : InputWalks.Read(name, series);
 
     internal override double[] DrawStart(int member, RandomStream random) =>
-        WithConditions(Dynamics.Domain.Reflect(Expanded.DrawStart(Dynamics.Count, random)), member);
+        WithConditions(Dynamics.Domain.Reflect(StartingAs(member).DrawStart(Dynamics.Count, random)), member);
+
+    /// <summary>Starts that read the conditions, as open parameters; empty if none does.</summary>
+    internal Expr?[] ConditionalStarts { get; init; } = [];
+
+    private SystemEquations StartingAs(int member) =>
+        ConditionalStarts is not []
+        && SpaceFillingDesign.Point(Conditions, member) is var values
+        && ExprWalks.Substitution(Spaces.Parameter, k => values[k]) is var at
+            ? Expanded with
+            {
+                Start = Array.ConvertAll(ConditionalStarts, start => start is null ? null : at(start)),
+            }
+            : Expanded;
 
     /// <summary>Gives a state those values of the conditions that one member of an ensemble has.</summary>
     internal double[] WithConditions(double[] state, int member)
@@ -141,6 +154,7 @@ public sealed class TwoScaleSystem : DynamicalModel
         new(Recipe, new(Parameters), Expanded, [.. Warnings], Defaults, Dynamics.Stages, Symmetry.None(Expanded))
         {
             Conditions = Conditions,
+            ConditionalStarts = ConditionalStarts,
         };
 
     /// <summary>The fast system in fast time, with the drives <c>u(x)</c> held at the given values.</summary>

@@ -48,7 +48,7 @@ internal static class ExtendedSystem
             central = ExprWalks.Substitution(Spaces.Parameter, k => conditions[k].At(0.5));
         Expr[] Extended(Expr[] terms) =>
             [.. terms[..slow].Select(read), .. conditions.Select(_ => (Expr)0), .. terms[slow..].Select(read)];
-        Expr?[] starts = Array.ConvertAll(open.Start, start => start is null ? null : central(start));
+        Expr?[] starts = [.. open.Start[..slow], .. conditions.Select(one => (Expr)one.At(0.5)), .. open.Start[slow..]];
         var equations = new SystemEquations(
             [
                 .. open.SlowArrays,
@@ -61,7 +61,7 @@ internal static class ExtendedSystem
             {
                 Terms = Extended(open.Noise.Terms),
             },
-            [.. starts[..slow], .. conditions.Select(one => (Expr)one.At(0.5)), .. starts[slow..]]
+            Array.ConvertAll(starts, start => start is null ? null : central(start))
         )
         {
             Separation = open.Separation,
@@ -78,7 +78,11 @@ internal static class ExtendedSystem
                 : null,
             ReducedStep = corners.Min(one => one.ReducedStep),
         };
-        return new(system.Recipe, new(system.Parameters), equations, [], defaults, null) { Conditions = conditions };
+        return new(system.Recipe, new(system.Parameters), equations, [], defaults, null)
+        {
+            Conditions = conditions,
+            ConditionalStarts = starts.Any(start => start?.Uses.HasFlag(Spaces.Parameter) == true) ? starts : [],
+        };
     }
 
     /// <summary>The terms of a closure of an extended system as those of the system itself, in which they read its parameters.</summary>

@@ -29,6 +29,14 @@ internal static class JoinedRuns
             hasFast ? extended.Expanded.Names : extended.SlowNames,
             (k, row) => [.. row[..system.SlowCount], .. values[k], .. row[system.SlowCount..]]
         );
+        if (system.Expanded.DependsOnTime && data.Start is null)
+        {
+            throw Failure.Data(
+                "TimesUnknown",
+                $"The equations of {system.Name} depend on time, so -Together needs runs that all cover the same times. Give their members one start and one length."
+            );
+        }
+
         ModelRun joined = Simulator.FromData(extended, data, monitor);
         joined = new ModelRun(
             extended,

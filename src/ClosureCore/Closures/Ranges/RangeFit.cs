@@ -146,7 +146,7 @@ internal static class RangeFit
         ClosureTerms terms = ExtendedSystem.Restricted(fit.Terms, extended, system) with
         {
             States =
-                source.SlowRanges is not [] || fit.KnownStates is not { } states
+                source.SlowRanges is not [] || extended.ConditionalStarts is not [] || fit.KnownStates is not { } states
                     ? null
                     : [.. states.OrderBy(Distance).Take(KnownStates).Select(state => state[..system.SlowCount])],
         };

@@ -90,7 +90,7 @@ internal static class Validity
     }
 
     private static string Describe(Expr value) =>
-        value.Function?.Series is { } series
+        !value.IsConstant && Interval.Of(_ => Interval.All)(value) is var series
             ? Message.Of($"values from {series.Least:G6} to {series.Most:G6}")
             : Message.Of($"{value.Value}");
 
@@ -120,12 +120,12 @@ internal static class Validity
     private static IEnumerable<string> Unfollowed(ReducedModel model, TwoScaleSystem earlier, WorkMonitor monitor)
     {
         TwoScaleSystem now = SystemBuilder.Build(
-            model.System!.Recipe,
+            SystemBuilder.WithoutDerivedValues(model.System!, monitor),
             model
                 .Over.Where(range => earlier.Parameters.ContainsKey(range.Name))
                 .ToDictionary(range => range.Name, range => earlier.Parameters[range.Name]),
             monitor,
-            measured: model.System.Parameters
+            measured: model.System!.Parameters
         );
         Dictionary<string, Expr> followed = now
             .Parameters.Keys.Union(now.InputNames)
