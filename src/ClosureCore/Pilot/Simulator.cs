@@ -250,8 +250,12 @@ public static class Simulator
                 )
                 : []
         );
+        // Whoever takes no spin-up on the way to a steady state wants to see the drift.
         warnings.AddRange(
-            isClimate && !model.Dynamics.HasClock && forcing is null
+            isClimate
+            && !model.Dynamics.HasClock
+            && forcing is null
+            && !(settings.SpinUp == 0 && Rest.IsReached(slow, recording.SlowMoments))
                 ? DriftCheck.Warnings(slow, TimeScales.Representatives(model.SlowOrbits), recording.SlowMoments, spinUp)
                 : []
         );
