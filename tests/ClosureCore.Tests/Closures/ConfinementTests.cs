@@ -60,6 +60,31 @@ public class ConfinementTests
         AssertWarns(From(model, 3).Warnings, "a fence led it back");
     }
 
+    // Without noise the term is known exactly, so flat tails would be a needless error.
+    [Fact]
+    public void A_precise_memory_stays_curved_to_the_edge_of_its_data()
+    {
+        TwoScaleSystem system = SystemBuilder.FromEquations(
+            "slow x, u, v; fast y; separation 0.002; x' = 10*(u - x); u' = 28*x - u - x*v; v' = x*u - 8/3*v + y; y' = 500*(0.05*x^2 - y); start x = 1, u = 1, v = 20"
+        );
+        ModelRun run = Simulator.Run(
+            system,
+            new RunSettings
+            {
+                Duration = 320,
+                SpinUp = 10,
+                SampleInterval = 0.01,
+                TimeStep = 0.002,
+            }
+        );
+        ReducedModel model = new Reducer(run).Make(new(ClosureKind.Memory) { Degree = 2 });
+        double edge = 0.999 * run.SlowMoments.Most[0];
+        double Term(double x) => model.GetClosureTerm([x, 15, 40])[2];
+
+        // The square grows by 8.5 % over this last part of the range, and a flat term not at all.
+        Assert.InRange(Term(edge) / Term(0.96 * edge), 1.04, 1.13);
+    }
+
     [Fact]
     public void A_shifted_climate_is_that_of_the_resolved_equations()
     {

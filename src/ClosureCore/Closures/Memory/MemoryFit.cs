@@ -27,6 +27,9 @@ internal sealed class MemoryFit
     // A white noise on x needs this many times more steps. A rate times a step is then 0.1 for x, and 0.4 for the rest.
     private const double RoughSteps = 3;
 
+    // A share of the prediction error that stands out from its sampling error of a few thousandths.
+    private const double MostCostOfFlatTails = 0.01;
+
     private readonly Recipe _recipe;
     private readonly NoiseModel _noise;
     private readonly MemoryLibrary _library;
@@ -130,11 +133,20 @@ internal sealed class MemoryFit
 
     /// <summary>
     /// A polynomial swings in the tails of its data, and would take the value of that swing with it beyond them. So a curved fit
-    /// is flat in the tails, where their data set its level. A straight one holds to the edge.
+    /// is flat in the tails, where their data set its level. A straight one holds to the edge, and so does one that is so
+    /// precise that the data determine its tails.
     /// </summary>
     private Regression Fit(MemoryRegression memory, int degree)
     {
-        Regression flat = memory.Fit(degree, TrainingRange.CoreOf(_run.Slow, _system));
+        TrainingRange core = TrainingRange.CoreOf(_run.Slow, _system);
+        double cost = memory.CostOfFlatTails(degree, core);
+        _reduction.Monitor.Note($"Flat tails change the error of prediction by {100 * cost:G2}%.");
+        if (cost > MostCostOfFlatTails)
+        {
+            return memory.Fit(degree, null);
+        }
+
+        Regression flat = memory.Fit(degree, core);
         bool isCurved = flat
             .Problems.Zip(flat.Select(_recipe.Selectors[0]))
             .Any(fit => fit.Second.Terms.Any(term => fit.First.Features.Features[term].Degree > 1));

@@ -96,35 +96,48 @@ internal sealed class MemoryLibrary(
         TrainingRange? core,
         bool squared,
         Func<int, FeatureSet, NormalEquations[]> collect
+    ) =>
+        Regression.Of(
+            _space.Predictors.Signs,
+            signs => Problems(recipe, table, degree, core, squared, collect, signs),
+            recipe.Selectors[0],
+            threads,
+            monitor
+        );
+
+    /// <summary>The problems of that regression, which are flat outside a core if one is given.</summary>
+    public LeastSquares[] Problems(
+        Recipe recipe,
+        TrainingData table,
+        int degree,
+        TrainingRange? core,
+        bool squared,
+        Func<int, FeatureSet, NormalEquations[]> collect,
+        SignSymmetry? signs = null
     )
     {
-        LeastSquares[] Problems(SignSymmetry signs)
+        _space = new(
+            system,
+            core is null ? climate : _phases.Turned(climate with { Least = core.Least, Most = core.Most }),
+            new(states),
+            signs ?? _space.Predictors.Signs
+        );
+        var problems = new LeastSquares[_orbits.Members.Length];
+        foreach (int[] alike in Enumerable.Range(0, problems.Length).Select(Alike).DistinctBy(alike => alike[0]))
         {
-            _space = new(
-                system,
-                core is null ? climate : _phases.Turned(climate with { Least = core.Least, Most = core.Most }),
-                new(states),
-                signs
+            FeatureSet[] sets = Array.ConvertAll(alike, orbit =>
+                Features(recipe.Features, table, orbit, degree, squared)
             );
-            var problems = new LeastSquares[_orbits.Members.Length];
-            foreach (int[] alike in Enumerable.Range(0, problems.Length).Select(Alike).DistinctBy(alike => alike[0]))
+            NormalEquations[] blocks = alike
+                .Zip(sets, collect)
+                .Aggregate((a, b) => [.. a.Zip(b, (x, y) => NormalEquations.Total([x, y]))]);
+            foreach ((int orbit, FeatureSet features) in alike.Zip(sets))
             {
-                FeatureSet[] sets = Array.ConvertAll(alike, orbit =>
-                    Features(recipe.Features, table, orbit, degree, squared)
-                );
-                NormalEquations[] blocks = alike
-                    .Zip(sets, collect)
-                    .Aggregate((a, b) => [.. a.Zip(b, (x, y) => NormalEquations.Total([x, y]))]);
-                foreach ((int orbit, FeatureSet features) in alike.Zip(sets))
-                {
-                    problems[orbit] = new(features, blocks, features.Values.Count);
-                }
+                problems[orbit] = new(features, blocks, features.Values.Count);
             }
-
-            return problems;
         }
 
-        return Regression.Of(_space.Predictors.Signs, Problems, recipe.Selectors[0], threads, monitor);
+        return problems;
     }
 
     /// <summary>A function for every variable, from those of the first of each orbit.</summary>

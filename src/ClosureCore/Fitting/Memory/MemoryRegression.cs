@@ -17,6 +17,9 @@ internal sealed class MemoryRegression
     private const int SearchBudget = 24;
     private const double SearchRidge = 1e-9;
 
+    // The ridge that validation starts from.
+    private const double TailRidge = 1e-7;
+
     // What an oscillating kernel must save, as a share of what a plain one saves. Less can come from a resonance that
     // only sharpens the last samples, and harms long correlations.
     private const double OscillationShare = 0.1;
@@ -123,6 +126,24 @@ internal sealed class MemoryRegression
         _library.Fit(_recipe, Table, degree, core, squared: false, (orbit, features) =>
             Collect(Table, orbit, Collector(orbit, features.Values))
         );
+
+    /// <summary>How much the error of prediction on held-out data grows if every term is flat outside a core. A part of the record tells it.</summary>
+    public double CostOfFlatTails(int degree, TrainingRange core)
+    {
+        TrainingData part = _record.Table(Filter, SearchRows);
+        double LogError(TrainingRange? range) =>
+            _library
+                .Problems(_recipe, Table, degree, range, squared: false, (orbit, features) =>
+                    Collect(part, orbit, Collector(orbit, features.Values))
+                )
+                .Take(_library.MovingOrbits)
+                .Average(problem =>
+                    Math.Log(
+                        Math.Max(double.Epsilon, problem.ValidationError(problem.Features.Largest, TailRidge, _monitor))
+                    )
+                );
+        return Math.Exp(LogError(core) - LogError(null)) - 1;
+    }
 
     /// <summary>The values that each orbit's fit takes on the data. Those of a complex variable are the same at any phase.</summary>
     public TrainingRange RangeOf(Expr[] fits)
