@@ -78,11 +78,11 @@ public class ConfinementTests
             }
         );
         ReducedModel model = new Reducer(run).Make(new(ClosureKind.Memory) { Degree = 2 });
-        double edge = 0.999 * run.SlowMoments.Most[0];
+        double edge = run.SlowMoments.Most[0];
         double Term(double x) => model.GetClosureTerm([x, 15, 40])[2];
 
-        // The square grows by 8.5 % over this last part of the range, and a flat term not at all.
-        Assert.InRange(Term(edge) / Term(0.96 * edge), 1.04, 1.13);
+        // These lie in the outer 0.2 % of the data, short of where the term is held to the values that it takes on them.
+        Assert.Equal(Math.Pow(0.94 / 0.9, 2), Term(0.94 * edge) / Term(0.9 * edge), 0.02);
     }
 
     [Fact]
