@@ -187,9 +187,7 @@ internal sealed partial record ModelText(string Whole, string Closure)
             string[] names = followsParameters ? [.. (Terms.Weighted?.Conditions ?? []).Select(one => one.Name)] : [];
             ClosureTerms terms = names is []
                 ? Terms
-                : Terms
-                    .Weighted!.At(name => Expr.Variable(Spaces.Parameter, Array.IndexOf(names, name)))
-                    .Into(Terms, k => Terms.Weighted.Weights[k].Value);
+                : Terms.Weighted!.At(name => Expr.Variable(Spaces.Parameter, Array.IndexOf(names, name))).Into(Terms);
             IndexedWriter writer = Writer(
                 Equations with
                 {

@@ -101,13 +101,7 @@ public static partial class SystemBuilder
                 measured: plain.Parameters
             ).Defaults,
         ];
-        SystemDefaults defaults = extremes is []
-            ? plain.Defaults
-            : plain.Defaults with
-            {
-                Full = plain.Defaults.Full! with { TimeStep = extremes.Min(one => one.Full!.TimeStep) },
-                ReducedStep = extremes.Min(one => one.ReducedStep),
-            };
+        SystemDefaults defaults = plain.Defaults.WithShortestSteps(extremes);
         return new(recipe, new(plain.Parameters), equations, [.. plain.Warnings], defaults, null);
     }
 }

@@ -11,15 +11,11 @@ namespace ClosureCore.Statistics;
 /// </summary>
 internal sealed class CycleFit
 {
-    /// <summary>
-    /// A cycle of up to this many whole samples loses its mean at each phase. A longer one loses a few harmonics, because
-    /// the mean of each day of the year would be mostly weather (Narapusetty et al. 2009, J. Climate 22).
-    /// </summary>
-    public const int MostPhases = 24;
-
     /// <summary>Fewer cycles would leave nothing but the cycle.</summary>
     public const int LeastCycles = 2;
 
+    // A cycle of few whole samples loses its mean at each phase. Any other loses this many harmonics, because the mean of
+    // each day of the year would be mostly weather (Narapusetty et al. 2009, J. Climate 22).
     private const int Harmonics = 4;
 
     // Another period is named if it leaves less than this share of the variance. Chance hardly does so much.
@@ -174,10 +170,7 @@ internal sealed class CycleFit
     {
         // A year of 365.25 days is twelve mean months.
         double period = _period / _data.SampleInterval ?? 0;
-        int phases =
-            period <= MostPhases + 0.5 && Math.Abs(period - Math.Round(period)) <= 1e-3 * period
-                ? (int)Math.Round(period)
-                : 0;
+        int phases = Cycle.Of(period, 1e-3) is { HasPhaseForEachSample: true } cycle ? cycle.Phases : 0;
         IEnumerable<int> harmonics = Enumerable.Range(1, Harmonics).Where(k => phases == 0 && 2.1 * k < period);
         Func<int, double>[] columns =
         [

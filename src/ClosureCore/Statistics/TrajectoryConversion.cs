@@ -55,7 +55,7 @@ public sealed record TrajectoryConversion
         }
 
         Require.Memory(
-            32.0 * data.SampleCounts.Sum(count => (double)count) * Math.Max(data.VariableCount, CycleFit.MostPhases),
+            32.0 * data.SampleCounts.Sum(count => (double)count) * Math.Max(data.VariableCount, Cycle.MostPhases),
             $"Converting {data.Name}",
             "Take a part of it with Select-Trajectory."
         );

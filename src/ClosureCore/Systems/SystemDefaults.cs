@@ -29,6 +29,16 @@ internal sealed record SystemDefaults
 
     public bool Center { get; init; } = true;
 
+    /// <summary>These defaults, with the shortest steps that the system has at some other parameters, if any are given.</summary>
+    public SystemDefaults WithShortestSteps(SystemDefaults[] elsewhere) =>
+        elsewhere is []
+            ? this
+            : this with
+            {
+                Full = Full is null ? null : Full with { TimeStep = elsewhere.Min(one => one.Full!.TimeStep) },
+                ReducedStep = elsewhere.Min(one => one.ReducedStep),
+            };
+
     /// <summary>The times of a reduced run: the full run's where they are known, with a step of its own.</summary>
     public RunDefaults ForReduced(Func<RunDefaults> pilot) =>
         (Full ?? pilot()) with

@@ -60,7 +60,7 @@ internal static class Fence
         drift = [.. drift.Select((term, i) => i < slow ? term + back[i] : term)];
         terms = terms with { Fence = places };
         return terms.Weighted is { } weighted
-            ? (weighted with { Drift = drift }).Into(terms, k => weighted.Weights[k].Value)
+            ? (weighted with { Drift = drift }).Into(terms)
             : terms with
             {
                 Drift = drift,

@@ -68,16 +68,7 @@ internal static class ExtendedSystem
             TimeName = open.TimeName,
             Quote = open.Quote,
         };
-        SystemDefaults defaults = system.Defaults with
-        {
-            Full = system.Defaults.Full is { } full
-                ? full with
-                {
-                    TimeStep = corners.Min(one => one.Full!.TimeStep),
-                }
-                : null,
-            ReducedStep = corners.Min(one => one.ReducedStep),
-        };
+        SystemDefaults defaults = system.Defaults.WithShortestSteps(corners);
         return new(system.Recipe, new(system.Parameters), equations, [], defaults, null)
         {
             Conditions = conditions,
@@ -115,8 +106,7 @@ internal static class ExtendedSystem
                 TrainingRange = Cut(terms.TrainingRange),
                 Fence = Cut(terms.Fence),
                 Excerpts = new([]),
-            },
-            k => weighted.Weights[k].Value
+            }
         );
     }
 }

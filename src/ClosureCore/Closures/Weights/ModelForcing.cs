@@ -88,8 +88,6 @@ internal static class ModelForcing
         }
 
         ClosureTerms terms = model.Terms.WithInputs(forcing);
-        return terms.Weighted is { Conditions: not [] } weighted
-            ? weighted.At(system!.ValueOf).Into(terms, k => weighted.Weights[k].Value)
-            : terms;
+        return terms.Weighted is { Conditions: not [] } weighted ? weighted.At(system!.ValueOf).Into(terms) : terms;
     }
 }

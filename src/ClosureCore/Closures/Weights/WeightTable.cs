@@ -120,9 +120,7 @@ internal sealed partial class WeightTable
             };
         return weighted.Weights is []
             ? terms
-            : weighted.Into(terms with { Noise = weighted.Noise is [] ? null : terms.Noise }, k =>
-                weighted.Weights[k].Value
-            );
+            : weighted.Into(terms with { Noise = weighted.Noise is [] ? null : terms.Noise });
     }
 
     [GeneratedRegex(@"^\s*(w_*[0-9]+|noise_factor.*)\s*$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]

@@ -50,6 +50,9 @@ internal sealed record WeightedTerms(Weight[] Weights, Expr[] Drift, Expr[] Nois
             Conditions = [.. Conditions.Select(one => (one.Name, value(one.Name)))],
         };
 
+    /// <summary>Some terms, with these in place of their own and each weight at its value.</summary>
+    public ClosureTerms Into(ClosureTerms terms) => Into(terms, k => Weights[k].Value);
+
     /// <summary>Some terms, with these in place of their own and an expression for each weight.</summary>
     public ClosureTerms Into(ClosureTerms terms, Func<int, Expr> weight)
     {

@@ -5,9 +5,12 @@ namespace ClosureCore.Statistics;
 /// <param name="Phases">The number of phases.</param>
 internal readonly record struct Cycle(double Samples, int Phases)
 {
-    // A cycle of up to this many whole samples has a phase for each. Any other is cut into twelfths, or into its samples.
-    private const int MostPhases = 24;
+    /// <summary>A cycle of up to this many whole samples has a phase for each. Any other is cut into twelfths, or into its samples.</summary>
+    public const int MostPhases = 24;
     private const int Twelfths = 12;
+
+    /// <summary>Whether each sample of the cycle is a phase of its own.</summary>
+    public bool HasPhaseForEachSample => Phases == Samples;
 
     /// <summary>A cycle of so many samples, which are taken as a whole number if they are within some share of one.</summary>
     public static Cycle Of(double samples, double share) =>
