@@ -9,7 +9,8 @@ namespace ClosureCore.Fitting;
 /// <summary>A range of each slow variable, such as that of the data of a fit. A fitted term reads a variable beyond it at the edge.</summary>
 internal sealed record TrainingRange(double[] Least, double[] Most)
 {
-    // The share of the data on either side that is too thin to determine a curve.
+    // The share of the data on either side that is too thin to determine a curve. No rule gives it: it was chosen from
+    // 0 to 0.015 for Lorenz 96, fitted at F = 20 and run at F = 28, on seeds 1 to 3.
     private const double Tail = 0.002;
 
     // The values from which those tails are found: about 30 MB.

@@ -27,7 +27,8 @@ internal sealed class MemoryFit
     // A white noise on x needs this many times more steps. A rate times a step is then 0.1 for x, and 0.4 for the rest.
     private const double RoughSteps = 3;
 
-    // A share of the prediction error that stands out from its sampling error of a few thousandths.
+    // A share of the prediction error, chosen between the costs on two systems: up to 0.0024 on Lorenz 96, which needs
+    // flat tails in other climates, and 0.03 on ChorinLu.
     private const double MostCostOfFlatTails = 0.01;
 
     private readonly Recipe _recipe;
