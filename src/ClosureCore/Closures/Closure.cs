@@ -67,6 +67,10 @@ internal abstract class Closure
     /// <summary>Whether it makes other closures, to which it passes on -Calibrate.</summary>
     public virtual bool ChoosesAmongOthers => false;
 
+    /// <summary>Whether it runs with the step of the literature, on a built-in system that prescribes one.</summary>
+    public bool KeepsPublishedStep =>
+        Kind is ClosureKind.MeanState or ClosureKind.ZeroOrder or ClosureKind.Fdt or ClosureKind.Polynomial;
+
     /// <summary>What to do when a run makes one of its variances negative.</summary>
     public virtual string NegativeVarianceAdvice => "Fit it again with another -Degree or more data";
 

@@ -44,6 +44,9 @@ internal sealed class ClosureSource(TwoScaleSystem? system, ModelRun? run = null
     /// <summary>For each seed, the frozen runs at the states of the full run, which every white noise is fitted to.</summary>
     public OnceEach<long, Homogenisation> Limits { get; } = new();
 
+    /// <summary>For each seed, the time scales of the slow variables in the full run.</summary>
+    public OnceEach<long, Pilot.TimeScales> SlowScales { get; } = new();
+
     public ModelRun? GivenRun => run;
 
     public ResponseOperator? GivenOperators => operators;

@@ -117,6 +117,11 @@ internal sealed record ClosureTerms(Expr[] Drift, string Summary)
         };
     }
 
+    /// <summary>Whether these terms are a copy of others that left their equations, starts and step alone.</summary>
+    public bool HasEquationsOf(ClosureTerms other) =>
+        (Drift, Start, States, Step) == (other.Drift, other.Start, other.States, other.Step)
+        && ReferenceEquals(Noise, other.Noise);
+
     /// <summary>Whether a variable keeps the resolved part and the noise of the system's equation.</summary>
     public bool Keeps(TwoScaleSystem? system, int place) =>
         place < system?.SlowCount && !Whole.ElementAtOrDefault(place);

@@ -127,7 +127,7 @@ internal sealed class Exploration(Reduction reduction)
         _pilot = isAlike ? _pilot : (run, trained);
 
         // A fit with thousands of terms would take minutes over a default run, and a tenth of one shows its range.
-        double affordable = Round.Down(run.TimeStep * WorkBudget.Measurement / WorkBudget.CostOfStep(model.Dynamics));
+        double affordable = Round.Down(run.TimeStep * WorkBudget.Measurement / RunCost.OfStep(model.Dynamics));
         double share = Math.Max(LeastShare, 1.0 / _orbits.Members.Min(orbit => orbit.Length));
         run = run with
         {

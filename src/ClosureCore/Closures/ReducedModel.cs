@@ -33,7 +33,8 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
         ClosureTerms terms,
         ReferenceClimate? reference,
         IEnumerable<string> warnings,
-        IEnumerable<string>? trialWarnings = null
+        IEnumerable<string>? trialWarnings = null,
+        ReducedModel? original = null
     )
     {
         (System, Terms, Reference) = (system, terms, reference);
@@ -60,7 +61,11 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
 
         // A text may cancel the damping of its system.
         Defaults = Defaults with { IsForcedAndDamped = Defaults.IsForcedAndDamped && !isWritten };
-        Dynamics = terms.Compile(system, Expanded, Symmetry);
+        // A copy that differs only in its labels shares the kernel, the pilot run and the long step of its original.
+        Dynamics =
+            original is not null && terms.HasEquationsOf(original.Terms)
+                ? original.Dynamics
+                : terms.Compile(system, Expanded, Symmetry);
         _closure = Expanded.FieldOf(terms.Unresolved(system));
         _text = new(() => ModelText.Of(this));
         _closureTerm = new(() => _text.Value.Rounded(this));
@@ -162,6 +167,15 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
 
     double? IReducedModel.FittedStep => Terms.Step;
 
+    // Only a steady climate can be compared in this way. A model from data alone has the step of its fit, and the
+    // literature's closures keep the literature's step.
+    bool IReducedModel.MayTakeLongStep =>
+        Terms.Record is null
+        && Forcing is null
+        && !Dynamics.HasClock
+        && Reference is not { EndsAtRest: true }
+        && !(System?.Defaults.ReducedStep is not null && (Terms.Chosen ?? Settings).Method.KeepsPublishedStep);
+
     Trajectory? IReducedModel.Record => Terms.Record;
 
     IEnumerable<string> IReducedModel.WrittenParameters =>
@@ -243,6 +257,8 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
         return driven;
     }
 
+    LongStep IReducedModel.FindLongStep(WorkMonitor monitor) => StepSearch.Of(this, monitor);
+
     bool? IReducedModel.WasFittedTo(Trajectory slow) => Terms.Excerpts.AreIn(slow);
 
     DynamicalModel IReducedModel.Refit(ModelRun reference, Stretch[] kept, int? threads, WorkMonitor monitor) =>
@@ -256,7 +272,7 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
         ClosureTerms terms,
         IEnumerable<string>? lasting = null,
         IEnumerable<string>? ofClimate = null
-    ) => new(System, Settings, terms, Reference, _fitWarnings.Concat(lasting ?? []), ofClimate);
+    ) => new(System, Settings, terms, Reference, _fitWarnings.Concat(lasting ?? []), ofClimate, this);
 
     /// <summary>The warnings without those about the climate of a trial run, which hold only for the present weights.</summary>
     internal IEnumerable<string> FitWarnings() => _fitWarnings;

@@ -1,6 +1,7 @@
 using ClosureCore.Closures.Noise;
 using ClosureCore.Fitting;
 using ClosureCore.Foundation;
+using ClosureCore.Pilot;
 using ClosureCore.Response;
 using ClosureCore.Simulation;
 using ClosureCore.Systems;
@@ -106,6 +107,16 @@ internal sealed class Reduction
         return run;
     }
 
+    /// <summary>The time scales of the slow variables in that run.</summary>
+    public TimeScales SlowScales() =>
+        Source.SlowScales.Get(Settings.Seed!.Value, Monitor, () =>
+            TimeScales.Of(
+                new TrajectoryStream(Source.Run(Settings, Unlimited).Slow, Settings.ThreadCount),
+                TimeScales.Representatives(System.Coupling.Symmetry.Slow),
+                Monitor
+            )
+        );
+
     /// <summary>Response operators, with their warnings on the same terms.</summary>
     public ResponseOperator Operators()
     {
@@ -135,7 +146,10 @@ internal sealed class Reduction
         new(System, samples, recipe, degree ?? Regression.DefaultDegree, Settings.ThreadCount, Monitor);
 
     /// <summary>The model with these terms, and these warnings beside those gathered so far.</summary>
-    public ReducedModel Model(ClosureTerms terms, params IEnumerable<string> warnings)
+    public ReducedModel Model(ClosureTerms terms, params IEnumerable<string> warnings) => Copy(null, terms, warnings);
+
+    /// <summary>The same, for terms that another model of this source may already run.</summary>
+    public ReducedModel Copy(ReducedModel? original, ClosureTerms terms, IEnumerable<string> warnings)
     {
         ReferenceClimate? climate = Climate();
         double[][]? frozen = climate is null && Source.GivenOperators?.SlowState is { } state ? [state] : null;
@@ -152,7 +166,8 @@ internal sealed class Reduction
                         : terms.Excerpts,
             },
             climate,
-            [.. Warnings, .. warnings]
+            [.. Warnings, .. warnings],
+            original: original
         );
     }
 

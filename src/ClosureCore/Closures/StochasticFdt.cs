@@ -145,7 +145,7 @@ internal sealed class StochasticFdt(Reduction reduction, ResponseOperator respon
         }
 
         // The estimate plays its run twice, and the products cost as much again.
-        double affordable = step * WorkBudget.Measurement / 3 / WorkBudget.CostOfStep(_system.FrozenAtInputs());
+        double affordable = step * WorkBudget.Measurement / 3 / RunCost.OfStep(_system.FrozenAtInputs());
         double times = Math.Floor(Math.Min(WantedWindows * window, affordable) / duration);
         return times < 2
             ? response

@@ -92,7 +92,7 @@ internal sealed class HiddenHistory
         history._filter?.Learn(history.Begin(0, 0), history.TimeOf(0), monitor);
         double affordable = Math.Max(
             AlwaysAffordable,
-            MostOperations / history._stepsPerSample / WorkBudget.CostOfStep(model.Dynamics)
+            MostOperations / history._stepsPerSample / RunCost.OfStep(model.Dynamics)
         );
         for (int length = 1; length <= Math.Min(longest, affordable); length = (int)Math.Ceiling(1.25 * length))
         {

@@ -168,14 +168,13 @@ public sealed class ForcingExperiment
         a.Equations == b.Equations && a.Parameters.SequenceEqual(b.Parameters);
 
     /// <summary>Into how many steps the changed model needs each one cut, as under a stronger forcing.</summary>
-    private static double Refinement(DynamicalModel model, DynamicalModel changed, WorkMonitor monitor)
+    private double Refinement(DynamicalModel model, DynamicalModel changed, WorkMonitor monitor)
     {
+        double StepOf(DynamicalModel one) =>
+            LongStep.For(one, _run, monitor).TimeStep ?? one.FindDefaults(monitor).TimeStep;
         try
         {
-            return Math.Max(
-                1,
-                Math.Ceiling((model.FindDefaults(monitor).TimeStep / changed.FindDefaults(monitor).TimeStep) - 1e-6)
-            );
+            return Math.Max(1, Math.Ceiling((StepOf(model) / StepOf(changed)) - 1e-6));
         }
         catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult)
         {

@@ -93,7 +93,7 @@ internal static class SplitAdvice
         ];
         int samples = (int)
             Math.Clamp(
-                Operations / (WorkBudget.CostOfStep(field) * states.Length * Stretches * StepsPerSample),
+                Operations / (RunCost.OfStep(field) * states.Length * Stretches * StepsPerSample),
                 LeastSamples,
                 MostSamples
             );

@@ -63,7 +63,7 @@ internal static class FineRun
                 step,
                 Math.Max(
                     1 / (Stride * dynamics.RequireLinear().Fastest),
-                    run.Slow.Duration * WorkBudget.CostOfStep(dynamics) / WorkBudget.ShortRun
+                    run.Slow.Duration * RunCost.OfStep(dynamics) / WorkBudget.ShortRun
                 )
             )
             : step;

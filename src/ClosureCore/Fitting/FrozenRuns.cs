@@ -62,7 +62,7 @@ internal sealed class FrozenRuns(TwoScaleSystem system, long seed, int? threads,
 
     /// <summary>How many correlation windows a measurement can afford, over all its states.</summary>
     public double AffordableWindows(FastScales scales) =>
-        WorkBudget.Measurement / (WorkBudget.CostOfStep(Field) * scales.Window / scales.Step);
+        WorkBudget.Measurement / (RunCost.OfStep(Field) * scales.Window / scales.Step);
 
     /// <summary>The forms' averages over some windows, at the states where the fast variables have any.</summary>
     public FrozenResult[] Averages(double[][] states, FastScales scales, double windows, FrozenActivity activity) =>

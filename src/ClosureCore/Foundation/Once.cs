@@ -12,6 +12,7 @@ internal sealed class Once<T>
     private int _isMaking;
     private volatile T? _value;
     private double _madeAt;
+    private WorkCount _work = new();
 
     /// <summary>The result, if it has been made.</summary>
     public T? Value => _value;
@@ -34,8 +35,12 @@ internal sealed class Once<T>
 
             try
             {
-                _value ??= make();
-                _madeAt = WorkTrace.Current?.Now ?? 0;
+                if (_value is null)
+                {
+                    _work = new();
+                    _value = _work.Of(make);
+                    _madeAt = WorkTrace.Current?.Now ?? 0;
+                }
             }
             finally
             {
@@ -45,6 +50,7 @@ internal sealed class Once<T>
         }
 
         WorkTrace.Current?.WaitUntil(_madeAt);
+        WorkCount.Current?.Take(_work);
         return _value;
     }
 }

@@ -24,8 +24,12 @@ internal static class Workers
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(monitor.Cancellation);
         ExceptionDispatchInfo? failure = null;
+        WorkCount? counted = WorkCount.Current;
         void Attempt(int piece)
         {
+            // The thread may have been lent by other work.
+            WorkCount? before = WorkCount.Current;
+            WorkCount.Current = counted;
             try
             {
                 stop.Token.ThrowIfCancellationRequested();
@@ -35,6 +39,10 @@ internal static class Workers
             {
                 Interlocked.CompareExchange(ref failure, ExceptionDispatchInfo.Capture(error), null);
                 stop.Cancel();
+            }
+            finally
+            {
+                WorkCount.Current = before;
             }
         }
 

@@ -11,6 +11,10 @@ internal sealed unsafe class GramAccumulator(Arena arena, int size)
     /// <summary>With a few hundred quantities, a block of this many samples stays in the second-level cache.</summary>
     public const int BlockLength = 248;
 
+    // The work of computing a value, and of adding a product, in the operations of a step.
+    private const double OperationsPerValue = 40;
+    private const double OperationsPerProduct = 1;
+
     private readonly MatrixView _lower = MatrixView.Padded(arena, size, size);
     private readonly LinearAlgebra _algebra = LinearAlgebra.For(size, size);
 
@@ -44,7 +48,11 @@ internal sealed unsafe class GramAccumulator(Arena arena, int size)
     }
 
     /// <summary>Adds a block that has a row for each quantity and a column for each sample.</summary>
-    public void Add(MatrixView block) => _algebra.AddSquare(block, _lower);
+    public void Add(MatrixView block)
+    {
+        Foundation.WorkCount.Add(block.Columns * size * (OperationsPerValue + (OperationsPerProduct * size / 2)));
+        _algebra.AddSquare(block, _lower);
+    }
 
     [MethodImpl(Lanes.Hot)]
     public Matrix<double> Total()

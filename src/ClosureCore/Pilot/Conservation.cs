@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using ClosureCore.Foundation;
 using ClosureCore.Kernels;
@@ -35,7 +34,7 @@ internal sealed class Conservation
 
     // For models that were given their step. The search can take as long as a short run.
     private static readonly ConditionalWeakTable<VectorField, StrongBox<Invariants?>> WithoutPilot = [];
-    private readonly ConcurrentDictionary<(double Step, bool IsExponential), double> _rates = [];
+    private readonly OnceEach<(double Step, bool IsExponential), StrongBox<double>> _rates = new();
     private readonly VectorField _dynamics;
     private readonly Invariants _invariants;
     private readonly double[][] _states;
@@ -145,22 +144,25 @@ internal sealed class Conservation
     }
 
     /// <summary>The change in a unit of time; infinite if the trial blows up.</summary>
-    private double Rate(double step, bool exponential, WorkMonitor monitor) => _rates.GetOrAdd((step, exponential), _ =>
-        {
-            long steps = (long)(TrialSteps * Math.Min(_firstStep / step, 2 * MostShortening));
-            var trial = new Ensemble(
-                "",
-                _dynamics,
-                new Schedule(step, steps, 0, steps, _states.Length, 0) { IsExponential = exponential },
-                (member, _) => _states[member],
-                1
-            )
+    private double Rate(double step, bool exponential, WorkMonitor monitor) =>
+        _rates
+            .Get((step, exponential), monitor, () =>
             {
-                Purpose = "conservation",
-                ToleratesBlowUp = true,
-            };
-            trial.Play("Checking the invariants", 1, monitor, batch => new Recorder(batch, Lanes.Width, [], 0));
-            double change = _invariants.Change(_states, [.. trial.Final.Select(end => end[.._dynamics.Count])]);
-            return double.IsFinite(change) ? change / (steps * step) : double.PositiveInfinity;
-        });
+                long steps = (long)(TrialSteps * Math.Min(_firstStep / step, 2 * MostShortening));
+                var trial = new Ensemble(
+                    "",
+                    _dynamics,
+                    new Schedule(step, steps, 0, steps, _states.Length, 0) { IsExponential = exponential },
+                    (member, _) => _states[member],
+                    1
+                )
+                {
+                    Purpose = "conservation",
+                    ToleratesBlowUp = true,
+                };
+                trial.Play("Checking the invariants", 1, monitor, batch => new Recorder(batch, Lanes.Width, [], 0));
+                double change = _invariants.Change(_states, [.. trial.Final.Select(end => end[.._dynamics.Count])]);
+                return new(double.IsFinite(change) ? change / (steps * step) : double.PositiveInfinity);
+            })
+            .Value;
 }

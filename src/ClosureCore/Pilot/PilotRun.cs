@@ -138,7 +138,7 @@ internal sealed record PilotRun(
 
     /// <summary>
     /// A pilot that spans <paramref name="span"/> correlation times. If it fails, <paramref name="positive"/> changes
-    /// the starts for a second try.
+    /// the starts for a second try. One from the user's own starts must not be shared with later callers.
     /// </summary>
     public static PilotRun Of(
         string name,
@@ -148,7 +148,8 @@ internal sealed record PilotRun(
         double span,
         WorkMonitor monitor,
         bool reduced = false,
-        Func<double[], double[]>? positive = null
+        Func<double[], double[]>? positive = null,
+        bool isShared = true
     )
     {
         PilotRun Search(Func<double[], double[]> change) =>
@@ -162,8 +163,7 @@ internal sealed record PilotRun(
                     reduced
                 ).Run(span)
             );
-        return Known
-            .GetOrCreateValue(dynamics)
+        return (isShared ? Known.GetOrCreateValue(dynamics) : new())
             .Get(monitor, () =>
             {
                 try

@@ -59,7 +59,7 @@ internal sealed class PilotSearch(
         double budget = Math.Min(MostSteps, MostVariableSteps / dynamics.Count);
         budget = Math.Min(
             budget,
-            (reduced ? MostReducedOperations : MostOperations) / Members / WorkBudget.CostOfStep(dynamics)
+            (reduced ? MostReducedOperations : MostOperations) / Members / RunCost.OfStep(dynamics)
         );
         double[][] early = _states;
         double firstStep = step;

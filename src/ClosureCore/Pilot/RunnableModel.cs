@@ -14,11 +14,17 @@ internal interface IReducedModel
     /// <summary>The step that its fit found for it, if there is one.</summary>
     double? FittedStep { get; }
 
+    /// <summary>Whether its climate, and not the accuracy of each step, may decide the step.</summary>
+    bool MayTakeLongStep { get; }
+
     /// <summary>For a model from data alone, the first sample of its record, whose clock it keeps.</summary>
     Trajectory? Record { get; }
 
     /// <summary>The parameters that its own text declares.</summary>
     IEnumerable<string> WrittenParameters { get; }
+
+    /// <summary>The step that its climate allows. The first call makes some runs.</summary>
+    LongStep FindLongStep(WorkMonitor monitor);
 
     /// <summary>The same model under a forcing. The warnings that it gains are added to the list.</summary>
     DynamicalModel DrivenBy(ForcingRecord forcing, List<string> warnings, WorkMonitor monitor);
@@ -173,6 +179,17 @@ internal static class RunnableModel
                 monitor
             );
             chosen = () => own with { TimeStep = step, ExplicitStep = first.IsExponential ? step : null };
+        }
+        else if (!settings.IsStepKnown && model is IReducedModel { MayTakeLongStep: true } reduced)
+        {
+            // A given step draws a warning only if it is longer than the climate allows.
+            chosen = () =>
+                Defaults() is var own && settings.TimeStep > own.TimeStep
+                    ? own with
+                    {
+                        TimeStep = Math.Max(own.TimeStep, reduced.FindLongStep(monitor).Step),
+                    }
+                    : own;
         }
 
         Schedule schedule = Resolve(chosen, warnings);

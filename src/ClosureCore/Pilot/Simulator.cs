@@ -20,7 +20,24 @@ public static class Simulator
         RunSettings? settings = null,
         bool keepFast = false,
         WorkMonitor? monitor = null
-    ) => Integrate(model, settings ?? new RunSettings(), null, keepFast, monitor ?? new WorkMonitor());
+    )
+    {
+        (settings, monitor) = (settings ?? new RunSettings(), monitor ?? new WorkMonitor());
+        RunSettings lengthened = LongStep.For(model, settings, monitor);
+        try
+        {
+            return Integrate(model, lengthened, null, keepFast, monitor);
+        }
+        catch (ClosureException error) when (error.ErrorId == Ensemble.BlowUpId && lengthened != settings)
+        {
+            ModelRun run = Integrate(model, settings, null, keepFast, monitor);
+            return run.WithWarning(
+                Message.Of(
+                    $"{model.Name} blew up with its default step of {lengthened.TimeStep}, and was run with {run.Settings.TimeStep}. If the step was not the cause, this run only escaped by chance; check with a longer one."
+                )
+            );
+        }
+    }
 
     /// <summary>
     /// Goes on from the end of a run. With the same step and seed, the path is the one that a longer run would have

@@ -43,7 +43,7 @@ internal sealed partial class StepFinder
         }
 
         double entries = linear.Blocks.Sum(block => Math.Pow(block.Length, 2));
-        double least = LeastGain * plain * (1 + (entries / EntriesPerOperation / WorkBudget.CostOfStep(_dynamics)));
+        double least = LeastGain * plain * (1 + (entries / EntriesPerOperation / RunCost.OfStep(_dynamics)));
         // Red noise is held through a step, so the step must be well within its memory.
         longest = _dynamics
             .NoiseTimes.Where(time => time > 0)

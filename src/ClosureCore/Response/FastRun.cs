@@ -112,7 +112,9 @@ internal sealed class FastRun
     {
         string name = $"The fast part of {system.Name}";
         Func<int, RandomStream, double[]> start = Starts(system, settings.Run.InitialState);
-        var pilot = new Lazy<PilotRun>(() => PilotOf(system, frozen, monitor, start));
+        var pilot = new Lazy<PilotRun>(() =>
+            PilotOf(system, frozen, monitor, settings.Run.InitialState is null ? null : start)
+        );
         var warnings = new List<string>();
         Schedule schedule = Schedule.Resolve(
             frozen,
@@ -200,7 +202,8 @@ internal sealed class FastRun
             system.Coupling.Symmetry.Fast,
             PilotSpan,
             monitor,
-            positive: system.Expanded.MakePositive
+            positive: system.Expanded.MakePositive,
+            isShared: start is null
         );
 
     /// <summary>Starts the fast variables from the given states, or else as a full run would.</summary>

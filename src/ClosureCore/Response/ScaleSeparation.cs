@@ -11,6 +11,25 @@ internal static class ScaleSeparation
 {
     private const double LeastRatio = 10;
 
+    // A correlation window holds at least this many of the slowest correlation times.
+    private const double TimesInWindow = 10;
+
+    // A share of the slow correlation time. It lies in a gap among some thirty systems: white noise serves those up to 0.16,
+    // and those from 0.4 need a memory.
+    private const double MostMemory = 0.3;
+
+    /// <summary>For how long frozen fast variables with some correlation window remember, in slow time.</summary>
+    public static double Memory(Systems.TwoScaleSystem system, double window) =>
+        system.Separation * window / TimesInWindow;
+
+    /// <summary>Why averages at a frozen slow state say little of the fast variables; null if they serve.</summary>
+    /// <param name="memory">Their <see cref="Memory"/>.</param>
+    /// <param name="slowTime">The quickest correlation time of the slow variables.</param>
+    public static string? Lack(double memory, double slowTime) =>
+        memory > MostMemory * slowTime
+            ? Message.Of($"they remember for a time of {memory:G2}, and the slow ones for {slowTime:G2}")
+            : null;
+
     /// <param name="system">The system.</param>
     /// <param name="slow">A run of its slow variables.</param>
     /// <param name="fastTime">The correlation time of its fast variables, in fast units.</param>

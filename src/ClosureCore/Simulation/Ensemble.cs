@@ -109,7 +109,7 @@ internal sealed unsafe class Ensemble(
     )
     {
         double steps = (double)WorkIn(samples) * Members;
-        WorkBudget.Charge(monitor, dynamics, steps, schedule.TimeStep);
+        WorkBudget.Charge(monitor, dynamics, steps, schedule.Stepping);
         CheckPrecision(Enumerable.Range(0, Members).Select(WholeStartOf), monitor);
         T[] results = base.Play(activity, samples, monitor, observe);
         if (_blowUp.Step == long.MaxValue)
@@ -125,7 +125,7 @@ internal sealed unsafe class Ensemble(
             return results;
         }
 
-        WorkBudget.Charge(monitor, dynamics, Math.Min(0, ((double)_blowUp.Step * Members) - steps), schedule.TimeStep);
+        WorkBudget.Charge(monitor, dynamics, Math.Min(0, ((double)_blowUp.Step * Members) - steps), schedule.Stepping);
         throw BlowUp(monitor.Cancellation);
     }
 

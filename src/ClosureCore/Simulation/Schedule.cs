@@ -84,6 +84,7 @@ internal sealed record Schedule(
         }
 
         double length = given.Duration / members ?? given.Span?.Length ?? (defaults.Value.Duration / members);
+        (double, double) Fitted(double every) => (FitStep(every, defaults.Value.TimeStep), every);
         (double step, double interval) = (given.TimeStep, given.SampleInterval) switch
         {
             ({ } h, { } every) => (h, every),
@@ -95,10 +96,7 @@ internal sealed record Schedule(
                         Math.Min(Math.Round(defaults.Value.SampleInterval / h), Math.Floor((length / h) + 1e-6))
                     )
             ),
-            (null, var every) => FitStep(
-                every ?? Math.Min(length, defaults.Value.SampleInterval),
-                defaults.Value.TimeStep
-            ),
+            (null, var every) => Fitted(every ?? Math.Min(length, defaults.Value.SampleInterval)),
         };
         if (!Round.IsMultiple(interval, step))
         {
@@ -216,9 +214,7 @@ internal sealed record Schedule(
             InitialState = initialState?.Select(state => state.ToArray()).ToArray(),
         };
 
-    private static (double Step, double Interval) FitStep(double interval, double longestStep) =>
-        (
-            Round.IsMultiple(interval, longestStep) ? longestStep : interval / Math.Ceiling(interval / longestStep),
-            interval
-        );
+    /// <summary>The longest step that divides an interval, up to some length.</summary>
+    public static double FitStep(double interval, double longestStep) =>
+        Round.IsMultiple(interval, longestStep) ? longestStep : interval / Math.Ceiling(interval / longestStep);
 }

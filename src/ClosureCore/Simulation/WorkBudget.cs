@@ -1,7 +1,5 @@
-using System.Runtime.CompilerServices;
 using ClosureCore.Foundation;
 using ClosureCore.Kernels;
-using ClosureCore.Symbolic;
 using ClosureCore.Systems;
 
 namespace ClosureCore.Simulation;
@@ -26,14 +24,8 @@ internal static class WorkBudget
     // Half a minute of one core, so that a short or an absent full run does not starve a closure.
     private const double LeastOperations = 5e11;
 
-    // What a step costs beside its arithmetic, and what a random number costs, in operations.
-    private const double StepOverhead = 100;
-    private const double NoiseOverhead = 40;
-
     // An operation of a step is done in every lane at once, which one of a factorisation is not.
     private const double FactorisationOverhead = 16;
-
-    private static readonly ConditionalWeakTable<VectorField, StrongBox<double>> Costs = [];
 
     /// <summary>A monitor under which runs are refused once they would pass the budget.</summary>
     /// <param name="monitor">The monitor of the whole work.</param>
@@ -41,11 +33,14 @@ internal static class WorkBudget
     /// <param name="system">The full system, if there is one.</param>
     /// <param name="full">The settings of its run, if there is one.</param>
     public static WorkMonitor For(WorkMonitor monitor, string name, TwoScaleSystem? system, RunSettings? full) =>
-        monitor.Limited(new Allowance(name, Math.Max(LeastOperations, FullRuns * CostOfRun(system, full))));
+        monitor.Limited(new Allowance(name, Math.Max(LeastOperations, FullRuns * RunCost.Of(system, full))));
+
+    /// <summary>The operations of all that Auto tries on a run: a quarter of a minute of one core, or eight such runs if that is more.</summary>
+    public static double OfAuto(ModelRun run) => Math.Max(LeastOperations / 2, 8 * RunCost.Of(run.Model, run.Settings));
 
     /// <summary>The operations that one trial run may take: those of two full runs, or of a short run if that is more.</summary>
     public static double Trial(TwoScaleSystem? system, RunSettings? full) =>
-        Math.Max(ShortRun, 2 * CostOfRun(system, full));
+        Math.Max(ShortRun, 2 * RunCost.Of(system, full));
 
     /// <summary>
     /// Whether a search may take a further round before its last. A third of the budget goes to such rounds, which leaves
@@ -61,35 +56,20 @@ internal static class WorkBudget
     public static void CountFactorisation(WorkMonitor monitor, int size) =>
         monitor.Allowance?.Count(Math.Round(FactorisationOverhead * Math.Pow(size, 3) / 3));
 
-    /// <summary>The operations in a full run; zero without a system, or for data.</summary>
-    public static double CostOfRun(TwoScaleSystem? system, RunSettings? full) =>
-        system is not null && (full?.Duration + (full?.Members * full?.SpinUp)) / full?.TimeStep is { } steps
-            ? steps * CostOfStep(system.Expanded.Tendency, system.Dynamics.NoiseTimes.Length)
-            : 0;
-
     /// <summary>
     /// Charges a run before it begins; a negative number of steps gives back those that were not taken.
     /// </summary>
-    public static void Charge(WorkMonitor monitor, VectorField dynamics, double steps, double step)
+    public static void Charge(WorkMonitor monitor, VectorField dynamics, double steps, Stepping stepping)
     {
-        if (monitor.Allowance is not { } allowance)
-        {
-            return;
-        }
-
-        if (!allowance.TrySpend(steps * CostOfStep(dynamics)))
+        double operations = steps * RunCost.OfStep(dynamics, stepping.IsExponential);
+        if (monitor.Allowance is { } allowance && !allowance.TrySpend(operations))
         {
             throw Failure.Result(
                 ExceededId,
-                $"{allowance.Owner} was stopped before a run of {steps:G2} steps of {step:G2}, which would pass its budget of {FullRuns} full runs, or half a minute if that is more. A model that needs so many has usually run away, or is very stiff. Use another closure; a longer full run raises the budget."
+                $"{allowance.Owner} was stopped before a run of {steps:G2} steps of {stepping.Step:G2}, which would pass its budget of {FullRuns} full runs, or half a minute if that is more. A model that needs so many has usually run away, or is very stiff. Use another closure; a longer full run raises the budget."
             );
         }
+
+        WorkCount.Add(Math.Max(0, operations));
     }
-
-    /// <summary>The operations in one step of one member.</summary>
-    public static double CostOfStep(VectorField dynamics) =>
-        Costs.GetValue(dynamics, _ => new(CostOfStep(dynamics.Tendency, dynamics.NoiseTimes.Length))).Value;
-
-    private static double CostOfStep(Expr[] tendency, int noises) =>
-        StepOverhead + (NoiseOverhead * noises) + ExprWalks.Parts(tendency).Sum(part => (double)part.Operands.Length);
 }

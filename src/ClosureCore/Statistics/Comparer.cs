@@ -50,6 +50,10 @@ internal sealed class Comparer
             if (references is not [])
             {
                 SlowStatistics counterpart = Counterpart(measured, references);
+                (measured, counterpart) = (
+                    measured.ForSamples(counterpart.Grid.LagStep),
+                    counterpart.ForSamples(measured.Grid.LagStep)
+                );
                 return StatisticsComparison.Of(
                     [(measured, counterpart, Courses.Of(measured, counterpart))],
                     _norm,

@@ -49,6 +49,9 @@ internal sealed record StatisticsOrigin(
 )
 {
     public UnitPair Units { get; init; } = UnitPair.Unknown;
+
+    /// <summary>The operations in a unit of time of the run; null for data.</summary>
+    public double? Work { get; init; }
 }
 
 /// <summary>The paper's four curves for one set of interchangeable slow variables.</summary>
@@ -189,6 +192,7 @@ public sealed class SlowStatistics
     /// <summary>These statistics, without the lags that samples at a longer interval cannot give.</summary>
     internal SlowStatistics ForSamples(double interval)
     {
+        interval = Comparer.CommonLagStep(interval, Grid.LagStep);
         if (interval < 1.5 * Grid.LagStep || interval > Grid.MaxLag || !Round.IsMultiple(interval, Grid.LagStep))
         {
             return this;

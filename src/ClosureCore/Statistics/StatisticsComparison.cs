@@ -127,6 +127,12 @@ public sealed class StatisticsComparison
     /// </summary>
     public bool? InSample { get; internal init; }
 
+    /// <summary>
+    /// The work of the reference's run over that of the model's, for the same time. It is counted and not timed, so it repeats;
+    /// a timed ratio is usually within a factor of two. Null if either side is data.
+    /// </summary>
+    public double? Speedup => ReferenceStatistics.Origin.Work / ModelStatistics.Origin.Work;
+
     /// <summary>The norm of the errors and floors.</summary>
     public ErrorNorm Norm { get; }
 

@@ -39,7 +39,12 @@ internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, Wo
 
     public StatisticsOrigin Origin
     {
-        get => field ?? new(series.Name, Round.Clean(series.Duration), run?.System, run?.Settings);
+        get =>
+            field
+            ?? new(series.Name, Round.Clean(series.Duration), run?.System, run?.Settings)
+            {
+                Work = run is null ? null : RunCost.PerTime(run.Model, run.Settings),
+            };
         private init;
     }
 

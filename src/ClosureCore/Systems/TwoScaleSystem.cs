@@ -1,4 +1,5 @@
 using System.Collections.ObjectModel;
+using System.Runtime.CompilerServices;
 using ClosureCore.Foundation;
 using ClosureCore.Kernels;
 using ClosureCore.Numerics;
@@ -9,6 +10,7 @@ namespace ClosureCore.Systems;
 /// <summary>A slow-fast system <c>dx/dt = F(x, y)</c>, <c>dy/dt = G(x, y)</c>, perhaps with noise and time.</summary>
 public sealed class TwoScaleSystem : DynamicalModel
 {
+    private readonly ConditionalWeakTable<IReadOnlyList<double>, VectorField> _frozen = [];
     private readonly Lazy<Coupling> _coupling;
 
     internal TwoScaleSystem(
@@ -158,7 +160,9 @@ public sealed class TwoScaleSystem : DynamicalModel
         };
 
     /// <summary>The fast system in fast time, with the drives <c>u(x)</c> held at the given values.</summary>
-    internal VectorField Limiting(IReadOnlyList<double> drives) => InFastTime(Coupling.Driven(drives));
+    /// <remarks>All who pass the mean drives of one run get the same field, and so share its kernel and its pilot run.</remarks>
+    internal VectorField Limiting(IReadOnlyList<double> drives) =>
+        _frozen.GetValue(drives, _ => InFastTime(Coupling.Driven(drives)));
 
     /// <summary>The fast system in fast time, with the slow variables as held inputs.</summary>
     internal VectorField FrozenAtInputs()
@@ -180,7 +184,9 @@ public sealed class TwoScaleSystem : DynamicalModel
         }
 
         Func<Expr, Expr> hold = ExprWalks.Substitution(Spaces.Slow, i => slow[i]);
-        return InFastTime(Rearranger.Tidy([.. Expanded.Tendency[SlowCount..].Select(hold)], 0), FastNoise, hold, 0);
+        return _frozen.GetValue(slow, _ =>
+            InFastTime(Rearranger.Tidy([.. Expanded.Tendency[SlowCount..].Select(hold)], 0), FastNoise, hold, 0)
+        );
     }
 
     /// <summary>Fast equations that read no slow variable, with the system's fast noise, in fast time.</summary>

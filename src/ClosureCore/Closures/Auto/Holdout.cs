@@ -12,12 +12,26 @@ internal sealed record Holdout(ClosureSource Training, Func<WorkMonitor, ModelRu
     // Data give up one part in this many.
     private const int Parts = 3;
 
+    // The floors of a test run this short are still under twice those of a whole one.
+    private const double LeastShare = 1 / 3.0;
+
     /// <summary>A run is continued for as long again, or repeated with another seed if it is forced. Data give up their last members, or else their last samples.</summary>
     public static Holdout Of(Reduction reduction, ModelRun run)
     {
         if (!run.IsData)
         {
-            var settings = new RunSettings { ThreadCount = reduction.Settings.ThreadCount };
+            // A costly run is continued for less time, so that most of the budget goes to the candidates.
+            double share = Math.Clamp(WorkBudget.ShortRun / RunCost.Of(run.Model, run.Settings), LeastShare, 1);
+            var settings = new RunSettings
+            {
+                Duration =
+                    share < 1
+                        ? Round.Clean(
+                            Math.Ceiling(share * run.Slow.SampleCount) * run.Slow.SampleInterval * run.Slow.Members
+                        )
+                        : null,
+                ThreadCount = reduction.Settings.ThreadCount,
+            };
             RunSettings again = run.Settings with
             {
                 Seed = RandomStream.Derive(run.Settings.Seed!.Value, "holdout"),

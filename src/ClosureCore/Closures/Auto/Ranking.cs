@@ -2,23 +2,32 @@ using ClosureCore.Foundation;
 
 namespace ClosureCore.Closures.Auto;
 
-/// <summary>Finds the simplest candidate that is not clearly beaten: first in climate, and then in forecasts.</summary>
+/// <summary>
+/// Finds the candidates that are not clearly beaten, first in climate and then in forecasts. Among these equals it takes the
+/// simplest, unless another is clearly cheaper to run.
+/// </summary>
 internal sealed class Ranking
 {
     // Forecasts are clearly worse if they pass both: a share of the CRPS, and standard errors.
     private const double ForecastShare = 0.05;
     private const double ForecastMargin = 2;
 
+    // Counted work tells the time of a run to about this factor.
+    private const double CostMargin = 1.5;
+
     private readonly Trial _climate;
-    private readonly Trial _forecast;
+    private readonly Trial? _forecast;
+    private readonly Trial _cheapest;
     private readonly Trial _simplest;
 
-    /// <param name="trials">At least one candidate, the simplest first. Those that keep up in climate have made forecasts.</param>
+    /// <param name="trials">At least one candidate, the simplest first. Those that keep up in climate have made forecasts, if the budget allowed.</param>
     public Ranking(IReadOnlyList<Trial> trials)
     {
         _climate = trials.MinBy(one => one.Score)!;
-        _forecast = trials.Where(HasClimate).MinBy(one => one.Forecasts!.Crps)!;
-        _simplest = trials.First(one => HasClimate(one) && HasForecasts(one));
+        _forecast = trials.Where(one => HasClimate(one) && one.Forecasts is not null).MinBy(one => one.Forecasts!.Crps);
+        Trial[] equals = [.. trials.Where(one => HasClimate(one) && HasForecasts(one))];
+        _cheapest = equals.MinBy(one => one.Work)!;
+        _simplest = equals.First(IsCheap);
 
         // No trial run visits another attractor, so a good fit that has one goes before a better fit that has lost it.
         Chosen = trials.FirstOrDefault(one =>
@@ -31,28 +40,29 @@ internal sealed class Ranking
     public Trial Chosen { get; }
 
     public string Outcome(Trial one) =>
-        one == Chosen
-            ? one == _simplest
-                ? "Chosen: the simplest that is not clearly beaten"
-                : "Chosen: good, and it keeps an attractor of the full system outside the data"
-            : one == _simplest
-                ? "Lacks an attractor that the full system has outside the data"
-                : one.SamplesLeft > 0
-                    ? Message.Of(
-                        $"Beaten in climate by {Candidate.NameOf(_climate.Model.Settings)} early in its trial run"
-                    )
-                    : !HasClimate(one)
-                        ? Message.Of($"Beaten in climate by {Candidate.NameOf(_climate.Model.Settings)}")
-                        : !HasForecasts(one)
-                            ? Message.Of($"Beaten in forecasts by {Candidate.NameOf(_forecast.Model.Settings)}")
-                            : Message.Of(
-                                $"Not clearly better than the simpler {Candidate.NameOf(_simplest.Model.Settings)}"
-                            );
+        one switch
+        {
+            _ when one == Chosen && one == _simplest => "Chosen: the simplest that is not clearly beaten",
+            _ when one == Chosen => "Chosen: good, and it keeps an attractor of the full system outside the data",
+            _ when one == _simplest => "Lacks an attractor that the full system has outside the data",
+            _ when !HasClimate(one) =>
+                $"Beaten in climate by {NameOf(_climate)}{(one.SamplesLeft > 0 ? " early in its trial run" : "")}",
+            _ when !HasForecasts(one) => $"Beaten in forecasts by {NameOf(_forecast!)}",
+            _ when !IsCheap(one) => Message.Of(
+                $"Beaten in cost by {NameOf(_cheapest)}, which is {one.Work / _cheapest.Work:G2} times as fast"
+            ),
+            _ => $"Not clearly better than the simpler {NameOf(_simplest)}",
+        };
 
-    private bool HasClimate(Trial one) => one.Forecasts is not null && !one.IsBeatenBy(_climate, Trial.Clearly);
+    private static string NameOf(Trial one) => Candidate.NameOf(one.Model.Settings);
 
+    private bool HasClimate(Trial one) => !one.IsBeatenBy(_climate, Trial.Clearly);
+
+    private bool IsCheap(Trial one) => one.Work <= CostMargin * _cheapest.Work;
+
+    /// <summary>Forecasts that the budget did not allow count against nobody.</summary>
     private bool HasForecasts(Trial one) =>
-        (one.Forecasts!, _forecast.Forecasts!) is var (own, best)
-        && own.Crps - best.Crps
+        (one.Forecasts, _forecast?.Forecasts) is not ({ } own, { } best)
+        || own.Crps - best.Crps
             <= Math.Max(ForecastShare * best.Crps, ForecastMargin * double.Hypot(own.CrpsError, best.CrpsError));
 }

@@ -39,11 +39,17 @@ internal sealed class Judge(ModelRun reference, int? threads)
     /// <summary>A share of a trial run, or all of it if that share would be too short to judge.</summary>
     public Trial Run(ReducedModel model, RunSettings settings, WorkMonitor monitor, double share = 1)
     {
-        Schedule plan = model.Plan(settings with { Span = reference.Settings.Span }, [], monitor);
+        Schedule plan = model.Plan(
+            LongStep.For(model, settings, monitor) with
+            {
+                Span = reference.Settings.Span,
+            },
+            [],
+            monitor
+        );
         RunSettings planned = plan.ToSettings(null) with { ThreadCount = threads, IsStepKnown = true };
         double operations = WorkBudget.Trial(reference.System, reference.Settings),
-            halves = model.Dynamics.IsNoiseAdditive ? 1 : 2,
-            steps = operations / WorkBudget.CostOfStep(model.Dynamics) / halves / plan.Members,
+            steps = operations / RunCost.OfStep(model.Dynamics) / plan.Members,
             samples = Math.Clamp(
                 Math.Floor((1 - SpinUpShare) * steps / plan.StepsPerSample),
                 Math.Min(LeastSamples, plan.SampleCount),

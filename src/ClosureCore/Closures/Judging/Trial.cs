@@ -43,6 +43,12 @@ internal sealed record Trial(ReducedModel Model, RunSettings Planned, Statistics
     /// <summary>Their root mean square, in which no curve can make up for another.</summary>
     public double Misfit => FloorFactor * Math.Sqrt(Ratios.Average(ratio => ratio * ratio));
 
+    /// <summary>The operations in a unit of time of its run.</summary>
+    public double Work => RunCost.PerTime(Model, Planned)!.Value;
+
+    /// <summary>Whether not even a perfect model could clearly beat its climate.</summary>
+    public bool IsUnbeatable => SamplesLeft == 0 && !Exceeds(Score, FloorFactor, Clearly);
+
     /// <summary>Whether the model's climate can be told from the reference's.</summary>
     public bool Differs => Rows[0].OverallVerdict == Verdict.Differs;
 

@@ -34,9 +34,6 @@ internal sealed class Homogenisation
     // How far a burst moves x, in standard deviations. The error is of second order in it.
     private const double Displacement = 0.2;
 
-    // A correlation window holds at least this many of the slowest correlation times.
-    private const double TimesInWindow = 10;
-
     // Without a separation of scales a survey is only a guess, which does more harm than good to a smaller share.
     private const double MinorShare = 0.1;
 
@@ -99,7 +96,14 @@ internal sealed class Homogenisation
                 return;
             }
 
-            string? unseparated = share < MinorShare ? MissingSeparation(limit.Scales) : null;
+            string? unseparated = (
+                basis.States is null
+                    ? ScaleSeparation.Lack(
+                        ScaleSeparation.Memory(_system, limit.Scales.Window),
+                        reduction.SlowScales().Quickest
+                    )
+                    : null
+            ) ?? (share < MinorShare ? MissingSeparation(limit.Scales) : null);
             if ((unseparated ?? Mixing.Violation(_runs, States, limit.Scales)) is { } reason)
             {
                 warnings.Add(Unsurveyed(reason));
@@ -215,7 +219,7 @@ internal sealed class Homogenisation
     /// <summary>Frozen runs say nothing of the noise if x moves by its own spread while the fast variables remember.</summary>
     private string? MissingSeparation(FastScales scales)
     {
-        double memory = _system.Separation * scales.Window / TimesInWindow;
+        double memory = ScaleSeparation.Memory(_system, scales.Window);
         Expr[] resolved = _system.Coupling.Resolved;
         double[] means = StateSample.Means(Array.ConvertAll(Leaders, i => resolved[i]), States);
         double rate = StateSample

@@ -61,6 +61,7 @@ internal static class ModelCodec
         trials.Numbers("score", [.. terms.Trials.Select(trial => trial.Score ?? Failed)], "name");
         trials.Numbers("crps", [.. terms.Trials.Select(trial => trial.Crps ?? Failed)], "name");
         trials.Numbers("spread_ratio", [.. terms.Trials.Select(trial => trial.SpreadRatio ?? Failed)], "name");
+        trials.Numbers("speedup", [.. terms.Trials.Select(trial => trial.Speedup ?? Failed)], "name");
     }
 
     public static ReducedModel Read(EntryReader entry)
@@ -208,7 +209,14 @@ internal static class ModelCodec
             Scores("crps"),
             Scores("spread_ratio")
         );
-        return [.. names.Select((name, i) => new ClosureTrial(name, scores[i], crps[i], ratios[i], outcomes[i]))];
+        double?[] speedups = entry.Has("speedup") ? Scores("speedup") : new double?[names.Length];
+        return
+        [
+            .. names.Select(
+                (name, i) =>
+                    new ClosureTrial(name, scores[i], crps[i], ratios[i], outcomes[i]) { Speedup = speedups[i] }
+            ),
+        ];
     }
 
     private static void WriteNoise(EntryWriter entry, Diffusion? noise)

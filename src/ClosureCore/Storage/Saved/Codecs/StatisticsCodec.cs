@@ -18,6 +18,7 @@ internal static class StatisticsCodec
         entry.Text("variable", statistics.Variable);
         entry.Provenance(statistics.Version, statistics.Warnings);
         entry.Number("duration", statistics.Origin.Duration);
+        entry.Number("work", statistics.Origin.Work);
         UnitCodec.Write(entry, statistics.Origin.Units);
         entry.Number("mean", statistics.Mean);
         entry.Number("variance", statistics.Variance);
@@ -72,6 +73,7 @@ internal static class StatisticsCodec
             )
             {
                 Units = UnitCodec.Read(entry),
+                Work = entry.Has("work") ? entry.Positive("work") : null,
             },
             new VariableGroup(entry.Text("variable"), variables, entry.Texts("partner", variables.Length)),
             grid,
