@@ -83,6 +83,26 @@ internal sealed class Bundle
                 )
         );
 
+    /// <summary>The most results, apart from constants, that are waiting for a later use at any one time.</summary>
+    public int MostLiveValues()
+    {
+        var live = new HashSet<int>();
+        int most = 0;
+        for (int place = Operations.Count - 1; place >= 0; place--)
+        {
+            Operation operation = Operations[place];
+            live.Remove(place);
+            live.UnionWith(
+                ((int[])[operation.A, operation.B, operation.C]).Where(operand =>
+                    operand >= 0 && Operations[operand].Code != Instruction.Constant
+                )
+            );
+            most = Math.Max(most, live.Count);
+        }
+
+        return most;
+    }
+
     private int Add(Operation operation, int slot = 0, double constant = 0)
     {
         Operations.Add(operation);
@@ -168,11 +188,21 @@ internal sealed class Bundle
 
     private int EmitSum(Expr sum)
     {
-        // A chain best starts from a term that needs no multiplication; the rest then fuse into it.
+        // What is ready soonest is added first. But a chain best starts from a term that needs no multiplication; the rest
+        // then fuse into it.
         List<(double Weight, Expr Term)> terms =
         [
-            .. sum.Terms().OrderBy(entry => entry.Term.IsConstant || (entry.Weight == 1 && !Fuses(entry.Term)) ? 0 : 1),
+            .. sum.Terms().OrderBy(entry => entry.Term.Uses is Spaces.None or Spaces.Input ? -1 : entry.Term.Depth),
         ];
+        if (
+            terms.FindIndex(entry => entry.Term.IsConstant || (entry.Weight == 1 && !Fuses(entry.Term)))
+            is > 0
+                and var start
+        )
+        {
+            terms.Insert(0, terms[start]);
+            terms.RemoveAt(start + 1);
+        }
 
         // Long sums run as several chains, because each addition must wait for the one before it.
         var chains = new int[Math.Min(4, 1 + ((terms.Count - 1) / LongestChain))];

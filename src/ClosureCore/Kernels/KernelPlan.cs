@@ -12,7 +12,7 @@ internal sealed class KernelPlan
     /// <param name="cells">Groups of outputs that share work and repeat, if any are known.</param>
     public KernelPlan(IReadOnlyList<Expr> outputs, int fastOffset, int[][]? cells = null)
     {
-        (List<Statement[][]> phases, ScratchCount) = Scheduler.Schedule(outputs, cells);
+        (List<Statement[][]> phases, ScratchCount) = Scheduler.Schedule(HornerForm.Of(outputs), cells);
         OutputCount = outputs.Count;
         Loops =
         [

@@ -11,6 +11,13 @@ internal sealed class KernelTables(int scratchCount)
     /// <summary>Constants that are kept as whole vectors, in the slots of scratch after the plan's own.</summary>
     public List<double> Spread { get; } = [];
 
+    /// <returns>Its place in <see cref="Constants"/>.</returns>
+    public int AddConstant(double value)
+    {
+        Constants.Add(value);
+        return Constants.Count - 1;
+    }
+
     /// <returns>Its slot of scratch.</returns>
     public int AddSpread(double value)
     {

@@ -12,10 +12,13 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
     private readonly Dictionary<int, LocalBuilder> _values = [];
     private readonly HashSet<(Instruction, int)> _mergeable = [];
 
+    /// <summary>The lengths of the step and a temporary; in the last stage also three weights and another temporary.</summary>
+    private int ReservedRegisters => mode == StoreMode.Finish ? 7 : 3;
+
     /// <summary>Emits the loop and appends its rows to the kernel's tables.</summary>
     public void Emit(KernelTables tables)
     {
-        _operands.Begin(tables);
+        _operands.Begin(tables, code.Registers - rows[0].MostLiveValues() - ReservedRegisters);
         HoistReaches();
         LocalBuilder left = _il.DeclareLocal(typeof(int));
         Label top = _il.DefineLabel();
@@ -133,7 +136,7 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
                 () => Load(Argument.Output, place),
                 () => Load(Argument.First, place),
                 () => Load(Argument.Second, place),
-                () => Load(Argument.State, place)
+                () => PushState(place)
             );
         }
 
@@ -154,6 +157,27 @@ internal sealed class LoopEmitter(VectorCode code, Bundle[] rows, StoreMode mode
             default:
                 _il.Emit(OpCodes.Ldloc, _values[place]);
                 break;
+        }
+    }
+
+    /// <summary>The state at the slot of an output, from the latest load of it if every row has one.</summary>
+    private void PushState(int place)
+    {
+        int load = Enumerable
+            .Range(0, place)
+            .LastOrDefault(
+                earlier =>
+                    _operations[earlier].Code == Instruction.LoadState
+                    && Array.TrueForAll(rows, row => row.Slots[earlier] == row.Slots[place]),
+                -1
+            );
+        if (load < 0)
+        {
+            Load(Argument.State, place);
+        }
+        else
+        {
+            Push(load);
         }
     }
 

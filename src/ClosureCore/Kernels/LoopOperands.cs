@@ -37,10 +37,12 @@ internal sealed class LoopOperands(VectorCode code, Bundle[] rows, int stride)
     private readonly LocalBuilder _constantRow = code.IL.DeclareLocal(typeof(nint));
 
     /// <summary>Appends the loop's rows to the kernel's tables, and points at the first.</summary>
-    public void Begin(KernelTables tables)
+    /// <param name="tables">The tables.</param>
+    /// <param name="spareRegisters">The vector registers that the loop's values leave free.</param>
+    public void Begin(KernelTables tables, int spareRegisters)
     {
         FindColumns();
-        PlaceSteadyConstants(tables);
+        PlaceSteadyConstants(tables, spareRegisters);
         Point(_offsetRow, Argument.Offsets, tables.Offsets.Count * sizeof(int));
         Point(_constantRow, Argument.Constants, tables.Constants.Count * sizeof(double));
         for (int row = 0; row < rows.Length; row++)
@@ -141,32 +143,28 @@ internal sealed class LoopOperands(VectorCode code, Bundle[] rows, int stride)
     }
 
     /// <summary>
-    /// The JIT keeps literal constants in registers, and spills when they do not fit. Read from memory, they fold into
-    /// their instructions: as single numbers with AVX-512, and otherwise as whole vectors, which only a loop that
-    /// repeats is worth.
+    /// Loads bound most loops, so the constants that are used most stay in the spare registers, as literals. The JIT would
+    /// spill any more. Read from memory, they fold into their instructions: as single numbers with AVX-512, and otherwise
+    /// as whole vectors, which only a loop that repeats is worth.
     /// </summary>
-    private void PlaceSteadyConstants(KernelTables tables)
+    private void PlaceSteadyConstants(KernelTables tables, int spareRegisters)
     {
-        double[] steady =
-        [
-            .. Enumerable
-                .Range(0, _operations.Count)
-                .Where(place => _operations[place].Code == Instruction.Constant && !Varies(place))
-                .Select(place => rows[0].Constants[place])
-                .Where(value => value != 0)
-                .Distinct(),
-        ];
+        IEnumerable<double> steady = Enumerable
+            .Range(0, _operations.Count)
+            .Where(place => _operations[place].Code == Instruction.Constant && !Varies(place))
+            .Select(place => rows[0].Constants[place])
+            .Where(value => value != 0)
+            .CountBy(value => value)
+            .OrderByDescending(uses => uses.Value)
+            .Select(uses => uses.Key);
         bool spread = code.Width is 2 or 4 && rows.Length > 1;
-        foreach (double value in steady.Length > (spread ? 6 : 16) ? steady : [])
+        foreach ((int rank, double value) in steady.Index())
         {
-            if (spread)
+            // Every store mode lays the scratch out alike, whatever registers it has to spare, because they share it.
+            int place = spread ? tables.AddSpread(value) : tables.AddConstant(value);
+            if (rank >= spareRegisters)
             {
-                _spreadSlotOf[value] = tables.AddSpread(value);
-            }
-            else
-            {
-                _tablePlaceOf[value] = tables.Constants.Count;
-                tables.Constants.Add(value);
+                (spread ? _spreadSlotOf : _tablePlaceOf)[value] = place;
             }
         }
     }

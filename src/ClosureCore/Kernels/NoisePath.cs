@@ -30,25 +30,29 @@ internal sealed unsafe class NoisePath(double[] times, Stepping stepping, ArrayS
     [MethodImpl(Lanes.Hot)]
     public void Draw(long position, int steps, double* values, StageInputs path)
     {
-        LaneDraws.Fill(streams, position, steps, _sources.Length, path.First, path.Last);
         switch (Lanes.Width)
         {
             case 8:
-                Shape(steps, (Lanes512*)values, path);
+                Draw(position, steps, (Lanes512*)values, path);
                 break;
             case 4:
-                Shape(steps, (Lanes256*)values, path);
+                Draw(position, steps, (Lanes256*)values, path);
                 break;
             default:
-                Shape(steps, (Lanes128*)values, path);
+                Draw(position, steps, (Lanes128*)values, path);
                 break;
         }
     }
 
     [MethodImpl(Lanes.Hot)]
-    private void Shape<T>(int steps, T* values, StageInputs path)
-        where T : unmanaged, ILanes<T>
+    private void Draw<T>(long position, int steps, T* values, StageInputs path)
+        where T : unmanaged, ILaneBits<T>
     {
+        fixed (RandomStream* keys = streams.AsSpan())
+        {
+            LaneDraws<T>.Fill(keys, position, steps, _sources.Length, (T*)path.First, (T*)path.Last);
+        }
+
         nint count = _sources.Length,
             stride = count * sizeof(T),
             end = steps * stride;
@@ -65,7 +69,7 @@ internal sealed unsafe class NoisePath(double[] times, Stepping stepping, ArrayS
             for (nint place = source * sizeof(T); place < end; place += stride)
             {
                 T fresh = scale * *(T*)(first + place),
-                    detour = reach * *(T*)(last + place);
+                    detour = reach | (*(T*)(last + place) & T.Of(-0.0));
                 value = memory == 0 ? fresh : (kept * value) + fresh;
                 *(T*)(first + place) = value + detour;
                 *(T*)(middle + place) = value;

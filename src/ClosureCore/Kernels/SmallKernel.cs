@@ -12,7 +12,7 @@ namespace ClosureCore.Kernels;
 internal sealed unsafe class SmallKernel
 {
     /// <summary>Steps times sources in one call. Their noise then fits the first-level cache.</summary>
-    public const int MostDraws = LaneDraws.MostSteps;
+    public const int MostDraws = LaneDraws<Lanes128>.MostDraws;
 
     // In one step of one batch. With twice as many, the JIT still tracks every value; and a larger plan has work enough
     // to hide its calls.

@@ -5,6 +5,7 @@ using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
+using ClosureCore.Numerics;
 using ClosureCore.Symbolic;
 
 namespace ClosureCore.Kernels;
@@ -40,6 +41,9 @@ internal sealed class VectorCode
     public int Width { get; }
 
     public Type Type { get; }
+
+    /// <summary>The processor's vector registers.</summary>
+    public int Registers { get; } = X86Base.IsSupported && !Avx512F.IsSupported ? 16 : 32;
 
     /// <summary>The series that the code reads by their addresses. Its owner must keep them alive.</summary>
     public List<InputSeries> Series { get; } = [];
@@ -177,10 +181,16 @@ internal sealed class VectorCode
                 name => typeof(VectorCode).GetMethod(name, Helpers)!.MakeGenericMethod(_number)
             );
         }
+        else if (VectorMethod(function) is { } method)
+        {
+            IL.Emit(OpCodes.Ldc_I8, (long)method.MethodHandle.GetFunctionPointer());
+            IL.Emit(OpCodes.Conv_I);
+            Call(_number == typeof(float) ? nameof(AllLanesWidened) : nameof(AllLanes), name =>
+                typeof(VectorCode).GetMethod(name, Helpers)!.MakeGenericMethod(Type)
+            );
+        }
         else
         {
-            // The library's vector functions choose their method from all lanes, which would make one member's bits
-            // depend on another's.
             IL.Emit(OpCodes.Ldc_I8, (long)function.Method.MethodHandle.GetFunctionPointer());
             IL.Emit(OpCodes.Conv_I);
             Call(function.Arity == 1 ? nameof(EachLane) : nameof(EachLanePair), name =>
@@ -189,7 +199,39 @@ internal sealed class VectorCode
         }
     }
 
-    [MethodImpl(Numerics.Lanes.Inline)]
+    /// <summary>The method of <see cref="LaneMath{T}"/> that has the function's name, if there is one.</summary>
+    private MethodInfo? VectorMethod(Function function) =>
+        (
+            Width switch
+            {
+                8 => typeof(LaneMath<Lanes512>),
+                4 => typeof(LaneMath<Lanes256>),
+                _ => typeof(LaneMath<Lanes128>),
+            }
+        ).GetMethod(function.Method.Name);
+
+    [MethodImpl(Lanes.Hot)]
+    private static unsafe T AllLanes<T>(T x, nint function)
+        where T : unmanaged
+    {
+        ((delegate* <void*, void>)function)(&x);
+        return x;
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private static unsafe T AllLanesWidened<T>(T x, nint function)
+        where T : unmanaged
+    {
+        T lower,
+            upper;
+        Singles.Widen((double*)&x, (double*)&lower, (double*)&upper, 1);
+        ((delegate* <void*, void>)function)(&lower);
+        ((delegate* <void*, void>)function)(&upper);
+        Singles.Narrow((double*)&lower, (double*)&upper, (double*)&x, 1);
+        return x;
+    }
+
+    [MethodImpl(Lanes.Inline)]
     private static Vector512<T> SignOfVector512<T>(Vector512<T> x) =>
         Vector512.ConditionalSelect(
             Vector512.GreaterThan(Vector512.Abs(x), default),
@@ -197,7 +239,7 @@ internal sealed class VectorCode
             x
         );
 
-    [MethodImpl(Numerics.Lanes.Inline)]
+    [MethodImpl(Lanes.Inline)]
     private static Vector256<T> SignOfVector256<T>(Vector256<T> x) =>
         Vector256.ConditionalSelect(
             Vector256.GreaterThan(Vector256.Abs(x), default),
@@ -205,7 +247,7 @@ internal sealed class VectorCode
             x
         );
 
-    [MethodImpl(Numerics.Lanes.Inline)]
+    [MethodImpl(Lanes.Inline)]
     private static Vector128<T> SignOfVector128<T>(Vector128<T> x) =>
         Vector128.ConditionalSelect(
             Vector128.GreaterThan(Vector128.Abs(x), default),
@@ -213,7 +255,7 @@ internal sealed class VectorCode
             x
         );
 
-    [MethodImpl(Numerics.Lanes.Hot)]
+    [MethodImpl(Lanes.Hot)]
     private static unsafe T EachLane<T, TNumber>(T x, nint function)
         where T : unmanaged
         where TNumber : unmanaged, INumberBase<TNumber>
@@ -227,7 +269,7 @@ internal sealed class VectorCode
     }
 
     /// <summary>The members of a run share their time, so one search usually serves every lane.</summary>
-    [MethodImpl(Numerics.Lanes.Hot)]
+    [MethodImpl(Lanes.Hot)]
     private static unsafe T InterpolateLanes<T, TNumber>(T times, nint series)
         where T : unmanaged
         where TNumber : unmanaged, INumberBase<TNumber>
@@ -243,7 +285,7 @@ internal sealed class VectorCode
         return times;
     }
 
-    [MethodImpl(Numerics.Lanes.Hot)]
+    [MethodImpl(Lanes.Hot)]
     private static unsafe T EachLanePair<T, TNumber>(T x, T y, nint function)
         where T : unmanaged
         where TNumber : unmanaged, INumberBase<TNumber>

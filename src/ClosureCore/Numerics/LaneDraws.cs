@@ -1,7 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
-using System.Runtime.Intrinsics.X86;
 
 namespace ClosureCore.Numerics;
 
@@ -11,159 +9,131 @@ namespace ClosureCore.Numerics;
 /// </summary>
 /// <remarks>
 /// Each step has a branch of the lane's stream. It gives 64 signs, then the normal numbers of those sources, and so on.
-/// Four lanes take the ziggurat's quick path together; the 1.5 % of draws that leave it are made again alone.
+/// All lanes take the ziggurat's quick path together; the 1.5 % of draws that leave it are made again alone.
 /// </remarks>
-internal static unsafe class LaneDraws
+internal static unsafe class LaneDraws<T>
+    where T : unmanaged, ILaneBits<T>
 {
-    /// <summary>The most steps in one call.</summary>
-    public const int MostSteps = 64;
+    /// <summary>The most steps times sources in one call of more than one step.</summary>
+    public const int MostDraws = 64;
 
-    private const int Group = 4;
     private const int SignsInWord = 64;
+
+    // A lane that leaves the quick path draws the rest of its piece alone, so pieces are short. They divide a word.
+    private const int Piece = 16;
 
     /// <param name="streams">The stream of each lane.</param>
     /// <param name="position">The number of the first step.</param>
     /// <param name="steps">The number of steps.</param>
     /// <param name="sources">The draws of a lane in one step.</param>
-    /// <param name="normals">Receives the numbers, <c>[step][source][lane]</c>.</param>
-    /// <param name="signs">Receives ±1 likewise.</param>
-    [MethodImpl(Lanes.Hot)]
-    public static void Fill(
-        ReadOnlySpan<RandomStream> streams,
-        long position,
-        int steps,
-        int sources,
-        double* normals,
-        double* signs
-    )
-    {
-        if (Avx2.IsSupported && streams.Length % Group == 0)
-        {
-            fixed (RandomStream* keys = streams)
-            fixed (double* edges = RandomStream.Edges)
-            {
-                for (int lane = 0; lane < streams.Length; lane += Group)
-                {
-                    FillGroup(
-                        (ulong*)(keys + lane),
-                        edges,
-                        position,
-                        steps,
-                        sources,
-                        streams.Length,
-                        normals + lane,
-                        signs + lane
-                    );
-                }
-            }
-
-            return;
-        }
-
-        for (int lane = 0; lane < streams.Length; lane++)
-        {
-            for (int step = 0, place = lane; step < steps; step++)
-            {
-                RandomStream random = streams[lane].Branch(position + step);
-                ulong word = 0;
-                for (int source = 0; source < sources; source++, place += streams.Length)
-                {
-                    word = source % SignsInWord == 0 ? random.NextBits() : word << 1;
-                    (normals[place], signs[place]) = (random.NextNormal(), 1 | ((long)word >> 63));
-                }
-            }
-        }
-    }
-
-    /// <summary>Each loop runs over the steps, which do not wait for each other.</summary>
+    /// <param name="normals">Receives the numbers, <c>[step][source]</c>.</param>
+    /// <param name="signs">Receives likewise words whose highest bit is the sign.</param>
     [MethodImpl(Lanes.Hot)]
     [SkipLocalsInit]
-    private static void FillGroup(
-        ulong* keys,
-        double* edges,
-        long position,
-        nint steps,
-        int sources,
-        nint width,
-        double* normals,
-        double* signs
-    )
+    public static void Fill(RandomStream* streams, long position, int steps, int sources, T* normals, T* signs)
     {
-        // The stack is aligned only to half a vector.
-        byte* memory = stackalloc byte[((3 * MostSteps) + 1) * Vector256<byte>.Count];
-        Vector256<ulong>* states = (Vector256<ulong>*)(((nint)memory | (Vector256<byte>.Count - 1)) + 1),
-            words = states + steps,
-            bits = words + steps;
-        int* misses = stackalloc int[MostSteps + 1];
-        nint stride = sources * width;
-        for (nint step = 0; step < steps; step++)
+        // The stack is not aligned to a vector.
+        byte* memory = stackalloc byte[(MostDraws + 1) * sizeof(T)];
+        var states = (T*)(((nint)memory | (sizeof(T) - 1)) + 1);
+        uint* misses = stackalloc uint[MostDraws + 1];
+        for (int step = 0; step < steps; step++)
         {
-            ulong branch = RandomStream.Mix((ulong)(position + step + 1) * RandomStream.Increment);
-            states[step] = Mix(Vector256.Load(keys) ^ Vector256.Create(branch));
+            states[step] = Mix(
+                *(T*)streams ^ T.OfWord(RandomStream.Mix((ulong)(position + step + 1) * RandomStream.Increment))
+            );
         }
-        for (int source = 0; source < sources; source++, normals += width, signs += width)
-        {
-            if (source % SignsInWord == 0)
-            {
-                Draw(states, words, steps);
-            }
 
-            Draw(states, bits, steps);
-            Signs(words, steps, source % SignsInWord, signs, stride);
-            if (Normals(bits, steps, edges, normals, stride, misses) is > 0 and var count)
+        for (int first = 0; first < sources; first += Piece)
+        {
+            int count = Math.Min(Piece, sources - first);
+            Words(states, steps, count, sources, normals + first, signs + first, first % SignsInWord == 0);
+            if (Normals(steps, count, sources, normals + first, misses) is > 0 and var missed)
             {
-                Redraw(new ReadOnlySpan<int>(misses, count), (ulong*)states, normals, stride);
+                Redraw(new ReadOnlySpan<uint>(misses, missed), states, count, sources, normals + first);
             }
         }
     }
 
-    [MethodImpl(Lanes.Inline)]
-    private static void Signs(Vector256<ulong>* words, nint steps, int place, double* signs, nint stride)
-    {
-        Vector256<ulong> shift = Vector256.Create((ulong)place);
-        for (Vector256<ulong>* end = words + steps; words < end; words++, signs += stride)
-        {
-            (
-                (Avx2.ShiftLeftLogicalVariable(*words, shift).AsDouble() & Vector256.Create(-0.0))
-                | Vector256<double>.One
-            ).Store(signs);
-        }
-    }
-
-    /// <summary>Lists the misses without a branch: each holds its step, and in its last four bits the lanes.</summary>
-    /// <returns>Their number.</returns>
+    /// <summary>Draws the words of a piece as if no lane left the quick path. Nothing here waits for a branch.</summary>
     [MethodImpl(Lanes.Hot)]
-    private static int Normals(
-        Vector256<ulong>* bits,
-        nint steps,
-        double* edges,
-        double* normals,
-        nint stride,
-        int* misses
-    )
+    private static void Words(T* states, nint steps, nint count, nint stride, T* words, T* signs, bool drawsSigns)
     {
-        nuint count = 0;
-        for (uint step = 0, end = (uint)steps << Group; step < end; step += 1 << Group, bits++, normals += stride)
+        T increment = T.OfWord(RandomStream.Increment);
+        for (T* end = states + steps; states < end; states++, words += stride, signs += stride)
         {
-            uint missed = (uint)Ziggurat(bits, edges, normals);
-            misses[count] = (int)(step | missed);
-            count += (missed + 15) >> Group;
-        }
-
-        return (int)count;
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    private static void Redraw(ReadOnlySpan<int> misses, ulong* states, double* normals, nint stride)
-    {
-        foreach (int miss in misses)
-        {
-            for (int lanes = miss & 15; lanes != 0; lanes &= lanes - 1)
+            T state = *states,
+                word;
+            if (drawsSigns)
             {
-                (int step, int lane) = (miss >> Group, BitOperations.TrailingZeroCount(lanes));
-                var random = new RandomStream(states[(step * Group) + lane] - RandomStream.Increment);
-                normals[(step * stride) + lane] = random.NextNormal();
-                states[(step * Group) + lane] = random.Key;
+                state = T.AddWords(state, increment);
+                word = Mix(state);
+            }
+            else
+            {
+                word = signs[-1] << 1;
+            }
+
+            nint source = 0;
+            do
+            {
+                state = T.AddWords(state, increment);
+                words[source] = Mix(state);
+                signs[source] = word;
+                word <<= 1;
+            } while (++source < count);
+
+            *states = state;
+        }
+    }
+
+    /// <summary>
+    /// Turns the words into normal numbers, and lists the first miss of each lane in each step without a branch. An entry holds
+    /// a byte each for the step, the source and the lanes.
+    /// </summary>
+    /// <returns>The length of the list.</returns>
+    [MethodImpl(Lanes.Hot)]
+    private static int Normals(int steps, int count, nint stride, T* normals, uint* misses)
+    {
+        nuint length = 0;
+        fixed (double* edges = RandomStream.Edges)
+        {
+            for (uint step = 0; step < steps << 16; step += 1 << 16, normals += stride)
+            {
+                uint served = 0xFF,
+                    place = step;
+                T* normal = normals,
+                    end = normals + count;
+                do
+                {
+                    uint missed = Ziggurat(edges, normal) & served;
+                    served ^= missed;
+                    misses[length] = place | missed;
+                    length += (missed + 0xFF) >> 8;
+                    place += 1 << 8;
+                } while (++normal < end);
+            }
+        }
+
+        return (int)length;
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private static void Redraw(ReadOnlySpan<uint> misses, T* states, int count, nint stride, T* normals)
+    {
+        foreach (uint miss in misses)
+        {
+            (nint step, int first) = ((nint)(miss >> 16), (byte)(miss >> 8));
+            for (uint lanes = (byte)miss; lanes != 0; lanes &= lanes - 1)
+            {
+                int lane = BitOperations.TrailingZeroCount(lanes);
+                ulong* state = (ulong*)(states + step) + lane;
+                var random = new RandomStream(*state - ((ulong)(count - first) * RandomStream.Increment));
+                for (int source = first; source < count; source++)
+                {
+                    ((double*)(normals + (step * stride) + source))[lane] = random.NextNormal();
+                }
+
+                *state = random.Key;
             }
         }
     }
@@ -171,55 +141,26 @@ internal static unsafe class LaneDraws
     /// <summary>The quick path of <see cref="RandomStream.NextNormal"/>.</summary>
     /// <returns>A bit for each lane that it does not serve.</returns>
     [MethodImpl(Lanes.Inline)]
-    private static int Ziggurat(Vector256<ulong>* bits, double* edges, double* normals)
+    private static uint Ziggurat(double* edges, T* normals)
     {
         // AVX2 cannot convert 64-bit integers. The top 52 bits become the fraction of a number near 3, and the next bit
         // that of a number near 2⁻¹¹. Their sum, less those two, is exact.
         const double Small = 1.0 / 2048;
-        Vector256<double> high = ((*bits >>> 12) ^ Vector256.Create(3.0).AsUInt64()).AsDouble(),
-            low = (*bits & Vector256.Create(0x800UL)).AsDouble() | Vector256.Create(Small);
-        byte* layers = (byte*)bits;
-        Vector256<double> even = Vector256.Create(
-                Vector128.Load(edges + layers[0]),
-                Vector128.Load(edges + layers[16])
-            ),
-            odd = Vector256.Create(Vector128.Load(edges + layers[8]), Vector128.Load(edges + layers[24]));
-        Vector256<double> x = (high - Vector256.Create(3 + Small) + low) * Avx.UnpackLow(even, odd);
-        x.Store(normals);
-        return Avx.MoveMask(Avx.CompareGreaterThanOrEqual(Vector256.Abs(x), Avx.UnpackHigh(even, odd)));
+        T bits = *normals,
+            high = (bits >>> 12) ^ T.Of(3),
+            low = (bits & T.OfWord(0x800)) | T.Of(Small);
+        T.LookUp(edges, normals, out T edge, out T inner);
+        T x = (high - T.Of(3 + Small) + low) * edge;
+        *normals = x;
+        return T.Outside(x, inner);
     }
 
-    /// <summary><see cref="RandomStream.NextBits"/> of each state.</summary>
+    /// <summary><see cref="RandomStream.Mix"/> of each lane.</summary>
     [MethodImpl(Lanes.Inline)]
-    private static void Draw(Vector256<ulong>* states, Vector256<ulong>* bits, nint count)
+    private static T Mix(T bits)
     {
-        for (Vector256<ulong>* end = states + count; states < end; states++, bits++)
-        {
-            *bits = Mix(*states += Vector256.Create(RandomStream.Increment));
-        }
-    }
-
-    [MethodImpl(Lanes.Inline)]
-    private static Vector256<ulong> Mix(Vector256<ulong> bits)
-    {
-        bits = Times(bits ^ (bits >>> 30), RandomStream.FirstFactor);
-        bits = Times(bits ^ (bits >>> 27), RandomStream.SecondFactor);
+        bits = T.MultiplyWords(bits ^ (bits >>> 30), RandomStream.FirstFactor);
+        bits = T.MultiplyWords(bits ^ (bits >>> 27), RandomStream.SecondFactor);
         return bits ^ (bits >>> 31);
-    }
-
-    [MethodImpl(Lanes.Inline)]
-    private static Vector256<ulong> Times(Vector256<ulong> bits, ulong factor)
-    {
-        if (Avx512DQ.VL.IsSupported)
-        {
-            return bits * Vector256.Create(factor);
-        }
-
-        Vector256<ulong> crossed = (
-            bits.AsUInt32() * Vector256.Create((factor << 32) | (factor >> 32)).AsUInt32()
-        ).AsUInt64();
-        return Avx2.Multiply(bits.AsUInt32(), Vector256.Create(factor).AsUInt32())
-            + (crossed << 32)
-            + (crossed & Vector256.Create(0xFFFFFFFF00000000));
     }
 }

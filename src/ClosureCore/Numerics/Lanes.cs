@@ -48,7 +48,7 @@ internal static class Lanes
     }
 }
 
-internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes512>
+internal readonly unsafe partial struct Lanes512(Vector512<double> value) : ILanes<Lanes512>
 {
     private readonly Vector512<double> _value = value;
 
@@ -78,7 +78,7 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
     public static double Sum(Lanes512 a) => Vector512.Sum(a._value);
 }
 
-internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes256>
+internal readonly unsafe partial struct Lanes256(Vector256<double> value) : ILanes<Lanes256>
 {
     private readonly Vector256<double> _value = value;
 
@@ -108,7 +108,7 @@ internal readonly unsafe struct Lanes256(Vector256<double> value) : ILanes<Lanes
     public static double Sum(Lanes256 a) => Vector256.Sum(a._value);
 }
 
-internal readonly unsafe struct Lanes128(Vector128<double> value) : ILanes<Lanes128>
+internal readonly unsafe partial struct Lanes128(Vector128<double> value) : ILanes<Lanes128>
 {
     private readonly Vector128<double> _value = value;
 

@@ -55,7 +55,15 @@ internal struct RandomStream(ulong key)
         ulong bits = NextBits();
         int layer = (int)(bits & (Layers - 1));
         double x = ((long)bits >> 11) * (1.0 / (1L << 52)) * Edges[layer];
-        return Math.Abs(x) < Edges[layer + 1] ? x : BeyondTheCore(layer, x);
+        if (Math.Abs(x) >= Edges[layer + 1])
+        {
+            // Only a copy is passed by reference, so the caller's stream can stay in a register.
+            RandomStream copy = this;
+            x = copy.BeyondTheCore(layer, x);
+            _state = copy._state;
+        }
+
+        return x;
     }
 
     private static double Density(double x) => Math.Exp(-0.5 * x * x);
@@ -79,8 +87,13 @@ internal struct RandomStream(ulong key)
         if (layer > 0)
         {
             double low = Heights[layer],
-                high = Heights[layer + 1];
-            return low + (NextUniform() * (high - low)) < Density(x) ? x : NextNormal();
+                high = Heights[layer + 1],
+                height = low + (NextUniform() * (high - low));
+
+            // The density is high exp(−d), which nearly always 1 − d or 1 − d + d²/2 is close enough to bound.
+            double d = 0.5 * ((x * x) - (Edges[layer + 1] * Edges[layer + 1])),
+                above = height - (high * (1 - d));
+            return above < 0 || (above < 0.5 * high * d * d && height < Density(x)) ? x : NextNormal();
         }
 
         while (true)

@@ -129,6 +129,63 @@ public unsafe class CompilerTests
         Assert.InRange(Operations(1000), 1, Operations(20));
     }
 
+    [Theory]
+    [InlineData(2)]
+    [InlineData(4)]
+    [InlineData(8)]
+    public void A_polynomial_on_a_ring_takes_one_operation_a_term_in_one_loop(int width)
+    {
+        // Every product of powers of three neighbours up to the fourth degree, with a weight of its own. They are more than
+        // the registers hold.
+        int[][] powers =
+        [
+            .. from a in Enumerable.Range(0, 5)
+            from b in Enumerable.Range(0, 5 - a)
+            from c in Enumerable.Range(0, 5 - a - b)
+            select new[] { a, b, c },
+        ];
+        const int Size = 12;
+        Expr[] x = Expr.Variables(Spaces.Slow, Size);
+        Expr Polynomial(int i) =>
+            Expr.Sum(
+                powers.Select(
+                    (term, k) =>
+                        (
+                            Math.Cos(k + 1),
+                            term.Index()
+                                .Aggregate(Expr.One, (product, power) =>
+                                    product * Expr.Power(x[(i + power.Index) % Size], power.Item)
+                                )
+                        )
+                )
+            );
+        var plan = new KernelPlan(
+            [.. Enumerable.Range(0, Size).Select(Polynomial)],
+            Size,
+            [.. Enumerable.Range(0, Size).Chunk(1)]
+        );
+        Assert.Single(plan.Loops);
+        Assert.Equal(Size * powers.Length, plan.Work);
+
+        Check(
+            plan,
+            state =>
+                [
+                    .. from i in Enumerable.Range(0, Size)
+                    let terms = powers.Select(
+                        (term, k) =>
+                            term.Index()
+                                .Aggregate(Math.Cos(k + 1), (product, power) =>
+                                    product * Math.Pow(state[(i + power.Index) % Size], power.Item)
+                                )
+                    )
+                    select (terms.Sum(), terms.Sum(Math.Abs)),
+                ],
+            StoreMode.Finish,
+            width
+        );
+    }
+
     private static Func<double[], (double, double)[]> Interpreter(RandomSystem random) =>
         state => Array.ConvertAll(random.Equations, formula => formula.At(state));
 
@@ -143,8 +200,18 @@ public unsafe class CompilerTests
         Expr[] tendency = rearranged
             ? Rearranger.Tidy(system.Expanded.Tendency, system.SlowCount)
             : system.Expanded.Tendency;
-        var kernel = new Kernel(new KernelPlan(tendency, system.SlowCount), mode, width);
-        int count = tendency.Length;
+        Check(new KernelPlan(tendency, system.SlowCount), interpret, mode, width);
+    }
+
+    private static void Check(
+        KernelPlan plan,
+        Func<double[], (double Value, double Size)[]> interpret,
+        StoreMode mode,
+        int width
+    )
+    {
+        var kernel = new Kernel(plan, mode, width);
+        int count = plan.OutputCount;
         using var arena = new Arena();
         double[] Values(int array, int lane) => Plain.State(count, (10 * array) + lane);
         double* Fill(int array)
@@ -158,16 +225,12 @@ public unsafe class CompilerTests
             return values;
         }
 
-        double* output = Fill(1);
-        kernel.Run(
-            Fill(0),
-            null,
-            kernel.TakeScratch(arena),
-            output,
-            Fill(2),
-            Fill(3),
-            mode == StoreMode.Assign ? 1 : Reach
-        );
+        // The stages of a step share the scratch of the advancing kernel.
+        double* output = Fill(1),
+            scratch = (mode == StoreMode.Finish ? new Kernel(plan, StoreMode.Advance, width) : kernel).TakeScratch(
+                arena
+            );
+        kernel.Run(Fill(0), null, scratch, output, Fill(2), Fill(3), mode == StoreMode.Assign ? 1 : Reach);
         for (int lane = 0; lane < width; lane++)
         {
             double[] state = Values(0, lane),

@@ -8,12 +8,28 @@ namespace ClosureCore.Tests.Numerics;
 public unsafe class InnerLoopTests
 {
     [Theory]
-    [InlineData(4, 1, 64)]
-    [InlineData(8, 3, 21)]
-    [InlineData(4, 131, 2)]
-    [InlineData(2, 70, 5)]
-    public void Lanes_draw_the_numbers_of_their_own_streams(int lanes, int sources, int steps)
+    [InlineData(1, 64)]
+    [InlineData(3, 21)]
+    [InlineData(21, 3)]
+    [InlineData(131, 1)]
+    public void Lanes_draw_the_numbers_of_their_own_streams(int sources, int steps)
     {
+        CheckDraws<Lanes128>(sources, steps);
+        if (Lanes.Width >= 4)
+        {
+            CheckDraws<Lanes256>(sources, steps);
+        }
+
+        if (Lanes.Width == 8)
+        {
+            CheckDraws<Lanes512>(sources, steps);
+        }
+    }
+
+    private static void CheckDraws<T>(int sources, int steps)
+        where T : unmanaged, ILaneBits<T>
+    {
+        int lanes = T.Count;
         RandomStream[] streams = [.. Enumerable.Range(0, lanes).Select(lane => RandomStream.For(lane, "lanes"))];
         using var arena = new Arena();
         double* normals = arena.Take(lanes * sources * steps),
@@ -21,7 +37,11 @@ public unsafe class InnerLoopTests
         double largest = 0;
         for (long position = 1L << 40; position < (1L << 40) + (100_000 / lanes / sources); position += steps)
         {
-            LaneDraws.Fill(streams, position, steps, sources, normals, signs);
+            fixed (RandomStream* keys = streams)
+            {
+                LaneDraws<T>.Fill(keys, position, steps, sources, (T*)normals, (T*)signs);
+            }
+
             for (int place = 0; place < steps * lanes; place++)
             {
                 (int step, int lane) = Math.DivRem(place, lanes);
@@ -33,7 +53,7 @@ public unsafe class InnerLoopTests
                     int at = (((step * sources) + source) * lanes) + lane;
                     Assert.True(
                         random.NextNormal() == normals[at]
-                            && signs[at] == (((word >> (63 - (source % 64))) & 1) == 1 ? -1 : 1)
+                            && double.IsNegative(signs[at]) == (((word >> (63 - (source % 64))) & 1) == 1)
                     );
                     largest = Math.Max(largest, Math.Abs(normals[at]));
                 }
