@@ -137,6 +137,13 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
     [Parameter]
     public int? Degree { get; set; }
 
+    /// <summary>
+    /// For the fitted closures and Auto: the most terms in the drift of each slow variable, not counting its noise. Those
+    /// that matter least are dropped, and the others fitted again. Auto then tries only closures that take it.
+    /// </summary>
+    [Parameter]
+    public int? MaxTerms { get; set; }
+
     /// <summary>For Polynomial: fits to forward differences of the slow samples, not to the exact coupling.</summary>
     [Parameter]
     public SwitchParameter FiniteDifference { get; set; }
@@ -278,7 +285,7 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
     }
 
     private ClosureSettings[] Closures() =>
-        ChooseClosures(Closure, OwnModels(), Noise, Degree, FiniteDifference, Calibrate, Over, Period);
+        ChooseClosures(Closure, OwnModels(), Noise, Degree, MaxTerms, FiniteDifference, Calibrate, Over, Period);
 
     private void Gather()
     {

@@ -164,6 +164,7 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
         ClosureSettings[] own,
         NoiseKind[] noises,
         int? degree,
+        int? maxTerms,
         bool finiteDifference,
         bool calibrate,
         System.Collections.IDictionary? over,
@@ -188,7 +189,8 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
             warnings,
             period,
             calibrate,
-            over is null ? null : Arguments.Ranges(over)
+            over is null ? null : Arguments.Ranges(over),
+            maxTerms
         );
         warnings.ForEach(WriteWarning);
         return all;

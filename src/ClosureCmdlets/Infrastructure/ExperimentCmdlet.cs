@@ -34,6 +34,10 @@ public abstract class ExperimentCmdlet : RunStatisticsCmdlet
     [Parameter]
     public int? Degree { get; set; }
 
+    /// <inheritdoc cref="NewReducedModelCommand.MaxTerms"/>
+    [Parameter]
+    public int? MaxTerms { get; set; }
+
     /// <inheritdoc cref="NewReducedModelCommand.FiniteDifference"/>
     [Parameter]
     public SwitchParameter FiniteDifference { get; set; }
@@ -67,6 +71,7 @@ public abstract class ExperimentCmdlet : RunStatisticsCmdlet
                 Equations is null ? [] : [ClosureSettings.Written(string.Join('\n', Equations), null)],
                 Noise,
                 Degree,
+                MaxTerms,
                 FiniteDifference,
                 Calibrate,
                 Over

@@ -153,7 +153,7 @@ internal sealed class AveragingRounds(Reduction reduction)
         {
             TrainingRange = TrainingRange.Of(samples.Moments),
         };
-        return new(terms, weights, fit, feedback, trained, fast, windows, warnings);
+        return new(terms, weights, fit, feedback, noise, trained, fast, windows, warnings);
     }
 
     /// <summary>Runs the fit of a round.</summary>
@@ -242,7 +242,12 @@ internal sealed class AveragingRounds(Reduction reduction)
                     ? null
                     : climate.Run.Thin(Members + 1)[1..],
         };
-        terms = fit.Weights.Bind(new SlowInvariants(_system, fit.Trained).Kept(terms, fit.Weights), _system);
+        (terms, WeightTable weights) = new DriftSimplifier(
+            reduction,
+            StateSample.Table(plan.Coverage.Of(plan.States)),
+            climate.HasStopped || plan.Coverage.Ranges is not [] ? null : climate.Sensitivity
+        ).Of(terms, fit.Weights, fit.Noise, fit.Feedback is null ? [fit.Means] : [fit.Means, fit.Feedback]);
+        terms = weights.Bind(new SlowInvariants(_system, fit.Trained).Kept(terms, weights), _system);
         return new Confinement(reduction, fit.Trained, climate.Sensitivity.CorrelationTime).Of(reduction.Model(terms));
     }
 
@@ -333,6 +338,7 @@ internal sealed class AveragingRounds(Reduction reduction)
         WeightTable Weights,
         FittedForms Means,
         FittedForms? Feedback,
+        ClosureNoise? Noise,
         Moments Trained,
         PilotRun Fast,
         double Windows,

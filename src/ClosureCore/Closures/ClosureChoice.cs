@@ -23,6 +23,7 @@ internal static class ClosureChoice
     /// <param name="period">The period of the seasons.</param>
     /// <param name="calibrate">Whether to tune the weights against the climate.</param>
     /// <param name="over">The ranges to make them for. Every closure that is made must take them.</param>
+    /// <param name="maxTerms">The most terms for each variable.</param>
     public static ClosureSettings[] Combine(
         IReadOnlyList<ClosureSettings> closures,
         IReadOnlyList<NoiseKind> noises,
@@ -31,7 +32,8 @@ internal static class ClosureChoice
         List<string> warnings,
         double? period = null,
         bool calibrate = false,
-        IReadOnlyList<Systems.ValueRange>? over = null
+        IReadOnlyList<Systems.ValueRange>? over = null,
+        int? maxTerms = null
     )
     {
         Array.ForEach([.. closures], closure => closure.Validate());
@@ -48,6 +50,7 @@ internal static class ClosureChoice
             select settings with
             {
                 Degree = options.HasFlag(ClosureOptions.Degree) ? degree : null,
+                MaxTerms = options.HasFlag(ClosureOptions.MaxTerms) ? maxTerms : null,
                 Calibrate = calibrate && options.HasFlag(ClosureOptions.Calibrate),
                 Over = settings.Equations is null ? over : settings.Over,
                 Period = options.HasFlag(ClosureOptions.Period) ? period : null,
@@ -61,6 +64,7 @@ internal static class ClosureChoice
         {
             Noise = noises.FirstOrDefault(noise => noise != NoiseKind.None && !all.Any(one => one.Method.Takes(noise))),
             Degree = all.Any(settings => settings.Degree is not null) ? null : degree,
+            MaxTerms = all.Any(settings => settings.MaxTerms is not null) ? null : maxTerms,
             Calibrate = calibrate && !all.Any(settings => settings.Calibrate),
             Period = all.Any(settings => settings.Period is not null) ? null : period,
             FiniteDifference = finiteDifference && !all.Any(settings => settings.FiniteDifference),
@@ -73,6 +77,14 @@ internal static class ClosureChoice
                 $"-Over is for closures that are still to be made, and {all[0].Name} is written out. Leave it out."
             );
         }
+
+        if (maxTerms is not null && Array.FindAll(all, settings => settings.MaxTerms is null) is [_, ..] unlimited)
+        {
+            warnings.Add(
+                $"-MaxTerms does not limit {string.Join(", ", unlimited.Select(settings => settings.Name))}: it is for {ClosureCatalog.Those(one => one.Options.HasFlag(ClosureOptions.MaxTerms))}."
+            );
+        }
+
         foreach (NoiseKind noise in noises.Distinct().Where(noise => noise != NoiseKind.None))
         {
             string[] without =

@@ -79,6 +79,10 @@ public sealed record ClosureSettings(ClosureKind Closure = ClosureKind.Fdt, Nois
     /// </summary>
     public int? Degree { get; init; }
 
+    /// <summary>For the fitted closures and Auto: the most terms in the drift of each slow variable. Its noise is not counted.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int? MaxTerms { get; init; }
+
     /// <summary>For Polynomial: fit to forward differences of the slow samples, not to the exact coupling.</summary>
     public bool FiniteDifference { get; init; }
 
@@ -139,7 +143,7 @@ public sealed record ClosureSettings(ClosureKind Closure = ClosureKind.Fdt, Nois
     /// <inheritdoc/>
     public override string ToString() =>
         Message.Of(
-            $"{Name}{(Degree is null ? "" : ", Degree ")}{Degree}{(FiniteDifference ? ", FiniteDifference" : "")}{(Period is null ? "" : ", Period ")}{Period}{(Calibrate ? ", Calibrate" : "")}{(Over is null ? "" : ", Over ")}{Over}"
+            $"{Name}{(Degree is null ? "" : ", Degree ")}{Degree}{(MaxTerms is null ? "" : ", MaxTerms ")}{MaxTerms}{(FiniteDifference ? ", FiniteDifference" : "")}{(Period is null ? "" : ", Period ")}{Period}{(Calibrate ? ", Calibrate" : "")}{(Over is null ? "" : ", Over ")}{Over}"
         );
 
     internal static ClosureSettings Written(string equations, string? name) =>
@@ -153,6 +157,8 @@ public sealed record ClosureSettings(ClosureKind Closure = ClosureKind.Fdt, Nois
         Require.Between(ThreadCount, 1, Simulation.RunSettings.MostThreads, nameof(ThreadCount));
         RequireTaken(true, $"-Noise {Noise}", closure => closure.Takes(Noise));
         RequireOption(Degree is not null, ClosureOptions.Degree);
+        Require.Between(MaxTerms, 1, int.MaxValue, nameof(MaxTerms));
+        RequireOption(MaxTerms is not null, ClosureOptions.MaxTerms);
         Require.Positive(Period, nameof(Period));
         RequireOption(Period is not null, ClosureOptions.Period);
         RequireOption(Calibrate, ClosureOptions.Calibrate);

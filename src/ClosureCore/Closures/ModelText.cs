@@ -19,16 +19,20 @@ internal sealed partial record ModelText(string Whole, string Closure)
     /// <summary>The same part for a system with other parameters. It always reads those that the closure follows by name.</summary>
     public string Portable { get; private init; } = Closure;
 
+    /// <summary>The text of the model's <see cref="Formula"/>, and the line that names its range. A written model has none.</summary>
+    private Func<(ModelText Text, string? Range)>? WithinData { get; init; }
+
     /// <summary>The start of a long closure term, for a view or a page. It says that it is cut, and cannot be run.</summary>
     public static string Opening(string term) =>
         term.Split('\n', MostShownLines + 1) is { Length: > MostShownLines } lines
             ? string.Join('\n', [.. lines[..^1], "... (see ClosureTerm)"])
             : term;
 
-    /// <summary>The closure with four digits, or as many as it needs.</summary>
+    /// <summary>The closure within its data, with four digits, or as many as it needs.</summary>
     public string Rounded(ReducedModel model)
     {
-        string text = Rounding.Of(model, Closure, 4).ReplaceLineEndings("\n");
+        (ModelText plain, string? range) = WithinData?.Invoke() ?? (this, null);
+        string text = Rounding.Of(model, plain.Whole, plain.Closure, 4).ReplaceLineEndings("\n");
 
         // Shorter numbers need fewer lines. Text with comments is the user's, and keeps its layout.
         string[] lines = text.Contains('#', StringComparison.Ordinal)
@@ -40,7 +44,7 @@ internal sealed partial record ModelText(string Whole, string Closure)
                     .Split('\n')
                     .SelectMany(line => Notation.Lines(line, RoundedWidth).Split('\n')),
             ];
-        return string.Join('\n', lines);
+        return string.Join('\n', range is null ? lines : [.. lines, range]);
     }
 
     /// <summary>
@@ -117,10 +121,12 @@ internal sealed partial record ModelText(string Whole, string Closure)
         private readonly string? _written;
         private readonly FreshNames _names;
         private readonly string[] _indices;
+        private readonly bool _isFormula;
+        private string? _range;
 
-        public Composer(ReducedModel model, Style style)
+        public Composer(ReducedModel model, Style style, bool isFormula = false)
         {
-            (_model, _style) = (model, style);
+            (_model, _style, _isFormula) = (model, style, isFormula);
             string system = model.System?.Equations ?? "";
             _system = Parser.Parse("", system);
 
@@ -170,7 +176,14 @@ internal sealed partial record ModelText(string Whole, string Closure)
                     _written is null && _style != Style.OwnWords && Terms.Weighted is { Conditions: not [] }
                         ? Lines(new Composer(_model, _style).Closure(followsParameters: true))
                         : closure,
+                WithinData = _model.Settings.Equations is null ? ComposeFormula : null,
             };
+        }
+
+        private (ModelText Text, string? Range) ComposeFormula()
+        {
+            var composer = new Composer(_model, _style, isFormula: true);
+            return (composer.Compose(), composer._range);
         }
 
         private static string Lines(IEnumerable<string> statements) =>
@@ -188,6 +201,12 @@ internal sealed partial record ModelText(string Whole, string Closure)
             ClosureTerms terms = names is []
                 ? Terms
                 : Terms.Weighted!.At(name => Expr.Variable(Spaces.Parameter, Array.IndexOf(names, name))).Into(Terms);
+            if (_isFormula)
+            {
+                var formula = new Formula(_model, terms);
+                (terms, _range) = (formula.Terms, formula.Range(names));
+            }
+
             IndexedWriter writer = Writer(
                 Equations with
                 {

@@ -37,7 +37,7 @@ internal sealed class PolynomialClosure : Closure
     public override NoiseKind[] Noises => [NoiseKind.AR1];
 
     public override ClosureOptions Options =>
-        ClosureOptions.Calibrate | ClosureOptions.Degree | ClosureOptions.FiniteDifference;
+        ClosureOptions.Calibrate | ClosureOptions.Degree | ClosureOptions.MaxTerms | ClosureOptions.FiniteDifference;
 
     public override ReducedModel Make(Reduction reduction)
     {
@@ -80,7 +80,7 @@ internal sealed class PolynomialClosure : Closure
     {
         Coupling coupling = run.System!.Coupling;
         Orbits orbits = coupling.Symmetry.Slow;
-        int degree = settings.Degree ?? DefaultDegree;
+        int degree = Math.Min(settings.Degree ?? DefaultDegree, (settings.MaxTerms ?? int.MaxValue) - 1);
         double interval = run.Slow.SampleInterval;
         Expr[] x = Expr.Variables(Spaces.Slow, orbits.Count);
         TrainingData data = settings.FiniteDifference

@@ -91,9 +91,12 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
     public string Equations => _text.Value.Whole;
 
     /// <summary>
-    /// The lines of <see cref="Equations"/> that the closure adds, with four digits, or more where terms cancel.
+    /// What the closure adds within its data, with four digits, or more where terms cancel. A last line names that range.
     /// </summary>
     public string ClosureTerm => _closureTerm.Value;
+
+    /// <summary>The most terms that the closure adds to the drift of any slow variable, which -MaxTerms limits.</summary>
+    public int TermCount => Formula.CountTerms(this);
 
     /// <summary>The slow variables, in the order of a state.</summary>
     public IReadOnlyList<string> SlowNames => Array.AsReadOnly(Expanded.SlowNames);

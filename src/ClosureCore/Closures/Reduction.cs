@@ -159,7 +159,21 @@ internal sealed class Reduction
     private ReducedModel Make() =>
         Settings.Equations is null && (Settings.Over is not null || Source.Joined is not null) ? RangeFit.Make(this)
         : Settings.Calibrate && !Settings.Method.ChoosesAmongOthers ? Calibration.Make(this)
-        : Settings.Method.Make(this);
+        : WithinLimit(Settings.Method.Make(this));
+
+    /// <summary>A projection onto the invariants of a system adds terms that no fit can leave out.</summary>
+    private ReducedModel WithinLimit(ReducedModel model) =>
+        Settings is { MaxTerms: { } most, Method.ChoosesAmongOthers: false } && model.TermCount > most
+            ? model.With(
+                model.Terms,
+                [
+                    Message.Of(
+                        $"{model.Name} has {model.TermCount} terms for a variable, although -MaxTerms is {most}. The others keep the invariants of the system. For a shorter model that does not, write your own with -Equations."
+                    ),
+                ],
+                model.Warnings
+            )
+            : model;
 
     /// <summary>The run behind the model: the given one, or else the one that this closure itself needs.</summary>
     private ReferenceClimate? Climate() =>

@@ -42,7 +42,7 @@ internal sealed class RegressionClosure(Recipe recipe) : Closure
 
     public override NoiseKind[] Noises => [NoiseKind.White];
 
-    public override ClosureOptions Options => ClosureOptions.Calibrate | ClosureOptions.Degree | ClosureOptions.Over;
+    public override ClosureOptions Options => ClosureOptions.Calibrate | ClosureOptions.Degree | ClosureOptions.MaxTerms | ClosureOptions.Over;
 
     public override void Check(TwoScaleSystem system, ClosureSettings settings, WorkMonitor monitor)
     {
@@ -114,7 +114,8 @@ internal sealed class RegressionClosure(Recipe recipe) : Closure
 
         reduction.Warnings.AddRange(regression.Warnings());
         var confinement = new Confinement(reduction, run.SlowMoments, sensitivity.CorrelationTime);
-        ReducedModel Model(ISelector selector)
+        var simplifier = new DriftSimplifier(reduction, run.Slow, sensitivity);
+        IEnumerable<ReducedModel> Models(ISelector selector, int place)
         {
             (FittedForms fit, var weights) = (regression.Solve(selector), new WeightTable());
             ClosureTerms terms = ClosureTerms.Of(
@@ -126,18 +127,26 @@ internal sealed class RegressionClosure(Recipe recipe) : Closure
             {
                 TrainingRange = TrainingRange.Of(run.SlowMoments),
             };
-            terms = new SlowInvariants(reduction.System, run.SlowMoments).Kept(terms, weights);
-            return confinement.Of(
-                reduction.Model(
-                    weights.Bind(terms, reduction.System),
-                    sensitivity.Warnings([fit.Errors], "Fit it to a longer run")
-                )
-            );
+            ReducedModel Model(ClosureTerms some, WeightTable table) =>
+                confinement.Of(
+                    reduction.Model(
+                        table.Bind(new SlowInvariants(reduction.System, run.SlowMoments).Kept(some, table), reduction.System),
+                        sensitivity.Warnings([fit.Errors], "Fit it to a longer run")
+                    )
+                );
+            (ClosureTerms shorter, WeightTable fewer) = simplifier.Of(terms, weights, noise, fit);
+            yield return Model(shorter, fewer);
+
+            // If the shortened model misses the climate, the terms that were dropped are the first suspects.
+            if (place == 0 && fewer != weights && reduction.Settings.MaxTerms is null)
+            {
+                yield return Model(terms, weights);
+            }
         }
 
         reduction.Monitor.Stage("Trying the fit", 1, activities: 3);
         return new FitChoice(run, reduction.Settings, reduction.Monitor)
-            .Among(regression.Distinct(recipe.Selectors).Select(Model))
+            .Among(regression.Distinct(recipe.Selectors).SelectMany(Models))
             .Model(Resting);
     }
 }

@@ -23,9 +23,10 @@ internal static partial class Rounding
 
     /// <summary>A part of a model's equations, with the fewest digits that will do.</summary>
     /// <param name="model">The model.</param>
-    /// <param name="part">All of its equations, or some lines.</param>
+    /// <param name="whole">Its equations, or those that hold within its data.</param>
+    /// <param name="part">All of them, or some lines.</param>
     /// <param name="least">The fewest digits to try.</param>
-    public static string Of(ReducedModel model, string part, int least)
+    public static string Of(ReducedModel model, string whole, string part, int least)
     {
         if (model.KnownStates is null)
         {
@@ -37,24 +38,13 @@ internal static partial class Rounding
         {
             var random = RandomStream.For(0, "rounding");
             double[][] states = [.. Enumerable.Range(0, States).Select(member => model.DrawStart(member, random))];
-            double[][] exact = Values(model, model.Expanded, states);
+            double[][] ValuesOf(string text) =>
+                Values(model, ReducedEquations.Read(model.Name, text, null, new WorkMonitor()).Written, states);
+            double[][] exact = ValuesOf(whole);
             bool Serves(string rounded) =>
                 rounded == part
                 || exact
-                    .Zip(
-                        Values(
-                            model,
-                            ReducedEquations
-                                .Read(
-                                    model.Name,
-                                    model.Equations.Replace(part, rounded, StringComparison.Ordinal),
-                                    null,
-                                    new WorkMonitor()
-                                )
-                                .Written,
-                            states
-                        )
-                    )
+                    .Zip(ValuesOf(whole.Replace(part, rounded, StringComparison.Ordinal)))
                     .All(both => AreClose(both.First, both.Second));
             return Digits.Where(digits => digits >= least).Select(digits => To(digits, part)).FirstOrDefault(Serves)
                 ?? part;

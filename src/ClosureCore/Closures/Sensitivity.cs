@@ -20,9 +20,16 @@ internal sealed class Sensitivity
     /// <summary>A shift of this many standard deviations makes a density error of 0.07, twice a default floor.</summary>
     public const double Notable = 0.1;
 
+    // The shift that dropping terms may cause. It is a bound: what is dropped has no mean, if the constant stays.
+    private const double Unfelt = 0.01;
+
+    // What dropped terms may add to the variance of a forecast's error if they are steady. They vary along a path, and
+    // on the paper's regimes this raises the CRPS by 1 to 2 %.
+    private const double ForecastShare = 0.15;
+
     private readonly TwoScaleSystem _system;
     private readonly double[][] _states;
-    private readonly (int Variable, double Gain)[] _gains;
+    private readonly (int Variable, double Gain, double Intensity)[] _gains;
 
     /// <param name="system">The system.</param>
     /// <param name="slow">A run of its slow variables, or of a model of them.</param>
@@ -52,7 +59,7 @@ internal sealed class Sensitivity
             .. from x in leaders.Zip(intensities)
             where !moments.IsConstant(x.First)
             let variance = moments.Variance[x.First]
-            select (x.First, Math.Min(longest, 2 * variance / x.Second) / Math.Sqrt(variance)),
+            select (x.First, Math.Min(longest, 2 * variance / x.Second) / Math.Sqrt(variance), x.Second),
         ];
     }
 
@@ -77,22 +84,30 @@ internal sealed class Sensitivity
 
     /// <summary>The largest shift of a slow variable, in its standard deviations, under errors of the forms.</summary>
     /// <param name="errors">For each independent estimate, the error of each form.</param>
-    public double Shift(params FormError[][] errors)
-    {
-        Expr Square(int variable) =>
-            Expr.Sum(
-                errors.Select(ofForms =>
-                    FormError.MeanSquare(
-                        _system.Coupling.Readings[variable].Select(one => (one.Factor, ofForms[one.Form]))
-                    )
-                )
-            );
-        return StateSample
-            .Means(Array.ConvertAll(_gains, x => Square(x.Variable)), _states)
+    public double Shift(params FormError[][] errors) =>
+        StateSample
+            .Means(Array.ConvertAll(_gains, x => Square(x.Variable, errors)), _states)
             .Zip(_gains, (square, x) => Math.Sqrt(square) * x.Gain)
             .DefaultIfEmpty()
             .Max();
-    }
+
+    /// <summary>
+    /// The root mean square change of a variable's drift that neither its climate nor its forecasts would feel. Over a
+    /// correlation time T, a change δ adds δ² T² to the variance of a forecast's error. The noise adds D T, and the sampling
+    /// error of the fit adds its own part.
+    /// </summary>
+    /// <param name="variable">The first of some interchangeable variables.</param>
+    /// <param name="errors">As for <see cref="Shift"/>.</param>
+    public double Tolerance(int variable, FormError[][] errors) =>
+        Array.Find(_gains, x => x.Variable == variable) is { Gain: > 0 } own
+            ? Math.Min(
+                Unfelt / own.Gain,
+                Math.Sqrt(
+                    StateSample.Means([Square(variable, errors)], _states)[0]
+                        + (ForecastShare * own.Intensity / CorrelationTime)
+                )
+            )
+            : 0;
 
     public IEnumerable<string> Warnings(FormError[][] errors, string remedy) =>
         Shift(errors) is > Notable and var shift
@@ -103,4 +118,11 @@ internal sealed class Sensitivity
                 ),
             ]
             : [];
+
+    private Expr Square(int variable, FormError[][] errors) =>
+        Expr.Sum(
+            errors.Select(ofForms =>
+                FormError.MeanSquare(_system.Coupling.Readings[variable].Select(one => (one.Factor, ofForms[one.Form])))
+            )
+        );
 }

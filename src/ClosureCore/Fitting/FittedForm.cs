@@ -56,6 +56,26 @@ internal sealed record FittedForm(Expr[] Terms, double[] Weights, double[][] Dev
         };
     }
 
+    /// <summary>
+    /// The deviations of weights with a covariance, the plainest term first: the columns of its upper triangular root,
+    /// without those that a singular covariance leaves empty.
+    /// </summary>
+    public static double[][] DeviationsOf(Matrix<double> covariance)
+    {
+        (Matrix<double> rest, List<double[]> deviations) = (covariance, []);
+        for (int k = covariance.RowCount - 1; k >= 0; k--)
+        {
+            if (rest[k, k] > LeastSquares.Jitter * covariance[k, k])
+            {
+                Vector<double> column = rest.Column(k).MapIndexed((i, x) => i <= k ? x / Math.Sqrt(rest[k, k]) : 0);
+                rest -= column.OuterProduct(column);
+                deviations.Insert(0, [.. column]);
+            }
+        }
+
+        return [.. deviations];
+    }
+
     private static double[][] DeviationsOf(LeastSquares problem, Selection fit)
     {
         int[] order =

@@ -33,6 +33,10 @@ internal sealed record TrainingRange(double[] Least, double[] Most)
         return new(Quantile(Tail), Quantile(1 - Tail));
     }
 
+    /// <summary>Maps an expression to its bounds while the slow variables are in the range.</summary>
+    public Func<Expr, Interval> Bounds() =>
+        Interval.Of(x => x.Uses == Spaces.Slow ? new(Least[x.Index], Most[x.Index]) : Interval.All);
+
     public double Width(int variable) => Most[variable] - Least[variable];
 
     public double Middle(int variable) => (Least[variable] + Most[variable]) / 2;

@@ -37,7 +37,7 @@ internal sealed class AutoClosure : Closure
 
     public override ClosureOptions Options =>
         ClosureOptions.Calibrate
-        | ClosureOptions.Degree
+        | ClosureOptions.Degree | ClosureOptions.MaxTerms
         | ClosureOptions.Over
         | ClosureOptions.OverStates
         | ClosureOptions.Period;
@@ -238,11 +238,13 @@ internal sealed class AutoClosure : Closure
             let options = closure.Method.Options
             where asked.Noise == NoiseKind.Fitted || closure.Method.Takes(asked.Noise)
             where run.System!.Conditions is [] || options.HasFlag(ClosureOptions.Over)
+            where asked.MaxTerms is null || options.HasFlag(ClosureOptions.MaxTerms)
             where run.FastSummary is not null || options.HasFlag(ClosureOptions.FiniteDifference)
             select closure with
             {
                 Noise = asked.Noise == NoiseKind.Fitted ? closure.Noise : asked.Noise,
                 Degree = options.HasFlag(ClosureOptions.Degree) ? asked.Degree : null,
+                MaxTerms = asked.MaxTerms,
                 FiniteDifference = run.FastSummary is null,
                 Seed = asked.Seed,
                 ThreadCount = asked.ThreadCount,

@@ -34,7 +34,7 @@ internal sealed class EmpiricalClosure : Closure
 
     public override NoiseKind DefaultNoise => NoiseKind.Fitted;
 
-    public override ClosureOptions Options => ClosureOptions.Calibrate | ClosureOptions.Degree | ClosureOptions.Period;
+    public override ClosureOptions Options => ClosureOptions.Calibrate | ClosureOptions.Degree | ClosureOptions.MaxTerms | ClosureOptions.Period;
 
     public override bool ReadsEquations => false;
 
@@ -72,6 +72,7 @@ internal sealed class EmpiricalClosure : Closure
         ((string name, SdeFit fit, SdeTrial best, _), ClosureTrial[] trials) = new ModelSearch(
             record,
             options,
+            settings.MaxTerms,
             monitor
         ).Run();
         warnings.AddRange(

@@ -8,7 +8,7 @@ namespace ClosureCore.Closures.Empirical;
 /// Fits the kinds of drift that a record supports, and takes the simplest that is not beaten in validation. Any linear one
 /// counts as simpler than a nonlinear one, however few terms that has.
 /// </summary>
-internal sealed class ModelSearch(RecordCheck record, SdeFit.Options options, WorkMonitor monitor)
+internal sealed class ModelSearch(RecordCheck record, SdeFit.Options options, int? mostTerms, WorkMonitor monitor)
 {
     // Centres that are this near the mean, in standard deviations. Shrinking needs terms that are nearly independent.
     // Few terms suffice only about the equations' own origin, which is kept unless powers would lose their digits.
@@ -30,7 +30,7 @@ internal sealed class ModelSearch(RecordCheck record, SdeFit.Options options, Wo
         void Try(string name, ISelector selector, int degree, double centre, double margin)
         {
             monitor.Stage($"Fitting the {name.ToLowerInvariant()} model", 0.2 * (1 + _tried.Count));
-            var fit = new SdeFit(Basis.Of(record.Pairs, degree, centre), selector, options, monitor);
+            var fit = new SdeFit(Basis.Of(record.Pairs, degree, centre), LimitedSelector.Of(selector, mostTerms), options, monitor);
             SdeTrial? trial = fit.Fit(
                 Sde.Zero(fit.Basis),
                 [.. Enumerable.Repeat(fit.Basis.Drift.Allowed, fit.Basis.Width)]

@@ -21,6 +21,9 @@ internal sealed class FitChoice(ModelRun training, ClosureSettings settings, Wor
     // A larger factor on the noise would spoil the climate for the sake of forecasts.
     private const double MostNoiseFactor = 1.5;
 
+    // A fit whose step costs this many times more gives up much of what a reduced model is for.
+    private const double MuchDearer = 1.3;
+
     private readonly Judge _judge = new(training, settings.ThreadCount);
     private readonly List<string> _warnings = [];
     private RunSettings _run = new()
@@ -31,16 +34,24 @@ internal sealed class FitChoice(ModelRun training, ClosureSettings settings, Wor
     private ReducedModel? _untried;
     private Trial? _best;
 
-    /// <summary>Runs fits in turn until one has the climate. A later one must be clearly better than those before it.</summary>
+    /// <summary>Runs fits in turn until one has the climate. A later one must be clearly better, and a much dearer one surely.</summary>
     public FitChoice Among(IEnumerable<ReducedModel> fits)
     {
         foreach (ReducedModel fit in fits)
         {
             _untried = fit;
+            bool isDear =
+                _best is not null
+                && WorkBudget.CostOfStep(fit.Dynamics) > MuchDearer * WorkBudget.CostOfStep(_best.Model.Dynamics);
+            if (isDear && !Trial.Exceeds(_best!.Score, 1, Trial.Surely))
+            {
+                continue;
+            }
+
             try
             {
                 Trial trial = Try(fit);
-                _best = _best is null || _best.IsBeatenBy(trial, Trial.Clearly) ? trial : _best;
+                _best = _best is null || _best.IsBeatenBy(trial, isDear ? Trial.Surely : Trial.Clearly) ? trial : _best;
 
                 if (!trial.Differs)
                 {

@@ -81,19 +81,18 @@ internal sealed class Homogenisation
         double[] intensities = [.. Noise.Noises.Select(noise => Noise.Intensity(noise).Value)];
         try
         {
-            double share = Share(intensities);
+            double share = ShareOf(intensities);
             if (share < LeastShare && FeelsSlowState)
             {
                 double[][] few =
                 [
                     .. Enumerable.Range(0, GlanceStates).Select(i => States[i * States.Length / GlanceStates]),
                 ];
-                share = Share(new NoiseSurvey(reduction, _runs, few, limit.Scales, GlanceWindows).Intensities);
+                share = ShareOf(new NoiseSurvey(reduction, _runs, few, limit.Scales, GlanceWindows).Intensities);
             }
 
             reduction.Monitor.Note($"The noise supplies a share of about {share:G2} of a slow variable's variance.");
-            IsAbsent = share is > 0 and < RoundingShare;
-            IsWeak = share < LeastShare;
+            Share = share;
             if (IsWeak)
             {
                 return;
@@ -140,11 +139,14 @@ internal sealed class Homogenisation
     /// <summary>Whether the noise is strong enough to shape the climate, and was measured accordingly.</summary>
     public bool ShapesClimate => _survey is not null;
 
+    /// <summary>The largest share of a slow variance that it supplies; 1 if that could not be measured.</summary>
+    public double Share { get; } = 1;
+
     /// <summary>Whether it supplies too little of any variance for its shape to show.</summary>
-    public bool IsWeak { get; }
+    public bool IsWeak => Share < LeastShare;
 
     /// <summary>Whether the forms do not fluctuate at all.</summary>
-    public bool IsAbsent { get; }
+    public bool IsAbsent => Share is > 0 and < RoundingShare;
 
     private bool FeelsSlowState =>
         _runs.Field.Tendency.Any(rate =>
@@ -243,7 +245,7 @@ internal sealed class Homogenisation
         );
 
     /// <summary>The largest share of a variance that the noise would sustain against the resolved damping alone.</summary>
-    private double Share(double[] intensities)
+    private double ShareOf(double[] intensities)
     {
         double[] dampings = Sensitivity.Dampings(_system.Coupling, Leaders, States);
         return Leaders

@@ -45,7 +45,8 @@ internal sealed class WhiteNoise : NoiseModel
         }
 
         warnings.AddRange(limit.Warnings);
-        return new ClosureNoise(Of(system, limit.Noise)) { Limit = limit };
+        var simplifier = new NoiseSimplifier(system, limit.States, limit.Share, reduction.Monitor);
+        return new ClosureNoise(simplifier.Of(Of(system, limit.Noise))) { Limit = limit };
     }
 
     public static string Needless(TwoScaleSystem system) =>

@@ -78,11 +78,11 @@ internal sealed class SharedParts(Symmetry symmetry)
     }
 
     /// <summary>
-    /// The terms of a sum, its constant first. All shifts of a term, equally weighted, are given as one.
+    /// The terms of a sum, its constant first, except in a shift such as x − 288. All shifts of a term, equally weighted, are given as one.
     /// </summary>
     public IEnumerable<(double Weight, Expr Term, bool OverRing)> Terms(Expr sum)
     {
-        (double Weight, Expr Term)[] terms = [.. sum.Terms().OrderBy(entry => !entry.Term.IsConstant)];
+        (double Weight, Expr Term)[] terms = [.. sum.Terms().OrderBy(entry => sum.Weights is [1] || !entry.Term.IsConstant)];
         if (symmetry.Order < ShortestRingSum || terms.Length < symmetry.Order)
         {
             return terms.Select(entry => (entry.Weight, entry.Term, false));

@@ -22,7 +22,7 @@ internal sealed record Feature(Expr Value, FitShape Shape)
     public int Complexity => (Shape with { Degree = Degree + Harmonic }).Complexity;
 
     /// <summary>The factors whose product the term is, each as often as its power.</summary>
-    public IEnumerable<Expr> Factors() => FactorsOf(Value);
+    public IEnumerable<Expr> Factors() => Monomials.AtomsOf(Value);
 
     /// <summary>For each factor that reads the state, the sum of the variables in it, which no scale or clamp changes.</summary>
     public Expr[] Arguments() =>
@@ -33,11 +33,6 @@ internal sealed record Feature(Expr Value, FitShape Shape)
                 ? factor
                 : Expr.Sum(ExprWalks.Parts(factor).Where(part => part.Kind == ExprKind.Variable)),
         ];
-
-    private static IEnumerable<Expr> FactorsOf(Expr expr) =>
-        expr.Kind == ExprKind.Product ? expr.Operands.SelectMany(FactorsOf)
-        : expr.IsConstant ? []
-        : [expr];
 }
 
 /// <summary>

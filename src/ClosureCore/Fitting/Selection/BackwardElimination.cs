@@ -62,12 +62,26 @@ internal sealed class BackwardElimination
     {
         while (_kept.FindAll(place => Loss(place) <= least) is { Count: > 0 } weak)
         {
-            int weakest = weak.MinBy(place => (-complexity(_features[place]), Loss(place)));
-            Vector<double> column = _inverse.Column(weakest);
-            _weights -= _weights[weakest] / column[weakest] * column;
-            _kept.Remove(weakest);
-            Downdate(column.AsArray(), (column / column[weakest]).AsArray());
+            Drop(weak.MinBy(place => (-complexity(_features[place]), Loss(place))));
         }
+    }
+
+    /// <summary>Drops the feature that is worth least, while their losses stay within a budget, or too many are left.</summary>
+    public void Shorten(double budget, int mostKept)
+    {
+        while (_kept.Count > 0 && _kept.MinBy(Loss) is var weakest && (Loss(weakest) <= budget || _kept.Count > mostKept))
+        {
+            budget -= Loss(weakest);
+            Drop(weakest);
+        }
+    }
+
+    private void Drop(int place)
+    {
+        Vector<double> column = _inverse.Column(place);
+        _weights -= _weights[place] / column[place] * column;
+        _kept.Remove(place);
+        Downdate(column.AsArray(), (column / column[place]).AsArray());
     }
 
     /// <summary>Takes an outer product from the part of the inverse that is still read.</summary>

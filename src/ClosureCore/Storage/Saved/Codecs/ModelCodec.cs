@@ -146,6 +146,7 @@ internal static class ModelCodec
         entry.Choice("closure", settings.Closure);
         entry.Choice("noise", settings.Noise);
         entry.Whole("degree", settings.Degree);
+        entry.Whole("max_terms", settings.MaxTerms);
         entry.Flag("finite_difference", settings.FiniteDifference);
         entry.Number("period", settings.Period);
         entry.Whole("calibrate", settings.Calibrate ? 1 : null);
@@ -160,6 +161,7 @@ internal static class ModelCodec
         new(entry.Choice<ClosureKind>("closure"), entry.Choice<NoiseKind>("noise"))
         {
             Degree = entry.CountOrNull("degree"),
+            MaxTerms = entry.CountOrNull("max_terms"),
             FiniteDifference = entry.Flag("finite_difference"),
             Period = entry.NumberOrNull("period"),
             Calibrate = entry.Has("calibrate"),

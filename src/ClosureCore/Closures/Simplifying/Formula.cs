@@ -1,0 +1,194 @@
+using ClosureCore.Equations.Writing;
+using ClosureCore.Fitting;
+using ClosureCore.Numerics;
+using ClosureCore.Symbolic;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Closures;
+
+/// <summary>
+/// A closure as it is within its data, where no clamp and no fence acts, with constants folded and like terms collected.
+/// It is the same function there as the one that runs.
+/// </summary>
+internal sealed class Formula
+{
+    // The line that names the range stays a line.
+    private const int MostRanges = 3;
+
+    // A clamp that cuts less than this share from the range of a function only repeats the bounds of its data.
+    private const double IdleClamp = 0.01;
+
+    private readonly SystemEquations _equations;
+    private readonly Func<Expr, Interval>? _bounds;
+    private readonly HashSet<(Function?, double)> _ownBounds;
+    private readonly Dictionary<Expr, Interval> _ranges = [];
+    private readonly Monomials _unopened = new();
+    private readonly Monomials _opened;
+    private readonly bool _isFit;
+    private bool _hasRule;
+
+    /// <param name="model">The model.</param>
+    /// <param name="terms">Its terms, perhaps with some parameters open.</param>
+    public Formula(ReducedModel model, ClosureTerms terms)
+    {
+        (_equations, _isFit) = (model.Expanded, terms.TrainingRange is not null);
+        _bounds = (terms.TrainingRange ?? (model.Reference is { } run ? TrainingRange.Of(run.Slow) : null))?.Bounds();
+        _opened = new(_bounds);
+
+        // The system's own min and max are known by their bounds, whatever a fit has made of their arguments.
+        SystemEquations? system = model.System?.Expanded;
+        _ownBounds =
+        [
+            .. ExprWalks
+                .Parts([.. system?.Tendency ?? [], .. system?.Noise.Terms ?? []])
+                .Where(IsBound)
+                .Select(part => (part.Function, part.Operands[1].Value)),
+        ];
+        Func<Expr, Expr> drift = WithinData(isNoise: false),
+            noise = WithinData(isNoise: true);
+        Func<Expr, (int Source, Expr Factor)[]> factors = Diffusion.Factors();
+        Expr Noise(Expr term) =>
+            factors(term) is [var (source, factor)]
+                ? Shortest(factor) * Expr.Variable(Spaces.Input, source)
+                : _unopened.Collect(term);
+
+        // Only the first of each set of interchangeable variables is written, but the others may share its parts.
+        Terms = terms with
+        {
+            Drift = [.. terms.Drift.Select((term, i) => i < _equations.SlowCount ? Shortest(drift(term)) : drift(term))],
+            Noise = terms.Noise?.Select(term => Noise(noise(term))),
+        };
+    }
+
+    public ClosureTerms Terms { get; }
+
+    /// <summary>
+    /// The terms of a drift. A fitted weight and all that it multiplies are one, and otherwise a sum in brackets counts by
+    /// its own terms.
+    /// </summary>
+    public static int CountTerms(Expr drift) =>
+        drift.Kind switch
+        {
+            ExprKind.Sum => drift.Terms().Sum(term => CountTerms(term.Term)),
+            ExprKind.Product when !drift.Operands.Any(factor => factor is { Operands: [], Uses: Spaces.Parameter }) =>
+                drift.Operands.Max(CountTerms),
+            _ => drift.IsZero ? 0 : 1,
+        };
+
+    /// <summary>The most terms that the closure adds to the drift of a slow variable, without its noise.</summary>
+    public static int CountTerms(ReducedModel model)
+    {
+        var formula = new Formula(model, model.Terms);
+        Func<Expr, Expr> inside = formula.WithinData(isNoise: false);
+        WeightedTerms? weighted = model.Terms.Weighted;
+
+        // The hidden variables that a fit adds without a weight are its coloured noise.
+        Func<Expr, Expr> silent = ExprWalks.Substitution(Spaces.Fast, _ => 0);
+        int Fitted(Expr drift) =>
+            drift.Kind == ExprKind.Sum ? drift.Terms().Sum(term => Fitted(term.Term))
+            : drift.Uses.HasFlag(Spaces.Parameter) ? CountTerms(drift)
+            : CountTerms(silent(drift));
+        return model.SlowOrbits.Members.Max(orbit =>
+            Math.Min(
+                CountTerms(formula.Terms.Drift[orbit[0]]),
+                weighted is null ? int.MaxValue : Fitted(inside(weighted.Drift[orbit[0]]))
+            )
+        );
+    }
+
+    /// <summary>A comment that names the range in which the formula is the model; null if it is so everywhere.</summary>
+    /// <param name="parameters">The names of the open parameters.</param>
+    public string? Range(string[] parameters)
+    {
+        string Name(Expr variable) =>
+            variable.IsInput ? variable.Function!.Input!
+            : variable.Uses == Spaces.Parameter ? parameters[variable.Index]
+            : _equations.ArrayAt(variable.Index) is var array
+            && Enumerable.Range(array.First, array.Count).All(i => RangeOf(_equations.VariableAt(i)) == RangeOf(variable))
+                ? array.Name
+            : _equations.Names[variable.Index];
+        string[] ranges =
+        [
+            .. _ranges
+                .Keys.Where(variable => variable.Uses is not (Spaces.Fast or (Spaces.Fast | Spaces.Slow)))
+                .OrderBy(variable => (variable.Uses == Spaces.Slow, variable.Index))
+                .DistinctBy(Name)
+                .Select(variable => $"{Name(variable)} {Text(_ranges[variable])}"),
+        ];
+        string listed = string.Join(", ", ranges.Take(MostRanges)) + (ranges.Length > MostRanges ? ", ..." : "");
+        return _hasRule ? Notation.Comment(ranges is [] ? "Valid within the data" : $"Valid for {listed}") : null;
+    }
+
+    private static bool IsBound(Expr part) =>
+        (part.Function == Function.Min || part.Function == Function.Max) && part.Operands[1].IsConstant;
+
+    /// <summary>The ends, to a hundredth of the width or better.</summary>
+    private static string Text(Interval range)
+    {
+        string End(double value) =>
+            Notation.Number(
+                Round.ToDigits(
+                    3 + (int)Math.Clamp(Math.Ceiling(Math.Log10(Math.Abs(value) / (range.Most - range.Least))), 0, 12),
+                    value
+                )
+            );
+        return double.IsInfinity(range.Least) ? $"up to {Notation.Number(Round.ToDigits(6, range.Most))}"
+            : double.IsInfinity(range.Most) ? $"from {Notation.Number(Round.ToDigits(6, range.Least))}"
+            : range.Least == range.Most ? $"at {Notation.Number(range.Least)}"
+            : $"from {End(range.Least)} to {End(range.Most)}";
+    }
+
+    private Interval RangeOf(Expr variable) => _ranges.GetValueOrDefault(variable, Interval.All);
+
+    /// <summary>A polynomial in the variables themselves, unless that has more terms than the one that was fitted.</summary>
+    private Expr Shortest(Expr expr) =>
+        (_opened.Of(expr), _unopened.Of(expr)) is var (opened, unopened) && opened.Length <= unopened.Length
+            ? Expr.Sum(opened)
+            : Expr.Sum(unopened);
+
+    /// <summary>Takes away the clamps of a fit, and with them the fence, which acts only where a clamp does.</summary>
+    private Func<Expr, Expr> WithinData(bool isNoise) =>
+        ExprWalks.Remember<Expr>(
+            (part, self) =>
+            {
+                bool IsOfFit(Expr call) =>
+                    _isFit && IsBound(call) && !_ownBounds.Contains((call.Function, call.Operands[1].Value));
+                bool isClamp =
+                    part.Function == Function.Min
+                    && IsOfFit(part)
+                    && part.Operands[0].Function == Function.Max
+                    && IsOfFit(part.Operands[0]);
+                if (!isClamp && !(IsOfFit(part) && part.Operands[0].Kind == ExprKind.Variable))
+                {
+                    return part.With([.. part.Operands.Select(self)]);
+                }
+
+                Expr held = isClamp ? part.Operands[0].Operands[0] : part.Operands[0],
+                    free = self(held);
+                Interval range =
+                    isClamp ? new(part.Operands[0].Operands[1].Value, part.Operands[1].Value)
+                    : part.Function == Function.Min ? Interval.All with { Most = part.Operands[1].Value }
+                    : Interval.All with { Least = part.Operands[1].Value };
+                if (free.IsConstant || (isNoise && IsFloor(held, range)))
+                {
+                    return Expr.Clamp(Shortest(free), range.Least, range.Most);
+                }
+
+                _hasRule = true;
+                if (free.Kind == ExprKind.Variable || free.IsInput)
+                {
+                    (double least, double most) = RangeOf(free);
+                    _ranges[free] = new(Math.Max(least, range.Least), Math.Min(most, range.Most));
+                }
+
+                return free;
+            }
+        );
+
+    /// <summary>Whether a clamp keeps the fitted size of a noise positive, which it may have to do within the data.</summary>
+    private bool IsFloor(Expr held, Interval range) =>
+        held.Kind == ExprKind.Sum
+        && range.Least > 0
+        && held.Operands.Any(term => term.Kind != ExprKind.Variable)
+        && _bounds!(held).Least < range.Least - (IdleClamp * (range.Most - range.Least));
+}
