@@ -21,7 +21,11 @@ internal sealed class AveragedClosure : Closure
     public override NoiseKind[] Noises => [NoiseKind.White];
 
     public override ClosureOptions Options =>
-        ClosureOptions.Calibrate | ClosureOptions.Degree | ClosureOptions.MaxTerms | ClosureOptions.Over | ClosureOptions.OverStates;
+        ClosureOptions.Calibrate
+        | ClosureOptions.Degree
+        | ClosureOptions.MaxTerms
+        | ClosureOptions.Over
+        | ClosureOptions.OverStates;
 
     public override string OutOfRangeAdvice => "Cover these states with -Over, or compare it with a full run";
 

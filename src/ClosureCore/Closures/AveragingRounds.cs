@@ -242,12 +242,15 @@ internal sealed class AveragingRounds(Reduction reduction)
                     ? null
                     : climate.Run.Thin(Members + 1)[1..],
         };
-        (terms, WeightTable weights) = new DriftSimplifier(
+        FittedForms[] fits = fit.Feedback is null ? [fit.Means] : [fit.Means, fit.Feedback];
+        var simplifier = new DriftSimplifier(
             reduction,
             StateSample.Table(plan.Coverage.Of(plan.States)),
             climate.HasStopped || plan.Coverage.Ranges is not [] ? null : climate.Sensitivity
-        ).Of(terms, fit.Weights, fit.Noise, fit.Feedback is null ? [fit.Means] : [fit.Means, fit.Feedback]);
-        terms = weights.Bind(new SlowInvariants(_system, fit.Trained).Kept(terms, weights), _system);
+        );
+        FittedClosure shorter = simplifier.Of(new(terms, fit.Weights), fit.Noise, fits);
+        reduction.Warnings.AddRange(simplifier.Warnings(shorter));
+        terms = simplifier.WithUncertainty(shorter, fit.Noise, fits).Bound(_system, fit.Trained);
         return new Confinement(reduction, fit.Trained, climate.Sensitivity.CorrelationTime).Of(reduction.Model(terms));
     }
 

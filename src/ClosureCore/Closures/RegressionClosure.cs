@@ -42,7 +42,8 @@ internal sealed class RegressionClosure(Recipe recipe) : Closure
 
     public override NoiseKind[] Noises => [NoiseKind.White];
 
-    public override ClosureOptions Options => ClosureOptions.Calibrate | ClosureOptions.Degree | ClosureOptions.MaxTerms | ClosureOptions.Over;
+    public override ClosureOptions Options =>
+        ClosureOptions.Calibrate | ClosureOptions.Degree | ClosureOptions.MaxTerms | ClosureOptions.Over;
 
     public override void Check(TwoScaleSystem system, ClosureSettings settings, WorkMonitor monitor)
     {
@@ -127,20 +128,21 @@ internal sealed class RegressionClosure(Recipe recipe) : Closure
             {
                 TrainingRange = TrainingRange.Of(run.SlowMoments),
             };
-            ReducedModel Model(ClosureTerms some, WeightTable table) =>
+            ReducedModel Model(FittedClosure closure) =>
                 confinement.Of(
                     reduction.Model(
-                        table.Bind(new SlowInvariants(reduction.System, run.SlowMoments).Kept(some, table), reduction.System),
+                        simplifier.WithUncertainty(closure, noise, fit).Bound(reduction.System, run.SlowMoments),
                         sensitivity.Warnings([fit.Errors], "Fit it to a longer run")
                     )
                 );
-            (ClosureTerms shorter, WeightTable fewer) = simplifier.Of(terms, weights, noise, fit);
-            yield return Model(shorter, fewer);
+            FittedClosure whole = new(terms, weights),
+                shorter = simplifier.Of(whole, noise, fit);
+            yield return Model(shorter);
 
             // If the shortened model misses the climate, the terms that were dropped are the first suspects.
-            if (place == 0 && fewer != weights && reduction.Settings.MaxTerms is null)
+            if (place == 0 && shorter != whole && reduction.Settings.MaxTerms is null)
             {
-                yield return Model(terms, weights);
+                yield return Model(whole);
             }
         }
 

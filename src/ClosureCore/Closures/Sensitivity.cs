@@ -20,16 +20,18 @@ internal sealed class Sensitivity
     /// <summary>A shift of this many standard deviations makes a density error of 0.07, twice a default floor.</summary>
     public const double Notable = 0.1;
 
-    // The shift that dropping terms may cause. It is a bound: what is dropped has no mean, if the constant stays.
-    private const double Unfelt = 0.01;
-
     // What dropped terms may add to the variance of a forecast's error if they are steady. They vary along a path, and
     // on the paper's regimes this raises the CRPS by 1 to 2 %.
     private const double ForecastShare = 0.15;
 
+    // Samples in the quickest correlation time, and the most lags, for the integral of an autocorrelation.
+    private const int SamplesInTime = 4;
+    private const int MostLags = 1024;
+
     private readonly TwoScaleSystem _system;
     private readonly double[][] _states;
-    private readonly (int Variable, double Gain, double Intensity)[] _gains;
+    private readonly Susceptibility[] _gains;
+    private readonly Lazy<double[]> _persistences;
 
     /// <param name="system">The system.</param>
     /// <param name="slow">A run of its slow variables, or of a model of them.</param>
@@ -59,8 +61,9 @@ internal sealed class Sensitivity
             .. from x in leaders.Zip(intensities)
             where !moments.IsConstant(x.First)
             let variance = moments.Variance[x.First]
-            select (x.First, Math.Min(longest, 2 * variance / x.Second) / Math.Sqrt(variance), x.Second),
+            select new Susceptibility(x.First, longest, variance, x.Second),
         ];
+        _persistences = new(() => Persistences(slow, scales, monitor));
     }
 
     /// <summary>The longest time in which a slow variable's autocorrelation falls to 1/e.</summary>
@@ -91,23 +94,28 @@ internal sealed class Sensitivity
             .DefaultIfEmpty()
             .Max();
 
+    /// <summary>The shift of a variable, in its standard deviations, under a change of its drift.</summary>
+    public double Shift(int variable, double change) => change * (ResponseOf(variable)?.Gain ?? 0);
+
     /// <summary>
-    /// The root mean square change of a variable's drift that neither its climate nor its forecasts would feel. Over a
-    /// correlation time T, a change δ adds δ² T² to the variance of a forecast's error. The noise adds D T, and the sampling
-    /// error of the fit adds its own part.
+    /// The root mean square change δ of a variable's drift that neither its climate nor its forecasts would feel. A change
+    /// that follows an oscillation acts for as long as that stays correlated, so the time of response is ∫|ρ| dt. Over a
+    /// correlation time T, the change adds δ² T² to the variance of a forecast's error, to which the noise adds D T.
     /// </summary>
     /// <param name="variable">The first of some interchangeable variables.</param>
-    /// <param name="errors">As for <see cref="Shift"/>.</param>
+    /// <param name="errors">As for <see cref="Shift(FormError[][])"/>. A forecast does not feel a change that is smaller.</param>
     public double Tolerance(int variable, FormError[][] errors) =>
-        Array.Find(_gains, x => x.Variable == variable) is { Gain: > 0 } own
+        ResponseOf(variable) is { } own
             ? Math.Min(
-                Unfelt / own.Gain,
-                Math.Sqrt(
-                    StateSample.Means([Square(variable, errors)], _states)[0]
-                        + (ForecastShare * own.Intensity / CorrelationTime)
-                )
+                Negligible
+                    / (own with { Time = Math.Max(own.Time, _persistences.Value[Array.IndexOf(_gains, own)]) }).Gain,
+                double.Hypot(Error(variable, errors), Math.Sqrt(ForecastShare * own.Intensity / CorrelationTime))
             )
             : 0;
+
+    /// <summary>The error of a variable's drift, as a root mean square over the climate.</summary>
+    public double Error(int variable, FormError[][] errors) =>
+        Math.Sqrt(StateSample.Means([Square(variable, errors)], _states)[0]);
 
     public IEnumerable<string> Warnings(FormError[][] errors, string remedy) =>
         Shift(errors) is > Notable and var shift
@@ -125,4 +133,33 @@ internal sealed class Sensitivity
                 FormError.MeanSquare(_system.Coupling.Readings[variable].Select(one => (one.Factor, ofForms[one.Form])))
             )
         );
+
+    private Susceptibility? ResponseOf(int variable) => Array.Find(_gains, x => x.Variable == variable);
+
+    /// <summary>The integral of each variable's |autocorrelation|, as far as that stands out from noise.</summary>
+    private double[] Persistences(Trajectory slow, TimeScales scales, WorkMonitor monitor)
+    {
+        int stride = (int)Math.Max(1, scales.Quickest / SamplesInTime / slow.SampleInterval);
+        Trajectory record = new TrajectoryStream(slow, 1).Excerpt(
+            "Finding the correlation time",
+            Array.ConvertAll(_gains, x => x.Variable),
+            Math.Min(TimeScales.RecordLength, slow.SampleCount / stride),
+            stride,
+            monitor
+        );
+        int lags = (int)Math.Min(MostLags, scales.Lasting / record.SampleInterval);
+        return
+        [
+            .. _gains.Select(
+                (_, k) => record.SampleInterval * (SeriesMemory.Of(record, k, lags)?.Correlation.Sum(Math.Abs) ?? 0)
+            ),
+        ];
+    }
+
+    /// <summary>What sets the response of one variable: its time of response, its variance and the intensity of its noise.</summary>
+    private sealed record Susceptibility(int Variable, double Time, double Variance, double Intensity)
+    {
+        /// <summary>The shift, in standard deviations, under a unit error of the drift.</summary>
+        public double Gain => Math.Min(Time, 2 * Variance / Intensity) / Math.Sqrt(Variance);
+    }
 }

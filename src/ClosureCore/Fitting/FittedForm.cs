@@ -22,6 +22,9 @@ internal sealed record FittedForm(Expr[] Terms, double[] Weights, double[][] Dev
     /// <summary>The function's sampling error.</summary>
     public FormError Error { get; init; } = FormError.None;
 
+    /// <summary>The root mean square of that error and of the bias from the terms that were left out.</summary>
+    public Lazy<double> Uncertainty { get; init; } = new(0.0);
+
     /// <summary>The standard deviation of the function over the data.</summary>
     public double Spread { get; init; }
 
@@ -52,6 +55,7 @@ internal sealed record FittedForm(Expr[] Terms, double[] Weights, double[][] Dev
                     SumOfResiduals(block) - (block.Count / all.Count * SumOfResiduals(all))
                 )
             ),
+            Uncertainty = new(() => UncertaintyOf(problem, fit)),
             Spread = Math.Sqrt(Math.Max(0, meanSquare - Math.Pow(MeanWith(0), 2))),
         };
     }
@@ -74,6 +78,20 @@ internal sealed record FittedForm(Expr[] Terms, double[] Weights, double[][] Dev
         }
 
         return [.. deviations];
+    }
+
+    /// <summary>What all the candidate terms would explain beyond chance is bias (Mallows 1973, Technometrics 15).</summary>
+    private static double UncertaintyOf(LeastSquares problem, Selection fit)
+    {
+        if (problem.Features.Allowed is not [_, ..] allowed)
+        {
+            return 0;
+        }
+
+        var all = new BackwardElimination(problem.Blocks, problem.Total, allowed, problem.Target, fit.Ridge);
+        double gain = problem.Total.Residual(fit.Terms, problem.Target, CreateVector.Dense(fit.Weights)) - all.Residual,
+            bias = Math.Max(0, gain - ((all.Freedom - fit.Terms.Length) * all.Noise));
+        return Math.Sqrt((bias + (Math.Max(1, fit.Terms.Length) * all.Noise)) / problem.Total.Count);
     }
 
     private static double[][] DeviationsOf(LeastSquares problem, Selection fit)

@@ -16,6 +16,17 @@ internal sealed record FittedForms(FittedForm[] Leaders, Func<Expr[], Expr[]> Fo
 
     public Expr[] Values => ForAll(Array.ConvertAll(Leaders, form => form.Value));
 
+    /// <summary>The same errors, with the bias from the terms that were left out.</summary>
+    public FormError[] Uncertainties =>
+        [
+            .. Errors.Zip(ForAll(Array.ConvertAll(Leaders, form => (Expr)form.Uncertainty.Value)), (error, size) =>
+                error with
+                {
+                    Size = size.Value,
+                }
+            ),
+        ];
+
     /// <summary>A line on what was chosen.</summary>
     public string Summary =>
         Leaders is []

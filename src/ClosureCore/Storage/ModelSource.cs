@@ -83,7 +83,9 @@ public static class ModelSource
             string title =
                 $"{model.Name}{(model.System is { } system ? $" model of {system.Name}" : "")}, written by ClosureModule {Product.Version}";
             return language == SourceLanguage.Latex
-                ? new LatexFile(Parser.Parse(model.Name, Rounding.Of(model, model.Equations, model.Equations, 6))).Compose(title)
+                ? new LatexFile(
+                    Parser.Parse(model.Name, Rounding.Of(model, model.Equations, model.Equations, 6))
+                ).Compose(title)
                 : model.Equations;
         }
 

@@ -36,10 +36,18 @@ internal sealed class Monomials(Func<Expr, Interval>? bounds = null)
             from inner in Leaves(outer.Term)
             select (outer.Weight * inner.Weight, inner.Term);
 
+    /// <summary>Whether an expression is a difference such as x − m, which is one quantity to its reader.</summary>
+    public static bool IsDifference(Expr expr) =>
+        expr is { Kind: ExprKind.Sum, Value: 0, Weights: [var first, var second] } && first == -second;
+
     /// <summary>The same function, as a sum of unlike monomials.</summary>
     public Expr Collect(Expr expr) => Expr.Sum(Of(expr));
 
-    /// <summary>The monomials of an expression, the lowest degree first.</summary>
+    /// <summary>The monomials of an expression, with every sum among its terms opened.</summary>
+    public (double Weight, Expr Term)[] Flat(Expr expr) =>
+        Merged(from leaf in Leaves(expr) from inner in Of(leaf.Term) select (leaf.Weight * inner.Weight, inner.Term));
+
+    /// <summary>The monomials of an expression, the lowest degree first. A multiple of a sum in several atoms is one.</summary>
     public (double Weight, Expr Term)[] Of(Expr expr)
     {
         if (!_terms.TryGetValue(expr, out (double, Expr)[]? terms))
@@ -71,11 +79,7 @@ internal sealed class Monomials(Func<Expr, Interval>? bounds = null)
     {
         if (!_factors.TryGetValue(expr, out (double, Expr)[]? factor))
         {
-            (double Weight, Expr Term)[] terms = Merged(
-                from leaf in Leaves(expr)
-                from inner in Of(leaf.Term)
-                select (leaf.Weight * inner.Weight, inner.Term)
-            );
+            (double Weight, Expr Term)[] terms = Flat(expr);
             bool opens =
                 expr.Kind != ExprKind.Sum
                 || terms.Length < 2
@@ -85,9 +89,6 @@ internal sealed class Monomials(Func<Expr, Interval>? bounds = null)
 
         return factor;
     }
-
-    private static bool IsDifference(Expr expr) =>
-        expr is { Kind: ExprKind.Sum, Value: 0, Weights: [var first, var second] } && first == -second;
 
     /// <summary>A sum as one atom, with the weight of its first variable term taken outside.</summary>
     private static (double Weight, Expr Term) Whole((double Weight, Expr Term)[] terms)

@@ -37,7 +37,8 @@ internal sealed class AutoClosure : Closure
 
     public override ClosureOptions Options =>
         ClosureOptions.Calibrate
-        | ClosureOptions.Degree | ClosureOptions.MaxTerms
+        | ClosureOptions.Degree
+        | ClosureOptions.MaxTerms
         | ClosureOptions.Over
         | ClosureOptions.OverStates
         | ClosureOptions.Period;

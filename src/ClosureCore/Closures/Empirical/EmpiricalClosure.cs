@@ -34,7 +34,8 @@ internal sealed class EmpiricalClosure : Closure
 
     public override NoiseKind DefaultNoise => NoiseKind.Fitted;
 
-    public override ClosureOptions Options => ClosureOptions.Calibrate | ClosureOptions.Degree | ClosureOptions.MaxTerms | ClosureOptions.Period;
+    public override ClosureOptions Options =>
+        ClosureOptions.Calibrate | ClosureOptions.Degree | ClosureOptions.MaxTerms | ClosureOptions.Period;
 
     public override bool ReadsEquations => false;
 

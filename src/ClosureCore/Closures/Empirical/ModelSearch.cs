@@ -30,7 +30,12 @@ internal sealed class ModelSearch(RecordCheck record, SdeFit.Options options, in
         void Try(string name, ISelector selector, int degree, double centre, double margin)
         {
             monitor.Stage($"Fitting the {name.ToLowerInvariant()} model", 0.2 * (1 + _tried.Count));
-            var fit = new SdeFit(Basis.Of(record.Pairs, degree, centre), LimitedSelector.Of(selector, mostTerms), options, monitor);
+            var fit = new SdeFit(
+                Basis.Of(record.Pairs, degree, centre),
+                LimitedSelector.Of(selector, mostTerms),
+                options,
+                monitor
+            );
             SdeTrial? trial = fit.Fit(
                 Sde.Zero(fit.Basis),
                 [.. Enumerable.Repeat(fit.Basis.Drift.Allowed, fit.Basis.Width)]

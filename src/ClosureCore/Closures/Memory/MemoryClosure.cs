@@ -29,7 +29,11 @@ internal sealed class MemoryClosure(Recipe recipe) : Closure
     public override NoiseKind DefaultNoise => NoiseKind.Fitted;
 
     public override ClosureOptions Options =>
-        ClosureOptions.Calibrate | ClosureOptions.Degree | ClosureOptions.MaxTerms | ClosureOptions.Over | ClosureOptions.FiniteDifference;
+        ClosureOptions.Calibrate
+        | ClosureOptions.Degree
+        | ClosureOptions.MaxTerms
+        | ClosureOptions.Over
+        | ClosureOptions.FiniteDifference;
 
     public override ReducedModel Make(Reduction reduction)
     {

@@ -102,7 +102,9 @@ internal sealed class MemoryFit
         Regression regression = Fit(memory, settings.Degree ?? Regression.DefaultDegree);
         monitor.Stage("Trying the fit", 0.8, activities: 6);
         FitChoice choice = new FitChoice(_run, settings, monitor).Among(
-            regression.Distinct(_recipe.Selectors.Select(selector => LimitedSelector.Of(selector, settings.MaxTerms))).Select(selector => Assemble(memory, regression.Solve(selector)))
+            regression
+                .Distinct(_recipe.Selectors.Select(selector => LimitedSelector.Of(selector, settings.MaxTerms)))
+                .Select(selector => Assemble(memory, regression.Solve(selector)))
         );
         monitor.Stage("Matching the spread of forecasts", 1, activities: 3);
         return choice

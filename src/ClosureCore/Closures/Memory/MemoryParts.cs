@@ -157,7 +157,10 @@ internal sealed record MemoryParts(MemoryFilter Filter, Expr[] Drift, ColouredNo
             );
         Expr[] smooth = [.. states, -Combined(shape.Poles, states)],
             rough = [.. states.Select(_ => (Expr)0), shape.Gain * own.Source];
-        (drift[variable], noise[variable]) = (Combined(shape.Zeros, smooth), Combined(shape.Zeros, rough));
+        (drift[variable], noise[variable]) = (
+            Expr.Sum(Monomials.Leaves(Combined(shape.Zeros, smooth))),
+            Combined(shape.Zeros, rough)
+        );
         foreach ((int level, int place) in places.Index())
         {
             (drift[place], noise[place]) =

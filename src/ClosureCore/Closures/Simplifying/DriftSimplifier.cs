@@ -8,6 +8,20 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace ClosureCore.Closures;
 
+/// <summary>The terms of a closure, and the weights that they read as parameters.</summary>
+internal sealed record FittedClosure(ClosureTerms Terms, WeightTable Weights)
+{
+    /// <summary>For a shortened one: the root mean square change of the drift of each set of interchangeable variables.</summary>
+    public double[] Changes { get; init; } = [];
+
+    /// <summary>The closure with more in its summary.</summary>
+    public FittedClosure Noting(string more) => this with { Terms = Terms with { Summary = Terms.Summary + more } };
+
+    /// <summary>The terms at the fitted weights, projected so that they keep the invariants of the system.</summary>
+    public ClosureTerms Bound(TwoScaleSystem system, Numerics.Moments climate) =>
+        Weights.Bind(new SlowInvariants(system, climate).Kept(Terms, Weights), system);
+}
+
 /// <summary>
 /// Turns the fits of the forms into one short polynomial for each slow variable. It multiplies them out, collects like
 /// terms, and drops those that neither the climate nor a forecast would feel. The weights of the model are then the
@@ -32,17 +46,11 @@ internal sealed class DriftSimplifier(Reduction reduction, Trajectory states, Se
     private readonly Coupling _coupling = reduction.System.Coupling;
     private readonly int? _mostTerms = reduction.Settings.MaxTerms;
 
-    /// <summary>The shorter of two models of the same fits, with the table of its weights.</summary>
-    /// <param name="whole">The terms as they were fitted.</param>
-    /// <param name="weights">The weights that they read.</param>
-    /// <param name="noise">Their noise.</param>
+    /// <summary>The cheaper of the fit as it is and its short form, unless only one of them has few enough terms.</summary>
+    /// <param name="whole">The closure as it was fitted.</param>
+    /// <param name="noise">Its noise.</param>
     /// <param name="fits">The fits whose sum stands for the forms.</param>
-    public (ClosureTerms Terms, WeightTable Weights) Of(
-        ClosureTerms whole,
-        WeightTable weights,
-        ClosureNoise? noise,
-        params FittedForms[] fits
-    )
+    public FittedClosure Of(FittedClosure whole, ClosureNoise? noise, params FittedForms[] fits)
     {
         // Variables that keep an invariant must go on sharing their weights. A term that matters in only a part of some
         // ranges, or at some times, would count for too little.
@@ -50,45 +58,102 @@ internal sealed class DriftSimplifier(Reduction reduction, Trajectory states, Se
             sensitivity is not null
             && _system.Conditions is []
             && SlowInvariants.Of(_system) is []
-            && !whole.Drift.Any(term => term.Uses.HasFlag(Spaces.Time));
-        int[][] orbits = _coupling.Symmetry.Slow.Members;
-        int before = orbits.Max(orbit => Formula.CountTerms(whole.Drift[orbit[0]]));
+            && !whole.Terms.Drift.Any(term => term.Uses.HasFlag(Spaces.Time));
+        int before = TermsIn(whole);
         bool isTooLong = before > _mostTerms;
         FittedForm[] parts = [.. fits.SelectMany(fit => fit.Leaders)];
         if (!isTooLong && (!mayDrop || before > MostTried || parts.All(part => part.Terms is [])))
         {
-            return (whole, weights);
+            return whole;
         }
 
         (Expr[] forms, TrainingData data, var table) = (WithParameters(fits), Sample(), new WeightTable());
         (Expr[] known, var drift) = (noise?.Limit?.Noise.AreaDrift ?? [], new Expr[_system.SlowCount]);
-        foreach (int[] orbit in orbits)
+        List<double> changes = [];
+        foreach (int[] orbit in _coupling.Symmetry.Slow.Members)
         {
             double tolerance = mayDrop ? sensitivity!.Tolerance(orbit[0], [.. fits.Select(fit => fit.Errors)]) : 0;
-            Expansion expansion = Expand(orbit, forms, known.ElementAtOrDefault(orbit[0]) ?? 0, whole.TrainingRange!);
-            Expr leader = Shortened(expansion, orbit, parts, data, tolerance, table);
+            Expansion expansion = Expand(
+                orbit,
+                forms,
+                known.ElementAtOrDefault(orbit[0]) ?? 0,
+                whole.Terms.TrainingRange!
+            );
+            (Expr leader, double change) = Shortened(expansion, orbit, parts, data, tolerance, table);
+            changes.Add(change);
             for (int phase = 0; phase < orbit.Length; phase++)
             {
                 drift[orbit[phase]] = _coupling.Symmetry.Shift(phase)(leader);
             }
         }
 
-        int after = orbits.Max(orbit => Formula.CountTerms(drift[orbit[0]]));
-        return isTooLong || (!(after > _mostTerms) && Cost(drift, table) <= Cost(whole.Drift, weights))
-            ? (
-                whole with
-                {
-                    Drift = drift,
-                    Variances = [.. whole.Variances.Select(weights.Fitted)],
-                    Summary = whole.Summary + (after < before ? Message.Of($"; shortened to {after}") : ""),
-                },
-                table
-            )
-            : (whole, weights);
+        var shorter = new FittedClosure(
+            whole.Terms with
+            {
+                Drift = drift,
+                Variances = [.. whole.Terms.Variances.Select(whole.Weights.Fitted)],
+            },
+            table
+        )
+        {
+            Changes = [.. changes],
+        };
+        int after = TermsIn(shorter);
+        return isTooLong || Cost(shorter) <= Cost(whole)
+            ? shorter.Noting(after < before ? Message.Of($"; shortened to {after}") : "")
+            : whole;
     }
 
-    private static int Cost(Expr[] drift, WeightTable weights) =>
-        ExprWalks.Parts(drift.Select(weights.Fitted)).Sum(part => part.Operands.Length);
+    /// <summary>
+    /// The closure with the uncertainty of its drift in its summary. Where noise shapes the climate it hides the drift, which
+    /// the data then determine far less well than they do the climate.
+    /// </summary>
+    /// <inheritdoc cref="Of"/>
+    public FittedClosure WithUncertainty(FittedClosure whole, ClosureNoise? noise, params FittedForms[] fits)
+    {
+        if (
+            sensitivity is null
+            || noise?.Limit?.ShapesClimate != true
+            || fits.All(fit => fit.Values.All(value => value.IsZero))
+        )
+        {
+            return whole;
+        }
+
+        FormError[][] errors = [.. fits.Select(fit => fit.Uncertainties)];
+        (int[] orbit, double error) = _coupling
+            .Symmetry.Slow.Members.Select(
+                (orbit, k) =>
+                    (
+                        Orbit: orbit,
+                        Error: double.Hypot(sensitivity.Error(orbit[0], errors), whole.Changes.ElementAtOrDefault(k))
+                    )
+            )
+            .MaxBy(one => sensitivity.Shift(one.Orbit[0], one.Error));
+        return whole.Noting(Message.Of($"; the drift of {_system.Expanded.NameOf(orbit)} is uncertain by {error:G2}"));
+    }
+
+    /// <summary>A warning if -MaxTerms has cost terms that the climate could feel.</summary>
+    public IEnumerable<string> Warnings(FittedClosure closure) =>
+        closure
+            .Changes.Zip(_coupling.Symmetry.Slow.Members, (change, orbit) => sensitivity?.Shift(orbit[0], change) ?? 0)
+            .DefaultIfEmpty()
+            .Max()
+            is > Sensitivity.Notable
+                and var shift
+            ?
+            [
+                Message.Of(
+                    $"The terms that -MaxTerms {_mostTerms} leaves out could move the climate of {_system.Name} by up to {shift:G2} standard deviations. Compare with a full run, or allow more terms."
+                ),
+            ]
+            : [];
+
+    private int TermsIn(FittedClosure closure) =>
+        _coupling.Symmetry.Slow.Members.Max(orbit => Formula.CountTerms(closure.Terms.Drift[orbit[0]]));
+
+    private static int Cost(FittedClosure closure) =>
+        ExprWalks.Parts(closure.Terms.Drift.Select(closure.Weights.Fitted)).Sum(part => part.Operands.Length);
 
     /// <summary>The forms, in which parameter k stands for weight k of all the fits in turn.</summary>
     private Expr[] WithParameters(FittedForms[] fits)
@@ -152,8 +217,8 @@ internal sealed class DriftSimplifier(Reduction reduction, Trajectory states, Se
         return new(Array.ConvertAll(terms, like => like.Key), Array.ConvertAll(terms, like => like.ToArray()));
     }
 
-    /// <summary>The drift of the first of an orbit, with its weights entered in a table.</summary>
-    private Expr Shortened(
+    /// <summary>The drift of the first of an orbit, with its weights entered in a table, and how much it has changed.</summary>
+    private (Expr Drift, double Change) Shortened(
         Expansion expansion,
         int[] orbit,
         FittedForm[] parts,
@@ -164,7 +229,7 @@ internal sealed class DriftSimplifier(Reduction reduction, Trajectory states, Se
     {
         if (expansion.Terms is [])
         {
-            return 0;
+            return (0, 0);
         }
 
         double[] values = [.. parts.SelectMany(part => part.Weights)];
@@ -187,7 +252,9 @@ internal sealed class DriftSimplifier(Reduction reduction, Trajectory states, Se
         // A term that only the noise brings has no standard error, and keeps a plain number.
         int[] fitted =
         [
-            .. Enumerable.Range(0, kept.Length).Where(k => expansion.Sources[kept[k]].Any(source => source.Weight >= 0)),
+            .. Enumerable
+                .Range(0, kept.Length)
+                .Where(k => expansion.Sources[kept[k]].Any(source => source.Weight >= 0)),
         ];
         Expr[] coefficients = Array.ConvertAll(projection.Weights, weight => (Expr)weight);
         if (fitted is not [])
@@ -206,13 +273,12 @@ internal sealed class DriftSimplifier(Reduction reduction, Trajectory states, Se
         }
 
         // Each known factor is multiplied once.
-        return placed(
-            Expr.Sum(
-                from term in kept.Zip(coefficients, (place, coefficient) => (expansion.Parts[place], coefficient))
-                group term.coefficient * term.Item1.Monomial by term.Item1.Factor into like
-                select like.Key * Expr.Sum(like)
-            )
+        Expr drift = Expr.Sum(
+            from term in kept.Select(place => expansion.Parts[place]).Zip(coefficients)
+            group term.Second * term.First.Monomial by term.First.Factor into like
+            select like.Key * Expr.Sum(like)
         );
+        return (placed(drift), projection.Error);
     }
 
     /// <summary>A drift as a sum of terms, whose coefficients are linear in the weights of the fits.</summary>

@@ -24,14 +24,13 @@ internal sealed class Formula
     private readonly Dictionary<Expr, Interval> _ranges = [];
     private readonly Monomials _unopened = new();
     private readonly Monomials _opened;
-    private readonly bool _isFit;
     private bool _hasRule;
 
     /// <param name="model">The model.</param>
     /// <param name="terms">Its terms, perhaps with some parameters open.</param>
     public Formula(ReducedModel model, ClosureTerms terms)
     {
-        (_equations, _isFit) = (model.Expanded, terms.TrainingRange is not null);
+        _equations = model.Expanded;
         _bounds = (terms.TrainingRange ?? (model.Reference is { } run ? TrainingRange.Of(run.Slow) : null))?.Bounds();
         _opened = new(_bounds);
 
@@ -55,7 +54,10 @@ internal sealed class Formula
         // Only the first of each set of interchangeable variables is written, but the others may share its parts.
         Terms = terms with
         {
-            Drift = [.. terms.Drift.Select((term, i) => i < _equations.SlowCount ? Shortest(drift(term)) : drift(term))],
+            Drift =
+            [
+                .. terms.Drift.Select((term, i) => i < _equations.SlowCount ? Shortest(drift(term)) : drift(term)),
+            ],
             Noise = terms.Noise?.Select(term => Noise(noise(term))),
         };
     }
@@ -69,9 +71,9 @@ internal sealed class Formula
     public static int CountTerms(Expr drift) =>
         drift.Kind switch
         {
-            ExprKind.Sum => drift.Terms().Sum(term => CountTerms(term.Term)),
+            ExprKind.Sum => drift.Terms().Sum(term => CountFactor(term.Term)),
             ExprKind.Product when !drift.Operands.Any(factor => factor is { Operands: [], Uses: Spaces.Parameter }) =>
-                drift.Operands.Max(CountTerms),
+                drift.Operands.Max(CountFactor),
             _ => drift.IsZero ? 0 : 1,
         };
 
@@ -104,7 +106,9 @@ internal sealed class Formula
             variable.IsInput ? variable.Function!.Input!
             : variable.Uses == Spaces.Parameter ? parameters[variable.Index]
             : _equations.ArrayAt(variable.Index) is var array
-            && Enumerable.Range(array.First, array.Count).All(i => RangeOf(_equations.VariableAt(i)) == RangeOf(variable))
+            && Enumerable
+                .Range(array.First, array.Count)
+                .All(i => RangeOf(_equations.VariableAt(i)) == RangeOf(variable))
                 ? array.Name
             : _equations.Names[variable.Index];
         string[] ranges =
@@ -118,6 +122,10 @@ internal sealed class Formula
         string listed = string.Join(", ", ranges.Take(MostRanges)) + (ranges.Length > MostRanges ? ", ..." : "");
         return _hasRule ? Notation.Comment(ranges is [] ? "Valid within the data" : $"Valid for {listed}") : null;
     }
+
+    /// <summary>A shift such as x − 288, or a difference, is one quantity.</summary>
+    private static int CountFactor(Expr factor) =>
+        Monomials.IsDifference(factor) || factor.Weights is [1] ? 1 : CountTerms(factor);
 
     private static bool IsBound(Expr part) =>
         (part.Function == Function.Min || part.Function == Function.Max) && part.Operands[1].IsConstant;
@@ -140,11 +148,11 @@ internal sealed class Formula
 
     private Interval RangeOf(Expr variable) => _ranges.GetValueOrDefault(variable, Interval.All);
 
-    /// <summary>A polynomial in the variables themselves, unless that has more terms than the one that was fitted.</summary>
+    /// <summary>A polynomial in the variables themselves, unless that has more terms than one with brackets.</summary>
     private Expr Shortest(Expr expr) =>
-        (_opened.Of(expr), _unopened.Of(expr)) is var (opened, unopened) && opened.Length <= unopened.Length
-            ? Expr.Sum(opened)
-            : Expr.Sum(unopened);
+        new[] { _opened.Of(expr), _unopened.Of(expr), _opened.Flat(expr), _unopened.Flat(expr) }
+            .Select(Expr.Sum)
+            .MinBy(CountTerms)!;
 
     /// <summary>Takes away the clamps of a fit, and with them the fence, which acts only where a clamp does.</summary>
     private Func<Expr, Expr> WithinData(bool isNoise) =>
@@ -152,7 +160,7 @@ internal sealed class Formula
             (part, self) =>
             {
                 bool IsOfFit(Expr call) =>
-                    _isFit && IsBound(call) && !_ownBounds.Contains((call.Function, call.Operands[1].Value));
+                    IsBound(call) && !_ownBounds.Contains((call.Function, call.Operands[1].Value));
                 bool isClamp =
                     part.Function == Function.Min
                     && IsOfFit(part)
@@ -190,5 +198,5 @@ internal sealed class Formula
         held.Kind == ExprKind.Sum
         && range.Least > 0
         && held.Operands.Any(term => term.Kind != ExprKind.Variable)
-        && _bounds!(held).Least < range.Least - (IdleClamp * (range.Most - range.Least));
+        && (_bounds?.Invoke(held) ?? Interval.All).Least < range.Least - (IdleClamp * (range.Most - range.Least));
 }

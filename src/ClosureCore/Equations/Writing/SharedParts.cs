@@ -82,7 +82,10 @@ internal sealed class SharedParts(Symmetry symmetry)
     /// </summary>
     public IEnumerable<(double Weight, Expr Term, bool OverRing)> Terms(Expr sum)
     {
-        (double Weight, Expr Term)[] terms = [.. sum.Terms().OrderBy(entry => sum.Weights is [1] || !entry.Term.IsConstant)];
+        (double Weight, Expr Term)[] terms =
+        [
+            .. sum.Terms().OrderBy(entry => sum.Weights is [1] || !entry.Term.IsConstant),
+        ];
         if (symmetry.Order < ShortestRingSum || terms.Length < symmetry.Order)
         {
             return terms.Select(entry => (entry.Weight, entry.Term, false));

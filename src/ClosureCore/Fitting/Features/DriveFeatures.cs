@@ -7,6 +7,10 @@ namespace ClosureCore.Fitting;
 /// and need many terms for the powers of a product or a sum. A drive that is a polynomial in one variable is left out: it
 /// would only add powers past the degree, which swing in the tails.
 /// </summary>
+/// <remarks>
+/// A drive that sets a fast rate, such as a friction g(x), gives a mean response like x/g, and a noise-induced drift like
+/// g′/g². So the powers of a drive in one variable are also offered times that variable, and times the drive's slope.
+/// </remarks>
 internal sealed class DriveFeatures : IFeatureLibrary
 {
     public IEnumerable<Feature> Features(FeatureContext context)
@@ -36,9 +40,29 @@ internal sealed class DriveFeatures : IFeatureLibrary
             where !read.Contains(0) && (read.Length > 1 || IsTranscendental(drive))
             select (drive, read.DefaultIfEmpty(1).Max()),
         ];
-        return from drive in stencil.Space.Predictors.Of(drives)
+
+        // Drives that differ only in scale and offset have the same standard score.
+        Predictor[] distinct = stencil.Space.Predictors.Of([
+            .. drives.DistinctBy(drive =>
+                drive.Item1.Operands is [var only] && drive.Item1.Kind == ExprKind.Sum ? only : drive.Item1
+            ),
+        ]);
+        var powers =
+            from drive in distinct
             from power in Enumerable.Range(1, context.Degree).Skip(IsLinear(drive.Value) ? 1 : 0)
             select new Feature(drive.Power(power), new(drive.Ring, power, 0, 0));
+        var products =
+            from drive in distinct
+            where drive.Ring == 1 && distinct.Count(other => other.Ring == 1) <= Predictor.MostClose
+            from x in context.Near
+            where
+                stencil.Space.Neighbourhood.MovingIn(drive.Value) is [var read]
+                && x.Value.Equals(Expr.Variable(Spaces.Slow, read))
+            let slope = ExprWalks.Derivative(variable => variable.Equals(x.Value) ? 1 : 0)(drive.Value)
+            from factor in stencil.Space.Predictors.Of([(slope, 1)]).Prepend(x)
+            from power in Enumerable.Range(0, context.Degree)
+            select new Feature(factor.Score * Expr.Power(drive.Score, power), new(1, 1, power + 1, 0));
+        return powers.Concat(products.Where(feature => !context.Near.Any(x => x.Score.Equals(feature.Value))));
     }
 
     private static bool IsTranscendental(Expr drive) =>

@@ -39,8 +39,8 @@ internal sealed class BackwardElimination
                     Array.ConvertAll([.. _kept], row => Vectors.Dot(gradient.AsArray(), Column(row)))
                 )
             );
-        double freedom = Math.Max(1, features.Length - (ridge * _inverse.Trace()));
-        Noise = Math.Max(scatter * pieces.Length / (pieces.Length - 1) / freedom, rounding / all.Count);
+        Freedom = Math.Max(1, features.Length - (ridge * _inverse.Trace()));
+        Noise = Math.Max(scatter * pieces.Length / (pieces.Length - 1) / Freedom, rounding / all.Count);
     }
 
     /// <summary>The sum of squared residuals of the whole fit.</summary>
@@ -51,6 +51,9 @@ internal sealed class BackwardElimination
     /// for clustered data (Liang and Zeger 1986, Biometrika 73), averaged over the terms.
     /// </summary>
     public double Noise { get; }
+
+    /// <summary>The effective number of parameters of the whole fit.</summary>
+    public double Freedom { get; }
 
     public int[] Kept => [.. _kept.Select(place => _features[place])];
 
@@ -69,7 +72,9 @@ internal sealed class BackwardElimination
     /// <summary>Drops the feature that is worth least, while their losses stay within a budget, or too many are left.</summary>
     public void Shorten(double budget, int mostKept)
     {
-        while (_kept.Count > 0 && _kept.MinBy(Loss) is var weakest && (Loss(weakest) <= budget || _kept.Count > mostKept))
+        while (
+            _kept.Count > 0 && _kept.MinBy(Loss) is var weakest && (Loss(weakest) <= budget || _kept.Count > mostKept)
+        )
         {
             budget -= Loss(weakest);
             Drop(weakest);
