@@ -142,8 +142,11 @@ internal sealed class HiddenFilter
             }
         });
 
-    private double[][] Advance(double[][] states, double time, RandomStream? noise) =>
-        _field.Advance(states, _interval / _steps, _steps, noise, Array.ConvertAll(states, _ => time));
+    private double[][] Advance(double[][] states, double time, RandomStream? noise)
+    {
+        WorkCount.Add(Simulation.RunCost.OfAdvance(_field, states.Length, _steps));
+        return _field.Advance(states, _interval / _steps, _steps, noise, Array.ConvertAll(states, _ => time));
+    }
 
     [System.Runtime.CompilerServices.MethodImpl(Lanes.Hot)]
     private void Correct(double[] state, double[] observed)

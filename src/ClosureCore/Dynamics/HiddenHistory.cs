@@ -172,6 +172,7 @@ internal sealed class HiddenHistory
         [
             .. values.Zip(values.Skip(_slow), (now, next) => (next - now) / _truth.SampleInterval).Chunk(_slow),
         ];
+        WorkCount.Add(RunCost.OfAdvance(_driven, states.Length, (double)length * _stepsPerSample));
         return _driven.Advance(
             states,
             _truth.SampleInterval / _stepsPerSample,

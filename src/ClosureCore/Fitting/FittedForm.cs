@@ -22,6 +22,9 @@ internal sealed record FittedForm(Expr[] Terms, double[] Weights, double[][] Dev
     /// <summary>The function's sampling error.</summary>
     public FormError Error { get; init; } = FormError.None;
 
+    /// <summary>The root mean square of that error and of the bias from the terms that were left out.</summary>
+    public Lazy<double> Uncertainty { get; init; } = new(0.0);
+
     /// <summary>The standard deviation of the function over the data.</summary>
     public double Spread { get; init; }
 
@@ -52,8 +55,43 @@ internal sealed record FittedForm(Expr[] Terms, double[] Weights, double[][] Dev
                     SumOfResiduals(block) - (block.Count / all.Count * SumOfResiduals(all))
                 )
             ),
+            Uncertainty = new(() => UncertaintyOf(problem, fit)),
             Spread = Math.Sqrt(Math.Max(0, meanSquare - Math.Pow(MeanWith(0), 2))),
         };
+    }
+
+    /// <summary>
+    /// The deviations of weights with a covariance, the plainest term first: the columns of its upper triangular root,
+    /// without those that a singular covariance leaves empty.
+    /// </summary>
+    public static double[][] DeviationsOf(Matrix<double> covariance)
+    {
+        (Matrix<double> rest, List<double[]> deviations) = (covariance, []);
+        for (int k = covariance.RowCount - 1; k >= 0; k--)
+        {
+            if (rest[k, k] > LeastSquares.Jitter * covariance[k, k])
+            {
+                Vector<double> column = rest.Column(k).MapIndexed((i, x) => i <= k ? x / Math.Sqrt(rest[k, k]) : 0);
+                rest -= column.OuterProduct(column);
+                deviations.Insert(0, [.. column]);
+            }
+        }
+
+        return [.. deviations];
+    }
+
+    /// <summary>What all the candidate terms would explain beyond chance is bias (Mallows 1973, Technometrics 15).</summary>
+    private static double UncertaintyOf(LeastSquares problem, Selection fit)
+    {
+        if (problem.Features.Allowed is not [_, ..] allowed)
+        {
+            return 0;
+        }
+
+        var all = new BackwardElimination(problem.Blocks, problem.Total, allowed, problem.Target, fit.Ridge);
+        double gain = problem.Total.Residual(fit.Terms, problem.Target, CreateVector.Dense(fit.Weights)) - all.Residual,
+            bias = Math.Max(0, gain - ((all.Freedom - fit.Terms.Length) * all.Noise));
+        return Math.Sqrt((bias + (Math.Max(1, fit.Terms.Length) * all.Noise)) / problem.Total.Count);
     }
 
     private static double[][] DeviationsOf(LeastSquares problem, Selection fit)

@@ -31,6 +31,9 @@ public sealed class WorkMonitor(CancellationToken cancellation = default)
     /// <summary>The same monitor, with a token that is linked to its own.</summary>
     internal WorkMonitor StoppedBy(CancellationToken linked) => With(Progress, Allowance, linked);
 
+    /// <summary>The same monitor, for work whose choices are of no interest to the user.</summary>
+    internal WorkMonitor WithoutNotes() => new(cancellation) { Progress = Progress, Allowance = Allowance };
+
     /// <summary>Does a part of the present stage, which has stages of its own and may run beside other parts.</summary>
     /// <param name="name">What progress calls it, if anything.</param>
     /// <param name="share">Its usual share of the stage's time.</param>

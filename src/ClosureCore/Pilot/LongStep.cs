@@ -36,8 +36,9 @@ internal sealed record LongStep(double Step, double LongestInterval, double Dura
             return settings;
         }
 
-        Schedule plain = model.Plan(settings, [], monitor);
+        settings.Validate();
         RunDefaults own = model.FindDefaults(monitor);
+        Schedule plain = model.Plan(settings, [], monitor.WithoutNotes());
         if (plain.Duration < LeastShare * own.Duration || plain.IsExponential != own.ExplicitStep is not null)
         {
             return settings;

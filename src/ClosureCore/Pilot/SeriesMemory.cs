@@ -66,6 +66,7 @@ internal sealed unsafe record SeriesMemory(double[] Correlation, double Interval
 
         int count = series.SampleCount;
         var sums = new double[Math.Min(lags, count - 1) + 1];
+        Foundation.WorkCount.Add((double)members.Length * count * RunCost.OfCorrelations(sums.Length));
         using var arena = new Arena();
         double* values = arena.Take(count + sums.Length + LagProducts.Padding);
         foreach (double[] member in members)

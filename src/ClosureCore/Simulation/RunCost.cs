@@ -26,6 +26,11 @@ internal static class RunCost
     private const double SampleOverhead = 100;
     private const double StoredValue = 40;
 
+    // Statistics, and calls that advance a few states.
+    private const double ReadValue = 200;
+    private const double LaggedProduct = 1;
+    private const double Call = 100_000;
+
     private static readonly Function[] Simple =
     [
         Function.Abs,
@@ -58,6 +63,13 @@ internal static class RunCost
                 ? null
                 : PerTime(model, settings) * (settings.Duration + (settings.Members * settings.SpinUp))
         ) ?? 0;
+
+    /// <summary>The operations to read one value of a record, and to add some lagged products of it.</summary>
+    public static double OfCorrelations(int products) => ReadValue + (LaggedProduct * products);
+
+    /// <summary>The operations to advance a few states outside a run, with the packing of their lanes.</summary>
+    public static double OfAdvance(VectorField dynamics, int states, double steps) =>
+        Call + (Math.Max(states, Numerics.Lanes.Widest) * ((steps * OfStep(dynamics)) + (ReadValue * dynamics.Count)));
 
     private static double OfExplicitStep(VectorField dynamics) =>
         StepOverhead

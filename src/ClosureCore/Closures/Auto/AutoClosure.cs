@@ -21,6 +21,7 @@ internal sealed class AutoClosure : Closure
     public override ClosureOptions Options =>
         ClosureOptions.Calibrate
         | ClosureOptions.Degree
+        | ClosureOptions.MaxTerms
         | ClosureOptions.Over
         | ClosureOptions.OverStates
         | ClosureOptions.Period;

@@ -51,7 +51,9 @@ internal sealed class StepSearch
                 {
                     try
                     {
-                        return new StepSearch(model, WorkBudget.For(part, model.Name, null, null)).Run();
+                        LongStep found = new StepSearch(model, WorkBudget.For(part.WithoutNotes(), model.Name, null, null)).Run();
+                monitor.Note(found.Step > 0 ? $"{model.Name} has the same climate with steps of {Margin * found.Step:G3} and {Margin * found.Step / 2:G3}, so it may take one of {found.Step:G3}." : (Message)$"{model.Name} keeps the step of its pilot run.");
+                return found;
                     }
                     catch (ClosureException error)
                     {
@@ -111,9 +113,6 @@ internal sealed class StepSearch
                 && !Differ(longer, shorter)
             )
             {
-                _monitor.Note(
-                    $"{_model.Name} has the same climate with steps of {Margin * step:G3} and {Margin * step / 2:G3}."
-                );
                 return new(step, intervals[0], length * _plain.Members);
             }
         }

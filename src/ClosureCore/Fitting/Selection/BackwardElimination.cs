@@ -39,8 +39,8 @@ internal sealed class BackwardElimination
                     Array.ConvertAll([.. _kept], row => Vectors.Dot(gradient.AsArray(), Column(row)))
                 )
             );
-        double freedom = Math.Max(1, features.Length - (ridge * _inverse.Trace()));
-        Noise = Math.Max(scatter * pieces.Length / (pieces.Length - 1) / freedom, rounding / all.Count);
+        Freedom = Math.Max(1, features.Length - (ridge * _inverse.Trace()));
+        Noise = Math.Max(scatter * pieces.Length / (pieces.Length - 1) / Freedom, rounding / all.Count);
     }
 
     /// <summary>The sum of squared residuals of the whole fit.</summary>
@@ -52,6 +52,9 @@ internal sealed class BackwardElimination
     /// </summary>
     public double Noise { get; }
 
+    /// <summary>The effective number of parameters of the whole fit.</summary>
+    public double Freedom { get; }
+
     public int[] Kept => [.. _kept.Select(place => _features[place])];
 
     /// <summary>How much the sum of squares would rise without a feature.</summary>
@@ -62,12 +65,28 @@ internal sealed class BackwardElimination
     {
         while (_kept.FindAll(place => Loss(place) <= least) is { Count: > 0 } weak)
         {
-            int weakest = weak.MinBy(place => (-complexity(_features[place]), Loss(place)));
-            Vector<double> column = _inverse.Column(weakest);
-            _weights -= _weights[weakest] / column[weakest] * column;
-            _kept.Remove(weakest);
-            Downdate(column.AsArray(), (column / column[weakest]).AsArray());
+            Drop(weak.MinBy(place => (-complexity(_features[place]), Loss(place))));
         }
+    }
+
+    /// <summary>Drops the feature that is worth least, while their losses stay within a budget, or too many are left.</summary>
+    public void Shorten(double budget, int mostKept)
+    {
+        while (
+            _kept.Count > 0 && _kept.MinBy(Loss) is var weakest && (Loss(weakest) <= budget || _kept.Count > mostKept)
+        )
+        {
+            budget -= Loss(weakest);
+            Drop(weakest);
+        }
+    }
+
+    private void Drop(int place)
+    {
+        Vector<double> column = _inverse.Column(place);
+        _weights -= _weights[place] / column[place] * column;
+        _kept.Remove(place);
+        Downdate(column.AsArray(), (column / column[place]).AsArray());
     }
 
     /// <summary>Takes an outer product from the part of the inverse that is still read.</summary>
