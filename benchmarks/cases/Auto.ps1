@@ -13,5 +13,5 @@ $results = foreach ($definition in $definitions) {
 $middle = [math]::Floor($results.Count / 2)
 $b = @($results.Baseline | Sort-Object)[$middle]
 $sorted = @($results | Sort-Object Seconds)
-New-Row 'Experiment with Auto / B, median' ($sorted[$middle].Seconds / $b) -AtMost 15 -Detail ('{0:F1} s' -f $sorted[$middle].Seconds)
-foreach ($result in $sorted) { New-Row "  $($result.Name)" ($result.Seconds / $b) }
+New-Row 'Experiment with Auto / B, median' ($sorted[$middle].Seconds / $b) -AtMost 4 -Detail ('{0:F1} s' -f $sorted[$middle].Seconds)
+foreach ($result in $sorted) { New-Row "  $($result.Name)" ($result.Seconds / $b) -AtMost 30 }

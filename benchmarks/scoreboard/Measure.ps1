@@ -28,8 +28,8 @@ function Get-RunCost([ClosureCore.Simulation.ModelRun] $Run) {
 }
 
 # Averages over the leads up to a quarter of the longest lag. By then most forecasts have lost much of their skill.
-function Get-Forecast([ClosureCore.Closures.ReducedModel] $Model, [object] $Experiment, [double] $TimeStep) {
-    $settings = @{ MaxLead = $Experiment.Statistics[0].Lags[-1] / 4; Starts = 256; TimeStep = $TimeStep }
+function Get-Forecast([ClosureCore.Closures.ReducedModel] $Model, [object] $Experiment) {
+    $settings = @{ MaxLead = $Experiment.Statistics[0].Lags[-1] / 4; Starts = 256 }
     $skills = @($Model | Measure-ForecastSkill -Reference $Experiment.FullRun @settings -WarningAction SilentlyContinue)
     $crps = foreach ($skill in $skills) { ($skill.Crps | Measure-Object -Average).Average / $skill.ClimateDeviation }
     $spread = foreach ($skill in $skills) {
@@ -47,7 +47,7 @@ function Get-Entry([object] $Experiment, [string] $Closure, [double] $FullCost) 
     $entry = (Get-Score $rows $Experiment.System.SlowCount) + @{ Verdict = "$($rows[0].OverallVerdict)" }
     try {
         $entry.Cost = (Get-RunCost $run) / $FullCost
-        $entry + (Get-Forecast $run.Model $Experiment $run.Settings.TimeStep)
+        $entry + (Get-Forecast $run.Model $Experiment)
     }
     catch {
         if ($_.Exception -isnot [ClosureCore.Foundation.ClosureException]) { throw }

@@ -1,7 +1,7 @@
 @{
     Wrap  = $true
     Table = @(
-        @{ Label = 'Model'; Script = { $_.Model + ($_.InSample ? "`n(in sample)" : '') }; Width = 16 }
+        @{ Label = 'Model'; Script = { $_.Model + ($_.InSample ? "`n(in sample)" : '') + ($_.Speedup ? "`nspeed-up " + [ClosureCmdlets.ViewText]::Speedup($_.Speedup) : '') }; Width = 16 }
         @{ Property = 'Variable'; Width = 8 }
         @{ Label = 'Pdf (floor)'; Script = { [ClosureCmdlets.ViewText]::OverFloor($_.Pdf, $_.NoiseFloor.Pdf) }; Width = 11; Alignment = 'Right' }
         @{ Label = 'Autocorr'; Script = { [ClosureCmdlets.ViewText]::OverFloor($_.Autocorrelation, $_.NoiseFloor.Autocorrelation) }; Width = 9; Alignment = 'Right' }

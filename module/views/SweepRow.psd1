@@ -2,7 +2,7 @@
     Wrap  = $true
     Table = @(
         @{ Label = 'Parameters'; Script = { [ClosureCmdlets.ViewText]::Wrap($_.ToString(), 14) }; Width = 14 }
-        @{ Property = 'Closure'; Width = 16 }
+        @{ Label = 'Closure'; Script = { $_.Closure + ($_.Speedup ? "`nspeed-up " + [ClosureCmdlets.ViewText]::Speedup($_.Speedup) : '') }; Width = 16 }
         @{ Property = 'Variable'; Label = 'Var'; Width = 4 }
         @{ Label = 'Pdf'; Script = { [ClosureCmdlets.ViewText]::Error($_.Pdf) }; Width = 7; Alignment = 'Right' }
         @{ Label = 'Acorr'; Script = { [ClosureCmdlets.ViewText]::Error($_.Autocorrelation) }; Width = 7; Alignment = 'Right' }

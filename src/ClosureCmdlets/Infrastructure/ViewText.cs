@@ -24,6 +24,12 @@ public static partial class ViewText
     /// <summary>An error, with its noise floor in brackets on a second line. The digits of both line up.</summary>
     public static string OverFloor(double error, double floor) => $"{Error(error)}\u00A0\n({Error(floor)})";
 
+    /// <summary>A speed-up, with the two digits that a count of work supports; empty if there is none.</summary>
+    public static string Speedup(double? value) =>
+        value is { } known
+            ? ClosureCore.Numerics.Round.ToDigits(2, known).ToString("G6", CultureInfo.CurrentCulture)
+            : "";
+
     /// <summary>Three digits, with the standard error on a second line.</summary>
     public static string OverError(double value, double error) =>
         string.Create(CultureInfo.CurrentCulture, $"{value:G3}\n± {error:G1}");

@@ -27,6 +27,12 @@ internal static class FigureChoice
         new(PlotKind.Tails, HasSamples, Everything, OfTracks(DistributionFigures.Tails)),
         new(PlotKind.Tails, IsMeasured, Reads.Variable, StatisticsFigures.Tails),
         new(PlotKind.Plume, one => one is ModelRun or Trajectory, Everything, Plumes),
+        new(
+            PlotKind.Trials,
+            one => one is ClosureTrial or ReducedModel or ClosureExperiment,
+            Reads.Nothing,
+            TrialFigures.Of
+        ),
         Way.For<ForecastSkill>(null, Reads.Variable, SkillFigures.Curves),
         Way.For<ForecastSkill>(PlotKind.RankHistogram, Reads.Variable, SkillFigures.Ranks),
         Way.For<SeasonalStatistics>(null, Reads.Variable, SeasonFigures.Of),
@@ -137,6 +143,7 @@ internal static class FigureChoice
             PlotKind.Model => "reduced models, or an experiment",
             PlotKind.RankHistogram => "the results of Measure-ForecastSkill",
             PlotKind.Plume => "runs",
+            PlotKind.Trials => "the trials of Auto, its model, or an experiment with it",
             _ => "runs, trajectories or an experiment",
         };
         return Failure.Argument(

@@ -32,6 +32,9 @@ public enum PlotKind
 
     /// <summary>The mean and the range of the members of runs, against time.</summary>
     Plume,
+
+    /// <summary>The error of each closure that Auto tried, against its speed-up.</summary>
+    Trials,
 }
 
 /// <summary>What to draw of some results, and how large. What is left null takes a default.</summary>

@@ -11,20 +11,24 @@ namespace ClosureCore.Simulation;
 /// </summary>
 internal static class RunCost
 {
-    // What a step costs beside its arithmetic, and what a random number costs.
-    private const double StepOverhead = 100;
-    private const double NoiseOverhead = 40;
+    // What the four stages cost beside their arithmetic. A small system takes whole steps in registers, where only the
+    // latency of the stages is left.
+    private const double StagedStep = 150;
+    private const double SmallStep = 25;
+    private const double RandomNumber = 35;
 
     // A quotient or a root; and an elementary function, such as exp or sin.
     private const double Division = 8;
     private const double Elementary = 40;
 
-    // What the exponential scheme adds for each entry of its matrices.
-    private const double MatrixEntry = 4;
+    // What the exponential scheme adds for each entry of its matrices, and for each source of noise.
+    private const double MatrixEntry = 14;
+    private const double ExponentialNoise = 300;
 
-    // What a sample costs beside its values, and what it costs to store one value and add it to the moments.
+    // What a sample costs beside its values; to store a slow variable or a coupling term; to add any variable to the moments.
     private const double SampleOverhead = 100;
-    private const double StoredValue = 40;
+    private const double StoredValue = 80;
+    private const double WatchedValue = 10;
 
     // Statistics, and calls that advance a few states.
     private const double ReadValue = 200;
@@ -39,22 +43,37 @@ internal static class RunCost
         Function.Min,
         Function.Max,
     ];
-    private static readonly ConditionalWeakTable<VectorField, StrongBox<double>> Costs = [];
+    private static readonly ConditionalWeakTable<VectorField, StrongBox<double>> Arithmetic = [];
 
     /// <summary>The operations in one step of one member.</summary>
-    public static double OfStep(VectorField dynamics, bool isExponential = false) =>
-        Costs.GetValue(dynamics, _ => new(OfExplicitStep(dynamics))).Value
-        + (isExponential ? MatrixEntry * dynamics.RequireLinear().Blocks.Sum(block => Math.Pow(block.Length, 2)) : 0);
+    public static double OfStep(VectorField dynamics, bool isExponential = false)
+    {
+        double arithmetic =
+                Arithmetic.GetValue(dynamics, _ => new(ExprWalks.Parts(dynamics.Tendency).Sum(Operations))).Value,
+            sources = dynamics.NoiseTimes.Length;
+        if (isExponential)
+        {
+            double entries = dynamics.RequireLinear().Blocks.Sum(block => Math.Pow(block.Length, 2));
+            return StagedStep + arithmetic + (MatrixEntry * entries) + (ExponentialNoise * sources);
+        }
+
+        double stages = arithmetic + (SmallStepper.Suits(dynamics, default) ? SmallStep : StagedStep);
+        return ((dynamics.IsNoiseAdditive ? 1 : 2) * stages) + (RandomNumber * sources);
+    }
 
     /// <summary>The operations in a unit of time of a run, with its samples; null for data.</summary>
-    public static double? PerTime(DynamicalModel model, RunSettings settings) =>
-        settings is { TimeStep: { } step, SampleInterval: { } interval }
-            ? (
-                OfStep(model.Dynamics, settings.Scheme == IntegrationScheme.Exponential)
-                / step
-                / (settings.Precision == Precision.Single ? 2 : 1)
-            ) + ((SampleOverhead + (StoredValue * model.Expanded.SlowCount)) / interval)
-            : null;
+    public static double? PerTime(DynamicalModel model, RunSettings settings)
+    {
+        if (settings is not { TimeStep: { } step, SampleInterval: { } interval })
+        {
+            return null;
+        }
+
+        int stored = model.Expanded.SlowCount + ((model as TwoScaleSystem)?.Coupling.Forms.Length ?? 0);
+        double stepping = OfStep(model.Dynamics, settings.Scheme == IntegrationScheme.Exponential) / step,
+            sampling = (SampleOverhead + (StoredValue * stored) + (WatchedValue * model.Dynamics.Count)) / interval;
+        return (stepping / (settings.Precision == Precision.Single ? 2 : 1)) + sampling;
+    }
 
     /// <summary>The operations in a whole run; zero for data.</summary>
     public static double Of(DynamicalModel? model, RunSettings? settings) =>
@@ -70,11 +89,6 @@ internal static class RunCost
     /// <summary>The operations to advance a few states outside a run, with the packing of their lanes.</summary>
     public static double OfAdvance(VectorField dynamics, int states, double steps) =>
         Call + (Math.Max(states, Numerics.Lanes.Widest) * ((steps * OfStep(dynamics)) + (ReadValue * dynamics.Count)));
-
-    private static double OfExplicitStep(VectorField dynamics) =>
-        StepOverhead
-        + (NoiseOverhead * dynamics.NoiseTimes.Length)
-        + ((dynamics.IsNoiseAdditive ? 1 : 2) * ExprWalks.Parts(dynamics.Tendency).Sum(Operations));
 
     private static double Operations(Expr part) =>
         part.Kind == ExprKind.Quotient || part.Function == Function.Sqrt ? Division

@@ -61,11 +61,9 @@ internal sealed class Comparer
                 );
             }
 
-            (Subject? truth, SlowStatistics[] like) = MeasureLike(
-                [measured],
-                SubjectOf(_reference[0], monitor).InTimeUnit(measured.Origin.Units.Time),
-                monitor
-            );
+            Subject samples = SubjectOf(_reference[0], monitor).InTimeUnit(measured.Origin.Units.Time);
+            measured = measured.ForSamples(samples.Series.SampleInterval);
+            (Subject? truth, SlowStatistics[] like) = MeasureLike([measured], samples, monitor);
             Courses inTime = CoursePlan.Like(new(truth!, like, monitor), like, [measured], isModel: false)[0];
             return StatisticsComparison.Of([(measured, like[0], inTime)], _norm, _settings.Tolerance);
         }

@@ -31,6 +31,9 @@ internal sealed record Outcome(string Closure)
 
     public double? SpreadInTimeFloor { get; init; }
 
+    /// <summary>Null in results before version 0.4.0.</summary>
+    public double? Speedup { get; init; }
+
     public string? Error { get; init; }
 
     public IReadOnlyList<string> Warnings { get; init; } = [];

@@ -80,6 +80,7 @@ internal static class CaseRunner
                     MeanInTimeFloor = comparison.MeanInTime?.NoiseFloor,
                     SpreadInTime = comparison.SpreadInTime?.Error,
                     SpreadInTimeFloor = comparison.SpreadInTime?.NoiseFloor,
+                    Speedup = comparison.Speedup,
                     Warnings =
                     [
                         .. warnings

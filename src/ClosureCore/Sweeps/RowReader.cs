@@ -42,6 +42,7 @@ internal sealed class RowReader(IReadOnlyList<(string Name, string Text)> cells)
             MeanInTimeFloor = Optional(nameof(SweepRow.MeanInTimeFloor)),
             SpreadInTime = Optional(nameof(SweepRow.SpreadInTime)),
             SpreadInTimeFloor = Optional(nameof(SweepRow.SpreadInTimeFloor)),
+            Speedup = Optional(nameof(SweepRow.Speedup)),
             Error = Text(nameof(SweepRow.Error)),
             Warnings = Text(nameof(SweepRow.Warnings)) is { } warnings ? [warnings] : [],
         };

@@ -106,6 +106,9 @@ public sealed class SweepRow : ITabular
     /// <summary>That error from sampling alone.</summary>
     public double? SpreadInTimeFloor => _outcome.SpreadInTimeFloor;
 
+    /// <summary>The full model's counted work over the reduced one's, for the same time; null in rows before version 0.4.0.</summary>
+    public double? Speedup => _outcome.Speedup;
+
     /// <summary>The names of the properties that every row has.</summary>
     internal static IReadOnlySet<string> Columns { get; } =
         Properties.Select(property => property.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);

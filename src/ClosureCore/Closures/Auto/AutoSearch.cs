@@ -18,10 +18,12 @@ internal sealed class AutoSearch
     private readonly Shortlist _shortlist;
     private readonly Contest _contest;
 
-    public AutoSearch(Reduction reduction)
+    /// <param name="reduction">The making of Auto.</param>
+    /// <param name="budget">The operations that it may spend; by default those that its run warrants.</param>
+    public AutoSearch(Reduction reduction, double? budget = null)
     {
         (_reduction, _run) = (reduction, reduction.Run());
-        _contest = new(reduction, Holdout.Of(reduction, _run), WorkBudget.OfAuto(_run));
+        _contest = new(reduction, Holdout.Of(reduction, _run), budget ?? WorkBudget.OfAuto(_run));
         reduction.Monitor.Stage("Comparing the time scales", 0.05);
         _shortlist = new(reduction, _run);
     }
@@ -65,10 +67,13 @@ internal sealed class AutoSearch
                 Summary = Message.Of($"{chosen.Name}, chosen from {tried.Length}: {chosen.Summary}"),
                 Trials =
                 [
-                    .. tried.Select(one => Row(one, tried, ranking, fullWork)),
                     .. _shortlist
-                        .All.Except(tried.Select(one => one.Settings))
-                        .Select(one => Skipped(one, ranking.Chosen)),
+                        .All.Union(tried.Select(one => one.Settings))
+                        .Select(closure =>
+                            Array.Find(tried, one => one.Settings == closure) is { } entry
+                                ? Row(entry, tried, ranking, fullWork)
+                                : Skipped(closure, ranking.Chosen)
+                        ),
                 ],
             },
             [

@@ -1,7 +1,9 @@
+using System.Runtime.CompilerServices;
 using ClosureCore.Foundation;
 using ClosureCore.Kernels;
 using ClosureCore.Numerics;
 using ClosureCore.Simulation;
+using ClosureCore.Symbolic;
 
 namespace ClosureCore.Closures;
 
@@ -14,6 +16,9 @@ internal static class RunInspection
 
     // A new extreme of the same climate seldom passes the old ones by this share of their range.
     private const double StartMargin = 0.1;
+
+    // Compiling one takes longer than a whole run of a small model.
+    private static readonly ConditionalWeakTable<Expr[], RowKernel> VarianceKernels = [];
 
     /// <param name="model">The model.</param>
     /// <param name="slow">Its run.</param>
@@ -31,7 +36,12 @@ internal static class RunInspection
         var states = new Lazy<double[][]>(() => slow.Thin(InspectedStates));
         double negative = terms.Variances is []
             ? 0
-            : Share(new RowKernel(terms.Variances, Lanes.Widest).Evaluate(states.Value), (value, _) => value < 0);
+            : Share(
+                VarianceKernels
+                    .GetValue(terms.Variances, variances => new(variances, Lanes.Widest))
+                    .Evaluate(states.Value),
+                (value, _) => value < 0
+            );
         if (negative > NotableShare)
         {
             yield return Message.Of(

@@ -38,6 +38,10 @@ internal sealed record Cell(string Text, double? Number = null)
         : floor is null ? Rounded(error.Value)
         : OverFloor(error.Value, floor.Value);
 
+    /// <summary>A speed-up is counted, and tells the time only roughly.</summary>
+    public static Cell Speedup(double? value) =>
+        value is { } known ? new Cell(Digits(Numerics.Round.ToDigits(2, known), 2), known) : "";
+
     public static Cell Verdict(bool distinguishable) =>
         distinguishable ? new("differs") { Style = "tag differs" } : new("within noise") { Style = "tag alike" };
 

@@ -159,9 +159,17 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
     private void Errors(ClosureExperiment done)
     {
         page.Section("Evidence");
-        bool several = done.Statistics.Count > 1;
+        bool several = done.Statistics.Count > 1,
+            hasSpeedup = done.Comparisons.Any(row => row.Speedup is not null);
         page.Table(
-            ["Closure", several ? "Variable" : null, "Verdict", .. Wording.Statistics, .. Wording.InTime(IsInTime)],
+            [
+                "Closure",
+                several ? "Variable" : null,
+                "Verdict",
+                .. Wording.Statistics,
+                .. Wording.InTime(IsInTime),
+                hasSpeedup ? Wording.Speedup : null,
+            ],
             done.Comparisons.Select(
                 Cell[] (comparison) =>
                     [
@@ -179,11 +187,12 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
                         .. new[] { comparison.MeanInTime, comparison.SpreadInTime }.Select(one =>
                             Cell.OverFloorIfKnown(one?.Error, one?.NoiseFloor)
                         ),
+                        Cell.Speedup(comparison.Speedup),
                     ]
             )
         );
         page.Note(
-            $"{Wording.Errors(done.Settings.Norm)} {Wording.ReadingErrors}{(IsInTime ? $" {Wording.ReadingInTime}" : "")}"
+            $"{Wording.Errors(done.Settings.Norm)} {Wording.ReadingErrors}{(IsInTime ? $" {Wording.ReadingInTime}" : "")}{(hasSpeedup ? $" {Wording.ReadingSpeedup}" : "")}"
         );
         page.Panels(
             done.Comparisons.GroupBy(comparison => comparison.Variable)
@@ -277,6 +286,11 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
                 page.Heading(model.Name);
                 Terms(model, done);
             }
+        }
+
+        foreach (ReducedModel model in done.ReducedModels)
+        {
+            TrialSection.Write(page, model);
         }
 
         if (done.ResponseOperator is { } response && response.ForcingNames.Count + response.MultiplierNames.Count > 0)

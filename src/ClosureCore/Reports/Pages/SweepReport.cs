@@ -234,6 +234,7 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
                 _done.DistinctBy(row => row.Variable).Skip(1).Any() ? "Variable" : null,
                 .. Wording.Statistics,
                 .. Wording.InTime(isInTime),
+                _rows.Any(row => row.Speedup is not null) ? Wording.Speedup : null,
                 "Verdict",
                 _rows.All(row => row.Case == "") ? null : "Seed",
             ],
@@ -250,6 +251,7 @@ internal sealed partial class SweepReport(Page page, SweepTable table)
                             .. row.Errors?.Zip(row.Floors!, Cell.OverFloor) ?? Enumerable.Repeat<Cell>("", 4),
                             Cell.OverFloorIfKnown(row.MeanInTime, row.MeanInTimeFloor),
                             Cell.OverFloorIfKnown(row.SpreadInTime, row.SpreadInTimeFloor),
+                            Cell.Speedup(row.Speedup),
                             row switch
                             {
                                 { Status: SweepStatus.Failed } => new Cell("failed") { Style = "tag failed" },

@@ -6,6 +6,9 @@ namespace ClosureCore.Reports.Pages;
 /// <summary>Words that both kinds of report use.</summary>
 internal static class Wording
 {
+    public const string Speedup = "Speed-up";
+    public const string ReadingSpeedup =
+        "The speed-up is the full model’s counted work over the reduced one’s, for the same time.";
     public const string Floor = "Noise floor";
 
     public const string ReadingErrors =

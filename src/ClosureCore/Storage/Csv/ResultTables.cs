@@ -253,6 +253,7 @@ internal static class ResultTables
                 .. from name in (string[])["MeanInTime", "SpreadInTime"]
                 from part in (string[])["", "NoiseFloor", "PValue", "ErrorBound"]
                 select name + part,
+                "Speedup",
             ],
             comparisons.Select(comparison =>
                 (object?[])
@@ -279,6 +280,7 @@ internal static class ResultTables
                         .. new[] { comparison.MeanInTime, comparison.SpreadInTime }.SelectMany(one =>
                             new[] { one?.Error, one?.NoiseFloor, one?.PValue, one?.ErrorBound }
                         ),
+                        comparison.Speedup,
                     ]
             )
         );
