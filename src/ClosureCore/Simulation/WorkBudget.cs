@@ -35,8 +35,8 @@ internal static class WorkBudget
     public static WorkMonitor For(WorkMonitor monitor, string name, TwoScaleSystem? system, RunSettings? full) =>
         monitor.Limited(new Allowance(name, Math.Max(LeastOperations, FullRuns * RunCost.Of(system, full))));
 
-    /// <summary>The operations of all that Auto tries on a run: a quarter of a minute of one core, or eight such runs if that is more.</summary>
-    public static double OfAuto(ModelRun run) => Math.Max(LeastOperations / 2, 8 * RunCost.Of(run.Model, run.Settings));
+    /// <summary>The operations of all that Auto tries: a quarter of a minute of one core, or eight full runs with their statistics if that is more.</summary>
+    public static double OfAuto(double fullRun) => Math.Max(LeastOperations / 2, 8 * fullRun);
 
     /// <summary>The operations that one trial run may take: those of two full runs, or of a short run if that is more.</summary>
     public static double Trial(TwoScaleSystem? system, RunSettings? full) =>

@@ -12,7 +12,7 @@ namespace ClosureCore.Statistics;
 internal sealed class Subject(Trajectory series, ModelRun? run, int? threads, WorkMonitor monitor)
 {
     private const int DefaultBins = 100;
-    private const int MostDefaultLags = 2000;
+    public const int MostDefaultLags = 2000;
     private Moments? _moments;
     private bool? _isAtRest;
 

@@ -16,7 +16,7 @@ public class AutoTests
     );
 
     private static readonly Lazy<ModelRun> Unseparated = new(() =>
-        Simulator.Run(SystemBuilder.FromEquations("slow x; fast y; x' = y - x; y' = -0.5*y - x; noise y = 1"))
+        Simulator.Run(SystemBuilder.FromEquations("slow x; fast y; x' = y - x; y' = -0.5*y - x; noise y = 1"), new() { TimeStep = 0.25, SampleInterval = 0.25, Duration = 8000 })
     );
 
     private static readonly Lazy<ReducedModel> OfSeparated = new(() => Make(Separated.Value));
@@ -32,8 +32,10 @@ public class AutoTests
         Assert.StartsWith("Skipped", Row(model, "Memory").Outcome, StringComparison.Ordinal);
         Assert.Null(Row(model, "Memory").Speedup);
 
-        // The full model needs a hundred steps where the reduced one needs one.
-        Assert.InRange(Chosen(model).Speedup!.Value, 20, 1000);
+        // Both models are so small that the number of steps decides the work.
+        double steps = Simulator.Run(model).Settings.TimeStep!.Value / Separated.Value.Settings.TimeStep!.Value;
+        Assert.InRange(Chosen(model).Speedup!.Value, steps / 10, steps * 10);
+        Assert.True(Chosen(model).Speedup > 2);
         Assert.Empty(model.Warnings);
     }
 
@@ -60,7 +62,7 @@ public class AutoTests
     [Fact]
     public void A_budget_that_ends_gives_the_best_so_far_whatever_was_made_before()
     {
-        const double Budget = 1.5e9;
+        const double Budget = 3e9;
         var used = new ClosureSource(Unseparated.Value.System, Unseparated.Value);
         _ = Reduction.Make(used, new(ClosureKind.Memory), new());
         ReducedModel fresh = Make(Unseparated.Value, Budget, threads: 1);

@@ -80,7 +80,7 @@ public class LongStepTests
     public void A_long_step_that_blows_up_gives_way_with_a_warning()
     {
         // Only the farthest of many random starts are too stiff for the long step.
-        var model = ReducedModel.FromEquations("slow x; x' = -x - 30*max(0, x - 1.3); noise x = 0.1");
+        var model = ReducedModel.FromEquations("slow x; x' = -x - 12*x*max(0, abs(x) - 1.3); noise x = 0.1");
         ModelRun run = Simulator.Run(
             model,
             new()

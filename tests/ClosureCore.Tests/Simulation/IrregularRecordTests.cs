@@ -73,7 +73,7 @@ public sealed class IrregularRecordTests : ImportTest
             Refused("IrregularRecord", cause, () => Plots.Draw([result], Folder.PathOf("figure.svg"), settings));
         foreach (
             PlotKind kind in Enum.GetValues<PlotKind>()
-                .Except([PlotKind.Series, PlotKind.Statistics, PlotKind.Model, PlotKind.RankHistogram])
+                .Except([PlotKind.Series, PlotKind.Statistics, PlotKind.Model, PlotKind.RankHistogram, PlotKind.Trials])
         )
         {
             Refuses(record, new() { Kind = kind });

@@ -23,7 +23,7 @@ internal sealed class AutoSearch
     public AutoSearch(Reduction reduction, double? budget = null)
     {
         (_reduction, _run) = (reduction, reduction.Run());
-        _contest = new(reduction, Holdout.Of(reduction, _run), budget ?? WorkBudget.OfAuto(_run));
+        _contest = new(reduction, Holdout.Of(reduction, _run), budget ?? WorkBudget.OfAuto(Holdout.CostOfTest(reduction, _run)));
         reduction.Monitor.Stage("Comparing the time scales", 0.05);
         _shortlist = new(reduction, _run);
     }

@@ -15,13 +15,22 @@ internal sealed record Holdout(ClosureSource Training, Func<WorkMonitor, ModelRu
     // The floors of a test run this short are still under twice those of a whole one.
     private const double LeastShare = 1 / 3.0;
 
+    /// <summary>The operations to make a run as long as the training run, and to measure its four curves.</summary>
+    public static double CostOfTest(Reduction reduction, ModelRun run)
+    {
+        Trajectory slow = run.Slow;
+        double lags = (run.Model.Defaults.MaxLag ?? reduction.SlowScales().MaxLag) / slow.SampleInterval;
+        return RunCost.Of(run.Model, run.Settings)
+            + ((double)slow.Members * slow.SampleCount * slow.VariableCount * RunCost.OfCorrelations(4 * (int)Math.Min(lags, Statistics.Subject.MostDefaultLags)));
+    }
+
     /// <summary>A run is continued for as long again, or repeated with another seed if it is forced. Data give up their last members, or else their last samples.</summary>
     public static Holdout Of(Reduction reduction, ModelRun run)
     {
         if (!run.IsData)
         {
             // A costly run is continued for less time, so that most of the budget goes to the candidates.
-            double share = Math.Clamp(WorkBudget.ShortRun / RunCost.Of(run.Model, run.Settings), LeastShare, 1);
+            double share = Math.Clamp(WorkBudget.ShortRun / CostOfTest(reduction, run), LeastShare, 1);
             var settings = new RunSettings
             {
                 Duration =

@@ -1,4 +1,4 @@
-using System.Collections.Concurrent;
+
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
 using ClosureCore.Pilot;
@@ -30,11 +30,19 @@ internal sealed class Judge(ModelRun reference, int? threads)
     /// <summary>A part of a trial is judged on the lags of the whole, so it must span them this many times.</summary>
     public const double LeastLags = 4;
 
-    private readonly ConcurrentDictionary<StatisticsSettings, Comparer> _comparers = [];
+    private readonly OnceEach<StatisticsSettings, Comparer> _comparers = new();
     private readonly Once<TimeScales> _scales = new();
     private readonly Once<Anomalies> _anomalies = new();
 
     public ModelRun Reference => reference;
+
+    /// <summary>Measures the reference now, so that no trial has to.</summary>
+    public Judge Prepared(WorkMonitor monitor)
+    {
+        _ = Scales(monitor);
+        _ = ComparerFor(double.PositiveInfinity, monitor);
+        return this;
+    }
 
     /// <summary>A share of a trial run, or all of it if that share would be too short to judge.</summary>
     public Trial Run(ReducedModel model, RunSettings settings, WorkMonitor monitor, double share = 1)
@@ -170,8 +178,10 @@ internal sealed class Judge(ModelRun reference, int? threads)
             MaxLag = isShort ? Round.Down(length / 4) : null,
             ThreadCount = threads,
         };
-        return _comparers.GetOrAdd(settings, _ =>
-            new([Comparable(reference, monitor)], settings, ErrorNorm.Relative) { IgnoresTransients = true }
-        );
+        return _comparers.Get(settings, monitor, () =>
+        {
+            ModelRun truth = Comparable(reference, monitor);
+            return new([.. Climate.Measure(truth, settings, monitor)], settings, ErrorNorm.Relative) { Source = truth, IgnoresTransients = true };
+        });
     }
 }
