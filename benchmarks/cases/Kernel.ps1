@@ -18,7 +18,7 @@ $measure = {
     New-Row "One thread / baseline.c, $case" ($time.One / $time.Baseline) -AtMost 1.05 -Detail ('{0:F1} against {1:F1} ns per member-step' -f (100 * $time.One), (100 * $time.Baseline))
     New-Row "Single precision / baseline.c, $case" ($time.Single / $time.Baseline) -AtMost 0.6
     New-Row "Speed-up on two threads, $case" ($time.One / $time.Two) -AtLeast 1.8 -Detail ('two copies of baseline.c gain {0:F2}' -f ($time.Baseline / $time.Pair))
-    New-Row "Equation file / built-in, $case" ($time.Equations / $time.One) -AtMost 1.25
+    New-Row "Equation file / built-in, $case" ($time.Equations / $time.One) -AtMost 1.15
 }
 
 foreach ($width in @('Native'; if ((Get-ClosureRuntime).VectorBits -gt 256) { 'AVX2' })) {
@@ -32,4 +32,4 @@ $classic = New-TwoScaleSystem Lorenz96
 $text = New-TwoScaleSystem -Equations $classic.Equations
 $run = @{ Duration = 2000; SpinUp = 0; TimeStep = 0.001; SampleInterval = 0.005; ThreadCount = 1 }
 $time = Measure-Interleaved ([ordered]@{ BuiltIn = { $classic | Invoke-TwoScaleRun @run }; Equations = { $text | Invoke-TwoScaleRun @run } })
-New-Row 'Equation file / built-in, Lorenz96' ($time.Equations / $time.BuiltIn) -AtMost 1.25
+New-Row 'Equation file / built-in, Lorenz96' ($time.Equations / $time.BuiltIn) -AtMost 1.15

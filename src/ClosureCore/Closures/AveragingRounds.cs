@@ -108,7 +108,8 @@ internal sealed class AveragingRounds(Reduction reduction)
     {
         (double[][] states, Moments trained) = (plan.Coverage.Of(plan.States), MomentsOf(plan.States));
         double[] drives = MeanDrives(states);
-        PilotRun fast = FastRun.PilotOf(_system, _system.Frozen(drives, trained.Mean), _monitor);
+        RoundFit? known = plan.Known is { } earlier && IsAlike(earlier.Trained, trained) ? earlier : null;
+        PilotRun fast = known?.Fast ?? FastRun.PilotOf(_system, _system.Frozen(drives, trained.Mean), _monitor);
         var scales = FastScales.Of(fast);
         if ((plan.Number == 1 || plan.IsLast) && Mixing.Violation(_runs, states, scales) is { } reason)
         {
@@ -136,7 +137,10 @@ internal sealed class AveragingRounds(Reduction reduction)
             States = (_, count) => StateSample.Table(kept).Thin(count),
             IsRough = !plan.IsLast,
         };
-        ClosureNoise? noise = plan.SkipsNoise ? null : reduction.Noise(basis, warnings);
+        ClosureNoise? noise =
+            plan.SkipsNoise ? null
+            : !plan.IsLast && known?.Noise is { Limit.IsWeak: true } weak ? weak
+            : reduction.Noise(basis, warnings);
 
         FormSamples samples = FormSamples.At(_system, kept, [.. averages.Select(run => run.Values)]);
         FormRegression regression = reduction.Regress(
@@ -208,6 +212,12 @@ internal sealed class AveragingRounds(Reduction reduction)
             IsLast = isLast,
 
             IsCutShort = isCutShort,
+
+            // The states of the first round are starts, and not a climate.
+            Known =
+                plan.Number == 1 ? null
+                : ReferenceEquals(fit.Fast, plan.Known?.Fast) ? plan.Known
+                : fit,
 
             // Where a round on the model's own states finds no noise, only the last looks again.
             SkipsNoise = !isLast && plan.Number > 1 && fit.Terms.Noise is null,
@@ -308,6 +318,18 @@ internal sealed class AveragingRounds(Reduction reduction)
                         && (Math.Abs(now - spread) <= SettledChange * spread || now <= SettledChange * spread);
             });
 
+    /// <summary>Whether each mean and spread has moved by no more than the mean of a settled round may.</summary>
+    private static bool IsAlike(Moments before, Moments after) =>
+        Enumerable
+            .Range(0, before.Mean.Length)
+            .All(i =>
+                Math.Max(
+                    Math.Abs(after.Mean[i] - before.Mean[i]),
+                    Math.Abs(Math.Sqrt(after.Variance[i]) - Math.Sqrt(before.Variance[i]))
+                )
+                <= 2 * SettledChange * Math.Sqrt(before.Variance[i])
+            );
+
     private Moments MomentsOf(double[][] states) => Moments.Of(states).Pooled(_orbits);
 
     private double[][] Scattered(double[][] states, Moments before, RandomStream random)
@@ -334,6 +356,9 @@ internal sealed class AveragingRounds(Reduction reduction)
         public bool IsCutShort { get; init; }
 
         public bool SkipsNoise { get; init; }
+
+        /// <summary>The last round that made a pilot run. That run, and a weak noise, serve again at states that are alike.</summary>
+        public RoundFit? Known { get; init; }
     }
 
     private sealed record RoundFit(

@@ -52,96 +52,113 @@ internal sealed unsafe class CorrelationIntegrals : ISampleObserver<double[][]>
         _inputs = Averager.Hold(held, batch);
     }
 
+    /// <summary>The forms with which each is correlated.</summary>
+    private int Partners => _pairs ? _forms : 1;
+
     [MethodImpl(Lanes.Hot)]
     public void Observe(double* state) =>
         _kernel.Run(state, _inputs, _scratch, _record + ((long)_samples++ * _forms * Lanes.Width), _zeros);
 
     public double[][] Finish()
     {
-        double[][] series = [.. Enumerable.Range(0, _forms).Select(_ => new double[_length])];
-        (double[] once, double[] twice, double[] ahead) = (
-            new double[_length],
-            new double[_length],
-            new double[_length]
-        );
-        return [.. Enumerable.Range(0, _batch.Count).Select(lane => RowOf(lane, series, once, twice, ahead))];
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    private static double MeanProduct(double[] a, double[] b, int count)
-    {
-        double sum = 0;
-        for (int t = 0; t < count; t++)
+        int count = (2 + Partners) * _forms;
+        double* totals = _batch.Arena.Take((long)count * Lanes.Width);
+        switch (Lanes.Width)
         {
-            sum += a[t] * b[t];
+            case 8:
+                Integrate((Lanes512*)totals);
+                break;
+            case 4:
+                Integrate((Lanes256*)totals);
+                break;
+            default:
+                Integrate((Lanes128*)totals);
+                break;
         }
 
-        return sum / count;
+        return
+        [
+            .. Enumerable
+                .Range(0, _batch.Count)
+                .Select(lane => Corrected(LaneLayout.Read(totals, count, Lanes.Width, lane))),
+        ];
     }
 
-    /// <summary>
-    /// The weighted sum of a series over the window ahead of each sample. Gregory's end correction makes it exact to
-    /// third order in the interval, although a noisy variable's correlation has a kink at zero.
-    /// </summary>
+    /// <summary>Fills the rows of all lanes at once, without their correction.</summary>
     [MethodImpl(Lanes.Hot)]
-    private static void SumAhead(double[] z, double[] once, double[] twice, int window, double[] ahead)
+    private void Integrate<T>(T* totals)
+        where T : unmanaged, IDoubleLanes<T>
     {
-        double share = 2.0 / window;
-        for (int t = 0; t + window < z.Length; t++)
-        {
-            ahead[t] =
-                (share * (twice[t + window] - twice[t + (window / 2)]))
-                - once[t]
-                + (((4 * z[t + 1]) - (3 * z[t]) - z[t + 2]) / 24);
-        }
-    }
+        (nint forms, nint partners, nint length, nint window) = (_forms, Partners, _length, _window);
+        var record = (T*)_record;
+        T* once = (T*)_batch.Arena.Take(2L * length * T.Count),
+            twice = once + length;
 
-    [MethodImpl(Lanes.Hot)]
-    private double[] RowOf(int lane, double[][] series, double[] once, double[] twice, double[] ahead)
-    {
-        int width = _pairs ? _forms : 1;
-        var row = new double[(2 + width) * _forms];
-        // The record is too long for the cache, so it is read in its own order.
-        for (int t = 0; t < _length; t++)
+        // The record is too long for the cache, so it is read in its own order where it can be.
+        for (T* sample = record; sample < record + (length * forms); sample += forms)
         {
-            for (int m = 0; m < _forms; m++)
+            for (nint m = 0; m < forms; m++)
             {
-                row[m] += (series[m][t] = _record[((((long)t * _forms) + m) * Lanes.Width) + lane]) / _length;
+                totals[m] += sample[m];
             }
         }
 
-        for (int m = 0; m < _forms; m++)
+        for (nint m = 0; m < forms; m++)
         {
-            for (int t = 0; t < _length; t++)
-            {
-                series[m][t] -= row[m];
-            }
+            totals[m] /= T.Of(length);
         }
 
-        for (int m = 0; m < _forms; m++)
+        for (nint m = 0; m < forms; m++)
         {
-            (double[] z, double sum, double sumOfSums) = (series[m], 0, 0);
-            for (int t = 0; t < _length; sum += z[t++])
+            T sum = default,
+                sumOfSums = default,
+                mean = totals[m];
+            for (nint t = 0; t < length; t++)
             {
-                once[t] = sum + (0.5 * z[t]);
+                T z = record[(t * forms) + m] - mean;
+                once[t] = sum + (T.Of(0.5) * z);
                 twice[t] = sumOfSums += once[t];
+                sum += z;
             }
 
-            SumAhead(z, once, twice, _window / 2, ahead);
-            row[_forms + m] = (1 + Lost(_window / 2)) * _interval * MeanProduct(ahead, z, _length - _window);
-            SumAhead(z, once, twice, _window, ahead);
-            for (int n = 0; n < width; n++)
+            // Each sample is multiplied by the weighted sum over the window ahead of it. Gregory's end correction makes that
+            // exact to third order in the interval, although a noisy variable's correlation has a kink at zero.
+            T* whole = totals + (2 * forms) + (m * partners),
+                means = totals + (_pairs ? 0 : m),
+                others = record + (_pairs ? 0 : m),
+                own = record + m;
+            T half = default,
+                share = T.Of(2.0 / window);
+            for (nint t = 0; t + window < length; t++, own += forms, others += forms)
             {
-                row[(2 * _forms) + (m * width) + n] =
-                    _interval * MeanProduct(ahead, series[_pairs ? n : m], _length - _window);
+                T near = (((T.Of(4) * (own[forms] - *own)) - (own[2 * forms] - *own)) * T.Of(1.0 / 24)) - once[t],
+                    ahead = (share * (twice[t + window] - twice[t + (window / 2)])) + near;
+                half +=
+                    (((share + share) * (twice[t + (window / 2)] - twice[t + (window / 4)])) + near) * (*own - mean);
+                for (nint n = 0; n < partners; n++)
+                {
+                    whole[n] += ahead * (others[n] - means[n]);
+                }
             }
+
+            totals[forms + m] = half;
+        }
+    }
+
+    /// <summary>Turns a member's sums over samples into integrals, and makes up for the loss from its own mean.</summary>
+    private double[] Corrected(double[] row)
+    {
+        double scale = _interval / (_length - _window);
+        for (int m = 0; m < _forms; m++)
+        {
+            row[_forms + m] *= scale * (1 + Lost(_window / 2));
         }
 
         double[] raw = row[(2 * _forms)..];
         for (int place = 0; place < raw.Length; place++)
         {
             double mirror = raw[_pairs ? (place % _forms * _forms) + (place / _forms) : place];
-            row[(2 * _forms) + place] += Lost(_window) * (raw[place] + mirror) / 2;
+            row[(2 * _forms) + place] = scale * (raw[place] + (Lost(_window) * (raw[place] + mirror) / 2));
         }
 
         return row;

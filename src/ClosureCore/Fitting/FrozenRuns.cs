@@ -167,13 +167,22 @@ internal sealed class FrozenRuns(TwoScaleSystem system, long seed, int? threads,
     public double[] Limits(double[][] rows) =>
         system.Coupling.FormOrbits.Spread(orbit =>
         {
-            double[] finite =
-            [
-                .. from row in rows from form in orbit where Math.Abs(row[form]) < 1e50 select Math.Abs(row[form]),
-            ];
-            return finite.Length == 0 ? 1e50 : OutlierFactor * ArrayStatistics.QuantileInplace(finite, 0.98);
+            var finite = new List<double>(rows.Length * orbit.Length);
+            foreach (double[] row in rows)
+            {
+                foreach (int form in orbit)
+                {
+                    if (Math.Abs(row[form]) < 1e50)
+                    {
+                        finite.Add(Math.Abs(row[form]));
+                    }
+                }
+            }
+
+            return finite.Count == 0 ? 1e50 : OutlierFactor * ArrayStatistics.QuantileInplace([.. finite], 0.98);
         });
 
     public static bool IsWithin(double[] row, double[] limits) =>
-        row.All(double.IsFinite) && row.Zip(limits).All(form => Math.Abs(form.First) <= form.Second);
+        Array.TrueForAll(row, double.IsFinite)
+        && Enumerable.Range(0, limits.Length).All(form => Math.Abs(row[form]) <= limits[form]);
 }

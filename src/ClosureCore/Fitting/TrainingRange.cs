@@ -26,10 +26,21 @@ internal sealed record TrainingRange(double[] Least, double[] Most)
         double[][] states = slow.Thin(Math.Min(TailStates, TailValues / orbits.Count));
         double[] Quantile(double share) =>
             orbits.Spread(orbit =>
-                states
-                    .SelectMany(state => orbit.Select(i => state[i]))
-                    .Quantile(orbit[0] < system.MovingCount ? share : Math.Round(share))
-            );
+            {
+                var values = new double[states.Length * orbit.Length];
+                for (int state = 0, place = 0; state < states.Length; state++)
+                {
+                    foreach (int i in orbit)
+                    {
+                        values[place++] = states[state][i];
+                    }
+                }
+
+                return ArrayStatistics.QuantileInplace(
+                    values,
+                    orbit[0] < system.MovingCount ? share : Math.Round(share)
+                );
+            });
         return new(Quantile(Tail), Quantile(1 - Tail));
     }
 

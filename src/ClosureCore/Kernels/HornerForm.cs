@@ -85,7 +85,8 @@ internal sealed class HornerForm
 
     private static bool IsProduct(Expr expr) => expr.Kind == ExprKind.Product;
 
-    private static Expr[] Factors(Expr term)
+    /// <summary>The distinct factors of a term, with their powers.</summary>
+    private static (Expr Base, int Power)[] Factors(Expr term)
     {
         List<Expr> factors = term.IsConstant ? [] : [term];
         while (factors.Count <= MostFactors && factors.FindIndex(IsProduct) is >= 0 and var place)
@@ -94,26 +95,32 @@ internal sealed class HornerForm
             factors[place] = factors[place].Operands[0];
         }
 
-        return factors.Count <= MostFactors ? [.. factors] : [term];
+        return factors.Count > MostFactors
+            ? [(term, 1)]
+            : [.. factors.Distinct().Select(factor => (factor, factors.Count(factor.Equals)))];
     }
 
     private Expr Nest(Monomial[] terms)
     {
         var ranks = new Dictionary<Expr, (int Terms, double Earliness)>();
-        foreach ((int place, Monomial term) in terms.Index())
+        for (int place = 0; place < terms.Length; place++)
         {
-            foreach ((Expr factor, int power) in term.Factors.CountBy(factor => factor))
+            foreach ((Expr factor, int power) in terms[place].Factors)
             {
                 (int count, double earliness) = ranks.GetValueOrDefault(factor);
                 ranks[factor] = (count + 1, earliness + (power / (place + 1.0)));
             }
         }
 
+        Expr Commonest(Monomial term) =>
+            term.Factors is [] ? Expr.One : term.Factors.MaxBy(factor => ranks[factor.Base]).Base;
         return Expr.Sum(
             terms
-                .GroupBy(term => term.Factors.MaxBy(factor => ranks[factor]))
+                .GroupBy(Commonest)
                 .Select(group =>
-                    group.Key is null || group.Count() == 1 ? Whole(group.First()) : Factored(group.Key, [.. group])
+                    group.Key.IsConstant ? (group.Sum(term => term.Weight), Expr.One)
+                    : group.Count() == 1 ? Whole(group.First())
+                    : Factored(group.Key, [.. group])
                 )
         );
     }
@@ -121,7 +128,7 @@ internal sealed class HornerForm
     /// <summary>The sum of some terms, with the highest power of a factor that they all hold taken out.</summary>
     private (double, Expr) Factored(Expr factor, Monomial[] terms)
     {
-        int power = terms.Min(term => term.Factors.Count(factor.Equals));
+        int power = terms.Min(term => Array.Find(term.Factors, own => own.Base.Equals(factor)).Power);
         return (
             1,
             Expr.Power(_rewritten(factor), power) * Nest(Array.ConvertAll(terms, term => term.Over(factor, power)))
@@ -131,17 +138,16 @@ internal sealed class HornerForm
     private (double, Expr) Whole(Monomial term)
     {
         // A linear factor such as a + b x takes the weight at no cost, unless something else needs it as it is.
-        int linear = Array.FindIndex(term.Factors, factor =>
-            factor is { Kind: ExprKind.Sum, Value: not 0 }
-            && _uses[factor] == 1
-            && !Array.Exists(factor.Operands, IsProduct)
-        );
-        if (linear >= 0 && term.Factors.Length == 2 && Math.Abs(term.Weight) != 1)
+        if (
+            term.Factors is [(_, 1), (_, 1)]
+            && Math.Abs(term.Weight) != 1
+            && Array.FindIndex(term.Factors, factor => IsLoneLinear(factor.Base)) is >= 0 and var linear
+        )
         {
             Expr scaled = Expr.Sum(
-                _rewritten(term.Factors[linear]).Terms().Select(entry => (term.Weight * entry.Weight, entry.Term))
+                _rewritten(term.Factors[linear].Base).Terms().Select(entry => (term.Weight * entry.Weight, entry.Term))
             );
-            return (1, scaled * _rewritten(term.Factors[1 - linear]));
+            return (1, scaled * _rewritten(term.Factors[1 - linear].Base));
         }
 
         return (
@@ -149,15 +155,25 @@ internal sealed class HornerForm
             term.Written is { } written
                 ? _rewritten(written)
                 : term
-                    .Factors.CountBy(factor => factor)
-                    .Aggregate(Expr.One, (product, power) => product * Expr.Power(_rewritten(power.Key), power.Value))
+                    .Factors.Select(factor => Expr.Power(_rewritten(factor.Base), factor.Power))
+                    .Aggregate((a, b) => a * b)
         );
     }
 
+    private bool IsLoneLinear(Expr expr) =>
+        expr is { Kind: ExprKind.Sum, Value: not 0 } && _uses[expr] == 1 && !Array.Exists(expr.Operands, IsProduct);
+
     /// <summary>A weight times some factors, and their product as it was written, which other equations may share.</summary>
-    private sealed record Monomial(double Weight, Expr[] Factors, Expr? Written)
+    private sealed record Monomial(double Weight, (Expr Base, int Power)[] Factors, Expr? Written)
     {
         public Monomial Over(Expr factor, int power) =>
-            new(Weight, [.. Factors.Where(other => !other.Equals(factor) || power-- <= 0)], null);
+            new(
+                Weight,
+                Array.FindAll(
+                    Array.ConvertAll(Factors, own => own.Base.Equals(factor) ? (own.Base, own.Power - power) : own),
+                    ((Expr Base, int Power) own) => own.Power > 0
+                ),
+                null
+            );
     }
 }

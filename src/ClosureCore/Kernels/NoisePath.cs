@@ -46,7 +46,7 @@ internal sealed unsafe class NoisePath(double[] times, Stepping stepping, ArrayS
 
     [MethodImpl(Lanes.Hot)]
     private void Draw<T>(long position, int steps, T* values, StageInputs path)
-        where T : unmanaged, ILaneBits<T>
+        where T : unmanaged, IDoubleLanes<T>
     {
         fixed (RandomStream* keys = streams.AsSpan())
         {

@@ -12,7 +12,7 @@ namespace ClosureCore.Numerics;
 /// All lanes take the ziggurat's quick path together; the 1.5 % of draws that leave it are made again alone.
 /// </remarks>
 internal static unsafe class LaneDraws<T>
-    where T : unmanaged, ILaneBits<T>
+    where T : unmanaged, IDoubleLanes<T>
 {
     /// <summary>The most steps times sources in one call of more than one step.</summary>
     public const int MostDraws = 64;

@@ -13,7 +13,7 @@ namespace ClosureCore.Numerics;
 /// serve, such as a NaN or an overflow, go to <see cref="Math"/>.
 /// </remarks>
 internal static unsafe class LaneMath<T>
-    where T : unmanaged, ILaneBits<T>
+    where T : unmanaged, IDoubleLanes<T>
 {
     // Adding this rounds to a whole number, which then stands in the lowest bits of the sum.
     private const double Rounder = 1.5 * (1L << 52);

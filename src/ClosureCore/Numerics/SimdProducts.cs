@@ -4,7 +4,7 @@ namespace ClosureCore.Numerics;
 
 /// <summary>Register-blocked matrix products for short, wide matrices, whose rows are series of samples.</summary>
 internal static unsafe class SimdProducts<T>
-    where T : unmanaged, ILanes<T>
+    where T : unmanaged, IDoubleLanes<T>
 {
     // A tile of four row pieces of this length stays in the first-level cache while the other matrix streams past.
     private const int Depth = 512;
@@ -29,36 +29,29 @@ internal static unsafe class SimdProducts<T>
     {
         // Sixteen accumulators need the 32 registers that come with the widest vectors.
         int tileColumns = T.Count == Lanes.Widest ? 4 : 3;
-        int whole = a.Columns - (a.Columns % T.Count);
         double* tile = stackalloc double[16];
-        for (int start = 0; start < whole; start += Depth)
+        for (int start = 0; start < a.Columns; start += Depth)
         {
+            int end = Math.Min(a.Columns, start + Depth);
             for (int row = 0; row < a.Rows; row += 4)
             {
                 for (int column = 0; column < b.Rows; column += tileColumns)
                 {
-                    OuterTile(in a, row, in b, column, start, Math.Min(whole, start + Depth), tile);
-                    int height = Math.Min(4, a.Rows - row),
-                        width = Math.Min(tileColumns, b.Rows - column);
-                    for (int i = 0; i < height; i++)
+                    if (row + 4 <= a.Rows && column + 4 <= b.Rows)
                     {
-                        double* target = sum[row + i] + column;
-                        for (int j = 0; j < width; j++)
+                        OuterTile(in a, row, in b, column, start, end, sum[row] + column, sum.Stride);
+                        continue;
+                    }
+
+                    new Span<double>(tile, 16).Clear();
+                    OuterTile(in a, row, in b, column, start, end, tile, 4);
+                    for (int i = 0; i < Math.Min(4, a.Rows - row); i++)
+                    {
+                        for (int j = 0; j < Math.Min(4, b.Rows - column); j++)
                         {
-                            target[j] += tile[(4 * j) + i];
+                            sum[row + i][column + j] += tile[(4 * i) + j];
                         }
                     }
-                }
-            }
-        }
-
-        for (int k = whole; k < a.Columns; k++)
-        {
-            for (int row = 0; row < a.Rows; row++)
-            {
-                for (int column = 0; column < b.Rows; column++)
-                {
-                    sum[row][column] += a[row][k] * b[column][k];
                 }
             }
         }
@@ -126,7 +119,7 @@ internal static unsafe class SimdProducts<T>
     private static void Store(double* target, T left, T right) => (*(T*)target, ((T*)target)[1]) = (left, right);
 
     /// <summary>
-    /// Dot products of four rows with three or four. Past an edge the last row is repeated, and the caller ignores it.
+    /// Adds the dot products of four rows with three or four to four rows of four sums. Past an edge the last row is repeated, and the caller ignores it.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
     private static void OuterTile(
@@ -136,7 +129,8 @@ internal static unsafe class SimdProducts<T>
         int column,
         nint start,
         nint end,
-        double* tile
+        double* target,
+        nint stride
     )
     {
         double* a0 = a[row],
@@ -163,7 +157,8 @@ internal static unsafe class SimdProducts<T>
             s1 = default,
             s2 = default,
             s3 = default;
-        for (nint k = start; k < end; k += T.Count)
+        nint k = start;
+        for (; k + T.Count <= end; k += T.Count)
         {
             T p = *(T*)(b0 + k),
                 q = *(T*)(b1 + k),
@@ -175,13 +170,23 @@ internal static unsafe class SimdProducts<T>
             Accumulate(*(T*)(a3 + k), p, q, r, s, ref p3, ref q3, ref r3, ref s3);
         }
 
-        Reduce(tile, p0, p1, p2, p3);
-        Reduce(tile + 4, q0, q1, q2, q3);
-        Reduce(tile + 8, r0, r1, r2, r3);
-        if (T.Count == Lanes.Widest)
+        if (k < end)
         {
-            Reduce(tile + 12, s0, s1, s2, s3);
+            int rest = (int)(end - k);
+            T p = T.LoadFirst(b0 + k, rest),
+                q = T.LoadFirst(b1 + k, rest),
+                r = T.LoadFirst(b2 + k, rest),
+                s = T.Count == Lanes.Widest ? T.LoadFirst(b3 + k, rest) : default;
+            Accumulate(T.LoadFirst(a0 + k, rest), p, q, r, s, ref p0, ref q0, ref r0, ref s0);
+            Accumulate(T.LoadFirst(a1 + k, rest), p, q, r, s, ref p1, ref q1, ref r1, ref s1);
+            Accumulate(T.LoadFirst(a2 + k, rest), p, q, r, s, ref p2, ref q2, ref r2, ref s2);
+            Accumulate(T.LoadFirst(a3 + k, rest), p, q, r, s, ref p3, ref q3, ref r3, ref s3);
         }
+
+        T.AddSums(p0, q0, r0, s0, target);
+        T.AddSums(p1, q1, r1, s1, target + stride);
+        T.AddSums(p2, q2, r2, s2, target + (2 * stride));
+        T.AddSums(p3, q3, r3, s3, target + (3 * stride));
     }
 
     [MethodImpl(Lanes.Inline)]
@@ -195,8 +200,4 @@ internal static unsafe class SimdProducts<T>
             xs = T.MultiplyAdd(x, s, xs);
         }
     }
-
-    [MethodImpl(Lanes.Inline)]
-    private static void Reduce(double* target, T a, T b, T c, T d) =>
-        (target[0], target[1], target[2], target[3]) = (T.Sum(a), T.Sum(b), T.Sum(c), T.Sum(d));
 }

@@ -186,6 +186,57 @@ public unsafe class CompilerTests
         );
     }
 
+    [Fact]
+    public void Products_that_differ_only_in_their_brackets_all_count()
+    {
+        // With so few variables most products occur several times.
+        const int Size = 3;
+        var random = RandomStream.For(1, "brackets");
+        int Below(int count) => (int)(random.NextBits() % (ulong)count);
+        (Expr Value, Func<double[], (double Value, double Size)> At) Draw(int depth, bool isSum)
+        {
+            if (depth == 0 || (!isSum && Below(3) == 0))
+            {
+                int i = Below(Size);
+                return (Expr.Variable(Spaces.Slow, i), state => (state[i], Math.Abs(state[i])));
+            }
+
+            var parts = Enumerable
+                .Range(0, isSum ? 1 + Below(12) : 2)
+                .Select(_ => Draw(depth - 1, Below(10) == 0))
+                .ToArray();
+            double[] weights = Array.ConvertAll(parts, _ => Below(3) == 0 ? 1 : random.NextNormal());
+            double constant = Below(2) * random.NextNormal();
+            return isSum
+                ? (constant + Expr.Sum(weights.Zip(parts, (weight, part) => (weight, part.Value))), state =>
+                    weights
+                        .Zip(parts, (weight, part) => (weight, term: part.At(state)))
+                        .Aggregate((Value: constant, Size: Math.Abs(constant)), (sum, next) =>
+                            (
+                                sum.Value + (next.weight * next.term.Value),
+                                sum.Size + (Math.Abs(next.weight) * next.term.Size)
+                            )
+                        )
+                )
+                : (parts[0].Value * parts[1].Value, state =>
+                    (parts[0].At(state), parts[1].At(state)) is var (a, b)
+                        ? (a.Value * b.Value, a.Size * b.Size)
+                        : default
+                );
+        }
+
+        for (int trial = 0; trial < 60; trial++)
+        {
+            var sums = Enumerable.Range(0, Size).Select(_ => Draw(4, isSum: true)).ToArray();
+            Check(
+                new KernelPlan([.. sums.Select(sum => sum.Value)], Size),
+                state => [.. sums.Select(sum => sum.At(state))],
+                StoreMode.Advance,
+                2
+            );
+        }
+    }
+
     private static Func<double[], (double, double)[]> Interpreter(RandomSystem random) =>
         state => Array.ConvertAll(random.Equations, formula => formula.At(state));
 

@@ -27,7 +27,7 @@ public unsafe class InnerLoopTests
     }
 
     private static void CheckDraws<T>(int sources, int steps)
-        where T : unmanaged, ILaneBits<T>
+        where T : unmanaged, IDoubleLanes<T>
     {
         int lanes = T.Count;
         RandomStream[] streams = [.. Enumerable.Range(0, lanes).Select(lane => RandomStream.For(lane, "lanes"))];

@@ -8,7 +8,12 @@ public unsafe class LinearAlgebraTests
 {
     private delegate void Operation(MatrixView a, MatrixView b, MatrixView result);
 
-    public static TheoryData<string> Backends => ["current", "MathNet provider", "512 bits", "256 bits", "128 bits"];
+    public static TheoryData<string> Backends =>
+        [
+            "current",
+            "MathNet provider",
+            .. from width in (int[])[8, 4, 2] where width <= Lanes.Width select $"{64 * width} bits",
+        ];
 
     [Theory]
     [MemberData(nameof(Backends))]

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using ClosureCore.Numerics;
 using ClosureCore.Symbolic;
 using MathNet.Numerics.LinearAlgebra;
@@ -40,54 +41,53 @@ internal sealed record MemoryFilter(double Rate, double Feedback)
     public double[] Means(double[] samples, double[]? expected, int width, double interval, Range rows)
     {
         (int first, int end) = (rows.Start.Value, rows.End.Value);
-        double[] map = Step(interval);
-        var means = new double[(end - first) * (Levels + 1) * width];
-        Span<double> lags = stackalloc double[Levels],
-            next = stackalloc double[Levels];
-        for (int i = 0; i < width; i++)
-        {
-            lags.Clear();
-            for (int t = 0; t < end; t++)
-            {
-                int place = (t * width) + i,
-                    row = ((t - first) * (Levels + 1) * width) + i;
-                double observed = samples[place + width] - samples[place],
-                    change = expected?[place] ?? observed,
-                    middle = samples[place] + (change / 2);
-                for (int level = 0; level < Levels; level++)
-                {
-                    next[level] = Apply(map, level, lags, observed);
-                    if (t >= first)
-                    {
-                        means[row] = middle;
-                        means[row + ((level + 1) * width)] = middle + Apply(map, Levels + level, lags, change);
-                    }
-                }
+        var means = GC.AllocateUninitializedArray<double>((end - first) * (Levels + 1) * width);
 
-                next.CopyTo(lags);
+        // A vector holds a value for each level, from 0 for x itself.
+        Matrix<double> flow = Flow(interval);
+        Vector256<double> Column(int top, int column) =>
+            Vector256.Create(0, flow[top, column], flow[top + 1, column], flow[top + 2, column]);
+        Vector256<double> next1 = Column(0, 0),
+            next2 = Column(0, 1),
+            next3 = Column(0, 2),
+            nextChange = Column(0, 2 * Levels),
+            mean1 = Column(Levels, 0),
+            mean2 = Column(Levels, 1),
+            mean3 = Column(Levels, 2),
+            meanChange = Column(Levels, 2 * Levels) + Vector256.Create(0.5);
+        var lags = new Vector256<double>[width];
+        for (int t = 0; t < end; t++)
+        {
+            for (int i = 0; i < width; i++)
+            {
+                int place = (t * width) + i;
+                (double lag1, double lag2, double lag3) = (lags[i][1], lags[i][2], lags[i][3]);
+                double observed = samples[place + width] - samples[place];
+                lags[i] = (observed * nextChange) + (lag1 * next1) + ((lag2 * next2) + (lag3 * next3));
+                if (t >= first)
+                {
+                    Vector256<double> mean =
+                        Vector256.Create(samples[place])
+                        + (
+                            ((expected?[place] ?? observed) * meanChange)
+                            + (lag1 * mean1)
+                            + ((lag2 * mean2) + (lag3 * mean3))
+                        );
+                    int row = ((t - first) * (Levels + 1) * width) + i;
+                    (means[row], means[row + width]) = (mean[0], mean[1]);
+                    (means[row + (2 * width)], means[row + (3 * width)]) = (mean[2], mean[3]);
+                }
             }
         }
 
         return means;
     }
 
-    [MethodImpl(Lanes.Inline)]
-    private static double Apply(double[] map, int row, ReadOnlySpan<double> lags, double change)
-    {
-        double sum = map[(row * (Levels + 1)) + Levels] * change;
-        for (int level = 0; level < Levels; level++)
-        {
-            sum += map[(row * (Levels + 1)) + level] * lags[level];
-        }
-
-        return sum;
-    }
-
     /// <summary>
     /// The exact map from the lags m − x and a steady change of x to the lags at the end of an interval, and then to
     /// their means over it.
     /// </summary>
-    private double[] Step(double interval)
+    private Matrix<double> Flow(double interval)
     {
         // The state is the lags, their integrals and the change, in a time that runs from 0 to 1.
         Matrix<double> field = Matrix<double>.Build.Dense((2 * Levels) + 1, (2 * Levels) + 1);
@@ -99,12 +99,6 @@ internal sealed record MemoryFilter(double Rate, double Feedback)
             field[Levels + level, level] = 1;
         }
 
-        Matrix<double> flow = LinearFlow.Of(field).Phi[0];
-        return
-        [
-            .. from row in Enumerable.Range(0, 2 * Levels)
-            from column in Enumerable.Range(0, Levels).Append(2 * Levels)
-            select flow[row, column],
-        ];
+        return LinearFlow.Of(field).Phi[0];
     }
 }

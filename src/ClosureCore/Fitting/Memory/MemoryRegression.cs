@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
 using ClosureCore.Symbolic;
@@ -49,6 +50,10 @@ internal sealed class MemoryRegression
     private readonly int[][] _orbits;
     private readonly FeatureSet[] _searchTerms;
     private readonly OnceEach<(int Orbit, FitShape Shape, Whitening Filter), ProductCollector> _collectors = new();
+    private readonly OnceEach<
+        (MemoryFilter Filter, FitShape? Shape, Whitening[] Whitenings, int Rows),
+        StrongBox<double>
+    > _errors = new();
     private readonly int _rows = SearchRows;
     private TrainingData? _observed;
 
@@ -151,7 +156,8 @@ internal sealed class MemoryRegression
         (double Least, double Most)[] ranges =
         [
             .. from fit in fits
-            let values = new TableKernel([fit], Table.Slow.VariableCount).Evaluate(Table.Slow)
+            let kernel = new TableKernel([fit], Table.Slow.VariableCount)
+            let values = EachMember(Table, member => kernel.Evaluate(Table.Slow, member))
             select (values.Min(member => member.Min()), values.Max(member => member.Max())),
         ];
         (double Least, double Most) Shared(int[] alike) =>
@@ -171,20 +177,21 @@ internal sealed class MemoryRegression
     public double[][] NoiseOf(Expr[] drift) => Residuals(_observed ??= _record.Table(Filter, observed: true), drift);
 
     /// <summary>The unexplained tendencies less a fit of them, <c>[member][sample][variable]</c>.</summary>
-    private static double[][] Residuals(TrainingData table, Expr[] fit)
+    private double[][] Residuals(TrainingData table, Expr[] fit)
     {
-        double[][] values = new TableKernel(fit, table.Slow.VariableCount).Evaluate(table.Slow);
-        foreach ((int member, double[] fitted) in values.Index())
+        var kernel = new TableKernel(fit, table.Slow.VariableCount);
+        return EachMember(table, member =>
         {
-            double[] wanted = TableKernel.Whole(table.Companion, member);
-            for (int at = 0; at < fitted.Length; at++)
-            {
-                fitted[at] = wanted[at] - fitted[at];
-            }
-        }
-
-        return values;
+            double[] fitted = kernel.Evaluate(table.Slow, member),
+                residuals = new double[fitted.Length];
+            table.Companion.Read(member, 0, residuals);
+            Vectors.AddMultiple(-1, fitted, residuals);
+            return residuals;
+        });
     }
+
+    private T[] EachMember<T>(TrainingData table, Func<int, T> work) =>
+        Workers.Map([.. Enumerable.Range(0, table.Slow.Members)], _threads, _monitor, (member, _) => work(member));
 
     public Whitening[] Whiten(double[][] residuals) =>
         [.. _orbits.Select((_, orbit) => Whitening.Of(residuals, _record.Width, Pooled(orbit), _mostOrder))];
@@ -235,13 +242,13 @@ internal sealed class MemoryRegression
     }
 
     /// <summary>The mean logarithm of the prediction error; infinite for a filter that the record cannot test.</summary>
-    private double Error(MemoryFilter filter, FitShape? shape = null)
-    {
-        if (!IsTestable(filter))
-        {
-            return double.PositiveInfinity;
-        }
+    private double Error(MemoryFilter filter, FitShape? shape = null) =>
+        IsTestable(filter)
+            ? _errors.Get((filter, shape, Whitenings, _rows), _monitor, () => new(MeasureError(filter, shape))).Value
+            : double.PositiveInfinity;
 
+    private double MeasureError(MemoryFilter filter, FitShape? shape)
+    {
         TrainingData table = _record.Table(filter, _rows);
         int count = Math.Min(SearchOrbits, _library.MovingOrbits);
         int[] orbits = [.. Enumerable.Range(0, count).Select(i => i * _library.MovingOrbits / count)];

@@ -159,8 +159,9 @@ internal sealed class SlowRecord
     [MethodImpl(Lanes.Hot)]
     private void Read(Trajectory slow, int member, int stride, TableKernel rates)
     {
+        // Blocks of this size stay in the cache, and off the heap of large objects.
         int width = Width,
-            block = Math.Max(1, (1 << 16) / width / stride);
+            block = Math.Max(Past, (1 << 13) / width / stride);
         for (int first = 0; first < Count; first += block)
         {
             int count = Math.Min(block, Count - first);

@@ -18,35 +18,41 @@ internal sealed unsafe class TableKernel(Expr[] values, int width)
 
     /// <summary>The values at every sample, <c>[member][sample][value]</c>.</summary>
     public double[][] Evaluate(Trajectory table) =>
-        [.. Enumerable.Range(0, table.Members).Select(member => Evaluate(Whole(table, member), table.TimeOf))];
+        [.. Enumerable.Range(0, table.Members).Select(member => Evaluate(table, member))];
 
-    /// <summary>All samples of one member.</summary>
-    public static double[] Whole(Trajectory table, int member)
-    {
-        var rows = new double[table.SampleCount * table.VariableCount];
-        table.Read(member, 0, rows);
-        return rows;
-    }
+    /// <summary>The values at every sample of one member.</summary>
+    public double[] Evaluate(Trajectory table, int member) =>
+        Evaluate(table.SampleCount, (first, columns) => table.ReadColumns(member, first, columns), table.TimeOf);
+
+    /// <summary>The values at the rows of a table, <c>[sample][value]</c>.</summary>
+    public double[] Evaluate(double[] rows, Func<int, double> timeOf) =>
+        Evaluate(
+            rows.Length / width,
+            (first, columns) =>
+            {
+                for (int t = 0; t < columns.Columns; t++)
+                {
+                    LaneLayout.Write(rows.AsSpan((first + t) * width, width), columns.Values, columns.Stride, t);
+                }
+            },
+            timeOf
+        );
 
     [MethodImpl(Lanes.Hot)]
-    public double[] Evaluate(double[] rows, Func<int, double> timeOf)
+    private double[] Evaluate(int total, Action<int, MatrixView> read, Func<int, double> timeOf)
     {
         using var arena = new Arena();
         MatrixView input = MatrixView.Padded(arena, width + 1, Length),
             output = MatrixView.Padded(arena, values.Length, Length);
         double* scratch = _kernel.TakeScratch(arena);
-        int total = rows.Length / width;
         var results = new double[total * values.Length];
         for (int first = 0; first < total; first += Length)
         {
             int count = Math.Min(Length, total - first);
-            for (int t = 0; t < count; t++)
+            read(first, input.Slice(0, width).Left(count));
+            for (int t = 0; t < count && _readsTime; t++)
             {
-                input[width][t] = _readsTime ? timeOf(first + t) : 0;
-                for (int column = 0; column < width; column++)
-                {
-                    input[column][t] = rows[((first + t) * width) + column];
-                }
+                input[width][t] = timeOf(first + t);
             }
 
             _kernel.Run(input, input, scratch, output.Left(count));

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using ClosureCore.Numerics;
 
 namespace ClosureCore.Fitting.Memory;
@@ -33,12 +32,7 @@ internal sealed record Whitening(double[] Weights, double Variance)
     public static Whitening Of(double[][] residuals, int width, int[] orbit, int mostOrder)
     {
         double count = (double)residuals.Length * (residuals[0].Length / width) * orbit.Length;
-        double[] covariances =
-        [
-            .. Enumerable
-                .Range(0, mostOrder + 1)
-                .Select(lag => residuals.Sum(values => orbit.Sum(i => Product(values, width, i, lag))) / count),
-        ];
+        double[] covariances = Array.ConvertAll(Products(residuals, width, orbit, mostOrder), sum => sum / count);
 
         // The recursion of Levinson and Durbin.
         (double[] weights, double variance) = ([1], covariances[0] * (1 + Floor));
@@ -62,51 +56,23 @@ internal sealed record Whitening(double[] Weights, double Variance)
 
     /// <summary>Replaces each of the leading values by the filtered one that lies the filter's order later.</summary>
     [MethodImpl(Lanes.Hot)]
-    public static void Apply(double[] weights, Span<double> values)
+    public static unsafe void Apply(double[] weights, Span<double> values)
     {
-        int order = weights.Length - 1,
-            t = 0;
-
-        // Four sums at once, because each addition must wait for the one before it.
-        for (; t + order + (4 * Vector<double>.Count) <= values.Length; t += 4 * Vector<double>.Count)
+        fixed (double* first = values)
         {
-            Vector<double> a = default,
-                b = default,
-                c = default,
-                d = default;
-            for (int back = 0; back < weights.Length; back++)
+            int count = values.Length - (weights.Length - 1);
+            switch (Lanes.Width)
             {
-                ref double now = ref values[t + order - back];
-                var factor = new Vector<double>(weights[back]);
-                a = Vector.MultiplyAddEstimate(factor, Vector.LoadUnsafe(ref now), a);
-                b = Vector.MultiplyAddEstimate(factor, Vector.LoadUnsafe(ref now, (nuint)Vector<double>.Count), b);
-                c = Vector.MultiplyAddEstimate(factor, Vector.LoadUnsafe(ref now, 2 * (nuint)Vector<double>.Count), c);
-                d = Vector.MultiplyAddEstimate(factor, Vector.LoadUnsafe(ref now, 3 * (nuint)Vector<double>.Count), d);
+                case 8:
+                    Apply<Lanes512>(weights, first, count);
+                    break;
+                case 4:
+                    Apply<Lanes256>(weights, first, count);
+                    break;
+                default:
+                    Apply<Lanes128>(weights, first, count);
+                    break;
             }
-
-            Span<Vector<double>> sums = MemoryMarshal.Cast<double, Vector<double>>(values[t..]);
-            (sums[0], sums[1], sums[2], sums[3]) = (a, b, c, d);
-        }
-        for (; t + order + Vector<double>.Count <= values.Length; t += Vector<double>.Count)
-        {
-            Vector<double> sum = default;
-            for (int back = 0; back <= order; back++)
-            {
-                sum += weights[back] * new Vector<double>(values[(t + order - back)..]);
-            }
-
-            sum.CopyTo(values[t..]);
-        }
-
-        for (; t + order < values.Length; t++)
-        {
-            double sum = 0;
-            for (int back = 0; back <= order; back++)
-            {
-                sum += weights[back] * values[t + order - back];
-            }
-
-            values[t] = sum;
         }
     }
 
@@ -143,14 +109,79 @@ internal sealed record Whitening(double[] Weights, double Variance)
     }
 
     [MethodImpl(Lanes.Hot)]
-    private static double Product(double[] values, int width, int column, int lag)
+    private static unsafe void Apply<T>(double[] weights, double* values, int count)
+        where T : unmanaged, ILanes<T>
     {
-        double sum = 0;
-        for (int at = column; at + (lag * width) < values.Length; at += width)
+        double* end = values + count;
+
+        // Four sums at once, because each addition must wait for the one before it.
+        for (; values + (4 * T.Count) <= end; values += 4 * T.Count)
         {
-            sum += values[at] * values[at + (lag * width)];
+            T a = default,
+                b = default,
+                c = default,
+                d = default;
+            double* now = values + weights.Length;
+            foreach (double weight in weights)
+            {
+                T factor = T.Of(weight);
+                var past = (T*)--now;
+                a = T.MultiplyAdd(factor, past[0], a);
+                b = T.MultiplyAdd(factor, past[1], b);
+                c = T.MultiplyAdd(factor, past[2], c);
+                d = T.MultiplyAdd(factor, past[3], d);
+            }
+
+            var sums = (T*)values;
+            (sums[0], sums[1], sums[2], sums[3]) = (a, b, c, d);
         }
 
-        return sum;
+        for (; values + T.Count <= end; values += T.Count)
+        {
+            T sum = default;
+            double* now = values + weights.Length;
+            foreach (double weight in weights)
+            {
+                sum = T.MultiplyAdd(T.Of(weight), *(T*)--now, sum);
+            }
+
+            *(T*)values = sum;
+        }
+
+        for (; values < end; values++)
+        {
+            double sum = 0;
+            double* now = values + weights.Length;
+            foreach (double weight in weights)
+            {
+                sum = double.MultiplyAddEstimate(weight, *--now, sum);
+            }
+
+            *values = sum;
+        }
+    }
+
+    /// <summary>The sums of the lagged products of some columns, from lag zero.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private static unsafe double[] Products(double[][] residuals, int width, int[] orbit, int mostLag)
+    {
+        var sums = new double[mostLag + 1];
+        int length = residuals[0].Length / width;
+        using var arena = new Arena();
+        double* series = arena.Take(length + mostLag + LagProducts.Padding);
+        foreach (double[] values in residuals)
+        {
+            foreach (int column in orbit)
+            {
+                for (int t = 0; t < length; t++)
+                {
+                    series[t] = values[(t * width) + column];
+                }
+
+                LagProducts.Add(series, series, length, 1, sums);
+            }
+        }
+
+        return sums;
     }
 }

@@ -4,9 +4,9 @@ using System.Runtime.Intrinsics.X86;
 
 namespace ClosureCore.Numerics;
 
-/// <summary>A vector of doubles whose lanes can also be read as words of 64 bits, for generators and elementary functions.</summary>
-internal unsafe interface ILaneBits<T> : ILanes<T>
-    where T : unmanaged, ILaneBits<T>
+/// <summary>What only vectors of doubles need: their lanes as words of 64 bits, and moves between lanes.</summary>
+internal unsafe interface IDoubleLanes<T> : ILanes<T>
+    where T : unmanaged, IDoubleLanes<T>
 {
     static abstract T operator /(T a, T b);
 
@@ -32,9 +32,15 @@ internal unsafe interface ILaneBits<T> : ILanes<T>
 
     /// <summary>For each lane, the entry of a table that the lowest byte of its word selects, and the next entry.</summary>
     static abstract void LookUp(double* table, T* words, out T entry, out T next);
+
+    /// <summary>At least one value but fewer than a vector holds, and zeros after them. No memory past those values is read.</summary>
+    static abstract T LoadFirst(double* values, int count);
+
+    /// <summary>Adds the sum of each vector's lanes to one of four consecutive totals.</summary>
+    static abstract void AddSums(T a, T b, T c, T d, double* totals);
 }
 
-internal readonly unsafe partial struct Lanes512 : ILaneBits<Lanes512>
+internal readonly unsafe partial struct Lanes512 : IDoubleLanes<Lanes512>
 {
     [MethodImpl(Lanes.Inline)]
     public static Lanes512 operator /(Lanes512 a, Lanes512 b) => new(a._value / b._value);
@@ -84,9 +90,27 @@ internal readonly unsafe partial struct Lanes512 : ILaneBits<Lanes512>
         entry = new(Avx512F.UnpackLow(even, odd));
         next = new(Avx512F.UnpackHigh(even, odd));
     }
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes512 LoadFirst(double* values, int count) =>
+        new(
+            Avx512F.MaskLoad(
+                values,
+                Vector512.LessThan(Vector512<double>.Indices, Vector512.Create((double)count)),
+                default
+            )
+        );
+
+    [MethodImpl(Lanes.Inline)]
+    public static void AddSums(Lanes512 a, Lanes512 b, Lanes512 c, Lanes512 d, double* totals)
+    {
+        Vector512<double> left = Avx512F.UnpackLow(a._value, b._value) + Avx512F.UnpackHigh(a._value, b._value),
+            right = Avx512F.UnpackLow(c._value, d._value) + Avx512F.UnpackHigh(c._value, d._value);
+        Lanes256.AddPairs(left.GetLower() + left.GetUpper(), right.GetLower() + right.GetUpper(), totals);
+    }
 }
 
-internal readonly unsafe partial struct Lanes256 : ILaneBits<Lanes256>
+internal readonly unsafe partial struct Lanes256 : IDoubleLanes<Lanes256>
 {
     [MethodImpl(Lanes.Inline)]
     public static Lanes256 operator /(Lanes256 a, Lanes256 b) => new(a._value / b._value);
@@ -146,9 +170,22 @@ internal readonly unsafe partial struct Lanes256 : ILaneBits<Lanes256>
         entry = new(Avx.UnpackLow(even, odd));
         next = new(Avx.UnpackHigh(even, odd));
     }
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes256 LoadFirst(double* values, int count) =>
+        new(Avx.MaskLoad(values, Vector256.LessThan(Vector256<double>.Indices, Vector256.Create((double)count))));
+
+    [MethodImpl(Lanes.Inline)]
+    public static void AddSums(Lanes256 a, Lanes256 b, Lanes256 c, Lanes256 d, double* totals) =>
+        AddPairs(Avx.HorizontalAdd(a._value, b._value), Avx.HorizontalAdd(c._value, d._value), totals);
+
+    /// <summary>Adds both halves of the left vector to the first two totals, and those of the right to the next two.</summary>
+    [MethodImpl(Lanes.Inline)]
+    public static void AddPairs(Vector256<double> left, Vector256<double> right, double* totals) =>
+        (Vector256.Load(totals) + (Avx.Permute2x128(left, right, 0x21) + Avx.Blend(left, right, 0b1100))).Store(totals);
 }
 
-internal readonly unsafe partial struct Lanes128 : ILaneBits<Lanes128>
+internal readonly unsafe partial struct Lanes128 : IDoubleLanes<Lanes128>
 {
     [MethodImpl(Lanes.Inline)]
     public static Lanes128 operator /(Lanes128 a, Lanes128 b) => new(a._value / b._value);
@@ -191,5 +228,17 @@ internal readonly unsafe partial struct Lanes128 : ILaneBits<Lanes128>
             new(Vector128.Create(table[bytes[0]], table[bytes[8]])),
             new(Vector128.Create(table[bytes[0] + 1], table[bytes[8] + 1]))
         );
+    }
+
+    [MethodImpl(Lanes.Inline)]
+    public static Lanes128 LoadFirst(double* values, int count) => new(Vector128.CreateScalar(*values));
+
+    [MethodImpl(Lanes.Inline)]
+    public static void AddSums(Lanes128 a, Lanes128 b, Lanes128 c, Lanes128 d, double* totals)
+    {
+        totals[0] += Sum(a);
+        totals[1] += Sum(b);
+        totals[2] += Sum(c);
+        totals[3] += Sum(d);
     }
 }
