@@ -19,7 +19,7 @@ internal sealed partial record ModelText(string Whole, string Closure)
     /// <summary>The same part for a system with other parameters. It always reads those that the closure follows by name.</summary>
     public string Portable { get; private init; } = Closure;
 
-    /// <summary>The text of the model's <see cref="Formula"/>, and the line that names its range. A written model has none.</summary>
+    /// <summary>The text of the model's <see cref="ClosureFormula"/>, and the line that names its range. A written model has none.</summary>
     private Func<(ModelText Text, string? Range)>? WithinData { get; init; }
 
     /// <summary>The start of a long closure term, for a view or a page. It says that it is cut, and cannot be run.</summary>
@@ -203,7 +203,7 @@ internal sealed partial record ModelText(string Whole, string Closure)
                 : Terms.Weighted!.At(name => Expr.Variable(Spaces.Parameter, Array.IndexOf(names, name))).Into(Terms);
             if (_isFormula)
             {
-                var formula = new Formula(_model, terms);
+                var formula = new ClosureFormula(_model, terms);
                 (terms, _range) = (formula.Terms, formula.Range(names));
             }
 

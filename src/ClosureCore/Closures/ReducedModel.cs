@@ -101,7 +101,7 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
     public string ClosureTerm => _closureTerm.Value;
 
     /// <summary>The most terms that the closure adds to the drift of any slow variable, which -MaxTerms limits.</summary>
-    public int TermCount => Formula.CountTerms(this);
+    public int TermCount => ClosureFormula.TermsOf(this);
 
     /// <summary>The slow variables, in the order of a state.</summary>
     public IReadOnlyList<string> SlowNames => Array.AsReadOnly(Expanded.SlowNames);

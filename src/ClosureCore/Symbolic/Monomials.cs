@@ -36,9 +36,13 @@ internal sealed class Monomials(Func<Expr, Interval>? bounds = null)
             from inner in Leaves(outer.Term)
             select (outer.Weight * inner.Weight, inner.Term);
 
+    public static bool IsAtom(Expr expr) => expr.Kind is not (ExprKind.Sum or ExprKind.Product);
+
     /// <summary>Whether an expression is a difference such as x − m, which is one quantity to its reader.</summary>
     public static bool IsDifference(Expr expr) =>
-        expr is { Kind: ExprKind.Sum, Value: 0, Weights: [var first, var second] } && first == -second;
+        expr is { Kind: ExprKind.Sum, Value: 0, Weights: [var first, var second] }
+        && first == -second
+        && expr.Operands.All(IsAtom);
 
     /// <summary>The same function, as a sum of unlike monomials.</summary>
     public Expr Collect(Expr expr) => Expr.Sum(Of(expr));

@@ -1,10 +1,14 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using ClosureCore.Closures;
+using ClosureCore.Experiments;
 using ClosureCore.Simulation;
 using ClosureCore.Storage;
 using ClosureCore.Storage.Saved;
 using ClosureCore.Storage.Saved.Codecs;
+using ClosureCore.Symbolic;
 using ClosureCore.Systems;
+using ClosureCore.Tests.Symbolic;
 
 namespace ClosureCore.Tests.Storage;
 
@@ -28,7 +32,8 @@ public sealed partial class FixtureTests
     public void A_file_of_any_release_opens_with_its_recorded_values(string file)
     {
         string path = Path.Combine(Folder, file);
-        Dictionary<string, string> found = Values(Assert.Single(ResultFile.Load(path)))
+        object result = Assert.Single(ResultFile.Load(path));
+        Dictionary<string, string> found = Values(result)
             .Select(line => line.Split(" =", 2))
             .ToDictionary(parts => parts[0], parts => parts[1].TrimEnd());
         string[] recorded = File.ReadAllLines(Path.ChangeExtension(path, "txt"));
@@ -43,6 +48,13 @@ public sealed partial class FixtureTests
                     double.Parse(found[parts[0]], CultureInfo.InvariantCulture),
                     1e-11 * Math.Max(1e-2, Math.Abs(expected))
                 );
+            }
+            else if (
+                parts[0].Split('.')[^1] is nameof(ReducedModel.ClosureTerm) or nameof(ReducedModel.Equations)
+                && parts[1] != found[parts[0]]
+            )
+            {
+                AssertSameModel(result, parts[0].EndsWith("Term", StringComparison.Ordinal), parts[1], found[parts[0]]);
             }
             else
             {
@@ -82,6 +94,41 @@ public sealed partial class FixtureTests
                 .Distinct()
                 .Order()
         );
+    }
+
+    /// <summary>
+    /// A model's text is not stored but written from its expressions, so a later release may word it otherwise. It must
+    /// still be the same model: to its last digits for the whole, and within the data and its rounding for the closure term.
+    /// </summary>
+    private static void AssertSameModel(object result, bool isTerm, string recorded, string found)
+    {
+        ReducedModel model = result switch
+        {
+            ClosureExperiment experiment => experiment.ReducedModels[0],
+            ModelRun run => (ReducedModel)run.Model,
+            _ => (ReducedModel)result,
+        };
+        string before = isTerm
+            ? model.Equations[..model.Equations.IndexOf("# The closure", StringComparison.Ordinal)]
+            : "";
+        double[] Rates(string text)
+        {
+            SystemEquations read = ReducedModel
+                .FromEquations(before + text.Replace("\\n", "\n", StringComparison.Ordinal))
+                .Expanded;
+            Func<Expr, Expr> at = ExprWalks.Substitution(variable =>
+                variable.Uses == Spaces.Slow
+                    ? (model.KnownStates?[0][variable.Index] ?? 0.3)
+                    : 0.1 * (1 + variable.Index)
+            );
+            return
+            [
+                .. read.Tendency.Select(rate => at(rate).Value),
+                .. read.Tendency.Select((_, i) => Math.Sqrt(at(read.Noise.WhiteIntensity(i)).Value)),
+            ];
+        }
+
+        Plain.Close(Rates(recorded), Rates(found), isTerm ? 0.002 : 1e-12);
     }
 
     /// <summary>The public values, and what a model or a run without noise does next.</summary>

@@ -150,7 +150,7 @@ internal sealed class DriftSimplifier(Reduction reduction, Trajectory states, Se
             : [];
 
     private int TermsIn(FittedClosure closure) =>
-        _coupling.Symmetry.Slow.Members.Max(orbit => Formula.CountTerms(closure.Terms.Drift[orbit[0]]));
+        _coupling.Symmetry.Slow.Members.Max(orbit => TermCounter.Of(closure.Terms.Drift[orbit[0]]));
 
     private static int Cost(FittedClosure closure) =>
         ExprWalks.Parts(closure.Terms.Drift.Select(closure.Weights.Fitted)).Sum(part => part.Operands.Length);
@@ -186,15 +186,15 @@ internal sealed class DriftSimplifier(Reduction reduction, Trajectory states, Se
         var unopened = new Monomials();
         Func<Expr, Expr> displaced = ExprWalks.Substitution(Spaces.Slow, i => Expr.Variable(Spaces.Input, i)),
             feature = ExprWalks.Derivative(variable => variable.Uses == Spaces.Parameter ? 1 : 0);
+
+        // A weight of a form that shifts leave in place multiplies a sum over the ring, which must stay one term.
         (int Weight, Expr Factor, Expr Feature)[] products =
         [
             .. from reading in _coupling.Readings[orbit[0]]
-            from leaf in Monomials.Leaves(forms[reading.Form])
-            select (
-                ExprWalks.IndicesIn(leaf.Term, Spaces.Parameter)[0],
-                leaf.Weight * displaced(reading.Factor),
-                feature(leaf.Term)
-            ),
+            from like in Monomials
+                .Leaves(forms[reading.Form])
+                .GroupBy(leaf => ExprWalks.IndicesIn(leaf.Term, Spaces.Parameter)[0])
+            select (like.Key, displaced(reading.Factor), feature(Expr.Sum(like))),
             (-1, Expr.One, known),
         ];
 

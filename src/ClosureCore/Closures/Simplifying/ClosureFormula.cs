@@ -10,7 +10,7 @@ namespace ClosureCore.Closures;
 /// A closure as it is within its data, where no clamp and no fence acts, with constants folded and like terms collected.
 /// It is the same function there as the one that runs.
 /// </summary>
-internal sealed class Formula
+internal sealed class ClosureFormula
 {
     // The line that names the range stays a line.
     private const int MostRanges = 3;
@@ -28,7 +28,7 @@ internal sealed class Formula
 
     /// <param name="model">The model.</param>
     /// <param name="terms">Its terms, perhaps with some parameters open.</param>
-    public Formula(ReducedModel model, ClosureTerms terms)
+    public ClosureFormula(ReducedModel model, ClosureTerms terms)
     {
         _equations = model.Expanded;
         _bounds = (terms.TrainingRange ?? (model.Reference is { } run ? TrainingRange.Of(run.Slow) : null))?.Bounds();
@@ -51,50 +51,38 @@ internal sealed class Formula
                 ? Shortest(factor) * Expr.Variable(Spaces.Input, source)
                 : _unopened.Collect(term);
 
-        // Only the first of each set of interchangeable variables is written, but the others may share its parts.
+        // Only the first of each set of interchangeable variables is written.
+        bool IsWritten(int i) => i < _equations.SlowCount && model.SlowOrbits.PhaseOf(i) == 0;
         Terms = terms with
         {
-            Drift =
-            [
-                .. terms.Drift.Select((term, i) => i < _equations.SlowCount ? Shortest(drift(term)) : drift(term)),
-            ],
+            Drift = [.. terms.Drift.Select(drift).Select((term, i) => IsWritten(i) ? Shortest(term) : term)],
             Noise = terms.Noise?.Select(term => Noise(noise(term))),
         };
     }
 
     public ClosureTerms Terms { get; }
 
-    /// <summary>
-    /// The terms of a drift. A fitted weight and all that it multiplies are one, and otherwise a sum in brackets counts by
-    /// its own terms.
-    /// </summary>
-    public static int CountTerms(Expr drift) =>
-        drift.Kind switch
-        {
-            ExprKind.Sum => drift.Terms().Sum(term => CountFactor(term.Term)),
-            ExprKind.Product when !drift.Operands.Any(factor => factor is { Operands: [], Uses: Spaces.Parameter }) =>
-                drift.Operands.Max(CountFactor),
-            _ => drift.IsZero ? 0 : 1,
-        };
-
     /// <summary>The most terms that the closure adds to the drift of a slow variable, without its noise.</summary>
-    public static int CountTerms(ReducedModel model)
+    public static int TermsOf(ReducedModel model)
     {
-        var formula = new Formula(model, model.Terms);
+        int[] leaders = Array.ConvertAll(model.SlowOrbits.Members, orbit => orbit[0]);
+        if (model.Settings.Equations is not null)
+        {
+            return leaders.Max(i => TermCounter.Of(model.Terms.Drift[i]));
+        }
+
+        var formula = new ClosureFormula(model, model.Terms);
         Func<Expr, Expr> inside = formula.WithinData(isNoise: false);
-        WeightedTerms? weighted = model.Terms.Weighted;
+        Expr[]? weighted = model.Terms.Weighted?.Into(model.Terms, k => Expr.Variable(Spaces.Parameter, k)).Drift;
 
         // The hidden variables that a fit adds without a weight are its coloured noise.
-        Func<Expr, Expr> silent = ExprWalks.Substitution(Spaces.Fast, _ => 0);
-        int Fitted(Expr drift) =>
-            drift.Kind == ExprKind.Sum ? drift.Terms().Sum(term => Fitted(term.Term))
-            : drift.Uses.HasFlag(Spaces.Parameter) ? CountTerms(drift)
-            : CountTerms(silent(drift));
-        return model.SlowOrbits.Members.Max(orbit =>
-            Math.Min(
-                CountTerms(formula.Terms.Drift[orbit[0]]),
-                weighted is null ? int.MaxValue : Fitted(inside(weighted.Drift[orbit[0]]))
-            )
+        int Fitted(int i) =>
+            Monomials
+                .Leaves(inside(weighted![i]))
+                .Where(leaf => leaf.Term.Uses != Spaces.Fast)
+                .Sum(leaf => TermCounter.Of(leaf.Term));
+        return leaders.Max(i =>
+            Math.Min(TermCounter.Of(formula.Terms.Drift[i]), weighted is null ? int.MaxValue : Fitted(i))
         );
     }
 
@@ -102,30 +90,25 @@ internal sealed class Formula
     /// <param name="parameters">The names of the open parameters.</param>
     public string? Range(string[] parameters)
     {
+        VariableArray[] even = Array.FindAll(_equations.SlowArrays, array =>
+            Enumerable.Range(array.First, array.Count).DistinctBy(i => RangeOf(_equations.VariableAt(i))).Count() == 1
+        );
         string Name(Expr variable) =>
             variable.IsInput ? variable.Function!.Input!
             : variable.Uses == Spaces.Parameter ? parameters[variable.Index]
-            : _equations.ArrayAt(variable.Index) is var array
-            && Enumerable
-                .Range(array.First, array.Count)
-                .All(i => RangeOf(_equations.VariableAt(i)) == RangeOf(variable))
-                ? array.Name
+            : even.Contains(_equations.ArrayAt(variable.Index)) ? _equations.ArrayAt(variable.Index).Name
             : _equations.Names[variable.Index];
         string[] ranges =
         [
             .. _ranges
-                .Keys.Where(variable => variable.Uses is not (Spaces.Fast or (Spaces.Fast | Spaces.Slow)))
+                .Keys.Where(variable => variable.IsInput || variable.Uses is Spaces.Slow or Spaces.Parameter)
                 .OrderBy(variable => (variable.Uses == Spaces.Slow, variable.Index))
                 .DistinctBy(Name)
                 .Select(variable => $"{Name(variable)} {Text(_ranges[variable])}"),
         ];
         string listed = string.Join(", ", ranges.Take(MostRanges)) + (ranges.Length > MostRanges ? ", ..." : "");
-        return _hasRule ? Notation.Comment(ranges is [] ? "Valid within the data" : $"Valid for {listed}") : null;
+        return _hasRule ? Notation.Comment(ranges is [] ? "Within the data" : $"For {listed}") : null;
     }
-
-    /// <summary>A shift such as x − 288, or a difference, is one quantity.</summary>
-    private static int CountFactor(Expr factor) =>
-        Monomials.IsDifference(factor) || factor.Weights is [1] ? 1 : CountTerms(factor);
 
     private static bool IsBound(Expr part) =>
         (part.Function == Function.Min || part.Function == Function.Max) && part.Operands[1].IsConstant;
@@ -152,7 +135,7 @@ internal sealed class Formula
     private Expr Shortest(Expr expr) =>
         new[] { _opened.Of(expr), _unopened.Of(expr), _opened.Flat(expr), _unopened.Flat(expr) }
             .Select(Expr.Sum)
-            .MinBy(CountTerms)!;
+            .MinBy(TermCounter.Of)!;
 
     /// <summary>Takes away the clamps of a fit, and with them the fence, which acts only where a clamp does.</summary>
     private Func<Expr, Expr> WithinData(bool isNoise) =>
