@@ -113,7 +113,9 @@ internal sealed class HornerForm
             terms
                 .GroupBy(term => term.Factors.MaxBy(factor => ranks[factor]))
                 .Select(group =>
-                    group.Key is null || group.Count() == 1 ? Whole(group.First()) : Factored(group.Key, [.. group])
+                    group.Key is null ? (group.Sum(term => term.Weight), Expr.One)
+                    : group.Count() == 1 ? Whole(group.First())
+                    : Factored(group.Key, [.. group])
                 )
         );
     }

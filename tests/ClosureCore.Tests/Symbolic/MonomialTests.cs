@@ -50,6 +50,13 @@ public class MonomialTests
         Assert.True(new Monomials().Collect((X * Y * X) - (Y * (X * X))).IsZero);
 
     [Fact]
+    public void Horners_rule_keeps_products_that_differ_only_in_their_brackets()
+    {
+        Expr nested = ClosureCore.Kernels.HornerForm.Of([(2 * (X * Y * X)) + (Y * (X * X))])[0];
+        Assert.Equal(3 * 4 * 3, ExprWalks.Substitution(Spaces.Slow, i => 2 + i)(nested).Value);
+    }
+
+    [Fact]
     public void Brackets_do_not_hide_terms_from_the_count()
     {
         Expr weight = Expr.Variable(Spaces.Parameter, 0);
