@@ -46,3 +46,17 @@ Describe '-Calibrate' {
         $experiment.ReducedModels[1].Summary | Should -BeLike '*calibrat*'
     }
 }
+
+Describe '-MaxTerms' {
+    It 'limits the closures that take it, and warns of the others' {
+        $closures = @{ Closure = 'Polynomial', 'ZeroOrder'; MaxTerms = 2; WarningAction = 'SilentlyContinue' }
+        $fit = ($system | Invoke-ClosureExperiment @closures -Duration 160 -WarningVariable warnings).ReducedModels[0]
+        $fit.TermCount | Should -Be 2
+        "$($fit.Settings)" | Should -Be 'Polynomial, MaxTerms 2'
+        "$warnings" | Should -BeLike '*-MaxTerms does not limit ZeroOrder*'
+    }
+
+    It 'is refused where no closure takes it' {
+        { $system | New-ReducedModel -Closure Fdt -MaxTerms 2 } | Should -Throw '*-MaxTerms is for *'
+    }
+}
