@@ -17,5 +17,16 @@ internal sealed record Recipe(IFeatureLibrary[] Features, params ISelector[] Sel
         new([.. Features[..^1], library, Features[^1]], selectors);
 
     /// <summary>For the mean of a form while the slow variables are frozen.</summary>
-    public static Recipe Frozen { get; } = Smooth with { Features = [new SlavedModeFeatures(), .. Smooth.Features] };
+    public static Recipe Frozen { get; } =
+        Smooth with
+        {
+            Features =
+            [
+                new SlavedModeFeatures(),
+                new PooledFeatures(),
+                new PowerFeatures(),
+                new DriveFeatures(withProducts: true),
+                new ProductFeatures(),
+            ],
+        };
 }

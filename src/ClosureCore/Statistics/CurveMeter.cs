@@ -53,7 +53,12 @@ internal static class CurveMeter
             ),
         ];
         var sums = new CurveSums[replicates.Length][];
-        WorkCount.Add(SamplesIn(series, members) * groups.Zip(grids, (group, grid) => group.Variables.Length * RunCost.OfCorrelations(4 * grid.Lags)).Sum());
+        WorkCount.Add(
+            SamplesIn(series, members)
+                * groups
+                    .Zip(grids, (group, grid) => group.Variables.Length * RunCost.OfCorrelations(4 * grid.Lags))
+                    .Sum()
+        );
         monitor.Begin(
             $"Measuring {series.Name}",
             SamplesIn(series, members) * groups.Sum(group => group.Variables.Length)

@@ -115,12 +115,13 @@ internal sealed class Shortlist
                 where _asked.Noise == NoiseKind.Fitted || closure.Method.Takes(_asked.Noise)
                 where _run.System!.Conditions is [] || options.HasFlag(ClosureOptions.Over)
                 where _asked.MaxTerms is null || options.HasFlag(ClosureOptions.MaxTerms)
- where _run.FastSummary is not null || options.HasFlag(ClosureOptions.FiniteDifference)
+                where _run.FastSummary is not null || options.HasFlag(ClosureOptions.FiniteDifference)
                 select closure with
                 {
                     Noise = _asked.Noise == NoiseKind.Fitted ? closure.Noise : _asked.Noise,
                     Degree = options.HasFlag(ClosureOptions.Degree) ? _asked.Degree : null,
-                    MaxTerms = _asked.MaxTerms, FiniteDifference = _run.FastSummary is null,
+                    MaxTerms = _asked.MaxTerms,
+                    FiniteDifference = _run.FastSummary is null,
                     Seed = _asked.Seed,
                     ThreadCount = _asked.ThreadCount,
                 }

@@ -41,8 +41,7 @@ internal sealed class FitChoice(ModelRun training, ClosureSettings settings, Wor
         {
             _untried = fit;
             bool isDear =
-                _best is not null
-                && RunCost.OfStep(fit.Dynamics) > MuchDearer * RunCost.OfStep(_best.Model.Dynamics);
+                _best is not null && RunCost.OfStep(fit.Dynamics) > MuchDearer * RunCost.OfStep(_best.Model.Dynamics);
             if (isDear && !Trial.Exceeds(_best!.Score, 1, Trial.Surely))
             {
                 continue;

@@ -51,9 +51,16 @@ internal sealed class StepSearch
                 {
                     try
                     {
-                        LongStep found = new StepSearch(model, WorkBudget.For(part.WithoutNotes(), model.Name, null, null)).Run();
-                monitor.Note(found.Step > 0 ? $"{model.Name} has the same climate with steps of {Margin * found.Step:G3} and {Margin * found.Step / 2:G3}, so it may take one of {found.Step:G3}." : (Message)$"{model.Name} keeps the step of its pilot run.");
-                return found;
+                        LongStep found = new StepSearch(
+                            model,
+                            WorkBudget.For(part.WithoutNotes(), model.Name, null, null)
+                        ).Run();
+                        monitor.Note(
+                            found.Step > 0
+                                ? $"{model.Name} has the same climate with steps of {Margin * found.Step:G3} and {Margin * found.Step / 2:G3}, so it may take one of {found.Step:G3}."
+                                : (Message)$"{model.Name} keeps the step of its pilot run."
+                        );
+                        return found;
                     }
                     catch (ClosureException error)
                     {

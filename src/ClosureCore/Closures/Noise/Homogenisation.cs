@@ -31,8 +31,14 @@ internal sealed class Homogenisation
     // One burst measures the feedback to about its own size.
     private const int BurstsPerState = 6;
 
-    // How far a burst moves x, in standard deviations. The error is of second order in it.
+    // How far a burst moves x, in standard deviations. It smooths the feedback over that distance, an error of second order.
     private const double Displacement = 0.2;
+    private const double SmallDisplacement = 0.05;
+
+    // Two runs of chaotic fast variables part however little x moves, so the variance of a smaller burst is 16 times as large.
+    // Where the runs stay together it is the same. A few hundred bursts tell the two cases apart.
+    private const double MostGrowth = 2;
+    private const int TrialBursts = 256;
 
     // Without a separation of scales a survey is only a guess, which does more harm than good to a smaller share.
     private const double MinorShare = 0.1;
@@ -180,12 +186,18 @@ internal sealed class Homogenisation
 
         FrozenResult[] starts = [.. Enumerable.Repeat(_survey.Results, BurstsPerState).SelectMany(runs => runs)];
         Array.Sort([.. starts.Select((_, place) => place % _survey.Results.Length)], starts);
-        (double[] State, double[] Change)[] bursts = Bursts.Measure(
-            _runs.Under(reduction.Settings.ThreadCount, reduction.Monitor),
-            starts,
-            _survey.Scales,
-            Displacement / reach
-        );
+        FrozenRuns runs = _runs.Under(reduction.Settings.ThreadCount, reduction.Monitor);
+        (double[] State, double[] Change)[] Measure(FrozenResult[] some, double displacement) =>
+            Bursts.Measure(runs, some, _survey.Scales, displacement / reach);
+        double[] Variances(double displacement) =>
+            Measure([.. starts.Where((_, k) => k % Math.Max(1, starts.Length / TrialBursts) == 0)], displacement)
+                is [_, _, ..] some
+                ? Moments.Of(some.Select(burst => burst.Change)).Variance
+                : [double.NaN];
+        bool staysTogether = Variances(SmallDisplacement)
+            .Zip(Variances(Displacement))
+            .All(form => form.First <= MostGrowth * form.Second);
+        (double[] State, double[] Change)[] bursts = Measure(starts, staysTogether ? SmallDisplacement : Displacement);
         if (bursts.Length < starts.Length / 2)
         {
             warnings.Add(

@@ -46,10 +46,14 @@ internal sealed class ClosureFormula
         Func<Expr, Expr> drift = WithinData(isNoise: false),
             noise = WithinData(isNoise: true);
         Func<Expr, (int Source, Expr Factor)[]> factors = Diffusion.Factors();
+
+        // Sources that share a factor keep it outside their bracket.
         Expr Noise(Expr term) =>
-            factors(term) is [var (source, factor)]
-                ? Shortest(factor) * Expr.Variable(Spaces.Input, source)
-                : _unopened.Collect(term);
+            factors(term) is { Length: > 1 } all && all.DistinctBy(entry => entry.Factor.Unscaled().Factor).Count() == 1
+                ? Written(_unopened.Of(term))
+                : Expr.Sum(
+                    factors(term).Select(entry => Shortest(entry.Factor) * Expr.Variable(Spaces.Input, entry.Source))
+                );
 
         // Only the first of each set of interchangeable variables is written.
         bool IsWritten(int i) => i < _equations.SlowCount && model.SlowOrbits.PhaseOf(i) == 0;
@@ -113,6 +117,20 @@ internal sealed class ClosureFormula
     private static bool IsBound(Expr part) =>
         (part.Function == Function.Min || part.Function == Function.Max) && part.Operands[1].IsConstant;
 
+    /// <summary>A sum of monomials. A long bracket that only one of them holds takes that one's weight.</summary>
+    private static Expr Written((double Weight, Expr Term)[] terms)
+    {
+        Dictionary<Expr, int> uses = new(terms.SelectMany(term => Monomials.AtomsOf(term.Term)).CountBy(atom => atom));
+        Expr Scaled(double weight, Expr term) =>
+            term.Kind == ExprKind.Product
+            && Monomials.AtomsOf(term).FirstOrDefault(atom => uses[atom] == 1 && TermCounter.Of(atom) > 2)
+                is { } bracket
+                ? Monomials.AtomsOf(term).Where(atom => atom != bracket).Aggregate((a, b) => a * b)
+                    * Expr.Sum(bracket.Terms().Select(inner => (weight * inner.Weight, inner.Term)))
+                : weight * term;
+        return Expr.Sum(terms.Select(term => Scaled(term.Weight, term.Term)));
+    }
+
     /// <summary>The ends, to a hundredth of the width or better.</summary>
     private static string Text(Interval range)
     {
@@ -134,7 +152,7 @@ internal sealed class ClosureFormula
     /// <summary>A polynomial in the variables themselves, unless that has more terms than one with brackets.</summary>
     private Expr Shortest(Expr expr) =>
         new[] { _opened.Of(expr), _unopened.Of(expr), _opened.Flat(expr), _unopened.Flat(expr) }
-            .Select(Expr.Sum)
+            .Select(Written)
             .MinBy(TermCounter.Of)!;
 
     /// <summary>Takes away the clamps of a fit, and with them the fence, which acts only where a clamp does.</summary>

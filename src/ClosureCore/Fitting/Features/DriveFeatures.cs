@@ -7,11 +7,11 @@ namespace ClosureCore.Fitting;
 /// and need many terms for the powers of a product or a sum. A drive that is a polynomial in one variable is left out: it
 /// would only add powers past the degree, which swing in the tails.
 /// </summary>
-/// <remarks>
-/// A drive that sets a fast rate, such as a friction g(x), gives a mean response like x/g, and a noise-induced drift like
-/// g′/g². So the powers of a drive in one variable are also offered times that variable, and times the drive's slope.
-/// </remarks>
-internal sealed class DriveFeatures : IFeatureLibrary
+/// <param name="withProducts">
+/// Whether the powers of a drive in one variable are also offered times that variable, and times the drive's slope. A drive
+/// that sets a fast rate, such as a friction g(x), gives a mean response like x/g, and a noise-induced drift like g′/g².
+/// </param>
+internal sealed class DriveFeatures(bool withProducts = false) : IFeatureLibrary
 {
     public IEnumerable<Feature> Features(FeatureContext context)
     {
@@ -53,7 +53,7 @@ internal sealed class DriveFeatures : IFeatureLibrary
             select new Feature(drive.Power(power), new(drive.Ring, power, 0, 0));
         var products =
             from drive in distinct
-            where drive.Ring == 1 && distinct.Count(other => other.Ring == 1) <= Predictor.MostClose
+            where withProducts && drive.Ring == 1 && distinct.Count(other => other.Ring == 1) <= Predictor.MostClose
             from x in context.Near
             where
                 stencil.Space.Neighbourhood.MovingIn(drive.Value) is [var read]

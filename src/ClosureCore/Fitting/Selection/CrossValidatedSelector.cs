@@ -15,11 +15,30 @@ internal sealed record CrossValidatedSelector(double Tolerance = 0, double Least
     public Selection[] Select(IReadOnlyList<LeastSquares> problems, int? threads, WorkMonitor monitor) =>
         Workers.Map(problems, threads, monitor, (problem, watch) => Select(problem, threads, watch));
 
-    /// <summary>Varies one choice at a time, from the largest shape, while the error falls.</summary>
+    /// <summary>
+    /// From the largest shape, a few outlying states can drive the search to the constant, where no single step adds a term.
+    /// It is then repeated from the nearest linear terms.
+    /// </summary>
     private static (FitShape Shape, double Ridge) Search(LeastSquares problem, int? threads, WorkMonitor monitor)
     {
+        (FitShape Shape, double Ridge) found = Descend(problem, problem.Features.Largest, threads, monitor);
+        return problem.Features.Within(found.Shape) is [] or [0]
+            ? new[] { found, Descend(problem, new(1, 1, 0, 0), threads, monitor) }.MinBy(choice =>
+                problem.ValidationError(choice.Shape, choice.Ridge, monitor)
+            )
+            : found;
+    }
+
+    /// <summary>Varies one choice at a time while the error falls.</summary>
+    private static (FitShape Shape, double Ridge) Descend(
+        LeastSquares problem,
+        FitShape start,
+        int? threads,
+        WorkMonitor monitor
+    )
+    {
         FitShape largest = problem.Features.Largest;
-        (FitShape Shape, double Ridge) best = (largest, Ridges[1]);
+        (FitShape Shape, double Ridge) best = (start, Ridges[1]);
         void Try((FitShape Shape, double Ridge)[] choices) =>
             best = choices
                 .Zip(
