@@ -152,6 +152,9 @@ internal sealed class Homogenisation
     /// <summary>The largest share of a slow variance that it supplies; 1 if that could not be measured.</summary>
     public double Share { get; } = 1;
 
+    /// <inheritdoc cref="NoiseSurvey.SlopeError"/>
+    public double SlopeError => _survey?.SlopeError.Value ?? 0;
+
     /// <summary>Whether it supplies too little of any variance for its shape to show.</summary>
     public bool IsWeak => Share < LeastShare;
 

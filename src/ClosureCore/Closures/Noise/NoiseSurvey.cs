@@ -100,6 +100,12 @@ internal sealed class NoiseSurvey
             Math.Max(0, orbit.Average(m => Results.Average(run => 2 * Gamma(run, m, m))))
         );
 
+    /// <summary>
+    /// The relative error of the fitted size of the noise, as it enters a derivative with respect to the standardised state.
+    /// For a polynomial of degree k in a normal variable, that multiplies it by about √(k + 1).
+    /// </summary>
+    public Lazy<double> SlopeError { get; private set; } = new(0.0);
+
     private bool IsPaired => _forms <= MostPaired && _coupling.FormOrbits.Order == 1;
 
     /// <summary>The integral as smooth functions of x.</summary>
@@ -133,7 +139,19 @@ internal sealed class NoiseSurvey
         FormSamples samples = FormSamples.At(_reduction.System, Array.ConvertAll(Results, run => run.State), values);
         FormRegression regression = _reduction.Regress(samples with { Targets = (like, orbits) }, Recipe.Smooth);
         warnings.AddRange(regression.Warnings());
-        return regression.Solve().Values;
+        FittedForms fit = regression.Solve();
+
+        // The entries of pairs are already in units of their forms' mean noise.
+        double Size(int[] orbit) => IsPaired ? 1 : values.Select(row => row[orbit[0]]).RootMeanSquare();
+        SlopeError = new(() =>
+            fit
+                .Leaders.Zip(orbits.Members)
+                .Where(one => Size(one.Second) > 0)
+                .Select(one => one.First.Uncertainty.Value * Math.Sqrt(1 + one.First.Terms.Length) / Size(one.Second))
+                .DefaultIfEmpty()
+                .Max()
+        );
+        return fit.Values;
     }
 
     /// <summary>

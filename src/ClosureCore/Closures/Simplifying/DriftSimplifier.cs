@@ -121,15 +121,25 @@ internal sealed class DriftSimplifier(Reduction reduction, Trajectory states, Se
         }
 
         FormError[][] errors = [.. fits.Select(fit => fit.Uncertainties)];
-        (int[] orbit, double error) = _coupling
-            .Symmetry.Slow.Members.Select(
-                (orbit, k) =>
-                    (
-                        Orbit: orbit,
-                        Error: double.Hypot(sensitivity.Error(orbit[0], errors), whole.Changes.ElementAtOrDefault(k))
+        double[][] some = states.Thin(StateSample.Size);
+        double[] variances = Numerics.Moments.Of(some).Variance;
+
+        // A fit to a run balances the noise against the density p of the run, as (D p)′/2p, and so takes over the error of D.
+        double OfNoise(int i) =>
+            reduction.Settings.Method.Needs == Ingredient.Samples && variances[i] > 0
+                ? noise.Limit.SlopeError
+                    * Math.Sqrt(
+                        StateSample.Means([Expr.Power(noise.Diffusion.WhiteIntensity(i), 2)], some)[0] / variances[i]
                     )
+                : 0;
+        (int[] orbit, double error) = (
+            from one in _coupling.Symmetry.Slow.Members.Index()
+            let ofFit = double.Hypot(
+                sensitivity.Error(one.Item[0], errors),
+                whole.Changes.ElementAtOrDefault(one.Index)
             )
-            .MaxBy(one => sensitivity.Shift(one.Orbit[0], one.Error));
+            select (Orbit: one.Item, Error: double.Hypot(ofFit, OfNoise(one.Item[0])))
+        ).MaxBy(one => sensitivity.Shift(one.Orbit[0], one.Error));
         return whole.Noting(Message.Of($"; the drift of {_system.Expanded.NameOf(orbit)} is uncertain by {error:G2}"));
     }
 
