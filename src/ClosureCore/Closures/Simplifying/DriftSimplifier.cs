@@ -121,15 +121,25 @@ internal sealed class DriftSimplifier(Reduction reduction, Trajectory states, Se
         }
 
         FormError[][] errors = [.. fits.Select(fit => fit.Uncertainties)];
-        (int[] orbit, double error) = _coupling
-            .Symmetry.Slow.Members.Select(
-                (orbit, k) =>
-                    (
-                        Orbit: orbit,
-                        Error: double.Hypot(sensitivity.Error(orbit[0], errors), whole.Changes.ElementAtOrDefault(k))
+        double[][] some = states.Thin(StateSample.Size);
+        double[] variances = Numerics.Moments.Of(some).Variance;
+
+        // A fit to a run balances the noise against the density p of the run, as (D p)′/2p, and so takes over the error of D.
+        double OfNoise(int i) =>
+            reduction.Settings.Method.Needs == Ingredient.Samples && variances[i] > 0
+                ? noise.Limit.SlopeError
+                    * Math.Sqrt(
+                        StateSample.Means([Expr.Power(noise.Diffusion.WhiteIntensity(i), 2)], some)[0] / variances[i]
                     )
+                : 0;
+        (int[] orbit, double error) = (
+            from one in _coupling.Symmetry.Slow.Members.Index()
+            let ofFit = double.Hypot(
+                sensitivity.Error(one.Item[0], errors),
+                whole.Changes.ElementAtOrDefault(one.Index)
             )
-            .MaxBy(one => sensitivity.Shift(one.Orbit[0], one.Error));
+            select (Orbit: one.Item, Error: double.Hypot(ofFit, OfNoise(one.Item[0])))
+        ).MaxBy(one => sensitivity.Shift(one.Orbit[0], one.Error));
         return whole.Noting(Message.Of($"; the drift of {_system.Expanded.NameOf(orbit)} is uncertain by {error:G2}"));
     }
 
@@ -150,7 +160,7 @@ internal sealed class DriftSimplifier(Reduction reduction, Trajectory states, Se
             : [];
 
     private int TermsIn(FittedClosure closure) =>
-        _coupling.Symmetry.Slow.Members.Max(orbit => Formula.CountTerms(closure.Terms.Drift[orbit[0]]));
+        _coupling.Symmetry.Slow.Members.Max(orbit => TermCounter.Of(closure.Terms.Drift[orbit[0]]));
 
     private static int Cost(FittedClosure closure) =>
         ExprWalks.Parts(closure.Terms.Drift.Select(closure.Weights.Fitted)).Sum(part => part.Operands.Length);
@@ -186,15 +196,15 @@ internal sealed class DriftSimplifier(Reduction reduction, Trajectory states, Se
         var unopened = new Monomials();
         Func<Expr, Expr> displaced = ExprWalks.Substitution(Spaces.Slow, i => Expr.Variable(Spaces.Input, i)),
             feature = ExprWalks.Derivative(variable => variable.Uses == Spaces.Parameter ? 1 : 0);
+
+        // A weight of a form that shifts leave in place multiplies a sum over the ring, which must stay one term.
         (int Weight, Expr Factor, Expr Feature)[] products =
         [
             .. from reading in _coupling.Readings[orbit[0]]
-            from leaf in Monomials.Leaves(forms[reading.Form])
-            select (
-                ExprWalks.IndicesIn(leaf.Term, Spaces.Parameter)[0],
-                leaf.Weight * displaced(reading.Factor),
-                feature(leaf.Term)
-            ),
+            from like in Monomials
+                .Leaves(forms[reading.Form])
+                .GroupBy(leaf => ExprWalks.IndicesIn(leaf.Term, Spaces.Parameter)[0])
+            select (like.Key, displaced(reading.Factor), feature(Expr.Sum(like))),
             (-1, Expr.One, known),
         ];
 
