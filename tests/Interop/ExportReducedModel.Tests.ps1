@@ -25,8 +25,10 @@ BeforeAll {
     $models.SmallWhite = New-Models (New-TwoScaleSystem -Parameter @{ Nx = 4; J = 2 } -Coupling 1, -0.8, -0.3, -0.3) @{ Closure = 'Fdt'; Noise = 'White' } 8
     $models.Functions = New-Models (New-TwoScaleSystem -Path "$PSScriptRoot/functions.eqs") @{ Closure = 'Polynomial'; Noise = 'AR1'; Degree = 2 } 4
     $models.Averaged = New-TwoScaleSystem -Equations 'slow x', 'fast y', 'noise y = 1', "x' = x - x^3 - y^2/4", "y' = 10*(x - y)" | New-ReducedModel -Closure Averaged
+    $long = 'λ' * 20
     $models.Sheet = New-TwoScaleSystem -Name "a */ b \`n#error no `"`"`" /* ??/`rstop`0 `u{2028}\" -Equations @(
-        'slow a[4,5], b[7], ξ # coding: none \', 'fast y # /* ??/', "y' = ξ - y", "a[i,j]' = a[i+1,j] - a[i,j-1]*b[2*i] + y"
+        'slow a[4,5], b[7], ξ # coding: none \', 'fast y # /* ??/', "y' = ξ - y", "a[i,j]' = $long*a[i+1,j] - ${long}2*a[i,j-1]*b[2*i] + y"
+        "parameter $long = 1.5, ${long}2 = 0.5"
         "b[i]' = sum(j = 1..7, (i + j*j)*b[j]) + sum(j = 1..80, sin(j*b[i+j]))", ("ξ' = " + 'cos(1.2345678901234567e-5 - ' * 30 + 'ξ' + ')' * 30)) |
         Get-ResponseOperator -SlowState 0 -InitialState 1 -Duration 20 -TimeStep 0.01 -SampleInterval 0.01 -CorrelationWindow 1 | New-ReducedModel
 
@@ -39,9 +41,9 @@ BeforeAll {
     }
 
     function Invoke-Exported($Model, $Extension, $States, [double[]] $Noise, [string[]] $TimeAndOthers = @()) {
-        $Model | Export-ReducedModel "$TestDrive/model.$Extension" -Force
+        $Model | Export-ReducedModel "$TestDrive/model.$Extension" -Force -TimeStep 0.001 -Scheme RungeKutta
         $States | ForEach-Object { (@($_) + $Noise).ForEach{ $_.ToString('R', [cultureinfo]::InvariantCulture) } -join ' ' } | Set-Content "$TestDrive/cases.txt"
-        Invoke-Python "$PSScriptRoot/run_exported.py" "$TestDrive/model.$Extension" "$TestDrive/cases.txt" $Noise.Count @TimeAndOthers | ConvertFrom-Json -NoEnumerate
+        Invoke-Python -B "$PSScriptRoot/run_exported.py" "$TestDrive/model.$Extension" "$TestDrive/cases.txt" $Noise.Count @TimeAndOthers | ConvertFrom-Json -NoEnumerate
     }
 
     function Assert-Close([double[]] $Actual, [double[]] $Expected) {
@@ -78,7 +80,7 @@ Describe 'An exported model' {
         $model = $models[$_]
         $state = [double[]](1..$model.System.SlowCount).ForEach{ 0.6 - $_ / 9 }
         $step = Get-Step $model $state 0.001
-        $model | Export-ReducedModel "$TestDrive/model.py" -Force
+        $model | Export-ReducedModel "$TestDrive/model.py" -Force -TimeStep 0.001 -Scheme RungeKutta
         $script = @'
 import itertools, json, runpy, sys, numpy
 m, h = runpy.run_path(sys.argv[1]), 0.001

@@ -1,13 +1,14 @@
 """Evaluates an exported model: run_exported.py SOURCE CASES NOISE_COUNT [TIME [FUNCTION ...]], where CASES has a line of x and then w for each case.
 
-Prints the correlation times, then the tendency, the closure term, the noise and any other functions for each case. C and Fortran are compiled
-to their standards with warnings as errors, together with a main program as a user would write it.
+Prints the correlation times, then the tendency, the closure term, the noise and any other functions for each case. The main programs of C and
+Fortran use only what the first exported files had, and the Fortran one has names of its own that a module could take from it.
 """
 import json
 import pathlib
 import runpy
-import subprocess
 import sys
+
+from programs import run_program
 
 C_MAIN = """
 #include <stdio.h>
@@ -34,11 +35,12 @@ program main
     implicit none
     double precision :: x(state_count), w(noise_count), f(state_count)
     integer :: status
+    integer, parameter :: step = 0, time_step = 0, weights = 0, initial_state = 0, runge_kutta = 0
     character(*), parameter :: row = '(*(es26.17e3))'
     {times}
     do
         read (*, *, iostat=status) x, w
-        if (status /= 0) exit
+        if (status /= step + time_step + weights + initial_state + runge_kutta) exit
         call tendency({t}x, f); print row, f
         call closure({t}x, f); print row, f
         {noise}
@@ -49,23 +51,19 @@ end program
 
 
 def compile_and_run(source, cases, noisy):
-    name, main, program = source.stem, source.with_name("main" + source.suffix), source.with_name("program")
+    name = source.stem
     if source.suffix == ".c":
         t = "".join(f"{value}, " for value in time)
-        main.write_text(C_MAIN.format(
+        main = C_MAIN.format(
             source=source.name, name=name, t=t, others=" ".join(f"{name}_{other}({t}x, f); show(f, n);" for other in others),
             times=f"show({name}_noise_times, {name}_noise_count);" if noisy else "show(x, 0);",
-            noise=f"{name}_noise({t}x, x + n, f); show(f, n);" if noisy else ""))
-        command = ["gcc", "-std=c99", "-pedantic", "-Wextra", main, "-lm"]
+            noise=f"{name}_noise({t}x, x + n, f); show(f, n);" if noisy else "")
     else:
         t = "".join(f"{value}d0, " for value in time)
-        main.write_text(FORTRAN_MAIN.format(
+        main = FORTRAN_MAIN.format(
             t=t, others="; ".join(f"call {other}({t}x, f); print row, f" for other in others),
-            name=name, times="print row, noise_times" if noisy else "print *", noise=f"call noise({t}x, w, f); print row, f" if noisy else ""))
-        command = ["gfortran", "-std=f2008", "-pedantic", "-cpp", "-fcheck=all", "-Wno-unused-dummy-argument", source, main]
-    subprocess.run([*command, "-O1", "-Wall", "-Werror", "-o", program], check=True, cwd=source.parent)
-    lines = subprocess.run([program], input=cases, text=True, capture_output=True, check=True).stdout.splitlines()
-    return [[float(word) for word in line.split()] for line in lines]
+            name=name, times="print row, noise_times" if noisy else "print *", noise=f"call noise({t}x, w, f); print row, f" if noisy else "")
+    return run_program(source, main, cases)
 
 
 def interpret(source, cases):

@@ -17,6 +17,15 @@ Describe 'Export-ReducedModel' -Tag Platform {
         { $model | Export-ReducedModel m.txt } | Should -Throw -ErrorId 'UnknownLanguage,*'
     }
 
+    It 'writes the step that it is given, and warns of a long one' {
+        $model | Export-ReducedModel m.py -TimeStep 0.5 -WarningVariable warnings
+        'm.py' | Should -FileContentMatch '^time_step = 0.5$'
+        $warnings | Should -BeLike '*times the default*'
+        $model | Export-ReducedModel m.c -Scheme Exponential
+        'm.c' | Should -FileContentMatch 'exponential Runge-Kutta'
+        { $model | Export-ReducedModel m.eqs -TimeStep 0.5 } | Should -Throw -ErrorId 'InvalidSetting,*'
+    }
+
     It 'writes exactly one reduced model' {
         { $model, $model | Export-ReducedModel m.c -ErrorAction Stop } | Should -Throw -ErrorId 'TooManyModels,*'
         { $run | Export-ReducedModel m.c -ErrorAction Stop } | Should -Throw -ErrorId 'WrongInputType,*'

@@ -1,9 +1,8 @@
 using ClosureCore.Closures;
 using ClosureCore.Equations;
 using ClosureCore.Foundation;
+using ClosureCore.Simulation;
 using ClosureCore.Storage.Code;
-using ClosureCore.Symbolic;
-using ClosureCore.Systems;
 
 namespace ClosureCore.Storage;
 
@@ -32,8 +31,8 @@ public static class ModelSource
     private const int LongestPrefix = 40;
 
     /// <summary>
-    /// Writes the file. Code has the functions <c>tendency</c> and <c>closure</c> and, where the model needs them,
-    /// <c>noise</c>, <c>ito_correction</c> and <c>start</c>.
+    /// Writes the file. Code has the functions <c>step</c>, <c>tendency</c> and <c>closure</c> and, where the model needs
+    /// them, <c>noise</c>, <c>ito_correction</c> and <c>start</c>. The step is that of a default run.
     /// </summary>
     /// <param name="model">The model.</param>
     /// <param name="path">
@@ -48,17 +47,55 @@ public static class ModelSource
         SourceLanguage? language = null,
         bool overwrite = false,
         WorkMonitor? monitor = null
-    ) =>
-        AtomicFile.WriteText(
-            path,
-            overwrite,
-            Generate(
-                model,
-                language ?? LanguageOf(path),
-                Path.GetFileNameWithoutExtension(path),
-                monitor ?? new WorkMonitor()
-            )
+    ) => SaveWithStep(model, path, null, null, language, overwrite, monitor);
+
+    /// <summary>Writes the file, with another step or scheme than that of a default run.</summary>
+    /// <param name="model">The model.</param>
+    /// <param name="path">The file, as for <see cref="Save"/>.</param>
+    /// <param name="timeStep">The length of a step; null for the default.</param>
+    /// <param name="scheme">The scheme; by default the one that a run with that step takes.</param>
+    /// <param name="language">The language; by default that of the file's extension.</param>
+    /// <param name="overwrite">Whether to replace a file that exists.</param>
+    /// <param name="monitor">Cancels the work.</param>
+    /// <returns>Warnings about the step, which the file's opening comment has too.</returns>
+    public static IReadOnlyList<string> SaveWithStep(
+        ReducedModel model,
+        string path,
+        double? timeStep,
+        IntegrationScheme? scheme = null,
+        SourceLanguage? language = null,
+        bool overwrite = false,
+        WorkMonitor? monitor = null
+    )
+    {
+        var warnings = new List<string>();
+        string text = Generate(
+            model,
+            language ?? LanguageOf(path),
+            Path.GetFileNameWithoutExtension(path),
+            monitor ?? new WorkMonitor(),
+            new RunSettings { TimeStep = timeStep, Scheme = scheme },
+            warnings
         );
+        AtomicFile.WriteText(path, overwrite, text);
+        return warnings;
+    }
+
+    /// <summary>Refuses a step that is invalid, or that a file in this language has no place for.</summary>
+    internal static void CheckStep(RunSettings step, SourceLanguage language)
+    {
+        step.Validate();
+        if (
+            language is SourceLanguage.Equations or SourceLanguage.Latex
+            && step is not { TimeStep: null, Scheme: null }
+        )
+        {
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"A file in {language} has no step. Leave out -TimeStep and -Scheme, or export C, Fortran or Python."
+            );
+        }
+    }
 
     internal static SourceLanguage LanguageOf(string path) =>
         Path.GetExtension(path).ToUpperInvariant() switch
@@ -74,9 +111,17 @@ public static class ModelSource
             ),
         };
 
-    internal static string Generate(ReducedModel model, SourceLanguage language, string name, WorkMonitor monitor)
+    internal static string Generate(
+        ReducedModel model,
+        SourceLanguage language,
+        string name,
+        WorkMonitor monitor,
+        RunSettings? step = null,
+        List<string>? warnings = null
+    )
     {
         Require.Defined(language, "Language");
+        CheckStep(step ??= new RunSettings(), language);
         monitor.Begin($"Writing {model.Name} in {language}", 1);
         if (language is SourceLanguage.Equations or SourceLanguage.Latex)
         {
@@ -89,101 +134,27 @@ public static class ModelSource
                 : model.Equations;
         }
 
-        string prefix = Identifier(name);
-        var signature = new Signature(
-            model.Expanded.SlowCount,
-            model.Dynamics.Count,
-            model.Dynamics.NoiseTimes,
-            TakesTime(model),
-            model.InputNames.Count
-        );
-        (SourceFile file, string usage) = language switch
+        Signature signature = ModelRoutines.SignatureOf(model);
+        SourceFile file = language switch
         {
-            SourceLanguage.C => (
-                (SourceFile)new CFile(prefix, signature),
-                $"{prefix}_tendency(x, f) and the other functions fill f, which must not overlap x. Link with -lm."
-            ),
-            SourceLanguage.Fortran => (
-                new FortranFile($"{prefix}_model", signature),
-                $"After 'use {prefix}_model', 'call tendency(x, f)' and the other subroutines fill f, which must not overlap x."
-            ),
-            _ => (
-                new PythonFile(signature),
-                "tendency(x) and the other functions take a sequence of numbers and return a list."
-            ),
+            SourceLanguage.C => new CFile(Identifier(name), signature),
+            SourceLanguage.Fortran => new FortranFile(Identifier(name), signature),
+            _ => new PythonFile(signature),
         };
-        return file.Compose(SourceHeader.Of(model, usage, signature.TakesTime), [.. Routines(model, monitor)]);
-    }
-
-    private static Func<Expr, Expr> InputsAsArguments(ReducedModel model) =>
-        InputWalks.Substitution(input =>
-            Expr.Variable(Spaces.Parameter, model.InputNames.ToList().IndexOf(input.Input!))
+        ExportedRun? run = ExportedRun.Of(model, step, warnings ??= [], monitor);
+        var parameters = new ExportedParameters(model, run, monitor);
+        var terms = new ModelRoutines(model, parameters, file, monitor);
+        StepRoutines? scheme =
+            run is null ? null
+            : run.Stepping.IsExponential ? new ExponentialRoutines(model.Dynamics, run, terms, file)
+            : new RungeKuttaRoutines(model.Dynamics, run, terms, file);
+        var exports = new Exports(
+            [.. terms.All, .. scheme?.All ?? []],
+            Array.ConvertAll(parameters.Scalars, one => (one, model.Parameters[one])),
+            Array.ConvertAll(parameters.Weights, one => model.Parameters[one]),
+            run
         );
-
-    private static bool TakesTime(ReducedModel model) =>
-        model
-            .Expanded.Tendency.Concat(model.Expanded.Noise.Terms)
-            .Select(InputsAsArguments(model))
-            .Any(term => term.Uses.HasFlag(Spaces.Time));
-
-    private static IEnumerable<Routine> Routines(ReducedModel model, WorkMonitor monitor)
-    {
-        SystemEquations equations = model.Expanded;
-        (Block[] state, Block noise) = (BlocksOf(equations), new Block("w", 0, equations.Noise.SourceCount));
-        Func<Expr, Expr> inOneArray = ExprWalks.Substitution(Spaces.Fast, k =>
-            Expr.Variable(Spaces.Slow, equations.SlowCount + k)
-        );
-        List<Loop> Plan(IEnumerable<Expr> outputs) =>
-            new LoopPlan(
-                [.. outputs.Select(InputsAsArguments(model)).Select(inOneArray)],
-                state,
-                noise,
-                new Block("u", 0, model.InputNames.Count),
-                monitor
-            ).Loops;
-
-        yield return new(
-            "closure",
-            "The closure term alone, which stands in for the fast variables.",
-            Plan(model.Terms.Unresolved(model.System))
-        );
-        yield return Enumerable.Range(0, equations.SlowCount).All(i => model.Terms.Keeps(model.System, i))
-            ? new(
-                "tendency",
-                "dx/dt without noise: the part of the slow equations that needs no fast variable, plus the closure term.",
-                Plan(model.Terms.Kept(model.System)),
-                StartsFrom: "closure"
-            )
-            : new("tendency", "dx/dt without noise.", Plan(equations.Tendency));
-        if (noise.Length > 0)
-        {
-            yield return new(
-                "noise",
-                "The random part of dx/dt, for the values w of the noise sources.",
-                Plan(equations.Noise.Terms),
-                TakesNoise: true
-            );
-        }
-
-        if (equations.Noise.NeedsItoCorrection)
-        {
-            yield return new(
-                "ito_correction",
-                "What the tendency gains when the noise is stepped in Stratonovich's sense, as a Runge-Kutta scheme does.",
-                Plan(equations.Noise.ItoCorrection(equations.SlowCount))
-            );
-        }
-
-        if (state.Length > equations.SlowCount)
-        {
-            yield return new(
-                "start",
-                "The state x, with its hidden variables replaced by their starting values.",
-                Plan(
-                    equations.Start.Select((start, i) => i < equations.SlowCount ? equations.VariableAt(i) : start ?? 0)
-                )
-            );
-        }
+        return file.Compose(SourceHeader.Of(model, file, exports, parameters, warnings), exports);
     }
 
     private static string Identifier(string name)
@@ -195,24 +166,5 @@ public static class ModelSource
         return letters is [] ? "reduced"
             : char.IsAsciiLetter(letters[0]) ? letters
             : "reduced_" + letters;
-    }
-
-    /// <summary>Each array is a ring of its own, and scalars declared side by side count as one array.</summary>
-    private static Block[] BlocksOf(SystemEquations equations)
-    {
-        VariableArray[] arrays = equations.Arrays;
-        int[] starts =
-        [
-            .. arrays
-                .Where((array, i) => i == 0 || array.Count > 1 || arrays[i - 1].Count > 1)
-                .Select(array => array.First),
-            equations.Names.Length,
-        ];
-        return
-        [
-            .. starts
-                .Zip(starts.Skip(1), (first, end) => Enumerable.Repeat(new Block("x", first, end - first), end - first))
-                .SelectMany(blocks => blocks),
-        ];
     }
 }

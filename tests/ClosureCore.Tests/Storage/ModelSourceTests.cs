@@ -1,6 +1,7 @@
 using ClosureCore.Closures;
 using ClosureCore.Equations;
 using ClosureCore.Foundation;
+using ClosureCore.Simulation;
 using ClosureCore.Storage;
 using ClosureCore.Symbolic;
 using ClosureCore.Systems;
@@ -41,8 +42,10 @@ public sealed class ModelSourceTests : ImportTest
             );
         }
 
+        // Only the state to start from grows, by one number for each variable.
+        const int Numbers = 180 * 28;
         Assert.All(Languages, language =>
-            Assert.InRange(Source(Ring(200), language).Length, 1, 1.05 * Source(Ring(20), language).Length)
+            Assert.InRange(Source(Ring(200), language).Length, 1, (1.05 * Source(Ring(20), language).Length) + Numbers)
         );
     }
 
@@ -202,6 +205,13 @@ public sealed class ModelSourceTests : ImportTest
         );
     }
 
+    // These models have no climate, so a pilot run would be long.
     private static string Source(ReducedModel model, SourceLanguage language) =>
-        ModelSource.Generate(model, language, "m", new WorkMonitor());
+        ModelSource.Generate(
+            model,
+            language,
+            "m",
+            new WorkMonitor(),
+            Languages.Contains(language) ? new() { TimeStep = 0.01, Scheme = IntegrationScheme.RungeKutta } : null
+        );
 }

@@ -7,7 +7,8 @@ namespace ClosureCore.Storage.Code;
 /// <param name="First">Where the stretch begins.</param>
 /// <param name="Length">Its length.</param>
 /// <param name="IsScalar">Whether the name is that of a single number.</param>
-internal sealed record Block(string Array, int First, int Length, bool IsScalar = false);
+/// <param name="IsParameter">Whether it holds parameters, which stand where numbers otherwise would.</param>
+internal sealed record Block(string Array, int First, int Length, bool IsScalar = false, bool IsParameter = false);
 
 /// <summary>
 /// The shape of a right-hand side. Its numbers and indices are kept in the columns of a <see cref="Row"/>.

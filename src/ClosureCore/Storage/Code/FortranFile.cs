@@ -3,12 +3,33 @@ using ClosureCore.Foundation;
 namespace ClosureCore.Storage.Code;
 
 /// <summary>A free-form Fortran 2008 module of pure subroutines.</summary>
-internal sealed class FortranFile(string module, Signature signature) : SourceFile(signature)
+internal sealed class FortranFile(string prefix, Signature signature) : SourceFile(prefix, signature)
 {
     // A statement may have 255 continuation lines, and a line holds at least three numbers.
     private const int ItemsInAStatement = 500;
 
+    public override string Usage =>
+        $"After 'use {Module}', 'call tendency(x, f)' and the subroutines like it fill f, which must not overlap x.";
+
     protected override string CommentMark => "!";
+
+    private string Module => NameOf("model");
+
+    public override IEnumerable<string> Example(Exports exports)
+    {
+        (bool red, bool random) = (exports.StepTakes("w"), exports.StepTakes("z"));
+        return
+        [
+            $"double precision :: x(state_count){(red ? ", w(noise_count)" : "")}{(random ? $", z({NameOf("normal_count")})" : "")}",
+            "integer :: n",
+            $"x = {NameOf("initial_state")}",
+            .. red ? ["call normal(w)"] : (string[])[],
+            "do n = 0, steps - 1",
+            .. random ? ["    call normal(z)"] : (string[])[],
+            $"    call {NameOf("step")}({ExampleArguments(exports)})",
+            "end do",
+        ];
+    }
 
     public override string Number(double value) => base.Number(value) + "_dp";
 
@@ -34,6 +55,12 @@ internal sealed class FortranFile(string module, Signature signature) : SourceFi
                 "if (a < 0 .and. modulo(b, 2.0_dp) > 0) r = -r",
                 "if (a < 0 .and. modulo(b, 1.0_dp) > 0) r = sqrt(a)"
             ),
+            "outside" => Helper(
+                "outside_of",
+                "a, low, high",
+                "r = a",
+                "if (a >= low .and. a <= high) r = merge(low, high, a < (low + high) / 2)"
+            ),
             _ => (function, null),
         };
 
@@ -42,15 +69,18 @@ internal sealed class FortranFile(string module, Signature signature) : SourceFi
 
     protected override string Continuation(bool inBrackets) => " &";
 
-    protected override void Declare(Routine[] routines, (string Name, double[] Values, bool Whole)[] tables)
-    {
+    protected override string Invocation(Routine routine, string arguments) => $"call {NameOf(routine)}({arguments})";
+
+    protected override void Declare(Exports exports, (string Name, double[] Values, bool Whole)[] tables) =>
         Nest(
-            $"module {module}",
+            $"module {Module}",
             () =>
             {
                 Line("implicit none");
                 Line("private");
-                Line($"public :: {string.Join(", ", routines.Select(routine => routine.Name))}");
+                Line(
+                    $"public :: {string.Join(", ", exports.Routines.Where(one => one.Visibility != Visibility.Private).Select(NameOf))}"
+                );
                 Line();
                 Line("integer, parameter :: dp = selected_real_kind(15, 307)");
                 Line(
@@ -61,68 +91,65 @@ internal sealed class FortranFile(string module, Signature signature) : SourceFi
                 if (NoiseTimes.Length > 0)
                 {
                     Line("real(dp), public, protected :: noise_times(noise_count)" + (IsAllWhite ? " = 0" : ""));
-                    Fill("noise_times", 1, IsAllWhite ? [] : NoiseTimes, whole: false);
+                    Data("noise_times", 1, IsAllWhite ? [] : NoiseTimes, whole: false);
                 }
 
+                DeclareValues(exports);
                 foreach ((string name, double[] values, bool whole) in tables)
                 {
                     Line();
                     Line(Message.Of($"{(whole ? "integer" : "real(dp)")} :: {name}(0:{values.Length - 1})"));
-                    Fill(name, 0, values, whole);
+                    Data(name, 0, values, whole);
                 }
 
                 Line();
             },
             "contains"
         );
-    }
 
     protected override void Define(Routine routine)
     {
+        static string Sized(string name, int? length) => length is null ? name : Message.Of($"{name}(0:{length - 1})");
         Comment(routine.Purpose);
         Nest(
-            $"pure subroutine {routine.Name}({Point}, {(routine.TakesNoise ? "w, " : "")}f)",
-            () =>
-            {
-                Line(
-                    $"real(dp), intent(in) :: {Point.Replace("u", Message.Of($"u(0:{InputCount - 1})"), StringComparison.Ordinal)}(0:state_count - 1){(routine.TakesNoise ? ", w(0:noise_count - 1)" : "")}"
-                );
-                Line("real(dp), intent(out) :: f(0:state_count - 1)");
-                foreach (
-                    Block[] locals in routine
-                        .Locals.Concat(routine.StartsFrom is null ? [] : [new Block("g", 0, Count)])
-                        .Chunk(ItemsInAStatement)
-                )
+            $"pure subroutine {NameOf(routine)}({string.Join(", ", routine.Arguments.Select(argument => argument.Name))})",
+            () => Body(routine, uses =>
                 {
-                    Line(
-                        $"real(dp) :: {string.Join(", ", locals.Select(local => local.IsScalar ? local.Array : Message.Of($"{local.Array}(0:{local.Length - 1})")))}"
-                    );
-                }
-
-                if (routine.Loops.Any(loop => loop.Rows.Length > 1) || (routine.StartsFrom is not null && Count > 1))
-                {
-                    Line("integer :: i");
-                }
-
-                if (
-                    routine.Loops.Any(loop =>
-                        loop.Rows[0].Formula is Formula.Sum sum && sum.Terms.Any(term => term.Term is Formula.Dot)
+                    foreach (
+                        IGrouping<Intent, Argument> alike in routine.Arguments.GroupBy(argument => argument.Intent)
                     )
-                )
-                {
-                    Line("integer :: k");
-                }
+                    {
+                        string intent = alike.Key switch
+                        {
+                            Intent.In => "in",
+                            Intent.Out => "out",
+                            _ => "inout",
+                        };
+                        Line(
+                            $"real(dp), intent({intent}) :: {string.Join(", ", alike.Select(one => Sized(one.Name, one.Length)))}"
+                        );
+                    }
 
-                Body(routine, () => Line($"call {routine.StartsFrom}({Point}, g)"));
-            },
-            $"end subroutine {routine.Name}"
+                    foreach (Block[] locals in routine.Locals.Chunk(ItemsInAStatement))
+                    {
+                        Line(
+                            $"real(dp) :: {string.Join(", ", locals.Select(one => Sized(one.Array, one.IsScalar ? null : one.Length)))}"
+                        );
+                    }
+
+                    foreach (string counter in ((string[])["i", "k"]).Where(uses))
+                    {
+                        Line($"integer :: {counter}");
+                    }
+                }),
+            $"end subroutine {NameOf(routine)}"
         );
     }
 
-    protected override void Finish()
+    protected override void Finish(Exports exports)
     {
         Line();
-        Line($"end module {module}");
+        Line($"end module {Module}");
     }
 
     private static (string, string) Helper(string name, string arguments, params string[] statements) =>
@@ -131,7 +158,32 @@ internal sealed class FortranFile(string module, Signature signature) : SourceFi
             $"pure real(dp) function {name}({arguments}) result(r)\n    real(dp), intent(in) :: {arguments}\n    {string.Join("\n    ", statements)}\nend function {name}"
         );
 
-    private void Fill(string name, int first, double[] values, bool whole)
+    private string NameOf(Routine routine) =>
+        routine.Visibility == Visibility.Prefixed ? NameOf(routine.Name) : routine.Name;
+
+    /// <summary>Declares the constants of the step, and the parameters.</summary>
+    private void DeclareValues(Exports exports)
+    {
+        if (exports.Run is { } run)
+        {
+            Line(Message.Of($"integer, parameter, public :: {NameOf("normal_count")} = {run.NormalCount}"));
+            Line($"real(dp), parameter, public :: {NameOf("time_step")} = {Number(run.Stepping.Step)}");
+            Line($"real(dp), parameter, public :: {NameOf("initial_time")} = {Number(run.Time)}");
+            Line($"real(dp), public, protected :: {NameOf("initial_state")}(state_count)");
+            Data(NameOf("initial_state"), 1, run.State, whole: false);
+        }
+
+        Array.ForEach(exports.Parameters, one =>
+            Line($"real(dp), public :: {Parameter(one.Name)} = {Number(one.Value)}")
+        );
+        if (exports.Weights is not [])
+        {
+            Line(Message.Of($"real(dp), public :: {NameOf("weights")}(0:{exports.Weights.Length - 1})"));
+            Data(NameOf("weights"), 0, exports.Weights, whole: false);
+        }
+    }
+
+    private void Data(string name, int first, double[] values, bool whole)
     {
         foreach (double[] piece in values.Chunk(ItemsInAStatement))
         {

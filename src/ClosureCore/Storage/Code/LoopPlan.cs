@@ -29,16 +29,16 @@ internal sealed class LoopPlan
     private readonly Dictionary<Expr, (Block, int)> _named = [];
     private readonly Block[] _state;
     private readonly Block _noise;
-    private readonly Block _inputs;
+    private readonly (Block, int)[] _given;
 
     /// <param name="outputs">One expression for each variable of the state, all of which are in the slow space.</param>
     /// <param name="state">The block of each variable.</param>
     /// <param name="noise">The noise sources.</param>
-    /// <param name="inputs">The inputs, for which parameters stand.</param>
+    /// <param name="given">Where each parameter is kept. Some stand for inputs.</param>
     /// <param name="monitor">Cancels the work.</param>
-    public LoopPlan(Expr[] outputs, Block[] state, Block noise, Block inputs, WorkMonitor monitor)
+    public LoopPlan(Expr[] outputs, Block[] state, Block noise, (Block, int)[] given, WorkMonitor monitor)
     {
-        (_state, _noise, _inputs) = (state, noise, inputs);
+        (_state, _noise, _given) = (state, noise, given);
         foreach (IEnumerable<Expr> level in PartsToName(outputs))
         {
             monitor.Advance(0);
@@ -75,7 +75,13 @@ internal sealed class LoopPlan
             .CountBy(part => part)
             .ToDictionary();
         HashSet<Expr> summed =
-            [.. parts.Where(part => part.Operands.Length > LongestWrittenSum).SelectMany(part => part.Operands)],
+
+            [
+                .. parts
+                    .Where(part => part.Operands.Length > LongestWrittenSum)
+                    .SelectMany(part => part.Operands)
+                    .Where(term => !IsWeighted(term)),
+            ],
             roots = [.. outputs];
         var seen = new Dictionary<Expr, (int Size, int Level)>();
         var named = new List<(Expr Part, int Level)>();
@@ -94,15 +100,20 @@ internal sealed class LoopPlan
         return named.GroupBy(entry => entry.Level, entry => entry.Part).OrderBy(level => level.Key);
     }
 
+    /// <summary>Whether a term has a parameter for its weight, which an inner loop could not take from a table.</summary>
+    private static bool IsWeighted(Expr term) =>
+        term.Kind == ExprKind.Product && Array.Exists(term.Operands, factor => factor.Uses == Spaces.Parameter);
+
     /// <summary>
-    /// Groups rows by shape and, where that still leaves loops, by their numbers and their stencil, which then need no
+    /// Groups rows by shape and, where that still leaves loops, by their numbers, parameters and stencil, which then need no
     /// tables.
     /// </summary>
     private static IEnumerable<Row[]> Gather(Row[] rows) =>
         from like in rows.GroupBy(row => row.Shape)
-        from equal in Split([.. like], row => row.Numbers)
+        from equal in Split([.. like], Coefficients)
         from loop in Split(equal, Stencil)
-        from turns in loop.OrderBy(row => row.Places[0].Index).Chunk(loop.Length < ShortestLoop ? 1 : loop.Length)
+        from turns in loop.OrderBy(row => row.Places.Find(place => !place.Block.IsParameter).Index)
+            .Chunk(loop.Length < ShortestLoop ? 1 : loop.Length)
         select turns;
 
     private static Row[][] Split<T>(Row[] rows, Func<Row, List<T>> key)
@@ -115,14 +126,17 @@ internal sealed class LoopPlan
         return groups.Length * ShortestLoop <= rows.Length ? groups : [rows];
     }
 
+    private static List<double> Coefficients(Row row) =>
+        [.. row.Numbers, .. row.Places.Where(place => place.Block.IsParameter).Select(place => (double)place.Index)];
+
     /// <summary>How far each element lies from the first one, among blocks of one length.</summary>
     private static List<int> Stencil(Row row)
     {
-        (Block block, int anchor) = row.Places.Find(place => place.Block.Length > 1);
+        (Block block, int anchor) = row.Places.Find(place => place.Block is { Length: > 1, IsParameter: false });
         return
         [
             .. row
-                .Places.Where(place => place.Block.Length == block?.Length)
+                .Places.Where(place => place.Block.Length == block?.Length && !place.Block.IsParameter)
                 .Select(place => (place.Index - anchor + block.Length) % block.Length),
         ];
     }
@@ -130,7 +144,7 @@ internal sealed class LoopPlan
     private (Block, int)? PlaceOf(Expr expr) =>
         expr.Kind != ExprKind.Variable ? (_named.TryGetValue(expr, out (Block, int) place) ? place : null)
         : expr.Uses == Spaces.Time ? (Time, 0)
-        : expr.Uses == Spaces.Parameter ? (_inputs, expr.Index)
+        : expr.Uses == Spaces.Parameter ? _given[expr.Index]
         : expr.Uses == Spaces.Input ? (_noise, expr.Index)
         : (_state[expr.Index], expr.Index - _state[expr.Index].First);
 }

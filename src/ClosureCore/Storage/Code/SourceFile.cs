@@ -1,43 +1,23 @@
 using System.Globalization;
 using System.Text;
+using System.Text.RegularExpressions;
 using ClosureCore.Foundation;
 
 namespace ClosureCore.Storage.Code;
-
-/// <summary>One function of the generated file, which fills <c>f</c> from <c>x</c> and perhaps <c>w</c>.</summary>
-/// <param name="Name">Its name, without the prefix that C needs.</param>
-/// <param name="Purpose">The comment above it.</param>
-/// <param name="Loops">Its work.</param>
-/// <param name="TakesNoise">Whether it has the argument <c>w</c>.</param>
-/// <param name="StartsFrom">The function whose result its own is added to, if any.</param>
-internal sealed record Routine(
-    string Name,
-    string Purpose,
-    List<Loop> Loops,
-    bool TakesNoise = false,
-    string? StartsFrom = null
-)
-{
-    public IEnumerable<Block> Locals => Loops.Select(loop => loop.Local).OfType<Block>();
-}
-
-/// <summary>The sizes of what the functions of a generated file take.</summary>
-/// <param name="SlowCount">The number of slow variables.</param>
-/// <param name="Count">The length of a state: the slow variables, then the hidden ones.</param>
-/// <param name="NoiseTimes">The correlation time of each noise source.</param>
-/// <param name="TakesTime">Whether every function has the time <c>t</c> as its first argument.</param>
-/// <param name="InputCount">The length of the argument <c>u</c>, which comes before the state unless it is empty.</param>
-internal sealed record Signature(int SlowCount, int Count, double[] NoiseTimes, bool TakesTime, int InputCount = 0);
 
 /// <summary>
 /// A source file being written. Each language supplies its syntax; tables and helpers are written only if they are
 /// used.
 /// </summary>
-internal abstract class SourceFile(Signature signature)
+internal abstract partial class SourceFile(string prefix, Signature signature)
 {
     // Fortran allows 132 characters in a line.
     private const int Width = 110,
         CommentWidth = 128;
+
+    // Fortran allows 63 characters in a name, which leaves four for a number that tells two apart.
+    private const int LongestName = 59;
+
     private readonly OrderedDictionary<(double[] Values, bool Whole), string> _tables = new(
         EqualityComparer<(double[] Values, bool Whole)>.Create(
             (a, b) => a.Whole == b.Whole && a.Values.SequenceEqual(b.Values),
@@ -46,21 +26,23 @@ internal abstract class SourceFile(Signature signature)
     );
 
     private readonly List<string> _helpers = [];
+    private readonly Dictionary<string, string> _parameters = [];
+    private readonly HashSet<string> _identifiers = new(StringComparer.OrdinalIgnoreCase);
     private readonly StringBuilder _text = new();
     private int _depth;
+
+    public Signature Signature => signature;
+
+    /// <summary>How the language calls the functions, for the opening comment.</summary>
+    public abstract string Usage { get; }
+
+    protected string Prefix => prefix;
 
     protected int SlowCount => signature.SlowCount;
 
     protected int Count => signature.Count;
 
     protected double[] NoiseTimes => signature.NoiseTimes;
-
-    protected bool TakesTime => signature.TakesTime;
-
-    protected int InputCount => signature.InputCount;
-
-    /// <summary>The arguments that say where to evaluate.</summary>
-    protected string Point => $"{(TakesTime ? "t, " : "")}{(InputCount > 0 ? "u, " : "")}x";
 
     protected bool IsAllWhite => Array.TrueForAll(NoiseTimes, time => time == 0);
 
@@ -73,10 +55,10 @@ internal abstract class SourceFile(Signature signature)
 
     /// <summary>The whole file.</summary>
     /// <param name="header">The opening comment, a paragraph to an item. It may hold any text.</param>
-    /// <param name="routines">The functions, each after those that it calls.</param>
-    public string Compose(IEnumerable<string> header, Routine[] routines)
+    /// <param name="exports">What it holds.</param>
+    public string Compose(IEnumerable<string> header, Exports exports)
     {
-        foreach (Routine routine in routines)
+        foreach (Routine routine in exports.Routines)
         {
             Line();
             Define(routine);
@@ -90,12 +72,48 @@ internal abstract class SourceFile(Signature signature)
         }
 
         Line();
-        Declare(routines, [.. _tables.Select(table => (table.Value, table.Key.Values, table.Key.Whole))]);
+        Declare(exports, [.. _tables.Select(table => (table.Value, table.Key.Values, table.Key.Whole))]);
         _helpers.ForEach(helper => _text.Append('\n').Append(helper.ReplaceLineEndings("\n")).Append('\n'));
         _text.Append(definitions);
-        Finish();
+        Finish(exports);
         return _text.ToString();
     }
+
+    /// <summary>A loop that runs the model, as lines for the opening comment.</summary>
+    public abstract IEnumerable<string> Example(Exports exports);
+
+    /// <summary>What the file calls a constant, a variable or a function that belongs with the step.</summary>
+    public virtual string NameOf(string name) => $"{prefix}_{name}";
+
+    /// <summary>The variable of a parameter, in ASCII. Fortran ignores case, so names that are then alike are numbered.</summary>
+    public virtual string Parameter(string name)
+    {
+        if (!_parameters.TryGetValue(name, out string? identifier))
+        {
+            string whole =
+                    NameOf("param_")
+                    + string.Concat(
+                        name.Select(letter =>
+                            char.IsAsciiLetterOrDigit(letter) || letter == '_'
+                                ? letter.ToString()
+                                : Message.Of($"u{(int)letter:X4}")
+                        )
+                    ),
+                stem = identifier = whole[..Math.Min(whole.Length, LongestName)];
+            for (int copy = 2; !_identifiers.Add(identifier); copy++)
+            {
+                identifier = Message.Of($"{stem}_{copy}");
+            }
+
+            _parameters[name] = identifier;
+        }
+
+        return identifier;
+    }
+
+    /// <summary>An index that counts from a first place.</summary>
+    public static string Offset(int first, string turn) =>
+        first == 0 ? turn : Message.Of($"{first}{(turn == "0" ? "" : "+" + turn)}");
 
     public virtual string Number(double value)
     {
@@ -143,31 +161,80 @@ internal abstract class SourceFile(Signature signature)
         Nest(open, body, close);
     }
 
+    /// <summary>Writes the body in a loop over some indices. It is given the index, and the number of the turn.</summary>
+    public void Each(int[] indices, Action<string, string> body)
+    {
+        string turn = indices.Length == 1 ? "0" : "i";
+        if (indices is [var first, ..])
+        {
+            Repeat("i", indices.Length, () =>
+                body(
+                    indices.SequenceEqual(Enumerable.Range(first, indices.Length))
+                        ? Offset(first, turn)
+                        : Element(Table(Array.ConvertAll(indices, index => (double)index), whole: true), turn),
+                    turn
+                )
+            );
+        }
+    }
+
+    /// <summary>The value that belongs to a turn of <see cref="Each"/>.</summary>
+    public string Pick(double[] values, string turn) =>
+        values.Distinct().Skip(1).Any() ? Element(Table(values, whole: false), turn) : Number(values[0]);
+
+    /// <summary>Sets each element of an array. In the formula, <c>{a}</c> is the same element of the array a.</summary>
+    public void Fill(string array, int length, string formula) =>
+        Each([.. Enumerable.Range(0, length)], (index, _) =>
+            Assign(Element(array, index), Braced().Replace(formula, match => Element(match.Groups[1].Value, index)))
+        );
+
+    /// <summary>Calls a routine. An argument that is not given is the caller's of the same name.</summary>
+    public void Invoke(Routine routine, params (string Argument, string Value)[] given) =>
+        Line(
+            Invocation(
+                routine,
+                string.Join(
+                    ", ",
+                    routine.Arguments.Select(argument =>
+                        Array.Find(given, one => one.Argument == argument.Name).Value ?? argument.Name
+                    )
+                )
+            )
+        );
+
+    protected abstract string Invocation(Routine routine, string arguments);
+
     protected abstract (string Open, string? Close) LoopLines(string counter, int turns);
 
     /// <summary>Writes what comes before the helpers and the routines.</summary>
-    protected abstract void Declare(Routine[] routines, (string Name, double[] Values, bool Whole)[] tables);
+    protected abstract void Declare(Exports exports, (string Name, double[] Values, bool Whole)[] tables);
 
     protected abstract void Define(Routine routine);
 
     /// <summary>What ends a line whose statement goes on.</summary>
     protected abstract string Continuation(bool inBrackets);
 
-    protected virtual void Finish() { }
+    protected virtual void Finish(Exports exports) { }
 
-    /// <summary>
-    /// Writes a routine's loops, then adds <c>g</c>, in which the caller puts the result that it starts from.
-    /// </summary>
-    protected void Body(Routine routine, Action start)
+    /// <summary>Writes a routine's statements, after declarations that depend on which names they use.</summary>
+    protected void Body(Routine routine, Action<Func<string, bool>> declare)
     {
-        routine.Loops.ForEach(loop => new LoopWriter(loop, this).Write());
-        if (routine.StartsFrom is not null)
-        {
-            start();
-            string index = Count == 1 ? "0" : "i";
-            Repeat("i", Count, () => Assign(Element("f", index), $"{Element("f", index)} + {Element("g", index)}"));
-        }
+        int start = _text.Length;
+        routine.Body();
+        string statements = _text.ToString(start, _text.Length - start);
+        _text.Length = start;
+        declare(name => Regex.IsMatch(statements, $@"\b{name}\b"));
+        _text.Append(statements);
     }
+
+    /// <summary>The arguments of <c>step</c> in the nth turn of the example's loop.</summary>
+    protected string ExampleArguments(Exports exports) =>
+        string.Join(
+            ", ",
+            exports.StepArguments.Select(argument =>
+                argument.Name == "t" ? $"{NameOf("initial_time")} + n * {NameOf("time_step")}" : argument.Name
+            )
+        );
 
     protected string List(IEnumerable<double> values, bool whole = false) =>
         string.Join(", ", values.Select(value => whole ? Message.Of($"{(int)value}") : Number(value)));
@@ -184,6 +251,15 @@ internal abstract class SourceFile(Signature signature)
         }
     }
 
+    /// <summary>Writes lines that must not be broken.</summary>
+    protected void Lines(string text)
+    {
+        foreach (string line in text.ReplaceLineEndings("\n").Split('\n'))
+        {
+            _text.Append(' ', line is "" ? 0 : 4 * _depth).Append(line).Append('\n');
+        }
+    }
+
     /// <summary>Writes a statement, broken before a sign if possible, and never inside a name or a number.</summary>
     protected void Line(ReadOnlySpan<char> text = default)
     {
@@ -194,6 +270,12 @@ internal abstract class SourceFile(Signature signature)
             ReadOnlySpan<char> fits = text[..(Width - indent)];
             int sign = Math.Max(fits.LastIndexOf(" + "), fits.LastIndexOf(" - ")),
                 cut = sign > fits.Length / 2 ? sign : fits.LastIndexOfAny(" ()[]") + 1;
+            if (cut == 0)
+            {
+                // Only Python has a name that is longer than a line, and it allows lines of any length.
+                break;
+            }
+
             ReadOnlySpan<char> piece = text[..cut];
             brackets += piece.Count('(') + piece.Count('[') - piece.Count(')') - piece.Count(']');
             _text.Append(' ', indent).Append(piece.TrimEnd()).Append(Continuation(brackets > 0)).Append('\n');
@@ -232,4 +314,7 @@ internal abstract class SourceFile(Signature signature)
             text = text[cut..].TrimStart();
         } while (!text.IsEmpty);
     }
+
+    [GeneratedRegex(@"\{(\w+)\}")]
+    private static partial Regex Braced();
 }
