@@ -16,7 +16,8 @@ namespace ClosureCmdlets;
 /// <remarks>
 /// <para>Each closure gives one model. What a closure needs beyond the input, a full run or response operators, is
 /// computed with default settings. Averaged takes only the system, and never runs the full model.</para>
-/// <para>Auto tries the others, and returns the simplest that is not clearly beaten; Trials says why. Memory has hidden
+/// <para>Auto tries the others within one budget, and returns the simplest that is not clearly beaten in climate,
+/// forecasts or speed; Trials says why, and what it skipped. Memory has hidden
 /// variables and coloured noise, and needs only slow data. Both bring their own noise unless -Noise is given.</para>
 /// <para>Empirical fits whole equations to a trajectory, with no system. Its DriftTerms and NoiseTerms have error bars,
 /// and a linear one has Modes and a SteadyResponse.</para>
