@@ -57,6 +57,6 @@ Describe '-MaxTerms' {
     }
 
     It 'is refused where no closure takes it' {
-        { $system | New-ReducedModel -Closure Fdt -MaxTerms 2 } | Should -Throw '*-MaxTerms is for *'
+        { $system | New-ReducedModel -Closure Fdt -MaxTerms 2 -ErrorAction Stop } | Should -Throw '*-MaxTerms is for *'
     }
 }

@@ -46,7 +46,7 @@ Describe 'The report of an experiment' -Tag Platform {
             Name     = 'every setting, and parameters that differ only in case'
             System   = { $values = [hashtable]::new(); $values['k'] = 1.5; $values['K'] = -1e-5; New-TwoScaleSystem -Equations "parameter K = 0`n$($PairEquations -replace 'g\*x', 'g*x + K')" -Parameter $values }
             Settings = @{
-                Closure = 'Fdt', 'ZeroOrder', 'Polynomial'; Noise = 'White'; Degree = 1; FiniteDifference = $true; Calibrate = $true; Duration = 200; Members = 4; TimeStep = 0.01; Scheme = 'Exponential'; Precision = 'Single'; SampleInterval = 0.05; Seed = -7
+                Closure = 'Fdt', 'ZeroOrder', 'Polynomial'; Noise = 'White'; Degree = 1; MaxTerms = 2; FiniteDifference = $true; Calibrate = $true; Duration = 200; Members = 4; TimeStep = 0.01; Scheme = 'Exponential'; Precision = 'Single'; SampleInterval = 0.05; Seed = -7
                 SpinUp = 2; InitialState = 0.1, -0.2; CorrelationWindow = 0.4; MaxLag = 1; Bins = 12; Range = -2, 2; Center = $false; Norm = 'Rms'; Tolerance = 0.3
             }
         }
