@@ -1,6 +1,5 @@
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
-using ClosureCore.Simulation;
 using ClosureCore.Symbolic;
 using MathNet.Numerics.LinearAlgebra;
 
