@@ -18,13 +18,15 @@ function Get-Score([object[]] $Comparisons, [int] $SlowCount) {
     @{ Score = Get-GeometricMean $cells.Ratio; Floor = ($cells.Floor | Measure-Object -Maximum).Maximum }
 }
 
-# The seconds that one unit of time takes, over a quarter of the run and without its pilot and spin-up.
+# The seconds that one unit of time takes when a run goes on for as long again. A quick run gets the best of five.
 function Get-RunCost([ClosureCore.Simulation.ModelRun] $Run) {
-    $settings = $Run.Settings
-    $samples = [math]::Ceiling($Run.Slow.SampleCount / 4)
-    $again = @{ Duration = $samples * $settings.SampleInterval * $settings.Members; WarningAction = 'SilentlyContinue' }
     $command = $Run.Model -is [ClosureCore.Closures.ReducedModel] ? 'Invoke-ReducedRun' : 'Invoke-TwoScaleRun'
-    (Measure-Command { $Run | & $command @again }).TotalSeconds / $again.Duration
+    $best = [double]::PositiveInfinity
+    foreach ($repeat in 1..5) {
+        $best = [math]::Min($best, (Measure-Command { $Run | & $command -WarningAction SilentlyContinue }).TotalSeconds)
+        if ($best -gt 0.1) { break }
+    }
+    $best / $Run.Settings.Duration
 }
 
 # Averages over the leads up to a quarter of the longest lag. By then most forecasts have lost much of their skill.
@@ -44,7 +46,11 @@ function Get-Entry([object] $Experiment, [string] $Closure, [double] $FullCost) 
 
     $rows = @($Experiment.Comparisons | Where-Object Model -EQ $Closure)
     $run = $Experiment.ReducedRuns | Where-Object Name -EQ $Closure
-    $entry = (Get-Score $rows $Experiment.System.SlowCount) + @{ Verdict = "$($rows[0].OverallVerdict)" }
+    $entry = (Get-Score $rows $Experiment.System.SlowCount) + @{ Verdict = "$($rows[0].OverallVerdict)"; Speedup = $rows[0].Speedup }
+    if ($Closure -eq 'Auto') {
+        $entry.Choice = @($run.Model.Trials.Where{ $_.Outcome -like 'Chosen*' })[0].Name
+        $entry.Terms = $run.Model.TermCount
+    }
     try {
         $entry.Cost = (Get-RunCost $run) / $FullCost
         $entry + (Get-Forecast $run.Model $Experiment)

@@ -23,7 +23,27 @@ function Format-Cost([hashtable[]] $Entries) {
 
 function Format-Row([string[]] $Cells) { "| $($Cells -join ' | ') |" }
 
+# What Auto chose, and what that gains. The last row holds geometric means, and the median of the terms.
+function Format-Auto([hashtable[]] $Entries, [string[]] $Systems) {
+    function Get-Median([double[]] $Values) { @($Values | Sort-Object)[[math]::Floor($Values.Count / 2)] }
+    function Format-Gain([hashtable[]] $Own) {
+        Format-Figure (1 / (Get-GeometricMean (Get-Values $Own Cost)))
+        Format-Figure (Get-GeometricMean (Get-Values $Own Speedup))
+        Get-Median (Get-Values $Own Terms)
+    }
+
+    $all = $Entries.Where{ $_.Closure -eq 'Auto' -and $_.System -in $Systems -and $_.ContainsKey('Cost') }
+    if (-not $all) { return }
+    '', '## The choice of Auto', '', '| System | Choices | Score | Timed speed-up | `Speedup` | Terms |', "|$('---|' * 6)"
+    foreach ($name in $Systems.Where{ $_ -in $all.System }) {
+        $own = $all.Where{ $_.System -eq $name }
+        Format-Row (@($name, (($own.Choice | Sort-Object -Unique) -join ', '), (Format-Score $own)) + (Format-Gain $own))
+    }
+    Format-Row (@('All', '', (Get-GeometricMean (Get-Values $all Score)).ToString('F2')) + (Format-Gain $all))
+}
+
 function Format-Scoreboard([hashtable[]] $Entries, [string[]] $Systems, [string[]] $Closures) {
+    Format-Auto $Entries $Systems
     $tables = [ordered]@{ 'Score and verdicts' = 'Format-Score'; 'Forecast score / spread' = 'Format-Forecast'; 'Cost' = 'Format-Cost' }
     foreach ($title in $tables.Keys) {
         $columns = @('System') + ($title -like 'Score*' ? @('Floor') : @()) + $Closures

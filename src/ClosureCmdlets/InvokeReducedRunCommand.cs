@@ -13,6 +13,8 @@ namespace ClosureCmdlets;
 /// <para>The run inherits the duration, members, sampling and seed of the full run behind the model, and draws random
 /// numbers of its own. Members start near that run's final states and are spun up. A run given as input is continued
 /// from its final state.</para>
+/// <para>A run of the climate takes the longest step that its statistics allow, and its samples may then be further apart
+/// than the full run's. -TimeStep and -SampleInterval override that.</para>
 /// <para>With a trajectory as -InitialState, the run is a forecast from that record's end. It keeps the record's time and
 /// phase, and hidden variables are set from its past. Export-ClosurePlot draws the plume.</para>
 /// </remarks>

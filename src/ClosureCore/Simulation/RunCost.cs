@@ -30,6 +30,9 @@ internal static class RunCost
     private const double StoredValue = 80;
     private const double WatchedValue = 10;
 
+    // What it costs to begin a run and to check its result: about a millisecond, which is most of a small model's time.
+    private const double RunOverhead = 2.5e7;
+
     // Statistics, and calls that advance a few states.
     private const double ReadValue = 200;
     private const double LaggedProduct = 1;
@@ -61,10 +64,10 @@ internal static class RunCost
         return ((dynamics.IsNoiseAdditive ? 1 : 2) * stages) + (RandomNumber * sources);
     }
 
-    /// <summary>The operations in a unit of time of a run, with its samples; null for data.</summary>
+    /// <summary>The operations in a unit of time of a run, with its samples and its checks; null for data.</summary>
     public static double? PerTime(DynamicalModel model, RunSettings settings)
     {
-        if (settings is not { TimeStep: { } step, SampleInterval: { } interval })
+        if (settings is not { TimeStep: { } step, SampleInterval: { } interval, Duration: { } duration })
         {
             return null;
         }
@@ -72,7 +75,7 @@ internal static class RunCost
         int stored = model.Expanded.SlowCount + ((model as TwoScaleSystem)?.Coupling.Forms.Length ?? 0);
         double stepping = OfStep(model.Dynamics, settings.Scheme == IntegrationScheme.Exponential) / step,
             sampling = (SampleOverhead + (StoredValue * stored) + (WatchedValue * model.Dynamics.Count)) / interval;
-        return (stepping / (settings.Precision == Precision.Single ? 2 : 1)) + sampling;
+        return (stepping / (settings.Precision == Precision.Single ? 2 : 1)) + sampling + (RunOverhead / duration);
     }
 
     /// <summary>The operations in a whole run; zero for data.</summary>

@@ -16,7 +16,15 @@ public class AutoTests
     );
 
     private static readonly Lazy<ModelRun> Unseparated = new(() =>
-        Simulator.Run(SystemBuilder.FromEquations("slow x; fast y; x' = y - x; y' = -0.5*y - x; noise y = 1"), new() { TimeStep = 0.25, SampleInterval = 0.25, Duration = 8000 })
+        Simulator.Run(
+            SystemBuilder.FromEquations("slow x; fast y; x' = y - x; y' = -0.5*y - x; noise y = 1"),
+            new()
+            {
+                TimeStep = 0.25,
+                SampleInterval = 0.25,
+                Duration = 8000,
+            }
+        )
     );
 
     private static readonly Lazy<ReducedModel> OfSeparated = new(() => Make(Separated.Value));

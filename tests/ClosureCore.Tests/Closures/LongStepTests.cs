@@ -126,10 +126,11 @@ public class LongStepTests
             Compare(Measured(coarse)[0], [fine]),
         ];
 
-        // A fifth of the steps and of the samples is a fifth of the work.
-        Assert.All(all, row => Assert.Equal(5, row.Speedup!.Value, 1e-9));
+        // A fifth of the steps and of the samples is a fifth of the work, but for what any run costs.
+        Assert.InRange(all[0].Speedup!.Value, 1.2, 5);
+        Assert.All(all, row => Assert.Equal(all[0].Speedup, row.Speedup));
         Assert.All(all, row => Assert.Equal(all[0].Autocorrelation, row.Autocorrelation, 1e-9));
-        Assert.Equal(0.2, Compare(Measured(fine)[0], [coarse]).Speedup!.Value, 1e-9);
+        Assert.Equal(1 / all[0].Speedup!.Value, Compare(Measured(fine)[0], [coarse]).Speedup!.Value, 1e-9);
         Assert.Null(Compare(coarse, [fine.Slow]).Speedup);
     }
 

@@ -23,7 +23,11 @@ internal sealed class AutoSearch
     public AutoSearch(Reduction reduction, double? budget = null)
     {
         (_reduction, _run) = (reduction, reduction.Run());
-        _contest = new(reduction, Holdout.Of(reduction, _run), budget ?? WorkBudget.OfAuto(Holdout.CostOfTest(reduction, _run)));
+        _contest = new(
+            reduction,
+            Holdout.Of(reduction, _run),
+            budget ?? WorkBudget.OfAuto(Holdout.CostOfTest(reduction, _run))
+        );
         reduction.Monitor.Stage("Comparing the time scales", 0.05);
         _shortlist = new(reduction, _run);
     }
@@ -92,15 +96,16 @@ internal sealed class AutoSearch
     }
 
     /// <summary>
-    /// No other closure can clearly beat its climate. A fit may still forecast better than a theory whose spread is too small
-    /// for its error, but a second fit seldom beats the first.
+    /// Whether further closures are unlikely to win. A fit of the whole coupling need only have the climate, since a second fit
+    /// seldom beats the first. A simpler closure must be as good as a perfect one, and its noise must account for its
+    /// forecasts' error.
     /// </summary>
     private static bool EndsTheSearch(Trial trial) =>
-        trial is { IsUnbeatable: true, Forecasts: { } forecasts }
+        trial.Forecasts is { } forecasts
         && (
-            trial.Model.Settings.Method.Needs == Ingredient.Samples
-                ? trial.Model.Closure != ClosureKind.Polynomial
-                : forecasts.SpreadRatio >= FairSpread
+            trial.Model.Closure is ClosureKind.Regression or ClosureKind.Memory
+                ? trial.IsUnbeatable || !trial.Differs
+                : trial.IsUnbeatable && forecasts.SpreadRatio >= FairSpread
         );
 
     private static ClosureTrial Row(Candidate one, Candidate[] tried, Ranking ranking, double? fullWork) =>
@@ -192,9 +197,14 @@ internal sealed class AutoSearch
         {
             return RunCost.PerTime(
                 _run.Model,
-                _run.IsData
-                    ? _run.Model.Plan(new RunSettings(), [], _reduction.Unlimited).ToSettings(null)
-                    : _run.Settings
+                (
+                    _run.IsData
+                        ? _run.Model.Plan(new RunSettings(), [], _reduction.Unlimited.WithoutNotes()).ToSettings(null)
+                        : _run.Settings
+                ) with
+                {
+                    Duration = _run.Slow.Duration,
+                }
             );
         }
         catch (ClosureException)

@@ -164,7 +164,11 @@ internal sealed class Contest(Reduction reduction, Holdout holdout, double budge
         }
         catch (WorkLimitException)
         {
-            return entry with { IsStopped = true, Failure = "It needed more than its share of Auto's budget; named with -Closure, it has a larger one." };
+            return entry with
+            {
+                IsStopped = true,
+                Failure = "It needed more than its share of Auto's budget; named with -Closure, it has a larger one.",
+            };
         }
         catch (ClosureException error)
         {
@@ -198,5 +202,9 @@ internal sealed class Contest(Reduction reduction, Holdout holdout, double budge
         };
 
     private Judge Judge(WorkMonitor monitor) =>
-        _judge.Get(monitor, () => monitor.Part("Test run", 0, part => new Judge(holdout.Test(part), reduction.Settings.ThreadCount).Prepared(part)));
+        _judge.Get(monitor, () =>
+            monitor.Part("Test run", 0, part =>
+                new Judge(holdout.Test(part), reduction.Settings.ThreadCount).Prepared(part)
+            )
+        );
 }

@@ -21,7 +21,12 @@ internal sealed record Holdout(ClosureSource Training, Func<WorkMonitor, ModelRu
         Trajectory slow = run.Slow;
         double lags = (run.Model.Defaults.MaxLag ?? reduction.SlowScales().MaxLag) / slow.SampleInterval;
         return RunCost.Of(run.Model, run.Settings)
-            + ((double)slow.Members * slow.SampleCount * slow.VariableCount * RunCost.OfCorrelations(4 * (int)Math.Min(lags, Statistics.Subject.MostDefaultLags)));
+            + (
+                (double)slow.Members
+                * slow.SampleCount
+                * slow.VariableCount
+                * RunCost.OfCorrelations(4 * (int)Math.Min(lags, Statistics.Subject.MostDefaultLags))
+            );
     }
 
     /// <summary>A run is continued for as long again, or repeated with another seed if it is forced. Data give up their last members, or else their last samples.</summary>

@@ -1,4 +1,3 @@
-
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
 using ClosureCore.Pilot;
@@ -181,7 +180,11 @@ internal sealed class Judge(ModelRun reference, int? threads)
         return _comparers.Get(settings, monitor, () =>
         {
             ModelRun truth = Comparable(reference, monitor);
-            return new([.. Climate.Measure(truth, settings, monitor)], settings, ErrorNorm.Relative) { Source = truth, IgnoresTransients = true };
+            return new([.. Climate.Measure(truth, settings, monitor)], settings, ErrorNorm.Relative)
+            {
+                Source = truth,
+                IgnoresTransients = true,
+            };
         });
     }
 }

@@ -43,8 +43,11 @@ internal sealed record Trial(ReducedModel Model, RunSettings Planned, Statistics
     /// <summary>Their root mean square, in which no curve can make up for another.</summary>
     public double Misfit => FloorFactor * Math.Sqrt(Ratios.Average(ratio => ratio * ratio));
 
-    /// <summary>The operations in a unit of time of its run.</summary>
-    public double Work => RunCost.PerTime(Model, Planned)!.Value;
+    /// <summary>The operations in a unit of time of a run as long as the model's reference.</summary>
+    public double Work =>
+        RunCost
+            .PerTime(Model, Planned with { Duration = Model.Reference?.Settings.Duration ?? Planned.Duration })!
+            .Value;
 
     /// <summary>Whether not even a perfect model could clearly beat its climate.</summary>
     public bool IsUnbeatable => SamplesLeft == 0 && !Exceeds(Score, FloorFactor, Clearly);
