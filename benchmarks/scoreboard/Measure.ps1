@@ -23,6 +23,7 @@ function Get-RunCost([ClosureCore.Simulation.ModelRun] $Run) {
     $command = $Run.Model -is [ClosureCore.Closures.ReducedModel] ? 'Invoke-ReducedRun' : 'Invoke-TwoScaleRun'
     $best = [double]::PositiveInfinity
     foreach ($repeat in 1..5) {
+        [GC]::Collect()
         $best = [math]::Min($best, (Measure-Command { $Run | & $command -WarningAction SilentlyContinue }).TotalSeconds)
         if ($best -gt 0.1) { break }
     }
