@@ -22,7 +22,7 @@ function Measure-Auto([hashtable] $Definition, [int] $Lengths = 1) {
         Seconds  = $seconds
         Baseline = & $baseline
         Cost     = $cost
-        Detail   = 'speed-up {0:G2} timed, {1:G2} counted{2}' -f (1 / $cost), $experiment.Comparisons[0].Speedup, $warned
+        Detail   = 'speed-up {0:0.#} timed, {1:0.#} counted{2}' -f (1 / $cost), $experiment.Comparisons[0].Speedup, $warned
     }
 }
 

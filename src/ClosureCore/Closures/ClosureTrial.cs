@@ -16,4 +16,7 @@ public sealed record ClosureTrial(string Name, double? Score, double? Crps, doub
     /// or if there is no system.
     /// </summary>
     public double? Speedup { get; init; }
+
+    // Files hold only the outcome's words, which begin alike in every release.
+    internal bool IsChosen => Outcome.StartsWith("Chosen", StringComparison.Ordinal);
 }

@@ -1,5 +1,4 @@
 using ClosureCore.Foundation;
-using ClosureCore.Pilot;
 using ClosureCore.Simulation;
 
 namespace ClosureCore.Closures.Auto;
@@ -7,9 +6,6 @@ namespace ClosureCore.Closures.Auto;
 /// <summary>Tries the closures of a run round by round, until one cannot be beaten or the budget ends.</summary>
 internal sealed class AutoSearch
 {
-    // A model that gains less is hardly worth its error.
-    private const double LeastSpeedup = 2;
-
     // With this spread over error, the noise accounts for two thirds of a forecast's squared error.
     private const double FairSpread = 0.8;
 
@@ -62,7 +58,7 @@ internal sealed class AutoSearch
             },
             _reduction.Unlimited
         );
-        double? fullWork = FullWork();
+        double? fullWork = RunCost.PerTime(_run.Model, _run.Settings) ?? Gain.DefaultWork(_run.Model, _reduction.Unlimited);
         return _reduction.Copy(
             chosen,
             chosen.Terms with
@@ -83,7 +79,7 @@ internal sealed class AutoSearch
             [
                 .. chosen.Warnings,
                 .. Overconfidence(ranking.Chosen),
-                .. Slowness(ranking.Chosen, fullWork / ranking.Chosen.Work),
+                .. Gain.Warnings(winner.Name, fullWork / ranking.Chosen.Work),
                 .. Stops(tried, ranking.Chosen),
                 .. Asked.Calibrate && !chosen.Settings.Calibrate
                     ? [$"Auto chose {chosen.Name}, which has no weights, so -Calibrate has nothing to tune."]
@@ -139,16 +135,6 @@ internal sealed class AutoSearch
             ]
             : [];
 
-    private static string[] Slowness(Trial chosen, double? speedup) =>
-        speedup < LeastSpeedup
-            ?
-            [
-                Message.Of(
-                    $"The model that Auto chose, {chosen.Model.Name}, runs only {speedup:G2} times as fast as the full one, so it saves little or no time. If speed is the aim, run the full model, or see whether a faster closure in Trials is good enough."
-                ),
-            ]
-            : [];
-
     /// <summary>A candidate that was stopped matters only if it might have won.</summary>
     private static string[] Stops(Candidate[] tried, Trial chosen) =>
         Array.FindAll(tried, one => one.IsStopped) is [_, ..] stopped && !EndsTheSearch(chosen)
@@ -189,28 +175,4 @@ internal sealed class AutoSearch
             null,
             $"Skipped: {_shortlist.Exclusion(closure) ?? $"{chosen.Model.Name} is already good"}"
         );
-
-    /// <summary>The operations in a unit of time of the full model. For data, that is with its default step, if it has one.</summary>
-    private double? FullWork()
-    {
-        try
-        {
-            return RunCost.PerTime(
-                _run.Model,
-                (
-                    _run.IsData
-                        ? _run.Model.Plan(new RunSettings(), [], _reduction.Unlimited.WithoutNotes()).ToSettings(null)
-                        : _run.Settings
-                ) with
-                {
-                    Duration = _run.Slow.Duration,
-                }
-            );
-        }
-        catch (ClosureException)
-        {
-            // Equations that come with data need not run from random starts. No Speedup is then given.
-            return null;
-        }
-    }
 }

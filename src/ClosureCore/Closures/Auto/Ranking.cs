@@ -49,7 +49,7 @@ internal sealed class Ranking
                 $"Beaten in climate by {NameOf(_climate)}{(one.SamplesLeft > 0 ? " early in its trial run" : "")}",
             _ when !HasForecasts(one) => $"Beaten in forecasts by {NameOf(_forecast!)}",
             _ when !IsCheap(one) => Message.Of(
-                $"Beaten in cost by {NameOf(_cheapest)}, which is {one.Work / _cheapest.Work:G2} times as fast"
+                $"Beaten in cost by {NameOf(_cheapest)}, which is {one.Work / _cheapest.Work:0.#} times as fast"
             ),
             _ => $"Not clearly better than the simpler {NameOf(_simplest)}",
         };

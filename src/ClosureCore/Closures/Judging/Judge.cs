@@ -35,11 +35,14 @@ internal sealed class Judge(ModelRun reference, int? threads)
 
     public ModelRun Reference => reference;
 
-    /// <summary>Measures the reference now, so that no trial has to.</summary>
+    /// <summary>
+    /// Measures the reference now, at all its lags, so that no trial has to. Otherwise the first trial with each sample
+    /// interval measures the lags that it needs.
+    /// </summary>
     public Judge Prepared(WorkMonitor monitor)
     {
         _ = Scales(monitor);
-        _ = ComparerFor(double.PositiveInfinity, monitor);
+        _ = ComparerFor(double.PositiveInfinity, monitor, measuresNow: true);
         return this;
     }
 
@@ -169,7 +172,7 @@ internal sealed class Judge(ModelRun reference, int? threads)
     private double OwnLag(WorkMonitor monitor) => reference.Model.Defaults.MaxLag ?? Scales(monitor).MaxLag;
 
     /// <summary>Members that are too short for the reference's own lags are judged on fewer.</summary>
-    private Comparer ComparerFor(double length, WorkMonitor monitor)
+    private Comparer ComparerFor(double length, WorkMonitor monitor, bool measuresNow = false)
     {
         bool isShort = 2 * length < reference.Slow.Duration / reference.Slow.Members && length < 2 * OwnLag(monitor);
         var settings = new StatisticsSettings
@@ -180,7 +183,7 @@ internal sealed class Judge(ModelRun reference, int? threads)
         return _comparers.Get(settings, monitor, () =>
         {
             ModelRun truth = Comparable(reference, monitor);
-            return new([.. Climate.Measure(truth, settings, monitor)], settings, ErrorNorm.Relative)
+            return new(measuresNow ? [.. Climate.Measure(truth, settings, monitor)] : [truth], settings, ErrorNorm.Relative)
             {
                 Source = truth,
                 IgnoresTransients = true,
