@@ -51,12 +51,14 @@ internal static class TrialFigures
                 "Speed-up over the full model",
                 "Error over the noise floor",
                 [
-                    .. run.Zip(Captions.Distinct(run.Select(trial => trial.Name + (trial.IsChosen ? " (chosen)" : ""))), (trial, label) =>
-                        new Series(label, [trial.Speedup!.Value], [trial.Score!.Value])
-                        {
-                            Markers = true,
-                            Pen = ModelKey.PenOf(trial.Name),
-                        }
+                    .. run.Zip(
+                        Captions.Distinct(run.Select(trial => trial.Name + (trial.IsChosen ? " (chosen)" : ""))),
+                        (trial, label) =>
+                            new Series(label, [trial.Speedup!.Value], [trial.Score!.Value])
+                            {
+                                Markers = true,
+                                Pen = ModelKey.PenOf(trial.Name),
+                            }
                     ),
                 ]
             )

@@ -35,12 +35,21 @@ internal static class WorkBudget
     public static WorkMonitor For(WorkMonitor monitor, string name, TwoScaleSystem? system, RunSettings? full) =>
         monitor.Limited(new Allowance(name, Math.Max(LeastOperations, FullRuns * RunCost.Of(system, full))));
 
-    /// <summary>The operations of all that Auto tries: a quarter of a minute of one core, or eight full runs with their statistics if that is more.</summary>
-    public static double OfAuto(double fullRun) => Math.Max(LeastOperations / 2, 8 * fullRun);
+    /// <summary>
+    /// The operations of all that Auto tries: a quarter of a minute of one core, or eight full runs if that is more. Each
+    /// slow variable that needs a fit of its own adds a second, up to sixteen.
+    /// </summary>
+    /// <param name="fullRun">The operations of a full run with its statistics.</param>
+    /// <param name="fits">The sets of interchangeable slow variables.</param>
+    public static double OfAuto(double fullRun, int fits) =>
+        Math.Max(LeastOperations / 2, 8 * fullRun) + (Math.Min(fits, 16) * ShortRun);
 
-    /// <summary>The operations that one trial run may take: those of two full runs, or of a short run if that is more.</summary>
+    /// <summary>
+    /// The operations that one trial run may take: those of a short run, or of half a full run if that is more. So a model
+    /// that is twice as fast as the full one gets a whole trial.
+    /// </summary>
     public static double Trial(TwoScaleSystem? system, RunSettings? full) =>
-        Math.Max(ShortRun, 2 * RunCost.Of(system, full));
+        Math.Max(ShortRun, RunCost.Of(system, full) / 2);
 
     /// <summary>
     /// Whether a search may take a further round before its last. A third of the budget goes to such rounds, which leaves

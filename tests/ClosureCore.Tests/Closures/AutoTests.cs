@@ -20,7 +20,9 @@ public class AutoTests
             SystemBuilder.FromEquations("slow x; fast y; x' = y - x; y' = -0.5*y - x; noise y = 1"),
             new()
             {
-                TimeStep = 0.25, SampleInterval = 0.25, Duration = 3200,
+                TimeStep = 0.25,
+                SampleInterval = 0.25,
+                Duration = 3200,
             }
         )
     );
@@ -115,7 +117,13 @@ public class AutoTests
         Assert.Equal(
             model
                 .Trials.Where(trial => trial.Score is not null)
-                .Select(trial => (trial == Chosen(model) ? $"{trial.Name} (chosen)" : trial.Name, trial.Speedup!.Value, trial.Score!.Value)),
+                .Select(trial =>
+                    (
+                        trial == Chosen(model) ? $"{trial.Name} (chosen)" : trial.Name,
+                        trial.Speedup!.Value,
+                        trial.Score!.Value
+                    )
+                ),
             panel.Series.Select(series => (series.Name, series.X[0], series.Y[0]))
         );
         Sampling.AssertRefused("NothingToDraw", "Auto", () =>

@@ -86,8 +86,10 @@ internal sealed class AutoClosure : Closure
                 Noise = NoiseKind.None,
             }
             : chosen.Settings;
-        double? speedup = Gain.DefaultWork(reduction.System, reduction.Unlimited) / Gain.DefaultWork(chosen, reduction.Unlimited);
-        return new( chosen.System,
+        double? speedup =
+            Gain.DefaultWork(reduction.System, reduction.Unlimited) / Gain.DefaultWork(chosen, reduction.Unlimited);
+        return new(
+            chosen.System,
             asked,
             chosen.Terms with
             {
@@ -95,7 +97,11 @@ internal sealed class AutoClosure : Closure
                 Summary = $"{made.Name}, {reason}: {chosen.Summary}",
             },
             chosen.Reference,
-            [.. chosen.Warnings.Except([Noise.WhiteNoise.Needless(reduction.System)]), .. Gain.Warnings(made.Name, speedup)],
-            original: chosen);
+            [
+                .. chosen.Warnings.Except([Noise.WhiteNoise.Needless(reduction.System)]),
+                .. Gain.Warnings(made.Name, speedup),
+            ],
+            original: chosen
+        );
     }
 }

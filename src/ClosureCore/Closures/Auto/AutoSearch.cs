@@ -22,7 +22,7 @@ internal sealed class AutoSearch
         _contest = new(
             reduction,
             Holdout.Of(reduction, _run),
-            budget ?? WorkBudget.OfAuto(Holdout.CostOfTest(reduction, _run))
+            budget ?? WorkBudget.OfAuto(Holdout.CostOfTest(reduction, _run), _run.Model.SlowOrbits.Members.Length)
         );
         reduction.Monitor.Stage("Comparing the time scales", 0.05);
         _shortlist = new(reduction, _run);
@@ -58,7 +58,8 @@ internal sealed class AutoSearch
             },
             _reduction.Unlimited
         );
-        double? fullWork = RunCost.PerTime(_run.Model, _run.Settings) ?? Gain.DefaultWork(_run.Model, _reduction.Unlimited);
+        double? fullWork = RunCost.PerTime(_run.Model, _run.Settings)
+            ?? Gain.DefaultWork(_run.Model, _reduction.Unlimited);
         return _reduction.Copy(
             chosen,
             chosen.Terms with
@@ -84,7 +85,8 @@ internal sealed class AutoSearch
                 .. Asked.Calibrate && !chosen.Settings.Calibrate
                     ? [$"Auto chose {chosen.Name}, which has no weights, so -Calibrate has nothing to tune."]
                     : Array.Empty<string>(),
-                .. ranking.Chosen.IsGood || isTuned
+                .. (ranking.Chosen.IsGood && ranking.Chosen.FarOff(Statistics.Judgement.DefaultTolerance) is null)
+                || isTuned
                     ? []
                     : (string[])[AutoAdvice.For(_run, ranking.Chosen, _shortlist.HasManyForms, _reduction)],
             ]

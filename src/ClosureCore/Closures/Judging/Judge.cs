@@ -183,7 +183,11 @@ internal sealed class Judge(ModelRun reference, int? threads)
         return _comparers.Get(settings, monitor, () =>
         {
             ModelRun truth = Comparable(reference, monitor);
-            return new(measuresNow ? [.. Climate.Measure(truth, settings, monitor)] : [truth], settings, ErrorNorm.Relative)
+            return new(
+                measuresNow ? [.. Climate.Measure(truth, settings, monitor)] : [truth],
+                settings,
+                ErrorNorm.Relative
+            )
             {
                 Source = truth,
                 IgnoresTransients = true,

@@ -75,10 +75,9 @@ internal sealed record Trial(ReducedModel Model, RunSettings Planned, Statistics
     /// <summary>Whether this score exceeds another's. A score under that of a perfect model is luck, and sets no standard.</summary>
     public bool IsBeatenBy(Trial other, double margin) => Exceeds(Score, Math.Max(FloorFactor, other.Score), margin);
 
-    /// <summary>A warning, if the climate of some variable is surely wrong by more than a tolerance.</summary>
+    /// <summary>A variable whose climate is surely wrong by more than a tolerance, which a mean score can hide; null if none is.</summary>
     /// <param name="tolerance">A relative error of a curve or of the variance, or a shift in standard deviations.</param>
-    /// <param name="remedy">What to do about it.</param>
-    public string[] Warnings(double tolerance, string remedy)
+    public StatisticsComparison? FarOff(double tolerance)
     {
         bool IsFar(StatisticsComparison row)
         {
@@ -94,7 +93,12 @@ internal sealed record Trial(ReducedModel Model, RunSettings Planned, Statistics
                 || row.InTime.Any(one => one.Error > tolerance + one.NoiseFloor);
         }
 
-        return Differs && Array.Find(Rows, row => row.Verdict == Verdict.Differs && IsFar(row)) is { } worst
+        return Differs ? Array.Find(Rows, row => row.Verdict == Verdict.Differs && IsFar(row)) : null;
+    }
+
+    /// <summary>A warning with a remedy, if some variable is <see cref="FarOff"/>.</summary>
+    public string[] Warnings(double tolerance, string remedy) =>
+        FarOff(tolerance) is { } worst
             ?
             [
                 Message.Of(
@@ -102,5 +106,4 @@ internal sealed record Trial(ReducedModel Model, RunSettings Planned, Statistics
                 ),
             ]
             : [];
-    }
 }
