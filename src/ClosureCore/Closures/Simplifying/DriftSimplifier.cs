@@ -46,7 +46,7 @@ internal sealed class DriftSimplifier(Reduction reduction, Trajectory states, Se
     private readonly Coupling _coupling = reduction.System.Coupling;
     private readonly int? _mostTerms = reduction.Settings.MaxTerms;
 
-    /// <summary>The cheaper of the fit as it is and its short form, unless only one of them has few enough terms.</summary>
+    /// <summary>The short form of a fit, if that is cheaper and alike beyond the data, or if only it has few enough terms; otherwise the fit.</summary>
     /// <param name="whole">The closure as it was fitted.</param>
     /// <param name="noise">Its noise.</param>
     /// <param name="fits">The fits whose sum stands for the forms.</param>
@@ -99,7 +99,7 @@ internal sealed class DriftSimplifier(Reduction reduction, Trajectory states, Se
             Changes = [.. changes],
         };
         int after = TermsIn(shorter);
-        return isTooLong || Cost(shorter) <= Cost(whole)
+        return isTooLong || (Cost(shorter) <= Cost(whole) && OuterDrift.IsKept(_system, whole, shorter, states))
             ? shorter.Noting(after < before ? Message.Of($"; shortened to {after}") : "")
             : whole;
     }
