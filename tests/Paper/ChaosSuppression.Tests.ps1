@@ -1,10 +1,11 @@
 BeforeAll {
     . "$PSScriptRoot/../Setup.ps1"
-    $rows = & "$RepositoryRoot/examples/Measure-ChaosSuppression.ps1" -Closure Fdt, Polynomial -Repeats 6 3>$null
+    $rows = & "$RepositoryRoot/examples/Measure-ChaosSuppression.ps1" -Closure Fdt, Polynomial -Repeats 10 3>$null
     $uncoupled = $rows.Where{ $_.Coupling -eq '0, 0, 0, 0' }[0].Largest
 
-    # The sign of a difference, or zero unless it passes Student's t for six repeats at the 0.1 % level.
-    function Get-ClearSign($Value, $StandardError) { ([Math]::Abs($Value) -gt 5.89 * $StandardError) ? [Math]::Sign($Value) : 0 }
+    # The sign of a difference, or zero unless it passes Student's t for ten repeats at the 0.1 % level. The closest
+    # pair then lies about nine standard errors apart.
+    function Get-ClearSign($Value, $StandardError) { ([Math]::Abs($Value) -gt 4.3 * $StandardError) ? [Math]::Sign($Value) : 0 }
 }
 
 Describe 'The largest exponent at (<Coupling>)' -ForEach @(

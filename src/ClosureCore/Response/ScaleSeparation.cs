@@ -24,10 +24,10 @@ internal static class ScaleSeparation
 
     /// <summary>Why averages at a frozen slow state say little of the fast variables; null if they serve.</summary>
     /// <param name="memory">Their <see cref="Memory"/>.</param>
-    /// <param name="slowTime">The quickest correlation time of the slow variables.</param>
-    public static string? Lack(double memory, double slowTime) =>
-        memory > MostMemory * slowTime
-            ? Message.Of($"they remember for a time of {memory:G2}, and the slow ones for {slowTime:G2}")
+    /// <param name="slow">The time scales of the slow variables. Those of a run that is too short to show them prove nothing.</param>
+    public static string? Lack(double memory, TimeScales slow) =>
+        slow.Resolved && memory > MostMemory * slow.Quickest
+            ? Message.Of($"they remember for a time of {memory:G2}, and the slow ones for {slow.Quickest:G2}")
             : null;
 
     /// <param name="system">The system.</param>

@@ -15,6 +15,9 @@ internal sealed record Holdout(ClosureSource Training, Func<WorkMonitor, ModelRu
     // The floors of a test run this short are still under twice those of a whole one.
     private const double LeastShare = 1 / 3.0;
 
+    // A multiple of this many samples can be divided into the wider ones of any long step.
+    private const int WholeSamples = 10;
+
     /// <summary>The operations to make a run as long as the training run, and to measure its four curves.</summary>
     public static double CostOfTest(Reduction reduction, ModelRun run)
     {
@@ -41,7 +44,10 @@ internal sealed record Holdout(ClosureSource Training, Func<WorkMonitor, ModelRu
                 Duration =
                     share < 1
                         ? Round.Clean(
-                            Math.Ceiling(share * run.Slow.SampleCount) * run.Slow.SampleInterval * run.Slow.Members
+                            Math.Ceiling(share * run.Slow.SampleCount / WholeSamples)
+                                * WholeSamples
+                                * run.Slow.SampleInterval
+                                * run.Slow.Members
                         )
                         : null,
                 ThreadCount = reduction.Settings.ThreadCount,

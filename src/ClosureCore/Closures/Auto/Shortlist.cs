@@ -97,7 +97,7 @@ internal sealed class Shortlist
                         system,
                         system.Defaults.CorrelationWindow ?? pilot!.Scales.CorrelationWindow
                     ),
-                    reduction.SlowScales().Quickest
+                    reduction.SlowScales()
                 );
         }
         catch (ClosureException)

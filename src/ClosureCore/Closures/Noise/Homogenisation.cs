@@ -103,10 +103,7 @@ internal sealed class Homogenisation
 
             string? unseparated = (
                 basis.States is null
-                    ? ScaleSeparation.Lack(
-                        ScaleSeparation.Memory(_system, limit.Scales.Window),
-                        reduction.SlowScales().Quickest
-                    )
+                    ? ScaleSeparation.Lack(ScaleSeparation.Memory(_system, limit.Scales.Window), reduction.SlowScales())
                     : null
             ) ?? (share < MinorShare ? MissingSeparation(limit.Scales) : null);
             if ((unseparated ?? Mixing.Violation(_runs, States, limit.Scales)) is { } reason)

@@ -83,10 +83,16 @@ internal sealed record CrossValidatedSelector(double Tolerance = 0, double Least
         }
 
         var terms = new BackwardElimination(problem.Blocks, problem.Total, candidates, problem.Target, ridge);
-        terms.Prune(Math.Max(Math.Log(problem.Total.Count) * terms.Noise, Tolerance * terms.Residual), feature =>
-            features.ShapeOf(feature).Complexity
-        );
-        return new(terms.Kept, [.. problem.Total.Solve(terms.Kept, problem.Target, ridge)], ridge, terms.Noise)
+        double penalty = Math.Log(problem.Total.Count) * terms.Noise;
+        terms.Prune(Math.Max(penalty, Tolerance * terms.Residual), feature => features.ShapeOf(feature).Complexity);
+
+        // Terms that nearly cancel each seem needed while the others stay, so the criterion is also applied to all together.
+        var weights = problem.Total.Solve(terms.Kept, problem.Target, ridge);
+        double explained =
+            problem.Total.Gram[problem.Target, problem.Target]
+            - problem.Total.Residual(terms.Kept, problem.Target, weights);
+        bool isNoise = explained <= terms.Kept.Length * penalty;
+        return new(isNoise ? [] : terms.Kept, isNoise ? [] : [.. weights], ridge, terms.Noise)
         {
             Considered = considered,
         };
