@@ -19,7 +19,7 @@ public class HomogenisationTests
     public void A_friction_that_depends_on_the_state_gives_the_Smoluchowski_Kramers_limit(ClosureKind closure)
     {
         // With g = 1.5 + sin x the noise is 1.5/g, and the Ito drift gains -1.5² g'/(2 g³) (Hottovy et al. 2015).
-        ReducedModel model = new Reducer(
+        var reducer = new Reducer(
             SystemBuilder.FromEquations(
                 """
                 parameter e = 0.01; slow x; fast y; separation e
@@ -28,14 +28,19 @@ public class HomogenisationTests
                 noise y = 1.5/sqrt(e)
                 """
             )
-        ).Make(new(closure, NoiseKind.White));
+        );
+        ReducedModel[] models =
+        [
+            .. Enumerable.Range(1, 4).Select(seed => reducer.Make(new(closure, NoiseKind.White) { Seed = seed })),
+        ];
 
-        // A fit at one state has a standard error of about 2 % in the intensity and 0.015 in the drift. A run at this
-        // separation is biased by as much again.
+        // The drift holds the slope of the fitted noise, which one fit misses by up to 0.08. The mean of four halves that, and
+        // a run at this separation is biased by about 0.015.
         Assert.All([-0.25, 0.25, 0.75], x =>
         {
             double friction = 1.5 + Math.Sin(x);
-            (double drift, double intensity) = ItoTerms(model, 0, x);
+            (double Drift, double Intensity)[] terms = Array.ConvertAll(models, model => ItoTerms(model, 0, x));
+            (double drift, double intensity) = (terms.Average(one => one.Drift), terms.Average(one => one.Intensity));
             Assert.Equal(1, intensity * friction * friction / 2.25, 0.1);
             Assert.Equal(0.5 - x - (2.25 * Math.Cos(x) / (2 * Math.Pow(friction, 3))), drift, 0.08);
         });

@@ -16,9 +16,6 @@ internal sealed class StateDependentNoise : INoiseEstimator
     // Each term must explain 0.4 % of the scatter, which takes a change of the size by some 5 %.
     private static readonly Recipe Recipe = Recipe.Smooth.With(new MemoryFeatures(), new CrossValidatedSelector(0.004));
 
-    // In so many rows a term that explains that share stands some twenty standard errors above chance.
-    private const int MostRows = 100_000;
-
     public ColouredNoise[] Refine(ColouredNoise[] noises, FitResiduals residuals, int? threads, WorkMonitor monitor)
     {
         (SlowRecord record, TrainingData table) = (residuals.Record, residuals.Table);
@@ -37,10 +34,12 @@ internal sealed class StateDependentNoise : INoiseEstimator
             core: null,
             squared: true,
             (orbit, features) =>
-                new ProductCollector([.. features.Values, Expr.Variable(Spaces.Input, orbits[orbit][0])])
-                {
-                    MostRows = MostRows,
-                }.Collect(errors, orbits[orbit].Length, threads, monitor)
+                new ProductCollector([.. features.Values, Expr.Variable(Spaces.Input, orbits[orbit][0])]).Collect(
+                    errors,
+                    orbits[orbit].Length,
+                    threads,
+                    monitor
+                )
         );
         double[][] states = table.Slow.Thin(32 * StateSample.Size);
         Expr Normalised(FittedForm fit, int[] orbit)
