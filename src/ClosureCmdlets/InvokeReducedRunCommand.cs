@@ -16,7 +16,8 @@ namespace ClosureCmdlets;
 /// <para>A run of the climate takes the longest step that its statistics allow, and its samples may then be further apart
 /// than the full run's. -TimeStep and -SampleInterval override that.</para>
 /// <para>With a trajectory as -InitialState, the run is a forecast from that record's end. It keeps the record's time and
-/// phase, and hidden variables are set from its past. Export-ClosurePlot draws the plume.</para>
+/// phase, and hidden variables are set from its past. Export-ClosurePlot draws the plume. A record with gaps, uneven
+/// times or errors of measurement is first filtered, and an estimate from Invoke-DataAssimilation serves too.</para>
 /// </remarks>
 /// <example>
 /// <code>New-TwoScaleSystem | Invoke-TwoScaleRun -Duration 800 -SpinUp 20 | New-ReducedModel -Closure ZeroOrder | Invoke-ReducedRun -Duration 8000</code>
@@ -66,16 +67,18 @@ public sealed class InvokeReducedRunCommand : RunCmdlet
 
     private protected override void Process()
     {
-        Trajectory? record = InitialState is [var only] ? Arguments.Unwrap(only) as Trajectory : null;
-        if (record is null ? Lead is not null : Unwrap(InputObject) is ModelRun)
+        object? start = InitialState is [var only] ? Arguments.Unwrap(only) : null;
+        (Trajectory? record, StateEstimate? estimate) = (start as Trajectory, start as StateEstimate);
+        bool isForecast = record is not null || estimate is not null;
+        if (isForecast ? Unwrap(InputObject) is ModelRun : Lead is not null)
         {
             throw Failure.Argument(
                 "InvalidSetting",
-                $"A forecast takes a model as its input, and a trajectory as -InitialState. For any other run, give -Duration and not -Lead."
+                $"A forecast takes a model as its input, and a trajectory or an estimate as -InitialState. For any other run, give -Duration and not -Lead."
             );
         }
 
-        RunSettings settings = record is null ? RunSettings : SettingsWithoutStates;
+        RunSettings settings = isForecast ? SettingsWithoutStates : RunSettings;
         ModelRun? earlier = Unwrap(InputObject) as ModelRun;
         ReducedModel given =
             (earlier?.Model ?? Unwrap(InputObject)) as ReducedModel
@@ -85,6 +88,7 @@ public sealed class InvokeReducedRunCommand : RunCmdlet
         List<string> warnings = [.. model.Warnings.Except(given.Warnings)];
         ModelRun run = Compute(monitor =>
             record is not null ? Outlook.Run(model, record, Lead, settings, monitor, Forcing)
+            : estimate is not null ? Outlook.Run(model, estimate, Lead, settings, monitor, Forcing)
             : earlier is null
                 ? Simulator.Run(Driving.Apply(model, Forcing, warnings, monitor), settings, monitor: monitor)
             : Simulator.Continue(

@@ -1,4 +1,6 @@
 using System.Management.Automation;
+using ClosureCore.Dynamics;
+using ClosureCore.Foundation;
 using ClosureCore.Pilot;
 using ClosureCore.Simulation;
 using ClosureCore.Systems;
@@ -54,11 +56,24 @@ public sealed class InvokeTwoScaleRunCommand : RunCmdlet
 
     private protected override void Process()
     {
-        RunSettings settings = RunSettings;
+        var estimate = (InitialState is [var only] ? Unwrap(only) : null) as StateEstimate;
+        RunSettings settings = estimate is null ? RunSettings : SettingsWithoutStates;
         List<string> warnings = [];
         ModelRun run = Compute(monitor =>
             Unwrap(InputObject) switch
             {
+                TwoScaleSystem system when estimate is not null && !KeepFast => Outlook.Run(
+                    system,
+                    estimate,
+                    null,
+                    settings,
+                    monitor,
+                    Forcing
+                ),
+                _ when estimate is not null => throw Failure.Argument(
+                    "InvalidSetting",
+                    $"A forecast from an estimate takes a two-scale system as its input, and keeps no fast variables. Pipe the system in, and leave out -KeepFast."
+                ),
                 TwoScaleSystem system => Simulator.Run(
                     Driving.Apply(system, Forcing, warnings, monitor),
                     settings,

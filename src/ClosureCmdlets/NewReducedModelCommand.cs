@@ -256,7 +256,9 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
         // A fit needs its forcing first. A text may declare inputs of its own, and a run was made under its own forcing.
         bool isFirst =
             Arguments.Unwrap(InputObject) is not (ModelRun or ResponseOperator)
-            && Array.Exists(closures, closure => closure.Equations is null);
+            && Array.Exists(closures, closure =>
+                closure.Equations is null || (closure.HasFit && (InputObject ?? System) is not null)
+            );
         Trajectory? first = isFirst ? Forcing : null;
         Reducer FromSystem(TwoScaleSystem system) =>
             new(Compute(monitor => Driving.Apply(system, first, warnings, monitor)));

@@ -42,7 +42,8 @@ public abstract class RunCmdlet : ThreadedCmdlet
 
     /// <summary>
     /// Where to start: one state, or a list with a state for each member. One state without noise means one member
-    /// unless -Members says otherwise. Invoke-ReducedRun also takes a trajectory, and forecasts from its end.
+    /// unless -Members says otherwise. Invoke-ReducedRun also takes a trajectory, and forecasts from its end. So do both kinds of run
+    /// with an estimate from Invoke-DataAssimilation.
     /// </summary>
     [Parameter]
     [ValidateNotNullOrEmpty]

@@ -134,10 +134,14 @@ public sealed record ClosureSettings(ClosureKind Closure = ClosureKind.Fdt, Nois
 
     internal Closure Method => ClosureCatalog.Of(Closure);
 
+    /// <summary>Whether <see cref="Equations"/> marks parameters to estimate.</summary>
+    internal bool HasFit =>
+        Equations is not null && ClosureCore.Equations.Parser.Parse(Origin ?? Name, Equations).Fitted is not [];
+
     /// <summary>What the model is made from. Calibration reads the samples of a full run, and a closure for ranges makes its own runs.</summary>
     internal Ingredient Needs =>
         Over is not null ? Ingredient.Equations
-        : Calibrate ? Ingredient.Samples
+        : Calibrate || HasFit ? Ingredient.Samples
         : Method.Needs;
 
     /// <inheritdoc/>

@@ -95,7 +95,9 @@ internal sealed record ClosureTerms(Expr[] Drift, string Summary)
             {
                 Weights = [.. Weighted.Weights.Zip(values, (weight, value) => weight with { Value = value })],
             }
-        ).Into(this with { Fits = [], Estimates = Empirical.Estimates.None }, k => values[k]);
+        ).Into(this with { Fits = [], Estimates = Empirical.Estimates.None with { Errors = Estimates.Errors } }, k =>
+            values[k]
+        );
 
     /// <summary>The terms with each input reading the series of its name.</summary>
     public ClosureTerms WithInputs(IForcing? forcing)

@@ -1,5 +1,6 @@
 using ClosureCore.Equations;
 using ClosureCore.Foundation;
+using ClosureCore.Simulation;
 using ClosureCore.Symbolic;
 using ClosureCore.Systems;
 
@@ -48,7 +49,21 @@ internal sealed class CustomClosure : Closure
             );
         }
 
-        return Validity.Checked(reduction.Model(TermsOf(text, system)), reduction.Monitor);
+        Trajectory? record = !reduction.Settings.HasFit
+            ? null
+            : reduction.Source.Data ?? (system is null ? null : reduction.Run().Slow);
+        if (record is null && reduction.Settings.HasFit)
+        {
+            reduction.Warnings.Add(
+                $"{reduction.Settings.Name} was given no record, so the parameters after 'fit' keep their first guesses. To estimate them, pipe a trajectory in."
+            );
+        }
+
+        ReducedModel model = reduction.Model(TermsOf(text, system));
+        return Validity.Checked(
+            record is null ? model : new EquationFit(reduction, model, record).Model(),
+            reduction.Monitor
+        );
     }
 
     private static ReducedEquations Read(TwoScaleSystem? system, ClosureSettings settings, WorkMonitor monitor) =>

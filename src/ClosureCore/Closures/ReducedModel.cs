@@ -133,14 +133,22 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
 
     /// <summary>
     /// For a fitted closure: each weight, with its name as Term and what it multiplies as Feature. The intervals are those
-    /// of the fit, given its terms.
+    /// of the fit, given its terms. For a written model: each parameter that its text marked with fit.
     /// </summary>
     public IReadOnlyList<FittedValue> Estimates =>
         Array.AsReadOnly(
-            Array.ConvertAll(Terms.Weighted?.Weights ?? [], weight =>
-                weight.ToEstimate(System is null ? Fitting.Empirical.Pairs.BlockCount : Fitting.Folds.Blocks)
-            )
+            Terms.Estimates.Parameters is [_, ..] marked
+                ? marked
+                : Array.ConvertAll(Terms.Weighted?.Weights ?? [], weight =>
+                    weight.ToEstimate(System is null ? Fitting.Empirical.Pairs.BlockCount : Fitting.Folds.Blocks)
+                )
         );
+
+    /// <summary>The log-likelihood of the record, for a model that was fitted by maximising it; otherwise null.</summary>
+    public double? LogLikelihood => Terms.Estimates.LogLikelihood;
+
+    /// <summary>For Empirical and Memory: the standard deviation of each error of measurement that the record was found to have.</summary>
+    public IReadOnlyList<FittedValue> MeasurementErrors => Array.AsReadOnly(Terms.Estimates.Errors);
 
     /// <summary>For a model from data alone: each term of the drift, with its 95 % interval.</summary>
     public IReadOnlyList<FittedValue> DriftTerms => Array.AsReadOnly(Terms.Estimates.Drift);
@@ -183,6 +191,19 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
 
     IEnumerable<string> IReducedModel.WrittenParameters =>
         ClosureCore.Equations.Parser.Parse(Name, Settings.Equations ?? "").Parameters.Keys;
+
+    Observable[] IReducedModel.Observables =>
+        Settings.Equations is { } text
+            ? ClosureCore
+                .Equations.ReducedEquations.Read(Name, text, System, new WorkMonitor(), forcing: Forcing)
+                .Written.Observables
+            : Array.ConvertAll(Terms.Estimates.Errors, error => new Observable(
+                error.Variable,
+                Expanded.VariableAt(Array.IndexOf(Expanded.Names, error.Variable)),
+                error.Value
+            ));
+
+    bool IReducedModel.HasExactStart => Settings.Equations is not null && System is null;
 
     internal ClosureTerms Terms { get; }
 

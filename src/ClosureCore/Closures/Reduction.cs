@@ -46,7 +46,15 @@ internal sealed class Reduction
     public static ReducedModel Make(ClosureSource source, ClosureSettings settings, WorkMonitor monitor)
     {
         Check(source.System, settings, monitor);
-        if (source.Data is { } data && !settings.Method.TakesBareData)
+        if (source.Data is { } record && settings is { Equations: not null, HasFit: false })
+        {
+            throw Failure.Argument(
+                "NothingToFit",
+                $"{settings.Name} has no parameter to estimate from {record.Name}. Mark them with first guesses, as in: fit k = 1. To follow a record with a model as it is, use Invoke-DataAssimilation."
+            );
+        }
+
+        if (source.Data is { } data && !settings.Method.TakesBareData && !settings.HasFit)
         {
             throw Failure.Argument(
                 "SystemNeeded",
@@ -194,7 +202,8 @@ internal sealed class Reduction
     private ReferenceClimate? Climate() =>
         Source.GivenClimate
         ?? (
-            Source.GivenOperators is null && Settings.Method.Needs != Ingredient.Equations
+            Source is { GivenOperators: null, System: not null }
+            && (Settings.Method.Needs != Ingredient.Equations || Settings.HasFit)
                 ? ReferenceClimate.Of(Run())
                 : null
         );

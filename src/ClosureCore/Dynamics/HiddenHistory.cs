@@ -9,9 +9,9 @@ using ClosureCore.Systems;
 namespace ClosureCore.Dynamics;
 
 /// <summary>
-/// Sets a model's hidden variables and red noises from an observed past, which is followed until they have forgotten
+/// Sets a model's hidden variables and red noises from an exactly observed past, which is followed until they have forgotten
 /// where they began (Pecora and Carroll 1990, Phys. Rev. Lett. 64). Without noise in them, their equations are
-/// integrated along straight lines through the samples; otherwise a <see cref="HiddenFilter"/> infers them. No sample
+/// integrated along straight lines through the samples; otherwise the <see cref="Filter"/> infers them. No sample
 /// after the start is read.
 /// </summary>
 internal sealed class HiddenHistory
@@ -25,30 +25,48 @@ internal sealed class HiddenHistory
     // A memory that fades in so few samples keeps under half of itself from one to the next.
     private const int LeastSamples = 6;
 
-    // Every member of every forecast follows the history, so one may take only some hundredths of a second.
+    // Every forecast follows the history, so one may take only some hundredths of a second.
     private const double MostOperations = 2e8;
     private const int AlwaysAffordable = 256;
 
+    // If one value of a noise were held for a whole interval, exact samples would seem to reveal it, and no error would decay.
+    private const int LeastSteps = 2;
+
+    // The members of a localised filter. The sampling error of its gains adds about 1/32 to the variance of a hidden variable.
+    private const int Members = 32;
+
     private readonly DynamicalModel _model;
-    private readonly HiddenFilter? _filter;
+    private readonly StateSpace _space;
     private readonly Trajectory _truth;
     private readonly VectorField _driven;
     private readonly int _slow;
     private readonly int _stepsPerSample;
+    private Filter? _filter;
 
     private HiddenHistory(DynamicalModel model, Trajectory truth, double step)
     {
         SystemEquations equations = model.Expanded;
         (_model, _truth, _slow) = (model, truth, equations.SlowCount);
+        _space = new(
+            equations,
+            [.. equations.SlowNames.Select((name, i) => new Observable(name, equations.VariableAt(i), 0))],
+            model.Symmetry
+        );
+        step = _space.Red.Select(source => equations.Noise.Times[source] / 2).Append(step).Min();
         _stepsPerSample = (int)Math.Ceiling((truth.SampleInterval / step) - 1e-6);
-        _filter = HiddenFilter.Suits(model) ? new HiddenFilter(model, truth.SampleInterval, step) : null;
 
         // The slope of each slow variable is a held input.
+        Func<Expr, Expr> withoutNoise = ExprWalks.Substitution(Spaces.Input, _ => 0);
         _driven = new VectorField(
-            equations.Names,
+            _space.Field.Names,
             _slow,
-            () => [.. equations.Tendency.Select((rate, i) => i < _slow ? Expr.Variable(Spaces.Input, i) : rate)],
-            Symmetry.Cells(model.Symmetry.State)
+            () =>
+                [
+                    .. _space.Tendency.Select(
+                        (rate, i) => i < _slow ? Expr.Variable(Spaces.Input, i) : withoutNoise(rate)
+                    ),
+                ],
+            _space.Red is [] ? Symmetry.Cells(model.Symmetry.State) : null
         )
         {
             HeldCount = _slow,
@@ -73,7 +91,7 @@ internal sealed class HiddenHistory
     {
         if (
             model is not IReducedModel
-            || (model.Dynamics.Count == model.Expanded.SlowCount && !HiddenFilter.Suits(model))
+            || (model.Dynamics.Count == model.Expanded.SlowCount && !model.Dynamics.NoiseTimes.Any(time => time > 0))
         )
         {
             return null;
@@ -89,7 +107,7 @@ internal sealed class HiddenHistory
             );
         }
 
-        history._filter?.Learn(history.Begin(0, 0), history.TimeOf(0), monitor);
+        history._filter = history.FilterOrNone(monitor);
         double affordable = Math.Max(
             AlwaysAffordable,
             MostOperations / history._stepsPerSample / RunCost.OfStep(model.Dynamics)
@@ -119,30 +137,60 @@ internal sealed class HiddenHistory
         int first = start.Sample - Length,
             count = _model.Dynamics.Count;
         double[] state = Begin(first, start.Member);
-
-        // A red noise that was never observed has its stationary spread.
-        double[] Drawn(int member)
+        double[][] ends;
+        if (_filter is not null && Length > 0)
         {
-            RandomStream own = random.Branch(-1 - member);
-            return [.. state[..count], .. state[count..].Select(_ => own.NextNormal())];
+            ends = Filtered(state, start.Member, first, Length, random, end => end.Draw(members, random.Branch(-1)))
+                ?? throw Failure.Result(
+                    Ensemble.BlowUpId,
+                    $"{_model.Name} blew up while its hidden variables followed {_truth.Name}. Give a shorter -TimeStep, and check that the model suits these data."
+                );
+        }
+        else
+        {
+            // A red noise that was never observed has its stationary spread.
+            double[] end = Driven([state], start.Member, first, Length)[0];
+            ends =
+            [
+                .. Enumerable
+                    .Range(0, members)
+                    .Select(_ => (double[])[.. end[..count], .. end[count..].Select(_ => random.NextNormal())]),
+            ];
         }
 
-        double[] WithInputs(double[] end)
+        return ends.Select(end => Outlook.WithInputs(_model, end, TimeOf(start.Sample))[_slow..]);
+    }
+
+    /// <summary>The filter, if a noise reaches some hidden variable directly.</summary>
+    private Filter? FilterOrNone(WorkMonitor monitor)
+    {
+        if (!_space.Tendency.Skip(_slow).Any(rate => rate.Uses.HasFlag(Spaces.Input)))
         {
-            var inputs = new double[_model.Dynamics.InputCount];
-            inputs[^1] = TimeOf(start.Sample);
-            Array.ForEach([.. _filter!.Red.Index()], red => inputs[red.Item] = end[count + red.Index]);
-            return [.. end[_slow..count], .. inputs];
+            return null;
         }
 
-        return Follow([.. Enumerable.Range(0, members).Select(Drawn)], start.Member, first, Length, random)
-            .Select(end => end.Length > count ? WithInputs(end) : end[_slow..]);
+        // The spread of the hidden variables beside the first samples is that which they have anywhere.
+        Observations early = Observations.Of(_truth, [new(0, 0, Math.Min(_truth.SampleCount, AlwaysAffordable))]);
+        Prior prior = Prior.Of(
+            _space,
+            early,
+            [],
+            (_, _) => Begin(0, 0)[.._model.Dynamics.Count],
+            monitor,
+            _truth.SampleInterval / Math.Max(LeastSteps, _stepsPerSample)
+        );
+        return new(_space, prior)
+        {
+            Members = Members,
+            Reach = _space.Count + _space.Sources < Members ? null : Localisation.Of(_space),
+            Cancellation = monitor.Cancellation,
+        };
     }
 
     private double TimeOf(int sample) => _driven.HasClock ? _truth.TimeOf(sample) : 0;
 
     private double[] Begin(int sample, int member) =>
-        [.. _model.Complete(_truth.GetState(sample, member), "The reference"), .. new double[_filter?.Red.Length ?? 0]];
+        [.. _model.Complete(_truth.GetState(sample, member), "The reference"), .. new double[_space.Red.Length]];
 
     private bool Forgets(int length)
     {
@@ -154,20 +202,40 @@ internal sealed class HiddenHistory
                 (value, i) => i < _slow ? value : value + (Nudge * (1 + Math.Abs(value)) * random.NextNormal())
             ),
         ];
-        double[][] ends = Follow([state, nudged], 0, 0, length, null);
+        double[]?[] ends = _filter is null
+            ? Driven([state, nudged], 0, 0, length)
+            : Array.ConvertAll([state, nudged], start =>
+                Filtered(start, 0, 0, length, random, end => end.Moments.Mean)
+            );
         static double Distance(double[] a, double[] b) => a.Zip(b, (x, y) => Math.Abs(x - y)).Max();
-        return Distance(ends[0], ends[1]) <= Forgotten * Distance(state, nudged);
+        return ends is [{ } plain, { } other] && Distance(plain, other) <= Forgotten * Distance(state, nudged);
     }
 
-    private double[][] Follow(double[][] states, int member, int first, int length, RandomStream? noise)
+    /// <summary>What is read from the filter after it has followed some samples from near a state; null if it blew up.</summary>
+    private T? Filtered<T>(
+        double[] state,
+        int member,
+        int first,
+        int length,
+        RandomStream random,
+        Func<IStateDistribution, T> read
+    )
+        where T : class
+    {
+        T? result = null;
+        WorkCount.Add(length * _filter!.WorkOfSample);
+        (_filter with { Prior = _filter.Prior with { Mean = state }, Random = random }).Run(
+            Observations.Of(_truth, [new(member, first, length + 1)]),
+            [],
+            (_, sample, now) => result = sample == length ? read(now) : null
+        );
+        return result;
+    }
+
+    private double[][] Driven(double[][] states, int member, int first, int length)
     {
         var values = new double[(length + 1) * _slow];
         _truth.Read(member, first, values);
-        if (_filter is not null)
-        {
-            return _filter.Follow(states, [.. values.Chunk(_slow)], TimeOf(first), noise);
-        }
-
         double[][] slopes =
         [
             .. values.Zip(values.Skip(_slow), (now, next) => (next - now) / _truth.SampleInterval).Chunk(_slow),

@@ -132,6 +132,14 @@ internal sealed class ComplexParts
         real.Equations.AddRange(_document.Equations.SelectMany(Separate));
         real.Additions.AddRange(_document.Additions.SelectMany(Separate));
         real.Starts.AddRange(_document.Starts.SelectMany(Separate));
+        real.Fitted.AddRange(_document.Fitted);
+        real.FitKeywords.AddRange(_document.FitKeywords);
+        real.Observations.AddRange(
+            _document.Observations.SelectMany(
+                one => Separate(one.Observed),
+                (one, part) => (part, one.Error is null ? null : Real(one.Error))
+            )
+        );
         real.Noises.AddRange(
             _document.Noises.SelectMany(
                 noise => Parts(noise.Target),

@@ -117,6 +117,7 @@ internal sealed partial class Expander(
         )
         {
             Separation = Separation(),
+            Observables = Observables(),
             VaryingParameters = (open is null ? [] : document.Parameters)
                 .Select(entry => KeyValuePair.Create(entry.Key, _evaluator.Evaluate(entry.Value.Target, null)))
                 .Where(entry => entry.Value.Uses.HasFlag(Spaces.Time))

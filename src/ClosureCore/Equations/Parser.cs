@@ -21,6 +21,8 @@ internal sealed partial class Parser
         "complex",
         "table",
         "input",
+        "fit",
+        "observe",
     ];
     private readonly SourceText _source;
     private readonly List<Token> _tokens;
@@ -83,6 +85,7 @@ internal sealed partial class Parser
                 ReadEntry(first);
             } while (first.Text != "separation" && Take(","));
             _document.ResolveStatements.AddRange(first.Text == "resolve" ? [first.Span.Through(Last)] : []);
+            _document.FitKeywords.AddRange(first.Text == "fit" ? [first.Span] : []);
         }
 
         if (Next.Kind is not (TokenKind.Break or TokenKind.End))
@@ -148,6 +151,16 @@ internal sealed partial class Parser
             return;
         }
 
+        if (keyword.Text == "observe")
+        {
+            // A variable that is observed under its own name need not be written twice.
+            Definition observed = Next.Is("=")
+                ? ReadValue(target)
+                : new(target, target with { Indices = Array.ConvertAll(target.Indices, IndexOf) });
+            _document.Observations.Add((observed, TakeWord("error") ? ReadExpression() : null));
+            return;
+        }
+
         if (keyword.Text is "noise" or "start")
         {
             (keyword.Text == "noise" ? _document.Noises : _document.Starts).Add(ReadValue(target));
@@ -157,14 +170,21 @@ internal sealed partial class Parser
         RequireNew(target);
         switch (keyword.Text)
         {
-            case "parameter" when target.Indices.Length > 0:
+            case "parameter" or "fit" when target.Indices.Length > 0:
                 throw _source.Error(
                     target.Span,
                     "WrongIndexCount",
                     $"A parameter is one number. For values that depend on an index, use 'let'."
                 );
-            case "parameter":
+            case "fit" when !Next.Is("="):
+                throw _source.Error(
+                    target.Span,
+                    "SyntaxError",
+                    $"A fitted parameter needs a first guess, as in: fit {target.Name} = 1."
+                );
+            case "parameter" or "fit":
                 _document.Parameters.Add(target.Name, ReadValue(target));
+                _document.Fitted.AddRange(keyword.Text == "fit" ? [target.Name] : []);
                 break;
             case "let" when Array.Find(target.Indices, index => index is not NameSyntax { Indices: [] }) is { } index:
                 throw _source.Error(
@@ -197,6 +217,9 @@ internal sealed partial class Parser
                 break;
         }
     }
+
+    private static Syntax IndexOf(Syntax pattern) =>
+        pattern is RangeSyntax range ? new NameSyntax(range.Index.Span, range.Index.Text, []) : pattern;
 
     private void RequireNew(NameSyntax target)
     {

@@ -85,6 +85,15 @@ internal sealed class Document(SourceText source)
 
     public List<Definition> Starts { get; } = [];
 
+    /// <summary>The parameters that 'fit' declares.</summary>
+    public List<string> Fitted { get; } = [];
+
+    /// <summary>Where that word stands.</summary>
+    public List<TextSpan> FitKeywords { get; } = [];
+
+    /// <summary>The 'observe' statements, each with its error of measurement if it has one.</summary>
+    public List<(Definition Observed, Syntax? Error)> Observations { get; } = [];
+
     public Syntax? Separation { get; set; }
 
     /// <summary>What a <c>resolve</c> statement makes slow. Every other variable is then fast.</summary>

@@ -23,6 +23,12 @@ internal interface IReducedModel
     /// <summary>The parameters that its own text declares.</summary>
     IEnumerable<string> WrittenParameters { get; }
 
+    /// <summary>What its text observes, or else its variables with the errors of measurement that its fit found.</summary>
+    Observable[] Observables { get; }
+
+    /// <summary>Whether its 'start' lines may be the state at which a record began, and not only a place to begin runs.</summary>
+    bool HasExactStart { get; }
+
     /// <summary>The step that its climate allows. The first call makes some runs.</summary>
     LongStep FindLongStep(WorkMonitor monitor);
 

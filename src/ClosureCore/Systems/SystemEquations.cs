@@ -47,6 +47,9 @@ internal sealed record SystemEquations(
     /// <summary>Whether a method made the equations, and not the user. Their state is then held at every edge of its domain.</summary>
     public bool IsFitted { get; init; }
 
+    /// <summary>What the 'observe' statements of their text say.</summary>
+    public Observable[] Observables { get; init; } = [];
+
     /// <summary>What the equations call the time.</summary>
     public string TimeName { get; init; } = "t";
 

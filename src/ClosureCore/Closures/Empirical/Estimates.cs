@@ -6,7 +6,7 @@ using ClosureCore.Symbolic;
 
 namespace ClosureCore.Closures.Empirical;
 
-/// <summary>What a model from data alone shows of itself, with error bars from a jackknife over blocks of time.</summary>
+/// <summary>What a model that was fitted to a record shows of itself, with error bars.</summary>
 internal sealed record Estimates(FittedValue[] Drift, FittedValue[] Noise, LinearMode[] Modes, FittedValue[] Response)
 {
     // The relative errors that the steps of the fit's own paths leave, however long the record.
@@ -14,6 +14,15 @@ internal sealed record Estimates(FittedValue[] Drift, FittedValue[] Noise, Linea
     private const double NoiseError = 0.005;
 
     public static Estimates None { get; } = new([], [], [], []);
+
+    /// <summary>For a written model, the parameters that 'fit' marked.</summary>
+    public FittedValue[] Parameters { get; init; } = [];
+
+    /// <summary>The error of measurement of each variable that was found to have one.</summary>
+    public FittedValue[] Errors { get; init; } = [];
+
+    /// <summary>That of the record, if the fit maximised it.</summary>
+    public double? LogLikelihood { get; init; }
 
     /// <param name="model">The model.</param>
     /// <param name="replicates">The same terms, fitted without each block.</param>

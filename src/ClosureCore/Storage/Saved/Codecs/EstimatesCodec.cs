@@ -3,7 +3,7 @@ using ClosureCore.Closures.Empirical;
 
 namespace ClosureCore.Storage.Saved.Codecs;
 
-/// <summary>The terms, modes and response of a model from data alone. Other models have none of these fields.</summary>
+/// <summary>The terms, modes, response and parameters of a model that was fitted to a record. Other models have none of these fields.</summary>
 internal static class EstimatesCodec
 {
     public static void Write(EntryWriter entry, Estimates estimates)
@@ -11,6 +11,9 @@ internal static class EstimatesCodec
         WriteValues(entry.Part("drift_term"), estimates.Drift);
         WriteValues(entry.Part("noise_term"), estimates.Noise);
         WriteValues(entry.Part("steady_response"), estimates.Response);
+        WriteValues(entry.Part("fitted_parameter"), estimates.Parameters);
+        WriteValues(entry.Part("measurement_error"), estimates.Errors);
+        entry.Number("log_likelihood", estimates.LogLikelihood);
         (EntryWriter part, LinearMode[] modes) = (entry.Part("mode"), estimates.Modes);
         part.Numbers("decay_rate", [.. modes.Select(mode => mode.DecayRate)], "mode");
         part.Numbers("decay_rate_error", [.. modes.Select(mode => mode.DecayRateStandardError)], "mode");
@@ -37,7 +40,12 @@ internal static class EstimatesCodec
                 ),
             ],
             ReadValues(entry.Part("steady_response"))
-        );
+        )
+        {
+            Parameters = ReadValues(entry.Part("fitted_parameter")),
+            Errors = ReadValues(entry.Part("measurement_error")),
+            LogLikelihood = entry.NumberOrNull("log_likelihood"),
+        };
     }
 
     private static double[][] Columns(EntryReader entry, int count, params string[] keys) =>

@@ -1,0 +1,142 @@
+using ClosureCore.Numerics;
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace ClosureCore.Fitting.Likelihood;
+
+/// <summary>The covariance and the 95 % intervals of the parameters at a maximum of the likelihood.</summary>
+internal sealed class ParameterUncertainty
+{
+    // An eigenvalue of the scaled information that is below the error of its finite differences.
+    private const double Singular = 1e-9;
+
+    // Beyond this standard error of a logarithm the likelihood is far from quadratic, and is followed instead.
+    private const double WideLogarithm = 0.5;
+
+    // A profile is followed until the parameter has changed by a factor of e to this power, which is 1e14.
+    private const double FarthestLogarithm = 32;
+
+    // Parameters are confounded if not knowing the others makes an error this many times larger.
+    private const double ConfoundedRatio = 10;
+
+    private static readonly double NormalFactor = Normal.InvCDF(0, 1, 0.975);
+
+    private readonly Scoring _scoring;
+    private readonly LikelihoodPoint _best;
+    private readonly bool[] _isUndetermined;
+    private readonly Matrix<double> _inverse;
+
+    public ParameterUncertainty(Scoring scoring, LikelihoodPoint best)
+    {
+        (_scoring, _best, IsRobust) = (scoring, best, best.Innovations.Colour() is not null);
+        double[] scales = [.. best.Information.Diagonal().Select(value => value > 0 ? 1 / Math.Sqrt(value) : 0)];
+        var eigen = best
+            .Information.MapIndexed((i, j, value) => value * scales[i] * scales[j])
+            .Evd(Symmetricity.Symmetric);
+        double[] values = [.. eigen.EigenValues.Select(value => value.Real)];
+        _isUndetermined =
+        [
+            .. scales.Select(
+                (_, k) =>
+                    values.Where((value, j) => value < Singular && Math.Abs(eigen.EigenVectors[k, j]) > 0.01).Any()
+            ),
+        ];
+        Matrix<double> root = eigen.EigenVectors.MapIndexed(
+            (k, j, entry) => values[j] < Singular ? 0 : scales[k] * entry / Math.Sqrt(values[j])
+        );
+        _inverse = root.TransposeAndMultiply(root);
+
+        // Correlated innovations make the gradient scatter more than the information says (White 1982, Econometrica 50).
+        Matrix<double> shifts = best.Scores * _inverse,
+            sandwich = shifts.TransposeThisAndMultiply(shifts) * Scoring.Blocks / (Scoring.Blocks - 1);
+        double[] widening =
+        [
+            .. scales.Select(
+                (_, k) =>
+                    IsRobust && _inverse[k, k] > 0
+                        ? Math.Max(
+                            1,
+                            Intervals.Factor(Scoring.Blocks) / NormalFactor * Math.Sqrt(sandwich[k, k] / _inverse[k, k])
+                        )
+                        : 1
+            ),
+        ];
+        Covariance = _inverse.MapIndexed((i, j, value) => value * widening[i] * widening[j]);
+    }
+
+    /// <summary>Whether the intervals were widened to the scatter between blocks of the record, because the innovations are not white.</summary>
+    public bool IsRobust { get; }
+
+    /// <summary>Of the parameters or their logarithms, without the directions that the data do not determine at all.</summary>
+    public Matrix<double> Covariance { get; }
+
+    /// <summary>The standard error in the parameter's own unit. It is infinite for one that is not determined.</summary>
+    public double StandardError(int k) =>
+        _isUndetermined[k]
+            ? double.PositiveInfinity
+            : Math.Sqrt(Covariance[k, k]) * (_scoring.Positive[k] ? _best.Values[k] : 1);
+
+    /// <summary>Wald's interval, or for a poorly known positive parameter that of the profile likelihood.</summary>
+    public (double Lower, double Upper) Interval(int k)
+    {
+        (double value, double error) = (
+            _best.Values[k],
+            _isUndetermined[k] ? double.PositiveInfinity : Math.Sqrt(Covariance[k, k])
+        );
+        return !_scoring.Positive[k] ? (value - (NormalFactor * error), value + (NormalFactor * error))
+            : error <= WideLogarithm || (_isUndetermined[k] && _best.Information[k, k] > 1)
+                ? (value * Math.Exp(-NormalFactor * error), value * Math.Exp(NormalFactor * error))
+            : (value * Math.Exp(-Profile(k, -1)), value * Math.Exp(Profile(k, 1)));
+    }
+
+    /// <summary>The parameters that are known less well than to their own size, only because others can make up for them.</summary>
+    public int[] Confounded() =>
+        [
+            .. Enumerable
+                .Range(0, _best.Values.Length)
+                .Where(k =>
+                    _best.Information[k, k] > 0
+                    && (
+                        _isUndetermined[k]
+                        || (
+                            StandardError(k) > Math.Abs(_best.Values[k])
+                            && _inverse[k, k] * _best.Information[k, k] > ConfoundedRatio * ConfoundedRatio
+                        )
+                    )
+                ),
+        ];
+
+    /// <summary>How far a logarithm can move to one side before the likelihood, maximised over the others, rejects it.</summary>
+    private double Profile(int k, int sign)
+    {
+        double allowed = NormalFactor * NormalFactor / 2 * (_inverse[k, k] > 0 ? Covariance[k, k] / _inverse[k, k] : 1);
+        double[] others = _best.Values;
+        bool IsInside(double distance)
+        {
+            double[] start = [.. others];
+            start[k] = _best.Values[k] * Math.Exp(sign * distance);
+            LikelihoodPoint? point = _scoring.Maximise(start, k, tolerance: 0.01);
+            bool isInside = point?.LogLikelihood > _best.LogLikelihood - allowed;
+            others = isInside ? point!.Values : others;
+            return isInside;
+        }
+
+        (double inside, double outside) = (0, WideLogarithm);
+        for (; IsInside(outside); outside += Math.Min(outside, 4))
+        {
+            if ((inside = outside) >= FarthestLogarithm)
+            {
+                return double.PositiveInfinity;
+            }
+        }
+
+        // This leaves the end of the interval within 3 %.
+        while (outside - inside > 0.07)
+        {
+            double middle = (inside + outside) / 2;
+            (inside, outside) = IsInside(middle) ? (middle, outside) : (inside, middle);
+        }
+
+        return (inside + outside) / 2;
+    }
+}

@@ -1,0 +1,186 @@
+using System.Runtime.CompilerServices;
+using ClosureCore.Dynamics;
+using ClosureCore.Foundation;
+using ClosureCore.Numerics;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace ClosureCore.Fitting.Likelihood;
+
+/// <summary>A point of a likelihood, with its derivatives. Positive parameters are measured by their logarithms.</summary>
+/// <param name="Values">The parameters.</param>
+/// <param name="Innovations">The innovations there.</param>
+/// <param name="Information">Fisher's information.</param>
+/// <param name="Scores">The gradient, with a row for each block of the record.</param>
+internal sealed record LikelihoodPoint(
+    double[] Values,
+    Innovations Innovations,
+    Matrix<double> Information,
+    Matrix<double> Scores
+)
+{
+    public double LogLikelihood => Innovations.LogLikelihood;
+
+    /// <summary>Whether a search ended here because it is a maximum.</summary>
+    public bool IsMaximum { get; init; }
+}
+
+/// <summary>
+/// Maximises the likelihood of a filter by Fisher scoring, with the damping of Levenberg and Marquardt. The gradient and the
+/// information both come from finite differences of the innovations and their variances (Harvey 1989, Forecasting, Structural
+/// Time Series Models and the Kalman Filter, section 3.4).
+/// </summary>
+internal sealed class Scoring(Filter filter, Observations data, bool[] positive, int? threads, WorkMonitor monitor)
+{
+    /// <summary>The blocks whose scores show the scatter of the gradient, where the innovations are not white.</summary>
+    public const int Blocks = 20;
+
+    /// <summary>A predicted gain in log-likelihood that leaves each parameter within a hundredth of a standard error.</summary>
+    public const double Tolerance = 5e-5;
+
+    // A search that cannot go on has still found the maximum if the predicted gain is that of half a standard error.
+    private const double LooseTolerance = 0.125;
+
+    private const int MostIterations = 200;
+
+    // The change of a logarithm in one iteration is held to about this, since the information vanishes as a parameter does.
+    private const double LongestLogStep = 1;
+
+    // A finite difference: far above rounding, and far below the scale of any curvature.
+    private const double RelativeStep = 1e-6;
+
+    public bool[] Positive => positive;
+
+    /// <summary>The maximum that is reached from a start; null if the filter fails there.</summary>
+    /// <param name="start">The first values.</param>
+    /// <param name="held">A parameter that keeps its value.</param>
+    /// <param name="tolerance">The gain in log-likelihood that is not worth another iteration.</param>
+    public LikelihoodPoint? Maximise(double[] start, int? held = null, double tolerance = Tolerance)
+    {
+        if (Run(start, monitor) is not { } first)
+        {
+            return null;
+        }
+
+        LikelihoodPoint point = Differentiate(start, first, null);
+
+        // A guess of zero says nothing of its parameter's size, so the information must tell the step of its difference.
+        point = start.Contains(0) ? Differentiate(start, first, point) : point;
+        double damping = 1e-3;
+        for (int iteration = 0; iteration < MostIterations; iteration++)
+        {
+            double gain = Step(point, 0, held) * point.Scores.ColumnSums() / 2;
+            if (gain < tolerance)
+            {
+                return point with { IsMaximum = true };
+            }
+
+            for (; ; damping = Math.Max(4 * damping, 1e-3))
+            {
+                Vector<double> step = Step(point, damping, held);
+                double expected = (step * point.Scores.ColumnSums()) - (step * point.Information * step / 2);
+                if (!(expected > tolerance / 10))
+                {
+                    return point with { IsMaximum = gain < LooseTolerance };
+                }
+
+                double[] values = Moved(point.Values, step);
+                if (Run(values, monitor) is { } next && next.LogLikelihood - point.LogLikelihood is > 0 and var gained)
+                {
+                    damping =
+                        gained > expected / 2 ? damping / 5
+                        : gained < expected / 4 ? Math.Max(2 * damping, 1e-3)
+                        : damping;
+                    point = Differentiate(values, next, point);
+                    break;
+                }
+            }
+
+            monitor.Advance(1);
+        }
+
+        return point with
+        {
+            IsMaximum = Step(point, 0, held) * point.Scores.ColumnSums() / 2 < LooseTolerance,
+        };
+    }
+
+    /// <summary>Some values after a change of each, or of its logarithm.</summary>
+    public double[] Moved(double[] values, IList<double> change) =>
+        [.. values.Select((value, k) => positive[k] ? value * Math.Exp(change[k]) : value + change[k])];
+
+    private Innovations? Run(double[] values, WorkMonitor watch) =>
+        (filter with { Cancellation = watch.Cancellation }).Run(data, values);
+
+    private Vector<double> Step(LikelihoodPoint point, double damping, int? held)
+    {
+        Vector<double> gradient = point.Scores.ColumnSums();
+        Matrix<double> curvature = point.Information.Clone();
+        for (int k = 0; k < gradient.Count; k++)
+        {
+            curvature[k, k] +=
+                ((damping + 1e-10) * curvature[k, k]) + (positive[k] ? Math.Abs(gradient[k]) / LongestLogStep : 0);
+        }
+
+        Vector<double> scales = curvature
+            .Diagonal()
+            .MapIndexed((k, value) => value > 0 && k != held ? 1 / Math.Sqrt(value) : 0, Zeros.Include);
+        return curvature
+            .MapIndexed((i, j, value) => i == j ? 1 : value * scales[i] * scales[j], Zeros.Include)
+            .Solve(gradient.PointwiseMultiply(scales))
+            .PointwiseMultiply(scales);
+    }
+
+    private LikelihoodPoint Differentiate(double[] values, Innovations at, LikelihoodPoint? earlier)
+    {
+        double[] Slopes(int k, WorkMonitor watch)
+        {
+            // A thousandth of the change that the data can just detect.
+            double detectable = earlier?.Information[k, k] is > 0 and var information
+                    ? 1e-3 / Math.Sqrt(information)
+                    : 0,
+                size = positive[k] ? RelativeStep : Math.Max(RelativeStep * Math.Abs(values[k]), detectable);
+            foreach (double step in (double[])[size > 0 ? size : RelativeStep, size > 0 ? -size : -RelativeStep])
+            {
+                if (Run(Moved(values, [.. values.Select((_, j) => j == k ? step : 0)]), watch) is { } moved)
+                {
+                    return Differences(at, moved, step);
+                }
+            }
+
+            return new double[2 * data.Count];
+        }
+
+        double[][] slopes = Workers.Map([.. Enumerable.Range(0, values.Length)], threads, monitor, Slopes);
+        var residuals = new double[2 * data.Count];
+        for (int t = 0; t < data.Count; t++)
+        {
+            double score = at.Errors[t] / Math.Sqrt(at.Variances[t]);
+            (residuals[2 * t], residuals[(2 * t) + 1]) = (-score, ((score * score) - 1) / Math.Sqrt(2));
+        }
+
+        Range Block(int block) =>
+            (2 * (int)((long)block * data.Count / Blocks))..(2 * (int)((block + 1L) * data.Count / Blocks));
+        return new(
+            values,
+            at,
+            CreateMatrix.Dense(values.Length, values.Length, (i, j) => Vectors.Dot(slopes[i], slopes[j])),
+            CreateMatrix.Dense(Blocks, values.Length, (block, k) =>
+                Vectors.Dot(slopes[k].AsSpan(Block(block)), residuals.AsSpan(Block(block)))
+            )
+        );
+    }
+
+    /// <summary>The derivatives of each innovation and of its variance, scaled so that their products are the information.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private static double[] Differences(Innovations at, Innovations moved, double step)
+    {
+        var slopes = new double[2 * at.Errors.Length];
+        for (int t = 0; t < at.Errors.Length; t++)
+        {
+            slopes[2 * t] = (moved.Errors[t] - at.Errors[t]) / (step * Math.Sqrt(at.Variances[t]));
+            slopes[(2 * t) + 1] = (moved.Variances[t] - at.Variances[t]) / (step * Math.Sqrt(2) * at.Variances[t]);
+        }
+
+        return slopes;
+    }
+}
