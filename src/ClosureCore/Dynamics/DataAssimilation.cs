@@ -136,7 +136,7 @@ public static class DataAssimilation
             reduced?.Observables ?? model.Expanded.Observables,
             warnings
         );
-        if (reduced?.Record is { } own)
+        if (reduced?.Record is { } own && columns is not { Start: null, Times.Interval: null })
         {
             int[] places = [.. observed.Select(one => model.Expanded.PlaceOf(one.Value))];
             columns = RecordClock.Align(columns, own.Select(places, columns.Names), model.Dynamics.HasClock, warnings);

@@ -19,7 +19,7 @@ public sealed partial class Trajectory
     /// <param name="like">The other data.</param>
     /// <param name="itsStart">The time of their first sample; by default their own start.</param>
     internal Trajectory At(double start, Trajectory like, double? itsStart = null) =>
-        new(Name, Names, SampleTimes.Even([.. SampleCounts], SampleInterval), RequireEven()._source, mayHaveGaps: false)
+        new(Name, Names, SampleTimes.Even([.. SampleCounts], SampleInterval), _source, GapCount > 0)
         {
             Metadata = like.Metadata with
             {

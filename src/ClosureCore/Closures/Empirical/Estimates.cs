@@ -1,7 +1,7 @@
 using System.Numerics;
 using ClosureCore.Fitting;
 using ClosureCore.Fitting.Empirical;
-using ClosureCore.Numerics;
+
 using ClosureCore.Symbolic;
 
 namespace ClosureCore.Closures.Empirical;
@@ -25,22 +25,23 @@ internal sealed record Estimates(FittedValue[] Drift, FittedValue[] Noise, Linea
     public double? LogLikelihood { get; init; }
 
     /// <param name="model">The model.</param>
-    /// <param name="replicates">The same terms, fitted without each block.</param>
-    /// <param name="text">Its names and units.</param>
-    public static Estimates Of(Sde model, Sde[] replicates, SdeEquations text)
+    /// <param name="replicates">The same terms, with the scatter of their sampling error.</param>
+    
+/// <param name="text">Its names and units.</param>
+    public static Estimates Of(Sde model, SdeReplicates replicates, SdeEquations text)
     {
         Pairs pairs = model.Basis.Pairs;
         FittedValue Value(int variable, string term, double value, IEnumerable<double> others, double least)
         {
-            double error = double.Hypot(StandardError(others), least * value),
-                reach = Intervals.Factor(replicates.Length) * error;
+            double error = double.Hypot(replicates.StandardError(others), least * value),
+                reach = replicates.Reach * error;
             return new(text.Names[variable], term, value, error, value - reach, value + reach);
         }
 
         IEnumerable<FittedValue> Row(int i, int power, IEnumerable<Feature> terms, Func<Sde, double[]> weights) =>
             from term in terms.Index()
             let unit = text.UnitOf(i, power, term.Item)
-            let scatter = replicates.Select(other => unit * weights(other)[term.Index])
+            let scatter = replicates.Models.Select(other => unit * weights(other)[term.Index])
             let value = unit * weights(model)[term.Index]
             select Value(i, text.Label(term.Item), value, scatter, power == 1 ? DriftError : NoiseError);
         int[] all = [.. Enumerable.Range(0, pairs.Width)],
@@ -53,9 +54,9 @@ internal sealed record Estimates(FittedValue[] Drift, FittedValue[] Noise, Linea
         }
 
         var linear = new LinearAnalysis(model);
-        LinearAnalysis[] others = Array.ConvertAll(replicates, other => new LinearAnalysis(other));
+        LinearAnalysis[] others = Array.ConvertAll(replicates.Models, other => new LinearAnalysis(other));
         Complex[][] spectra = Array.ConvertAll(others, other => Array.ConvertAll(other.Modes(), mode => mode.Value));
-        LinearMode[] modes = Array.ConvertAll(linear.Modes(), mode => Mode(mode.Value, mode.Vector, spectra, pairs));
+        LinearMode[] modes = Array.ConvertAll(linear.Modes(), mode => Mode(mode.Value, mode.Vector, spectra, replicates, pairs));
         if (!linear.IsStable())
         {
             return new Estimates(drift, noise, modes, []);
@@ -86,25 +87,24 @@ internal sealed record Estimates(FittedValue[] Drift, FittedValue[] Noise, Linea
             from input in model.InputsIn(1)
             let k = Array.IndexOf(pairs.Inputs, input)
             from i in all
-            let scatter = replicates.Zip(responses, (other, shifts) => Sensitivity(other, shifts, i, k))
+            let scatter = replicates.Models.Zip(responses, (other, shifts) => Sensitivity(other, shifts, i, k))
             select Value(i, input.Name, Sensitivity(model, own, i, k), scatter, DriftError);
         return new Estimates(drift, noise, modes, [.. response, .. sensitivities]);
     }
 
-    private static double StandardError(IEnumerable<double> replicates) =>
-        Math.Sqrt((replicates.Count() - 1) * MathNet.Numerics.Statistics.Statistics.PopulationVariance(replicates));
+    
 
     /// <summary>A replicate's eigenvalue is the nearest one.</summary>
-    private static LinearMode Mode(Complex value, Complex[] vector, Complex[][] spectra, Pairs pairs)
+    private static LinearMode Mode(Complex value, Complex[] vector, Complex[][] spectra, SdeReplicates replicates, Pairs pairs)
     {
         Complex[] others = Array.ConvertAll(spectra, spectrum => spectrum.MinBy(other => (other - value).Magnitude));
         Complex largest = vector.MaxBy(part => part.Magnitude);
         Complex[] pattern = [.. vector.Select((part, i) => largest == 0 ? 0 : pairs.Deviation(i) * part / largest)];
         return new LinearMode(
             -value.Real / pairs.Interval,
-            StandardError(others.Select(other => other.Real)) / pairs.Interval,
+            replicates.StandardError(others.Select(other => other.Real)) / pairs.Interval,
             value.Imaginary / pairs.Interval,
-            StandardError(others.Select(other => other.Imaginary)) / pairs.Interval,
+            replicates.StandardError(others.Select(other => other.Imaginary)) / pairs.Interval,
             Array.ConvertAll(pattern, part => part.Real),
             Array.ConvertAll(pattern, part => -part.Imaginary)
         );

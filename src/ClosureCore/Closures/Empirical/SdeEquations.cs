@@ -28,8 +28,7 @@ internal sealed class SdeEquations
             : [new(names.Take("m", "memory"), _pairs.Width, _filters is [_] ? [] : [_filters.Length])];
         Names = [.. slow.Concat(_hidden).SelectMany(array => Enumerable.Range(0, array.Count).Select(array.NameOf))];
 
-        // A longer record would reach further.
-        _range = TrainingRange.Of(_pairs.Climate).Widened(0.1);
+        _range = _pairs.Range;
     }
 
     /// <summary>The variables, and then the hidden ones.</summary>
@@ -75,7 +74,7 @@ internal sealed class SdeEquations
     /// <summary>The whole model, with its weights as parameters. A stable linear one holds at any state, and has no training range.</summary>
     public ClosureTerms Terms(
         string summary,
-        Sde[] replicates,
+        SdeReplicates replicates,
         bool isStableAndLinear,
         bool isNoisy,
         double longestStep
@@ -104,19 +103,19 @@ internal sealed class SdeEquations
     }
 
     /// <summary>One drift in the record's units, with the principal components of the jackknife as its deviations.</summary>
-    private FittedForm Form(int i, Sde[] replicates)
+    private FittedForm Form(int i, SdeReplicates replicates)
     {
         Feature[] terms = [.. _model.DriftTerms(i)];
         double[] InUnits(IEnumerable<double> weights) =>
             [.. weights.Zip(terms, (weight, term) => weight * UnitOf(i, 1, term))];
         Expr[] values = Array.ConvertAll(terms, term => InRecord(term.Value, isClamped: false));
-        if (terms is [] || replicates is [])
+        if (terms is [] || replicates.Models is [])
         {
             return new(values, InUnits(_model.Drift[i].Weights), []);
         }
 
-        double[][] weights = Array.ConvertAll(replicates, other => other.Drift[i].Weights);
-        Matrix<double> scatter = CreateMatrix.DenseOfRowArrays(Jackknife.Deviations(weights, sums => sums)),
+        double[][] weights = Array.ConvertAll(replicates.Models, other => other.Drift[i].Weights);
+        Matrix<double> scatter = replicates.Magnification * CreateMatrix.DenseOfRowArrays(Jackknife.Deviations(weights, sums => sums)),
             axes = scatter.TransposeAndMultiply(scatter).Evd(Symmetricity.Symmetric).EigenVectors;
         var components = axes.TransposeThisAndMultiply(scatter).EnumerateRows().Skip(1).Reverse().Take(terms.Length);
         return new(values, InUnits(_model.Drift[i].Weights), [.. components.Select(InUnits)]);

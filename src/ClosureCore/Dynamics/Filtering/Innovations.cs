@@ -31,7 +31,7 @@ internal sealed class Innovations(Observations data, double[] errors, double[] v
     public double LogLikelihood { get; } = Sum(errors, variances);
 
     /// <summary>The strongest autocorrelation, if it is notable and fails the test of Ljung and Box (1978, Biometrika 65).</summary>
-    public (string Column, int Lag, double Correlation)? Colour()
+    public (string Column, int Lag, double Correlation)? Colour(double level = Level, double notable = NotableCorrelation)
     {
         (string Column, int Lag, double Correlation)? worst = null;
         foreach ((string column, double[] scores) in Standardised())
@@ -44,11 +44,11 @@ internal sealed class Innovations(Observations data, double[] errors, double[] v
                     .Select(lag => Vectors.Dot(scores.AsSpan(lag), scores) / Vectors.Dot(scores, scores)),
             ];
             double statistic = count * (count + 2.0) * correlations.Select((r, k) => r * r / (count - k - 1)).Sum();
-            if (statistic > 0 && 1 - ChiSquared.CDF(correlations.Length, statistic) < Level / data.Width)
+            if (statistic > 0 && 1 - ChiSquared.CDF(correlations.Length, statistic) < level / data.Width)
             {
                 (int place, double largest) = correlations.Index().MaxBy(entry => Math.Abs(entry.Item));
                 worst =
-                    Math.Abs(largest) > Math.Abs(worst?.Correlation ?? NotableCorrelation)
+                    Math.Abs(largest) > Math.Abs(worst?.Correlation ?? notable)
                         ? (column, place + 1, largest)
                         : worst;
             }

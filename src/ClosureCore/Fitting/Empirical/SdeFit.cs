@@ -96,7 +96,7 @@ internal sealed class SdeFit(
     /// a draw from its prior, so that their scatter also holds the bias of shrinking (Bardsley et al. 2014, SIAM J. Sci.
     /// Comput. 36).
     /// </summary>
-    public Sde[] Replicates(Sde model)
+    public SdeReplicates Replicates(Sde model)
     {
         double[] variances = Array.ConvertAll(Residuals(model), residuals =>
             residuals.Average(x => x * x) / (Pairs.BlockCount - 1)
@@ -105,7 +105,7 @@ internal sealed class SdeFit(
         double[]? Prior(Selection row, int i) =>
             row.Penalties?.Select(penalty => Math.Sqrt(variances[i] / penalty) * random.NextNormal()).ToArray();
         Sde Without(int block) => Iterate(model, PathPairs, MostPasses, (block, [.. model.Drift.Select(Prior)])).Model;
-        return [.. Enumerable.Range(0, Pairs.BlockCount).Select(Without)];
+        return new([.. Enumerable.Range(0, Pairs.BlockCount).Select(Without)], Intervals.Factor(Pairs.BlockCount));
     }
 
     /// <summary>The residuals of each variable, in the order of time.</summary>

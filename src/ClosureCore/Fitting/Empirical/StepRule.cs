@@ -35,15 +35,21 @@ internal sealed class StepRule(Basis basis)
             select block.StateOf(Array.IndexOf(block.States[i], value)),
         ];
 
-    public int StepsFor(Sde model)
+    /// <summary>The steps of a model whose memory may be too slow for the pairs to show. Its filters are put at their variables.</summary>
+public static int StepsAtTypicalStates(Sde model, Basis plain) =>
+ new StepRule(plain).StepsFor(model, state => [.. state[..plain.Width], .. model.Basis.Rates.SelectMany(_ => state[..plain.Width]), .. state[plain.Width..]]);
+
+public int StepsFor(Sde model) => StepsFor(model, state => state);
+
+private int StepsFor(Sde model, Func<double[], double[]> whole)
     {
         bool isLinear = model.Degree <= 1;
         double steps = _typical
             .Take(isLinear && basis.Waves is [] ? 1 : _typical.Length)
-            .Select(state => SpectralRadius(model.Jacobian(state)) / Accurate)
+            .Select(state => SpectralRadius(model.Jacobian(whole(state))) / Accurate)
             .Append(basis.Pairs.Turn * basis.Waves.Length / 4 / Accurate)
             .Concat(_forInputs)
-            .Concat(from state in isLinear ? [] : Extremes select SpectralRadius(model.Jacobian(state)) / Stable)
+            .Concat(from state in isLinear ? [] : Extremes select SpectralRadius(model.Jacobian(whole(state))) / Stable)
             .Max();
         return steps < MostSteps ? Math.Max(1, (int)Math.Ceiling(steps)) : MostSteps;
     }

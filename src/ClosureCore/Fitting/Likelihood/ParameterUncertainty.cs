@@ -19,7 +19,8 @@ internal sealed class ParameterUncertainty
     // Parameters are confounded if not knowing the others makes an error this many times larger.
     private const double ConfoundedRatio = 10;
 
-    private static readonly double NormalFactor = Normal.InvCDF(0, 1, 0.975);
+    /// <summary>The standard errors that a 95 % interval reaches to either side.</summary>
+public static readonly double NormalFactor = Normal.InvCDF(0, 1, 0.975);
 
     private readonly Scoring _scoring;
     private readonly LikelihoodPoint _best;
