@@ -269,7 +269,7 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
                 Driving.RequireMatch(system, first);
             }
 
-            return new(Compute(monitor => Simulator.FromData(system, Driving.Attach(data, first, warnings), monitor)));
+            return Compute(monitor => Reducer.FromRecord(system, Driving.Attach(data, first, warnings), monitor));
         }
 
         Reducer reducer = (Arguments.Unwrap(InputObject), System) switch

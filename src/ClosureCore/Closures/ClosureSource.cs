@@ -23,7 +23,10 @@ internal sealed class ClosureSource(TwoScaleSystem? system, ModelRun? run = null
     /// <summary>A record that has no system.</summary>
     public Trajectory? Data { get; init; }
 
-    /// <summary>The parts of that record that a fit may read; by default all of it.</summary>
+    /// <summary>A record of the system that cannot stand in for a run, because it has gaps  or uneven times, or members of several lengths.</summary>
+    public Trajectory? Irregular { get; init; }
+
+    /// <summary>The parts of <see cref="Data"/> that a fit may read; by default all of it.</summary>
     public Stretch[]? Kept { get; init; }
 
     /// <summary>For runs that differ in their parameters: the source of an extended system that holds them all.</summary>
@@ -62,6 +65,11 @@ internal sealed class ClosureSource(TwoScaleSystem? system, ModelRun? run = null
         if (run is not null)
         {
             return run;
+        }
+
+        if (Irregular is not null)
+        {
+            throw Irregularity.Of(Irregular);
         }
 
         if (operators is { Reference: null or { Settings.TimeStep: null } })

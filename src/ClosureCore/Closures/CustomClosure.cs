@@ -51,7 +51,7 @@ internal sealed class CustomClosure : Closure
 
         Trajectory? record = !reduction.Settings.HasFit
             ? null
-            : reduction.Source.Data ?? (system is null ? null : reduction.Run().Slow);
+            : reduction.Source.Data ?? reduction.Source.Irregular ?? (system is null ? null : reduction.Run().Slow);
         if (record is null && reduction.Settings.HasFit)
         {
             reduction.Warnings.Add(

@@ -129,7 +129,10 @@ internal sealed class EquationFit
 
         // A full run is as long as a climate needs, which is far more than a likelihood does.
         double total = columns.SampleCounts.Sum(count => (double)count);
-        if (data.Samples < total && _reduction.Source is not { Data: null, GivenRun: not { IsData: true } })
+        if (
+            data.Samples < total
+            && _reduction.Source is not { Data: null, Irregular: null, GivenRun: not { IsData: true } }
+        )
         {
             _warnings.Add(
                 Message.Of(

@@ -62,6 +62,14 @@ internal sealed class Reduction
             );
         }
 
+        if (
+            source.Irregular is not null
+            && !(settings.HasFit || settings is { Closure: ClosureKind.Memory or ClosureKind.Empirical, Over: null })
+        )
+        {
+            throw Irregularity.Of(source.Irregular);
+        }
+
         RangeFit.Check(source, settings);
         ClosureSettings key = settings with { Seed = settings.Seed ?? source.DefaultSeed, ThreadCount = null };
         return source.Made.Get(key, monitor, () =>
@@ -202,7 +210,7 @@ internal sealed class Reduction
     private ReferenceClimate? Climate() =>
         Source.GivenClimate
         ?? (
-            Source is { GivenOperators: null, System: not null }
+            Source is { GivenOperators: null, Irregular: null, System: not null }
             && (Settings.Method.Needs != Ingredient.Equations || Settings.HasFit)
                 ? ReferenceClimate.Of(Run())
                 : null

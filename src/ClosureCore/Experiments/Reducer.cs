@@ -87,6 +87,21 @@ public sealed class Reducer
             );
     }
 
+    /// <summary>Starts from a record of a system's variables. Memory, Empirical and equations with fit take an irregular one too.</summary>
+    /// <param name="system">The equations that the record obeys.</param>
+    /// <param name="record">The record.</param>
+    /// <param name="monitor">Cancels the work and reports its progress.</param>
+    public static Reducer FromRecord(TwoScaleSystem system, Trajectory record, WorkMonitor? monitor = null)
+    {
+        if (record.IsRegular)
+        {
+            return new(Simulator.FromData(system, record, monitor));
+        }
+
+        (system, record) = Pilot.Driving.Match(system, record, [], monitor ?? new WorkMonitor());
+        return new(new ClosureSource(system) { Irregular = record });
+    }
+
     /// <summary>Makes one reduced model.</summary>
     /// <param name="settings">Which closure; Fdt by default.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>

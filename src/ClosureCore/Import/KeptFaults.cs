@@ -44,7 +44,7 @@ internal static class KeptFaults
 
         return
         [
-            $"'{file.Path}': {string.Join(" ", found)} The record is kept as it is, but statistics and fits need even samples without gaps. {fill}{Irregularity.Repair(data)}",
+            $"'{file.Path}': {string.Join(" ", found)} The record is kept as it is, which suits Empirical, Memory, 'fit' and Invoke-DataAssimilation, but statistics and other fits need even samples without gaps. {fill}{Irregularity.Repair(data)}",
         ];
     }
 

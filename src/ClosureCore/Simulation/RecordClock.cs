@@ -114,16 +114,23 @@ internal static class RecordClock
     public static Trajectory OnClockOf(Trajectory data, Trajectory record, List<string> warnings)
     {
         RequireTimeUnit(data, record);
-if (
- (data.Metadata.ListedDates, data.Start, record.Dates) is ({ } listed, { } first, { } dates)
- && Math.Abs(record.Start!.Value + (dates.PlaceOf(listed.Even(first, listed.Interval)) * record.SampleInterval) - first) > Alike * record.SampleInterval
-)
-{
- // Only even samples can be moved to another origin of time.
- warnings.Add($"{data.Name} has uneven times that count from another date than the model's, so it meets the seasons or the forcing at the wrong times. {Irregularity.Repair(data)}");
-}
+        if (
+            (data.Metadata.ListedDates, data.Start, record.Dates) is ({ } listed, { } first, { } dates)
+            && Math.Abs(
+                record.Start!.Value
+                    + (dates.PlaceOf(listed.Even(first, listed.Interval)) * record.SampleInterval)
+                    - first
+            )
+                > Alike * record.SampleInterval
+        )
+        {
+            // Only even samples can be moved to another origin of time.
+            warnings.Add(
+                $"{data.Name} has uneven times that count from another date than the model's, so it meets the seasons or the forcing at the wrong times. {Irregularity.Repair(data)}"
+            );
+        }
 
-if ((data.Dates, record.Dates) is not ({ } own, { } theirs))
+        if ((data.Dates, record.Dates) is not ({ } own, { } theirs))
         {
             return Started(data, warnings);
         }

@@ -1,6 +1,5 @@
 using ClosureCore.Fitting.Empirical;
 
-
 namespace ClosureCore.Closures.Empirical;
 
 /// <summary>A finished equation of a record, by regression or by maximum likelihood.</summary>
@@ -9,8 +8,6 @@ namespace ClosureCore.Closures.Empirical;
 /// <param name="Replicates">Makes the models whose scatter gives its error bars.</param>
 internal sealed record EmpiricalFit(string Name, Sde Model, Func<SdeReplicates> Replicates)
 {
-    
-
     /// <summary>Its errors of measurement, each with the place of its variable.</summary>
     public (int Variable, FittedValue Size)[] Errors { get; init; } = [];
 

@@ -24,7 +24,8 @@ internal sealed class EmpiricalReduction
     private readonly ClosureSettings _settings;
     private readonly WorkMonitor _monitor;
     private readonly ModelRun? _run;
-    private readonly Trajectory _record, _data;
+    private readonly Trajectory _record,
+        _data;
     private readonly Stretch[] _kept;
     private readonly VariableArray[] _slow;
     private readonly ForcingRecord? _forcing;
@@ -39,28 +40,55 @@ internal sealed class EmpiricalReduction
     {
         (_reduction, _settings, _monitor) = (reduction, reduction.Settings, reduction.Unlimited);
         List<string> warnings = reduction.Warnings;
-        _run = reduction.Source.Data is null ? reduction.Run() : null;
-        _record = _run?.Slow ?? reduction.Source.Data!;
+        Trajectory? given = reduction.Source.Data ?? reduction.Source.Irregular;
+        _run = given is null ? reduction.Run() : null;
+        _record = given ?? _run!.Slow;
         EvenRecord? even = null;
         if (!IsEven)
         {
-            double parameters = SdeLikelihood.CountOf(_record.VariableCount, RecordCheck.LinearTerms(_record, _settings));
+            double parameters = SdeLikelihood.CountOf(
+                _record.VariableCount,
+                RecordCheck.LinearTerms(_record, _settings)
+            );
             _isInterpolated = parameters <= LikelihoodSearch.MostParameters;
-            string cause = Message.Of($"A linear model of {_record.Name} has {parameters} parameters, and a likelihood is found for at most {LikelihoodSearch.MostParameters}");
-            even = _isInterpolated || _record.Times.Interval is not null
-                ? EvenRecord.Of(_record, _isInterpolated ? LongestBridge : 0)
-                : throw Failure.Data("IrregularRecord", $"{cause}, so this fit needs even times. Take fewer variables with Select-Trajectory. {Irregularity.Repair(_record)}");
-            warnings.AddRange(_isInterpolated ? [] : [$"{cause}, so only the stretches between its gaps are fitted. Import-Trajectory -FillGaps joins those that short gaps divide."]);
+            string cause = Message.Of(
+                $"A linear model of {_record.Name} has {parameters} parameters, and a likelihood is found for at most {LikelihoodSearch.MostParameters}"
+            );
+            even =
+                _isInterpolated || _record.Times.Interval is not null
+                    ? EvenRecord.Of(_record, _isInterpolated ? LongestBridge : 0)
+                    : throw Failure.Data(
+                        "IrregularRecord",
+                        $"{cause}, so this fit needs even times. Take fewer variables with Select-Trajectory. {Irregularity.Repair(_record)}"
+                    );
+            warnings.AddRange(
+                _isInterpolated
+                    ? []
+                    :
+                    [
+                        $"{cause}, so only the stretches between its gaps are fitted. Import-Trajectory -FillGaps joins those that short gaps divide.",
+                    ]
+            );
         }
 
         _data = RecordClock.Started(even?.Data ?? _record, _settings.Period is null ? [] : warnings);
-        _kept = even?.Kept ?? reduction.Source.Kept ?? Array.ConvertAll(Statistics.CurveMeter.DistinctMembers(_data), member => new Stretch(member, 0, _data.SampleCounts[member]));
+        _kept = even?.Kept
+            ?? reduction.Source.Kept
+            ?? Array.ConvertAll(Statistics.CurveMeter.DistinctMembers(_data), member => new Stretch(
+                member,
+                0,
+                _data.SampleCounts[member]
+            ));
         _slow = RecordNames.Arrays(_data, warnings);
         _forcing = RecordNames.Inputs(_data, _slow);
         _check = new(_data, _kept, _settings, _forcing, warnings, _monitor);
         _search = new(
             _check,
-            new(_settings is { Noise: not NoiseKind.White, Degree: not 1 }, _settings.Seed!.Value, _settings.ThreadCount),
+            new(
+                _settings is { Noise: not NoiseKind.White, Degree: not 1 },
+                _settings.Seed!.Value,
+                _settings.ThreadCount
+            ),
             _settings.MaxTerms,
             _monitor
         );
@@ -84,7 +112,11 @@ internal sealed class EmpiricalReduction
         }
 
         Stretch longest = _kept.MaxBy(part => part.Count);
-        var climate = new RecordClimate(IsEven ? _data : _data.Slice([longest.Member], longest.Start, 1, longest.Count), _check.Pairs, _reduction);
+        var climate = new RecordClimate(
+            IsEven ? _data : _data.Slice([longest.Member], longest.Start, 1, longest.Count),
+            _check.Pairs,
+            _reduction
+        );
         (Trial? trial, string[] faults) = climate.Of(model);
         if (trial is not null && faults is not [] && WithBetterClimate(fit, byLikelihood, climate) is { } better)
         {
@@ -103,14 +135,20 @@ internal sealed class EmpiricalReduction
         double[][] residuals = chosen.Fit.Residuals(model);
         _check.Inspect(model, residuals);
 
-        bool byLikelihood = _isInterpolated || (IsEven && _search.SuggestsErrors && _search.Drifts.Any(drift => LikelihoodSearch.Suits(drift.Trial.Model)));
+        bool byLikelihood =
+            _isInterpolated
+            || (
+                IsEven
+                && _search.SuggestsErrors
+                && _search.Drifts.Any(drift => LikelihoodSearch.Suits(drift.Trial.Model))
+            );
         LikelihoodSearch? search = byLikelihood ? Likelihoods(_search.Drifts) : null;
         EmpiricalFit? likeliest = search?.Fits.FirstOrDefault();
-if (likeliest is { Model.Degree: <= 1 } && search!.IsCut && _search.Drifts is [var linear, _])
-{
- // A linear model alone can afford more of the record.
- likeliest = (search = Likelihoods([linear])).Fits.FirstOrDefault();
-}
+        if (likeliest is { Model.Degree: <= 1 } && search!.IsCut && _search.Drifts is [var linear, _])
+        {
+            // A linear model alone can afford more of the record.
+            likeliest = (search = Likelihoods([linear])).Fits.FirstOrDefault();
+        }
 
         if (_isInterpolated || likeliest?.Errors is [_, ..])
         {
@@ -136,7 +174,15 @@ if (likeliest is { Model.Degree: <= 1 } && search!.IsCut && _search.Drifts is [v
     }
 
     private LikelihoodSearch Likelihoods(IEnumerable<ModelSearch.Candidate> drifts) =>
-        new(_record, _data, IsEven ? _kept : null, _check, [.. drifts.Where(drift => LikelihoodSearch.Suits(drift.Trial.Model))], _settings, _monitor);
+        new(
+            _record,
+            _data,
+            IsEven ? _kept : null,
+            _check,
+            [.. drifts.Where(drift => LikelihoodSearch.Suits(drift.Trial.Model))],
+            _settings,
+            _monitor
+        );
 
     /// <summary>
     /// Tries nonlinear drifts in place of a fit whose climate is wrong. Of those without a fault, it takes the best predictor whose
@@ -145,10 +191,20 @@ if (likeliest is { Model.Degree: <= 1 } && search!.IsCut && _search.Drifts is [v
     private EmpiricalFit? WithBetterClimate(EmpiricalFit first, bool byLikelihood, RecordClimate climate)
     {
         IEnumerable<EmpiricalFit> others = byLikelihood
-            ? Likelihoods(_search.Nonlinear(withMemory: false).Where(one => LikelihoodSearch.Suits(one.Trial.Model)).OrderByDescending(one => one.Trial.Model.Used.Length).ThenBy(one => one.IsSparse).Take(1)).Fits
+            ? Likelihoods(
+                _search
+                    .Nonlinear(withMemory: false)
+                    .Where(one => LikelihoodSearch.Suits(one.Trial.Model))
+                    .OrderByDescending(one => one.Trial.Model.Used.Length)
+                    .ThenBy(one => one.IsSparse)
+                    .Take(1)
+            ).Fits
             : from one in _search.Nonlinear(withMemory: true)
             let model = one.Fit.Finish(one.Trial.Model)
-            select new EmpiricalFit(one.Name, model, () => one.Fit.Replicates(model)) { Warnings = [.. _check.Colour(one.Fit.Residuals(model))] };
+            select new EmpiricalFit(one.Name, model, () => one.Fit.Replicates(model))
+            {
+                Warnings = [.. _check.Colour(one.Fit.Residuals(model))],
+            };
         (EmpiricalFit Fit, Trial? Trial, string[] Faults)[] tried =
         [
             .. from fit in others
@@ -157,12 +213,19 @@ if (likeliest is { Model.Degree: <= 1 } && search!.IsCut && _search.Drifts is [v
             select (fit, outcome.Trial, outcome.Faults),
         ];
         var sound = Array.FindAll(tried, one => one.Faults is []);
-        EmpiricalFit? chosen = Array.Find(sound, one => !sound.Any(other => one.Trial!.IsBeatenBy(other.Trial!, Trial.Clearly))).Fit;
+        EmpiricalFit? chosen = Array
+            .Find(sound, one => !sound.Any(other => one.Trial!.IsBeatenBy(other.Trial!, Trial.Clearly)))
+            .Fit;
         _trials =
         [
             .. from trial in _trials
             where !tried.Any(one => one.Fit.Name == trial.Name)
-            select trial.IsChosen && chosen is not null ? trial with { Outcome = "Predicts best, but misses the climate of the record" } : trial,
+            select trial.IsChosen && chosen is not null
+                ? trial with
+                {
+                    Outcome = "Predicts best, but misses the climate of the record",
+                }
+                : trial,
             .. from one in tried
             select new ClosureTrial(
                 one.Fit.Name,
@@ -196,26 +259,42 @@ if (likeliest is { Model.Degree: <= 1 } && search!.IsCut && _search.Drifts is [v
         );
         var equations = new SdeEquations(model, _slow);
         SdeReplicates replicates = withErrorBars ? fit.Replicates() : SdeReplicates.None;
-        ClosureTerms terms = equations.Terms(Summary(fit, isNoisy), replicates, isStable, isNoisy, _data.SampleInterval) with
+        ClosureTerms terms = equations.Terms(
+            Summary(fit, isNoisy),
+            replicates,
+            isStable,
+            isNoisy,
+            _data.SampleInterval
+        ) with
         {
             Trials = _trials,
             Forcing = _forcing,
-            Record = RecordClock.FirstOf(_data.With(_data.Metadata with { Inputs = null }), equations.Names[..pairs.Width]),
+            Record = RecordClock.FirstOf(
+                _data.With(_data.Metadata with { Inputs = null }),
+                equations.Names[..pairs.Width]
+            ),
             Excerpts = Excerpts.Of(_data),
             Estimates = (withErrorBars ? Estimates.Of(model, replicates, equations) : Estimates.None) with
             {
-                Errors = Array.ConvertAll(fit.Errors, error => error.Size with { Variable = equations.Names[error.Variable] }),
+                Errors = Array.ConvertAll(fit.Errors, error =>
+                    error.Size with
+                    {
+                        Variable = equations.Names[error.Variable],
+                    }
+                ),
                 LogLikelihood = fit.LogLikelihood,
             },
         };
-        ReferenceClimate climate = _run is { IsData: false } ? ReferenceClimate.Of(_run) : ClimateOf(_data, _kept, pairs, _settings);
+        ReferenceClimate climate = _run is { IsData: false }
+            ? ReferenceClimate.Of(_run)
+            : ClimateOf(_data, _kept, pairs, _settings);
         var made = new ReducedModel(null, _settings, terms, climate, warnings);
         return isStable ? made : new Confinement(_reduction, pairs.Climate, pairs.Times.Max()).Of(made);
     }
 
     private static string Summary(EmpiricalFit fit, bool isNoisy)
-{
-(string name, Sde model) = (fit.Name, fit.Model);
+    {
+        (string name, Sde model) = (fit.Name, fit.Model);
         string noise =
             !isNoisy || !model.HasNoise ? "no noise"
             : model.StateDependent == 0 ? "additive noise"

@@ -1,7 +1,6 @@
 using System.Numerics;
 using ClosureCore.Fitting;
 using ClosureCore.Fitting.Empirical;
-
 using ClosureCore.Symbolic;
 
 namespace ClosureCore.Closures.Empirical;
@@ -26,8 +25,7 @@ internal sealed record Estimates(FittedValue[] Drift, FittedValue[] Noise, Linea
 
     /// <param name="model">The model.</param>
     /// <param name="replicates">The same terms, with the scatter of their sampling error.</param>
-    
-/// <param name="text">Its names and units.</param>
+    /// <param name="text">Its names and units.</param>
     public static Estimates Of(Sde model, SdeReplicates replicates, SdeEquations text)
     {
         Pairs pairs = model.Basis.Pairs;
@@ -56,7 +54,9 @@ internal sealed record Estimates(FittedValue[] Drift, FittedValue[] Noise, Linea
         var linear = new LinearAnalysis(model);
         LinearAnalysis[] others = Array.ConvertAll(replicates.Models, other => new LinearAnalysis(other));
         Complex[][] spectra = Array.ConvertAll(others, other => Array.ConvertAll(other.Modes(), mode => mode.Value));
-        LinearMode[] modes = Array.ConvertAll(linear.Modes(), mode => Mode(mode.Value, mode.Vector, spectra, replicates, pairs));
+        LinearMode[] modes = Array.ConvertAll(linear.Modes(), mode =>
+            Mode(mode.Value, mode.Vector, spectra, replicates, pairs)
+        );
         if (!linear.IsStable())
         {
             return new Estimates(drift, noise, modes, []);
@@ -92,10 +92,14 @@ internal sealed record Estimates(FittedValue[] Drift, FittedValue[] Noise, Linea
         return new Estimates(drift, noise, modes, [.. response, .. sensitivities]);
     }
 
-    
-
     /// <summary>A replicate's eigenvalue is the nearest one.</summary>
-    private static LinearMode Mode(Complex value, Complex[] vector, Complex[][] spectra, SdeReplicates replicates, Pairs pairs)
+    private static LinearMode Mode(
+        Complex value,
+        Complex[] vector,
+        Complex[][] spectra,
+        SdeReplicates replicates,
+        Pairs pairs
+    )
     {
         Complex[] others = Array.ConvertAll(spectra, spectrum => spectrum.MinBy(other => (other - value).Magnitude));
         Complex largest = vector.MaxBy(part => part.Magnitude);

@@ -1,7 +1,6 @@
 using ClosureCore.Dynamics;
 using ClosureCore.Fitting;
 using ClosureCore.Fitting.Empirical;
-
 using ClosureCore.Foundation;
 using ClosureCore.Simulation;
 
@@ -21,9 +20,9 @@ internal sealed class LikelihoodSearch
     private const int MostValues = 20_000;
 
     // The chance that white innovations are taken to call for a memory, which then only costs time.
-private const double MemoryLevel = 0.05;
+    private const double MemoryLevel = 0.05;
 
-// Thinning leaves this many samples in the shortest correlation time.
+    // Thinning leaves this many samples in the shortest correlation time.
     private const int SamplesInTime = 4;
 
     private readonly RecordCheck _check;
@@ -33,7 +32,7 @@ private const double MemoryLevel = 0.05;
     private readonly int? _mostTerms;
     private readonly List<(string Name, SdeLikelihood? Fit)> _tried = [];
     private readonly string[] _warnings;
-private double _bestWithoutMemory = double.NegativeInfinity;
+    private double _bestWithoutMemory = double.NegativeInfinity;
 
     /// <param name="record">The record as it is.</param>
     /// <param name="even">The same at even times, on the clock of the model.</param>
@@ -56,8 +55,13 @@ private double _bestWithoutMemory = double.NegativeInfinity;
         _options = new(false, settings.Seed!.Value, settings.ThreadCount);
         kept ??= [.. record.SampleCounts.Select((count, member) => new Stretch(member, 0, count))];
         double total = kept.Sum(part => (double)part.Count),
-            most = (drifts.All(one => one.Trial.Model.Degree <= 1) ? MostLinearValues : MostValues) / record.VariableCount;
-        int every = (int)Math.Max(1, Math.Min(Math.Ceiling(total / most), check.Pairs.Times.Min() / even.SampleInterval / SamplesInTime));
+            most =
+                (drifts.All(one => one.Trial.Model.Degree <= 1) ? MostLinearValues : MostValues) / record.VariableCount;
+        int every = (int)
+            Math.Max(
+                1,
+                Math.Min(Math.Ceiling(total / most), check.Pairs.Times.Min() / even.SampleInterval / SamplesInTime)
+            );
         double share = Math.Min(1, most * every / total);
         ObservedSegment Read(Stretch part)
         {
@@ -69,9 +73,15 @@ private double _bestWithoutMemory = double.NegativeInfinity;
         }
 
         _data = new(record.Name, record.Names, [.. kept.Select(Read)]);
-        _warnings = _data.Samples < total
-            ? [Message.Of($"A limit on the work left {100 * (1 - (_data.Samples / total)):0}% of the samples of {record.Name} out of its likelihood, and the error bars allow for that.")]
-            : [];
+        _warnings =
+            _data.Samples < total
+                ?
+                [
+                    Message.Of(
+                        $"A limit on the work left {100 * (1 - (_data.Samples / total)):0}% of the samples of {record.Name} out of its likelihood, and the error bars allow for that."
+                    ),
+                ]
+                : [];
         foreach (ModelSearch.Candidate drift in drifts)
         {
             Try(drift);
@@ -79,9 +89,9 @@ private double _bestWithoutMemory = double.NegativeInfinity;
     }
 
     /// <summary>Whether a limit on the work left samples out.</summary>
-public bool IsCut => _warnings is not [];
+    public bool IsCut => _warnings is not [];
 
-/// <summary>The fits that settled, the best first.</summary>
+    /// <summary>The fits that settled, the best first.</summary>
     public IEnumerable<EmpiricalFit> Fits =>
         from one in _tried
         where one.Fit is not null
@@ -99,11 +109,14 @@ public bool IsCut => _warnings is not [];
             null,
             one.Fit is null ? "Failed: the fit did not settle"
                 : one.Fit == best.Fit ? "Chosen: the most likely, after a penalty for each parameter"
-                : Message.Of($"Beaten by {best.Name} in penalised log-likelihood, by {best.Fit!.Evidence - one.Fit.Evidence:0.0}")
+                : Message.Of(
+                    $"Beaten by {best.Name} in penalised log-likelihood, by {best.Fit!.Evidence - one.Fit.Evidence:0.0}"
+                )
         );
 
     /// <summary>Whether the terms of a regression are few enough.</summary>
-    public static bool Suits(Sde model) => SdeLikelihood.CountOf(model.Drift.Length, model.Drift.Average(row => row.Terms.Length)) <= MostParameters;
+    public static bool Suits(Sde model) =>
+        SdeLikelihood.CountOf(model.Drift.Length, model.Drift.Average(row => row.Terms.Length)) <= MostParameters;
 
     private void Try(ModelSearch.Candidate drift)
     {
@@ -111,49 +124,77 @@ public bool IsCut => _warnings is not [];
         SdeLikelihood? Fit(string suffix, Sde start, double[] errors)
         {
             _monitor.Begin($"Fitting {drift.Name}{suffix} by its likelihood", 20);
-            SdeLikelihood? Once(Sde model, double[] sizes) => SdeLikelihood.Of(basis, model, sizes, _data, _options, _monitor);
+            SdeLikelihood? Once(Sde model, double[] sizes) =>
+                SdeLikelihood.Of(basis, model, sizes, _data, _options, _monitor);
             SdeLikelihood? fit = Once(start, errors);
 
             // Errors of measurement put false terms into a regression, and some variables may have none.
-            if (fit is not null && (drift.IsSparse ? fit.Pruned() : fit.Model) is var shorter && fit.SignificantErrors() is var sure)
+            if (
+                fit is not null
+                && (drift.IsSparse ? fit.Pruned() : fit.Model) is var shorter
+                && fit.SignificantErrors() is var sure
+            )
             {
                 sure = sure.Max() > 0 ? sure : fit.Errors;
-                bool isSame = sure.SequenceEqual(fit.Errors) && shorter.Drift.Zip(start.Drift).All(rows => rows.First.Terms.Length == rows.Second.Terms.Length);
+                bool isSame =
+                    sure.SequenceEqual(fit.Errors)
+                    && shorter.Drift.Zip(start.Drift).All(rows => rows.First.Terms.Length == rows.Second.Terms.Length);
                 fit = isSame ? fit : Once(shorter, sure) ?? fit;
             }
 
             // A fit that lost all its memory is one that was tried before.
-_tried.AddRange(fit?.Model.Filters is [] && start.Filters is not [] ? [] : [(drift.Name + suffix, fit)]);
+            _tried.AddRange(fit?.Model.Filters is [] && start.Filters is not [] ? [] : [(drift.Name + suffix, fit)]);
             return fit;
         }
 
         // Where the errors come out as none, that fit is already the maximum without them.
-SdeLikelihood? Both(string suffix, Sde start, double[] errors, Sde startWithout)
-{
- SdeLikelihood? erring = Fit(suffix + "+Error", start, errors),
-  exact = Fit(suffix, erring?.SignificantErrors().Max() == 0 ? erring.Model : startWithout, new double[basis.Width]);
- return erring?.Evidence > exact?.Evidence ? erring : exact ?? erring;
-}
+        SdeLikelihood? Both(string suffix, Sde start, double[] errors, Sde startWithout)
+        {
+            SdeLikelihood? erring = Fit(suffix + "+Error", start, errors),
+                exact = Fit(
+                    suffix,
+                    erring?.SignificantErrors().Max() == 0 ? erring.Model : startWithout,
+                    new double[basis.Width]
+                );
+            return erring?.Evidence > exact?.Evidence ? erring : exact ?? erring;
+        }
 
-// Shrinking drops terms that errors of measurement only hid. Half of the residual is first put down to those.
-        guess = drift.IsSparse || _mostTerms is not null || guess.Degree > 1 ? guess : WithTerms(guess, basis, basis.Drift.Allowed);
+        // Shrinking drops terms that errors of measurement only hid. Half of the residual is first put down to those.
+        guess =
+            drift.IsSparse || _mostTerms is not null || guess.Degree > 1
+                ? guess
+                : WithTerms(guess, basis, basis.Drift.Allowed);
         double[] some = Array.ConvertAll(guess.Noise, row => Math.Max(1e-3, Math.Sqrt(row.Level / 4)));
         SdeLikelihood? better = Both("", guess, some, guess);
 
-// A memory is for what is left in the innovations, and a drift that loses without one is not worth its cost.
-if (better?.Fit.Best.Innovations.Colour(MemoryLevel, 0) is null || better.Evidence < _bestWithoutMemory || !_check.SupportsMemory(guess))
+        // A memory is for what is left in the innovations, and a drift that loses without one is not worth its cost.
+        if (
+            better?.Fit.Best.Innovations.Colour(MemoryLevel, 0) is null
+            || better.Evidence < _bestWithoutMemory
+            || !_check.SupportsMemory(guess)
+        )
         {
             return;
         }
 
         _bestWithoutMemory = better.Evidence;
 
-// A quick memory can stand in for an error of measurement, and a slow one makes an oscillation.
+        // A quick memory can stand in for an error of measurement, and a slow one makes an oscillation.
         double slow = 2 * basis.Pairs.Interval / basis.Pairs.Times.Max();
-        Sde WithMemory(Sde model, double rate) => WithTerms(model, basis.WithMemory(rate), Enumerable.Range(basis.Drift.Values.Count, basis.Width));
-        if (WithMemory(better.Model, slow) is var longer && Suits(longer) && !(longer.Drift.Max(row => row.Terms.Length) > _mostTerms))
+        Sde WithMemory(Sde model, double rate) =>
+            WithTerms(model, basis.WithMemory(rate), Enumerable.Range(basis.Drift.Values.Count, basis.Width));
+        if (
+            WithMemory(better.Model, slow) is var longer
+            && Suits(longer)
+            && !(longer.Drift.Max(row => row.Terms.Length) > _mostTerms)
+        )
         {
-            Both("+Memory", longer, better.Erring is [] ? Array.ConvertAll(some, size => size / 2) : better.Errors, WithMemory(guess, 1));
+            Both(
+                "+Memory",
+                longer,
+                better.Erring is [] ? Array.ConvertAll(some, size => size / 2) : better.Errors,
+                WithMemory(guess, 1)
+            );
         }
     }
 
@@ -162,7 +203,11 @@ if (better?.Fit.Best.Innovations.Colour(MemoryLevel, 0) is null || better.Eviden
         model with
         {
             Basis = basis,
-            Drift = Array.ConvertAll(model.Drift, row => row.Terms.Union(terms).Order().ToArray() is var all ? new Selection(all, Array.ConvertAll(all, row.WeightOf), 0, 0) : row),
+            Drift = Array.ConvertAll(model.Drift, row =>
+                row.Terms.Union(terms).Order().ToArray() is var all
+                    ? new Selection(all, Array.ConvertAll(all, row.WeightOf), 0, 0)
+                    : row
+            ),
         };
 
     private EmpiricalFit Finished(string name, SdeLikelihood fit)
@@ -171,15 +216,31 @@ if (better?.Fit.Best.Innovations.Colour(MemoryLevel, 0) is null || better.Eviden
         {
             (int place, double unit) = (fit.PlaceOfError(i), _check.Pairs.Deviation(i));
             (double lower, double upper) = fit.Fit.Uncertainty.Interval(place);
-            return (i, new("", "error", unit * fit.Errors[i], unit * fit.Fit.Uncertainty.StandardError(place), unit * lower, unit * upper));
+            return (
+                i,
+                new(
+                    "",
+                    "error",
+                    unit * fit.Errors[i],
+                    unit * fit.Fit.Uncertainty.StandardError(place),
+                    unit * lower,
+                    unit * upper
+                )
+            );
         }
 
         return new(name, fit.Model, fit.Replicates)
         {
-            
             Errors = Array.ConvertAll(fit.Erring, Error),
             LogLikelihood = fit.LogLikelihood,
-            Warnings = [.. _warnings, .. fit.Fit.Best.Innovations.Warnings($"the {name} model", "Write the equations with 'fit' and 'observe' to choose its form")],
+            Warnings =
+            [
+                .. _warnings,
+                .. fit.Fit.Best.Innovations.Warnings(
+                    $"the {name} model",
+                    "Write the equations with 'fit' and 'observe' to choose its form"
+                ),
+            ],
         };
     }
 }

@@ -14,14 +14,20 @@ internal sealed class MeasuredSamples(Trajectory exact, double[] errors) : ISamp
             return run;
         }
 
-        double[] errors = [.. run.Slow.Names.Select(name => known.FirstOrDefault(one => one.Variable == name)?.Value ?? 0)];
+        double[] errors =
+        [
+            .. run.Slow.Names.Select(name => known.FirstOrDefault(one => one.Variable == name)?.Value ?? 0),
+        ];
         Moments moments = run.SlowMoments;
         return new(
             run.Model,
             run.Settings,
             run.Slow.WithValues(run.Slow.Names, new MeasuredSamples(run.Slow, errors), run.Slow.Metadata),
             null,
-            moments with { Variance = [.. moments.Variance.Zip(errors, (variance, error) => variance + (error * error))] },
+            moments with
+            {
+                Variance = [.. moments.Variance.Zip(errors, (variance, error) => variance + (error * error))],
+            },
             null,
             run.End,
             run.Warnings

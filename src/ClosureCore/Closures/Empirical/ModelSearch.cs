@@ -16,12 +16,12 @@ internal sealed class ModelSearch(RecordCheck record, SdeFit.Options options, in
     private const double SparseCentre = 10;
 
     // Errors of measurement that leave a weaker correlation of successive residuals raise a fitted damping by under 4 %.
-private const double LeastAnticorrelation = 0.02;
+    private const double LeastAnticorrelation = 0.02;
 
-// Standard errors of that correlation. A clean variable passes them once in 700 records, which costs only the time of a likelihood.
-private const double Chance = 3;
+    // Standard errors of that correlation. A clean variable passes them once in 700 records, which costs only the time of a likelihood.
+    private const double Chance = 3;
 
-// Each further memory repeats the search, and a fourth would have no choice of rate.
+    // Each further memory repeats the search, and a fourth would have no choice of rate.
     private const int MostMemories = 3;
 
     // Rates of memory per interval. A faster one would die between samples; a third of a rate is a distinct memory.
@@ -30,21 +30,19 @@ private const double Chance = 3;
     private readonly List<(string Name, SdeTrial? Trial)> _tried = [];
 
     private readonly List<Candidate> _converged = [];
-private bool _hasOutlier;
+    private bool _hasOutlier;
 
-/// <summary>The linear drift, and the best one if that is nonlinear, without any memory.</summary>
-public Candidate[] Drifts { get; private set; } = [];
+    /// <summary>The linear drift, and the best one if that is nonlinear, without any memory.</summary>
+    public Candidate[] Drifts { get; private set; } = [];
 
-/// <summary>Whether successive residuals of that best drift are anticorrelated, as errors of measurement make them.</summary>
-public bool SuggestsErrors { get; private set; }
+    /// <summary>Whether successive residuals of that best drift are anticorrelated, as errors of measurement make them.</summary>
+    public bool SuggestsErrors { get; private set; }
 
-/// <summary>The chosen model, and each fit with its CRPS over one interval, which is that of a Gaussian error.</summary>
-public (Candidate Chosen, ClosureTrial[] Trials) Run(bool triesMemory)
-{
-
+    /// <summary>The chosen model, and each fit with its CRPS over one interval, which is that of a Gaussian error.</summary>
+    public (Candidate Chosen, ClosureTrial[] Trials) Run(bool triesMemory)
+    {
         Try("Linear", new EvidenceSelector(Pairs.Negligible), 1, ShrunkCentre, Validation.Margin);
-        _hasOutlier =
-            _converged is [var linear] && record.IsRuledByOneStep(linear.Fit.Residuals(linear.Trial.Model));
+        _hasOutlier = _converged is [var linear] && record.IsRuledByOneStep(linear.Fit.Residuals(linear.Trial.Model));
         if (!_hasOutlier && record.SparseDegree >= 2)
         {
             Try("Quadratic", new EvidenceSelector(Pairs.Negligible), 2, ShrunkCentre, Validation.Margin);
@@ -71,9 +69,19 @@ public (Candidate Chosen, ClosureTrial[] Trials) Run(bool triesMemory)
 
         // Memory would only undo errors of measurement, with huge weights that cancel.
         double correlation = record.Autocorrelations(plain.Fit.Residuals(plain.Trial.Model)).Min();
-SuggestsErrors = !_hasOutlier && correlation < -Math.Max(LeastAnticorrelation, Chance / Math.Sqrt(record.Pairs.Count));
-Drifts = [.. _converged.Where(one => one.Trial.Model.Degree <= 1).Take(1), .. _converged.Where(one => one == plain && one.Trial.Model.Degree > 1)];
-while (triesMemory && !_hasOutlier && correlation >= -RecordCheck.Notable && WithMemory(chosen, plain.Name) is { } longer)
+        SuggestsErrors =
+            !_hasOutlier && correlation < -Math.Max(LeastAnticorrelation, Chance / Math.Sqrt(record.Pairs.Count));
+        Drifts =
+        [
+            .. _converged.Where(one => one.Trial.Model.Degree <= 1).Take(1),
+            .. _converged.Where(one => one == plain && one.Trial.Model.Degree > 1),
+        ];
+        while (
+            triesMemory
+            && !_hasOutlier
+            && correlation >= -RecordCheck.Notable
+            && WithMemory(chosen, plain.Name) is { } longer
+        )
         {
             chosen = longer;
         }
@@ -91,42 +99,50 @@ while (triesMemory && !_hasOutlier && correlation >= -RecordCheck.Notable && Wit
         );
     }
 
-/// <summary>
-/// After <see cref="Run"/>: the nonlinear drifts, the best predictor first. One has every term up to the highest degree, since
-/// the terms that shape a climate may do little for the next sample.
-/// </summary>
-public IEnumerable<Candidate> Nonlinear(bool withMemory)
-{
- if (_hasOutlier)
- {
-  return [];
- }
+    /// <summary>
+    /// After <see cref="Run"/>: the nonlinear drifts, the best predictor first. One has every term up to the highest degree, since
+    /// the terms that shape a climate may do little for the next sample.
+    /// </summary>
+    public IEnumerable<Candidate> Nonlinear(bool withMemory)
+    {
+        if (_hasOutlier)
+        {
+            return [];
+        }
 
- if (record.SparseDegree >= 2 && SdeLikelihood.CountOf(record.Pairs.Width, record.TermsOf(record.SparseDegree)) <= 2 * LikelihoodSearch.MostParameters)
- {
-  Try("Polynomial", new AllTermsSelector(), record.SparseDegree, ShrunkCentre, Validation.Margin);
- }
+        if (
+            record.SparseDegree >= 2
+            && SdeLikelihood.CountOf(record.Pairs.Width, record.TermsOf(record.SparseDegree))
+                <= 2 * LikelihoodSearch.MostParameters
+        )
+        {
+            Try("Polynomial", new AllTermsSelector(), record.SparseDegree, ShrunkCentre, Validation.Margin);
+        }
 
- Candidate[] plain = [.. _converged.Where(one => one.Trial.Model.Degree > 1)];
- return plain.Concat(plain.Select(one => withMemory ? WithMemory(one, one.Name) : null).OfType<Candidate>()).OrderBy(one => one.Trial.Near.Loss);
-}
+        Candidate[] plain = [.. _converged.Where(one => one.Trial.Model.Degree > 1)];
+        return plain
+            .Concat(plain.Select(one => withMemory ? WithMemory(one, one.Name) : null).OfType<Candidate>())
+            .OrderBy(one => one.Trial.Near.Loss);
+    }
 
-private void Try(string name, ISelector selector, int degree, double centre, double margin)
-{
-            monitor.Stage($"Fitting the {name.ToLowerInvariant()} model", Math.Min(1, 0.2 * (1 + _tried.Count)));
-            var fit = new SdeFit(
-                Basis.Of(record.Pairs, degree, centre),
-                LimitedSelector.Of(selector, mostTerms),
-                options,
-                monitor
-            );
-            SdeTrial? trial = fit.Fit(
-                Sde.Zero(fit.Basis),
-                [.. Enumerable.Repeat(fit.Basis.Drift.Allowed, fit.Basis.Width)]
-            );
-            _tried.Add((name, trial));
-_converged.AddRange(trial is null ? [] : [new(name, fit, trial, margin) { IsSparse = selector is SparseSelector }]);
-}
+    private void Try(string name, ISelector selector, int degree, double centre, double margin)
+    {
+        monitor.Stage($"Fitting the {name.ToLowerInvariant()} model", Math.Min(1, 0.2 * (1 + _tried.Count)));
+        var fit = new SdeFit(
+            Basis.Of(record.Pairs, degree, centre),
+            LimitedSelector.Of(selector, mostTerms),
+            options,
+            monitor
+        );
+        SdeTrial? trial = fit.Fit(
+            Sde.Zero(fit.Basis),
+            [.. Enumerable.Repeat(fit.Basis.Drift.Allowed, fit.Basis.Width)]
+        );
+        _tried.Add((name, trial));
+        _converged.AddRange(
+            trial is null ? [] : [new(name, fit, trial, margin) { IsSparse = selector is SparseSelector }]
+        );
+    }
 
     /// <summary>
     /// Clearly better over one interval or at long leads, and not at the cost of the other. Memory can help the first
@@ -173,8 +189,8 @@ _converged.AddRange(trial is null ? [] : [new(name, fit, trial, margin) { IsSpar
 
     /// <summary>A fit that converged, and the standard errors by which it must beat a simpler one.</summary>
     internal sealed record Candidate(string Name, SdeFit Fit, SdeTrial Trial, double Margin)
-{
-/// <summary>Whether its terms are meant to be few.</summary>
-public bool IsSparse { get; init; }
-}
+    {
+        /// <summary>Whether its terms are meant to be few.</summary>
+        public bool IsSparse { get; init; }
+    }
 }

@@ -24,8 +24,10 @@ internal static class Peaks
         }
 
         const double Width = Bandwidth * Bins / (2 * Reach);
-        double[] kernel = [.. counts.Select((_, k) => Math.Exp(-k * k / (2 * Width * Width)) / (Width * Math.Sqrt(Math.Tau)))],
-            density = [.. counts.Select((_, k) => counts.Select((count, j) => count * kernel[Math.Abs(k - j)]).Sum() / total)];
+        double[] kernel =
+            [.. counts.Select((_, k) => Math.Exp(-k * k / (2 * Width * Width)) / (Width * Math.Sqrt(Math.Tau)))],
+            density =
+            [.. counts.Select((_, k) => counts.Select((count, j) => count * kernel[Math.Abs(k - j)]).Sum() / total)];
         return density.Select((own, k) => Math.Min(density[..(k + 1)].Max(), density[k..].Max()) - own).Sum();
     }
 }

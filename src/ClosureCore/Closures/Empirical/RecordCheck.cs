@@ -105,13 +105,18 @@ internal sealed class RecordCheck
 
     private double Significant => Math.Max(Notable, 4 / Math.Sqrt(Pairs.Count));
 
-private string Every => Message.Of($"{_data.SampleInterval} {_data.TimeUnit}").TrimEnd();
+    private string Every => Message.Of($"{_data.SampleInterval} {_data.TimeUnit}").TrimEnd();
 
     /// <summary>The most terms in each equation of a linear model of any record.</summary>
-public static double LinearTerms(Trajectory data, ClosureSettings settings) =>
- Basis.CountOf(data.VariableCount, data.Inputs?.VariableCount ?? 0, 1, settings.Period is null ? 0 : MostHarmonics);
+    public static double LinearTerms(Trajectory data, ClosureSettings settings) =>
+        Basis.CountOf(
+            data.VariableCount,
+            data.Inputs?.VariableCount ?? 0,
+            1,
+            settings.Period is null ? 0 : MostHarmonics
+        );
 
-/// <summary>For each variable, the correlation of successive residuals; zero if they are negligible.</summary>
+    /// <summary>For each variable, the correlation of successive residuals; zero if they are negligible.</summary>
     public double[] Autocorrelations(double[][] residuals) =>
         [
             .. residuals.Zip(Pairs.Floors, (own, floor) =>
@@ -139,14 +144,14 @@ public static double LinearTerms(Trajectory data, ClosureSettings settings) =>
                 $"{_data.Name} covers only about {times:0} correlation times of {_data.Names[slowest]}, which is too few to know its decay. Give a longer record, or remove a trend with Convert-Trajectory -RemoveTrend."
             );
             // Under a trend, the decay from one sample to the next can still be known.
-double decays = Pairs.Samples * (1 - Pairs.NextCorrelation[slowest]);
-_warnings.Add(Math.Max(times, decays / 2) < LeastTimes ? throw Failure.Data(TooLittleId, $"{text}") : text);
+            double decays = Pairs.Samples * (1 - Pairs.NextCorrelation[slowest]);
+            _warnings.Add(Math.Max(times, decays / 2) < LeastTimes ? throw Failure.Data(TooLittleId, $"{text}") : text);
         }
 
         // A correlation below zero that the model leaves in its errors is a swing from each sample to the next.
         int quickest = Array.IndexOf(Pairs.NextCorrelation, Pairs.NextCorrelation.Min());
         double[] correlations = Autocorrelations(residuals);
-        
+
         if (Math.Max(Pairs.NextCorrelation[quickest], correlations[quickest]) < -Significant)
         {
             throw TooCoarse();
@@ -161,20 +166,21 @@ _warnings.Add(Math.Max(times, decays / 2) < LeastTimes ? throw Failure.Data(TooL
                 $"{Quickest()} hardly remembers its last sample, so {_data.Name} shows only that it is fast. Do not rely on its rate or on the size of its noise; closer samples would give them."
             );
         }
+    }
 
-        }
-
-/// <summary>A warning, if the residuals of a regression are clearly not white.</summary>
-public IEnumerable<string> Colour(double[][] residuals)
-{
-(int worst, double correlation) = Autocorrelations(residuals).Index().MaxBy(entry => Math.Abs(entry.Item));
-if (Math.Abs(correlation) > Significant)
+    /// <summary>A warning, if the residuals of a regression are clearly not white.</summary>
+    public IEnumerable<string> Colour(double[][] residuals)
+    {
+        (int worst, double correlation) = Autocorrelations(residuals).Index().MaxBy(entry => Math.Abs(entry.Item));
+        if (Math.Abs(correlation) > Significant)
         {
             string cause =
                 correlation < 0
                     ? "Errors of measurement do this, and they make the fitted damping and noise too large. They are estimated only for a model of up to five variables or so. Take fewer, or thin the record with Select-Trajectory -Every"
                     : "Something that drives it is missing, so its noise and long forecasts may be wrong. Add a variable, raise -Degree, or give the -Period of any cycle";
-            yield return Message.Of($"The model's errors in {_data.Names[worst]} have a correlation of {correlation:0.00} from one step to the next, where it assumes none. {cause}.");
+            yield return Message.Of(
+                $"The model's errors in {_data.Names[worst]} have a correlation of {correlation:0.00} from one step to the next, where it assumes none. {cause}."
+            );
         }
     }
 

@@ -15,10 +15,10 @@ internal sealed class RecordClimate(Trajectory data, Pairs pairs, Reduction redu
     private const double NotableTrough = 0.05;
 
     // The runs that show how deep a trough chance makes, and the values that they may hold.
-private const int Runs = 200;
-private const int MostValues = 4_000_000;
+    private const int Runs = 200;
+    private const int MostValues = 4_000_000;
 
-// A Gaussian process spends about 2 % of its time outside the range of a record of thirty correlation times.
+    // A Gaussian process spends about 2 % of its time outside the range of a record of thirty correlation times.
     private const double NotableOutside = 0.1;
 
     private Judge? _judge;
@@ -28,13 +28,22 @@ private const int MostValues = 4_000_000;
     {
         try
         {
-            _judge ??= new(Simulator.StandIn(model, data.OfOneLength(), reduction.Monitor), reduction.Settings.ThreadCount);
+            _judge ??= new(
+                Simulator.StandIn(model, data.OfOneLength(), reduction.Monitor),
+                reduction.Settings.ThreadCount
+            );
             Trial trial = _judge.Run(model, new RunSettings(), reduction.Monitor);
             Trajectory run = MeasuredSamples.Of(trial.Run!).Slow;
             return (
-                trial with { Run = null },
+                trial with
+                {
+                    Run = null,
+                },
                 [
-                    .. trial.Warnings(Tolerance, "Add a variable that acts on these, give the -Period of any cycle, or transform a variable that is very skewed"),
+                    .. trial.Warnings(
+                        Tolerance,
+                        "Add a variable that acts on these, give the -Period of any cycle, or transform a variable that is very skewed"
+                    ),
                     .. Enumerable.Range(0, pairs.Width).Select(i => MissedPeak(trial, run, i)).OfType<string>().Take(1),
                     .. Enumerable.Range(0, pairs.Width).Select(i => Outside(model, run, i)).OfType<string>().Take(1),
                 ]
@@ -48,8 +57,8 @@ private const int MostValues = 4_000_000;
 
     /// <summary>A short record can have two peaks by chance, so its trough must be deeper than in 99 % of runs that are no longer.</summary>
     private string? MissedPeak(Trial trial, Trajectory run, int i)
-{
-ReducedModel model = trial.Model;
+    {
+        ReducedModel model = trial.Model;
 
         double Trough(IEnumerable<double> values) => Peaks.Trough(values, pairs.Climate.Mean[i], pairs.Deviation(i));
         double own = Peaks.Trough(pairs.Scores(i), 0, 1);
@@ -58,15 +67,20 @@ ReducedModel model = trial.Model;
             return null;
         }
 
-        IEnumerable<double[]> Members(Trajectory some) => Enumerable.Range(0, some.Members).Select(member => some.GetSeries(i, member));
-Trajectory Many()
-{
- double length = Math.Min(run.SampleCount, Math.Min(pairs.Samples, MostValues / Runs / pairs.Width)) * run.SampleInterval;
- RunSettings settings = trial.Planned with { Members = Runs, Duration = Round.Clean(Runs * length) };
- return MeasuredSamples.Of(Simulator.Alongside(model, settings, data, reduction.Monitor)).Slow;
-}
+        IEnumerable<double[]> Members(Trajectory some) =>
+            Enumerable.Range(0, some.Members).Select(member => some.GetSeries(i, member));
+        Trajectory Many()
+        {
+            double length =
+                Math.Min(run.SampleCount, Math.Min(pairs.Samples, MostValues / Runs / pairs.Width))
+                * run.SampleInterval;
+            RunSettings settings = trial.Planned with { Members = Runs, Duration = Round.Clean(Runs * length) };
+            return MeasuredSamples.Of(Simulator.Alongside(model, settings, data, reduction.Monitor)).Slow;
+        }
 
-return Trough(Members(run).SelectMany(values => values)) < own / 4 && Members(Many()).Count(values => Trough(values) >= own) < Runs / 100
+        return
+            Trough(Members(run).SelectMany(values => values)) < own / 4
+            && Members(Many()).Count(values => Trough(values) >= own) < Runs / 100
             ? $"The density of {data.Names[i]} in {data.Name} has more than one peak, and that of {model.Name} does not, so it has no regimes. Leave out -Degree or raise it, remove any cycle or trend, or write the equation with 'fit'."
             : null;
     }
@@ -74,7 +88,9 @@ return Trough(Members(run).SelectMany(values => values)) < own / 4 && Members(Ma
     private string? Outside(ReducedModel model, Trajectory run, int i)
     {
         (double least, double most) = (pairs.Climate.Least[i], pairs.Climate.Most[i]);
-        double share = Enumerable.Range(0, run.Members).Average(member => run.GetSeries(i, member).Average(value => value < least || value > most ? 1 : 0));
+        double share = Enumerable
+            .Range(0, run.Members)
+            .Average(member => run.GetSeries(i, member).Average(value => value < least || value > most ? 1 : 0));
         return share > NotableOutside
             ? Message.Of(
                 $"{model.Name} spends {100 * share:0}% of its run outside the range of {data.Names[i]} in {data.Name}, which is from {least:G4} to {most:G4}. Give a longer record, or remove a trend with Convert-Trajectory -RemoveTrend."

@@ -115,7 +115,8 @@ internal sealed class SdeEquations
         }
 
         double[][] weights = Array.ConvertAll(replicates.Models, other => other.Drift[i].Weights);
-        Matrix<double> scatter = replicates.Magnification * CreateMatrix.DenseOfRowArrays(Jackknife.Deviations(weights, sums => sums)),
+        Matrix<double> scatter =
+                replicates.Magnification * CreateMatrix.DenseOfRowArrays(Jackknife.Deviations(weights, sums => sums)),
             axes = scatter.TransposeAndMultiply(scatter).Evd(Symmetricity.Symmetric).EigenVectors;
         var components = axes.TransposeThisAndMultiply(scatter).EnumerateRows().Skip(1).Reverse().Take(terms.Length);
         return new(values, InUnits(_model.Drift[i].Weights), [.. components.Select(InUnits)]);

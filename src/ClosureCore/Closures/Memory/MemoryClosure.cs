@@ -38,6 +38,24 @@ internal sealed class MemoryClosure(Recipe recipe) : Closure
     public override ReducedModel Make(Reduction reduction)
     {
         WarnOfIgnoredTime(reduction);
-        return new MemoryFit(reduction, recipe).Model();
+        if (Reconstruction.Of(reduction) is not var (path, errors))
+        {
+            return new MemoryFit(reduction, recipe).Model();
+        }
+
+        var smoothed = new Reduction(
+            new(reduction.System, Simulation.Simulator.FromData(reduction.System, path, reduction.Unlimited)),
+            reduction.Settings,
+            reduction.Unlimited
+        );
+        smoothed.Warnings.InsertRange(0, reduction.Warnings.Except(smoothed.Warnings).ToArray());
+        ReducedModel model = new MemoryFit(smoothed, recipe).Model();
+        ClosureTerms terms = model.Terms with
+        {
+            Summary = $"{model.Summary}; from a smoothed record",
+            Estimates = Empirical.Estimates.None with { Errors = errors },
+            Excerpts = reduction.Source.GivenRun is { } run ? Simulation.Excerpts.Of(run.Slow) : model.Terms.Excerpts,
+        };
+        return model.With(terms, ofClimate: model.Warnings);
     }
 }

@@ -31,7 +31,10 @@ internal sealed class Innovations(Observations data, double[] errors, double[] v
     public double LogLikelihood { get; } = Sum(errors, variances);
 
     /// <summary>The strongest autocorrelation, if it is notable and fails the test of Ljung and Box (1978, Biometrika 65).</summary>
-    public (string Column, int Lag, double Correlation)? Colour(double level = Level, double notable = NotableCorrelation)
+    public (string Column, int Lag, double Correlation)? Colour(
+        double level = Level,
+        double notable = NotableCorrelation
+    )
     {
         (string Column, int Lag, double Correlation)? worst = null;
         foreach ((string column, double[] scores) in Standardised())
@@ -48,9 +51,7 @@ internal sealed class Innovations(Observations data, double[] errors, double[] v
             {
                 (int place, double largest) = correlations.Index().MaxBy(entry => Math.Abs(entry.Item));
                 worst =
-                    Math.Abs(largest) > Math.Abs(worst?.Correlation ?? notable)
-                        ? (column, place + 1, largest)
-                        : worst;
+                    Math.Abs(largest) > Math.Abs(worst?.Correlation ?? notable) ? (column, place + 1, largest) : worst;
             }
         }
 

@@ -22,9 +22,14 @@ internal sealed record EvenRecord(Trajectory Data, Stretch[] Kept)
     public static EvenRecord Of(Trajectory record, double bridge)
     {
         var samples = Observations.Of(record);
-        double interval =
-            record.Times.Interval
-            ?? Round.ToDigits(3, Math.Max(samples.Interval, samples.Segments.Sum(one => one.Times[^1] - one.Times[0]) / MostGrowth / samples.Samples));
+        double interval = record.Times.Interval
+            ?? Round.ToDigits(
+                3,
+                Math.Max(
+                    samples.Interval,
+                    samples.Segments.Sum(one => one.Times[^1] - one.Times[0]) / MostGrowth / samples.Samples
+                )
+            );
         List<Stretch> kept = [];
         double[] Member(ObservedSegment segment, int member)
         {
@@ -33,17 +38,25 @@ internal sealed record EvenRecord(Trajectory Data, Stretch[] Kept)
             (double[] values, bool[] isCut) = (new double[count * width], new bool[count]);
             for (int i = 0; i < width; i++)
             {
-                int[] known = [.. Enumerable.Range(0, times.Length).Where(k => !double.IsNaN(segment.Values[(k * width) + i]))];
+                int[] known =
+                [
+                    .. Enumerable.Range(0, times.Length).Where(k => !double.IsNaN(segment.Values[(k * width) + i])),
+                ];
                 double[] at = Array.ConvertAll(known, k => times[k]),
                     steps = [.. at.Zip(at.Skip(1), (a, b) => b - a).Order()];
-                InputSeries line = known is [] ? new([times[0]], [samples.Mean[i]]) : new(at, Array.ConvertAll(known, k => segment.Values[(k * width) + i]));
+                InputSeries line = known is []
+                    ? new([times[0]], [samples.Mean[i]])
+                    : new(at, Array.ConvertAll(known, k => segment.Values[(k * width) + i]));
                 double longest = steps is [] ? 0 : bridge * steps[steps.Length / 2];
                 for (int k = 0; k < count; k++)
                 {
                     double time = times[0] + (k * interval);
-                    int next = Array.BinarySearch(at, time - (1e-6 * interval)) is var place && place < 0 ? ~place : place;
+                    int next =
+                        Array.BinarySearch(at, time - (1e-6 * interval)) is var place && place < 0 ? ~place : place;
                     values[(k * width) + i] = line.At(time);
-                    isCut[k] |= next == at.Length || (at[next] > time + (1e-6 * interval) && (next == 0 || at[next] - at[next - 1] > longest));
+                    isCut[k] |=
+                        next == at.Length
+                        || (at[next] > time + (1e-6 * interval) && (next == 0 || at[next] - at[next - 1] > longest));
                 }
             }
 
@@ -65,7 +78,8 @@ internal sealed record EvenRecord(Trajectory Data, Stretch[] Kept)
             mayHaveGaps: false
         )
         {
-            Metadata = record.Times.Listed is null ? record.Metadata
+            Metadata =
+                record.Times.Listed is null ? record.Metadata
                 : record.Start is { } start ? record.EvenMetadata(start, interval)
                 : record.Metadata with { ListedDates = null },
         };

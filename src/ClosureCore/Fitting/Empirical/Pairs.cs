@@ -165,12 +165,12 @@ internal sealed class Pairs
     public int[] Leads { get; }
 
     /// <summary>The range of the data, and a little more, which a longer record would reach.</summary>
-public TrainingRange Range => TrainingRange.Of(Climate).Widened(0.1);
+    public TrainingRange Range => TrainingRange.Of(Climate).Widened(0.1);
 
-/// <summary>The samples of a variable, in standard deviations about its mean.</summary>
-public IEnumerable<double> Scores(int variable) => _stretches.SelectMany(part => part.Values[variable]);
+    /// <summary>The samples of a variable, in standard deviations about its mean.</summary>
+    public IEnumerable<double> Scores(int variable) => _stretches.SelectMany(part => part.Values[variable]);
 
-public double Deviation(int variable) => Math.Sqrt(Climate.Variance[variable]);
+    public double Deviation(int variable) => Math.Sqrt(Climate.Variance[variable]);
 
     /// <summary>
     /// The blocks. A state has the variables, their filters <c>m′ = rate (x − m)</c> at each of some rates, and the time,

@@ -35,10 +35,17 @@ internal sealed class SdeLikelihood
 
     public LikelihoodFit Fit { get; private set; } = null!;
 
-    public Sde Model => field ??= At(Fit.Best.Values) is var model ? model with { Steps = StepRule.StepsAtTypicalStates(model, _plain) } : null!;
+    public Sde Model =>
+        field ??= At(Fit.Best.Values) is var model
+            ? model with
+            {
+                Steps = StepRule.StepsAtTypicalStates(model, _plain),
+            }
+            : null!;
 
     /// <summary>The error of measurement of each variable, in standard deviations.</summary>
-    public double[] Errors => [.. Enumerable.Range(0, Width).Select(i => Erring.Contains(i) ? Fit.Best.Values[PlaceOfError(i)] : 0)];
+    public double[] Errors =>
+        [.. Enumerable.Range(0, Width).Select(i => Erring.Contains(i) ? Fit.Best.Values[PlaceOfError(i)] : 0)];
 
     /// <summary>In the units of the record.</summary>
     public double LogLikelihood { get; private set; }
@@ -67,14 +74,26 @@ internal sealed class SdeLikelihood
     /// <param name="record">The record, in its own units.</param>
     /// <param name="options">The seed and the threads.</param>
     /// <param name="monitor">Cancels the work.</param>
-    public static SdeLikelihood? Of(Basis plain, Sde guess, double[] errors, Observations record, SdeFit.Options options, WorkMonitor monitor)
+    public static SdeLikelihood? Of(
+        Basis plain,
+        Sde guess,
+        double[] errors,
+        Observations record,
+        SdeFit.Options options,
+        WorkMonitor monitor
+    )
     {
         var made = new SdeLikelihood(plain, guess, errors);
         int width = plain.Width;
         var data = new Observations(
             record.Name,
             record.Columns,
-            Array.ConvertAll(record.Segments, one => one with { Values = [.. one.Values.Select((value, k) => plain.Standardised(value, k % width))] })
+            Array.ConvertAll(record.Segments, one =>
+                one with
+                {
+                    Values = [.. one.Values.Select((value, k) => plain.Standardised(value, k % width))],
+                }
+            )
         );
         (double Value, bool IsPositive)[] start = [.. made.Start(errors)];
         StateSpace space = made.Space(record.Columns, start.Length);
@@ -89,13 +108,18 @@ internal sealed class SdeLikelihood
         };
         try
         {
-            if (LikelihoodFit.Of(space, data, Array.ConvertAll(start, one => one.Value), how, monitor) is not { Best.IsMaximum: true } fit)
+            if (
+                LikelihoodFit.Of(space, data, Array.ConvertAll(start, one => one.Value), how, monitor)
+                is not { Best.IsMaximum: true } fit
+            )
             {
                 return null;
             }
 
             made.Fit = fit;
-            made.LogLikelihood = fit.Best.LogLikelihood - Enumerable.Range(0, width).Sum(i => data.Known(i).Count() * Math.Log(plain.Pairs.Deviation(i)));
+            made.LogLikelihood =
+                fit.Best.LogLikelihood
+                - Enumerable.Range(0, width).Sum(i => data.Known(i).Count() * Math.Log(plain.Pairs.Deviation(i)));
             return made;
         }
         catch (ClosureException error) when (error.Kind is FailureKind.InvalidResult or FailureKind.LimitExceeded)
@@ -109,18 +133,29 @@ internal sealed class SdeLikelihood
 
     /// <summary>The errors of measurement, with zero for each whose variance is within two standard errors of it.</summary>
     public double[] SignificantErrors() =>
-        [.. Errors.Select((error, i) => error > 0 && error > 4 * Fit.Uncertainty.StandardError(PlaceOfError(i)) ? error : 0)];
+        [
+            .. Errors.Select(
+                (error, i) => error > 0 && error > 4 * Fit.Uncertainty.StandardError(PlaceOfError(i)) ? error : 0
+            ),
+        ];
 
     /// <summary>The model without the terms that do not pay their penalty, which go one at a time by Wald's test.</summary>
     public Sde Pruned()
     {
-        (Vector<double> values, Matrix<double> covariance) = (CreateVector.DenseOfArray(Fit.Best.Values), Fit.Uncertainty.Covariance);
+        (Vector<double> values, Matrix<double> covariance) = (
+            CreateVector.DenseOfArray(Fit.Best.Values),
+            Fit.Uncertainty.Covariance
+        );
         List<int> kept = [.. Enumerable.Range(0, _weights)];
-        double Score(int k) => covariance[k, k] > 0 ? values[k] * values[k] / covariance[k, k] : double.PositiveInfinity;
+        double Score(int k) =>
+            covariance[k, k] > 0 ? values[k] * values[k] / covariance[k, k] : double.PositiveInfinity;
         while (kept is not [] && kept.MinBy(Score) is var weakest && Score(weakest) < Penalty)
         {
             Vector<double> column = covariance.Column(weakest);
-            (values, covariance) = (values - (column * values[weakest] / column[weakest]), covariance - (column.OuterProduct(column) / column[weakest]));
+            (values, covariance) = (
+                values - (column * values[weakest] / column[weakest]),
+                covariance - (column.OuterProduct(column) / column[weakest])
+            );
             kept.Remove(weakest);
         }
 
@@ -128,30 +163,40 @@ internal sealed class SdeLikelihood
         Selection Kept(Selection row)
         {
             int[] places = [.. Enumerable.Range(0, row.Terms.Length).Where(k => kept.Contains(first + k))];
-            var shorter = new Selection(Array.ConvertAll(places, k => row.Terms[k]), Array.ConvertAll(places, k => values[first + k]), 0, 0);
+            var shorter = new Selection(
+                Array.ConvertAll(places, k => row.Terms[k]),
+                Array.ConvertAll(places, k => values[first + k]),
+                0,
+                0
+            );
             first += row.Terms.Length;
             return shorter;
         }
 
-        return Model with { Drift = Array.ConvertAll(Model.Drift, Kept) };
+        return Model with
+        {
+            Drift = Array.ConvertAll(Model.Drift, Kept),
+        };
     }
 
-/// <summary>Models just to either side of the fit along each axis of its covariance, which is the delta method.</summary>
-public SdeReplicates Replicates()
-{
- (double[] best, Matrix<double> covariance) = (Fit.Best.Values, Fit.Uncertainty.Covariance);
- double[] errors = [.. covariance.Diagonal().Select(variance => variance > 0 ? Math.Sqrt(variance) : 1)];
- var eigen = covariance.MapIndexed((i, j, value) => value / (errors[i] * errors[j])).Evd(Symmetricity.Symmetric);
- double share = 1e-3 / Math.Max(1, errors.Max());
- Sde[] models =
- [
-  .. from axis in Enumerable.Range(0, best.Length)
-  from sign in (int[])[-1, 1]
-  let size = sign * share * Math.Sqrt(Math.Max(0, eigen.EigenValues[axis].Real))
-  select At(Fit.Scoring.Moved(best, [.. errors.Select((error, k) => size * error * eigen.EigenVectors[k, axis])])),
- ];
- return new(models, ParameterUncertainty.NormalFactor, Math.Sqrt(best.Length / (models.Length - 1.0)) / share);
-}
+    /// <summary>Models just to either side of the fit along each axis of its covariance, which is the delta method.</summary>
+    public SdeReplicates Replicates()
+    {
+        (double[] best, Matrix<double> covariance) = (Fit.Best.Values, Fit.Uncertainty.Covariance);
+        double[] errors = [.. covariance.Diagonal().Select(variance => variance > 0 ? Math.Sqrt(variance) : 1)];
+        var eigen = covariance.MapIndexed((i, j, value) => value / (errors[i] * errors[j])).Evd(Symmetricity.Symmetric);
+        double share = 1e-3 / Math.Max(1, errors.Max());
+        Sde[] models =
+        [
+            .. from axis in Enumerable.Range(0, best.Length)
+            from sign in (int[])[-1, 1]
+            let size = sign * share * Math.Sqrt(Math.Max(0, eigen.EigenValues[axis].Real))
+            select At(
+                Fit.Scoring.Moved(best, [.. errors.Select((error, k) => size * error * eigen.EigenVectors[k, axis])])
+            ),
+        ];
+        return new(models, ParameterUncertainty.NormalFactor, Math.Sqrt(best.Length / (models.Length - 1.0)) / share);
+    }
 
     private int PlaceOfRoot(int row, int column) => _weights + (row * (row + 1) / 2) + column;
 
@@ -162,7 +207,9 @@ public SdeReplicates Replicates()
     {
         // A noise that starts at zero could not grow.
         const double LeastNoise = 1e-3;
-        double share = HasMemory ? Math.Clamp((_guess.Basis.Rates[0] - SlowestMemory) / (FastestMemory - SlowestMemory), 1e-3, 0.9) : 0;
+        double share = HasMemory
+            ? Math.Clamp((_guess.Basis.Rates[0] - SlowestMemory) / (FastestMemory - SlowestMemory), 1e-3, 0.9)
+            : 0;
         return
         [
             .. _guess.Drift.SelectMany(row => row.Weights, (_, weight) => (weight, false)),
@@ -178,7 +225,11 @@ public SdeReplicates Replicates()
     /// <summary>The equations in the record's time. As in the finished model, a product keeps its value beyond the data.</summary>
     private StateSpace Space(IReadOnlyList<string> names, int count)
     {
-        (Basis basis, Expr[] open, int[] filters) = (_guess.Basis, Expr.Variables(Spaces.Parameter, count), _guess.Filters);
+        (Basis basis, Expr[] open, int[] filters) = (
+            _guess.Basis,
+            Expr.Variables(Spaces.Parameter, count),
+            _guess.Filters
+        );
         TrainingRange range = _plain.Pairs.Range;
         Func<Expr, Expr> Placed(bool isClamped) =>
             ExprWalks.Substitution(x =>
@@ -186,7 +237,11 @@ public SdeReplicates Replicates()
                 {
                     Spaces.Fast => basis.InputAt(x.Index, Expr.Time),
                     Spaces.Slow when x.Index >= Width => Expr.Variable(Spaces.Fast, Array.IndexOf(filters, x.Index)),
-                    Spaces.Slow when isClamped => Expr.Clamp(x, basis.Standardised(range.Least[x.Index], x.Index), basis.Standardised(range.Most[x.Index], x.Index)),
+                    Spaces.Slow when isClamped => Expr.Clamp(
+                        x,
+                        basis.Standardised(range.Least[x.Index], x.Index),
+                        basis.Standardised(range.Most[x.Index], x.Index)
+                    ),
                     _ => x,
                 }
             );
@@ -195,10 +250,15 @@ public SdeReplicates Replicates()
         int[] all = [.. Enumerable.Range(0, Width)];
         Expr[] drift =
         [
-            .. all.Select(i => Expr.Sum(_guess.DriftTerms(i).Select(term => open[next++] * Placed(term.Degree > 1)(term.Value))) / interval),
+            .. all.Select(i =>
+                Expr.Sum(_guess.DriftTerms(i).Select(term => open[next++] * Placed(term.Degree > 1)(term.Value)))
+                / interval
+            ),
             .. filters.Select(filter => Rate(open[^1]) * Placed(false)(basis.Anomaly(filter)) / interval),
         ];
-        Expr Noise(int i) => Expr.Sum(all[..(i + 1)].Select(j => open[PlaceOfRoot(i, j)] * Expr.Variable(Spaces.Input, j))) / Math.Sqrt(interval);
+        Expr Noise(int i) =>
+            Expr.Sum(all[..(i + 1)].Select(j => open[PlaceOfRoot(i, j)] * Expr.Variable(Spaces.Input, j)))
+            / Math.Sqrt(interval);
         var equations = new SystemEquations(
             [new("x", 0, [Width]), new("m", Width, [filters.Length])],
             Width,
@@ -209,7 +269,16 @@ public SdeReplicates Replicates()
         {
             ParameterCount = count,
         };
-        return new(equations, [.. all.Select(i => new Observable(names[i], equations.VariableAt(i), Erring.Contains(i) ? open[PlaceOfError(i)] : 0))]);
+        return new(
+            equations,
+            [
+                .. all.Select(i => new Observable(
+                    names[i],
+                    equations.VariableAt(i),
+                    Erring.Contains(i) ? open[PlaceOfError(i)] : 0
+                )),
+            ]
+        );
     }
 
     private Sde At(double[] values)
@@ -219,7 +288,12 @@ public SdeReplicates Replicates()
         int next = 0;
         return new(
             HasMemory ? _plain.WithMemory(Rate(values[^1]).Value) : _plain,
-            Array.ConvertAll(_guess.Drift, row => new Selection(row.Terms, values[next..(next += row.Terms.Length)], 0, 0)),
+            Array.ConvertAll(_guess.Drift, row => new Selection(
+                row.Terms,
+                values[next..(next += row.Terms.Length)],
+                0,
+                0
+            )),
             [.. sizes.Select(size => NoiseRow.Constant([0], size * size))],
             root.MapIndexed((i, _, entry) => entry / sizes[i])
         );

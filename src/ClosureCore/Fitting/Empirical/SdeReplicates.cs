@@ -10,5 +10,6 @@ internal sealed record SdeReplicates(Sde[] Models, double Reach, double Magnific
 
     /// <summary>The standard error of a quantity, from its value in each model.</summary>
     public double StandardError(IEnumerable<double> values) =>
-        Magnification * Math.Sqrt((Models.Length - 1) * MathNet.Numerics.Statistics.Statistics.PopulationVariance(values));
+        Magnification
+        * Math.Sqrt((Models.Length - 1) * MathNet.Numerics.Statistics.Statistics.PopulationVariance(values));
 }

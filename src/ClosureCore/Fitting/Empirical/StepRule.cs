@@ -36,12 +36,18 @@ internal sealed class StepRule(Basis basis)
         ];
 
     /// <summary>The steps of a model whose memory may be too slow for the pairs to show. Its filters are put at their variables.</summary>
-public static int StepsAtTypicalStates(Sde model, Basis plain) =>
- new StepRule(plain).StepsFor(model, state => [.. state[..plain.Width], .. model.Basis.Rates.SelectMany(_ => state[..plain.Width]), .. state[plain.Width..]]);
+    public static int StepsAtTypicalStates(Sde model, Basis plain) =>
+        new StepRule(plain).StepsFor(model, state =>
+            [
+                .. state[..plain.Width],
+                .. model.Basis.Rates.SelectMany(_ => state[..plain.Width]),
+                .. state[plain.Width..],
+            ]
+        );
 
-public int StepsFor(Sde model) => StepsFor(model, state => state);
+    public int StepsFor(Sde model) => StepsFor(model, state => state);
 
-private int StepsFor(Sde model, Func<double[], double[]> whole)
+    private int StepsFor(Sde model, Func<double[], double[]> whole)
     {
         bool isLinear = model.Degree <= 1;
         double steps = _typical

@@ -14,6 +14,9 @@ internal sealed record LikelihoodFit(Filter Filter, Scoring Scoring, LikelihoodP
     // however poor the other guesses are.
     private const double FirstModelError = 0.3;
 
+    // A change of the log-likelihood that is less than a shift of one standard error makes.
+    private const double Negligible = 0.5;
+
     // Each round finds the prior, the step and the beginning again at the last round's values.
     private const int MostRounds = 4;
 
@@ -73,8 +76,12 @@ internal sealed record LikelihoodFit(Filter Filter, Scoring Scoring, LikelihoodP
             if (
                 fit is not null
                 && filter.Beginning == fit.Filter.Beginning
-                && (space.IsLinear || round > 1)
-                && prior.Step > fit.Filter.Prior.Step / 1.5
+                && (
+                    ((space.IsLinear || round > 1) && prior.Step > fit.Filter.Prior.Step / 1.5)
+                    || Math.Abs(
+                        filter.Run(data, values)?.LogLikelihood - fit.Best.LogLikelihood ?? double.PositiveInfinity
+                    ) < Negligible
+                )
             )
             {
                 break;

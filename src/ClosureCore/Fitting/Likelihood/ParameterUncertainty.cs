@@ -16,11 +16,14 @@ internal sealed class ParameterUncertainty
     // A profile is followed until the parameter has changed by a factor of e to this power, which is 1e14.
     private const double FarthestLogarithm = 32;
 
+    // A profile takes some hundred iterations. With this many operations in each, that is a few seconds.
+    private const double MostProfileWork = 2e8;
+
     // Parameters are confounded if not knowing the others makes an error this many times larger.
     private const double ConfoundedRatio = 10;
 
     /// <summary>The standard errors that a 95 % interval reaches to either side.</summary>
-public static readonly double NormalFactor = Normal.InvCDF(0, 1, 0.975);
+    public static readonly double NormalFactor = Normal.InvCDF(0, 1, 0.975);
 
     private readonly Scoring _scoring;
     private readonly LikelihoodPoint _best;
@@ -77,7 +80,7 @@ public static readonly double NormalFactor = Normal.InvCDF(0, 1, 0.975);
             ? double.PositiveInfinity
             : Math.Sqrt(Covariance[k, k]) * (_scoring.Positive[k] ? _best.Values[k] : 1);
 
-    /// <summary>Wald's interval, or for a poorly known positive parameter that of the profile likelihood.</summary>
+    /// <summary>Wald's interval, or for a poorly known positive parameter that of the profile likelihood, if that is affordable.</summary>
     public (double Lower, double Upper) Interval(int k)
     {
         (double value, double error) = (
@@ -85,7 +88,9 @@ public static readonly double NormalFactor = Normal.InvCDF(0, 1, 0.975);
             _isUndetermined[k] ? double.PositiveInfinity : Math.Sqrt(Covariance[k, k])
         );
         return !_scoring.Positive[k] ? (value - (NormalFactor * error), value + (NormalFactor * error))
-            : error <= WideLogarithm || (_isUndetermined[k] && _best.Information[k, k] > 1)
+            : error <= WideLogarithm
+            || _scoring.WorkOfIteration > MostProfileWork
+            || (_isUndetermined[k] && _best.Information[k, k] > 1)
                 ? (value * Math.Exp(-NormalFactor * error), value * Math.Exp(NormalFactor * error))
             : (value * Math.Exp(-Profile(k, -1)), value * Math.Exp(Profile(k, 1)));
     }
@@ -117,8 +122,10 @@ public static readonly double NormalFactor = Normal.InvCDF(0, 1, 0.975);
             double[] start = [.. others];
             start[k] = _best.Values[k] * Math.Exp(sign * distance);
             LikelihoodPoint? point = _scoring.Maximise(start, k, tolerance: 0.01);
-            bool isInside = point?.LogLikelihood > _best.LogLikelihood - allowed;
-            others = isInside ? point!.Values : others;
+
+            // Where the filter fails, as at a rate too fast for its step, nothing is rejected.
+            bool isInside = !(point?.LogLikelihood < _best.LogLikelihood - allowed);
+            others = isInside && point is not null ? point.Values : others;
             return isInside;
         }
 

@@ -37,9 +37,13 @@ internal sealed class Scoring(Filter filter, Observations data, bool[] positive,
     /// <summary>A predicted gain in log-likelihood that leaves each parameter within a hundredth of a standard error.</summary>
     public const double Tolerance = 5e-5;
 
+    // The same for a tenth of a standard error, which is about what the seed of an ensemble changes.
+    private const double EnsembleTolerance = 5e-3;
+
     // A search that cannot go on has still found the maximum if the predicted gain is that of half a standard error.
     private const double LooseTolerance = 0.125;
 
+    // An ensemble, and a point of a profile, have a quarter of these.
     private const int MostIterations = 200;
 
     // The change of a logarithm in one iteration is held to about this, since the information vanishes as a parameter does.
@@ -50,12 +54,16 @@ internal sealed class Scoring(Filter filter, Observations data, bool[] positive,
 
     public bool[] Positive => positive;
 
+    /// <summary>About the operations in one iteration.</summary>
+    public double WorkOfIteration => filter.WorkOfSample * data.Samples * (positive.Length + 1);
+
     /// <summary>The maximum that is reached from a start; null if the filter fails there.</summary>
     /// <param name="start">The first values.</param>
     /// <param name="held">A parameter that keeps its value.</param>
     /// <param name="tolerance">The gain in log-likelihood that is not worth another iteration.</param>
     public LikelihoodPoint? Maximise(double[] start, int? held = null, double tolerance = Tolerance)
     {
+        tolerance = filter.Space.IsLinear ? tolerance : Math.Max(tolerance, EnsembleTolerance);
         if (Run(start, monitor) is not { } first)
         {
             return null;
@@ -66,9 +74,19 @@ internal sealed class Scoring(Filter filter, Observations data, bool[] positive,
         // A guess of zero says nothing of its parameter's size, so the information must tell the step of its difference.
         point = start.Contains(0) ? Differentiate(start, first, point) : point;
         double damping = 1e-3;
-        for (int iteration = 0; iteration < MostIterations; iteration++)
+        for (
+            int iteration = 0;
+            iteration < (filter.Space.IsLinear && held is null ? MostIterations : MostIterations / 4);
+            iteration++
+        )
         {
             double gain = Step(point, 0, held) * point.Scores.ColumnSums() / 2;
+            if (Environment.GetEnvironmentVariable("DBG") is not null)
+            {
+                Console.WriteLine(
+                    $"DBG {DateTime.Now:ss.ff} it {iteration} held {held} step {filter.Prior.Step:G3} {filter.Beginning} ll {point.LogLikelihood:F3} gain {gain:G3} damp {damping:G2} {string.Join(" ", point.Values.Take(12).Select(v => $"{v:G4}"))}"
+                );
+            } //DBG
             if (gain < tolerance)
             {
                 return point with { IsMaximum = true };
@@ -118,7 +136,8 @@ internal sealed class Scoring(Filter filter, Observations data, bool[] positive,
         for (int k = 0; k < gradient.Count; k++)
         {
             curvature[k, k] +=
-                ((damping + 1e-10) * curvature[k, k]) + (positive[k] ? Math.Abs(gradient[k]) / LongestLogStep : 0);
+                ((damping + 1e-10) * curvature[k, k])
+                + (positive[k] ? Math.Max(0, (Math.Abs(gradient[k]) / LongestLogStep) - curvature[k, k]) : 0);
         }
 
         Vector<double> scales = curvature
