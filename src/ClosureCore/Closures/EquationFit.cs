@@ -30,6 +30,7 @@ internal sealed class EquationFit
     private readonly Trajectory _record;
     private readonly Document _document;
     private readonly string[] _names;
+    private readonly double[] _guesses;
     private readonly List<string> _warnings = [];
 
     /// <param name="reduction">The model that is being made.</param>
@@ -38,8 +39,15 @@ internal sealed class EquationFit
     public EquationFit(Reduction reduction, ReducedModel guess, Trajectory record)
     {
         (_reduction, _document) = (reduction, Parser.Parse(guess.Name, guess.Settings.Equations!));
-        (_guess, _record) = Driving.Match(guess, record, _warnings, reduction.Unlimited);
         _names = [.. _document.Fitted];
+        _guesses = Array.ConvertAll(_names, name => guess.Parameters[name]);
+
+        // A guess of exactly zero would fold away the term that it multiplies, and any input or noise in it.
+        guess = guess.WithParameters(
+            _names.Where((_, k) => _guesses[k] == 0).ToDictionary(name => name, _ => 1e-30),
+            reduction.Unlimited
+        );
+        (_guess, _record) = Driving.Match(guess, record, _warnings, reduction.Unlimited);
         SystemBuilder.RequireFixed(_guess, _names);
     }
 
@@ -50,10 +58,9 @@ internal sealed class EquationFit
         RequireRoom(data, columns);
         data.RequireCover(_guess.ForcingOf());
 
-        double[] guesses = Array.ConvertAll(_names, name => _guess.Parameters[name]);
         Expr[] read = [.. space.Tendency, .. space.Observed.SelectMany(one => new[] { one.Value, one.Error })];
         var options = new LikelihoodFit.Options(
-            Array.ConvertAll(guesses, guess => guess > 0),
+            Array.ConvertAll(_guesses, guess => guess > 0),
             _guess.DrawStart,
             RandomStream.For(_reduction.Settings.Seed!.Value, "filter"),
             _reduction.Settings.ThreadCount
@@ -62,7 +69,7 @@ internal sealed class EquationFit
             MustUseStart = ParametersIn(space.Start.OfType<Expr>()).Except(ParametersIn(read)).Any(),
         };
         _reduction.Unlimited.Begin($"Fitting {_guess.Name} to {data.Name}", 40);
-        LikelihoodFit fit = LikelihoodFit.Of(space, data, guesses, options, _reduction.Unlimited)
+        LikelihoodFit fit = LikelihoodFit.Of(space, data, _guesses, options, _reduction.Unlimited)
             ?? throw Failure.Result(
                 Ensemble.BlowUpId,
                 $"{_guess.Name} blows up or is undefined along {data.Name} at its first guesses, so it has no likelihood there. Give guesses nearer to the truth, and check the units of time."

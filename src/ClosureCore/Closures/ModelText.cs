@@ -169,6 +169,12 @@ internal sealed partial record ModelText(string Whole, string Closure)
                 resolved == "" ? "" : $"# The resolved part\n{resolved}",
                 $"{(_written is null ? Notation.Comment($"The closure: {_model.Summary}") + "\n" : "")}{closure}",
                 starts,
+                Lines(
+                    Listed(
+                        "observe",
+                        Terms.Estimates.Errors.Select(one => $"{one.Variable} error {Notation.Number(one.Value)}")
+                    )
+                ),
             ];
             return new ModelText(string.Join("\n\n", blocks.Where(block => block != "")) + "\n", closure)
             {

@@ -14,7 +14,7 @@ public static class DataAssimilation
     // The states that an exact filter draws for a forecast.
     private const int ExactMembers = 256;
 
-    // Each sample within the lag of the smoother costs about as much as the filter's own update.
+    // The default lag is two correlation times, after which samples tell little, but its cost is held to this many.
     private const int MostLag = 32;
 
     // The operations in a trial of one inflation, which take about a second; and the samples that it has in any case.
@@ -54,7 +54,9 @@ public static class DataAssimilation
             Cancellation = monitor.Cancellation,
         };
         filter = filter with { Members = settings.Members ?? (space.IsLinear ? ExactMembers : filter.Members) };
-        int lag = space.IsLinear ? data.Segments.Max(one => one.Times.Length) : settings.Lag ?? DefaultLag(data);
+        int lag = space.IsLinear
+            ? data.Segments.Max(one => one.Times.Length)
+            : settings.Lag ?? (2 * data.CorrelationSamples(MostLag / 2));
         RequireRoom(filter, data, lag);
         filter = space.IsLinear
             ? filter.WithLikeliestBeginning(data, [])
@@ -192,25 +194,6 @@ public static class DataAssimilation
         {
             Inflation = best.Factor,
         };
-    }
-
-    /// <summary>Twice the samples in which the record forgets its past. Later ones would add mostly sampling error.</summary>
-    private static int DefaultLag(Observations data)
-    {
-        double[][] scores =
-        [
-            .. data
-                .Mean.Select((mean, c) => data.Known(c).Select(value => (value - mean) / data.Deviation[c]).ToArray())
-                .Where(one => one.Length > MostLag),
-        ];
-        return 2
-            * Enumerable
-                .Range(1, MostLag / 2)
-                .FirstOrDefault(
-                    lag =>
-                        scores is not [] && scores.Average(x => Vectors.Dot(x.AsSpan(lag), x) / x.Length) < 1 / Math.E,
-                    MostLag / 2
-                );
     }
 
     private static void RequireRoom(Filter filter, Observations data, int lag)

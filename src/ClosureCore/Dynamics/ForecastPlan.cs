@@ -107,7 +107,8 @@ internal sealed record ForecastPlan(Schedule Schedule, int Stride, (int Member, 
             SchemeChoice.ExplicitStep(model.Dynamics, schedule),
             (int)usable / 2,
             warnings,
-            monitor
+            monitor,
+            reference.IsData
         );
         int first = history?.Length ?? 0;
         var plan = new ForecastPlan(

@@ -118,14 +118,23 @@ internal sealed class Forecaster(
             .. model is TwoScaleSystem ? reference.Fast!.GetState(start.Sample, start.Member) : [],
         ]);
         double[][] members = [.. Enumerable.Range(0, _members).Select(_ => Near(centre))];
-        return plan.History is { } history
-            ?
-            [
-                .. members.Zip(history.At(start, _members, random.Branch(0)), (slow, hidden) =>
-                    (double[])[.. slow, .. hidden]
-                ),
-            ]
-            : members;
+        if (plan.History is not { } history)
+        {
+            return members;
+        }
+
+        // Where the samples have errors, the perturbation is added to the filter's state instead.
+        double[] sample = reference.Slow.GetState(start.Sample, start.Member);
+        return
+        [
+            .. members.Zip(history.At(start, _members, random.Branch(0)), (slow, state) =>
+                (double[])
+                    [
+                        .. slow.Select((value, i) => history.HasErrors ? value - sample[i] + state[i] : value),
+                        .. state[_slow..],
+                    ]
+            ),
+        ];
     }
 
     private void Score(

@@ -9,7 +9,7 @@ using ClosureCore.Systems;
 namespace ClosureCore.Dynamics;
 
 /// <summary>
-/// Sets a model's hidden variables and red noises from an exactly observed past, which is followed until they have forgotten
+/// Sets a model's hidden variables and red noises from an observed past, which is followed until they have forgotten
 /// where they began (Pecora and Carroll 1990, Phys. Rev. Lett. 64). Without noise in them, their equations are
 /// integrated along straight lines through the samples; otherwise the <see cref="Filter"/> infers them. No sample
 /// after the start is read.
@@ -43,15 +43,11 @@ internal sealed class HiddenHistory
     private readonly int _stepsPerSample;
     private Filter? _filter;
 
-    private HiddenHistory(DynamicalModel model, Trajectory truth, double step)
+    private HiddenHistory(DynamicalModel model, Trajectory truth, double step, Observable[] observed)
     {
         SystemEquations equations = model.Expanded;
         (_model, _truth, _slow) = (model, truth, equations.SlowCount);
-        _space = new(
-            equations,
-            [.. equations.SlowNames.Select((name, i) => new Observable(name, equations.VariableAt(i), 0))],
-            model.Symmetry
-        );
+        _space = new(equations, observed, model.Symmetry);
         step = _space.Red.Select(source => equations.Noise.Times[source] / 2).Append(step).Min();
         _stepsPerSample = (int)Math.Ceiling((truth.SampleInterval / step) - 1e-6);
 
@@ -74,11 +70,15 @@ internal sealed class HiddenHistory
         };
     }
 
+    /// <summary>Whether the samples have errors of measurement, so that the slow variables are estimated too.</summary>
+    public bool HasErrors => Array.Exists(_space.Observed, one => !one.Error.IsZero);
+
     /// <summary>The number of samples that a start needs before it.</summary>
     public int Length { get; private set; }
 
     /// <summary>
-    /// The history of a model, at most <paramref name="longest"/> samples long; null if it has nothing hidden.
+    /// The history of a model, at most <paramref name="longest"/> samples long; null if it has nothing hidden. The errors of
+    /// measurement that a model without a system knows of apply to samples that are <paramref name="measured"/>.
     /// </summary>
     public static HiddenHistory? For(
         DynamicalModel model,
@@ -86,19 +86,28 @@ internal sealed class HiddenHistory
         double step,
         int longest,
         List<string> warnings,
-        WorkMonitor monitor
+        WorkMonitor monitor,
+        bool measured = false
     )
     {
-        if (
-            model is not IReducedModel
-            || (model.Dynamics.Count == model.Expanded.SlowCount && !model.Dynamics.NoiseTimes.Any(time => time > 0))
-        )
+        Observable[] declared = measured && model is IReducedModel reduced and DynamicalModel { FullSystem: null }
+                ? reduced.Observables
+                : [],
+            observed =
+
+            [
+                .. from slow in model.Expanded.SlowNames.Index()
+                let exact = new Observable(slow.Item, model.Expanded.VariableAt(slow.Index), 0)
+                select Array.Find(declared, one => one with { Error = 0 } == exact) ?? exact,
+            ];
+        bool hasHidden = model.Dynamics.Count > observed.Length || model.Dynamics.NoiseTimes.Any(time => time > 0);
+        if (model is not IReducedModel || !(hasHidden || Array.Exists(observed, one => !one.Error.IsZero)))
         {
             return null;
         }
 
-        var history = new HiddenHistory(model, truth, step);
-        if (history.Forgets(Math.Min(LeastSamples, longest)))
+        var history = new HiddenHistory(model, truth, step, observed);
+        if (hasHidden && history.Forgets(Math.Min(LeastSamples, longest)))
         {
             warnings.Add(
                 Message.Of(
@@ -131,7 +140,7 @@ internal sealed class HiddenHistory
         return history;
     }
 
-    /// <summary>For each member of one forecast, what follows its slow variables: the hidden ones, then any inputs.</summary>
+    /// <summary>For each member of one forecast, its state and then any inputs.</summary>
     public IEnumerable<double[]> At((int Member, int Sample) start, int members, RandomStream random)
     {
         int first = start.Sample - Length,
@@ -158,13 +167,13 @@ internal sealed class HiddenHistory
             ];
         }
 
-        return ends.Select(end => Outlook.WithInputs(_model, end, TimeOf(start.Sample))[_slow..]);
+        return ends.Select(end => Outlook.WithInputs(_model, end, TimeOf(start.Sample)));
     }
 
-    /// <summary>The filter, if a noise reaches some hidden variable directly.</summary>
+    /// <summary>The filter, if the samples have errors or a noise acts on some hidden variable.</summary>
     private Filter? FilterOrNone(WorkMonitor monitor)
     {
-        if (!_space.Tendency.Skip(_slow).Any(rate => rate.Uses.HasFlag(Spaces.Input)))
+        if (!HasErrors && !_space.Tendency.Skip(_slow).Any(rate => rate.Uses.HasFlag(Spaces.Input)))
         {
             return null;
         }
@@ -199,7 +208,10 @@ internal sealed class HiddenHistory
         double[] nudged =
         [
             .. state.Select(
-                (value, i) => i < _slow ? value : value + (Nudge * (1 + Math.Abs(value)) * random.NextNormal())
+                (value, i) =>
+                    i < _slow && !(HasErrors && _filter is not null)
+                        ? value
+                        : value + (Nudge * (1 + Math.Abs(value)) * random.NextNormal())
             ),
         ];
         double[]?[] ends = _filter is null
@@ -223,9 +235,11 @@ internal sealed class HiddenHistory
         where T : class
     {
         T? result = null;
+        var samples = Observations.Of(_truth, [new(member, first, length + 1)]);
+        state.AsSpan(0, _slow).CopyTo(samples.Segments[0].Values);
         WorkCount.Add(length * _filter!.WorkOfSample);
         (_filter with { Prior = _filter.Prior with { Mean = state }, Random = random }).Run(
-            Observations.Of(_truth, [new(member, first, length + 1)]),
+            samples,
             [],
             (_, sample, now) => result = sample == length ? read(now) : null
         );

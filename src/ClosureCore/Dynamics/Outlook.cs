@@ -96,7 +96,7 @@ internal static class Outlook
             .. Enumerable
                 .Range(0, past.Members)
                 .SelectMany(Hidden)
-                .Zip(settings.InitialState, (hidden, slow) => (double[])[.. slow, .. hidden]),
+                .Zip(settings.InitialState, (state, slow) => (double[])[.. slow, .. state.Skip(slow.Length)]),
         ];
         if (!isRandom && each > 1)
         {

@@ -36,11 +36,12 @@ internal sealed class Reconstruction
     // A correlation of successive unexplained changes. Errors that leave a weaker one make under a fifth of their variance.
     private const double Anticorrelated = -0.1;
 
-    // In usual steps: the longest gap that the smoother bridges, and the later samples that it reads.
-    private const int LongestBridge = 8;
+    // The smoother bridges gaps of a correlation time, within these numbers of samples, and reads twice as far ahead.
+    private const int ShortestBridge = 8;
+    private const int LongestBridge = 64;
 
-    // The samples that a piece of the path spends while its memory settles.
-    private const int Settling = 100;
+    // The bridges that a piece of the path must span for a memory to settle and to show.
+    private const int Settling = 16;
 
     private readonly TwoScaleSystem _system;
     private readonly Trajectory _record;
@@ -117,7 +118,7 @@ internal sealed class Reconstruction
             return Correlation.Pearson(rest[1..], rest[..^1]);
         }
 
-        return count > Settling
+        return count > Settling * ShortestBridge
             && system.Coupling.Symmetry.Slow.Members.Any(orbit =>
                 orbit.Average(Successive) < Math.Min(Anticorrelated, -3 / Math.Sqrt(count * orbit.Length))
             );
@@ -163,7 +164,13 @@ internal sealed class Reconstruction
         return errors is [] && _record.IsRegular
             ? null
             : (
-                Path(fit.Filter with { Lag = LongestBridge * (_record.Times.Interval is null ? 2 : 1) }, values),
+                Path(
+                    fit.Filter with
+                    {
+                        Lag = 2 * Math.Max(ShortestBridge, first.CorrelationSamples(LongestBridge)),
+                    },
+                    values
+                ),
                 [.. errors]
             );
     }
@@ -207,11 +214,12 @@ internal sealed class Reconstruction
     /// <summary>The smoother's mean on an even grid, in members of one length that cross no long gap.</summary>
     private Trajectory Path(Filter filter, double[] parameters)
     {
-        (Trajectory even, Stretch[] kept) = EvenRecord.Of(_record, LongestBridge);
+        int bridge = filter.Lag / 2;
+        (Trajectory even, Stretch[] kept) = EvenRecord.Of(_record, bridge);
         int most = SlowRecord.MostSamples(_system.Coupling.Symmetry.Slow),
             length = kept.Select(part => Math.Min(most, part.Count))
                 .Distinct()
-                .MaxBy(count => kept.Sum(part => (double)(part.Count / count) * (count - Settling)));
+                .MaxBy(count => kept.Sum(part => (double)(part.Count / count) * (count - (Settling * bridge))));
         Stretch[] pieces = [.. kept.SelectMany(part => part.Pieces(length)).Where(piece => piece.Count == length)];
 
         // Equations that depend on time need members on one clock.
@@ -223,7 +231,7 @@ internal sealed class Reconstruction
         {
             _reduction.Warnings.Add(
                 Message.Of(
-                    $"Memory left out {100 * lost:0}% of the time of {_record.Name}. It takes up to {most} samples, in pieces of one length that cross no gap of over {LongestBridge} samples."
+                    $"Memory left out {100 * lost:0}% of the time of {_record.Name}. It takes up to {most} samples, in pieces of one length that cross no gap of over {bridge} samples."
                 )
             );
         }
@@ -283,7 +291,7 @@ internal sealed class Reconstruction
             double time = segment.Times[0] + ((piece.Start + k) * interval);
             for (; next < segment.Times.Length && segment.Times[next] < time + slack; next++)
             {
-                if (k > 0 || segment.Times[next] > time - (LongestBridge * interval))
+                if (k > 0 || segment.Times[next] > time - (filter.Lag * interval))
                 {
                     times.Add(segment.Times[next]);
                     values.AddRange(segment.Values.AsSpan(next * width, width));

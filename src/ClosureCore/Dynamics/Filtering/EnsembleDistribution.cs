@@ -4,8 +4,7 @@ using ClosureCore.Numerics;
 namespace ClosureCore.Dynamics;
 
 /// <summary>
-/// The serial ensemble square-root filter (Whitaker and Hamill 2002, Mon. Weather Rev. 130). The same updates, applied to
-/// the members at recent samples, give the smoother (Evensen and van Leeuwen 2000, Mon. Weather Rev. 128).
+/// The serial ensemble square-root filter (Whitaker and Hamill 2002, Mon. Weather Rev. 130).
 /// </summary>
 /// <remarks>
 /// After each sample the members are rotated onto fresh patterns of an <see cref="EnsembleBasis"/>. That keeps their mean and
@@ -28,10 +27,9 @@ internal sealed class EnsembleDistribution : IStateDistribution
         _direction;
     private readonly double[][] _noises,
         _patterns;
-    private readonly Rows _state,
+    private readonly EnsembleRows _state,
         _predicted;
-    private readonly Queue<Rows> _recent = [];
-    private readonly List<StateMoments> _smoothed = [];
+    private EnsembleSmoother? _smoother;
     private RandomStream _random;
     private double _time;
     private bool _isIndependent;
@@ -60,8 +58,7 @@ internal sealed class EnsembleDistribution : IStateDistribution
     public void Begin(StateMoments start, double time, RandomStream random)
     {
         (_time, _random, _isIndependent, _inflation) = (time, random, true, 1);
-        _recent.Clear();
-        _smoothed.Clear();
+        _smoother = _filter.Lag > 0 ? new(_patterns.Length, _members, _filter.Lag) : null;
         _basis.Reset();
         start.Mean.CopyTo(_state.Mean, 0);
         foreach ((double[] row, double deviation) in _state.Anomalies.Zip(start.Deviation))
@@ -116,7 +113,7 @@ internal sealed class EnsembleDistribution : IStateDistribution
                 continue;
             }
 
-            (Rows rows, int place) = _space.Direct[column] is >= 0 and var direct
+            (EnsembleRows rows, int place) = _space.Direct[column] is >= 0 and var direct
                 ? (_state, direct)
                 : (_predicted, column);
             rows.Anomalies[place].CopyTo(_direction, 0);
@@ -136,26 +133,18 @@ internal sealed class EnsembleDistribution : IStateDistribution
                 _isIndependent && _predicted.Mean is [] ? [place] : _filter.Reach?[column]
             );
             _predicted.Regress(_direction, shift, shrink);
-            foreach (Rows earlier in _recent)
-            {
-                earlier.Regress(_direction, shift, shrink);
-            }
-        }
-
-        if (_filter.Lag > 0)
-        {
-            _recent.Enqueue(new([.. _state.Mean], Array.ConvertAll(_state.Anomalies, row => row.ToArray())));
-            _smoothed.AddRange(_recent.Count > _filter.Lag ? [_recent.Dequeue().Moments()] : []);
+            _smoother?.Carried.Regress(_direction, shift, shrink);
         }
 
         _inflation = isObserved ? _filter.Inflation * (_filter.Guard?.Factor() ?? 1) : 1;
-        if (isObserved && _filter.Reach is null)
+        if (_filter.Reach is null)
         {
             Rotate();
+            _smoother?.Add(_state);
         }
     }
 
-    public StateMoments[] Smooth() => [.. _smoothed, .. _recent.Select(rows => rows.Moments())];
+    public StateMoments[] Smooth() => _smoother!.Path();
 
     public double[][] Draw(int count, RandomStream random)
     {
@@ -177,8 +166,7 @@ internal sealed class EnsembleDistribution : IStateDistribution
 
     public void Dispose() => _stepper.Dispose();
 
-    private Rows NewRows(int count) =>
-        new(new double[count], [.. Enumerable.Range(0, count).Select(_ => new double[_members])]);
+    private EnsembleRows NewRows(int count) => new(count, _members);
 
     private void Pattern(double[] row)
     {
@@ -244,31 +232,10 @@ internal sealed class EnsembleDistribution : IStateDistribution
             if (Vectors.Dot(_direction, _direction) is var length && length > 1e-12 * squares)
             {
                 _state.Regress(_direction, 0, 2 / length, first: i);
-                foreach (Rows earlier in _recent)
-                {
-                    earlier.Regress(_direction, 0, 2 / length);
-                }
+                _smoother?.Carried.Regress(_direction, 0, 2 / length);
             }
         }
-    }
 
-    /// <summary>Some quantities, as their means and their anomalies in each member.</summary>
-    private sealed record Rows(double[] Mean, double[][] Anomalies)
-    {
-        public StateMoments Moments() =>
-            new([.. Mean], Array.ConvertAll(Anomalies, row => Math.Sqrt(Vectors.Dot(row, row) / row.Length)));
-
-        /// <summary>Moves each mean, and shrinks its anomalies along a direction, in proportion to their product with it.</summary>
-        [MethodImpl(Lanes.Hot)]
-        public void Regress(double[] direction, double shift, double shrink, int[]? only = null, int first = 0)
-        {
-            for (int k = first; k < (only?.Length ?? Mean.Length); k++)
-            {
-                int i = only is null ? k : only[k];
-                double product = Vectors.Dot(Anomalies[i], direction);
-                Mean[i] += shift * product;
-                Vectors.AddMultiple(-shrink * product, direction, Anomalies[i]);
-            }
-        }
+        _smoother?.Rebase(_patterns);
     }
 }

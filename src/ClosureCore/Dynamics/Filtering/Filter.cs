@@ -46,7 +46,7 @@ internal sealed record Filter(StateSpace Space, Prior Prior)
     /// <summary>The later samples that the smoother of an ensemble reads. Zero leaves out any smoother.</summary>
     public int Lag { get; init; }
 
-    /// <summary>For each column, the only variables that it corrects in an ensemble; by default it corrects all.</summary>
+    /// <summary>For each column, the only variables that it corrects in an ensemble, which then has no smoother; by default it corrects all.</summary>
     public int[][]? Reach { get; init; }
 
     public RandomStream Random { get; init; } = RandomStream.For(0, "filter");

@@ -1,4 +1,5 @@
 using ClosureCore.Foundation;
+using ClosureCore.Numerics;
 using ClosureCore.Simulation;
 using MathNet.Numerics.Statistics;
 
@@ -95,6 +96,22 @@ internal sealed class Observations
             Name,
             "take a part of the record with Select-Trajectory"
         );
+
+    /// <summary>The values of a column after which the mean autocorrelation has fallen to 1/e, up to some limit.</summary>
+    public int CorrelationSamples(int most)
+    {
+        double[][] scores =
+        [
+            .. Mean.Select((mean, c) => Known(c).Select(value => (value - mean) / Deviation[c]).ToArray())
+                .Where(one => one.Length > most),
+        ];
+        return Enumerable
+            .Range(1, most)
+            .FirstOrDefault(
+                lag => scores is not [] && scores.Average(x => Vectors.Dot(x.AsSpan(lag), x) / x.Length) < 1 / Math.E,
+                most
+            );
+    }
 
     /// <summary>The values of one column that are not missing, in the order of time.</summary>
     public IEnumerable<double> Known(int column) =>

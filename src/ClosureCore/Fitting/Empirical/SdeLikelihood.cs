@@ -35,13 +35,7 @@ internal sealed class SdeLikelihood
 
     public LikelihoodFit Fit { get; private set; } = null!;
 
-    public Sde Model =>
-        field ??= At(Fit.Best.Values) is var model
-            ? model with
-            {
-                Steps = StepRule.StepsAtTypicalStates(model, _plain),
-            }
-            : null!;
+    public Sde Model => field ??= WithSteps(At(Fit.Best.Values));
 
     /// <summary>The error of measurement of each variable, in standard deviations.</summary>
     public double[] Errors =>
@@ -197,6 +191,8 @@ internal sealed class SdeLikelihood
         ];
         return new(models, ParameterUncertainty.NormalFactor, Math.Sqrt(best.Length / (models.Length - 1.0)) / share);
     }
+
+    private Sde WithSteps(Sde model) => model with { Steps = StepRule.StepsAtTypicalStates(model, _plain) };
 
     private int PlaceOfRoot(int row, int column) => _weights + (row * (row + 1) / 2) + column;
 

@@ -81,12 +81,6 @@ internal sealed class Scoring(Filter filter, Observations data, bool[] positive,
         )
         {
             double gain = Step(point, 0, held) * point.Scores.ColumnSums() / 2;
-            if (Environment.GetEnvironmentVariable("DBG") is not null)
-            {
-                Console.WriteLine(
-                    $"DBG {DateTime.Now:ss.ff} it {iteration} held {held} step {filter.Prior.Step:G3} {filter.Beginning} ll {point.LogLikelihood:F3} gain {gain:G3} damp {damping:G2} {string.Join(" ", point.Values.Take(12).Select(v => $"{v:G4}"))}"
-                );
-            } //DBG
             if (gain < tolerance)
             {
                 return point with { IsMaximum = true };
