@@ -18,6 +18,7 @@
                         'mean ' + [ClosureCmdlets.ViewText]::Error($_.MeanInTime.Error)
                         'sd   ' + [ClosureCmdlets.ViewText]::Error($_.SpreadInTime.Error)
                     }
+                    if ($_.Rates.Where{ $_.PValue -lt 0.01 }) { 'in rates' }
                     if ($_.OverallVerdict -ne $_.Verdict) { 'overall:', $_.OverallVerdict }
                 ) -join "`n"
             }

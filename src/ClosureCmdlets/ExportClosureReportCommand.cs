@@ -8,8 +8,8 @@ namespace ClosureCmdlets;
 /// <remarks>
 /// <para>An experiment gives the verdict in a sentence, the equations of each model, the evidence (errors against the
 /// noise floor, warnings, the four panels, each closure over the data), a script that computes it again, and the papers
-/// to cite. Lyapunov spectra, forecast skills and
-/// forcing responses get sections of their own, with the experiment or without one.</para>
+/// to cite. Lyapunov spectra, forecast skills, forcing responses, steady states, transitions and
+/// return levels get sections of their own, with the experiment or without one.</para>
 /// <para>The script holds the commands that made each result, back to its system or its data files. A result whose origin
 /// is not known is left out of it, and the report says why.</para>
 /// <para>The rows of a sweep give a summary, curves or heat maps over the swept parameters, a table to sort and filter,

@@ -1,3 +1,4 @@
+using ClosureCore.Tipping;
 using System.Management.Automation;
 using ClosureCore.Closures;
 using ClosureCore.Experiments;
@@ -41,6 +42,9 @@ namespace ClosureCmdlets;
     typeof(SeasonalStatistics),
     typeof(ForecastSkill),
     typeof(ForcingResponse),
+typeof(SteadyState),
+typeof(Transition),
+typeof(ReturnLevel),
     typeof(SweepRow)
 )]
 public sealed class ImportClosureDataCommand : ClosureCmdlet

@@ -11,6 +11,7 @@ namespace ClosureCmdlets;
 /// <para>The run is repeated at half the step with other random numbers, which takes twice as long, and judged against
 /// that as Compare-Statistics would. A step that is stable and accurate can still move a climate that is near a
 /// bifurcation, so test a run before you publish it.</para>
+/// <para>A few members that find another attractor in either run are left out, with a warning.</para>
 /// <para>The second run is always in double precision, so a run with -Precision Single has its precision tested too.</para>
 /// <para>Differs comes up by chance once in twenty. A system or a reduced model is first run with the run settings.</para>
 /// </remarks>

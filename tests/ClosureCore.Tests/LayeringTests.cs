@@ -24,6 +24,7 @@ public partial class LayeringTests
         "Dynamics",
         "Fitting",
         "Closures",
+        "Tipping",
         "Experiments",
         "Import",
         "Storage",

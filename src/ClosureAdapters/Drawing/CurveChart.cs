@@ -16,12 +16,9 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks)
     {
         Series[] ordered =
         [
-            .. panel.Series.Where(series => series.Stroke != Stroke.Cloud).OrderBy(series => !series.Reference),
+            .. panel.Series.Where(series => !IsUnderlay(series)).OrderBy(series => !series.Reference),
         ];
-        foreach (Series cloud in panel.Series.Where(series => series.Stroke == Stroke.Cloud))
-        {
-            AddPoints(plot, cloud);
-        }
+        foreach (Series underlay in panel.Series.Where(IsUnderlay)) { AddPoints(plot, underlay); }
 
         foreach (Series series in ordered)
         {
@@ -39,6 +36,8 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks)
         Array.ForEach(ordered, series => AddPoints(plot, series));
     }
 
+    private static bool IsUnderlay(Series series) => series.Stroke is Stroke.Cloud or Stroke.Shade;
+
     private void AddPoints(Plot plot, Series series)
     {
         Look look = looks[series.Name];
@@ -51,7 +50,7 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks)
             plot.Add.Plottable(new Curve(look, series.Stroke, series.Stroke == Stroke.Steps ? Levels(points) : points));
 
             // A point without neighbours has no line to show it.
-            if (series.Markers || (stretch.Length == 1 && series.Stroke != Stroke.Cloud))
+            if (series.HasMarkers || (stretch.Length == 1 && !IsUnderlay(series)))
             {
                 plot.Add.ScatterPoints(points).MarkerStyle = new MarkerStyle(look.Marker, Look.MarkerSize, look.Color);
             }
@@ -62,7 +61,7 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks)
         panel.Series.SelectMany(series => series.X).Concat(panel.SharedX) is var values && panel.LogX
             ? Scale.Logarithmic(values, padded: false)
             : Scale
-                .Linear(values, padded: panel.Series.Any(series => series.Markers), leastStep: panel.WholeX ? 1 : 0)
+                .Linear(values, padded: panel.Series.Any(series => series.HasMarkers), leastStep: panel.WholeX ? 1 : 0)
                 .With(panel.DateTicks);
 
     private static Coordinates[] Levels(Coordinates[] points)

@@ -69,6 +69,15 @@ internal enum Stroke
 
     /// <summary>A level for each point, reaching halfway to its neighbours, as in a histogram.</summary>
     Steps,
+
+    /// <summary>A line that is wide enough to show beside another on top of it.</summary>
+    Bold,
+
+    /// <summary>A wide, pale stripe under the curves, which marks a part of one.</summary>
+    Shade,
+
+    /// <summary>Markers with no line between them.</summary>
+    Points,
 }
 
 /// <summary>A colour and a dash, by their places in the lists of <see cref="SeriesLooks"/>.</summary>
@@ -93,6 +102,8 @@ internal sealed record Series(string Name, IReadOnlyList<double> X, IReadOnlyLis
     public IReadOnlyList<double>? Upper { get; init; }
 
     public bool Markers { get; init; }
+
+    public bool HasMarkers => Markers || Stroke == Stroke.Points;
 
     /// <summary>Drawn in black, under the other curves.</summary>
     public bool Reference { get; init; }

@@ -48,7 +48,7 @@ internal sealed class FigureLegend
                         );
                 }
 
-                if (points.Contains(name) || curves[name].Any(series => series.Markers))
+                if (points.Contains(name) || curves[name].Any(series => series.HasMarkers))
                 {
                     new MarkerStyle(looks[name].Marker, Look.MarkerSize, looks[name].Color).Render(
                         canvas,

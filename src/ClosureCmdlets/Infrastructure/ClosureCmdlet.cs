@@ -146,6 +146,16 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
         WriteObject(result);
     }
 
+    /// <summary>Writes results that share their warnings, each of which is given once.</summary>
+    private protected void WriteResults<T>(IReadOnlyList<T> results, Func<T, IEnumerable<string>> warnings)
+        where T : class
+    {
+        foreach ((int place, T result) in results.Index())
+        {
+            WriteResult(result, place == 0 ? results.SelectMany(warnings).Distinct() : []);
+        }
+    }
+
     /// <summary>Writes a row of a sweep, with each parameter as a property.</summary>
     private protected void WriteRow(SweepRow row)
     {

@@ -49,6 +49,12 @@ internal abstract unsafe class Stepper
     /// <summary>The distance between arrays of the state's size.</summary>
     private protected long Spacing { get; }
 
+    /// <summary>The quicker stepper for a small system, and otherwise the general one. Both give the same bits.</summary>
+    public static Stepper For(VectorField dynamics, Stepping stepping, RandomStream[] streams, Arena arena) =>
+        SmallStepper.Suits(dynamics, stepping)
+            ? new SmallStepper(dynamics, stepping, streams, arena)
+            : new StagedStepper(dynamics, stepping, streams, arena);
+
     /// <summary>The state of a batch, <c>[variable][lane]</c>. The working arrays follow those of the batches.</summary>
     [MethodImpl(Lanes.Inline)]
     public double* StateOf(int batch) => _states + (batch * Spacing);

@@ -38,6 +38,9 @@ internal static class FigureChoice
         Way.For<SeasonalStatistics>(null, Reads.Variable, SeasonFigures.Of),
         Way.For<LyapunovSpectrum>(null, Reads.Nothing, DynamicsFigures.Spectra),
         Way.For<ForcingResponse>(null, Reads.Variable, DynamicsFigures.Responses),
+        Way.For<Tipping.SteadyState>(null, Reads.Variable, BifurcationFigures.Of),
+        Way.For<Tipping.Transition>(null, Reads.Variable, RareEventFigures.Transitions),
+        Way.For<Tipping.ReturnLevel>(null, Reads.Nothing, RareEventFigures.Levels),
         Way.For<SweepRow>(null, Reads.Variable, SweepFigures.Of),
         Way.For<ResponseOperator>(null, Reads.Nothing, (all, _) =>
             all is [var only] ? OperatorFigures.HeatMaps(only) : throw Mixed()

@@ -11,7 +11,8 @@ public static class Report
 {
     /// <summary>Writes the report atomically.</summary>
     /// <param name="results">
-    /// The rows of sweeps; or at most one experiment, with any Lyapunov spectra, forecast skills and forcing responses.
+    /// The rows of sweeps; or at most one experiment, with any Lyapunov spectra, forecast skills, forcing responses,
+    /// steady states, transitions and return levels.
     /// </param>
     /// <param name="path">A file that ends in .html.</param>
     /// <param name="title">The title; by default one that describes the results.</param>
@@ -66,7 +67,7 @@ public static class Report
     }
 
     internal static bool CanHold(object result) =>
-        result is SweepRow or ClosureExperiment or LyapunovSpectrum or ForecastSkill or ForcingResponse;
+        result is SweepRow or ClosureExperiment or LyapunovSpectrum or ForecastSkill or ForcingResponse or Tipping.SteadyState or Tipping.Transition or Tipping.ReturnLevel;
 
     internal static void CheckExtension(string path)
     {

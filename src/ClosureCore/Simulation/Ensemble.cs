@@ -246,9 +246,7 @@ internal sealed unsafe class Ensemble(
             .. Enumerable.Range(batches[0].FirstMember, lanes).Select(member => Math.Min(member, Members - 1)),
         ];
         RandomStream[] streams = Array.ConvertAll(members, member => StreamOf(member, 0));
-        Stepper stepper = IsSmall
-            ? new SmallStepper(dynamics, schedule.Stepping, streams, batches[0].Arena)
-            : new StagedStepper(dynamics, schedule.Stepping, streams, batches[0].Arena);
+        Stepper stepper = Stepper.For(dynamics, schedule.Stepping, streams, batches[0].Arena);
         Load(stepper, members);
         return (stepper, members);
     }

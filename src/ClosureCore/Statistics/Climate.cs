@@ -78,7 +78,7 @@ public static class Climate
         SlowStatistics model,
         SlowStatistics reference,
         ErrorNorm norm = ErrorNorm.Relative
-    ) => StatisticsComparison.Of([(model, reference, Courses.Of(model, reference))], norm, null)[0];
+    ) => StatisticsComparison.Of([(model, reference, Courses.Of(model, reference))], (null, null), norm, null)[0];
 
     private static SlowStatistics[] Measure(
         Trajectory series,
@@ -94,7 +94,7 @@ public static class Climate
         Grid[] grids = subject.Grids(groups, settings, series.SampleInterval);
         return CoursePlan.WithCourses(
             subject,
-            CurveMeter.Measure(subject, groups, grids, settings.ThreadCount, monitor),
+            StatePassages.AddTo(CurveMeter.Measure(subject, groups, grids, settings.ThreadCount, monitor), subject, monitor),
             monitor
         );
     }

@@ -56,6 +56,7 @@ internal sealed class Comparer
                 );
                 return StatisticsComparison.Of(
                     [(measured, counterpart, Courses.Of(measured, counterpart))],
+(null, null),
                     _norm,
                     _settings.Tolerance
                 );
@@ -64,8 +65,9 @@ internal sealed class Comparer
             Subject samples = SubjectOf(_reference[0], monitor).InTimeUnit(measured.Origin.Units.Time);
             measured = measured.ForSamples(samples.Series.SampleInterval);
             (Subject? truth, SlowStatistics[] like) = MeasureLike([measured], samples, monitor);
+            like = StatePassages.AddTo(like, truth!, monitor);
             Courses inTime = CoursePlan.Like(new(truth!, like, monitor), like, [measured], isModel: false)[0];
-            return StatisticsComparison.Of([(measured, like[0], inTime)], _norm, _settings.Tolerance);
+            return StatisticsComparison.Of([(measured, like[0], inTime)], (null, truth), _norm, _settings.Tolerance);
         }
 
         Subject subject = SubjectOf(model, monitor);
@@ -91,6 +93,7 @@ internal sealed class Comparer
         {
             return StatisticsComparison.Of(
                 own.Zip(references, CoursePlan.Like(meter, own, references, isModel: true)),
+(matched, null),
                 _norm,
                 _settings.Tolerance,
                 isInSample
@@ -132,7 +135,7 @@ internal sealed class Comparer
             }
         }
 
-        return StatisticsComparison.Of(own.Zip(references, courses), _norm, _settings.Tolerance, isInSample);
+        return StatisticsComparison.Of(own.Zip(references, courses), (matched, source), _norm, _settings.Tolerance, isInSample);
     }
 
     private bool? IsInSample(Subject subject) =>
@@ -230,16 +233,8 @@ internal sealed class Comparer
                 Range = _settings.Range ?? (known?.Range is var (least, most) ? [least, most] : null),
                 Center = _settings.Center ?? known?.Center,
             };
-            return new(
-                reference,
-                CurveMeter.Measure(
-                    reference,
-                    groups,
-                    reference.Grids(groups, settings, step),
-                    _settings.ThreadCount,
-                    monitor
-                )
-            );
+            SlowStatistics[] measured = CurveMeter.Measure(reference, groups, reference.Grids(groups, settings, step), _settings.ThreadCount, monitor);
+            return new(reference, StatePassages.AddTo(measured, reference, monitor));
         });
     }
 

@@ -43,6 +43,8 @@ internal sealed record Judgement(
 
     public ComparisonInTime[] InTime { get; init; } = [];
 
+    public RateComparison[] Rates { get; init; } = [];
+
     public string[] Warnings { get; init; } = [];
 
     public static Judgement Of(
@@ -50,8 +52,8 @@ internal sealed record Judgement(
         SlowStatistics reference,
         ErrorNorm norm,
         double tolerance,
-        Courses courses
-    )
+        Courses courses,
+RateJudgement rates)
     {
         model = JudgementInTime.RestsWith(model, reference) ? reference : model;
         var inTime = new JudgementInTime(courses, model, reference);
@@ -111,8 +113,9 @@ internal sealed record Judgement(
         double joint = SamplingTest.Combine([
             .. distinct.Select(test => test.PValue),
             DensityScores.UnreachedPValue(model, reference),
+.. rates.Rates.Select(rate => rate.PValue),
         ]);
-        bool within = inTime.IsComplete && Worst(test => test.Bound) <= tolerance;
+        bool within = inTime.IsComplete && Worst(test => test.Bound) <= tolerance && rates.IsWithin(tolerance);
         if (inTime.IsGlimpsed)
         {
             // So few samples show only whether the model comes to rest at another place.
@@ -157,12 +160,11 @@ internal sealed record Judgement(
         {
             Distinguishable = differs,
             InTime = Array.ConvertAll(inTime.Tests, test => test.Result),
-            Warnings = inTime.Warnings,
+            Rates = rates.Rates,
+Warnings = [.. inTime.Warnings, .. rates.Warnings(reference, tolerance, differs)],
             SettlingDuration = differs || inTime.IsPath ? null : Rounded(toDetect * longest),
             SufficientDuration =
-                differs || within || !inTime.IsComplete
-                    ? null
-                    : Rounded(toBound * 2 / ((1 / model.Origin.Duration) + (1 / reference.Origin.Duration))),
+                differs || within || !inTime.IsComplete || rates.Obstacle is not null ? null : Rounded(Math.Max(toBound * 2 / ((1 / model.Origin.Duration) + (1 / reference.Origin.Duration)), 2 * rates.Lengthening(tolerance) * reference.Origin.Duration)),
         };
     }
 

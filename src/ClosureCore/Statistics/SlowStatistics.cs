@@ -182,12 +182,12 @@ public sealed class SlowStatistics
     /// <summary>The mean and the spread against time or phase; none for a steady run.</summary>
     internal TimeCourse[] Courses { get; init; } = [];
 
-    internal SlowStatistics With(TimeCourse[] courses) =>
-        new(Origin, Group, Grid, Curves, Deviations, Mean, Variance, OutOfRange, Warnings, MomentDeviations)
-        {
-            Version = Version,
-            Courses = courses,
-        };
+    /// <summary>The passages between its metastable states; null if it has one state, or if none were looked for.</summary>
+    internal StatePassages? Passages { get; init; }
+
+    internal SlowStatistics With(TimeCourse[] courses) => With(courses, Passages);
+
+    internal SlowStatistics With(StatePassages passages) => With(Courses, passages);
 
     /// <summary>These statistics, without the lags that samples at a longer interval cannot give.</summary>
     internal SlowStatistics ForSamples(double interval)
@@ -220,7 +220,8 @@ public sealed class SlowStatistics
         {
             Version = Version,
             Courses = Courses,
-        };
+Passages = Passages,
+};
     }
 
     /// <summary>Whether the variable does not vary, or by a negligible part of a bin.</summary>
@@ -231,6 +232,14 @@ public sealed class SlowStatistics
 
     /// <inheritdoc/>
     public override string ToString() => $"{Model}: {Variable}";
+
+    private SlowStatistics With(TimeCourse[] courses, StatePassages? passages) =>
+        new(Origin, Group, Grid, Curves, Deviations, Mean, Variance, OutOfRange, Warnings, MomentDeviations)
+        {
+            Version = Version,
+            Courses = courses,
+            Passages = passages,
+        };
 
     private double MomentOf(double[] density, int power) =>
         Grid.BinWidth * density.Zip(BinCenters, (value, x) => value * Math.Pow(x - Mean, power)).Sum();

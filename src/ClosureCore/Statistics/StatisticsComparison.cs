@@ -89,7 +89,13 @@ public sealed class StatisticsComparison
     /// <summary>The same for the spread.</summary>
     public ComparisonInTime? SpreadInTime => ComparisonInTime.Worst(InTime, ComparisonInTime.Spread);
 
-    /// <summary>Warnings about the comparison in time, each with its remedy. The statistics have their own.</summary>
+    /// <summary>
+    /// Where the reference has metastable states in this variable: the waiting times between neighbours, in both directions.
+    /// Otherwise it is empty.
+    /// </summary>
+    public IReadOnlyList<RateComparison> Rates => Array.AsReadOnly(Judgement.Rates);
+
+    /// <summary>Warnings about the comparison in time and of the rates, each with its remedy. The statistics have their own.</summary>
     public IReadOnlyList<string> Warnings => Array.AsReadOnly(Judgement.Warnings);
 
     /// <summary>The relative error that every bound must be within for the model to be Consistent.</summary>
@@ -97,7 +103,7 @@ public sealed class StatisticsComparison
 
     /// <summary>
     /// The verdict on this variable, from the curves, the mean, the variance, the tails and unreached values, and
-    /// from <see cref="InTime"/>.
+    /// from <see cref="InTime"/> and <see cref="Rates"/>.
     /// </summary>
     public Verdict Verdict => Judgement.VerdictOn(Judgement);
 
@@ -149,9 +155,10 @@ public sealed class StatisticsComparison
     /// <inheritdoc/>
     public override string ToString() => $"{Model} against {Reference}, {Variable}: {Errors}";
 
-    /// <summary>Judges the variables of one model together.</summary>
+    /// <summary>Judges the variables of one model together. The samples of either side serve to count passages.</summary>
     internal static StatisticsComparison[] Of(
         IEnumerable<(SlowStatistics Model, SlowStatistics Reference, Courses Courses)> variables,
+(Subject? Model, Subject? Reference) samples,
         ErrorNorm norm,
         double? tolerance,
         bool? inSample = null
@@ -178,7 +185,7 @@ public sealed class StatisticsComparison
 
         double within = tolerance ?? Judgement.DefaultTolerance;
         Judgement[] judgements = Array.ConvertAll(pairs, pair =>
-            Judgement.Of(pair.Model, pair.Reference, norm, within, pair.Courses)
+            Judgement.Of(pair.Model, pair.Reference, norm, within, pair.Courses, RateJudgement.Of((pair.Model, samples.Model), (pair.Reference, samples.Reference), pair.Courses))
         );
         Verdict overall = Judgement.VerdictOn(judgements);
         return

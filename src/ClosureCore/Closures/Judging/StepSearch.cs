@@ -150,7 +150,7 @@ internal sealed class StepSearch
 
     private static bool Differ(SlowStatistics[] first, SlowStatistics[] second) =>
         StatisticsComparison
-            .Of(first.Zip(second, (a, b) => (a, b, Courses.None)), ErrorNorm.Rms, null)[0]
+            .Of(first.Zip(second, (a, b) => (a, b, Courses.None)), (null, null), ErrorNorm.Rms, null)[0]
             .OverallVerdict == Verdict.Differs;
 
     private ModelRun RunAt(double step, double interval, double length) =>

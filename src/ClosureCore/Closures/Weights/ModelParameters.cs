@@ -3,7 +3,7 @@ using ClosureCore.Equations;
 using ClosureCore.Equations.Writing;
 using ClosureCore.Foundation;
 using ClosureCore.Kernels;
-using ClosureCore.Symbolic;
+
 using ClosureCore.Systems;
 
 namespace ClosureCore.Closures;
@@ -51,7 +51,7 @@ internal static class ModelParameters
             return model;
         }
 
-        Dictionary<string, double> ofSystem = changes.Where(entry => IsOfSystem(model, entry.Key)).ToDictionary();
+        Dictionary<string, double> ofSystem = changes.Where(entry => OpenModel.IsOfSystem(model, entry.Key)).ToDictionary();
         ParameterChange? change = ofSystem.Count == 0 ? null : ParameterChange.Of(model.System!, ofSystem, monitor);
         (ClosureSettings settings, ClosureTerms terms) = Follow(model, change?.After ?? model.System, changes, monitor);
         string[] set =
@@ -91,29 +91,8 @@ internal static class ModelParameters
     }
 
     /// <summary>The model's dynamics with some parameters left open. They are its held inputs, in the order given.</summary>
-    public static VectorField Open(ReducedModel model, IReadOnlyList<string> names, WorkMonitor monitor)
-    {
-        Dictionary<string, Expr> open = names.Zip(Expr.Variables(Spaces.Parameter, names.Count)).ToDictionary();
-        Dictionary<string, Expr> ofSystem = open.Where(entry => IsOfSystem(model, entry.Key)).ToDictionary();
-        TwoScaleSystem? system =
-            ofSystem.Count == 0 ? model.System : SystemBuilder.Open(model.System!, ofSystem, monitor);
-        ClosureTerms terms =
-            model.Settings.Equations is { } text
-                ? CustomClosure.TermsOf(
-                    ReducedEquations.Read(model.Name, text, model.System, monitor, open: open, forcing: model.Forcing),
-                    model.System
-                )
-            : model.Terms.Weighted is { Weights: var weights } weighted
-                ? weighted
-                    .At(name => open.GetValueOrDefault(name, model.System!.ValueOf(name)))
-                    .Into(model.Terms, k => open.GetValueOrDefault(weights[k].Name, weights[k].Value))
-            : model.Terms;
-        return terms.Compile(system, terms.AddedTo(system) with { ParameterCount = names.Count }, model.Symmetry);
-    }
-
-    /// <summary>Where the text declares a parameter with the system's name and value, the two are taken to be one.</summary>
-    private static bool IsOfSystem(ReducedModel model, string name) =>
-        model.System?.Parameters.TryGetValue(name, out double value) == true && value == model.Parameters[name];
+    public static VectorField Open(ReducedModel model, IReadOnlyList<string> names, WorkMonitor monitor) =>
+        new OpenModel(model, [.. names], monitor).Compile(model.Symmetry);
 
     private static IEnumerable<KeyValuePair<string, double>> Own(ReducedModel model) =>
         model.Settings.Equations is { } text && Parser.Parse(model.Name, text).Parameters is { Count: > 0 } declared
@@ -156,7 +135,7 @@ internal static class ModelParameters
         {
             if (
                 changes.TryGetValue(name, out double value)
-                || (IsOfSystem(model, name) && (value = system!.Parameters[name]) != model.Parameters[name])
+                || (OpenModel.IsOfSystem(model, name) && (value = system!.Parameters[name]) != model.Parameters[name])
             )
             {
                 text = text[..definition.ValueSpan.Start] + Notation.Number(value) + text[definition.ValueSpan.End..];

@@ -75,6 +75,9 @@ internal sealed class Call
             ["Measure-LyapunovSpectrum"] = "spectrum",
             ["Measure-ForecastSkill"] = "skill",
             ["Measure-ForcingResponse"] = "response",
+            ["Find-SteadyState"] = "states",
+            ["Measure-Transition"] = "transition",
+            ["Measure-ReturnLevel"] = "levels",
             [Loading] = "saved",
         };
 

@@ -65,6 +65,7 @@ internal static class Origins
                 (nameof(run.Past), run.Past),
             ],
             TimeStepTest test => [(nameof(test.Run), test.Run), (nameof(test.HalfStepRun), test.HalfStepRun)],
+            Tipping.Transition transition => [(nameof(transition.Paths), transition.Paths)],
             ResponseOperator response => [(nameof(response.System), response.System)],
             Trajectory data => [(nameof(data.Inputs), data.Inputs)],
             _ => [],

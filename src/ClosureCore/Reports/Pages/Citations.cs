@@ -10,6 +10,10 @@ internal static class Citations
         Verdict = "Simes (1986), Biometrika 73",
         InTime = "Zhang (2013), Analysis of Variance for Functional Data, CRC Press",
         Lyapunov = "Benettin, Galgani, Giorgilli and Strelcyn (1980), Meccanica 15",
+        Continuation = "Keller (1977), in Applications of Bifurcation Theory, Academic Press",
+        Splitting = "Cérou and Guyader (2007), Stoch. Anal. Appl. 25",
+        ReturnTimes = "Lestang, Ragone, Bréhier, Herbert and Bouchet (2018), J. Stat. Mech. 043213",
+        Extremes = "Coles (2001), An Introduction to Statistical Modeling of Extreme Values, Springer",
         Forecasts = "Ferro (2014), Q. J. R. Meteorol. Soc. 140";
 
     /// <summary>What a model of this name, such as Fdt+White, owes to each paper. A user's own owes nothing.</summary>

@@ -6,7 +6,7 @@ namespace ClosureCore.Reports.Pages;
 
 /// <summary>
 /// The sections on Lyapunov spectra, forecast skill and forcing responses, for those of them that are among the
-/// results.
+/// results, followed by those on tipping.
 /// </summary>
 internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
 {
@@ -18,6 +18,8 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
     private readonly ForecastSkill[] _skills = [.. results.OfType<ForecastSkill>()];
     private readonly ForcingResponse[] _responses = [.. results.OfType<ForcingResponse>()];
 
+    private readonly TippingReport _tipping = new(page, results);
+
     /// <summary>The measures, in the order in which they were given.</summary>
     public IEnumerable<object> Measures => results.Where(result => result is not Experiments.ClosureExperiment);
 
@@ -26,6 +28,7 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
             .. _spectra.Select(one => one.System).OfType<TwoScaleSystem>(),
             .. _skills.Select(one => one.System).OfType<TwoScaleSystem>(),
             .. _responses.Select(one => one.System).OfType<TwoScaleSystem>(),
+.. _tipping.Systems.OfType<TwoScaleSystem>(),
         ];
 
     public (string Source, IEnumerable<string> Texts)[] Warnings =>
@@ -33,22 +36,24 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
             ("Spectra.", _spectra.SelectMany(one => one.Warnings)),
             ("Forecasts.", _skills.SelectMany(one => one.Warnings)),
             ("Response to forcing.", _responses.SelectMany(one => one.Warnings)),
+.. _tipping.Warnings,
         ];
 
     /// <summary>A sentence on each kind of measure.</summary>
     public string Verdict =>
-        string.Join(' ', new[] { OnResponses(), OnForecasts(), OnSpectra() }.Where(sentence => sentence != "."));
+        string.Join(' ', new[] { OnResponses(), OnForecasts(), OnSpectra() }.Concat(_tipping.Findings.Select(Sentence)).Where(sentence => sentence != "."));
 
     public IEnumerable<(string For, string Paper)> Papers =>
         [
             .. _spectra
                 .Select(one => one.Model)
                 .Concat(_skills.Select(one => one.Model))
-                .Concat(_responses.Select(one => one.Model))
+                .Concat(_responses.Select(one => one.Model)).Concat(_tipping.Models)
                 .Distinct()
                 .SelectMany(Citations.Of),
             .. _spectra.Take(1).Select(_ => ("Lyapunov spectra", Citations.Lyapunov)),
             .. _skills.Take(1).Select(_ => ("the fair CRPS", Citations.Forecasts)),
+.. _tipping.Papers,
         ];
 
     /// <summary>Writes the sections.</summary>
@@ -71,8 +76,9 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
 
         if (_responses is not [])
         {
-            Responses(Model);
-        }
+            Responses(Model); }
+
+_tipping.Write(Model);
     }
 
     private static string? VariableHeading(IEnumerable<string> variables) =>

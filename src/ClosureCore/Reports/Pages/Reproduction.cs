@@ -119,6 +119,9 @@ internal static class Reproduction
             ForcingResponse response => Message.Of(
                 $"the response of {response.Model} to {response.Parameter} = {response.Value}"
             ),
+            Tipping.SteadyState state => $"the steady states of {state.Model}",
+            Tipping.Transition transition => $"the transition of {transition.Model}",
+            Tipping.ReturnLevel level => $"the return levels of {level.Model}",
             SweepPlan plan => $"the sweep of {plan.Systems[0].Name}",
             _ => "the experiment",
         };

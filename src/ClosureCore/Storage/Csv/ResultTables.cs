@@ -70,6 +70,9 @@ internal static class ResultTables
             ),
             ForecastSkill skill => Scores(skill),
             ForcingResponse response => Shifts(response),
+            Tipping.SteadyState state => TippingTables.Of(state),
+            Tipping.Transition transition => TippingTables.Of(transition),
+            Tipping.ReturnLevel level => TippingTables.Of(level),
             ITabular row => row.ToTable(),
             _ => throw Failure.Argument("NoTable", $"A {result.GetType().Name} has no table. Use a .nc path."),
         };
@@ -254,7 +257,9 @@ internal static class ResultTables
                 from part in (string[])["", "NoiseFloor", "PValue", "ErrorBound"]
                 select name + part,
                 "Speedup",
-            ],
+"RatePValue",
+"RateErrorBound",
+],
             comparisons.Select(comparison =>
                 (object?[])
                     [
@@ -281,7 +286,9 @@ internal static class ResultTables
                             new[] { one?.Error, one?.NoiseFloor, one?.PValue, one?.ErrorBound }
                         ),
                         comparison.Speedup,
-                    ]
+comparison.Rates.Min(rate => (double?)rate.PValue),
+comparison.Rates.Any(rate => rate.ErrorBound is null) ? null : comparison.Rates.Max(rate => rate.ErrorBound),
+]
             )
         );
 

@@ -20,6 +20,9 @@ internal sealed record Codec(string Name, Type Type, Action<EntryWriter, object>
         Of<Statistics.ForecastSkill>("ForecastSkill", ForecastCodec.Write, ForecastCodec.Read),
         Of<Statistics.SeasonalStatistics>("SeasonalStatistics", SeasonCodec.Write, SeasonCodec.Read),
         Of<Statistics.ForcingResponse>("ForcingResponse", ForcingCodec.Write, ForcingCodec.Read),
+        Of<Tipping.SteadyState>("SteadyState", SteadyStateCodec.Write, SteadyStateCodec.Read),
+        Of<Tipping.Transition>("Transition", TransitionCodec.Write, TransitionCodec.Read),
+        Of<Tipping.ReturnLevel>("ReturnLevel", ReturnLevelCodec.Write, ReturnLevelCodec.Read),
     ];
 
     public static Codec? Named(string name) => All.FirstOrDefault(codec => codec.Name == name);

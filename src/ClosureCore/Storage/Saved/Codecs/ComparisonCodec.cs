@@ -23,6 +23,7 @@ internal static class ComparisonCodec
         entry.Numbers("noise_floor", comparison.NoiseFloor.All, "statistic");
         entry.Numbers("p_value", comparison.PValue.All, "statistic");
         CourseCodec.Write(entry, comparison);
+        RateCodec.Write(entry, comparison);
         entry.Result("model", comparison.ModelStatistics);
         entry.Result("reference", comparison.ReferenceStatistics);
     }
@@ -51,9 +52,10 @@ internal static class ComparisonCodec
             {
                 SufficientDuration = entry.NumberOrNull("sufficient_duration"),
                 InTime = CourseCodec.ReadComparisons(entry),
+Rates = RateCodec.ReadComparisons(entry),
                 Warnings = entry.Has("warnings") ? entry.Texts("warnings") : [],
             }
-            : Judgement.Of(model, reference, norm, tolerance, Courses.None) with
+            : Judgement.Of(model, reference, norm, tolerance, Courses.None, RateJudgement.None) with
             {
                 Errors = Four("error"),
                 Floors = Four("noise_floor"),

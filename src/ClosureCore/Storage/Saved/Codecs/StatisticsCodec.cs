@@ -33,6 +33,7 @@ internal static class StatisticsCodec
         entry.Texts("partner", statistics.Group.Partners, "pooled_variable");
         entry.Rows("moment_deviation", statistics.MomentDeviations, "replicate", "moment");
         CourseCodec.Write(entry, statistics);
+        RateCodec.Write(entry, statistics);
         entry.Numbers("bin", statistics.BinCenters, "bin");
         entry.Numbers("lag", statistics.Lags, "lag");
         foreach ((int i, string key) in Keys.Index())
@@ -88,6 +89,7 @@ internal static class StatisticsCodec
         {
             Version = entry.Text("version"),
             Courses = CourseCodec.ReadCourses(entry),
+Passages = RateCodec.ReadPassages(entry),
         };
     }
 }

@@ -1,10 +1,11 @@
-using ClosureCore.Closures;
+
 using ClosureCore.Equations;
 using ClosureCore.Foundation;
+using ClosureCore.Kernels;
 using ClosureCore.Symbolic;
 using ClosureCore.Systems;
 
-namespace ClosureCore.Storage.Code;
+namespace ClosureCore.Closures;
 
 /// <summary>The terms of a model, in which parameter k stands for the kth of some names.</summary>
 internal sealed class OpenModel
@@ -84,6 +85,10 @@ internal sealed class OpenModel
     /// <summary>Whether the name means the system's parameter, which a text may hide with another value.</summary>
     public static bool IsOfSystem(ReducedModel model, string name) =>
         model.System?.Parameters.TryGetValue(name, out double value) == true && value == model.Parameters[name];
+
+    /// <summary>The model as the integrator advances it. The open parameters are its held inputs, in their order.</summary>
+    public VectorField Compile(Symmetry symmetry) =>
+        _terms.Compile(_system, Equations with { ParameterCount = Names.Length }, symmetry);
 
     /// <summary>The open parameters that some terms read.</summary>
     public HashSet<string> ReadBy(IEnumerable<Expr> terms) =>

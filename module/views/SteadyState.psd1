@@ -1,0 +1,10 @@
+@{
+    Wrap  = $true
+    Table = @(
+        @{ Property = 'Model'; Width = 16 }
+        @{ Property = 'Value'; Format = 'G6'; Width = 12; Alignment = 'Right' }
+        @{ Property = 'Kind'; Width = 11; Alignment = 'Left' }
+        @{ Property = 'Stable'; Width = 6; Alignment = 'Left' }
+        @{ Label = 'State'; Script = { [ClosureCmdlets.ViewText]::Wrap("$_" + ($_.BeyondData ? ' (beyond data)' : ''), 30) } }
+    )
+}

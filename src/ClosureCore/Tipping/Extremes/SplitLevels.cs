@@ -1,0 +1,132 @@
+using ClosureCore.Foundation;
+using ClosureCore.Kernels;
+using ClosureCore.Numerics;
+using ClosureCore.Symbolic;
+
+namespace ClosureCore.Tipping;
+
+/// <summary>
+/// The distribution of a model's block maxima, far into its tail, by splitting paths of one block's length (Lestang, Ragone,
+/// Bréhier, Herbert and Bouchet 2018, J. Stat. Mech. 043213).
+/// </summary>
+internal sealed class SplitLevels
+{
+    // The points in a block at which a path can be copied, at most.
+    private const double MarksInBlock = 400;
+
+    // The members of a repeat start this many to a block apart along plain paths. They need not be independent.
+    private const int StartsInBlock = 8;
+
+    // Splitting goes on to this share of the least chance, so that the ends of its interval are found too.
+    private const double Overreach = 0.25;
+
+    private readonly WatchedModel _model;
+    private readonly Expr _coordinate;
+    private readonly Repetition _repetition;
+    private readonly Repeat[] _repeats;
+    private readonly WeightedPath[] _pooled;
+    private readonly double _leastChance;
+
+    /// <param name="model">The model.</param>
+    /// <param name="observable">The expression whose maxima are wanted.</param>
+    /// <param name="coordinate">The progress coordinate.</param>
+    /// <param name="looks">The length of a block.</param>
+    /// <param name="leastChance">The chance of the highest level that is wanted.</param>
+    /// <param name="settings">The user's settings.</param>
+    /// <param name="monitor">Cancels the work and reports its progress.</param>
+    public SplitLevels(
+        WatchedModel model,
+        Expr observable,
+        Expr coordinate,
+        long looks,
+        double leastChance,
+        RareEventSettings settings,
+        WorkMonitor monitor
+    )
+    {
+        (_model, _coordinate, _leastChance) = (model, coordinate, leastChance);
+        Kernel watch = model.Compile(coordinate, model.InContinuousTime(observable));
+        var rule = new PathRule(double.NegativeInfinity, double.PositiveInfinity, looks, (long)Math.Ceiling(looks / MarksInBlock));
+
+        // A round runs half of the members for half a block.
+        _repetition = new(model, settings, looks * (1.5 - (Math.Log2(Overreach * leastChance) / 4)));
+        _repeats = _repetition.Run(
+            (number, part) => Split(number, watch, rule, part),
+            done => ChancesOf(done, LevelAt(Pooled(done), done.Length, leastChance)),
+            monitor
+        );
+        _pooled = Pooled(_repeats);
+    }
+
+    public int Members => _repetition.Members;
+
+    public int Repeats => _repeats.Length;
+
+    public double Looks => LaneGroup.Size * _repeats.Sum(one => (double)one.Looks);
+
+    /// <summary>The level that a block passes with some chance. Its interval follows from the scatter of that chance among the repeats.</summary>
+    public (double Level, double Lower, double Upper) At(double chance)
+    {
+        double level = LevelAt(_pooled, Repeats, chance),
+            reach = Math.Exp(Intervals.Factor(Repeats) * Repetition.RelativeError(ChancesOf(_repeats, level)));
+        return (level, LevelAt(_pooled, Repeats, chance * reach), LevelAt(_pooled, Repeats, chance / reach));
+    }
+
+    /// <param name="coordinate">What the progress coordinate is called.</param>
+    public string[] Warnings(string coordinate)
+    {
+        double[][] summits = [.. _repeats.SelectMany(one => one.Summit.TakeLast(4))];
+        double highest = LevelAt(_pooled, Repeats, _leastChance);
+        return
+        [
+            .. _repetition.Warnings(ChancesOf(_repeats, highest), coordinate),
+            .. PathCheck.OfStep(_model, _coordinate, _repeats[0].Starts, summits),
+            .. PathCheck.OfData(_model, _repeats.Select(one => one.Summit[0])),
+        ];
+    }
+
+    private static WeightedPath[] Pooled(Repeat[] repeats) =>
+        [.. repeats.SelectMany(one => one.Paths).OrderByDescending(path => path.Peak)];
+
+    private static double[] ChancesOf(Repeat[] repeats, double level) =>
+        Array.ConvertAll(repeats, one => one.Paths.Where(path => path.Peak >= level).Sum(path => path.Weight));
+
+    private static double LevelAt(WeightedPath[] pooled, int repeats, double chance)
+    {
+        int k = 0;
+        for (double sum = pooled[0].Weight; sum < chance * repeats && k + 1 < pooled.Length; )
+        {
+            sum += pooled[++k].Weight;
+        }
+
+        return pooled[k].Peak;
+    }
+
+    private Repeat Split(int number, Kernel watch, PathRule rule, WorkMonitor monitor)
+    {
+        RandomStream random = _model.Random("levels").Branch(number);
+        using var group = new LaneGroup(_model, watch, random.Branch(0));
+        double[][] first = monitor.Part(null, 0, part => _model.Starts(LaneGroup.Size, Message.Of($"levels {number}"), part));
+        Array.ForEach([.. first.Index()], one => group.Load(one.Index, one.Item));
+
+        // One block more lets members that were given a state forget it. The gaps vary, so that no forcing is met at one phase.
+        List<double[]> starts = [];
+        RandomStream gaps = random.Branch(1);
+        for (long next = rule.Horizon; starts.Count < _repetition.Members; next += 1 + (long)(2 * gaps.NextUniform() * rule.Horizon / StartsInBlock))
+        {
+            while (group.Looks < next)
+            {
+                monitor.Cancellation.ThrowIfCancellationRequested();
+                group.Advance();
+            }
+
+            starts.AddRange(Enumerable.Range(0, LaneGroup.Size).Select(group.Read).Take(_repetition.Members - starts.Count));
+        }
+
+        var splitting = new MultilevelSplitting(_model, group, rule, random.Branch(2), monitor);
+        splitting.Run([.. starts], Overreach * _leastChance);
+        return new(splitting.Paths, group.Looks, number == 0 ? [.. starts] : [], splitting.Summit);
+    }
+
+    private sealed record Repeat(IReadOnlyList<WeightedPath> Paths, long Looks, double[][] Starts, double[][] Summit);
+}

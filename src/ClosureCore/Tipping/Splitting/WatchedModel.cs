@@ -1,0 +1,185 @@
+using ClosureCore.Closures;
+using ClosureCore.Equations;
+using ClosureCore.Foundation;
+using ClosureCore.Kernels;
+using ClosureCore.Numerics;
+using ClosureCore.Pilot;
+using ClosureCore.Simulation;
+using ClosureCore.Symbolic;
+using ClosureCore.Systems;
+
+namespace ClosureCore.Tipping;
+
+/// <summary>A model with its step and its starts, and the expressions that are looked at between its steps.</summary>
+internal sealed class WatchedModel
+{
+    // −ζ(1/2)/√(2π). Between looks, a diffusion passes its sampled maximum by this many standard deviations of one
+    // increment (Broadie, Glasserman and Kou 1997, Math. Finance 7; Gobet and Menozzi 2010, Stoch. Process. Appl. 120).
+    private const double Overshoot = 0.5826;
+
+    // The operations of looking at one member once, beside those of its expressions.
+    private const double Look = 150;
+
+    // The logarithm of the correlation times between events, where that is not known beforehand: three million of them.
+    private const double UsualRarity = 15;
+
+    private readonly RunSettings _given;
+
+    /// <param name="model">The model.</param>
+    /// <param name="settings">The user's settings.</param>
+    /// <param name="period">The mean time between the rarest events that are wanted, if it is known.</param>
+    /// <param name="warnings">Receives any about the settings.</param>
+    /// <param name="monitor">Cancels the work and reports its progress.</param>
+    public WatchedModel(DynamicalModel model, RareEventSettings settings, double? period, List<string> warnings, WorkMonitor monitor)
+    {
+        settings.Validate();
+        if (model.InputNames is not [] || ForcingPeriods.HasTrend(model.Dynamics))
+        {
+            throw Failure.Argument(
+                "NotAutonomous",
+                $"{model.Name} follows a forcing that does not repeat, so its events have no steady rate. Hold the forcing at one value as a parameter, or run the model and give the run."
+            );
+        }
+
+        (Model, _given) = (model, settings.Run);
+
+        // A model from data is looked at as often as its record was, so that the two can be compared.
+        SampleInterval = _given.SampleInterval ?? (model as ReducedModel)?.Terms.Record?.SampleInterval;
+        Plan = model.Plan(
+            _given with
+            {
+                Members = _given.InitialState?.Count,
+                SampleInterval = SampleInterval ?? _given.TimeStep,
+            },
+            warnings,
+            monitor.WithoutNotes()
+        );
+        Plan = _given.TimeStep is null && SampleInterval is null ? Resolving(period, monitor) : Plan;
+        StepsPerLook = SampleInterval is null ? 1 : Plan.StepsPerSample;
+        Observables = new(
+            model.Expanded.Names,
+            (model as ReducedModel)?.Parameters ?? model.FullSystem!.FixedParameters,
+            monitor
+        );
+    }
+
+    public DynamicalModel Model { get; }
+
+    /// <summary>A default run. Its step keeps each single step accurate, and not only the climate.</summary>
+    public Schedule Plan { get; }
+
+    /// <summary>The time between the samples that count; null if all times do.</summary>
+    public double? SampleInterval { get; }
+
+    public long StepsPerLook { get; }
+
+    /// <summary>The time between looks.</summary>
+    public double Interval => StepsPerLook * Plan.TimeStep;
+
+    public Observables Observables { get; }
+
+    public int? Threads => _given.ThreadCount;
+
+    /// <summary>The operations to advance one member from one look to the next.</summary>
+    public double CostOfLook => (StepsPerLook * RunCost.OfStep(Model.Dynamics, Plan.IsExponential)) + Look;
+
+    public bool IsDeterministic => Model.Dynamics.NoiseTimes is [];
+
+    /// <summary>The random numbers of one purpose.</summary>
+    public RandomStream Random(string purpose) => RandomStream.For(Plan.Seed, purpose);
+
+    /// <summary>An expression, raised by what a white noise typically adds to its maximum between two looks.</summary>
+    public Expr InContinuousTime(Expr value)
+    {
+        SystemEquations equations = Model.Expanded;
+        Func<Expr, Expr> placed = ExprWalks.Substitution(variable =>
+            variable.Uses switch
+            {
+                Spaces.Fast => Expr.Variable(Spaces.Slow, equations.PlaceOf(variable)),
+                _ => variable,
+            }
+        );
+        Expr noise = ExprWalks.Derivative(variable => placed(equations.Noise.Terms[variable.Index]))(value),
+            intensity = (equations.Noise with { Terms = [noise] }).WhiteIntensity(0);
+        return SampleInterval is null ? value + (Overshoot * Function.Sqrt.Of(Interval * intensity)) : value;
+    }
+
+    /// <summary>Compiles the expressions that a <see cref="LaneGroup"/> gives.</summary>
+    public Kernel Compile(params Expr[] values) =>
+        new(
+            new KernelPlan(ExprWalks.WithTime(values, Expr.Variable(Spaces.Input, Model.Dynamics.InputCount - 1)), 0),
+            StoreMode.Assign,
+            Lanes.Width
+        );
+
+    /// <summary>Independent states after the spin-up, each followed by its inputs.</summary>
+    /// <param name="count">How many.</param>
+    /// <param name="purpose">Selects their random numbers.</param>
+    /// <param name="monitor">Cancels the work and reports its progress.</param>
+    public double[][] Starts(int count, string purpose, WorkMonitor monitor)
+    {
+        var ensemble = new Ensemble(
+            Model.Name,
+            Model.Dynamics,
+            Plan with
+            {
+                Steps = 0,
+                Members = count,
+            },
+            Model.Starts(_given),
+            Threads
+        )
+        {
+            Purpose = purpose,
+            IsReduced = Model is IReducedModel,
+            Approach = Approach.For(Model, _given),
+        };
+        _ = ensemble.Play($"Spinning up {Model.Name}", 0, monitor, batch => new Recorder(batch, Lanes.Width, [], 0));
+        return ensemble.Final;
+    }
+
+    /// <summary>The settings that a result records.</summary>
+    public RunSettings Used(int members, double looks) =>
+        Plan.ToSettings(_given.InitialState) with
+        {
+            Members = members,
+            SampleInterval = SampleInterval,
+            Duration = Round.Clean(looks * Interval),
+        };
+
+    /// <summary>The error for a member whose expressions are no longer finite.</summary>
+    public ClosureException Failed(double[] state) =>
+        state.All(value => Math.Abs(value) < 1e50)
+            ? Failure.Result(
+                "NotFinite",
+                $"An expression is not a finite number at a state that {Model.Name} reaches. Look for a division by zero, or a root or logarithm of a negative number."
+            )
+            : Failure.Result(
+                Ensemble.BlowUpId,
+                $"{Model.Name} blew up on its way to the event, with a step of {Plan.TimeStep}. Try -TimeStep {Plan.SaferStep}. If it recurs, the equations are unstable or undefined out there."
+            );
+
+    /// <summary>
+    /// A white noise builds up a rare event within about one correlation time, and members can be copied only between steps.
+    /// So the step is shortened until a few of them pass for each factor e in the event's probability.
+    /// </summary>
+    private Schedule Resolving(double? period, WorkMonitor monitor)
+    {
+        SystemEquations equations = Model.Expanded;
+        if (Enumerable.Range(0, equations.SlowCount).All(i => equations.Noise.Terms[i].IsZero) || !equations.Noise.Times.Contains(0))
+        {
+            return Plan;
+        }
+
+        double time = PilotRun.Of(Model, monitor.WithoutNotes(), _given.InitialState).Scales.Quickest,
+            rarity = period is { } known ? Math.Log(1 + (known / time)) : UsualRarity;
+        long parts = (long)Math.Clamp(Math.Round(Plan.TimeStep * 2 * rarity / time), 1, 100);
+        return Plan with
+        {
+            TimeStep = Plan.TimeStep / parts,
+            StepsPerSample = parts * Plan.StepsPerSample,
+            SpinUpSteps = parts * Plan.SpinUpSteps,
+            Steps = parts * Plan.Steps,
+        };
+    }
+}
