@@ -7,27 +7,26 @@ namespace ClosureCore.Statistics;
 
 /// <summary>Finds the metastable states of single variables, from how far their excursions reach.</summary>
 /// <remarks>
-/// An excursion lasts from one crossing of the commonest value to the next. Of those that reach a distance, some share goes
-/// half as far again. With one state that share falls with the distance, or levels off if the tail is a power law. It rises
-/// again only past a barrier, beyond which paths are drawn on to another state. So a state is found even if it holds too
-/// little time to show in the density, and the two peaks in the density of an oscillation are not taken for states.
+/// An excursion lasts from one crossing of the commonest value to the next. The number that reach a distance d falls locally
+/// as some power of d. With one state the exponent grows with d, or levels off if the tail is a power law. It drops again only
+/// past a barrier, beyond which paths are drawn on to another state. So a state is found even if it holds too little time to
+/// show in the density, and the two peaks in the density of an oscillation are not taken for states.
 /// </remarks>
 internal static class Metastability
 {
-    // The distances are powers of Reach^(1/Steps), down to a thousandth of the farthest.
-    private const double Reach = 1.5;
-    private const int Steps = 3;
+    // The distances are powers of this ratio, down to a thousandth of the farthest.
+    private const double Ratio = 1.145;
     private const int Distances = 52;
 
-    // Past a barrier this share goes on, or more. A power law with a finite variance keeps less.
-    private const double LeastShare = 0.45;
+    // Past a barrier the exponent is at most this. A tail that has a fourth moment, as the statistics need, is about this steep.
+    private const double MostExponent = 4.5;
 
-    // The share must also be this many times a nearer one. A symmetric double well passes this with a barrier of about
-    // twice the noise, below which a path does not linger in the wells.
-    private const double LeastRise = 1.6;
+    // It is also at most this share of a nearer one. A symmetric double well passes this if its barrier is somewhat higher
+    // than its noise; with a lower one, a path does not linger in the wells.
+    private const double MostShare = 0.6;
 
-    // Several hundred pairs of distances are tried, of which some tens are independent.
-    private const double Significance = 1e-4;
+    // Many pairs of distances are tried, but only in the far tail could chance meet both limits.
+    private const double Significance = 0.002;
 
     // Further states on one side are not looked for.
     private const int MostBeyond = 3;
@@ -77,15 +76,15 @@ internal static class Metastability
         return values[first + (count / 2)];
     }
 
-    /// <summary>The distance past which excursions most surely go on to another state; null if they nowhere do.</summary>
+    /// <summary>The nearest distance past which about the fewest excursions turn back, if there is a barrier.</summary>
     private static double? Barrier(List<double> peaks)
     {
         double farthest = peaks is [] ? 0 : peaks.Max();
-        double DistanceAt(int k) => farthest * Math.Pow(Reach, (double)(k - Distances + 1) / Steps);
+        double DistanceAt(int k) => farthest * Math.Pow(Ratio, k - Distances + 1);
         var reached = new double[Distances];
         foreach (double peak in peaks)
         {
-            int k = Distances - 1 + (int)Math.Floor(Steps * Math.Log(peak / farthest, Reach));
+            int k = Distances - 1 + (int)Math.Floor(Math.Log(peak / farthest, Ratio));
             reached[Math.Max(0, k)] += k >= 0 ? 1 : 0;
         }
 
@@ -94,14 +93,16 @@ internal static class Metastability
             reached[k] += reached[k + 1];
         }
 
-        double Share(int k) => reached[k + Steps] / reached[k];
+        // A short stretch of distances suits a shoulder, and a longer one a well.
+        double Exponent(int k, int steps) => Math.Log(reached[k] / reached[k + steps], Ratio) / steps;
         return (
-            from far in Enumerable.Range(Steps, Distances - (2 * Steps))
-            from near in Enumerable.Range(0, far - Steps + 1)
-            where Share(far) >= Math.Max(LeastShare, LeastRise * Share(near))
-            let chance = ChanceOfRise(reached[near + Steps], reached[near], reached[far + Steps], reached[far])
+            from steps in (int[])[2, 3]
+            from far in Enumerable.Range(steps, Distances - (2 * steps))
+            from near in Enumerable.Range(0, far - steps + 1)
+            where Exponent(far, steps) <= Math.Min(MostExponent, MostShare * Exponent(near, steps))
+            let chance = ChanceOfRise(reached[near + steps], reached[near], reached[far + steps], reached[far])
             where chance < Significance
-            orderby Math.Round(Share(far), 1) descending, far
+            orderby Math.Round(Exponent(far, steps)), far
             select (double?)DistanceAt(far)
         ).FirstOrDefault();
     }

@@ -20,15 +20,15 @@ internal sealed record RateJudgement(RateComparison[] Rates, string? Obstacle = 
     /// <summary>Compares the rates of one variable.</summary>
     /// <param name="model">The model's statistics, and its samples if they are at hand.</param>
     /// <param name="reference">The reference's.</param>
-    /// <param name="courses">Their courses. A trend or a transient has no steady rates, and is compared in time.</param>
+    /// <param name="courses">Their courses in time.</param>
     public static RateJudgement Of(
         (SlowStatistics Statistics, Subject? Samples) model,
         (SlowStatistics Statistics, Subject? Samples) reference,
         Courses courses
     )
     {
-        if (reference.Statistics.Passages is not { } found || courses.Pairs.Any(pair => pair.Reference.Windows.Period is null))
-        {
+        if (reference.Statistics.Passages is not { } found || IsTransient(reference, found, courses))
+{
             return None;
         }
 
@@ -85,6 +85,17 @@ internal sealed record RateJudgement(RateComparison[] Rates, string? Obstacle = 
                 ),
             ]
         : [];
+
+    /// <summary>
+    /// A trend or a transient looks like a passage, but has no steady rate, and is compared in time. Rare passages can make a
+    /// run look unsteady too; they are told apart by going both ways.
+    /// </summary>
+    private static bool IsTransient((SlowStatistics Statistics, Subject? Samples) reference, StatePassages found, Courses courses) =>
+        courses.Pairs.Any(pair => pair.Reference.Windows.Period is null)
+        && (
+            found.Tallies.Any(tally => tally.Count == 0)
+            || ((reference.Samples?.Source?.Model ?? reference.Statistics.System) is { } model && Pilot.ForcingPeriods.HasTrend(model.Dynamics))
+        );
 
     /// <summary>
     /// Given the passages of both sides together, those of the model are binomial (Przyborowski and Wilenski 1940, Biometrika
