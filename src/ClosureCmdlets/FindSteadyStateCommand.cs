@@ -56,9 +56,13 @@ public sealed class FindSteadyStateCommand : ThreadedCmdlet
     {
         DynamicalModel model =
             Unwrap(InputObject) as DynamicalModel ?? throw WrongInput(InputObject, "a system or a reduced model");
-        ValueRange? over = Over is null ? null
+        ValueRange? over =
+            Over is null ? null
             : Arguments.Ranges(Over) is [var only] ? only
-            : throw Failure.Argument("InvalidSetting", $"A branch follows one parameter. Give -Over one, as in @{{ p = 0.8, 1.4 }}.");
+            : throw Failure.Argument(
+                "InvalidSetting",
+                $"A branch follows one parameter. Give -Over one, as in @{{ p = 0.8, 1.4 }}."
+            );
         var settings = new RunSettings
         {
             InitialState = InitialState is null ? null : Arguments.States(InitialState, nameof(InitialState)),

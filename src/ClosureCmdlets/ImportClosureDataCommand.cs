@@ -1,4 +1,3 @@
-using ClosureCore.Tipping;
 using System.Management.Automation;
 using ClosureCore.Closures;
 using ClosureCore.Experiments;
@@ -8,6 +7,7 @@ using ClosureCore.Statistics;
 using ClosureCore.Storage;
 using ClosureCore.Sweeps;
 using ClosureCore.Systems;
+using ClosureCore.Tipping;
 
 namespace ClosureCmdlets;
 
@@ -42,9 +42,9 @@ namespace ClosureCmdlets;
     typeof(SeasonalStatistics),
     typeof(ForecastSkill),
     typeof(ForcingResponse),
-typeof(SteadyState),
-typeof(Transition),
-typeof(ReturnLevel),
+    typeof(SteadyState),
+    typeof(Transition),
+    typeof(ReturnLevel),
     typeof(SweepRow)
 )]
 public sealed class ImportClosureDataCommand : ClosureCmdlet

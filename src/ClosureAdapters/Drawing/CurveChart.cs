@@ -14,11 +14,11 @@ internal sealed class CurveChart(CurvePanel panel, SeriesLooks looks)
 {
     private protected override void AddData(Plot plot)
     {
-        Series[] ordered =
-        [
-            .. panel.Series.Where(series => !IsUnderlay(series)).OrderBy(series => !series.Reference),
-        ];
-        foreach (Series underlay in panel.Series.Where(IsUnderlay)) { AddPoints(plot, underlay); }
+        Series[] ordered = [.. panel.Series.Where(series => !IsUnderlay(series)).OrderBy(series => !series.Reference)];
+        foreach (Series underlay in panel.Series.Where(IsUnderlay))
+        {
+            AddPoints(plot, underlay);
+        }
 
         foreach (Series series in ordered)
         {

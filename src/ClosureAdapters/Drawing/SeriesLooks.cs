@@ -24,18 +24,35 @@ internal sealed record Look(Color Color, float[] Dash, MarkerShape Marker, float
             }
         }
         else if (stroke != Stroke.Points)
-{
-// A stripe at a single point is a dot.
-path.AddPoly(stroke == Stroke.Shade && points is [var only] ? [only, only + new SKPoint(0.1f, 0)] : points, close: false); }
+        {
+            // A stripe at a single point is a dot.
+            path.AddPoly(
+                stroke == Stroke.Shade && points is [var only] ? [only, only + new SKPoint(0.1f, 0)] : points,
+                close: false
+            );
+        }
 
         using SKPathEffect? dashes =
             Dash is [] || stroke is Stroke.Path or Stroke.Cloud ? null : SKPathEffect.CreateDash(Dash, 0);
         using var pen = new SKPaint
         {
-            Color = stroke switch { Stroke.Cloud => new SKColor(0xA8, 0xA8, 0xA8), Stroke.Shade => new SKColor(0xD8, 0xD8, 0xD8), _ => Color.ToSKColor() },
+            Color = stroke switch
+            {
+                Stroke.Cloud => new SKColor(0xA8, 0xA8, 0xA8),
+                Stroke.Shade => new SKColor(0xD8, 0xD8, 0xD8),
+                _ => Color.ToSKColor(),
+            },
             IsAntialias = true,
             IsStroke = true,
-            StrokeWidth = Width * stroke switch { Stroke.Path => 0.5f, Stroke.Bold => 2, Stroke.Shade => 6, _ => 1 },
+            StrokeWidth =
+                Width
+                * stroke switch
+                {
+                    Stroke.Path => 0.5f,
+                    Stroke.Bold => 2,
+                    Stroke.Shade => 6,
+                    _ => 1,
+                },
             StrokeJoin = SKStrokeJoin.Round,
             StrokeCap = stroke is Stroke.Cloud or Stroke.Shade ? SKStrokeCap.Round : SKStrokeCap.Butt,
             PathEffect = dashes,

@@ -85,9 +85,14 @@ public abstract class RareEventCmdlet : ThreadedCmdlet
     {
         RareEventSettings settings = Settings;
         object input = Unwrap(InputObject);
-        if (input is ModelRun or Trajectory && settings with { Run = settings.Run with { ThreadCount = null } } != new RareEventSettings())
+        if (
+            input is ModelRun or Trajectory
+            && settings with { Run = settings.Run with { ThreadCount = null } } != new RareEventSettings()
+        )
         {
-            WriteWarning("The samples of a run or a record are read as they are, so the settings for running a model do not apply to it. For splitting, give the run's Model.");
+            WriteWarning(
+                "The samples of a run or a record are read as they are, so the settings for running a model do not apply to it. For splitting, give the run's Model."
+            );
         }
 
         return input switch

@@ -154,8 +154,8 @@ internal sealed partial class Observables(
     /// <summary>Gathers names such as x[3] into arrays. The indices of a whole array wrap round, as they do in equations.</summary>
     private static void Declare(List<(string Name, int Place)> known, Document document, Evaluator evaluator)
     {
-        
-        var arrays = from one in known
+        var arrays =
+            from one in known
             let match = Element().Match(one.Name)
             where match.Success
             let indices = match.Groups[2].Captures.Select(index => int.Parse(index.Value, CultureInfo.InvariantCulture))
@@ -174,11 +174,16 @@ internal sealed partial class Observables(
                 new NameSyntax(default, array.Key, [.. sizes.Select(size => new NumberSyntax(default, size))]),
                 Role.Slow
             );
-            
+
             // Elements that follow one another in the state are placed together.
             foreach (var run in array.Index().GroupBy(one => one.Item.Place - one.Index, one => one.Item))
             {
-                int[] elements = [.. run.Select(one => one.Indices.Zip(sizes).Aggregate(0, (at, axis) => (at * axis.Second) + axis.First - 1))];
+                int[] elements =
+                [
+                    .. run.Select(one =>
+                        one.Indices.Zip(sizes).Aggregate(0, (at, axis) => (at * axis.Second) + axis.First - 1)
+                    ),
+                ];
                 evaluator.Scatter(whole, elements, run.First().Place, isPart);
             }
         }

@@ -19,25 +19,38 @@ internal static class StrayMembers
     public static (ModelRun First, ModelRun Second)? Without(ModelRun first, ModelRun second, WorkMonitor monitor)
     {
         int count = first.Slow.Members;
-        double[][] features = [.. new[] { first, second }.SelectMany(run => Enumerable.Range(1, count).Select(member => Features(run, member, monitor)))];
+        double[][] features =
+        [
+            .. new[] { first, second }.SelectMany(run =>
+                Enumerable.Range(1, count).Select(member => Features(run, member, monitor))
+            ),
+        ];
         var isStray = new bool[features.Length];
         for (int k = 0; k < features[0].Length; k++)
         {
             double[] values = Array.ConvertAll(features, member => member[k]);
             double centre = values.Median(),
                 scatter = DeviationsInMad * values.Select(value => Math.Abs(value - centre)).Median(),
-
                 // Members of a periodic orbit agree to many digits, so a stray must also be off by a notable share of the spread.
                 notable = Judgement.DefaultTolerance * features.Select(member => member[k | 1]).Median();
             for (int member = 0; member < values.Length; member++)
             {
-                isStray[member] |= Math.Abs(values[member] - centre) > Math.Max(Far * scatter, notable + (1e-9 * Math.Abs(centre)));
+                isStray[member] |=
+                    Math.Abs(values[member] - centre) > Math.Max(Far * scatter, notable + (1e-9 * Math.Abs(centre)));
             }
         }
 
-        int[][] kept = [.. isStray.Chunk(count).Select(run => Enumerable.Range(1, count).Where(member => !run[member - 1]).ToArray())];
+        int[][] kept =
+        [
+            .. isStray
+                .Chunk(count)
+                .Select(run => Enumerable.Range(1, count).Where(member => !run[member - 1]).ToArray()),
+        ];
         (int fewer, int more) = (count - kept.Max(run => run.Length), count - kept.Min(run => run.Length));
-        return more == 0 || more == count || 2 * Metastability.ChanceOfRise(fewer, count, more, count) < Judgement.Significance
+        return
+            more == 0
+            || more == count
+            || 2 * Metastability.ChanceOfRise(fewer, count, more, count) < Judgement.Significance
             ? null
             : (Part(first, kept[0], monitor), Part(second, kept[1], monitor));
     }
@@ -45,7 +58,12 @@ internal static class StrayMembers
     /// <summary>The mean and the standard deviation of each set of interchangeable slow variables in one member.</summary>
     private static double[] Features(ModelRun run, int member, WorkMonitor monitor) =>
         Part(run, [member], monitor).SlowMoments is var moments
-            ? [.. run.Model.SlowOrbits.Members.SelectMany(orbit => new[] { moments.Mean[orbit[0]], Math.Sqrt(moments.Variance[orbit[0]]) })]
+            ?
+            [
+                .. run.Model.SlowOrbits.Members.SelectMany(orbit =>
+                    new[] { moments.Mean[orbit[0]], Math.Sqrt(moments.Variance[orbit[0]]) }
+                ),
+            ]
             : [];
 
     private static ModelRun Part(ModelRun run, int[] members, WorkMonitor monitor)

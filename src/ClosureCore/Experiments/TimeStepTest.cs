@@ -65,7 +65,9 @@ public sealed class TimeStepTest
                         row.ReferenceStatistics.Warnings.Concat(row.ModelStatistics.Warnings).Concat(row.Warnings)
                     )
                 )
-                .Concat(_remarks).Distinct(), ];
+                .Concat(_remarks)
+                .Distinct(),
+        ];
 
     /// <summary>Repeats a run at half its step, and compares the two.</summary>
     /// <param name="run">A run of a two-scale system or of a reduced model.</param>
@@ -88,13 +90,24 @@ public sealed class TimeStepTest
             ThreadCount = settings.ThreadCount,
         };
         ModelRun finer = Simulator.Repeat(run, halved, monitor);
-        StatisticsComparison[] Compare(ModelRun coarse, ModelRun fine) => new Comparer([fine], settings, ErrorNorm.Relative).Judge(coarse, monitor);
+        StatisticsComparison[] Compare(ModelRun coarse, ModelRun fine) =>
+            new Comparer([fine], settings, ErrorNorm.Relative).Judge(coarse, monitor);
         StatisticsComparison[] whole = Compare(run, finer);
 
         // Where a member goes is a matter of its start and its noise, which differ between the runs.
-        return whole[0].OverallVerdict == Verdict.Differs && StrayMembers.Without(run, finer, monitor) is var (usual, usualFiner)
-            ? new(run, finer, Compare(usual, usualFiner),
-            [Message.Of($"Of the {run.Slow.Members} members of {run.Name}, {run.Slow.Members - usual.Slow.Members} at this step and {run.Slow.Members - usualFiner.Slow.Members} at half of it found another attractor, or made a rare excursion. Chance explains that, so they are left out, and the verdict holds only for the climate of the rest. -InitialState chooses an attractor.")])
+        return
+            whole[0].OverallVerdict == Verdict.Differs
+            && StrayMembers.Without(run, finer, monitor) is var (usual, usualFiner)
+            ? new(
+                run,
+                finer,
+                Compare(usual, usualFiner),
+                [
+                    Message.Of(
+                        $"Of the {run.Slow.Members} members of {run.Name}, {run.Slow.Members - usual.Slow.Members} at this step and {run.Slow.Members - usualFiner.Slow.Members} at half of it found another attractor, or made a rare excursion. Chance explains that, so they are left out, and the verdict holds only for the climate of the rest. -InitialState chooses an attractor."
+                    ),
+                ]
+            )
             : new(run, finer, whole, []);
     }
 

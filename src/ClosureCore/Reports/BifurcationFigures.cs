@@ -48,7 +48,7 @@ internal static class BifurcationFigures
                 searches is not [.., [.., var last]]
                 || (last.Model, last.System, last.IsOfFullModel) != (state.Model, state.System, state.IsOfFullModel)
                 || state.Index <= last.Index
-)
+            )
             {
                 searches.Add([]);
             }
@@ -77,9 +77,21 @@ internal static class BifurcationFigures
                 foreach ((int k, SteadyState state) in states.Index())
                 {
                     bool IsBeside(int other) =>
-                        states.ElementAtOrDefault(other) is { } next && next.Branch == state.Branch && Math.Abs(next.Index - state.Index) == 1;
-                    bool isShown = belongs(state) || (reaches && state.Kind != SteadyStateKind.Regular && new[] { k - 1, k + 1 }.Any(other => IsBeside(other) && belongs(states[other])));
-                    points.AddRange(points is not ([] or [.., (double.NaN, _)]) && !(isShown && IsBeside(k - 1)) ? [(double.NaN, double.NaN)] : []);
+                        states.ElementAtOrDefault(other) is { } next
+                        && next.Branch == state.Branch
+                        && Math.Abs(next.Index - state.Index) == 1;
+                    bool isShown =
+                        belongs(state)
+                        || (
+                            reaches
+                            && state.Kind != SteadyStateKind.Regular
+                            && new[] { k - 1, k + 1 }.Any(other => IsBeside(other) && belongs(states[other]))
+                        );
+                    points.AddRange(
+                        points is not ([] or [.., (double.NaN, _)]) && !(isShown && IsBeside(k - 1))
+                            ? [(double.NaN, double.NaN)]
+                            : []
+                    );
                     points.AddRange(isShown ? [(state.Value ?? state.Branch, state.State[place])] : []);
                 }
 
@@ -91,18 +103,32 @@ internal static class BifurcationFigures
                 {
                     Reference = key.IsTruth,
                     Pen = key.Pen is null ? null : key.Pen with { Dash = dash },
-                    Stroke = parameter is null ? Stroke.Points : key.IsTruth && searches.Length > 1 ? Stroke.Bold : Stroke.Line,
+                    Stroke =
+                        parameter is null ? Stroke.Points
+                        : key.IsTruth && searches.Length > 1 ? Stroke.Bold
+                        : Stroke.Line,
                 };
             series.AddRange([
-                Curve("Beyond the data", state => state.BeyondData, reaches: false) with { Pen = Beyond, Stroke = Stroke.Shade },
+                Curve("Beyond the data", state => state.BeyondData, reaches: false) with
+                {
+                    Pen = Beyond,
+                    Stroke = Stroke.Shade,
+                },
                 Styled(Curve($"{key.Label}, stable", state => state.Stable), 0),
-                Styled(Curve($"{key.Label}, unstable", state => state is { Stable: false, Kind: SteadyStateKind.Regular }), 4),
+                Styled(
+                    Curve($"{key.Label}, unstable", state => state is { Stable: false, Kind: SteadyStateKind.Regular }),
+                    4
+                ),
                 .. Enum.GetValues<SteadyStateKind>()
                     .Skip(1)
                     .Select(kind =>
-                        Curve(kind == SteadyStateKind.BranchPoint ? "Branch point" : $"{kind}", state => state.Kind == kind, reaches: false) with
+                        Curve(
+                            kind == SteadyStateKind.BranchPoint ? "Branch point" : $"{kind}",
+                            state => state.Kind == kind,
+                            reaches: false
+                        ) with
                         {
-                            Pen = new((int)kind + 5, 0),
+                            Pen = new((int)kind, Pen.Dashes - 1),
                             Stroke = Stroke.Points,
                         }
                     ),

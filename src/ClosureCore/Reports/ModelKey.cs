@@ -70,18 +70,24 @@ internal sealed record ModelKey(string Label, bool IsTruth, Pen? Pen)
     /// <summary>Keys that differ from each other, each with whatever sets its system apart from the others.</summary>
     /// <param name="models">What the curves stand for.</param>
     /// <param name="remarks">Something more to say of each, such as its method.</param>
-    public static ModelKey[] Of(IEnumerable<(string Model, TwoScaleSystem? System, CurveRole Role)> models, IEnumerable<string>? remarks = null)
+    public static ModelKey[] Of(
+        IEnumerable<(string Model, TwoScaleSystem? System, CurveRole Role)> models,
+        IEnumerable<string>? remarks = null
+    )
     {
         (string Model, TwoScaleSystem? System, CurveRole Role)[] all = [.. models];
         TwoScaleSystem[] systems = [.. all.Select(one => one.System).OfType<TwoScaleSystem>().Distinct()];
         bool oneTruth = all.Count(one => one.Role != CurveRole.Model) == 1;
         string[] labels = Captions.Distinct(
-            all.Select((one, k) => string.Join(
-                    ", ",
-                    Captions
-                        .Differences(one.System, systems)
-                        .Prepend(one.Role == CurveRole.FullModel ? FullModel : one.Model).Concat(remarks?.Skip(k).Take(1) ?? [])
-                )
+            all.Select(
+                (one, k) =>
+                    string.Join(
+                        ", ",
+                        Captions
+                            .Differences(one.System, systems)
+                            .Prepend(one.Role == CurveRole.FullModel ? FullModel : one.Model)
+                            .Concat(remarks?.Skip(k).Take(1) ?? [])
+                    )
             )
         );
         return

@@ -18,8 +18,9 @@ internal static class RareEventFigures
     {
         bool isOnePassage = transitions.DistinctBy(one => (one.From, one.To)).Count() == 1;
         ModelKey[] keys = ModelKey.Of(
-transitions.Select(one => (one.Model, one.System, Captions.RoleOf(one.Model, one.IsOfFullModel))),
-isOnePassage ? null : transitions.Select(one => $"to {one.To}"));
+            transitions.Select(one => (one.Model, one.System, Captions.RoleOf(one.Model, one.IsOfFullModel))),
+            isOnePassage ? null : transitions.Select(one => $"to {one.To}")
+        );
         UnitPair units = request.Units("", Captions.Common(transitions.Select(one => new UnitPair(one.TimeUnit, ""))));
         string[] names = [.. transitions.SelectMany(one => one.Paths?.Names ?? []).Distinct()];
         string[] shown = request.Settings.Variables is null
@@ -46,7 +47,10 @@ isOnePassage ? null : transitions.Select(one => $"to {one.To}"));
                     let paths = one.First.Paths
                     where paths?.Names.Contains(name) == true
                     from member in Enumerable.Range(0, Math.Min(PathsShown, paths!.Members))
-                    select one.Second.Curve(paths.GetTimes(member), [.. paths.GetValues(name, member).Select(value => value ?? double.NaN)]) with
+                    select one.Second.Curve(
+                        paths.GetTimes(member),
+                        [.. paths.GetValues(name, member).Select(value => value ?? double.NaN)]
+                    ) with
                     {
                         Stroke = Stroke.Path,
                         Member = member + 1,
@@ -54,7 +58,8 @@ isOnePassage ? null : transitions.Select(one => $"to {one.To}"));
                 ]
             );
         return new(
-            Captions.Title(transitions.Select(one => one.System), transitions[0].Model) + (isOnePassage ? $": from {transitions[0].From} to {transitions[0].To}" : ""),
+            Captions.Title(transitions.Select(one => one.System), transitions[0].Model)
+                + (isOnePassage ? $": from {transitions[0].From} to {transitions[0].To}" : ""),
             Math.Min(2, 1 + shown.Length),
             [waiting, .. shown.Select(Paths)]
         );
@@ -73,8 +78,16 @@ isOnePassage ? null : transitions.Select(one => $"to {one.To}"));
                 .Select(alike =>
                 {
                     string name = alike.First().Level.Of;
-                    UnitPair units = request.Units(name, Captions.Common(alike.Select(one => new UnitPair(one.Level.TimeUnit, one.Level.Unit))));
-                    double[] all = [.. alike.SelectMany(one => one.Level.Curve.Concat(one.Level.Maxima)).Select(point => point.Level)];
+                    UnitPair units = request.Units(
+                        name,
+                        Captions.Common(alike.Select(one => new UnitPair(one.Level.TimeUnit, one.Level.Unit)))
+                    );
+                    double[] all =
+                    [
+                        .. alike
+                            .SelectMany(one => one.Level.Curve.Concat(one.Level.Maxima))
+                            .Select(point => point.Level),
+                    ];
                     return new CurvePanel(
                         "Return levels",
                         units.Label("Return period", time: 1),
@@ -90,7 +103,11 @@ isOnePassage ? null : transitions.Select(one => $"to {one.To}"));
                 }),
         ];
         PlotRequest.RequireFew(panels.Length, things: "expressions");
-        return new(Captions.Title(levels.Select(one => one.System), "Return levels"), Math.Min(2, panels.Length), panels);
+        return new(
+            Captions.Title(levels.Select(one => one.System), "Return levels"),
+            Math.Min(2, panels.Length),
+            panels
+        );
     }
 
     /// <summary>One result of each measurement.</summary>
@@ -98,7 +115,10 @@ isOnePassage ? null : transitions.Select(one => $"to {one.To}"));
         [.. levels.DistinctBy(one => (one.Model, one.Of, one.Curve[0], one.Curve[^1]))];
 
     private static ModelKey[] Keys(ReturnLevel[] all) =>
-        ModelKey.Of(all.Select(one => (one.Model, one.System, Captions.RoleOf(one.Model, one.IsOfFullModel))), all.Select(one => one.Method == RareEventMethod.Direct ? "fitted" : "by splitting"));
+        ModelKey.Of(
+            all.Select(one => (one.Model, one.System, Captions.RoleOf(one.Model, one.IsOfFullModel))),
+            all.Select(one => one.Method == RareEventMethod.Direct ? "fitted" : "by splitting")
+        );
 
     private static IEnumerable<Series> Levels(ReturnLevel level, ModelKey key)
     {
@@ -111,7 +131,10 @@ isOnePassage ? null : transitions.Select(one => $"to {one.To}"));
         LevelPoint[] maxima = Array.FindAll(level.Maxima, one => one.Period >= level.Curve[0].Period);
         if (maxima is not [])
         {
-            yield return key.Curve(Column(maxima, one => one.Period), Column(maxima, one => one.Level)) with { Stroke = Stroke.Points };
+            yield return key.Curve(Column(maxima, one => one.Period), Column(maxima, one => one.Level)) with
+            {
+                Stroke = Stroke.Points,
+            };
         }
     }
 
@@ -119,14 +142,24 @@ isOnePassage ? null : transitions.Select(one => $"to {one.To}"));
     {
         // From a hundredth of the mean time to five times it. With no passage, the band lies above the curve of the lower bound.
         double mean = transition.MeanTime ?? transition.Lower;
-        double[] times = [.. Enumerable.Range(0, CurvePoints + 1).Select(k => mean / 100 * Math.Pow(500, (double)k / CurvePoints))];
+        double[] times =
+        [
+            .. Enumerable.Range(0, CurvePoints + 1).Select(k => mean / 100 * Math.Pow(500, (double)k / CurvePoints)),
+        ];
         double[] Law(double? time) => Array.ConvertAll(times, t => Math.Exp(-t / (time ?? double.PositiveInfinity)));
-        yield return key.Curve(times, Law(transition.MeanTime)) with { Lower = Law(transition.Lower), Upper = Law(transition.Upper) };
+        yield return key.Curve(times, Law(transition.MeanTime)) with
+        {
+            Lower = Law(transition.Lower),
+            Upper = Law(transition.Upper),
+        };
 
         // The product-limit estimate (Kaplan and Meier 1958, J. Am. Stat. Assoc. 53) allows for spells that were cut off.
         (double Time, bool IsWhole)[] spells =
         [
-            .. transition.WaitingTimes.Select(time => (time, true)).Concat(transition.CensoredTimes.Select(time => (time, false))).OrderBy(spell => (spell.time, !spell.Item2)),
+            .. transition
+                .WaitingTimes.Select(time => (time, true))
+                .Concat(transition.CensoredTimes.Select(time => (time, false)))
+                .OrderBy(spell => (spell.time, !spell.Item2)),
         ];
         (List<double> x, List<double> y, double share) = ([], [], 1);
         foreach ((int k, (double time, _)) in spells.Index().Where(one => one.Item.IsWhole))
@@ -141,7 +174,10 @@ isOnePassage ? null : transitions.Select(one => $"to {one.To}"));
 
         if (x is not [])
         {
-            yield return key.Curve(x, y) with { Stroke = Stroke.Points };
+            yield return key.Curve(x, y) with
+            {
+                Stroke = Stroke.Points,
+            };
         }
     }
 }

@@ -67,7 +67,15 @@ public static class Report
     }
 
     internal static bool CanHold(object result) =>
-        result is SweepRow or ClosureExperiment or LyapunovSpectrum or ForecastSkill or ForcingResponse or Tipping.SteadyState or Tipping.Transition or Tipping.ReturnLevel;
+        result
+            is SweepRow
+                or ClosureExperiment
+                or LyapunovSpectrum
+                or ForecastSkill
+                or ForcingResponse
+                or Tipping.SteadyState
+                or Tipping.Transition
+                or Tipping.ReturnLevel;
 
     internal static void CheckExtension(string path)
     {

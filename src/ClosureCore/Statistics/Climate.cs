@@ -94,7 +94,11 @@ public static class Climate
         Grid[] grids = subject.Grids(groups, settings, series.SampleInterval);
         return CoursePlan.WithCourses(
             subject,
-            StatePassages.AddTo(CurveMeter.Measure(subject, groups, grids, settings.ThreadCount, monitor), subject, monitor),
+            StatePassages.AddTo(
+                CurveMeter.Measure(subject, groups, grids, settings.ThreadCount, monitor),
+                subject,
+                monitor
+            ),
             monitor
         );
     }

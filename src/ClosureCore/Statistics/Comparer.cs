@@ -56,7 +56,7 @@ internal sealed class Comparer
                 );
                 return StatisticsComparison.Of(
                     [(measured, counterpart, Courses.Of(measured, counterpart))],
-(null, null),
+                    (null, null),
                     _norm,
                     _settings.Tolerance
                 );
@@ -93,7 +93,7 @@ internal sealed class Comparer
         {
             return StatisticsComparison.Of(
                 own.Zip(references, CoursePlan.Like(meter, own, references, isModel: true)),
-(matched, null),
+                (matched, null),
                 _norm,
                 _settings.Tolerance,
                 isInSample
@@ -135,7 +135,13 @@ internal sealed class Comparer
             }
         }
 
-        return StatisticsComparison.Of(own.Zip(references, courses), (matched, source), _norm, _settings.Tolerance, isInSample);
+        return StatisticsComparison.Of(
+            own.Zip(references, courses),
+            (matched, source),
+            _norm,
+            _settings.Tolerance,
+            isInSample
+        );
     }
 
     private bool? IsInSample(Subject subject) =>
@@ -233,7 +239,13 @@ internal sealed class Comparer
                 Range = _settings.Range ?? (known?.Range is var (least, most) ? [least, most] : null),
                 Center = _settings.Center ?? known?.Center,
             };
-            SlowStatistics[] measured = CurveMeter.Measure(reference, groups, reference.Grids(groups, settings, step), _settings.ThreadCount, monitor);
+            SlowStatistics[] measured = CurveMeter.Measure(
+                reference,
+                groups,
+                reference.Grids(groups, settings, step),
+                _settings.ThreadCount,
+                monitor
+            );
             return new(reference, StatePassages.AddTo(measured, reference, monitor));
         });
     }

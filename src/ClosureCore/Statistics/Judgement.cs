@@ -53,7 +53,8 @@ internal sealed record Judgement(
         ErrorNorm norm,
         double tolerance,
         Courses courses,
-RateJudgement rates)
+        RateJudgement rates
+    )
     {
         model = JudgementInTime.RestsWith(model, reference) ? reference : model;
         var inTime = new JudgementInTime(courses, model, reference);
@@ -113,7 +114,7 @@ RateJudgement rates)
         double joint = SamplingTest.Combine([
             .. distinct.Select(test => test.PValue),
             DensityScores.UnreachedPValue(model, reference),
-.. rates.Rates.Select(rate => rate.PValue),
+            .. rates.Rates.Select(rate => rate.PValue),
         ]);
         bool within = inTime.IsComplete && Worst(test => test.Bound) <= tolerance && rates.IsWithin(tolerance);
         if (inTime.IsGlimpsed)
@@ -161,10 +162,17 @@ RateJudgement rates)
             Distinguishable = differs,
             InTime = Array.ConvertAll(inTime.Tests, test => test.Result),
             Rates = rates.Rates,
-Warnings = [.. inTime.Warnings, .. rates.Warnings(reference, tolerance, differs)],
+            Warnings = [.. inTime.Warnings, .. rates.Warnings(reference, tolerance, differs)],
             SettlingDuration = differs || inTime.IsPath ? null : Rounded(toDetect * longest),
             SufficientDuration =
-                differs || within || !inTime.IsComplete || rates.Obstacle is not null ? null : Rounded(Math.Max(toBound * 2 / ((1 / model.Origin.Duration) + (1 / reference.Origin.Duration)), 2 * rates.Lengthening(tolerance) * reference.Origin.Duration)),
+                differs || within || !inTime.IsComplete || rates.Obstacle is not null
+                    ? null
+                    : Rounded(
+                        Math.Max(
+                            toBound * 2 / ((1 / model.Origin.Duration) + (1 / reference.Origin.Duration)),
+                            2 * rates.Lengthening(tolerance) * reference.Origin.Duration
+                        )
+                    ),
         };
     }
 

@@ -220,8 +220,8 @@ public sealed class SlowStatistics
         {
             Version = Version,
             Courses = Courses,
-Passages = Passages,
-};
+            Passages = Passages,
+        };
     }
 
     /// <summary>Whether the variable does not vary, or by a negligible part of a bin.</summary>

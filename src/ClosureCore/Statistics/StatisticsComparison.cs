@@ -158,7 +158,7 @@ public sealed class StatisticsComparison
     /// <summary>Judges the variables of one model together. The samples of either side serve to count passages.</summary>
     internal static StatisticsComparison[] Of(
         IEnumerable<(SlowStatistics Model, SlowStatistics Reference, Courses Courses)> variables,
-(Subject? Model, Subject? Reference) samples,
+        (Subject? Model, Subject? Reference) samples,
         ErrorNorm norm,
         double? tolerance,
         bool? inSample = null
@@ -185,7 +185,14 @@ public sealed class StatisticsComparison
 
         double within = tolerance ?? Judgement.DefaultTolerance;
         Judgement[] judgements = Array.ConvertAll(pairs, pair =>
-            Judgement.Of(pair.Model, pair.Reference, norm, within, pair.Courses, RateJudgement.Of((pair.Model, samples.Model), (pair.Reference, samples.Reference), pair.Courses))
+            Judgement.Of(
+                pair.Model,
+                pair.Reference,
+                norm,
+                within,
+                pair.Courses,
+                RateJudgement.Of((pair.Model, samples.Model), (pair.Reference, samples.Reference), pair.Courses)
+            )
         );
         Verdict overall = Judgement.VerdictOn(judgements);
         return

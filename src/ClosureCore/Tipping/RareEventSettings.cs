@@ -41,7 +41,10 @@ public sealed record RareEventSettings
         Require.Defined(Method ?? default, nameof(Method));
         if (Run.Precision == Precision.Single)
         {
-            throw Failure.Argument("InvalidSetting", $"Rare events are found in double precision. Leave out Precision.");
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"Rare events are found in double precision. Leave out Precision."
+            );
         }
     }
 }

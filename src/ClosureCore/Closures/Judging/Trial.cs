@@ -65,7 +65,9 @@ internal sealed record Trial(ReducedModel Model, RunSettings Planned, Statistics
                 .Errors.All.Zip(row.NoiseFloor.All)
                 .Concat(row.InTime.Select(one => (First: one.Error, Second: one.NoiseFloor ?? 0)))
                 // One number can come near zero by luck, as a whole curve cannot, so a rate counts as its floor at best.
-                .Concat(row.Rates.Select(rate => (First: Math.Max(rate.Error, rate.NoiseFloor), Second: rate.NoiseFloor)))
+                .Concat(
+                    row.Rates.Select(rate => (First: Math.Max(rate.Error, rate.NoiseFloor), Second: rate.NoiseFloor))
+                )
             where curve is { First: > 0, Second: > 0 }
             select curve.First / curve.Second
         ).DefaultIfEmpty(1);
@@ -93,7 +95,9 @@ internal sealed record Trial(ReducedModel Model, RunSettings Planned, Statistics
                 || row.Pdf > tolerance + row.NoiseFloor.Pdf
                 || row.Autocorrelation > tolerance + row.NoiseFloor.Autocorrelation
                 || row.InTime.Any(one => one.Error > tolerance + one.NoiseFloor)
-|| row.Rates.Any(rate => rate.Error > (RateJudgement.Leniency * tolerance) + (Surely * rate.NoiseFloor));
+                || row.Rates.Any(rate =>
+                    rate.Error > (RateJudgement.Leniency * tolerance) + (Surely * rate.NoiseFloor)
+                );
         }
 
         return Differs ? Array.Find(Rows, row => row.Verdict == Verdict.Differs && IsFar(row)) : null;

@@ -3,7 +3,6 @@ using ClosureCore.Equations;
 using ClosureCore.Equations.Writing;
 using ClosureCore.Foundation;
 using ClosureCore.Kernels;
-
 using ClosureCore.Systems;
 
 namespace ClosureCore.Closures;
@@ -51,7 +50,9 @@ internal static class ModelParameters
             return model;
         }
 
-        Dictionary<string, double> ofSystem = changes.Where(entry => OpenModel.IsOfSystem(model, entry.Key)).ToDictionary();
+        Dictionary<string, double> ofSystem = changes
+            .Where(entry => OpenModel.IsOfSystem(model, entry.Key))
+            .ToDictionary();
         ParameterChange? change = ofSystem.Count == 0 ? null : ParameterChange.Of(model.System!, ofSystem, monitor);
         (ClosureSettings settings, ClosureTerms terms) = Follow(model, change?.After ?? model.System, changes, monitor);
         string[] set =

@@ -1,4 +1,3 @@
-
 using ClosureCore.Equations;
 using ClosureCore.Foundation;
 using ClosureCore.Kernels;

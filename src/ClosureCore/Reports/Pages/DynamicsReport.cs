@@ -28,7 +28,7 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
             .. _spectra.Select(one => one.System).OfType<TwoScaleSystem>(),
             .. _skills.Select(one => one.System).OfType<TwoScaleSystem>(),
             .. _responses.Select(one => one.System).OfType<TwoScaleSystem>(),
-.. _tipping.Systems.OfType<TwoScaleSystem>(),
+            .. _tipping.Systems.OfType<TwoScaleSystem>(),
         ];
 
     public (string Source, IEnumerable<string> Texts)[] Warnings =>
@@ -36,24 +36,30 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
             ("Spectra.", _spectra.SelectMany(one => one.Warnings)),
             ("Forecasts.", _skills.SelectMany(one => one.Warnings)),
             ("Response to forcing.", _responses.SelectMany(one => one.Warnings)),
-.. _tipping.Warnings,
+            .. _tipping.Warnings,
         ];
 
     /// <summary>A sentence on each kind of measure.</summary>
     public string Verdict =>
-        string.Join(' ', new[] { OnResponses(), OnForecasts(), OnSpectra() }.Concat(_tipping.Findings.Select(Sentence)).Where(sentence => sentence != "."));
+        string.Join(
+            ' ',
+            new[] { OnResponses(), OnForecasts(), OnSpectra() }
+                .Concat(_tipping.Findings.Select(Sentence))
+                .Where(sentence => sentence != ".")
+        );
 
     public IEnumerable<(string For, string Paper)> Papers =>
         [
             .. _spectra
                 .Select(one => one.Model)
                 .Concat(_skills.Select(one => one.Model))
-                .Concat(_responses.Select(one => one.Model)).Concat(_tipping.Models)
+                .Concat(_responses.Select(one => one.Model))
+                .Concat(_tipping.Models)
                 .Distinct()
                 .SelectMany(Citations.Of),
             .. _spectra.Take(1).Select(_ => ("Lyapunov spectra", Citations.Lyapunov)),
             .. _skills.Take(1).Select(_ => ("the fair CRPS", Citations.Forecasts)),
-.. _tipping.Papers,
+            .. _tipping.Papers,
         ];
 
     /// <summary>Writes the sections.</summary>
@@ -76,9 +82,10 @@ internal sealed class DynamicsReport(Page page, IReadOnlyList<object> results)
 
         if (_responses is not [])
         {
-            Responses(Model); }
+            Responses(Model);
+        }
 
-_tipping.Write(Model);
+        _tipping.Write(Model);
     }
 
     private static string? VariableHeading(IEnumerable<string> variables) =>

@@ -214,8 +214,11 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
                     [
                         .. Enumerable.Range(0, 4).Select(i => variable.Max(comparison => comparison.NoiseFloor.All[i])),
                     ],
-                    FloorName = variable.Count() > 1 ? "Highest floor" : Wording.Floor, }) );
-        RateSection.Write(page, done.Comparisons); }
+                    FloorName = variable.Count() > 1 ? "Highest floor" : Wording.Floor,
+                })
+        );
+        RateSection.Write(page, done.Comparisons);
+    }
 
     private (string Source, string Text)[] Warnings(TwoScaleSystem[] systems)
     {

@@ -19,7 +19,11 @@ internal sealed class TippingReport(Page page, IReadOnlyList<object> results)
         ];
 
     public IEnumerable<string> Models =>
-        [.. _searches.Select(one => one[0].Model), .. _transitions.Select(one => one.Model), .. _levels.Select(one => one.Model)];
+        [
+            .. _searches.Select(one => one[0].Model),
+            .. _transitions.Select(one => one.Model),
+            .. _levels.Select(one => one.Model),
+        ];
 
     public (string Source, IEnumerable<string> Texts)[] Warnings =>
         [
@@ -33,20 +37,36 @@ internal sealed class TippingReport(Page page, IReadOnlyList<object> results)
         [
             _searches.Select(Finding),
             _transitions.Select(one =>
-                Message.Of(
-                    $"{one.Model} passes from {one.From} to {one.To} after a mean time of {(one.MeanTime is null ? "over " : "")}{one.MeanTime ?? one.Lower:G3} {one.TimeUnit}"
-                ).TrimEnd()
+                Message
+                    .Of(
+                        $"{one.Model} passes from {one.From} to {one.To} after a mean time of {(one.MeanTime is null ? "over " : "")}{one.MeanTime ?? one.Lower:G3} {one.TimeUnit}"
+                    )
+                    .TrimEnd()
             ),
             _levels
                 .GroupBy(one => (one.Model, one.Of), (_, alike) => alike.MaxBy(one => one.Period)!)
-                .Select(one => Message.Of($"In {one.Model}, {one.Of} passes {one.Level:G3} once in {one.Period} {one.TimeUnit}").TrimEnd()),
+                .Select(one =>
+                    Message
+                        .Of($"In {one.Model}, {one.Of} passes {one.Level:G3} once in {one.Period} {one.TimeUnit}")
+                        .TrimEnd()
+                ),
         ];
 
     public IEnumerable<(string For, string Paper)> Papers =>
         [
-            .. _searches.Where(one => one[0].Parameter is not null).Take(1).Select(_ => ("continuation", Citations.Continuation)),
-            .. _transitions.Where(one => one.Method == RareEventMethod.Splitting).Take(1).Select(_ => ("splitting", Citations.Splitting)),
-            .. _levels.Select(one => one.Method == RareEventMethod.Splitting ? ("return levels by splitting", Citations.ReturnTimes) : ("the extreme-value fit", Citations.Extremes)),
+            .. _searches
+                .Where(one => one[0].Parameter is not null)
+                .Take(1)
+                .Select(_ => ("continuation", Citations.Continuation)),
+            .. _transitions
+                .Where(one => one.Method == RareEventMethod.Splitting)
+                .Take(1)
+                .Select(_ => ("splitting", Citations.Splitting)),
+            .. _levels.Select(one =>
+                one.Method == RareEventMethod.Splitting
+                    ? ("return levels by splitting", Citations.ReturnTimes)
+                    : ("the extreme-value fit", Citations.Extremes)
+            ),
         ];
 
     /// <param name="model">The cell that names a model.</param>
@@ -70,7 +90,9 @@ internal sealed class TippingReport(Page page, IReadOnlyList<object> results)
                             one.To,
                             one.MeanTime is { } mean ? Cell.WithError(mean, one.StandardError) : "no passage",
                             $"{Interval(one.Lower, one.Upper)} {one.TimeUnit}",
-                            one.Method == RareEventMethod.Direct ? Wording.Count(one.Count, "passage") : $"{Wording.Count(one.Count, "repeat")} of splitting",
+                            one.Method == RareEventMethod.Direct
+                                ? Wording.Count(one.Count, "passage")
+                                : $"{Wording.Count(one.Count, "repeat")} of splitting",
                         ]
                 )
             );
@@ -91,12 +113,16 @@ internal sealed class TippingReport(Page page, IReadOnlyList<object> results)
                             new(Message.Of($"{one.Period} {one.TimeUnit}"), one.Period),
                             Cell.WithError(one.Level, null),
                             Interval(one.Lower, one.Upper),
-                            one.Method == RareEventMethod.Direct ? $"a fit to {Wording.Count(one.Count, "block")}" : $"{Wording.Count(one.Count, "repeat")} of splitting",
+                            one.Method == RareEventMethod.Direct
+                                ? $"a fit to {Wording.Count(one.Count, "block")}"
+                                : $"{Wording.Count(one.Count, "repeat")} of splitting",
                         ]
                 )
             );
             page.Panels(RareEventFigures.Levels(_levels, new PlotRequest()).Panels);
-            page.Note("Points are the maxima of blocks, each at the period that its rank suggests. Bands are 95\u00A0% intervals.");
+            page.Note(
+                "Points are the maxima of blocks, each at the period that its rank suggests. Bands are 95\u00A0% intervals."
+            );
         }
     }
 
@@ -111,15 +137,24 @@ internal sealed class TippingReport(Page page, IReadOnlyList<object> results)
 
     private static string Finding(SteadyState[] states) =>
         states[0].Parameter is not { } parameter
-            ? Message.Of($"{states[0].Model} has {Wording.Count(states.Length, "steady state")}, {states.Count(one => one.Stable)} of them stable")
-        : states.Where(one => one.Kind != SteadyStateKind.Regular).Select(one => Message.Of($"{one.Value:G4}")).Distinct().ToArray() is [_, ..] values
+            ? Message.Of(
+                $"{states[0].Model} has {Wording.Count(states.Length, "steady state")}, {states.Count(one => one.Stable)} of them stable"
+            )
+        : states
+            .Where(one => one.Kind != SteadyStateKind.Regular)
+            .Select(one => Message.Of($"{one.Value:G4}"))
+            .Distinct()
+            .ToArray()
+            is [_, ..] values
             ? $"{states[0].Model} bifurcates at {parameter} = {Wording.Join(values, 4)}"
         : $"{states[0].Model} has no bifurcation in the range of {parameter}";
 
     private void SteadyStates(Func<string, TwoScaleSystem?, Cell> model)
     {
         page.Section("Steady states");
-        foreach (IGrouping<string?, SteadyState> alike in _searches.SelectMany(one => one).GroupBy(one => one.Parameter))
+        foreach (
+            IGrouping<string?, SteadyState> alike in _searches.SelectMany(one => one).GroupBy(one => one.Parameter)
+        )
         {
             SteadyState[] listed = [.. alike.Where(one => alike.Key is null || one.Kind != SteadyStateKind.Regular)];
             if (listed is not [])
@@ -131,7 +166,9 @@ internal sealed class TippingReport(Page page, IReadOnlyList<object> results)
                             [
                                 model(one.Model, one.System),
                                 one.Value is { } value ? new Cell(Message.Of($"{value}"), value) : "",
-                                one.Kind != SteadyStateKind.Regular ? $"{one.Kind}" : one.Stable ? "Stable" : "Unstable",
+                                one.Kind != SteadyStateKind.Regular ? $"{one.Kind}"
+                                : one.Stable ? "Stable"
+                                : "Unstable",
                                 new(one.ToString()) { Below = one.BeyondData ? "beyond the data" : null },
                             ]
                     )

@@ -39,11 +39,15 @@ public sealed class RateComparison
 
     /// <summary>The size of the logarithm of the ratio of the rates, with half a passage added to each side.</summary>
     internal double Error =>
-        ErrorBound is null ? 0 : Math.Abs(Math.Log((ModelCount + 0.5) / Model.Time / ((ReferenceCount + 0.5) / Reference.Time)));
+        ErrorBound is null
+            ? 0
+            : Math.Abs(Math.Log((ModelCount + 0.5) / Model.Time / ((ReferenceCount + 0.5) / Reference.Time)));
 
     /// <summary>What that would be for a perfect model.</summary>
     internal double NoiseFloor =>
-        ErrorBound is null ? 0 : Math.Sqrt(Reference.Dispersion * (1 + (Reference.Time / Model.Time)) / (ReferenceCount + 0.5));
+        ErrorBound is null
+            ? 0
+            : Math.Sqrt(Reference.Dispersion * (1 + (Reference.Time / Model.Time)) / (ReferenceCount + 0.5));
 
     /// <inheritdoc/>
     public override string ToString() =>

@@ -28,7 +28,7 @@ internal sealed record RateJudgement(RateComparison[] Rates, string? Obstacle = 
     )
     {
         if (reference.Statistics.Passages is not { } found || IsTransient(reference, found, courses))
-{
+        {
             return None;
         }
 
@@ -90,11 +90,18 @@ internal sealed record RateJudgement(RateComparison[] Rates, string? Obstacle = 
     /// A trend or a transient looks like a passage, but has no steady rate, and is compared in time. Rare passages can make a
     /// run look unsteady too; they are told apart by going both ways.
     /// </summary>
-    private static bool IsTransient((SlowStatistics Statistics, Subject? Samples) reference, StatePassages found, Courses courses) =>
+    private static bool IsTransient(
+        (SlowStatistics Statistics, Subject? Samples) reference,
+        StatePassages found,
+        Courses courses
+    ) =>
         courses.Pairs.Any(pair => pair.Reference.Windows.Period is null)
         && (
             found.Tallies.Any(tally => tally.Count == 0)
-            || ((reference.Samples?.Source?.Model ?? reference.Statistics.System) is { } model && Pilot.ForcingPeriods.HasTrend(model.Dynamics))
+            || (
+                (reference.Samples?.Source?.Model ?? reference.Statistics.System) is { } model
+                && Pilot.ForcingPeriods.HasTrend(model.Dynamics)
+            )
         );
 
     /// <summary>
@@ -117,7 +124,10 @@ internal sealed record RateJudgement(RateComparison[] Rates, string? Obstacle = 
             To = reference.States[(direction / 2) + 1 - (direction % 2)],
             Model = own,
             Reference = theirs,
-            PValue = isKnown && own.Count + theirs.Count > 0 ? Math.Min(1, 2 * Math.Min(Below(slack), 1 - Below(1 / slack))) : 1,
+            PValue =
+                isKnown && own.Count + theirs.Count > 0
+                    ? Math.Min(1, 2 * Math.Min(Below(slack), 1 - Below(1 / slack)))
+                    : 1,
             ErrorBound = isKnown ? Math.Max(RatioAt(0.95), 1 / RatioAt(0.05)) - 1 : null,
         };
     }

@@ -59,7 +59,8 @@ internal sealed record StatePassages(double[] States, double Interval, PassageTa
     }
 
     /// <summary>Whether other passages were counted between the same values, at the same interval.</summary>
-    public bool IsLike(StatePassages other) => States.SequenceEqual(other.States) && Round.Same(Interval, other.Interval);
+    public bool IsLike(StatePassages other) =>
+        States.SequenceEqual(other.States) && Round.Same(Interval, other.Interval);
 
     /// <summary>Whether each of its states lies nearer to the same one of another's than a quarter of the way to any neighbour.</summary>
     public bool HasStatesOf(StatePassages other) =>

@@ -257,9 +257,9 @@ internal static class ResultTables
                 from part in (string[])["", "NoiseFloor", "PValue", "ErrorBound"]
                 select name + part,
                 "Speedup",
-"RatePValue",
-"RateErrorBound",
-],
+                "RatePValue",
+                "RateErrorBound",
+            ],
             comparisons.Select(comparison =>
                 (object?[])
                     [
@@ -286,9 +286,11 @@ internal static class ResultTables
                             new[] { one?.Error, one?.NoiseFloor, one?.PValue, one?.ErrorBound }
                         ),
                         comparison.Speedup,
-comparison.Rates.Min(rate => (double?)rate.PValue),
-comparison.Rates.Any(rate => rate.ErrorBound is null) ? null : comparison.Rates.Max(rate => rate.ErrorBound),
-]
+                        comparison.Rates.Min(rate => (double?)rate.PValue),
+                        comparison.Rates.Any(rate => rate.ErrorBound is null)
+                            ? null
+                            : comparison.Rates.Max(rate => rate.ErrorBound),
+                    ]
             )
         );
 

@@ -33,20 +33,32 @@ internal sealed class BlockMaxima
     /// <param name="block">The length of a block in that unit, if the user chose one.</param>
     /// <param name="shortestPeriod">No default block is longer.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public BlockMaxima(Trajectory record, Signals signal, PeriodClock clock, double? block, double shortestPeriod, WorkMonitor monitor)
+    public BlockMaxima(
+        Trajectory record,
+        Signals signal,
+        PeriodClock clock,
+        double? block,
+        double shortestPeriod,
+        WorkMonitor monitor
+    )
     {
         double samples = record.SampleCounts.Sum(count => (double)count);
         Require.Memory(2 * sizeof(double) * samples, "These maxima", "Give a part of the record.");
         monitor.Begin($"Reading {record.Name}", (long)samples);
         _record = record;
         _members = Array.ConvertAll(signal.Members, member => (member, signal.TimesOf(member), signal.Of(member)[0]));
-        double[] lengths = Array.ConvertAll(_members, one => (one.Times[^1] - one.Times[0]) * one.Times.Length / Math.Max(1, one.Times.Length - 1) / clock.Unit);
+        double[] lengths = Array.ConvertAll(_members, one =>
+            (one.Times[^1] - one.Times[0]) * one.Times.Length / Math.Max(1, one.Times.Length - 1) / clock.Unit
+        );
         Length = lengths.Sum();
         double? year = clock.Year / clock.Unit;
         if (block is null ? Length / year >= LeastBlocks : Math.Abs((block / year ?? 0) - 1) < 1e-3)
         {
             Blocking = new(year!.Value, Counts: true);
-            Take((member, sample, _) => Math.Floor((record.AnyDates!.Calendar.MonthsAt(record.DayOf(sample, member)) + 1e-6) / 12));
+            Take(
+                (member, sample, _) =>
+                    Math.Floor((record.AnyDates!.Calendar.MonthsAt(record.DayOf(sample, member)) + 1e-6) / 12)
+            );
             return;
         }
 
@@ -55,7 +67,14 @@ internal sealed class BlockMaxima
             wanted = Math.Min(shortestPeriod, Length / Math.Clamp(Math.Sqrt(samples), LeastBlocks, MostDefaultBlocks));
         Blocking = new(block ?? (usual / Math.Ceiling(usual / wanted)), Counts: block is not null);
         void TakeEven() => Take((_, _, elapsed) => Math.Floor((elapsed / clock.Unit / Blocking.Length) + 1e-9));
-        for (TakeEven(); block is null && Persistence > Surely && Values.Length >= 2 * LeastDoubled && 2 * Blocking.Length <= Math.Min(usual, shortestPeriod); TakeEven())
+        for (
+            TakeEven();
+            block is null
+                && Persistence > Surely
+                && Values.Length >= 2 * LeastDoubled
+                && 2 * Blocking.Length <= Math.Min(usual, shortestPeriod);
+            TakeEven()
+        )
         {
             Blocking = Blocking with { Length = 2 * Blocking.Length };
         }
@@ -130,7 +149,9 @@ internal sealed class BlockMaxima
             return own;
         });
         double least = LeastCover * blocks.SelectMany(own => own).Select(one => (double)one.Count).Median();
-        _maxima = Array.ConvertAll(blocks, own => own.Where(one => one.Count >= least).Select(one => one.Most).ToArray());
+        _maxima = Array.ConvertAll(blocks, own =>
+            own.Where(one => one.Count >= least).Select(one => one.Most).ToArray()
+        );
 
         // A record seldom starts or ends with a block, so those two go without a word.
         _dropped = blocks.Sum(own => own.Skip(1).SkipLast(1).Count(one => one.Count < least));

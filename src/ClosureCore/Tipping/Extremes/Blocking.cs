@@ -12,9 +12,11 @@ internal sealed record Blocking(double Length, bool Counts)
     private const int CurvePoints = 12;
 
     /// <summary>The chance that one block passes the level of a period.</summary>
-    public double ChanceOf(double period) => Counts ? Length / period : -MathNet.Numerics.SpecialFunctions.Expm1(-Length / period);
+    public double ChanceOf(double period) =>
+        Counts ? Length / period : -MathNet.Numerics.SpecialFunctions.Expm1(-Length / period);
 
-    public double PeriodOf(double chance) => Counts ? Length / chance : -Length / MathNet.Numerics.SpecialFunctions.Log1p(-chance);
+    public double PeriodOf(double chance) =>
+        Counts ? Length / chance : -Length / MathNet.Numerics.SpecialFunctions.Log1p(-chance);
 
     /// <summary>Some periods in rising order, with others from about one block to a longest.</summary>
     public double[] CurveThrough(IEnumerable<double> periods, double longest)
@@ -24,7 +26,9 @@ internal sealed record Blocking(double Length, bool Counts)
         [
             .. Enumerable
                 .Range(0, longest > shortest ? CurvePoints + 1 : 0)
-                .Select(k => k == CurvePoints ? longest : shortest * Math.Pow(longest / shortest, (double)k / CurvePoints))
+                .Select(k =>
+                    k == CurvePoints ? longest : shortest * Math.Pow(longest / shortest, (double)k / CurvePoints)
+                )
                 .Union(periods)
                 .Order(),
         ];

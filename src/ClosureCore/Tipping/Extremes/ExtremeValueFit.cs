@@ -33,7 +33,10 @@ internal sealed class ExtremeValueFit
     /// <param name="maxima">Values that are not all the same.</param>
     public ExtremeValueFit(double[] maxima)
     {
-        (_centre, _spread) = (maxima.Median(), maxima.InterquartileRange() is > 0 and var range ? range : maxima.StandardDeviation());
+        (_centre, _spread) = (
+            maxima.Median(),
+            maxima.InterquartileRange() is > 0 and var range ? range : maxima.StandardDeviation()
+        );
         _values = [.. maxima.Select(value => (value - _centre) / _spread).Order()];
 
         // A Gumbel distribution admits any values. The simplex is opened again once, since it can collapse early.
@@ -64,7 +67,10 @@ internal sealed class ExtremeValueFit
             int count = _values.Length;
             return -count
                 - intensities
-                    .Select((own, k) => ((2 * k) + 1) * (Math.Log(-SpecialFunctions.Expm1(-intensities[count - 1 - k])) - own))
+                    .Select(
+                        (own, k) =>
+                            ((2 * k) + 1) * (Math.Log(-SpecialFunctions.Expm1(-intensities[count - 1 - k])) - own)
+                    )
                     .Sum() / count;
         }
     }
@@ -74,7 +80,11 @@ internal sealed class ExtremeValueFit
     {
         double variate = -Math.Log(-SpecialFunctions.Log1p(-chance)),
             level = _best[0] + (Math.Exp(_best[1]) * Standard(variate, Shape));
-        return (_centre + (_spread * level), _centre + (_spread * End(variate, level, -1)), _centre + (_spread * End(variate, level, 1)));
+        return (
+            _centre + (_spread * level),
+            _centre + (_spread * End(variate, level, -1)),
+            _centre + (_spread * End(variate, level, 1))
+        );
     }
 
     /// <summary>The standardised value that has a Gumbel variate.</summary>
@@ -83,7 +93,9 @@ internal sealed class ExtremeValueFit
 
     /// <summary>The inverse; not a number outside the support.</summary>
     private static double Reduced(double standard, double shape) =>
-        Math.Abs(shape * standard) < 1e-6 ? standard * (1 - (shape * standard / 2)) : Math.Log(1 + (shape * standard)) / shape;
+        Math.Abs(shape * standard) < 1e-6
+            ? standard * (1 - (shape * standard / 2))
+            : Math.Log(1 + (shape * standard)) / shape;
 
     private double NegativeLogLikelihood(double location, double scale, double shape)
     {
@@ -108,7 +120,11 @@ internal sealed class ExtremeValueFit
             double Cost(double[] free) =>
                 isFar
                     ? NegativeLogLikelihood(free[0], (at - free[0]) / Standard(variate, free[1]), free[1])
-                    : NegativeLogLikelihood(at - (Math.Exp(free[0]) * Standard(variate, free[1])), Math.Exp(free[0]), free[1]);
+                    : NegativeLogLikelihood(
+                        at - (Math.Exp(free[0]) * Standard(variate, free[1])),
+                        Math.Exp(free[0]),
+                        free[1]
+                    );
             double[] first = new double[][] { start, [start[0], 0], [Math.Min(start[0], at - 1), 0] }.MinBy(Cost)!;
             (double[] point, double value) = Minimiser.Best(Cost, first, 0.05, Tolerance, MostEvaluations);
             start = value - _least < 2 * Drop ? point : start;

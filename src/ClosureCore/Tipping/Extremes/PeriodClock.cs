@@ -16,12 +16,14 @@ internal sealed record PeriodClock(string Name, double Unit, double? Year)
     public static PeriodClock Of(Trajectory? record, string? asked)
     {
         double? year = record?.AnyDates is { Days: > 0 } dates
-            ? dates.Calendar.Year / dates.Days * (record.Dates is null ? record.Metadata.ListedDates!.Interval : record.SampleInterval)
+            ? dates.Calendar.Year
+                / dates.Days
+                * (record.Dates is null ? record.Metadata.ListedDates!.Interval : record.SampleInterval)
             : null;
         string own = record?.TimeUnit ?? "",
             name = asked is not null ? UnitsOfTime.Named(asked)
-                : year is null ? own
-                : Years;
+            : year is null ? own
+            : Years;
         double? unit =
             name == Years && year is not null ? year
             : name == own ? 1

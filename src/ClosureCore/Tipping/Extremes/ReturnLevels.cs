@@ -35,6 +35,13 @@ public static class ReturnLevels
     // A default block of a model, in correlation times. A rare extreme takes several of them to build up.
     private const double BlockTimes = 20;
 
+    // It also lasts this many times as long as any correlation, such as that of an oscillation's amplitude. Otherwise one
+    // group of extremes would count in several blocks.
+    private const double BlockMemories = 5;
+
+    // A block of this many periods stays below their level twice in a hundred times, which can still be measured.
+    private const double MostPeriodsInBlock = 4;
+
     // Past this many times the length of the record, a level rests on the fitted shape alone.
     private const double MostExtrapolation = 10;
 
@@ -48,15 +55,21 @@ public static class ReturnLevels
     /// <param name="record">The record.</param>
     /// <param name="request">The expression and the periods.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public static IReadOnlyList<ReturnLevel> Fit(Trajectory record, ReturnLevelRequest request, WorkMonitor? monitor = null) =>
-        Fit(record, null, request, monitor ?? new WorkMonitor());
+    public static IReadOnlyList<ReturnLevel> Fit(
+        Trajectory record,
+        ReturnLevelRequest request,
+        WorkMonitor? monitor = null
+    ) => Fit(record, null, request, monitor ?? new WorkMonitor());
 
     /// <summary>Fits one to the samples of a run.</summary>
     /// <param name="run">The run.</param>
     /// <param name="request">The expression and the periods.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public static IReadOnlyList<ReturnLevel> Fit(ModelRun run, ReturnLevelRequest request, WorkMonitor? monitor = null) =>
-        Fit(WholeState.Of(run), run.IsData ? null : run.Model, request, monitor ?? new WorkMonitor());
+    public static IReadOnlyList<ReturnLevel> Fit(
+        ModelRun run,
+        ReturnLevelRequest request,
+        WorkMonitor? monitor = null
+    ) => Fit(WholeState.Of(run), run.IsData ? null : run.Model, request, monitor ?? new WorkMonitor());
 
     /// <summary>Finds the levels of a model by splitting, which assumes no law for the tail.</summary>
     /// <param name="model">A two-scale system or a reduced model.</param>
@@ -87,11 +100,21 @@ public static class ReturnLevels
         long looks = (long)Math.Clamp(Math.Round(blocking.Length * clock.Unit / watched.Interval), 2, 1e15);
         double share = looks * watched.Interval / (blocking.Length * clock.Unit);
         double ChanceOf(double period) =>
-            -MathNet.Numerics.SpecialFunctions.Expm1(share * MathNet.Numerics.SpecialFunctions.Log1p(-blocking.ChanceOf(period)));
+            -MathNet.Numerics.SpecialFunctions.Expm1(
+                share * MathNet.Numerics.SpecialFunctions.Log1p(-blocking.ChanceOf(period))
+            );
 
         // Samples fill a block without the one at its start.
         looks -= watched.SampleInterval is null ? 0 : 1;
-        var split = new SplitLevels(watched, observable, coordinate, looks, ChanceOf(request.Periods.Max()), settings, monitor);
+        var split = new SplitLevels(
+            watched,
+            observable,
+            coordinate,
+            looks,
+            ChanceOf(request.Periods.Max()),
+            settings,
+            monitor
+        );
         LevelPoint[] curve = Array.ConvertAll(blocking.CurveThrough(request.Periods, request.Periods.Max()), period =>
             Point(period, split.At(ChanceOf(period)))
         );
@@ -105,18 +128,26 @@ public static class ReturnLevels
                 IsOfFullModel = model is TwoScaleSystem,
                 Method = RareEventMethod.Splitting,
                 Of = request.Of,
-TimeUnit = clock.Name,
-                Unit = observable.Kind == ExprKind.Variable ? record?.Units.ElementAtOrDefault(observable.Index) ?? "" : "",
+                TimeUnit = clock.Name,
+                Unit =
+                    observable.Kind == ExprKind.Variable
+                        ? record?.Units.ElementAtOrDefault(observable.Index) ?? ""
+                        : "",
                 Block = blocking.Length,
                 Count = split.Repeats,
-                Settings = watched.Used(split.Members, split.Looks),
+                Settings = watched.Used(split.Members, split.Looks * watched.Interval),
                 Curve = curve,
                 Warnings = warnings.AsReadOnly(),
             }
         );
     }
 
-    private static ReturnLevel[] Fit(Trajectory record, DynamicalModel? model, ReturnLevelRequest request, WorkMonitor monitor)
+    private static ReturnLevel[] Fit(
+        Trajectory record,
+        DynamicalModel? model,
+        ReturnLevelRequest request,
+        WorkMonitor monitor
+    )
     {
         request.Validate();
         PeriodClock clock = PeriodClock.Of(record, request.TimeUnit);
@@ -159,7 +190,7 @@ TimeUnit = clock.Name,
                 System = model?.FullSystem,
                 IsOfFullModel = model is null ? null : model is TwoScaleSystem,
                 Of = request.Of,
-TimeUnit = clock.Name,
+                TimeUnit = clock.Name,
                 Unit = signal.Unit,
                 Block = blocking.Length,
                 Count = maxima.Length,
@@ -169,7 +200,13 @@ TimeUnit = clock.Name,
                 Curve = curve,
 
                 // Weibull's plotting positions: the mean chance of passing a maximum of each rank.
-                Maxima = [.. maxima.Select((value, rank) => Point(blocking.PeriodOf((rank + 1.0) / (maxima.Length + 1)), (value, value, value)))],
+                Maxima =
+                [
+                    .. maxima.Select(
+                        (value, rank) =>
+                            Point(blocking.PeriodOf((rank + 1.0) / (maxima.Length + 1)), (value, value, value))
+                    ),
+                ],
                 Warnings = Array.AsReadOnly([.. blocks.Warnings(), .. doubts.OfType<string>()]),
             }
         );
@@ -191,8 +228,8 @@ TimeUnit = clock.Name,
         }
 
         TimeScales scales = PilotRun.Of(model, monitor, settings.Run.InitialState).Scales;
-        double wanted = Round.Near(BlockTimes * scales.Slowest / clock.Unit),
-            length = Math.Min(wanted, 2 * shortestPeriod);
+        double wanted = Round.Near(Math.Max(BlockTimes * scales.Slowest, BlockMemories * scales.Lasting) / clock.Unit),
+            length = Math.Min(wanted, MostPeriodsInBlock * shortestPeriod);
         warnings.AddRange(
             !scales.Resolved
                 ?
@@ -201,7 +238,7 @@ TimeUnit = clock.Name,
                         $"{model.Name} did not decorrelate in a pilot run, so the block of {length:G3} is a guess, and the levels may depend on where it starts. Check them with another -Block."
                     ),
                 ]
-            : length < wanted / 4
+            : length < wanted / 2
                 ?
                 [
                     Message.Of(

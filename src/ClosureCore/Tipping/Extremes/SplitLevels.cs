@@ -11,8 +11,9 @@ namespace ClosureCore.Tipping;
 /// </summary>
 internal sealed class SplitLevels
 {
-    // The points in a block at which a path can be copied, at most.
-    private const double MarksInBlock = 400;
+    // The correction for the times between looks holds while it changes a chance by less than this power of e (Siegmund 1985,
+    // Sequential Analysis, chapter 10).
+    private const double MostCorrection = 2;
 
     // The members of a repeat start this many to a block apart along plain paths. They need not be independent.
     private const int StartsInBlock = 8;
@@ -21,7 +22,8 @@ internal sealed class SplitLevels
     private const double Overreach = 0.25;
 
     private readonly WatchedModel _model;
-    private readonly Expr _coordinate;
+    private readonly Expr _observable,
+        _coordinate;
     private readonly Repetition _repetition;
     private readonly Repeat[] _repeats;
     private readonly WeightedPath[] _pooled;
@@ -44,9 +46,11 @@ internal sealed class SplitLevels
         WorkMonitor monitor
     )
     {
-        (_model, _coordinate, _leastChance) = (model, coordinate, leastChance);
+        (_model, _observable, _coordinate, _leastChance) = (model, observable, coordinate, leastChance);
         Kernel watch = model.Compile(coordinate, model.InContinuousTime(observable));
-        var rule = new PathRule(double.NegativeInfinity, double.PositiveInfinity, looks, (long)Math.Ceiling(looks / MarksInBlock));
+
+        // An extreme builds up in about a twentieth of a block.
+        var rule = new PathRule(double.NegativeInfinity, double.PositiveInfinity, looks, model.StrideFor(looks / 20.0));
 
         // A round runs half of the members for half a block.
         _repetition = new(model, settings, looks * (1.5 - (Math.Log2(Overreach * leastChance) / 4)));
@@ -81,6 +85,14 @@ internal sealed class SplitLevels
         [
             .. _repetition.Warnings(ChancesOf(_repeats, highest), coordinate),
             .. PathCheck.OfStep(_model, _coordinate, _repeats[0].Starts, summits),
+            .. MostCorrection * (highest - LevelAt(_pooled, Repeats, Math.E * _leastChance)) > Correction(summits)
+                ? Array.Empty<string>()
+                :
+                [
+                    Message.Of(
+                        $"The levels of {_model.Model.Name} hardly rise with the period. Either the expression is at its bound, or a step of {_model.Plan.TimeStep:G3} cannot resolve them; compare with a tenth of it."
+                    ),
+                ],
             .. PathCheck.OfData(_model, _repeats.Select(one => one.Summit[0])),
         ];
     }
@@ -102,17 +114,39 @@ internal sealed class SplitLevels
         return pooled[k].Peak;
     }
 
+    /// <summary>What the times between looks add to the observable at some states, on average.</summary>
+    private double Correction(double[][] states)
+    {
+        using var group = new LaneGroup(
+            _model,
+            _model.Compile(_model.InContinuousTime(_observable) - _observable),
+            default
+        );
+        return states.Average(state =>
+        {
+            group.Load(0, state);
+            group.Evaluate();
+            return group.Value(0, 0);
+        });
+    }
+
     private Repeat Split(int number, Kernel watch, PathRule rule, WorkMonitor monitor)
     {
         RandomStream random = _model.Random("levels").Branch(number);
         using var group = new LaneGroup(_model, watch, random.Branch(0));
-        double[][] first = monitor.Part(null, 0, part => _model.Starts(LaneGroup.Size, Message.Of($"levels {number}"), part));
+        double[][] first = monitor.Part(null, 0, part =>
+            _model.Starts(LaneGroup.Size, Message.Of($"levels {number}"), part)
+        );
         Array.ForEach([.. first.Index()], one => group.Load(one.Index, one.Item));
 
         // One block more lets members that were given a state forget it. The gaps vary, so that no forcing is met at one phase.
         List<double[]> starts = [];
         RandomStream gaps = random.Branch(1);
-        for (long next = rule.Horizon; starts.Count < _repetition.Members; next += 1 + (long)(2 * gaps.NextUniform() * rule.Horizon / StartsInBlock))
+        for (
+            long next = rule.Horizon;
+            starts.Count < _repetition.Members;
+            next += 1 + (long)(2 * gaps.NextUniform() * rule.Horizon / StartsInBlock)
+        )
         {
             while (group.Looks < next)
             {
@@ -120,7 +154,9 @@ internal sealed class SplitLevels
                 group.Advance();
             }
 
-            starts.AddRange(Enumerable.Range(0, LaneGroup.Size).Select(group.Read).Take(_repetition.Members - starts.Count));
+            starts.AddRange(
+                Enumerable.Range(0, LaneGroup.Size).Select(group.Read).Take(_repetition.Members - starts.Count)
+            );
         }
 
         var splitting = new MultilevelSplitting(_model, group, rule, random.Branch(2), monitor);

@@ -18,14 +18,12 @@ internal sealed record PassageFindings(double? MeanTime, double? StandardError, 
     /// <summary>For splitting: the members of one repeat.</summary>
     public int? Members { get; init; }
 
-    /// <summary>For splitting: the looks that all members took.</summary>
-    public double Looks { get; init; }
-
     public static PassageFindings Counted(
         string name,
         IReadOnlyList<Spell> spells,
         IReadOnlyList<(double[] Times, double[] Values)> paths,
-IEnumerable<string> warnings)
+        IEnumerable<string> warnings
+    )
     {
         PassageTally tally = PassageTally.Of(spells);
         return new(tally.MeanTime, tally.StandardError, tally.Lower, tally.Upper, tally.Count)
@@ -34,7 +32,11 @@ IEnumerable<string> warnings)
             Paths = paths,
             Warnings =
                 tally.Count >= FewPassages
-                    ? [.. warnings] : [.. warnings, Message.Of(
+                    ? [.. warnings]
+                    :
+                    [
+                        .. warnings,
+                        Message.Of(
                             $"{name} shows {(tally.Count == 0 ? "no passage, so only a lower bound of the mean time is known" : "so few passages that the standard error says little; read Lower and Upper")}. Give a longer record, or a model to split."
                         ),
                     ],

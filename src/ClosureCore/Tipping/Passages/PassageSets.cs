@@ -46,7 +46,9 @@ internal sealed class PassageSets
 
     /// <summary>Whether a state is in the first set. One that is in both is refused.</summary>
     public bool IsInFrom(double[] state) =>
-        _margins.Evaluate([state])[0] is [>= 0, var other] && (other < 0 ? true : throw Transitions.Overlap(From, To));
+        _margins.Evaluate([state])[0] is [>= 0, var other] && (other >= 0 ? throw Transitions.Overlap(From, To) : true);
+
+    public void RequireApart(double[] state) => _ = IsInFrom(state);
 
     /// <summary>A state near a given one that is in the first set, by Newton's method on the margin.</summary>
     public double[] MovedIntoFrom(double[] start)
@@ -63,7 +65,9 @@ internal sealed class PassageSets
             double[] gradient = Array.ConvertAll(slopes, slope => at(slope).Value);
             double length = -Overshoot * at(_from).Value / Vectors.Dot(gradient, gradient);
             Array.ForEach([.. read.Zip(gradient)], one =>
-                state[one.First] += (length * one.Second) + (1e-12 * Math.Sign(double.IsNaN(one.Second) ? 0 : one.Second) * Math.Abs(state[one.First]))
+                state[one.First] +=
+                    (length * one.Second)
+                    + (1e-12 * Math.Sign(double.IsNaN(one.Second) ? 0 : one.Second) * Math.Abs(state[one.First]))
             );
         }
 

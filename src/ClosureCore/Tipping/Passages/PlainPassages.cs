@@ -34,18 +34,28 @@ internal sealed class PlainPassages : IDisposable
         (_model, _sets, _monitor) = (model, sets, monitor);
         double affordable = WorkBudget.Measurement / model.CostOfLook,
             whole = model.Plan.Duration / model.Interval;
-        long looks = (long)Math.Ceiling((given.Duration is null ? Math.Min(whole, Math.Max(whole / 8, affordable / 8)) : whole) / Members);
+        long looks = (long)
+            Math.Ceiling(
+                (given.Duration is null ? Math.Min(whole, Math.Max(whole / 8, affordable / 8)) : whole) / Members
+            );
         (_mostLooks, _patience) = (given.Duration is null ? affordable : 0, (long)Math.Ceiling(Patience * looks));
         double[][] starts = model.Starts(Members, "passages", monitor),
             inside = Array.FindAll(starts, sets.IsInFrom);
 
         // Members without noise must differ, so each is moved by itself.
-        starts = [.. starts.Select((start, k) =>
-            sets.IsInFrom(start) ? start
-            : inside is [] || model.IsDeterministic ? sets.MovedIntoFrom(start)
-            : inside[k % inside.Length]
-        )];
-        _groups = [.. starts.Chunk(LaneGroup.Size).Select((some, k) => new Group(this, some, model.Random("plain").Branch(k)))];
+        starts =
+        [
+            .. starts.Select(
+                (start, k) =>
+                    sets.IsInFrom(start) ? start
+                    : inside is [] || model.IsDeterministic ? sets.MovedIntoFrom(start)
+                    : inside[k % inside.Length]
+            ),
+        ];
+        _groups =
+        [
+            .. starts.Chunk(LaneGroup.Size).Select((some, k) => new Group(this, some, model.Random("plain").Branch(k))),
+        ];
         Each(given.InitialState is null ? _patience : 0, (group, count, part) => group.Settle(count, part));
         Each(looks, (group, count, part) => group.Advance(count, Math.Max(1, count / BasinStates), part));
     }
@@ -75,7 +85,8 @@ internal sealed class PlainPassages : IDisposable
                     ),
                 ]
                 : Array.Empty<string>(),
-            .. _groups.Sum(group => group.Restarts) > Tally.Count / 10.0 && Tally.MeanTime < _patience * _model.Interval / 10
+            .. _groups.Sum(group => group.Restarts) > Tally.Count / 10.0
+            && Tally.MeanTime < _patience * _model.Interval / 10
                 ?
                 [
                     $"{_model.Model.Name} leaves '{_sets.From}' soon and seldom comes back, so the mean time depends on where it starts. Choose that with -InitialState.",
@@ -92,7 +103,9 @@ internal sealed class PlainPassages : IDisposable
     private void Each(long looks, Action<Group, long, WorkMonitor> work)
     {
         _monitor.Begin($"Running {_model.Model.Name}", looks * _groups.Length);
-        Workers.For(_groups.Length, _model.Threads, _monitor, (k, stop) => work(_groups[k], looks, _monitor.StoppedBy(stop)));
+        Workers.For(_groups.Length, _model.Threads, _monitor, (k, stop) =>
+            work(_groups[k], looks, _monitor.StoppedBy(stop))
+        );
     }
 
     private sealed class Group
@@ -201,10 +214,16 @@ internal sealed class PlainPassages : IDisposable
         [MethodImpl(Numerics.Lanes.Inline)]
         private void See(int lane, double now)
         {
-            (double from, double to) = (Lanes.Value(lane, PassageSets.FromMargin), Lanes.Value(lane, MultilevelSplitting.Observable));
+            (double from, double to) = (
+                Lanes.Value(lane, PassageSets.FromMargin),
+                Lanes.Value(lane, MultilevelSplitting.Observable)
+            );
             SpellCounter counter = _counters[lane];
             long away = Lanes.Looks - _since[lane];
-            if (!double.IsFinite(from + to) || (counter.HasArrived && away > _run._patience && !_run._model.IsDeterministic))
+            if (
+                !double.IsFinite(from + to)
+                || (counter.HasArrived && away > _run._patience && !_run._model.IsDeterministic)
+            )
             {
                 Restart(lane, isFinite: double.IsFinite(from + to));
             }
@@ -240,7 +259,7 @@ internal sealed class PlainPassages : IDisposable
             if (Paths.Count < Trail.MostPaths)
             {
                 double[] state = Lanes.Read(lane);
-                _ = _run._sets.IsInFrom(state);
+                _run._sets.RequireApart(state);
                 Paths.Add(_trails[lane].EndingAt(looks, state, _run._model.Interval));
             }
         }

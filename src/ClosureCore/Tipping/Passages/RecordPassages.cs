@@ -23,7 +23,11 @@ internal sealed class RecordPassages
     public RecordPassages(Trajectory record, string from, string to, WorkMonitor monitor)
     {
         (_record, _sets, _monitor) = (record, (from, to), monitor);
-        _signals = new(record, read => [("-From", read.Margin(from, "-From")), ("-To", read.Margin(to, "-To"))], monitor);
+        _signals = new(
+            record,
+            read => [("-From", read.Margin(from, "-From")), ("-To", read.Margin(to, "-To"))],
+            monitor
+        );
         Traced = Trail.Kept(_signals.Variables, record.VariableCount);
         List<Spell> back = Scan(double.PositiveInfinity, out _);
         if (!Spells.Exists(spell => spell.Duration > 0))
@@ -34,7 +38,9 @@ internal sealed class RecordPassages
             );
         }
 
-        double shorter = new[] { Spells, back }.Min(all => PassageTally.Of(all).MeanTime ?? all.Sum(one => one.Duration)),
+        double shorter = new[] { Spells, back }.Min(all =>
+                PassageTally.Of(all).MeanTime ?? all.Sum(one => one.Duration)
+            ),
             longestGap = Math.Max(LongestGap * shorter, 1.5 * _spacing.Usual);
         if (shorter > 0 && shorter < LeastSamples * _spacing.Usual)
         {
@@ -93,7 +99,10 @@ internal sealed class RecordPassages
                 if (k < times.Length)
                 {
                     (bool isFrom, bool isTo) = (margins[0][k] >= 0, margins[1][k] >= 0);
-                    left = !isFrom ? left : !isTo ? k : throw Transitions.Overlap(_sets.From, _sets.To);
+                    left =
+                        !isFrom ? left
+                        : !isTo ? k
+                        : throw Transitions.Overlap(_sets.From, _sets.To);
                     _ = home.See(times[k], isTo, isFrom);
                     if (forth.See(times[k], isFrom, isTo) && Paths.Count < Trail.MostPaths)
                     {
@@ -105,7 +114,9 @@ internal sealed class RecordPassages
                 }
             }
 
-            usual.AddRange(_record.Times.Interval is { } interval ? [interval] : times.Skip(1).Zip(times, (b, a) => b - a));
+            usual.AddRange(
+                _record.Times.Interval is { } interval ? [interval] : times.Skip(1).Zip(times, (b, a) => b - a)
+            );
         }
 
         _spacing.Usual = usual.Order().ElementAtOrDefault(usual.Count / 2);
@@ -115,7 +126,11 @@ internal sealed class RecordPassages
     private (double[] Times, double[] Values) Path(int member, double[] times, int first, int last)
     {
         int stride = 1 + ((last - first - 1) / Trail.Capacity);
-        int[] samples = [.. Enumerable.Range(0, 1 + ((last - first - 1) / stride)).Select(k => first + (k * stride)), last];
+        int[] samples =
+        [
+            .. Enumerable.Range(0, 1 + ((last - first - 1) / stride)).Select(k => first + (k * stride)),
+            last,
+        ];
         var state = new double[_record.VariableCount];
         return (
             Array.ConvertAll(samples, k => Round.ToDigits(12, times[k] - times[first])),

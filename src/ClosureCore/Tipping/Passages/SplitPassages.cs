@@ -17,9 +17,6 @@ internal sealed class SplitPassages
     // The level lies one standard deviation above the median, where the coordinate is Gaussian.
     private const double LevelShare = 0.84;
 
-    // A path has about this many points to copy in the time of one rise.
-    private const double MarksInRise = 20;
-
     // In rises. A path that lasts longer has found a third state.
     private const double LongestPath = 10_000;
 
@@ -29,14 +26,25 @@ internal sealed class SplitPassages
     // A chance below this is not told from zero.
     private const double LeastChance = 1e-100;
 
+    private const int GuessMembers = 4 * LaneGroup.Size;
+
     private readonly WatchedModel _model;
     private readonly PassageSets _sets;
     private readonly double[][] _basin;
     private readonly RareEventSettings _settings;
+    private readonly PathRule _rule;
     private readonly double _floor,
-        _level;
+        _level,
+        _rise;
+    private long _looks;
 
-    public SplitPassages(WatchedModel model, PassageSets sets, double[][] basin, RareEventSettings settings)
+    public SplitPassages(
+        WatchedModel model,
+        PassageSets sets,
+        double[][] basin,
+        RareEventSettings settings,
+        WorkMonitor monitor
+    )
     {
         (_model, _sets, _basin, _settings) = (model, sets, basin, settings);
         double[] progress = [.. new RowKernel([sets.Coordinate], Lanes.Widest).Evaluate(basin).Select(row => row[0])];
@@ -45,16 +53,26 @@ internal sealed class SplitPassages
         {
             throw AtRest();
         }
+
+        using var scout = new LaneGroup(model, sets.Watch, model.Random("rises"));
+        _rise = Rises(scout, GuessMembers, model.Random("scouts"), monitor).Looks;
+        (_looks, _rule) = (scout.Looks, new(_floor, 0, (long)(LongestPath * _rise), model.StrideFor(_rise)));
     }
+
+    /// <summary>The looks of all members so far.</summary>
+    public double Looks => LaneGroup.Size * (double)Interlocked.Read(ref _looks);
+
+    /// <summary>A rough mean time from one small repeat. If that does not arrive, the time that it takes to get as far.</summary>
+    public double Guess(WorkMonitor monitor) =>
+        Split(-1, GuessMembers, monitor) is var repeat
+            ? _model.Interval * repeat.Cycle / Math.Max(repeat.Chance, repeat.LeastWeight)
+            : 0;
 
     public PassageFindings Find(WorkMonitor monitor)
     {
-        using var scout = new LaneGroup(_model, _sets.Watch, _model.Random("rises"));
-        double rise = Rises(scout, 4 * LaneGroup.Size, _model.Random("scouts"), monitor).Looks;
-        var rule = new PathRule(_floor, 0, (long)(LongestPath * rise), (long)Math.Ceiling(rise / MarksInRise));
-        var repetition = new Repetition(_model, _settings, UsualRises * rise);
+        var repetition = new Repetition(_model, _settings, UsualRises * _rise);
         Repeat[] repeats = repetition.Run(
-            (number, part) => Split(number, repetition.Members, rule, part),
+            (number, part) => Split(number, repetition.Members, part),
             done => Array.ConvertAll(done, one => one.Chance),
             monitor
         );
@@ -74,7 +92,7 @@ internal sealed class SplitPassages
         return new(mean, mean * error, mean / reach, mean * reach, chances.Count(chance => chance > 0))
         {
             Members = repetition.Members,
-            Looks = LaneGroup.Size * (scout.Looks + repeats.Sum(one => (double)one.Looks)),
+
             Paths = [.. repeats.Select(one => one.Path).OfType<(double[], double[])>()],
             Warnings =
             [
@@ -90,12 +108,12 @@ internal sealed class SplitPassages
             $"{_model.Model.Name} does not fluctuate on the way from '{_sets.From}' to '{_sets.To}', so nothing takes it there. Give a model with noise, or a -Coordinate that varies."
         );
 
-    private Repeat Split(int number, int members, PathRule rule, WorkMonitor monitor)
+    private Repeat Split(int number, int members, WorkMonitor monitor)
     {
         RandomStream random = _model.Random("splitting").Branch(number);
         using var group = new LaneGroup(_model, _sets.Watch, random.Branch(0));
         (double[][] starts, double rise) = Rises(group, members, random.Branch(1), monitor);
-        var splitting = new MultilevelSplitting(_model, group, rule, random.Branch(2), monitor)
+        var splitting = new MultilevelSplitting(_model, group, _rule, random.Branch(2), monitor)
         {
             Traced = number < Trail.MostPaths ? _sets.Traced : [],
             Trapped = state =>
@@ -105,12 +123,14 @@ internal sealed class SplitPassages
                 ),
         };
         splitting.Run(starts, LeastChance);
+        _sets.RequireApart(splitting.Summit[^1]);
+        Interlocked.Add(ref _looks, group.Looks);
         return new(
             splitting.Paths.Where(path => path.Peak >= 0).Sum(path => path.Weight),
             rise + splitting.Paths.Sum(path => path.Weight * path.Looks),
-            group.Looks,
             splitting.Arrival,
-            splitting.Summit
+            splitting.Summit,
+            splitting.Paths[^1].Weight
         );
     }
 
@@ -118,7 +138,12 @@ internal sealed class SplitPassages
     /// States at which paths pass the level after they were at the median, and the mean looks from one to the other. Each lane
     /// gives the same number, so that quick cycles are not preferred, and its first is left out.
     /// </summary>
-    private (double[][] States, double Looks) Rises(LaneGroup group, int count, RandomStream random, WorkMonitor monitor)
+    private (double[][] States, double Looks) Rises(
+        LaneGroup group,
+        int count,
+        RandomStream random,
+        WorkMonitor monitor
+    )
     {
         (List<double[]> states, double looks) = ([], 0);
         int[] wanted = [.. Enumerable.Range(0, LaneGroup.Size).Select(lane => 1 + ((count + lane) / LaneGroup.Size))];
@@ -168,8 +193,14 @@ internal sealed class SplitPassages
 
     /// <param name="Chance">That a cycle ends in the second set.</param>
     /// <param name="Cycle">The mean looks of a cycle.</param>
-    /// <param name="Looks">The looks that its lanes took.</param>
     /// <param name="Path">One passage.</param>
     /// <param name="Summit">States near the end of it.</param>
-    private sealed record Repeat(double Chance, double Cycle, long Looks, (double[], double[])? Path, double[][] Summit);
+    /// <param name="LeastWeight">The chance that one of its last members stands for.</param>
+    private sealed record Repeat(
+        double Chance,
+        double Cycle,
+        (double[], double[])? Path,
+        double[][] Summit,
+        double LeastWeight
+    );
 }

@@ -56,7 +56,7 @@ public sealed class Transition
     /// <summary>For a model: how it was run. Duration is all the time that was simulated.</summary>
     public RunSettings? Settings { get; internal init; }
 
-    /// <summary>For a model: the steps that were taken, over all members.</summary>
+    /// <summary>For a model: that time in steps. Any that were longer are counted as several, so it is an upper bound.</summary>
     public double? Steps => Settings is null ? null : Math.Round(Settings.Duration!.Value / Settings.TimeStep!.Value);
 
     /// <summary>Warnings about the result, each with its remedy.</summary>

@@ -50,10 +50,13 @@ public static class Transitions
         var watched = new WatchedModel(model, settings, period: null, warnings, monitor);
         var sets = new PassageSets(watched, from, to, settings.Coordinate);
         using var plain = new PlainPassages(watched, sets, settings.Run, monitor);
-        
+
         // The run goes on if it can bring enough passages, or if nothing else is allowed.
         bool GoesOn(int count) =>
-            count < EnoughCounted && plain.Room >= 2 && (settings.Method ?? (count * plain.Room >= 2 * EnoughCounted ? RareEventMethod.Direct : null)) == RareEventMethod.Direct;
+            count < EnoughCounted
+            && plain.Room >= 2
+            && (settings.Method ?? (count * plain.Room >= 2 * EnoughCounted ? RareEventMethod.Direct : null))
+                == RareEventMethod.Direct;
         while (GoesOn(plain.Tally.Count))
         {
             plain.Double();
@@ -64,9 +67,27 @@ public static class Transitions
         monitor.Note(
             $"{model.Name} made {tally.Count} passages in a plain run of {plain.Looks * watched.Interval:G3}, with a step of {watched.Plan.TimeStep}."
         );
-        PassageFindings found = splits
-            ? new SplitPassages(watched, sets, plain.Basin, settings).Find(monitor)
-            : PassageFindings.Counted(model.Name, plain.Spells, plain.Paths, plain.Warnings);
+        double simulated = plain.Looks * watched.Interval;
+        PassageFindings found;
+        if (splits)
+        {
+            // The step that splitting needs depends on how rare the passage is, which a first small repeat shows.
+            var split = new SplitPassages(watched, sets, plain.Basin, settings, monitor);
+            var finer = new WatchedModel(model, settings, split.Guess(monitor), [], monitor);
+            if (finer.Interval < watched.Interval)
+            {
+                (simulated, watched) = (simulated + (split.Looks * watched.Interval), finer);
+                split = new(finer, new(finer, from, to, settings.Coordinate), plain.Basin, settings, monitor);
+            }
+
+            found = split.Find(monitor);
+            simulated += split.Looks * watched.Interval;
+        }
+        else
+        {
+            found = PassageFindings.Counted(model.Name, plain.Spells, plain.Paths, plain.Warnings);
+        }
+
         string[] names = Array.ConvertAll(sets.Traced, i => model.Expanded.Names[i]);
         double[] Whole(double[] row)
         {
@@ -86,7 +107,7 @@ public static class Transitions
                 Warnings = [.. warnings, .. found.Warnings],
             },
             Trail.Gather(model.Name, names, found.Paths),
-            watched.Used(found.Members ?? PlainPassages.Members, plain.Looks + found.Looks)
+            watched.Used(found.Members ?? PlainPassages.Members, simulated)
         );
     }
 
@@ -99,13 +120,24 @@ public static class Transitions
     private static Transition Count(Trajectory record, ModelRun? run, string from, string to, WorkMonitor monitor)
     {
         var passages = new RecordPassages(record, from, to, monitor);
-        PassageFindings found = PassageFindings.Counted(record.Name, passages.Spells, passages.Paths, passages.Warnings);
-        Trajectory? paths = Trail.Gather(record.Name, Array.ConvertAll(passages.Traced, i => record.Names[i]), found.Paths);
+        PassageFindings found = PassageFindings.Counted(
+            record.Name,
+            passages.Spells,
+            passages.Paths,
+            passages.Warnings
+        );
+        Trajectory? paths = Trail.Gather(
+            record.Name,
+            Array.ConvertAll(passages.Traced, i => record.Names[i]),
+            found.Paths
+        );
         return Result(
             (record.Name, run is { IsData: false } ? run.Model : null, record.TimeUnit),
             (from, to),
             found,
-            paths?.With(new() { TimeUnit = record.TimeUnit, Units = [.. passages.Traced.Select(i => record.Units[i])] }),
+            paths?.With(
+                new() { TimeUnit = record.TimeUnit, Units = [.. passages.Traced.Select(i => record.Units[i])] }
+            ),
             null
         );
     }

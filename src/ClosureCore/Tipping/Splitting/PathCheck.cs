@@ -40,7 +40,9 @@ internal static class PathCheck
                 )
                 .Select(values => values[0]);
         double spread = Math.Sqrt(Moments.Of(kernel.Evaluate(usual)).Variance[0]);
-        return states is [] || After(1).Zip(After(2)).All(pair => Math.Abs(pair.First - pair.Second) <= MostStepError * spread)
+        return
+            states is []
+            || After(1).Zip(After(2)).All(pair => Math.Abs(pair.First - pair.Second) <= MostStepError * spread)
             ? []
             :
             [
@@ -68,8 +70,12 @@ internal static class PathCheck
             return [];
         }
 
-        (int i, double value) = outside.MaxBy(one => Math.Abs(one.Value - range.Middle(one.Variable)) / range.Width(one.Variable));
-        string held = reduced.Terms.Fence?.Excludes(value, i) == true ? ", and a fence pushes the model back there" : "",
+        (int i, double value) = outside.MaxBy(one =>
+            Math.Abs(one.Value - range.Middle(one.Variable)) / range.Width(one.Variable)
+        );
+        string held = reduced.Terms.Fence?.Excludes(value, i) == true
+                ? ", and a fence pushes the model back there"
+                : "",
             remedy = reduced.System is null
                 ? "The record cannot tell whether that holds"
                 : $"Measure the full system too, or make the closure with -Over for {reduced.SlowNames[i]}";

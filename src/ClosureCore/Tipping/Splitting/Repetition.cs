@@ -20,10 +20,6 @@ internal sealed class Repetition
     private const double Budget = 10 * WorkBudget.Measurement;
     private const double MostBudgets = 20;
 
-    // The states that one member holds for its copies, on average, and the bytes beside the values of each.
-    private const double MarksOfMember = 30;
-    private const double MarkOverhead = 64;
-
     // Estimates are about lognormal. Past this variance of their logarithm, a mean of 16 usually misses the rare large ones
     // that it depends on, and is too low (Bréhier et al. 2016, section 5).
     private const double MostLogVariance = 1;
@@ -48,14 +44,15 @@ internal sealed class Repetition
             );
         }
 
-        Members = settings.Run.Members ?? (int)Math.Clamp(affordable, LeastMembers, MostMembers) / LaneGroup.Size * LaneGroup.Size;
+        Members = settings.Run.Members
+            ?? (int)Math.Clamp(affordable, LeastMembers, MostMembers) / LaneGroup.Size * LaneGroup.Size;
         _mostRepeats = settings.Repeats ?? (int)Math.Clamp(Budget / (Members * cost), Round, MostDefault);
         Schedule.RequireSteps(looks * model.StepsPerLook * Members * _mostRepeats);
         Require.Memory(
             (double)Workers.ThreadsFor(Round, model.Threads)
                 * Members
                 * (
-                    (MarksOfMember * ((8.0 * (model.Model.Dynamics.Count + model.Model.Dynamics.InputCount)) + MarkOverhead))
+                    (2 * Math.Max(WatchedModel.RiseBytes, WatchedModel.LeastMarks * model.MarkBytes))
                     + (8.0 * Trail.Capacity * Math.Min(model.Model.Dynamics.Count, Trail.MostVariables))
                 ),
             "This splitting",
@@ -72,7 +69,7 @@ internal sealed class Repetition
             ? estimates.Select(one => one / mean).StandardDeviation() / Math.Sqrt(estimates.Length)
             : double.PositiveInfinity;
 
-    /// <summary>Runs repeats by their numbers, until the probabilities that they give agree well enough.</summary>
+    /// <summary>Runs repeats by their numbers, until the probabilities that they give agree well enough, or clearly never will.</summary>
     public T[] Run<T>(Func<int, WorkMonitor, T> repeat, Func<T[], double[]> probabilities, WorkMonitor monitor)
     {
         T[] done = [];
@@ -80,19 +77,17 @@ internal sealed class Repetition
         {
             int[] numbers = [.. Enumerable.Range(done.Length, _settings.Repeats ?? Round)];
             monitor.Begin($"Splitting {_model.Model.Name}", numbers.Length);
-            done =
-            [
-                .. done,
-                .. Workers.Map(numbers, _model.Threads, monitor, (number, part) =>
+            done = [.. done, .. Workers.Map(numbers, _model.Threads, monitor, (number, part) =>
                 {
                     T result = repeat(number, part);
                     part.Advance(1);
                     return result;
-                }),
-            ];
+                })];
         } while (
             done.Length + Round <= _mostRepeats
-            && RelativeError(probabilities(done)) is > TargetError and < double.PositiveInfinity
+            && probabilities(done) is var found
+            && RelativeError(found) > TargetError
+            && (done.Length == Round || AgreeRoughly(found))
         );
 
         monitor.Note($"{_model.Model.Name} was split in {done.Length} repeats of {Members} members.");
@@ -105,17 +100,20 @@ internal sealed class Repetition
     public string[] Warnings(double[] probabilities, string coordinate)
     {
         int lost = probabilities.Count(one => one == 0);
-        double[] logarithms = [.. probabilities.Where(one => one > 0).Select(one => Math.Log(one))];
-        string finding = lost > 0
-            ? Message.Of($"{lost} of {probabilities.Length} repeats never reached the event")
-            : Message.Of($"the repeats differ by a factor of {Math.Exp(logarithms.Max() - logarithms.Min()):G2}");
-        return lost == 0 && logarithms.Variance() <= MostLogVariance
+        string finding =
+            lost > 0
+                ? Message.Of($"{lost} of {probabilities.Length} repeats never reached the event")
+                : Message.Of($"the repeats differ by a factor of {probabilities.Max() / probabilities.Min():G2}");
+        return AgreeRoughly(probabilities)
             ? []
             :
             [
                 Message.Of(
-                    $"{coordinate} is a poor progress coordinate for {_model.Model.Name}: {finding}. The event may be far commoner than was found, and the interval too narrow. Give -Coordinate an expression that foretells the event better, or -Members {4 * Members}."
+                    $"{coordinate} is a poor progress coordinate for {_model.Model.Name}: {finding}. The event may be far commoner than was found, and the interval too narrow. Give -Coordinate an expression that foretells the event better; or else -Members {4 * Members}, or a shorter -TimeStep."
                 ),
             ];
     }
+
+    private static bool AgreeRoughly(double[] probabilities) =>
+        probabilities.Min() > 0 && probabilities.Select(one => Math.Log(one)).Variance() <= MostLogVariance;
 }

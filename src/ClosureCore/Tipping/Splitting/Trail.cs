@@ -24,7 +24,11 @@ internal sealed class Trail(int[] variables)
         [.. defining.Union(slowCount <= MostVariables ? Enumerable.Range(0, slowCount) : []).Take(MostVariables)];
 
     /// <summary>Paths as the members of a trajectory; null if there are none.</summary>
-    public static Trajectory? Gather(string name, string[] names, IEnumerable<(double[] Times, double[] Values)> paths) =>
+    public static Trajectory? Gather(
+        string name,
+        string[] names,
+        IEnumerable<(double[] Times, double[] Values)> paths
+    ) =>
         paths.Take(MostPaths).ToArray() is [_, ..] kept
             ? new Trajectory(
                 name,
@@ -59,7 +63,13 @@ internal sealed class Trail(int[] variables)
     {
         int before = (int)Math.Min(_count, (look + _stride - 1) / _stride);
         return (
-            [.. Enumerable.Range(0, before).Select(k => k * _stride).Append(look).Select(k => Round.Clean(k * interval))],
+            [
+                .. Enumerable
+                    .Range(0, before)
+                    .Select(k => k * _stride)
+                    .Append(look)
+                    .Select(k => Round.Clean(k * interval)),
+            ],
             [.. _rows.AsSpan(0, before * variables.Length), .. variables.Select(i => state[i])]
         );
     }

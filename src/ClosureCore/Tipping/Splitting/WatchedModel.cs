@@ -17,11 +17,17 @@ internal sealed class WatchedModel
     // increment (Broadie, Glasserman and Kou 1997, Math. Finance 7; Gobet and Menozzi 2010, Stoch. Process. Appl. 120).
     private const double Overshoot = 0.5826;
 
+    /// <summary>A path can be copied at every look if the states that it keeps for that in one rise fit into these bytes.</summary>
+    public const double RiseBytes = 30_000;
+
+    /// <summary>In any case it can be copied at this many points of a rise.</summary>
+    public const double LeastMarks = 20;
+
     // The operations of looking at one member once, beside those of its expressions.
     private const double Look = 150;
 
-    // The logarithm of the correlation times between events, where that is not known beforehand: three million of them.
-    private const double UsualRarity = 15;
+    // The logarithm of the correlation times between events, where that is not known beforehand: twenty thousand of them.
+    private const double UsualRarity = 10;
 
     private readonly RunSettings _given;
 
@@ -30,7 +36,13 @@ internal sealed class WatchedModel
     /// <param name="period">The mean time between the rarest events that are wanted, if it is known.</param>
     /// <param name="warnings">Receives any about the settings.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
-    public WatchedModel(DynamicalModel model, RareEventSettings settings, double? period, List<string> warnings, WorkMonitor monitor)
+    public WatchedModel(
+        DynamicalModel model,
+        RareEventSettings settings,
+        double? period,
+        List<string> warnings,
+        WorkMonitor monitor
+    )
     {
         settings.Validate();
         if (model.InputNames is not [] || ForcingPeriods.HasTrend(model.Dynamics))
@@ -45,16 +57,27 @@ internal sealed class WatchedModel
 
         // A model from data is looked at as often as its record was, so that the two can be compared.
         SampleInterval = _given.SampleInterval ?? (model as ReducedModel)?.Terms.Record?.SampleInterval;
-        Plan = model.Plan(
-            _given with
-            {
-                Members = _given.InitialState?.Count,
-                SampleInterval = SampleInterval ?? _given.TimeStep,
-            },
-            warnings,
-            monitor.WithoutNotes()
-        );
-        Plan = _given.TimeStep is null && SampleInterval is null ? Resolving(period, monitor) : Plan;
+        try
+        {
+            Plan = model.Plan(
+                _given with
+                {
+                    Members = _given.InitialState?.Count,
+                    SampleInterval = SampleInterval ?? _given.TimeStep,
+                },
+                warnings,
+                monitor.WithoutNotes()
+            );
+            Plan = _given.TimeStep is null && SampleInterval is null ? Resolving(period, monitor) : Plan;
+        }
+        catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult && period is null)
+        {
+            throw Failure.Result(
+                error.ErrorId,
+                $"{error.Message} If it is meant to run away after the passage, give -TimeStep, -Duration and -InitialState, which need no pilot run."
+            );
+        }
+
         StepsPerLook = SampleInterval is null ? 1 : Plan.StepsPerSample;
         Observables = new(
             model.Expanded.Names,
@@ -83,25 +106,52 @@ internal sealed class WatchedModel
     /// <summary>The operations to advance one member from one look to the next.</summary>
     public double CostOfLook => (StepsPerLook * RunCost.OfStep(Model.Dynamics, Plan.IsExponential)) + Look;
 
+    /// <summary>The memory of one state that is kept for copying.</summary>
+    public double MarkBytes => 64 + (8.0 * (Model.Dynamics.Count + Model.Dynamics.InputCount));
+
     public bool IsDeterministic => Model.Dynamics.NoiseTimes is [];
+
+    /// <summary>The looks between the points at which a path can be copied, if it rises for so many looks at a time.</summary>
+    public long StrideFor(double rise) => (long)Math.Ceiling(rise * Math.Min(1 / LeastMarks, MarkBytes / RiseBytes));
 
     /// <summary>The random numbers of one purpose.</summary>
     public RandomStream Random(string purpose) => RandomStream.For(Plan.Seed, purpose);
 
-    /// <summary>An expression, raised by what a white noise typically adds to its maximum between two looks.</summary>
+    /// <summary>
+    /// An expression, at the state to which a white noise typically carries its maximum between two looks. The state is moved,
+    /// and not the value, so that any increasing function of the expression gets the same correction.
+    /// </summary>
     public Expr InContinuousTime(Expr value)
     {
         SystemEquations equations = Model.Expanded;
-        Func<Expr, Expr> placed = ExprWalks.Substitution(variable =>
-            variable.Uses switch
-            {
-                Spaces.Fast => Expr.Variable(Spaces.Slow, equations.PlaceOf(variable)),
-                _ => variable,
-            }
+        Func<Expr, Expr> placed = ExprWalks.Substitution(Spaces.Fast, k =>
+            Expr.Variable(Spaces.Slow, equations.SlowCount + k)
         );
-        Expr noise = ExprWalks.Derivative(variable => placed(equations.Noise.Terms[variable.Index]))(value),
-            intensity = (equations.Noise with { Terms = [noise] }).WhiteIntensity(0);
-        return SampleInterval is null ? value + (Overshoot * Function.Sqrt.Of(Interval * intensity)) : value;
+        Expr NoiseOf(int variable) => placed(equations.Noise.Terms[variable]);
+        double[] times = equations.Noise.Times;
+        Dictionary<int, Expr> slopes = Diffusion
+            .Factors()(ExprWalks.Derivative(variable => NoiseOf(variable.Index))(value))
+            .Where(entry => times[entry.Source] == 0)
+            .ToDictionary();
+        if (SampleInterval is not null || slopes.Count == 0)
+        {
+            return value;
+        }
+
+        // The sources take the direction in which they raise the expression most.
+        Expr length =
+            Overshoot
+            * Math.Sqrt(Interval)
+            / Function.Sqrt.Of(Function.Max.Of(Expr.Sum(slopes.Values.Select(slope => slope * slope)), 1e-300));
+        Func<Expr, Expr> pushed = ExprWalks.Substitution(Spaces.Input, k => slopes.GetValueOrDefault(k, 0) * length);
+        Expr Moved(int variable) =>
+            Model
+                .Dynamics.Domain.Held.Where(gap => gap.Variable == variable && gap.IsHalfLine)
+                .Select(gap => gap.Widened(single: false))
+                .Aggregate(Expr.Variable(Spaces.Slow, variable) + pushed(NoiseOf(variable)), (moved, gap) =>
+                    double.IsInfinity(gap.Least) ? Function.Max.Of(moved, gap.Most) : Function.Min.Of(moved, gap.Least)
+                );
+        return Function.Max.Of(value, ExprWalks.Substitution(Spaces.Slow, Moved)(value));
     }
 
     /// <summary>Compiles the expressions that a <see cref="LaneGroup"/> gives.</summary>
@@ -139,12 +189,12 @@ internal sealed class WatchedModel
     }
 
     /// <summary>The settings that a result records.</summary>
-    public RunSettings Used(int members, double looks) =>
+    public RunSettings Used(int members, double simulated) =>
         Plan.ToSettings(_given.InitialState) with
         {
             Members = members,
             SampleInterval = SampleInterval,
-            Duration = Round.Clean(looks * Interval),
+            Duration = Round.Clean(simulated),
         };
 
     /// <summary>The error for a member whose expressions are no longer finite.</summary>
@@ -166,7 +216,10 @@ internal sealed class WatchedModel
     private Schedule Resolving(double? period, WorkMonitor monitor)
     {
         SystemEquations equations = Model.Expanded;
-        if (Enumerable.Range(0, equations.SlowCount).All(i => equations.Noise.Terms[i].IsZero) || !equations.Noise.Times.Contains(0))
+        if (
+            Enumerable.Range(0, equations.SlowCount).All(i => equations.Noise.Terms[i].IsZero)
+            || !equations.Noise.Times.Contains(0)
+        )
         {
             return Plan;
         }

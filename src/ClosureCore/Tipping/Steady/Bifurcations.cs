@@ -42,7 +42,12 @@ internal sealed class Bifurcations(Drift drift, Continuation continuation, int? 
                 )
                 .ToArray()
         );
-        return [.. points.SelectMany((one, k) => between.ElementAtOrDefault(k)?.Where(IsNew).Prepend(one.State) ?? [one.State])];
+        return
+        [
+            .. points.SelectMany(
+                (one, k) => between.ElementAtOrDefault(k)?.Where(IsNew).Prepend(one.State) ?? [one.State]
+            ),
+        ];
     }
 
     private bool IsNew(Equilibrium one)
@@ -67,9 +72,9 @@ internal sealed class Bifurcations(Drift drift, Continuation continuation, int? 
         Equilibrium On(double share) =>
             known.GetValueOrDefault(share)
             ?? (
-                known[share] =
-                    At(continuation.Correct(first.Point + (share * chord), chord) ?? first.Point + (share * chord))
-                    ?? first
+                known[share] = At(
+                    continuation.Correct(first.Point + (share * chord), chord) ?? first.Point + (share * chord)
+                ) ?? first
             );
         double Crossing(int rank)
         {
@@ -96,7 +101,8 @@ internal sealed class Bifurcations(Drift drift, Continuation continuation, int? 
                 yield return On(share) with
                 {
                     Kind =
-                        Math.Abs(values[rank].Imaginary) > Math.Abs(values[rank].Real) + (10 * Drift.Neutral(values)) ? SteadyStateKind.Hopf
+                        Math.Abs(values[rank].Imaginary) > Math.Abs(values[rank].Real) + (10 * Drift.Neutral(values))
+                            ? SteadyStateKind.Hopf
                         : turns ? SteadyStateKind.Fold
                         : SteadyStateKind.BranchPoint,
                 };

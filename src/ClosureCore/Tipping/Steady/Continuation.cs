@@ -107,7 +107,11 @@ internal sealed class Continuation
     {
         (Vector<double> point, Vector<double> scales) = (guess, ScalesAt(guess));
         Vector<double> normal = Normal(direction, scales);
-        for (int iteration = 0; iteration < MostIterations && Bordered(point, normal, scales) is { } newton; iteration++)
+        for (
+            int iteration = 0;
+            iteration < MostIterations && Bordered(point, normal, scales) is { } newton;
+            iteration++
+        )
         {
             _monitor.Cancellation.ThrowIfCancellationRequested();
             Vector<double> residual = CreateVector.Dense([.. _drift.Rate(point), normal * (point - guess)]),
@@ -134,7 +138,8 @@ internal sealed class Continuation
     private Vector<double>? TangentAt(Vector<double> point, Vector<double> earlier)
     {
         Vector<double> scales = ScalesAt(point);
-        return Bordered(point, Normal(earlier, scales), scales)?.Solve(AlongParameter()) is { } tangent
+        return
+            Bordered(point, Normal(earlier, scales), scales)?.Solve(AlongParameter()) is { } tangent
             && tangent.PointwiseDivide(scales).L2Norm() is > 0 and < double.PositiveInfinity and var length
             ? tangent / length
             : null;
@@ -204,8 +209,10 @@ internal sealed class Continuation
             point?[Last] = end;
         }
 
-        return point is not null
-            && (point - guess).PointwiseDivide(scales).L2Norm() <= 2 * length * Math.Sqrt(1 - (leastCosine * leastCosine))
+        return
+            point is not null
+            && (point - guess).PointwiseDivide(scales).L2Norm()
+                <= 2 * length * Math.Sqrt(1 - (leastCosine * leastCosine))
             && TangentAt(point, from.Tangent) is { } tangent
             && Normal(tangent, scales) * from.Tangent >= leastCosine
             ? new(point, tangent)

@@ -1,10 +1,9 @@
-
-using Complex = System.Numerics.Complex;
 using ClosureCore.Kernels;
 using ClosureCore.Numerics;
 using ClosureCore.Symbolic;
 using ClosureCore.Systems;
 using MathNet.Numerics.LinearAlgebra;
+using Complex = System.Numerics.Complex;
 
 namespace ClosureCore.Tipping;
 
@@ -42,8 +41,7 @@ internal sealed class Drift
     /// <summary>The real part that counts as zero among some eigenvalues.</summary>
     public static double Neutral(Complex[] eigenvalues) => Rounding * eigenvalues.Max(value => value.Magnitude);
 
-    public Vector<double> Rate(Vector<double> point) =>
-        CreateVector.Dense(_rate.Evaluate([point.AsArray()])[0]);
+    public Vector<double> Rate(Vector<double> point) => CreateVector.Dense(_rate.Evaluate([point.AsArray()])[0]);
 
     /// <summary>The derivatives by the variables, and in a last column by the parameter.</summary>
     public Matrix<double> Jacobian(Vector<double> point) =>

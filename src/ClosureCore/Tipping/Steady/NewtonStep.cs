@@ -24,7 +24,8 @@ internal sealed class NewtonStep
         {
             Svd<double> svd = scaled.Svd();
             Vector<double> inverse = svd.S.Map(value => value > LeastPivot ? 1 / value : 0, Zeros.Include);
-            _pseudoInverse = svd.VT.TransposeThisAndMultiply(CreateMatrix.DenseOfDiagonalVector(inverse))
+            _pseudoInverse = svd
+                .VT.TransposeThisAndMultiply(CreateMatrix.DenseOfDiagonalVector(inverse))
                 .TransposeAndMultiply(svd.U);
         }
     }
@@ -35,9 +36,10 @@ internal sealed class NewtonStep
     /// <param name="jacobian">The matrix.</param>
     /// <param name="scales">The size of each unknown.</param>
     public static NewtonStep? Of(Matrix<double> jacobian, Vector<double> scales) =>
-        jacobian.MapIndexed((_, j, value) => value * scales[j]).Enumerate().Max(value =>
-            double.IsNaN(value) ? double.PositiveInfinity : Math.Abs(value)
-        )
+        jacobian
+            .MapIndexed((_, j, value) => value * scales[j])
+            .Enumerate()
+            .Max(value => double.IsNaN(value) ? double.PositiveInfinity : Math.Abs(value))
             is > 0
                 and < double.PositiveInfinity
             ? new(jacobian, scales)

@@ -123,9 +123,7 @@ internal sealed class RootSearch
             .. Enumerable
                 .Range(0, _drift.Count)
                 .Select(i =>
-                    one == other
-                        ? one[i] * (1 + (size * random.NextNormal()))
-                        : one[i] + (share * (other[i] - one[i]))
+                    one == other ? one[i] * (1 + (size * random.NextNormal())) : one[i] + (share * (other[i] - one[i]))
                 ),
         ];
     }
@@ -164,7 +162,10 @@ internal sealed class RootSearch
 
             if (damping <= LeastDamping)
             {
-                return IsWithin(step, point, Stalled, 100) && newton.Relative(rate) < Stalled && IsResolved(point, jacobian)
+                return
+                    IsWithin(step, point, Stalled, 100)
+                    && newton.Relative(rate) < Stalled
+                    && IsResolved(point, jacobian)
                     ? new(Cleaned(Moved(1)), newton.IsSingular)
                     : null;
             }

@@ -20,7 +20,7 @@ public static class SteadyStates
     private const int MostStates = 64;
 
     // The starts of one search: as many as cost this sum of cubes, within limits.
-    private const double SearchWork = 1e7;
+    private const double SearchWork = 1e8;
     private const int LeastStarts = 16;
     private const int MostStarts = 1024;
 
@@ -60,7 +60,9 @@ public static class SteadyStates
         var drift = new Drift(Equations(model, over?.Name, monitor));
         var search = new RootSearch(model, drift, settings.Seed ?? Schedule.DefaultSeed);
         double[][] guesses = [.. (settings.InitialState ?? []).Select(state => model.Complete(state, "InitialState"))];
-        double[] values = over is null ? [0] : [.. Enumerable.Range(0, Sections + 1).Select(k => over.At((double)k / Sections))];
+        double[] values = over is null
+            ? [0]
+            : [.. Enumerable.Range(0, Sections + 1).Select(k => over.At((double)k / Sections))];
         int starts = (int)Math.Clamp(SearchWork / Math.Pow(count, 3), LeastStarts, MostStarts) / (over is null ? 1 : 4);
         monitor.Begin($"Looking for steady states of {model.Name}", (starts + guesses.Length) * values.Length);
         List<Root>[] roots = Array.ConvertAll(values, value =>
@@ -77,6 +79,14 @@ public static class SteadyStates
             );
         }
 
+        warnings.AddRange(
+            over is null && branches.Any(branch => branch[0] is { IsStable: false, UnstableCount: 0 })
+                ?
+                [
+                    $"At a steady state of {model.Name} the largest real part of the eigenvalues is zero, so they do not decide its stability, and Stable is false. Run the model from beside it.",
+                ]
+                : []
+        );
         TrainingRange? data = DataRange.Of(model);
         bool IsBeyond(Equilibrium one) =>
             isForeign(one.Point[count]) || (data is not null && one.Point.Take(count).Where(data.Misses).Any());
@@ -88,12 +98,19 @@ public static class SteadyStates
                 ]
                 : []
         );
-        (IReadOnlyList<string> names, IReadOnlyList<string> doubts) = (Array.AsReadOnly(model.Expanded.Names), warnings.AsReadOnly());
+        (IReadOnlyList<string> names, IReadOnlyList<string> doubts) = (
+            Array.AsReadOnly(model.Expanded.Names),
+            warnings.AsReadOnly()
+        );
         return
         [
-            .. from entry in branches.SelectMany((branch, k) => branch.Select(one => (Number: k + 1, State: one))).Index()
-let one = entry.Item.State
-select new SteadyState { Index = entry.Index,
+            .. from entry in branches
+                .SelectMany((branch, k) => branch.Select(one => (Number: k + 1, State: one)))
+                .Index()
+            let one = entry.Item.State
+            select new SteadyState
+            {
+                Index = entry.Index,
                 Model = model.Name,
                 System = model.FullSystem,
                 IsOfFullModel = model is TwoScaleSystem,
@@ -120,7 +137,10 @@ select new SteadyState { Index = entry.Index,
             model.Name
         );
         return over.Most > over.Least && double.IsFinite(over.Most - over.Least)
-            ? over with { Name = name }
+            ? over with
+            {
+                Name = name,
+            }
             : throw Failure.Argument(
                 "InvalidSetting",
                 $"-Over has {name} from {over.Least} to {over.Most}. Give two finite numbers, the lower first."
@@ -159,7 +179,10 @@ select new SteadyState { Index = entry.Index,
         WorkMonitor monitor
     )
     {
-        if (model is not ReducedModel { Settings.Equations: null, System: { } system } reduced || !OpenModel.IsOfSystem(reduced, over.Name))
+        if (
+            model is not ReducedModel { Settings.Equations: null, System: { } system } reduced
+            || !OpenModel.IsOfSystem(reduced, over.Name)
+        )
         {
             return _ => false;
         }
@@ -257,7 +280,10 @@ select new SteadyState { Index = entry.Index,
                 continue;
             }
 
-            if (traced.Count == MostStates || traced.Sum(branch => branch.Count) * Math.Pow(drift.Count, 3) > BranchWork)
+            if (
+                traced.Count == MostStates
+                || traced.Sum(branch => branch.Count) * Math.Pow(drift.Count, 3) > BranchWork
+            )
             {
                 warnings.Add(
                     Message.Of(

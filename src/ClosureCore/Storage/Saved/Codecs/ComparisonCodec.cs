@@ -52,7 +52,7 @@ internal static class ComparisonCodec
             {
                 SufficientDuration = entry.NumberOrNull("sufficient_duration"),
                 InTime = CourseCodec.ReadComparisons(entry),
-Rates = RateCodec.ReadComparisons(entry),
+                Rates = RateCodec.ReadComparisons(entry),
                 Warnings = entry.Has("warnings") ? entry.Texts("warnings") : [],
             }
             : Judgement.Of(model, reference, norm, tolerance, Courses.None, RateJudgement.None) with

@@ -24,13 +24,23 @@ internal static class ReturnLevelCodec
         UnitCodec.Write(entry, new(level.TimeUnit, level.Unit));
         entry.Part("settings", level.Settings, SharedFields.RunSettings);
         entry.Result("system", level.System);
-        entry.Rows("curve", Array.ConvertAll(level.Curve, one => new[] { one.Period, one.Level, one.Lower, one.Upper }), "point", "column");
+        entry.Rows(
+            "curve",
+            Array.ConvertAll(level.Curve, one => new[] { one.Period, one.Level, one.Lower, one.Upper }),
+            "point",
+            "column"
+        );
         entry.Rows("maximum", Array.ConvertAll(level.Maxima, one => new[] { one.Period, one.Level }), "rank", "pair");
     }
 
     public static ReturnLevel Read(EntryReader entry)
     {
-        LevelPoint[] curve = Array.ConvertAll(entry.Rows("curve", null, 4), row => new LevelPoint(row[0], row[1], row[2], row[3]));
+        LevelPoint[] curve = Array.ConvertAll(entry.Rows("curve", null, 4), row => new LevelPoint(
+            row[0],
+            row[1],
+            row[2],
+            row[3]
+        ));
         double period = entry.Positive("period");
         entry.Check(Array.Exists(curve, one => one.Period == period), "curve", "should hold the period");
         var level = new ReturnLevel
@@ -51,7 +61,12 @@ internal static class ReturnLevelCodec
             Settings = TransitionCodec.SettingsOf(entry),
             System = entry.ResultOrNull<TwoScaleSystem>("system"),
             Curve = curve,
-            Maxima = Array.ConvertAll(entry.Rows("maximum", null, 2), row => new LevelPoint(row[0], row[1], row[1], row[1])),
+            Maxima = Array.ConvertAll(entry.Rows("maximum", null, 2), row => new LevelPoint(
+                row[0],
+                row[1],
+                row[1],
+                row[1]
+            )),
         };
         return entry.WithOrigin(level.At(period));
     }

@@ -89,7 +89,7 @@ internal static class StatisticsCodec
         {
             Version = entry.Text("version"),
             Courses = CourseCodec.ReadCourses(entry),
-Passages = RateCodec.ReadPassages(entry),
+            Passages = RateCodec.ReadPassages(entry),
         };
     }
 }

@@ -19,12 +19,17 @@ internal static class SteadyStateCodec
         entry.Text("parameter", state.Parameter);
         entry.Number("value", state.Value);
         entry.Whole("branch", state.Branch);
-entry.Whole("index", state.Index);
+        entry.Whole("index", state.Index);
         entry.Flag("beyond_data", state.BeyondData);
         entry.Result("system", state.System);
         entry.Texts("variable", state.Names);
         entry.Numbers("state", state.State, "variable");
-        entry.Rows("eigenvalue", Array.ConvertAll(state.Eigenvalues, z => new[] { z.Real, z.Imaginary }), "mode", "part");
+        entry.Rows(
+            "eigenvalue",
+            Array.ConvertAll(state.Eigenvalues, z => new[] { z.Real, z.Imaginary }),
+            "mode",
+            "part"
+        );
     }
 
     public static SteadyState Read(EntryReader entry)
@@ -44,7 +49,7 @@ entry.Whole("index", state.Index);
                 Parameter = entry.Has("parameter") ? entry.Text("parameter") : null,
                 Value = entry.NumberOrNull("value"),
                 Branch = entry.Count("branch", 1),
-Index = entry.Count("index"),
+                Index = entry.Count("index"),
                 BeyondData = entry.Flag("beyond_data"),
                 System = entry.ResultOrNull<TwoScaleSystem>("system"),
                 Names = Array.AsReadOnly(names),
