@@ -9,6 +9,7 @@
         @{ Name = 'AdditiveTriad'; Settings = @{ Duration = 50000 } }
         @{ Name = 'BurgersHopf'; Settings = @{ Duration = 20000 } }
         @{ Name = 'CamNoise'; Settings = @{ Duration = 120000 } }
+        @{ Name = 'Cessi'; Settings = @{ Duration = 400000; SpinUp = 200 } }
         @{ Name = 'ChorinLu'; Settings = @{ Duration = 4000 } }
         @{ Name = 'DoubleWellLorenz63'; Settings = @{ Duration = 400000; SpinUp = 2000 } }
         @{ Name = 'KuramotoSivashinsky'; Settings = @{ Duration = 16000; TimeStep = 0.002; SampleInterval = 0.2; SpinUp = 200; MaxLag = 50 } }

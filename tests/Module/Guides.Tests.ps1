@@ -24,7 +24,7 @@ AfterAll { Pop-Location }
 Describe 'The manual' -Tag Long {
     It 'has no guide with commands that is not run here' {
         $guides = (Get-ChildItem -LiteralPath "$RepositoryRoot/docs/guides").Where{ Get-CodeBlock $_.FullName }
-        $guides.BaseName | Sort-Object | Should -Be 'climates', 'data', 'forecast', 'models', 'plots', 'sweeps', 'tutorial'
+        $guides.BaseName | Sort-Object | Should -Be 'climates', 'data', 'forecast', 'models', 'plots', 'sweeps', 'tipping', 'tutorial'
     }
 
     It 'starts in the README, whose own system has a model that is close to right' {
@@ -56,6 +56,13 @@ Describe 'The manual' -Tag Long {
         Get-Warning (. (Get-Page docs/guides/forecast) 3>&1) | Should -BeLike '*error bars may be too small*'
         $skill.AnomalyCorrelation[12] | Should -BeGreaterThan $skill.Persistence.AnomalyCorrelation[12]
         (Import-Csv next-year.csv)[-1].Date | Should -BeLike '2023-12*'
+    }
+
+    It 'goes from a system to its folds and to its tipping time' {
+        $null = . (Get-Page docs/guides/tipping) 3>$null
+        $branches.Where{ $_.Kind -eq 'Fold' }.ForEach{ [Math]::Round($_.Value, 3) } | Should -Be 1.296, 0.956, 1.296, 0.956
+        $passages.MeanTime.ForEach{ [Math]::Floor([Math]::Log10($_)) } | Should -Be 8, 8
+        $split[-1].Level | Should -BeGreaterThan 1
     }
 
     It 'runs the guide <_>' -ForEach 'data', 'models', 'climates', 'sweeps', 'plots' {

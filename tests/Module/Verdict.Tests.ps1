@@ -3,7 +3,7 @@ BeforeAll { . "$PSScriptRoot/../Setup.ps1" }
 Describe 'The built-in systems' {
     It 'are listed with a citation, and are their equation files' {
         $listed = Get-TwoScaleSystem
-        $listed.Count | Should -Be 13
+        $listed.Count | Should -Be 14
         foreach ($one in $listed) {
             $file = New-TwoScaleSystem -LiteralPath "$RepositoryRoot/examples/equations/$($one.Name).eqs"
             $one.Citation | Should -Not -BeNullOrEmpty

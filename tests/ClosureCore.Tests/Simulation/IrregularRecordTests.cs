@@ -48,9 +48,12 @@ public sealed class IrregularRecordTests : ImportTest
         );
 
     [Fact]
-    public void Those_are_all_the_public_members_that_take_a_trajectory_but_for_its_views() =>
+    public void Those_are_all_the_public_members_that_take_a_trajectory_but_for_those_that_mind_its_times() =>
         Assert.Equal(
-            Calls.Select(entry => entry.Member).Union(["TrajectoryDescription.Of", "TrajectoryPart.Of"]).Order(),
+            Calls
+                .Select(entry => entry.Member)
+                .Union(["TrajectoryDescription.Of", "TrajectoryPart.Of", "Transitions.Count", "ReturnLevels.Fit"])
+                .Order(),
             typeof(Trajectory)
                 .Assembly.GetExportedTypes()
                 .SelectMany(type => type.GetMembers().OfType<MethodBase>())

@@ -5,6 +5,7 @@ using ClosureCore.Response;
 using ClosureCore.Simulation;
 using ClosureCore.Statistics;
 using ClosureCore.Systems;
+using ClosureCore.Tipping;
 
 namespace ClosureCore.Tests.Storage;
 
@@ -54,6 +55,13 @@ internal static class SampleResults
     private static readonly TwoScaleSystem Ringing = SystemBuilder.FromEquations(
         "slow x; fast p, q; x' = -x + p; p' = 4*q; q' = -4*p - q; noise q = 6"
     );
+
+    private static readonly RareEventSettings Splitting = new()
+    {
+        Method = RareEventMethod.Splitting,
+        Repeats = 4,
+        Run = new() { Members = 16, Duration = 160 },
+    };
 
     private static readonly Dictionary<string, Lazy<object>> Made = new Dictionary<string, Func<object>>
     {
@@ -231,6 +239,17 @@ internal static class SampleResults
                     Perturbation = 0.1,
                 }
             )[0],
+        ["steady-state"] = () =>
+            SteadyStates
+                .Find(SystemBuilder.BuiltIn("Cessi"), new("p", 1.2, 1.4))
+                .First(state => state.Kind == SteadyStateKind.Fold),
+        ["transition"] = () => Transitions.Count(Hopping(1), "y < 0.3", "y > 1"),
+        ["split-transition"] = () =>
+            Transitions.Measure(Tipping.Diffusions.Cessi(0.2), "y < 0.3", "y > 0.5", Splitting),
+        ["return-level"] = () => ReturnLevels.Fit(Hopping(1), new("-y", [500]) { Block = 50 })[0],
+        ["split-return-level"] = () =>
+            ReturnLevels.Measure(Tipping.Diffusions.Cessi(0.2), new("-y", [50]) { Block = 5 }, Splitting)[0],
+        ["rate-comparison"] = () => Climate.Compare(Hopping(2), Hopping(1), Coarse with { MaxLag = 1 })[0],
         ["forcing"] = () =>
             new ForcingExperiment(Run, Short, Coarse).Measure(Get<ReducedModel>("zero-order"), "half", 0.3)[0],
     }.ToDictionary(entry => entry.Key, entry => new Lazy<object>(entry.Value));
@@ -244,6 +263,19 @@ internal static class SampleResults
     public static IEnumerable<object> All => Made.Values.Select(result => result.Value);
 
     public static T Get<T>(string name) => (T)Made[name].Value;
+
+    public static ModelRun Hopping(int seed) =>
+        Simulator.Run(
+            Tipping.Diffusions.Cessi(0.17),
+            new()
+            {
+                Duration = 3000,
+                Members = 4,
+                SampleInterval = 0.5,
+                SpinUp = 10,
+                Seed = seed,
+            }
+        );
 
     /// <summary>The slow and fast variables of a run as one series.</summary>
     public static Trajectory Joined(ModelRun run) =>

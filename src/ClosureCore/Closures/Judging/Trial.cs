@@ -38,9 +38,9 @@ internal sealed record Trial(ReducedModel Model, RunSettings Planned, Statistics
     public ForecastScore? Forecasts { get; init; }
 
     /// <summary>The geometric mean of the errors over their floors. A run that was cut does not gain from its higher floors.</summary>
-    public double Score => FloorFactor * Math.Exp(Ratios.Average(Math.Log));
+    public double Score => FloorFactor * Math.Exp(Ratios.Concat(RateRatios).Average(Math.Log));
 
-    /// <summary>Their root mean square, in which no curve can make up for another.</summary>
+    /// <summary>The root mean square of those of the curves, which calibration lowers. No curve can make up for another in it.</summary>
     public double Misfit => FloorFactor * Math.Sqrt(Ratios.Average(ratio => ratio * ratio));
 
     /// <summary>The operations in a unit of time of a run as long as the model's reference.</summary>
@@ -64,13 +64,16 @@ internal sealed record Trial(ReducedModel Model, RunSettings Planned, Statistics
             from curve in row
                 .Errors.All.Zip(row.NoiseFloor.All)
                 .Concat(row.InTime.Select(one => (First: one.Error, Second: one.NoiseFloor ?? 0)))
-                // One number can come near zero by luck, as a whole curve cannot, so a rate counts as its floor at best.
-                .Concat(
-                    row.Rates.Select(rate => (First: Math.Max(rate.Error, rate.NoiseFloor), Second: rate.NoiseFloor))
-                )
             where curve is { First: > 0, Second: > 0 }
             select curve.First / curve.Second
         ).DefaultIfEmpty(1);
+
+    /// <summary>One number can come near zero by luck, as a whole curve cannot, so a rate counts as its floor at best.</summary>
+    private IEnumerable<double> RateRatios =>
+        from row in Rows
+        from rate in row.Rates
+        where rate.NoiseFloor > 0
+        select Math.Max(1, rate.Error / rate.NoiseFloor);
 
     /// <summary>Whether one score is above another by some standard errors of their difference.</summary>
     public static bool Exceeds(double score, double other, double margin) =>

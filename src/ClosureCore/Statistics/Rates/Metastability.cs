@@ -2,6 +2,7 @@ using ClosureCore.Foundation;
 using ClosureCore.Numerics;
 using ClosureCore.Simulation;
 using MathNet.Numerics;
+using MathNet.Numerics.Statistics;
 
 namespace ClosureCore.Statistics;
 
@@ -28,6 +29,9 @@ internal static class Metastability
     // Many pairs of distances are tried, but only in the far tail could chance meet both limits.
     private const double Significance = 0.002;
 
+    // In standard deviations of the variable. Nearer states are details of one peak of its density.
+    private const double LeastDistance = 0.5;
+
     // Further states on one side are not looked for.
     private const int MostBeyond = 3;
 
@@ -43,10 +47,11 @@ internal static class Metastability
         return Array.ConvertAll(all, first =>
         {
             List<double> states = [first.Centre];
+            double least = LeastDistance * sample.Select(state => state[first.Variable]).StandardDeviation();
             foreach (int side in (int[])[-1, 1])
             {
                 Excursions from = first;
-                for (int found = 0; found < MostBeyond && Barrier(from.Peaks(side)) is { } distance; found++)
+                for (int found = 0; found < MostBeyond && Barrier(from.Peaks(side), least) is { } distance; found++)
                 {
                     double edge = from.Centre + (side * distance);
                     from = new(first.Variable, Mode(Beyond(series, members, first.Variable, edge, side)));
@@ -77,7 +82,7 @@ internal static class Metastability
     }
 
     /// <summary>The nearest distance past which about the fewest excursions turn back, if there is a barrier.</summary>
-    private static double? Barrier(List<double> peaks)
+    private static double? Barrier(List<double> peaks, double least)
     {
         double farthest = peaks is [] ? 0 : peaks.Max();
         double DistanceAt(int k) => farthest * Math.Pow(Ratio, k - Distances + 1);
@@ -99,7 +104,9 @@ internal static class Metastability
             from steps in (int[])[2, 3]
             from far in Enumerable.Range(steps, Distances - (2 * steps))
             from near in Enumerable.Range(0, far - steps + 1)
-            where Exponent(far, steps) <= Math.Min(MostExponent, MostShare * Exponent(near, steps))
+            where
+                DistanceAt(far) >= least
+                && Exponent(far, steps) <= Math.Min(MostExponent, MostShare * Exponent(near, steps))
             let chance = ChanceOfRise(reached[near + steps], reached[near], reached[far + steps], reached[far])
             where chance < Significance
             orderby Math.Round(Exponent(far, steps)), far

@@ -36,11 +36,24 @@ internal sealed record PassageTally(double Time, int Count, double Dispersion)
         }
 
         // The residuals of the counts against the rate give the sandwich estimate of their variance.
-        double squares = spells
-            .Chunk(1 + ((spells.Count - 1) / MostGroups))
-            .Sum(group => Math.Pow(group.Sum(spell => (spell.IsPassage ? 1 : 0) - (spell.Duration * count / time)), 2));
-        double groups = Math.Min(count, MostGroups) - 1;
-        return new(time, count, ((groups * squares / count) + PriorGroups) / (groups + PriorGroups));
+        double Scatter(IEnumerable<IEnumerable<Spell>> groups) =>
+            groups.Sum(group =>
+                Math.Pow(group.Sum(spell => (spell.IsPassage ? 1 : 0) - (spell.Duration * count / time)), 2)
+            ) / count;
+        double known = Math.Min(count, MostGroups) - 1,
+            inTime =
+                ((known * Scatter(spells.Chunk(1 + ((spells.Count - 1) / MostGroups)))) + PriorGroups)
+                / (known + PriorGroups);
+
+        // Members that do not sample one climate differ by more than their spells do.
+        IGrouping<int, Spell>[] members = [.. spells.GroupBy(spell => spell.Member)];
+        return new(
+            time,
+            count,
+            members.Length < CurveMeter.LeastReplicates
+                ? inTime
+                : Math.Max(inTime, Scatter(members) * members.Length / (members.Length - 1))
+        );
     }
 
     /// <summary>From Jeffreys's interval for a Poisson mean, which comes nearer to its stated coverage than the exact one.</summary>

@@ -4,17 +4,19 @@ using ClosureCore.Numerics;
 namespace ClosureCore.Statistics;
 
 /// <summary>A stretch of time in which the first of two sets was the one last visited.</summary>
+/// <param name="Member">The path that it belongs to.</param>
 /// <param name="Duration">How much of it was seen.</param>
 /// <param name="IsEntered">Whether its start was seen: an arrival from the second set.</param>
 /// <param name="IsPassage">Whether its end was seen: an arrival in the second set.</param>
-internal readonly record struct Spell(double Duration, bool IsEntered, bool IsPassage);
+internal readonly record struct Spell(int Member, double Duration, bool IsEntered, bool IsPassage);
 
 /// <summary>
 /// Cuts one path into spells. A path belongs to the set that it visited last, so an excursion that turns back between the
 /// sets is no passage (E and Vanden-Eijnden 2010, Annu. Rev. Phys. Chem. 61).
 /// </summary>
 /// <param name="spells">Receives each spell when it ends.</param>
-internal sealed class SpellCounter(List<Spell> spells)
+/// <param name="member">The number of the path.</param>
+internal sealed class SpellCounter(List<Spell> spells, int member)
 {
     private bool _isEntered;
     private double _start;
@@ -46,7 +48,7 @@ internal sealed class SpellCounter(List<Spell> spells)
     }
 
     /// <summary>The spell that is under way at a time, as if it were cut off there.</summary>
-    public Spell[] UnderWay(double time) => IsWaiting ? [new(time - _start, _isEntered, IsPassage: false)] : [];
+    public Spell[] UnderWay(double time) => IsWaiting ? [new(member, time - _start, _isEntered, IsPassage: false)] : [];
 
     /// <summary>Loses sight of the path, at the end of a record or at a gap.</summary>
     public void Cut(double time)
@@ -59,7 +61,7 @@ internal sealed class SpellCounter(List<Spell> spells)
     {
         if (IsWaiting)
         {
-            spells.Add(new(time - _start, _isEntered, isPassage));
+            spells.Add(new(member, time - _start, _isEntered, isPassage));
             IsWaiting = false;
         }
     }

@@ -40,7 +40,10 @@ internal sealed record StatePassages(double[] States, double Interval, PassageTa
             double[] values = series.GetSeries(variable, member);
             for (int pair = 0; pair + 1 < states.Length; pair++)
             {
-                (SpellCounter up, SpellCounter down) = (new(spells[2 * pair]), new(spells[(2 * pair) + 1]));
+                (SpellCounter up, SpellCounter down) = (
+                    new(spells[2 * pair], member),
+                    new(spells[(2 * pair) + 1], member)
+                );
                 double time = 0;
                 for (int sample = 0; sample < values.Length; sample += stride)
                 {

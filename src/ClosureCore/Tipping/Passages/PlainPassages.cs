@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using ClosureCore.Foundation;
-using ClosureCore.Numerics;
 using ClosureCore.Simulation;
 using ClosureCore.Statistics;
 
@@ -52,10 +51,7 @@ internal sealed class PlainPassages : IDisposable
                     : inside[k % inside.Length]
             ),
         ];
-        _groups =
-        [
-            .. starts.Chunk(LaneGroup.Size).Select((some, k) => new Group(this, some, model.Random("plain").Branch(k))),
-        ];
+        _groups = [.. starts.Chunk(LaneGroup.Size).Select((some, k) => new Group(this, some, k))];
         Each(given.InitialState is null ? _patience : 0, (group, count, part) => group.Settle(count, part));
         Each(looks, (group, count, part) => group.Advance(count, Math.Max(1, count / BasinStates), part));
     }
@@ -121,11 +117,18 @@ internal sealed class PlainPassages : IDisposable
         // For each lane, the look at which it was last in the first set, or at which it left the second.
         private readonly long[] _since = new long[LaneGroup.Size];
 
-        public Group(PlainPassages run, double[][] starts, RandomStream random)
+        public Group(PlainPassages run, double[][] starts, int number)
         {
-            (_run, _starts, Lanes) = (run, starts, new(run._model, run._sets.Watch, random));
+            (_run, _starts, Lanes) = (
+                run,
+                starts,
+                new(run._model, run._sets.Watch, run._model.Random("plain").Branch(number))
+            );
             _spells = Array.ConvertAll(starts, _ => new List<Spell>());
-            _counters = Array.ConvertAll(_spells, spells => new SpellCounter(spells));
+            _counters =
+            [
+                .. _spells.Select((spells, lane) => new SpellCounter(spells, (number * LaneGroup.Size) + lane)),
+            ];
             _trails = Array.ConvertAll(starts, _ => new Trail(run._sets.Traced));
         }
 

@@ -80,7 +80,7 @@ internal sealed class RecordPassages
         foreach (int member in _signals.Members)
         {
             (double[] times, double[][] margins) = (_signals.TimesOf(member), _signals.Of(member));
-            (SpellCounter forth, SpellCounter home) = (new(Spells), new(back));
+            (SpellCounter forth, SpellCounter home) = (new(Spells, member), new(back, member));
             (int left, int last) = (0, -1);
             for (int k = 0; k <= times.Length; k++)
             {

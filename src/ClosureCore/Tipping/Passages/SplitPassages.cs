@@ -23,6 +23,9 @@ internal sealed class SplitPassages
     // The rises that one member's paths add up to over all rounds, for a chance of about 1e-8.
     private const double UsualRises = 40;
 
+    // With a higher chance in each cycle, a path has not forgotten how it came when it passes.
+    private const double MostChance = 0.1;
+
     // A chance below this is not told from zero.
     private const double LeastChance = 1e-100;
 
@@ -81,7 +84,7 @@ internal sealed class SplitPassages
         {
             throw Failure.Result(
                 "EventNotReached",
-                $"Splitting did not bring {_model.Model.Name} to '{_sets.To}'. It may be unable to get there. If it can, give -Coordinate an expression that grows on the way and foretells the passage."
+                $"Splitting did not bring {_model.Model.Name} to '{_sets.To}'. It may be unable to get there. If it can, give -Coordinate an expression that grows on the way and foretells the passage, or a shorter -TimeStep."
             );
         }
 
@@ -97,6 +100,12 @@ internal sealed class SplitPassages
             Warnings =
             [
                 .. repetition.Warnings(chances, _sets.CoordinateName),
+                .. chances.Average() < MostChance
+                    ? Array.Empty<string>()
+                    :
+                    [
+                        $"{_model.Model.Name} reaches '{_sets.To}' within a few fluctuations, so the time depends on where it starts. Splitting starts from the states that were waiting; -Method Direct counts from the entry into '{_sets.From}'.",
+                    ],
                 .. PathCheck.OfStep(_model, _sets.Coordinate, _basin, repeats.SelectMany(one => one.Summit)),
             ],
         };
