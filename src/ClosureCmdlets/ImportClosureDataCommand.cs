@@ -7,6 +7,7 @@ using ClosureCore.Statistics;
 using ClosureCore.Storage;
 using ClosureCore.Sweeps;
 using ClosureCore.Systems;
+using ClosureCore.Tipping;
 
 namespace ClosureCmdlets;
 
@@ -41,6 +42,9 @@ namespace ClosureCmdlets;
     typeof(SeasonalStatistics),
     typeof(ForecastSkill),
     typeof(ForcingResponse),
+    typeof(SteadyState),
+    typeof(Transition),
+    typeof(ReturnLevel),
     typeof(SweepRow)
 )]
 public sealed class ImportClosureDataCommand : ClosureCmdlet

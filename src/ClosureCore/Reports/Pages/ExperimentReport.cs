@@ -217,6 +217,7 @@ internal sealed class ExperimentReport(Page page, ClosureExperiment? experiment,
                     FloorName = variable.Count() > 1 ? "Highest floor" : Wording.Floor,
                 })
         );
+        RateSection.Write(page, done.Comparisons);
     }
 
     private (string Source, string Text)[] Warnings(TwoScaleSystem[] systems)
