@@ -27,6 +27,7 @@
         'Measure-LyapunovSpectrum'
         'Measure-ForecastSkill'
         'Measure-ForcingResponse'
+        'Invoke-DataAssimilation'
         'Find-SteadyState'
         'Measure-Transition'
         'Measure-ReturnLevel'

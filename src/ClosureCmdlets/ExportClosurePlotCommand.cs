@@ -10,7 +10,8 @@ namespace ClosureCmdlets;
 /// <remarks>
 /// <para>Each kind of result has its usual figure. Comparisons, statistics and experiments give the paper's four panels.
 /// A reduced model gives its term, noise and memory over its data. Runs and trajectories are drawn against time, and a
-/// forecast from a record as its plume. Response operators, statistics by phase, Lyapunov spectra, forecast skills,
+/// forecast from a record as its plume. An estimate from observations is drawn as its path, with a band.
+/// Response operators, statistics by phase, Lyapunov spectra, forecast skills,
 /// forcing responses, steady states, transitions, return levels, the trials of Auto and the rows of a sweep have figures of their own. -Kind chooses another.</para>
 /// <para>A model has the same colour and dash in every figure, and the full model is black. The file's extension
 /// chooses the format. For a journal, give -Width in millimetres and -FontSize in points.</para>

@@ -42,6 +42,7 @@ namespace ClosureCmdlets;
     typeof(SeasonalStatistics),
     typeof(ForecastSkill),
     typeof(ForcingResponse),
+    typeof(ClosureCore.Dynamics.StateEstimate),
     typeof(SteadyState),
     typeof(Transition),
     typeof(ReturnLevel),

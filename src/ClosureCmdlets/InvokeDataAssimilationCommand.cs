@@ -32,12 +32,12 @@ namespace ClosureCmdlets;
 public sealed class InvokeDataAssimilationCommand : ClosureCmdlet
 {
     /// <summary>A two-scale system or a reduced model.</summary>
-    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
+    [Parameter(Mandatory = true, ValueFromPipeline = true)]
     [Alias("Model", "System")]
     public object InputObject { get; set; } = null!;
 
     /// <summary>The record. Each of its members is estimated alone.</summary>
-    [Parameter(Mandatory = true, Position = 1)]
+    [Parameter(Mandatory = true, Position = 0)]
     public Trajectory Observation { get; set; } = null!;
 
     /// <summary>

@@ -26,6 +26,9 @@ namespace ClosureCmdlets;
 /// <para>-Equations and -Path make a model that you wrote. Beside a system, x' += ... adds to the part of its equation
 /// that needs no fast variable, and the text may use its parameters. With no system, the text is the whole model.
 /// Any model's Equations can be read in this way.</para>
+/// <para>Parameters that the text declares with fit are estimated by maximum likelihood, from a trajectory or a run as the input.
+/// Estimates has their intervals. An observe line says what a column measures, and its error. Such a fit, Empirical and
+/// Memory take records with gaps, uneven times and errors of measurement.</para>
 /// </remarks>
 /// <example>
 /// <code>
@@ -80,6 +83,13 @@ namespace ClosureCmdlets;
 /// </code>
 /// <para>The sensitivity to an input, from a record that knows its forcing. For imported data, give -Forcing.</para>
 /// </example>
+/// <example>
+/// <code>
+/// $record = (New-ReducedModel -Equations "slow x; x' = -0.5*x; noise x = 1" | Invoke-ReducedRun -Duration 400 -Members 1).Slow
+/// ($record | New-ReducedModel -Equations "fit k = 1, s = 2; slow x; x' = -k*x; noise x = s").Estimates
+/// </code>
+/// <para>The parameters of your own equations, from a record.</para>
+/// </example>
 /// <seealso cref="InvokeReducedRunCommand"/>
 [Cmdlet(VerbsCommon.New, "ReducedModel", DefaultParameterSetName = "Closure")]
 [OutputType(typeof(ReducedModel))]
@@ -88,7 +98,7 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
     private readonly List<object> _gathered = [];
     private bool _isIncomplete;
 
-    /// <summary>Response operators, a full run, a system, a trajectory, or with -Parameter or -Forcing a reduced model. Only Empirical and Auto take a trajectory without -System.</summary>
+    /// <summary>Response operators, a full run, a system, a trajectory, or with -Parameter or -Forcing a reduced model. Only Empirical, Auto and equations with fit take a trajectory without -System.</summary>
     [Parameter(Position = 0, ValueFromPipeline = true)]
     [Alias("Operator", "Run")]
     public object? InputObject { get; set; }

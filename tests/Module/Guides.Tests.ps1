@@ -24,7 +24,7 @@ AfterAll { Pop-Location }
 Describe 'The manual' -Tag Long {
     It 'has no guide with commands that is not run here' {
         $guides = (Get-ChildItem -LiteralPath "$RepositoryRoot/docs/guides").Where{ Get-CodeBlock $_.FullName }
-        $guides.BaseName | Sort-Object | Should -Be 'climates', 'data', 'forecast', 'models', 'plots', 'sweeps', 'tipping', 'tutorial'
+        $guides.BaseName | Sort-Object | Should -Be 'climates', 'data', 'forecast', 'models', 'observations', 'plots', 'sweeps', 'tipping', 'tutorial'
     }
 
     It 'starts in the README, whose own system has a model that is close to right' {
@@ -63,6 +63,12 @@ Describe 'The manual' -Tag Long {
         $branches.Where{ $_.Kind -eq 'Fold' }.ForEach{ [Math]::Round($_.Value, 3) } | Should -Be 1.296, 0.956, 1.296, 0.956
         $passages.MeanTime.ForEach{ [Math]::Floor([Math]::Log10($_)) } | Should -Be 8, 8
         $split[-1].Level | Should -BeGreaterThan 1
+    }
+
+    It 'fits a pendulum to a noisy record at uneven times' {
+        Get-Warning (. (Get-Page docs/guides/observations) 3>&1) | Should -BeLike '*times are uneven*'
+        $truth = @{ g = 1; friction = 0.3; kick = 0.4; r = 0.101 }
+        $model.Estimates.ForEach{ [Math]::Abs($_.Value - $truth[$_.Term]) | Should -BeLessThan (4 * $_.StandardError) }
     }
 
     It 'runs the guide <_>' -ForEach 'data', 'models', 'climates', 'sweeps', 'plots' {

@@ -133,6 +133,7 @@ internal static class Outlook
         Trajectory past = EvenEnd(
             estimate.Mean.Select([.. Enumerable.Range(0, model.Expanded.SlowCount)], model.Expanded.SlowNames)
         );
+        past = past.With(past.Metadata, $"Estimate from {estimate.Observations.Name}");
         Check(past, lead, settings);
         List<string> warnings = [];
         (model, past) = Driving.Ahead(model, past, forcing, warnings, monitor);

@@ -36,6 +36,9 @@ internal static class FigureChoice
         Way.For<ForecastSkill>(null, Reads.Variable, SkillFigures.Curves),
         Way.For<ForecastSkill>(PlotKind.RankHistogram, Reads.Variable, SkillFigures.Ranks),
         Way.For<SeasonalStatistics>(null, Reads.Variable, SeasonFigures.Of),
+        Way.For<Dynamics.StateEstimate>(null, Reads.Variable | Reads.Member | Reads.Window, (all, request) =>
+            all is [var only] ? EstimateFigures.Of(only, request) : throw Mixed()
+        ),
         Way.For<LyapunovSpectrum>(null, Reads.Nothing, DynamicsFigures.Spectra),
         Way.For<ForcingResponse>(null, Reads.Variable, DynamicsFigures.Responses),
         Way.For<Tipping.SteadyState>(null, Reads.Variable, BifurcationFigures.Of),
@@ -135,7 +138,7 @@ internal static class FigureChoice
     private static ClosureException Mixed() =>
         Failure.Argument(
             "MixedResults",
-            $"These results do not make one figure. Give results of one kind, and response operators one at a time. Data to draw under a model go in -Reference."
+            $"These results do not make one figure. Give results of one kind, and response operators and estimates one at a time. Data to draw under a model go in -Reference."
         );
 
     private static ClosureException WrongKind(PlotKind kind, Way[] possible)

@@ -239,6 +239,24 @@ internal static class SampleResults
                     Perturbation = 0.1,
                 }
             )[0],
+        ["fitted-equations"] = () =>
+            new Reducer(Measured(40)).Make(
+                new(ClosureKind.Custom)
+                {
+                    Equations = "fit k = 1, s = 1, idle = 1; slow x; x' = -k*x; noise x = s; observe x error 0.5",
+                }
+            ),
+        ["empirical-with-errors"] = () => new Reducer(Measured(600)).Make(new(ClosureKind.Empirical) { Degree = 1 }),
+        ["state-estimate"] = () =>
+            ClosureCore.Dynamics.DataAssimilation.Run(
+                Ringing,
+                Measured(8),
+                new()
+                {
+                    Members = 4,
+                    ObservationError = new Dictionary<string, double> { ["x"] = 0.5 },
+                }
+            ),
         ["steady-state"] = () =>
             SteadyStates
                 .Find(SystemBuilder.BuiltIn("Cessi"), new("p", 1.2, 1.4))
@@ -263,6 +281,9 @@ internal static class SampleResults
     public static IEnumerable<object> All => Made.Values.Select(result => result.Value);
 
     public static T Get<T>(string name) => (T)Made[name].Value;
+
+    public static Trajectory Measured(int samples) =>
+        Closures.Records.Of("slow x; x' = -x; noise x = 1.4", samples, 0.2).Measured(0.5, missing: 0.1, kept: 0.9);
 
     public static ModelRun Hopping(int seed) =>
         Simulator.Run(

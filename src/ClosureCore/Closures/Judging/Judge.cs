@@ -147,7 +147,7 @@ internal sealed class Judge(ModelRun reference, int? threads)
         new(
             model,
             planned,
-            ComparerFor(length, monitor).Judge(Comparable(run, monitor), monitor),
+            ComparerFor(length, monitor).Judge(Comparable(Empirical.MeasuredSamples.Of(run), monitor), monitor),
             Math.Sqrt((1 + (planned.Duration!.Value / run.Settings.Duration!.Value)) / 2)
         )
         {

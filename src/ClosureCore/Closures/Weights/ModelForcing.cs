@@ -84,6 +84,9 @@ internal static class ModelForcing
             ) with
             {
                 States = model.Terms.States,
+                Summary = model.Summary,
+                Estimates = model.Terms.Estimates,
+                Excerpts = model.Terms.Excerpts,
             };
         }
 

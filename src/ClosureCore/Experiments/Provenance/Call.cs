@@ -75,6 +75,7 @@ internal sealed class Call
             ["Measure-LyapunovSpectrum"] = "spectrum",
             ["Measure-ForecastSkill"] = "skill",
             ["Measure-ForcingResponse"] = "response",
+            ["Invoke-DataAssimilation"] = "estimate",
             ["Find-SteadyState"] = "states",
             ["Measure-Transition"] = "transition",
             ["Measure-ReturnLevel"] = "levels",

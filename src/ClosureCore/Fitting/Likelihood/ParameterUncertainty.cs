@@ -10,11 +10,15 @@ internal sealed class ParameterUncertainty
     // An eigenvalue of the scaled information that is below the error of its finite differences.
     private const double Singular = 1e-9;
 
-    // Beyond this standard error of a logarithm the likelihood is far from quadratic, and is followed instead.
-    private const double WideLogarithm = 0.5;
+    // Beyond this standard error of a logarithm, the square of a parameter is within about three of its own from zero. Wald's
+    // interval never holds zero, so the likelihood is followed instead.
+    private const double WideLogarithm = 0.15;
 
     // A profile is followed until the parameter has changed by a factor of e to this power, which is 1e14.
     private const double FarthestLogarithm = 32;
+
+    // The longest move of a logarithm along a profile. A parameter that may shrink by this much, a factor of 55, counts as possibly zero.
+    private const double LongestStride = 4;
 
     // A profile takes some hundred iterations. With this many operations in each, that is a few seconds.
     private const double MostProfileWork = 2e8;
@@ -80,18 +84,25 @@ internal sealed class ParameterUncertainty
             ? double.PositiveInfinity
             : Math.Sqrt(Covariance[k, k]) * (_scoring.Positive[k] ? _best.Values[k] : 1);
 
-    /// <summary>Wald's interval, or for a poorly known positive parameter that of the profile likelihood, if that is affordable.</summary>
+    /// <summary>Wald's interval, or for a poorly known positive parameter that of the profile likelihood, or where that costs too much, Wald's with a test of zero.</summary>
     public (double Lower, double Upper) Interval(int k)
     {
         (double value, double error) = (
             _best.Values[k],
             _isUndetermined[k] ? double.PositiveInfinity : Math.Sqrt(Covariance[k, k])
         );
-        return !_scoring.Positive[k] ? (value - (NormalFactor * error), value + (NormalFactor * error))
-            : error <= WideLogarithm
-            || _scoring.WorkOfIteration > MostProfileWork
-            || (_isUndetermined[k] && _best.Information[k, k] > 1)
-                ? (value * Math.Exp(-NormalFactor * error), value * Math.Exp(NormalFactor * error))
+        if (!_scoring.Positive[k])
+        {
+            return (value - (NormalFactor * error), value + (NormalFactor * error));
+        }
+
+        (double lower, double upper) = (
+            value * Math.Exp(-NormalFactor * error),
+            value * Math.Exp(NormalFactor * error)
+        );
+        return error <= WideLogarithm || (_isUndetermined[k] && _best.Information[k, k] > 1) ? (lower, upper)
+            : _scoring.WorkOfIteration > MostProfileWork
+                ? (Accepted(_best.Values, k, -LongestStride) is null ? lower : 0, upper)
             : (value * Math.Exp(-Profile(k, -1)), value * Math.Exp(Profile(k, 1)));
     }
 
@@ -112,37 +123,39 @@ internal sealed class ParameterUncertainty
                 ),
         ];
 
+    /// <summary>The most likely values with one logarithm moved from its estimate; null if the likelihood rejects that.</summary>
+    private double[]? Accepted(double[] near, int k, double distance)
+    {
+        double allowed = NormalFactor * NormalFactor / 2 * (_inverse[k, k] > 0 ? Covariance[k, k] / _inverse[k, k] : 1);
+        double[] start = [.. near];
+        start[k] = _best.Values[k] * Math.Exp(distance);
+
+        // Where the filter fails, as at a rate too fast for its step, nothing is rejected.
+        return _scoring.Maximise(start, k, tolerance: 0.01) is not { } point ? near
+            : point.LogLikelihood < _best.LogLikelihood - allowed ? null
+            : point.Values;
+    }
+
     /// <summary>How far a logarithm can move to one side before the likelihood, maximised over the others, rejects it.</summary>
     private double Profile(int k, int sign)
     {
-        double allowed = NormalFactor * NormalFactor / 2 * (_inverse[k, k] > 0 ? Covariance[k, k] / _inverse[k, k] : 1);
-        double[] others = _best.Values;
-        bool IsInside(double distance)
+        (double inside, double outside, double[] near) = (0, 2 * WideLogarithm, _best.Values);
+        for (; Accepted(near, k, sign * outside) is { } values; outside += Math.Min(outside, LongestStride))
         {
-            double[] start = [.. others];
-            start[k] = _best.Values[k] * Math.Exp(sign * distance);
-            LikelihoodPoint? point = _scoring.Maximise(start, k, tolerance: 0.01);
-
-            // Where the filter fails, as at a rate too fast for its step, nothing is rejected.
-            bool isInside = !(point?.LogLikelihood < _best.LogLikelihood - allowed);
-            others = isInside && point is not null ? point.Values : others;
-            return isInside;
-        }
-
-        (double inside, double outside) = (0, WideLogarithm);
-        for (; IsInside(outside); outside += Math.Min(outside, 4))
-        {
-            if ((inside = outside) >= FarthestLogarithm)
+            (inside, near) = (outside, values);
+            if (inside >= FarthestLogarithm)
             {
                 return double.PositiveInfinity;
             }
         }
 
-        // This leaves the end of the interval within 3 %.
-        while (outside - inside > 0.07)
+        // This leaves the end of the interval within 1 %.
+        while (outside - inside > 0.02)
         {
             double middle = (inside + outside) / 2;
-            (inside, outside) = IsInside(middle) ? (middle, outside) : (inside, middle);
+            (inside, outside, near) = Accepted(near, k, sign * middle) is { } values
+                ? (middle, outside, values)
+                : (inside, middle, near);
         }
 
         return (inside + outside) / 2;

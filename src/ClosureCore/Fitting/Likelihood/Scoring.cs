@@ -83,7 +83,13 @@ internal sealed class Scoring(Filter filter, Observations data, bool[] positive,
             double gain = Step(point, 0, held) * point.Scores.ColumnSums() / 2;
             if (gain < tolerance)
             {
-                return point with { IsMaximum = true };
+                if (Revived(point, held, tolerance) is not { } revived)
+                {
+                    return point with { IsMaximum = true };
+                }
+
+                point = revived;
+                continue;
             }
 
             for (; ; damping = Math.Max(4 * damping, 1e-3))
@@ -123,6 +129,36 @@ internal sealed class Scoring(Filter filter, Observations data, bool[] positive,
     private Innovations? Run(double[] values, WorkMonitor watch) =>
         (filter with { Cancellation = watch.Cancellation }).Run(data, values);
 
+    /// <summary>
+    /// A positive parameter that fell to nearly zero on the way has no gradient in its logarithm, even if it should grow again.
+    /// This tries Newton's step in the square of each such parameter, and gives the first point that is better; null if none is.
+    /// </summary>
+    private LikelihoodPoint? Revived(LikelihoodPoint point, int? held, double tolerance)
+    {
+        Vector<double> gradient = point.Scores.ColumnSums();
+        for (int k = 0; k < positive.Length; k++)
+        {
+            double step = gradient[k] / point.Information[k, k];
+            if (
+                positive[k]
+                && k != held
+                && step > LongestLogStep
+                && double.IsFinite(step)
+                && step * gradient[k] / 2 > tolerance
+            )
+            {
+                double[] values = [.. point.Values];
+                values[k] *= Math.Sqrt(1 + (2 * step));
+                if (Run(values, monitor) is { } next && next.LogLikelihood > point.LogLikelihood + tolerance)
+                {
+                    return Differentiate(values, next, point);
+                }
+            }
+        }
+
+        return null;
+    }
+
     private Vector<double> Step(LikelihoodPoint point, double damping, int? held)
     {
         Vector<double> gradient = point.Scores.ColumnSums();
@@ -151,7 +187,9 @@ internal sealed class Scoring(Filter filter, Observations data, bool[] positive,
             double detectable = earlier?.Information[k, k] is > 0 and var information
                     ? 1e-3 / Math.Sqrt(information)
                     : 0,
-                size = positive[k] ? RelativeStep : Math.Max(RelativeStep * Math.Abs(values[k]), detectable);
+                size = positive[k]
+                    ? Math.Clamp(detectable / 100, RelativeStep, 0.1)
+                    : Math.Max(RelativeStep * Math.Abs(values[k]), detectable);
             foreach (double step in (double[])[size > 0 ? size : RelativeStep, size > 0 ? -size : -RelativeStep])
             {
                 if (Run(Moved(values, [.. values.Select((_, j) => j == k ? step : 0)]), watch) is { } moved)

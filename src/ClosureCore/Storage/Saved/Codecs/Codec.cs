@@ -20,6 +20,7 @@ internal sealed record Codec(string Name, Type Type, Action<EntryWriter, object>
         Of<Statistics.ForecastSkill>("ForecastSkill", ForecastCodec.Write, ForecastCodec.Read),
         Of<Statistics.SeasonalStatistics>("SeasonalStatistics", SeasonCodec.Write, SeasonCodec.Read),
         Of<Statistics.ForcingResponse>("ForcingResponse", ForcingCodec.Write, ForcingCodec.Read),
+        Of<Dynamics.StateEstimate>("StateEstimate", AssimilationCodec.Write, AssimilationCodec.Read),
         Of<Tipping.SteadyState>("SteadyState", SteadyStateCodec.Write, SteadyStateCodec.Read),
         Of<Tipping.Transition>("Transition", TransitionCodec.Write, TransitionCodec.Read),
         Of<Tipping.ReturnLevel>("ReturnLevel", ReturnLevelCodec.Write, ReturnLevelCodec.Read),
