@@ -10,6 +10,8 @@ internal static class RareEventFigures
 {
     private const int CurvePoints = 60;
 
+    private const int MarkersInDecade = 20;
+
     // More would hide each other.
     private const int PathsShown = 6;
 
@@ -128,7 +130,13 @@ internal static class RareEventFigures
             Lower = Column(level.Curve, one => one.Lower),
             Upper = Column(level.Curve, one => one.Upper),
         };
-        LevelPoint[] maxima = Array.FindAll(level.Maxima, one => one.Period >= level.Curve[0].Period);
+        // Of maxima whose markers would lie on one another, only the first is drawn.
+        LevelPoint[] maxima =
+        [
+            .. level
+                .Maxima.Where(one => one.Period >= level.Curve[0].Period)
+                .DistinctBy(one => Math.Floor(MarkersInDecade * Math.Log10(one.Period))),
+        ];
         if (maxima is not [])
         {
             yield return key.Curve(Column(maxima, one => one.Period), Column(maxima, one => one.Level)) with

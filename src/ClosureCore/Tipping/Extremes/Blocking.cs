@@ -8,9 +8,6 @@ namespace ClosureCore.Tipping;
 /// </param>
 internal sealed record Blocking(double Length, bool Counts)
 {
-    // A figure's curve has this many points between its ends.
-    private const int CurvePoints = 12;
-
     /// <summary>The chance that one block passes the level of a period.</summary>
     public double ChanceOf(double period) =>
         Counts ? Length / period : -MathNet.Numerics.SpecialFunctions.Expm1(-Length / period);
@@ -18,17 +15,15 @@ internal sealed record Blocking(double Length, bool Counts)
     public double PeriodOf(double chance) =>
         Counts ? Length / chance : -Length / MathNet.Numerics.SpecialFunctions.Log1p(-chance);
 
-    /// <summary>Some periods in rising order, with others from about one block to a longest.</summary>
-    public double[] CurveThrough(IEnumerable<double> periods, double longest)
+    /// <summary>Some periods in rising order, with so many others from about one block to a longest.</summary>
+    public double[] CurveThrough(IEnumerable<double> periods, double longest, int points)
     {
         double shortest = PeriodOf(0.75);
         return
         [
             .. Enumerable
-                .Range(0, longest > shortest ? CurvePoints + 1 : 0)
-                .Select(k =>
-                    k == CurvePoints ? longest : shortest * Math.Pow(longest / shortest, (double)k / CurvePoints)
-                )
+                .Range(0, longest > shortest ? points + 1 : 0)
+                .Select(k => k == points ? longest : shortest * Math.Pow(longest / shortest, (double)k / points))
                 .Union(periods)
                 .Order(),
         ];

@@ -48,6 +48,10 @@ public static class ReturnLevels
     // The 1 % point of the Anderson-Darling statistic is about this or less for a fitted law of any usual shape.
     private const double MostMisfit = 1.1;
 
+    // The points of a figure's curve. That of a fit is smooth, and each of its intervals takes a search.
+    private const int FittedPoints = 12;
+    private const int SplitPoints = 40;
+
     // A block's chance below this would take hundreds of rounds of splitting.
     private const double LeastChance = 1e-60;
 
@@ -93,8 +97,14 @@ public static class ReturnLevels
             coordinate = settings.Coordinate is { } text ? watched.Observables.Value(text, "-Coordinate") : observable;
         Blocking blocking = request.Block is { } given
             ? new(given, Counts: true)
-            : DefaultBlocking(model, settings, clock, request.Periods.Min(), warnings, monitor);
+            : DefaultBlocking(watched, clock, request.Periods.Min(), warnings, monitor);
         RequireWithin(request, blocking, clock);
+        if (watched.HasSeveralClimates && settings.Run.InitialState is null)
+        {
+            warnings.Add(
+                $"The members of {model.Name} start in states between which they seldom pass, so the levels mix those of several climates. Choose one with -InitialState."
+            );
+        }
 
         // A block holds a whole number of looks, so the chances are those of the length that is run.
         long looks = (long)Math.Clamp(Math.Round(blocking.Length * clock.Unit / watched.Interval), 2, 1e15);
@@ -104,19 +114,22 @@ public static class ReturnLevels
                 share * MathNet.Numerics.SpecialFunctions.Log1p(-blocking.ChanceOf(period))
             );
 
-        // Samples fill a block without the one at its start.
-        looks -= watched.SampleInterval is null ? 0 : 1;
+        // A waiting time is found from the levels that are passed anew. Without a lead, the sample at the start counts too.
+        long lead = blocking.Counts ? 0 : looks / 2;
+        looks -= watched.SampleInterval is null || lead > 0 ? 0 : 1;
         var split = new SplitLevels(
             watched,
             observable,
             coordinate,
             looks,
+            lead,
             ChanceOf(request.Periods.Max()),
             settings,
             monitor
         );
-        LevelPoint[] curve = Array.ConvertAll(blocking.CurveThrough(request.Periods, request.Periods.Max()), period =>
-            Point(period, split.At(ChanceOf(period)))
+        LevelPoint[] curve = Array.ConvertAll(
+            blocking.CurveThrough(request.Periods, request.Periods.Max(), SplitPoints),
+            period => Point(period, split.At(ChanceOf(period)))
         );
         warnings.AddRange(split.Warnings($"'{settings.Coordinate ?? request.Of}'"));
         return Results(
@@ -164,7 +177,11 @@ public static class ReturnLevels
         }
 
         var fit = new ExtremeValueFit(maxima);
-        double[] periods = blocking.CurveThrough(request.Periods, Math.Max(request.Periods.Max(), 2 * blocks.Length));
+        double[] periods = blocking.CurveThrough(
+            request.Periods,
+            Math.Max(request.Periods.Max(), 2 * blocks.Length),
+            FittedPoints
+        );
         monitor.Begin($"Fitting the maxima of {record.Name}", periods.Length);
         LevelPoint[] curve = Array.ConvertAll(periods, period =>
         {
@@ -214,8 +231,7 @@ public static class ReturnLevels
 
     /// <summary>Whole years for a model with dates, so that it can be set beside its record.</summary>
     private static Blocking DefaultBlocking(
-        DynamicalModel model,
-        RareEventSettings settings,
+        WatchedModel watched,
         PeriodClock clock,
         double shortestPeriod,
         List<string> warnings,
@@ -227,7 +243,7 @@ public static class ReturnLevels
             return new(year, Counts: true);
         }
 
-        TimeScales scales = PilotRun.Of(model, monitor, settings.Run.InitialState).Scales;
+        (DynamicalModel model, TimeScales scales) = (watched.Model, watched.PilotOf(monitor).Scales);
         double wanted = Round.Near(Math.Max(BlockTimes * scales.Slowest, BlockMemories * scales.Lasting) / clock.Unit),
             length = Math.Min(wanted, MostPeriodsInBlock * shortestPeriod);
         warnings.AddRange(

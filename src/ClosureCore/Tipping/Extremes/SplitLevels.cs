@@ -26,13 +26,17 @@ internal sealed class SplitLevels
         _coordinate;
     private readonly Repetition _repetition;
     private readonly Repeat[] _repeats;
-    private readonly WeightedPath[] _pooled;
+    private readonly (double Level, double Chance)[] _tail;
     private readonly double _leastChance;
 
     /// <param name="model">The model.</param>
     /// <param name="observable">The expression whose maxima are wanted.</param>
     /// <param name="coordinate">The progress coordinate.</param>
     /// <param name="looks">The length of a block.</param>
+    /// <param name="lead">
+    /// The looks before it. Only a path that stays below a level for these counts for that level. The starts hardly ever hold a rare
+    /// extreme that is under way, so without a lead the first part of a block would have too few.
+    /// </param>
     /// <param name="leastChance">The chance of the highest level that is wanted.</param>
     /// <param name="settings">The user's settings.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
@@ -41,6 +45,7 @@ internal sealed class SplitLevels
         Expr observable,
         Expr coordinate,
         long looks,
+        long lead,
         double leastChance,
         RareEventSettings settings,
         WorkMonitor monitor
@@ -50,16 +55,24 @@ internal sealed class SplitLevels
         Kernel watch = model.Compile(coordinate, model.InContinuousTime(observable));
 
         // An extreme builds up in about a twentieth of a block.
-        var rule = new PathRule(double.NegativeInfinity, double.PositiveInfinity, looks, model.StrideFor(looks / 20.0));
+        var rule = new PathRule(
+            double.NegativeInfinity,
+            double.PositiveInfinity,
+            lead + looks,
+            model.StrideFor(looks / 20.0)
+        )
+        {
+            Lead = lead > 0 ? lead : -1,
+        };
 
         // A round runs half of the members for half a block.
-        _repetition = new(model, settings, looks * (1.5 - (Math.Log2(Overreach * leastChance) / 4)));
+        _repetition = new(model, settings, rule.Horizon * (1.5 - (Math.Log2(Overreach * leastChance) / 4)));
         _repeats = _repetition.Run(
             (number, part) => Split(number, watch, rule, part),
-            done => ChancesOf(done, LevelAt(Pooled(done), done.Length, leastChance)),
+            done => ChancesOf(done, LevelAt(Tail(done), leastChance)),
             monitor
         );
-        _pooled = Pooled(_repeats);
+        _tail = Tail(_repeats);
     }
 
     public int Members => _repetition.Members;
@@ -71,21 +84,21 @@ internal sealed class SplitLevels
     /// <summary>The level that a block passes with some chance. Its interval follows from the scatter of that chance among the repeats.</summary>
     public (double Level, double Lower, double Upper) At(double chance)
     {
-        double level = LevelAt(_pooled, Repeats, chance),
+        double level = LevelAt(_tail, chance),
             reach = Math.Exp(Intervals.Factor(Repeats) * Repetition.RelativeError(ChancesOf(_repeats, level)));
-        return (level, LevelAt(_pooled, Repeats, chance * reach), LevelAt(_pooled, Repeats, chance / reach));
+        return (level, LevelAt(_tail, chance * reach), LevelAt(_tail, chance / reach));
     }
 
     /// <param name="coordinate">What the progress coordinate is called.</param>
     public string[] Warnings(string coordinate)
     {
         double[][] summits = [.. _repeats.SelectMany(one => one.Summit.TakeLast(4))];
-        double highest = LevelAt(_pooled, Repeats, _leastChance);
+        double highest = LevelAt(_tail, _leastChance);
         return
         [
             .. _repetition.Warnings(ChancesOf(_repeats, highest), coordinate),
             .. PathCheck.OfStep(_model, _coordinate, _repeats[0].Starts, summits),
-            .. MostCorrection * (highest - LevelAt(_pooled, Repeats, Math.E * _leastChance)) > Correction(summits)
+            .. MostCorrection * (highest - LevelAt(_tail, Math.E * _leastChance)) > Correction(summits)
                 ? Array.Empty<string>()
                 :
                 [
@@ -97,22 +110,43 @@ internal sealed class SplitLevels
         ];
     }
 
-    private static WeightedPath[] Pooled(Repeat[] repeats) =>
-        [.. repeats.SelectMany(one => one.Paths).OrderByDescending(path => path.Peak)];
-
-    private static double[] ChancesOf(Repeat[] repeats, double level) =>
-        Array.ConvertAll(repeats, one => one.Paths.Where(path => path.Peak >= level).Sum(path => path.Weight));
-
-    private static double LevelAt(WeightedPath[] pooled, int repeats, double chance)
+    /// <summary>Falling levels, each with a higher chance than those before it that a block passes it after its lead has not.</summary>
+    private static (double Level, double Chance)[] Tail(Repeat[] repeats)
     {
-        int k = 0;
-        for (double sum = pooled[0].Weight; sum < chance * repeats && k + 1 < pooled.Length; )
+        WeightedPath[] paths = [.. repeats.SelectMany(one => one.Paths)];
+        double[] levels = [.. paths.Select(path => -path.Peak), .. paths.Select(path => -path.EarlyPeak)];
+        int[] order = [.. Enumerable.Range(0, levels.Length)];
+        Array.Sort(levels, order);
+        (List<(double Level, double Chance)> tail, double passed, double early) = ([], 0, 0);
+        for (int k = 0; k < levels.Length && double.IsFinite(levels[k]); k++)
         {
-            sum += pooled[++k].Weight;
+            double weight = paths[order[k] % paths.Length].Weight / repeats.Length;
+            (passed, early) = order[k] < paths.Length ? (passed + weight, early) : (passed, early + weight);
+            if (
+                (k + 1 == levels.Length || levels[k + 1] != levels[k])
+                && Chance(passed, early) is var chance
+                && (tail is [] || chance > tail[^1].Chance)
+            )
+            {
+                tail.Add((-levels[k], chance));
+            }
         }
 
-        return pooled[k].Peak;
+        return [.. tail];
     }
+
+    private static double Chance(double passed, double early) => early < 1 - 1e-9 ? (passed - early) / (1 - early) : 1;
+
+    private static double[] ChancesOf(Repeat[] repeats, double level) =>
+        Array.ConvertAll(repeats, one =>
+            Chance(
+                one.Paths.Sum(path => path.Peak >= level ? path.Weight : 0),
+                one.Paths.Sum(path => path.EarlyPeak >= level ? path.Weight : 0)
+            )
+        );
+
+    private static double LevelAt((double Level, double Chance)[] tail, double chance) =>
+        tail.FirstOrDefault(one => one.Chance >= chance, tail[^1]).Level;
 
     /// <summary>What the times between looks add to the observable at some states, on average.</summary>
     private double Correction(double[][] states)

@@ -9,13 +9,18 @@ namespace ClosureCore.Tipping;
 /// <param name="Goal">The value of the observable at which it has arrived.</param>
 /// <param name="Horizon">The most looks that it lasts.</param>
 /// <param name="Stride">The looks between those at which its progress counts, and at which it can be copied.</param>
-internal sealed record PathRule(double Floor, double Goal, long Horizon, long Stride);
+internal sealed record PathRule(double Floor, double Goal, long Horizon, long Stride)
+{
+    /// <summary>The last look of a first part of the path, whose peak is kept apart; negative if there is none.</summary>
+    public long Lead { get; init; } = -1;
+}
 
 /// <summary>A finished path. Weighted sums over them estimate any mean over plain paths without bias.</summary>
 /// <param name="Weight">The probability that it stands for.</param>
 /// <param name="Peak">The highest value of the observable on it.</param>
+/// <param name="EarlyPeak">The highest in its first part.</param>
 /// <param name="Looks">Its length.</param>
-internal readonly record struct WeightedPath(double Weight, double Peak, long Looks);
+internal readonly record struct WeightedPath(double Weight, double Peak, double EarlyPeak, long Looks);
 
 /// <summary>
 /// One repeat of adaptive multilevel splitting (Cérou and Guyader 2007, Stoch. Anal. Appl. 25). In each round the half of the
@@ -70,7 +75,9 @@ internal sealed class MultilevelSplitting(
         Complete(members);
         double weight = 1;
         void Retire(IEnumerable<Member> some) =>
-            _paths.AddRange(some.Select(one => new WeightedPath(weight / members.Length, one.Peak, one.Looks)));
+            _paths.AddRange(
+                some.Select(one => new WeightedPath(weight / members.Length, one.Peak, one.EarlyPeak, one.Looks))
+            );
         while (weight > leastWeight)
         {
             double level = members.Select(one => one.Score).Order().ElementAt((members.Length / 2) - 1);
@@ -154,11 +161,12 @@ internal sealed class MultilevelSplitting(
 
         member.Trail?.See(member.Looks, group, lane);
         member.Peak = value > member.Peak ? value : member.Peak;
+        member.EarlyPeak = member.Looks <= rule.Lead ? member.Peak : member.EarlyPeak;
         bool arrives = value >= rule.Goal;
         if (arrives || (progress > member.Score && member.Looks % rule.Stride == 0))
         {
             member.Score = arrives ? double.PositiveInfinity : progress;
-            member.Marks.Add(new(member.Score, member.Peak, member.Looks, group.Read(lane)));
+            member.Marks.Add(new(member.Score, member.Peak, member.EarlyPeak, member.Looks, group.Read(lane)));
         }
 
         return !arrives
@@ -174,7 +182,7 @@ internal sealed class MultilevelSplitting(
             ]);
 
     /// <summary>A point at which a member got further than before, with all that a copy needs.</summary>
-    private readonly record struct Mark(double Score, double Peak, long Looks, double[] State);
+    private readonly record struct Mark(double Score, double Peak, double EarlyPeak, long Looks, double[] State);
 
     private sealed class Member
     {
@@ -187,6 +195,8 @@ internal sealed class MultilevelSplitting(
 
         public double Peak { get; set; } = double.NegativeInfinity;
 
+        public double EarlyPeak { get; set; } = double.NegativeInfinity;
+
         public long Looks { get; set; }
 
         public bool HasArrived => double.IsPositiveInfinity(Score);
@@ -194,7 +204,7 @@ internal sealed class MultilevelSplitting(
         public void CopyFrom(Member other, double level)
         {
             Mark mark = other.Marks.Find(one => one.Score > level);
-            (Score, Peak, Looks) = (mark.Score, mark.Peak, mark.Looks);
+            (Score, Peak, EarlyPeak, Looks) = (mark.Score, mark.Peak, mark.EarlyPeak, mark.Looks);
             Marks.Clear();
             Marks.Add(mark);
             Trail?.CopyFrom(other.Trail!, Looks);

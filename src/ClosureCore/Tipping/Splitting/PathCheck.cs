@@ -9,8 +9,8 @@ namespace ClosureCore.Tipping;
 /// <summary>Notices where the way to a rare event leaves what a step was chosen for, or what a closure was made for.</summary>
 internal static class PathCheck
 {
-    // Of the coordinate's spread, in one step. At five standard deviations, a shift of this size changes a rate by a quarter.
-    private const double MostStepError = 0.05;
+    // Of the coordinate's spread, in one step. In a quintic drift, an error of this size came with a rate that was a tenth too high.
+    private const double MostStepError = 0.01;
 
     private const int MostStates = 512;
 

@@ -30,6 +30,7 @@ internal sealed class WatchedModel
     private const double UsualRarity = 10;
 
     private readonly RunSettings _given;
+    private PilotRun? _pilot;
 
     /// <param name="model">The model.</param>
     /// <param name="settings">The user's settings.</param>
@@ -57,17 +58,34 @@ internal sealed class WatchedModel
 
         // A model from data is looked at as often as its record was, so that the two can be compared.
         SampleInterval = _given.SampleInterval ?? (model as ReducedModel)?.Terms.Record?.SampleInterval;
-        try
-        {
-            Plan = model.Plan(
-                _given with
+        Schedule Planned(RunSettings run) =>
+            model.Plan(
+                run with
                 {
-                    Members = _given.InitialState?.Count,
-                    SampleInterval = SampleInterval ?? _given.TimeStep,
+                    Members = run.InitialState?.Count,
+                    SampleInterval = SampleInterval ?? run.TimeStep,
                 },
                 warnings,
                 monitor.WithoutNotes()
             );
+        try
+        {
+            Plan = Planned(_given);
+            if (
+                PilotRun.Of(model.Dynamics) is { Scales.Resolved: false }
+                && PilotOf(monitor) is { Scales.Resolved: true, Run: var local }
+            )
+            {
+                warnings.Clear();
+                Plan = Planned(
+                    _given with
+                    {
+                        Duration = _given.Duration ?? local.Duration,
+                        SpinUp = _given.SpinUp ?? (_given.InitialState is null ? local.SpinUp : 0),
+                    }
+                );
+            }
+
             Plan = _given.TimeStep is null && SampleInterval is null ? Resolving(period, monitor) : Plan;
         }
         catch (ClosureException error) when (error.Kind == FailureKind.InvalidResult && period is null)
@@ -109,10 +127,41 @@ internal sealed class WatchedModel
     /// <summary>The memory of one state that is kept for copying.</summary>
     public double MarkBytes => 64 + (8.0 * (Model.Dynamics.Count + Model.Dynamics.InputCount));
 
+    /// <summary>Whether a pilot run has shown that members from the usual starts do not mix.</summary>
+    public bool HasSeveralClimates { get; private set; }
+
     public bool IsDeterministic => Model.Dynamics.NoiseTimes is [];
 
     /// <summary>The looks between the points at which a path can be copied, if it rises for so many looks at a time.</summary>
     public long StrideFor(double rise) => (long)Math.Ceiling(rise * Math.Min(1 / LeastMarks, MarkBytes / RiseBytes));
+
+    /// <summary>
+    /// A pilot run. The usual one never decorrelates if its members are in different wells, and one from a single state then
+    /// gives the time scales within a well.
+    /// </summary>
+    public PilotRun PilotOf(WorkMonitor monitor)
+    {
+        PilotRun usual = _pilot ?? PilotRun.Of(Model, monitor.WithoutNotes(), _given.InitialState);
+        if (_pilot is null && !usual.Scales.Resolved && !IsDeterministic)
+        {
+            double[] state = _given.InitialState is [var first, ..]
+                ? Model.Complete(first, "InitialState")
+                : usual.States[0];
+            PilotRun local = PilotRun.Of(
+                Model.Name,
+                Model.Dynamics,
+                (_, _) => state,
+                Model.SlowOrbits,
+                PilotRun.SlowSpan,
+                monitor.WithoutNotes(),
+                isShared: false
+            );
+            HasSeveralClimates = local.Scales.Resolved;
+            usual = local.Scales.Resolved ? local : usual;
+        }
+
+        return _pilot = usual;
+    }
 
     /// <summary>The random numbers of one purpose.</summary>
     public RandomStream Random(string purpose) => RandomStream.For(Plan.Seed, purpose);
@@ -224,7 +273,7 @@ internal sealed class WatchedModel
             return Plan;
         }
 
-        double time = PilotRun.Of(Model, monitor.WithoutNotes(), _given.InitialState).Scales.Quickest,
+        double time = PilotOf(monitor).Scales.Quickest,
             rarity = period is { } known ? Math.Log(1 + (known / time)) : UsualRarity;
         long parts = (long)Math.Clamp(Math.Round(Plan.TimeStep * 2 * rarity / time), 1, 100);
         return Plan with
