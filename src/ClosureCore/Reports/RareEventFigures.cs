@@ -1,5 +1,4 @@
 using ClosureAdapters.Drawing;
-using ClosureCore.Foundation;
 using ClosureCore.Simulation;
 using ClosureCore.Tipping;
 

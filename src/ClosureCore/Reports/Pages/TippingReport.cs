@@ -47,7 +47,7 @@ internal sealed class TippingReport(Page page, IReadOnlyList<object> results)
                 .GroupBy(one => (one.Model, one.Of), (_, alike) => alike.MaxBy(one => one.Period)!)
                 .Select(one =>
                     Message
-                        .Of($"In {one.Model}, {one.Of} passes {one.Level:G3} once in {one.Period} {one.TimeUnit}")
+                        .Of($"{one.Model} has {one.Of} above {one.Level:G3} once in {one.Period} {one.TimeUnit}")
                         .TrimEnd()
                 ),
         ];
@@ -126,12 +126,14 @@ internal sealed class TippingReport(Page page, IReadOnlyList<object> results)
         }
     }
 
+    private static string Digits(double value) => Cell.WithError(value, null).Text;
+
     private static string Interval(double? lower, double? upper) =>
         (lower, upper) switch
         {
-            ({ } least, { } most) => Message.Of($"{least:G4} to {most:G4}"),
-            ({ } least, null) => Message.Of($"over {least:G4}"),
-            (null, { } most) => Message.Of($"under {most:G4}"),
+            ({ } least, { } most) => $"{Digits(least)} to {Digits(most)}",
+            ({ } least, null) => $"over {Digits(least)}",
+            (null, { } most) => $"under {Digits(most)}",
             _ => "unbounded",
         };
 

@@ -3,7 +3,6 @@ using ClosureCore.Foundation;
 using ClosureCore.Numerics;
 using ClosureCore.Simulation;
 using ClosureCore.Statistics;
-using ClosureCore.Symbolic;
 using ClosureCore.Systems;
 
 namespace ClosureCore.Tipping;
