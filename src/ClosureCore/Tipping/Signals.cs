@@ -37,11 +37,13 @@ internal sealed class Signals
     /// <summary>The unit of the first expression, if it is a single variable that has one.</summary>
     public string Unit { get; }
 
-    /// <summary>The members that are not copies of an earlier one, and so add something.</summary>
-    public int[] Members =>
-        _record is { GapCount: 0, Times.Interval: not null }
-            ? Statistics.CurveMeter.DistinctMembers(_record)
-            : [.. Enumerable.Range(0, _record.Members)];
+    /// <summary>All that a run has kept, without members that are copies of another and would count its events again.</summary>
+    public static Trajectory SamplesOf(ModelRun run) =>
+        !run.IsData
+        && Statistics.CurveMeter.DistinctMembers(run.Slow) is var members
+        && members.Length < run.Slow.Members
+            ? new TrajectoryPart { Members = Array.ConvertAll(members, member => member + 1) }.Of(WholeState.Of(run))
+            : WholeState.Of(run);
 
     /// <summary>The times of a member. They are not rounded, which would take longer than all the rest.</summary>
     public double[] TimesOf(int member) =>

@@ -85,9 +85,7 @@ public class TransitionTests
                 for (int state = 0; values.Count < 50 * (spellsInMember + 10); state = 1 - state)
                 {
                     double length = Enumerable.Range(0, shape).Sum(_ => -50.0 / shape * Math.Log(random.NextUniform()));
-                    values.AddRange(
-                        Enumerable.Range(0, (int)Math.Round(length)).Select(_ => state + (0.01 * random.NextUniform()))
-                    );
+                    values.AddRange(Enumerable.Range(0, (int)Math.Round(length)).Select(_ => (double)state));
                 }
 
                 return [.. values.Skip(500).Take(50 * spellsInMember)];
@@ -182,6 +180,30 @@ public class TransitionTests
             split.MeanTime!.Value,
             4 * double.Hypot(counted.StandardError!.Value, split.StandardError!.Value)
         );
+    }
+
+    [Fact]
+    public void Copies_of_one_path_do_not_count_its_passages_again()
+    {
+        ReducedModel model = Of("slow x, y, z; x' = 10*(y - x); y' = x*(28 - z) - y; z' = x*y - 8/3*z");
+        var settings = new RunSettings
+        {
+            InitialState =
+            [
+                [-9, -9, 27],
+            ],
+            Duration = 3200,
+        };
+        Transition Counted(int members) =>
+            Transitions.Count(
+                Simulator.Run(model, settings with { Members = members, Duration = 100 * members }),
+                "x < -8",
+                "x > 8"
+            );
+        double[] waits = Transitions.Measure(model, "x < -8", "x > 8", new() { Run = settings }).CensoredTimes;
+
+        Assert.Equal(Counted(1).Count, Counted(8).Count);
+        Assert.InRange(waits.Distinct().Count(), 8, 64);
     }
 
     [Fact]

@@ -46,7 +46,12 @@ internal sealed class BlockMaxima
         Require.Memory(2 * sizeof(double) * samples, "These maxima", "Give a part of the record.");
         monitor.Begin($"Reading {record.Name}", (long)samples);
         _record = record;
-        _members = Array.ConvertAll(signal.Members, member => (member, signal.TimesOf(member), signal.Of(member)[0]));
+        _members =
+        [
+            .. Enumerable
+                .Range(0, record.Members)
+                .Select(member => (member, signal.TimesOf(member), signal.Of(member)[0])),
+        ];
         double[] lengths = Array.ConvertAll(_members, one =>
             (one.Times[^1] - one.Times[0]) * one.Times.Length / Math.Max(1, one.Times.Length - 1) / clock.Unit
         );

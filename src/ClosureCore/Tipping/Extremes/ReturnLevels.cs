@@ -73,7 +73,7 @@ public static class ReturnLevels
         ModelRun run,
         ReturnLevelRequest request,
         WorkMonitor? monitor = null
-    ) => Fit(WholeState.Of(run), run.IsData ? null : run.Model, request, monitor ?? new WorkMonitor());
+    ) => Fit(Signals.SamplesOf(run), run.IsData ? null : run.Model, request, monitor ?? new WorkMonitor());
 
     /// <summary>Finds the levels of a model by splitting, which assumes no law for the tail.</summary>
     /// <param name="model">A two-scale system or a reduced model.</param>

@@ -77,7 +77,7 @@ internal sealed class RecordPassages
         Spells.Clear();
         Paths.Clear();
         _monitor.Begin($"Counting passages in {_record.Name}", _record.SampleCounts.Sum(count => (long)count));
-        foreach (int member in _signals.Members)
+        for (int member = 0; member < _record.Members; member++)
         {
             (double[] times, double[][] margins) = (_signals.TimesOf(member), _signals.Of(member));
             (SpellCounter forth, SpellCounter home) = (new(Spells, member), new(back, member));

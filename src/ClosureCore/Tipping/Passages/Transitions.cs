@@ -28,7 +28,7 @@ public static class Transitions
     /// <param name="to">The set that is reached.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
     public static Transition Count(ModelRun run, string from, string to, WorkMonitor? monitor = null) =>
-        Count(WholeState.Of(run), run, from, to, monitor ?? new WorkMonitor());
+        Count(Signals.SamplesOf(run), run, from, to, monitor ?? new WorkMonitor());
 
     /// <summary>Runs a model and counts its passages, or finds their mean time by splitting if they are too rare.</summary>
     /// <param name="model">A two-scale system or a reduced model.</param>

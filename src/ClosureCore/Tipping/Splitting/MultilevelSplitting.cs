@@ -43,10 +43,6 @@ internal sealed class MultilevelSplitting(
     public const int Coordinate = 0,
         Observable = 1;
 
-    // Without noise, a copy is displaced by this share of each variable's spread, and chaos then parts it from its original
-    // (Wouters and Bouchet 2016, J. Phys. A 49).
-    private const double Displacement = 1e-3;
-
     private readonly List<WeightedPath> _paths = [];
     private RandomStream _random = random;
     private double[] _displacements = [];
@@ -69,7 +65,13 @@ internal sealed class MultilevelSplitting(
     public void Run(double[][] starts, double leastWeight)
     {
         _displacements = model.IsDeterministic
-            ? [.. Moments.Of(starts).Variance.Take(model.Model.Dynamics.Count).Select(v => Displacement * Math.Sqrt(v))]
+            ?
+            [
+                .. Moments
+                    .Of(starts)
+                    .Variance.Take(model.Model.Dynamics.Count)
+                    .Select(v => WatchedModel.Displacement * Math.Sqrt(v)),
+            ]
             : [];
         Member[] members = Array.ConvertAll(starts, Begin);
         Complete(members);

@@ -23,6 +23,9 @@ internal sealed class WatchedModel
     /// <summary>In any case it can be copied at this many points of a rise.</summary>
     public const double LeastMarks = 20;
 
+    /// <summary>Without noise, a copy is displaced by this share, and chaos then parts it from its original (Wouters and Bouchet 2016, J. Phys. A 49).</summary>
+    public const double Displacement = 1e-3;
+
     // The operations of looking at one member once, beside those of its expressions.
     private const double Look = 150;
 
@@ -217,6 +220,12 @@ internal sealed class WatchedModel
     /// <param name="monitor">Cancels the work and reports its progress.</param>
     public double[][] Starts(int count, string purpose, WorkMonitor monitor)
     {
+        // Without noise, members from one given state would be copies of one path, and their events would be counted many times.
+        Func<int, RandomStream, double[]> given = Model.Starts(_given);
+        double[] Start(int member, RandomStream random) =>
+            IsDeterministic && _given.InitialState is not null
+                ? Array.ConvertAll(given(member, random), value => value * (1 + (Displacement * random.NextNormal())))
+                : given(member, random);
         var ensemble = new Ensemble(
             Model.Name,
             Model.Dynamics,
@@ -225,7 +234,7 @@ internal sealed class WatchedModel
                 Steps = 0,
                 Members = count,
             },
-            Model.Starts(_given),
+            Start,
             Threads
         )
         {
