@@ -126,11 +126,15 @@ public class ReturnLevelTests
         AssertRefused("RunTooShort", "1 different", () => Warnings((_, _) => 1));
     }
 
-    [Theory]
-    [InlineData("x", 5)]
-    [InlineData("exp(2*x)", 22026.4658)]
-    public void Splitting_finds_the_continuous_maximum_of_any_increasing_function(string of, double exact) =>
-        AssertNear(exact, ReturnLevels.Measure(Red, new(of, [RedTime(5)]), Small)[0]);
+    [Fact]
+    public void Splitting_finds_the_continuous_maximum_of_any_increasing_function()
+    {
+        ReturnLevel Level(string of) => ReturnLevels.Measure(Red, new(of, [RedTime(5)]), Small)[0];
+        ReturnLevel plain = Level("x");
+
+        AssertNear(5, plain);
+        Assert.Equal(plain.Level, Math.Log(Level("exp(2*x)").Level) / 2, 1e-9);
+    }
 
     [Fact]
     public void Splitting_finds_a_heavy_tail() =>
