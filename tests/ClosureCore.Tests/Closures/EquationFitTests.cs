@@ -21,10 +21,10 @@ public class EquationFitTests
     private static ReducedModel Fitted(Trajectory record, string equations, int? threads = null) =>
         new Reducer(record).Make(new(ClosureKind.Custom) { Equations = equations, ThreadCount = threads });
 
-    /// <summary>Each estimate is within four standard errors, which chance misses once in 16,000.</summary>
+    /// <summary>Each estimate is within four standard errors, which chance misses once in 16,000, and within a half.</summary>
     private static void AssertNear(ReducedModel model, params double[] exact) =>
         Assert.All(model.Estimates.Zip(exact), one =>
-            Assert.Equal(one.Second, one.First.Value, 4 * one.First.StandardError)
+            Assert.Equal(one.Second, one.First.Value, Math.Min(Math.Abs(one.Second) / 2, 4 * one.First.StandardError))
         );
 
     [Fact]
@@ -235,6 +235,18 @@ public class EquationFitTests
             0.3
         );
     }
+
+    [Fact]
+    public void A_parameter_grows_from_a_guess_that_is_too_small_to_have_any_effect() =>
+        AssertNear(
+            Fitted(
+                Of(Decay, 1000, 0.2).Measured(0.4),
+                "fit k = 1, s = 1, r = 1e-5; slow x; x' = -k*x; noise x = s; observe x error r"
+            ),
+            0.5,
+            1,
+            0.4
+        );
 
     [Fact]
     public void Faults_of_the_model_draw_warnings()

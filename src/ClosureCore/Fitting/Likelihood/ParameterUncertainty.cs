@@ -36,7 +36,8 @@ internal sealed class ParameterUncertainty
 
     public ParameterUncertainty(Scoring scoring, LikelihoodPoint best)
     {
-        (_scoring, _best, IsRobust) = (scoring, best, best.Innovations.Colour() is not null);
+        (_scoring, _best) = (scoring, best);
+        bool isApproximate = !scoring.IsExact || best.Innovations.Colour() is not null;
         double[] scales = [.. best.Information.Diagonal().Select(value => value > 0 ? 1 / Math.Sqrt(value) : 0)];
         var eigen = best
             .Information.MapIndexed((i, j, value) => value * scales[i] * scales[j])
@@ -54,14 +55,15 @@ internal sealed class ParameterUncertainty
         );
         _inverse = root.TransposeAndMultiply(root);
 
-        // Correlated innovations make the gradient scatter more than the information says (White 1982, Econometrica 50).
+        // Where the innovations are correlated or not Gaussian, the gradient can scatter more than the information says
+        // (White 1982, Econometrica 50).
         Matrix<double> shifts = best.Scores * _inverse,
             sandwich = shifts.TransposeThisAndMultiply(shifts) * Scoring.Blocks / (Scoring.Blocks - 1);
         double[] widening =
         [
             .. scales.Select(
                 (_, k) =>
-                    IsRobust && _inverse[k, k] > 0
+                    isApproximate && _inverse[k, k] > 0
                         ? Math.Max(
                             1,
                             Intervals.Factor(Scoring.Blocks) / NormalFactor * Math.Sqrt(sandwich[k, k] / _inverse[k, k])
@@ -71,9 +73,6 @@ internal sealed class ParameterUncertainty
         ];
         Covariance = _inverse.MapIndexed((i, j, value) => value * widening[i] * widening[j]);
     }
-
-    /// <summary>Whether the intervals were widened to the scatter between blocks of the record, because the innovations are not white.</summary>
-    public bool IsRobust { get; }
 
     /// <summary>Of the parameters or their logarithms, without the directions that the data do not determine at all.</summary>
     public Matrix<double> Covariance { get; }

@@ -31,7 +31,7 @@ internal sealed record LikelihoodPoint(
 /// </summary>
 internal sealed class Scoring(Filter filter, Observations data, bool[] positive, int? threads, WorkMonitor monitor)
 {
-    /// <summary>The blocks whose scores show the scatter of the gradient, where the innovations are not white.</summary>
+    /// <summary>The blocks whose scores show the scatter of the gradient.</summary>
     public const int Blocks = 20;
 
     /// <summary>A predicted gain in log-likelihood that leaves each parameter within a hundredth of a standard error.</summary>
@@ -49,10 +49,17 @@ internal sealed class Scoring(Filter filter, Observations data, bool[] positive,
     // The change of a logarithm in one iteration is held to about this, since the information vanishes as a parameter does.
     private const double LongestLogStep = 1;
 
+    // With an ensemble, a positive parameter stops falling at this information, where it is a tenth of a standard error from zero.
+    // Below it the sampling error of the members outweighs its effect, and would make a false maximum.
+    private const double LeastInformation = 0.05;
+
     // A finite difference: far above rounding, and far below the scale of any curvature.
     private const double RelativeStep = 1e-6;
 
     public bool[] Positive => positive;
+
+    /// <summary>Whether the likelihood is exact, and not the Gaussian approximation of an ensemble.</summary>
+    public bool IsExact => filter.Space.IsLinear;
 
     /// <summary>About the operations in one iteration.</summary>
     public double WorkOfIteration => filter.WorkOfSample * data.Samples * (positive.Length + 1);
@@ -80,7 +87,7 @@ internal sealed class Scoring(Filter filter, Observations data, bool[] positive,
             iteration++
         )
         {
-            double gain = Step(point, 0, held) * point.Scores.ColumnSums() / 2;
+            double gain = Step(point, 0, start, held) * point.Scores.ColumnSums() / 2;
             if (gain < tolerance)
             {
                 if (Revived(point, held, tolerance) is not { } revived)
@@ -94,7 +101,7 @@ internal sealed class Scoring(Filter filter, Observations data, bool[] positive,
 
             for (; ; damping = Math.Max(4 * damping, 1e-3))
             {
-                Vector<double> step = Step(point, damping, held);
+                Vector<double> step = Step(point, damping, start, held);
                 double expected = (step * point.Scores.ColumnSums()) - (step * point.Information * step / 2);
                 if (!(expected > tolerance / 10))
                 {
@@ -118,7 +125,7 @@ internal sealed class Scoring(Filter filter, Observations data, bool[] positive,
 
         return point with
         {
-            IsMaximum = Step(point, 0, held) * point.Scores.ColumnSums() / 2 < LooseTolerance,
+            IsMaximum = Step(point, 0, start, held) * point.Scores.ColumnSums() / 2 < LooseTolerance,
         };
     }
 
@@ -159,24 +166,56 @@ internal sealed class Scoring(Filter filter, Observations data, bool[] positive,
         return null;
     }
 
-    private Vector<double> Step(LikelihoodPoint point, double damping, int? held)
+    private Vector<double> Step(LikelihoodPoint point, double damping, double[] start, int? held)
     {
         Vector<double> gradient = point.Scores.ColumnSums();
         Matrix<double> curvature = point.Information.Clone();
         for (int k = 0; k < gradient.Count; k++)
         {
-            curvature[k, k] +=
-                ((damping + 1e-10) * curvature[k, k])
-                + (positive[k] ? Math.Max(0, (Math.Abs(gradient[k]) / LongestLogStep) - curvature[k, k]) : 0);
+            curvature[k, k] = Math.Max(
+                (1 + damping + 1e-10) * curvature[k, k],
+                positive[k] ? (1 + damping) * Math.Abs(gradient[k]) / LongestLogStep : 0
+            );
         }
 
-        Vector<double> scales = curvature
-            .Diagonal()
-            .MapIndexed((k, value) => value > 0 && k != held ? 1 / Math.Sqrt(value) : 0, Zeros.Include);
-        return curvature
-            .MapIndexed((i, j, value) => i == j ? 1 : value * scales[i] * scales[j], Zeros.Include)
-            .Solve(gradient.PointwiseMultiply(scales))
-            .PointwiseMultiply(scales);
+        Vector<double> Solved(Func<int, bool> isFree)
+        {
+            Vector<double> scales = curvature
+                .Diagonal()
+                .MapIndexed(
+                    (k, value) => value > 0 && k != held && isFree(k) ? 1 / Math.Sqrt(value) : 0,
+                    Zeros.Include
+                );
+            return curvature
+                .MapIndexed((i, j, value) => i == j ? 1 : value * scales[i] * scales[j], Zeros.Include)
+                .Solve(gradient.PointwiseMultiply(scales))
+                .PointwiseMultiply(scales);
+        }
+
+        // A parameter that others make up for can move far with a small gradient, so its damping rises until it does not.
+        Vector<double> step = Solved(_ => true);
+        while (
+            Enumerable
+                .Range(0, step.Count)
+                .Where(k => positive[k] && Math.Abs(step[k]) > 1.5 * LongestLogStep && double.IsFinite(step[k]))
+                .ToArray()
+                is [_, ..] far
+        )
+        {
+            Array.ForEach(far, k => curvature[k, k] *= 1.5);
+            step = Solved(_ => true);
+        }
+
+        return IsExact
+            ? step
+            : Solved(k =>
+                !(
+                    positive[k]
+                    && point.Values[k] < start[k]
+                    && step[k] < 0
+                    && point.Information[k, k] < LeastInformation
+                )
+            );
     }
 
     private LikelihoodPoint Differentiate(double[] values, Innovations at, LikelihoodPoint? earlier)
