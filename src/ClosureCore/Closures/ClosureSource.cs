@@ -23,7 +23,7 @@ internal sealed class ClosureSource(TwoScaleSystem? system, ModelRun? run = null
     /// <summary>A record that has no system.</summary>
     public Trajectory? Data { get; init; }
 
-    /// <summary>A record of the system that cannot stand in for a run, because it has gaps  or uneven times, or members of several lengths.</summary>
+    /// <summary>A record of the system that cannot stand in for a run, because it has gaps  or uneven times, or members of several lengths, or lacks a slow variable.</summary>
     public Trajectory? Irregular { get; init; }
 
     /// <summary>The parts of <see cref="Data"/> that a fit may read; by default all of it.</summary>
@@ -59,6 +59,15 @@ internal sealed class ClosureSource(TwoScaleSystem? system, ModelRun? run = null
 
     public long DefaultSeed => GivenClimate?.Settings.Seed ?? operators?.Settings.Run.Seed ?? Schedule.DefaultSeed;
 
+    /// <summary>The slow variables of <see cref="Irregular"/>. A record that lacks one is refused.</summary>
+    public Trajectory IrregularSlow(List<string> warnings) =>
+        VariableMatcher.Find(
+            Irregular!,
+            system!.Expanded.SlowNames,
+            warnings,
+            system.Expanded.Names[system.SlowCount..]
+        ) ?? throw VariableMatcher.Mismatch(Irregular!, system.Expanded.Names, system.Name);
+
     /// <summary>A full run.</summary>
     public ModelRun Run(ClosureSettings settings, WorkMonitor monitor)
     {
@@ -69,7 +78,7 @@ internal sealed class ClosureSource(TwoScaleSystem? system, ModelRun? run = null
 
         if (Irregular is not null)
         {
-            throw Irregularity.Of(Irregular);
+            throw Irregularity.Of(IrregularSlow([]));
         }
 
         if (operators is { Reference: null or { Settings.TimeStep: null } })

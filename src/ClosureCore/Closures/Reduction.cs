@@ -67,7 +67,7 @@ internal sealed class Reduction
             && !(settings.HasFit || settings is { Closure: ClosureKind.Memory or ClosureKind.Empirical, Over: null })
         )
         {
-            throw Irregularity.Of(source.Irregular);
+            throw Irregularity.Of(source.IrregularSlow([]));
         }
 
         RangeFit.Check(source, settings);

@@ -87,13 +87,21 @@ public sealed class Reducer
             );
     }
 
-    /// <summary>Starts from a record of a system's variables. Memory, Empirical and equations with fit take an irregular one too.</summary>
+    /// <summary>Starts from a record of a system's variables. Memory, Empirical and equations with fit take an irregular one too, and the last take a part of them.</summary>
     /// <param name="system">The equations that the record obeys.</param>
     /// <param name="record">The record.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
     public static Reducer FromRecord(TwoScaleSystem system, Trajectory record, WorkMonitor? monitor = null)
     {
-        if (record.IsRegular)
+        string[] slow = system.Expanded.SlowNames;
+        if (
+            record.IsRegular
+            && (
+                VariableMatcher.Find(record, system.Expanded.Names, [])
+                ?? VariableMatcher.Find(record, slow, [], system.Expanded.Names[slow.Length..])
+            )
+                is not null
+        )
         {
             return new(Simulator.FromData(system, record, monitor));
         }

@@ -198,6 +198,19 @@ public class EquationFitTests
 
         AssertNear(model, 2, 0.5);
         Assert.Same(system, model.System);
+        Trajectory doubled = Trajectory.FromSamples(["twice"], 0.1, [.. run.Slow.GetSeries("x").Select(x => 2 * x)]);
+        AssertNear(
+            Reducer
+                .FromRecord(system, doubled)
+                .Make(
+                    new(ClosureKind.Custom)
+                    {
+                        Equations = "fit k = 1, s = 1; wiener w; x' += -k*x + s*w; observe twice = 2*x",
+                    }
+                ),
+            2,
+            0.5
+        );
         Assert.Empty(model.Warnings);
     }
 

@@ -40,7 +40,9 @@ internal sealed class EmpiricalReduction
     {
         (_reduction, _settings, _monitor) = (reduction, reduction.Settings, reduction.Unlimited);
         List<string> warnings = reduction.Warnings;
-        Trajectory? given = reduction.Source.Data ?? reduction.Source.Irregular;
+        Trajectory? given = reduction.Source.Irregular is null
+            ? reduction.Source.Data
+            : reduction.Source.IrregularSlow(warnings);
         _run = given is null ? reduction.Run() : null;
         _record = given ?? _run!.Slow;
         EvenRecord? even = null;

@@ -1,6 +1,5 @@
 using ClosureCore.Closures.Empirical;
 using ClosureCore.Dynamics;
-using ClosureCore.Fitting;
 using ClosureCore.Fitting.Empirical;
 using ClosureCore.Fitting.Likelihood;
 using ClosureCore.Fitting.Memory;
@@ -61,9 +60,7 @@ internal sealed class Reconstruction
     {
         TwoScaleSystem system = reduction.System;
         Trajectory? record =
-            reduction.Source.Irregular is { } given
-                ? VariableMatcher.Find(given, system.Expanded.SlowNames, reduction.Warnings)
-                    ?? throw VariableMatcher.Mismatch(given, system.Expanded.SlowNames, system.Name)
+            reduction.Source.Irregular is not null ? reduction.Source.IrregularSlow(reduction.Warnings)
             : reduction.Source.GivenRun is { IsData: true } run
             && system.Conditions is []
             && SuggestsErrors(system, run.Slow)
