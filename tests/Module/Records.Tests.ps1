@@ -43,7 +43,6 @@ Describe 'An uneven, a ragged and a gappy record' {
         '$data | Compare-Statistics -Reference $run'
         '$run | Compare-Statistics -Reference $data'
         '$data | Compare-Statistics -Reference ($run | Measure-Statistics)'
-        '$data | New-ReducedModel -Closure Empirical'
     ).ForEach{ @{ Command = $_ } } {
         $call = [scriptblock]::Create("$Command -ErrorAction Stop -WarningAction Ignore")
         foreach ($data in $irregular[0, 2]) { { & $call } | Should -Throw -ErrorId 'IrregularRecord,*' }
@@ -51,12 +50,20 @@ Describe 'An uneven, a ragged and a gappy record' {
         @(& $call).Count | Should -Be 1
     }
 
+    It 'all give a model from the data alone' {
+        ($irregular | New-ReducedModel -Closure Empirical -Degree 1 -WarningAction Ignore).Count | Should -Be 3
+    }
+
+    It 'start a forecast only if their members share their times' {
+        foreach ($data in $irregular[0, 1]) { { $model | Invoke-ReducedRun -InitialState $data -ErrorAction Stop } | Should -Throw -ErrorId 'IrregularRecord,*' }
+        ($model | Invoke-ReducedRun -InitialState $irregular[2] -WarningAction Ignore).Slow.Start | Should -Be 201
+    }
+
     It 'are refused by name in <Command>' -ForEach @(
         '$data | Measure-Statistics -Period 4'
         '$data | Get-ResponseOperator'
         '$data | Get-ResponseOperator -System $system'
-        '$data | New-ReducedModel -System $system -Closure Memory'
-        '$model | Invoke-ReducedRun -InitialState $data'
+        '$data | New-ReducedModel -System $system -Closure Polynomial'
         '$model | Measure-ForecastSkill -Reference $data'
         '$data | Export-ClosurePlot "$TestDrive/refused.svg" -Kind Spectrum'
         '$run | Export-ClosurePlot "$TestDrive/refused.svg" -Kind Spectrum -Reference $data'

@@ -18,7 +18,7 @@ public static class DataAssimilation
     private const int MostLag = 32;
 
     // The operations in a trial of one inflation, which take about a second; and the samples that it has in any case.
-    private const double TrialWork = 1e10;
+    private const double TrialWork = 2e10;
     private const int LeastTrialSamples = 100;
 
     // An ensemble may need some samples to find a record. To lose it for this share of them is a fault.
@@ -76,7 +76,7 @@ public static class DataAssimilation
         monitor.Begin($"Filtering {data.Name} with {model.Name}", data.Samples);
         StateMoments[][] filtered = Array.ConvertAll(data.Segments, one => new StateMoments[one.Times.Length]),
             smoothed = [.. filtered];
-        double[][] end = [];
+        List<double[]> end = [];
         var guard = new DivergenceGuard(data.Width);
         Innovations innovations = (filter with { Lag = lag, Guard = guard }).Run(data, [], (segment, sample, state) =>
             {
@@ -85,7 +85,7 @@ public static class DataAssimilation
                 if (sample == filtered[segment].Length - 1)
                 {
                     smoothed[segment] = lag > 0 ? state.Smooth() : filtered[segment];
-                    end = state.Draw(filter.Members, filter.Random.Branch(-1));
+                    end.AddRange(state.Draw(filter.Members, filter.Random.Branch(-1 - segment)));
                 }
             }) is { } all && smoothed.SelectMany(path => path).All(one => double.IsFinite(one.Mean.Sum() + one.Deviation.Sum())) ? all : throw Failure.Result(Ensemble.BlowUpId, $"{model.Name} blew up or left its domain while it followed {data.Name}, with a step of {filter.Prior.Step:G3}. Try a shorter -TimeStep, more -Members or a larger -ObservationError, and check the units of the record.");
 
@@ -118,7 +118,7 @@ public static class DataAssimilation
             FilteredSpread = Path(filtered, one => one.Deviation),
             LogLikelihood = innovations.LogLikelihood,
             IsExact = space.IsLinear,
-            End = end,
+            End = [.. end],
             Warnings = Array.AsReadOnly([.. warnings, .. innovations.Warnings(model.Name, AddError)]),
         };
     }
@@ -206,7 +206,10 @@ public static class DataAssimilation
                 ? longest * ((2 * size * (size + data.Width)) + Overhead)
                 : (longest + 2) * size * filter.Members;
         Require.Memory(
-            sizeof(double) * (smoother + (data.Samples * ((8 * size) + Overhead))),
+            sizeof(double)
+                * (
+                    smoother + (data.Samples * ((8 * size) + Overhead)) + (size * filter.Members * data.Segments.Length)
+                ),
             $"The path along {data.Name}",
             "Take a part of it with Select-Trajectory, or lower -Members or -Lag."
         );

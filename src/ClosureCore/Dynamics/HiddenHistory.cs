@@ -237,7 +237,7 @@ internal sealed class HiddenHistory
         T? result = null;
         var samples = Observations.Of(_truth, [new(member, first, length + 1)]);
         state.AsSpan(0, _slow).CopyTo(samples.Segments[0].Values);
-        WorkCount.Add(length * _filter!.WorkOfSample);
+        WorkCount.Add(RunCost.OfAdvance(_driven, Members, 0) + (length * _filter!.WorkOfSample));
         (_filter with { Prior = _filter.Prior with { Mean = state }, Random = random }).Run(
             samples,
             [],

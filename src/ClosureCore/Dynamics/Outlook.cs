@@ -50,7 +50,7 @@ internal static class Outlook
                 lead,
                 settings with
                 {
-                    Members = settings.Members ?? Schedule.DefaultMembers,
+                    Members = settings.Members ?? (record.Members > 1 ? record.Members : Schedule.DefaultMembers),
                 },
                 monitor,
                 forcing
@@ -118,18 +118,18 @@ internal static class Outlook
         Trajectory? forcing = null
     )
     {
-        string? fault =
+        if (
             !model.Expanded.Names.SequenceEqual(estimate.Mean.Names)
             || model.Dynamics.Count + model.Dynamics.NoiseTimes.Count(time => time > 0) != estimate.End[0].Length
-                ? $"{model.Name} has other variables than {estimate.Name}, whose state was estimated. Assimilate the record with the model that is to forecast."
-            : estimate.Mean.Members > 1
-                ? $"{estimate.Observations.Name} has several members. Choose the one to forecast with Select-Trajectory -Member."
-            : null;
-        if (fault is not null)
+        )
         {
-            throw Failure.Argument("InvalidSetting", $"{fault}");
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"{model.Name} has other variables than {estimate.Name}, whose state was estimated. Assimilate the record with the model that is to forecast."
+            );
         }
 
+        // The members of one forecast share their times.
         Trajectory past = EvenEnd(
             estimate.Mean.Select([.. Enumerable.Range(0, model.Expanded.SlowCount)], model.Expanded.SlowNames)
         );
@@ -137,7 +137,9 @@ internal static class Outlook
         Check(past, lead, settings);
         List<string> warnings = [];
         (model, past) = Driving.Ahead(model, past, forcing, warnings, monitor);
-        int members = settings.Members ?? estimate.End.Length;
+        int members = settings.Members ?? estimate.End.Length,
+            each = members / past.Members,
+            drawn = estimate.End.Length / past.Members;
         settings = Filled(model, past, lead, settings, members);
         if (members > estimate.End.Length && model.Dynamics.NoiseTimes is [])
         {
@@ -155,7 +157,7 @@ internal static class Outlook
             [
                 .. Enumerable
                     .Range(0, members)
-                    .Select(k => WithInputs(model, estimate.End[k % estimate.End.Length], now)),
+                    .Select(k => WithInputs(model, estimate.End[(k / each * drawn) + (k % each % drawn)], now)),
             ],
             settings,
             warnings,
@@ -180,9 +182,9 @@ internal static class Outlook
     /// <summary>A path with a start. One at uneven times is interpolated to its usual interval, counted back from its end.</summary>
     private static Trajectory EvenEnd(Trajectory path)
     {
-        if (path.Times.Interval is { } interval)
+        if (path.Members > 1 || path.IsRegular)
         {
-            return path.Start is null ? path.At(interval, path) : path;
+            return path.RequireRegular().Start is null ? path.At(path.SampleInterval, path) : path;
         }
 
         Observations samples = Observations.Of(path);

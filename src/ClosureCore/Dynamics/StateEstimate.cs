@@ -39,7 +39,7 @@ public sealed class StateEstimate
     /// <summary>Whether the model is linear, so that the filter was exact and needed no ensemble.</summary>
     public bool IsExact { get; internal init; }
 
-    /// <summary>Random states from the estimate at the last time of the last member, from which a forecast starts.</summary>
+    /// <summary>Random states from the estimate at the last time of each member in turn, from which a forecast starts.</summary>
     public double[][] FinalState => Array.ConvertAll(End, values => values[..Mean.VariableCount]);
 
     /// <summary>Warnings about the estimate, each with its remedy.</summary>

@@ -50,6 +50,9 @@ public sealed class Reducer
     /// <summary>The records that were joined to make the data.</summary>
     private IReadOnlyList<Trajectory> Parts { get; init; } = [];
 
+    /// <summary>The record with all its columns under their own names, which the observe lines of a fit may read.</summary>
+    private ClosureSource? Observed { get; init; }
+
     internal TwoScaleSystem? System => _source.System;
 
     /// <summary>Starts from several runs of one system. The parameters in which they differ become inputs of the fit.</summary>
@@ -93,21 +96,23 @@ public sealed class Reducer
     /// <param name="monitor">Cancels the work and reports its progress.</param>
     public static Reducer FromRecord(TwoScaleSystem system, Trajectory record, WorkMonitor? monitor = null)
     {
-        string[] slow = system.Expanded.SlowNames;
-        if (
+        (string[] names, int slow) = (system.Expanded.Names, system.SlowCount);
+        bool standsIn =
             record.IsRegular
             && (
-                VariableMatcher.Find(record, system.Expanded.Names, [])
-                ?? VariableMatcher.Find(record, slow, [], system.Expanded.Names[slow.Length..])
+                VariableMatcher.Find(record, names, [])
+                ?? VariableMatcher.Find(record, names[..slow], [], names[slow..])
             )
-                is not null
-        )
-        {
-            return new(Simulator.FromData(system, record, monitor));
-        }
-
-        (system, record) = Pilot.Driving.Match(system, record, [], monitor ?? new WorkMonitor());
-        return new(new ClosureSource(system) { Irregular = record });
+                is not null;
+        (TwoScaleSystem driven, Trajectory placed) = Pilot.Driving.Match(
+            system,
+            record,
+            [],
+            monitor ?? new WorkMonitor()
+        );
+        var observed = new ClosureSource(driven) { Irregular = placed };
+        ModelRun? run = standsIn ? Simulator.FromData(system, record, monitor) : null;
+        return new(run is null ? observed : new(run.System, run)) { Observed = observed };
     }
 
     /// <summary>Makes one reduced model.</summary>
@@ -122,7 +127,7 @@ public sealed class Reducer
             MemberStack.RequireSamePhase(Parts, settings.Period.Value);
         }
 
-        return Reduction.Make(_source, settings, monitor);
+        return Reduction.Make(Observed is not null && settings.HasFit ? Observed : _source, settings, monitor);
     }
 
     private static void RequireUnforced(IReadOnlyList<Trajectory> records)

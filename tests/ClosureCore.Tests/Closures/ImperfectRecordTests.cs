@@ -71,6 +71,10 @@ public class ImperfectRecordTests
         );
 
     [Fact]
+    public void Quick_relaxation_within_two_wells_is_not_taken_for_an_error_by_a_linear_model() =>
+        Assert.Empty(Fit(Of("slow x; x' = 2*(x - x^3); noise x = 0.7", 10_000, 0.2), degree: 1).MeasurementErrors);
+
+    [Fact]
     public void Hindcasts_of_a_noisy_record_start_from_its_filtered_state()
     {
         Trajectory record = Of(Oscillator, 5000, 1, steps: 2).Measured(0.5);

@@ -25,15 +25,15 @@ public sealed class IrregularRecordTests : ImportTest
         ("Climate.MeasureByPhase", data => Climate.MeasureByPhase(data, 4)),
         ("Forecasts.Measure", data => Forecasts.Measure(Model, data)),
         ("Forecasts.Run", data => Forecasts.Run(Model, data)),
-        ("Reducer..ctor", data => new Reducer(data).Make(new(ClosureKind.Empirical))),
-        ("Reducer..ctor", data => new Reducer(data).Make(new(ClosureKind.Auto))),
+        ("Reducer.FromRecord", data => Reducer.FromRecord(Pair, data).Make(new(ClosureKind.Polynomial))),
+        ("Reducer.FromRecord", data => Reducer.FromRecord(Pair, data).Make(new(ClosureKind.Auto))),
         ("ResponseEstimator.FromData", data => ResponseEstimator.FromData(data)),
         ("ResponseEstimator.FromData", data => ResponseEstimator.FromData(data, Pair, [0])),
         ("Simulator.FromData", data => Simulator.FromData(Pair, data)),
         ("TrajectoryConversion.Of", data => new TrajectoryConversion { Modes = 1 }.Of(data)),
     ];
 
-    private static readonly string[] TakeAnyLengths = ["Climate.Measure", "Reducer..ctor", "TrajectoryConversion.Of"];
+    private static readonly string[] TakeAnyLengths = ["Climate.Measure", "TrajectoryConversion.Of"];
 
     public static TheoryData<string> Causes => ["one interval", "from 199 to 200 samples", "missing"];
 
@@ -43,6 +43,7 @@ public sealed class IrregularRecordTests : ImportTest
         Assert.All(
             Calls.Where(entry =>
                 !(cause.Contains("samples", StringComparison.Ordinal) && TakeAnyLengths.Contains(entry.Member))
+                && (cause, entry.Member) is not ("missing", "Forecasts.Run")
             ),
             entry => Refused("IrregularRecord", cause, () => entry.Call(Record(cause)))
         );
@@ -52,7 +53,14 @@ public sealed class IrregularRecordTests : ImportTest
         Assert.Equal(
             Calls
                 .Select(entry => entry.Member)
-                .Union(["TrajectoryDescription.Of", "TrajectoryPart.Of", "Transitions.Count", "ReturnLevels.Fit"])
+                .Union([
+                    "TrajectoryDescription.Of",
+                    "TrajectoryPart.Of",
+                    "Transitions.Count",
+                    "ReturnLevels.Fit",
+                    "Reducer..ctor",
+                    "DataAssimilation.Run",
+                ])
                 .Order(),
             typeof(Trajectory)
                 .Assembly.GetExportedTypes()
@@ -101,7 +109,7 @@ public sealed class IrregularRecordTests : ImportTest
             () => record.Read(0, 0, new double[2]),
             () => record.Blocks(0),
             () => record.Thin(5),
-            () => record.At(0, record),
+            () => record.At(0, record).Read(0, 0, new double[2]),
             () => record.Select([0], ["z"]).Read(0, 0, new double[1]),
             () => record.InMemory().Read(0, 0, new double[2]),
             () => new TrajectoryDescription().Of(record).Read(0, 0, new double[2]),

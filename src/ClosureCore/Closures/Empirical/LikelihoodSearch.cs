@@ -168,11 +168,7 @@ internal sealed class LikelihoodSearch
         SdeLikelihood? better = Both("", guess, some, guess);
 
         // A memory is for what is left in the innovations, and a drift that loses without one is not worth its cost.
-        if (
-            better?.Fit.Best.Innovations.Colour(MemoryLevel, 0) is null
-            || better.Evidence < _bestWithoutMemory
-            || !_check.SupportsMemory(guess)
-        )
+        if (better?.Fit.Best.Innovations.Colour(MemoryLevel, 0) is null || better.Evidence < _bestWithoutMemory)
         {
             return;
         }
@@ -183,18 +179,26 @@ internal sealed class LikelihoodSearch
         double slow = 2 * basis.Pairs.Interval / basis.Pairs.Times.Max();
         Sde WithMemory(Sde model, double rate) =>
             WithTerms(model, basis.WithMemory(rate), Enumerable.Range(basis.Drift.Values.Count, basis.Width));
-        if (
-            WithMemory(better.Model, slow) is var longer
-            && Suits(longer)
-            && !(longer.Drift.Max(row => row.Terms.Length) > _mostTerms)
-        )
+        Sde longer = WithMemory(better.Model, slow);
+        bool isAllowed = _check.SupportsMemory(guess) && !(longer.Drift.Max(row => row.Terms.Length) > _mostTerms);
+        if (Suits(longer) && (isAllowed || better.Erring is not []))
         {
-            Both(
+            int before = _tried.Count;
+            SdeLikelihood? withMemory = Both(
                 "+Memory",
                 longer,
                 better.Erring is [] ? Array.ConvertAll(some, size => size / 2) : better.Errors,
                 WithMemory(guess, 1)
             );
+
+            // Where the user allows no memory, it still shows whether an error is only something quick that the drift lacks.
+            if (!isAllowed)
+            {
+                _tried.RemoveRange(before, _tried.Count - before);
+                _tried.RemoveAll(one =>
+                    one.Fit == better && withMemory is { Erring: [] } && withMemory.Evidence > better.Evidence
+                );
+            }
         }
     }
 

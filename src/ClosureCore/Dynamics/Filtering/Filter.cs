@@ -53,11 +53,12 @@ internal sealed record Filter(StateSpace Space, Prior Prior)
 
     public CancellationToken Cancellation { get; init; }
 
-    /// <summary>About the operations that a sample takes.</summary>
+    /// <summary>About the operations that a sample takes, with those of its bookkeeping.</summary>
     public double WorkOfSample =>
         Space.IsLinear
-            ? 4 * Math.Pow(Space.Count, 3)
-            : Members
+            ? 2500 + (40 * Math.Pow(Space.Count, 3))
+            : 2
+                * Members
                 * (
                     (StepsOver(Prior.Interval) * Simulation.RunCost.OfStep(Space.Field))
                     + (

@@ -21,7 +21,7 @@ internal sealed class ParameterUncertainty
     private const double LongestStride = 4;
 
     // A profile takes some hundred iterations. With this many operations in each, that is a few seconds.
-    private const double MostProfileWork = 2e8;
+    private const double MostProfileWork = 1e9;
 
     // Parameters are confounded if not knowing the others makes an error this many times larger.
     private const double ConfoundedRatio = 10;

@@ -48,7 +48,7 @@ internal static class AssimilationCodec
             return path;
         }
 
-        int members = part.Count("members", 1);
+        (int members, Trajectory mean) = (part.Count("members", 1), Path("mean"));
         return entry.WithOrigin(
             new StateEstimate
             {
@@ -65,7 +65,7 @@ internal static class AssimilationCodec
                         : columns.Zip(part.Numbers("observation_error", columns.Length)).ToDictionary(),
                 },
                 Observations = entry.Result<Trajectory>("observations"),
-                Mean = Path("mean"),
+                Mean = mean,
                 Spread = Path("spread"),
                 Filtered = Path("filtered"),
                 FilteredSpread = Path("filtered_spread"),
@@ -73,7 +73,7 @@ internal static class AssimilationCodec
                 IsExact = entry.Flag("exact"),
                 End = entry.Rows(
                     "final_state",
-                    members,
+                    (long)members * mean.Members,
                     model.Dynamics.Count + model.Dynamics.NoiseTimes.Count(time => time > 0)
                 ),
                 Warnings = Array.AsReadOnly(entry.Texts("warnings")),
