@@ -70,7 +70,7 @@ public class AutoTests
     [Fact]
     public void A_budget_that_ends_gives_the_best_so_far_whatever_was_made_before()
     {
-        const double Budget = 2e9;
+        const double Budget = 1e9;
         var used = new ClosureSource(Unseparated.Value.System, Unseparated.Value);
         _ = Reduction.Make(used, new(ClosureKind.Memory), new());
         ReducedModel fresh = Make(Unseparated.Value, Budget, threads: 1);

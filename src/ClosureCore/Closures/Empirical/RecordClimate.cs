@@ -34,6 +34,9 @@ internal sealed class RecordClimate(Trajectory data, Pairs pairs, Reduction redu
             );
             Trial trial = _judge.Run(model, new RunSettings(), reduction.Monitor);
             Trajectory run = MeasuredSamples.Of(trial.Run!).Slow;
+
+            // So many states give a share to 1 %.
+            double[][] states = run.Thin(1024);
             return (
                 trial with
                 {
@@ -45,7 +48,7 @@ internal sealed class RecordClimate(Trajectory data, Pairs pairs, Reduction redu
                         "Add a variable that acts on these, give the -Period of any cycle, or transform a variable that is very skewed"
                     ),
                     .. Enumerable.Range(0, pairs.Width).Select(i => MissedPeak(trial, run, i)).OfType<string>().Take(1),
-                    .. Enumerable.Range(0, pairs.Width).Select(i => Outside(model, run, i)).OfType<string>().Take(1),
+                    .. Enumerable.Range(0, pairs.Width).Select(i => Outside(model, states, i)).OfType<string>().Take(1),
                 ]
             );
         }
@@ -85,12 +88,10 @@ internal sealed class RecordClimate(Trajectory data, Pairs pairs, Reduction redu
             : null;
     }
 
-    private string? Outside(ReducedModel model, Trajectory run, int i)
+    private string? Outside(ReducedModel model, double[][] states, int i)
     {
         (double least, double most) = (pairs.Climate.Least[i], pairs.Climate.Most[i]);
-        double share = Enumerable
-            .Range(0, run.Members)
-            .Average(member => run.GetSeries(i, member).Average(value => value < least || value > most ? 1 : 0));
+        double share = states.Average(state => state[i] < least || state[i] > most ? 1 : 0);
         return share > NotableOutside
             ? Message.Of(
                 $"{model.Name} spends {100 * share:0}% of its run outside the range of {data.Names[i]} in {data.Name}, which is from {least:G4} to {most:G4}. Give a longer record, or remove a trend with Convert-Trajectory -RemoveTrend."
