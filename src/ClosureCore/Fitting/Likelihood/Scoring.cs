@@ -53,6 +53,9 @@ internal sealed class Scoring(Filter filter, Observations data, bool[] positive,
     // Below it the sampling error of the members outweighs its effect, and would make a false maximum.
     private const double LeastInformation = 0.05;
 
+    // The first damping after a failed step. More would crawl along the narrow ridge of two parameters that trade off.
+    private const double LeastDamping = 1e-6;
+
     // A finite difference: far above rounding, and far below the scale of any curvature.
     private const double RelativeStep = 1e-6;
 
@@ -99,7 +102,7 @@ internal sealed class Scoring(Filter filter, Observations data, bool[] positive,
                 continue;
             }
 
-            for (; ; damping = Math.Max(4 * damping, 1e-3))
+            for (; ; damping = Math.Max(8 * damping, LeastDamping))
             {
                 Vector<double> step = Step(point, damping, start, held);
                 double expected = (step * point.Scores.ColumnSums()) - (step * point.Information * step / 2);
@@ -113,7 +116,7 @@ internal sealed class Scoring(Filter filter, Observations data, bool[] positive,
                 {
                     damping =
                         gained > expected / 2 ? damping / 5
-                        : gained < expected / 4 ? Math.Max(2 * damping, 1e-3)
+                        : gained < expected / 4 ? Math.Max(2 * damping, LeastDamping)
                         : damping;
                     point = Differentiate(values, next, point);
                     break;
@@ -178,37 +181,25 @@ internal sealed class Scoring(Filter filter, Observations data, bool[] positive,
             );
         }
 
-        Vector<double> Solved(Func<int, bool> isFree)
+        Matrix<double> Inverse(Func<int, bool> isFree)
         {
-            Vector<double> scales = curvature
-                .Diagonal()
-                .MapIndexed(
-                    (k, value) => value > 0 && k != held && isFree(k) ? 1 / Math.Sqrt(value) : 0,
-                    Zeros.Include
-                );
+            double[] scales =
+            [
+                .. curvature
+                    .Diagonal()
+                    .Select((value, k) => value > 0 && k != held && isFree(k) ? 1 / Math.Sqrt(value) : 0),
+            ];
             return curvature
                 .MapIndexed((i, j, value) => i == j ? 1 : value * scales[i] * scales[j], Zeros.Include)
-                .Solve(gradient.PointwiseMultiply(scales))
-                .PointwiseMultiply(scales);
+                .Inverse()
+                .MapIndexed((i, j, value) => value * scales[i] * scales[j]);
         }
 
-        // A parameter that others make up for can move far with a small gradient, so its damping rises until it does not.
-        Vector<double> step = Solved(_ => true);
-        while (
-            Enumerable
-                .Range(0, step.Count)
-                .Where(k => positive[k] && Math.Abs(step[k]) > 1.5 * LongestLogStep && double.IsFinite(step[k]))
-                .ToArray()
-                is [_, ..] far
-        )
-        {
-            Array.ForEach(far, k => curvature[k, k] *= 1.5);
-            step = Solved(_ => true);
-        }
-
-        return IsExact
-            ? step
-            : Solved(k =>
+        Matrix<double> inverse = Inverse(_ => true);
+        Vector<double> step = inverse * gradient;
+        inverse = IsExact
+            ? inverse
+            : Inverse(k =>
                 !(
                     positive[k]
                     && point.Values[k] < start[k]
@@ -216,6 +207,25 @@ internal sealed class Scoring(Filter filter, Observations data, bool[] positive,
                     && point.Information[k, k] < LeastInformation
                 )
             );
+
+        // A parameter that others make up for can move far with a small gradient. The farthest gets just the damping that holds it
+        // to the limit, by the formula of Sherman and Morrison.
+        for (int round = 0; round < 4 * gradient.Count; round++)
+        {
+            step = inverse * gradient;
+            (int far, double length) = step.Select((move, k) => positive[k] ? Math.Abs(move) : 0)
+                .Index()
+                .MaxBy(entry => entry.Item);
+            if (!(length > 1.5 * LongestLogStep))
+            {
+                break;
+            }
+
+            Vector<double> column = inverse.Column(far);
+            inverse -= column.OuterProduct(column) * ((1 - (LongestLogStep / length)) / column[far]);
+        }
+
+        return inverse * gradient;
     }
 
     private LikelihoodPoint Differentiate(double[] values, Innovations at, LikelihoodPoint? earlier)
