@@ -64,6 +64,7 @@ public class EquationFitTests
     }
 
     [Theory]
+    [Trait("Length", "Long")]
     [InlineData(0.5, 0, 1)]
     [InlineData(0.15, 1 / 3.0, 1)]
     [InlineData(0.3, 0, 0.2)]
