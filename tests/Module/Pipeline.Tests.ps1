@@ -95,15 +95,11 @@ Describe 'The pipeline' -Tag Platform {
             $null = $shell.AddCommand('Import-Module').AddArgument($ModuleManifest).Invoke()
             $shell.Commands.Clear()
             $running = $shell.AddCommand($Command).AddParameter('InputObject', (& $Source)).AddParameters($Arguments).BeginInvoke()
-
-            # Work that runs beside the long stage may be shown first.
-            function Get-Long { @($shell.Streams.Progress).Where{ $_.SecondsRemaining -gt 60 -and $_.StatusDescription -like $Status } }
-            $clock = [Diagnostics.Stopwatch]::StartNew()
-            while (-not $running.IsCompleted -and -not (Get-Long) -and $clock.Elapsed.TotalMinutes -lt 2) { Start-Sleep -Milliseconds 20 }
+            while (-not $running.IsCompleted -and -not @($shell.Streams.Progress).Where{ $_.SecondsRemaining -gt 60 }) { Start-Sleep -Milliseconds 20 }
             $shell.Stop()
             $shell.InvocationStateInfo.State | Should -Be 'Stopped'
             $shell.Streams.Progress[0].Activity | Should -Be $Command
-            Get-Long | Should -Not -BeNullOrEmpty
+            @($shell.Streams.Progress).Where{ $_.SecondsRemaining -gt 60 }[0].StatusDescription | Should -BeLike $Status
         }
         finally {
             $shell.Dispose()

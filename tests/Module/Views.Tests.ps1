@@ -34,7 +34,7 @@ Describe 'At 80 columns' -Tag Platform {
         @{ Name = 'skills'; Result = { $model | Measure-ForecastSkill -Reference $record -Starts 16 } }
         @{ Name = 'responses'; Result = { $model | Measure-ForcingResponse @{ forcing = -2.345678e-12 } @brief } }
         @{ Name = 'steady states'; Result = { $system | Find-SteadyState -Over @{ forcing = -2.345678e-12, -1.234567e-12 } | Select-Object -First 2 } }
-        @{ Name = 'transitions'; Result = { $record | Measure-Transition "x < $($record.GetState(0)[0] + 1e-12)" 'x > 1.234567e-7' } }
+        @{ Name = 'transitions'; Result = { $record | Measure-Transition 'x < 1.234567e-8' 'x > 1.234567e-7' } }
         @{ Name = 'return levels'; Result = { $record | Measure-ReturnLevel x 1.234567e7 } }
         @{ Name = 'sweep rows'; Result = { $Pair | Invoke-ClosureSweep -Grid @{ k = 1.234567, 2; g = -1.234567e-5, 1 } @Short } }
     ) {

@@ -49,7 +49,7 @@ internal sealed class Reduction
         if (source.Data is { } record && settings is { Equations: not null, HasFit: false })
         {
             throw Failure.Argument(
-                "NothingToFit",
+                "SystemNeeded",
                 $"{settings.Name} has no parameter to estimate from {record.Name}. Mark them with first guesses, as in: fit k = 1. To follow a record with a model as it is, use Invoke-DataAssimilation."
             );
         }

@@ -14,6 +14,7 @@ namespace ClosureCore.Experiments;
 internal sealed class ExperimentRunner(TwoScaleSystem given, ExperimentSettings settings, WorkMonitor monitor)
 {
     private const int MostDistinctVariables = 256;
+    private const string FullRun = "Full run";
 
     private readonly RunSettings _inherited = new()
     {
@@ -27,6 +28,7 @@ internal sealed class ExperimentRunner(TwoScaleSystem given, ExperimentSettings 
     private readonly Once<Reducer> _training = new();
     private readonly Lock _gate = new();
     private Outcome[] _outcomes = [];
+    private double _shareOfFull;
     private readonly List<string> _forcingWarnings = [];
 
     /// <summary>
@@ -46,6 +48,7 @@ internal sealed class ExperimentRunner(TwoScaleSystem given, ExperimentSettings 
 
         // The first piece is the full run. Its failure ends the experiment; that of a closure does not.
         double[] costs = [1, .. closures.Select(closure => closure.Method.UsualCost)];
+        _shareOfFull = costs[0] / costs.Sum();
         monitor.Stage("", 1);
         Workers.For(costs.Length, _inherited.ThreadCount, monitor, (piece, stop) =>
         {
@@ -53,7 +56,7 @@ internal sealed class ExperimentRunner(TwoScaleSystem given, ExperimentSettings 
             double share = costs[piece] / costs.Sum();
             if (piece == 0)
             {
-                _ = watch.Part("Full run", share, Reference);
+                _ = watch.Part(FullRun, 0, Reference);
             }
             else
             {
@@ -69,10 +72,14 @@ internal sealed class ExperimentRunner(TwoScaleSystem given, ExperimentSettings 
         return Origins.Record(SoFar!, OriginOf(SoFar!));
     }
 
+    /// <summary>A closure may be the first to ask, so the run is a part of the whole work, and not of the one who asks.</summary>
     private ModelRun Full(WorkMonitor watch) =>
         _full.Get(watch, () =>
-            _forcingWarnings.Aggregate(Simulator.Run(Driven, settings.Run, monitor: watch), (run, warning) =>
-                run.WithWarning(warning)
+            _forcingWarnings.Aggregate(
+                monitor
+                    .StoppedBy(watch.Cancellation)
+                    .Part(FullRun, _shareOfFull, part => Simulator.Run(Driven, settings.Run, monitor: part)),
+                (run, warning) => run.WithWarning(warning)
             )
         );
 

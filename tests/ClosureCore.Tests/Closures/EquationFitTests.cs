@@ -297,7 +297,7 @@ public class EquationFitTests
     [InlineData("fit k = 1; slow x; x' = -k*x; observe x error 0.1*x", "NotConstant", "observe a logarithm")]
     [InlineData("fit k = 1; slow x; x' = -k*x; observe x, x error 1", "DuplicateName", "already observed")]
     [InlineData("fit k = 1; slow x; wiener w; x' = -k*x; observe x = x + w", "NoiseNotLinear", "error of measurement")]
-    [InlineData("slow x; x' = -x", "NothingToFit", "Invoke-DataAssimilation")]
+    [InlineData("slow x; x' = -x", "SystemNeeded", "Invoke-DataAssimilation")]
     [InlineData("fit a = 1, b = 1, c = 1, d = 1; slow x; x' = -a*b*c*d*x", "TooLittleData", "at least 12")]
     [InlineData("input F; fit k = 1; slow x; x' = F - k*x", "UnboundInput", "-Forcing")]
     public void What_cannot_be_fitted_is_refused_with_its_remedy(string equations, string id, string mention) =>

@@ -22,6 +22,9 @@ internal sealed class LikelihoodSearch
     // The chance that white innovations are taken to call for a memory, which then only costs time.
     private const double MemoryLevel = 0.05;
 
+    // The operations of all nonlinear fits: about a quarter of a minute of one core.
+    private const double Budget = 4 * WorkBudget.Measurement;
+
     // Thinning leaves this many samples in the shortest correlation time.
     private const int SamplesInTime = 4;
 
@@ -32,6 +35,8 @@ internal sealed class LikelihoodSearch
     private readonly int? _mostTerms;
     private readonly List<(string Name, SdeLikelihood? Fit)> _tried = [];
     private readonly string[] _warnings;
+    private readonly List<string> _stopped = [];
+    private double _budget = Budget;
     private double _bestWithoutMemory = double.NegativeInfinity;
 
     /// <param name="record">The record as it is.</param>
@@ -107,11 +112,15 @@ internal sealed class LikelihoodSearch
             null,
             null,
             null,
-            one.Fit is null ? "Failed: the fit did not settle"
-                : one.Fit == best.Fit ? "Chosen: the most likely, after a penalty for each parameter"
-                : Message.Of(
-                    $"Beaten by {best.Name} in penalised log-likelihood, by {best.Fit!.Evidence - one.Fit.Evidence:0.0}"
-                )
+            one.Fit is null
+                ? _stopped.Contains(one.Name)
+                    ? "Stopped: it needed more than its share of the budget"
+                    : "Failed: the fit did not settle"
+                : one.Fit == best.Fit
+                    ? "Chosen: the most likely, after a penalty for each parameter"
+                    : Message.Of(
+                        $"Beaten by {best.Name} in penalised log-likelihood, by {best.Fit!.Evidence - one.Fit.Evidence:0.0}"
+                    )
         );
 
     /// <summary>Whether the terms of a regression are few enough.</summary>
@@ -125,7 +134,9 @@ internal sealed class LikelihoodSearch
         {
             _monitor.Begin($"Fitting {drift.Name}{suffix} by its likelihood", 20);
             SdeLikelihood? Once(Sde model, double[] sizes) =>
-                SdeLikelihood.Of(basis, model, sizes, _data, _options, _monitor);
+                WithinBudget(drift.Name + suffix, model, () =>
+                    SdeLikelihood.Of(basis, model, sizes, _data, _options, _monitor)
+                );
             SdeLikelihood? fit = Once(start, errors);
 
             // Errors of measurement put false terms into a regression, and some variables may have none.
@@ -202,6 +213,29 @@ internal sealed class LikelihoodSearch
         }
     }
 
+    /// <summary>
+    /// A nonlinear drift needs an ensemble, whose steps can become very short at poor weights. Such fits share a budget, and
+    /// each may take half of what is left. Linear ones are never stopped, so there is always a model.
+    /// </summary>
+    private SdeLikelihood? WithinBudget(string name, Sde model, Func<SdeLikelihood?> fit)
+    {
+        double allowed = model.Degree > 1 ? _budget / 2 : double.PositiveInfinity;
+        var count = new WorkCount(allowed);
+
+        try
+        {
+            SdeLikelihood? done = count.Of(fit);
+            _budget -= model.Degree > 1 ? count.Total : 0;
+            return done;
+        }
+        catch (WorkLimitException) when (count.Total > allowed)
+        {
+            _budget -= allowed;
+            _stopped.Add(name);
+            return null;
+        }
+    }
+
     /// <summary>The same equation with further terms, whose weights are zero.</summary>
     private static Sde WithTerms(Sde model, Basis basis, IEnumerable<int> terms) =>
         model with
@@ -240,6 +274,11 @@ internal sealed class LikelihoodSearch
             Warnings =
             [
                 .. _warnings,
+                .. _stopped
+                    .Take(1)
+                    .Select(_ =>
+                        $"The likelihood fits of {string.Join(", ", _stopped.Distinct())} to {_data.Name} were stopped as too costly, so {name} was chosen without them. Take fewer variables, or write the equations with 'fit'."
+                    ),
                 .. fit.Fit.Best.Innovations.Warnings(
                     $"the {name} model",
                     "Write the equations with 'fit' and 'observe' to choose its form"

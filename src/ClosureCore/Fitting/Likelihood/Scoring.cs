@@ -136,8 +136,11 @@ internal sealed class Scoring(Filter filter, Observations data, bool[] positive,
     public double[] Moved(double[] values, IList<double> change) =>
         [.. values.Select((value, k) => positive[k] ? value * Math.Exp(change[k]) : value + change[k])];
 
-    private Innovations? Run(double[] values, WorkMonitor watch) =>
-        (filter with { Cancellation = watch.Cancellation }).Run(data, values);
+    private Innovations? Run(double[] values, WorkMonitor watch)
+    {
+        WorkCount.Add(filter.WorkOfSample * data.Samples);
+        return (filter with { Cancellation = watch.Cancellation }).Run(data, values);
+    }
 
     /// <summary>
     /// A positive parameter that fell to nearly zero on the way has no gradient in its logarithm, even if it should grow again.
