@@ -163,6 +163,8 @@ internal sealed class AutoSearch
                 is { } nearest
         )
         {
+            // Tuning may use up the budget and give nothing, so the forecasts that would then decide come first.
+            _contest.ForecastTheBest();
             _contest.Enter([nearest.Model.Settings with { Calibrate = true, ThreadCount = Asked.ThreadCount }], 0.97);
         }
 

@@ -78,13 +78,16 @@ internal sealed class Contest(Reduction reduction, Holdout holdout, double budge
     }
 
     /// <summary>Where no climate is good, the forecasts still decide among the best.</summary>
-    public void Conclude()
-    {
-        reduction.Monitor.Stage("Forecasting", 1);
+    public void ForecastTheBest() =>
         Advance(
             (trial, best) => trial is { SamplesLeft: 0, Forecasts: null } && !trial.IsBeatenBy(best, Trial.Clearly),
             Forecast
         );
+
+    public void Conclude()
+    {
+        reduction.Monitor.Stage("Forecasting", 1);
+        ForecastTheBest();
         _candidates.ForEach(entry =>
             reduction.Monitor.Note(
                 entry.Trial is { } trial
