@@ -33,6 +33,7 @@
         'Import-Trajectory'
         'Select-Trajectory'
         'Convert-Trajectory'
+        'Join-Trajectory'
         'Export-ClosureData'
         'Import-ClosureData'
         'Export-ReducedModel'

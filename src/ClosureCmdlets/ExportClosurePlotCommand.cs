@@ -1,5 +1,5 @@
 using System.Collections;
-using System.Globalization;
+
 using System.Management.Automation;
 using ClosureCore.Foundation;
 using ClosureCore.Reports;
@@ -129,8 +129,8 @@ public sealed class ExportClosurePlotCommand : WriterCmdlet
             Kind = Kind,
             Variables = Variable,
             Members = Member,
-            From = TimeText(From),
-            To = TimeText(To),
+            From = Arguments.Time(From),
+            To = Arguments.Time(To),
             Reference = Arguments.Unwrap(Reference),
             Units = Unit is null
                 ? null
@@ -147,11 +147,4 @@ public sealed class ExportClosurePlotCommand : WriterCmdlet
     private protected override void Write(IReadOnlyList<object> items, string path, WorkMonitor monitor) =>
         Warnings = Plots.Draw(items, path, _settings, Force, monitor);
 
-    private static string? TimeText(object? time) =>
-        Arguments.Unwrap(time) switch
-        {
-            null => null,
-            DateTime date => date.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture),
-            var other => Arguments.Text(other),
-        };
-}
+    }

@@ -3,7 +3,7 @@ using ClosureCore.Simulation;
 
 namespace ClosureCmdlets;
 
-/// <summary>Takes some variables, samples or members of a trajectory.</summary>
+/// <summary>Takes some variables, samples or members of a trajectory, or a box of a field.</summary>
 /// <remarks>
 /// The part keeps its times, dates, units, parameters, inputs and grids. No values are copied, so large data stays in its
 /// files. An even and complete part of an irregular record serves wherever a regular one is needed.
@@ -44,6 +44,16 @@ public sealed class SelectTrajectoryCommand : TrajectoryCmdlet
     [ValidateNotNullOrEmpty]
     public int[]? Member { get; set; }
 
+    /// <summary>Two latitudes in degrees. The points of fields between them, edges included, are kept and the others masked.</summary>
+    [Parameter]
+    [ValidateCount(2, 2)]
+    public double[]? Latitude { get; set; }
+
+    /// <summary>Likewise, the western and then the eastern longitude. 190, 240 is the same as -170, -120, and 170, -120 crosses the date line.</summary>
+    [Parameter]
+    [ValidateCount(2, 2)]
+    public double[]? Longitude { get; set; }
+
     private protected override void Process() =>
         WriteObject(
             new TrajectoryPart
@@ -53,6 +63,8 @@ public sealed class SelectTrajectoryCommand : TrajectoryCmdlet
                 First = First,
                 Every = Every,
                 Members = Member,
+Latitude = Latitude,
+Longitude = Longitude,
             }.Of(Input)
         );
 }

@@ -15,11 +15,5 @@ public abstract class TrajectoryCmdlet : ClosureCmdlet
 
     private protected override object? Target => InputObject;
 
-    private protected Trajectory Input =>
-        Arguments.Unwrap(InputObject) switch
-        {
-            Trajectory data => data,
-            ModelRun run => run.Slow,
-            _ => throw WrongInput(InputObject, "a trajectory or a run"),
-        };
+    private protected Trajectory Input => TrajectoryOf(InputObject);
 }

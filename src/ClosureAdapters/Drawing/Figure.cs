@@ -11,6 +11,9 @@ internal sealed record Figure(string Title, int Columns, IReadOnlyList<Panel> Pa
     /// <summary>Leaves out the legend, where each panel's title names its one curve.</summary>
     public bool NoLegend { get; init; }
 
+    /// <summary>The height of each frame over its width, as maps need it. A given height takes precedence.</summary>
+    public float? Shape { get; init; }
+
     public Sheet Sheet { get; init; } = new();
 
     /// <summary>All its words.</summary>

@@ -104,4 +104,24 @@ internal static class Arguments
         cmdlet.MyInvocation.BoundParameters.TryGetValue(name, out object? value)
             ? ((SwitchParameter)value).IsPresent
             : null;
+
+    /// <summary>A time or a date as text.</summary>
+    [return: System.Diagnostics.CodeAnalysis.NotNullIfNotNull(nameof(time))]
+    public static string? Time(object? time) =>
+        Unwrap(time) switch
+        {
+            null => null,
+            DateTime date => date.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture),
+            var other => Text(other),
+        };
+
+    /// <summary>The names and expressions of -Derive. Those of a plain hashtable, which has no order, are sorted by name.</summary>
+    public static KeyValuePair<string, string>[]? Definitions(IDictionary? table) =>
+        table is null
+            ? null
+            : [
+                .. Entries(table)
+                    .OrderBy(entry => table is Hashtable ? entry.Key : "", StringComparer.Ordinal)
+                    .Select(entry => KeyValuePair.Create(entry.Key, Text(entry.Value))),
+            ];
 }

@@ -2,6 +2,7 @@ using System.Management.Automation;
 using ClosureCore.Closures;
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
+using ClosureCore.Simulation;
 using ClosureCore.Sweeps;
 
 namespace ClosureCmdlets;
@@ -207,6 +208,15 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
     }
 
     private protected static object Unwrap(object value) => Arguments.Unwrap(value);
+
+    /// <summary>A trajectory, or the slow variables of a run.</summary>
+    private protected static Trajectory TrajectoryOf(object value) =>
+        Arguments.Unwrap(value) switch
+        {
+            Trajectory data => data,
+            ModelRun run => run.Slow,
+            _ => throw WrongInput(value, "a trajectory or a run"),
+        };
 
     /// <summary>The error for an input of the wrong type.</summary>
     private protected static ClosureException WrongInput(object? value, string expected) =>

@@ -56,6 +56,22 @@ internal static class Vectors
         }
     }
 
+    /// <summary><c>product = a b</c>, entry by entry, over the length of <paramref name="a"/>.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static void Multiply(ReadOnlySpan<double> a, ReadOnlySpan<double> b, Span<double> product)
+    {
+        int i = 0;
+        for (; i + Vector<double>.Count <= a.Length; i += Vector<double>.Count)
+        {
+            (new Vector<double>(a[i..]) * new Vector<double>(b[i..])).CopyTo(product[i..]);
+        }
+
+        for (; i < a.Length; i++)
+        {
+            product[i] = a[i] * b[i];
+        }
+    }
+
     [MethodImpl(Lanes.Hot)]
     public static double Sum(ReadOnlySpan<double> values)
     {

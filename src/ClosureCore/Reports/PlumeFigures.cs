@@ -88,7 +88,7 @@ internal static class PlumeFigures
                     ? new TrajectoryPart { Skip = from, First = end - from }.Of(all)
                     : throw Failure.Argument(
                         "EmptyWindow",
-                        $"{all.Name} runs from {TimeWindow.Describe(all, 0)} to {TimeWindow.Describe(all, all.SampleCount - 1)}, and the forecast starts at {TimeWindow.Describe(first, 0)}. Give a reference that covers it."
+                        $"{all.Name} runs from {TimeRange.Describe(all, 0)} to {TimeRange.Describe(all, all.SampleCount - 1)}, and the forecast starts at {TimeRange.Describe(first, 0)}. Give a reference that covers it."
                     );
             label = Track.Of([], given)[0].Key.Label;
         }

@@ -31,5 +31,5 @@ internal sealed record TimeAxis(string Label, Func<Trajectory, int, double> At)
     }
 
     public static string[]? Dates(Trajectory data, int[] samples) =>
-        data.AnyDates is null ? null : Array.ConvertAll(samples, sample => TimeWindow.Describe(data, sample));
+        data.AnyDates is null ? null : Array.ConvertAll(samples, sample => TimeRange.Describe(data, sample));
 }

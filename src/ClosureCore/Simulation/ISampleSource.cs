@@ -31,3 +31,28 @@ internal sealed class JoinedSamples(Trajectory first, Trajectory second) : ISamp
         second.Read(member, Math.Max(0, start - first.SampleCount), destination[early..]);
     }
 }
+
+/// <summary>Fills one sample of a view from the values that another trajectory has at that sample.</summary>
+internal delegate void SampleMap(int sample, ReadOnlySpan<double> values, Span<double> result);
+
+/// <summary>Samples that are computed from those of another trajectory when they are read.</summary>
+internal sealed class MappedSamples(Trajectory source, int width, SampleMap map) : ISampleSource
+{
+    public void Read(int member, int start, Span<double> destination)
+    {
+        int own = source.VariableCount;
+        var whole = new Stretch(member, start, destination.Length / width);
+        int most = Math.Clamp((1 << 17) / own, 1, Math.Max(1, whole.Count));
+        double[] values = System.Buffers.ArrayPool<double>.Shared.Rent(most * own);
+        foreach (Stretch piece in whole.Pieces(most))
+        {
+            source.Read(member, piece.Start, values.AsSpan(0, piece.Count * own));
+            for (int k = 0; k < piece.Count; k++)
+            {
+                map(piece.Start + k, values.AsSpan(k * own, own), destination.Slice((piece.Start + k - start) * width, width));
+            }
+        }
+
+        System.Buffers.ArrayPool<double>.Shared.Return(values);
+    }
+}

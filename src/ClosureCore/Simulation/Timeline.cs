@@ -20,6 +20,9 @@ internal sealed record Timeline(Calendar Calendar, double FirstDay, double Step,
     public bool IsGregorian =>
         Calendar == Calendar.Gregorian || (Calendar.Name == "standard" && FirstDay >= Calendar.DayOf(1582, 10, 15));
 
+    /// <summary>Whether the same day has the same date in both calendars.</summary>
+    public bool SharesDays(Timeline other) => Calendar == other.Calendar || (IsGregorian && other.IsGregorian);
+
     /// <summary>Samples that lie so many months apart, on these days.</summary>
     public static Timeline Monthly(Calendar calendar, double[] days, int months)
     {

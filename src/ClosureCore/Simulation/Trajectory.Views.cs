@@ -14,6 +14,10 @@ public sealed partial class Trajectory
     internal Trajectory WithValues(IReadOnlyList<string> names, ISampleSource source, TrajectoryMetadata metadata) =>
         new(Name, names, RequireEven().Times, source, mayHaveGaps: false) { Metadata = metadata };
 
+    /// <summary>A view in which each sample, of any even and complete trajectory, is a function of this one's.</summary>
+    internal Trajectory Mapped(IReadOnlyList<string> names, TrajectoryMetadata metadata, SampleMap map) =>
+        WithValues(names, new MappedSamples(this, names.Count, map), metadata);
+
     /// <summary>The same samples from a given time, with the units, the calendar and the grids of other data.</summary>
     /// <param name="start">The time of the first sample.</param>
     /// <param name="like">The other data.</param>
@@ -95,7 +99,7 @@ public sealed partial class Trajectory
     }
 
     /// <summary>A copy that depends on no file, and keeps no larger trajectory alive.</summary>
-    internal Trajectory InMemory()
+    internal Trajectory InMemory(WorkMonitor? monitor = null)
     {
         Require.Memory(
             SampleCounts.Max() > Array.MaxLength / VariableCount
@@ -107,7 +111,11 @@ public sealed partial class Trajectory
         double[][] values = [.. SampleCounts.Select(count => new double[count * VariableCount])];
         for (int member = 0; member < Members; member++)
         {
-            _source.Read(member, 0, values[member]);
+            foreach (Stretch piece in new Stretch(member, 0, SampleCounts[member]).Pieces(1 + (8 * BlockValues / VariableCount)))
+            {
+                monitor?.Advance(0);
+                _source.Read(member, piece.Start, values[member].AsSpan(piece.Start * VariableCount, piece.Count * VariableCount));
+            }
         }
 
         return new(Name, Names, Times, new MemorySamples(values, VariableCount), GapCount > 0) { Metadata = Metadata };

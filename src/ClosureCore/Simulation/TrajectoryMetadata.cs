@@ -39,6 +39,33 @@ internal sealed record TrajectoryMetadata
 
     public IReadOnlyList<FieldGrid> Fields { get; init; } = [];
 
+    /// <summary>The cycles and trends that were removed, in order.</summary>
+    public IReadOnlyList<Climatology> Removed { get; init; } = [];
+
+    /// <summary>For principal components of the variables. Components of components forget the first source and its grids.</summary>
+    public TrajectoryMetadata OfComponents(PrincipalMode[] modes) =>
+        this with
+        {
+            Units = Units.Distinct().ToArray() is [var only] ? [.. modes.Select(_ => only)] : [],
+            Modes = Array.AsReadOnly(modes),
+            Fields = Modes is [] ? Fields : [],
+            Removed = [.. from one in Removed where Modes is [] || one.IsOfComponents select one with { IsOfComponents = false }],
+        };
+
+    /// <summary>For differences between states, to which no mean, cycle or trend is to be restored, at times of their own.</summary>
+    public TrajectoryMetadata OfDifferences()
+    {
+        double[] zero = Modes is [var first, ..] ? new double[first.Mean.Length] : [];
+        return new()
+        {
+            Start = 0,
+            TimeUnit = TimeUnit,
+            Units = Units,
+            Fields = Fields,
+            Modes = [.. Modes.Select(mode => new PrincipalMode(mode.Variables, mode.Pattern, zero, mode.ExplainedVariance) { Weights = mode.Weights })],
+        };
+    }
+
     /// <summary>For some variables under new names. A grid finds its points by name, so it is lost with their names.</summary>
     public TrajectoryMetadata Select(int[] variables, IReadOnlyList<string> oldNames, IReadOnlyList<string> names)
     {

@@ -20,6 +20,12 @@ public sealed record TrajectoryPart
     /// <summary>The members, counted from 1.</summary>
     public IReadOnlyList<int>? Members { get; init; }
 
+    /// <summary>The two latitudes, in degrees, between which the points of fields are kept.</summary>
+    public IReadOnlyList<double>? Latitude { get; init; }
+
+    /// <summary>Likewise, the western and then the eastern longitude. The box may cross the date line or the end of the grid.</summary>
+    public IReadOnlyList<double>? Longitude { get; init; }
+
     /// <summary>That part, with its times and all else that is known of it. No values are copied.</summary>
     /// <param name="whole">The trajectory.</param>
     public Trajectory Of(Trajectory whole)
@@ -41,6 +47,7 @@ public sealed record TrajectoryPart
         Require.Between(First, 1, left, nameof(First));
         Trajectory part = whole.Slice(places, Skip, Every, First ?? left);
         int[]? chosen = Variables is null ? null : Places(whole, Variables);
+        chosen = (Latitude ?? Longitude) is null ? chosen : InBox(whole, chosen ?? [.. Enumerable.Range(0, whole.VariableCount)]);
         return chosen is null ? part : part.Select(chosen, Array.ConvertAll(chosen, variable => whole.Names[variable]));
     }
 
@@ -58,4 +65,18 @@ public sealed record TrajectoryPart
                 )
                 .Distinct(),
         ];
+
+    /// <summary>Those of some variables that lie in the box, or on no grid.</summary>
+    private int[] InBox(Trajectory whole, int[] chosen)
+    {
+        string[] names = Array.ConvertAll(chosen, variable => whole.Names[variable]);
+        FieldGrid[] grids = [.. whole.Fields.Where(grid => names.Any(grid.Owns))];
+        HashSet<int> inside = [.. grids.SelectMany(grid => Geography.InBox(grid, names, Latitude, Longitude))];
+        return grids is []
+            ? throw Failure.Argument(
+                "NoGrid",
+                $"These variables of {whole.Name} are not on a grid, so no box can be taken. Import a field from NetCDF or HDF5, or restore principal components with Convert-Trajectory -Restore."
+            )
+            : [.. chosen.Where((_, k) => inside.Contains(k) || !grids.Any(grid => grid.Owns(names[k])))];
+    }
 }

@@ -55,7 +55,7 @@ internal static class WrappedAngles
     /// <param name="members">The samples of each member, which are changed.</param>
     /// <param name="variable">The variable.</param>
     /// <param name="data">What they were read from.</param>
-    public static void Unwrap(double[][] members, int variable, Trajectory data)
+    public static void Unwrap(ArraySegment<double>[] members, int variable, Trajectory data)
     {
         int width = data.VariableCount;
         double[] all = [.. members.SelectMany(values => values.Where((_, k) => k % width == variable))];
@@ -76,7 +76,7 @@ internal static class WrappedAngles
             / Math.Tau
             * Math.Atan2(all.Sum(x => Math.Sin(Math.Tau * x / turn)), all.Sum(x => Math.Cos(Math.Tau * x / turn)));
         mean += mean < all.Min() && all.Min() >= 0 ? turn : 0;
-        foreach (double[] values in members)
+        foreach (Span<double> values in members)
         {
             for (int k = variable; k < values.Length; k += width)
             {

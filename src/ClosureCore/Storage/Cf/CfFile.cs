@@ -48,6 +48,14 @@ internal static class CfFile
             member = new("member", first.Members);
         var layout = new CfLayout(first.Members > 1 ? [time, member] : [time]);
         CfField[][] fields = Array.ConvertAll(parts, layout.Fields);
+        if (first is { Modes: [var mode, ..], Fields: not [] })
+        {
+            // The anomalies of a field are the sum of the components times these.
+            var shapes = Trajectory.FromSamples(mode.Variables, 1, [.. first.Modes.SelectMany(one => one.Shape())]);
+            parts = [.. parts, shapes.With(new() { Fields = first.Fields })];
+            fields = [.. fields, layout.Patterns(parts[^1], fields[0])];
+        }
+
         NetCdfVariable clock = new(time.Name, NetCdfType.Double, [time], times.Attributes),
             members = new(member.Name, NetCdfType.Int, [member], NetCdfAttribute.Of("standard_name", "realization"));
         Require.Memory(
@@ -85,7 +93,7 @@ internal static class CfFile
             }
 
             layout.Coordinates.ForEach(axis => writer.Write<double>(axis.Variable, [.. axis.Source.Values]));
-            monitor.Begin("Writing the values", (long)parts.Length * times.Count);
+            monitor.Begin("Writing the values", parts.Sum(part => (long)part.SampleCounts.Max()));
             foreach ((Trajectory series, CfField[] own) in parts.Zip(fields))
             {
                 WriteValues(writer, series, own, monitor);

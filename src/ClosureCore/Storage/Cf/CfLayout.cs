@@ -34,8 +34,22 @@ internal sealed partial class CfLayout
     /// <summary>The names that NetCDF does not allow, or that are in use, and what they became.</summary>
     public List<(string Old, string New)> Renamed { get; } = [];
 
-    public CfField[] Fields(Trajectory series) =>
-        [
+    public CfField[] Fields(Trajectory series) => Fields(series, _leading, "");
+
+    /// <summary>The variables of some patterns, which stand in place of samples, along the dimension of their components if that fits.</summary>
+    public CfField[] Patterns(Trajectory patterns, CfField[] components) =>
+        Fields(
+            patterns,
+            [
+                components is [var only] && only.Variable.Dimensions.Count > _leading.Length && only.Columns.SequenceEqual(Enumerable.Range(0, patterns.SampleCount))
+                    ? only.Variable.Dimensions[^1]
+                    : new(Unique("mode"), patterns.SampleCount),
+            ],
+            "_pattern"
+        );
+
+    private CfField[] Fields(Trajectory series, NetCdfDimension[] leading, string suffix) =>
+[
             .. series
                 .Names.Select((name, column) => (Column: column, Parts: Element().Match(name)))
                 .GroupBy(
@@ -52,7 +66,7 @@ internal sealed partial class CfLayout
                                 .ToArray()
                         )
                 )
-                .SelectMany(array => Gather(series, array.Key.Item1, [.. array])),
+                .SelectMany(array => Gather(series, array.Key.Item1, [.. array], leading, suffix)),
         ];
 
     [GeneratedRegex(@"^(.+)\[(?:([1-9][0-9]{0,8})(?:,(?=[1-9])|(?=\])))+\]$")]
@@ -77,7 +91,7 @@ internal sealed partial class CfLayout
             : [];
     }
 
-    private CfField[] Gather(Trajectory series, string name, (int Column, int[] Index)[] elements)
+    private CfField[] Gather(Trajectory series, string name, (int Column, int[] Index)[] elements, NetCdfDimension[] leading, string suffix)
     {
         int rank = elements[0].Index.Length;
         FieldGrid? grid = series.Modes is []
@@ -98,7 +112,7 @@ internal sealed partial class CfLayout
         )
         {
             return Array.ConvertAll(elements, one =>
-                Field(Unique(series.Names[one.Column]), series.Units[one.Column], [], [one.Column])
+                Field(Unique(series.Names[one.Column] + suffix), series.Units[one.Column], leading, [one.Column])
             );
         }
 
@@ -108,20 +122,20 @@ internal sealed partial class CfLayout
             columns[index.Zip(shape).Aggregate(0, (point, axis) => (point * axis.Second) + axis.First - 1)] = column;
         }
 
-        string own = Unique(name);
+        string own = Unique(name + suffix);
         NetCdfDimension Axis(int length, int axis) =>
             grid is null
                 ? new(Unique(rank > 1 ? Message.Of($"{own}_index{axis + 1}") : $"{own}_index"), length)
                 : DimensionOf(grid.Coordinates[axis]);
-        return [Field(own, units[0], [.. shape.Select(Axis)], columns)];
+        return [Field(own, units[0], [.. leading, .. shape.Select(Axis)], columns)];
     }
 
-    private CfField Field(string name, string unit, NetCdfDimension[] axes, int[] columns) =>
+    private static CfField Field(string name, string unit, NetCdfDimension[] axes, int[] columns) =>
         new(
             new NetCdfVariable(
                 name,
                 NetCdfType.Double,
-                [.. _leading, .. axes],
+                axes,
                 [
                     NetCdfAttribute.Of("_FillValue", Fill),
                     .. unit is "" ? [] : (NetCdfAttribute[])[NetCdfAttribute.Of("units", unit)],

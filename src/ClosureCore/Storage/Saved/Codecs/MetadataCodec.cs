@@ -14,6 +14,7 @@ internal static class MetadataCodec
         {
             about.Texts("source", first.Variables);
             about.Numbers("source_mean", first.Mean, "source");
+ about.Numbers("source_weight", first.Weights, "source");
             about.Rows("pattern", [.. series.Modes.Select(mode => mode.Pattern)], "mode", "source");
             about.Numbers("explained_variance", [.. series.Modes.Select(mode => mode.ExplainedVariance)], "mode");
         }
@@ -21,13 +22,8 @@ internal static class MetadataCodec
         about.Text("time_unit", series.TimeUnit is "" ? null : series.TimeUnit);
         about.Texts("unit", series.Units.Any(unit => unit.Length > 0) ? series.Units : []);
         about.Text("start_date", series.StartDate);
-        about.Text("calendar", series.Calendar);
-        about.Number("start_day", series.AnyDates?.FirstDay);
-        about.Number(series.AnyDates is { IsMonthly: true } ? "step_months" : "step_days", series.AnyDates?.Step);
-        about.Numbers("listed_day", series.AnyDates?.Listed?.Days, "listed_day");
-        about.Whole("listed_months", series.AnyDates?.Listed?.Months);
-        about.Number("listed_passed", series.AnyDates?.Listed?.Passed);
-        if (series.Metadata.ListedDates is { } dated)
+        WriteDates(about, series.AnyDates);
+if (series.Metadata.ListedDates is { } dated)
         {
             about.Number("dated_start", dated.Start);
             about.Number("dated_interval", dated.Interval);
@@ -40,6 +36,11 @@ internal static class MetadataCodec
         if (series.Fields is not [])
         {
             about.Parts("field", series.Fields, WriteGrid);
+        }
+
+        if (series.Metadata.Removed is not [])
+        {
+            about.Parts("removed", series.Metadata.Removed, WriteClimatology);
         }
     }
 
@@ -88,6 +89,7 @@ internal static class MetadataCodec
                     Dates = isListed ? null : dates,
                     ListedDates = dated,
                     Modes = ReadModes(about, series.VariableCount),
+Removed = about.Has("removed_count") ? about.Parts("removed", ReadClimatology) : [],
                 }
             )
         );
@@ -134,11 +136,13 @@ internal static class MetadataCodec
         }
 
         double[] mean = about.Numbers("source_mean", sources.Count);
+        double[]? weights = about.Has("source_weight") ? about.Numbers("source_weight", sources.Count) : null;
+        about.Check(weights?.All(weight => weight > 0) != false, "source_weight", "should be above zero");
         return Array.AsReadOnly([
             .. about
                 .Rows("pattern", count, sources.Count)
                 .Zip(about.Numbers("explained_variance", count), (pattern, share) =>
-                    new PrincipalMode(sources, pattern, mean, share)
+                    new PrincipalMode(sources, pattern, mean, share) { Weights = weights }
                 ),
         ]);
     }
@@ -148,6 +152,44 @@ internal static class MetadataCodec
     {
         inputs.Check(!inputs.Has("samples.inputs.samples"), "samples.inputs", "cannot be there");
         return inputs.Has("samples") ? TrajectoryCodec.Read(inputs) : null;
+    }
+
+    private static void WriteDates(EntryWriter about, Timeline? dates)
+    {
+        about.Text("calendar", dates?.Calendar.Name);
+        about.Number("start_day", dates?.FirstDay);
+        about.Number(dates is { IsMonthly: true } ? "step_months" : "step_days", dates?.Step);
+        about.Numbers("listed_day", dates?.Listed?.Days, "listed_day");
+        about.Whole("listed_months", dates?.Listed?.Months);
+        about.Number("listed_passed", dates?.Listed?.Passed);
+    }
+
+    private static void WriteClimatology(EntryWriter entry, Climatology removed)
+    {
+        entry.Texts("variable", removed.Variables);
+        entry.Rows("weight", removed.Weights, "term", "variable");
+        entry.Number("period", removed.Terms.Period);
+        entry.Whole("phases", removed.Terms.Phases);
+        entry.Whole("span", removed.Terms.Span);
+        entry.Flag("of_components", removed.IsOfComponents);
+        entry.Number("start", removed.Clock.Start);
+        entry.Number("sample_interval", removed.Clock.Interval);
+        WriteDates(entry, removed.Clock.Dates);
+    }
+
+    private static Climatology ReadClimatology(EntryReader entry)
+    {
+        string[] variables = entry.Texts("variable");
+        var terms = new CycleTerms(entry.Number("period"), (int)entry.Whole("phases", 0, Statistics.Cycle.MostPhases), entry.Count("span"));
+        double[][] weights = entry.Rows("weight", terms.At(0).Length, variables.Length);
+        entry.Check(weights is not [] && weights.All(row => row.All(double.IsFinite)), "weight", "should be finite numbers");
+        return new(
+            variables,
+            new(ReadDates(entry), entry.Number("start"), entry.Positive("sample_interval")),
+            terms,
+            weights,
+            entry.Flag("of_components")
+        );
     }
 
     private static void WriteGrid(EntryWriter entry, FieldGrid grid)
