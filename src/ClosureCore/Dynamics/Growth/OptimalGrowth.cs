@@ -83,7 +83,7 @@ public sealed class OptimalGrowth
         long? seed = null,
         int? threadCount = null,
         WorkMonitor? monitor = null
-    ) => new GrowthMeter(data, lags, maxLead, seed ?? 1, threadCount, monitor ?? new WorkMonitor()).Measure();
+    ) => new GrowthMeter(data, lags, maxLead, seed ?? Schedule.DefaultSeed, threadCount, monitor ?? new WorkMonitor()).Measure();
 
     /// <inheritdoc/>
     public override string ToString() => Message.Of($"{Name} at lag {Lag}: growth by {PeakGrowth:G3} after {PeakLead}");
