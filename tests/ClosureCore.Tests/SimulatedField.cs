@@ -7,7 +7,7 @@ namespace ClosureCore.Tests;
 internal static class SimulatedField
 {
     /// <summary>Latitudes that descend unevenly from the pole, and longitudes that cross the date line.</summary>
-    public static FieldGrid Grid { get; } =
+    public static FieldGrid Sphere { get; } =
         new("t", new("y", [90, 60, 45, 20, 0], "degrees_north"), new("lon", [150, 165, 180, -165, -150, -135]));
 
     /// <summary>The points that have data, counted from 0. Two are masked.</summary>
@@ -40,7 +40,7 @@ internal static class SimulatedField
             }
         }
 
-        return Dated(Trajectory.FromSamples(Names, 1, [.. values]), 1990, 1, [Grid]);
+        return Dated(Trajectory.FromSamples(Names, 1, [.. values]), 1990, 1, [Sphere]);
     }
 
     /// <summary>The same values in kelvin, as months from a given one.</summary>

@@ -92,7 +92,7 @@ public class FieldConversionTests
         Trajectory field = Of(3),
             based = (Usual with { BasePeriod = ["1993", "2004-06"] }).Of(field),
             part = Usual.Of(new TrajectoryPart { Skip = 36, First = 138 }.Of(field)),
-            early = Dated(Trajectory.FromSamples(Names, 1, field.Values()[(5 * Names.Length)..]), 1990, 6, [Grid]);
+            early = Dated(Trajectory.FromSamples(Names, 1, field.Values()[(5 * Names.Length)..]), 1990, 6, [Sphere]);
         List<string> warnings = [];
         Close(based.Values()[15..], new TrajectoryConversion { Like = part }.Of(early, null, warnings.Add).Values(), 1e-9);
         Assert.Empty(warnings);
@@ -106,7 +106,7 @@ public class FieldConversionTests
     {
         Trajectory field = Of(4);
         var like = new TrajectoryConversion { Like = Usual.Of(field) };
-        FieldGrid flipped = new("t", new("y", [0, 20, 45, 60, 90], "degrees_north"), Grid.Coordinates[1]);
+        FieldGrid flipped = new("t", new("y", [0, 20, 45, 60, 90], "degrees_north"), Sphere.Coordinates[1]);
         AssertRefused("VariablesDiffer", "other coordinates", () => like.Of(Dated(field, 1990, 1, [flipped])));
         AssertRefused("VariablesDiffer", "lacks t[1,1]", () => like.Of(new TrajectoryPart { Latitude = [0, 60] }.Of(field)));
         AssertRefused("VariablesDiffer", "degC", () => like.Of(field.With(field.Metadata with { Units = [.. Names.Select(_ => "degC")] })));
@@ -114,7 +114,7 @@ public class FieldConversionTests
         Trajectory anomalies = (Usual with { Modes = null, Weight = null }).Of(field);
         Close(like.Like.Values(), like.Of(anomalies).Values(), 1e-9);
         List<string> warnings = [];
-        _ = like.Of(Dated(anomalies, 1990, 1, [Grid]), null, warnings.Add);
+        _ = like.Of(Dated(anomalies, 1990, 1, [Sphere]), null, warnings.Add);
         AssertWarns(warnings, "anomalies already");
     }
 
