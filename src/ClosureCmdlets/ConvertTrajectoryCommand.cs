@@ -41,8 +41,8 @@ public sealed class ConvertTrajectoryCommand : TrajectoryCmdlet
 {
     /// <summary>The interval of new, even times, in the trajectory's unit. Values lie on straight lines between the samples, which bridge every gap, and are averaged over the interval where it is at least twice their step. This smooths the record.</summary>
     [Parameter]
-[Alias("Res")]
-public double? Resample { get; set; }
+    [Alias("Res")]
+    public double? Resample { get; set; }
 
     /// <summary>The period of a cycle to remove, in the unit of the interval: 12 for the seasons, with months one unit apart. With dates, 365 days or 52 weeks mean the year of their calendar.</summary>
     [Parameter]
@@ -97,11 +97,11 @@ public double? Resample { get; set; }
             RemoveTrend = RemoveTrend,
             Modes = Modes,
             Unwrap = Unwrap,
-Weight = Weight,
-BasePeriod = BasePeriod?.Select(time => Arguments.Time(time)).ToArray(),
-Like = Like,
-Restore = Restore,
-Derive = Arguments.Definitions(Derive),
+            Weight = Weight,
+            BasePeriod = BasePeriod?.Select(time => Arguments.Time(time)).ToArray(),
+            Like = Like,
+            Restore = Restore,
+            Derive = Arguments.Definitions(Derive),
         };
         (Trajectory data, List<string> warnings) = (Input, []);
         WriteResult(Compute(monitor => conversion.Of(data, monitor, warnings.Add)), warnings);

@@ -1,5 +1,4 @@
 using System.Collections;
-
 using System.Management.Automation;
 using ClosureCore.Foundation;
 using ClosureCore.Reports;
@@ -146,5 +145,4 @@ public sealed class ExportClosurePlotCommand : WriterCmdlet
 
     private protected override void Write(IReadOnlyList<object> items, string path, WorkMonitor monitor) =>
         Warnings = Plots.Draw(items, path, _settings, Force, monitor);
-
-    }
+}

@@ -63,8 +63,8 @@ public sealed class SelectTrajectoryCommand : TrajectoryCmdlet
                 First = First,
                 Every = Every,
                 Members = Member,
-Latitude = Latitude,
-Longitude = Longitude,
+                Latitude = Latitude,
+                Longitude = Longitude,
             }.Of(Input)
         );
 }

@@ -12,15 +12,22 @@ internal static class SimulatedField
 
     /// <summary>The points that have data, counted from 0. Two are masked.</summary>
     public static (int Row, int Column)[] Points { get; } =
-    [.. from i in Enumerable.Range(0, 5) from j in Enumerable.Range(0, 6) where (i, j) is not ((1, 2) or (4, 0)) select (i, j)];
+    [
+        .. from i in Enumerable.Range(0, 5)
+        from j in Enumerable.Range(0, 6)
+        where (i, j) is not ((1, 2) or (4, 0))
+        select (i, j),
+    ];
 
     public static string[] Names { get; } = Array.ConvertAll(Points, point => $"t[{point.Row + 1},{point.Column + 1}]");
 
     /// <summary>The area of each point over that of a band of latitude, from edges that are worked out by hand.</summary>
     public static double[] Areas { get; } =
-        Array.ConvertAll(Points, point => new[] { 90, 75, 52.5, 32.5, 10, -10 } is var edges
-            ? double.SinPi(edges[point.Row] / 180) - double.SinPi(edges[point.Row + 1] / 180)
-            : 0);
+        Array.ConvertAll(Points, point =>
+            new[] { 90, 75, 52.5, 32.5, 10, -10 } is var edges
+                ? double.SinPi(edges[point.Row] / 180) - double.SinPi(edges[point.Row + 1] / 180)
+                : 0
+        );
 
     /// <summary>Three patterns that decay, of which the second feeds the first, over seasons, a trend and noise.</summary>
     public static Trajectory Of(int seed, int months = 240, double noise = 0.1)
@@ -30,12 +37,22 @@ internal static class SimulatedField
         List<double> values = [];
         for (int k = -50; k < months; k++)
         {
-            (a, b, c) = ((0.85 * a) + (0.5 * b) + (0.3 * random.NextNormal()), (0.8 * b) + (0.4 * random.NextNormal()), (0.6 * c) + (0.5 * random.NextNormal()));
+            (a, b, c) = (
+                (0.85 * a) + (0.5 * b) + (0.3 * random.NextNormal()),
+                (0.8 * b) + (0.4 * random.NextNormal()),
+                (0.6 * c) + (0.5 * random.NextNormal())
+            );
             foreach ((int i, int j) in k < 0 ? [] : Points)
             {
                 values.Add(
-                    280 + (3 * i) + ((4 - i) * double.CosPi(k / 6.0)) + (0.002 * k * j)
-                        + (a * Math.Sin(0.5 * (j + 1))) + (b * Math.Cos(i)) + (c * Math.Cos(i + j)) + (noise * random.NextNormal())
+                    280
+                        + (3 * i)
+                        + ((4 - i) * double.CosPi(k / 6.0))
+                        + (0.002 * k * j)
+                        + (a * Math.Sin(0.5 * (j + 1)))
+                        + (b * Math.Cos(i))
+                        + (c * Math.Cos(i + j))
+                        + (noise * random.NextNormal())
                 );
             }
         }

@@ -62,7 +62,10 @@ internal sealed class FigureLayout
         for (int round = 0; round < 3; round++)
         {
             float[] across = [.. Enumerable.Range(0, columns).Select(Across)];
-            frameHeight = figure.Shape is { } shape && height is null ? Math.Max(LeastFrameHeight, MathF.Floor(shape * across.Min())) : frameHeight;
+            frameHeight =
+                figure.Shape is { } shape && height is null
+                    ? Math.Max(LeastFrameHeight, MathF.Floor(shape * across.Min()))
+                    : frameHeight;
             foreach ((int column, Chart chart) in rows.SelectMany(row => row.Index()))
             {
                 chart.Fit(new SKSize(across[column], frameHeight), cellWidth);

@@ -119,7 +119,8 @@ internal static class Arguments
     public static KeyValuePair<string, string>[]? Definitions(IDictionary? table) =>
         table is null
             ? null
-            : [
+            :
+            [
                 .. Entries(table)
                     .OrderBy(entry => table is Hashtable ? entry.Key : "", StringComparer.Ordinal)
                     .Select(entry => KeyValuePair.Create(entry.Key, Text(entry.Value))),

@@ -18,7 +18,11 @@ internal static class GrowthFigures
                     "",
                     request.Units("Growth", new UnitPair(all[0].Patterns.TimeUnit, "")).Label("Lead", time: 1),
                     "Growth of the squared anomaly",
-                    Array.ConvertAll(all, one => new Series(Label(one, all), one.Leads, one.Growth) { Lower = one.Lower, Upper = one.Upper })
+                    Array.ConvertAll(all, one => new Series(Label(one, all), one.Leads, one.Growth)
+                    {
+                        Lower = one.Lower,
+                        Upper = one.Upper,
+                    })
                 )
                 {
                     Rule = 1,
@@ -28,7 +32,11 @@ internal static class GrowthFigures
 
     /// <summary>The anomaly that grows most and what it becomes. Each has its own scale, since they differ by the growth.</summary>
     public static Figure Maps(OptimalGrowth[] all, PlotRequest request) =>
-        all.All(one => one.Patterns.Names.SequenceEqual(all[0].Patterns.Names) && one.Patterns.Modes.Zip(all[0].Patterns.Modes).All(pair => pair.First.Pattern.SequenceEqual(pair.Second.Pattern)))
+        all.All(one =>
+            one.Patterns.Names.SequenceEqual(all[0].Patterns.Names)
+            && one.Patterns.Modes.Zip(all[0].Patterns.Modes)
+                .All(pair => pair.First.Pattern.SequenceEqual(pair.Second.Pattern))
+        )
             ? MapFigures.Differences(
                 Title(all),
                 all[0].Patterns,
@@ -37,16 +45,25 @@ internal static class GrowthFigures
                         ((string, double[])[])
                             [
                                 ($"{Label(one, all)}: optimal initial anomaly", one.Patterns.GetState(0)),
-                                (Message.Of($"After {$"{Message.Of($"{one.PeakLead}")} {one.Patterns.TimeUnit}".TrimEnd()}, grown by {one.PeakGrowth:G3}"), one.Patterns.GetState(1)),
+                                (
+                                    Message.Of(
+                                        $"After {$"{Message.Of($"{one.PeakLead}")} {one.Patterns.TimeUnit}".TrimEnd()}, grown by {one.PeakGrowth:G3}"
+                                    ),
+                                    one.Patterns.GetState(1)
+                                ),
                             ]
                     ),
                 ],
                 request
             )
-            : throw Failure.Argument("MixedResults", $"These patterns are of different variables. Draw those of one record at a time.");
+            : throw Failure.Argument(
+                "MixedResults",
+                $"These patterns are of different variables. Draw those of one record at a time."
+            );
 
     private static string Label(OptimalGrowth one, OptimalGrowth[] all) =>
         Message.Of($"{(all.All(other => other.Name == one.Name) ? "Lag" : $"{one.Name}, lag")} {one.Lag}");
 
-    private static string Title(OptimalGrowth[] all) => $"Optimal growth of {Pages.Wording.Join(all.Select(one => one.Name).Distinct(), 3)}";
+    private static string Title(OptimalGrowth[] all) =>
+        $"Optimal growth of {Pages.Wording.Join(all.Select(one => one.Name).Distinct(), 3)}";
 }

@@ -33,7 +33,11 @@ internal static class MapFigures
 
         string When(int sample) =>
             data.Dates?.Describe(sample)
-            ?? (data.TimeUnit is "" ? Message.Of($"time {data.TimeOf(sample):G6}") : Message.Of($"{data.TimeOf(sample):G6} {data.TimeUnit}"));
+            ?? (
+                data.TimeUnit is ""
+                    ? Message.Of($"time {data.TimeOf(sample):G6}")
+                    : Message.Of($"{data.TimeOf(sample):G6} {data.TimeUnit}")
+            );
         double[] Mean(int sample)
         {
             var mean = new double[data.VariableCount];
@@ -75,7 +79,12 @@ internal static class MapFigures
             return ($"{data.Names[k]}, {data.Modes[k]}", state);
         }
 
-        return Differences($"Patterns of {data.Name}, for one standard deviation", data, [.. Leading(data, request).Select(Pattern)], request);
+        return Differences(
+            $"Patterns of {data.Name}, for one standard deviation",
+            data,
+            [.. Leading(data, request).Select(Pattern)],
+            request
+        );
     }
 
     /// <summary>The slowest modes of a linear model. One that oscillates has a second map, a quarter of a period later.</summary>
@@ -84,10 +93,21 @@ internal static class MapFigures
         Trajectory record = RecordOf(model, model.Modes is not []);
         string[] names = [.. model.Modes.Select((_, k) => NamePattern.Element("mode", k))];
         IEnumerable<(string, double[])> Maps(int k) =>
-            model.Modes[k] is var mode && Message.Of($"{names[k]}, {(mode.DecayTime is { } time ? Message.Of($"decay time {time:G3}") : "no decay")}") is var title && mode.Period is { } period
-                ? [(Message.Of($"{title}, period {period:G3}"), mode.Pattern), ($"{names[k]}, a quarter of a period later", mode.Quadrature)]
+            model.Modes[k] is var mode
+            && Message.Of(
+                $"{names[k]}, {(mode.DecayTime is { } time ? Message.Of($"decay time {time:G3}") : "no decay")}"
+            )
+                is var title
+            && mode.Period is { } period
+                ?
+                [
+                    (Message.Of($"{title}, period {period:G3}"), mode.Pattern),
+                    ($"{names[k]}, a quarter of a period later", mode.Quadrature),
+                ]
                 : [(title, mode.Pattern)];
-        IEnumerable<int> chosen = request.Choose(names, model.Name).Take(request.Settings.Variables is null ? DefaultPatterns / 2 : names.Length);
+        IEnumerable<int> chosen = request
+            .Choose(names, model.Name)
+            .Take(request.Settings.Variables is null ? DefaultPatterns / 2 : names.Length);
         return Differences($"Modes of {model.Name}", record, [.. chosen.SelectMany(Maps)], request);
     }
 
@@ -98,7 +118,9 @@ internal static class MapFigures
         IGrouping<string, FittedValue>[] forcings = [.. model.SteadyResponse.GroupBy(one => one.Term)];
         (string, double[]) Map(int k) =>
             (
-                k < record.VariableCount ? $"1 added to the tendency of {forcings[k].Key}" : $"1 added to {forcings[k].Key}",
+                k < record.VariableCount
+                    ? $"1 added to the tendency of {forcings[k].Key}"
+                    : $"1 added to {forcings[k].Key}",
                 [.. forcings[k].Select(one => one.Value)]
             );
         int[] chosen = request.Choose([.. forcings.Select(one => one.Key)], model.Name);
@@ -111,11 +133,25 @@ internal static class MapFigures
     }
 
     /// <summary>Maps of some differences between states of a record.</summary>
-    public static Figure Differences(string title, Trajectory record, (string Title, double[] State)[] maps, PlotRequest request, bool sharesScale = false) =>
-        Draw(title, RequireGrid(record).With(record.Metadata.OfDifferences()), maps, request, new(IsAnomaly: true, sharesScale, ChoosesFields: false));
+    public static Figure Differences(
+        string title,
+        Trajectory record,
+        (string Title, double[] State)[] maps,
+        PlotRequest request,
+        bool sharesScale = false
+    ) =>
+        Draw(
+            title,
+            RequireGrid(record).With(record.Metadata.OfDifferences()),
+            maps,
+            request,
+            new(IsAnomaly: true, sharesScale, ChoosesFields: false)
+        );
 
     private static IEnumerable<int> Leading(Trajectory data, PlotRequest request) =>
-        request.Choose(data.Names, data.Name).Take(request.Settings.Variables is null ? DefaultPatterns : data.VariableCount);
+        request
+            .Choose(data.Names, data.Name)
+            .Take(request.Settings.Variables is null ? DefaultPatterns : data.VariableCount);
 
     private static Trajectory RecordOf(ReducedModel model, bool isLinear) =>
         isLinear && model.Terms.Record is { } record
@@ -133,15 +169,26 @@ internal static class MapFigures
                 $"{data.Name} has no field on a grid, so it has no map. Import one from NetCDF or HDF5, or leave out -Kind."
             );
 
-    private static Figure Draw(string title, Trajectory data, (string Title, double[] State)[] maps, PlotRequest request, Style style)
+    private static Figure Draw(
+        string title,
+        Trajectory data,
+        (string Title, double[] State)[] maps,
+        PlotRequest request,
+        Style style
+    )
     {
         PlotRequest.RequireFew(maps.Length, MostMaps, "maps of a field");
         Trajectory states = Reconversion.OnGrid(
-            Trajectory.FromSamples(data.Names, 1, [.. maps.SelectMany(map => map.State)]).With(data.Metadata with { Dates = null })
+            Trajectory
+                .FromSamples(data.Names, 1, [.. maps.SelectMany(map => map.State)])
+                .With(data.Metadata with { Dates = null })
         );
         double[][] values = [.. maps.Select((_, k) => states.GetState(k))];
         FieldGrid[] grids = style.ChoosesFields
-            ? Array.ConvertAll(request.Choose([.. data.Fields.Select(grid => grid.Name)], $"the fields of {data.Name}"), k => data.Fields[k])
+            ? Array.ConvertAll(
+                request.Choose([.. data.Fields.Select(grid => grid.Name)], $"the fields of {data.Name}"),
+                k => data.Fields[k]
+            )
             : [.. data.Fields];
         MapPlane[] planes = Array.ConvertAll(grids, grid => new MapPlane(grid, states.Names));
         IEnumerable<Panel> Panels(FieldGrid grid, MapPlane plane)
@@ -155,8 +202,13 @@ internal static class MapFigures
                 plane.Panel(grids.Length > 1 ? $"{grid.Name}, {map.Title}" : map.Title, own) with
                 {
                     Diverging = isDiverging,
-                    SharedScale = !style.SharesScale ? null : isDiverging ? [-reach, reach] : [least, most],
-                    ColorLabel = request.Units(grid.Name, UnitPair.Of(states, plane.Variables)).Label(grid.Name, value: 1),
+                    SharedScale =
+                        !style.SharesScale ? null
+                        : isDiverging ? [-reach, reach]
+                        : [least, most],
+                    ColorLabel = request
+                        .Units(grid.Name, UnitPair.Of(states, plane.Variables))
+                        .Label(grid.Name, value: 1),
                 }
             );
         }
@@ -164,7 +216,14 @@ internal static class MapFigures
         Panel[] panels = [.. grids.Zip(planes, Panels).SelectMany(some => some)];
         // A band as flat as the tropics needs the whole width.
         const float Flat = 0.3f;
-        return new(title, panels.Length == 1 || (planes[0].Shape < Flat && panels.Length <= MostMaps / 2) ? 1 : 2, panels) { Shape = planes[0].Shape };
+        return new(
+            title,
+            panels.Length == 1 || (planes[0].Shape < Flat && panels.Length <= MostMaps / 2) ? 1 : 2,
+            panels
+        )
+        {
+            Shape = planes[0].Shape,
+        };
     }
 
     /// <param name="IsAnomaly">Whether zero is the middle of the colours, whatever the values are.</param>

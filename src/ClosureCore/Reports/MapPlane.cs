@@ -20,7 +20,10 @@ internal sealed class MapPlane
     public MapPlane(FieldGrid grid, IReadOnlyList<string> names)
     {
         (int Variable, int[] Index)[] points = [.. Geography.Points(grid, names)];
-        int[][] used = [.. grid.Coordinates.Select((_, axis) => points.Select(point => point.Index[axis]).Distinct().ToArray())];
+        int[][] used =
+        [
+            .. grid.Coordinates.Select((_, axis) => points.Select(point => point.Index[axis]).Distinct().ToArray()),
+        ];
         int[] axes = [.. Enumerable.Range(0, used.Length).Where(axis => used.Length == 2 || used[axis].Length > 1)];
         if (axes is not [var up, var across])
         {
@@ -37,7 +40,12 @@ internal sealed class MapPlane
             Coordinate own = grid.Coordinates[axis];
             return axis == north ? Raster("Latitude (°N)", Geography.Degrees(own), used[axis], isCircle: false)
                 : axis == east ? Raster("Longitude (°E)", Geography.Degrees(own), used[axis], isCircle: true)
-                : Raster(own.Unit is "" ? own.Name : $"{own.Name} ({own.Unit})", [.. own.Values], used[axis], isCircle: false);
+                : Raster(
+                    own.Unit is "" ? own.Name : $"{own.Name} ({own.Unit})",
+                    [.. own.Values],
+                    used[axis],
+                    isCircle: false
+                );
         }
 
         (_x, _y) = (Cells(across), Cells(up));
@@ -58,7 +66,9 @@ internal sealed class MapPlane
         new(
             title,
             Cells.Of(_y.Indices.Length, _x.Indices.Length, (row, column) =>
-                _variables.TryGetValue((_y.Indices[row], _x.Indices[column]), out int variable) ? values[variable] : double.NaN
+                _variables.TryGetValue((_y.Indices[row], _x.Indices[column]), out int variable)
+                    ? values[variable]
+                    : double.NaN
             ),
             _x.Axis,
             _y.Axis
@@ -87,7 +97,10 @@ internal sealed class MapPlane
 
         // The outermost cells reach as far beyond their points as within.
         (least, most) = ((1.5 * least) - (0.5 * points[1].At), (1.5 * most) - (0.5 * points[^2].At));
-        double[] centres = [.. Enumerable.Range(0, RasterCells).Select(k => double.Lerp(least, most, (k + 0.5) / RasterCells))];
+        double[] centres =
+        [
+            .. Enumerable.Range(0, RasterCells).Select(k => double.Lerp(least, most, (k + 0.5) / RasterCells)),
+        ];
         return (
             new(label, centres[0] + shift, centres[^1] + shift),
             Array.ConvertAll(centres, centre => points.MinBy(point => Math.Abs(point.At - centre)).Index)

@@ -1,15 +1,11 @@
-
 using ClosureCore.Foundation;
 using ClosureCore.Simulation;
-
 
 namespace ClosureCore.Reports;
 
 /// <summary>Takes the samples between two times or dates.</summary>
 internal static class TimeWindow
 {
-    
-
     /// <summary>Where its time is not known, the first sample is put one interval after zero, as in saved files.</summary>
     public static Trajectory Started(Trajectory data) =>
         data.Start is not null ? data
@@ -27,7 +23,6 @@ internal static class TimeWindow
     public static Trajectory? Within(Trajectory data, PlotSettings settings)
     {
         (int first, int end) = TimeRange.Samples(data, settings.From, settings.To, "-From", "-To");
-return first < end ? Started(new TrajectoryPart { Skip = first, First = end - first }.Of(data)) : null;
+        return first < end ? Started(new TrajectoryPart { Skip = first, First = end - first }.Of(data)) : null;
     }
-
-    }
+}

@@ -17,9 +17,7 @@ internal sealed record CycleTerms(double Period, int Phases, int Span)
         [
             1,
             .. Span > 0 ? [((double)sample / Span) - 0.5] : Array.Empty<double>(),
-            .. Enumerable
-                .Range(1, Math.Max(0, Phases - 1))
-                .Select(phase => (sample - phase) % Phases == 0 ? 1.0 : 0),
+            .. Enumerable.Range(1, Math.Max(0, Phases - 1)).Select(phase => (sample - phase) % Phases == 0 ? 1.0 : 0),
             .. Enumerable
                 .Range(1, MostHarmonics)
                 .Where(k => Phases == 0 && 2.1 * k < Period)
@@ -58,11 +56,14 @@ internal sealed record Climatology(
             return Weights;
         }
 
-        ILookup<string, int> spelt = Variables.Index().ToLookup(one => NamePattern.Identifier(one.Item), one => one.Index);
+        ILookup<string, int> spelt = Variables
+            .Index()
+            .ToLookup(one => NamePattern.Identifier(one.Item), one => one.Index);
         int[] places =
         [
             .. names.Select(name =>
-                spelt[NamePattern.Identifier(name)].OrderBy(place => Variables[place] != name).ToArray() is [var first, ..]
+                spelt[NamePattern.Identifier(name)].OrderBy(place => Variables[place] != name).ToArray()
+                    is [var first, ..]
                     ? first
                     : throw Failure.Data(
                         "VariablesDiffer",

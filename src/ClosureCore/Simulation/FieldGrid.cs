@@ -46,10 +46,14 @@ public sealed class FieldGrid
     /// <summary>Whether another grid has the same points in the same order, to single precision.</summary>
     internal bool IsSame(FieldGrid other) =>
         Coordinates.Count == other.Coordinates.Count
-        && Coordinates.Zip(other.Coordinates).All(axes =>
-            axes.First.Values.Count == axes.Second.Values.Count
-            && axes.First.Values.Max(Math.Abs) is var size
-            && axes.First.Values.Zip(axes.Second.Values).All(pair => Math.Abs(pair.First - pair.Second) <= 1e-6 * size));
+        && Coordinates
+            .Zip(other.Coordinates)
+            .All(axes =>
+                axes.First.Values.Count == axes.Second.Values.Count
+                && axes.First.Values.Max(Math.Abs) is var size
+                && axes.First.Values.Zip(axes.Second.Values)
+                    .All(pair => Math.Abs(pair.First - pair.Second) <= 1e-6 * size)
+            );
 
     /// <summary>Whether a variable is named as an element of this field.</summary>
     internal bool Owns(string variable) =>

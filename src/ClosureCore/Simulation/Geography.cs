@@ -62,7 +62,9 @@ internal static class Geography
         {
             (int north, int east) = (LatitudeOf(grid), LongitudeOf(grid));
             double[] heights = Widths(Latitudes(grid), edge => double.SinPi(Math.Clamp(edge, -90, 90) / 180)),
-                widths = east < 0 ? [Math.Tau] : Widths(Unwrapped(Degrees(grid.Coordinates[east])), double.DegreesToRadians);
+                widths = east < 0
+                    ? [Math.Tau]
+                    : Widths(Unwrapped(Degrees(grid.Coordinates[east])), double.DegreesToRadians);
             foreach ((int variable, int[] index) in Points(grid, names))
             {
                 areas[variable] = heights[index[north]] * widths[east < 0 ? 0 : index[east]];
@@ -86,8 +88,10 @@ internal static class Geography
     {
         (int north, int east) = (LatitudeOf(grid), LongitudeOf(grid));
         string? fault =
-            latitude is not (null or [>= -90 and <= 90, >= -90 and <= 90]) ? "Give two latitudes from -90 to 90, such as -5, 5."
-            : longitude is not (null or [>= -720 and <= 720, >= -720 and <= 720]) ? "Give the western and then the eastern longitude in degrees, such as 190, 240 or 170, -120."
+            latitude is not (null or [>= -90 and <= 90, >= -90 and <= 90])
+                ? "Give two latitudes from -90 to 90, such as -5, 5."
+            : longitude is not (null or [>= -720 and <= 720, >= -720 and <= 720])
+                ? "Give the western and then the eastern longitude in degrees, such as 190, 240 or 170, -120."
             : (latitude is not null && north < 0) || (longitude is not null && east < 0)
                 ? $"The grid {grid} has no coordinate that is named lat or lon, or is in degrees_north or degrees_east, for this box. Choose its points by name instead."
             : null;
@@ -143,7 +147,8 @@ internal static class Geography
 
     /// <summary>By its name, or by a unit such as degrees_north, degree_N or degreesN (CF conventions, section 4.1).</summary>
     private static int Find(FieldGrid grid, string brief, string name, string letter, string direction) =>
-        grid.Coordinates.ToList()
+        grid
+            .Coordinates.ToList()
             .FindIndex(axis =>
                 axis.Name.ToUpperInvariant() is var own && (own == brief || own == name)
                 || (

@@ -49,7 +49,11 @@ internal sealed class MappedSamples(Trajectory source, int width, SampleMap map)
             source.Read(member, piece.Start, values.AsSpan(0, piece.Count * own));
             for (int k = 0; k < piece.Count; k++)
             {
-                map(piece.Start + k, values.AsSpan(k * own, own), destination.Slice((piece.Start + k - start) * width, width));
+                map(
+                    piece.Start + k,
+                    values.AsSpan(k * own, own),
+                    destination.Slice((piece.Start + k - start) * width, width)
+                );
             }
         }
 

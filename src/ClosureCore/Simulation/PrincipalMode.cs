@@ -31,8 +31,10 @@ public sealed class PrincipalMode
     public override string ToString() => Message.Of($"{100 * ExplainedVariance:G3} % of the variance");
 
     /// <summary>The anomalies that an amplitude of 1 stands for.</summary>
-    internal double[] Shape() => Weights is null ? Pattern : [.. Pattern.Zip(Weights, (entry, weight) => entry / weight)];
+    internal double[] Shape() =>
+        Weights is null ? Pattern : [.. Pattern.Zip(Weights, (entry, weight) => entry / weight)];
 
     /// <summary>The vector whose product with anomalies is their amplitude.</summary>
-    internal double[] Projection() => Weights is null ? Pattern : [.. Pattern.Zip(Weights, (entry, weight) => entry * weight)];
+    internal double[] Projection() =>
+        Weights is null ? Pattern : [.. Pattern.Zip(Weights, (entry, weight) => entry * weight)];
 }

@@ -11,7 +11,13 @@ internal static partial class TimeRange
     private const double Slack = 1e-6;
 
     /// <summary>The first sample of the range and the one after its last. The names are those of its ends in errors.</summary>
-    public static (int First, int End) Samples(Trajectory data, string? from, string? to, string fromName, string toName)
+    public static (int First, int End) Samples(
+        Trajectory data,
+        string? from,
+        string? to,
+        string fromName,
+        string toName
+    )
     {
         int Count(Func<int, bool> isBefore) => Enumerable.Range(0, data.SampleCount).TakeWhile(isBefore).Count();
         return (

@@ -111,10 +111,18 @@ public sealed partial class Trajectory
         double[][] values = [.. SampleCounts.Select(count => new double[count * VariableCount])];
         for (int member = 0; member < Members; member++)
         {
-            foreach (Stretch piece in new Stretch(member, 0, SampleCounts[member]).Pieces(1 + (8 * BlockValues / VariableCount)))
+            foreach (
+                Stretch piece in new Stretch(member, 0, SampleCounts[member]).Pieces(
+                    1 + (8 * BlockValues / VariableCount)
+                )
+            )
             {
                 monitor?.Advance(0);
-                _source.Read(member, piece.Start, values[member].AsSpan(piece.Start * VariableCount, piece.Count * VariableCount));
+                _source.Read(
+                    member,
+                    piece.Start,
+                    values[member].AsSpan(piece.Start * VariableCount, piece.Count * VariableCount)
+                );
             }
         }
 

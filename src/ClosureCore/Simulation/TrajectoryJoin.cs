@@ -29,7 +29,8 @@ public static class TrajectoryJoin
         HashSet<string> names = [.. records.SelectMany(one => one.Names)];
         warn ??= _ => { };
         return names.Count == records.Sum(one => one.VariableCount) ? SideBySide(parts, warn)
-            : records.All(one => one.VariableCount == names.Count) ? EndToEnd([.. parts.OrderBy(part => part.First)], warn)
+            : records.All(one => one.VariableCount == names.Count)
+                ? EndToEnd([.. parts.OrderBy(part => part.First)], warn)
             : throw Failure.Data(
                 "VariablesDiffer",
                 $"The records share some of their variables and not others. Give all the same variables, to join them end to end, or none twice, to join them side by side. Select-Trajectory chooses variables, and Convert-Trajectory -Derive renames them."
@@ -39,14 +40,18 @@ public static class TrajectoryJoin
     private static string? TimeFault(Trajectory one, Trajectory first) =>
         one.Times is not { Interval: not null, Count: not null }
             ? $"{one.Name} has uneven times, or members of different lengths. Put it on even times with Convert-Trajectory -Resample, or choose a member with Select-Trajectory."
-        : !SampleClock.IsKnown(one) ? $"{one.Name} does not say when its samples were taken. Import it with a column of times or dates."
-        : (one.Dates is null) != (first.Dates is null) ? $"Only one of {first.Name} and {one.Name} has dates. Import both with dates, or both with plain times."
+        : !SampleClock.IsKnown(one)
+            ? $"{one.Name} does not say when its samples were taken. Import it with a column of times or dates."
+        : (one.Dates is null) != (first.Dates is null)
+            ? $"Only one of {first.Name} and {one.Name} has dates. Import both with dates, or both with plain times."
         : one.Dates is null && one.TimeUnit is not "" && first.TimeUnit is not "" && one.TimeUnit != first.TimeUnit
             ? $"The times of {one.Name} are in {one.TimeUnit}, and those of {first.Name} in {first.TimeUnit}. Give both in one unit."
         : one.Dates is { IsMonthly: false } own && !own.SharesDays(first.Dates!)
             ? $"{one.Name} has the {one.Calendar} calendar and {first.Name} the {first.Calendar} one, so their days do not match. Give monthly means, or records of one calendar."
         : one.Members != first.Members
-            ? Message.Of($"{one.Name} has {one.Members} members, and {first.Name} has {first.Members}. Choose as many of each with Select-Trajectory -Member.")
+            ? Message.Of(
+                $"{one.Name} has {one.Members} members, and {first.Name} has {first.Members}. Choose as many of each with Select-Trajectory -Member."
+            )
         : null;
 
     private static Trajectory SideBySide(Part[] parts, Action<string> warn)
@@ -61,7 +66,9 @@ public static class TrajectoryJoin
         }
 
         int[] members = [.. Enumerable.Range(0, parts[0].Data.Members)];
-        Trajectory[] cut = Array.ConvertAll(parts, part => part.Data.Slice(members, (int)(first - part.First), 1, (int)(end - first)));
+        Trajectory[] cut = Array.ConvertAll(parts, part =>
+            part.Data.Slice(members, (int)(first - part.First), 1, (int)(end - first))
+        );
         if (parts.Any(part => part.Data.SampleCount > end - first))
         {
             warn($"Only the times that all records share are kept: {new Part(cut[0], first).Span}.");
@@ -69,7 +76,9 @@ public static class TrajectoryJoin
 
         if (cut.Any(one => one.Modes is not []))
         {
-            warn("Principal components lose their patterns beside other variables, so the result cannot be restored to a grid.");
+            warn(
+                "Principal components lose their patterns beside other variables, so the result cannot be restored to a grid."
+            );
         }
 
         TrajectoryMetadata metadata = Common(cut, warn) with
@@ -79,7 +88,13 @@ public static class TrajectoryJoin
             Modes = [],
         };
         RequireOneGrid(cut);
-        return new(NameOf(cut), [.. cut.SelectMany(one => one.Names)], cut[0].Times, new Beside(cut), cut.Any(one => one.GapCount > 0))
+        return new(
+            NameOf(cut),
+            [.. cut.SelectMany(one => one.Names)],
+            cut[0].Times,
+            new Beside(cut),
+            cut.Any(one => one.GapCount > 0)
+        )
         {
             Metadata = metadata,
         };
@@ -121,7 +136,12 @@ public static class TrajectoryJoin
         if (missing == 0 && first.Dates is { IsMonthly: true } dates && dates.Step == Math.Round(dates.Step))
         {
             double[] days = [.. all.SelectMany(one => Enumerable.Range(0, one.SampleCount).Select(k => one.DayOf(k)))];
-            metadata = all.All(one => one.Calendar == first.Calendar) ? metadata with { Dates = Timeline.Monthly(dates.Calendar, days, (int)dates.Step) } : metadata;
+            metadata = all.All(one => one.Calendar == first.Calendar)
+                ? metadata with
+                {
+                    Dates = Timeline.Monthly(dates.Calendar, days, (int)dates.Step),
+                }
+                : metadata;
         }
 
         return new(NameOf(all), first.Names, times, new InTurn(parts), missing > 0 || all.Any(one => one.GapCount > 0))
@@ -133,20 +153,34 @@ public static class TrajectoryJoin
     private static Trajectory InOrderOf(Trajectory data, Trajectory first)
     {
         Dictionary<string, int> places = data.Names.Index().ToDictionary(one => one.Item, one => one.Index);
-        data = data.Names.SequenceEqual(first.Names) ? data : data.Select([.. first.Names.Select(name => places[name])], first.Names);
+        data = data.Names.SequenceEqual(first.Names)
+            ? data
+            : data.Select([.. first.Names.Select(name => places[name])], first.Names);
         string? fault =
-            data.Units.Zip(first.Units).Any(pair => pair is (not "", not "") && pair.First != pair.Second) ? "are in other units. Give both in one unit"
-            : data.Modes.Count != first.Modes.Count || data.Modes.Zip(first.Modes).Any(pair => !pair.First.Pattern.SequenceEqual(pair.Second.Pattern))
+            data.Units.Zip(first.Units).Any(pair => pair is (not "", not "") && pair.First != pair.Second)
+                ? "are in other units. Give both in one unit"
+            : data.Modes.Count != first.Modes.Count
+            || data.Modes.Zip(first.Modes).Any(pair => !pair.First.Pattern.SequenceEqual(pair.Second.Pattern))
                 ? "are other principal components. Convert one with Convert-Trajectory -Like the other"
             : null;
-        return fault is null ? data : throw Failure.Data("VariablesDiffer", $"The variables of {data.Name} and of {first.Name} {fault}.");
+        return fault is null
+            ? data
+            : throw Failure.Data("VariablesDiffer", $"The variables of {data.Name} and of {first.Name} {fault}.");
     }
 
     private static void RequireOneGrid(Trajectory[] all)
     {
-        if (all.SelectMany(one => one.Fields).GroupBy(grid => grid.Name).FirstOrDefault(grids => !grids.All(grids.First().IsSame)) is { } field)
+        if (
+            all.SelectMany(one => one.Fields)
+                .GroupBy(grid => grid.Name)
+                .FirstOrDefault(grids => !grids.All(grids.First().IsSame)) is
+            { } field
+        )
         {
-            throw Failure.Data("VariablesDiffer", $"{field.Key} has other coordinates in one record than in another. Give records on one grid.");
+            throw Failure.Data(
+                "VariablesDiffer",
+                $"{field.Key} has other coordinates in one record than in another. Give records on one grid."
+            );
         }
     }
 
@@ -155,12 +189,15 @@ public static class TrajectoryJoin
     {
         TrajectoryMetadata first = all[0].Metadata;
         bool isRemovedAlike = all.All(one =>
-            one.Metadata.Removed.Count == first.Removed.Count && one.Metadata.Removed.Zip(first.Removed).All(pair => pair.First.IsSame(pair.Second))
+            one.Metadata.Removed.Count == first.Removed.Count
+            && one.Metadata.Removed.Zip(first.Removed).All(pair => pair.First.IsSame(pair.Second))
         );
         bool isDrivenAlike = all.All(one => one.Inputs == first.Inputs);
         if (!isRemovedAlike && all[0].Names.SequenceEqual(all[1].Names))
         {
-            warn("The records have had different cycles or trends removed, so they may jump where they meet. Join them first, or use Convert-Trajectory -Like.");
+            warn(
+                "The records have had different cycles or trends removed, so they may jump where they meet. Join them first, or use Convert-Trajectory -Like."
+            );
         }
 
         if (!isDrivenAlike)
@@ -173,21 +210,26 @@ public static class TrajectoryJoin
             Removed = isRemovedAlike ? first.Removed : [],
             Inputs = isDrivenAlike ? first.Inputs : null,
             Parameters = first
-                .Parameters.Where(own => all.All(one => one.Parameters.GetValueOrDefault(own.Key, own.Value) == own.Value))
+                .Parameters.Where(own =>
+                    all.All(one => one.Parameters.GetValueOrDefault(own.Key, own.Value) == own.Value)
+                )
                 .ToDictionary()
                 .AsReadOnly(),
         };
     }
 
     private static string NameOf(Trajectory[] all) =>
-        all.Select(one => one.Name).Distinct().ToArray() is var names && names.Length > 3 ? $"{names[0]} and others" : string.Join('+', names);
+        all.Select(one => one.Name).Distinct().ToArray() is var names && names.Length > 3
+            ? $"{names[0]} and others"
+            : string.Join('+', names);
 
     /// <summary>A record, and the place of its first sample on the common clock.</summary>
     private sealed record Part(Trajectory Data, long First)
     {
         public long End => First + Data.SampleCount;
 
-        public string Span => $"{Data.Name} runs from {TimeRange.Describe(Data, 0)} to {TimeRange.Describe(Data, Data.SampleCount - 1)}";
+        public string Span =>
+            $"{Data.Name} runs from {TimeRange.Describe(Data, 0)} to {TimeRange.Describe(Data, Data.SampleCount - 1)}";
     }
 
     private sealed class Beside(Trajectory[] records) : ISampleSource
@@ -219,10 +261,17 @@ public static class TrajectoryJoin
             destination.Fill(double.NaN);
             foreach (Part part in parts)
             {
-                (long from, long to) = (Math.Max(first, part.First), Math.Min(first + (destination.Length / width), part.End));
+                (long from, long to) = (
+                    Math.Max(first, part.First),
+                    Math.Min(first + (destination.Length / width), part.End)
+                );
                 if (from < to)
                 {
-                    part.Data.ReadWithGaps(member, (int)(from - part.First), destination.Slice((int)(from - first) * width, (int)(to - from) * width));
+                    part.Data.ReadWithGaps(
+                        member,
+                        (int)(from - part.First),
+                        destination.Slice((int)(from - first) * width, (int)(to - from) * width)
+                    );
                 }
             }
         }

@@ -49,7 +49,15 @@ internal sealed record TrajectoryMetadata
             Units = Units.Distinct().ToArray() is [var only] ? [.. modes.Select(_ => only)] : [],
             Modes = Array.AsReadOnly(modes),
             Fields = Modes is [] ? Fields : [],
-            Removed = [.. from one in Removed where Modes is [] || one.IsOfComponents select one with { IsOfComponents = false }],
+            Removed =
+            [
+                .. from one in Removed
+                where Modes is [] || one.IsOfComponents
+                select one with
+                {
+                    IsOfComponents = false,
+                },
+            ],
         };
 
     /// <summary>For differences between states, to which no mean, cycle or trend is to be restored, at times of their own.</summary>
@@ -62,7 +70,13 @@ internal sealed record TrajectoryMetadata
             TimeUnit = TimeUnit,
             Units = Units,
             Fields = Fields,
-            Modes = [.. Modes.Select(mode => new PrincipalMode(mode.Variables, mode.Pattern, zero, mode.ExplainedVariance) { Weights = mode.Weights })],
+            Modes =
+            [
+                .. Modes.Select(mode => new PrincipalMode(mode.Variables, mode.Pattern, zero, mode.ExplainedVariance)
+                {
+                    Weights = mode.Weights,
+                }),
+            ],
         };
     }
 

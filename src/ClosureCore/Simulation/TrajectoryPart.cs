@@ -47,7 +47,9 @@ public sealed record TrajectoryPart
         Require.Between(First, 1, left, nameof(First));
         Trajectory part = whole.Slice(places, Skip, Every, First ?? left);
         int[]? chosen = Variables is null ? null : Places(whole, Variables);
-        chosen = (Latitude ?? Longitude) is null ? chosen : InBox(whole, chosen ?? [.. Enumerable.Range(0, whole.VariableCount)]);
+        chosen = (Latitude ?? Longitude) is null
+            ? chosen
+            : InBox(whole, chosen ?? [.. Enumerable.Range(0, whole.VariableCount)]);
         return chosen is null ? part : part.Select(chosen, Array.ConvertAll(chosen, variable => whole.Names[variable]));
     }
 

@@ -27,8 +27,12 @@ public class FieldConversionTests
     {
         Trajectory field = Of(1);
         Matrix<double> values = CreateMatrix.Dense(Names.Length, 240, field.Values()).Transpose(),
-            regressors = CreateMatrix.Dense(240, 13, (k, term) => term == 12 ? k : k % 12 == term ? 1.0 : 0),
-            weighted = (values - (regressors * regressors.QR().Solve(values))).MapIndexed((_, i, x) => x * Math.Sqrt(Areas[i] / Areas.Average()));
+            regressors = CreateMatrix.Dense(240, 13, (k, term) => term == 12 ? k
+                : k % 12 == term ? 1.0
+                : 0),
+            weighted = (values - (regressors * regressors.QR().Solve(values))).MapIndexed(
+                (_, i, x) => x * Math.Sqrt(Areas[i] / Areas.Average())
+            );
         var svd = weighted.Svd();
         Trajectory components = Usual.Of(field);
         foreach ((int k, PrincipalMode mode) in components.Modes.Index())
@@ -52,12 +56,25 @@ public class FieldConversionTests
         Matrix<double> rows = CreateMatrix.Dense(width, samples, values).Transpose();
         Vector<double> mean = rows.ColumnSums() / samples;
         rows = rows.MapIndexed((_, i, x) => x - mean[i]);
-        Matrix<double> products = samples < width ? rows.TransposeAndMultiply(rows) : rows.TransposeThisAndMultiply(rows);
-        double[] exact = [.. products.Evd(Symmetricity.Symmetric).EigenValues.Select(x => x.Real / products.Trace()).OrderDescending().Take(6)];
-        Trajectory With(int threads) => Workers.Within(threads, new(), () => new TrajectoryConversion { Modes = 6 }.Of(data));
+        Matrix<double> products =
+            samples < width ? rows.TransposeAndMultiply(rows) : rows.TransposeThisAndMultiply(rows);
+        double[] exact =
+        [
+            .. products
+                .Evd(Symmetricity.Symmetric)
+                .EigenValues.Select(x => x.Real / products.Trace())
+                .OrderDescending()
+                .Take(6),
+        ];
+        Trajectory With(int threads) =>
+            Workers.Within(threads, new(), () => new TrajectoryConversion { Modes = 6 }.Of(data));
         Trajectory components = With(1);
         Close(exact, [.. components.Modes.Select(mode => mode.ExplainedVariance)], 1e-8);
-        Close(exact, [.. components.Names.Select(name => components.GetSeries(name).Sum(x => x * x) / products.Trace())], 1e-8);
+        Close(
+            exact,
+            [.. components.Names.Select(name => components.GetSeries(name).Sum(x => x * x) / products.Trace())],
+            1e-8
+        );
         Assert.Equal(components.Values(), With(3).Values());
     }
 
@@ -65,9 +82,22 @@ public class FieldConversionTests
     public void A_record_of_rank_two_may_pass_two_thousand_on_both_sides()
     {
         const int Size = 2100;
-        double[] values = [.. from k in Enumerable.Range(0, Size) from i in Enumerable.Range(0, Size) select (2 * double.CosPi(2.0 * k / Size)) + (double.SinPi(2.0 * k / Size) * (i % 2 == 0 ? 1 : -1))];
+        double[] values =
+        [
+            .. from k in Enumerable.Range(0, Size)
+            from i in Enumerable.Range(0, Size)
+            select (2 * double.CosPi(2.0 * k / Size)) + (double.SinPi(2.0 * k / Size) * (i % 2 == 0 ? 1 : -1)),
+        ];
         var data = Trajectory.FromSamples([.. Enumerable.Range(1, Size).Select(i => $"x[{i}]")], 1, values);
-        Close([0.8, 0.2], [.. new TrajectoryConversion { Modes = 2 }.Of(data).Modes.Select(mode => mode.ExplainedVariance)], 1e-10);
+        Close(
+            [0.8, 0.2],
+            [
+                .. new TrajectoryConversion { Modes = 2 }
+                    .Of(data)
+                    .Modes.Select(mode => mode.ExplainedVariance),
+            ],
+            1e-10
+        );
         AssertRefused("TooManyModes", "only 2", () => new TrajectoryConversion { Modes = 3 }.Of(data));
     }
 
@@ -80,7 +110,13 @@ public class FieldConversionTests
         var loaded = (Trajectory)ResultFile.Load(folder.PathOf("a.nc"))[0];
         Trajectory anomalies = Restore.Of(new TrajectoryPart { Skip = 17 }.Of(loaded)),
             whole = Restore.Of(anomalies);
-        Close(new TrajectoryPart { Skip = 17 }.Of(field).Values(), whole.Values(), 1e-12);
+        Close(
+            new TrajectoryPart { Skip = 17 }
+                .Of(field)
+                .Values(),
+            whole.Values(),
+            1e-12
+        );
         Assert.Equal(field.GetMask("t"), anomalies.GetMask("t"));
         Assert.Equal(field.Units, whole.Units);
         AssertRefused("InvalidSetting", "nothing to restore", () => Restore.Of(whole));
@@ -94,11 +130,19 @@ public class FieldConversionTests
             part = Usual.Of(new TrajectoryPart { Skip = 36, First = 138 }.Of(field)),
             early = Dated(Trajectory.FromSamples(Names, 1, field.Values()[(5 * Names.Length)..]), 1990, 6, [Sphere]);
         List<string> warnings = [];
-        Close(based.Values()[15..], new TrajectoryConversion { Like = part }.Of(early, null, warnings.Add).Values(), 1e-9);
+        Close(
+            based.Values()[15..],
+            new TrajectoryConversion { Like = part }
+                .Of(early, null, warnings.Add)
+                .Values(),
+            1e-9
+        );
         Assert.Empty(warnings);
         _ = (Usual with { BasePeriod = ["1981", "2000"] }).Of(field, null, warnings.Add);
         AssertWarns(warnings, "base period is shorter");
-        AssertRefused("EmptyWindow", "1990-01-01 to 2009-12-01", () => (Usual with { BasePeriod = ["1950", "1960"] }).Of(field));
+        AssertRefused("EmptyWindow", "1990-01-01 to 2009-12-01", () =>
+            (Usual with { BasePeriod = ["1950", "1960"] }).Of(field)
+        );
     }
 
     [Fact]
@@ -108,8 +152,12 @@ public class FieldConversionTests
         var like = new TrajectoryConversion { Like = Usual.Of(field) };
         FieldGrid flipped = new("t", new("y", [0, 20, 45, 60, 90], "degrees_north"), Sphere.Coordinates[1]);
         AssertRefused("VariablesDiffer", "other coordinates", () => like.Of(Dated(field, 1990, 1, [flipped])));
-        AssertRefused("VariablesDiffer", "lacks t[1,1]", () => like.Of(new TrajectoryPart { Latitude = [0, 60] }.Of(field)));
-        AssertRefused("VariablesDiffer", "degC", () => like.Of(field.With(field.Metadata with { Units = [.. Names.Select(_ => "degC")] })));
+        AssertRefused("VariablesDiffer", "lacks t[1,1]", () =>
+            like.Of(new TrajectoryPart { Latitude = [0, 60] }.Of(field))
+        );
+        AssertRefused("VariablesDiffer", "degC", () =>
+            like.Of(field.With(field.Metadata with { Units = [.. Names.Select(_ => "degC")] }))
+        );
         AssertRefused("TimesDiffer", "-Resample", () => like.Of(new TrajectoryPart { Every = 2 }.Of(field)));
         Trajectory anomalies = (Usual with { Modes = null, Weight = null }).Of(field);
         Close(like.Like.Values(), like.Of(anomalies).Values(), 1e-9);
@@ -140,7 +188,12 @@ public class FieldConversionTests
         int[] inside = [.. Enumerable.Range(0, Names.Length).Where(i => Points[i] is (>= 1 and <= 3, >= 1 and <= 4))];
         Assert.Equal(inside.Select(i => Names[i]), box.Names);
         Assert.Equal(30 - inside.Length, box.GetMask("t").Count(masked => masked));
-        double[] means = [.. Enumerable.Range(0, 3).Select(k => inside.Sum(i => Areas[i] * field.GetState(k)[i]) / inside.Sum(i => Areas[i]))];
+        double[] means =
+        [
+            .. Enumerable
+                .Range(0, 3)
+                .Select(k => inside.Sum(i => Areas[i] * field.GetState(k)[i]) / inside.Sum(i => Areas[i])),
+        ];
         Trajectory derived = Derive(field, FormattableString.Invariant($"areamean(t, 20, 60, {west}, {east})"));
         Close(means, derived.Values());
         Close(means, Derive(box, "areamean(t)").Values());
@@ -152,7 +205,12 @@ public class FieldConversionTests
     public void Coordinates_may_be_in_radians_and_in_any_order()
     {
         FieldGrid grid = new("u", new("longitude", [0, Math.PI], "radians"), new("latitude", [0, Math.PI / 3], "rad"));
-        Trajectory field = Dated(Trajectory.FromSamples(["u[1,1]", "u[1,2]", "u[2,1]", "u[2,2]"], 1, [1, 4, 100, 100]), 2000, 1, [grid]);
+        Trajectory field = Dated(
+            Trajectory.FromSamples(["u[1,1]", "u[1,2]", "u[2,1]", "u[2,2]"], 1, [1, 4, 100, 100]),
+            2000,
+            1,
+            [grid]
+        );
         // The cells reach from -30 to 30 and from 30 to 90 degrees, so their areas are as 2 to 1.
         Close([2], Derive(field, "areamean(u, -90, 90, 350, 10)").Values());
     }
@@ -175,9 +233,13 @@ public class FieldConversionTests
     [Fact]
     public void Records_are_joined_by_their_dates()
     {
-        static Trajectory Months(string name, int year, int month, params double[] values) => Dated(Trajectory.FromSamples([name], 1, values), year, month);
+        static Trajectory Months(string name, int year, int month, params double[] values) =>
+            Dated(Trajectory.FromSamples([name], 1, values), year, month);
         List<string> warnings = [];
-        Trajectory beside = TrajectoryJoin.Of([Months("a", 1999, 11, 1, 2, 3, 4), Months("b", 2000, 1, 5, 6, 7)], warnings.Add);
+        Trajectory beside = TrajectoryJoin.Of(
+            [Months("a", 1999, 11, 1, 2, 3, 4), Months("b", 2000, 1, 5, 6, 7)],
+            warnings.Add
+        );
         Assert.Equal([3, 5, 4, 6], beside.Values());
         Assert.Equal("2000-01-01", beside.StartDate);
         AssertWarns(warnings, "2000-01-01 to 2000-02-01");
@@ -187,25 +249,38 @@ public class FieldConversionTests
         Assert.Equal("1999-11-01", along.StartDate);
         AssertWarns(warnings, "1 of the 5 times");
 
-        AssertRefused("TimesDiffer", "overlap", () => TrajectoryJoin.Of([Months("a", 2000, 1, 1, 2), Months("a", 2000, 2, 3, 4)]));
-        AssertRefused("TimesDiffer", "share no time", () => TrajectoryJoin.Of([Months("a", 2000, 1, 1, 2), Months("b", 2001, 1, 3, 4)]));
-        AssertRefused("TimesDiffer", "does not say when", () => TrajectoryJoin.Of([Months("a", 2000, 1, 1, 2), Trajectory.FromSamples(["b"], 1, [1, 2])]));
-        AssertRefused("VariablesDiffer", "some of their variables", () => TrajectoryJoin.Of([beside, Months("a", 2001, 1, 3, 4)]));
+        AssertRefused("TimesDiffer", "overlap", () =>
+            TrajectoryJoin.Of([Months("a", 2000, 1, 1, 2), Months("a", 2000, 2, 3, 4)])
+        );
+        AssertRefused("TimesDiffer", "share no time", () =>
+            TrajectoryJoin.Of([Months("a", 2000, 1, 1, 2), Months("b", 2001, 1, 3, 4)])
+        );
+        AssertRefused("TimesDiffer", "does not say when", () =>
+            TrajectoryJoin.Of([Months("a", 2000, 1, 1, 2), Trajectory.FromSamples(["b"], 1, [1, 2])])
+        );
+        AssertRefused("VariablesDiffer", "some of their variables", () =>
+            TrajectoryJoin.Of([beside, Months("a", 2001, 1, 3, 4)])
+        );
     }
 
     [Fact]
     public void Plain_times_must_share_a_grid_and_parts_of_a_field_join_to_the_whole()
     {
-        static Trajectory At(string name, params double[] times) => Trajectory.FromSegments([name], new TrajectorySegment(times, [.. times.Cast<double?>()]));
+        static Trajectory At(string name, params double[] times) =>
+            Trajectory.FromSegments([name], new TrajectorySegment(times, [.. times.Cast<double?>()]));
         Trajectory joined = TrajectoryJoin.Of([At("a", 1.5, 2), At("a", 0.5, 1)]);
         Assert.Equal([0.5, 1, 1.5, 2], joined.GetTimes());
         Assert.Equal(joined.GetTimes(), joined.Values());
         AssertRefused("TimesDiffer", "do not fall on", () => TrajectoryJoin.Of([At("a", 0, 1, 2), At("b", 0.5, 1.5)]));
 
         Trajectory components = Usual.Of(Of(8)),
-            again = TrajectoryJoin.Of([new TrajectoryPart { Skip = 100 }.Of(components), new TrajectoryPart { First = 100 }.Of(components)]);
+            again = TrajectoryJoin.Of([
+                new TrajectoryPart { Skip = 100 }.Of(components),
+                new TrajectoryPart { First = 100 }.Of(components),
+            ]);
         Assert.Equal(Restore.Of(Restore.Of(components)).Values(), Restore.Of(Restore.Of(again)).Values());
     }
 
-    private static Trajectory Derive(Trajectory data, string text) => new TrajectoryConversion { Derive = [new("z", text)] }.Of(data);
+    private static Trajectory Derive(Trajectory data, string text) =>
+        new TrajectoryConversion { Derive = [new("z", text)] }.Of(data);
 }

@@ -34,12 +34,21 @@ internal sealed class GrowthMeter
     private readonly (int Stride, int Count) _leads;
     private readonly (long Seed, int? Threads, WorkMonitor Monitor) _work;
 
-    public GrowthMeter(Trajectory data, IReadOnlyList<double>? lags, double? maxLead, long seed, int? threads, WorkMonitor monitor)
+    public GrowthMeter(
+        Trajectory data,
+        IReadOnlyList<double>? lags,
+        double? maxLead,
+        long seed,
+        int? threads,
+        WorkMonitor monitor
+    )
     {
         Require.Positive(maxLead, "MaxLead");
         Require.Between(threads, 1, RunSettings.MostThreads, "ThreadCount");
         (_data, _work) = (data.RequireEven(), (seed, threads, monitor));
-        _lags = lags is null or [] ? [1, 2, 3] : [.. lags.Select(lag => LinearInverse.SamplesIn(lag, data)).Distinct().Order()];
+        _lags = lags is null or []
+            ? [1, 2, 3]
+            : [.. lags.Select(lag => LinearInverse.SamplesIn(lag, data)).Distinct().Order()];
         double width = data.VariableCount,
             samples = data.SampleCounts.Sum(count => (double)count);
         if (width > MostVariables || 8 * Records * _lags.Length * width * width * samples > MostWork)
@@ -50,7 +59,11 @@ internal sealed class GrowthMeter
             );
         }
 
-        Stretch[] members = Array.ConvertAll(Statistics.CurveMeter.DistinctMembers(data), member => new Stretch(member, 0, data.SampleCounts[member]));
+        Stretch[] members = Array.ConvertAll(Statistics.CurveMeter.DistinctMembers(data), member => new Stretch(
+            member,
+            0,
+            data.SampleCounts[member]
+        ));
         (_stretches, _deviations) = LinearInverse.Read(data, members, _lags[^1]);
         _fits = Array.ConvertAll(_lags, lag => LinearInverse.Of(_stretches, lag));
         // A mode that outlasts the record cannot be told from a trend, and has no climate to simulate.
@@ -77,12 +90,12 @@ internal sealed class GrowthMeter
 
     public OptimalGrowth[] Measure()
     {
-        _work.Monitor.Begin("Simulating records", Records * (_lags.Length + 1L));
-        double[][] distances = Simulate(0, "tau test", record =>
-        {
-            LinearInverse first = LinearInverse.Of(record, _lags[0]);
-            return [.. _lags.Select((lag, k) => k == 0 ? 0 : Distance(first, LinearInverse.Of(record, lag), lag))];
-        });
+        _work.Monitor.Begin("Simulating records", Records * (_lags is [_] ? 1 : _lags.Length + 1L));
+        double[][] distances = _lags is [_] ? [] : Simulate(0, "tau test", record =>
+            {
+                LinearInverse first = LinearInverse.Of(record, _lags[0]);
+                return [.. _lags.Select((lag, k) => k == 0 ? 0 : Distance(first, LinearInverse.Of(record, lag), lag))];
+            });
         return [.. _lags.Select((_, k) => Result(k, [.. distances.Select(one => one[k]).Order()]))];
     }
 
@@ -133,7 +146,12 @@ internal sealed class GrowthMeter
         double[][] others = Simulate(k, "growth", record => Curve(LinearInverse.Of(record, _lags[k])));
         // The bound keeps a lead far beyond the decay from overflowing.
         double[] End(Index rank) =>
-            [.. own.Select((value, i) => Math.Exp(Math.Min(700, (2 * value) - others.Select(one => one[i]).Order().ElementAt(rank))))];
+            [
+                .. own.Select(
+                    (value, i) =>
+                        Math.Exp(Math.Min(700, (2 * value) - others.Select(one => one[i]).Order().ElementAt(rank)))
+                ),
+            ];
         (double[] lower, double[] upper) = (End(^Tail), End(Tail - 1));
         int peak = Array.IndexOf(own, own[^1], 1);
         double? distance = k == 0 ? null : Distance(_fits[0], _fits[k], _lags[k]),
@@ -144,12 +162,18 @@ internal sealed class GrowthMeter
                 ? $"The variables of {_data.Name} are in different units, and growth adds their squares. Divide each by a scale with Convert-Trajectory -Derive."
                 : null,
             _fits[k].IsAliased
-                ? Message.Of($"At a lag of {Time(_lags[k])}, a mode of {_data.Name} has died out or turned by half a cycle, so its rate is unknown and this growth is unreliable. Give a shorter -Lag, or fewer modes.")
+                ? Message.Of(
+                    $"At a lag of {Time(_lags[k])}, a mode of {_data.Name} has died out or turned by half a cycle, so its rate is unknown and this growth is unreliable. Give a shorter -Lag, or fewer modes."
+                )
                 : null,
             chance <= Significant
-                ? Message.Of($"{_data.Name} fails the tau test: its models at longer lags differ from that at {Time(_lags[0])} by more than chance. It may be nonlinear, have a memory or errors of measurement, or hold means over time. The intervals do not allow for that, so compare the growth at several lags.")
+                ? Message.Of(
+                    $"{_data.Name} fails the tau test: its models at longer lags differ from that at {Time(_lags[0])} by more than chance. It may be nonlinear, have a memory or errors of measurement, or hold means over time. The intervals do not allow for that, so compare the growth at several lags."
+                )
                 : null,
-            peak == _leads.Count && peak > 1 ? $"The growth of {_data.Name} is still rising at the longest lead. Raise -MaxLead." : null,
+            peak == _leads.Count && peak > 1
+                ? $"The growth of {_data.Name} is still rising at the longest lead. Raise -MaxLead."
+                : null,
         ];
         return new(
             Time(_lags[k]),

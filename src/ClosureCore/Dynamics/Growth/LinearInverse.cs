@@ -37,7 +37,12 @@ internal sealed class LinearInverse
         var eigen = Regression.ToComplex().Evd(Symmetricity.Asymmetric);
         static bool IsNegative(Complex value) => value.Real < 0 && Math.Abs(value.Imaginary) <= -1e-8 * value.Real;
         IsAliased = eigen.EigenValues.Any(IsNegative);
-        _rates = [.. eigen.EigenValues.Select(value => Complex.Log(IsNegative(value) || value == 0 ? value.Magnitude + 1e-300 : value) / lag)];
+        _rates =
+        [
+            .. eigen.EigenValues.Select(value =>
+                Complex.Log(IsNegative(value) || value == 0 ? value.Magnitude + 1e-300 : value) / lag
+            ),
+        ];
         (_vectors, _inverse) = (eigen.EigenVectors, eigen.EigenVectors.Inverse());
     }
 
@@ -68,7 +73,10 @@ internal sealed class LinearInverse
     public static int SamplesIn(double lag, Trajectory data)
     {
         Require.Positive(lag, "Lag");
-        return lag >= data.SampleInterval / 2 && Round.IsMultiple(lag, data.SampleInterval) && lag / data.SampleInterval < int.MaxValue
+        return
+            lag >= data.SampleInterval / 2
+            && Round.IsMultiple(lag, data.SampleInterval)
+            && lag / data.SampleInterval < int.MaxValue
             ? (int)Math.Round(lag / data.SampleInterval)
             : throw Failure.Argument(
                 "InvalidSetting",
@@ -90,7 +98,11 @@ internal sealed class LinearInverse
             );
         }
 
-        Require.Memory(samples * width > Array.MaxLength ? double.PositiveInfinity : 64 * samples * width, $"A linear inverse model of {data.Name}", "Take a part of it with Select-Trajectory.");
+        Require.Memory(
+            samples * width > Array.MaxLength ? double.PositiveInfinity : 64 * samples * width,
+            $"A linear inverse model of {data.Name}",
+            "Take a part of it with Select-Trajectory."
+        );
         Matrix[] stretches = Array.ConvertAll(kept, part =>
         {
             var values = new double[part.Count * width];
@@ -99,9 +111,16 @@ internal sealed class LinearInverse
         });
         double[] deviations =
         [
-            .. data.Names.Select((_, i) => MathNet.Numerics.Statistics.Statistics.PopulationStandardDeviation(stretches.SelectMany(one => one.Column(i)))),
+            .. data.Names.Select(
+                (_, i) =>
+                    MathNet.Numerics.Statistics.Statistics.PopulationStandardDeviation(
+                        stretches.SelectMany(one => one.Column(i))
+                    )
+            ),
         ];
-        stretches = Array.ConvertAll(stretches, one => one.MapIndexed((_, i, value) => value / deviations[i], Zeros.Include));
+        stretches = Array.ConvertAll(stretches, one =>
+            one.MapIndexed((_, i, value) => value / deviations[i], Zeros.Include)
+        );
         return deviations.All(double.IsNormal) && IsIndependent(Pairs(stretches, longestLag).Early)
             ? (stretches, deviations)
             : throw Failure.Data(
@@ -115,7 +134,10 @@ internal sealed class LinearInverse
     {
         Matrix Rows(int first)
         {
-            Matrix rows = Matrix.Build.Dense(stretches.Sum(one => Math.Max(0, one.RowCount - lag)), stretches[0].ColumnCount);
+            Matrix rows = Matrix.Build.Dense(
+                stretches.Sum(one => Math.Max(0, one.RowCount - lag)),
+                stretches[0].ColumnCount
+            );
             int next = 0;
             foreach (Matrix one in stretches.Where(one => one.RowCount > lag))
             {
@@ -129,10 +151,11 @@ internal sealed class LinearInverse
         return (Rows(0), Rows(lag));
     }
 
-    public static LinearInverse Of(Matrix[] stretches, int lag) {
-(Matrix early, Matrix late) = Pairs(stretches, lag);
-return new(early, late, lag);
-}
+    public static LinearInverse Of(Matrix[] stretches, int lag)
+    {
+        (Matrix early, Matrix late) = Pairs(stretches, lag);
+        return new(early, late, lag);
+    }
 
     /// <summary>
     /// A factor F whose F Fᵀ is a covariance without its negative eigenvalues, scaled to keep its trace (Penland and Matrosova
@@ -144,7 +167,13 @@ return new(early, late, lag);
         double[] values = [.. eigen.EigenValues.Select(value => value.Real)];
         double positive = values.Sum(value => Math.Max(0, value)),
             scale = positive > 0 ? Math.Max(0, values.Sum()) / positive : 0;
-        return (eigen.EigenVectors.MapIndexed((_, k, entry) => entry * Math.Sqrt(scale * Math.Max(0, values[k])), Zeros.Include), 1 - scale);
+        return (
+            eigen.EigenVectors.MapIndexed(
+                (_, k, entry) => entry * Math.Sqrt(scale * Math.Max(0, values[k])),
+                Zeros.Include
+            ),
+            1 - scale
+        );
     }
 
     /// <summary>exp(L t).</summary>
@@ -159,31 +188,40 @@ return new(early, late, lag);
             start = Root(Covariance).Factor.ToRowArrays(),
             noise = Root(Covariance - (step * Covariance).TransposeAndMultiply(step)).Factor.ToRowArrays();
         return random => Array.ConvertAll(like, stretch =>
-        {
-            double[] values = new double[stretch.RowCount * width],
-                draws = new double[width];
-            for (int at = 0; at < values.Length; at += width)
             {
-                for (int i = 0; i < width; i++)
+                double[] values = new double[stretch.RowCount * width],
+                    draws = new double[width];
+                for (int at = 0; at < values.Length; at += width)
                 {
-                    draws[i] = random.NextNormal();
+                    for (int i = 0; i < width; i++)
+                    {
+                        draws[i] = random.NextNormal();
+                    }
+
+                    for (int i = 0; i < width; i++)
+                    {
+                        values[at + i] =
+                            at == 0
+                                ? Vectors.Dot(start[i], draws)
+                                : Vectors.Dot(noise[i], draws) + Vectors.Dot(carry[i], values.AsSpan(at - width));
+                    }
                 }
 
-                for (int i = 0; i < width; i++)
-                {
-                    values[at + i] = at == 0 ? Vectors.Dot(start[i], draws) : Vectors.Dot(noise[i], draws) + Vectors.Dot(carry[i], values.AsSpan(at - width));
-                }
-            }
-
-            return Matrix.Build.Dense(width, stretch.RowCount, values).Transpose();
-        });
+                return Matrix.Build.Dense(width, stretch.RowCount, values).Transpose();
+            });
     }
 
     private static bool IsIndependent(Matrix states)
     {
         double[] mean = [.. states.ColumnSums() / states.RowCount];
         Matrix centred = states.MapIndexed((_, i, value) => value - mean[i], Zeros.Include);
-        double[] values = [.. centred.TransposeThisAndMultiply(centred).Evd(Symmetricity.Symmetric).EigenValues.Select(value => value.Real)];
+        double[] values =
+        [
+            .. centred
+                .TransposeThisAndMultiply(centred)
+                .Evd(Symmetricity.Symmetric)
+                .EigenValues.Select(value => value.Real),
+        ];
         return values.Min() > Negligible * values.Max();
     }
 

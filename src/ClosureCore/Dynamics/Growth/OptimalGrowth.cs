@@ -9,7 +9,13 @@ namespace ClosureCore.Dynamics;
 /// </summary>
 public sealed class OptimalGrowth
 {
-    internal OptimalGrowth(double lag, double[] leads, double[][] curves, (double Lower, double Upper) peak, Trajectory patterns)
+    internal OptimalGrowth(
+        double lag,
+        double[] leads,
+        double[][] curves,
+        (double Lower, double Upper) peak,
+        Trajectory patterns
+    )
     {
         (Lag, Leads, Growth, Lower, Upper) = (lag, leads, curves[0], curves[1], curves[2]);
         (PeakLower, PeakUpper, Patterns) = (peak.Lower, peak.Upper, patterns);
@@ -83,7 +89,15 @@ public sealed class OptimalGrowth
         long? seed = null,
         int? threadCount = null,
         WorkMonitor? monitor = null
-    ) => new GrowthMeter(data, lags, maxLead, seed ?? Schedule.DefaultSeed, threadCount, monitor ?? new WorkMonitor()).Measure();
+    ) =>
+        new GrowthMeter(
+            data,
+            lags,
+            maxLead,
+            seed ?? Schedule.DefaultSeed,
+            threadCount,
+            monitor ?? new WorkMonitor()
+        ).Measure();
 
     /// <inheritdoc/>
     public override string ToString() => Message.Of($"{Name} at lag {Lag}: growth by {PeakGrowth:G3} after {PeakLead}");

@@ -72,7 +72,7 @@ internal sealed class Call
             ["Import-Trajectory"] = "data",
             ["Select-Trajectory"] = "data",
             ["Convert-Trajectory"] = "data",
-["Join-Trajectory"] = "data",
+            ["Join-Trajectory"] = "data",
             ["Measure-LyapunovSpectrum"] = "spectrum",
             ["Measure-ForecastSkill"] = "skill",
             ["Measure-ForcingResponse"] = "response",

@@ -58,7 +58,11 @@ internal sealed class CycleFit
             {
                 for (int term = 0; term < weights.Length; term++)
                 {
-                    Vectors.AddMultiple(shares[sample][term], values.Row(member, sample)[columns], weights[term].AsSpan(columns));
+                    Vectors.AddMultiple(
+                        shares[sample][term],
+                        values.Row(member, sample)[columns],
+                        weights[term].AsSpan(columns)
+                    );
                 }
             }
         });
@@ -68,8 +72,7 @@ internal sealed class CycleFit
     public Climatology Climatology { get; }
 
     /// <summary>Takes the fit from all the samples.</summary>
-    public void Subtract() =>
-        _values.ForColumns(_monitor, columns =>
+    public void Subtract() => _values.ForColumns(_monitor, columns =>
         {
             foreach ((int member, int sample) in Samples(_values.All))
             {
@@ -108,7 +111,10 @@ internal sealed class CycleFit
         double[]? own = null;
         return (
             from other in others.OfType<double>().Distinct()
-            where !Round.Same(other, period) && other >= 2 * every && LeastCycles * other <= _kept.Max(part => part.Count) * every
+            where
+                !Round.Same(other, period)
+                && other >= 2 * every
+                && LeastCycles * other <= _kept.Max(part => part.Count) * every
             let share = new CycleFit(_values, _kept, other, _hasTrend, _monitor)
                 .Variances()
                 .Zip(own ??= Variances(), (theirs, ours) => ours > 0 ? Math.Min(1, theirs / ours) : 1)

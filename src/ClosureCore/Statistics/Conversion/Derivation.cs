@@ -53,7 +53,10 @@ internal sealed partial class Derivation
         Dictionary<int, int> places = read.Index().ToDictionary(one => one.Item, one => one.Index);
         _inputs = Array.ConvertAll(read, i => i < data.VariableCount ? ([i], [1]) : means[i - data.VariableCount]);
         _windows = Array.ConvertAll(texts, one => one.Window);
-        _kernel = new([.. values.Select(ExprWalks.Substitution(Spaces.Slow, i => Expr.Variable(Spaces.Slow, places[i])))], RowLength);
+        _kernel = new(
+            [.. values.Select(ExprWalks.Substitution(Spaces.Slow, i => Expr.Variable(Spaces.Slow, places[i])))],
+            RowLength
+        );
         Units = Array.ConvertAll(values, value =>
             value.Kind == ExprKind.Variable ? data.Units[_inputs[places[value.Index]].Variables[0]] : ""
         );
@@ -99,13 +102,18 @@ internal sealed partial class Derivation
 
         double samples = data.SampleCounts.Sum(count => (double)count);
         Require.Memory(
-            (double)data.SampleCounts.Max() * Names.Length > Array.MaxLength ? double.PositiveInfinity : 16 * samples * Names.Length,
+            (double)data.SampleCounts.Max() * Names.Length > Array.MaxLength
+                ? double.PositiveInfinity
+                : 16 * samples * Names.Length,
             $"Deriving variables of {data.Name}",
             "Take a part of it with Select-Trajectory."
         );
         _monitor.Begin($"Deriving variables of {data.Name}", (long)samples);
         int[] members = [.. Enumerable.Range(0, data.Members)];
-        var values = new MemorySamples(Array.ConvertAll(members, member => Averaged(Values(data, member))), Names.Length);
+        var values = new MemorySamples(
+            Array.ConvertAll(members, member => Averaged(Values(data, member))),
+            Names.Length
+        );
         var derived = new Trajectory(data.Name, Names, data.Times, values, data.GapCount > 0)
         {
             Metadata = data.Metadata with { Units = Units, Modes = [], Fields = [], Removed = [] },
@@ -166,7 +174,10 @@ internal sealed partial class Derivation
         foreach ((int start, int count, double[] block) in data.BlocksWithGaps(member))
         {
             _monitor.Advance(count);
-            double[][] inputs = [.. Enumerable.Range(0, count).Select(k => Inputs(block.AsSpan(k * data.VariableCount)))];
+            double[][] inputs =
+            [
+                .. Enumerable.Range(0, count).Select(k => Inputs(block.AsSpan(k * data.VariableCount))),
+            ];
             foreach ((int k, double[] results) in _kernel.Evaluate(inputs).Index())
             {
                 bool isGap = inputs[k].Any(double.IsNaN);

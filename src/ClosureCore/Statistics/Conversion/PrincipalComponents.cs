@@ -82,17 +82,19 @@ internal sealed unsafe class PrincipalComponents(
         }
 
         double[][] patterns = Array.ConvertAll(found, one => one.Vector);
-        return
-        [
-            .. found.Zip(IsWide ? Patterns(patterns) : patterns, (one, pattern) =>
+        return [.. found.Zip(IsWide ? Patterns(patterns) : patterns, (one, pattern) =>
             {
                 double length = Math.Sqrt(Vectors.Dot(pattern, pattern)) * Math.Sign(pattern.MaxBy(Math.Abs));
-                return new PrincipalMode(Data.Names, Array.ConvertAll(pattern, entry => entry / length), mean, one.Value)
+                return new PrincipalMode(
+                    Data.Names,
+                    Array.ConvertAll(pattern, entry => entry / length),
+                    mean,
+                    one.Value
+                )
                 {
                     Weights = weights,
                 };
-            }),
-        ];
+            })];
     }
 
     /// <summary>The amplitudes of the modes in each member, laid out <c>[sample][mode]</c>.</summary>
@@ -106,7 +108,10 @@ internal sealed unsafe class PrincipalComponents(
         Workers.For(pieces.Length, null, monitor, (k, _) =>
         {
             (int member, int start, int count) = pieces[k];
-            fixed (double* values = anomalies.Of(pieces[k]).AsSpan(), result = &amplitudes[member][start * modes.Length])
+            fixed (
+                double* values = anomalies.Of(pieces[k]).AsSpan(),
+                    result = &amplitudes[member][start * modes.Length]
+            )
             {
                 LinearAlgebra
                     .For(count, anomalies.Width)
@@ -148,7 +153,10 @@ internal sealed unsafe class PrincipalComponents(
     {
         Require.Memory(8.0 * (Groups + 2) * vectors.Length * Order, "Finding these modes", "Give fewer -Modes.");
         using var arena = new Arena();
-        MatrixView[] sums = [.. Enumerable.Range(0, Groups).Select(_ => MatrixView.Padded(arena, vectors.Length, Order))];
+        MatrixView[] sums =
+        [
+            .. Enumerable.Range(0, Groups).Select(_ => MatrixView.Padded(arena, vectors.Length, Order)),
+        ];
         Project(vectors, (group, _, projected, panel) =>
             LinearAlgebra.For(Order, Panel).AddOuter(projected, panel, sums[group])
         );

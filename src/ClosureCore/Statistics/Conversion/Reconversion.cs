@@ -72,7 +72,8 @@ internal static class Reconversion
         IReadOnlyList<string> wanted = like.GridVariables;
         Dictionary<string, int> places = data.Names.Index().ToDictionary(one => one.Item, one => one.Index);
         string? fault =
-            like.Fields.FirstOrDefault(grid => data.Fields.Any(own => own.Name == grid.Name && !own.IsSame(grid))) is { } other
+            like.Fields.FirstOrDefault(grid => data.Fields.Any(own => own.Name == grid.Name && !own.IsSame(grid)))
+                is { } other
                 ? $"{other.Name} has other coordinates in {data.Name} than in {like.Name}. Give data on the same grid, with its points in the same order."
             : wanted.FirstOrDefault(name => !places.ContainsKey(name)) is { } missing
                 ? $"{data.Name} lacks {missing}, which {like.Name} was made from. Give data with the same variables and no larger a mask."
@@ -85,7 +86,12 @@ internal static class Reconversion
         string[] units = [.. wanted.Select((_, i) => like.Units[like.Modes is [] ? i : 0])];
         data = data.Names.SequenceEqual(wanted) ? data : data.Select([.. wanted.Select(name => places[name])], wanted);
         data = UnitConversion.InUnits(data, units);
-        return data.Units.Zip(units).Distinct().FirstOrDefault(pair => UnitConversion.Factor(pair.First, pair.Second) is null) is ({ } own, var theirs)
+        return
+            data
+                .Units.Zip(units)
+                .Distinct()
+                .FirstOrDefault(pair => UnitConversion.Factor(pair.First, pair.Second) is null)
+                is ({ } own, var theirs)
             ? throw Failure.Data(
                 "VariablesDiffer",
                 $"{data.Name} is in {own}, and {like.Name} in {theirs}. Give both in one unit."
@@ -95,7 +101,11 @@ internal static class Reconversion
 
     /// <summary>What an earlier result had removed from its <see cref="Source"/>, and some data have not.</summary>
     public static Climatology[] Lacking(Trajectory source, Trajectory like) =>
-        [.. like.Metadata.Removed.Where(removed => !removed.IsOfComponents && !source.Metadata.Removed.Any(removed.IsSame))];
+        [
+            .. like.Metadata.Removed.Where(removed =>
+                !removed.IsOfComponents && !source.Metadata.Removed.Any(removed.IsSame)
+            ),
+        ];
 
     /// <summary>A view of a <see cref="Source"/> without that.</summary>
     public static Trajectory Anomalies(Trajectory source, Trajectory like, Action<string> warn)
@@ -116,7 +126,10 @@ internal static class Reconversion
             );
         }
 
-        if (lacking.Any(one => (one.Clock.Dates is null) != (source.Dates is null)) || (lacking is not [] && !SampleClock.IsKnown(source)))
+        if (
+            lacking.Any(one => (one.Clock.Dates is null) != (source.Dates is null))
+            || (lacking is not [] && !SampleClock.IsKnown(source))
+        )
         {
             warn(
                 $"{source.Name} and {like.Name} do not both have dates or times, so the cycle and the trend are counted from the first sample of each as it was imported. To be sure, import them with their times."
@@ -136,7 +149,12 @@ internal static class Reconversion
 
         double[][] projections = [.. like.Modes.Select(mode => mode.Projection())];
         double[] means = Array.ConvertAll(projections, row => Vectors.Dot(row, like.Modes[0].Mean));
-        TrajectoryMetadata metadata = anomalies.Metadata with { Modes = like.Modes, Units = like.Units, Fields = like.Fields };
+        TrajectoryMetadata metadata = anomalies.Metadata with
+        {
+            Modes = like.Modes,
+            Units = like.Units,
+            Fields = like.Fields,
+        };
         Trajectory components = anomalies.Mapped(like.Names, metadata, (_, values, result) =>
         {
             for (int k = 0; k < result.Length; k++)
@@ -159,7 +177,11 @@ internal static class Reconversion
         List<TrajectoryConversion> steps = [.. cycles.DefaultIfEmpty(new())];
         if (like.Modes is [var mode, ..])
         {
-            steps[^1] = steps[^1] with { Modes = like.Modes.Count, Weight = mode.Weights is null ? ModeWeight.None : ModeWeight.Area };
+            steps[^1] = steps[^1] with
+            {
+                Modes = like.Modes.Count,
+                Weight = mode.Weights is null ? ModeWeight.None : ModeWeight.Area,
+            };
             source = source.With(source.Metadata with { Fields = like.Fields });
         }
 

@@ -78,8 +78,10 @@ public sealed record TrajectoryConversion
         string? fault =
             Resample is not null && Unwrap is [_, ..]
                 ? "A straight line across the jump of an angle is wrong. Give -Unwrap in a command of its own before -Resample, or use the sine and cosine."
-            : ways > 1 ? "-Like repeats a conversion and -Restore undoes one, so neither goes with the other, or with -RemoveCycle, -RemoveTrend, -Modes or -Unwrap. Give them in separate commands."
-            : Weight is not null && Modes is null ? "-Weight is for principal components. Give -Modes too, or leave it out."
+            : ways > 1
+                ? "-Like repeats a conversion and -Restore undoes one, so neither goes with the other, or with -RemoveCycle, -RemoveTrend, -Modes or -Unwrap. Give them in separate commands."
+            : Weight is not null && Modes is null
+                ? "-Weight is for principal components. Give -Modes too, or leave it out."
             : BasePeriod is not null && (BasePeriod.Count != 2 || !Fits)
                 ? "Give -BasePeriod a first and a last time, such as 1991, 2020, together with -RemoveCycle, -RemoveTrend or -Modes."
             : ways == 0 && Resample is null && Derive is null
@@ -142,7 +144,12 @@ public sealed record TrajectoryConversion
         (int first, int end) = (0, int.MaxValue);
         if (BasePeriod is [var from, var to])
         {
-            Trajectory longest = data.Slice([data.SampleCounts.Index().MaxBy(one => one.Item).Index], 0, 1, int.MaxValue);
+            Trajectory longest = data.Slice(
+                [data.SampleCounts.Index().MaxBy(one => one.Item).Index],
+                0,
+                1,
+                int.MaxValue
+            );
             (first, end) = TimeRange.Samples(longest, from, to, "-BasePeriod", "-BasePeriod");
             string span = $"{TimeRange.Describe(longest, 0)} to {TimeRange.Describe(longest, longest.SampleCount - 1)}";
             if (first >= end)
@@ -161,7 +168,8 @@ public sealed record TrajectoryConversion
 
         return
         [
-            .. data.SampleCounts.Select((count, member) => new Stretch(member, first, Math.Min(count, end) - first))
+            .. data
+                .SampleCounts.Select((count, member) => new Stretch(member, first, Math.Min(count, end) - first))
                 .Where(part => part.Count > 0),
         ];
     }

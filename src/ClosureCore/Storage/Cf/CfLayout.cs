@@ -41,7 +41,9 @@ internal sealed partial class CfLayout
         Fields(
             patterns,
             [
-                components is [var only] && only.Variable.Dimensions.Count > _leading.Length && only.Columns.SequenceEqual(Enumerable.Range(0, patterns.SampleCount))
+                components is [var only]
+                && only.Variable.Dimensions.Count > _leading.Length
+                && only.Columns.SequenceEqual(Enumerable.Range(0, patterns.SampleCount))
                     ? only.Variable.Dimensions[^1]
                     : new(Unique("mode"), patterns.SampleCount),
             ],
@@ -49,7 +51,7 @@ internal sealed partial class CfLayout
         );
 
     private CfField[] Fields(Trajectory series, NetCdfDimension[] leading, string suffix) =>
-[
+        [
             .. series
                 .Names.Select((name, column) => (Column: column, Parts: Element().Match(name)))
                 .GroupBy(
@@ -91,7 +93,13 @@ internal sealed partial class CfLayout
             : [];
     }
 
-    private CfField[] Gather(Trajectory series, string name, (int Column, int[] Index)[] elements, NetCdfDimension[] leading, string suffix)
+    private CfField[] Gather(
+        Trajectory series,
+        string name,
+        (int Column, int[] Index)[] elements,
+        NetCdfDimension[] leading,
+        string suffix
+    )
     {
         int rank = elements[0].Index.Length;
         FieldGrid? grid = series.Modes is []

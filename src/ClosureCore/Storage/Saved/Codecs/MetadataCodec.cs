@@ -14,7 +14,7 @@ internal static class MetadataCodec
         {
             about.Texts("source", first.Variables);
             about.Numbers("source_mean", first.Mean, "source");
- about.Numbers("source_weight", first.Weights, "source");
+            about.Numbers("source_weight", first.Weights, "source");
             about.Rows("pattern", [.. series.Modes.Select(mode => mode.Pattern)], "mode", "source");
             about.Numbers("explained_variance", [.. series.Modes.Select(mode => mode.ExplainedVariance)], "mode");
         }
@@ -23,7 +23,7 @@ internal static class MetadataCodec
         about.Texts("unit", series.Units.Any(unit => unit.Length > 0) ? series.Units : []);
         about.Text("start_date", series.StartDate);
         WriteDates(about, series.AnyDates);
-if (series.Metadata.ListedDates is { } dated)
+        if (series.Metadata.ListedDates is { } dated)
         {
             about.Number("dated_start", dated.Start);
             about.Number("dated_interval", dated.Interval);
@@ -89,7 +89,7 @@ if (series.Metadata.ListedDates is { } dated)
                     Dates = isListed ? null : dates,
                     ListedDates = dated,
                     Modes = ReadModes(about, series.VariableCount),
-Removed = about.Has("removed_count") ? about.Parts("removed", ReadClimatology) : [],
+                    Removed = about.Has("removed_count") ? about.Parts("removed", ReadClimatology) : [],
                 }
             )
         );
@@ -180,9 +180,17 @@ Removed = about.Has("removed_count") ? about.Parts("removed", ReadClimatology) :
     private static Climatology ReadClimatology(EntryReader entry)
     {
         string[] variables = entry.Texts("variable");
-        var terms = new CycleTerms(entry.Number("period"), (int)entry.Whole("phases", 0, Statistics.Cycle.MostPhases), entry.Count("span"));
+        var terms = new CycleTerms(
+            entry.Number("period"),
+            (int)entry.Whole("phases", 0, Statistics.Cycle.MostPhases),
+            entry.Count("span")
+        );
         double[][] weights = entry.Rows("weight", terms.At(0).Length, variables.Length);
-        entry.Check(weights is not [] && weights.All(row => row.All(double.IsFinite)), "weight", "should be finite numbers");
+        entry.Check(
+            weights is not [] && weights.All(row => row.All(double.IsFinite)),
+            "weight",
+            "should be finite numbers"
+        );
         return new(
             variables,
             new(ReadDates(entry), entry.Number("start"), entry.Positive("sample_interval")),
