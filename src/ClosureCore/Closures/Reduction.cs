@@ -46,12 +46,28 @@ internal sealed class Reduction
     public static ReducedModel Make(ClosureSource source, ClosureSettings settings, WorkMonitor monitor)
     {
         Check(source.System, settings, monitor);
-        if (source.Data is { } data && !settings.Method.TakesBareData)
+        if (source.Data is { } record && settings is { Equations: not null, HasFit: false })
+        {
+            throw Failure.Argument(
+                "NothingToFit",
+                $"{settings.Name} has no parameter to estimate from {record.Name}. Mark them with first guesses, as in: fit k = 1. To follow a record with a model as it is, use Invoke-DataAssimilation."
+            );
+        }
+
+        if (source.Data is { } data && !settings.Method.TakesBareData && !settings.HasFit)
         {
             throw Failure.Argument(
                 "SystemNeeded",
                 $"{settings.Closure} needs the equations behind {data.Name}. Give them with -System. For a model from the data alone, there are {ClosureCatalog.Those(one => one.TakesBareData)}."
             );
+        }
+
+        if (
+            source.Irregular is not null
+            && !(settings.HasFit || settings is { Closure: ClosureKind.Memory or ClosureKind.Empirical, Over: null })
+        )
+        {
+            throw Irregularity.Of(source.IrregularSlow([]));
         }
 
         RangeFit.Check(source, settings);
@@ -194,7 +210,8 @@ internal sealed class Reduction
     private ReferenceClimate? Climate() =>
         Source.GivenClimate
         ?? (
-            Source.GivenOperators is null && Settings.Method.Needs != Ingredient.Equations
+            Source is { GivenOperators: null, Irregular: null, System: not null }
+            && (Settings.Method.Needs != Ingredient.Equations || Settings.HasFit)
                 ? ReferenceClimate.Of(Run())
                 : null
         );

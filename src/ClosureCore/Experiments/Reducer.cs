@@ -50,6 +50,9 @@ public sealed class Reducer
     /// <summary>The records that were joined to make the data.</summary>
     private IReadOnlyList<Trajectory> Parts { get; init; } = [];
 
+    /// <summary>The record with all its columns under their own names, which the observe lines of a fit may read.</summary>
+    private ClosureSource? Observed { get; init; }
+
     internal TwoScaleSystem? System => _source.System;
 
     /// <summary>Starts from several runs of one system. The parameters in which they differ become inputs of the fit.</summary>
@@ -87,6 +90,31 @@ public sealed class Reducer
             );
     }
 
+    /// <summary>Starts from a record of a system's variables. Memory, Empirical and equations with fit take an irregular one too, and the last take a part of them.</summary>
+    /// <param name="system">The equations that the record obeys.</param>
+    /// <param name="record">The record.</param>
+    /// <param name="monitor">Cancels the work and reports its progress.</param>
+    public static Reducer FromRecord(TwoScaleSystem system, Trajectory record, WorkMonitor? monitor = null)
+    {
+        (string[] names, int slow) = (system.Expanded.Names, system.SlowCount);
+        bool standsIn =
+            record.IsRegular
+            && (
+                VariableMatcher.Find(record, names, [])
+                ?? VariableMatcher.Find(record, names[..slow], [], names[slow..])
+            )
+                is not null;
+        (TwoScaleSystem driven, Trajectory placed) = Pilot.Driving.Match(
+            system,
+            record,
+            [],
+            monitor ?? new WorkMonitor()
+        );
+        var observed = new ClosureSource(driven) { Irregular = placed };
+        ModelRun? run = standsIn ? Simulator.FromData(system, record, monitor) : null;
+        return new(run is null ? observed : new(run.System, run)) { Observed = observed };
+    }
+
     /// <summary>Makes one reduced model.</summary>
     /// <param name="settings">Which closure; Fdt by default.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
@@ -99,7 +127,7 @@ public sealed class Reducer
             MemberStack.RequireSamePhase(Parts, settings.Period.Value);
         }
 
-        return Reduction.Make(_source, settings, monitor);
+        return Reduction.Make(Observed is not null && settings.HasFit ? Observed : _source, settings, monitor);
     }
 
     private static void RequireUnforced(IReadOnlyList<Trajectory> records)
