@@ -26,6 +26,7 @@
         'Invoke-ClosureSweep'
         'Measure-LyapunovSpectrum'
         'Measure-ForecastSkill'
+        'Measure-OptimalGrowth'
         'Measure-ForcingResponse'
         'Invoke-DataAssimilation'
         'Find-SteadyState'

@@ -12,6 +12,8 @@ namespace ClosureCmdlets;
 /// forecast from a record as its plume. An estimate from observations is drawn as its path, with a band.
 /// Response operators, statistics by phase, Lyapunov spectra, forecast skills,
 /// forcing responses, steady states, transitions, return levels, the trials of Auto and the rows of a sweep have figures of their own. -Kind chooses another.</para>
+/// <para>-Kind Map draws a field on its grid, at its last time or from -From to -To. Principal components are restored for it, and a
+/// run gives the mean of its members. Masked points are grey.</para>
 /// <para>A model has the same colour and dash in every figure, and the full model is black. The file's extension
 /// chooses the format. For a journal, give -Width in millimetres and -FontSize in points.</para>
 /// </remarks>

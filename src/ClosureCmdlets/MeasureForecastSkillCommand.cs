@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Management.Automation;
 using ClosureCore.Pilot;
 using ClosureCore.Simulation;
@@ -16,6 +17,9 @@ namespace ClosureCmdlets;
 /// confident. Hidden variables and red noise are set from the reference's samples up to each start.</para>
 /// <para>Persistence holds the scores of forecasting no change. Judge a fitted closure on other data than it was fitted
 /// to, or give -Folds; InSample says when neither was done.</para>
+/// <para>For a model of anomalies or principal components, give the record as it was before Convert-Trajectory. It is converted
+/// likewise, -Folds then finds the cycle, the trend and the patterns again in each fold, and -Derive and -Grid verify
+/// against the whole field.</para>
 /// </remarks>
 /// <example>
 /// <code>
@@ -28,7 +32,7 @@ namespace ClosureCmdlets;
 /// </example>
 /// <seealso cref="ExportClosurePlotCommand"/>
 [Cmdlet(VerbsDiagnostic.Measure, "ForecastSkill")]
-[OutputType(typeof(ForecastSkill))]
+[OutputType(typeof(ForecastSkill), typeof(Trajectory))]
 public sealed class MeasureForecastSkillCommand : ThreadedCmdlet
 {
     private readonly HashSet<string> _warned = [];
@@ -54,7 +58,7 @@ public sealed class MeasureForecastSkillCommand : ThreadedCmdlet
     [Parameter]
     public double? SampleInterval { get; set; }
 
-    /// <summary>The number of states of the reference that forecasts start from; 512 by default.</summary>
+    /// <summary>The number of states of the reference that forecasts start from; 512 by default, or 4096 with -Period.</summary>
     [Parameter]
     public int? Starts { get; set; }
 
@@ -67,6 +71,7 @@ public sealed class MeasureForecastSkillCommand : ThreadedCmdlet
     /// this much about a centre that is itself off by as much.
     /// </summary>
     [Parameter]
+    [Alias("Per")]
     public double Perturbation { get; set; }
 
     /// <inheritdoc cref="RunCmdlet.TimeStep"/>
@@ -99,6 +104,26 @@ public sealed class MeasureForecastSkillCommand : ThreadedCmdlet
     [ValidateNotNull]
     public Trajectory? Forcing { get; set; }
 
+    /// <summary>The period of a cycle, such as 12 for months one unit apart. ByPhase then holds the scores by the phase of the start.</summary>
+    [Parameter]
+    public double? Period { get; set; }
+
+    /// <summary>Keeps the forecasts themselves, by start, lead and member, in the Forecasts of each result.</summary>
+    [Parameter]
+    public SwitchParameter KeepForecasts { get; set; }
+
+    /// <summary>Variables to score in place of the model's, as Convert-Trajectory takes them, such as @{ Nino34 = 'areamean(sst, -5, 5, 190, 240)' }.</summary>
+    [Parameter]
+    [ValidateNotNull]
+    public IDictionary? Derive { get; set; }
+
+    /// <summary>
+    /// Scores each point of a field. The result is a trajectory whose time is the lead, with the fields sst_correlation,
+    /// sst_correlation_error and sst_rmse for a field sst.
+    /// </summary>
+    [Parameter]
+    public SwitchParameter Grid { get; set; }
+
     private protected override object? Target => InputObject;
 
     private protected override void Process()
@@ -118,6 +143,9 @@ public sealed class MeasureForecastSkillCommand : ThreadedCmdlet
             Seed = Seed,
             Folds = Folds,
             Pool = Pool,
+            Period = Period,
+            KeepForecasts = KeepForecasts,
+            Derive = Arguments.Definitions(Derive),
             ThreadCount = ThreadCount,
         };
         if (Forcing is not null)
@@ -126,6 +154,16 @@ public sealed class MeasureForecastSkillCommand : ThreadedCmdlet
         }
 
         List<string> warnings = [];
+        if (Grid)
+        {
+            Trajectory field = Driving.Attach(TrajectoryOf(Reference), Forcing, warnings);
+            WriteResult(
+                Compute(monitor => Forecasts.MeasureOnGrid(model, field, settings, warnings, monitor)),
+                warnings.Where(_warned.Add)
+            );
+            return;
+        }
+
         IReadOnlyList<ForecastSkill> skills = Compute(monitor =>
             Unwrap(Reference) switch
             {

@@ -167,6 +167,13 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
     public double? Period { get; set; }
 
     /// <summary>
+    /// For Empirical: gives the textbook linear inverse model, from the covariances at this lag and with nothing shrunk. The lag
+    /// is a whole number of samples, in the unit of the data's interval.
+    /// </summary>
+    [Parameter]
+    public double? Lag { get; set; }
+
+    /// <summary>
     /// For the fitted closures: tunes the weights until the model's climate is that of the training run. It takes some ten
     /// to thirty runs of the reduced model. Auto does so unasked where none of its candidates is good.
     /// </summary>
@@ -298,7 +305,7 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
     }
 
     private ClosureSettings[] Closures() =>
-        ChooseClosures(Closure, OwnModels(), Noise, Degree, MaxTerms, FiniteDifference, Calibrate, Over, Period);
+        ChooseClosures(Closure, OwnModels(), Noise, Degree, MaxTerms, FiniteDifference, Calibrate, Over, Period, Lag);
 
     private void Gather()
     {

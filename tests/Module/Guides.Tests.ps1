@@ -4,6 +4,7 @@ BeforeAll {
 
     $null = New-Item -ItemType Directory "$TestDrive/examples"
     Copy-Item -LiteralPath "$RepositoryRoot/examples/monthly.csv" -Destination "$TestDrive/examples"
+    Copy-Item -LiteralPath "$RepositoryRoot/examples/New-SimulatedField.ps1" -Destination "$TestDrive/examples"
     Push-Location $TestDrive
 
     # Gives a block to run in the test's own scope. Every file that the page exports must then exist.
@@ -24,7 +25,7 @@ AfterAll { Pop-Location }
 Describe 'The manual' -Tag Long {
     It 'has no guide with commands that is not run here' {
         $guides = (Get-ChildItem -LiteralPath "$RepositoryRoot/docs/guides").Where{ Get-CodeBlock $_.FullName }
-        $guides.BaseName | Sort-Object | Should -Be 'climates', 'data', 'forecast', 'models', 'observations', 'plots', 'sweeps', 'tipping', 'tutorial'
+        $guides.BaseName | Sort-Object | Should -Be 'climates', 'data', 'fields', 'forecast', 'models', 'observations', 'plots', 'sweeps', 'tipping', 'tutorial'
     }
 
     It 'starts in the README, whose own system has a model that is close to right' {
@@ -50,6 +51,14 @@ Describe 'The manual' -Tag Long {
 
         # The full model's shift has a standard error of 0.02.
         [Math]::Abs($response.ModelShift.Mean - $response.ReferenceShift.Mean) | Should -BeLessThan 0.08
+    }
+
+    It 'goes from a field to maps, and finds the northern anomaly that grows' {
+        Get-Warning (. (Get-Page docs/guides/fields) 3>&1) | Should -Match 'left out as masked|error bars may be too small'
+        $optimal = $growth[0].Patterns | Convert-Trajectory -Restore -Derive @{ north = 'sst[11,12]'; south = 'sst[3,12]' }
+        $optimal.GetState(0)[0] | Should -BeGreaterThan (2 * [Math]::Abs($optimal.GetState(0)[1]))
+        $index.AnomalyCorrelation[6] | Should -BeGreaterThan $index.Persistence.AnomalyCorrelation[6]
+        $anomalies.StartDate | Should -Be '2025-01-01'
     }
 
     It 'goes from a monthly file to a forecast that beats persistence' {

@@ -179,7 +179,8 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
         bool finiteDifference,
         bool calibrate,
         System.Collections.IDictionary? over,
-        double? period = null
+        double? period = null,
+        double? lag = null
     )
     {
         bool named = own is [] || MyInvocation.BoundParameters.ContainsKey("Closure");
@@ -201,7 +202,8 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
             period,
             calibrate,
             over is null ? null : Arguments.Ranges(over),
-            maxTerms
+            maxTerms,
+            lag
         );
         warnings.ForEach(WriteWarning);
         return all;

@@ -36,6 +36,7 @@ internal enum ClosureOptions
     /// <summary>Ranges of slow variables too.</summary>
     OverStates = 64,
     MaxTerms = 128,
+    Lag = 256,
 }
 
 /// <summary>One way to make a reduced model. <see cref="ClosureCatalog"/> lists them all.</summary>

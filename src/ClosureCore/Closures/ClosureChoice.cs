@@ -24,6 +24,7 @@ internal static class ClosureChoice
     /// <param name="calibrate">Whether to tune the weights against the climate.</param>
     /// <param name="over">The ranges to make them for. Every closure that is made must take them.</param>
     /// <param name="maxTerms">The most terms for each variable.</param>
+    /// <param name="lag">The lag of a textbook linear inverse model.</param>
     public static ClosureSettings[] Combine(
         IReadOnlyList<ClosureSettings> closures,
         IReadOnlyList<NoiseKind> noises,
@@ -33,7 +34,8 @@ internal static class ClosureChoice
         double? period = null,
         bool calibrate = false,
         IReadOnlyList<Systems.ValueRange>? over = null,
-        int? maxTerms = null
+        int? maxTerms = null,
+        double? lag = null
     )
     {
         Array.ForEach([.. closures], closure => closure.Validate());
@@ -54,6 +56,7 @@ internal static class ClosureChoice
                 Calibrate = calibrate && options.HasFlag(ClosureOptions.Calibrate),
                 Over = settings.Equations is null ? over : settings.Over,
                 Period = options.HasFlag(ClosureOptions.Period) ? period : null,
+                Lag = options.HasFlag(ClosureOptions.Lag) ? lag : null,
                 FiniteDifference = finiteDifference && options.HasFlag(ClosureOptions.FiniteDifference),
             },
         ];
@@ -67,6 +70,7 @@ internal static class ClosureChoice
             MaxTerms = all.Any(settings => settings.MaxTerms is not null) ? null : maxTerms,
             Calibrate = calibrate && !all.Any(settings => settings.Calibrate),
             Period = all.Any(settings => settings.Period is not null) ? null : period,
+            Lag = all.Any(settings => settings.Lag is not null) ? null : lag,
             FiniteDifference = finiteDifference && !all.Any(settings => settings.FiniteDifference),
         };
         leftOver.Validate();

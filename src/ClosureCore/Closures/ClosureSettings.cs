@@ -90,6 +90,10 @@ public sealed record ClosureSettings(ClosureKind Closure = ClosureKind.Fdt, Nois
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? Period { get; init; }
 
+    /// <summary>For Empirical: the lag at which the textbook linear inverse model is estimated, with nothing shrunk or chosen.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Lag { get; init; }
+
     /// <summary>For the fitted closures: tune the weights against the climate of the training run.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool Calibrate { get; init; }
@@ -147,7 +151,7 @@ public sealed record ClosureSettings(ClosureKind Closure = ClosureKind.Fdt, Nois
     /// <inheritdoc/>
     public override string ToString() =>
         Message.Of(
-            $"{Name}{(Degree is null ? "" : ", Degree ")}{Degree}{(MaxTerms is null ? "" : ", MaxTerms ")}{MaxTerms}{(FiniteDifference ? ", FiniteDifference" : "")}{(Period is null ? "" : ", Period ")}{Period}{(Calibrate ? ", Calibrate" : "")}{(Over is null ? "" : ", Over ")}{Over}"
+            $"{Name}{(Degree is null ? "" : ", Degree ")}{Degree}{(MaxTerms is null ? "" : ", MaxTerms ")}{MaxTerms}{(FiniteDifference ? ", FiniteDifference" : "")}{(Period is null ? "" : ", Period ")}{Period}{(Lag is null ? "" : ", Lag ")}{Lag}{(Calibrate ? ", Calibrate" : "")}{(Over is null ? "" : ", Over ")}{Over}"
         );
 
     internal static ClosureSettings Written(string equations, string? name) =>
@@ -165,6 +169,16 @@ public sealed record ClosureSettings(ClosureKind Closure = ClosureKind.Fdt, Nois
         RequireOption(MaxTerms is not null, ClosureOptions.MaxTerms);
         Require.Positive(Period, nameof(Period));
         RequireOption(Period is not null, ClosureOptions.Period);
+        Require.Positive(Lag, nameof(Lag));
+        RequireOption(Lag is not null, ClosureOptions.Lag);
+        if (Lag is not null && this is not { Degree: null or 1, Period: null, MaxTerms: null })
+        {
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"-Lag gives the textbook linear inverse model, which has every linear term and no other. Leave out -Lag, or -Degree, -Period and -MaxTerms."
+            );
+        }
+
         RequireOption(Calibrate, ClosureOptions.Calibrate);
         RequireOption(FiniteDifference, ClosureOptions.FiniteDifference);
         RequireOption(Over is not null && Equations is null, ClosureOptions.Over);

@@ -160,6 +160,15 @@ public sealed class ReducedModel : DynamicalModel, IReducedModel
     public IReadOnlyList<LinearMode> Modes => Array.AsReadOnly(Terms.Estimates.Modes);
 
     /// <summary>
+    /// The matrix L of a drift that is L x plus terms without the state, by row and column in the order of a state. It is null
+    /// unless the drift is linear with constant coefficients.
+    /// </summary>
+    public double[,]? Operator => LinearParts.Operator(Expanded);
+
+    /// <summary>The covariance Q that the noise adds to such a model in a unit of time; null unless the noise is white and constant.</summary>
+    public double[,]? NoiseCovariance => Operator is null ? null : LinearParts.NoiseCovariance(Expanded);
+
+    /// <summary>
     /// For a stable linear model from data: the shift in the mean of each Variable when 1 is added to the tendency of each
     /// Term. Where the Term is an input, 1 is added to that input, which gives the equilibrium sensitivity.
     /// </summary>

@@ -16,6 +16,10 @@ namespace ClosureCore.Dynamics;
 internal sealed record ForecastPlan(Schedule Schedule, int Stride, (int Member, int Sample)[][] Replicates)
 {
     private const int DefaultStarts = 512;
+
+    // Every month of a record of over three centuries, so that each phase has its share.
+    private const int DefaultStartsByPhase = 4096;
+
     private const int MostDefaultLeads = 100;
     private const int LeastReplicates = 8;
     private const int MostReplicates = 32;
@@ -114,7 +118,13 @@ internal sealed record ForecastPlan(Schedule Schedule, int Stride, (int Member, 
         var plan = new ForecastPlan(
             schedule,
             (int)stride,
-            Deal(members, first, (int)usable - first, cuts, settings.Starts ?? DefaultStarts)
+            Deal(
+                members,
+                first,
+                (int)usable - first,
+                cuts,
+                settings.Starts ?? (settings.Period is null ? DefaultStarts : DefaultStartsByPhase)
+            )
         )
         {
             History = history,

@@ -43,6 +43,15 @@ public sealed record ForecastSettings
     /// <summary>Whether to score all slow variables together.</summary>
     public bool Pool { get; init; }
 
+    /// <summary>The period of a cycle, by whose phase at the start the forecasts are also scored.</summary>
+    public double? Period { get; init; }
+
+    /// <summary>Whether the results keep the forecasts themselves.</summary>
+    public bool KeepForecasts { get; init; }
+
+    /// <summary>Variables that are scored in place of the model's, as <see cref="TrajectoryConversion.Derive"/> takes them.</summary>
+    public IReadOnlyList<KeyValuePair<string, string>>? Derive { get; init; }
+
     /// <summary>The most threads to use. Results do not depend on it, and do not record it.</summary>
     public int? ThreadCount { get; init; }
 
@@ -61,6 +70,7 @@ public sealed record ForecastSettings
                 (nameof(Scheme), Scheme == IntegrationScheme.RungeKutta ? null : Scheme),
                 (nameof(Seed), Seed),
                 (nameof(Folds), Folds),
+                (nameof(Period), Period),
             }
                 .Where(entry => entry.Value is not null)
                 .Select(entry => Message.Of($"{entry.Name} {entry.Value}"))
@@ -69,6 +79,7 @@ public sealed record ForecastSettings
     internal void Validate()
     {
         Require.Positive(MaxLead, nameof(MaxLead));
+        Require.Positive(Period, nameof(Period));
         Require.Between(Starts, 4, MostStarts, nameof(Starts));
         Require.Between(Folds, 2, MostFolds, nameof(Folds));
         Require.NotNegative(Perturbation, nameof(Perturbation));

@@ -130,6 +130,12 @@ public sealed class ForecastSkill
     /// </summary>
     public bool? InSample { get; internal init; }
 
+    /// <summary>With a period, the scores of the forecasts that start in each of its phases; otherwise empty.</summary>
+    public IReadOnlyList<PhaseSkill> ByPhase { get; internal init; } = [];
+
+    /// <summary>The forecasts themselves, if they were kept; otherwise null.</summary>
+    public Hindcasts? Forecasts { get; internal init; }
+
     /// <summary>The standard error of every point of the four curves.</summary>
     public ForecastScores StandardError { get; }
 

@@ -10,13 +10,13 @@ namespace ClosureCore.Dynamics;
 /// <param name="reference">The truth, with the model's variables in order.</param>
 /// <param name="plan">The starts and leads.</param>
 /// <param name="perturbation">The uncertainty at the start, in standard deviations.</param>
-/// <param name="groups">The places of the slow variables that are scored together.</param>
+/// <param name="scorer">Gathers the forecasts.</param>
 internal sealed class Forecaster(
     DynamicalModel model,
     ModelRun reference,
     ForecastPlan plan,
     double perturbation,
-    int[][] groups
+    IForecastScorer scorer
 )
 {
     private const int ValuesAtOnce = 1 << 19;
@@ -24,11 +24,13 @@ internal sealed class Forecaster(
     private readonly int _slow = reference.Slow.VariableCount,
         _members = plan.Schedule.Members;
 
-    /// <summary>For each replicate and each group, the sums behind the scores, then those of persistence, and then the counts of ranks.</summary>
+    /// <summary>The sums of each replicate, as the scorer lays them out.</summary>
     public double[][][] Run(int? threads, WorkMonitor monitor)
     {
         double perStart = (double)_members * ((plan.Leads * (double)_slow) + (2 * model.Dynamics.Count)),
-            sums = (2.0 * groups.Length * (plan.Leads + 1) * ScoreSums.PerLead) + ((double)groups.Length * _members);
+            sums = scorer.Shape.Length > Array.MaxLength
+                ? double.PositiveInfinity
+                : scorer.Shape.Count * scorer.Shape.Length;
         int replicates = plan.Replicates.Length;
         Require.Memory(
             8 * ((perStart * Workers.ThreadsFor(replicates, threads)) + (sums * replicates)),
@@ -40,9 +42,10 @@ internal sealed class Forecaster(
         monitor.Begin($"Forecasting with {model.Name}", plan.StartCount);
         Workers.For(replicates, threads, monitor, (replicate, cancellation) =>
         {
-            results[replicate] = Array.ConvertAll(groups, _ =>
-                new double[(2 * (plan.Leads + 1) * ScoreSums.PerLead) + _members + 1]
-            );
+            results[replicate] =
+            [
+                .. Enumerable.Range(0, scorer.Shape.Count).Select(_ => new double[(int)scorer.Shape.Length]),
+            ];
             foreach ((int Member, int Sample)[] starts in plan.Replicates[replicate].Chunk(atOnce))
             {
                 string purpose = Message.Of($"forecast from {starts[0].Member} {starts[0].Sample}");
@@ -84,12 +87,12 @@ internal sealed class Forecaster(
                 {
                     Range own = (i * _members)..((i + 1) * _members);
                     long stride = plan.Schedule.StepsPerSample;
-                    Score(start, first[own], paths[own], results[replicate], (member, lead) =>
+                    ClosureException Failed(int member, int lead) =>
                         BlowUp(
                             lead,
                             ensemble.FindUndefined((i * _members) + member, lead * stride, stride, cancellation)
-                        )
-                    );
+                        );
+                    scorer.Add(start, States(first[own], paths[own], Failed), results[replicate]);
                     monitor.Advance(1);
                 }
             }
@@ -137,50 +140,24 @@ internal sealed class Forecaster(
         ];
     }
 
-    private void Score(
-        (int Member, int Sample) start,
-        double[][] first,
-        double[][] paths,
-        double[][] sums,
-        Func<int, int, ClosureException> blowUp
-    )
+    /// <summary>Gives the slow state of each member at a lead, in arrays that the next lead overwrites.</summary>
+    private Func<int, double[][]> States(double[][] first, double[][] paths, Func<int, int, ClosureException> blowUp)
     {
-        double[] truth = new double[_slow],
-            errors = new double[_members],
-            origin = reference.Slow.GetState(start.Sample, start.Member),
-            mean = reference.SlowMoments.Mean;
-        for (int lead = 0; lead <= plan.Leads; lead++)
+        double[][] states = Array.ConvertAll(first, _ => new double[_slow]);
+        return lead =>
         {
-            reference.Slow.Read(start.Member, start.Sample + (lead * plan.Stride), truth);
             (double[][] values, int offset) = lead == 0 ? (first, 0) : (paths, (lead - 1) * _slow);
-            for (int group = 0; group < groups.Length; group++)
+            for (int member = 0; member < states.Length; member++)
             {
-                foreach (int variable in groups[group])
+                for (int i = 0; i < _slow; i++)
                 {
-                    for (int member = 0; member < errors.Length; member++)
-                    {
-                        double value = values[member][offset + variable];
-                        errors[member] =
-                            Math.Abs(value) < LargestValue ? value - truth[variable] : throw blowUp(member, lead);
-                    }
-
-                    ScoreSums.Add(
-                        sums[group].AsSpan(lead * ScoreSums.PerLead, ScoreSums.PerLead),
-                        errors,
-                        truth[variable] - mean[variable]
-                    );
-                    ScoreSums.Add(
-                        sums[group].AsSpan((plan.Leads + 1 + lead) * ScoreSums.PerLead, ScoreSums.PerLead),
-                        [origin[variable] - truth[variable]],
-                        truth[variable] - mean[variable]
-                    );
-                    if (lead > 0)
-                    {
-                        ScoreSums.AddRank(sums[group].AsSpan(^(_members + 1)), errors);
-                    }
+                    double value = values[member][offset + i];
+                    states[member][i] = Math.Abs(value) < LargestValue ? value : throw blowUp(member, lead);
                 }
             }
-        }
+
+            return states;
+        };
     }
 
     /// <summary>Leaving out the forecasts that fail would flatter the model.</summary>

@@ -33,10 +33,13 @@ public static class Forecasts
         && model is not IReducedModel { Record: not null }
         && model.Forcing is null
         && reference.Slow.Inputs is null
-            ? Score(model, reference, settings, [], monitor)
+            ? Score(model, reference, null, settings, [], monitor)
             : Measure(model, SamplesFor(model, reference), settings, monitor);
 
-    /// <summary>Forecasts data, whose columns are matched to the model's variables by name.</summary>
+    /// <summary>
+    /// Forecasts data, whose columns are matched to the model's variables by name. Data that still lack the conversion of the model's
+    /// record are given it, and with folds each makes its own.
+    /// </summary>
     /// <param name="model">A reduced model; or a two-scale system, if the data holds its fast variables.</param>
     /// <param name="reference">The truth.</param>
     /// <param name="settings">What to change from the defaults.</param>
@@ -50,9 +53,13 @@ public static class Forecasts
     {
         settings?.Validate();
         List<string> warnings = [];
-        (model, reference) = Driving.Match(model, reference, warnings, monitor ??= new WorkMonitor());
-        ModelRun run = Simulator.StandIn(model.FullSystem ?? model, reference, monitor);
-        return Score(model, run, settings, [.. warnings.Union(run.Warnings)], monitor);
+        (model, ModelRun run, ConvertedReference? converted) = Match(
+            model,
+            reference,
+            warnings,
+            monitor ??= new WorkMonitor()
+        );
+        return Score(model, run, converted, settings, [.. warnings.Union(run.Warnings)], monitor);
     }
 
     /// <summary>
@@ -71,6 +78,60 @@ public static class Forecasts
         RunSettings? settings = null,
         WorkMonitor? monitor = null
     ) => Outlook.Run(model, record, lead, settings ?? new RunSettings(), monitor ?? new WorkMonitor());
+
+    /// <summary>The correlation, its standard error and the RMSE at each point of the fields of a reference, against the lead.</summary>
+    internal static Trajectory MeasureOnGrid(
+        DynamicalModel model,
+        Trajectory reference,
+        ForecastSettings settings,
+        List<string> warnings,
+        WorkMonitor monitor
+    )
+    {
+        settings.Validate();
+        if (settings is not { Pool: false, Period: null, KeepForecasts: false, Derive: null })
+        {
+            throw Failure.Argument(
+                "InvalidSetting",
+                $"-Grid gives maps in place of the usual results, so it does not go with -Pool, -Period, -KeepForecasts or -Derive. Give those in another command."
+            );
+        }
+
+        (model, ModelRun run, ConvertedReference? converted) = Match(model, reference, warnings, monitor);
+        warnings.AddRange(run.Warnings);
+        Trajectory field = converted?.Anomalies ?? run.Slow;
+        if (field.Fields is [] || field.Modes is not [])
+        {
+            throw Failure.Argument(
+                "NoGrid",
+                $"-Grid verifies forecasts against a field, and {reference.Name} {(field.Modes is [] ? "has none among the variables of the model" : "holds only its leading components, which are easier to forecast")}. Give the field that the model's record was converted from as -Reference."
+            );
+        }
+
+        ForecastPlan plan = PlanOf(model, run, settings, warnings, monitor);
+        field = field.InMemory(monitor);
+        var scorer = new GridScorer(
+            field,
+            Verification.MomentsOf(field, monitor).Mean,
+            plan,
+            converted?.Map ?? StateMap.Of(field.VariableCount, state => state)
+        );
+        (double[][][] sums, bool? inSample) = Sum(
+            model,
+            run,
+            converted,
+            plan,
+            settings,
+            fold => scorer with { Map = fold ?? scorer.Map },
+            warnings,
+            monitor
+        );
+        string kind =
+            settings.Folds is not null ? "Held-out skill"
+            : inSample == true ? "Skill in sample"
+            : "Skill";
+        return scorer.Summarise($"{kind} of {model.Name} for {reference.Name}", sums);
+    }
 
     /// <summary>A run as data. Its fast variables serve only a model of a system that has the same.</summary>
     internal static Trajectory SamplesFor(DynamicalModel model, ModelRun run) =>
@@ -117,16 +178,26 @@ public static class Forecasts
         }
     }
 
-    private static ForecastSkill[] Score(
+    private static (DynamicalModel, ModelRun, ConvertedReference?) Match(
         DynamicalModel model,
-        ModelRun reference,
-        ForecastSettings? settings,
+        Trajectory reference,
         List<string> warnings,
-        WorkMonitor? monitor
+        WorkMonitor monitor
     )
     {
-        (settings, monitor) = (settings ?? new ForecastSettings(), monitor ?? new WorkMonitor());
-        settings.Validate();
+        var converted = ConvertedReference.For(model, reference, warnings, monitor);
+        (model, reference) = Driving.Match(model, converted?.Variables ?? reference, warnings, monitor);
+        return (model, Simulator.StandIn(model.FullSystem ?? model, reference, monitor), converted);
+    }
+
+    private static ForecastPlan PlanOf(
+        DynamicalModel model,
+        ModelRun reference,
+        ForecastSettings settings,
+        List<string> warnings,
+        WorkMonitor monitor
+    )
+    {
         if (model is TwoScaleSystem system && reference.Fast?.Names.SequenceEqual(system.FastNames) != true)
         {
             throw Failure.Argument(
@@ -137,18 +208,33 @@ public static class Forecasts
 
         warnings.AddRange(OtherParameters(model, reference));
         ForecastPlan plan = ForecastPlan.Of(model, reference, settings, warnings, monitor);
-        ForecastSettings used = plan.Fill(settings);
-        monitor.Note($"{model.Name} forecasts with {used}.");
-        int[][] groups = settings.Pool
-            ?
-            [
-                [.. Enumerable.Range(0, model.Expanded.SlowCount)],
-            ]
-            : model.SlowOrbits.Members;
-        double[][][] sums = settings.Folds is null
-            ? new Forecaster(model, reference, plan, settings.Perturbation, groups).Run(settings.ThreadCount, monitor)
-            : HeldOutForecasts.Run(model, reference, plan, settings, groups, monitor);
-        bool? inSample = settings.Folds is null ? (model as IReducedModel)?.WasFittedTo(reference.Slow) : false;
+        monitor.Note($"{model.Name} forecasts with {plan.Fill(settings)}.");
+        return plan;
+    }
+
+    /// <summary>The sums of each replicate, and whether the model was fitted to the reference.</summary>
+    private static (double[][][] Sums, bool? InSample) Sum(
+        DynamicalModel model,
+        ModelRun reference,
+        ConvertedReference? converted,
+        ForecastPlan plan,
+        ForecastSettings settings,
+        Func<StateMap?, IForecastScorer> scorer,
+        List<string> warnings,
+        WorkMonitor monitor
+    )
+    {
+        if (settings.Folds is not null)
+        {
+            warnings.AddRange(ConvertedReference.Leaks(converted?.Source ?? reference.Slow));
+            return (HeldOutForecasts.Run(model, reference, plan, settings, converted, scorer, monitor), false);
+        }
+
+        double[][][] sums = new Forecaster(model, reference, plan, settings.Perturbation, scorer(null)).Run(
+            settings.ThreadCount,
+            monitor
+        );
+        bool? inSample = (model as IReducedModel)?.WasFittedTo(reference.Slow);
         if (inSample == true && model.FullSystem is null)
         {
             warnings.Add(
@@ -156,19 +242,46 @@ public static class Forecasts
             );
         }
 
+        return (sums, inSample);
+    }
+
+    private static ForecastSkill[] Score(
+        DynamicalModel model,
+        ModelRun reference,
+        ConvertedReference? converted,
+        ForecastSettings? settings,
+        List<string> warnings,
+        WorkMonitor? monitor
+    )
+    {
+        (settings, monitor) = (settings ?? new ForecastSettings(), monitor ?? new WorkMonitor());
+        settings.Validate();
+        ForecastPlan plan = PlanOf(model, reference, settings, warnings, monitor);
+        ForecastSettings used = plan.Fill(settings);
+        var verification = new Verification(model, reference, converted, settings, plan, warnings, monitor);
+        (double[][][] sums, bool? inSample) = Sum(
+            model,
+            reference,
+            converted,
+            plan,
+            settings,
+            verification.Scorer,
+            warnings,
+            monitor
+        );
         (int ranks, int own) = (used.Members!.Value + 1, (plan.Leads + 1) * ScoreSums.PerLead);
         return
         [
-            .. groups.Select(
+            .. verification.Groups.Select(
                 (group, g) =>
                 {
-                    string name = settings.Pool ? "All" : model.Expanded.NameOf(group);
+                    string name = verification.Names[g];
                     (ForecastScores scores, ForecastScores errors, (double, double)? horizon) = ScoreSums.Summarise(
                         Array.ConvertAll(sums, replicate => replicate[g][..own]),
                         used.SampleInterval!.Value
                     );
-                    double deviation = Math.Sqrt(group.Average(i => reference.SlowMoments.Variance[i]));
-                    string[] constant = group.All(reference.SlowMoments.IsConstant)
+                    double deviation = Math.Sqrt(group.Average(i => verification.Moments.Variance[i]));
+                    string[] constant = group.All(verification.Moments.IsConstant)
                         ?
                         [
                             $"{name} is constant in {reference.Name}, so its anomaly correlation and horizon mean nothing. Read its RMSE.",
@@ -198,7 +311,9 @@ public static class Forecasts
                             )
                             .Scores,
                         InSample = inSample,
-                        Units = UnitPair.Of(reference.Slow, group),
+                        ByPhase = Array.AsReadOnly(verification.Phases(g, sums)),
+                        Forecasts = verification.Forecasts(g),
+                        Units = UnitPair.Of(verification.Truth, group),
                     };
                 }
             ),

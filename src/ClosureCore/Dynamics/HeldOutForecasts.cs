@@ -25,14 +25,16 @@ internal static class HeldOutForecasts
     /// <param name="reference">The truth.</param>
     /// <param name="whole">The plan for the model itself, whose starts and leads are kept.</param>
     /// <param name="settings">The settings as given.</param>
-    /// <param name="groups">The variables that are scored together.</param>
+    /// <param name="converted">The reference before its conversion, if each fold is to make its own.</param>
+    /// <param name="scorer">Gives the scorer for the state of a fold that has done so, or else for the model's own.</param>
     /// <param name="monitor">Cancels the work and reports its progress.</param>
     public static double[][][] Run(
         DynamicalModel model,
         ModelRun reference,
         ForecastPlan whole,
         ForecastSettings settings,
-        int[][] groups,
+        ConvertedReference? converted,
+        Func<StateMap?, IForecastScorer> scorer,
         WorkMonitor monitor
     )
     {
@@ -71,8 +73,11 @@ internal static class HeldOutForecasts
                     )
                     .Where(part => part.Count > 1),
             ];
-            DynamicalModel refitted = Refit(reduced, reference, kept, fold, settings, monitor);
-            ForecastPlan plan = ForecastPlan.Of(refitted, reference, alike, [], monitor);
+            (ModelRun own, StateMap? map) = converted is null
+                ? (reference, null)
+                : converted.Fold(model, kept, monitor);
+            DynamicalModel refitted = Refit(reduced, own, kept, fold, settings, monitor);
+            ForecastPlan plan = ForecastPlan.Of(refitted, own, alike, [], monitor);
             (int Member, int Sample)[] starts =
             [
                 .. whole
@@ -82,7 +87,7 @@ internal static class HeldOutForecasts
             int parts = (LeastReplicates + folds - 1) / folds;
             plan = plan with { Replicates = [.. starts.Chunk(Math.Max(1, (starts.Length + parts - 1) / parts))] };
             sums.AddRange(
-                new Forecaster(refitted, reference, plan, settings.Perturbation, groups).Run(
+                new Forecaster(refitted, own, plan, settings.Perturbation, scorer(map)).Run(
                     settings.ThreadCount,
                     monitor
                 )

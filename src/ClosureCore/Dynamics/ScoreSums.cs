@@ -59,6 +59,9 @@ internal static class ScoreSums
         sums[Crps] += (absolute - (pairs / others)) / members;
     }
 
+    /// <summary>The number of values whose forecasts some sums hold at each lead.</summary>
+    public static double CountIn(double[] sums) => sums[Count];
+
     /// <summary>Counts the truth's rank among sorted errors. Ranks that tie share the count (Hamill 2001, Mon. Wea. Rev. 129).</summary>
     [MethodImpl(Lanes.Hot)]
     public static void AddRank(Span<double> counts, ReadOnlySpan<double> errors)

@@ -33,11 +33,32 @@ internal static class FigureChoice
             Reads.Nothing,
             TrialFigures.Of
         ),
+        new(
+            PlotKind.Map,
+            one => one is ModelRun or Trajectory,
+            Reads.Variable | Reads.Member | Reads.Window,
+            (all, request) => MapFigures.States(Track.SamplesOf(Only(all)), request)
+        ),
+        new(
+            PlotKind.Patterns,
+            one => one is Trajectory,
+            Reads.Variable,
+            (all, request) => MapFigures.Patterns(Track.SamplesOf(Only(all)), request)
+        ),
+        Way.For<ReducedModel>(PlotKind.Patterns, Reads.Variable, (all, request) =>
+            MapFigures.Modes(Only(all), request)
+        ),
+        Way.For<ReducedModel>(PlotKind.Response, Reads.Variable, (all, request) =>
+            MapFigures.Responses(Only(all), request)
+        ),
+        Way.For<Dynamics.OptimalGrowth>(null, Reads.Nothing, GrowthFigures.Curves),
+        Way.For<Dynamics.OptimalGrowth>(PlotKind.Map, Reads.Nothing, GrowthFigures.Maps),
         Way.For<ForecastSkill>(null, Reads.Variable, SkillFigures.Curves),
         Way.For<ForecastSkill>(PlotKind.RankHistogram, Reads.Variable, SkillFigures.Ranks),
+        Way.For<ForecastSkill>(PlotKind.Map, Reads.Variable, SkillFigures.ByPhase),
         Way.For<SeasonalStatistics>(null, Reads.Variable, SeasonFigures.Of),
         Way.For<Dynamics.StateEstimate>(null, Reads.Variable | Reads.Member | Reads.Window, (all, request) =>
-            all is [var only] ? EstimateFigures.Of(only, request) : throw Mixed()
+            EstimateFigures.Of(Only(all), request)
         ),
         Way.For<LyapunovSpectrum>(null, Reads.Nothing, DynamicsFigures.Spectra),
         Way.For<ForcingResponse>(null, Reads.Variable, DynamicsFigures.Responses),
@@ -45,9 +66,7 @@ internal static class FigureChoice
         Way.For<Tipping.Transition>(null, Reads.Variable, RareEventFigures.Transitions),
         Way.For<Tipping.ReturnLevel>(null, Reads.Nothing, RareEventFigures.Levels),
         Way.For<SweepRow>(null, Reads.Variable, SweepFigures.Of),
-        Way.For<ResponseOperator>(null, Reads.Nothing, (all, _) =>
-            all is [var only] ? OperatorFigures.HeatMaps(only) : throw Mixed()
-        ),
+        Way.For<ResponseOperator>(null, Reads.Nothing, (all, _) => OperatorFigures.HeatMaps(Only(all))),
     ];
 
     [Flags]
@@ -132,13 +151,15 @@ internal static class FigureChoice
             : ModelFigures.Of(models, request);
     }
 
+    private static T Only<T>(IReadOnlyList<T> results) => results is [var only] ? only : throw Mixed();
+
     private static string[] Kinds(IEnumerable<Way> ways) =>
         [.. ways.Where(way => way.Kind is not null).Select(way => $"{way.Kind}").Distinct()];
 
     private static ClosureException Mixed() =>
         Failure.Argument(
             "MixedResults",
-            $"These results do not make one figure. Give results of one kind, and response operators and estimates one at a time. Data to draw under a model go in -Reference."
+            $"These results do not make one figure. Give results of one kind, and response operators, estimates and maps one at a time. Data to draw under a model go in -Reference."
         );
 
     private static ClosureException WrongKind(PlotKind kind, Way[] possible)
@@ -149,6 +170,9 @@ internal static class FigureChoice
             PlotKind.Model => "reduced models, or an experiment",
             PlotKind.RankHistogram => "the results of Measure-ForecastSkill",
             PlotKind.Plume => "runs",
+            PlotKind.Map => "a trajectory, a run, optimal growth, or skill by phase",
+            PlotKind.Patterns => "principal components, or a linear model of them",
+            PlotKind.Response => "a linear model of a field",
             PlotKind.Trials => "the trials of Auto, its model, or an experiment with it",
             _ => "runs, trajectories or an experiment",
         };

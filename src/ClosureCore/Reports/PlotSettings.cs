@@ -35,6 +35,15 @@ public enum PlotKind
 
     /// <summary>The error of each closure that Auto tried, against its speed-up.</summary>
     Trials,
+
+    /// <summary>A field on its grid, for a record or the mean of a run; the patterns of optimal growth; or skill by phase and lead.</summary>
+    Map,
+
+    /// <summary>Maps of the patterns of principal components, or of the modes of a linear model of a field.</summary>
+    Patterns,
+
+    /// <summary>Maps of the steady response of such a model.</summary>
+    Response,
 }
 
 /// <summary>What to draw of some results, and how large. What is left null takes a default.</summary>

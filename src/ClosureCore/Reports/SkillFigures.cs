@@ -113,6 +113,32 @@ internal static class SkillFigures
         );
     }
 
+    /// <summary>The anomaly correlation by the phase of the start and the lead.</summary>
+    public static Figure ByPhase(IReadOnlyList<ForecastSkill> skills, PlotRequest request)
+    {
+        Panel Map(ForecastSkill skill) =>
+            new HeatMapPanel(
+                $"{skill.Variable}, {skill.Label}",
+                Cells.Of(skill.ByPhase.Count, skill.Leads.Length, (phase, lead) =>
+                    skill.ByPhase[phase].Scores.AnomalyCorrelation[lead]
+                ),
+                new(request.Units(skill.Variable, skill.Units).Label("Lead", time: 1), 0, skill.Leads[^1]),
+                new("Phase of the start", [.. skill.ByPhase.Select(phase => Message.Of($"{phase.Phase}"))])
+            )
+            {
+                Diverging = true,
+                SharedScale = [-1, 1],
+                ColorLabel = "Anomaly correlation",
+            };
+        Panel[] panels = skills.All(skill => skill.ByPhase is not [])
+            ? [.. request.ByVariable(skills, skill => skill.Variable).SelectMany(group => group).Select(Map)]
+            : throw Failure.Argument(
+                "NothingToDraw",
+                $"These scores are not by phase. Measure them with -Period, or with -Grid for a map of a field."
+            );
+        return new(Title(skills), Math.Min(2, panels.Length), panels);
+    }
+
     /// <summary>A rank that straddles two bars is shared between them, so that a flat histogram stays flat.</summary>
     private static Series Bars(ModelKey key, double[] shares)
     {

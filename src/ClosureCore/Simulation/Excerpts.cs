@@ -21,7 +21,9 @@ internal sealed record Excerpts(double[][] Rows)
     /// <summary>Whether other data, with the same variables in order, hold any of them; null if there are none.</summary>
     public bool? AreIn(Trajectory data)
     {
-        ILookup<double, double[]> byFirst = Rows.ToLookup(row => row[0]);
+        // The last 16 bits are dropped, since the same conversion of the same data may round them in another way.
+        static long Key(double value) => BitConverter.DoubleToInt64Bits(value + 0.0) >> 16;
+        ILookup<long, long[]> byFirst = Rows.ToLookup(row => Key(row[0]), row => Array.ConvertAll(row, Key));
         return Rows is []
             ? null
             : Enumerable
@@ -32,9 +34,9 @@ internal sealed record Excerpts(double[][] Rows)
                             Enumerable
                                 .Range(0, block.Count)
                                 .Any(k =>
-                                    block.Values[k * data.VariableCount] is var first
+                                    Key(block.Values[k * data.VariableCount]) is var first
                                     && byFirst.Contains(first)
-                                    && byFirst[first].Any(At(data, member, block.Start + k).SequenceEqual)
+                                    && byFirst[first].Any(At(data, member, block.Start + k).Select(Key).SequenceEqual)
                                 )
                         )
                 );

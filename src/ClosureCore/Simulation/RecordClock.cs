@@ -103,7 +103,7 @@ internal static class RecordClock
         if (data.Modes.Zip(record.Modes).Any(modes => !modes.First.Pattern.SequenceEqual(modes.Second.Pattern)))
         {
             warnings.Add(
-                $"The principal components of {data.Name} have other patterns than those that the model was fitted to, so they are other variables. Convert the whole record at once, and then take parts of it with Select-Trajectory."
+                $"The principal components of {data.Name} have other patterns than those that the model was fitted to, so they are other variables. Convert the whole record at once, or give the new data the patterns of the old with Convert-Trajectory -Like."
             );
         }
 

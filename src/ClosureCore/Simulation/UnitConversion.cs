@@ -40,6 +40,8 @@ internal static partial class UnitConversion
                 data.Metadata with
                 {
                     Units = [.. factors.Select((factor, i) => factor == 1 ? data.Units[i] : units[i])],
+                    // A cycle in the old units cannot be added back.
+                    Removed = [],
                 }
             );
     }

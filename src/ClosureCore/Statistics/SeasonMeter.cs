@@ -33,17 +33,12 @@ internal static class SeasonMeter
         Cycle cycle = Cycle.Of(samples, 1e-3);
         (samples, int phases) = cycle;
 
-        // Dates are the same in every file, and a year follows the calendar.
-        bool isYear = RecordClock.IsYear(series, period);
-        double Count(int sample) =>
-            series.Dates is not { Step: > 0 } dates ? (series.Start!.Value / series.SampleInterval) + sample
-            : isYear ? dates.MonthOf(sample) * samples / 12
-            : ((dates.IsMonthly ? dates.MonthOf(0) : dates.FirstDay) / dates.Step) + sample;
-        int PhaseOf(int sample) => cycle.PhaseOf(Count(sample));
+        Func<int, double> count = cycle.Counter(series, period);
+        int PhaseOf(int sample) => cycle.PhaseOf(count(sample));
         double[] times =
         [
             .. from sample in Enumerable.Range(0, series.SampleCount)
-            group cycle.Place(Count(sample)) by PhaseOf(sample) into phase
+            group cycle.Place(count(sample)) by PhaseOf(sample) into phase
             orderby phase.Key
             select Round.Clean(Math.Round(phase.Average(), 5) * series.SampleInterval),
         ];

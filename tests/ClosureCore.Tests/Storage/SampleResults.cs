@@ -129,6 +129,31 @@ internal static class SampleResults
         ["gappy-record"] = () => Trajectory.FromSegments(["x"], new TrajectorySegment([1, 2, 3], [4, null, 6])),
         ["staggered-record"] = () => Trajectory.FromSegments(["x"], new([0, 0.5], [1, 2]), new([7, 7.5], [3, 4])),
         ["components"] = () => new TrajectoryConversion { Modes = 2 }.Of(Run.Slow),
+        ["field-components"] = () =>
+            new TrajectoryConversion
+            {
+                RemoveCycle = 12,
+                RemoveTrend = true,
+                Modes = 2,
+                Weight = ModeWeight.Area,
+            }.Of(SimulatedField.Of(1, 96)),
+        ["optimal-growth"] = () =>
+            ClosureCore.Dynamics.OptimalGrowth.Measure(Get<Trajectory>("field-components"), [1, 2], 4)[1],
+        ["textbook-model"] = () =>
+            new Reducer(Get<Trajectory>("field-components")).Make(new(ClosureKind.Empirical) { Lag = 1 }),
+        ["hindcasts"] = () =>
+            Forecasts.Measure(
+                Get<ReducedModel>("textbook-model"),
+                SimulatedField.Of(1, 96),
+                new()
+                {
+                    MaxLead = 2,
+                    Members = 2,
+                    Period = 12,
+                    KeepForecasts = true,
+                    Derive = [new("mean", "areamean(t)")],
+                }
+            )[0],
         ["auto"] = () =>
             new Reducer(
                 Simulator.FromData(

@@ -18,7 +18,11 @@ internal sealed class EmpiricalClosure : Closure
     public override NoiseKind DefaultNoise => NoiseKind.Fitted;
 
     public override ClosureOptions Options =>
-        ClosureOptions.Calibrate | ClosureOptions.Degree | ClosureOptions.MaxTerms | ClosureOptions.Period;
+        ClosureOptions.Calibrate
+        | ClosureOptions.Degree
+        | ClosureOptions.MaxTerms
+        | ClosureOptions.Period
+        | ClosureOptions.Lag;
 
     public override bool ReadsEquations => false;
 

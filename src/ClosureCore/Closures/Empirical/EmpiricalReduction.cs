@@ -45,6 +45,19 @@ internal sealed class EmpiricalReduction
             : reduction.Source.IrregularSlow(warnings);
         _run = given is null ? reduction.Run() : null;
         _record = given ?? _run!.Slow;
+        if (_settings.Lag is not null)
+        {
+            _settings = _record.RequireEven().Inputs is null
+                ? _settings with
+                {
+                    Degree = 1,
+                }
+                : throw Failure.Argument(
+                    "InvalidSetting",
+                    $"The textbook model of -Lag has no inputs, and {_record.Name} has some. Give -Degree 1 instead, or leave out -Forcing."
+                );
+        }
+
         EvenRecord? even = null;
         if (!IsEven)
         {
@@ -103,7 +116,7 @@ internal sealed class EmpiricalReduction
 
     public ReducedModel Model()
     {
-        (EmpiricalFit fit, bool byLikelihood) = BestPredictor();
+        (EmpiricalFit fit, bool byLikelihood) = _settings.Lag is { } lag ? (Textbook(lag), false) : BestPredictor();
         _reduction.Warnings.AddRange(CycleOfTheMean(_data, _settings.Period, _check.Pairs));
         ReducedModel model = Assemble(fit, IsShown);
 
@@ -120,12 +133,30 @@ internal sealed class EmpiricalReduction
             _reduction
         );
         (Trial? trial, string[] faults) = climate.Of(model);
-        if (trial is not null && faults is not [] && WithBetterClimate(fit, byLikelihood, climate) is { } better)
+        if (
+            trial is not null
+            && faults is not []
+            && _settings.Lag is null
+            && WithBetterClimate(fit, byLikelihood, climate) is { } better
+        )
         {
             return Assemble(better, true);
         }
 
         return faults is [] ? model : model.With(model.Terms with { Trials = _trials }, ofClimate: faults);
+    }
+
+    private EmpiricalFit Textbook(double lag)
+    {
+        EmpiricalFit fit = TextbookFit.Of(_data, _kept, _check.Pairs, lag, _monitor);
+        double[][] residuals = new SdeFit(
+            fit.Model.Basis,
+            new Fitting.AllTermsSelector(),
+            new(false, _settings.Seed!.Value, _settings.ThreadCount),
+            _monitor
+        ).Residuals(fit.Model);
+        _check.Inspect(fit.Model, residuals);
+        return fit with { Warnings = [.. fit.Warnings, .. _check.Colour(residuals)] };
     }
 
     /// <summary>The fit that predicts best, and whether the record needs a likelihood.</summary>

@@ -75,6 +75,7 @@ internal sealed class Call
             ["Join-Trajectory"] = "data",
             ["Measure-LyapunovSpectrum"] = "spectrum",
             ["Measure-ForecastSkill"] = "skill",
+            ["Measure-OptimalGrowth"] = "growth",
             ["Measure-ForcingResponse"] = "response",
             ["Invoke-DataAssimilation"] = "estimate",
             ["Find-SteadyState"] = "states",

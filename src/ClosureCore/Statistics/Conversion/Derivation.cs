@@ -85,8 +85,8 @@ internal sealed partial class Derivation
         return inputs;
     }
 
-    /// <summary>A row of values for each new variable, before any running mean, from a row for each input.</summary>
-    public double[][] Evaluate(double[][] inputs) => _kernel.EvaluateRows(inputs);
+    /// <summary>The new variables, before any running mean, at each of some sets of inputs.</summary>
+    public double[][] Evaluate(double[][] inputs) => _kernel.Evaluate(inputs);
 
     /// <summary>The new variables of a record. It loses the first samples, which end no whole window of a running mean.</summary>
     public Trajectory Of(Trajectory data)
@@ -178,7 +178,7 @@ internal sealed partial class Derivation
             [
                 .. Enumerable.Range(0, count).Select(k => Inputs(block.AsSpan(k * data.VariableCount))),
             ];
-            foreach ((int k, double[] results) in _kernel.Evaluate(inputs).Index())
+            foreach ((int k, double[] results) in Evaluate(inputs).Index())
             {
                 bool isGap = inputs[k].Any(double.IsNaN);
                 for (int i = 0; i < results.Length; i++)

@@ -1,3 +1,5 @@
+using ClosureCore.Simulation;
+
 namespace ClosureCore.Statistics;
 
 /// <summary>A period that is cut into phases.</summary>
@@ -17,6 +19,19 @@ internal readonly record struct Cycle(double Samples, int Phases)
         samples < MostPhases + 0.5 && Math.Abs(samples - Math.Round(samples)) <= share * samples
             ? new(Math.Round(samples), (int)Math.Round(samples))
             : new(samples, (int)Math.Min(Twelfths, samples));
+
+    /// <summary>
+    /// Gives the samples since some cycle began, for each sample of a record with a start. Dates are the same in every file, and a
+    /// year follows the calendar.
+    /// </summary>
+    public Func<int, double> Counter(Trajectory series, double period)
+    {
+        (bool isYear, double samples) = (RecordClock.IsYear(series, period), Samples);
+        return sample =>
+            series.Dates is not { Step: > 0 } dates ? (series.Start!.Value / series.SampleInterval) + sample
+            : isYear ? dates.MonthOf(sample) * samples / 12
+            : ((dates.IsMonthly ? dates.MonthOf(0) : dates.FirstDay) / dates.Step) + sample;
+    }
 
     /// <summary>The samples since the latest cycle began, from those since any began.</summary>
     public double Place(double count) => ((((count + 1e-6) % Samples) + Samples) % Samples) - 1e-6;

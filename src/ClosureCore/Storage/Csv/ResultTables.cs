@@ -69,6 +69,13 @@ internal static class ResultTables
                 )
             ),
             ForecastSkill skill => Scores(skill),
+            Dynamics.OptimalGrowth growth => new(
+                ["Name", "Lag", "Lead", "Growth", "Lower", "Upper"],
+                growth.Leads.Select(
+                    (lead, k) =>
+                        (object?[])[growth.Name, growth.Lag, lead, growth.Growth[k], growth.Lower[k], growth.Upper[k]]
+                )
+            ),
             ForcingResponse response => Shifts(response),
             Tipping.SteadyState state => TippingTables.Of(state),
             Tipping.Transition transition => TippingTables.Of(transition),

@@ -21,6 +21,7 @@ internal sealed record Codec(string Name, Type Type, Action<EntryWriter, object>
         Of<Statistics.SeasonalStatistics>("SeasonalStatistics", SeasonCodec.Write, SeasonCodec.Read),
         Of<Statistics.ForcingResponse>("ForcingResponse", ForcingCodec.Write, ForcingCodec.Read),
         Of<Dynamics.StateEstimate>("StateEstimate", AssimilationCodec.Write, AssimilationCodec.Read),
+        Of<Dynamics.OptimalGrowth>("OptimalGrowth", GrowthCodec.Write, GrowthCodec.Read),
         Of<Tipping.SteadyState>("SteadyState", SteadyStateCodec.Write, SteadyStateCodec.Read),
         Of<Tipping.Transition>("Transition", TransitionCodec.Write, TransitionCodec.Read),
         Of<Tipping.ReturnLevel>("ReturnLevel", ReturnLevelCodec.Write, ReturnLevelCodec.Read),

@@ -1,3 +1,4 @@
+using ClosureCore.Import.NetCdf;
 using ClosureCore.Statistics;
 using ClosureCore.Systems;
 
@@ -31,6 +32,11 @@ internal static class ForecastCodec
         settings.Whole("seed", skill.Settings.Seed);
         settings.Whole("folds", skill.Settings.Folds);
         settings.Flag("pool", skill.Settings.Pool);
+        settings.Number("period", skill.Settings.Period);
+        settings.Texts("derive", [.. skill.Settings.Derive?.Select(one => one.Key) ?? []]);
+        settings.Texts("derive_text", [.. skill.Settings.Derive?.Select(one => one.Value) ?? []], "derive");
+        entry.Part("hindcast", skill.Forecasts, WriteHindcasts);
+        entry.Wholes("phase_starts", [.. skill.ByPhase.Select(phase => phase.Starts)], "phase");
         entry.Flag("in_sample", skill.InSample);
         entry.Result("system", skill.System);
         entry.Numbers("lead", skill.Leads, "lead");
@@ -40,6 +46,13 @@ internal static class ForecastCodec
             entry.Numbers(key, skill.Scores.All[i], "lead");
             entry.Numbers(key + "_persistence", skill.Persistence?.All[i], "lead");
             entry.Numbers(key + "_error", skill.StandardError.All[i], "lead");
+            entry.Rows(key + "_by_phase", [.. skill.ByPhase.Select(phase => phase.Scores.All[i])], "phase", "lead");
+            entry.Rows(
+                key + "_by_phase_error",
+                [.. skill.ByPhase.Select(phase => phase.StandardError.All[i])],
+                "phase",
+                "lead"
+            );
         }
     }
 
@@ -58,6 +71,11 @@ internal static class ForecastCodec
             Seed = given.WholeOrNull("seed"),
             Folds = given.CountOrNull("folds"),
             Pool = given.Flag("pool"),
+            Period = given.NumberOrNull("period"),
+            KeepForecasts = entry.Has("hindcast.value"),
+            Derive = given.Texts("derive") is [_, ..] names
+                ? [.. names.Zip(given.Texts("derive_text", names.Length), KeyValuePair.Create)]
+                : null,
         };
         int leads = entry.Numbers("lead").Length;
         entry.Check(leads > 0, "lead", "is missing");
@@ -79,9 +97,67 @@ internal static class ForecastCodec
             Persistence = entry.Has("rmse_persistence") ? Scores("_persistence") : null,
             InSample = entry.Has("in_sample") ? entry.Flag("in_sample") : null,
             RankHistogram = entry.Numbers("rank_histogram"),
+            ByPhase = Array.AsReadOnly(ReadPhases(entry, leads)),
+            Forecasts = settings.KeepForecasts ? ReadHindcasts(entry.Part("hindcast"), leads) : null,
             Units = UnitCodec.Read(entry),
             Version = entry.Text("version"),
         };
         return entry.WithOrigin(skill);
+    }
+
+    private static PhaseSkill[] ReadPhases(EntryReader entry, int leads)
+    {
+        int[] starts = entry.Wholes("phase_starts");
+        double[][][] scores = Array.ConvertAll(Keys, key => entry.Rows(key + "_by_phase", starts.Length, leads)),
+            errors = Array.ConvertAll(Keys, key => entry.Rows(key + "_by_phase_error", starts.Length, leads));
+        return
+        [
+            .. starts.Select(
+                (count, k) =>
+                    new PhaseSkill(
+                        k + 1,
+                        count,
+                        new(scores.Select(rows => rows[k])),
+                        new(errors.Select(rows => rows[k]))
+                    )
+            ),
+        ];
+    }
+
+    private static void WriteHindcasts(EntryWriter entry, Hindcasts forecasts)
+    {
+        (string, int) start = ("start", forecasts.Values.Length),
+            lead = ("lead", forecasts.Leads.Length),
+            variable = ("variable", forecasts.Names.Count);
+        entry.Texts("variable", forecasts.Names);
+        entry.Numbers("lead", forecasts.Leads, "lead");
+        entry.Wholes("start_sample", forecasts.StartSamples, "start");
+        entry.Wholes("start_member", forecasts.StartMembers, "start");
+        entry.Texts("start_date", forecasts.StartDates, "start");
+        entry.Grid(
+            "value",
+            [start, lead, ("member", forecasts.Members), variable],
+            forecasts.Values.Select(one => new ArraySegment<double>(one))
+        );
+        entry.Grid("truth", [start, lead, variable], forecasts.Truths.Select(one => new ArraySegment<double>(one)));
+    }
+
+    private static Hindcasts ReadHindcasts(EntryReader entry, int leads)
+    {
+        (string[] names, int[] samples) = (entry.Texts("variable"), entry.Wholes("start_sample"));
+        double[][] values = entry.Slices<double>("value", NetCdfType.Double, samples.Length, leads, null, names.Length);
+        entry.Check(values is [[_, ..], ..], "value", "is missing");
+        return new(
+            names,
+            entry.Numbers("lead", leads),
+            values[0].Length / leads / names.Length,
+            values,
+            entry.Slices<double>("truth", NetCdfType.Double, samples.Length, leads, names.Length)
+        )
+        {
+            StartSamples = samples,
+            StartMembers = entry.Wholes("start_member", samples.Length),
+            StartDates = Array.AsReadOnly(entry.Texts("start_date", entry.Has("start_date") ? samples.Length : 0)),
+        };
     }
 }

@@ -150,6 +150,7 @@ internal static class ModelCodec
         entry.Whole("max_terms", settings.MaxTerms);
         entry.Flag("finite_difference", settings.FiniteDifference);
         entry.Number("period", settings.Period);
+        entry.Number("lag", settings.Lag);
         entry.Whole("calibrate", settings.Calibrate ? 1 : null);
         entry.Whole("seed", settings.Seed);
         entry.Text("equations", settings.Equations);
@@ -165,6 +166,7 @@ internal static class ModelCodec
             MaxTerms = entry.CountOrNull("max_terms"),
             FiniteDifference = entry.Flag("finite_difference"),
             Period = entry.NumberOrNull("period"),
+            Lag = entry.NumberOrNull("lag"),
             Calibrate = entry.Has("calibrate"),
             Seed = entry.WholeOrNull("seed"),
             Equations = entry.Has("equations") ? entry.Text("equations") : null,
