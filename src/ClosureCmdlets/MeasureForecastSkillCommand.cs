@@ -71,7 +71,7 @@ public sealed class MeasureForecastSkillCommand : ThreadedCmdlet
     /// this much about a centre that is itself off by as much.
     /// </summary>
     [Parameter]
-    [Alias("Per")]
+    [Alias("Pe", "Per")]
     public double Perturbation { get; set; }
 
     /// <inheritdoc cref="RunCmdlet.TimeStep"/>

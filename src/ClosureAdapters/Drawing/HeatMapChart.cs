@@ -107,7 +107,8 @@ internal sealed class HeatMapChart(HeatMapPanel panel)
             }
         }
 
-        return count > 0 ? sum / count : double.NaN;
+        // ScottPlot's interpolated colours fail at a position that is within rounding of 1, and not 1.
+        return count > 0 ? Math.Round(sum / count, 6) : double.NaN;
     }
 
     /// <summary>Fills the frame with cells, top row first, whose values are positions on the colour scale.</summary>

@@ -111,9 +111,9 @@ public class HindcastTests
     public void Components_are_scored_on_the_patterns_of_the_whole_record()
     {
         // Three patterns hold all of a field without noise, so every fold spans the same states, and starts without error.
-        Trajectory exact = Of(2, noise: 0);
+        Trajectory exact = Of(2, 480, noise: 0);
         ForecastSkill skill = Forecasts.Measure(Fit(exact), exact, Kept with { Folds = 3 })[1];
-        Close(Conversion.Of(exact).GetSeries("pc[2]")[..237], skill.Forecasts!.GetTruth(0), 1e-9);
+        Close(Conversion.Of(exact).GetSeries("pc[2]")[..477], skill.Forecasts!.GetTruth(0), 1e-9);
         Assert.Equal(0, skill.Rmse[0], 1e-8);
     }
 

@@ -62,7 +62,7 @@ public class LinearInverseTests
     public void Only_a_linear_model_has_matrices()
     {
         var linear = ReducedModel.FromEquations(
-            "parameter k = 2; slow x, y; x' = 1 - k*x + 3*y + sin(t); y' = -y; noise x = 0.5"
+            "time t; parameter k = 2; slow x, y; x' = 1 - k*x + 3*y + sin(t); y' = -y; noise x = 0.5"
         );
         Assert.Equal(
             new double[,]
@@ -82,7 +82,7 @@ public class LinearInverseTests
         );
         Assert.Null(ReducedModel.FromEquations("slow x; x' = -x; noise x = x").NoiseCovariance);
         Assert.All(["x - x^3", "-x + sign(x)", "-x*(2 + sin(t))"], drift =>
-            Assert.Null(ReducedModel.FromEquations($"slow x; x' = {drift}").Operator)
+            Assert.Null(ReducedModel.FromEquations($"time t; slow x; x' = {drift}").Operator)
         );
     }
 

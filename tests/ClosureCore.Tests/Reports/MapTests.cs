@@ -77,6 +77,36 @@ public class MapTests
         );
     }
 
+    [Fact]
+    public void A_value_within_rounding_of_the_end_of_the_scale_has_its_colour()
+    {
+        static byte[] Picture(double value) =>
+            ClosureCore.Reports.Drawing.FigureRenderer.ToPng(
+                new(
+                    "",
+                    1,
+                    [
+                        new HeatMapPanel(
+                            "",
+                            new[,]
+                            {
+                                { value, 0 },
+                            },
+                            new("x", 0, 1),
+                            new("y", 0, 0)
+                        )
+                        {
+                            Diverging = true,
+                            SharedScale = [-1, 1],
+                        },
+                    ]
+                ),
+                50,
+                []
+            );
+        Assert.Equal(Picture(1), Picture(1 - 2e-16));
+    }
+
     private static HeatMapPanel[] Draw(object result, PlotKind kind) =>
         [.. FigureChoice.Of([result], new(new() { Kind = kind })).Panels.Cast<HeatMapPanel>()];
 }
