@@ -104,7 +104,7 @@ Describe 'The script of a report' {
             @{
                 Command = $command
                 Types   = 'Closures.ClosureSettings', 'Simulation.RunSettings', 'Statistics.StatisticsSettings', 'Experiments.ExperimentSettings'
-                Others  = @('Label', 'Period', 'Pool', 'Closures', 'Run', 'Statistics') + @('Forcing').Where{ $command -eq 'Invoke-ClosureSweep' }
+                Others  = @('Label', 'Period', 'Lag', 'Pool', 'Closures', 'Run', 'Statistics') + @('Forcing').Where{ $command -eq 'Invoke-ClosureSweep' }
             }
         }
     ) {

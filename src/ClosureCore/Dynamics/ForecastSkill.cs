@@ -1,3 +1,4 @@
+using ClosureCore.Dynamics;
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
 using ClosureCore.Systems;

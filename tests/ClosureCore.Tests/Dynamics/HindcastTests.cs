@@ -1,4 +1,5 @@
 using ClosureCore.Closures;
+using ClosureCore.Dynamics;
 using ClosureCore.Experiments;
 using ClosureCore.Simulation;
 using ClosureCore.Statistics;

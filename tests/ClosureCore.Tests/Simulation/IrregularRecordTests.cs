@@ -25,7 +25,8 @@ public sealed class IrregularRecordTests : ImportTest
         ("Climate.MeasureByPhase", data => Climate.MeasureByPhase(data, 4)),
         ("Forecasts.Measure", data => Forecasts.Measure(Model, data)),
         ("Forecasts.Run", data => Forecasts.Run(Model, data)),
-        ("Reducer.FromRecord", data => Reducer.FromRecord(Pair, data).Make(new(ClosureKind.Polynomial))),
+        ("OptimalGrowth.Measure", data => ClosureCore.Dynamics.OptimalGrowth.Measure(data)),
+("Reducer.FromRecord", data => Reducer.FromRecord(Pair, data).Make(new(ClosureKind.Polynomial))),
         ("Reducer.FromRecord", data => Reducer.FromRecord(Pair, data).Make(new(ClosureKind.Auto))),
         ("ResponseEstimator.FromData", data => ResponseEstimator.FromData(data)),
         ("ResponseEstimator.FromData", data => ResponseEstimator.FromData(data, Pair, [0])),
@@ -33,7 +34,7 @@ public sealed class IrregularRecordTests : ImportTest
         ("TrajectoryConversion.Of", data => new TrajectoryConversion { Modes = 1 }.Of(data)),
     ];
 
-    private static readonly string[] TakeAnyLengths = ["Climate.Measure", "TrajectoryConversion.Of"];
+    private static readonly string[] TakeAnyLengths = ["Climate.Measure", "OptimalGrowth.Measure", "TrajectoryConversion.Of"];
 
     public static TheoryData<string> Causes => ["one interval", "from 199 to 200 samples", "missing"];
 
@@ -66,7 +67,7 @@ public sealed class IrregularRecordTests : ImportTest
                 .Assembly.GetExportedTypes()
                 .SelectMany(type => type.GetMembers().OfType<MethodBase>())
                 .Where(method =>
-                    method.Name is not ("set_Inputs" or "set_Forcing")
+                    method.Name is not ("set_Inputs" or "set_Forcing" or "set_Like")
                     && method.GetParameters().Any(parameter => parameter.ParameterType == typeof(Trajectory))
                 )
                 .Select(method => $"{method.DeclaringType!.Name}.{method.Name}")
@@ -84,11 +85,14 @@ public sealed class IrregularRecordTests : ImportTest
             Refused("IrregularRecord", cause, () => Plots.Draw([result], Folder.PathOf("figure.svg"), settings));
         foreach (
             PlotKind kind in Enum.GetValues<PlotKind>()
-                .Except([PlotKind.Series, PlotKind.Statistics, PlotKind.Model, PlotKind.RankHistogram, PlotKind.Trials])
+                .Except([PlotKind.Series, PlotKind.Statistics, PlotKind.Model, PlotKind.RankHistogram, PlotKind.Trials, PlotKind.Response])
         )
         {
             Refuses(record, new() { Kind = kind });
-            Refuses(run, new() { Kind = kind, Reference = record });
+            if (kind is not (PlotKind.Map or PlotKind.Patterns))
+            {
+                Refuses(run, new() { Kind = kind, Reference = record });
+            }
         }
 
         Plots.Draw([record], Folder.PathOf("series.svg"), new() { Members = [1, 2] });

@@ -1,6 +1,6 @@
 using ClosureCore.Foundation;
 
-namespace ClosureCore.Statistics;
+namespace ClosureCore.Dynamics;
 
 /// <summary>The forecasts behind some scores, by start, lead and member, with what came true. Indices count from 0.</summary>
 public sealed class Hindcasts

@@ -1,4 +1,6 @@
-namespace ClosureCore.Statistics;
+using ClosureCore.Statistics;
+
+namespace ClosureCore.Dynamics;
 
 /// <summary>The scores of the forecasts that start in one phase of a cycle.</summary>
 public sealed class PhaseSkill

@@ -1,3 +1,4 @@
+using ClosureCore.Dynamics;
 using ClosureCore.Import.NetCdf;
 using ClosureCore.Statistics;
 using ClosureCore.Systems;
