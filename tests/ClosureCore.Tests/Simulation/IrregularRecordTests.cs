@@ -26,7 +26,7 @@ public sealed class IrregularRecordTests : ImportTest
         ("Forecasts.Measure", data => Forecasts.Measure(Model, data)),
         ("Forecasts.Run", data => Forecasts.Run(Model, data)),
         ("OptimalGrowth.Measure", data => ClosureCore.Dynamics.OptimalGrowth.Measure(data)),
-("Reducer.FromRecord", data => Reducer.FromRecord(Pair, data).Make(new(ClosureKind.Polynomial))),
+        ("Reducer.FromRecord", data => Reducer.FromRecord(Pair, data).Make(new(ClosureKind.Polynomial))),
         ("Reducer.FromRecord", data => Reducer.FromRecord(Pair, data).Make(new(ClosureKind.Auto))),
         ("ResponseEstimator.FromData", data => ResponseEstimator.FromData(data)),
         ("ResponseEstimator.FromData", data => ResponseEstimator.FromData(data, Pair, [0])),
@@ -34,7 +34,12 @@ public sealed class IrregularRecordTests : ImportTest
         ("TrajectoryConversion.Of", data => new TrajectoryConversion { Modes = 1 }.Of(data)),
     ];
 
-    private static readonly string[] TakeAnyLengths = ["Climate.Measure", "OptimalGrowth.Measure", "TrajectoryConversion.Of"];
+    private static readonly string[] TakeAnyLengths =
+    [
+        "Climate.Measure",
+        "OptimalGrowth.Measure",
+        "TrajectoryConversion.Of",
+    ];
 
     public static TheoryData<string> Causes => ["one interval", "from 199 to 200 samples", "missing"];
 
@@ -85,7 +90,14 @@ public sealed class IrregularRecordTests : ImportTest
             Refused("IrregularRecord", cause, () => Plots.Draw([result], Folder.PathOf("figure.svg"), settings));
         foreach (
             PlotKind kind in Enum.GetValues<PlotKind>()
-                .Except([PlotKind.Series, PlotKind.Statistics, PlotKind.Model, PlotKind.RankHistogram, PlotKind.Trials, PlotKind.Response])
+                .Except([
+                    PlotKind.Series,
+                    PlotKind.Statistics,
+                    PlotKind.Model,
+                    PlotKind.RankHistogram,
+                    PlotKind.Trials,
+                    PlotKind.Response,
+                ])
         )
         {
             Refuses(record, new() { Kind = kind });

@@ -175,11 +175,18 @@ public sealed class RecordTests : ImportTest
             whole.At(0, whole),
             whole.InMemory(),
             RecordClock.FirstOf(whole, [.. whole.Names]),
-            
             new TrajectoryDescription { Name = "Other" }.Of(whole),
         ];
         Assert.All(views, view => Contents.AssertSame(whole.Metadata, view.Metadata));
-        Contents.AssertSame(whole.Metadata, new TrajectoryConversion { RemoveTrend = true }.Of(whole).Metadata with { Removed = [] });
+        Contents.AssertSame(
+            whole.Metadata,
+            new TrajectoryConversion { RemoveTrend = true }
+                .Of(whole)
+                .Metadata with
+            {
+                Removed = [],
+            }
+        );
         Assert.Null(whole.At(5, whole).Inputs);
 
         Trajectory components = new TrajectoryConversion { Modes = 1 }.Of(whole);
