@@ -2,6 +2,7 @@ using System.Management.Automation;
 using ClosureCore.Closures;
 using ClosureCore.Foundation;
 using ClosureCore.Numerics;
+using ClosureCore.Simulation;
 using ClosureCore.Sweeps;
 
 namespace ClosureCmdlets;
@@ -178,7 +179,8 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
         bool finiteDifference,
         bool calibrate,
         System.Collections.IDictionary? over,
-        double? period = null
+        double? period = null,
+        double? lag = null
     )
     {
         bool named = own is [] || MyInvocation.BoundParameters.ContainsKey("Closure");
@@ -200,13 +202,23 @@ public abstract class ClosureCmdlet : PSCmdlet, IDisposable
             period,
             calibrate,
             over is null ? null : Arguments.Ranges(over),
-            maxTerms
+            maxTerms,
+            lag
         );
         warnings.ForEach(WriteWarning);
         return all;
     }
 
     private protected static object Unwrap(object value) => Arguments.Unwrap(value);
+
+    /// <summary>A trajectory, or the slow variables of a run.</summary>
+    private protected static Trajectory TrajectoryOf(object value) =>
+        Arguments.Unwrap(value) switch
+        {
+            Trajectory data => data,
+            ModelRun run => run.Slow,
+            _ => throw WrongInput(value, "a trajectory or a run"),
+        };
 
     /// <summary>The error for an input of the wrong type.</summary>
     private protected static ClosureException WrongInput(object? value, string expected) =>
