@@ -112,6 +112,13 @@ public sealed class MeasureForecastSkillCommand : ThreadedCmdlet
     [Parameter]
     public SwitchParameter KeepForecasts { get; set; }
 
+    /// <summary>
+    /// With -Folds, refits only the model, and keeps the cycle, the trend and the patterns of the whole record. Many published
+    /// scores are found so, but those parts have seen the held-out blocks.
+    /// </summary>
+    [Parameter]
+    public SwitchParameter KeepConversion { get; set; }
+
     /// <summary>Variables to score in place of the model's, as Convert-Trajectory takes them, such as @{ Nino34 = 'areamean(sst, -5, 5, 190, 240)' }.</summary>
     [Parameter]
     [ValidateNotNull]
@@ -145,6 +152,7 @@ public sealed class MeasureForecastSkillCommand : ThreadedCmdlet
             Pool = Pool,
             Period = Period,
             KeepForecasts = KeepForecasts,
+            KeepConversion = KeepConversion,
             Derive = Arguments.Definitions(Derive),
             ThreadCount = ThreadCount,
         };

@@ -120,7 +120,7 @@ public sealed class NewReducedModelCommand : ThreadedCmdlet
 
     /// <summary>Such a file, taken exactly as typed.</summary>
     [Parameter(Mandatory = true, ParameterSetName = "LiteralPath")]
-    [Alias("LP")]
+    [Alias("LP", "L")]
     public string? LiteralPath { get; set; }
 
     /// <summary>The name that labels the results of your own model; by default its file's, or else Custom.</summary>

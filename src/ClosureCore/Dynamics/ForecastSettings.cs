@@ -49,6 +49,9 @@ public sealed record ForecastSettings
     /// <summary>Whether the results keep the forecasts themselves.</summary>
     public bool KeepForecasts { get; init; }
 
+    /// <summary>Whether folds keep the cycle, the trend and the patterns of the model's record, and refit only the model.</summary>
+    public bool KeepConversion { get; init; }
+
     /// <summary>Variables that are scored in place of the model's, as <see cref="TrajectoryConversion.Derive"/> takes them.</summary>
     public IReadOnlyList<KeyValuePair<string, string>>? Derive { get; init; }
 

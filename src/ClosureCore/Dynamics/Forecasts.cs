@@ -226,7 +226,8 @@ public static class Forecasts
     {
         if (settings.Folds is not null)
         {
-            warnings.AddRange(ConvertedReference.Leaks(converted?.Source ?? reference.Slow));
+            converted = settings.KeepConversion ? null : converted;
+            warnings.AddRange(ConvertedReference.Leaks(converted?.Source ?? reference.Slow, settings.KeepConversion));
             return (HeldOutForecasts.Run(model, reference, plan, settings, converted, scorer, monitor), false);
         }
 

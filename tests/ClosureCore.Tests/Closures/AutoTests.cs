@@ -79,6 +79,18 @@ public class AutoTests
         Assert.Equal(fresh.Trials, Make(Unseparated.Value, Budget, threads: 4, used).Trials);
     }
 
+    [Fact]
+    [Trait("Length", "Long")]
+    public void A_calibration_that_uses_up_the_budget_leaves_the_best_their_forecasts()
+    {
+        // Here Regression+White and Memory tie in climate, neither is good, and only forecasts tell them apart.
+        ReducedModel model = Make(
+            Simulator.Run(SystemBuilder.BuiltIn("Lorenz96"), new() { Duration = 4000, Seed = 2 })
+        );
+        Assert.NotNull(Row(model, "Memory").Crps);
+        Assert.StartsWith("Memory", Chosen(model).Name, StringComparison.Ordinal);
+    }
+
     [Theory]
     [InlineData(0.1, "Fdt")]
     [InlineData(0.08, "Fdt")]

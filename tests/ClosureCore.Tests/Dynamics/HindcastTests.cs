@@ -119,6 +119,15 @@ public class HindcastTests
     }
 
     [Fact]
+    public void Folds_that_keep_the_conversion_forecast_as_from_its_components()
+    {
+        ForecastSettings settings = Kept with { Folds = 3 };
+        ForecastSkill kept = Forecasts.Measure(Model, Field, settings with { KeepConversion = true })[0];
+        Close(Forecasts.Measure(Model, Conversion.Of(Field), settings)[0].Rmse, kept.Rmse, 1e-9);
+        AssertWarns(kept.Warnings, "without -KeepConversion");
+    }
+
+    [Fact]
     public void A_reference_that_is_already_converted_is_said_to_flatter()
     {
         Trajectory components = Conversion.Of(Field);

@@ -84,8 +84,8 @@ internal sealed class ConvertedReference
         return new(source, like, warnings, monitor);
     }
 
-    /// <summary>A warning of what folds cannot find again, because it was done to a reference before it was given.</summary>
-    public static IEnumerable<string> Leaks(Trajectory reference)
+    /// <summary>A warning of what folds cannot find again, because it was done to the reference beforehand or the user asked to keep it.</summary>
+    public static IEnumerable<string> Leaks(Trajectory reference, bool isAsked)
     {
         string[] parts =
         [
@@ -97,7 +97,7 @@ internal sealed class ConvertedReference
             ? []
             :
             [
-                $"The {string.Join(" and ", parts)} of {reference.Name} came from the held-out blocks too, which flatters the scores. Give the record as it was before Convert-Trajectory as -Reference, and each fold finds its own.",
+                $"The {string.Join(" and ", parts)} of {reference.Name} came from the held-out blocks too, which flatters the scores. Give the record as it was before Convert-Trajectory as -Reference{(isAsked ? ", without -KeepConversion" : "")}, and each fold finds its own.",
             ];
     }
 

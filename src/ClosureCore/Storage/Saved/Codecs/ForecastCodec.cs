@@ -33,6 +33,7 @@ internal static class ForecastCodec
         settings.Whole("seed", skill.Settings.Seed);
         settings.Whole("folds", skill.Settings.Folds);
         settings.Flag("pool", skill.Settings.Pool);
+        settings.Flag("keep_conversion", skill.Settings.KeepConversion ? true : null);
         settings.Number("period", skill.Settings.Period);
         settings.Texts("derive", [.. skill.Settings.Derive?.Select(one => one.Key) ?? []]);
         settings.Texts("derive_text", [.. skill.Settings.Derive?.Select(one => one.Value) ?? []], "derive");
@@ -72,6 +73,7 @@ internal static class ForecastCodec
             Seed = given.WholeOrNull("seed"),
             Folds = given.CountOrNull("folds"),
             Pool = given.Flag("pool"),
+            KeepConversion = given.Has("keep_conversion"),
             Period = given.NumberOrNull("period"),
             KeepForecasts = entry.Has("hindcast.value"),
             Derive = given.Texts("derive") is [_, ..] names
