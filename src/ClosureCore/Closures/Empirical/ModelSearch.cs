@@ -12,14 +12,14 @@ internal sealed class ModelSearch(RecordCheck record, SdeFit.Options options, in
 {
     // Centres that are this near the mean, in standard deviations. Shrinking needs terms that are nearly independent.
     // Few terms suffice only about the equations' own origin, which is kept unless powers would lose their digits.
-    private const double ShrunkCentre = 0.25;
+    public const double ShrunkCentre = 0.25;
     private const double SparseCentre = 10;
 
     // Errors of measurement that leave a weaker correlation of successive residuals raise a fitted damping by under 4 %.
     private const double LeastAnticorrelation = 0.02;
 
     // Standard errors of that correlation. A clean variable passes them once in 700 records, which costs only the time of a likelihood.
-    private const double Chance = 3;
+    public const double Chance = 3;
 
     // Each further memory repeats the search, and a fourth would have no choice of rate.
     private const int MostMemories = 3;

@@ -11,9 +11,6 @@ namespace ClosureCore.Closures.Empirical;
 /// <summary>The <see cref="LinearInverse"/> of a record as an equation, with error bars from a jackknife over blocks of time.</summary>
 internal static class TextbookFit
 {
-    // As for the other linear fit: a mean within so many standard deviations of zero is not written into the terms.
-    private const double Centre = 0.25;
-
     // Below this share of the noise, negative eigenvalues change less than its sampling error does.
     private const double Notable = 0.01;
 
@@ -31,7 +28,7 @@ internal static class TextbookFit
             );
         }
 
-        Basis basis = Basis.Of(pairs, 1, Centre);
+        Basis basis = Basis.Of(pairs, 1, ModelSearch.ShrunkCentre);
         Sde Equation(LinearInverse one) =>
             TextbookFit.Equation(one, basis, deviations, pairs.Interval / data.SampleInterval);
         Sde Without(int block)

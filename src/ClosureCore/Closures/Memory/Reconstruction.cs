@@ -117,7 +117,8 @@ internal sealed class Reconstruction
 
         return count > Settling * ShortestBridge
             && system.Coupling.Symmetry.Slow.Members.Any(orbit =>
-                orbit.Average(Successive) < Math.Min(Anticorrelated, -3 / Math.Sqrt(count * orbit.Length))
+                orbit.Average(Successive)
+                < Math.Min(Anticorrelated, -ModelSearch.Chance / Math.Sqrt(count * orbit.Length))
             );
     }
 

@@ -79,37 +79,17 @@ internal sealed class Verification
 
     public static Moments MomentsOf(Trajectory data, WorkMonitor monitor)
     {
-        int width = data.VariableCount;
-        double[] origin = data.GetState(0);
-        var moments = new Moments(new double[width], new double[width], [.. origin], [.. origin]);
+        Moments? all = null;
+        double seen = 0;
         foreach ((int _, int count, double[] values) in Enumerable.Range(0, data.Members).SelectMany(data.Blocks))
         {
             monitor.Advance(0);
-            for (int k = 0; k < count * width; k++)
-            {
-                (int i, double change) = (k % width, values[k] - origin[k % width]);
-                (moments.Mean[i], moments.Variance[i]) = (
-                    moments.Mean[i] + change,
-                    moments.Variance[i] + (change * change)
-                );
-                (moments.Least[i], moments.Most[i]) = (
-                    Math.Min(moments.Least[i], values[k]),
-                    Math.Max(moments.Most[i], values[k])
-                );
-            }
+            Moments block = Moments.Of(values.Chunk(data.VariableCount).Take(count));
+            seen += count;
+            all = all?.Mixed(block, count / seen) ?? block;
         }
 
-        double samples = (double)data.Members * data.SampleCount;
-        for (int i = 0; i < width; i++)
-        {
-            double shift = moments.Mean[i] / samples;
-            (moments.Mean[i], moments.Variance[i]) = (
-                origin[i] + shift,
-                Math.Max(0, (moments.Variance[i] / samples) - (shift * shift))
-            );
-        }
-
-        return moments;
+        return all!;
     }
 
     /// <summary>The scorer for the model itself, or for that of a fold which has converted the reference in its own way.</summary>
